@@ -1,0 +1,1 @@
+//! Plans that survive delays: partial order schedules for work that shares resources.

@@ -1,0 +1,1 @@
+//! File formats. Internal to Elbowroom: use the elbowroom crate.

@@ -1,0 +1,1 @@
+//! Windows, flexibility metrics and delay scenarios. Internal to Elbowroom: use the elbowroom crate.

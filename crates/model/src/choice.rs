@@ -1,0 +1,94 @@
+//! What is settled before any arc is posted: each task's mode, and where its units come from.
+
+use smallvec::SmallVec;
+
+use crate::*;
+
+/// So many units of one need, from one of its sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    /// An index into the mode's needs.
+    pub need: u32,
+    /// An index into that need's sources.
+    pub source: u32,
+    pub units: Units,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Choice {
+    /// An index into the task's modes.
+    pub mode: usize,
+    /// The shares of each need add up to its units.
+    pub shares: SmallVec<[Share; 4]>,
+}
+
+pub type Choices = ByTask<Choice>;
+
+impl Choice {
+    /// The given mode, with each need filled from its first sources as far as they go.
+    pub fn first(problem: &Problem, task: TaskId, mode: usize) -> Self {
+        let mut shares = SmallVec::new();
+        for (index, need) in problem.tasks[task].modes[mode].needs.iter().enumerate() {
+            let mut left = need.units;
+            for (number, source) in need.sources.iter().enumerate() {
+                let is_last = number + 1 == need.sources.len();
+                let units = if is_last { left } else { left.min(problem.pools[source.pool].capacity) };
+                if units > 0 {
+                    shares.push(Share { need: index as u32, source: number as u32, units });
+                    left -= units;
+                }
+            }
+        }
+        Self { mode, shares }
+    }
+}
+
+impl Problem {
+    /// The only choices of a problem without [`Self::has_choices`].
+    pub fn first_choices(&self) -> Choices {
+        self.tasks.ids().map(|task| Choice::first(self, task, 0)).collect()
+    }
+
+    /// The sources that a task draws on, and how many units from each.
+    #[inline]
+    pub fn sources<'a>(
+        &'a self,
+        task: TaskId,
+        choice: &'a Choice,
+    ) -> impl Iterator<Item = (&'a Source, Units)> + Clone {
+        let needs = &self.tasks[task].modes[choice.mode].needs;
+        choice
+            .shares
+            .iter()
+            .map(|share| (&needs[share.need as usize].sources[share.source as usize], share.units))
+    }
+
+    /// The calendars that bind a task whatever it needs: its own, and those of what its groups hold.
+    pub fn ambient_calendars<'a>(
+        &'a self,
+        task: TaskId,
+        choices: &'a Choices,
+    ) -> impl Iterator<Item = CalendarId> {
+        let held = self.enclosing(task).flat_map(|group| self.sources(group, &choices[group]));
+        held.filter_map(|(source, _)| source.calendar).chain(self.tasks[task].calendar)
+    }
+
+    /// A task works only while all that it uses is on duty.
+    pub fn clock(&self, task: TaskId, choices: &Choices) -> Clock {
+        let duration = self.tasks[task].modes[choices[task].mode].duration;
+        let rule = self.tasks[task].start_rule;
+        if duration == 0 || self.calendars.is_empty() {
+            return Clock { calendar: None, rule, duration };
+        }
+        let used = self.sources(task, &choices[task]).filter_map(|(source, _)| source.calendar);
+        Clock {
+            calendar: self.calendars.shared(used.chain(self.ambient_calendars(task, choices))),
+            rule,
+            duration,
+        }
+    }
+
+    pub fn clocks(&self, choices: &Choices) -> ByTask<Clock> {
+        self.tasks.ids().map(|task| self.clock(task, choices)).collect()
+    }
+}

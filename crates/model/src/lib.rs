@@ -1,0 +1,30 @@
+//! Problems, schedules and plans as checked data, and the checker that judges them.
+//!
+//! Internal to Elbowroom: use the `elbowroom` crate.
+
+mod calendar;
+mod choice;
+mod ids;
+mod law;
+mod link;
+mod problem;
+mod solution;
+mod supply;
+
+pub use calendar::{Calendar, Calendars, Clock, StartRule};
+pub use choice::{Choice, Choices, Share};
+pub use ids::*;
+pub use law::{Law, Uncertainty};
+pub use link::{Anchor, Link};
+pub use problem::{Job, Mode, Problem, Role, Task};
+pub use solution::{Duty, NoPlan, Plan, Precedence, Reason, Schedule};
+pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Zone};
+
+/// A moment or a length of time, in whole ticks from the problem's origin.
+pub type Time = i64;
+
+/// A number of units of a resource.
+pub type Units = u32;
+
+/// Later than any real time. Exact as an `f64`, and thousands of them add up without overflow.
+pub const NEVER: Time = 1 << 50;

@@ -1,0 +1,139 @@
+//! The checked problem. Every method trusts it, and none changes it.
+
+use crate::*;
+
+/// Tasks, and all that limits when they can be done.
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    /// The user's tasks come first, then the markers.
+    pub tasks: ByTask<Task>,
+    pub jobs: IdVec<JobId, Job>,
+    /// Includes the plain links that tie each group's members to its markers.
+    pub links: Vec<Link>,
+    /// All tasks, each after those that it waits for.
+    pub order: Vec<TaskId>,
+    pub resources: IdVec<ResourceId, Resource>,
+    pub pools: IdVec<PoolId, Pool>,
+    pub people: IdVec<PersonId, Person>,
+    pub pairings: Vec<Pairing>,
+    pub stocks: IdVec<StockId, Stock>,
+    pub budgets: IdVec<BudgetId, Budget>,
+    pub zones: IdVec<ZoneId, Zone>,
+    /// The names of the task kinds and zone states.
+    pub kinds: IdVec<KindId, String>,
+    /// Empty where nothing ever goes off duty.
+    pub calendars: Calendars,
+    /// The deadline given or picked for all tasks. Each task's own `deadline` already includes it.
+    pub deadline: Option<Time>,
+}
+
+/// What is on time or late as a whole, such as a train.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Job {
+    pub id: String,
+    /// How much it counts when it is late; 1 unless stated.
+    pub weight: f64,
+    /// The user's tasks only, no markers.
+    pub tasks: Vec<TaskId>,
+}
+
+/// Why a task exists. All but `Work` are markers: they take no time, and have no window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Work,
+    /// The start of a group, or of a job that holds something or is linked. Its needs are the holds, and
+    /// are kept until the marker `closed_by`.
+    Opens {
+        closed_by: TaskId,
+    },
+    /// The end of a group. A hold that lasts until departure gives this marker a release.
+    Closes {
+        opened_by: TaskId,
+    },
+    /// Stock that arrives at the marker's release.
+    Delivery,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Task {
+    /// The full id. Both markers of a group have the group's id.
+    pub id: String,
+    pub role: Role,
+    /// `None` only for markers outside any job.
+    pub job: Option<JobId>,
+    /// The opening marker of the innermost group around it.
+    pub within: Option<TaskId>,
+    /// The earliest start, including its job's.
+    pub release: Time,
+    /// The latest start, for a task that is pinned, under way or done; `NEVER` otherwise.
+    pub latest_start: Time,
+    /// The latest end, including its job's and the problem's; `NEVER` if it has none.
+    pub deadline: Time,
+    /// The end that was promised but may be missed, including its job's; `NEVER` if it has none.
+    pub due: Time,
+    /// Never empty.
+    pub modes: Vec<Mode>,
+    /// When the task itself may work, whatever it uses.
+    pub calendar: Option<CalendarId>,
+    /// `Anywhere` marks work that is under way or done. No link leads to such a task, except from a marker
+    /// that is under way too, and one that is under way has what remains as its duration.
+    pub start_rule: StartRule,
+    /// Its kind, for setups.
+    pub kind: Option<KindId>,
+    /// The state that each zone must be in while it runs. Markers have none.
+    pub states: Vec<(ZoneId, KindId)>,
+    /// Who decides its start, for windows per team.
+    pub team: Option<String>,
+}
+
+/// One way of doing a task.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mode {
+    /// The stated duration, in working time. Work of no duration has no needs, states or calendar.
+    pub duration: Time,
+    pub uncertainty: Uncertainty,
+    /// None is for 0 units.
+    pub needs: Vec<Need>,
+    pub takes: Vec<(StockId, i64)>,
+    pub adds: Vec<(StockId, i64)>,
+    pub spends: Vec<(BudgetId, i64)>,
+    pub cost: f64,
+}
+
+impl Task {
+    pub fn is_work(&self) -> bool {
+        self.role == Role::Work
+    }
+
+    /// The end by which it counts as on time.
+    pub fn promise(&self) -> Time {
+        self.deadline.min(self.due)
+    }
+}
+
+impl Problem {
+    /// The user's own tasks.
+    pub fn work(&self) -> impl DoubleEndedIterator<Item = TaskId> + ExactSizeIterator + Clone + use<> {
+        (0..self.tasks.partition_point(Task::is_work)).map(TaskId::at)
+    }
+
+    /// The task whose end frees what `task` needs: itself, or the marker that closes its group.
+    #[inline]
+    pub fn freed_by(&self, task: TaskId) -> TaskId {
+        match self.tasks[task].role {
+            Role::Opens { closed_by } => closed_by,
+            _ => task,
+        }
+    }
+
+    /// The opening markers of the groups around `task`, innermost first.
+    pub fn enclosing(&self, task: TaskId) -> impl Iterator<Item = TaskId> + '_ {
+        std::iter::successors(self.tasks[task].within, |&group| self.tasks[group].within)
+    }
+
+    /// Whether any task has several modes, or a need that several sources can fill.
+    pub fn has_choices(&self) -> bool {
+        let is_open = |need: &Need| need.sources.len() > 1;
+        self.tasks.iter().any(|task| task.modes.len() > 1 || task.modes[0].needs.iter().any(is_open))
+    }
+}

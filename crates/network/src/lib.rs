@@ -1,0 +1,1 @@
+//! The temporal network. Internal to Elbowroom: use the elbowroom crate.

@@ -1,0 +1,65 @@
+//! When to stop, whom to tell of progress, and where randomness comes from. Nothing else reads the clock.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+
+/// The generator of every method. Its output is the same in every version and on every system.
+pub type Random = rand_chacha::ChaCha8Rng;
+
+/// A generator for one piece of work. Number streams by work item, never by thread.
+pub fn random_stream(seed: u64, stream: u64) -> Random {
+    let mut random = Random::seed_from_u64(seed);
+    random.set_stream(stream);
+    random
+}
+
+/// How far a long piece of work has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// What is being improved, such as "on time" or "makespan".
+    pub stage: &'static str,
+    /// From 0 to 1.
+    pub done: f64,
+    /// The best value so far, in the problem's own unit.
+    pub best: Option<f64>,
+}
+
+/// The limits on a search. Threads come from the current rayon pool.
+#[derive(Clone, Default)]
+pub struct Effort {
+    pub seed: u64,
+    /// When to stop. Without it a method does a fixed amount of work, and is repeatable.
+    pub until: Option<Instant>,
+    /// Set from outside to get the best answer so far.
+    pub cancel: Arc<AtomicBool>,
+    pub watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Effort {
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    /// Whether the time is up, or the work was cancelled.
+    pub fn is_over(&self) -> bool {
+        self.is_cancelled() || self.until.is_some_and(|until| Instant::now() >= until)
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.until.map(|until| until.saturating_duration_since(Instant::now()))
+    }
+
+    /// The same effort, with only `share` of the time that is left.
+    pub fn part(&self, share: f64) -> Self {
+        Self { until: self.time_left().map(|left| Instant::now() + left.mul_f64(share)), ..self.clone() }
+    }
+
+    pub fn report(&self, stage: &'static str, done: f64, best: Option<f64>) {
+        if let Some(watcher) = &self.watcher {
+            watcher(Progress { stage, done: done.clamp(0.0, 1.0), best });
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Fixed-time schedules.
+//!
+//! Internal to Elbowroom: use the `elbowroom` crate.
+
+mod effort;
+
+pub use effort::{Effort, Progress, Random, random_stream};
