@@ -1,1 +1,13 @@
 //! Windows, flexibility metrics and delay scenarios. Internal to Elbowroom: use the elbowroom crate.
+
+mod flex;
+mod measure;
+mod teams;
+mod windows;
+
+pub use flex::FlexSolver;
+pub use measure::{
+    FLEX_SEQ_TASKS, Measured, RB_TASKS, Unmeasurable, bounded_network, flex_i, measure, rb, rm1,
+};
+pub use teams::{Team, TeamTask, split_by_team};
+pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Window, WindowRule, windows};

@@ -3,6 +3,7 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod calendar;
+pub mod check;
 mod choice;
 mod ids;
 mod law;

@@ -1,0 +1,86 @@
+//! Modes, needs, budgets and pairings.
+
+use super::{FaultKind, Report, chosen};
+use crate::*;
+
+/// Returns whether the choices are well formed, so that the other checks can read them.
+pub(super) fn check(report: &mut Report, choices: &Choices) -> bool {
+    let problem = report.problem;
+    if choices.len() != problem.tasks.len() {
+        report.add(FaultKind::Choice, &[], None, "not every task has a mode".into());
+        return false;
+    }
+    let mut is_readable = true;
+    for (task, choice) in choices.entries() {
+        let names_a_source = |mode: &Mode, share: &Share| {
+            mode.needs
+                .get(share.need as usize)
+                .is_some_and(|need| (share.source as usize) < need.sources.len())
+        };
+        match problem.tasks[task].modes.get(choice.mode) {
+            Some(mode) if choice.shares.iter().all(|share| names_a_source(mode, share)) => {
+                check_needs(report, task, mode, choice);
+            }
+            _ => {
+                is_readable = false;
+                let text = format!("`{}` is given a mode or a unit that it cannot have", report.id(task));
+                report.add(FaultKind::Choice, &[task], None, text);
+            }
+        }
+    }
+    if is_readable {
+        check_budgets(report, choices);
+        problem.pairings.iter().for_each(|pairing| check_pairing(report, choices, pairing));
+    }
+    is_readable
+}
+
+fn check_needs(report: &mut Report, task: TaskId, mode: &Mode, choice: &Choice) {
+    for (index, need) in mode.needs.iter().enumerate() {
+        let shares = choice.shares.iter().filter(|share| share.need as usize == index);
+        let given: u64 = shares.map(|share| u64::from(share.units)).sum();
+        if given != u64::from(need.units) {
+            let name = &report.problem.resources[need.resource].name;
+            let text =
+                format!("`{}` needs {} of `{name}`, but is given {given}", report.id(task), need.units);
+            report.add(FaultKind::Choice, &[task], Some(name), text);
+        }
+    }
+}
+
+fn check_budgets(report: &mut Report, choices: &Choices) {
+    let problem = report.problem;
+    let mut spending = problem.budgets.map(|_| (0, Vec::new()));
+    for task in problem.tasks.ids() {
+        for &(budget, amount) in &chosen(problem, choices, task).spends {
+            spending[budget].0 += amount;
+            spending[budget].1.push(task);
+        }
+    }
+    for (Budget { name, limit }, (spent, tasks)) in problem.budgets.iter().zip(spending.iter()) {
+        if spent > limit {
+            let text = format!("the chosen modes spend {spent} of `{name}`, which has {limit}");
+            report.add(FaultKind::Budget, tasks, Some(name), text);
+        }
+    }
+}
+
+fn check_pairing(report: &mut Report, choices: &Choices, pairing: &Pairing) {
+    let problem = report.problem;
+    let [first, second] = pairing.tasks.map(|task| {
+        let sources = problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0);
+        // Only a source of one person says for certain who does the work.
+        let sources = sources.filter(|(source, _)| !pairing.same || source.people.len() == 1);
+        sources.flat_map(|(source, _)| source.people.iter().copied()).collect::<Vec<_>>()
+    });
+    let shared = first.iter().find(|person| second.contains(person)).map(|&id| &*problem.people[id].name);
+    let [one, other] = pairing.tasks.map(|task| report.id(task));
+    let text = match (pairing.same, shared) {
+        (true, None) => format!("`{one}` and `{other}` need the same person, but share none"),
+        (false, Some(name)) => {
+            format!("`{one}` and `{other}` need different people, but `{name}` may do both")
+        }
+        _ => return,
+    };
+    report.add(FaultKind::Pairing, &pairing.tasks, shared, text);
+}

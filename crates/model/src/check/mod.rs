@@ -1,0 +1,198 @@
+//! The judge of every plan and schedule. It uses only the model's data, and no logic of any method.
+
+mod choices;
+mod order;
+mod safety;
+mod schedule;
+mod shortage;
+mod timing;
+
+use crate::*;
+
+use self::order::Order;
+
+/// Each kind of fault is reported at most this often.
+const MOST_OF_A_KIND: usize = 20;
+
+/// What is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    /// A mode that does not exist, or a need that is not filled.
+    Choice,
+    Budget,
+    /// Two tasks that must, or must not, be done by the same person.
+    Pairing,
+    /// Tasks that wait for each other.
+    Loop,
+    /// A release, deadline, calendar or lag that cannot be kept at stated durations.
+    Timing,
+    /// More units in use at once than exist.
+    Overload,
+    /// A roster that does not fill the needs, or that the arcs do not back.
+    Roster,
+    Stock,
+    /// A zone in two states at once, or without the time to change.
+    State,
+    Setup,
+}
+
+impl FaultKind {
+    /// The name in JSON output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Choice => "choice",
+            Self::Budget => "budget",
+            Self::Pairing => "pairing",
+            Self::Loop => "loop",
+            Self::Timing => "timing",
+            Self::Overload => "overload",
+            Self::Roster => "roster",
+            Self::Stock => "stock",
+            Self::State => "state",
+            Self::Setup => "setup",
+        }
+    }
+}
+
+/// A fault, with the tasks that show it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub text: String,
+    /// Task ids.
+    pub tasks: Vec<String>,
+    /// The names of resources, people, stocks, budgets or zones.
+    pub resources: Vec<String>,
+}
+
+/// Finds no fault only if the plan meets all dates and lags at stated durations, and is safe by its waiting
+/// links and arcs alone whatever the durations are. A plan need not have a roster.
+pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
+    let mut report = Report { problem, faults: Vec::new() };
+    let exists = |task: TaskId| task.index() < problem.tasks.len();
+    if !plan.posted.iter().all(|arc| exists(arc.before) && exists(arc.after) && arc.gap >= 0) {
+        report.add(FaultKind::Timing, &[], None, "an arc names no task, or has a negative gap".into());
+    } else if choices::check(&mut report, &plan.choices) {
+        match Order::new(problem, plan) {
+            Ok(order) => {
+                timing::check(&mut report, plan, &order);
+                safety::check(&mut report, plan, &order);
+            }
+            Err(ring) => {
+                let text = format!("these tasks wait for each other in a ring: {}", report.chain(&ring));
+                report.add(FaultKind::Loop, &ring, None, text);
+            }
+        }
+    }
+    report.faults
+}
+
+/// Finds no fault only if the fixed starts meet every constraint at stated durations.
+pub fn check_schedule(problem: &Problem, schedule: &Schedule) -> Vec<Fault> {
+    let mut report = Report { problem, faults: Vec::new() };
+    if schedule.starts.len() != problem.tasks.len() {
+        report.add(FaultKind::Timing, &[], None, "not every task has a start".into());
+    } else if choices::check(&mut report, &schedule.choices) {
+        schedule::check(&mut report, schedule);
+    }
+    report.faults
+}
+
+struct Report<'p> {
+    problem: &'p Problem,
+    faults: Vec<Fault>,
+}
+
+impl<'p> Report<'p> {
+    fn add(&mut self, kind: FaultKind, tasks: &[TaskId], resource: Option<&str>, text: String) {
+        if self.faults.iter().filter(|fault| fault.kind == kind).count() < MOST_OF_A_KIND {
+            let resources = resource.into_iter().map(str::to_owned).collect();
+            self.faults.push(Fault { kind, text, tasks: ids_of(self.problem, tasks), resources });
+        }
+    }
+
+    fn id(&self, task: TaskId) -> &'p str {
+        &self.problem.tasks[task].id
+    }
+
+    fn list(&self, tasks: &[TaskId]) -> String {
+        abridged(&ids_of(self.problem, tasks), ", ")
+    }
+
+    fn chain(&self, tasks: &[TaskId]) -> String {
+        abridged(&ids_of(self.problem, tasks), " -> ")
+    }
+
+    /// A pool's resource, or the people of a post.
+    fn pool_name(&self, pool: PoolId) -> String {
+        let Pool { resource, people, .. } = &self.problem.pools[pool];
+        let people = people.iter().map(|&person| &*self.problem.people[person].name);
+        resource.map_or_else(
+            || people.collect::<Vec<_>>().join(" / "),
+            |id| self.problem.resources[id].name.clone(),
+        )
+    }
+
+    fn overload(&mut self, pool: PoolId, tasks: &[TaskId], used: i64, when: &str) {
+        let (name, Pool { resource, capacity, first_unit, .. }) =
+            (self.pool_name(pool), &self.problem.pools[pool]);
+        let is_a_part = resource.is_some_and(|resource| self.problem.resources[resource].pools.len() > 1);
+        let part = if is_a_part { format!(" (counting from unit {first_unit})") } else { String::new() };
+        let text = format!("`{name}` has {capacity}{part}, but {used} {when}: {}", self.list(tasks));
+        self.add(FaultKind::Overload, tasks, Some(&name), text);
+    }
+}
+
+/// For each pool, the tasks that draw on it, in the given order, and how many units each holds.
+fn claims(problem: &Problem, choices: &Choices, order: &[TaskId]) -> IdVec<PoolId, Vec<(TaskId, i64)>> {
+    let mut claims = problem.pools.map(|_| Vec::<(TaskId, i64)>::new());
+    for &task in order {
+        for (source, units) in problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0) {
+            match claims[source.pool].last_mut() {
+                Some((last, held)) if *last == task => *held += i64::from(units),
+                _ => claims[source.pool].push((task, units.into())),
+            }
+        }
+    }
+    claims
+}
+
+/// For each zone, the tasks that need it, in the given order, and in which state.
+fn visits(problem: &Problem, choices: &Choices, order: &[TaskId]) -> IdVec<ZoneId, Vec<(TaskId, KindId)>> {
+    let mut visits = problem.zones.map(|_| Vec::new());
+    for &task in order.iter().filter(|&&task| chosen(problem, choices, task).duration > 0) {
+        problem.tasks[task].states.iter().for_each(|&(zone, state)| visits[zone].push((task, state)));
+    }
+    visits
+}
+
+fn chosen<'p>(problem: &'p Problem, choices: &Choices, task: TaskId) -> &'p Mode {
+    &problem.tasks[task].modes[choices[task].mode]
+}
+
+/// The tasks' ids. The two markers of a group, side by side, give one.
+pub fn ids_of(problem: &Problem, tasks: &[TaskId]) -> Vec<String> {
+    let mut ids: Vec<_> = tasks.iter().map(|&task| problem.tasks[task].id.clone()).collect();
+    ids.dedup();
+    ids
+}
+
+/// Joins names, leaving out the middle of a long list.
+pub fn abridged(names: &[String], separator: &str) -> String {
+    const SHOWN: usize = 6;
+    if names.len() <= 2 * SHOWN + 1 {
+        return names.join(separator);
+    }
+    let (first, last) = (names[..SHOWN].join(separator), names[names.len() - SHOWN..].join(separator));
+    [first, format!("({} more)", names.len() - 2 * SHOWN), last].join(separator)
+}
+
+/// A moment as the user writes it.
+pub fn moment(_problem: &Problem, time: Time) -> String {
+    time.to_string()
+}
+
+/// A length of time as the user writes it.
+pub fn length(_problem: &Problem, time: Time) -> String {
+    time.to_string()
+}

@@ -1,0 +1,143 @@
+//! Fixed starts, at stated durations.
+
+use super::{FaultKind, Report, chosen, claims, length, moment, visits};
+use crate::*;
+
+struct Runs<'s> {
+    starts: &'s ByTask<Time>,
+    ends: ByTask<Time>,
+}
+
+pub(super) fn check(report: &mut Report, schedule: &Schedule) {
+    let (problem, choices) = (report.problem, &schedule.choices);
+    let runs = Runs { starts: &schedule.starts, ends: schedule.ends(problem) };
+    for (task, clock) in problem.clocks(choices).entries() {
+        check_dates(report, task, clock, &runs);
+    }
+    problem.links.iter().for_each(|link| check_link(report, link, &runs));
+    let mut by_start: Vec<_> = problem.tasks.ids().collect();
+    by_start.sort_by_key(|&task| (runs.starts[task], runs.ends[problem.freed_by(task)]));
+    for (pool, claims) in claims(problem, choices, &by_start).entries() {
+        check_load(report, pool, claims, &runs);
+        check_setups(report, pool, claims, &runs);
+    }
+    check_stocks(report, choices, &runs);
+    for (zone, visits) in problem.zones.iter().zip(visits(problem, choices, &by_start).iter()) {
+        check_zone(report, zone, visits, &runs);
+    }
+}
+
+fn check_dates(report: &mut Report, id: TaskId, clock: &Clock, runs: &Runs) {
+    let (task, start, end) = (&report.problem.tasks[id], runs.starts[id], runs.ends[id]);
+    let when = |time| moment(report.problem, time);
+    let fault = if start < task.release {
+        format!("starts at {}, before its release at {}", when(start), when(task.release))
+    } else if end >= NEVER {
+        "has no room left in its calendar".into()
+    } else if clock.start_from(start) != start {
+        format!("starts at {}, which its calendar does not permit", when(start))
+    } else if start > task.latest_start {
+        format!("starts at {}, but must start by {}", when(start), when(task.latest_start))
+    } else if end > task.deadline {
+        format!("ends at {}, but must end by {}", when(end), when(task.deadline))
+    } else {
+        return;
+    };
+    report.add(FaultKind::Timing, &[id], None, format!("`{}` {fault}", task.id));
+}
+
+fn check_link(report: &mut Report, link: &Link, runs: &Runs) {
+    let point = |task, anchor| if anchor == Anchor::End { runs.ends[task] } else { runs.starts[task] };
+    let wanted = link.forward(&report.problem.calendars, point(link.from, link.from_anchor));
+    if point(link.to, link.to_anchor) < wanted {
+        let (from, to) = (report.id(link.from), report.id(link.to));
+        let text = if link.is_maximum {
+            format!("the maximum lag from `{to}` to `{from}` is broken")
+        } else {
+            format!("`{to}` comes too early for its link from `{from}`")
+        };
+        report.add(FaultKind::Timing, &[link.from, link.to], None, text);
+    }
+}
+
+fn check_load(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+    let problem = report.problem;
+    let span = |task| runs.starts[task]..runs.ends[problem.freed_by(task)];
+    let held = claims.iter().filter(|&&(task, _)| !span(task).is_empty());
+    let changes = held.flat_map(|&(task, units)| [(span(task).start, units), (span(task).end, -units)]);
+    if let Some(time) = first_excess(changes.collect(), problem.pools[pool].capacity.into()) {
+        let (tasks, units): (Vec<_>, Vec<i64>) =
+            claims.iter().copied().filter(|&(task, _)| span(task).contains(&time)).unzip();
+        report.overload(
+            pool,
+            &tasks,
+            units.iter().sum(),
+            &format!("are needed at {}", moment(problem, time)),
+        );
+    }
+}
+
+/// The first time at which the changes add up to more than `limit`. What is given back then counts first.
+fn first_excess(mut changes: Vec<(Time, i64)>, limit: i64) -> Option<Time> {
+    changes.sort_unstable();
+    let mut level = 0;
+    changes.into_iter().find_map(|(time, change)| {
+        level += change;
+        (level > limit).then_some(time)
+    })
+}
+
+fn check_setups(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+    let problem = report.problem;
+    let Some(setup) = &problem.pools[pool].setup else { return };
+    for [from, to] in claims.windows(2).map(|pair| [pair[0].0, pair[1].0]) {
+        let gap = setup.between(problem.tasks[from].kind, problem.tasks[to].kind);
+        if gap > 0 && runs.ends[problem.freed_by(from)] + gap > runs.starts[to] {
+            let (name, gap) = (report.pool_name(pool), length(problem, gap));
+            let text = format!(
+                "`{name}` needs a setup of {gap} between `{}` and `{}`",
+                report.id(from),
+                report.id(to)
+            );
+            report.add(FaultKind::Setup, &[from, to], Some(&name), text);
+        }
+    }
+}
+
+fn check_stocks(report: &mut Report, choices: &Choices, runs: &Runs) {
+    let problem = report.problem;
+    let (mut changes, mut takers) = (problem.stocks.map(|_| Vec::new()), problem.stocks.map(|_| Vec::new()));
+    for task in problem.tasks.ids() {
+        let mode = chosen(problem, choices, task);
+        mode.adds.iter().for_each(|&(stock, amount)| changes[stock].push((runs.ends[task], -amount)));
+        for &(stock, amount) in &mode.takes {
+            changes[stock].push((runs.starts[task], amount));
+            takers[stock].push(task);
+        }
+    }
+    for (id, Stock { name, initial }) in problem.stocks.entries() {
+        if let Some(time) = first_excess(std::mem::take(&mut changes[id]), *initial) {
+            takers[id].retain(|&task| runs.starts[task] == time);
+            let text =
+                format!("`{name}` runs out at {}, for {}", moment(problem, time), report.list(&takers[id]));
+            report.add(FaultKind::Stock, &takers[id], Some(name), text);
+        }
+    }
+}
+
+fn check_zone(report: &mut Report, zone: &Zone, visits: &[(TaskId, KindId)], runs: &Runs) {
+    let spells: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
+    for pair in spells.windows(2) {
+        let Some(&(last, old)) = pair[0].iter().max_by_key(|&&(task, _)| runs.ends[task]) else { continue };
+        let (next, new) = pair[1][0];
+        let ready = runs.ends[last] + zone.change.between(Some(old), Some(new));
+        if runs.starts[next] < ready {
+            let (one, other, ready) = (report.id(last), report.id(next), moment(report.problem, ready));
+            let text = format!(
+                "`{other}` needs `{}` in another state than `{one}`, so cannot start before {ready}",
+                zone.name
+            );
+            report.add(FaultKind::State, &[last, next], Some(&zone.name), text);
+        }
+    }
+}
