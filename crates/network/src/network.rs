@@ -209,14 +209,6 @@ impl<'p> Network<'p> {
         }
     }
 
-    /// The tasks whose earliest start has moved since `mark`. One may come several times.
-    pub fn delayed_since(&self, mark: Mark) -> impl Iterator<Item = TaskId> {
-        self.trail[mark.changes..].iter().filter_map(|change| match *change {
-            Change::Earliest { task, .. } => Some(task),
-            Change::Latest { .. } => None,
-        })
-    }
-
     fn link(&self, index: usize) -> Link {
         let links = &self.problem.links;
         links.get(index).copied().unwrap_or_else(|| self.posted[index - links.len()].link())

@@ -123,14 +123,8 @@ impl<'p> Report<'p> {
         abridged(&ids_of(self.problem, tasks), " -> ")
     }
 
-    /// A pool's resource, or the people of a post.
     fn pool_name(&self, pool: PoolId) -> String {
-        let Pool { resource, people, .. } = &self.problem.pools[pool];
-        let people = people.iter().map(|&person| &*self.problem.people[person].name);
-        resource.map_or_else(
-            || people.collect::<Vec<_>>().join(" / "),
-            |id| self.problem.resources[id].name.clone(),
-        )
+        pool_name(self.problem, pool)
     }
 
     fn overload(&mut self, pool: PoolId, tasks: &[TaskId], used: i64, when: &str) {
@@ -175,6 +169,13 @@ pub fn ids_of(problem: &Problem, tasks: &[TaskId]) -> Vec<String> {
     let mut ids: Vec<_> = tasks.iter().map(|&task| problem.tasks[task].id.clone()).collect();
     ids.dedup();
     ids
+}
+
+/// A pool's resource, or the people of a post.
+pub fn pool_name(problem: &Problem, pool: PoolId) -> String {
+    let Pool { resource, people, .. } = &problem.pools[pool];
+    let people = people.iter().map(|&person| &*problem.people[person].name);
+    resource.map_or_else(|| people.collect::<Vec<_>>().join(" / "), |id| problem.resources[id].name.clone())
 }
 
 /// Joins names, leaving out the middle of a long list.
