@@ -2,6 +2,7 @@
 
 mod flex;
 mod measure;
+pub mod scenarios;
 mod teams;
 mod windows;
 

@@ -25,19 +25,22 @@ pub enum Law {
 }
 
 impl Law {
-    pub fn sample(&self, rng: &mut impl Rng) -> f64 {
+    /// Draws `count` working times.
+    fn sample<R: Rng>(&self, count: usize, rng: &mut R, mut take: impl FnMut(f64, &mut R)) {
+        let mut repeat = |draw: &dyn Fn(&mut R) -> f64| (0..count).for_each(|_| take(draw(rng), rng));
         match *self {
-            Self::Certain(duration) => duration,
+            Self::Certain(duration) => repeat(&|_| duration),
             Self::LogNormal { mean, spread } => {
                 let variance = (1.0 + spread * spread).ln();
-                let normal: f64 = StandardNormal.sample(rng);
-                mean * (normal * variance.sqrt() - variance / 2.0).exp()
+                let deviation = variance.sqrt();
+                repeat(&|rng| mean * (rng.sample::<f64, _>(StandardNormal) * deviation - variance / 2.0).exp());
             }
-            Self::Pert { least, likely, most } => {
-                Pert::new(least, most).with_mode(likely).map_or(likely, |pert| pert.sample(rng))
-            }
-            Self::Exponential { mean } => mean * Distribution::<f64>::sample(&Exp1, rng),
-            Self::Past(ref durations) => durations[rng.random_range(0..durations.len())],
+            Self::Pert { least, likely, most } => match Pert::new(least, most).with_mode(likely) {
+                Ok(pert) => repeat(&|rng| pert.sample(rng)),
+                Err(_) => repeat(&|_| likely),
+            },
+            Self::Exponential { mean } => repeat(&|rng| mean * rng.sample::<f64, _>(Exp1)),
+            Self::Past(ref durations) => repeat(&|rng| durations[rng.random_range(0..durations.len())]),
         }
     }
 }
@@ -54,12 +57,12 @@ impl Uncertainty {
         Self { law: Law::Certain(duration), chance: 1.0 }
     }
 
-    /// Draws a working time; 0 where the work turns out not to be needed.
-    pub fn sample(&self, rng: &mut impl Rng) -> f64 {
-        if self.chance < 1.0 && rng.random::<f64>() >= self.chance {
-            return 0.0;
-        }
-        // Rounded, because the last bits of `exp` and `ln` differ between systems.
-        (self.law.sample(rng) * 1024.0).round() / 1024.0
+    /// Draws `count` working times; 0 where the work turns out not to be needed.
+    pub fn sample(&self, count: usize, rng: &mut impl Rng, mut take: impl FnMut(f64)) {
+        self.law.sample(count, rng, |work, rng| {
+            let is_needed = self.chance >= 1.0 || rng.random::<f64>() < self.chance;
+            // Rounded, because the last bits of `exp` and `ln` differ between systems.
+            take(if is_needed { (work * 1024.0 + 0.5) as i64 as f64 / 1024.0 } else { 0.0 });
+        });
     }
 }

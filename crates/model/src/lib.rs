@@ -2,6 +2,7 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod adjacency;
 mod calendar;
 pub mod check;
 mod choice;
@@ -9,15 +10,18 @@ mod ids;
 mod law;
 mod link;
 mod problem;
+mod random;
 mod solution;
 mod supply;
 
+pub use adjacency::PerTask;
 pub use calendar::{Calendar, Calendars, Clock, StartRule};
 pub use choice::{Choice, Choices, Share};
 pub use ids::*;
 pub use law::{Law, Uncertainty};
 pub use link::{Anchor, Link};
 pub use problem::{Job, Mode, Problem, Role, Task};
+pub use random::{Random, random_stream};
 pub use solution::{Duty, NoPlan, Plan, Precedence, Reason, Schedule};
 pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Zone};
 

@@ -1,20 +1,8 @@
-//! When to stop, whom to tell of progress, and where randomness comes from. Nothing else reads the clock.
+//! When to stop, and whom to tell of progress. Nothing else reads the clock.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-
-use rand::SeedableRng;
-
-/// The generator of every method. Its output is the same in every version and on every system.
-pub type Random = rand_chacha::ChaCha8Rng;
-
-/// A generator for one piece of work. Number streams by work item, never by thread.
-pub fn random_stream(seed: u64, stream: u64) -> Random {
-    let mut random = Random::seed_from_u64(seed);
-    random.set_stream(stream);
-    random
-}
 
 /// How far a long piece of work has come.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +43,12 @@ impl Effort {
     /// The same effort, with only `share` of the time that is left.
     pub fn part(&self, share: f64) -> Self {
         Self { until: self.time_left().map(|left| Instant::now() + left.mul_f64(share)), ..self.clone() }
+    }
+
+    /// The same effort, ending early enough to leave `reserve`, but not more than half of what is left.
+    pub fn leaving(&self, reserve: Duration) -> Self {
+        let left = self.time_left().map(|left| left - reserve.min(left / 2));
+        Self { until: left.map(|left| Instant::now() + left), ..self.clone() }
     }
 
     pub fn report(&self, stage: &'static str, done: f64, best: Option<f64>) {
