@@ -33,7 +33,9 @@ impl Law {
             Self::LogNormal { mean, spread } => {
                 let variance = (1.0 + spread * spread).ln();
                 let deviation = variance.sqrt();
-                repeat(&|rng| mean * (rng.sample::<f64, _>(StandardNormal) * deviation - variance / 2.0).exp());
+                repeat(&|rng| {
+                    mean * (rng.sample::<f64, _>(StandardNormal) * deviation - variance / 2.0).exp()
+                });
             }
             Self::Pert { least, likely, most } => match Pert::new(least, most).with_mode(likely) {
                 Ok(pert) => repeat(&|rng| pert.sample(rng)),

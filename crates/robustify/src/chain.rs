@@ -61,11 +61,17 @@ impl ChainRule for Chaining {
         let index = match self {
             Self::Random => return (by_chance(), 1),
             Self::FirstFree => indices.min_by_key(|&index| free[index].first_unit),
-            Self::SharedPredecessor => free.iter().position(|chain| chain.is_linked).or_else(|| Some(by_chance())),
+            Self::SharedPredecessor => {
+                free.iter().position(|chain| chain.is_linked).or_else(|| Some(by_chance()))
+            }
             // Of the units that cost nothing, those freed last: the others are of more use to other tasks.
             Self::AlreadyOrdered => indices.min_by_key(|&index| {
                 let chain = free[index];
-                Reverse((chain.is_ordered, if chain.is_ordered { 0 } else { chain.units.min(wanted) }, chain.free_from))
+                Reverse((
+                    chain.is_ordered,
+                    if chain.is_ordered { 0 } else { chain.units.min(wanted) },
+                    chain.free_from,
+                ))
             }),
         };
         (index.unwrap_or(0), wanted)
@@ -77,7 +83,12 @@ impl ChainRule for Chaining {
 /// # Errors
 ///
 /// If the schedule overloads something.
-pub fn chain(problem: &Problem, schedule: &Schedule, rule: &dyn ChainRule, random: &mut Random) -> Result<Plan, NoPlan> {
+pub fn chain(
+    problem: &Problem,
+    schedule: &Schedule,
+    rule: &dyn ChainRule,
+    random: &mut Random,
+) -> Result<Plan, NoPlan> {
     Ok(Chainer::new(problem, true).draft(schedule, rule, random)?.into_plan(problem))
 }
 
@@ -115,23 +126,43 @@ impl<'a> Chainer<'a> {
         }
     }
 
-    pub fn draft(&mut self, schedule: &Schedule, rule: &dyn ChainRule, random: &mut Random) -> Result<Draft, NoPlan> {
-        let mut draft = Draft { choices: schedule.choices.clone(), list: self.problem.order.clone(), handovers: Vec::new() };
+    pub fn draft(
+        &mut self,
+        schedule: &Schedule,
+        rule: &dyn ChainRule,
+        random: &mut Random,
+    ) -> Result<Draft, NoPlan> {
+        let mut draft = Draft {
+            choices: schedule.choices.clone(),
+            list: self.problem.order.clone(),
+            handovers: Vec::new(),
+        };
         let chained = self.chain(&mut draft, &schedule.starts, &schedule.ends(self.problem), rule, random);
-        chained.map(|()| draft).ok_or_else(|| NoPlan::unknown("the schedule cannot be chained, because it overloads a resource"))
+        chained
+            .map(|()| draft)
+            .ok_or_else(|| NoPlan::unknown("the schedule cannot be chained, because it overloads a resource"))
     }
 
     /// Sorts the draft's list by start and fills in its handovers. Its choices are those of the schedule.
-    pub fn chain<R: ChainRule + ?Sized>(&mut self, draft: &mut Draft, starts: &ByTask<Time>, ends: &ByTask<Time>, rule: &R, random: &mut Random) -> Option<()> {
+    pub fn chain<R: ChainRule + ?Sized>(
+        &mut self,
+        draft: &mut Draft,
+        starts: &ByTask<Time>,
+        ends: &ByTask<Time>,
+        rule: &R,
+        random: &mut Random,
+    ) -> Option<()> {
         self.sorted.clear();
-        self.sorted.extend(draft.list.iter().zip(0..).map(|(&task, position)| (starts[task], position, task)));
+        self.sorted
+            .extend(draft.list.iter().zip(0..).map(|(&task, position)| (starts[task], position, task)));
         self.sorted.sort_unstable();
         draft.list.iter_mut().zip(&self.sorted).for_each(|(task, sorted)| *task = sorted.2);
         self.ledger.clone_from(&self.empty);
         self.admitted.fill(false);
         self.linked_to.fill(None);
         draft.handovers.clear();
-        let has_instant_givers = !self.problem.stocks.is_empty() || self.problem.work().len() < draft.list.len();
+        let has_instant_givers =
+            !self.problem.stocks.is_empty() || self.problem.work().len() < draft.list.len();
         for turn in 0..draft.list.len() {
             if has_instant_givers {
                 // What a task waits for may be given at the same moment by one that is listed after it.
@@ -143,7 +174,18 @@ impl<'a> Chainer<'a> {
             let task = draft.list[turn];
             self.ancestry.begin(task, turn);
             let Self { problem, ancestry, linked_to, free, free_lots, .. } = self;
-            let mut picker = TimePicker { problem, task, start: starts[task], ends, rule, random, ancestry, linked_to, free, free_lots };
+            let mut picker = TimePicker {
+                problem,
+                task,
+                start: starts[task],
+                ends,
+                rule,
+                random,
+                ancestry,
+                linked_to,
+                free,
+                free_lots,
+            };
             for link in &self.waits[task] {
                 match link.from_anchor {
                     Anchor::End => picker.follow(link.from, 0),
@@ -160,7 +202,11 @@ impl<'a> Chainer<'a> {
         let wanted = takes(self.problem, task, choice);
         self.waits[task].iter().all(|link| self.admitted[link.from])
             && wanted.clone().all(|(line, _)| {
-                let free = self.ledger.lots(line).iter().filter(|lot| lot.giver.is_none_or(|giver| ends[giver] <= start));
+                let free = self
+                    .ledger
+                    .lots(line)
+                    .iter()
+                    .filter(|lot| lot.giver.is_none_or(|giver| ends[giver] <= start));
                 let in_all = wanted.clone().filter(|&(other, _)| other == line).map(|(_, amount)| amount);
                 free.map(|lot| lot.amount).sum::<i64>() >= in_all.sum()
             })
@@ -188,10 +234,19 @@ impl<R: ChainRule + ?Sized> Picker for TimePicker<'_, R> {
         self.free_lots.clear();
         for (index, &Lot { giver, amount, first_unit }) in lots.iter().enumerate() {
             let free_from = giver.map_or(-NEVER, |giver| self.ends[giver]);
-            if free_from + giver.map_or(0, |giver| setup_gap(self.problem, line, giver, self.task)) <= self.start {
+            if free_from + giver.map_or(0, |giver| setup_gap(self.problem, line, giver, self.task))
+                <= self.start
+            {
                 let is_ordered = giver.is_none_or(|giver| self.ancestry.precedes(giver, self.task));
                 let is_linked = giver.is_some_and(|giver| self.linked_to[giver] == Some(self.task));
-                self.free.push(FreeChain { last: giver, free_from, units: amount, first_unit, is_ordered, is_linked });
+                self.free.push(FreeChain {
+                    last: giver,
+                    free_from,
+                    units: amount,
+                    first_unit,
+                    is_ordered,
+                    is_linked,
+                });
                 self.free_lots.push(index);
             }
         }

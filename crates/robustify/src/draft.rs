@@ -40,7 +40,11 @@ impl Draft {
     }
 
     pub fn into_plan(self, problem: &Problem) -> Plan {
-        Plan { posted: reduce(problem, self.arcs().collect()), roster: self.roster(problem), choices: self.choices }
+        Plan {
+            posted: reduce(problem, self.arcs().collect()),
+            roster: self.roster(problem),
+            choices: self.choices,
+        }
     }
 
     /// Follows each unit through the flow.

@@ -89,8 +89,15 @@ impl Clone for Ledger<'_> {
 
 /// What a task takes when it starts.
 #[inline]
-pub fn takes<'a>(problem: &'a Problem, task: TaskId, choice: &'a Choice) -> impl Iterator<Item = (Line, i64)> + Clone {
-    let parts = problem.tasks[task].modes[choice.mode].takes.iter().map(|&(stock, amount)| (Line::Stock(stock), amount));
+pub fn takes<'a>(
+    problem: &'a Problem,
+    task: TaskId,
+    choice: &'a Choice,
+) -> impl Iterator<Item = (Line, i64)> + Clone {
+    let parts = problem.tasks[task].modes[choice.mode]
+        .takes
+        .iter()
+        .map(|&(stock, amount)| (Line::Stock(stock), amount));
     problem.sources(task, choice).map(|(source, units)| (Line::Pool(source.pool), units.into())).chain(parts)
 }
 
@@ -105,8 +112,13 @@ pub fn setup_gap(problem: &Problem, line: Line, giver: TaskId, taker: TaskId) ->
 
 impl<'a> Ledger<'a> {
     pub fn new(problem: &'a Problem, numbered: bool) -> Self {
-        let amounts = problem.pools.iter().map(|pool| pool.capacity.into()).chain(problem.stocks.iter().map(|stock| stock.initial));
-        let lots = amounts.map(|amount| Vec::from_iter((amount > 0).then_some(Lot { giver: None, amount, first_unit: 0 })));
+        let amounts = problem
+            .pools
+            .iter()
+            .map(|pool| pool.capacity.into())
+            .chain(problem.stocks.iter().map(|stock| stock.initial));
+        let lots = amounts
+            .map(|amount| Vec::from_iter((amount > 0).then_some(Lot { giver: None, amount, first_unit: 0 })));
         Self { problem, numbered, lots: lots.collect(), zones: problem.zones.map(|_| Turns::default()) }
     }
 
@@ -117,7 +129,13 @@ impl<'a> Ledger<'a> {
 
     /// Gives a task its turn and appends its handovers. On failure the ledger is left half changed.
     #[inline]
-    pub fn admit(&mut self, id: TaskId, choices: &Choices, picker: &mut impl Picker, handovers: &mut Vec<Handover>) -> Option<()> {
+    pub fn admit(
+        &mut self,
+        id: TaskId,
+        choices: &Choices,
+        picker: &mut impl Picker,
+        handovers: &mut Vec<Handover>,
+    ) -> Option<()> {
         let problem = self.problem;
         let task = &problem.tasks[id];
         let mode = &task.modes[choices[id].mode];
@@ -130,7 +148,8 @@ impl<'a> Ledger<'a> {
             while wanted > 0 {
                 let (index, amount) = picker.pick(lots, wanted, line)?;
                 let lot = Lot { amount, ..lots[index] };
-                lots[index] = Lot { amount: lots[index].amount - amount, first_unit: lot.first_unit + amount, ..lot };
+                lots[index] =
+                    Lot { amount: lots[index].amount - amount, first_unit: lot.first_unit + amount, ..lot };
                 if lots[index].amount == 0 {
                     lots.remove(index);
                 }
@@ -150,7 +169,10 @@ impl<'a> Ledger<'a> {
             }
             Role::Closes { opened_by } => {
                 for (source, units) in problem.sources(opened_by, &choices[opened_by]) {
-                    self.give(source.pool.index(), Lot { giver: Some(id), amount: units.into(), first_unit: 0 });
+                    self.give(
+                        source.pool.index(),
+                        Lot { giver: Some(id), amount: units.into(), first_unit: 0 },
+                    );
                 }
             }
             Role::Opens { .. } | Role::Delivery => {}
@@ -164,14 +186,24 @@ impl<'a> Ledger<'a> {
     #[inline]
     fn give(&mut self, line: usize, lot: Lot) {
         match self.lots[line].last_mut() {
-            Some(last) if last.giver == lot.giver && (!self.numbered || last.first_unit + last.amount == lot.first_unit) => {
+            Some(last)
+                if last.giver == lot.giver
+                    && (!self.numbered || last.first_unit + last.amount == lot.first_unit) =>
+            {
                 last.amount += lot.amount;
             }
             _ => self.lots[line].push(lot),
         }
     }
 
-    fn enter_zone(&mut self, task: TaskId, zone: ZoneId, state: KindId, picker: &mut impl Picker, handovers: &mut Vec<Handover>) {
+    fn enter_zone(
+        &mut self,
+        task: TaskId,
+        zone: ZoneId,
+        state: KindId,
+        picker: &mut impl Picker,
+        handovers: &mut Vec<Handover>,
+    ) {
         let turns = &mut self.zones[zone];
         if turns.states[1] != Some(state) {
             turns.tasks.drain(..turns.present_from);

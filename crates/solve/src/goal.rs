@@ -19,7 +19,9 @@ impl SolveGoal {
     pub fn value(self, problem: &Problem, schedule: &Schedule) -> f64 {
         match self {
             Self::Makespan => schedule.makespan(problem) as f64,
-            Self::Cost => problem.work().map(|task| problem.tasks[task].modes[schedule.choices[task].mode].cost).sum(),
+            Self::Cost => {
+                problem.work().map(|task| problem.tasks[task].modes[schedule.choices[task].mode].cost).sum()
+            }
             Self::Lateness => weighted_lateness(problem, &schedule.ends(problem)),
         }
     }
@@ -34,6 +36,8 @@ impl SolveGoal {
 }
 
 pub(crate) fn weighted_lateness(problem: &Problem, ends: &ByTask<Time>) -> f64 {
-    let lateness = |job: &elbowroom_model::Job| job.tasks.iter().map(|&task| ends[task] - problem.tasks[task].due).fold(0, Time::max);
+    let lateness = |job: &elbowroom_model::Job| {
+        job.tasks.iter().map(|&task| ends[task] - problem.tasks[task].due).fold(0, Time::max)
+    };
     problem.jobs.iter().map(|job| job.weight * lateness(job) as f64).sum()
 }

@@ -31,9 +31,8 @@ pub struct Solved {
 pub fn solve(problem: &Problem, options: &SolveOptions, effort: &Effort) -> Result<Solved, NoPlan> {
     screen(problem)?;
     let lower_bound = match options.goal {
-        SolveGoal::Makespan if !problem.has_choices() => {
-            Network::new(problem, &problem.first_choices(), &[]).map_or(0.0, |network| network.makespan() as f64)
-        }
+        SolveGoal::Makespan if !problem.has_choices() => Network::new(problem, &problem.first_choices(), &[])
+            .map_or(0.0, |network| network.makespan() as f64),
         _ => 0.0,
     };
     let schedule = evolve(problem, options.goal.aim(), lower_bound, effort)?;
@@ -55,5 +54,7 @@ fn evolve(problem: &Problem, aim: Aim, enough: f64, effort: &Effort) -> Result<S
     evolution.settle_for(enough);
     evolution.run(WORK.min(problem.tasks.len().pow(2) * 5_000), effort);
     let found = evolution.best_schedule().filter(|(_, score)| score.is_feasible());
-    found.map(|(schedule, _)| schedule).ok_or_else(|| NoPlan::unknown("the search found no schedule that meets every constraint"))
+    found
+        .map(|(schedule, _)| schedule)
+        .ok_or_else(|| NoPlan::unknown("the search found no schedule that meets every constraint"))
 }

@@ -25,7 +25,12 @@ impl<'p> Finishers<'p> {
         let mut limits = problem.jobs.map(|_| Vec::new());
         for link in &problem.links {
             let (from, to) = (&problem.tasks[link.from], &problem.tasks[link.to]);
-            if link.waits && link.from_anchor == Anchor::End && to.is_work() && to.job == from.job && to.promise() <= from.promise() {
+            if link.waits
+                && link.from_anchor == Anchor::End
+                && to.is_work()
+                && to.job == from.job
+                && to.promise() <= from.promise()
+            {
                 counts[link.from] = false;
             }
             let jobs = [from.job, to.job.filter(|_| to.job != from.job)];
@@ -54,11 +59,15 @@ impl<'p> Finishers<'p> {
     /// The plain twin of [`Self::lateness`], for all jobs, given each task's start and end.
     pub fn lateness_plain(&self, times: &ByTask<[f64; 2]>) -> IdVec<JobId, f64> {
         let of_job = |(job, tasks): (JobId, &Vec<TaskId>)| {
-            let past_promises = tasks.iter().map(|&task| times[task][1] - self.problem.tasks[task].promise() as f64);
+            let past_promises =
+                tasks.iter().map(|&task| times[task][1] - self.problem.tasks[task].promise() as f64);
             let past_limits = self.limits[job].iter().map(|link| {
-                link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize]) - times[link.to][link.to_anchor as usize]
+                link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize])
+                    - times[link.to][link.to_anchor as usize]
             });
-            past_promises.chain(past_limits.filter(|&excess| excess > LAG_TOLERANCE.into())).fold(-NEVER as f64, f64::max)
+            past_promises
+                .chain(past_limits.filter(|&excess| excess > LAG_TOLERANCE.into()))
+                .fold(-NEVER as f64, f64::max)
         };
         self.tasks.entries().map(of_job).collect()
     }
@@ -77,7 +86,12 @@ pub struct Run {
 impl Run {
     pub fn new(problem: &Problem, width: usize) -> Self {
         let rows = || Rows::new(problem.tasks.len(), width);
-        Self { starts: rows(), ends: rows(), lateness: Rows::new(problem.jobs.len(), width), ready: vec![0.0; width] }
+        Self {
+            starts: rows(),
+            ends: rows(),
+            lateness: Rows::new(problem.jobs.len(), width),
+            ready: vec![0.0; width],
+        }
     }
 
     #[inline]
@@ -87,7 +101,15 @@ impl Run {
 
     /// Starts a task at `floor`, or when its `waits` allow.
     #[inline]
-    pub fn advance(&mut self, problem: &Problem, task: TaskId, floor: Time, waits: impl Iterator<Item = Link>, clock: &Clock, work: &[f32]) {
+    pub fn advance(
+        &mut self,
+        problem: &Problem,
+        task: TaskId,
+        floor: Time,
+        waits: impl Iterator<Item = Link>,
+        clock: &Clock,
+        work: &[f32],
+    ) {
         let Self { starts, ends, ready, .. } = self;
         ready.fill(floor as f32);
         for link in waits {
@@ -142,7 +164,8 @@ impl<'p> Execution<'p> {
         let problem = network.problem();
         let mut floors = problem.tasks.map(|task| task.release);
         for link in problem.links.iter().filter(|link| !link.waits) {
-            let start = earliest_after(link, &problem.calendars, network.clocks(), network.earliest()[link.from]);
+            let start =
+                earliest_after(link, &problem.calendars, network.clocks(), network.earliest()[link.from]);
             floors[link.to] = floors[link.to].max(start);
         }
         floors
@@ -155,7 +178,14 @@ impl<'p> Execution<'p> {
     pub fn run(&self, scenarios: &Scenarios, run: &mut Run) {
         for &task in &self.order {
             let work = scenarios.work(task, self.modes[task]);
-            run.advance(self.problem, task, self.floors[task], self.waits[task].iter().copied(), &self.clocks[task], work);
+            run.advance(
+                self.problem,
+                task,
+                self.floors[task],
+                self.waits[task].iter().copied(),
+                &self.clocks[task],
+                work,
+            );
         }
         run.finish(&self.finishers);
     }
@@ -163,7 +193,9 @@ impl<'p> Execution<'p> {
     /// The plain twin of [`Self::run`]: fills in each task's start and end for one scenario.
     pub fn run_plain(&self, work: &ByTask<f64>, times: &mut ByTask<[f64; 2]>) {
         for &task in &self.order {
-            let allowed = |link: &Link| link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize]);
+            let allowed = |link: &Link| {
+                link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize])
+            };
             let ready = self.waits[task].iter().map(allowed).fold(self.floors[task] as f64, f64::max);
             let start = self.clocks[task].real_start_from(ready);
             times[task] = [start, self.clocks[task].real_end(start, work[task])];

@@ -44,7 +44,7 @@ impl IndexMut<usize> for Rows {
 
 /// Sets each vector `$own` of `$row` to `$value`, given the vectors `$name` of the other rows.
 macro_rules! update {
-    ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:expr)*| $value:expr) => {
+    ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:ident)*| $value:expr) => {
         dispatch!(Level::new(), $simd => {
             let chunks = $row.as_chunks_mut::<8>().0;
             $(let $name = &$other.as_chunks::<8>().0[..chunks.len()];)*
@@ -59,7 +59,7 @@ macro_rules! update {
 
 /// Adds up `$value` over the vectors `$own` of `$row`, given the vectors `$name` of the other rows.
 macro_rules! total {
-    ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:expr)*| $value:expr) => {
+    ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:ident)*| $value:expr) => {
         dispatch!(Level::new(), $simd => {
             let chunks = $row.as_chunks::<8>().0;
             $(let $name = &$other.as_chunks::<8>().0[..chunks.len()];)*
@@ -147,9 +147,10 @@ pub fn raise_by_link(row: &mut [f32], link: &Link, calendars: &Calendars, from: 
 /// The periods off duty that end after `time`.
 fn pauses(calendar: &Calendar, time: f32) -> impl Iterator<Item = (f32, f32)> {
     let first = time as Time - 1;
-    calendar.periods_within(first, NEVER).chain([(NEVER, NEVER)]).scan(first, |off_from, (from, to)| {
-        Some((std::mem::replace(off_from, to) as f32, from as f32))
-    })
+    calendar
+        .periods_within(first, NEVER)
+        .chain([(NEVER, NEVER)])
+        .scan(first, |off_from, (from, to)| Some((std::mem::replace(off_from, to) as f32, from as f32)))
 }
 
 /// Moves `starts` on to where the clock permits, and fills in the `ends`.
@@ -161,11 +162,19 @@ pub fn work_through(clock: &Clock, starts: &mut [f32], work: &[f32], ends: &mut 
     }
 }
 
-fn work_through_pauses(clock: &Clock, calendar: &Calendar, starts: &mut [f32], work: &[f32], ends: &mut [f32]) {
+fn work_through_pauses(
+    clock: &Clock,
+    calendar: &Calendar,
+    starts: &mut [f32],
+    work: &[f32],
+    ends: &mut [f32],
+) {
     let (first, last) = range(starts);
     let last = clock.real_start_from(last.into()) as f32;
     let unbroken = if clock.rule == StartRule::Unbroken { clock.duration as f32 } else { 0.0 };
-    for (off, on) in pauses(calendar, first).take_while(|&(_, on)| on <= last && clock.rule != StartRule::Anywhere) {
+    for (off, on) in
+        pauses(calendar, first).take_while(|&(_, on)| on <= last && clock.rule != StartRule::Anywhere)
+    {
         // The first time at which a start is too close to this pause.
         let barred = if unbroken > 0.0 { (off - unbroken).next_up() } else { off };
         if off < on {

@@ -89,24 +89,36 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
     if let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) {
         let execution = Execution::new(&network, &plan.choices);
         let promises = problem.tasks.iter().map(|task| task.promise()).filter(|&promise| promise < NEVER);
-        let fits_lanes = promises.chain(network.earliest().iter().copied()).all(|time| time.abs() < LANE_HORIZON);
+        let fits_lanes =
+            promises.chain(network.earliest().iter().copied()).all(|time| time.abs() < LANE_HORIZON);
         let count = |run: &mut Run, batch: usize| {
             let mut random = random_stream(seed, ASSESSMENT_STREAMS + batch as u64);
             if fits_lanes {
                 execution.run(&Scenarios::draw(problem, BATCH, &mut random), run);
-                (0..jobs.len()).map(|job| run.lateness[job].iter().filter(|&&late| late <= 0.0).count()).collect()
+                (0..jobs.len())
+                    .map(|job| run.lateness[job].iter().filter(|&&late| late <= 0.0).count())
+                    .collect()
             } else {
                 count_one_by_one(problem, plan, &execution, &mut random)
             }
         };
-        let counts: Vec<Vec<usize>> = (0..runs / BATCH).into_par_iter().map_init(|| Run::new(problem, BATCH), count).collect();
-        jobs = jobs.ids().map(|job| counts.iter().map(|batch| batch[job.index()]).sum::<usize>() as f64 / runs as f64).collect();
+        let counts: Vec<Vec<usize>> =
+            (0..runs / BATCH).into_par_iter().map_init(|| Run::new(problem, BATCH), count).collect();
+        jobs = jobs
+            .ids()
+            .map(|job| counts.iter().map(|batch| batch[job.index()]).sum::<usize>() as f64 / runs as f64)
+            .collect();
     }
     let on_time = if jobs.is_empty() { 1.0 } else { jobs.iter().sum::<f64>() / jobs.len() as f64 };
     Outlook { on_time, jobs, runs }
 }
 
-fn count_one_by_one(problem: &Problem, plan: &Plan, execution: &Execution, random: &mut Random) -> Vec<usize> {
+fn count_one_by_one(
+    problem: &Problem,
+    plan: &Plan,
+    execution: &Execution,
+    random: &mut Random,
+) -> Vec<usize> {
     let mut counts = vec![0; problem.jobs.len()];
     let mut work = problem.tasks.map(|_| 0.0);
     let mut times = problem.tasks.map(|_| [0.0; 2]);

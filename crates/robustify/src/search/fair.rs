@@ -18,7 +18,10 @@ const PHASES: [f64; 6] = [0.02, 0.04, 0.1, 0.28, 0.28, 0.28];
 pub fn common_width(problem: &Problem, draft: &Draft) -> Option<f64> {
     let network = draft.network(problem)?;
     let windows = windows(&network, WindowRule::Fair).ok()?;
-    problem.work().map(|task| network.clocks()[task].work_between(windows[task][0], windows[task][1])).reduce(f64::min)
+    problem
+        .work()
+        .map(|task| network.clocks()[task].work_between(windows[task][0], windows[task][1]))
+        .reduce(f64::min)
 }
 
 /// Improves on `start`, and returns the best draft with its common width.
@@ -27,7 +30,11 @@ pub fn widen(problem: &Problem, start: Draft, work: usize, effort: &Effort) -> (
     let mut lister = Lister::with_scale(problem, SCALE);
     let mut evolution = Evolution::new(problem, &lister, Aim::Overrun, effort);
     let modes = start.choices.map(|choice| choice.mode as u32);
-    evolution.introduce(&Recipe { list: start.list.clone(), modes, salts: ByTask::filled(0, start.list.len()) });
+    evolution.introduce(&Recipe {
+        list: start.list.clone(),
+        modes,
+        salts: ByTask::filled(0, start.list.len()),
+    });
     let mut chainer = Chainer::new(problem, false);
     let (mut draft, mut random, mut left) = (start, random_stream(effort.seed, 4 << 32), 1.0);
     for share in PHASES {
@@ -44,7 +51,9 @@ pub fn widen(problem: &Problem, start: Draft, work: usize, effort: &Effort) -> (
         draft.choices = lister.schedule(recipe).choices;
         let Times { starts, ends } = &lister.times;
         let chained = chainer.chain(&mut draft, starts, ends, &Chaining::AlreadyOrdered, &mut random);
-        if let Some(width) = chained.and_then(|()| common_width(problem, &draft)).filter(|&width| width > best.1) {
+        if let Some(width) =
+            chained.and_then(|()| common_width(problem, &draft)).filter(|&width| width > best.1)
+        {
             best = (draft.clone(), width);
         }
         if effort.is_over() {

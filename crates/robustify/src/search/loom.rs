@@ -16,7 +16,19 @@ use crate::ledger::{Handover, Ledger, Line, Lot, Picker, setup_gap};
 
 /// Tasks between two saved ledgers.
 const STRIDE: usize = 6;
-pub static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| { use elbowroom_solve::list::knob; [knob("PICK", 32.0), knob("IDLE", 1.0), knob("CUT", 0.1), knob("PEN", 0.1), knob("T0", 0.02), knob("T1", 0.001), knob("REACH", 24.0), knob("MU", 0.2)]});
+pub static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| {
+    use elbowroom_solve::list::knob;
+    [
+        knob("PICK", 32.0),
+        knob("IDLE", 1.0),
+        knob("CUT", 0.1),
+        knob("PEN", 0.1),
+        knob("T0", 0.02),
+        knob("T1", 0.001),
+        knob("REACH", 24.0),
+        knob("MU", 0.2),
+    ]
+});
 
 /// What a plan is decoded from.
 #[derive(Debug)]
@@ -30,7 +42,12 @@ pub struct Pattern {
 
 impl Clone for Pattern {
     fn clone(&self) -> Self {
-        Self { list: self.list.clone(), choices: self.choices.clone(), clocks: self.clocks.clone(), thrift: self.thrift.clone() }
+        Self {
+            list: self.list.clone(),
+            choices: self.choices.clone(),
+            clocks: self.clocks.clone(),
+            thrift: self.thrift.clone(),
+        }
     }
 
     fn clone_from(&mut self, source: &Self) {
@@ -112,7 +129,8 @@ impl<'a> Loom<'a> {
             deciders,
             finishers,
             typical_duration: super::typical_duration(problem) as f32,
-            mean_weight: (problem.jobs.iter().map(|job| job.weight).sum::<f64>() / problem.jobs.len() as f64).max(f64::MIN_POSITIVE),
+            mean_weight: (problem.jobs.iter().map(|job| job.weight).sum::<f64>() / problem.jobs.len() as f64)
+                .max(f64::MIN_POSITIVE),
             needs_starts: problem.links.iter().any(|link| !link.waits || link.from_anchor == Anchor::Start),
             has_forecast_links: problem.links.iter().any(|link| !link.waits),
         };
@@ -152,7 +170,8 @@ impl<'a> Loom<'a> {
         for (position, &task) in pattern.list.iter().enumerate().skip(first) {
             if position % STRIDE == 0 && position > first {
                 let [accepted, on_trial] = &mut self.saved[position / STRIDE];
-                if position >= changed.end + 2 * STRIDE && cost.value - accepted.cost.value > allowance + K[2] {
+                if position >= changed.end + 2 * STRIDE && cost.value - accepted.cost.value > allowance + K[2]
+                {
                     return None;
                 }
                 on_trial.ledger.clone_from(&self.ledger);
@@ -167,7 +186,10 @@ impl<'a> Loom<'a> {
             }
             cost.value += self.lateness_decided_by(task);
         }
-        if self.fixed.has_forecast_links && cost.tardiness == 0 && self.draft(pattern).network(self.problem).is_none() {
+        if self.fixed.has_forecast_links
+            && cost.tardiness == 0
+            && self.draft(pattern).network(self.problem).is_none()
+        {
             cost = Cost { value: cost.value + 1.0, tardiness: 1 };
         }
         Some(cost)
@@ -185,7 +207,11 @@ impl<'a> Loom<'a> {
 
     /// The plan of the last attempt, which must have been decoded from the first position.
     pub fn draft(&self, pattern: &Pattern) -> Draft {
-        Draft { choices: pattern.choices.clone(), list: pattern.list.clone(), handovers: self.handovers.clone() }
+        Draft {
+            choices: pattern.choices.clone(),
+            list: pattern.list.clone(),
+            handovers: self.handovers.clone(),
+        }
     }
 
     /// Gives a task its units and its times. Returns by how much it is late at stated durations.
@@ -200,7 +226,17 @@ impl<'a> Loom<'a> {
             stated_start = stated_start.max(link.forward(&problem.calendars, slots.stated[slot][anchor]));
         }
         let idle_scale = fixed.typical_duration * K[1] as f32;
-        let mut picker = ScenarioPicker { problem, task, slots, ready, mean_ready: None, stated_start, thrift: pattern.thrift[task], idle_scale, last_giver: None };
+        let mut picker = ScenarioPicker {
+            problem,
+            task,
+            slots,
+            ready,
+            mean_ready: None,
+            stated_start,
+            thrift: pattern.thrift[task],
+            idle_scale,
+            last_giver: None,
+        };
         self.ledger.admit(task, &pattern.choices, &mut picker, &mut self.handovers)?;
 
         let (clock, stated_start) = (&pattern.clocks[task], picker.stated_start);
@@ -208,7 +244,12 @@ impl<'a> Loom<'a> {
         let start = clock.start_from(stated_start);
         slots.stated[slot] = [start, clock.end(start)];
         let [starts, ends] = &mut slots.rows;
-        lanes::work_through(clock, ready, self.trial.scenarios.work(task, pattern.choices[task].mode), &mut ends[slot]);
+        lanes::work_through(
+            clock,
+            ready,
+            self.trial.scenarios.work(task, pattern.choices[task].mode),
+            &mut ends[slot],
+        );
         if fixed.needs_starts {
             starts[slot].copy_from_slice(ready);
         }
@@ -225,7 +266,11 @@ impl<'a> Loom<'a> {
         let mut cost = 0.0;
         for &job in &fixed.decides[task] {
             if fixed.deciders[job].iter().all(|&other| positions[other] <= positions[task]) {
-                fixed.finishers.lateness(job, |task, anchor| &slots.rows[anchor as usize][slots.current[task]], ready);
+                fixed.finishers.lateness(
+                    job,
+                    |task, anchor| &slots.rows[anchor as usize][slots.current[task]],
+                    ready,
+                );
                 let share = lanes::smooth_share_late(ready, self.trial.softness);
                 cost += self.problem.jobs[job].weight / fixed.mean_weight * f64::from(share);
             }

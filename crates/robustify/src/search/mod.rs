@@ -66,7 +66,10 @@ pub fn pick_deadline(problem: &Problem) -> Result<Option<Time>, NoPlan> {
         return Ok(None);
     }
     let schedule = find_schedule(problem, &Effort::default())?;
-    let (first, last) = (problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0), schedule.makespan(problem));
+    let (first, last) = (
+        problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0),
+        schedule.makespan(problem),
+    );
     let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);
     Ok(Some(stated.fold(last + (last - first + 1) / 2, Time::max)))
 }
@@ -86,7 +89,8 @@ pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Re
         Goal::Flex => stretch::stretch(problem, start, 0, &|_| true, work(problem, 40_000), effort),
         Goal::Fair => {
             let (draft, width) = fair::widen(problem, start, work(problem, 200_000), &effort.part(0.9));
-            let keeps_width = |draft: &Draft| fair::common_width(problem, draft).is_some_and(|kept| kept >= width - 1e-6);
+            let keeps_width =
+                |draft: &Draft| fair::common_width(problem, draft).is_some_and(|kept| kept >= width - 1e-6);
             stretch::stretch(problem, draft, width as Time, &keeps_width, work(problem, 2_000), effort)
         }
     };
@@ -94,15 +98,30 @@ pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Re
 }
 
 fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Result<Draft, NoPlan> {
-    Chainer::new(problem, false).draft(schedule, &Chaining::AlreadyOrdered, &mut random_stream(effort.seed, 0))
+    Chainer::new(problem, false).draft(
+        schedule,
+        &Chaining::AlreadyOrdered,
+        &mut random_stream(effort.seed, 0),
+    )
 }
 
-fn most_on_time(problem: &Problem, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
+fn most_on_time(
+    problem: &Problem,
+    schedule: &Schedule,
+    start: Draft,
+    effort: &Effort,
+) -> Result<Draft, NoPlan> {
     let count = problem.tasks.len();
-    let judge = Trial::new(problem, ((knob("JW", 131072.0) as usize) / count).clamp(32, 2048).next_multiple_of(8), effort.seed, 0);
+    let judge = Trial::new(
+        problem,
+        ((knob("JW", 131072.0) as usize) / count).clamp(32, 2048).next_multiple_of(8),
+        effort.seed,
+        0,
+    );
     let mut run = judge.new_run();
     let mut judged = |draft: Draft| {
-        let risk = judge.judge(&draft, &mut run).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?;
+        let risk =
+            judge.judge(&draft, &mut run).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?;
         Ok(Judged { draft, risk })
     };
     let mut best = judged(start)?;
@@ -111,13 +130,22 @@ fn most_on_time(problem: &Problem, schedule: &Schedule, start: Draft, effort: &E
             best = best.better(judged(chained(problem, &roomy, effort)?)?);
         }
         let training = Trial::new(problem, knob("W", 128.0) as usize, effort.seed, 1);
-        best = weave::weave(problem, best, &training, &judge, work(problem, 60_000), &effort.part(knob("WP", 0.9)));
+        best = weave::weave(
+            problem,
+            best,
+            &training,
+            &judge,
+            work(problem, 60_000),
+            &effort.part(knob("WP", 0.9)),
+        );
     }
     best = judged(rethread::rethread(problem, best.draft, &judge, 48, effort))?;
     if best.risk.late > ALMOST_NEVER {
         return Ok(best.draft);
     }
-    let stays_sure = |draft: &Draft| judge.judge(draft, &mut judge.new_run()).is_some_and(|risk| risk.late <= ALMOST_NEVER);
+    let stays_sure = |draft: &Draft| {
+        judge.judge(draft, &mut judge.new_run()).is_some_and(|risk| risk.late <= ALMOST_NEVER)
+    };
     Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, work(problem, 2_000), effort))
 }
 
@@ -126,7 +154,10 @@ fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<Sche
     let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Overrun, effort);
     evolution.introduce(&Recipe::of(problem, known));
     evolution.run(work(problem, 30_000), effort);
-    evolution.best_schedule().filter(|(_, score)| score.is_feasible() && *score.value <= 0.0).map(|(schedule, _)| schedule)
+    evolution
+        .best_schedule()
+        .filter(|(_, score)| score.is_feasible() && *score.value <= 0.0)
+        .map(|(schedule, _)| schedule)
 }
 
 /// The work that a search without a time limit does, in task placements: `steps` passes over a problem of

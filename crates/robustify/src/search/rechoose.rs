@@ -5,7 +5,12 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 /// Moves one unit of a random share to a random other source. Returns the pools left and entered.
-pub fn change_source(problem: &Problem, task: TaskId, choice: &mut Choice, random: &mut Random) -> Option<(PoolId, PoolId)> {
+pub fn change_source(
+    problem: &Problem,
+    task: TaskId,
+    choice: &mut Choice,
+    random: &mut Random,
+) -> Option<(PoolId, PoolId)> {
     let share = *choice.shares.choose(random)?;
     let sources = &problem.tasks[task].modes[choice.mode].needs[share.need as usize].sources;
     let other = random.random_range(0..sources.len() as u32);
@@ -16,7 +21,13 @@ pub fn change_source(problem: &Problem, task: TaskId, choice: &mut Choice, rando
 }
 
 /// Moves one of the task's units from the pool `from` to the pool `to`, if it has one there and may.
-pub fn change_pool(problem: &Problem, task: TaskId, choice: &mut Choice, from: PoolId, to: PoolId) -> Option<()> {
+pub fn change_pool(
+    problem: &Problem,
+    task: TaskId,
+    choice: &mut Choice,
+    from: PoolId,
+    to: PoolId,
+) -> Option<()> {
     let sources = |share: &Share| &problem.tasks[task].modes[choice.mode].needs[share.need as usize].sources;
     let share = *choice.shares.iter().find(|share| sources(share)[share.source as usize].pool == from)?;
     let other = sources(&share).iter().position(|source| source.pool == to)?;

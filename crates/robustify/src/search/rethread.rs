@@ -35,7 +35,9 @@ pub fn rethread(problem: &Problem, start: Draft, trial: &Trial, sweeps: usize, e
     };
     let mut sweepers: Vec<_> = (0..walker_count(effort).min(2)).map(sweeper).collect();
     let steps = drive(&mut sweepers, sweeps, effort);
-    if std::env::var("V").is_ok() { eprintln!("sweeps {steps} {:?} -> {:?}", start.risk, sweepers[0].best.risk); }
+    if std::env::var("V").is_ok() {
+        eprintln!("sweeps {steps} {:?} -> {:?}", start.risk, sweepers[0].best.risk);
+    }
     sweepers.into_iter().map(|sweeper| sweeper.best).fold(start, Judged::better).draft
 }
 
@@ -79,7 +81,12 @@ struct Gauge<'s> {
 impl Gauge<'_> {
     fn cost(&self, giver: Option<TaskId>, taker: Option<TaskId>) -> f32 {
         let (Some(giver), Some(taker)) = (giver, taker) else { return 0.0 };
-        lanes::added_pressure(&self.run.ends[giver.index()], &self.base[taker.index()], &self.latest[taker.index()], self.reach)
+        lanes::added_pressure(
+            &self.run.ends[giver.index()],
+            &self.base[taker.index()],
+            &self.latest[taker.index()],
+            self.reach,
+        )
     }
 
     fn meets_deadlines(&self, giver: Option<TaskId>, taker: Option<TaskId>) -> bool {
@@ -96,13 +103,19 @@ impl Gauge<'_> {
     /// Makes the best trade for `threads[own]`, if any gains.
     fn trade(&self, threads: &mut Vec<Thread>, own: usize, is_thorough: bool) -> bool {
         let mine = threads[own];
-        let cost_of = |giver, taker, limit: f32| if limit <= 0.0 { f32::MAX } else { self.cost(giver, taker) };
+        let cost_of =
+            |giver, taker, limit: f32| if limit <= 0.0 { f32::MAX } else { self.cost(giver, taker) };
         let mut best = (0.0, None);
         for (index, other) in threads.iter().enumerate().rev().take(MOST_PARTNERS) {
-            if other.taker == mine.taker || other.giver == mine.giver || !(is_thorough || self.are_crossed(&mine, other)) {
+            if other.taker == mine.taker
+                || other.giver == mine.giver
+                || !(is_thorough || self.are_crossed(&mine, other))
+            {
                 continue;
             }
-            if !self.meets_deadlines(other.giver, mine.taker) || !self.meets_deadlines(mine.giver, other.taker) {
+            if !self.meets_deadlines(other.giver, mine.taker)
+                || !self.meets_deadlines(mine.giver, other.taker)
+            {
                 continue;
             }
             let before = (mine.cost + other.cost) * 0.999 - best.0;
@@ -145,7 +158,12 @@ impl Sweeper<'_> {
             let earlier = reach * (problem.jobs[job].weight.sqrt().sqrt() as f32 - 1.0);
             for &task in tasks {
                 let promise = problem.tasks[task].promise() as f32 - earlier;
-                lanes::lower_to_relaxed(&mut latest[task.index()], promise, relax, &run.lateness[job.index()]);
+                lanes::lower_to_relaxed(
+                    &mut latest[task.index()],
+                    promise,
+                    relax,
+                    &run.lateness[job.index()],
+                );
             }
         }
         let mut row = vec![0.0; scenarios.width()];
@@ -166,7 +184,12 @@ impl Sweeper<'_> {
             base[task.index()].fill(execution.floors[task] as f32);
         }
         for link in problem.waiting_links() {
-            lanes::raise_by_link(&mut base[link.to.index()], link, &problem.calendars, run.times(link.from, link.from_anchor));
+            lanes::raise_by_link(
+                &mut base[link.to.index()],
+                link,
+                &problem.calendars,
+                run.times(link.from, link.from_anchor),
+            );
         }
     }
 
@@ -179,15 +202,27 @@ impl Sweeper<'_> {
         left.extend(problem.pools.entries().map(|(id, pool)| (nobody, Line::Pool(id), pool.capacity.into())));
         left.extend(problem.stocks.entries().map(|(id, stock)| (nobody, Line::Stock(id), stock.initial)));
         for (task, choice) in draft.choices.entries() {
-            left.extend(problem.sources(task, choice).map(|(source, units)| (problem.freed_by(task), Line::Pool(source.pool), units.into())));
-            left.extend(problem.tasks[task].modes[choice.mode].adds.iter().map(|&(stock, amount)| (task, Line::Stock(stock), amount)));
+            left.extend(
+                problem
+                    .sources(task, choice)
+                    .map(|(source, units)| (problem.freed_by(task), Line::Pool(source.pool), units.into())),
+            );
+            left.extend(
+                problem.tasks[task].modes[choice.mode]
+                    .adds
+                    .iter()
+                    .map(|&(stock, amount)| (task, Line::Stock(stock), amount)),
+            );
         }
         let used = draft.handovers.iter().filter(|handover| !matches!(handover.line, Line::Zone(_)));
-        left.extend(used.map(|handover| (handover.lot.giver.unwrap_or(nobody), handover.line, -handover.lot.amount)));
+        left.extend(
+            used.map(|handover| (handover.lot.giver.unwrap_or(nobody), handover.line, -handover.lot.amount)),
+        );
         left.sort_unstable();
         let leftovers = left.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter_map(|run| {
             let (giver, amount) = (run[0].0, run.iter().map(|entry| entry.2).sum::<i64>());
-            (amount > 0).then(|| (giver, (run[0].1, thread((giver != nobody).then_some(giver), None, amount, 0))))
+            (amount > 0)
+                .then(|| (giver, (run[0].1, thread((giver != nobody).then_some(giver), None, amount, 0))))
         });
         let handed = draft.handovers.iter().map(|&Handover { line, lot, taker, gap }| {
             (lot.giver.unwrap_or(nobody), (line, thread(lot.giver, Some(taker), lot.amount, gap)))
@@ -199,11 +234,19 @@ impl Sweeper<'_> {
         let problem = self.problem;
         let outgoing = self.threads_by_giver();
         let Self { run, latest, base, current: Judged { draft, .. }, .. } = self;
-        let mean_latest: ByTask<f32> = problem.tasks.ids().map(|task| lanes::mean(&latest[task.index()])).collect();
-        let (mut mean_ends, mut stated) = (problem.tasks.map(|_| 0.0), [problem.tasks.map(|_| 0), problem.tasks.map(|_| 0)]);
+        let mean_latest: ByTask<f32> =
+            problem.tasks.ids().map(|task| lanes::mean(&latest[task.index()])).collect();
+        let (mut mean_ends, mut stated) =
+            (problem.tasks.map(|_| 0.0), [problem.tasks.map(|_| 0), problem.tasks.map(|_| 0)]);
         // Both means rise along every arc, so any blend of them is an order in which the sweep can go.
         let urgency: f32 = self.random.random();
-        let mut keys: ByTask<f32> = problem.tasks.ids().map(|task| (1.0 - urgency) * lanes::mean(&run.starts[task.index()]) + urgency * mean_latest[task]).collect();
+        let mut keys: ByTask<f32> = problem
+            .tasks
+            .ids()
+            .map(|task| {
+                (1.0 - urgency) * lanes::mean(&run.starts[task.index()]) + urgency * mean_latest[task]
+            })
+            .collect();
         for &task in &execution.order {
             keys[task] = execution.waits[task].iter().map(|link| keys[link.from]).fold(keys[task], f32::max);
         }
@@ -219,31 +262,66 @@ impl Sweeper<'_> {
         for &task in &list {
             let row = &mut base[task.index()];
             row.fill(execution.floors[task] as f32);
-            own_waits[task].iter().for_each(|link| lanes::raise_by_link(row, link, &problem.calendars, run.times(link.from, link.from_anchor)));
-            let gauge = Gauge { run, latest, base, mean_latest: &mean_latest, mean_ends: &mean_ends, stated_ends: &stated[1], stated_latest: network.latest(), reach };
+            own_waits[task].iter().for_each(|link| {
+                lanes::raise_by_link(row, link, &problem.calendars, run.times(link.from, link.from_anchor))
+            });
+            let gauge = Gauge {
+                run,
+                latest,
+                base,
+                mean_latest: &mean_latest,
+                mean_ends: &mean_ends,
+                stated_ends: &stated[1],
+                stated_latest: network.latest(),
+                reach,
+            };
             for &(line, thread) in &outgoing[std::mem::replace(&mut passed, task)] {
-                line.index(problem).inspect(|&line| join(&mut open[line], Thread { cost: gauge.cost(thread.giver, thread.taker), ..thread }));
+                line.index(problem).inspect(|&line| {
+                    join(&mut open[line], Thread { cost: gauge.cost(thread.giver, thread.taker), ..thread })
+                });
             }
             let first = handovers.len();
             handovers.extend(&zone_turns[task]);
             for (line, _) in takes(problem, task, &draft.choices[task]) {
                 let Some(threads) = line.index(problem).map(|line| &mut open[line]) else { continue };
-                threads.iter_mut().filter(|thread| thread.taker == Some(task)).for_each(|thread| thread.cost = gauge.cost(thread.giver, thread.taker));
+                threads
+                    .iter_mut()
+                    .filter(|thread| thread.taker == Some(task))
+                    .for_each(|thread| thread.cost = gauge.cost(thread.giver, thread.taker));
                 let is_thorough = threads.len() <= 16;
                 for _ in 0..8 {
-                    if !(0..threads.len()).any(|own| threads[own].taker == Some(task) && gauge.trade(threads, own, is_thorough)) {
+                    if !(0..threads.len())
+                        .any(|own| threads[own].taker == Some(task) && gauge.trade(threads, own, is_thorough))
+                    {
                         break;
                     }
                 }
                 let taken = threads.extract_if(.., |thread| thread.taker == Some(task));
-                handovers.extend(taken.map(|Thread { giver, amount, gap, .. }| Handover { line, lot: Lot { giver, amount, first_unit: 0 }, taker: task, gap }));
+                handovers.extend(taken.map(|Thread { giver, amount, gap, .. }| Handover {
+                    line,
+                    lot: Lot { giver, amount, first_unit: 0 },
+                    taker: task,
+                    gap,
+                }));
             }
-            let waits = own_waits[task].iter().copied().chain(handovers[first..].iter().filter_map(|handover| Some(handover.arc()?.link())));
+            let waits = own_waits[task]
+                .iter()
+                .copied()
+                .chain(handovers[first..].iter().filter_map(|handover| Some(handover.arc()?.link())));
             let clock = &execution.clocks[task];
-            let allowed = waits.clone().map(|link| link.forward(&problem.calendars, stated[link.from_anchor as usize][link.from]));
+            let allowed = waits
+                .clone()
+                .map(|link| link.forward(&problem.calendars, stated[link.from_anchor as usize][link.from]));
             let start = clock.start_from(allowed.fold(execution.floors[task], Time::max));
             (stated[0][task], stated[1][task]) = (start, clock.end(start));
-            run.advance(problem, task, execution.floors[task], waits, clock, self.trial.scenarios.work(task, draft.choices[task].mode));
+            run.advance(
+                problem,
+                task,
+                execution.floors[task],
+                waits,
+                clock,
+                self.trial.scenarios.work(task, draft.choices[task].mode),
+            );
             mean_ends[task] = lanes::mean(&run.ends[task.index()]);
         }
         run.finish(execution.finishers());
@@ -267,14 +345,23 @@ impl Walker for Sweeper<'_> {
             self.best = self.current.clone();
         }
         let execution = Execution::new(&network, &self.current.draft.choices);
-        let reach = self.trial.softness * (knob("R0", 16.0) * (1.0 - progress) + knob("R1", 8.0) * progress) as f32 * self.random.random_range(0.7..1.4);
+        let reach = self.trial.softness
+            * (knob("R0", 16.0) * (1.0 - progress) + knob("R1", 8.0) * progress) as f32
+            * self.random.random_range(0.7..1.4);
         self.look_back(&execution, reach);
         let draft = self.sweep(&network, &execution, reach);
         self.current = Judged { draft, risk: self.trial.risk(&self.run) };
     }
 
     fn meet(sweepers: &mut [Self], _: f64) -> Option<f64> {
-        if std::env::var("V").is_ok() { eprintln!("  sweep {:?} {:?} {}", sweepers[0].current.risk, sweepers[0].best.risk, sweepers[0].current.draft.handovers.len()); }
+        if std::env::var("V").is_ok() {
+            eprintln!(
+                "  sweep {:?} {:?} {}",
+                sweepers[0].current.risk,
+                sweepers[0].best.risk,
+                sweepers[0].current.draft.handovers.len()
+            );
+        }
         sweepers.iter().map(|sweeper| 1.0 - sweeper.best.risk.late).reduce(f64::max)
     }
 

@@ -25,14 +25,19 @@ impl<'a> Trial<'a> {
     /// `stream` tells this trial's scenarios from those of others with the same seed.
     pub fn new(problem: &'a Problem, width: usize, seed: u64, stream: u64) -> Self {
         let surplus = if problem.tasks.len() * width <= 1 << 16 { 3 } else { 1 };
-        let scenarios = Scenarios::thinned(problem, width, surplus, &mut random_stream(seed, (1 << 40) + stream));
+        let scenarios =
+            Scenarios::thinned(problem, width, surplus, &mut random_stream(seed, (1 << 40) + stream));
         let deviation = |task| {
             let work = scenarios.work(task, 0);
             let mean = lanes::mean(work);
             work.iter().map(|drawn| (drawn - mean).abs()).sum::<f32>() / width as f32
         };
         let typical = problem.work().map(deviation).sum::<f32>() / problem.work().len().max(1) as f32;
-        Self { problem, scenarios, softness: (typical * elbowroom_solve::list::knob("SOFT", 1.0) as f32).max(0.125) }
+        Self {
+            problem,
+            scenarios,
+            softness: (typical * elbowroom_solve::list::knob("SOFT", 1.0) as f32).max(0.125),
+        }
     }
 
     pub fn new_run(&self) -> Run {

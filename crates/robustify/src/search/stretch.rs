@@ -11,13 +11,31 @@ use rand::RngExt;
 use crate::chain::{Chainer, Chaining};
 use crate::draft::Draft;
 
-static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| [knob("FT0", 3.0), knob("FT1", 0.2), knob("FJ", 0.5), knob("FW", 0.3), knob("FN", 2.0), knob("FF", 0.3), knob("FS", 0.0), knob("FR", 60.0)]);
+static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| {
+    [
+        knob("FT0", 3.0),
+        knob("FT1", 0.2),
+        knob("FJ", 0.5),
+        knob("FW", 0.3),
+        knob("FN", 2.0),
+        knob("FF", 0.3),
+        knob("FS", 0.0),
+        knob("FR", 60.0),
+    ]
+});
 
 /// What a plan must keep while its flexibility grows.
 pub type Guard<'g> = &'g (dyn Fn(&Draft) -> bool + Sync);
 
 /// Improves the flex_I of `start`, through plans that pass the guard. No window is planned below `least_width`.
-pub fn stretch(problem: &Problem, start: Draft, least_width: Time, guard: Guard, work: usize, effort: &Effort) -> Draft {
+pub fn stretch(
+    problem: &Problem,
+    start: Draft,
+    least_width: Time,
+    guard: Guard,
+    work: usize,
+    effort: &Effort,
+) -> Draft {
     let count = problem.tasks.len();
     let modes = start.choices.map(|choice| choice.mode as u32);
     let recipe = Recipe { list: start.list.clone(), modes, salts: ByTask::filled(0, count) };
@@ -27,7 +45,14 @@ pub fn stretch(problem: &Problem, start: Draft, least_width: Time, guard: Guard,
         return start;
     }
     let (lister, mover) = (Lister::new(problem), Mover::new(problem));
-    let cost = count * if lister.can_justify() { 1 } else if problem.calendars.is_empty() { 3 } else { 30 };
+    let cost = count
+        * if lister.can_justify() {
+            1
+        } else if problem.calendars.is_empty() {
+            3
+        } else {
+            30
+        };
     let stretcher = |number: usize| Stretcher {
         problem,
         guard,
@@ -47,8 +72,14 @@ pub fn stretch(problem: &Problem, start: Draft, least_width: Time, guard: Guard,
     };
     let mut stretchers: Vec<_> = (0..walker_count(effort)).map(stretcher).collect();
     let steps = drive(&mut stretchers, work / cost, effort);
-    if std::env::var("V").is_ok() { eprintln!("stretch steps {steps}"); }
-    stretchers.into_iter().map(|stretcher| stretcher.best).max_by_key(|best| best.0).map_or(start, |best| best.1)
+    if std::env::var("V").is_ok() {
+        eprintln!("stretch steps {steps}");
+    }
+    stretchers
+        .into_iter()
+        .map(|stretcher| stretcher.best)
+        .max_by_key(|best| best.0)
+        .map_or(start, |best| best.1)
 }
 
 #[derive(Clone)]
@@ -67,13 +98,19 @@ impl State {
             let offset = |task, anchor| if anchor == Anchor::End { duration(task) } else { 0 };
             solver.clear();
             for (id, task) in problem.tasks.entries() {
-                solver.add_task(task.release, task.latest_start.min(task.deadline - duration(id)), task.is_work());
+                solver.add_task(
+                    task.release,
+                    task.latest_start.min(task.deadline - duration(id)),
+                    task.is_work(),
+                );
             }
             for link in &problem.links {
                 let lag = offset(link.from, link.from_anchor) + link.lag - offset(link.to, link.to_anchor);
                 solver.add_edge(link.from.index(), link.to.index(), lag);
             }
-            draft.arcs().for_each(|arc| solver.add_edge(arc.before.index(), arc.after.index(), duration(arc.before) + arc.gap));
+            draft.arcs().for_each(|arc| {
+                solver.add_edge(arc.before.index(), arc.after.index(), duration(arc.before) + arc.gap)
+            });
             self.flex = solver.solve()?;
             for (task, window) in self.windows.iter_mut().enumerate() {
                 let [opens, closes] = solver.window(task);
@@ -82,7 +119,8 @@ impl State {
         } else {
             let network = draft.network(problem)?;
             for (task, &[opens, closes]) in windows(&network, WindowRule::Max).ok()?.entries() {
-                self.windows[task] = [opens as Time, network.clocks()[task].work_between(opens, closes) as Time];
+                self.windows[task] =
+                    [opens as Time, network.clocks()[task].work_between(opens, closes) as Time];
             }
             self.flex = problem.work().map(|task| self.windows[task][1]).sum();
         }
@@ -110,7 +148,14 @@ struct Stretcher<'a> {
 
 impl Stretcher<'_> {
     fn perturb(&mut self) {
-        let Self { problem, random, accepted, on_trial: State { recipe, .. }, lister: Lister { stretch, .. }, .. } = self;
+        let Self {
+            problem,
+            random,
+            accepted,
+            on_trial: State { recipe, .. },
+            lister: Lister { stretch, .. },
+            ..
+        } = self;
         recipe.clone_from(&accepted.recipe);
         let count = recipe.list.len();
         problem.work().for_each(|task| stretch[task] = accepted.windows[task][1].max(self.least_width));
@@ -129,14 +174,25 @@ impl Stretcher<'_> {
             } else if kind < K[3] && problem.tasks[task].is_work() {
                 // The task vies for the place of one that has a wide window.
                 let nearby = position.saturating_sub(60)..(position + 60).min(count);
-                let Some(rival) = (0..6).map(|_| random.random_range(nearby.clone())).max_by_key(|&place| stretch[recipe.list[place]]) else { continue };
+                let Some(rival) = (0..6)
+                    .map(|_| random.random_range(nearby.clone()))
+                    .max_by_key(|&place| stretch[recipe.list[place]])
+                else {
+                    continue;
+                };
                 let other = recipe.list[rival];
                 let width = stretch[other];
                 if random.random() {
                     stretch[other] = stretch[task].min(width);
                 }
                 stretch[task] = width.max(self.least_width);
-                self.mover.shift(&mut recipe.list, position, position.abs_diff(rival), rival > position, false);
+                self.mover.shift(
+                    &mut recipe.list,
+                    position,
+                    position.abs_diff(rival),
+                    rival > position,
+                    false,
+                );
             } else if kind < K[3] + K[6] {
                 stretch[task] = self.least_width.min(stretch[task]);
             } else {
@@ -156,7 +212,13 @@ impl Stretcher<'_> {
             problem.tasks.ids().for_each(|task| draft.choices[task] = lister.choice(&on_trial.recipe, task));
         }
         draft.list.clone_from(&on_trial.recipe.list);
-        self.chainer.chain(draft, &lister.times.starts, &lister.times.ends, &Chaining::AlreadyOrdered, &mut self.random)?;
+        self.chainer.chain(
+            draft,
+            &lister.times.starts,
+            &lister.times.ends,
+            &Chaining::AlreadyOrdered,
+            &mut self.random,
+        )?;
         on_trial.measure(problem, draft, &mut self.solver)
     }
 }
@@ -168,9 +230,11 @@ impl Walker for Stretcher<'_> {
 
     fn step(&mut self, progress: f64) {
         self.perturb();
-        let temperature = self.typical_duration * (K[1] + (K[0] - K[1]) * (1.0 - progress) * (1.0 - progress));
+        let temperature =
+            self.typical_duration * (K[1] + (K[0] - K[1]) * (1.0 - progress) * (1.0 - progress));
         let least = self.accepted.flex as f64 - accepts(&mut self.random, temperature);
-        if self.try_candidate().is_none() || (self.on_trial.flex as f64) < least || !(self.guard)(&self.draft) {
+        if self.try_candidate().is_none() || (self.on_trial.flex as f64) < least || !(self.guard)(&self.draft)
+        {
             return;
         }
         std::mem::swap(&mut self.accepted, &mut self.on_trial);
@@ -185,7 +249,11 @@ impl Walker for Stretcher<'_> {
 
     fn meet(stretchers: &mut [Self], progress: f64) -> Option<f64> {
         if progress > K[5] {
-            follow_the_best(stretchers, |stretcher| -stretcher.accepted.flex as f64, |stretcher, leader| stretcher.accepted = leader.accepted.clone());
+            follow_the_best(
+                stretchers,
+                |stretcher| -stretcher.accepted.flex as f64,
+                |stretcher, leader| stretcher.accepted = leader.accepted.clone(),
+            );
         }
         stretchers.iter().map(|stretcher| stretcher.best.0 as f64).reduce(f64::max)
     }
@@ -194,7 +262,8 @@ impl Walker for Stretcher<'_> {
 /// Stable, without allocating, and quick on a list that is nearly sorted.
 fn insertion_sort(list: &mut [TaskId], key: impl Fn(TaskId) -> Time) {
     for next in 1..list.len() {
-        let place = list[..next].iter().rposition(|&task| key(task) <= key(list[next])).map_or(0, |last| last + 1);
+        let place =
+            list[..next].iter().rposition(|&task| key(task) <= key(list[next])).map_or(0, |last| last + 1);
         list[place..=next].rotate_right(1);
     }
 }

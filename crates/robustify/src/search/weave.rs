@@ -17,7 +17,14 @@ use super::{ALMOST_NEVER, Judged};
 use crate::draft::Draft;
 
 /// Improves on `start`. The loom sees only `training`; `judge` decides which of its plans is the best.
-pub fn weave(problem: &Problem, start: Judged, training: &Trial, judge: &Trial, work: usize, effort: &Effort) -> Judged {
+pub fn weave(
+    problem: &Problem,
+    start: Judged,
+    training: &Trial,
+    judge: &Trial,
+    work: usize,
+    effort: &Effort,
+) -> Judged {
     let Some(network) = start.draft.network(problem) else { return start };
     let count = problem.tasks.len();
     let pattern = Pattern {
@@ -47,7 +54,9 @@ pub fn weave(problem: &Problem, start: Judged, training: &Trial, judge: &Trial, 
     };
     let mut weavers: Vec<_> = (0..walker_count(effort)).map(weaver).collect();
     let steps = drive(&mut weavers, work / count, effort);
-    if std::env::var("V").is_ok() { eprintln!("weave steps {steps} cost {:?}", weavers[0].cost); }
+    if std::env::var("V").is_ok() {
+        eprintln!("weave steps {steps} cost {:?}", weavers[0].cost);
+    }
     weavers.into_iter().map(|weaver| weaver.best).fold(start, Judged::better)
 }
 
@@ -85,8 +94,10 @@ impl Weaver<'_> {
             }
             2..=5 if self.has_choices => self.rechoose(position),
             _ => {
-                let changed = self.mover.shake(&mut self.on_trial.list, position, K[6] as usize, &mut self.random);
-                (self.on_trial.list[changed.clone()] != self.accepted.list[changed.clone()]).then_some(changed)
+                let changed =
+                    self.mover.shake(&mut self.on_trial.list, position, K[6] as usize, &mut self.random);
+                (self.on_trial.list[changed.clone()] != self.accepted.list[changed.clone()])
+                    .then_some(changed)
             }
         }
     }
@@ -109,8 +120,13 @@ impl Weaver<'_> {
             let (left, entered) = change_source(problem, task, &mut pattern.choices[task], random)?;
             // Half the time, a task nearby takes the unit that this one left.
             let later: bool = random.random();
-            let mut nearby = (1..if random.random() { 24 } else { 0 }).filter_map(|step| if later { Some(position + step) } else { position.checked_sub(step) });
-            let mut swaps = |&place: &usize| pattern.list.get(place).is_some_and(|&other| change_pool(problem, other, &mut pattern.choices[other], entered, left).is_some());
+            let mut nearby = (1..if random.random() { 24 } else { 0 })
+                .filter_map(|step| if later { Some(position + step) } else { position.checked_sub(step) });
+            let mut swaps = |&place: &usize| {
+                pattern.list.get(place).is_some_and(|&other| {
+                    change_pool(problem, other, &mut pattern.choices[other], entered, left).is_some()
+                })
+            };
             if let Some(place) = nearby.find(&mut swaps) {
                 rechosen.push(pattern.list[place]);
                 changed = position.min(place)..position.max(place) + 1;
@@ -118,7 +134,9 @@ impl Weaver<'_> {
         }
         if !problem.calendars.is_empty() && rechosen.iter().any(|&task| !problem.tasks[task].is_work()) {
             let groups = rechosen.clone();
-            rechosen.extend(problem.work().filter(|&task| problem.enclosing(task).any(|group| groups.contains(&group))));
+            rechosen.extend(
+                problem.work().filter(|&task| problem.enclosing(task).any(|group| groups.contains(&group))),
+            );
         }
         rechosen.iter().for_each(|&task| pattern.clocks[task] = problem.clock(task, &pattern.choices));
         keeps_pairings(problem, &pattern.choices).then_some(changed)
@@ -126,7 +144,8 @@ impl Weaver<'_> {
 
     /// Makes the two patterns equal again.
     fn settle(&mut self, changed: Range<usize>, keep: bool) {
-        let (from, to) = if keep { (&self.on_trial, &mut self.accepted) } else { (&self.accepted, &mut self.on_trial) };
+        let (from, to) =
+            if keep { (&self.on_trial, &mut self.accepted) } else { (&self.accepted, &mut self.on_trial) };
         to.list[changed.clone()].copy_from_slice(&from.list[changed]);
         for task in self.rechosen.drain(..) {
             to.choices[task].clone_from(&from.choices[task]);
@@ -140,7 +159,10 @@ impl Weaver<'_> {
         if std::mem::replace(cost, f64::INFINITY).is_infinite() {
             return;
         }
-        let draft: Option<Draft> = self.loom.attempt(pattern, 0..pattern.list.len(), f64::INFINITY).map(|_| self.loom.draft(pattern));
+        let draft: Option<Draft> = self
+            .loom
+            .attempt(pattern, 0..pattern.list.len(), f64::INFINITY)
+            .map(|_| self.loom.draft(pattern));
         self.loom.reject(pattern);
         let risk: Option<Risk> = draft.as_ref().and_then(|draft| self.judge.judge(draft, &mut self.run));
         if let (Some(draft), Some(risk)) = (draft, risk)
@@ -178,14 +200,20 @@ impl Walker for Weaver<'_> {
 
     fn meet(weavers: &mut [Self], _: f64) -> Option<f64> {
         weavers.par_iter_mut().for_each(Self::judge_round);
-        follow_the_best(weavers, |weaver| weaver.cost.value, |weaver, leader| {
-            weaver.accepted.clone_from(&leader.accepted);
-            weaver.on_trial.clone_from(&leader.accepted);
-            weaver.loom.attempt(&weaver.accepted, 0..weaver.accepted.list.len(), f64::INFINITY);
-            weaver.loom.accept();
-            weaver.cost = leader.cost;
-        });
-        if std::env::var("V").is_ok() { eprintln!("  {:?} {:?}", weavers[0].cost, weavers[0].best.risk); }
+        follow_the_best(
+            weavers,
+            |weaver| weaver.cost.value,
+            |weaver, leader| {
+                weaver.accepted.clone_from(&leader.accepted);
+                weaver.on_trial.clone_from(&leader.accepted);
+                weaver.loom.attempt(&weaver.accepted, 0..weaver.accepted.list.len(), f64::INFINITY);
+                weaver.loom.accept();
+                weaver.cost = leader.cost;
+            },
+        );
+        if std::env::var("V").is_ok() {
+            eprintln!("  {:?} {:?}", weavers[0].cost, weavers[0].best.risk);
+        }
         weavers.iter().map(|weaver| 1.0 - weaver.best.risk.late).reduce(f64::max)
     }
 

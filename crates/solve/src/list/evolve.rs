@@ -12,8 +12,12 @@ use super::{Lister, ModeMenu, Recipe};
 use crate::search::{Mover, Walker, drive, walker_count};
 use crate::{Effort, Random, random_stream};
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
-static K: std::sync::LazyLock<[f64; 6]> = std::sync::LazyLock::new(|| [knob("A", 200.0), knob("B", 10.0), knob("C", 2.0), knob("D", 0.03), knob("E", 0.3), knob("F", 0.0)]);
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+static K: std::sync::LazyLock<[f64; 6]> = std::sync::LazyLock::new(|| {
+    [knob("A", 200.0), knob("B", 10.0), knob("C", 2.0), knob("D", 0.03), knob("E", 0.3), knob("F", 0.0)]
+});
 
 /// What the search minimises, once the deadlines are met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +43,8 @@ pub struct Score {
 }
 
 impl Score {
-    const WORST: Self = Self { unplaced: usize::MAX, overspend: 0, tardiness: 0, value: OrderedFloat(0.0), makespan: 0 };
+    const WORST: Self =
+        Self { unplaced: usize::MAX, overspend: 0, tardiness: 0, value: OrderedFloat(0.0), makespan: 0 };
 
     pub fn is_feasible(&self) -> bool {
         self.unplaced == 0 && self.overspend == 0 && self.tardiness == 0
@@ -65,8 +70,15 @@ impl<'a> Evolution<'a> {
         let menu = ModeMenu::new(problem);
         let rules = Arc::new(Rules::new(problem, menu.shortest()));
         let (mover, count) = (Mover::new(problem), walker_count(effort));
-        let limits = Arc::new(problem.tasks.map(|task| [task.latest_start, task.deadline].map(|limit| limit.saturating_mul(lister.scale()))));
-        let has_sources = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs).any(|need| need.sources.len() > 1);
+        let limits = Arc::new(problem.tasks.map(|task| {
+            [task.latest_start, task.deadline].map(|limit| limit.saturating_mul(lister.scale()))
+        }));
+        let has_sources = problem
+            .tasks
+            .iter()
+            .flat_map(|task| &task.modes)
+            .flat_map(|mode| &mode.needs)
+            .any(|need| need.sources.len() > 1);
         let salts = ByTask::filled(0, problem.tasks.len());
         let island = |number: usize| Island {
             problem,
@@ -118,10 +130,12 @@ impl<'a> Evolution<'a> {
     /// Searches until the time is up or, without a limit, for about `work` task placements of a plain problem.
     /// The fixed priority rules are tried even if no time is left, until one gives a feasible schedule.
     pub fn run(&mut self, work: usize, effort: &Effort) -> usize {
-        let cost = self.problem.tasks.len().max(1) * if self.islands[0].lister.can_justify() { 3 } else { 12 };
+        let cost =
+            self.problem.tasks.len().max(1) * if self.islands[0].lister.can_justify() { 3 } else { 12 };
         let children = work / cost;
         for island in &mut self.islands {
-            let per_island = effort.time_left().map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
+            let per_island =
+                effort.time_left().map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
             island.founders = ((per_island as f64).sqrt() * K[0] / 235.0).clamp(2.0, 2000.0) as usize;
         }
         let steps = drive(&mut self.islands, children, effort);
@@ -137,7 +151,8 @@ impl<'a> Evolution<'a> {
     }
 
     pub fn best(&self) -> Option<(&Recipe, Score)> {
-        let best = self.islands.iter().filter_map(|island| island.members.first()).min_by_key(|member| member.score);
+        let best =
+            self.islands.iter().filter_map(|island| island.members.first()).min_by_key(|member| member.score);
         best.map(|member| (&member.recipe, member.score))
     }
 
@@ -183,7 +198,8 @@ impl Island<'_> {
 
     fn breed(&mut self) {
         let Self { members, random, mover, child: Member { recipe: child, .. }, .. } = self;
-        let mut parent = || &members[random.random_range(0..members.len()).min(random.random_range(0..members.len()))];
+        let mut parent =
+            || &members[random.random_range(0..members.len()).min(random.random_range(0..members.len()))];
         let (mother, father) = (parent(), parent());
         let count = mother.recipe.list.len();
         let (a, b) = (random.random_range(0..=count), random.random_range(0..=count));
@@ -192,7 +208,8 @@ impl Island<'_> {
         mover.cross(&mother.recipe.list, &father.recipe.list, stretch.clone(), &mut child.list);
         if self.has_sources || !self.menu.is_empty() {
             for &task in &child.list[stretch] {
-                (child.modes[task], child.salts[task]) = (father.recipe.modes[task], father.recipe.salts[task]);
+                (child.modes[task], child.salts[task]) =
+                    (father.recipe.modes[task], father.recipe.salts[task]);
             }
         }
         for _ in 0..random.random_range(1..=K[2] as usize) {
@@ -214,7 +231,9 @@ impl Island<'_> {
         self.judge_child();
         let Score { makespan, .. } = self.child.score;
         let hopeless = self.members.get(size.wrapping_sub(1)).is_some_and(|worst| {
-            worst.score.is_feasible() && self.aim == Aim::Makespan && makespan as f64 > worst.score.makespan as f64 * (1.0 + K[3])
+            worst.score.is_feasible()
+                && self.aim == Aim::Makespan
+                && makespan as f64 > worst.score.makespan as f64 * (1.0 + K[3])
         });
         if self.lister.can_justify() && !hopeless {
             // Tight deadlines can make justification harmful, so the child as it was gets its chance too.
@@ -238,7 +257,8 @@ impl Island<'_> {
         let Self { problem, child, .. } = self;
         let overspend = self.menu.overspend(|task| child.recipe.modes[task]);
         if let Err(unplaced) = placed {
-            (child.score, child.fingerprint) = (Score { unplaced, overspend, ..Score::WORST }, self.random.random());
+            (child.score, child.fingerprint) =
+                (Score { unplaced, overspend, ..Score::WORST }, self.random.random());
             return;
         }
         let times = &self.lister.times;
@@ -246,18 +266,22 @@ impl Island<'_> {
         for (task, &[latest_start, deadline]) in self.limits.entries() {
             let past_deadline = times.ends[task] - deadline;
             overrun = overrun.max(past_deadline);
-            tardiness += (times.starts[task] - latest_start).max(0) + if self.aim == Aim::Overrun { 0 } else { past_deadline.max(0) };
+            tardiness += (times.starts[task] - latest_start).max(0)
+                + if self.aim == Aim::Overrun { 0 } else { past_deadline.max(0) };
         }
         problem.work().for_each(|task| makespan = makespan.max(times.ends[task]));
         let value = match self.aim {
             Aim::Makespan => makespan as f64,
             Aim::Overrun => overrun as f64,
-            Aim::Cost => problem.work().map(|task| problem.tasks[task].modes[child.recipe.modes[task] as usize].cost).sum(),
+            Aim::Cost => problem
+                .work()
+                .map(|task| problem.tasks[task].modes[child.recipe.modes[task] as usize].cost)
+                .sum(),
             Aim::Lateness => crate::goal::weighted_lateness(problem, &times.ends),
         };
         child.score = Score { unplaced: 0, overspend, tardiness, value: value.into(), makespan };
         let mut hasher = rustc_hash::FxHasher::default();
-        times.ends[..].hash(&mut hasher);
+        (*times.ends).hash(&mut hasher);
         child.fingerprint = hasher.finish();
     }
 
@@ -293,7 +317,10 @@ impl Walker for Island<'_> {
 
     fn step(&mut self, progress: f64) {
         let size = (self.founders as f64 * (1.0 - progress * K[4])).max(2.0) as usize;
-        if self.members.is_empty() || self.next_rule.clone().next() < Some(Rules::FIXED) || (self.members.len() < size && self.random.random_ratio(15, 16)) {
+        if self.members.is_empty()
+            || self.next_rule.clone().next() < Some(Rules::FIXED)
+            || (self.members.len() < size && self.random.random_ratio(15, 16))
+        {
             self.found_member();
         } else {
             self.breed();
@@ -302,13 +329,21 @@ impl Walker for Island<'_> {
     }
 
     fn meet(islands: &mut [Self], progress: f64) -> Option<f64> {
-        let best = islands.iter().filter_map(|island| island.members.first()).min_by_key(|member| member.score)?.clone();
+        let best = islands
+            .iter()
+            .filter_map(|island| island.members.first())
+            .min_by_key(|member| member.score)?
+            .clone();
         for island in islands.iter_mut().filter(|_| progress > K[5]) {
             island.child = best.clone();
             island.admit_child(island.members.len().max(2));
         }
         let island = &islands[0];
-        let value = if island.aim == Aim::Cost { *best.score.value } else { *best.score.value / island.lister.scale() as f64 };
+        let value = if island.aim == Aim::Cost {
+            *best.score.value
+        } else {
+            *best.score.value / island.lister.scale() as f64
+        };
         best.score.is_feasible().then_some(value)
     }
 

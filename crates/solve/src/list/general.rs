@@ -101,10 +101,16 @@ impl<'a> GeneralLister<'a> {
         }
         let (mut position, mut most_placed) = (0, 0);
         let mut lookback = (0, -NEVER);
-        while position < recipe.list.len() && self.raises_left > 0 && self.retries <= RETRIES_PER_TASK * recipe.list.len() {
+        while position < recipe.list.len()
+            && self.raises_left > 0
+            && self.retries <= RETRIES_PER_TASK * recipe.list.len()
+        {
             if self.cursor / LOOKBACK > lookback.0 + 1 && !self.has_forecast_links {
                 let block = &recipe.list[lookback.0 * LOOKBACK..][..LOOKBACK];
-                let starts = block.iter().filter(|&&task| self.problem.tasks[task].is_work()).map(|&task| times.starts[task]);
+                let starts = block
+                    .iter()
+                    .filter(|&&task| self.problem.tasks[task].is_work())
+                    .map(|&task| times.starts[task]);
                 lookback = (lookback.0 + 1, starts.min().unwrap_or(lookback.1));
             }
             let task = recipe.list[position];
@@ -114,7 +120,11 @@ impl<'a> GeneralLister<'a> {
                 self.cursor += 1;
             }
             most_placed = most_placed.max(self.cursor);
-            position = if gives_back || self.retries > retries { self.cursor } else { self.cursor.max(position + 1) };
+            position = if gives_back || self.retries > retries {
+                self.cursor
+            } else {
+                self.cursor.max(position + 1)
+            };
         }
         if self.cursor < recipe.list.len() || self.raises_left == 0 {
             return Err((recipe.list.len() - most_placed).max(1));
@@ -135,7 +145,11 @@ impl<'a> GeneralLister<'a> {
             mode,
             work: problem.tasks[task].modes[mode].duration + input.stretch[task],
             salt: input.recipe.salts[task],
-            earliest_start: if problem.tasks[task].is_work() { earliest_start.max(not_before) } else { earliest_start },
+            earliest_start: if problem.tasks[task].is_work() {
+                earliest_start.max(not_before)
+            } else {
+                earliest_start
+            },
             earliest_end,
         };
         let Some(place) = self.staffing.find(&self.floor, request) else { return false };
@@ -165,7 +179,9 @@ impl<'a> GeneralLister<'a> {
         let sign = if enter { 1 } else { -1 };
         let mode = &task.modes[floor.choices[id].mode];
         floor.placed[id] = enter;
-        let visit = |timeline: &mut Timeline, visit: Visit| if enter { timeline.insert(visit) } else { timeline.remove(visit.task) };
+        let visit = |timeline: &mut Timeline, visit: Visit| {
+            if enter { timeline.insert(visit) } else { timeline.remove(visit.task) }
+        };
         let until = if task.is_work() { end } else { NEVER };
         for (source, units) in problem.sources(id, &floor.choices[id]) {
             floor.pools[source.pool].add(start, until, -sign * i64::from(units));
@@ -180,7 +196,12 @@ impl<'a> GeneralLister<'a> {
                 if problem.pools[source.pool].setup.is_some() {
                     let (kind, end) = (problem.tasks[opened_by].kind, if enter { end } else { NEVER });
                     floor.setups[source.pool].remove(opened_by);
-                    floor.setups[source.pool].insert(Visit { task: opened_by, start: times.starts[opened_by], end, kind });
+                    floor.setups[source.pool].insert(Visit {
+                        task: opened_by,
+                        start: times.starts[opened_by],
+                        end,
+                        kind,
+                    });
                 }
             }
         }
@@ -195,9 +216,14 @@ impl<'a> GeneralLister<'a> {
     fn propagate(&mut self, input: Input, times: &Times) {
         let problem = self.problem;
         while let Some(task) = self.raised.pop_front() {
-            let duration = |task: TaskId| problem.tasks[task].modes[input.recipe.modes[task] as usize].duration;
+            let duration =
+                |task: TaskId| problem.tasks[task].modes[input.recipe.modes[task] as usize].duration;
             let [start, end] = self.earliest[task];
-            let end = if self.floor.placed[task] { times.ends[task] } else { end.max(start + duration(task) + input.stretch[task]) };
+            let end = if self.floor.placed[task] {
+                times.ends[task]
+            } else {
+                end.max(start + duration(task) + input.stretch[task])
+            };
             for index in 0..self.links_from[task].len() {
                 let link = self.links_from[task][index];
                 let from = if link.from_anchor == Anchor::Start { start + input.stretch[task] } else { end };
@@ -207,7 +233,8 @@ impl<'a> GeneralLister<'a> {
                 }
                 self.earliest[link.to][anchor] = bound;
                 if self.floor.placed[link.to] {
-                    if bound <= [times.starts[link.to], times.ends[link.to] - input.stretch[link.to]][anchor] {
+                    if bound <= [times.starts[link.to], times.ends[link.to] - input.stretch[link.to]][anchor]
+                    {
                         continue;
                     }
                     self.take_off(link.to, times);

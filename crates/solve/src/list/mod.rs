@@ -95,7 +95,13 @@ impl<'a> Lister<'a> {
 
     fn around(problem: &'a Problem, engine: Engine<'a>, scale: Time) -> Self {
         let zeros = ByTask::filled(0, problem.tasks.len());
-        Self { problem, engine, scale, stretch: zeros.clone(), times: Times { starts: zeros.clone(), ends: zeros } }
+        Self {
+            problem,
+            engine,
+            scale,
+            stretch: zeros.clone(),
+            times: Times { starts: zeros.clone(), ends: zeros },
+        }
     }
 
     pub fn scale(&self) -> Time {

@@ -18,7 +18,8 @@ impl<'a> ModeMenu<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let can_be_met = |mode: &Mode| {
             mode.needs.iter().all(|need| {
-                need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>() >= need.units.into()
+                need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>()
+                    >= need.units.into()
             })
         };
         let (mut menus, mut shortest) = (Vec::new(), ByTask::new());

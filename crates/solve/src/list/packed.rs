@@ -100,7 +100,10 @@ impl PackedLister {
         let mirrored = |promise: Time| if promise < NEVER { -promise * scale } else { -NEVER };
         let layout = Layout {
             forward: Direction::new(problem.predecessors(), problem.tasks.map(|task| task.release * scale)),
-            backward: Direction::new(problem.successors(), problem.tasks.map(|task| mirrored(task.promise()))),
+            backward: Direction::new(
+                problem.successors(),
+                problem.tasks.map(|task| mirrored(task.promise())),
+            ),
             demands: PerTask::new(count, demands.iter().copied()),
             guards,
             capacity,
@@ -118,7 +121,8 @@ impl PackedLister {
         self.pass(true, &recipe.list, &recipe.modes, stretch, -NEVER);
         for (task, &(end, _)) in self.ends.entries() {
             times.ends[task] = end;
-            times.starts[task] = end - stretch[task] - self.layout.demands[task][recipe.modes[task] as usize].duration;
+            times.starts[task] =
+                end - stretch[task] - self.layout.demands[task][recipe.modes[task] as usize].duration;
         }
     }
 
@@ -147,13 +151,28 @@ impl PackedLister {
         list.reverse();
     }
 
-    fn pass(&mut self, forward: bool, list: &[TaskId], modes: &ByTask<u32>, stretch: &ByTask<Time>, origin: Time) {
+    fn pass(
+        &mut self,
+        forward: bool,
+        list: &[TaskId],
+        modes: &ByTask<u32>,
+        stretch: &ByTask<Time>,
+        origin: Time,
+    ) {
         let Self { layout, steps, ends, also_ending, .. } = self;
         let direction = if forward { &layout.forward } else { &layout.backward };
         let passed = direction.bounds.partition_point(|&bound| bound <= origin) as u32;
-        let times = [origin].into_iter().chain(direction.bounds[passed as usize..].iter().copied()).chain([Time::MAX]);
+        let times = [origin]
+            .into_iter()
+            .chain(direction.bounds[passed as usize..].iter().copied())
+            .chain([Time::MAX]);
         steps.clear();
-        steps.extend(times.zip(1..).map(|(time, next)| Step { time, free: layout.guards | layout.capacity, next, ending: NONE }));
+        steps.extend(times.zip(1..).map(|(time, next)| Step {
+            time,
+            free: layout.guards | layout.capacity,
+            next,
+            ending: NONE,
+        }));
         steps.last_mut().expect("the last step was just added").next = NONE;
 
         let (mut floor, mut next_floor) = ((origin, 0), (origin, 0));

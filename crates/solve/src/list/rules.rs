@@ -43,9 +43,13 @@ impl<'a> Rules<'a> {
     pub const FIXED: usize = 5;
 
     pub fn new(problem: &'a Problem, modes: &ByTask<u32>) -> Self {
-        let durations: ByTask<Time> = modes.entries().map(|(task, &mode)| problem.tasks[task].modes[mode as usize].duration).collect();
+        let durations: ByTask<Time> =
+            modes.entries().map(|(task, &mode)| problem.tasks[task].modes[mode as usize].duration).collect();
         let offsets = problem.waiting_links().map(|link| {
-            (link.from, (link.to, link.lag + if link.from_anchor == Anchor::End { durations[link.from] } else { 0 }))
+            (
+                link.from,
+                (link.to, link.lag + if link.from_anchor == Anchor::End { durations[link.from] } else { 0 }),
+            )
         });
         let offsets = PerTask::new(durations.len(), offsets);
         let mut earliest = problem.tasks.map(|task| task.release);
@@ -55,23 +59,37 @@ impl<'a> Rules<'a> {
             }
         }
         let promised = problem.tasks.iter().map(|task| task.promise()).filter(|&promise| promise < NEVER);
-        let horizon = earliest.entries().map(|(task, start)| start + durations[task]).chain(promised).max().unwrap_or(0);
+        let horizon = earliest
+            .entries()
+            .map(|(task, start)| start + durations[task])
+            .chain(promised)
+            .max()
+            .unwrap_or(0);
         let mut latest = earliest.clone();
         for &id in problem.order.iter().rev() {
-            let own = (problem.tasks[id].promise().min(horizon) - durations[id]).min(problem.tasks[id].latest_start);
+            let own = (problem.tasks[id].promise().min(horizon) - durations[id])
+                .min(problem.tasks[id].latest_start);
             latest[id] = offsets[id].iter().map(|&(next, offset)| latest[next] - offset).fold(own, Time::min);
         }
         let of_jobs = problem.jobs.map(|job| {
             let release = job.tasks.iter().map(|&task| problem.tasks[task].release).min();
-            (release.unwrap_or(0), job.tasks.iter().map(|&task| latest[task] + durations[task]).max().unwrap_or(0))
+            (
+                release.unwrap_or(0),
+                job.tasks.iter().map(|&task| latest[task] + durations[task]).max().unwrap_or(0),
+            )
         });
-        let stays = problem.tasks.entries().map(|(id, task)| task.job.map_or((earliest[id], earliest[id]), |job| of_jobs[job])).collect();
+        let stays = problem
+            .tasks
+            .entries()
+            .map(|(id, task)| task.job.map_or((earliest[id], earliest[id]), |job| of_jobs[job]))
+            .collect();
         Self { problem, durations, earliest, latest, stays }
     }
 
     /// The list of the rule with this number. Past the fixed rules, each is a random blend of them.
     pub fn list(&self, number: usize, random: &mut Random) -> Vec<TaskId> {
-        let (urgency, by_job, blur) = (random.random::<f64>().sqrt(), random.random::<f64>(), random.random::<f64>());
+        let (urgency, by_job, blur) =
+            (random.random::<f64>().sqrt(), random.random::<f64>(), random.random::<f64>());
         let by_job = if self.problem.jobs.len() > 1 { by_job } else { 0.0 };
         let typical = self.durations.iter().sum::<Time>() as f64 / self.durations.len() as f64;
         let keys = self.durations.entries().map(|(task, &duration)| {

@@ -67,9 +67,16 @@ pub struct Staffing<'a> {
 
 impl<'a> Staffing<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let partners = problem.pairings.iter().flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
+        let partners = problem
+            .pairings
+            .iter()
+            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
         let mut versatility = problem.pools.map(|_| 0);
-        problem.resources.iter().flat_map(|resource| &resource.pools).for_each(|&pool| versatility[pool] += 1);
+        problem
+            .resources
+            .iter()
+            .flat_map(|resource| &resource.pools)
+            .for_each(|&pool| versatility[pool] += 1);
         Self {
             problem,
             partners: Arc::new(PerTask::new(problem.tasks.len(), partners)),
@@ -84,10 +91,17 @@ impl<'a> Staffing<'a> {
     /// The first place where the task fits, or a slightly later one that ends sooner.
     pub fn find(&mut self, floor: &Floor, request: Request) -> Option<Place> {
         let mode = &self.problem.tasks[request.task].modes[request.mode];
-        let in_stock = mode.takes.iter().map(|&(stock, amount)| floor.stocks[stock].first_fit(request.earliest_start, NEVER, amount));
+        let in_stock = mode
+            .takes
+            .iter()
+            .map(|&(stock, amount)| floor.stocks[stock].first_fit(request.earliest_start, NEVER, amount));
         let mut time = in_stock.fold(request.earliest_start, Time::max);
         // Calendars that bind whichever sources are chosen.
-        let sole = mode.needs.iter().filter(|need| need.sources.len() == 1).filter_map(|need| need.sources[0].calendar);
+        let sole = mode
+            .needs
+            .iter()
+            .filter(|need| need.sources.len() == 1)
+            .filter_map(|need| need.sources[0].calendar);
         let base = self.clock(floor, request, sole);
         if self.problem.calendars.is_empty() {
             time = time.max(request.earliest_end - mode.duration);
@@ -116,9 +130,11 @@ impl<'a> Staffing<'a> {
     fn clock(&mut self, floor: &Floor, request: Request, used: impl Iterator<Item = CalendarId>) -> Clock {
         let problem = self.problem;
         let task = &problem.tasks[request.task];
-        let mut clock = Clock { calendar: None, rule: task.start_rule, duration: task.modes[request.mode].duration };
+        let mut clock =
+            Clock { calendar: None, rule: task.start_rule, duration: task.modes[request.mode].duration };
         if clock.duration > 0 && !problem.calendars.is_empty() {
-            let mut ids: SmallVec<_> = used.chain(problem.ambient_calendars(request.task, &floor.choices)).collect();
+            let mut ids: SmallVec<_> =
+                used.chain(problem.ambient_calendars(request.task, &floor.choices)).collect();
             ids.sort_unstable();
             ids.dedup();
             let shared = self.intersections.entry(ids).or_insert_with_key(|ids| {
@@ -131,7 +147,13 @@ impl<'a> Staffing<'a> {
     }
 
     /// Staffs the task at `start`, or returns the next time worth trying.
-    fn try_at(&mut self, floor: &Floor, request: Request, start: Time, soonest_end: Time) -> Result<Place, Time> {
+    fn try_at(
+        &mut self,
+        floor: &Floor,
+        request: Request,
+        start: Time,
+        soonest_end: Time,
+    ) -> Result<Place, Time> {
         let problem = self.problem;
         let task = &problem.tasks[request.task];
         let needs = &task.modes[request.mode].needs;
@@ -145,17 +167,23 @@ impl<'a> Staffing<'a> {
                 floor.zones[*zone].state_clash(visit, &problem.zones[*zone].change).map_or(Ok(()), Err)?;
             }
             for need in needs.iter().filter(|need| need.sources.len() == 1) {
-                let fit = floor.pools[need.sources[0].pool].first_fit(start, until - start, need.units.into());
+                let fit =
+                    floor.pools[need.sources[0].pool].first_fit(start, until - start, need.units.into());
                 if fit > start {
                     // A later start may pause less, and so fit into a shorter gap.
                     let shortest = if is_hold { NEVER } else { request.work };
                     let unblocked = floor.pools[need.sources[0].pool].least(start, until).1.min(fit);
-                    return Err(floor.pools[need.sources[0].pool].first_fit(unblocked, shortest, need.units.into()));
+                    return Err(floor.pools[need.sources[0].pool].first_fit(
+                        unblocked,
+                        shortest,
+                        need.units.into(),
+                    ));
                 }
             }
             self.gather_offers(floor, request, start, until)?;
             let is_staffed = (0..needs.len()).all(|need| self.fill(need as u32, needs[need].units));
-            let shares: SmallVec<[Share; 4]> = self.offers.iter().map(|offer| offer.share).filter(|share| share.units > 0).collect();
+            let shares: SmallVec<[Share; 4]> =
+                self.offers.iter().map(|offer| offer.share).filter(|share| share.units > 0).collect();
             let source = |share: &Share| &needs[share.need as usize].sources[share.source as usize];
             let is_paired = self.partners[request.task].iter().all(|&(partner, same)| {
                 !same || shares.iter().any(|share| self.may_share(floor, source(share), partner))
@@ -165,9 +193,14 @@ impl<'a> Staffing<'a> {
             }
             let clock = self.clock(floor, request, shares.iter().filter_map(|share| source(share).calendar));
             let real_end = end_after(&clock, start, request.work);
-            if clock.start_from(start) > start || real_end >= NEVER || clock.end(start) < request.earliest_end {
+            if clock.start_from(start) > start || real_end >= NEVER || clock.end(start) < request.earliest_end
+            {
                 let permitted = clock.start_from(start).max(clock.start_to_end_from(request.earliest_end));
-                return Err(self.next_change(floor, request, start, until).min(if permitted > start { permitted } else { NEVER }));
+                return Err(self.next_change(floor, request, start, until).min(if permitted > start {
+                    permitted
+                } else {
+                    NEVER
+                }));
             }
             if real_end <= end {
                 return Ok(Place { start, end: real_end, shares });
@@ -180,14 +213,23 @@ impl<'a> Staffing<'a> {
     fn may_share(&self, floor: &Floor, source: &Source, partner: TaskId) -> bool {
         let shares_people = |other: &Source| other.people.iter().any(|person| source.people.contains(person));
         if floor.placed[partner] {
-            return self.problem.sources(partner, &floor.choices[partner]).any(|(other, _)| shares_people(other));
+            return self
+                .problem
+                .sources(partner, &floor.choices[partner])
+                .any(|(other, _)| shares_people(other));
         }
         let needs = self.problem.tasks[partner].modes.iter().flat_map(|mode| &mode.needs);
         needs.flat_map(|need| need.sources.iter()).any(shares_people)
     }
 
     /// Lists what is free from `start` until `until`, best first. Fails early where one need alone is short.
-    fn gather_offers(&mut self, floor: &Floor, request: Request, start: Time, until: Time) -> Result<(), Time> {
+    fn gather_offers(
+        &mut self,
+        floor: &Floor,
+        request: Request,
+        start: Time,
+        until: Time,
+    ) -> Result<(), Time> {
         let problem = self.problem;
         let task = &problem.tasks[request.task];
         self.offers.clear();
@@ -195,12 +237,18 @@ impl<'a> Staffing<'a> {
             let (first, mut found, mut next) = (self.offers.len(), 0, NEVER);
             for (source_index, source) in need.sources.iter().enumerate() {
                 let partners = self.partners[request.task].iter();
-                if partners.clone().any(|&(other, same)| !same && floor.placed[other] && self.may_share(floor, source, other)) {
+                if partners.clone().any(|&(other, same)| {
+                    !same && floor.placed[other] && self.may_share(floor, source, other)
+                }) {
                     continue;
                 }
                 let mut own_end = 0;
                 if let Some(calendar) = source.calendar.map(|id| problem.calendars.get(id)) {
-                    let unbroken = if task.start_rule == StartRule::Unbroken { task.modes[request.mode].duration } else { 0 };
+                    let unbroken = if task.start_rule == StartRule::Unbroken {
+                        task.modes[request.mode].duration
+                    } else {
+                        0
+                    };
                     let opens = calendar.next_open(start as f64, unbroken as f64) as Time;
                     if opens > start && task.start_rule != StartRule::Anywhere && task.is_work() {
                         next = next.min(opens);
@@ -209,7 +257,8 @@ impl<'a> Staffing<'a> {
                     own_end = calendar.after_work(start as f64, request.work.max(1) as f64) as Time;
                 }
                 own_end = own_end.max(start + request.work.max(1));
-                let (free, relief) = floor.pools[source.pool].least(start, if task.is_work() { until.max(own_end) } else { until });
+                let (free, relief) = floor.pools[source.pool]
+                    .least(start, if task.is_work() { until.max(own_end) } else { until });
                 next = next.min(relief);
                 if let Some(setup) = problem.pools[source.pool].setup.as_ref().filter(|_| free > 0) {
                     let visit = Visit { task: request.task, start, end: until, kind: task.kind };
@@ -219,10 +268,16 @@ impl<'a> Staffing<'a> {
                     }
                 }
                 if free > 0 {
-                    let unpaired = partners.clone().any(|&(other, same)| same && !self.may_share(floor, source, other));
+                    let unpaired =
+                        partners.clone().any(|&(other, same)| same && !self.may_share(floor, source, other));
                     let taste = self.taste(source.pool, source_index, request.salt);
                     let share = Share { need: need_index as u32, source: source_index as u32, units: 0 };
-                    let rank = (unpaired, if request.salt >= 224 { 0 } else { own_end }, taste, floor.loads[source.pool]);
+                    let rank = (
+                        unpaired,
+                        if request.salt >= 224 { 0 } else { own_end },
+                        taste,
+                        floor.loads[source.pool],
+                    );
                     self.offers.push(Offer { share, pool: source.pool, rank });
                     self.spare[source.pool] = free;
                     found += free;
@@ -272,7 +327,11 @@ impl<'a> Staffing<'a> {
             self.tried.push(pool);
             for held in 0..self.offers.len() {
                 let Offer { share: other, pool: other_pool, .. } = self.offers[held];
-                if other_pool == pool && other.need != need && other.units > 0 && (self.take_spare(other.need, 1) == 1 || self.displace(other.need)) {
+                if other_pool == pool
+                    && other.need != need
+                    && other.units > 0
+                    && (self.take_spare(other.need, 1) == 1 || self.displace(other.need))
+                {
                     self.offers[held].share.units -= 1;
                     self.offers[wanted].share.units += 1;
                     return true;
@@ -288,7 +347,8 @@ impl<'a> Staffing<'a> {
         let changes = needs.iter().flat_map(|need| need.sources.iter()).map(|source| {
             let freed = floor.pools[source.pool].least(start, until).1;
             let calendar = source.calendar.map(|id| self.problem.calendars.get(id));
-            let opens = calendar.and_then(|calendar| calendar.periods_within(start, NEVER).find(|&(from, _)| from > start));
+            let opens = calendar
+                .and_then(|calendar| calendar.periods_within(start, NEVER).find(|&(from, _)| from > start));
             freed.min(opens.map_or(NEVER, |(from, _)| from))
         });
         changes.min().unwrap_or(NEVER)

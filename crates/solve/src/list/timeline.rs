@@ -37,13 +37,16 @@ impl Timeline {
         match ready.filter(|&ready| ready > visit.start) {
             // After the next visit, the setup may be a shorter one.
             Some(ready) => Some(next.map_or(ready, |next| ready.min(next.end))),
-            None => next.filter(|next| visit.end + setup.between(visit.kind, next.kind) > next.start).map(|next| next.end),
+            None => next
+                .filter(|next| visit.end + setup.between(visit.kind, next.kind) > next.start)
+                .map(|next| next.end),
         }
     }
 
     /// `None` if the visit fits in a zone; otherwise the next start worth trying.
     pub fn state_clash(&self, visit: Visit, change: &Changeover) -> Option<Time> {
-        let (before, after) = self.visits.split_at(self.visits.partition_point(|other| other.start <= visit.start));
+        let (before, after) =
+            self.visits.split_at(self.visits.partition_point(|other| other.start <= visit.start));
         let mut earlier = before.iter().rev().skip_while(|other| other.kind == visit.kind).peekable();
         if let Some(&&Visit { kind, .. }) = earlier.peek() {
             let block_end = earlier.take_while(|other| other.kind == kind).map(|other| other.end).max();

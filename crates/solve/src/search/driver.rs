@@ -48,7 +48,12 @@ pub fn drive<W: Walker>(walkers: &mut [W], steps: usize, effort: &Effort) -> usi
     taken
 }
 
-fn walk_round<W: Walker>(walker: &mut W, steps: usize, round: &Effort, progress: impl Fn(f64) -> f64) -> usize {
+fn walk_round<W: Walker>(
+    walker: &mut W,
+    steps: usize,
+    round: &Effort,
+    progress: impl Fn(f64) -> f64,
+) -> usize {
     let length = round.time_left();
     let mut taken = 0;
     loop {

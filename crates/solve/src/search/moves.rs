@@ -32,7 +32,13 @@ impl<'a> Mover<'a> {
 
     /// Moves the task at `position`, or now and then all of its job nearby, by up to `reach` places either way.
     /// Returns the positions that changed.
-    pub fn shake(&mut self, list: &mut [TaskId], position: usize, reach: usize, random: &mut Random) -> Range<usize> {
+    pub fn shake(
+        &mut self,
+        list: &mut [TaskId],
+        position: usize,
+        reach: usize,
+        random: &mut Random,
+    ) -> Range<usize> {
         let farthest = random.random_range(1..=reach.max(1));
         let distance = random.random_range(1..=farthest);
         let whole_job = self.problem.jobs.len() > 1 && random.random_ratio(1, 5);
@@ -41,7 +47,14 @@ impl<'a> Mover<'a> {
 
     /// Moves the task at `position` by `distance` places, and with it the linked tasks that it would pass.
     /// With `whole_job`, the tasks of its job that it passes or that lie just behind it move too.
-    pub fn shift(&mut self, list: &mut [TaskId], position: usize, distance: usize, later: bool, whole_job: bool) -> Range<usize> {
+    pub fn shift(
+        &mut self,
+        list: &mut [TaskId],
+        position: usize,
+        distance: usize,
+        later: bool,
+        whole_job: bool,
+    ) -> Range<usize> {
         let last = list.len() - 1;
         // The sweep runs in the direction of the move.
         let place = |step: usize| if later { step } else { last - step };
@@ -63,7 +76,9 @@ impl<'a> Mover<'a> {
                 list[place(written)] = task;
                 written += 1;
             }
-            while let Some(&(_, task)) = self.waiting.get(released).filter(|&&(due, _)| due <= step || step == last) {
+            while let Some(&(_, task)) =
+                self.waiting.get(released).filter(|&&(due, _)| due <= step || step == last)
+            {
                 list[place(written)] = task;
                 (written, released) = (written + 1, released + 1);
             }
@@ -76,7 +91,13 @@ impl<'a> Mover<'a> {
     }
 
     /// Fills `child` with the head of `mother`, then a stretch in the order of `father`, then the rest in hers.
-    pub fn cross(&mut self, mother: &[TaskId], father: &[TaskId], stretch: Range<usize>, child: &mut Vec<TaskId>) {
+    pub fn cross(
+        &mut self,
+        mother: &[TaskId],
+        father: &[TaskId],
+        stretch: Range<usize>,
+        child: &mut Vec<TaskId>,
+    ) {
         child.clear();
         for (parent, until) in [(mother, stretch.start), (father, stretch.end), (mother, mother.len())] {
             for &task in parent {
