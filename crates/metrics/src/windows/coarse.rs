@@ -1,7 +1,7 @@
 //! Even windows by coarse steps, in time linear in the size of the plan.
 
 use elbowroom_model::{Id, Time};
-use elbowroom_network::Adjacency;
+use elbowroom_network::Edge;
 
 use super::even;
 use super::frame::{Frame, Placement};
@@ -12,26 +12,27 @@ const CLIMBS: usize = 3;
 /// The exact common width, then coarse steps, and last whatever is left to those who can use most of it.
 pub(super) fn widths(frame: &Frame) -> Vec<Time> {
     let mut widths = even::common_widths(frame);
-    let forward = without_back_edges(frame, &widths);
     let slacks = (0..frame.work).map(|task| frame.slack(task)).collect();
     let mut placement = Placement::default();
     climb(&mut widths, slacks, |widths| {
-        forward.place(widths, &mut placement);
-        let mut close = forward.high.clone();
-        for task in forward.order.iter().rev().map(|task| task.index()) {
-            for edge in forward.out.of(task) {
-                close[task] = close[task].min(close[edge.to.index()] - widths[edge.to.index()] - edge.lag);
-            }
+        frame.place(widths, &mut placement);
+        if placement.cycles.is_empty() {
+            let closes = last_closes(frame, widths);
+            return (0..frame.work)
+                .map(|task| placement.start[task] + widths[task] <= closes[task])
+                .collect();
         }
-        (0..frame.work).map(|task| placement.start[task] + widths[task] <= close[task]).collect()
+        let mut fits = vec![true; widths.len()];
+        placement.cycles.iter().flatten().for_each(|&task| fits[task] = false);
+        fits
     });
     frame.fill(&widths)
 }
 
 /// Widens windows together by growing steps, and freezes each at the last step that fitted.
 ///
-/// `slacks` has an entry for each task with a window. `fits` says for each whether all paths through it are in
-/// time at the given widths: all such tasks can then take the step at once.
+/// `slacks` has an entry for each task with a window. If the given widths do not fit, `fits` is false for
+/// all tasks of at least one path or cycle that overruns.
 pub(super) fn climb(widths: &mut [Time], mut slacks: Vec<Time>, mut fits: impl FnMut(&[Time]) -> Vec<bool>) {
     let work = slacks.len();
     slacks.retain(|&slack| slack > 0);
@@ -44,22 +45,32 @@ pub(super) fn climb(widths: &mut [Time], mut slacks: Vec<Time>, mut fits: impl F
             let step = first_step.max(gained / 8);
             gained += step;
             rising.iter().for_each(|&task| widths[task] += step);
-            let fits = fits(widths);
-            rising.extract_if(.., |&mut task| !fits[task]).for_each(|task| widths[task] -= step);
+            loop {
+                let fits = fits(widths);
+                let frozen = rising.extract_if(.., |&mut task| !fits[task]);
+                if frozen.inspect(|&task| widths[task] -= step).count() == 0 {
+                    break;
+                }
+            }
         }
     }
 }
 
-/// Replaces each edge that leads back by bounds on both its tasks, around where their windows are now.
-fn without_back_edges(frame: &Frame, widths: &[Time]) -> Frame {
-    let starts = frame.starts(widths).expect("the widths fit");
-    let mut forward = frame.clone();
-    for edge in frame.out.items().iter().filter(|edge| frame.leads_back(edge)) {
-        let (from, to) = (edge.from.index(), edge.to.index());
-        forward.low[to] = starts[to];
-        forward.high[from] = forward.high[from].min(starts[to] - edge.lag);
+/// How late each window can close. No cycle may overrun.
+fn last_closes(frame: &Frame, widths: &[Time]) -> Vec<Time> {
+    let mut closes = frame.high.clone();
+    loop {
+        for task in frame.order.iter().rev().map(|task| task.index()) {
+            let limits = frame.out.of(task).iter().map(|edge| limit(&closes, widths, edge));
+            closes[task] = limits.fold(closes[task], Time::min);
+        }
+        let mut back_edges = frame.out.items().iter().filter(|edge| frame.leads_back(edge));
+        if back_edges.all(|edge| closes[edge.from.index()] <= limit(&closes, widths, edge)) {
+            return closes;
+        }
     }
-    let edges = frame.out.items().iter().filter(|edge| !frame.leads_back(edge));
-    forward.out = Adjacency::new(starts.len(), edges.map(|&edge| (edge.from.index(), edge)));
-    forward
+}
+
+fn limit(closes: &[Time], widths: &[Time], edge: &Edge) -> Time {
+    closes[edge.to.index()] - widths[edge.to.index()] - edge.lag
 }

@@ -1,0 +1,2 @@
+mod flexibility;
+mod programmes;
