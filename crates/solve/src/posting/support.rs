@@ -2,6 +2,8 @@
 
 use elbowroom_model::*;
 
+use crate::screen;
+
 /// The most tasks for a posting method. Each step looks at all of them, and some keep n² distances.
 pub const MOST_TASKS: usize = 2_000;
 
@@ -37,20 +39,6 @@ pub(super) fn check(problem: &Problem) -> Result<(), Refusal> {
         Some((_, feature)) => Err(Refusal::Unsupported(format!(
             "the textbook methods cannot handle {feature}; the method `search` can"
         ))),
-        None => Ok(check_needs(problem)?),
+        None => Ok(screen(problem)?),
     }
-}
-
-fn check_needs(problem: &Problem) -> Result<(), NoPlan> {
-    for task in problem.tasks.iter() {
-        for need in &task.modes[0].needs {
-            let exists: Units = need.sources.iter().map(|source| problem.pools[source.pool].capacity).sum();
-            if need.units > exists {
-                let (id, name) = (task.id.clone(), problem.resources[need.resource].name.clone());
-                let text = format!("`{id}` needs {} of `{name}`, which has only {exists}", need.units);
-                return Err(NoPlan::infeasible(Reason { text, tasks: vec![id], resources: vec![name] }));
-            }
-        }
-    }
-    Ok(())
 }
