@@ -3,16 +3,21 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod adjacency;
+mod build;
 mod calendar;
 pub mod check;
 mod choice;
 mod ids;
 mod law;
+pub mod limits;
 mod link;
 mod problem;
 mod random;
+mod risks;
 mod solution;
+pub mod spec;
 mod supply;
+pub mod time;
 
 pub use adjacency::PerTask;
 pub use calendar::{Calendar, Calendars, Clock, StartRule};
@@ -20,10 +25,13 @@ pub use choice::{Choice, Choices, Share};
 pub use ids::*;
 pub use law::{Law, Uncertainty};
 pub use link::{Anchor, Link};
-pub use problem::{Job, Mode, Problem, Role, Task};
+pub use problem::{Job, Label, Mode, Problem, Role, Task};
 pub use random::{Random, random_stream};
+pub use risks::{Breakdown, Risks};
 pub use solution::{Duty, NoPlan, Plan, Precedence, Reason, Schedule};
+pub use spec::{Spec, SpecError};
 pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Zone};
+pub use time::Timescale;
 
 /// A moment or a length of time, in whole ticks from the problem's origin.
 pub type Time = i64;

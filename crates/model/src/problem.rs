@@ -25,6 +25,27 @@ pub struct Problem {
     pub calendars: Calendars,
     /// The deadline given or picked for all tasks. Each task's own `deadline` already includes it.
     pub deadline: Option<Time>,
+    pub risks: Risks,
+    /// The document that it was built from, with its posts stated.
+    pub spec: std::sync::Arc<Spec>,
+    pub timescale: Timescale,
+    /// One for each of the user's tasks; markers have none.
+    pub labels: ByTask<Label>,
+    /// What the build assumed or left out.
+    pub warnings: Vec<SpecError>,
+}
+
+/// What a task's reader wants to know and no method does.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Label {
+    pub name: Option<String>,
+    pub meta: Option<Box<serde_json::Value>>,
+    /// The document's number, from 1, for the task's first mode; `None` if it lists no modes.
+    pub first_mode: Option<usize>,
+    pub is_skipped: bool,
+    /// When it really started and ended.
+    pub started: Option<Time>,
+    pub finished: Option<Time>,
 }
 
 /// What is on time or late as a whole, such as a train.
@@ -65,7 +86,8 @@ pub struct Task {
     pub within: Option<TaskId>,
     /// The earliest start, including its job's.
     pub release: Time,
-    /// The latest start, for a task that is pinned, under way or done; `NEVER` otherwise.
+    /// The latest start, for a task that is pinned, under way or done, or has a maximum lag from one that has
+    /// started; `NEVER` otherwise.
     pub latest_start: Time,
     /// The latest end, including its job's and the problem's; `NEVER` if it has none.
     pub deadline: Time,

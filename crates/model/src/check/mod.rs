@@ -189,11 +189,11 @@ pub fn abridged(names: &[String], separator: &str) -> String {
 }
 
 /// A moment as the user writes it.
-pub fn moment(_problem: &Problem, time: Time) -> String {
-    time.to_string()
+pub fn moment(problem: &Problem, time: Time) -> String {
+    problem.timescale.show_moment(time)
 }
 
 /// A length of time as the user writes it.
-pub fn length(_problem: &Problem, time: Time) -> String {
-    time.to_string()
+pub fn length(problem: &Problem, time: Time) -> String {
+    problem.timescale.show_span(time)
 }

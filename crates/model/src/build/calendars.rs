@@ -1,0 +1,170 @@
+//! Lays the document's calendars out over the horizon.
+
+use rustc_hash::FxHashMap;
+
+use super::{Builder, Built, position};
+use crate::spec::{self, At, SpecError};
+use crate::time::{Shift, parse_hours, parse_period};
+use crate::*;
+
+/// When something is on duty; `None` is always.
+pub(super) type Duty = Option<CalendarId>;
+
+#[derive(Default)]
+pub(super) struct Almanac {
+    /// In the document's order. The problem gets only those that something uses.
+    named: Vec<Option<Calendar>>,
+    used: FxHashMap<(Option<usize>, Vec<String>), Duty>,
+    unions: FxHashMap<Vec<CalendarId>, Duty>,
+    periods: usize,
+}
+
+impl Builder<'_> {
+    pub(super) fn read_calendars(&mut self) -> Built {
+        self.almanac.named = vec![None; self.spec.calendars.len()];
+        let names: Vec<_> = self.spec.calendars.keys().collect();
+        for (index, name) in names.iter().enumerate() {
+            let mut chain = vec![index];
+            while let Some(base) = chain.last().and_then(|&last| self.spec.calendars[last].base.as_ref()) {
+                let owner = names[chain[chain.len() - 1]];
+                chain.push(position("calendar", base, &self.spec.calendars).at("base").at(owner)?);
+                if chain.len() > limits::DEPTH {
+                    return Err(SpecError::new("its bases form a loop").at("base").at(name));
+                }
+            }
+            for index in chain.into_iter().rev() {
+                if self.almanac.named[index].is_none() {
+                    let calendar = self.lay_out(&self.spec.calendars[index]).at(names[index])?;
+                    self.almanac.named[index] = Some(calendar);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn named(&self, index: Option<usize>) -> Calendar {
+        index
+            .and_then(|index| self.almanac.named[index].clone())
+            .unwrap_or_else(|| Calendar::new([self.times.horizon()]))
+    }
+
+    fn lay_out(&mut self, written: &spec::Calendar) -> Built<Calendar> {
+        let mut periods = self.weekly(&written.hours).at("hours")?;
+        if written.base.is_some() || (written.hours.is_empty() && written.open.is_empty()) {
+            let base = written.base.as_ref().and_then(|base| self.spec.calendars.get_index_of(base));
+            periods.extend(self.named(base).periods());
+        }
+        let usual = self.without(&Calendar::new(periods), &written.closed).at("closed")?;
+        let calendar = usual.union(&self.periods(&written.open).at("open")?);
+        self.count_periods(&calendar)?;
+        Ok(calendar)
+    }
+
+    fn count_periods(&mut self, calendar: &Calendar) -> Built {
+        self.almanac.periods += calendar.periods().count();
+        if self.almanac.periods > limits::PERIODS {
+            return Err(format!(
+                "the calendars have more than {} periods, which is the limit",
+                limits::PERIODS
+            )
+            .into());
+        }
+        Ok(())
+    }
+
+    fn weekly(&mut self, hours: &[String]) -> Built<Vec<(Time, Time)>> {
+        let mut shifts: Vec<Shift> = Vec::new();
+        for (index, text) in hours.iter().enumerate() {
+            let read = parse_hours(text).at(index)?;
+            if read[0].days.is_none() && shifts.iter().any(|shift| shift.days.is_some()) {
+                return Err(format!("`{text}` names no days; put them, or `daily`, before it")).at(index);
+            }
+            shifts.extend(read);
+        }
+        let (from, to) = self.times.horizon();
+        let scale = self.times.scale.clone();
+        let (Some(first), Some(last), false) = (scale.local(from), scale.local(to), shifts.is_empty()) else {
+            let undated =
+                || SpecError::new("weekly hours need a `start` date in the problem; or list `open` periods");
+            return if shifts.is_empty() { Ok(Vec::new()) } else { Err(undated()) };
+        };
+        // A `start` with seconds puts every shift between whole minutes.
+        self.times.moment_at(scale.on_day(first.date(), 0).fract());
+        let days = std::iter::successors(first.date().yesterday().ok(), |day| day.tomorrow().ok());
+        let mut periods = Vec::new();
+        for day in days.take_while(|&day| day <= last.date()) {
+            let weekday = day.weekday().to_monday_zero_offset() as usize;
+            let tick = |minute| (scale.ticks(scale.on_day(day, minute)).round() as Time).clamp(from, to);
+            let today = shifts.iter().filter(|shift| shift.days.is_none_or(|days| days[weekday]));
+            periods.extend(today.map(|shift| (tick(shift.from), tick(shift.to))));
+            if periods.len() > limits::PERIODS {
+                return Err(SpecError::new("too many shifts in a week"));
+            }
+        }
+        Ok(periods)
+    }
+
+    fn periods(&mut self, texts: &[String]) -> Built<Calendar> {
+        let read = |(index, text): (usize, &String)| {
+            let (from, to) = parse_period(text, &self.times.scale).at(index)?;
+            Ok((self.times.moment_at(from), self.times.moment_at(to)))
+        };
+        texts.iter().enumerate().map(read).collect::<Built<Vec<_>>>().map(Calendar::new)
+    }
+
+    fn without(&mut self, calendar: &Calendar, closed: &[String]) -> Built<Calendar> {
+        let closed = self.periods(closed)?;
+        let reopenings = std::iter::once(-NEVER).chain(closed.periods().map(|(_, to)| to));
+        let open = reopenings.zip(closed.periods().map(|(from, _)| from).chain([NEVER]));
+        Ok(Calendar::new(open.flat_map(|(from, to)| calendar.periods_within(from, to))))
+    }
+
+    /// A named calendar (or else always), less the periods listed under the key `closed_key`.
+    pub(super) fn duty(&mut self, name: Option<&String>, closed: &[String], closed_key: &str) -> Built<Duty> {
+        if name.is_none() && closed.is_empty() {
+            return Ok(None);
+        }
+        let index =
+            name.map(|name| position("calendar", name, &self.spec.calendars)).transpose().at("calendar")?;
+        let key = (index, closed.to_vec());
+        if let Some(&known) = self.almanac.used.get(&key) {
+            return Ok(known);
+        }
+        let calendar = self.without(&self.named(index), closed).at(closed_key)?;
+        self.count_periods(&calendar)?;
+        let duty = self.register(calendar);
+        self.almanac.used.insert(key, duty);
+        Ok(duty)
+    }
+
+    pub(super) fn register(&mut self, calendar: Calendar) -> Duty {
+        let (from, to) = self.times.horizon();
+        let is_always = calendar.periods().any(|period| period.0 <= from && period.1 >= to);
+        (!is_always).then(|| self.problem.calendars.add(calendar))
+    }
+
+    /// When any of these is on duty.
+    pub(super) fn either(&mut self, duties: impl Iterator<Item = Duty>) -> Duty {
+        let ids: Vec<CalendarId> = duties.collect::<Option<_>>()?;
+        if let [only] = ids[..] {
+            return Some(only);
+        }
+        if let Some(&known) = self.almanac.unions.get(&ids) {
+            return known;
+        }
+        let duty =
+            self.register(Calendar::new(ids.iter().flat_map(|&id| self.problem.calendars.get(id).periods())));
+        self.almanac.unions.insert(ids, duty);
+        duty
+    }
+
+    /// When both are on duty.
+    pub(super) fn both(&mut self, one: Duty, other: Duty) -> Duty {
+        let (Some(first), Some(second)) = (one, other) else { return one.or(other) };
+        self.register(self.problem.calendars.get(first).intersection(self.problem.calendars.get(second)))
+    }
+
+    pub(super) fn time_on_duty(&self, duty: Duty) -> Time {
+        duty.map_or(NEVER, |id| self.problem.calendars.get(id).worked_by(NEVER as f64) as Time)
+    }
+}

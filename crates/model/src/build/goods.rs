@@ -1,0 +1,132 @@
+//! Stock, deliveries, budgets, zones and changeovers.
+
+use super::markers::marker;
+use super::{Builder, Built, position};
+use crate::spec::{self, At, Count, Map, SpecError};
+use crate::*;
+
+impl Builder<'_> {
+    pub(super) fn read_goods(&mut self) -> Built {
+        for (name, stock) in self.spec.stock.iter() {
+            self.problem.stocks.push(Stock { name: name.clone(), initial: stock.details().initial.0.into() });
+        }
+        for (name, limit) in self.spec.budgets.iter() {
+            self.problem.budgets.push(Budget { name: name.clone(), limit: limit.0.into() });
+        }
+        for (index, (name, zone)) in self.spec.zones.iter().enumerate() {
+            if let Some(spec::Changeover::Table(table)) = &zone.change {
+                let mut states = table.from.iter().flat_map(|(from, times)| times.keys().chain([from]));
+                states.try_for_each(|state| check_state(zone, state)).at("change").at(name).at("zones")?;
+            }
+            let change = zone.change.as_ref().map(|change| self.changeover(change)).transpose();
+            let change = change.at("change").at(name).at("zones")?.unwrap_or_default();
+            if !zone.per_job {
+                self.zones
+                    .insert((index, None), self.problem.zones.push(Zone { name: name.clone(), change }));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn kind(&mut self, name: &str) -> KindId {
+        if let Some(&known) = self.kinds.get(name) {
+            return known;
+        }
+        *self.kinds.entry(name.to_owned()).or_insert(self.problem.kinds.push(name.to_owned()))
+    }
+
+    pub(super) fn changeover(&mut self, written: &spec::Changeover) -> Built<Changeover> {
+        let table = match written {
+            spec::Changeover::Always(time) => {
+                return Ok(Changeover { default: self.times.span(time)?, ..Default::default() });
+            }
+            spec::Changeover::Table(table) => table,
+        };
+        let default = table.default.as_ref().map_or(Ok(0), |time| self.times.span(time)).at("default")?;
+        let mut changeover = Changeover { default, ..Default::default() };
+        for (from, times) in table.from.iter() {
+            for (to, time) in times.iter() {
+                let time = self.times.span(time).at(to).at(from).at("from")?;
+                changeover.times.insert((self.kind(from), self.kind(to)), time);
+            }
+        }
+        Ok(changeover)
+    }
+
+    /// Adds the states that a node of `job` asks for to those of the groups around it.
+    pub(super) fn add_states(
+        &mut self,
+        written: &Map<String>,
+        job: JobId,
+        states: &mut Vec<(ZoneId, KindId)>,
+    ) -> Built {
+        for (name, state) in written.iter() {
+            let index = position("zone", name, &self.spec.zones).at(name)?;
+            let zone = &self.spec.zones[index];
+            check_state(zone, state).at(name)?;
+            let key = (index, zone.per_job.then_some(job));
+            if !self.zones.contains_key(&key) {
+                let change = zone
+                    .change
+                    .as_ref()
+                    .map(|change| self.changeover(change))
+                    .transpose()?
+                    .unwrap_or_default();
+                let name = format!("{}.{name}", self.problem.jobs[job].id);
+                self.zones.insert(key, self.problem.zones.push(Zone { name, change }));
+            }
+            let zone = self.zones[&key];
+            states.retain(|&(other, _)| other != zone);
+            states.push((zone, self.kind(state)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_deliveries(&mut self) -> Built {
+        let mut ids = std::collections::BTreeSet::new();
+        for (index, (name, stock)) in self.spec.stock.iter().enumerate() {
+            let stock_id = StockId::at(index);
+            for (number, delivery) in stock.details().deliveries.iter().enumerate() {
+                let id = delivery.name.clone().unwrap_or_else(|| format!("{name} delivery {}", number + 1));
+                let added = match self.outline.by_id.contains_key(&id) || !ids.insert(id.clone()) {
+                    true => {
+                        Err(format!("the id `{id}` is used twice; give this delivery another `name`").into())
+                    }
+                    false => self.add_delivery(id, stock_id, delivery),
+                };
+                added.at(number).at("deliveries").at(name)?;
+            }
+            let level = &mut self.problem.stocks[stock_id].initial;
+            if *level < 0 {
+                let message =
+                    format!("work that has started took {} more than there was; none is left", -*level);
+                *level = 0;
+                self.warn(SpecError::new(message).at(name).at("stock"));
+            }
+        }
+        Ok(())
+    }
+
+    fn add_delivery(&mut self, id: String, stock: StockId, written: &spec::Delivery) -> Built {
+        let (Some(at), Some(Count(amount))) =
+            (self.times.moment(written.at.as_ref()).at("at")?, written.amount)
+        else {
+            return Err(SpecError::new("a delivery needs `at` and `amount`"));
+        };
+        let mut delivery = marker(id, Role::Delivery, None, at.max(self.now));
+        if at < self.now || (at == self.now && self.spec.now.is_some()) {
+            self.problem.stocks[stock].initial += i64::from(amount);
+        } else if amount > 0 {
+            delivery.modes[0].adds.push((stock, amount.into()));
+        }
+        self.problem.tasks.push(delivery);
+        Ok(())
+    }
+}
+
+fn check_state(zone: &spec::Zone, state: &String) -> Result<(), String> {
+    let is_known = zone.states.is_empty() || zone.states.contains(state);
+    is_known
+        .then_some(())
+        .ok_or_else(|| spec::unknown("state", state, zone.states.iter().map(String::as_str)))
+}

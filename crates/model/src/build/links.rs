@@ -1,0 +1,240 @@
+//! Links between jobs, groups and tasks, and the plain links that tie members to their markers.
+
+use super::calendars::Duty;
+use super::{Builder, Built};
+use crate::spec::{self, At, LinkKind, Scalar};
+use crate::*;
+
+/// A link between two nodes of the outline. Its own task ids are not yet set.
+pub(super) struct Tie {
+    pub from: usize,
+    pub to: usize,
+    link: Link,
+}
+
+/// For each node, whether a plain link from, or to, a member of the same group touches it.
+struct Siblings {
+    follows: Vec<bool>,
+    precedes: Vec<bool>,
+}
+
+fn anchors(kind: LinkKind) -> (Anchor, Anchor) {
+    match kind {
+        LinkKind::FinishStart => (Anchor::End, Anchor::Start),
+        LinkKind::StartStart => (Anchor::Start, Anchor::Start),
+        LinkKind::FinishFinish => (Anchor::End, Anchor::End),
+        LinkKind::StartFinish => (Anchor::Start, Anchor::End),
+    }
+}
+
+fn plain() -> Link {
+    Link::end_to_start(TaskId::default(), TaskId::default(), 0)
+}
+
+impl Builder<'_> {
+    pub(super) fn read_ties(&mut self) -> Built<Vec<Tie>> {
+        let mut ties = Vec::new();
+        for index in 0..self.outline.nodes.len() {
+            self.ties_of(index, &mut ties).map_err(|error| self.outline.blame(index, error))?;
+            check_count(ties.len())?;
+        }
+        Ok(ties)
+    }
+
+    fn ties_of(&mut self, index: usize, ties: &mut Vec<Tie>) -> Built {
+        let outline = self.outline;
+        let node = &outline.nodes[index];
+        for (position, text) in node.get(|task| &task.after).iter().flat_map(|names| names.iter()).enumerate()
+        {
+            let as_link =
+                || spec::Link::readings(text).find_map(|link| Some((outline.find(index, &link.from)?, link)));
+            let found = outline.find(index, text).map(|from| (from, spec::Link::default())).or_else(as_link);
+            let read = match found {
+                Some((from, link)) => self.tie(from, index, &link, ties),
+                None => {
+                    let name =
+                        spec::Link::readings(text).last().map_or_else(|| text.clone(), |link| link.from);
+                    Err(outline.unknown_task(index, &name).into())
+                }
+            };
+            read.at(position).at("after")?;
+        }
+        for (position, link) in node.get(|task| &task.links).into_iter().flatten().enumerate() {
+            let from = outline
+                .find(index, &link.from)
+                .ok_or_else(|| outline.unknown_task(index, &link.from))
+                .at("from");
+            from.and_then(|from| self.tie(from, index, link, ties)).at(position).at("links")?;
+        }
+        Ok(())
+    }
+
+    fn tie(&mut self, from: usize, to: usize, written: &spec::Link, ties: &mut Vec<Tie>) -> Built {
+        for (outer, inner) in [(from, to), (to, from)] {
+            if self.outline.outwards(inner).skip(1).any(|node| node == outer) {
+                let [outer, inner] = [outer, inner].map(|node| &self.outline.nodes[node].id);
+                return Err(format!("a loop: `{outer}` -> `{inner}` -> `{outer}`, since `{inner}` is part of `{outer}`; remove this link").into());
+            }
+        }
+        let working = match &written.calendar {
+            Some(name) => self.duty(Some(name), &[], "")?,
+            None => self.facts[to].calendar,
+        };
+        let (from_anchor, to_anchor) = anchors(written.kind);
+        let least = match &written.min {
+            None => Some((0, None)),
+            Some(Scalar::Text(word)) if word.eq_ignore_ascii_case("none") => None,
+            Some(lag) => Some(self.lag(lag, from, working).at("min")?),
+        };
+        if let Some((lag, calendar)) = least {
+            let waits = to_anchor == Anchor::Start && lag >= 0;
+            let link = Link {
+                from_anchor,
+                to_anchor,
+                lag,
+                calendar: calendar.filter(|_| lag != 0),
+                waits,
+                ..plain()
+            };
+            ties.push(Tie { from, to, link });
+        }
+        if let Some(most) = &written.max {
+            let (lag, calendar) = self.lag(most, from, working).at("max")?;
+            let (from_anchor, to_anchor) = (to_anchor, from_anchor);
+            let link = Link {
+                from_anchor,
+                to_anchor,
+                lag: -lag,
+                calendar,
+                is_maximum: true,
+                waits: false,
+                ..plain()
+            };
+            ties.extend((!self.facts[from].is_skipped && !self.facts[to].is_skipped).then_some(Tie {
+                from: to,
+                to: from,
+                link,
+            }));
+        }
+        Ok(())
+    }
+
+    fn lag(&mut self, written: &Scalar, from: usize, working: Duty) -> Built<(Time, Duty)> {
+        let (mut number, form) = self.times.scale.signed_length(written)?;
+        if form.is_percent {
+            let node = &self.outline.nodes[from];
+            let stated = node.get(|task| &task.duration).filter(|_| node.get(|task| &task.modes).is_none());
+            let stated =
+                stated.ok_or_else(|| format!("`{}` has no one duration to take {written} of", node.id))?;
+            let ticks = if self.facts[from].is_skipped { 0 } else { self.law(stated, 0.0)?.0 };
+            // From the text where there is one, as a first build may have rounded the ticks.
+            let whole = match stated {
+                spec::Duration::Stated(time) if ticks > 0 => self.times.scale.length(time)?,
+                _ => self.times.scale.number(ticks),
+            };
+            number = self.times.scale.signed_length(&(whole * number / 100.0).into())?.0;
+        }
+        Ok((self.times.length_of(number), working.filter(|_| !form.is_elapsed)))
+    }
+
+    pub(super) fn add_links(&mut self, ties: &[Tie]) -> Built {
+        let siblings = self.siblings(ties.iter());
+        let (mut froms, mut tos) = (Vec::new(), Vec::new());
+        for tie in ties {
+            let Link { from_anchor, to_anchor, .. } = tie.link;
+            // A marker may lie any time before its members start, or after they end, so it would bind nothing.
+            self.stand_ins(tie.from, (from_anchor == Anchor::Start).then_some(&siblings.follows), &mut froms);
+            self.stand_ins(tie.to, (to_anchor == Anchor::End).then_some(&siblings.precedes), &mut tos);
+            check_count(self.problem.links.len() + froms.len() * tos.len())?;
+            for &from in &froms {
+                tos.iter().for_each(|&to| self.add_link(Tie { from, to, link: tie.link }));
+            }
+            froms.clear();
+            tos.clear();
+        }
+        let kept = self.siblings(ties.iter().filter(|tie| self.facts[tie.to].progress.started().is_none()));
+        for (index, node) in self.outline.nodes.iter().enumerate() {
+            let Some((group, member)) = node.parent.map(|parent| (&self.facts[parent], &self.facts[index]))
+            else {
+                continue;
+            };
+            let entering = group.first.zip(member.first).filter(|_| !kept.follows[index]);
+            let leaving = member.last.zip(group.last).filter(|_| !kept.precedes[index]);
+            self.problem.links.extend(
+                entering.into_iter().chain(leaving).map(|(from, to)| Link::end_to_start(from, to, 0)),
+            );
+        }
+        Ok(())
+    }
+
+    fn siblings<'t>(&self, ties: impl Iterator<Item = &'t Tie>) -> Siblings {
+        let nodes = &self.outline.nodes;
+        let mut siblings = Siblings { follows: vec![false; nodes.len()], precedes: vec![false; nodes.len()] };
+        for tie in ties.filter(|tie| tie.link.is_plain() && nodes[tie.from].parent == nodes[tie.to].parent) {
+            (siblings.precedes[tie.from], siblings.follows[tie.to]) = (true, true);
+        }
+        siblings
+    }
+
+    /// The node itself or, given `is_inner`, its tasks that are not.
+    fn stand_ins(&self, node: usize, is_inner: Option<&Vec<bool>>, found: &mut Vec<usize>) {
+        match is_inner.filter(|_| !self.outline.nodes[node].is_task()) {
+            None => found.push(node),
+            Some(inner) => {
+                let outer = self.outline.nodes[node].members.iter().filter(|&&member| !inner[member]);
+                outer.for_each(|&member| self.stand_ins(member, is_inner, found));
+            }
+        }
+    }
+
+    fn add_link(&mut self, tie: Tie) {
+        let (source, target) = (&self.facts[tie.from], &self.facts[tie.to]);
+        let (Some(from), Some(to)) = (source.last, target.first) else { return };
+        let mut link = Link { from, to, ..tie.link };
+        if target.progress.started().is_some() {
+            return self.bound_by_the_past(tie, link);
+        }
+        if let (Anchor::Start, Some(started), None) =
+            (link.from_anchor, source.progress.started(), source.progress.finished())
+        {
+            // In the problem this task starts at `now`, but the lag counts from its real start.
+            let lag = link.forward(&self.problem.calendars, started) - self.now;
+            if lag < 0 {
+                return;
+            }
+            (link.lag, link.calendar) = (lag, None);
+        }
+        self.problem.links.push(link);
+    }
+
+    /// Nothing can hold back work that has started, but a maximum lag from it still limits the other task.
+    fn bound_by_the_past(&mut self, tie: Tie, link: Link) {
+        let (waiting, past) = (self.facts[tie.from].progress, self.facts[tie.to].progress);
+        if !link.is_maximum || waiting.started().is_some() {
+            return;
+        }
+        let forecast = || self.likely_clock(&self.problem.tasks[link.to]).end(self.now);
+        let anchor = if link.to_anchor == Anchor::Start { past.started() } else { past.finished() }
+            .unwrap_or_else(forecast);
+        let latest = link.backward(&self.problem.calendars, anchor);
+        let task = &mut self.problem.tasks[link.from];
+        if latest < task.release {
+            let message = format!(
+                "the maximum lag from `{}` can no longer be kept, and is ignored",
+                self.outline.nodes[tie.to].id
+            );
+            self.warn_of(tie.from, "after", message);
+        } else if link.from_anchor == Anchor::Start {
+            task.latest_start = task.latest_start.min(latest);
+        } else {
+            task.deadline = task.deadline.min(latest);
+        }
+    }
+}
+
+fn check_count(links: usize) -> Built {
+    if links > limits::LINKS {
+        return Err(format!("the problem has more than {} links, which is the limit", limits::LINKS).into());
+    }
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! From a document to a checked problem.
+
+mod calendars;
+mod goods;
+mod links;
+mod markers;
+mod modes;
+mod needs;
+mod order;
+mod outline;
+mod people;
+mod progress;
+mod risks;
+mod tasks;
+mod times;
+mod units;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::outline::Outline;
+use self::times::{Guess, Times};
+use crate::spec::{self, At, DateOrder, Spec, SpecError};
+use crate::*;
+
+type Built<T = ()> = Result<T, SpecError>;
+
+/// More warnings than this are of no use to anyone.
+const MOST_WARNINGS: usize = 50;
+
+/// A problem under construction. Each module adds the methods for its part.
+struct Builder<'a> {
+    spec: &'a Spec,
+    outline: &'a Outline<'a>,
+    problem: Problem,
+    times: Times,
+    almanac: calendars::Almanac,
+    supply: needs::Supply,
+    /// One for each node of the outline.
+    facts: Vec<tasks::Facts>,
+    /// Nothing that has yet to start is planned before this.
+    now: Time,
+    kinds: FxHashMap<String, KindId>,
+    zones: FxHashMap<(usize, Option<JobId>), ZoneId>,
+}
+
+impl Problem {
+    /// Checks a document and turns it into a problem.
+    ///
+    /// # Errors
+    /// For bad input. A problem that merely has no plan is built, and left for the methods to judge.
+    pub fn build(mut spec: Spec) -> Result<Self, SpecError> {
+        check_format(&spec).at("format")?;
+        let mut built = build_at_fitting_scale(&spec);
+        if built.as_ref().is_err_and(|error| error.message.contains("`date_order`"))
+            && let Some((order, date)) = evident_order(&spec)
+        {
+            spec.date_order = Some(order);
+            built = build_at_fitting_scale(&spec).map(|mut problem| {
+                let first = if order == DateOrder::DayFirst { "day" } else { "month" };
+                problem
+                    .warnings
+                    .push(SpecError::new(format!("dates are read {first} first, as `{date}` must be")));
+                problem
+            });
+        }
+        let mut problem = built?;
+        spec.format = Some(spec::FORMAT.to_owned());
+        // Stated from here on, so that a stored plan does not depend on how posts are worked out.
+        if problem.people.iter().any(|person| person.calendar.is_some()) {
+            let names =
+                |pool: &Pool| pool.people.iter().map(|&person| &problem.people[person].name).collect();
+            spec.posts = problem.pools.iter().filter(|pool| !pool.people.is_empty()).map(names).collect();
+        }
+        problem.spec = Arc::new(spec);
+        Ok(problem)
+    }
+
+    /// Builds a problem from native YAML or JSON.
+    ///
+    /// # Errors
+    /// For bad input.
+    pub fn from_yaml(text: &str) -> Result<Self, SpecError> {
+        Self::build(serde_yaml::from_str(text).map_err(|error| error.to_string())?)
+    }
+}
+
+fn check_format(spec: &Spec) -> Result<(), String> {
+    match spec.format.as_deref().map(str::trim) {
+        None | Some(spec::FORMAT) => Ok(()),
+        Some(other) if other.starts_with("elbowroom-problem/") => {
+            Err(format!("this version reads `{}`, not `{other}`; upgrade Elbowroom", spec::FORMAT))
+        }
+        Some(other) => Err(format!("expected `{}`, found `{other}`", spec::FORMAT)),
+    }
+}
+
+/// The tick and the calendars' horizon depend on every time in the document, so a first build may only find them.
+fn build_at_fitting_scale(spec: &Spec) -> Built<Problem> {
+    let headings = outline::headings(spec);
+    let outline = Outline::of(spec, &headings)?;
+    let scale = Timescale::of(spec)?;
+    let first = Builder::new(spec, &outline, Times::new(scale.clone(), Guess::first(&scale))).run()?;
+    match first.times.better_guess(!spec.calendars.is_empty() || !first.problem.calendars.is_empty())? {
+        None => Ok(first.problem),
+        Some(guess) => {
+            drop(first);
+            Ok(Builder::new(spec, &outline, Times::new(scale, guess)).run()?.problem)
+        }
+    }
+}
+
+/// The order of day and month, if some dates allow only one and none allows only the other.
+fn evident_order(spec: &Spec) -> Option<(DateOrder, String)> {
+    let mut pending = vec![serde_json::to_value(spec).ok()?];
+    let mut found: Option<(DateOrder, String)> = None;
+    while let Some(value) = pending.pop() {
+        match value {
+            serde_json::Value::Array(items) => pending.extend(items),
+            serde_json::Value::Object(entries) => {
+                pending.extend(entries.into_iter().filter(|(key, _)| key != "meta").map(|(_, value)| value));
+            }
+            serde_json::Value::String(text) => match (time::settled_order(&text), &found) {
+                (Some(order), Some((known, _))) if order != *known => return None,
+                (Some(order), _) => found = Some((order, text)),
+                (None, _) => {}
+            },
+            _ => {}
+        }
+    }
+    found
+}
+
+impl<'a> Builder<'a> {
+    fn new(spec: &'a Spec, outline: &'a Outline<'a>, times: Times) -> Self {
+        let warnings = outline.warnings.iter().take(MOST_WARNINGS).cloned().collect();
+        Self {
+            spec,
+            outline,
+            problem: Problem { timescale: times.scale.clone(), warnings, ..Problem::default() },
+            times,
+            almanac: Default::default(),
+            supply: Default::default(),
+            facts: Vec::with_capacity(outline.nodes.len()),
+            now: 0,
+            kinds: FxHashMap::default(),
+            zones: FxHashMap::default(),
+        }
+    }
+
+    fn run(mut self) -> Built<Self> {
+        self.read_calendars().at("calendars")?;
+        self.read_resources().at("resources")?;
+        self.read_people()?;
+        self.read_goods()?;
+        self.read_risks().at("risks")?;
+        self.read_tasks()?;
+        let ties = self.read_ties()?;
+        self.add_markers(&ties)?;
+        self.add_deliveries().at("stock")?;
+        self.add_links(&ties)?;
+        self.put_in_order()?;
+        if let Some(number) = self.times.rounded {
+            self.warn(SpecError::new(format!("times are kept to a thousandth, so {number} was rounded")));
+        }
+        Ok(self)
+    }
+
+    fn warn(&mut self, warning: SpecError) {
+        if self.problem.warnings.len() < MOST_WARNINGS && !self.problem.warnings.contains(&warning) {
+            self.problem.warnings.push(warning);
+        }
+    }
+
+    fn warn_of(&mut self, node: usize, field: &str, message: String) {
+        if self.problem.warnings.len() < MOST_WARNINGS {
+            self.warn(self.outline.blame(node, SpecError::new(message).at(field)));
+        }
+    }
+}
+
+/// A number that must lie in a range, which also refuses NaN.
+fn within(number: f64, least: f64, most: f64) -> Result<f64, String> {
+    let is_inside = (least..=most).contains(&number);
+    is_inside
+        .then_some(number)
+        .ok_or_else(|| format!("{} is not from {least} to {most}", spec::Scalar::from(number)))
+}
+
+/// The position of a name in one of the document's sections.
+fn position<T>(what: &str, name: &str, section: &spec::Map<T>) -> Result<usize, String> {
+    section.get_index_of(name).ok_or_else(|| spec::unknown(what, name, section.keys().map(String::as_str)))
+}

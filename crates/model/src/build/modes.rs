@@ -1,0 +1,181 @@
+//! The ways of doing a task: its durations, needs, stock and costs.
+
+use super::needs::Crew;
+use super::{Builder, Built, position, within};
+use crate::spec::{self, At, Count, Duration, Map, SpecError};
+use crate::*;
+
+pub(super) const MOST_SPREAD: f64 = 10.0;
+
+/// A mode that takes no time and needs nothing.
+pub(super) fn idle() -> Mode {
+    let uncertainty = Uncertainty::certain(0.0);
+    Mode { duration: 0, uncertainty, needs: vec![], takes: vec![], adds: vec![], spends: vec![], cost: 0.0 }
+}
+
+/// The task's own entries that the mode does not replace, then the mode's.
+pub(super) fn merged<'m, T>(
+    task: Option<&'m Map<T>>,
+    mode: Option<&'m Map<T>>,
+) -> impl Iterator<Item = (&'m String, &'m T)> {
+    let kept = task
+        .into_iter()
+        .flat_map(|map| map.iter())
+        .filter(move |(name, _)| mode.is_none_or(|mode| !mode.contains_key(*name)));
+    kept.chain(mode.into_iter().flat_map(|map| map.iter()))
+}
+
+fn amounts<'m, I: Id, T>(
+    what: &str,
+    section: &Map<T>,
+    written: impl Iterator<Item = (&'m String, &'m Count)>,
+) -> Built<Vec<(I, i64)>> {
+    let mut amounts = Vec::new();
+    for (name, amount) in written {
+        let id = I::at(position(what, name, section).at(name)?);
+        amounts.extend((amount.0 > 0).then_some((id, i64::from(amount.0))));
+    }
+    Ok(amounts)
+}
+
+impl Builder<'_> {
+    /// The modes that a task may use, and the number in the document of the first, if it lists modes.
+    pub(super) fn modes(&mut self, index: usize) -> Built<(Vec<Mode>, Option<usize>)> {
+        let node = &self.outline.nodes[index];
+        let chosen = node.get(|task| &task.mode).map(|number| number.0 as usize);
+        let Some(listed) = node.get(|task| &task.modes).filter(|modes| !modes.is_empty()) else {
+            if chosen.is_some_and(|number| number != 1) {
+                return Err(SpecError::new("this task lists no `modes`").at("mode"));
+            }
+            return Ok((vec![self.mode(index, &spec::Mode::default())?], None));
+        };
+        if listed.len() > limits::MODES {
+            return Err(format!("more than {} modes, which is the limit", limits::MODES)).at("modes");
+        }
+        let numbers = match chosen {
+            None => 1..=listed.len(),
+            Some(number) if (1..=listed.len()).contains(&number) => number..=number,
+            Some(number) => {
+                return Err(format!("no mode {number}; they are numbered 1 to {}", listed.len())).at("mode");
+            }
+        };
+        let modes = numbers.map(|number| self.mode(index, &listed[number - 1]).at(number - 1).at("modes"));
+        Ok((modes.collect::<Built<_>>()?, chosen.or(Some(1))))
+    }
+
+    pub(super) fn spread(&self, index: usize) -> f64 {
+        self.outline
+            .inherited(index, |task| &task.spread)
+            .copied()
+            .or(self.spec.spread)
+            .unwrap_or(spec::DEFAULT_SPREAD)
+    }
+
+    fn mode(&mut self, index: usize, written: &spec::Mode) -> Built<Mode> {
+        let node = &self.outline.nodes[index];
+        let spread =
+            within(written.spread.unwrap_or_else(|| self.spread(index)), 0.0, MOST_SPREAD).at("spread")?;
+        let (duration, law) = match written.duration.as_ref().or(node.get(|task| &task.duration)) {
+            Some(duration) => self.law(duration, spread).at("duration")?,
+            None if self.facts[index].is_skipped => (0, Law::Certain(0.0)),
+            None => return Err(self.lacks_duration(index).into()),
+        };
+        let chance = within(node.get(|task| &task.chance).copied().unwrap_or(1.0), 0.0, 1.0).at("chance")?;
+        let needs = || merged(node.get(|task| &task.needs), written.needs.as_ref());
+        let using = node.get(|task| &task.using);
+        if let Some(using) = using {
+            Self::check_using(using, &needs().collect::<Vec<_>>()).at("using")?;
+        }
+        let crew: Crew = self.facts[index].crew.clone();
+        let mut needs = self.needs(needs(), using, &crew).at("needs")?;
+        // Work that turns out to be left over holds its resources, even if none was expected.
+        if duration == 0 && node.get(|task| &task.remaining).is_none() {
+            needs.clear();
+        }
+        let (stock, budgets) = (&self.spec.stock, &self.spec.budgets);
+        Ok(Mode {
+            duration,
+            uncertainty: Uncertainty { law, chance },
+            needs,
+            takes: amounts("stock", stock, merged(node.get(|task| &task.takes), written.takes.as_ref()))
+                .at("takes")?,
+            adds: amounts("stock", stock, merged(node.get(|task| &task.adds), written.adds.as_ref()))
+                .at("adds")?,
+            spends: amounts(
+                "budget",
+                budgets,
+                merged(node.get(|task| &task.spends), written.spends.as_ref()),
+            )
+            .at("spends")?,
+            cost: within(written.cost.or(node.get(|task| &task.cost).copied()).unwrap_or(0.0), 0.0, 1e12)
+                .at("cost")?,
+        })
+    }
+
+    fn lacks_duration(&self, index: usize) -> String {
+        let node = &self.outline.nodes[index];
+        let routine = self.outline.jobs[node.job.index()]
+            .spec
+            .and_then(|job| self.spec.routines.get(job.routine.as_ref()?));
+        let others = routine
+            .into_iter()
+            .flat_map(|tasks| tasks.keys())
+            .map(String::as_str)
+            .filter(|&name| name != node.key);
+        match spec::closest(node.key, others) {
+            Some(meant) => {
+                format!("task `{}` has no `duration`; did you mean the routine's `{meant}`?", node.id)
+            }
+            None => format!("task `{}` has no `duration`; give 0 for a milestone", node.id),
+        }
+    }
+
+    /// The stated duration and the distribution.
+    pub(super) fn law(&mut self, written: &Duration, spread: f64) -> Built<(Time, Law)> {
+        let scale = self.times.scale.clone();
+        let (stated, law) = match written {
+            Duration::Stated(time) => {
+                let stated = self.times.span(time)?;
+                (stated, lognormal(stated, spread))
+            }
+            Duration::Exponential { exponential } => {
+                let stated = self.times.span(exponential).at("exponential")?;
+                (stated, Law::Exponential { mean: stated as f64 })
+            }
+            Duration::Range([least, likely, most]) => {
+                let [low, mid, high] =
+                    [scale.length(least).at(0)?, scale.length(likely).at(1)?, scale.length(most).at(2)?];
+                if low > mid || mid > high {
+                    return Err(format!(
+                        "{least}, {likely}, {most} are not in the order least, likely, most"
+                    )
+                    .into());
+                }
+                let stated = if mid > 0.0 {
+                    self.times.span(likely)?
+                } else {
+                    self.times.length_of((low + high) / 6.0)
+                };
+                let [least, likely, most] = [low, mid, high].map(|number| scale.ticks(number));
+                (
+                    stated,
+                    if low < high { Law::Pert { least, likely, most } } else { Law::Certain(stated as f64) },
+                )
+            }
+            Duration::Past { past } if past.is_empty() => {
+                return Err(SpecError::new("list at least one duration").at("past"));
+            }
+            Duration::Past { past } => {
+                let lengths = past.iter().enumerate().map(|(index, time)| scale.length(time).at(index));
+                let lengths = lengths.collect::<Built<Vec<_>>>().at("past")?;
+                let stated = self.times.length_of(lengths.iter().sum::<f64>() / lengths.len() as f64);
+                (stated, Law::Past(lengths.into_iter().map(|number| scale.ticks(number)).collect()))
+            }
+        };
+        Ok((stated, if stated == 0 { Law::Certain(0.0) } else { law }))
+    }
+}
+
+pub(super) fn lognormal(stated: Time, spread: f64) -> Law {
+    if spread == 0.0 { Law::Certain(stated as f64) } else { Law::LogNormal { mean: stated as f64, spread } }
+}

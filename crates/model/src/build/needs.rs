@@ -1,0 +1,242 @@
+//! Resolves a need to the sources that can fill it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::calendars::Duty;
+use super::{Builder, Built, position, units};
+use crate::spec::{self, At, List, Map};
+use crate::*;
+
+/// What a need can name.
+#[derive(Clone, Copy)]
+pub(super) enum Named {
+    Resource(ResourceId),
+    Unit(ResourceId, u32),
+    Skill(ResourceId),
+    Person(PersonId),
+    /// A unit of more than one resource.
+    Ambiguous,
+}
+
+/// Who may fill a need for a skill.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Crewing {
+    /// A post: the work is handed over.
+    #[default]
+    Posts,
+    /// One person throughout.
+    Singles,
+    Either,
+}
+
+/// What limits the people of a task, beyond its needs.
+#[derive(Clone, Default)]
+pub(super) struct Crew {
+    pub crewing: Crewing,
+    /// Those who did a task that must have had other people.
+    pub barred: Vec<PersonId>,
+    /// Those who did a task that must share a person with this one.
+    pub wanted: Vec<PersonId>,
+}
+
+#[derive(Default)]
+pub(super) struct Supply {
+    pub names: FxHashMap<String, Named>,
+    /// By resource, up to the first skill.
+    pub units: Vec<units::Units>,
+    /// By pool, up to the first post.
+    pub duties: Vec<Duty>,
+    person_resources: FxHashMap<PersonId, ResourceId>,
+    sources: FxHashMap<(ResourceId, Option<Vec<u32>>, Crewing), Arc<[Source]>>,
+    demand: u64,
+}
+
+impl Supply {
+    /// The resource that `name` is or belongs to, and the sorted units that will do (none for any).
+    pub fn units_named(
+        &self,
+        name: &str,
+        limit: &[String],
+    ) -> Result<Option<(ResourceId, Vec<u32>)>, String> {
+        match self.names.get(name) {
+            Some(&Named::Unit(resource, unit)) => Ok(Some((resource, vec![unit]))),
+            Some(&Named::Resource(resource)) => {
+                let units = limit.iter().map(|unit| self.units[resource.index()].find(name, unit));
+                let mut units = units.collect::<Result<Vec<_>, _>>()?;
+                units.sort_unstable();
+                Ok(Some((resource, units)))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// Reads needs or holds. Those for no units are checked, then dropped.
+    pub(super) fn needs<'n>(
+        &mut self,
+        written: impl Iterator<Item = (&'n String, &'n spec::Need)>,
+        using: Option<&Map<List>>,
+        crew: &Crew,
+    ) -> Built<Vec<Need>> {
+        let (mut needs, mut crew) = (Vec::new(), crew.clone());
+        for (name, need) in written {
+            let actual = using.and_then(|using| using.get(name)).filter(|actual| !actual.is_empty());
+            let (resource, sources) = match actual {
+                Some(actual) => self.sources(name, actual, need.units(), true, &mut crew),
+                None => self.sources(name, need.limit(), need.units(), false, &mut crew),
+            }
+            .at(name)?;
+            let available: u64 =
+                sources.iter().map(|source| u64::from(self.problem.pools[source.pool].capacity)).sum();
+            self.supply.demand += available.min(need.units().into());
+            if self.supply.demand > limits::DEMAND {
+                let limit = limits::DEMAND;
+                return Err(format!(
+                    "the tasks need more than {limit} units in all, which is the limit; count in larger units"
+                ))
+                .at(name);
+            }
+            needs.extend((need.units() > 0).then_some(Need { resource, units: need.units(), sources }));
+        }
+        Ok(needs)
+    }
+
+    /// Checks that `using` names only needs that are there, with enough people or units for each.
+    pub(super) fn check_using(using: &Map<List>, needs: &[(&String, &spec::Need)]) -> Built {
+        for (name, actual) in using.iter() {
+            let unknown = || spec::unknown("need", name, needs.iter().map(|(known, _)| known.as_str()));
+            let (_, need) = needs.iter().find(|(known, _)| *known == name).ok_or_else(unknown).at(name)?;
+            if actual.len() < need.units() as usize {
+                return Err(format!(
+                    "it needs {} of `{name}`, but this lists {}",
+                    need.units(),
+                    actual.len()
+                ))
+                .at(name);
+            }
+        }
+        Ok(())
+    }
+
+    fn sources(
+        &mut self,
+        name: &str,
+        limit: &[String],
+        units: u32,
+        is_fact: bool,
+        crew: &mut Crew,
+    ) -> Result<(ResourceId, Arc<[Source]>), String> {
+        let key = match (self.supply.units_named(name, limit)?, self.supply.names.get(name).copied()) {
+            (Some((resource, units)), _) => (resource, (!units.is_empty()).then_some(units), Crewing::Posts),
+            (_, Some(Named::Person(person))) => {
+                let allowed =
+                    if crew.barred.contains(&person) { vec![] } else { vec![person.index() as u32] };
+                (self.resource_for(person), Some(allowed), Crewing::Singles)
+            }
+            (_, Some(Named::Skill(skill))) => {
+                (skill, self.allowed_people(skill, limit, units, is_fact, crew)?, crew.crewing)
+            }
+            (_, Some(_)) => {
+                return Err(format!("several resources have a unit `{name}`; write `resource: [{name}]`"));
+            }
+            (_, None) => {
+                let mut known: Vec<_> = self.supply.names.keys().map(String::as_str).collect();
+                known.sort_unstable();
+                let what = if self.spec.people.is_empty() { "resource" } else { "resource, skill or person" };
+                return Err(spec::unknown(what, name, known));
+            }
+        };
+        if let Some(known) = self.supply.sources.get(&key) {
+            return Ok((key.0, known.clone()));
+        }
+        let mut sources = Vec::new();
+        for pool in self.problem.resources[key.0].pools.clone() {
+            self.add_sources(pool, key.0, key.1.as_deref(), key.2, &mut sources);
+        }
+        sources.sort_by_key(|source| std::cmp::Reverse(self.time_on_duty(source.calendar)));
+        Ok((key.0, self.supply.sources.entry(key).or_insert(sources.into()).clone()))
+    }
+
+    fn resource_for(&mut self, person: PersonId) -> ResourceId {
+        let Person { name, post, .. } = &self.problem.people[person];
+        let add = || self.problem.resources.push(Resource { name: name.clone(), pools: vec![*post] });
+        *self.supply.person_resources.entry(person).or_insert_with(add)
+    }
+
+    /// The sorted people who may fill a need; `None` for all who have the skill.
+    fn allowed_people(
+        &self,
+        skill: ResourceId,
+        limit: &[String],
+        units: u32,
+        is_fact: bool,
+        crew: &mut Crew,
+    ) -> Result<Option<Vec<u32>>, String> {
+        if limit.is_empty() && crew.barred.is_empty() && crew.wanted.is_empty() {
+            return Ok(None);
+        }
+        let people = &self.problem.people;
+        let has_skill = |person: &PersonId| people[*person].skills.contains(&skill);
+        let mut listed = Vec::new();
+        for name in limit {
+            listed.push(PersonId::at(position("person", name, &self.spec.people)?));
+            if !listed.last().is_some_and(has_skill) {
+                return Err(format!("`{name}` lacks the skill `{}`", self.problem.resources[skill].name));
+            }
+        }
+        // Work under way goes on with the next shift, like any other.
+        let relieves = |person: &PersonId| {
+            is_fact
+                && crew.crewing != Crewing::Singles
+                && listed.iter().any(|&other| people[other].post == people[*person].post)
+        };
+        let is_listed = |person: &PersonId| limit.is_empty() || listed.contains(person) || relieves(person);
+        let is_barred =
+            |person: &PersonId| crew.barred.contains(person) && !(is_fact && listed.contains(person));
+        let mut allowed: Vec<_> = people
+            .ids()
+            .filter(|person| has_skill(person) && is_listed(person) && !is_barred(person))
+            .collect();
+        if units == 1 && allowed.iter().any(|person| crew.wanted.contains(person)) {
+            let wanted = std::mem::take(&mut crew.wanted);
+            allowed.retain(|person| wanted.contains(person));
+        }
+        Ok(Some(allowed.into_iter().map(|person| person.index() as u32).collect()))
+    }
+
+    fn add_sources(
+        &mut self,
+        pool: PoolId,
+        resource: ResourceId,
+        allowed: Option<&[u32]>,
+        crewing: Crewing,
+        sources: &mut Vec<Source>,
+    ) {
+        let is_allowed = |index: u32| allowed.is_none_or(|allowed| allowed.binary_search(&index).is_ok());
+        if let Some(&calendar) = self.supply.duties.get(pool.index()) {
+            let fits = is_allowed(self.problem.pools[pool].first_unit - 1);
+            return sources.extend(fits.then(|| Source { pool, calendar, people: Vec::new() }));
+        }
+        let members =
+            self.problem.pools[pool].people.iter().map(|&person| (person, &self.problem.people[person]));
+        let (people, duties): (Vec<_>, Vec<_>) = members
+            .filter(|(id, person)| {
+                is_allowed(id.index() as u32) && (allowed.is_some() || person.skills.contains(&resource))
+            })
+            .map(|(id, person)| (id, person.calendar))
+            .unzip();
+        if crewing != Crewing::Posts || people.len() == 1 {
+            sources.extend(people.iter().zip(&duties).map(|(&person, &calendar)| Source {
+                pool,
+                calendar,
+                people: vec![person],
+            }));
+        }
+        if crewing != Crewing::Singles && people.len() > 1 {
+            sources.push(Source { pool, calendar: self.either(duties.into_iter()), people });
+        }
+    }
+}

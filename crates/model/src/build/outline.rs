@@ -1,0 +1,244 @@
+//! The document's jobs, groups and tasks as one flat list, with routines expanded.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Built, position};
+use crate::spec::{self, At, BARE_JOB, Map, Spec, SpecError, Task};
+use crate::{Id, JobId, limits};
+
+/// A job, a group or a task.
+pub(super) struct Node<'a> {
+    pub id: String,
+    /// Its name within its job.
+    pub key: &'a str,
+    pub job: JobId,
+    /// `None` for a job.
+    pub parent: Option<usize>,
+    /// Empty for a task.
+    pub members: Vec<usize>,
+    own: Option<&'a Task>,
+    of_routine: Option<&'a Task>,
+}
+
+impl<'a> Node<'a> {
+    /// A field as its job states it, or else as the routine does.
+    pub fn get<T>(&self, field: impl Fn(&'a Task) -> &'a Option<T>) -> Option<&'a T> {
+        [self.own, self.of_routine].into_iter().flatten().find_map(|task| field(task).as_ref())
+    }
+
+    pub fn is_task(&self) -> bool {
+        self.members.is_empty()
+    }
+}
+
+pub(super) struct JobOutline<'a> {
+    pub node: usize,
+    /// `None` for the top-level tasks.
+    pub spec: Option<&'a spec::Job>,
+}
+
+pub(super) struct Outline<'a> {
+    spec: &'a Spec,
+    /// Each group comes before its members.
+    pub nodes: Vec<Node<'a>>,
+    pub jobs: Vec<JobOutline<'a>>,
+    pub by_id: FxHashMap<String, usize>,
+    pub warnings: Vec<SpecError>,
+}
+
+/// What each job says that a group could say too.
+pub(super) fn headings(spec: &Spec) -> Vec<Task> {
+    let heading = |job: &spec::Job| Task {
+        name: job.name.clone(),
+        release: job.release.clone(),
+        deadline: job.deadline.clone(),
+        due: job.due.clone(),
+        holds: job.holds.clone(),
+        using: job.using.clone(),
+        after: job.after.clone(),
+        links: job.links.clone(),
+        calendar: job.calendar.clone(),
+        states: job.states.clone(),
+        team: job.team.clone(),
+        ..Task::default()
+    };
+    spec.jobs.values().map(heading).collect()
+}
+
+/// Where a job's tasks come from.
+#[derive(Clone, Copy)]
+struct Origins<'a, 'b> {
+    own: &'a Map<Task>,
+    routine_names: &'b FxHashSet<&'a str>,
+}
+
+fn names_in<'a>(tasks: &'a Map<Task>, names: &mut FxHashSet<&'a str>) {
+    for (name, task) in tasks.iter() {
+        names.insert(name);
+        task.tasks.iter().for_each(|members| names_in(members, names));
+    }
+}
+
+impl<'a> Outline<'a> {
+    pub fn of(spec: &'a Spec, headings: &'a [Task]) -> Built<Self> {
+        let mut outline =
+            Self { spec, nodes: vec![], jobs: vec![], by_id: FxHashMap::default(), warnings: vec![] };
+        let mut names = vec![FxHashSet::default(); spec.routines.len() + 1];
+        spec.routines.values().zip(&mut names).for_each(|(routine, names)| names_in(routine, names));
+        for ((id, job), heading) in spec.jobs.iter().zip(headings) {
+            let routine = job.routine.as_ref().map(|name| position("routine", name, &spec.routines));
+            let routine = routine.transpose().at("routine").at(id).at("jobs")?;
+            let origins =
+                Origins { own: &job.tasks, routine_names: &names[routine.unwrap_or(spec.routines.len())] };
+            if job.tasks.is_empty() && origins.routine_names.is_empty() {
+                outline.warnings.push(
+                    SpecError::new(format!("job `{id}` has no tasks, and is left out")).at(id).at("jobs"),
+                );
+                continue;
+            }
+            let node = outline.add_job(id, Some((job, heading)))?;
+            outline.add_members(
+                node,
+                routine.map(|index| &spec.routines[index]),
+                Some(&job.tasks),
+                origins,
+                0,
+            )?;
+        }
+        if !spec.tasks.is_empty() {
+            if spec.jobs.contains_key(BARE_JOB) {
+                return Err(format!("the top-level tasks form the job `{BARE_JOB}`; rename this one"))
+                    .at(BARE_JOB)
+                    .at("jobs");
+            }
+            let node = outline.add_job(BARE_JOB, None)?;
+            let origins = Origins { own: &spec.tasks, routine_names: &FxHashSet::default() };
+            outline.add_members(node, None, Some(&spec.tasks), origins, 0)?;
+        }
+        if outline.nodes.is_empty() {
+            return Err(SpecError::new("the problem has no tasks; give `tasks`, or `jobs` that have some"));
+        }
+        Ok(outline)
+    }
+
+    fn add_job(&mut self, id: &'a str, stated: Option<(&'a spec::Job, &'a Task)>) -> Built<usize> {
+        let (job, own) = (JobId::at(self.jobs.len()), stated.map(|(_, heading)| heading));
+        self.jobs.push(JobOutline { node: self.nodes.len(), spec: stated.map(|(job, _)| job) });
+        let node =
+            Node { id: id.to_owned(), key: id, job, parent: None, members: vec![], own, of_routine: None };
+        if stated.is_some() {
+            return self.add(node);
+        }
+        self.nodes.push(node);
+        Ok(self.nodes.len() - 1)
+    }
+
+    fn add(&mut self, node: Node<'a>) -> Built<usize> {
+        let (index, id, is_nameless) = (self.nodes.len(), node.id.clone(), node.key.trim().is_empty());
+        if index - self.jobs.len().min(index) >= limits::TASKS {
+            return Err(SpecError::new(format!(
+                "the problem has more than {} tasks, which is the limit",
+                limits::TASKS
+            )));
+        }
+        self.nodes.push(node);
+        let message = match self.by_id.insert(id, index) {
+            Some(_) => format!("the id `{}` is used twice; rename one", self.nodes[index].id),
+            None if is_nameless => "a name cannot be empty".to_owned(),
+            None => return Ok(index),
+        };
+        Err(self.blame(index, message.into()))
+    }
+
+    fn add_members(
+        &mut self,
+        parent: usize,
+        of_routine: Option<&'a Map<Task>>,
+        own: Option<&'a Map<Task>>,
+        origins: Origins<'a, '_>,
+        depth: usize,
+    ) -> Built {
+        let inherited = of_routine.into_iter().flat_map(|tasks| tasks.iter()).map(|(key, task)| {
+            (key, own.and_then(|own| own.get(key)).or_else(|| origins.own.get(key)), Some(task))
+        });
+        let is_change = |key: &str| match depth {
+            0 => origins.routine_names.contains(key),
+            _ => of_routine.is_some_and(|tasks| tasks.contains_key(key)),
+        };
+        let added = own.into_iter().flat_map(|tasks| tasks.iter()).filter(|(key, _)| !is_change(key));
+        let job = self.nodes[parent].job;
+        for (key, own, of_routine) in inherited.chain(added.map(|(key, task)| (key, Some(task), None))) {
+            let id = self.full_id(job, key);
+            let node =
+                self.add(Node { id, key, job, parent: Some(parent), members: vec![], own, of_routine })?;
+            self.nodes[parent].members.push(node);
+            let members = |task: Option<&'a Task>| task.and_then(|task| task.tasks.as_ref());
+            if members(own).or(members(of_routine)).is_some() {
+                if depth >= limits::DEPTH {
+                    return Err(
+                        self.blame(node, format!("groups nest more than {} deep", limits::DEPTH).into())
+                    );
+                }
+                self.add_members(node, members(of_routine), members(own), origins, depth + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn full_id(&self, job: JobId, key: &str) -> String {
+        match &self.jobs[job.index()] {
+            JobOutline { spec: None, .. } => key.to_owned(),
+            JobOutline { node, .. } => [&self.nodes[*node].id, ".", key].concat(),
+        }
+    }
+
+    /// What a name means to a node: a task of the same job, or else anything by its full id.
+    pub fn find(&self, seen_from: usize, name: &str) -> Option<usize> {
+        let node = &self.nodes[seen_from];
+        let (near, far) = (self.by_id.get(&self.full_id(node.job, name)), || self.by_id.get(name));
+        if node.parent.is_some() { near.or_else(far) } else { far().or(near) }.copied()
+    }
+
+    pub fn unknown_task(&self, seen_from: usize, name: &str) -> String {
+        let job = self.nodes[seen_from].job;
+        let near =
+            self.nodes.iter().filter(|node| node.job == job && node.parent.is_some()).map(|node| node.key);
+        let far = self.nodes.iter().filter(|node| node.job != job).map(|node| node.id.as_str());
+        spec::unknown("task", name, near.chain(far))
+    }
+
+    /// A node, then the groups around it, then its job.
+    pub fn outwards(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(Some(node), |&node| self.nodes[node].parent)
+    }
+
+    /// A field of a node, or else of the nearest group around it that has it.
+    pub fn inherited<T>(&self, node: usize, field: impl Fn(&'a Task) -> &'a Option<T>) -> Option<&'a T> {
+        self.outwards(node).find_map(|node| self.nodes[node].get(&field))
+    }
+
+    /// Completes the path of an error about a node, to where the field in question was written.
+    pub fn blame(&self, node: usize, mut error: SpecError) -> SpecError {
+        let node = &self.nodes[node];
+        let JobOutline { node: root, spec: job } = &self.jobs[node.job.index()];
+        let states_it = |task: &Task| {
+            error
+                .path
+                .first()
+                .is_none_or(|field| serde_json::to_value(task).is_ok_and(|task| task.get(field).is_some()))
+        };
+        let routine = job.and_then(|job| job.routine.as_deref());
+        let (mut path, tasks) = match (job, routine) {
+            (None, _) => (vec!["tasks"], &self.spec.tasks),
+            (_, Some(name)) if node.of_routine.is_some() && !node.own.is_some_and(states_it) => {
+                (vec!["routines", name], &self.spec.routines[name])
+            }
+            (Some(job), _) => (vec!["jobs", &self.nodes[*root].id, "tasks"], &job.tasks),
+        };
+        let trail = node.parent.and_then(|_| tasks.trail(node.key)).unwrap_or_default();
+        path.extend(trail.iter().flat_map(|name| [name, "tasks"]));
+        path.pop();
+        error.path.splice(..0, path.into_iter().map(str::to_owned));
+        error
+    }
+}

@@ -1,0 +1,152 @@
+//! Work that is under way or done.
+
+use super::modes::lognormal;
+use super::{Builder, Built};
+use crate::spec::{At, Scalar, SpecError};
+use crate::*;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Progress {
+    #[default]
+    Waiting,
+    UnderWay {
+        started: Time,
+    },
+    Done {
+        started: Time,
+        finished: Time,
+    },
+}
+
+impl Progress {
+    pub fn started(self) -> Option<Time> {
+        match self {
+            Self::Waiting => None,
+            Self::UnderWay { started } | Self::Done { started, .. } => Some(started),
+        }
+    }
+
+    pub fn finished(self) -> Option<Time> {
+        if let Self::Done { finished, .. } = self { Some(finished) } else { None }
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn read_progress(&mut self, index: usize) -> Built<Progress> {
+        let node = &self.outline.nodes[index];
+        let started = self.past(node.get(|task| &task.started)).at("started")?;
+        match (started, self.past(node.get(|task| &task.finished)).at("finished")?) {
+            (Some(started), Some(finished)) if finished < started => {
+                Err(SpecError::new("this is before `started`").at("finished"))
+            }
+            (started, Some(finished)) => {
+                Ok(Progress::Done { started: started.unwrap_or(finished), finished })
+            }
+            (Some(started), None) => Ok(Progress::UnderWay { started }),
+            (None, None) if node.get(|task| &task.remaining).is_some() => {
+                Ok(Progress::UnderWay { started: self.now })
+            }
+            (None, None) => Ok(Progress::Waiting),
+        }
+    }
+
+    fn past(&mut self, written: Option<&Scalar>) -> Result<Option<Time>, String> {
+        match written.map(|time| self.times.past_moment(time)).transpose()? {
+            Some(time) if time > self.now && self.spec.now.is_none() => {
+                Err("work has started, so the problem must say what time it is; add `now`".to_owned())
+            }
+            Some(time) if time > self.now => {
+                Err(format!("this is after `now`, {}", self.times.scale.show_moment(self.now)))
+            }
+            time => Ok(time),
+        }
+    }
+
+    /// Gives each group the progress of its members. What a finished group skipped is done too.
+    pub(super) fn sum_up_progress(&mut self) {
+        let nodes = &self.outline.nodes;
+        for (index, node) in nodes.iter().enumerate().rev().filter(|(_, node)| !node.is_task()) {
+            let members = node.members.iter().map(|&member| &self.facts[member]);
+            let Some(started) = members.clone().filter_map(|member| member.progress.started()).min() else {
+                continue;
+            };
+            let ends = members.filter(|member| !member.is_skipped).map(|member| member.progress.finished());
+            let finished = ends.reduce(|one, other| Some(one?.max(other?))).flatten();
+            self.facts[index].is_skipped = false;
+            self.facts[index].progress = finished
+                .map_or(Progress::UnderWay { started }, |finished| Progress::Done { started, finished });
+        }
+        for (index, node) in nodes.iter().enumerate() {
+            if let Some(finished) = node.parent.and_then(|parent| self.facts[parent].progress.finished())
+                && self.facts[index].is_skipped
+            {
+                self.facts[index].progress = Progress::Done { started: finished, finished };
+            }
+        }
+    }
+
+    pub(super) fn apply_progress(&mut self, index: usize, task: &mut Task) -> Built {
+        let progress = self.facts[index].progress;
+        let Some(started) = progress.started() else { return Ok(()) };
+        if task.modes.len() > 1 {
+            return Err(format!("`{}` has started, so give the `mode` in which it did", task.id).into());
+        }
+        for (stock, amount) in std::mem::take(&mut task.modes[0].takes) {
+            self.problem.stocks[stock].initial -= amount;
+        }
+        let (duration, law) = match progress.finished() {
+            Some(finished) => {
+                for (stock, amount) in std::mem::take(&mut task.modes[0].adds) {
+                    self.problem.stocks[stock].initial += amount;
+                }
+                (task.release, task.due, task.deadline) = (started, task.promise(), NEVER);
+                (task.calendar, task.kind, task.states) = (None, None, Vec::new());
+                (finished - started, Law::Certain((finished - started) as f64))
+            }
+            None => {
+                task.release = self.now;
+                self.remaining(index, task, started)?
+            }
+        };
+        (task.latest_start, task.start_rule) = (task.release, StartRule::Anywhere);
+        let mode = &mut task.modes[0];
+        (mode.duration, mode.uncertainty) = (duration, Uncertainty { law, chance: 1.0 });
+        if duration == 0 || progress.finished().is_some() {
+            mode.needs.clear();
+        }
+        Ok(())
+    }
+
+    fn remaining(&mut self, index: usize, task: &Task, started: Time) -> Built<(Time, Law)> {
+        let spread = self.spread(index);
+        if let Some(remaining) = self.outline.nodes[index].get(|task| &task.remaining) {
+            return self.law(remaining, spread).at("remaining");
+        }
+        let stated = task.modes[0].duration;
+        let mut left = stated - self.likely_clock(task).work_between(started as f64, self.now as f64) as Time;
+        if left <= 0 && stated > 0 {
+            left = (stated / 10).max(1);
+            let shown = self.times.scale.show_span(left);
+            self.warn_of(
+                index,
+                "started",
+                format!(
+                    "`{}` should have ended by now; {shown} more is assumed, unless you give `remaining`",
+                    task.id
+                ),
+            );
+        }
+        Ok((left.max(0), lognormal(left.max(0), spread)))
+    }
+
+    /// The clock of work under way, before its sources are chosen.
+    pub(super) fn likely_clock(&self, task: &Task) -> Clock {
+        let mode = &task.modes[0];
+        let used = mode.needs.iter().filter_map(|need| need.sources.first()?.calendar);
+        Clock {
+            calendar: self.problem.calendars.shared(used.chain(task.calendar)),
+            rule: StartRule::Anywhere,
+            duration: mode.duration,
+        }
+    }
+}

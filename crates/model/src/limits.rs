@@ -1,0 +1,34 @@
+//! The largest problems that are accepted. They keep every sum of times and units far from overflow.
+
+/// Tasks and groups, after routines are expanded.
+pub const TASKS: usize = 1_000_000;
+
+/// Links, after those of groups are expanded.
+pub const LINKS: usize = 10_000_000;
+
+/// Any one time or duration, in a problem without dates.
+pub const TIME: f64 = 1e9;
+
+/// How far a date may lie from `start`, and how long a duration may be.
+pub const YEARS: f64 = 100.0;
+
+/// All durations and lags together, in ticks.
+pub const TOTAL_TICKS: f64 = 1e14;
+
+/// The units of one resource.
+pub const CAPACITY: u64 = 1_000_000;
+
+/// The units of a resource that has setups or names, and the people of a problem.
+pub const INDIVIDUALS: usize = 5_000;
+
+/// The units that all tasks need together, since the roster lists each.
+pub const DEMAND: u64 = 20_000_000;
+
+/// The periods of all calendars together.
+pub const PERIODS: usize = 20_000_000;
+
+/// The modes of one task.
+pub const MODES: usize = 100;
+
+/// Groups within groups.
+pub const DEPTH: usize = 30;

@@ -1,0 +1,79 @@
+//! Finding and changing parts of a document in code.
+
+use super::{Map, Spec, Task};
+
+impl Map<Task> {
+    /// The names that lead to a task, however deep in groups it is, ending with its own.
+    pub fn trail(&self, name: &str) -> Option<Vec<String>> {
+        if self.contains_key(name) {
+            return Some(vec![name.to_owned()]);
+        }
+        self.iter().find_map(|(group, task)| {
+            let mut trail = task.tasks.as_ref()?.trail(name)?;
+            trail.insert(0, group.clone());
+            Some(trail)
+        })
+    }
+
+    fn find_mut(&mut self, name: &str) -> Option<&mut Task> {
+        let trail = self.trail(name)?;
+        let (last, groups) = trail.split_last()?;
+        groups.iter().try_fold(self, |tasks, group| tasks.get_mut(group)?.tasks.as_mut())?.get_mut(last)
+    }
+
+    /// Visits every task and group, however deep.
+    pub fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Task)) {
+        for task in self.values_mut() {
+            visit(task);
+            if let Some(members) = &mut task.tasks {
+                members.visit_mut(visit);
+            }
+        }
+    }
+}
+
+impl Spec {
+    /// Splits a full id at each dot that follows the id of a job.
+    fn splits<'a>(&self, id: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let splits = id.match_indices('.').map(move |(dot, _)| (&id[..dot], &id[dot + 1..]));
+        splits.filter(|(job, _)| self.jobs.contains_key(*job))
+    }
+
+    /// The task or group with this full id. For one from a routine, its job's changes to it.
+    pub fn task_mut(&mut self, id: &str) -> Option<&mut Task> {
+        let found = self.splits(id).find_map(|(job, name)| {
+            let routine = self.jobs[job].routine.as_ref().and_then(|routine| self.routines.get(routine));
+            let is_own = self.jobs[job].tasks.trail(name).is_some();
+            (is_own || routine?.trail(name).is_some()).then_some((job, name, is_own))
+        });
+        match found {
+            Some((job, name, true)) => self.jobs[job].tasks.find_mut(name),
+            Some((job, name, false)) => Some(self.jobs[job].tasks.entry(name.to_owned()).or_default()),
+            None => self.tasks.find_mut(id),
+        }
+    }
+
+    /// Adds a task to the job that its id begins with, or else to the top-level tasks.
+    ///
+    /// # Errors
+    /// If the id is taken, or names no job in a problem that has only jobs.
+    pub fn add_task(&mut self, id: &str, task: Task) -> Result<(), String> {
+        if self.task_mut(id).is_some() {
+            return Err(format!("there is already a task `{id}`"));
+        }
+        match self.splits(id).last() {
+            Some((job, name)) => self.jobs[job].tasks.insert(name.to_owned(), task),
+            None if self.jobs.is_empty() || !self.tasks.is_empty() => self.tasks.insert(id.to_owned(), task),
+            None => return Err(format!("`{id}` does not begin with a job's id and a dot")),
+        };
+        Ok(())
+    }
+
+    /// Visits every task and group as written: in routines, in jobs and at the top level.
+    pub fn visit_tasks_mut(&mut self, mut visit: impl FnMut(&mut Task)) {
+        let of_jobs = self.jobs.values_mut().map(|job| &mut job.tasks);
+        for tasks in self.routines.values_mut().chain(of_jobs).chain([&mut self.tasks]) {
+            tasks.visit_mut(&mut visit);
+        }
+    }
+}
