@@ -1,0 +1,3 @@
+//! Experiments: simulating policies and comparing methods.
+//!
+//! Internal to Elbowroom: use the `elbowroom` crate.
