@@ -1,1 +1,18 @@
-//! File formats. Internal to Elbowroom: use the elbowroom crate.
+//! Bytes to and from the model, a module per format.
+//!
+//! Internal to Elbowroom: use the `elbowroom` crate.
+
+mod benchmarks;
+mod document;
+mod error;
+mod files;
+mod format;
+pub mod native;
+pub mod stored;
+mod text;
+pub mod tms;
+
+pub use document::{Document, Origin, parse, read, read_problem};
+pub use error::{FileError, Place};
+pub use files::{MOST_BYTES, write_atomically};
+pub use format::Format;

@@ -23,6 +23,10 @@ impl Builder<'_> {
             shifts.push(self.duty(written.calendar.as_ref(), &[], "")?);
         }
         for (index, name) in self.spec.people.keys().enumerate() {
+            // The multi-skill benchmarks number both people and skills. A need then means the skill.
+            if name.parse::<u32>().is_ok() && self.supply.names.contains_key(name) {
+                continue;
+            }
             let earlier = self.supply.names.insert(name.clone(), Named::Person(PersonId::at(index)));
             if let Some(Named::Resource(_) | Named::Skill(_)) = earlier {
                 return Err(format!("`{name}` is also a resource or a skill; rename one"))

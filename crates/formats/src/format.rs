@@ -1,0 +1,74 @@
+//! The formats, by their extensions.
+
+use std::path::Path;
+
+use elbowroom_model::spec::unknown;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Yaml,
+    Json,
+    Tms,
+    /// PSPLIB's `.sm` and `.mm`.
+    ProGen,
+    Patterson,
+    ProGenMax,
+    MiniZinc,
+    Csv,
+    Xlsx,
+    Ods,
+    Project,
+    Lp,
+    Mps,
+    ICalendar,
+}
+
+impl Format {
+    const EXTENSIONS: [(&str, Self); 20] = [
+        ("yaml", Self::Yaml),
+        ("yml", Self::Yaml),
+        ("json", Self::Json),
+        ("xlsx", Self::Xlsx),
+        ("xlsm", Self::Xlsx),
+        ("ods", Self::Ods),
+        ("csv", Self::Csv),
+        ("tsv", Self::Csv),
+        ("txt", Self::Csv),
+        ("xml", Self::Project),
+        ("tms", Self::Tms),
+        ("instance", Self::Tms),
+        ("sm", Self::ProGen),
+        ("mm", Self::ProGen),
+        ("rcp", Self::Patterson),
+        ("sch", Self::ProGenMax),
+        ("dzn", Self::MiniZinc),
+        ("lp", Self::Lp),
+        ("mps", Self::Mps),
+        ("ics", Self::ICalendar),
+    ];
+
+    /// The format with this extension, in any letter case.
+    pub fn named(extension: &str) -> Result<Self, String> {
+        let extension = extension.trim_start_matches('.').to_lowercase();
+        let names = Self::EXTENSIONS.map(|(name, _)| name);
+        match (Self::EXTENSIONS.iter().find(|(name, _)| *name == extension), extension.as_str()) {
+            (Some(&(_, format)), _) => Ok(format),
+            (None, "mpp") => Err("`.mpp` is closed; in Microsoft Project, save as XML".to_owned()),
+            (None, "xls" | "xlsb" | "numbers") => {
+                Err(format!("`.{extension}` is not supported; use `.xlsx`"))
+            }
+            (None, "") => Err(format!("the name has no extension; add one of .{}", names.join(", ."))),
+            (None, _) => {
+                Err(format!("{} (known: .{})", unknown("format", &extension, names), names.join(", .")))
+            }
+        }
+    }
+
+    pub fn of(path: &Path) -> Result<Self, String> {
+        Self::named(&path.extension().unwrap_or_default().to_string_lossy())
+    }
+
+    pub fn extension(self) -> &'static str {
+        Self::EXTENSIONS.iter().find(|(_, format)| *format == self).map_or("", |(name, _)| name)
+    }
+}

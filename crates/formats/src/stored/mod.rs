@@ -1,0 +1,194 @@
+//! The decisions in a plan file or a schedule file. Its figures are never read: they are worked out again.
+
+mod choices;
+mod roster;
+
+use elbowroom_model::check::Fault;
+use elbowroom_model::spec::{Map, Scalar, unknown};
+use elbowroom_model::*;
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+
+/// The `format` of a plan file.
+pub const PLAN_FORMAT: &str = "elbowroom-plan/1";
+
+/// The `format` of a schedule file.
+pub const SCHEDULE_FORMAT: &str = "elbowroom-schedule/1";
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Stored {
+    pub format: Option<String>,
+    /// Moved to the document once it is read.
+    pub(crate) problem: Spec,
+    pub deadline: Option<Scalar>,
+    pub seed: Option<u64>,
+    pub method: Option<String>,
+    pub goal: Option<String>,
+    pub windows: Option<String>,
+    pub deadline_picked: bool,
+    pub tasks: Vec<StoredTask>,
+    /// Jobs and groups that hold something.
+    pub holds: Vec<StoredTask>,
+    pub posted: Option<Vec<StoredArc>>,
+    pub roster: Option<Vec<StoredDuty>>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct StoredTask {
+    pub id: String,
+    pub start: Option<Scalar>,
+    pub end: Option<Scalar>,
+    pub mode: Option<usize>,
+    pub people: Map<String>,
+    pub uses: Vec<StoredUse>,
+}
+
+/// So many units of a need: from the pool that has `unit`, or from these people in turn.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct StoredUse {
+    pub need: String,
+    pub units: Units,
+    pub unit: Option<Units>,
+    pub people: Vec<String>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredArc {
+    pub before: String,
+    pub after: String,
+    pub gap: Option<Scalar>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct StoredDuty {
+    pub resource: String,
+    pub unit: Option<Units>,
+    pub person: Option<String>,
+    pub tasks: Vec<String>,
+}
+
+type Resolved<T> = Result<T, SpecError>;
+
+/// Puts an error under the entry `index` of the list `key`.
+fn entry<T>(key: &str, index: usize, result: Result<T, impl Into<SpecError>>) -> Resolved<T> {
+    result.map_err(|error| error.into().at(index).at(key))
+}
+
+/// A problem's ids: a task's own, a delivery's, and a group's for its opening marker.
+struct Names<'p> {
+    problem: &'p Problem,
+    tasks: FxHashMap<&'p str, TaskId>,
+    jobs: FxHashMap<&'p str, JobId>,
+}
+
+impl<'p> Names<'p> {
+    fn of(problem: &'p Problem) -> Self {
+        let tasks = problem.tasks.entries().rev().map(|(id, task)| (&*task.id, id)).collect();
+        Self { problem, tasks, jobs: problem.jobs.entries().map(|(id, job)| (&*job.id, id)).collect() }
+    }
+
+    fn task(&self, id: &str) -> Result<TaskId, String> {
+        let missing = || unknown("task", id, self.problem.tasks.iter().map(|task| &*task.id));
+        self.tasks.get(id).copied().ok_or_else(missing)
+    }
+
+    /// A job without markers stands for all its tasks.
+    fn end_of_arc(&self, id: &str) -> Result<Vec<TaskId>, String> {
+        match self.jobs.get(id).filter(|_| !self.tasks.contains_key(id)) {
+            Some(&job) => Ok(self.problem.jobs[job].tasks.clone()),
+            None => self.task(id).map(|task| vec![task]),
+        }
+    }
+}
+
+impl Stored {
+    pub(crate) fn check_format(&self) -> Result<(), String> {
+        match self.format.as_deref() {
+            None | Some(PLAN_FORMAT | SCHEDULE_FORMAT) => Ok(()),
+            Some(other)
+                if other.starts_with("elbowroom-plan/") || other.starts_with("elbowroom-schedule/") =>
+            {
+                Err(format!("this version reads `{PLAN_FORMAT}`, not `{other}`; upgrade Elbowroom"))
+            }
+            Some(other) => Err(format!("expected the format `{PLAN_FORMAT}`, found `{other}`")),
+        }
+    }
+
+    /// Whether it gives fixed starts instead of arcs.
+    pub fn is_schedule(&self) -> bool {
+        self.posted.is_none() && self.tasks.iter().any(|task| task.start.is_some())
+    }
+
+    /// The plan, and the faults of roster rows that a plan cannot even hold.
+    pub fn plan(&self, problem: &Problem) -> Resolved<(Plan, Vec<Fault>)> {
+        let names = Names::of(problem);
+        let mut posted = Vec::new();
+        for (index, arc) in self.posted.iter().flatten().enumerate() {
+            let gap = arc.gap.as_ref().map_or(Ok(0.0), |gap| problem.timescale.span(gap));
+            let gap = entry("posted", index, gap)?.floor() as Time;
+            let afters = entry("posted", index, names.end_of_arc(&arc.after))?;
+            for before in entry("posted", index, names.end_of_arc(&arc.before))? {
+                posted.extend(afters.iter().map(|&after| Precedence {
+                    before: problem.freed_by(before),
+                    after,
+                    gap,
+                }));
+                if posted.len() > limits::LINKS {
+                    return Err(SpecError::new(format!(
+                        "more than {} arcs, which is the limit",
+                        limits::LINKS
+                    )));
+                }
+            }
+        }
+        let (roster, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &names, &posted)?;
+        Ok((Plan { choices: choices::resolve(self, &names, &roster)?, posted, roster }, faults))
+    }
+
+    /// The schedule. Each group spans its tasks, so that a task moved by hand takes its job's holds along.
+    pub fn schedule(&self, problem: &Problem) -> Resolved<Schedule> {
+        let names = Names::of(problem);
+        let mut starts = problem.tasks.map(|task| (!task.is_work()).then_some(task.release));
+        for (index, task) in self.tasks.iter().enumerate() {
+            let Some(written) = &task.start else { continue };
+            let start = problem.timescale.moment(written).and_then(|start| match start.fract() {
+                0.0 => Ok(start as Time),
+                _ => Err(format!("the start {written} is finer than any time in the problem")),
+            });
+            starts[entry("tasks", index, names.task(&task.id))?] = Some(entry("tasks", index, start)?);
+        }
+        let given = |(task, start): (TaskId, &Option<Time>)| {
+            start.ok_or_else(|| {
+                SpecError::new(format!("`{}` has no `start`", problem.tasks[task].id)).at("tasks")
+            })
+        };
+        let starts = starts.entries().map(given).collect::<Resolved<_>>()?;
+        let mut schedule = Schedule { starts, choices: choices::resolve(self, &names, &[])? };
+        span_groups(problem, &mut schedule);
+        Ok(schedule)
+    }
+}
+
+/// Puts each group's markers at its first start and its last end.
+fn span_groups(problem: &Problem, schedule: &mut Schedule) {
+    let is_sound = |(task, choice): (TaskId, &Choice)| choice.mode < problem.tasks[task].modes.len();
+    if !schedule.choices.entries().all(is_sound) {
+        return;
+    }
+    let (ends, mut first) = (schedule.ends(problem), problem.tasks.map(|_| NEVER));
+    for task in problem.work() {
+        for group in problem.enclosing(task) {
+            let closer = problem.freed_by(group);
+            first[group] = first[group].min(schedule.starts[task]);
+            schedule.starts[closer] = schedule.starts[closer].max(ends[task]);
+        }
+    }
+    for (group, &first) in first.entries().filter(|&(_, &first)| first < NEVER) {
+        schedule.starts[group] = first.min(problem.tasks[group].latest_start);
+    }
+}
