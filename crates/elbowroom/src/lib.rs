@@ -1,1 +1,56 @@
-//! Plans that survive delays: partial order schedules for work that shares resources.
+//! Plans that survive delays.
+//!
+//! A [`Plan`] is a partial order schedule: it orders just enough tasks that no delay can overload a resource, and
+//! gives each task a window in which to start. A [`Schedule`] has fixed starts.
+//!
+//! ```
+//! use elbowroom::{PlanOptions, Problem};
+//!
+//! let problem = Problem::from_text(
+//!     "resources: {pit: 1}
+//! tasks:
+//!   inspect: {duration: 2, needs: {pit: 1}}
+//!   repair: {duration: 3, needs: {pit: 1}}",
+//!     "yaml",
+//! )?;
+//! let mut options = PlanOptions::default();
+//! options.deadline = Some("9".into());
+//! let plan = elbowroom::plan(&problem, &options)?;
+//! assert_eq!(plan.posted().len(), 1);
+//! assert_eq!(plan.metrics().flex_i, 4.0);
+//! assert!(elbowroom::check(&plan).safe);
+//! # Ok::<(), elbowroom::Error>(())
+//! ```
+//!
+//! Times are numbers in the problem's own unit, counted from its origin: minutes from `start` where it has dates.
+
+#![warn(missing_docs)]
+
+mod commands;
+mod document;
+mod effort;
+mod error;
+mod export;
+#[doc(hidden)]
+pub mod internal;
+mod names;
+mod plan;
+mod problem;
+pub mod records;
+pub mod rules;
+mod schedule;
+mod textbook;
+
+pub use commands::check::{Fault, Verdict, check};
+pub use commands::metrics::{Measurement, MetricsOptions, metrics};
+pub use commands::plan::{PlanOptions, plan, robustify};
+pub use commands::solve::{SolveOptions, solve};
+pub use document::Document;
+pub use effort::{Callback, Effort, Progress};
+pub use error::{Error, InputError, Reason, Result};
+pub use export::SaveOptions;
+pub use names::*;
+pub use plan::Plan;
+pub use problem::{Problem, schema};
+pub use schedule::Schedule;
+pub use textbook::TextbookOptions;

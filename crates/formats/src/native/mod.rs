@@ -2,13 +2,15 @@
 
 mod anchors;
 mod locate;
+mod write;
 
 use elbowroom_model::spec::closest;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer};
 use serde_path_to_error::Segment;
 
 pub(crate) use self::locate::line_of;
+pub use self::write::{json_line, schema, write};
 use crate::error::Parsed;
 use crate::stored::Stored;
 use crate::{Document, FileError, Place};
@@ -189,12 +191,4 @@ fn hint(cause: &str) -> &'static str {
         ("more than one document", "; remove the second `---`"),
     ];
     HINTS.iter().find(|(sign, _)| cause.contains(sign)).map_or("", |(_, hint)| hint)
-}
-
-/// Writes any value, ending with a newline.
-pub fn write(value: &impl Serialize, syntax: Syntax) -> String {
-    match syntax {
-        Syntax::Yaml => serde_yaml::to_string(value).expect("documents have only text keys"),
-        Syntax::Json => serde_json::to_string_pretty(value).expect("documents have only text keys") + "\n",
-    }
 }

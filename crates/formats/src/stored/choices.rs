@@ -73,10 +73,9 @@ type Pick = (usize, Units);
 /// Takes the entries of `uses` that fill this need.
 fn stated(problem: &Problem, need: &Need, uses: &mut Vec<&StoredUse>) -> Vec<Pick> {
     let is_meant = |source: &Source, used: &StoredUse| {
-        let Pool { first_unit, capacity, .. } = problem.pools[source.pool];
         let people = source.people.iter().map(|&person| &problem.people[person].name);
         people.eq(&used.people)
-            && used.unit.is_none_or(|unit| (first_unit..first_unit + capacity).contains(&unit))
+            && used.first_unit.is_none_or(|unit| unit == problem.pools[source.pool].first_unit)
     };
     let (mut picks, mut left) = (Vec::new(), need.units);
     uses.retain(|used| {

@@ -27,6 +27,9 @@ pub struct Stored {
     pub goal: Option<String>,
     pub windows: Option<String>,
     pub deadline_picked: bool,
+    /// The arcs came with a problem, and not in a plan file.
+    #[serde(skip)]
+    pub is_attachment: bool,
     pub tasks: Vec<StoredTask>,
     /// Jobs and groups that hold something.
     pub holds: Vec<StoredTask>,
@@ -39,19 +42,18 @@ pub struct Stored {
 pub struct StoredTask {
     pub id: String,
     pub start: Option<Scalar>,
-    pub end: Option<Scalar>,
     pub mode: Option<usize>,
     pub people: Map<String>,
     pub uses: Vec<StoredUse>,
 }
 
-/// So many units of a need: from the pool that has `unit`, or from these people in turn.
+/// So many units of a need: from the pool that begins at `first_unit`, or from these people in turn.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct StoredUse {
     pub need: String,
     pub units: Units,
-    pub unit: Option<Units>,
+    pub first_unit: Option<Units>,
     pub people: Vec<String>,
 }
 

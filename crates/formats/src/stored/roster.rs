@@ -59,6 +59,7 @@ pub(super) fn resolve(
         }
         duties.push(Duty { pool, unit: 0, tasks });
     }
+    duties.sort_by_key(|duty| (duty.pool, duty.unit));
     Ok((duties, faults))
 }
 

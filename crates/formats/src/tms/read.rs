@@ -105,7 +105,11 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
         }
     }
     let Reader { mut document, posted, .. } = reader;
-    document.stored = (!posted.is_empty()).then(|| Stored { posted: Some(posted), ..Stored::default() });
+    document.stored = (!posted.is_empty()).then(|| Stored {
+        posted: Some(posted),
+        is_attachment: true,
+        ..Stored::default()
+    });
     Ok(document)
 }
 

@@ -1,0 +1,51 @@
+use std::path::PathBuf;
+
+use elbowroom::{Error, Result, Verdict};
+
+use crate::context::{Context, read_document, typed};
+use crate::summary::{self, counted};
+
+const EXAMPLES: &str = "\
+Examples:
+  elbowroom check plan.json
+  elbowroom check solved.instance --json";
+
+/// Prove a plan safe, or name tasks that can overload a resource together
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A plan, a schedule, or a TMS file with S records
+    plan: PathBuf,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        let verdict = elbowroom::check(read_document(&self.plan)?);
+        context.answer(&verdict, || self.summary(&verdict))?;
+        Ok(if verdict.safe { super::DONE } else { Error::Unsafe(verdict.faults).exit_status() })
+    }
+
+    fn summary(&self, verdict: &Verdict) -> String {
+        match (verdict.safe, verdict.kind) {
+            (true, "schedule") => {
+                "Sound: at stated durations, these starts meet every constraint.\n".to_owned()
+            }
+            (true, _) => "Safe: whatever the durations turn out to be, nothing can be overloaded.\n\
+                          At stated durations, every deadline and lag is met.\n"
+                .to_owned(),
+            (false, kind) => {
+                let faults = verdict.faults.iter().map(|fault| format!("  {}: {}\n", fault.kind, fault.text));
+                let why =
+                    if kind == "problem" { " This is a bare problem, with no posted arcs." } else { "" };
+                summary::paragraphs([
+                    format!("Not safe: {}.{why}\n", counted(verdict.faults.len(), "fault")),
+                    faults.collect(),
+                    summary::next(&[(
+                        format!("plan {}", typed(&self.plan)),
+                        "a safe plan for the same problem",
+                    )]),
+                ])
+            }
+        }
+    }
+}

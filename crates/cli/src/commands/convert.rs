@@ -1,0 +1,55 @@
+use std::path::PathBuf;
+
+use elbowroom::{MilpModel, Result, SaveOptions, Table};
+use serde_json::json;
+
+use crate::context::{Context, read_document, warn};
+use crate::flags::one_of;
+
+const EXAMPLES: &str = "\
+Examples:
+  elbowroom convert depot.yaml -o depot.xlsx
+  elbowroom convert plan.json -o plan.xml                 For Microsoft Project
+  elbowroom convert plan.json -o 'roster {person}.ics'    A calendar for each person
+  elbowroom convert j301_1.sm -o model.lp --model continuous";
+
+/// Turn one format into another, by extension
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A problem, a plan or a schedule
+    file: PathBuf,
+    /// A .yaml, .json, .xlsx, .csv, .xml, .tms, .lp, .mps or .ics file
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Write only the problem of a plan or a schedule
+    #[arg(long)]
+    problem: bool,
+    /// How .lp and .mps model time
+    #[arg(long, value_name = "M", default_value_t, value_parser = one_of::<MilpModel>(MilpModel::NAMES))]
+    model: MilpModel,
+    /// Which table of a plan goes into a .csv file
+    #[arg(long, value_name = "T", default_value_t, value_parser = one_of::<Table>(Table::NAMES))]
+    table: Table,
+    /// Whose roster goes into an .ics file [default: everyone's]
+    #[arg(long, value_name = "NAME")]
+    person: Option<String>,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        crate::flags::check_output(&self.output, &self.file)?;
+        let mut options = SaveOptions::default();
+        options.problem = self.problem;
+        options.model = self.model;
+        options.table = self.table;
+        options.person.clone_from(&self.person);
+        let document = read_document(&self.file)?;
+        let warnings = document.save(&self.output, &options)?;
+        warn(&warnings);
+        let saved = self.output.display().to_string();
+        let warnings = [document.problem().warnings(), &warnings].concat();
+        context.answer(&json!({"saved": saved, "warnings": warnings}), || format!("Saved {saved}.\n"))?;
+        Ok(super::DONE)
+    }
+}

@@ -1,0 +1,97 @@
+use std::path::PathBuf;
+
+use elbowroom::records::{PlannedTask, Team};
+use elbowroom::{Measurement, MetricsOptions, Problem, Result, Windows};
+
+use crate::context::{Context, read_document};
+use crate::flags::one_of;
+use crate::summary::{self, counted, number, percent};
+use crate::table::table;
+
+const EXAMPLES: &str = "\
+Examples:
+  elbowroom metrics plan.json --windows fair
+  elbowroom metrics plan.json --teams --json
+  elbowroom metrics j601_1.sm --deadline 250";
+
+/// Measure a plan, or a bare problem's network
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A plan, or a problem in any format
+    file: PathBuf,
+    /// Every task ends by then: a number or a date
+    #[arg(long, value_name = "T")]
+    deadline: Option<String>,
+    /// How the slack is shared out among start windows [default: as in the plan, or even]
+    #[arg(long, value_name = "W", value_parser = one_of::<Windows>(Windows::NAMES))]
+    windows: Option<Windows>,
+    /// Standard deviation over mean, for tasks that state no uncertainty [default: as in the file, or 0.3]
+    #[arg(long, value_name = "CV")]
+    spread: Option<f64>,
+    /// The seed of the scenarios [default: as in the plan]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Split the plan so that each team, or else each job, can decide alone
+    #[arg(long)]
+    teams: bool,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        let (document, mut options) = (read_document(&self.file)?, MetricsOptions::default());
+        options.deadline.clone_from(&self.deadline);
+        options.windows = self.windows;
+        options.spread = self.spread;
+        options.seed = self.seed;
+        options.teams = self.teams;
+        let measured = elbowroom::metrics(&document, &options)?;
+        context.answer(&measured, || shown(document.problem(), &measured))?;
+        Ok(super::DONE)
+    }
+}
+
+fn shown(problem: &Problem, measured: &Measurement) -> String {
+    let Measurement { metrics, jobs, teams, .. } = measured;
+    let figure = |value: Option<f64>| value.map_or_else(|| "not computed".to_owned(), number);
+    let others = format!(
+        "Thesis       flex_I {}, RM1 {}, RB {}, flex_seq {}, flex_time {}\n",
+        number(metrics.flex_i),
+        number(metrics.rm1),
+        figure(metrics.rb),
+        figure(metrics.flex_seq.map(|pairs| pairs as f64)),
+        figure(metrics.flex_time),
+    );
+    let team = |team: &Team| {
+        vec![
+            team.name.clone(),
+            team.tasks.len().to_string(),
+            problem.show_duration(team.flex_i),
+            percent(team.share),
+        ]
+    };
+    let caution = "These arcs are not safe, so the figures promise too much; `elbowroom check` says why.\n";
+    summary::paragraphs([
+        format!("{}, with {}.\n", summary::heading(problem, jobs.len()), counted(metrics.arcs, "posted arc")),
+        if teams.is_empty() {
+            windows(problem, &measured.tasks)
+        } else {
+            table(&["Team", ">Tasks", ">Flexibility", ">Share"], teams.iter().map(team))
+        },
+        summary::outlook(problem, metrics) + &others,
+        summary::notes(&measured.notes) + if measured.safe { "" } else { caution },
+    ])
+}
+
+/// The narrowest first.
+fn windows(problem: &Problem, tasks: &[PlannedTask]) -> String {
+    let (mut sorted, width): (Vec<_>, _) =
+        (tasks.iter().collect(), |task: &PlannedTask| task.window[1] - task.window[0]);
+    sorted.sort_by(|one, other| width(one).total_cmp(&width(other)));
+    let row = |task: &PlannedTask| {
+        let times =
+            [task.earliest, task.window[0], task.window[1], task.latest].map(|time| problem.show_time(time));
+        std::iter::once(task.id.clone()).chain(times).collect()
+    };
+    table(&["Task", ">Earliest", ">Window opens", ">Window closes", ">Latest"], sorted.into_iter().map(row))
+}

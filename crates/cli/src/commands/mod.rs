@@ -1,0 +1,47 @@
+//! One module for each command: its flags, its `run`, and its output for a person.
+
+use clap::Subcommand;
+use elbowroom::Result;
+
+use crate::context::Context;
+
+/// The exit status of a command that did what was asked.
+const DONE: u8 = 0;
+
+/// Each module has `Flags`, whose doc comment is its help, and `Flags::run`, which returns the exit status.
+macro_rules! commands {
+    ($($variant:ident: $module:ident,)*) => {
+        #[derive(Subcommand)]
+        pub enum Command {
+            $($variant($module::Flags),)*
+        }
+
+        impl Command {
+            pub fn run(&self, context: &Context) -> Result<u8> {
+                match self {
+                    $(Self::$variant(flags) => flags.run(context),)*
+                }
+            }
+        }
+    };
+}
+
+mod check;
+mod completions;
+mod convert;
+mod man;
+mod metrics;
+mod plan;
+mod schema;
+mod solve;
+
+commands! {
+    Plan: plan,
+    Solve: solve,
+    Check: check,
+    Metrics: metrics,
+    Convert: convert,
+    Schema: schema,
+    Completions: completions,
+    Man: man,
+}

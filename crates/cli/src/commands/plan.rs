@@ -1,0 +1,120 @@
+use std::path::PathBuf;
+
+use elbowroom::{Goal, Method, Plan, PlanOptions, Result, Windows};
+
+use crate::context::{Context, read_problem, typed, warn};
+use crate::flags::{EffortFlags, TextbookFlags, check_output, one_of};
+use crate::progress::Bar;
+use crate::summary::{self, counted, number};
+
+const EXAMPLES: &str = "\
+Examples:
+  elbowroom plan depot.xlsx -o plan.json -o plan.xlsx
+  elbowroom plan depot.yaml --deadline '2027-01-17 18:00' --time-limit 10
+  elbowroom plan j601_1.sm --deadline 250 --method esta-flexi --trace steps.jsonl --json";
+
+/// Make a flexible plan that is safe whatever the delays
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A .yaml, .json, .xlsx, .ods, .csv, .xml, .tms, .sm, .mm, .rcp, .sch or .dzn file
+    problem: PathBuf,
+    /// Save the plan, as .json, .yaml, .xlsx, .csv, .ics, .xml or .tms. May be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Every task ends by then: a number or a date. One is picked where a task has none
+    #[arg(long, value_name = "T")]
+    deadline: Option<String>,
+    /// How the plan is made. All but `search` are from Staats's thesis
+    #[arg(long, value_name = "M", default_value_t, value_parser = one_of::<Method>(Method::NAMES))]
+    method: Method,
+    /// What `search` maximises: the share of jobs on time, flex_I, or the narrowest window
+    #[arg(long, value_name = "G", default_value_t, value_parser = one_of::<Goal>(Goal::NAMES))]
+    goal: Goal,
+    /// How the slack is shared out among start windows
+    #[arg(long, value_name = "W", default_value_t, value_parser = one_of::<Windows>(Windows::NAMES))]
+    windows: Windows,
+    /// Standard deviation over mean, for tasks that state no uncertainty [default: 0.3]
+    #[arg(long, value_name = "CV")]
+    spread: Option<f64>,
+    #[command(flatten)]
+    effort: EffortFlags,
+    #[command(flatten)]
+    textbook: TextbookFlags,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
+        let problem = read_problem(&self.problem)?;
+        let plan = self.textbook.traced(|textbook| {
+            let (bar, mut options) = (Bar::new(), PlanOptions::default());
+            options.deadline.clone_from(&self.deadline);
+            options.method = self.method;
+            options.goal = self.goal;
+            options.windows = self.windows;
+            options.spread = self.spread;
+            options.textbook = textbook;
+            options.effort = self.effort.effort(context, &bar);
+            elbowroom::plan(&problem, &options)
+        })?;
+        if context.json {
+            warn(picked(&plan).as_slice());
+        }
+        self.output.iter().try_for_each(|output| plan.save(output).map(|warnings| warn(&warnings)))?;
+        context.answer(&plan, || self.summary(&plan))?;
+        Ok(super::DONE)
+    }
+
+    fn summary(&self, plan: &Plan) -> String {
+        let problem = plan.problem();
+        let heading = summary::heading(problem, plan.jobs().len());
+        let arcs = counted(plan.posted().len(), "posted arc");
+        let saved = self.output.iter().map(|output| format!("Saved {}.", output.display()));
+        let notes: Vec<_> =
+            picked(plan).into_iter().chain(plan.notes().iter().cloned()).chain(saved).collect();
+        summary::paragraphs([
+            format!("{heading}. With {arcs}, no delay can overload a resource.\n"),
+            summary::jobs(problem, plan.jobs()),
+            summary::outlook(problem, plan.metrics()) + &levelling(plan),
+            summary::notes(&notes),
+            self.next(),
+        ])
+    }
+
+    fn next(&self) -> String {
+        let is_plan_file =
+            |path: &&PathBuf| path.extension().is_some_and(|end| end == "json" || end == "yaml");
+        let Some(file) = self.output.iter().find(is_plan_file).map(|path| typed(path)) else {
+            let command = format!("plan {} -o plan.json", typed(&self.problem));
+            return summary::next(&[(command, "save the plan, for the other commands")]);
+        };
+        summary::next(&[
+            (format!("convert {file} -o plan.xlsx"), "start windows, and a roster for each person"),
+            (format!("check {file}"), "prove it safe, also after a change by hand"),
+            (format!("simulate {file}"), "see how it fares under delays"),
+            (format!("dispatch {file}"), "run it, and report delays as they happen"),
+        ])
+    }
+}
+
+fn picked(plan: &Plan) -> Option<String> {
+    let deadline = plan.problem().show_time(plan.deadline().filter(|_| plan.deadline_picked())?);
+    Some(format!("Some tasks have no deadline, so {deadline} was picked; --deadline sets another."))
+}
+
+fn levelling(plan: &Plan) -> String {
+    let Some(levelling) = plan.levelling() else { return String::new() };
+    let before = format!(
+        "Levelling    {}; flex_I was {} before chaining\n",
+        counted(levelling.steps, "step"),
+        number(levelling.flex_before_chaining)
+    );
+    let Some(runs) = &levelling.runs else { return before };
+    let [best, mean, worst] = [runs.best, runs.mean, runs.worst].map(number);
+    let dead_ends = counted(runs.dead_ends, "dead end");
+    format!(
+        "{before}Runs         {}, with {dead_ends}; flex_I best {best}, mean {mean}, worst {worst}\n",
+        runs.runs
+    )
+}

@@ -1,0 +1,98 @@
+//! What every command shares: the global flags, and the two output streams.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use elbowroom::{Document, Error, Problem, Result, Status, internal};
+use serde::Serialize;
+use serde_json::json;
+
+/// More warnings than this are only counted.
+const MOST_WARNINGS: usize = 30;
+
+pub struct Context {
+    /// Time limits count from here.
+    pub started: Instant,
+    pub json: bool,
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Output(format!("cannot print: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, if there still is one.
+pub fn tell(line: &str) {
+    writeln!(std::io::stderr(), "{}", printable(line)).ok();
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().take(MOST_WARNINGS).for_each(|warning| tell(&format!("warning: {warning}")));
+    if warnings.len() > MOST_WARNINGS {
+        tell(&format!("warning: and {} more", warnings.len() - MOST_WARNINGS));
+    }
+}
+
+/// Names from a file stay text: they cannot steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
+}
+
+pub fn read_document(path: &Path) -> Result<Document> {
+    Document::read(path).inspect(|document| warn(document.problem().warnings()))
+}
+
+pub fn read_problem(path: &Path) -> Result<Problem> {
+    Problem::read(path).inspect(|problem| warn(problem.warnings()))
+}
+
+/// A path as it is typed in a command.
+pub fn typed(path: &Path) -> String {
+    let text = path.display().to_string();
+    let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "._-/\\:".contains(letter));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+impl Context {
+    /// Prints a result: as JSON, or else for a person.
+    pub fn answer(&self, value: &impl Serialize, for_a_person: impl FnOnce() -> String) -> Result<()> {
+        print(if self.json { internal::json(value) } else { printable(&for_a_person()) })
+    }
+
+    /// Reports an error, and returns its exit status.
+    pub fn fail(&self, error: &Error) -> u8 {
+        let value = match error {
+            Error::NoPlan { status, reason, .. } => json!({"status": status, "reason": reason}),
+            Error::Unsafe(faults) => json!({"status": "unsafe", "safe": false, "faults": faults}),
+            Error::Input(input) => {
+                json!({"status": "error", "error": error.to_string(), "file": input.file, "line": input.line})
+            }
+            _ => json!({"status": "error", "error": error.to_string()}),
+        };
+        let for_a_person = || match error {
+            Error::NoPlan { status: Status::Infeasible, reason, .. } => {
+                format!("Infeasible: {}\n", reason.text)
+            }
+            Error::NoPlan { reason, .. } => {
+                format!(
+                    "No plan found: {}\nThat proves nothing: try a longer --time-limit, or another --method.\n",
+                    reason.text
+                )
+            }
+            _ => String::new(),
+        };
+        if !matches!(error, Error::NoPlan { .. }) {
+            tell(&format!("error: {error}"));
+        }
+        // The status already says that the command failed.
+        self.answer(&value, for_a_person).ok();
+        error.exit_status()
+    }
+}

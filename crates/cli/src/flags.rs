@@ -1,0 +1,117 @@
+//! The flags that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::{Arc, Mutex};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use elbowroom::*;
+
+use crate::context::Context;
+use crate::progress::{Bar, interrupts};
+
+/// Reads one of the API's named choices, and lists them in the help and the completions.
+pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.0..=1e9).contains(seconds))
+        .ok_or("expected seconds, such as 5 or 0.5")
+}
+
+#[derive(Args)]
+pub struct EffortFlags {
+    /// Search for this many seconds of wall time. Without it a fixed amount of work is done, and the result repeats
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    time_limit: Option<f64>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl EffortFlags {
+    /// The effort from now on, which obeys Ctrl-C and moves the bar.
+    pub fn effort(&self, context: &Context, bar: &Bar) -> Effort {
+        let mut effort = Effort::default();
+        effort.time_limit =
+            self.time_limit.map(|limit| (limit - context.started.elapsed().as_secs_f64()).max(0.0));
+        effort.seed = self.seed;
+        effort.cancel = interrupts();
+        effort.progress = bar.callback();
+        effort
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Parts of the textbook methods")]
+pub struct TextbookFlags {
+    /// Which two tasks to order next [default: min-slack]
+    #[arg(long, value_name = "RULE", value_parser = one_of::<Conflicts>(Conflicts::NAMES))]
+    conflicts: Option<Conflicts>,
+    /// Which of them goes first [default: the method's own]
+    #[arg(long, value_name = "RULE", value_parser = one_of::<Ordering>(Ordering::NAMES))]
+    ordering: Option<Ordering>,
+    /// Which free unit a task takes [default: already-ordered]
+    #[arg(long, value_name = "RULE", value_parser = one_of::<Chaining>(Chaining::NAMES))]
+    chaining: Option<Chaining>,
+    /// How cfsa-max, cfsa-equal and cfsa-fair turn windows into a plan [default: naive]
+    #[arg(long, value_name = "HOW", value_parser = one_of::<Conversion>(Conversion::NAMES))]
+    conversion: Option<Conversion>,
+    /// Keep the best of this many runs [default: 2000 for esta-random, else 1]
+    #[arg(long, value_name = "N")]
+    runs: Option<u32>,
+    /// How many steps the lookahead takes [default: 10]
+    #[arg(long, value_name = "N")]
+    depth: Option<u32>,
+    /// What the lookahead maximises [default: flex-i]
+    #[arg(long, value_name = "M", value_parser = one_of::<Metric>(Metric::NAMES))]
+    metric: Option<Metric>,
+    /// Write each posting step as a line of JSON: the peak, the pair, the scores and the arc
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+impl TextbookFlags {
+    pub fn options(&self) -> TextbookOptions {
+        let mut options = TextbookOptions::default();
+        options.conflicts = self.conflicts;
+        options.ordering = self.ordering;
+        options.chaining = self.chaining;
+        options.conversion = self.conversion;
+        options.runs = self.runs;
+        options.depth = self.depth;
+        options.metric = self.metric;
+        options
+    }
+
+    /// Runs a method with these parts. The trace is saved even where it ends in a dead end.
+    pub fn traced<T>(&self, run: impl FnOnce(TextbookOptions) -> Result<T>) -> Result<T> {
+        let mut options = self.options();
+        let Some(path) = &self.trace else { return run(options) };
+        let lines = Arc::new(Mutex::new(String::new()));
+        let shared = lines.clone();
+        options.trace = Some(Callback::new(move |step| {
+            shared.lock().expect("no holder panics").push_str(&internal::json_line(step));
+        }));
+        let result = run(options);
+        if !matches!(result, Err(Error::Usage(_))) {
+            internal::write_file(path, lines.lock().expect("no holder panics").as_bytes())?;
+        }
+        result
+    }
+}
+
+/// Refuses, before any work, an output that cannot be written or that would replace the input.
+pub fn check_output(output: &Path, input: &Path) -> Result<()> {
+    if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
+        return Err(Error::Usage(format!("{} is the input; give -o another name", output.display())));
+    }
+    internal::check_output(output)
+}

@@ -1,0 +1,82 @@
+//! The parts of output for a person that several commands share.
+
+use elbowroom::Problem;
+use elbowroom::records::{JobOutcome, Metrics};
+
+use crate::table::table;
+
+/// At most three decimals, and none that are not needed.
+pub fn number(value: f64) -> String {
+    ((value * 1000.0).round() / 1000.0 + 0.0).to_string()
+}
+
+/// An estimate from scenarios is never shown as certain unless no scenario says otherwise.
+pub fn percent(share: f64) -> String {
+    match share * 100.0 {
+        99.5..100.0 => ">99%".to_owned(),
+        percent => format!("{percent:.0}%"),
+    }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "North depot: 130 tasks in 25 jobs".
+pub fn heading(problem: &Problem, jobs: usize) -> String {
+    let name = problem.name().map(|name| format!("{name}: ")).unwrap_or_default();
+    format!("{name}{} in {}", counted(problem.tasks().len(), "task"), counted(jobs, "job"))
+}
+
+/// The jobs, worst first.
+pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
+    let mut sorted: Vec<_> = jobs.iter().collect();
+    let slack = |job: &JobOutcome| job.slack.unwrap_or(f64::INFINITY);
+    let chance = |job: &JobOutcome| job.on_time.unwrap_or(1.0);
+    sorted.sort_by(|one, other| {
+        chance(one).total_cmp(&chance(other)).then(slack(one).total_cmp(&slack(other)))
+    });
+    let row = |job: &JobOutcome| {
+        vec![
+            job.id.clone(),
+            job.name.clone().unwrap_or_default(),
+            problem.show_time(job.finish),
+            job.deadline.map(|deadline| problem.show_time(deadline)).unwrap_or_default(),
+            job.slack.map(|slack| problem.show_duration(slack)).unwrap_or_default(),
+            job.on_time.map(percent).unwrap_or_default(),
+            if job.late { "LATE" } else { "" }.to_owned(),
+        ]
+    };
+    table(&["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ""], sorted.into_iter().map(row))
+}
+
+/// The figures that matter to a planner, in words.
+pub fn outlook(problem: &Problem, metrics: &Metrics) -> String {
+    format!(
+        "On time      {} of jobs, over {} scenarios of delay, if the plan's order is followed throughout\n\
+         Last end     {}\n\
+         Flexibility  {}{} of start windows in all (flex_I); the narrowest is {}\n",
+        percent(metrics.on_time),
+        metrics.scenarios,
+        problem.show_time(metrics.makespan),
+        if metrics.flex_i_is_lower_bound { "at least " } else { "" },
+        problem.show_duration(metrics.flex_i),
+        problem.show_duration(metrics.narrowest_window),
+    )
+}
+
+pub fn notes(notes: &[String]) -> String {
+    notes.iter().flat_map(|note| [note, "\n"]).collect()
+}
+
+/// Commands to run next, each with what it gives.
+pub fn next(steps: &[(String, &str)]) -> String {
+    let width = steps.iter().map(|(command, _)| command.chars().count()).max().unwrap_or(0);
+    let lines = steps.iter().map(|(command, purpose)| format!("  elbowroom {command:width$}   {purpose}\n"));
+    std::iter::once("Next:\n".to_owned()).chain(lines).collect()
+}
+
+/// Joins the parts that say anything, with a blank line between them.
+pub fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,177 @@
+//! Whatever a file holds: a problem, perhaps with a plan or a schedule that has yet to be checked.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use elbowroom_formats::stored::Stored;
+use elbowroom_formats::{self as formats, Format};
+use elbowroom_model::{self as model, SpecError};
+
+use crate::plan::Making;
+use crate::schedule::Search;
+use crate::{Error, Fault, Plan, Problem, Result, Schedule};
+
+/// A problem, a plan or a schedule, as a file has it. Unlike a [`Plan`], it may be unsafe: [`check`](crate::check)
+/// judges it, and [`metrics`](crate::metrics) measures it.
+#[derive(Clone, Debug)]
+pub struct Document {
+    problem: Problem,
+    pub(crate) answer: Answer,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Answer {
+    None,
+    Arcs(Arc<Arcs>),
+    Starts(Arc<model::Schedule>),
+    Plan(Plan),
+    Schedule(Schedule),
+}
+
+/// A plan that has not been checked.
+#[derive(Debug)]
+pub(crate) struct Arcs {
+    pub plan: model::Plan,
+    /// Those that showed in reading it.
+    pub faults: Vec<Fault>,
+    pub making: Making,
+    /// They came with a problem, as the `S` records of TMS do, and not in a plan file.
+    pub is_attachment: bool,
+}
+
+impl Document {
+    /// Reads a file in the format that its extension names.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the place and the likely fix.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        formats::read(path.as_ref()).and_then(Self::build).map_err(Error::input)
+    }
+
+    /// Reads the content of a file with the given extension.
+    ///
+    /// # Errors
+    /// [`Error::Input`], or [`Error::Usage`] for an unknown format.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, format: &str) -> Result<Self> {
+        let format = Format::named(format).map_err(Error::Usage)?;
+        formats::parse(bytes.into(), format, "").and_then(Self::build).map_err(Error::input)
+    }
+
+    fn build(read: formats::Document) -> Result<Self, formats::FileError> {
+        let formats::Document { spec, stored, warnings, origin } = read;
+        let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
+        let later = model.warnings.iter().map(|warning| origin.remark(warning));
+        let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
+        let problem = Problem::new(model, warnings);
+        match stored {
+            None => Ok(Self::from(&problem)),
+            Some(stored) => Self::with(&problem, &stored).map_err(|error| origin.locate_stored(&error)),
+        }
+    }
+
+    fn with(problem: &Problem, stored: &Stored) -> Result<Self, SpecError> {
+        let deadline = stored.deadline.as_ref().map(ToString::to_string);
+        let problem = problem.under(deadline.as_deref(), None).map_err(|error| error.to_string())?;
+        if stored.is_schedule() {
+            return Ok(Self { answer: Answer::Starts(Arc::new(stored.schedule(problem.model())?)), problem });
+        }
+        let (plan, faults) = stored.plan(problem.model())?;
+        let making = Making {
+            method: stored.method.as_ref().and_then(|name| name.parse().ok()),
+            goal: stored.goal.as_ref().and_then(|name| name.parse().ok()),
+            windows: stored.windows.as_ref().and_then(|name| name.parse().ok()).unwrap_or_default(),
+            seed: stored.seed.unwrap_or_default(),
+            deadline_picked: stored.deadline_picked,
+            ..Making::default()
+        };
+        let faults = faults.into_iter().map(Fault::of).collect();
+        let arcs = Arcs { plan, faults, making, is_attachment: stored.is_attachment };
+        Ok(Self { problem, answer: Answer::Arcs(Arc::new(arcs)) })
+    }
+
+    /// The problem. That of a plan includes the deadline and the spread that were used.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The problem as its author stated it, without a deadline that was picked for a plan.
+    pub(crate) fn stated_problem(&self) -> Result<Problem> {
+        match self.making().filter(|making| making.deadline_picked) {
+            Some(_) => self.problem.edited(|spec| spec.deadline = None),
+            None => Ok(self.problem.clone()),
+        }
+    }
+
+    pub(crate) fn making(&self) -> Option<&Making> {
+        match &self.answer {
+            Answer::Arcs(arcs) => Some(&arcs.making),
+            Answer::Plan(plan) => Some(plan.making()),
+            _ => None,
+        }
+    }
+
+    /// The arcs and choices, if there are any.
+    pub(crate) fn arcs(&self) -> Option<&model::Plan> {
+        match &self.answer {
+            Answer::Arcs(arcs) => Some(&arcs.plan),
+            Answer::Plan(plan) => Some(plan.model()),
+            _ => None,
+        }
+    }
+
+    /// The plan, checked and measured afresh.
+    ///
+    /// # Errors
+    /// [`Error::Unsafe`] if it has faults, or [`Error::Usage`] if the document holds no plan.
+    pub fn plan(&self) -> Result<Plan> {
+        match &self.answer {
+            Answer::Plan(plan) => Ok(plan.clone()),
+            Answer::Arcs(arcs) if !arcs.faults.is_empty() => Err(Error::Unsafe(arcs.faults.clone())),
+            Answer::Arcs(arcs) => Plan::checked(self.problem.clone(), arcs.plan.clone(), arcs.making.clone()),
+            Answer::None => {
+                Err(Error::Usage("this is a problem, not a plan; make one with `plan`".to_owned()))
+            }
+            _ => Err(Error::Usage(
+                "this is a fixed-time schedule, not a plan; make one with `plan`".to_owned(),
+            )),
+        }
+    }
+
+    /// The fixed-time schedule, checked and measured afresh.
+    ///
+    /// # Errors
+    /// [`Error::Unsafe`] if it has faults, or [`Error::Usage`] if the document holds no schedule.
+    pub fn schedule(&self) -> Result<Schedule> {
+        match &self.answer {
+            Answer::Schedule(schedule) => Ok(schedule.clone()),
+            Answer::Starts(starts) => {
+                Schedule::checked(self.problem.clone(), (**starts).clone(), Search::default())
+            }
+            _ => Err(Error::Usage("this is not a fixed-time schedule; make one with `solve`".to_owned())),
+        }
+    }
+}
+
+impl From<&Self> for Document {
+    fn from(document: &Self) -> Self {
+        document.clone()
+    }
+}
+
+impl From<&Problem> for Document {
+    fn from(problem: &Problem) -> Self {
+        Self { problem: problem.clone(), answer: Answer::None }
+    }
+}
+
+impl From<&Plan> for Document {
+    fn from(plan: &Plan) -> Self {
+        Self { problem: plan.problem().clone(), answer: Answer::Plan(plan.clone()) }
+    }
+}
+
+impl From<&Schedule> for Document {
+    fn from(schedule: &Schedule) -> Self {
+        Self { problem: schedule.problem().clone(), answer: Answer::Schedule(schedule.clone()) }
+    }
+}

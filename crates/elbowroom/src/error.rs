@@ -1,0 +1,122 @@
+//! The one error of the API.
+
+use std::fmt;
+
+use elbowroom_formats::{FileError, Place};
+use elbowroom_metrics::Unmeasurable;
+use elbowroom_model::NoPlan;
+use elbowroom_solve::posting::Refusal;
+use serde::Serialize;
+
+use crate::{Fault, Status};
+
+/// The result of any call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call gave no answer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or text cannot be read, or says something impossible such as an unknown name.
+    Input(Box<InputError>),
+    /// The options are out of range, or do not suit the problem.
+    Usage(String),
+    /// A file cannot be written.
+    Output(String),
+    /// There is no plan or schedule.
+    #[non_exhaustive]
+    NoPlan {
+        /// [`Status::Infeasible`] if that is proved, or [`Status::Unknown`] if the search gave up.
+        status: Status,
+        /// Why not.
+        reason: Box<Reason>,
+    },
+    /// A plan or schedule from a file fails the check.
+    Unsafe(Vec<Fault>),
+}
+
+/// What is wrong with the input, and where.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct InputError {
+    /// The file, if the input came from one.
+    pub file: Option<String>,
+    /// The line, or the row of a sheet, from 1.
+    pub line: Option<usize>,
+    /// The cause, and the likely fix.
+    pub message: String,
+    #[serde(skip)]
+    shown: String,
+}
+
+/// Why there is no plan.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reason {
+    /// For a person.
+    pub text: String,
+    /// The ids of the tasks concerned.
+    pub tasks: Vec<String>,
+    /// The names of the resources concerned.
+    pub resources: Vec<String>,
+}
+
+impl Error {
+    /// The exit status of the command line: 1 for no plan or a fault, and 2 for bad input or usage.
+    pub fn exit_status(&self) -> u8 {
+        if matches!(self, Self::NoPlan { .. } | Self::Unsafe(_)) { 1 } else { 2 }
+    }
+
+    pub(crate) fn input(error: FileError) -> Self {
+        let line = error.place.as_ref().map(|(Place::Line(row) | Place::Cell { row, .. })| *row);
+        let (shown, file) = (error.to_string(), Some(error.file).filter(|file| !file.is_empty()));
+        Self::Input(Box::new(InputError { file, line, message: error.message, shown }))
+    }
+
+    pub(crate) fn no_plan(failure: NoPlan) -> Self {
+        let elbowroom_model::Reason { text, tasks, resources, .. } = failure.reason;
+        let status = if failure.proved { Status::Infeasible } else { Status::Unknown };
+        Self::NoPlan { status, reason: Box::new(Reason { text, tasks, resources }) }
+    }
+
+    pub(crate) fn refused(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Unsupported(message) => Self::Usage(message),
+            Refusal::NoPlan(failure) => Self::no_plan(failure),
+        }
+    }
+
+    pub(crate) fn unmeasurable(cause: Unmeasurable) -> Self {
+        match cause {
+            Unmeasurable::Inconsistent(reason) => Self::no_plan(NoPlan::infeasible(reason)),
+            Unmeasurable::Windows(message) => Self::Usage(message),
+        }
+    }
+
+    /// A method's answer that fails the check is withheld, and proves nothing about the problem.
+    pub(crate) fn withheld(self) -> Self {
+        let Self::Unsafe(faults) = self else { return self };
+        let Some(Fault { text, tasks, resources, .. }) = faults.into_iter().next() else {
+            return Self::Unsafe(Vec::new());
+        };
+        let text = format!("the method's answer failed the check, and is withheld: {text}");
+        Self::NoPlan { status: Status::Unknown, reason: Box::new(Reason { text, tasks, resources }) }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Input(error) => out.write_str(&error.shown),
+            Self::Usage(message) | Self::Output(message) => out.write_str(message),
+            Self::NoPlan { status: Status::Infeasible, reason } => write!(out, "infeasible: {}", reason.text),
+            Self::NoPlan { reason, .. } => write!(out, "no plan found: {}", reason.text),
+            Self::Unsafe(faults) => {
+                out.write_str("the plan is not safe")?;
+                faults.iter().take(5).try_for_each(|fault| write!(out, "\n  {}", fault.text))
+            }
+        }
+    }
+}
+
+impl std::error::Error for Error {}

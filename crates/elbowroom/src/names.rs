@@ -1,0 +1,240 @@
+//! The choices that have a name, which is the same in Rust, on the command line and in files.
+
+use std::fmt;
+use std::str::FromStr;
+
+use elbowroom_model::spec::unknown;
+use serde::{Serialize, Serializer};
+
+use crate::Error;
+
+macro_rules! named {
+    ($($(#[$about:meta])* $kind:ident $what:literal { $($(#[$doc:meta])* $variant:ident = $name:literal,)* })*) => {$(
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $kind {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl $kind {
+            /// The names of all choices.
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            /// The name of this choice.
+            pub fn name(self) -> &'static str {
+                Self::NAMES[self as usize]
+            }
+        }
+
+        impl FromStr for $kind {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                match &*name.to_lowercase().replace('_', "-") {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(Error::Usage(unknown($what, name, Self::NAMES.iter().copied()))),
+                }
+            }
+        }
+
+        impl fmt::Display for $kind {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                out.pad(self.name())
+            }
+        }
+
+        impl Serialize for $kind {
+            fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                to.serialize_str(self.name())
+            }
+        }
+    )*};
+}
+
+named! {
+    /// What is known of an answer.
+    Status "status" {
+        /// It meets every constraint.
+        #[default]
+        Feasible = "feasible",
+        /// It is proved that none is better.
+        Optimal = "optimal",
+        /// It is proved that there is none.
+        Infeasible = "infeasible",
+        /// None was found.
+        Unknown = "unknown",
+    }
+
+    /// How a plan or a schedule is made. All but `Search` are from Staats's thesis.
+    Method "method" {
+        /// A search over whole plans, for problems of every kind.
+        #[default]
+        Search = "search",
+        /// Levels the earliest starts, keeping the most slack, and chains them.
+        Esta = "esta",
+        /// ESTA, posting the arc that keeps the most flex_I.
+        EstaFlexi = "esta-flexi",
+        /// ESTA, posting the arc that keeps the most RM1.
+        EstaRm1 = "esta-rm1",
+        /// ESTA, posting the arc that keeps the most RB.
+        EstaRb = "esta-rb",
+        /// The best of many runs of ESTA with random arcs.
+        EstaRandom = "esta-random",
+        /// ESTA, looking several steps ahead.
+        EstaLookahead = "esta-lookahead",
+        /// Posts arcs until no execution can overload a resource.
+        Cfsa = "cfsa",
+        /// CFSA on `max` windows.
+        CfsaMax = "cfsa-max",
+        /// CFSA on `equal` windows.
+        CfsaEqual = "cfsa-equal",
+        /// CFSA on `fair` windows.
+        CfsaFair = "cfsa-fair",
+    }
+
+    /// What the search for a plan maximises.
+    Goal "goal" {
+        /// The weighted share of jobs that are on time under random delays.
+        #[default]
+        OnTime = "on-time",
+        /// flex_I.
+        Flex = "flex",
+        /// The narrowest window, and then flex_I.
+        Fair = "fair",
+    }
+
+    /// What the search for a schedule minimises.
+    SolveGoal "goal" {
+        /// The last end.
+        #[default]
+        Makespan = "makespan",
+        /// The total cost of the chosen modes.
+        Cost = "cost",
+        /// The weighted sum of the jobs' lateness against their due dates.
+        Lateness = "lateness",
+    }
+
+    /// How slack is shared out among start windows.
+    Windows "kind of windows" {
+        /// The narrowest as wide as it can be, then the next narrowest, and so on.
+        #[default]
+        Even = "even",
+        /// The largest total.
+        Max = "max",
+        /// The least sum of squares of the slack that tasks give up.
+        Equal = "equal",
+        /// The widest common width, and then the largest total.
+        Fair = "fair",
+    }
+
+    /// Which two tasks a textbook method orders next.
+    Conflicts "conflict rule" {
+        /// The pair with the least slack.
+        #[default]
+        MinSlack = "min-slack",
+        /// The pair with the least ω_res.
+        Omega = "omega",
+        /// A pair from the most critical of the sampled minimal critical sets.
+        CriticalSets = "critical-sets",
+    }
+
+    /// Which of two conflicting tasks goes first.
+    Ordering "ordering rule" {
+        /// The order that leaves most slack between them.
+        #[default]
+        Slack = "slack",
+        /// The order that keeps the most flex_I.
+        Flexi = "flexi",
+        /// The order that keeps the most RM1.
+        Rm1 = "rm1",
+        /// The order that keeps the most RB.
+        Rb = "rb",
+        /// The toss of a coin.
+        Random = "random",
+        /// The order that is best some steps further on.
+        Lookahead = "lookahead",
+    }
+
+    /// Which free unit a task takes when a schedule is chained.
+    Chaining "chaining rule" {
+        /// One whose last task it waits for anyway.
+        #[default]
+        AlreadyOrdered = "already-ordered",
+        /// One whose last task it waits for directly.
+        SharedPredecessor = "shared-predecessor",
+        /// The one with the lowest number.
+        FirstFree = "first-free",
+        /// Any.
+        Random = "random",
+    }
+
+    /// How the interval methods turn their windows into a plan.
+    Conversion "conversion" {
+        /// An arc between every two tasks whose intervals are apart.
+        #[default]
+        Naive = "naive",
+        /// Only the arcs that chaining the intervals needs.
+        Sparse = "sparse",
+    }
+
+    /// A measure of a whole network.
+    Metric "metric" {
+        /// The largest total width of independent windows.
+        #[default]
+        FlexI = "flex-i",
+        /// The sum of all tasks' slack.
+        Rm1 = "rm1",
+        /// The mean room between two tasks, in percent of the horizon.
+        Rb = "rb",
+    }
+
+    /// How an exported MILP models time.
+    MilpModel "model" {
+        /// A binary for each task, mode and start time.
+        #[default]
+        Discrete = "discrete",
+        /// Real starts, with binaries for the order of tasks and a flow of units between them.
+        Continuous = "continuous",
+    }
+
+    /// Which table of a plan goes into a CSV file.
+    Table "table" {
+        /// Each task's start window.
+        #[default]
+        Windows = "windows",
+        /// Each job's finish, slack and chance of being on time.
+        Jobs = "jobs",
+        /// Each person's and each unit's tasks.
+        Roster = "roster",
+    }
+}
+
+impl Method {
+    pub(crate) fn inner(self) -> elbowroom_robustify::Method {
+        self.name().parse().expect("the methods have the same names inside")
+    }
+}
+
+impl Windows {
+    pub(crate) fn inner(self) -> elbowroom_metrics::WindowRule {
+        use elbowroom_metrics::WindowRule;
+        match self {
+            Self::Even => WindowRule::Even,
+            Self::Max => WindowRule::Max,
+            Self::Equal => WindowRule::Equal,
+            Self::Fair => WindowRule::Fair,
+        }
+    }
+}
+
+impl Metric {
+    pub(crate) fn inner(self) -> elbowroom_solve::posting::Metric {
+        use elbowroom_solve::posting::Metric as Inner;
+        match self {
+            Self::FlexI => Inner::FlexI,
+            Self::Rm1 => Inner::Rm1,
+            Self::Rb => Inner::Rb,
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! A checked and measured plan, and the plan file.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use elbowroom_formats::native::{self, Syntax};
+use elbowroom_formats::stored::PLAN_FORMAT;
+use elbowroom_metrics::{Measured, measure};
+use elbowroom_model as model;
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
+
+use crate::commands::check::require_none;
+use crate::records::*;
+use crate::{Document, Error, Goal, Method, Problem, Result, SaveOptions, Status, Windows};
+
+/// A partial order schedule that has passed the checker: whatever the durations turn out to be, no execution that
+/// respects its arcs overloads anything. It never changes, and is cheap to clone.
+#[derive(Clone)]
+pub struct Plan(Arc<Inner>);
+
+struct Inner {
+    problem: Problem,
+    model: model::Plan,
+    making: Making,
+    measured: Measured,
+    figures: Figures,
+    posted: Vec<PostedArc>,
+    roster: Vec<RosterRow>,
+}
+
+/// How a plan was made, and how it is to be measured.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Making {
+    pub method: Option<Method>,
+    pub goal: Option<Goal>,
+    pub windows: Windows,
+    pub seed: u64,
+    pub deadline_picked: bool,
+    pub levelling: Option<Levelling>,
+}
+
+impl Plan {
+    /// Reads a plan file, or a TMS file with `S` records. Its figures are worked out again, never trusted.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for a bad file, [`Error::Usage`] if it holds no plan, or [`Error::Unsafe`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Document::read(path)?.plan()
+    }
+
+    /// Reads what [`Self::to_json`] wrote, or the same in the format of another extension.
+    ///
+    /// # Errors
+    /// As [`Self::read`].
+    pub fn from_text(text: &str, format: &str) -> Result<Self> {
+        Document::from_bytes(text, format)?.plan()
+    }
+
+    /// The problem, with the deadline and the spread that were used.
+    pub fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+
+    /// The deadline that was given or picked for all tasks.
+    pub fn deadline(&self) -> Option<f64> {
+        let problem = self.problem().model();
+        problem.deadline.map(|deadline| problem.timescale.number(deadline))
+    }
+
+    /// Whether [`Self::deadline`] was picked, because some task had none.
+    pub fn deadline_picked(&self) -> bool {
+        self.0.making.deadline_picked
+    }
+
+    /// Each task's bounds and window, in the problem's order.
+    pub fn tasks(&self) -> &[PlannedTask] {
+        &self.0.figures.tasks
+    }
+
+    /// Each job's finish, slack and chance of being on time, in the problem's order.
+    pub fn jobs(&self) -> &[JobOutcome] {
+        &self.0.figures.jobs
+    }
+
+    /// The arcs that the plan adds to the problem's own links.
+    pub fn posted(&self) -> &[PostedArc] {
+        &self.0.posted
+    }
+
+    /// Each unit's and each person's tasks, in order.
+    pub fn roster(&self) -> &[RosterRow] {
+        &self.0.roster
+    }
+
+    /// Its figures.
+    pub fn metrics(&self) -> &Metrics {
+        &self.0.figures.metrics
+    }
+
+    /// What a reader of the figures should know.
+    pub fn notes(&self) -> &[String] {
+        &self.0.figures.notes
+    }
+
+    /// What a textbook method saw on its way. A plan that was read from a file has none.
+    pub fn levelling(&self) -> Option<&Levelling> {
+        self.0.making.levelling.as_ref()
+    }
+
+    /// The plan file.
+    pub fn to_json(&self) -> String {
+        native::write(self, Syntax::Json)
+    }
+
+    /// Writes the format that the extension names, and returns warnings of what that format leaves out.
+    ///
+    /// # Errors
+    /// As [`Document::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        Document::from(self).save(path, &SaveOptions::default())
+    }
+
+    /// The only way to make a plan: checks it, then measures it.
+    pub(crate) fn checked(problem: Problem, mut plan: model::Plan, making: Making) -> Result<Self> {
+        let model = problem.model();
+        plan.choices
+            .iter_mut()
+            .for_each(|choice| choice.shares.sort_by_key(|share| (share.need, share.source)));
+        require_none(model::check::check_plan(model, &plan))?;
+        let (measured, outlook) = rayon::join(
+            || measure(model, &plan, making.windows.inner()),
+            || elbowroom_metrics::scenarios::assess(model, &plan, making.seed),
+        );
+        let measured = measured.map_err(Error::unmeasurable)?;
+        let timeline = Timeline::new(model, &plan.choices, &measured.earliest);
+        let (figures, roster) =
+            (Figures::of(&timeline, &plan, &measured, &outlook), timeline.roster(&plan.roster));
+        let posted = plan.posted.iter().map(|arc| PostedArc::of(model, arc)).collect();
+        Ok(Self(Arc::new(Inner { problem, model: plan, making, measured, figures, posted, roster })))
+    }
+
+    pub(crate) fn model(&self) -> &model::Plan {
+        &self.0.model
+    }
+
+    pub(crate) fn measured(&self) -> &Measured {
+        &self.0.measured
+    }
+
+    pub(crate) fn making(&self) -> &Making {
+        &self.0.making
+    }
+}
+
+/// Writes the entries with which a plan file and a schedule file begin.
+pub(crate) fn begin_file<M: SerializeMap>(
+    file: &mut M,
+    format: &str,
+    status: Status,
+    problem: &Problem,
+) -> Result<(), M::Error> {
+    let model::Problem { deadline, timescale, .. } = problem.model();
+    file.serialize_entry("format", format)?;
+    file.serialize_entry("status", &status)?;
+    file.serialize_entry("problem", &problem.embedded())?;
+    file.serialize_entry("deadline", &deadline.map(|deadline| timescale.number(deadline)))?;
+    entry_if(file, "deadline_at", deadline.and_then(|deadline| timescale.iso(deadline)))
+}
+
+pub(crate) fn entry_if<M: SerializeMap>(
+    file: &mut M,
+    key: &str,
+    value: Option<impl Serialize>,
+) -> Result<(), M::Error> {
+    value.map_or(Ok(()), |value| file.serialize_entry(key, &value))
+}
+
+impl Serialize for Plan {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let (mut file, Inner { making, figures, .. }) = (to.serialize_map(None)?, &*self.0);
+        begin_file(&mut file, PLAN_FORMAT, Status::Feasible, self.problem())?;
+        entry_if(&mut file, "deadline_picked", making.deadline_picked.then_some(true))?;
+        entry_if(&mut file, "method", making.method)?;
+        entry_if(&mut file, "goal", making.goal)?;
+        file.serialize_entry("windows", &making.windows)?;
+        file.serialize_entry("seed", &making.seed)?;
+        file.serialize_entry("jobs", &figures.jobs)?;
+        file.serialize_entry("tasks", &figures.tasks)?;
+        entry_if(&mut file, "holds", Some(&figures.holds).filter(|holds| !holds.is_empty()))?;
+        file.serialize_entry("posted", self.posted())?;
+        file.serialize_entry("roster", self.roster())?;
+        file.serialize_entry("metrics", &figures.metrics)?;
+        entry_if(&mut file, "levelling", self.levelling())?;
+        entry_if(&mut file, "notes", Some(self.notes()).filter(|notes| !notes.is_empty()))?;
+        file.end()
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Plan").field("problem", self.problem()).field("metrics", self.metrics()).finish()
+    }
+}

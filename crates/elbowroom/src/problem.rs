@@ -1,0 +1,139 @@
+//! A checked problem.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use elbowroom_formats::native::{self, Syntax};
+use elbowroom_model::spec::{DEFAULT_SPREAD, Scalar};
+use elbowroom_model::{self as model, Spec};
+use serde::{Serialize, Serializer};
+
+use crate::records::TaskInfo;
+use crate::{Document, Error, Result, SaveOptions};
+
+/// Tasks, and all that limits when they can be done. It never changes, and is cheap to clone.
+#[derive(Clone)]
+pub struct Problem {
+    model: Arc<model::Problem>,
+    warnings: Arc<[String]>,
+}
+
+/// The JSON Schema of the native format, for editors.
+pub fn schema() -> String {
+    native::schema()
+}
+
+impl Problem {
+    /// Reads a file in the format that its extension names. Of a plan or a schedule, only the problem is kept.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the place and the likely fix.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Document::read(path)?.stated_problem()
+    }
+
+    /// Reads text in the format of the given extension, such as `yaml`, `json` or `csv`.
+    ///
+    /// # Errors
+    /// [`Error::Input`], or [`Error::Usage`] for an unknown format.
+    pub fn from_text(text: &str, format: &str) -> Result<Self> {
+        Document::from_bytes(text, format)?.stated_problem()
+    }
+
+    /// The name that the problem gives itself.
+    pub fn name(&self) -> Option<&str> {
+        self.model.spec.name.as_deref()
+    }
+
+    /// Its tasks, with routines expanded, in the order of a plan's.
+    pub fn tasks(&self) -> impl ExactSizeIterator<Item = TaskInfo> + '_ {
+        self.model.work().map(|task| TaskInfo::of(&self.model, task))
+    }
+
+    /// What was assumed or left out in reading it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A moment for a person: `14.5`, or `Tue 2027-01-12 14:00`.
+    pub fn show_time(&self, time: f64) -> String {
+        self.model.timescale.show_moment(self.model.timescale.ticks(time))
+    }
+
+    /// A length of time for a person: `90`, or `1h30m`.
+    pub fn show_duration(&self, duration: f64) -> String {
+        self.model.timescale.show_span(self.model.timescale.ticks(duration))
+    }
+
+    /// The problem in the native format.
+    pub fn to_json(&self) -> String {
+        native::write(self, Syntax::Json)
+    }
+
+    /// Writes the format that the extension names, and returns warnings of what that format leaves out.
+    ///
+    /// # Errors
+    /// As [`Document::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        Document::from(self).save(path, &SaveOptions::default())
+    }
+
+    pub(crate) fn new(model: model::Problem, warnings: Vec<String>) -> Self {
+        Self { model: Arc::new(model), warnings: warnings.into() }
+    }
+
+    pub(crate) fn model(&self) -> &model::Problem {
+        &self.model
+    }
+
+    /// The problem whose document is this one's, changed.
+    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Spec)) -> Result<Self> {
+        let mut spec = Spec::clone(&self.model.spec);
+        edit(&mut spec);
+        let model = model::Problem::build(spec).map_err(|error| Error::Usage(error.to_string()))?;
+        Ok(Self { model: Arc::new(model), warnings: self.warnings.clone() })
+    }
+
+    /// The problem under the options `deadline` and `spread`. An earlier deadline of its own stays.
+    pub(crate) fn under(&self, deadline: Option<&str>, spread: Option<f64>) -> Result<Self> {
+        let mut deadline = deadline.map(Scalar::parse);
+        if let Some(written) = &deadline {
+            let end = self.model.timescale.end_moment(written);
+            let end = end.map_err(|cause| Error::Usage(format!("deadline: {cause}")))?;
+            deadline.take_if(|_| self.model.deadline.is_some_and(|own| own as f64 <= end));
+        }
+        let spread = spread.filter(|&spread| spread != self.model.spec.spread.unwrap_or(DEFAULT_SPREAD));
+        if deadline.is_none() && spread.is_none() {
+            return Ok(self.clone());
+        }
+        self.edited(|spec| {
+            (spec.deadline, spec.spread) = (deadline.or(spec.deadline.take()), spread.or(spec.spread))
+        })
+    }
+
+    /// The document as a plan holds it: with the spread that was used, even if that is the default.
+    pub(crate) fn embedded(&self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Embedded<'a> {
+            #[serde(flatten)]
+            spec: &'a Spec,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            spread: Option<f64>,
+        }
+        let spec = &*self.model.spec;
+        Embedded { spec, spread: spec.spread.is_none().then_some(DEFAULT_SPREAD) }
+    }
+}
+
+impl Serialize for Problem {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.model.spec.serialize(to)
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Problem").field("name", &self.name()).field("tasks", &self.tasks().len()).finish()
+    }
+}

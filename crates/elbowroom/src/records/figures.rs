@@ -1,0 +1,212 @@
+//! The figures of a whole plan or schedule.
+
+use elbowroom_metrics::scenarios::Outlook;
+use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
+use elbowroom_model::check::{abridged, ids_of};
+use elbowroom_model::{Plan, Problem, TaskId, Timescale};
+use elbowroom_robustify::textbook::Levelled;
+
+use super::{Hold, JobOutcome, PlannedTask, PostedArc, Timeline};
+
+records! {
+    /// The figures of a plan. `docs/plan-format.md` says from what size each is `None`.
+    Metrics {
+        /// The last end, when every task starts as early as it can.
+        makespan: f64,
+        /// The largest total width of independent windows.
+        flex_i: f64,
+        /// With calendars, `flex_i` is only a lower bound.
+        flex_i_is_lower_bound: bool => "std::ops::Not::not",
+        /// The sum of all tasks' slack.
+        rm1: f64,
+        /// The mean room between two tasks, in percent of the horizon.
+        rb: Option<f64>,
+        /// The number of pairs of tasks that are not ordered.
+        flex_seq: Option<u64>,
+        /// The horizon less the total work, as a share of that work.
+        flex_time: Option<f64>,
+        /// The expected share of jobs on time, when every task starts as early as the plan allows.
+        on_time: f64,
+        /// The number of scenarios behind `on_time`.
+        scenarios: usize,
+        /// The width of the narrowest window, in working time.
+        narrowest_window: f64,
+        /// The number of posted arcs.
+        arcs: usize,
+    }
+
+    /// The figures of a schedule.
+    ScheduleMetrics {
+        /// The last end.
+        makespan: f64,
+        /// The total cost of the chosen modes.
+        cost: f64,
+        /// The weighted sum of the jobs' lateness against their due dates.
+        lateness: f64,
+        /// No schedule has a lower value of the goal.
+        lower_bound: Option<f64>,
+        /// The value less the bound, as a share of the value.
+        gap: Option<f64>,
+    }
+
+    /// What a textbook method saw on its way to a plan.
+    Levelling {
+        /// The arcs that it posted before chaining.
+        steps: usize,
+        /// The flex_I of the network with those arcs.
+        flex_before_chaining: f64,
+        /// Given where there was more than one run.
+        runs: Option<Runs> => "Option::is_none",
+    }
+
+    /// The flex_I of the runs that found a plan.
+    Runs {
+        /// All runs.
+        runs: usize,
+        /// Those that found none.
+        dead_ends: usize,
+        /// The highest.
+        best: f64,
+        /// The mean.
+        mean: f64,
+        /// The lowest.
+        worst: f64,
+    }
+
+    /// One turn of a textbook method's loop.
+    Step {
+        /// The resource that is overloaded.
+        resource: String,
+        /// The tasks of the peak.
+        peak: Vec<String>,
+        /// The units that they need together.
+        load: u64,
+        /// The two that are to be ordered.
+        pair: [String; 2],
+        /// The conflict rule's score for the pair. The smallest is picked.
+        urgency: f64,
+        /// The slack left by putting the first, or the second, first. Negative is impossible.
+        slack: [f64; 2],
+        /// The ordering rule's scores for the same two arcs; `None` where only one was possible.
+        scores: Option<[f64; 2]>,
+        /// The arc that was posted.
+        arc: PostedArc,
+    }
+
+    /// One team's own network. Any starts that keep its links and bounds fit whatever the other teams choose.
+    Team {
+        /// The `team` of its tasks, or else their job.
+        name: String,
+        /// The flex_I of its network.
+        flex_i: f64,
+        /// Its part of the sum over all teams, from 0 to 1.
+        share: f64,
+        /// Its tasks.
+        tasks: Vec<TeamTask>,
+        /// The posted arcs within it.
+        posted: Vec<PostedArc>,
+    }
+
+    /// The starts between which a team may decide.
+    TeamTask {
+        /// The task's id.
+        id: String,
+        /// Its earliest start.
+        earliest: f64,
+        /// Its latest start.
+        latest: f64,
+    }
+}
+
+/// All that is worked out from a plan's arcs.
+pub(crate) struct Figures {
+    pub metrics: Metrics,
+    pub tasks: Vec<PlannedTask>,
+    pub holds: Vec<Hold>,
+    pub jobs: Vec<JobOutcome>,
+    pub notes: Vec<String>,
+}
+
+impl Figures {
+    pub fn of(timeline: &Timeline, plan: &Plan, measured: &Measured, outlook: &Outlook) -> Self {
+        let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
+        let metrics = Metrics {
+            makespan: scale.number(measured.makespan),
+            flex_i: scale.number(measured.flex_i),
+            flex_i_is_lower_bound: measured.flex_i_is_bound,
+            rm1: scale.number(measured.rm1),
+            rb: measured.rb,
+            flex_seq: measured.flex_seq,
+            flex_time: measured.flex_time,
+            on_time: outlook.on_time,
+            scenarios: outlook.runs,
+            narrowest_window: scale.number(measured.narrowest),
+            arcs: plan.posted.len(),
+        };
+        let assumed = measured.assumed_deadline.map(|end| {
+            format!(
+                "Some tasks have no deadline, so their slack is measured up to {}.",
+                scale.show_moment(end)
+            )
+        });
+        let coarse = (measured.windows_are_coarse).then(|| {
+            format!("Above {EXACT_EVEN_TASKS} tasks, only the narrowest of the even windows is exact.")
+        });
+        Self {
+            metrics,
+            tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
+            holds: timeline.holds(),
+            jobs: outlook.jobs.entries().map(|(job, &chance)| timeline.job(job, Some(chance))).collect(),
+            notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
+        }
+    }
+}
+
+/// Tasks that a maximum lag ties to each other have no independent windows, however much slack they share.
+fn tied(problem: &Problem, measured: &Measured) -> Option<String> {
+    let slack = |task: TaskId| measured.latest[task] - measured.earliest[task];
+    let is_stuck = |task: &TaskId| {
+        problem.tasks[*task].is_work()
+            && measured.windows[*task][0] == measured.windows[*task][1]
+            && slack(*task) > 0
+    };
+    let pairs = problem.links.iter().filter(|link| link.is_maximum).map(|link| [link.to, link.from]);
+    let mut tasks: Vec<_> = pairs.filter(|pair| pair.iter().all(is_stuck)).flatten().collect();
+    tasks.sort_unstable();
+    tasks.dedup();
+    let room = problem.timescale.show_span(tasks.iter().copied().map(slack).min()?);
+    let names = abridged(&ids_of(problem, &tasks), ", ");
+    Some(format!(
+        "Maximum lags tie {names} to each other, so their windows have no width. They can still slide together, by {room}."
+    ))
+}
+
+impl Levelling {
+    pub(crate) fn of(scale: &Timescale, levelled: &Levelled) -> Self {
+        let runs = levelled.runs.map(|runs| Runs {
+            runs: runs.runs,
+            dead_ends: runs.dead_ends,
+            best: scale.number(runs.best),
+            mean: scale.number(runs.mean),
+            worst: scale.number(runs.worst),
+        });
+        Self { steps: levelled.steps, flex_before_chaining: scale.number(levelled.flex_before), runs }
+    }
+}
+
+impl Team {
+    pub(crate) fn of(problem: &Problem, team: &metrics::Team) -> Self {
+        let task = |bounds: &metrics::TeamTask| TeamTask {
+            id: problem.tasks[bounds.task].id.clone(),
+            earliest: problem.timescale.number(bounds.earliest),
+            latest: problem.timescale.number(bounds.latest),
+        };
+        Self {
+            name: team.name.clone(),
+            flex_i: problem.timescale.number(team.flex_i),
+            share: team.share,
+            tasks: team.tasks.iter().map(task).collect(),
+            posted: team.posted.iter().map(|arc| PostedArc::of(problem, arc)).collect(),
+        }
+    }
+}

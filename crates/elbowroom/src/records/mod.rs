@@ -1,0 +1,26 @@
+//! The rows and figures of plans and schedules. Each serialises as it stands in a file.
+//!
+//! A field that ends in `_at` gives the same moment in ISO 8601, where the problem has dates.
+
+/// Declares plain data. A field is left out of a file when the function after its `=>` says so.
+macro_rules! records {
+    ($($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident: $kind:ty $(=> $empty:literal)?,)* })*) => {$(
+        $(#[$about])*
+        #[derive(Clone, Debug, PartialEq, serde::Serialize)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$doc])* $(#[serde(skip_serializing_if = $empty)])? pub $field: $kind,)*
+        }
+    )*};
+}
+
+mod figures;
+mod rows;
+mod timeline;
+
+pub(crate) use figures::Figures;
+pub use figures::{Levelling, Metrics, Runs, ScheduleMetrics, Step, Team, TeamTask};
+pub use rows::{
+    Assignment, Hold, JobOutcome, PlannedTask, PostedArc, RosterRow, ScheduledTask, TaskInfo, Use,
+};
+pub(crate) use timeline::Timeline;

@@ -1,0 +1,208 @@
+//! One row for each task, job, arc or unit.
+
+use std::collections::BTreeMap;
+
+use elbowroom_metrics::Measured;
+use elbowroom_model::{Precedence, Problem, TaskId};
+
+use super::Timeline;
+
+records! {
+    /// A task of a problem.
+    TaskInfo {
+        /// Its full id.
+        id: String,
+        /// A longer name.
+        name: Option<String>,
+        /// The id of its job.
+        job: String,
+        /// The stated duration of its first mode.
+        duration: f64,
+    }
+
+    /// A task of a plan.
+    PlannedTask {
+        /// Its full id.
+        id: String,
+        /// A longer name.
+        name: Option<String> => "Option::is_none",
+        /// Its earliest start.
+        earliest: f64,
+        /// Its latest start.
+        latest: f64,
+        /// It may start anywhere in here that its calendar permits, whatever the others choose in theirs.
+        window: [f64; 2],
+        /// Its stated duration, in working time.
+        duration: f64,
+        /// `earliest` as a date.
+        earliest_at: Option<String> => "Option::is_none",
+        /// `latest` as a date.
+        latest_at: Option<String> => "Option::is_none",
+        /// `window` as dates.
+        window_at: Option<[String; 2]> => "Option::is_none",
+        /// How it is done, and by whom.
+        #[serde(flatten)]
+        assignment: Assignment,
+        /// The user's own data.
+        meta: Option<serde_json::Value> => "Option::is_none",
+    }
+
+    /// A task of a schedule.
+    ScheduledTask {
+        /// Its full id.
+        id: String,
+        /// A longer name.
+        name: Option<String> => "Option::is_none",
+        /// Its start.
+        start: f64,
+        /// Its end, after any pauses.
+        end: f64,
+        /// `start` as a date.
+        start_at: Option<String> => "Option::is_none",
+        /// `end` as a date.
+        end_at: Option<String> => "Option::is_none",
+        /// How it is done, and by whom.
+        #[serde(flatten)]
+        assignment: Assignment,
+        /// The user's own data.
+        meta: Option<serde_json::Value> => "Option::is_none",
+    }
+
+    /// What was chosen for a task.
+    Assignment {
+        /// Its mode, from 1, if the problem lists modes for it.
+        mode: Option<usize> => "Option::is_none",
+        /// Who works on it when every task starts as early as it can, each with the skill that they use.
+        people: BTreeMap<String, String> => "BTreeMap::is_empty",
+        /// Where its units come from, if there was a choice.
+        uses: Vec<Use> => "Vec::is_empty",
+    }
+
+    /// So many units of one need, from units that are alike or from people who relieve each other.
+    Use {
+        /// The resource or skill.
+        need: String,
+        /// How many.
+        units: u32,
+        /// The number of the first of the like units. The roster says which of them it gets.
+        first_unit: Option<u32> => "Option::is_none",
+        /// Whichever of them is on duty does the work.
+        people: Vec<String> => "Vec::is_empty",
+    }
+
+    /// A job or group that had a choice of what to hold.
+    Hold {
+        /// Its id.
+        id: String,
+        /// What it holds.
+        #[serde(flatten)]
+        assignment: Assignment,
+    }
+
+    /// How a job fares at stated durations, and under delays.
+    JobOutcome {
+        /// Its id.
+        id: String,
+        /// A longer name.
+        name: Option<String> => "Option::is_none",
+        /// Its last end. In a plan, when every task starts as early as it can.
+        finish: f64,
+        /// Its deadline or due date, whichever is earlier.
+        deadline: Option<f64>,
+        /// The least time between the end of one of its tasks and that task's deadline. Negative if it is late.
+        slack: Option<f64>,
+        /// Its chance of being on time when the plan's order is followed. A schedule has none.
+        on_time: Option<f64> => "Option::is_none",
+        /// Whether it is late even at stated durations.
+        late: bool => "std::ops::Not::not",
+        /// `finish` as a date.
+        finish_at: Option<String> => "Option::is_none",
+        /// `deadline` as a date.
+        deadline_at: Option<String> => "Option::is_none",
+        /// The user's own data.
+        meta: Option<serde_json::Value> => "Option::is_none",
+    }
+
+    /// An end-to-start arc between tasks, jobs, groups or deliveries.
+    PostedArc {
+        /// What ends first.
+        before: String,
+        /// What waits for it.
+        after: String,
+        /// The elapsed time between the two, for a setup or a change of state.
+        gap: Option<f64> => "Option::is_none",
+    }
+
+    /// What one unit or one person does, in order.
+    RosterRow {
+        /// The resource, or the person.
+        resource: String,
+        /// Counted from 1.
+        unit: u32,
+        /// The unit's name, if it has one.
+        name: Option<String> => "Option::is_none",
+        /// Given for a person.
+        person: Option<String> => "Option::is_none",
+        /// The ids of tasks, and of the jobs and groups that hold the unit.
+        tasks: Vec<String>,
+    }
+}
+
+impl TaskInfo {
+    pub(crate) fn of(problem: &Problem, task: TaskId) -> Self {
+        let stated = &problem.tasks[task];
+        Self {
+            id: stated.id.clone(),
+            name: problem.labels[task].name.clone(),
+            job: stated.job.map(|job| problem.jobs[job].id.clone()).unwrap_or_default(),
+            duration: problem.timescale.number(stated.modes[0].duration),
+        }
+    }
+}
+
+impl PlannedTask {
+    pub(crate) fn of(timeline: &Timeline, measured: &Measured, task: TaskId) -> Self {
+        let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
+        let (earliest, latest, window) =
+            (measured.earliest[task], measured.latest[task], measured.windows[task]);
+        Self {
+            id: problem.tasks[task].id.clone(),
+            name: problem.labels[task].name.clone(),
+            earliest: scale.number(earliest),
+            latest: scale.number(latest),
+            window: window.map(|edge| scale.number(edge)),
+            duration: scale.number(timeline.clocks[task].duration),
+            earliest_at: scale.iso(earliest),
+            latest_at: scale.iso(latest),
+            window_at: scale.iso(window[0]).zip(scale.iso(window[1])).map(Into::into),
+            assignment: timeline.assignment(task),
+            meta: problem.labels[task].meta.as_deref().cloned(),
+        }
+    }
+}
+
+impl ScheduledTask {
+    pub(crate) fn of(timeline: &Timeline, task: TaskId) -> Self {
+        let (problem, (start, end)) = (timeline.problem, timeline.spans[task]);
+        Self {
+            id: problem.tasks[task].id.clone(),
+            name: problem.labels[task].name.clone(),
+            start: problem.timescale.number(start),
+            end: problem.timescale.number(end),
+            start_at: problem.timescale.iso(start),
+            end_at: problem.timescale.iso(end),
+            assignment: timeline.assignment(task),
+            meta: problem.labels[task].meta.as_deref().cloned(),
+        }
+    }
+}
+
+impl PostedArc {
+    pub(crate) fn of(problem: &Problem, arc: &Precedence) -> Self {
+        Self {
+            before: problem.tasks[arc.before].id.clone(),
+            after: problem.tasks[arc.after].id.clone(),
+            gap: (arc.gap != 0).then(|| problem.timescale.number(arc.gap)),
+        }
+    }
+}
