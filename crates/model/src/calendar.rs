@@ -179,6 +179,12 @@ impl Calendars {
         self.all.is_empty()
     }
 
+    /// The last time that any calendar goes on or off duty. One that stays on duty ends far beyond real times.
+    pub fn last_moment(&self) -> Option<Time> {
+        let lasts = self.all.iter().filter_map(|calendar| calendar.periods().next_back());
+        lasts.map(|(from, to)| if to < NEVER / 8 { to } else { from }).max()
+    }
+
     #[inline]
     pub fn get(&self, id: CalendarId) -> &Arc<Calendar> {
         &self.all[id]

@@ -2,7 +2,10 @@
 //!
 //! Tasks are numbered from 0 and named from `t1`. Every link that waits leads to a higher number.
 
+mod features;
+
 use elbowroom_model::*;
+pub use features::{Feature, random_problem};
 use rand::{RngExt, SeedableRng};
 pub use rand_chacha::ChaCha8Rng as Dice;
 

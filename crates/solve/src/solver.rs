@@ -1,13 +1,21 @@
-//! Finds fixed-time schedules.
+//! Finds the best fixed-time schedule: the list search and the exact solver improve on each other's.
+
+use std::sync::Arc;
 
 use elbowroom_model::{NoPlan, Problem, Schedule};
-use elbowroom_network::Network;
 
-use crate::list::{Aim, Evolution, Lister};
-use crate::{Effort, SolveGoal, screen};
+use crate::exact::{Answer, Exact};
+use crate::list::{Evolution, Lister, Recipe, knob};
+use crate::proof::{has_posts, lower_bound, without_posts};
+use crate::race::Race;
+use crate::{Effort, SolveGoal, find_schedule};
 
-/// Task placements that a search without a time limit makes.
-const WORK: usize = 20_000_000;
+/// The task placements and conflicts of a search without a time limit.
+const PLACEMENTS: usize = 20_000_000;
+const CONFLICTS: usize = 8_000;
+/// The conflicts between two looks at what the list search has found, and those spent on each low value.
+const STINT: usize = 64;
+const PROBE: usize = 40;
 
 #[derive(Clone, Debug, Default)]
 pub struct SolveOptions {
@@ -29,32 +37,88 @@ pub struct Solved {
 ///
 /// If none is found.
 pub fn solve(problem: &Problem, options: &SolveOptions, effort: &Effort) -> Result<Solved, NoPlan> {
-    screen(problem)?;
-    let lower_bound = match options.goal {
-        SolveGoal::Makespan if !problem.has_choices() => Network::new(problem, &problem.first_choices(), &[])
-            .map_or(0.0, |network| network.makespan() as f64),
-        _ => 0.0,
+    Ok(improve(problem, options.goal, find_schedule(problem, effort)?, 1.0, effort))
+}
+
+/// Without a time limit, `share` scales the work.
+pub(crate) fn improve(problem: &Problem, goal: SolveGoal, start: Schedule, share: f64, effort: &Effort) -> Solved {
+    let mut bound = lower_bound(problem, goal);
+    let race = Arc::new(Race::new(goal, problem, start, bound));
+    let (count, lister) = (problem.tasks.len(), Lister::new(problem));
+    let placements = (PLACEMENTS.min(count.pow(2) * 5_000) as f64 * share) as usize;
+    let conflicts = (CONFLICTS as f64 * share * (60.0 / count as f64).min(1.0)) as usize;
+    if !race.is_over() {
+        let mut evolution = Evolution::new(problem, &lister, goal.aim(), effort);
+        evolution.introduce(&Recipe::of(problem, &race.best().1));
+        evolution.enter(race.clone());
+        evolution.run_steps((placements / 100).min(count * 1_000), &effort.part(0.2));
+        // On plain problems that it cannot finish, the exact solver does less for its time than lists do.
+        let is_hopeless = lister.can_justify()
+            && effort.time_left().is_some_and(|left| count > 40 && left.as_secs_f64() < count as f64 / 10.0);
+        let exact_effort = effort.part(match rayon::current_num_threads() {
+            _ if is_hopeless => knob("XS", 0.15),
+            1 => 0.6,
+            _ => 1.0,
+        });
+        if effort.until.is_some() {
+            let lists = || _ = evolution.run(placements, effort);
+            rayon::join(|| prove(problem, &race, usize::MAX, &exact_effort), lists);
+        } else {
+            prove(problem, &race, conflicts / 8, effort);
+            evolution.run(placements, effort);
+            prove(problem, &race, conflicts, effort);
+        }
+    }
+    let (value, schedule) = race.best();
+    bound = if has_posts(problem) { bound.max(bound_without_posts(problem, goal, value, effort)) } else { race.bound() };
+    let optimal = Race::meets(value, bound);
+    Solved { schedule, optimal, lower_bound: if optimal { value } else { bound } }
+}
+
+/// Lets the exact solver lower the best value and raise the bound.
+fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
+    let Some(mut exact) = (!race.is_over()).then(|| Exact::new(problem, Some((race.goal, race.value())), effort)).flatten()
+    else {
+        return;
     };
-    let schedule = evolve(problem, options.goal.aim(), lower_bound, effort)?;
-    Ok(Solved { optimal: options.goal.value(problem, &schedule) <= lower_bound, schedule, lower_bound })
+    let (mut followed, mut next_probe) = (f64::INFINITY, 0);
+    while !race.is_over() && !effort.is_over() && exact.conflicts < conflicts {
+        let answer = if race.value() < followed {
+            let best;
+            (followed, best) = race.best();
+            let answer = exact.follow(&best);
+            exact.beat(followed);
+            answer
+        } else if exact.conflicts >= next_probe {
+            next_probe = 4 * exact.conflicts + 32 * STINT;
+            exact.probe(PROBE + exact.conflicts / 64)
+        } else {
+            exact.search(STINT)
+        };
+        race.raise_bound(exact.bound());
+        match answer {
+            Answer::Found(schedule) => {
+                followed = followed.min(race.offer(problem, schedule));
+                exact.beat(followed);
+            }
+            Answer::Exhausted => return,
+            Answer::Unknown => {}
+        }
+    }
+    if knob("V", 0.0) > 0.0 { eprintln!("conflicts {} followed {followed}", exact.conflicts); }
 }
 
-/// Searches for any schedule, and stops at the first.
-///
-/// # Errors
-///
-/// If none is found.
-pub fn find_schedule(problem: &Problem, effort: &Effort) -> Result<Schedule, NoPlan> {
-    screen(problem)?;
-    evolve(problem, Aim::Makespan, f64::INFINITY, effort)
-}
-
-fn evolve(problem: &Problem, aim: Aim, enough: f64, effort: &Effort) -> Result<Schedule, NoPlan> {
-    let mut evolution = Evolution::new(problem, &Lister::new(problem), aim, effort);
-    evolution.settle_for(enough);
-    evolution.run(WORK.min(problem.tasks.len().pow(2) * 5_000), effort);
-    let found = evolution.best_schedule().filter(|(_, score)| score.is_feasible());
-    found
-        .map(|(schedule, _)| schedule)
-        .ok_or_else(|| NoPlan::unknown("the search found no schedule that meets every constraint"))
+/// What the model proves about posts says nothing of other ways to hand work over.
+fn bound_without_posts(problem: &Problem, goal: SolveGoal, value: f64, effort: &Effort) -> f64 {
+    let easier = without_posts(problem);
+    Exact::new(&easier, Some((goal, value)), effort).map_or(f64::MIN, |mut exact| {
+        exact.beat(value);
+        while let Answer::Found(_) = exact.search(STINT * 8) {
+            if exact.conflicts > STINT * 8 {
+                break;
+            }
+        }
+        exact.probe(PROBE);
+        exact.bound()
+    })
 }

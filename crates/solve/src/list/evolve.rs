@@ -9,7 +9,8 @@ use rand::RngExt;
 
 use super::rules::Rules;
 use super::{Lister, ModeMenu, Recipe};
-use crate::search::{Mover, Walker, drive, walker_count};
+use crate::race::Race;
+use crate::search::{Mover, Walker, drive, drive_steps, walker_count};
 use crate::{Effort, Random, random_stream};
 
 pub fn knob(name: &str, default: f64) -> f64 {
@@ -99,6 +100,7 @@ impl<'a> Evolution<'a> {
                 fingerprint: 0,
             },
             enough: f64::NEG_INFINITY,
+            race: None,
         };
         Self { problem, islands: (0..count).map(island).collect() }
     }
@@ -106,6 +108,11 @@ impl<'a> Evolution<'a> {
     /// Stops the search at the first feasible recipe whose value is at most this.
     pub fn settle_for(&mut self, value: f64) {
         self.islands.iter_mut().for_each(|island| island.enough = value);
+    }
+
+    /// Trades schedules with other methods, and stops when one is proved the best.
+    pub(crate) fn enter(&mut self, race: Arc<Race>) {
+        self.islands.iter_mut().for_each(|island| island.race = Some(race.clone()));
     }
 
     /// Adds a known recipe to the population.
@@ -130,18 +137,27 @@ impl<'a> Evolution<'a> {
     /// Searches until the time is up or, without a limit, for about `work` task placements of a plain problem.
     /// The fixed priority rules are tried even if no time is left, until one gives a feasible schedule.
     pub fn run(&mut self, work: usize, effort: &Effort) -> usize {
+        self.run_for(work, effort.time_left(), effort)
+    }
+
+    /// Like [`Self::run`], but stops after `work` even if time is left.
+    pub fn run_steps(&mut self, work: usize, effort: &Effort) -> usize {
+        self.run_for(work, None, effort)
+    }
+
+    fn run_for(&mut self, work: usize, time: Option<std::time::Duration>, effort: &Effort) -> usize {
         let cost =
             self.problem.tasks.len().max(1) * if self.islands[0].lister.can_justify() { 3 } else { 12 };
         let children = work / cost;
         for island in &mut self.islands {
             let per_island =
-                effort.time_left().map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
+                time.map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
             island.founders = ((per_island as f64).sqrt() * K[0] / 235.0).clamp(2.0, 2000.0) as usize;
         }
-        let steps = drive(&mut self.islands, children, effort);
+        let steps = if time.is_some() { drive } else { drive_steps }(&mut self.islands, children, effort);
         let count = self.islands.len();
         for attempt in 0..Rules::FIXED * count {
-            let is_solved = self.best().is_some_and(|(_, score)| score.is_feasible());
+            let is_solved = self.best().is_some_and(|(_, score)| score.is_feasible()) || self.islands[0].race.is_some();
             let island = &mut self.islands[attempt % count];
             if !is_solved && island.next_rule.clone().next() < Some(Rules::FIXED) {
                 island.found_member();
@@ -182,9 +198,23 @@ struct Island<'a> {
     founders: usize,
     child: Member,
     enough: f64,
+    race: Option<Arc<Race>>,
 }
 
 impl Island<'_> {
+    /// Offers the race the best of all islands, or else learns from the race's best.
+    fn trade(&mut self, best: &Member) {
+        let Some(race) = self.race.clone() else { return };
+        if best.score.is_feasible() && *best.score.value <= race.value() {
+            if self.lister.place(&best.recipe).is_ok() {
+                race.offer(self.problem, self.lister.schedule(&best.recipe));
+            }
+        } else {
+            self.child.recipe = Recipe::of(self.problem, &race.best().1);
+            self.raise_child(self.members.len().max(2));
+        }
+    }
+
     fn found_member(&mut self) {
         let rule = self.next_rule.next().expect("the rules never run out");
         let recipe = &mut self.child.recipe;
@@ -338,6 +368,11 @@ impl Walker for Island<'_> {
             island.child = best.clone();
             island.admit_child(island.members.len().max(2));
         }
+        let island = &mut islands[0];
+        island.trade(&best);
+        if let Some(bound) = island.race.as_ref().map(|race| race.bound()) {
+            islands.iter_mut().for_each(|island| island.enough = bound);
+        }
         let island = &islands[0];
         let value = if island.aim == Aim::Cost {
             *best.score.value
@@ -348,6 +383,7 @@ impl Walker for Island<'_> {
     }
 
     fn is_finished(&self) -> bool {
-        self.members.first().is_some_and(|best| best.score.is_feasible() && *best.score.value <= self.enough)
+        self.race.as_ref().is_some_and(|race| race.is_over())
+            || self.members.first().is_some_and(|best| best.score.is_feasible() && *best.score.value <= self.enough)
     }
 }

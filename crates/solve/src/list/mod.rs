@@ -15,6 +15,7 @@ pub use evolve::{Aim, Evolution, Score, knob};
 use general::GeneralLister;
 pub use modes::ModeMenu;
 use packed::PackedLister;
+pub(crate) use profile::Profile;
 pub use rules::order_by;
 
 /// All that a schedule is decoded from.

@@ -9,6 +9,15 @@ pub struct Profile {
 }
 
 impl Profile {
+    pub fn level(free: i64) -> Self {
+        Self { steps: vec![(Time::MIN, free)] }
+    }
+
+    /// Each stretch before the last, with its level.
+    pub fn stretches(&self) -> impl Iterator<Item = (Time, Time, i64)> {
+        self.steps.windows(2).map(|pair| (pair[0].0, pair[1].0, pair[0].1))
+    }
+
     pub fn reset(&mut self, free: i64) {
         self.steps.clear();
         self.steps.push((Time::MIN, free));

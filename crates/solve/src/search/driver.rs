@@ -32,15 +32,26 @@ pub fn walker_count(effort: &Effort) -> usize {
 
 /// Runs until the time limit or, without one, for `steps` steps in all. Returns the steps taken.
 pub fn drive<W: Walker>(walkers: &mut [W], steps: usize, effort: &Effort) -> usize {
-    let steps_per_round = steps.div_ceil(ROUNDS * walkers.len());
+    drive_rounds(walkers, steps, effort.until.is_some(), effort)
+}
+
+/// Runs for `steps` steps in all, or until the time limit if that comes first.
+pub fn drive_steps<W: Walker>(walkers: &mut [W], steps: usize, effort: &Effort) -> usize {
+    drive_rounds(walkers, steps, false, effort)
+}
+
+fn drive_rounds<W: Walker>(walkers: &mut [W], steps: usize, by_clock: bool, effort: &Effort) -> usize {
+    let rounds = if by_clock { ROUNDS } else { (steps.div_ceil(walkers.len() * 4)).min(ROUNDS) };
+    let steps_per_round = steps.div_ceil(rounds.max(1) * walkers.len());
     let mut taken = 0;
-    for round in 0..ROUNDS {
+    for round in 0..rounds {
         if effort.is_over() || walkers.iter().any(W::is_finished) {
             break;
         }
-        let this_round = effort.part(1.0 / (ROUNDS - round) as f64);
-        let progress = |within: f64| (round as f64 + within) / ROUNDS as f64;
-        let walk = |walker: &mut W| walk_round(walker, steps_per_round, &this_round, progress);
+        let this_round = effort.part(if by_clock { 1.0 / (rounds - round) as f64 } else { 1.0 });
+        let steps = (!by_clock).then_some(steps_per_round);
+        let progress = |within: f64| (round as f64 + within) / rounds as f64;
+        let walk = |walker: &mut W| walk_round(walker, steps, &this_round, progress);
         taken += walkers.par_iter_mut().map(walk).sum::<usize>();
         let best = W::meet(walkers, progress(1.0));
         effort.report(walkers[0].stage(), progress(1.0), best);
@@ -50,17 +61,17 @@ pub fn drive<W: Walker>(walkers: &mut [W], steps: usize, effort: &Effort) -> usi
 
 fn walk_round<W: Walker>(
     walker: &mut W,
-    steps: usize,
+    steps: Option<usize>,
     round: &Effort,
     progress: impl Fn(f64) -> f64,
 ) -> usize {
     let length = round.time_left();
     let mut taken = 0;
     loop {
-        let within = match (round.time_left(), length) {
-            (Some(left), Some(length)) if !left.is_zero() => 1.0 - left.div_duration_f64(length),
-            (Some(_), _) => 1.0,
-            _ => taken as f64 / steps.max(1) as f64,
+        let within = match (steps, round.time_left().zip(length)) {
+            (_, Some((left, _))) if left.is_zero() => 1.0,
+            (None, Some((left, length))) => 1.0 - left.div_duration_f64(length),
+            _ => taken as f64 / steps.unwrap_or(0).max(1) as f64,
         };
         if within >= 1.0 || round.is_cancelled() || walker.is_finished() {
             return taken;

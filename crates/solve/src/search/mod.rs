@@ -3,5 +3,5 @@
 mod driver;
 mod moves;
 
-pub use driver::{Walker, accepts, drive, follow_the_best, walker_count};
+pub use driver::{Walker, accepts, drive, drive_steps, follow_the_best, walker_count};
 pub use moves::Mover;

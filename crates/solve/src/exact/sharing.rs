@@ -1,0 +1,211 @@
+//! What tasks compete for, as rules: pools, stock, budgets, people, setups and zones.
+
+use elbowroom_model::*;
+use elbowroom_network::{Distances, Network};
+use pumpkin_core::predicates::Predicate;
+
+use super::encode::Model;
+use super::load::{Claim, Load};
+use super::rule::{FAR, Sum, Term};
+use crate::proof::{Supply, supplies};
+
+/// The most pairs of tasks that get a variable for their order. These only speed the search up.
+const MOST_PAIRS: usize = 20_000;
+
+/// A task that may take its turn on a unit with setups, or in a zone.
+#[derive(Clone, Copy)]
+struct Turn {
+    task: TaskId,
+    kind: Option<KindId>,
+    is_taken: Predicate,
+}
+
+fn amount<I: PartialEq>(entries: &[(I, i64)], of: I) -> i64 {
+    entries.iter().filter(|entry| entry.0 == of).map(|entry| entry.1).sum()
+}
+
+impl Model<'_> {
+    fn claim(&self, task: TaskId, units: Term) -> Claim {
+        Claim { start: self.tasks[task].run.start, end: self.tasks[self.problem.freed_by(task)].run.end, units }
+    }
+
+    fn add_load(&mut self, mut claims: Vec<Claim>, capacity: i64) {
+        let most = |claim: &Claim| {
+            claim.units.offset + claim.units.variable.map_or(0, |id| self.solver.upper_bound(&id).into())
+        };
+        claims.retain(|claim| most(claim) > 0);
+        claims.sort_by_key(|claim| -most(claim));
+        if claims.iter().map(most).sum::<i64>() > capacity {
+            self.add_rule(Load::new(claims, capacity));
+        }
+    }
+
+    pub(super) fn add_supplies(&mut self, room: &Network) -> Option<()> {
+        let (problem, supplies) = (self.problem, supplies(self.problem));
+        let mut claims = problem.pools.map(|_| Vec::new());
+        for (id, task) in problem.tasks.entries() {
+            let needs = task.modes.iter().flat_map(|mode| &mode.needs).filter(|need| need.sources.len() == 1);
+            let mut pools: Vec<_> = needs.map(|need| need.sources[0].pool).collect();
+            pools.sort_unstable();
+            pools.dedup();
+            for pool in pools {
+                let is_sole = |need: &&Need| matches!(&need.sources[..], [source] if source.pool == pool);
+                let units = self
+                    .by_mode(id, |mode| mode.needs.iter().filter(is_sole).map(|need| i64::from(need.units)).sum())?;
+                claims[pool].push(self.claim(id, units));
+            }
+            for draw in &self.tasks[id].draws {
+                let sources = &task.modes[draw.mode].needs[draw.need as usize].sources;
+                if sources.len() > 1 {
+                    claims[sources[draw.source as usize].pool].push(self.claim(id, draw.units));
+                }
+            }
+        }
+        for (pool, claims) in problem.pools.iter().zip(claims.into_vec()) {
+            self.add_load(claims, pool.capacity.into());
+        }
+        // These follow from the pools' own, but prune before any source is chosen.
+        for supply in supplies.iter().filter(|supply| supply.pools.len() > 1) {
+            let mut claims = Vec::new();
+            for task in problem.tasks.ids() {
+                let units = self.by_mode(task, |mode| supply.demand(mode))?;
+                claims.push(self.claim(task, units));
+            }
+            self.add_load(claims, supply.capacity(problem));
+        }
+        self.add_rivals(&supplies, room)?;
+        self.add_goods()?;
+        problem.pairings.iter().try_for_each(|pairing| self.add_pairing(pairing))
+    }
+
+    /// Gives an order to each two tasks that cannot run together.
+    fn add_rivals(&mut self, supplies: &[Supply], room: &Network) -> Option<()> {
+        let (problem, distances) = (self.problem, Distances::new(room));
+        let shares = |task: &Task| -> Vec<i64> {
+            let least = |supply: &Supply| task.modes.iter().map(|mode| supply.demand(mode)).min().unwrap_or(0);
+            supplies.iter().map(least).collect()
+        };
+        let capacities: Vec<_> = supplies.iter().map(|supply| supply.capacity(problem)).collect();
+        let shares = problem.tasks.map(shares);
+        let may_overlap = |one: TaskId, other| distances.most(room, other, one) > -room.clocks()[one].duration;
+        let pairs = problem.work().flat_map(|one| problem.work().take(one.index()).map(move |other| (one, other)));
+        let rivals = pairs.filter(|&(one, other)| {
+            (0..supplies.len()).any(|at| shares[one][at] + shares[other][at] > capacities[at])
+                && room.clocks()[one].duration.min(room.clocks()[other].duration) > 0
+                && may_overlap(one, other)
+                && may_overlap(other, one)
+        });
+        for (one, other) in rivals.take(MOST_PAIRS) {
+            let (is_first, [one, other]) = (self.switch()?, [one, other].map(|task| self.tasks[task].run));
+            self.keep_apart(one.end, other.start, 0, is_first);
+            self.keep_apart(other.end, one.start, 0, !is_first);
+        }
+        Some(())
+    }
+
+    fn add_goods(&mut self) -> Option<()> {
+        let problem = self.problem;
+        for (id, budget) in problem.budgets.entries() {
+            let spent = |task| Some((1, self.by_mode(task, |mode| amount(&mode.spends, id))?));
+            let mut sum: Vec<_> = problem.tasks.ids().map(spent).collect::<Option<_>>()?;
+            sum.push((-1, Term::constant(budget.limit)));
+            self.add_rule(Sum(sum));
+        }
+        // A stock is a pool of all the parts that there can ever be. Those not yet made are in use.
+        let (dawn, doom) = (Term::constant(-FAR), Term::constant(FAR));
+        for (id, stock) in problem.stocks.entries() {
+            let (mut claims, mut capacity) = (Vec::new(), stock.initial);
+            for task in problem.tasks.ids() {
+                let run = self.tasks[task].run;
+                let most = problem.tasks[task].modes.iter().map(|mode| amount(&mode.adds, id)).max()?;
+                let taken = self.by_mode(task, |mode| amount(&mode.takes, id))?;
+                let unmade = self.by_mode(task, |mode| most - amount(&mode.adds, id))?;
+                claims.push(Claim { start: run.start, end: doom, units: taken });
+                claims.push(Claim { start: dawn, end: run.end, units: Term::constant(most) });
+                claims.push(Claim { start: run.end, end: doom, units: unmade });
+                capacity += most;
+            }
+            self.add_load(claims, capacity);
+        }
+        Some(())
+    }
+
+    fn add_pairing(&mut self, &Pairing { tasks: [one, other], same }: &Pairing) -> Option<()> {
+        let mut shared = Vec::new();
+        for (first, uses_first) in self.sources(one) {
+            for (second, uses_second) in self.sources(other) {
+                let are_sure = !same || (first.people.len(), second.people.len()) == (1, 1);
+                if are_sure && first.people.iter().any(|person| second.people.contains(person)) {
+                    shared.push([uses_first, uses_second]);
+                }
+            }
+        }
+        if !same {
+            shared.into_iter().for_each(|uses| self.require(uses.map(|fact| !fact)));
+            return Some(());
+        }
+        let ways: Vec<_> = shared.into_iter().map(|uses| self.all_of(uses)).collect::<Option<_>>()?;
+        self.require(ways);
+        Some(())
+    }
+
+    /// A fact that can only hold if all of these do.
+    fn all_of(&mut self, facts: [Predicate; 2]) -> Option<Predicate> {
+        let all = self.switch()?;
+        facts.into_iter().for_each(|fact| self.require([!all, fact]));
+        Some(all)
+    }
+
+    pub(super) fn add_turns(&mut self) -> Option<()> {
+        let problem = self.problem;
+        let (mut on_units, mut in_zones) = (problem.pools.map(|_| Vec::new()), problem.zones.map(|_| Vec::new()));
+        for (id, task) in problem.tasks.entries() {
+            for (source, is_taken) in self.sources(id) {
+                on_units[source.pool].push(Turn { task: id, kind: task.kind, is_taken });
+            }
+            let is_taken = self.tasks[id].run.length.at_least(1);
+            for &(zone, state) in &task.states {
+                in_zones[zone].push(Turn { task: id, kind: Some(state), is_taken });
+            }
+        }
+        for (pool, turns) in problem.pools.iter().zip(on_units.iter()) {
+            pool.setup.iter().try_for_each(|setup| self.take_turns(turns, setup, false))?;
+        }
+        let mut zones = problem.zones.iter().zip(in_zones.iter());
+        zones.try_for_each(|(zone, turns)| self.take_turns(turns, &zone.change, true))
+    }
+
+    fn take_turns(&mut self, turns: &[Turn], change: &Changeover, kinds_overlap: bool) -> Option<()> {
+        let are_rivals = |a: &Turn, b: &Turn| a.task != b.task && !(kinds_overlap && a.kind == b.kind);
+        let mut precedes = Vec::new();
+        for one in turns {
+            let order = |other| if are_rivals(one, other) { self.switch() } else { Some(Predicate::trivially_false()) };
+            precedes.push(turns.iter().map(order).collect::<Option<Vec<_>>>()?);
+        }
+        for (a, one) in turns.iter().enumerate() {
+            for (b, other) in turns.iter().enumerate().filter(|(_, other)| are_rivals(one, other)) {
+                self.require([!precedes[a][b], one.is_taken]);
+                self.require([!precedes[a][b], other.is_taken]);
+                if a < b {
+                    self.require([!one.is_taken, !other.is_taken, precedes[a][b], precedes[b][a]]);
+                }
+                // A change is due only between neighbours, and a third kind in between may be a short cut.
+                let thirds = (0..turns.len()).filter(|&c| ![one.kind, other.kind].contains(&turns[c].kind));
+                let to_third = thirds.clone().map(|c| change.between(one.kind, turns[c].kind)).min();
+                let from_third = thirds.clone().map(|c| change.between(turns[c].kind, other.kind)).min();
+                let direct = change.between(one.kind, other.kind);
+                let least = to_third.zip(from_third).map_or(direct, |(to, from)| direct.min(to + from));
+                let (end, start) = (self.claim(one.task, Term::constant(1)).end, self.tasks[other.task].run.start);
+                self.keep_apart(end, start, least, precedes[a][b]);
+                if least < direct {
+                    let waits = self.switch()?;
+                    self.keep_apart(end, start, direct, waits);
+                    let between = thirds.map(|c| self.all_of([precedes[a][c], precedes[c][b]]));
+                    let between: Vec<_> = between.collect::<Option<_>>()?;
+                    self.require(between.into_iter().chain([!precedes[a][b], waits]));
+                }
+            }
+        }
+        Some(())
+    }
+}

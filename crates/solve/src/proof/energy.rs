@@ -1,0 +1,147 @@
+//! Energetic reasoning: the tasks that must be done within a period need more than is on duty in it.
+
+use elbowroom_model::check::{abridged, ids_of, length, moment};
+use elbowroom_model::*;
+use elbowroom_network::Network;
+use rustc_hash::FxHashMap;
+
+use super::relax::optimistic;
+use super::supply::{Provider, Supply, distinct_needs, providers, supplies};
+
+/// The most steps spent on one supply. In a large problem this leaves out the longest periods.
+const MOST_STEPS: usize = 20_000_000;
+
+/// A period with more work than there are units or people for. Work is units times ticks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shortage {
+    pub tasks: Vec<TaskId>,
+    pub resources: Vec<ResourceId>,
+    pub from: Time,
+    pub to: Time,
+    pub needed: Time,
+    pub available: Time,
+}
+
+impl Shortage {
+    pub fn reason(&self, problem: &Problem) -> Reason {
+        let resources: Vec<_> = self.resources.iter().map(|&id| problem.resources[id].name.clone()).collect();
+        let tasks = ids_of(problem, &self.tasks);
+        let text = format!(
+            "between {} and {}, {} need{} {} of `{}`, which has only {} to give: {} lacking",
+            moment(problem, self.from),
+            moment(problem, self.to),
+            abridged(&Vec::from_iter(tasks.iter().map(|id| format!("`{id}`"))), ", "),
+            if tasks.len() == 1 { "s" } else { "" },
+            length(problem, self.needed),
+            resources.join("` or `"),
+            length(problem, self.available),
+            length(problem, self.needed - self.available),
+        );
+        Reason { text, tasks, resources }
+    }
+}
+
+/// The least work that a task or hold needs of a supply, and the period in which it must fall.
+#[derive(Clone, Copy)]
+pub(super) struct Burden {
+    task: TaskId,
+    pub from: Time,
+    to: Time,
+    pub work: Time,
+}
+
+pub(super) struct Burdens<'p> {
+    problem: &'p Problem,
+    earliest: ByTask<Time>,
+    latest_ends: ByTask<Time>,
+    /// For an opening marker, the longest chain of work within its group.
+    spans: ByTask<Time>,
+}
+
+impl<'p> Burdens<'p> {
+    pub fn new(problem: &'p Problem, room: &Network) -> Self {
+        let mut latest_ends = problem.tasks.map(|task| task.deadline);
+        let ends = problem.links.iter().filter(|link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start));
+        for link in ends.clone().filter(|link| room.latest()[link.to] < NEVER) {
+            let allowed = link.backward(&problem.calendars, room.latest()[link.to]);
+            latest_ends[link.from] = latest_ends[link.from].min(allowed);
+        }
+        let before = PerTask::new(problem.tasks.len(), ends.filter(|link| link.waits).map(|link| (link.to, link.from)));
+        let (mut spans, mut chains) = (problem.tasks.map(|_| 0), FxHashMap::default());
+        for &task in &problem.order {
+            for group in problem.enclosing(task) {
+                let longest = before[task].iter().filter_map(|&other| chains.get(&(group, other))).max();
+                let chain = longest.unwrap_or(&0) + room.clocks()[task].duration;
+                chains.insert((group, task), chain);
+                spans[group] = spans[group].max(chain);
+            }
+        }
+        Self { problem, earliest: room.earliest().clone(), latest_ends, spans }
+    }
+
+    /// By their first starts.
+    pub fn on(&self, supply: &Supply) -> Vec<Burden> {
+        let burden = |(id, task): (TaskId, &Task)| {
+            let work = |mode: &Mode| supply.demand(mode).saturating_mul(mode.duration + self.spans[id]);
+            let (from, to) = (self.earliest[id], self.latest_ends[self.problem.freed_by(id)]);
+            Some(Burden { task: id, from, to, work: task.modes.iter().map(work).min().filter(|&work| work > 0)? })
+        };
+        let mut burdens: Vec<_> = self.problem.tasks.entries().filter_map(burden).collect();
+        burdens.sort_by_key(|burden| burden.from);
+        burdens
+    }
+}
+
+pub(super) fn providers_of(problem: &Problem, supply: &Supply) -> Vec<Provider> {
+    providers(problem, distinct_needs(problem).filter(|need| supply.must_fill(need)))
+}
+
+pub(super) fn available(problem: &Problem, providers: &[Provider], from: Time, to: Time) -> Time {
+    let of = |&(count, calendar): &Provider| {
+        let on_duty = calendar.map(|id| problem.calendars.get(id)).map_or(to - from, |calendar| {
+            (calendar.worked_by(to as f64) - calendar.worked_by(from as f64)) as Time
+        });
+        count.saturating_mul(on_duty.max(0))
+    };
+    providers.iter().map(of).fold(0, Time::saturating_add)
+}
+
+/// The shortage that takes the fewest tasks to show, if there is any. The problem must pass the screen.
+pub fn shortage(problem: &Problem) -> Option<Shortage> {
+    let outline = optimistic(problem);
+    let burdens = Burdens::new(problem, &Network::new(&outline, &outline.first_choices(), &[]).ok()?);
+    let shortages = supplies(problem).into_iter().filter_map(|supply| worst(problem, &supply, burdens.on(&supply)));
+    shortages.min_by_key(|shortage| (shortage.tasks.len(), shortage.resources.len()))
+}
+
+fn worst(problem: &Problem, supply: &Supply, mut burdens: Vec<Burden>) -> Option<Shortage> {
+    burdens.retain(|burden| burden.to < NEVER / 2);
+    let providers = providers_of(problem, supply);
+    let mut starts: Vec<_> = burdens.iter().map(|burden| burden.from).collect();
+    starts.dedup();
+    burdens.sort_by_key(|burden| burden.to);
+    let reach = MOST_STEPS / (starts.len() * providers.len()).max(1);
+    let mut best = None;
+    for from in starts {
+        let later = burdens[burdens.partition_point(|burden| burden.to <= from)..].iter().take(reach);
+        let mut needed: Time = 0;
+        for (count, burden) in later.filter(|burden| burden.from >= from).enumerate() {
+            needed = needed.saturating_add(burden.work);
+            let spare = available(problem, &providers, from, burden.to) - needed;
+            if spare < 0 {
+                best = best.into_iter().chain([(count, spare, from, burden.to)]).min();
+                break;
+            }
+        }
+    }
+    let (_, _, from, to) = best?;
+    burdens.retain(|burden| from <= burden.from && burden.to <= to);
+    let mut tasks: Vec<_> = burdens.iter().map(|burden| burden.task).collect();
+    tasks.sort_unstable();
+    let needs = tasks.iter().flat_map(|&task| &problem.tasks[task].modes).flat_map(|mode| &mode.needs);
+    let mut resources: Vec<_> = needs.filter(|need| supply.must_fill(need)).map(|need| need.resource).collect();
+    resources.sort_unstable();
+    resources.dedup();
+    let needed = burdens.iter().map(|burden| burden.work).fold(0, Time::saturating_add);
+    Some(Shortage { tasks, resources, from, to, needed, available: available(problem, &providers, from, to) })
+}

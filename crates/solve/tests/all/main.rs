@@ -1,0 +1,3 @@
+mod brute;
+mod lists;
+mod reasons;
