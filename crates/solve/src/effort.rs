@@ -45,6 +45,11 @@ impl Effort {
         Self { until: self.time_left().map(|left| Instant::now() + left.mul_f64(share)), ..self.clone() }
     }
 
+    /// The same effort, with no more than `time` if it has a time limit.
+    pub fn at_most(&self, time: Duration) -> Self {
+        Self { until: self.until.map(|until| until.min(Instant::now() + time)), ..self.clone() }
+    }
+
     /// The same effort, ending early enough to leave `reserve`, but not more than half of what is left.
     pub fn leaving(&self, reserve: Duration) -> Self {
         let left = self.time_left().map(|left| left - reserve.min(left / 2));

@@ -2,10 +2,12 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod advice;
 mod effort;
 mod exact;
 mod feasible;
 mod goal;
+mod late;
 pub mod list;
 pub mod posting;
 mod proof;
@@ -14,6 +16,8 @@ pub mod search;
 mod solver;
 mod tangles;
 
+pub use advice::{Advice, Remedy, advise};
+pub use late::{Excused, Late, allow_late};
 pub use effort::{Effort, Progress};
 pub use elbowroom_model::{Random, random_stream};
 pub use goal::SolveGoal;

@@ -14,5 +14,5 @@ pub use bound::lower_bound;
 pub use energy::{Shortage, shortage};
 pub use relax::{has_posts, only, optimistic, without_posts};
 pub use screen::screen;
-pub use shrink::explain;
+pub use shrink::{contested, explain};
 pub use supply::{Supply, supplies};
