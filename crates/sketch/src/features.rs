@@ -78,8 +78,10 @@ impl Writer<'_> {
             text += &format!("calendars: {{a: {{open: [{}]}}, b: {{open: [{}]}}}}\n", periods(), periods());
         }
         let crew = if shifts { "[{units: 1}, {units: 1, calendar: a}]" } else { "2" };
-        let table = format!("{{default: 1, from: {{x: {{y: {}}}, y: {{x: {}}}}}}}", self.up_to(4), self.up_to(2));
-        text += &format!("resources: {{crew: {crew}, track: {}, oven: {{setup: {table}}}}}\n", 1 + tasks / 12);
+        let table =
+            format!("{{default: 1, from: {{x: {{y: {}}}, y: {{x: {}}}}}}}", self.up_to(4), self.up_to(2));
+        text +=
+            &format!("resources: {{crew: {crew}, track: {}, oven: {{setup: {table}}}}}\n", 1 + tasks / 12);
         if self.has(Feature::People) || self.has(Feature::Pairings) {
             let shift = if shifts { ", calendar: b" } else { "" };
             text += &format!("people: {{p: {{skills: [weld, fit]}}, q: {{skills: [fit]{shift}}}}}\n");
@@ -104,7 +106,8 @@ impl Writer<'_> {
             format!("weight: {}", self.one_of(&["1", "2", "0.5"])),
         ];
         fields.extend(self.has(Feature::Holds).then(|| "holds: {track: 1}".to_owned()));
-        let mut tasks: Vec<_> = (0..count).map(|number| format!("t{number}: {}", self.task(number))).collect();
+        let mut tasks: Vec<_> =
+            (0..count).map(|number| format!("t{number}: {}", self.task(number))).collect();
         if self.has(Feature::Groups) && count > 1 {
             let members = tasks.split_off(count.saturating_sub(2).max(1)).join(", ");
             let tie = self.one_of(&["after: [t0]", "holds: {crew: 1}", "release: 2", "after: [t0 SS+1]"]);
@@ -116,7 +119,8 @@ impl Writer<'_> {
     fn task(&mut self, number: usize) -> String {
         let (mut fields, mut needs) = (Vec::new(), Vec::new());
         if self.often(Feature::Modes) {
-            let slow = format!("{{duration: {}, cost: {}.5}}", self.one_of(&["0", "2", "3", "3"]), self.up_to(3));
+            let slow =
+                format!("{{duration: {}, cost: {}.5}}", self.one_of(&["0", "2", "3", "3"]), self.up_to(3));
             let extra = if self.has(Feature::Stock) { "adds: {part: 1}" } else { "needs: {crew: 1}" };
             fields.push(format!("modes: [{{duration: 1, cost: 2, spends: {{cash: 2}}, {extra}}}, {slow}]"));
         } else {
@@ -132,7 +136,9 @@ impl Writer<'_> {
         }
         if self.often(Feature::Setups) {
             needs.push("oven: 1".to_owned());
-            fields.extend(self.dice.random_bool(0.8).then(|| format!("kind: {}", self.one_of(&["x", "y", "z"]))));
+            fields.extend(
+                self.dice.random_bool(0.8).then(|| format!("kind: {}", self.one_of(&["x", "y", "z"]))),
+            );
         }
         if self.often(Feature::States) {
             fields.push(format!("states: {{power: {}}}", self.one_of(&["x", "y", "x", "y", "z"])));
@@ -145,7 +151,8 @@ impl Writer<'_> {
         }
         if number > 0 && self.often(Feature::Lags) {
             let (kind, least) = (self.one_of(&["FS", "SS", "FF", "SF"]), self.up_to(3) - 1);
-            let most = if self.dice.random() { format!(", max: {}", least + self.up_to(3)) } else { String::new() };
+            let most =
+                if self.dice.random() { format!(", max: {}", least + self.up_to(3)) } else { String::new() };
             fields.push(format!("links: [{{from: t{}, kind: {kind}, min: {least}{most}}}]", number - 1));
         } else if number > 0 && self.dice.random_bool(0.4) {
             fields.push(format!("after: [t{}]", self.dice.random_range(0..number)));

@@ -48,7 +48,11 @@ impl Remedy {
             }
             Self::More { name, units, period: None } => format!("{units} more of `{name}`"),
             Self::More { name, units, period: Some((from, to)) } => {
-                format!("{units} more of `{name}` from {} to {}", moment(problem, *from), moment(problem, *to))
+                format!(
+                    "{units} more of `{name}` from {} to {}",
+                    moment(problem, *from),
+                    moment(problem, *to)
+                )
             }
         }
     }
@@ -84,7 +88,8 @@ fn later_deadlines(problem: &Problem, reason: &Reason, effort: &Effort) -> Vec<R
     let Some(together) = has_deadlines.then(|| least_late(None)).flatten() else { return Vec::new() };
     let mut options = vec![together];
     if options[0].len() > 1 && problem.tasks.len() <= MOST_TASKS {
-        let named = problem.tasks.iter().filter(|task| reason.tasks.contains(&task.id)).filter_map(|task| task.job);
+        let named =
+            problem.tasks.iter().filter(|task| reason.tasks.contains(&task.id)).filter_map(|task| task.job);
         let mut suspects: Vec<_> = named.chain(options[0].iter().map(|late| late.job)).collect();
         suspects.sort_by_key(|&job| (options[0].iter().all(|late| late.job != job), job));
         suspects.dedup();
@@ -99,7 +104,9 @@ fn with_more(problem: &Problem, name: &str, units: i64, period: Option<(Time, Ti
     let mut more = problem.clone();
     more.stocks.iter_mut().filter(|stock| stock.name == name).for_each(|stock| stock.initial += units);
     more.budgets.iter_mut().filter(|budget| budget.name == name).for_each(|budget| budget.limit += units);
-    let Some(resource) = problem.resources.ids().find(|&id| problem.resources[id].name == name) else { return more };
+    let Some(resource) = problem.resources.ids().find(|&id| problem.resources[id].name == name) else {
+        return more;
+    };
     let pools = &problem.resources[resource].pools;
     let setup = pools.first().and_then(|&pool| problem.pools[pool].setup.clone());
     let is_skill = pools.iter().any(|&pool| !problem.pools[pool].people.is_empty());
@@ -107,10 +114,18 @@ fn with_more(problem: &Problem, name: &str, units: i64, period: Option<(Time, Ti
     let (count, capacity) = if setup.is_some() || is_skill { (units, 1) } else { (1, units as Units) };
     let extra = (0..count).map(|_| {
         let post = PoolId::at(more.pools.len());
-        let person = || more.people.push(Person { name: name.to_owned(), skills: vec![resource], calendar, post });
+        let person =
+            || more.people.push(Person { name: name.to_owned(), skills: vec![resource], calendar, post });
         let people = Vec::from_iter(is_skill.then(person));
         let (owner, unit_names) = (Some(resource).filter(|_| !is_skill), Vec::new());
-        more.pools.push(Pool { resource: owner, capacity, first_unit: 1, unit_names, people: people.clone(), setup: setup.clone() });
+        more.pools.push(Pool {
+            resource: owner,
+            capacity,
+            first_unit: 1,
+            unit_names,
+            people: people.clone(),
+            setup: setup.clone(),
+        });
         more.resources[resource].pools.push(post);
         Source { pool: post, calendar, people }
     });
@@ -118,7 +133,8 @@ fn with_more(problem: &Problem, name: &str, units: i64, period: Option<(Time, Ti
     let mut widened = rustc_hash::FxHashMap::default();
     let needs = more.tasks.iter_mut().flat_map(|task| &mut task.modes).flat_map(|mode| &mut mode.needs);
     // A need that is limited to certain units or people gains nothing from others.
-    let takes_any = |need: &Need| pools.iter().all(|&pool| need.sources.iter().any(|source| source.pool == pool));
+    let takes_any =
+        |need: &Need| pools.iter().all(|&pool| need.sources.iter().any(|source| source.pool == pool));
     for need in needs.filter(|need| need.resource == resource && takes_any(need)) {
         let all = || need.sources.iter().chain(&extra).cloned().collect::<std::sync::Arc<[_]>>();
         need.sources = widened.entry(need.sources.as_ptr()).or_insert_with(all).clone();
@@ -131,8 +147,10 @@ fn more_of(problem: &Problem, name: &str, effort: &Effort) -> Option<Remedy> {
     let is_person = problem.people.iter().any(|person| person.name == name);
     let is_zone = problem.zones.iter().any(|zone| zone.name == name);
     (!is_person && !is_zone).then_some(())?;
-    let try_units = |units: i64| attempt(&with_more(problem, name, units, None), effort).map(|found| (units, found));
-    let (mut units, mut schedule) = (0..if is_resource { 7 } else { 32 }).find_map(|power| try_units(1 << power))?;
+    let try_units =
+        |units: i64| attempt(&with_more(problem, name, units, None), effort).map(|found| (units, found));
+    let (mut units, mut schedule) =
+        (0..if is_resource { 7 } else { 32 }).find_map(|power| try_units(1 << power))?;
     let mut too_few = units / 2;
     while too_few + 1 < units {
         match try_units(too_few.midpoint(units)) {
@@ -141,17 +159,29 @@ fn more_of(problem: &Problem, name: &str, effort: &Effort) -> Option<Remedy> {
         }
     }
     let has_deadlines = problem.tasks.iter().any(|task| task.deadline < NEVER);
-    let period = (is_resource && has_deadlines).then(|| shortest_period(problem, name, units, &schedule, effort));
+    let period =
+        (is_resource && has_deadlines).then(|| shortest_period(problem, name, units, &schedule, effort));
     Some(Remedy::More { name: name.to_owned(), units, period: period.flatten() })
 }
 
 /// The shortest period found in which the extra units are enough: within one day, if any will do.
-fn shortest_period(problem: &Problem, name: &str, units: i64, always: &Schedule, effort: &Effort) -> Option<(Time, Time)> {
+fn shortest_period(
+    problem: &Problem,
+    name: &str,
+    units: i64,
+    always: &Schedule,
+    effort: &Effort,
+) -> Option<(Time, Time)> {
     let in_use = |more: &Problem, schedule: &Schedule| {
         let ends = schedule.ends(more);
         let is_extra = |(source, _): (&Source, Units)| source.pool.index() >= problem.pools.len();
-        let users = more.tasks.ids().filter(|&task| more.sources(task, &schedule.choices[task]).any(is_extra));
-        users.clone().map(|task| schedule.starts[task]).min().zip(users.map(|task| ends[more.freed_by(task)]).max())
+        let users =
+            more.tasks.ids().filter(|&task| more.sources(task, &schedule.choices[task]).any(is_extra));
+        users
+            .clone()
+            .map(|task| schedule.starts[task])
+            .min()
+            .zip(users.map(|task| ends[more.freed_by(task)]).max())
     };
     let try_period = |(from, to): (Time, Time)| {
         let more = with_more(problem, name, units, Some((from, to)));

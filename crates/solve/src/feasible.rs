@@ -29,7 +29,9 @@ pub fn find_schedule(problem: &Problem, effort: &Effort) -> Result<Schedule, NoP
         Ok(schedule) => Ok(schedule),
         Err(Failure::Proved(no_plan)) => Err(no_plan),
         Err(Failure::Refuted(part)) => Err(blame(&part, effort)),
-        Err(Failure::GaveUp) => Err(NoPlan::unknown("the search found no schedule that meets every constraint")),
+        Err(Failure::GaveUp) => {
+            Err(NoPlan::unknown("the search found no schedule that meets every constraint"))
+        }
     }
 }
 
@@ -41,7 +43,11 @@ pub(crate) enum Failure<'p> {
 }
 
 /// The search itself, for a problem that passes the screen.
-pub(crate) fn find_within<'p>(problem: &'p Problem, turns: u32, effort: &Effort) -> Result<Schedule, Failure<'p>> {
+pub(crate) fn find_within<'p>(
+    problem: &'p Problem,
+    turns: u32,
+    effort: &Effort,
+) -> Result<Schedule, Failure<'p>> {
     let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, effort);
     evolution.settle_for(f64::INFINITY);
     let mut try_lists = |placements: usize| {
@@ -57,7 +63,9 @@ pub(crate) fn find_within<'p>(problem: &'p Problem, turns: u32, effort: &Effort)
     let (mut tangles, mut exact) = (Tangles::new(problem), None);
     for turn in (0..turns).take_while(|_| !effort.is_over()).map(|turn| 1 << turn.min(20)) {
         if let Some(tangles) = &mut tangles {
-            tangles.unravel(4 * CONFLICTS * turn, effort).map_err(|part| Failure::Refuted(Cow::Owned(*part)))?;
+            tangles
+                .unravel(4 * CONFLICTS * turn, effort)
+                .map_err(|part| Failure::Refuted(Cow::Owned(*part)))?;
             if let Some(schedule) = tangles.assemble() {
                 return Ok(schedule);
             }

@@ -39,7 +39,9 @@ pub(crate) fn softened(problem: &Problem, may_be_late: impl Fn(JobId) -> bool) -
 pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
     let ends = schedule.ends(problem);
     let late = |(job, Job { tasks, .. }): (JobId, &Job)| {
-        let misses = tasks.iter().map(|&task| (ends[task] - problem.tasks[task].deadline, problem.tasks[task].deadline));
+        let misses = tasks
+            .iter()
+            .map(|&task| (ends[task] - problem.tasks[task].deadline, problem.tasks[task].deadline));
         misses.max().filter(|&(by, _)| by > 0).map(|(by, deadline)| Late { job, deadline, by })
     };
     problem.jobs.entries().filter_map(late).collect()
@@ -72,7 +74,10 @@ pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan>
 }
 
 fn read(scale: &Timescale, written: &Option<Scalar>) -> Time {
-    written.as_ref().and_then(|written| scale.end_moment(written).ok()).map_or(NEVER, |ticks| ticks.round() as Time)
+    written
+        .as_ref()
+        .and_then(|written| scale.end_moment(written).ok())
+        .map_or(NEVER, |ticks| ticks.round() as Time)
 }
 
 /// Moves a deadline that `end` passes, and keeps the old one as the due date.
@@ -93,7 +98,8 @@ fn with_later_jobs(problem: &Problem, ends: &ByTask<Time>, late: &[Late]) -> Spe
     postpone(scale, &mut spec.deadline, &mut spec.due, last);
     for (id, job) in problem.jobs.entries() {
         let Some(written) = spec.jobs.get_mut(&job.id) else { continue };
-        let departs = matches!(&written.hold_until, Some(Scalar::Text(word)) if word.eq_ignore_ascii_case("deadline"));
+        let departs =
+            matches!(&written.hold_until, Some(Scalar::Text(word)) if word.eq_ignore_ascii_case("deadline"));
         if departs && (finish(id) > read(scale, &written.deadline) || spec.deadline != common) {
             written.hold_until = written.deadline.clone().or(written.due.clone());
         }
@@ -110,7 +116,10 @@ fn with_later_tasks(problem: &Problem, ends: &ByTask<Time>) -> Spec {
     let (scale, mut spec) = (&problem.timescale, Spec::clone(&problem.spec));
     let mut needed = problem.tasks.map(|_| None);
     for task in problem.work().filter(|&task| ends[task] > problem.tasks[task].deadline) {
-        problem.enclosing(task).chain([task]).for_each(|node| needed[node] = needed[node].max(Some(ends[task])));
+        problem
+            .enclosing(task)
+            .chain([task])
+            .for_each(|node| needed[node] = needed[node].max(Some(ends[task])));
     }
     for (id, end) in needed.entries().filter_map(|(id, end)| Some((id, (*end)?))) {
         let task = &problem.tasks[id];

@@ -17,10 +17,10 @@ mod solver;
 mod tangles;
 
 pub use advice::{Advice, Remedy, advise};
-pub use late::{Excused, Late, allow_late};
 pub use effort::{Effort, Progress};
 pub use elbowroom_model::{Random, random_stream};
-pub use goal::SolveGoal;
 pub use feasible::find_schedule;
+pub use goal::SolveGoal;
+pub use late::{Excused, Late, allow_late};
 pub use proof::{Shortage, screen};
 pub use solver::{SolveOptions, Solved, solve};

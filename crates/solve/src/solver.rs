@@ -41,7 +41,13 @@ pub fn solve(problem: &Problem, options: &SolveOptions, effort: &Effort) -> Resu
 }
 
 /// Without a time limit, `share` scales the work.
-pub(crate) fn improve(problem: &Problem, goal: SolveGoal, start: Schedule, share: f64, effort: &Effort) -> Solved {
+pub(crate) fn improve(
+    problem: &Problem,
+    goal: SolveGoal,
+    start: Schedule,
+    share: f64,
+    effort: &Effort,
+) -> Solved {
     let mut bound = lower_bound(problem, goal);
     let race = Arc::new(Race::new(goal, problem, start, bound));
     let (count, lister) = (problem.tasks.len(), Lister::new(problem));
@@ -70,14 +76,19 @@ pub(crate) fn improve(problem: &Problem, goal: SolveGoal, start: Schedule, share
         }
     }
     let (value, schedule) = race.best();
-    bound = if has_posts(problem) { bound.max(bound_without_posts(problem, goal, value, effort)) } else { race.bound() };
+    bound = if has_posts(problem) {
+        bound.max(bound_without_posts(problem, goal, value, effort))
+    } else {
+        race.bound()
+    };
     let optimal = Race::meets(value, bound);
     Solved { schedule, optimal, lower_bound: if optimal { value } else { bound } }
 }
 
 /// Lets the exact solver lower the best value and raise the bound.
 fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
-    let Some(mut exact) = (!race.is_over()).then(|| Exact::new(problem, Some((race.goal, race.value())), effort)).flatten()
+    let Some(mut exact) =
+        (!race.is_over()).then(|| Exact::new(problem, Some((race.goal, race.value())), effort)).flatten()
     else {
         return;
     };
@@ -105,7 +116,9 @@ fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
             Answer::Unknown => {}
         }
     }
-    if knob("V", 0.0) > 0.0 { eprintln!("conflicts {} followed {followed}", exact.conflicts); }
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("conflicts {} followed {followed}", exact.conflicts);
+    }
 }
 
 /// What the model proves about posts says nothing of other ways to hand work over.

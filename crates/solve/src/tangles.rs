@@ -47,7 +47,8 @@ impl<'p> Tangles<'p> {
             match decide(&part, conflicts, effort) {
                 Answer::Found(Schedule { starts, choices }) => {
                     let new = |task: &TaskId| TaskId::at(old_ids.partition_point(|old| old < task));
-                    let places = tangle.tasks.iter().map(new).map(|task| (starts[task], choices[task].clone()));
+                    let places =
+                        tangle.tasks.iter().map(new).map(|task| (starts[task], choices[task].clone()));
                     tangle.places = Some(places.collect());
                     None
                 }
@@ -73,7 +74,8 @@ impl<'p> Tangles<'p> {
                 schedule.starts[task] + if anchor == Anchor::End { duration } else { 0 }
             };
             let links = tasks.iter().flat_map(|&task| &entering[task]);
-            let lacks = links.map(|link| time(link.from, link.from_anchor) + link.lag - time(link.to, link.to_anchor));
+            let lacks = links
+                .map(|link| time(link.from, link.from_anchor) + link.lag - time(link.to, link.to_anchor));
             let mut shift = lacks.fold(0, Time::max);
             let mut used = problem.pools.map(|_| Profile::level(0));
             for &task in tasks {
@@ -81,14 +83,17 @@ impl<'p> Tangles<'p> {
                     used[source.pool].add(time(task, Anchor::Start), time(task, Anchor::End), units.into());
                 }
             }
-            let used = used.entries().flat_map(|(pool, used)| used.stretches().map(move |stretch| (pool, stretch)));
+            let used =
+                used.entries().flat_map(|(pool, used)| used.stretches().map(move |stretch| (pool, stretch)));
             let used: Vec<_> = used.filter(|(_, stretch)| stretch.2 > 0).collect();
             while let Some(later) = used.iter().find_map(|&(pool, (from, to, units))| {
-                Some(free[pool].first_fit(from + shift, to - from, units) - from).filter(|&later| later > shift)
+                Some(free[pool].first_fit(from + shift, to - from, units) - from)
+                    .filter(|&later| later > shift)
             }) {
                 shift = Some(later).filter(|&later| later < NEVER / 2)?;
             }
-            used.iter().for_each(|&(pool, (from, to, units))| free[pool].add(from + shift, to + shift, -units));
+            used.iter()
+                .for_each(|&(pool, (from, to, units))| free[pool].add(from + shift, to + shift, -units));
             tasks.iter().for_each(|&task| schedule.starts[task] += shift);
         }
         check::check_schedule(problem, &schedule).is_empty().then_some(schedule)

@@ -51,12 +51,14 @@ pub struct Model<'p> {
 /// If there is a schedule, there is one as good that ends by this time: a longer one has idle time to cut out.
 fn horizon(problem: &Problem) -> Time {
     if problem.tasks.iter().all(|task| task.deadline < NEVER || task.role == Role::Delivery) {
-        let ends = problem.tasks.iter().map(|task| if task.deadline < NEVER { task.deadline } else { task.release });
+        let ends =
+            problem.tasks.iter().map(|task| if task.deadline < NEVER { task.deadline } else { task.release });
         return ends.max().unwrap_or(0);
     }
     let setups = problem.pools.iter().filter_map(|pool| pool.setup.as_deref());
     let changes = setups.chain(problem.zones.iter().map(|zone| &zone.change));
-    let change = changes.flat_map(|change| change.times.values().chain([&change.default])).max().unwrap_or(&0);
+    let change =
+        changes.flat_map(|change| change.times.values().chain([&change.default])).max().unwrap_or(&0);
     let mut lags = problem.tasks.map(|_| *change);
     problem.links.iter().for_each(|link| lags[link.from] = lags[link.from].max(link.lag));
     let longest = |task: &Task| task.modes.iter().map(|mode| mode.duration).max().unwrap_or(0);
@@ -74,7 +76,8 @@ impl<'p> Model<'p> {
         let restart_options = RestartOptions { no_restarts: true, ..RestartOptions::default() };
         let options = SolverOptions { restart_options, memory_preallocated: 0, ..SolverOptions::default() };
         let (tasks, variables, clauses, lags) = Default::default();
-        let mut model = Self { problem, solver: Solver::with_options(options), tasks, variables, clauses, lags };
+        let mut model =
+            Self { problem, solver: Solver::with_options(options), tasks, variables, clauses, lags };
         let mut has_exact_end = problem.tasks.map(|_| false);
         problem.links.iter().for_each(|link| has_exact_end[link.to] |= link.to_anchor == Anchor::End);
         for task in problem.tasks.ids() {
@@ -204,7 +207,10 @@ impl<'p> Model<'p> {
     pub fn sources(&self, task: TaskId) -> impl Iterator<Item = (&'p Source, Predicate)> {
         let modes = &self.problem.tasks[task].modes;
         self.tasks[task].draws.iter().map(move |draw| {
-            (&modes[draw.mode].needs[draw.need as usize].sources[draw.source as usize], draw.units.at_least(1))
+            (
+                &modes[draw.mode].needs[draw.need as usize].sources[draw.source as usize],
+                draw.units.at_least(1),
+            )
         })
     }
 
@@ -215,7 +221,8 @@ impl<'p> Model<'p> {
         }
         let used = problem.enclosing(id).chain([id]).flat_map(|user| self.sources(user));
         let own = problem.tasks[id].calendar.map(|calendar| (Predicate::trivially_true(), calendar));
-        let conditions = used.filter_map(|(source, fact)| Some((fact, source.calendar?))).chain(own).collect();
+        let conditions =
+            used.filter_map(|(source, fact)| Some((fact, source.calendar?))).chain(own).collect();
         let clock = Clock { calendar: None, rule: problem.tasks[id].start_rule, duration: 0 };
         let calendars = problem.calendars.clone();
         self.add_rule(Pauses { run, conditions, calendars, has_exact_end, sure: Vec::new(), clock });

@@ -63,11 +63,14 @@ impl Guide {
     fn earliest(&self, state: &SelectionContext) -> Option<Predicate> {
         let is_open = |variable: &DomainId| !state.is_integer_fixed(*variable);
         let open = self.tasks.iter().filter(|(start, choices)| is_open(start) || choices.iter().any(is_open));
-        let (start, choices) = open.min_by_key(|(start, _)| (state.lower_bound(*start), state.upper_bound(*start)))?;
+        let (start, choices) =
+            open.min_by_key(|(start, _)| (state.lower_bound(*start), state.upper_bound(*start)))?;
         let mut choices = choices.iter().copied().filter(is_open);
         let was_more = |id: &DomainId| self.values.get(id.id() as usize) > Some(&state.lower_bound(*id));
         let choice = choices.clone().find(was_more).or(choices.next());
-        Some(choice.map_or(!at_least(*start, state.lower_bound(*start) + 1), |id| at_least(id, state.lower_bound(id) + 1)))
+        Some(choice.map_or(!at_least(*start, state.lower_bound(*start) + 1), |id| {
+            at_least(id, state.lower_bound(id) + 1)
+        }))
     }
 
     fn any_other(&mut self, state: &SelectionContext) -> Option<Predicate> {
@@ -81,19 +84,25 @@ impl Brancher for Guide {
     fn next_decision(&mut self, state: &mut SelectionContext) -> Option<Predicate> {
         let is_refuted = |aim: Predicate| state.lower_bound(aim.get_domain()) > aim.get_right_hand_side();
         // Pumpkin cannot resume after its own time-out, but it can after a search that runs out of decisions.
-        self.broke_off = self.conflicts_left == 0 || self.aim.is_some_and(is_refuted) || self.effort.is_over();
+        self.broke_off =
+            self.conflicts_left == 0 || self.aim.is_some_and(is_refuted) || self.effort.is_over();
         if self.broke_off {
             return None;
         }
-        let wish = self.aim.iter().chain(&self.wishes).copied().find(|&wish| !state.is_predicate_assigned(wish));
-        let decision =
-            wish.or_else(|| self.most_active(state)).or_else(|| self.earliest(state)).or_else(|| self.any_other(state))?;
+        let wish =
+            self.aim.iter().chain(&self.wishes).copied().find(|&wish| !state.is_predicate_assigned(wish));
+        let decision = wish
+            .or_else(|| self.most_active(state))
+            .or_else(|| self.earliest(state))
+            .or_else(|| self.any_other(state))?;
         self.decisions.push((decision, self.dormant.len(), self.fixed));
         Some(decision)
     }
 
     fn synchronise(&mut self, state: &mut SelectionContext) {
-        while let Some((_, dormant, fixed)) = self.decisions.pop_if(|last| !state.is_predicate_assigned(last.0)) {
+        while let Some((_, dormant, fixed)) =
+            self.decisions.pop_if(|last| !state.is_predicate_assigned(last.0))
+        {
             self.dormant.drain(dormant..).for_each(|number| self.activity.restore_key(number));
             self.fixed = fixed;
         }
@@ -109,7 +118,10 @@ impl Brancher for Guide {
     }
 
     fn on_appearance_in_conflict_predicate(&mut self, fact: Predicate) {
-        let fact = at_least(fact.get_domain(), fact.get_right_hand_side() + i32::from(fact.is_upper_bound_predicate()));
+        let fact = at_least(
+            fact.get_domain(),
+            fact.get_right_hand_side() + i32::from(fact.is_upper_bound_predicate()),
+        );
         let number = *self.numbers.entry(fact).or_insert_with(|| {
             self.activity.grow(self.facts.len(), 0.0);
             self.facts.push(fact);
@@ -119,6 +131,10 @@ impl Brancher for Guide {
     }
 
     fn subscribe_to_events(&self) -> Vec<BrancherEvent> {
-        vec![BrancherEvent::Conflict, BrancherEvent::Synchronise, BrancherEvent::AppearanceInConflictPredicate]
+        vec![
+            BrancherEvent::Conflict,
+            BrancherEvent::Synchronise,
+            BrancherEvent::AppearanceInConflictPredicate,
+        ]
     }
 }

@@ -121,7 +121,8 @@ impl Lags {
         cause(last.to.variable)?;
         let causes = std::iter::successors(Some(last), |lag| cause(lag.from.variable));
         let causes = causes.take(LONGEST_RING).take_while(|lag| lag.working.is_none());
-        let ring = causes.clone().take(causes.clone().position(|lag| lag.from.variable == last.to.variable)? + 1);
+        let ring =
+            causes.clone().take(causes.clone().position(|lag| lag.from.variable == last.to.variable)? + 1);
         let length: Time = ring.clone().map(|lag| lag.from.offset + lag.lag - lag.to.offset).sum();
         (length > 0).then(|| ring.map(|lag| lag.guard).collect())
     }

@@ -60,7 +60,8 @@ impl Load {
         let mut largest = 0;
         for claim in &self.claims {
             let bounds = |term: Term| [term.least(state.domains), term.most(state.domains)];
-            let seen = Seen { start: bounds(claim.start), end: bounds(claim.end), units: bounds(claim.units) };
+            let seen =
+                Seen { start: bounds(claim.start), end: bounds(claim.end), units: bounds(claim.units) };
             if seen.units[0] > 0 && seen.start[1] < seen.end[0] {
                 self.changes.extend([(seen.start[1], seen.units[0]), (seen.end[0], -seen.units[0])]);
             }
@@ -87,7 +88,8 @@ impl Load {
             .map_while(move |(_, (claim, seen))| {
                 let taken = seen.units[0].min(room + 1);
                 room -= taken;
-                let facts = [claim.start.at_most(first), claim.end.at_least(last + 1), claim.units.at_least(taken)];
+                let facts =
+                    [claim.start.at_most(first), claim.end.at_least(last + 1), claim.units.at_least(taken)];
                 (taken > 0).then_some(facts)
             })
             .flatten()
@@ -102,7 +104,8 @@ impl Load {
             let covered = stretches.iter().filter(|stretch| seen.covers(stretch.from) || seen.units[0] == 0);
             let met = covered.filter(|stretch| stretch.from.max(seen.start[1]) < stretch.to.min(seen.end[0]));
             if let Some(peak) = met.max_by_key(|stretch| stretch.height) {
-                let (free, time) = (self.capacity - peak.height + seen.units[0], peak.from.max(seen.start[1]));
+                let (free, time) =
+                    (self.capacity - peak.height + seen.units[0], peak.from.max(seen.start[1]));
                 let there = [start.at_most(time), end.at_least(time + 1)];
                 state.infer(units.at_most(free), self.crowd(own, free + 1, time, time).chain(there))?;
             }
@@ -111,7 +114,8 @@ impl Load {
         if wanted == 0 {
             return Ok(());
         }
-        let full = stretches.iter().filter(|full| full.height + wanted > self.capacity && !seen.covers(full.from));
+        let full =
+            stretches.iter().filter(|full| full.height + wanted > self.capacity && !seen.covers(full.from));
         for stretch in full.clone() {
             loop {
                 let (begins, ends) = (start.least(state.domains), end.least(state.domains));

@@ -60,7 +60,8 @@ fn scale(problem: &Problem, goal: SolveGoal, value: f64) -> f64 {
         SolveGoal::Lateness => problem.jobs.iter().map(|job| job.weight).collect(),
     };
     let largest = numbers.iter().fold(value.abs(), |most, number| most.max(number.abs()));
-    let is_whole = |scale: f64| numbers.iter().all(|number| (number * scale - (number * scale).round()).abs() < 1e-7);
+    let is_whole =
+        |scale: f64| numbers.iter().all(|number| (number * scale - (number * scale).round()).abs() < 1e-7);
     let mut scale = 1.0;
     while largest * scale * 2.0 >= FAR as f64 {
         scale /= 10.0;
@@ -97,10 +98,15 @@ impl<'p> Exact<'p> {
         for (id, task) in self.model.tasks.entries() {
             let (choice, start) = (&schedule.choices[id], schedule.starts[id]);
             let shares = task.draws.iter().filter(|draw| draw.mode == choice.mode).filter_map(|draw| {
-                let share = choice.shares.iter().find(|share| (share.need, share.source) == (draw.need, draw.source));
+                let share =
+                    choice.shares.iter().find(|share| (share.need, share.source) == (draw.need, draw.source));
                 Some(draw.units.at_least(share?.units.into()))
             });
-            let own = [task.modes[choice.mode].at_least(1), task.run.start.at_least(start), task.run.start.at_most(start)];
+            let own = [
+                task.modes[choice.mode].at_least(1),
+                task.run.start.at_least(start),
+                task.run.start.at_most(start),
+            ];
             self.guide.wishes.extend(own.into_iter().chain(shares).filter(is_open));
         }
         let answer = self.run(RUN);

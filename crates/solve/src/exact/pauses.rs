@@ -61,7 +61,8 @@ impl Rule for Pauses {
         state.infer(start.at_most(clock.start_until(last)), because(start.at_most(last)))?;
         state.infer(start.at_most(clock.latest_start(limit)), because(end.at_most(limit)))?;
         if is_settled {
-            let only = |fact| because(fact).chain(unused.iter().copied()).chain([length.at_most(clock.duration)]);
+            let only =
+                |fact| because(fact).chain(unused.iter().copied()).chain([length.at_most(clock.duration)]);
             let soonest = end.least(state.domains);
             state.infer(end.at_most(clock.end(last)), only(start.at_most(last)))?;
             state.infer(start.at_least(clock.start_to_end_from(soonest)), only(end.at_least(soonest)))?;

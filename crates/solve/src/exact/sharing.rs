@@ -26,7 +26,11 @@ fn amount<I: PartialEq>(entries: &[(I, i64)], of: I) -> i64 {
 
 impl Model<'_> {
     fn claim(&self, task: TaskId, units: Term) -> Claim {
-        Claim { start: self.tasks[task].run.start, end: self.tasks[self.problem.freed_by(task)].run.end, units }
+        Claim {
+            start: self.tasks[task].run.start,
+            end: self.tasks[self.problem.freed_by(task)].run.end,
+            units,
+        }
     }
 
     fn add_load(&mut self, mut claims: Vec<Claim>, capacity: i64) {
@@ -50,8 +54,9 @@ impl Model<'_> {
             pools.dedup();
             for pool in pools {
                 let is_sole = |need: &&Need| matches!(&need.sources[..], [source] if source.pool == pool);
-                let units = self
-                    .by_mode(id, |mode| mode.needs.iter().filter(is_sole).map(|need| i64::from(need.units)).sum())?;
+                let units = self.by_mode(id, |mode| {
+                    mode.needs.iter().filter(is_sole).map(|need| i64::from(need.units)).sum()
+                })?;
                 claims[pool].push(self.claim(id, units));
             }
             for draw in &self.tasks[id].draws {
@@ -82,13 +87,16 @@ impl Model<'_> {
     fn add_rivals(&mut self, supplies: &[Supply], room: &Network) -> Option<()> {
         let (problem, distances) = (self.problem, Distances::new(room));
         let shares = |task: &Task| -> Vec<i64> {
-            let least = |supply: &Supply| task.modes.iter().map(|mode| supply.demand(mode)).min().unwrap_or(0);
+            let least =
+                |supply: &Supply| task.modes.iter().map(|mode| supply.demand(mode)).min().unwrap_or(0);
             supplies.iter().map(least).collect()
         };
         let capacities: Vec<_> = supplies.iter().map(|supply| supply.capacity(problem)).collect();
         let shares = problem.tasks.map(shares);
-        let may_overlap = |one: TaskId, other| distances.most(room, other, one) > -room.clocks()[one].duration;
-        let pairs = problem.work().flat_map(|one| problem.work().take(one.index()).map(move |other| (one, other)));
+        let may_overlap =
+            |one: TaskId, other| distances.most(room, other, one) > -room.clocks()[one].duration;
+        let pairs =
+            problem.work().flat_map(|one| problem.work().take(one.index()).map(move |other| (one, other)));
         let rivals = pairs.filter(|&(one, other)| {
             (0..supplies.len()).any(|at| shares[one][at] + shares[other][at] > capacities[at])
                 && room.clocks()[one].duration.min(room.clocks()[other].duration) > 0
@@ -158,7 +166,8 @@ impl Model<'_> {
 
     pub(super) fn add_turns(&mut self) -> Option<()> {
         let problem = self.problem;
-        let (mut on_units, mut in_zones) = (problem.pools.map(|_| Vec::new()), problem.zones.map(|_| Vec::new()));
+        let (mut on_units, mut in_zones) =
+            (problem.pools.map(|_| Vec::new()), problem.zones.map(|_| Vec::new()));
         for (id, task) in problem.tasks.entries() {
             for (source, is_taken) in self.sources(id) {
                 on_units[source.pool].push(Turn { task: id, kind: task.kind, is_taken });
@@ -179,7 +188,9 @@ impl Model<'_> {
         let are_rivals = |a: &Turn, b: &Turn| a.task != b.task && !(kinds_overlap && a.kind == b.kind);
         let mut precedes = Vec::new();
         for one in turns {
-            let order = |other| if are_rivals(one, other) { self.switch() } else { Some(Predicate::trivially_false()) };
+            let order = |other| {
+                if are_rivals(one, other) { self.switch() } else { Some(Predicate::trivially_false()) }
+            };
             precedes.push(turns.iter().map(order).collect::<Option<Vec<_>>>()?);
         }
         for (a, one) in turns.iter().enumerate() {
@@ -195,7 +206,8 @@ impl Model<'_> {
                 let from_third = thirds.clone().map(|c| change.between(turns[c].kind, other.kind)).min();
                 let direct = change.between(one.kind, other.kind);
                 let least = to_third.zip(from_third).map_or(direct, |(to, from)| direct.min(to + from));
-                let (end, start) = (self.claim(one.task, Term::constant(1)).end, self.tasks[other.task].run.start);
+                let (end, start) =
+                    (self.claim(one.task, Term::constant(1)).end, self.tasks[other.task].run.start);
                 self.keep_apart(end, start, least, precedes[a][b]);
                 if least < direct {
                     let waits = self.switch()?;

@@ -150,14 +150,14 @@ impl<'a> Evolution<'a> {
             self.problem.tasks.len().max(1) * if self.islands[0].lister.can_justify() { 3 } else { 12 };
         let children = work / cost;
         for island in &mut self.islands {
-            let per_island =
-                time.map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
+            let per_island = time.map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
             island.founders = ((per_island as f64).sqrt() * K[0] / 235.0).clamp(2.0, 2000.0) as usize;
         }
         let steps = if time.is_some() { drive } else { drive_steps }(&mut self.islands, children, effort);
         let count = self.islands.len();
         for attempt in 0..Rules::FIXED * count {
-            let is_solved = self.best().is_some_and(|(_, score)| score.is_feasible()) || self.islands[0].race.is_some();
+            let is_solved =
+                self.best().is_some_and(|(_, score)| score.is_feasible()) || self.islands[0].race.is_some();
             let island = &mut self.islands[attempt % count];
             if !is_solved && island.next_rule.clone().next() < Some(Rules::FIXED) {
                 island.found_member();
@@ -384,6 +384,9 @@ impl Walker for Island<'_> {
 
     fn is_finished(&self) -> bool {
         self.race.as_ref().is_some_and(|race| race.is_over())
-            || self.members.first().is_some_and(|best| best.score.is_feasible() && *best.score.value <= self.enough)
+            || self
+                .members
+                .first()
+                .is_some_and(|best| best.score.is_feasible() && *best.score.value <= self.enough)
     }
 }

@@ -16,7 +16,8 @@ pub fn lower_bound(problem: &Problem, goal: SolveGoal) -> f64 {
     match goal {
         SolveGoal::Makespan => time_for_the_work(problem, &room) as f64,
         SolveGoal::Cost => {
-            let cheapest = |task: TaskId| problem.tasks[task].modes.iter().map(|mode| mode.cost).reduce(f64::min);
+            let cheapest =
+                |task: TaskId| problem.tasks[task].modes.iter().map(|mode| mode.cost).reduce(f64::min);
             problem.work().filter_map(cheapest).sum()
         }
         SolveGoal::Lateness => {
@@ -33,7 +34,8 @@ fn time_for_the_work(problem: &Problem, room: &Network) -> Time {
         let (providers, mut needed) = (providers_of(problem, &supply), 0);
         for burden in burdens.on(&supply).iter().rev() {
             needed = burden.work.saturating_add(needed);
-            let is_short = |end: Time| end < NEVER && available(problem, &providers, burden.from, end) < needed;
+            let is_short =
+                |end: Time| end < NEVER && available(problem, &providers, burden.from, end) < needed;
             while is_short(end) {
                 let leaps = (0..).map(|power| 1 << power).take_while(|leap| is_short(end + leap - 1));
                 end += leaps.last().unwrap_or(1);

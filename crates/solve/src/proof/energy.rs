@@ -61,12 +61,18 @@ pub(super) struct Burdens<'p> {
 impl<'p> Burdens<'p> {
     pub fn new(problem: &'p Problem, room: &Network) -> Self {
         let mut latest_ends = problem.tasks.map(|task| task.deadline);
-        let ends = problem.links.iter().filter(|link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start));
+        let ends = problem
+            .links
+            .iter()
+            .filter(|link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start));
         for link in ends.clone().filter(|link| room.latest()[link.to] < NEVER) {
             let allowed = link.backward(&problem.calendars, room.latest()[link.to]);
             latest_ends[link.from] = latest_ends[link.from].min(allowed);
         }
-        let before = PerTask::new(problem.tasks.len(), ends.filter(|link| link.waits).map(|link| (link.to, link.from)));
+        let before = PerTask::new(
+            problem.tasks.len(),
+            ends.filter(|link| link.waits).map(|link| (link.to, link.from)),
+        );
         let (mut spans, mut chains) = (problem.tasks.map(|_| 0), FxHashMap::default());
         for &task in &problem.order {
             for group in problem.enclosing(task) {
@@ -84,7 +90,12 @@ impl<'p> Burdens<'p> {
         let burden = |(id, task): (TaskId, &Task)| {
             let work = |mode: &Mode| supply.demand(mode).saturating_mul(mode.duration + self.spans[id]);
             let (from, to) = (self.earliest[id], self.latest_ends[self.problem.freed_by(id)]);
-            Some(Burden { task: id, from, to, work: task.modes.iter().map(work).min().filter(|&work| work > 0)? })
+            Some(Burden {
+                task: id,
+                from,
+                to,
+                work: task.modes.iter().map(work).min().filter(|&work| work > 0)?,
+            })
         };
         let mut burdens: Vec<_> = self.problem.tasks.entries().filter_map(burden).collect();
         burdens.sort_by_key(|burden| burden.from);
@@ -110,7 +121,8 @@ pub(super) fn available(problem: &Problem, providers: &[Provider], from: Time, t
 pub fn shortage(problem: &Problem) -> Option<Shortage> {
     let outline = optimistic(problem);
     let burdens = Burdens::new(problem, &Network::new(&outline, &outline.first_choices(), &[]).ok()?);
-    let shortages = supplies(problem).into_iter().filter_map(|supply| worst(problem, &supply, burdens.on(&supply)));
+    let shortages =
+        supplies(problem).into_iter().filter_map(|supply| worst(problem, &supply, burdens.on(&supply)));
     shortages.min_by_key(|shortage| (shortage.tasks.len(), shortage.resources.len()))
 }
 
@@ -139,7 +151,8 @@ fn worst(problem: &Problem, supply: &Supply, mut burdens: Vec<Burden>) -> Option
     let mut tasks: Vec<_> = burdens.iter().map(|burden| burden.task).collect();
     tasks.sort_unstable();
     let needs = tasks.iter().flat_map(|&task| &problem.tasks[task].modes).flat_map(|mode| &mode.needs);
-    let mut resources: Vec<_> = needs.filter(|need| supply.must_fill(need)).map(|need| need.resource).collect();
+    let mut resources: Vec<_> =
+        needs.filter(|need| supply.must_fill(need)).map(|need| need.resource).collect();
     resources.sort_unstable();
     resources.dedup();
     let needed = burdens.iter().map(|burden| burden.work).fold(0, Time::saturating_add);

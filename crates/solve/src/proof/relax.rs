@@ -11,7 +11,8 @@ use super::supply::{distinct_needs, head_count, on_duty, providers};
 /// Whether work could pass between people in ways that the model's posts do not allow.
 pub fn has_posts(problem: &Problem) -> bool {
     let changes_hands = |need: &Need| {
-        need.sources.len() > 1 && need.sources.iter().any(|source| !source.people.is_empty() && source.calendar.is_some())
+        need.sources.len() > 1
+            && need.sources.iter().any(|source| !source.people.is_empty() && source.calendar.is_some())
     };
     problem.pools.iter().any(|pool| pool.people.len() > 1) || distinct_needs(problem).any(changes_hands)
 }
@@ -22,18 +23,19 @@ fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool) -> Problem {
     let (mut pools, mut sources) = (FxHashMap::default(), FxHashMap::default());
     let needs = easier.tasks.iter_mut().flat_map(|task| &mut task.modes).flat_map(|mode| &mut mode.needs);
     for need in needs.filter(|need| is_chosen(need)) {
-        let pooled: &mut Arc<[Source]> = sources.entry((need.sources.as_ptr(), need.units)).or_insert_with(|| {
-            let providers = providers(problem, [&*need]);
-            let pool = *pools.entry(need.sources.as_ptr()).or_insert_with(|| {
-                let (resource, capacity) = (Some(need.resource), head_count(&providers) as Units);
-                let (unit_names, people, setup) = Default::default();
-                easier.pools.push(Pool { resource, capacity, first_unit: 1, unit_names, people, setup })
+        let pooled: &mut Arc<[Source]> =
+            sources.entry((need.sources.as_ptr(), need.units)).or_insert_with(|| {
+                let providers = providers(problem, [&*need]);
+                let pool = *pools.entry(need.sources.as_ptr()).or_insert_with(|| {
+                    let (resource, capacity) = (Some(need.resource), head_count(&providers) as Units);
+                    let (unit_names, people, setup) = Default::default();
+                    easier.pools.push(Pool { resource, capacity, first_unit: 1, unit_names, people, setup })
+                });
+                let calendar = on_duty(&problem.calendars, &providers, need.units.into())
+                    .filter(|_| !problem.calendars.is_empty())
+                    .map(|calendar| easier.calendars.add(calendar));
+                [Source { pool, calendar, people: Vec::new() }].into()
             });
-            let calendar = on_duty(&problem.calendars, &providers, need.units.into())
-                .filter(|_| !problem.calendars.is_empty())
-                .map(|calendar| easier.calendars.add(calendar));
-            [Source { pool, calendar, people: Vec::new() }].into()
-        });
         need.sources = pooled.clone();
     }
     easier.pairings.clear();
@@ -76,7 +78,11 @@ pub fn only(problem: &Problem, tasks: &[TaskId]) -> (Problem, ByTask<TaskId>) {
     let mut part = Problem {
         tasks: kept.iter().map(|&task| problem.tasks[task].clone()).collect(),
         order: problem.order.iter().filter_map(|&task| new(task)).collect(),
-        jobs: problem.jobs.map(|job| Job { tasks: job.tasks.iter().filter_map(|&task| new(task)).collect(), id: job.id.clone(), weight: job.weight }),
+        jobs: problem.jobs.map(|job| Job {
+            tasks: job.tasks.iter().filter_map(|&task| new(task)).collect(),
+            id: job.id.clone(),
+            weight: job.weight,
+        }),
         resources: problem.resources.clone(),
         pools: problem.pools.clone(),
         people: problem.people.clone(),
@@ -89,7 +95,8 @@ pub fn only(problem: &Problem, tasks: &[TaskId]) -> (Problem, ByTask<TaskId>) {
     };
     let link = |link: &Link| Some(Link { from: new(link.from)?, to: new(link.to)?, ..*link });
     part.links = problem.links.iter().filter_map(link).collect();
-    let pairing = |&Pairing { tasks: [a, b], same }: &Pairing| Some(Pairing { tasks: [new(a)?, new(b)?], same });
+    let pairing =
+        |&Pairing { tasks: [a, b], same }: &Pairing| Some(Pairing { tasks: [new(a)?, new(b)?], same });
     part.pairings = problem.pairings.iter().filter_map(pairing).collect();
     for task in part.tasks.iter_mut() {
         task.within = task.within.and_then(new);
@@ -97,7 +104,10 @@ pub fn only(problem: &Problem, tasks: &[TaskId]) -> (Problem, ByTask<TaskId>) {
             *other = new(*other).expect("both markers are kept");
         }
     }
-    stand_in_for(problem.tasks.entries().filter(|&(id, _)| new(id).is_none()).map(|(_, task)| task), &mut part);
+    stand_in_for(
+        problem.tasks.entries().filter(|&(id, _)| new(id).is_none()).map(|(_, task)| task),
+        &mut part,
+    );
     (part, kept.into())
 }
 

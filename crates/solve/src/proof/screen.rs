@@ -18,7 +18,8 @@ const MOST_COMBINED: usize = 8;
 ///
 /// With the proof, if one of these holds.
 pub fn screen(problem: &Problem) -> Result<(), NoPlan> {
-    let refuted = too_large(problem).or_else(|| too_little(problem)).or_else(|| out_of_time(&optimistic(problem)));
+    let refuted =
+        too_large(problem).or_else(|| too_little(problem)).or_else(|| out_of_time(&optimistic(problem)));
     refuted.map_or(Ok(()), |reason| Err(NoPlan::infeasible(reason)))
 }
 
@@ -29,7 +30,11 @@ fn names(problem: &Problem, needs: &[&Need]) -> Vec<String> {
 fn too_large(problem: &Problem) -> Option<Reason> {
     let mut seen = FxHashSet::default();
     problem.tasks.iter().find_map(|task| {
-        let needs = task.modes.iter().enumerate().flat_map(|(at, mode)| mode.needs.iter().map(move |need| (at, need)));
+        let needs = task
+            .modes
+            .iter()
+            .enumerate()
+            .flat_map(|(at, mode)| mode.needs.iter().map(move |need| (at, need)));
         let key: Vec<_> = needs.map(|(at, need)| (at, need.sources.as_ptr(), need.units)).collect();
         seen.insert((task.modes.len(), key)).then_some(())?;
         let unmet: Vec<_> = task.modes.iter().map(|mode| unmet(problem, mode)).collect::<Option<_>>()?;
@@ -50,11 +55,13 @@ fn too_large(problem: &Problem) -> Option<Reason> {
 /// The fewest needs that together ask for more than can fill them (Hall's condition), and how much can.
 fn unmet<'m>(problem: &Problem, mode: &'m Mode) -> Option<(Vec<&'m Need>, i64)> {
     let combined = mode.needs.iter().filter(|need| {
-        let overlaps = |other: &Need| other.sources.iter().any(|a| need.sources.iter().any(|b| a.pool == b.pool));
+        let overlaps =
+            |other: &Need| other.sources.iter().any(|a| need.sources.iter().any(|b| a.pool == b.pool));
         mode.needs.iter().filter(|other| overlaps(other)).count() > 1
     });
     let combined: Vec<_> = combined.take(MOST_COMBINED).collect();
-    let subset = |bits: u32| (0..combined.len()).filter(|at| bits >> at & 1 == 1).map(|at| combined[at]).collect();
+    let subset =
+        |bits: u32| (0..combined.len()).filter(|at| bits >> at & 1 == 1).map(|at| combined[at]).collect();
     let sets = mode.needs.iter().map(|need| vec![need]).chain((1..1 << combined.len()).map(subset));
     sets.map(|needs: Vec<_>| (head_count(&providers(problem, needs.iter().copied())), needs))
         .filter(|(there, needs)| needs.iter().map(|need| i64::from(need.units)).sum::<i64>() > *there)
@@ -71,12 +78,17 @@ fn too_little(problem: &Problem) -> Option<Reason> {
         let needed: i64 = least.clone().map(|(_, amount)| amount.max(0)).sum();
         let there = there - least.clone().map(|(_, amount)| amount.min(0)).sum::<i64>();
         (needed > there).then(|| Reason {
-            text: format!("the tasks need at least {needed} of `{name}`, and there are {there}: {} too few", needed - there),
+            text: format!(
+                "the tasks need at least {needed} of `{name}`, and there are {there}: {} too few",
+                needed - there
+            ),
             tasks: least.filter(|&(_, amount)| amount > 0).map(|(task, _)| task.id.clone()).collect(),
             resources: vec![name.clone()],
         })
     };
-    let budget = |(id, budget): (BudgetId, &Budget)| judge(&budget.name, budget.limit, &|mode| total(&mode.spends, id));
+    let budget = |(id, budget): (BudgetId, &Budget)| {
+        judge(&budget.name, budget.limit, &|mode| total(&mode.spends, id))
+    };
     let stock = |(id, stock): (StockId, &Stock)| {
         judge(&stock.name, stock.initial, &|mode| total(&mode.takes, id) - total(&mode.adds, id))
     };
@@ -90,7 +102,8 @@ fn out_of_time(problem: &Problem) -> Option<Reason> {
         let (task, Clock { calendar, rule, duration }) = (&problem.tasks[id], problem.clock(id, &choices));
         let longest = calendar?.longest_period();
         let users = problem.enclosing(id).chain([id]).flat_map(|user| &problem.tasks[user].modes[0].needs);
-        let on_shifts: Vec<_> = users.filter(|need| need.sources.iter().any(|source| source.calendar.is_some())).collect();
+        let on_shifts: Vec<_> =
+            users.filter(|need| need.sources.iter().any(|source| source.calendar.is_some())).collect();
         let text = match longest {
             0 => format!("what `{}` needs is never all on duty at once", task.id),
             _ if rule == StartRule::Unbroken && longest < duration => format!(

@@ -64,7 +64,8 @@ fn with_bounds(problem: &Problem) -> Problem {
     let (mut bounded, outline) = (problem.clone(), optimistic(problem));
     if let Ok(room) = Network::new(&outline, &outline.first_choices(), &[]) {
         for task in problem.tasks.ids() {
-            (bounded.tasks[task].release, bounded.tasks[task].latest_start) = (room.earliest()[task], room.latest()[task]);
+            (bounded.tasks[task].release, bounded.tasks[task].latest_start) =
+                (room.earliest()[task], room.latest()[task]);
         }
     }
     bounded
@@ -103,7 +104,8 @@ fn without(problem: &Problem, name: &str) -> Problem {
 }
 
 fn describe(core: &Problem, resources: Vec<String>) -> Reason {
-    let quoted = |names: &[String]| abridged(&Vec::from_iter(names.iter().map(|name| format!("`{name}`"))), ", ");
+    let quoted =
+        |names: &[String]| abridged(&Vec::from_iter(names.iter().map(|name| format!("`{name}`"))), ", ");
     let tasks = ids_of(core, &Vec::from_iter(core.work()));
     let work = || core.work().map(|task| &core.tasks[task]);
     let (from, to) = (work().map(|task| task.release).min(), work().map(|task| task.deadline).max());

@@ -75,7 +75,8 @@ pub fn on_duty(calendars: &Calendars, providers: &[Provider], units: i64) -> Opt
     for &(count, calendar) in providers {
         match calendar {
             None => present += count,
-            Some(id) => changes.extend(calendars.get(id).periods().flat_map(|(from, to)| [(from, count), (to, -count)])),
+            Some(id) => changes
+                .extend(calendars.get(id).periods().flat_map(|(from, to)| [(from, count), (to, -count)])),
         }
     }
     changes.sort_unstable();

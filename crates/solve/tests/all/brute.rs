@@ -14,7 +14,8 @@ fn all_choices(problem: &Problem, task: TaskId) -> Vec<Choice> {
         for (need, Need { units, sources, .. }) in (0..).zip(needs) {
             for _ in 0..*units {
                 let extend = |choice: Choice| {
-                    let first = choice.shares.last().filter(|last| last.need == need).map_or(0, |last| last.source);
+                    let first =
+                        choice.shares.last().filter(|last| last.need == need).map_or(0, |last| last.source);
                     (first..sources.len() as u32).map(move |source| {
                         let shares = choice.shares.iter().copied().chain([Share { need, source, units: 1 }]);
                         Choice { mode, shares: shares.collect() }
@@ -24,7 +25,8 @@ fn all_choices(problem: &Problem, task: TaskId) -> Vec<Choice> {
             }
         }
         let fits = |choice: &Choice| {
-            let taken = |pool| problem.sources(task, choice).filter(|(source, _)| source.pool == pool).count();
+            let taken =
+                |pool| problem.sources(task, choice).filter(|(source, _)| source.pool == pool).count();
             problem.pools.entries().all(|(id, pool)| taken(id) <= pool.capacity as usize)
         };
         all.extend(partial.into_iter().filter(fits));
@@ -66,15 +68,21 @@ impl Brute<'_> {
     fn judge(&mut self, clocks: &ByTask<Clock>) {
         let (problem, starts) = (self.problem, &mut self.schedule.starts);
         for (id, task) in problem.tasks.entries().skip(problem.work().len()) {
-            let members = |group| problem.work().filter(move |&task| problem.enclosing(task).any(|around| around == group));
+            let members = |group| {
+                problem.work().filter(move |&task| problem.enclosing(task).any(|around| around == group))
+            };
             starts[id] = match task.role {
                 Role::Opens { .. } => members(id).map(|task| starts[task]).min().unwrap(),
-                Role::Closes { opened_by } => members(opened_by).map(|task| clocks[task].end(starts[task])).max().unwrap(),
+                Role::Closes { opened_by } => {
+                    members(opened_by).map(|task| clocks[task].end(starts[task])).max().unwrap()
+                }
                 _ => task.release,
             };
         }
         let values = GOALS.map(|goal| goal.value(problem, &self.schedule));
-        if (0..3).any(|goal| values[goal] < self.best[goal]) && check_schedule(problem, &self.schedule).is_empty() {
+        if (0..3).any(|goal| values[goal] < self.best[goal])
+            && check_schedule(problem, &self.schedule).is_empty()
+        {
             self.best = [0, 1, 2].map(|goal| self.best[goal].min(values[goal]));
         }
     }
@@ -94,11 +102,17 @@ fn agrees(features: &[Feature], jobs: &[usize], deadline: Time, seed: u64) -> bo
             Ok(solved) => {
                 assert_eq!(check_schedule(problem, &solved.schedule), [], "{case}");
                 assert_eq!(goal.value(problem, &solved.schedule), best, "{goal:?} of {case}");
-                assert!(solved.lower_bound <= best && (solved.optimal || has_shift_workers), "{goal:?} of {case}");
+                assert!(
+                    solved.lower_bound <= best && (solved.optimal || has_shift_workers),
+                    "{goal:?} of {case}"
+                );
             }
             Err(no_plan) => {
                 assert!(best.is_infinite(), "{case}: {no_plan:?}");
-                assert!((no_plan.proved || has_shift_workers) && !no_plan.reason.tasks.is_empty(), "{case}: {no_plan:?}");
+                assert!(
+                    (no_plan.proved || has_shift_workers) && !no_plan.reason.tasks.is_empty(),
+                    "{case}: {no_plan:?}"
+                );
             }
         }
     }

@@ -58,7 +58,10 @@ fn moves_keep_each_task_after_those_that_it_waits_for() {
     for _ in 0..2_000 {
         let (before, position) = (list.clone(), dice.random_range(0..list.len()));
         let changed = mover.shake(&mut list, position, 20, dice);
-        assert_eq!((&list[..changed.start], &list[changed.end..]), (&before[..changed.start], &before[changed.end..]));
+        assert_eq!(
+            (&list[..changed.start], &list[changed.end..]),
+            (&before[..changed.start], &before[changed.end..])
+        );
         let place = |task| list.iter().position(|&other| other == task).unwrap();
         assert!(problem.waiting_links().all(|link| place(link.from) < place(link.to)));
     }

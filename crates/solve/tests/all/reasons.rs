@@ -20,7 +20,8 @@ fn remedies(problem: &Problem) -> Vec<String> {
 }
 
 fn among_harmless_tasks(tasks: &str) -> Problem {
-    let harmless = (0..200).map(|number| format!("  h{number}: {{duration: 1, needs: {{pit: 1}}, deadline: 500}}\n"));
+    let harmless =
+        (0..200).map(|number| format!("  h{number}: {{duration: 1, needs: {{pit: 1}}, deadline: 500}}\n"));
     problem(&format!("resources: {{pit: 1, crew: 9}}\ntasks:\n{}{tasks}", harmless.collect::<String>()))
 }
 
@@ -35,10 +36,14 @@ fn too_large_a_need_names_both_numbers() {
 
 #[test]
 fn a_shortage_is_found_among_harmless_tasks() {
-    let tight = ["a", "b", "c"].map(|id| format!("  {id}: {{duration: 4, needs: {{pit: 1}}, deadline: 10}}\n"));
+    let tight =
+        ["a", "b", "c"].map(|id| format!("  {id}: {{duration: 4, needs: {{pit: 1}}, deadline: 10}}\n"));
     let problem = among_harmless_tasks(&tight.concat());
     let reason = refuted(&problem);
-    assert_eq!(reason.text, "between 0 and 10, `a`, `b`, `c` need 12 of `pit`, which has only 10 to give: 2 lacking");
+    assert_eq!(
+        reason.text,
+        "between 0 and 10, `a`, `b`, `c` need 12 of `pit`, which has only 10 to give: 2 lacking"
+    );
     let remedies = remedies(&problem);
     assert_eq!(remedies[0], "the deadline of `project` 2 later (at 12)");
     assert!(remedies[1].starts_with("1 more of `pit` from 0 to "), "{remedies:?}");
@@ -51,7 +56,10 @@ fn a_clash_that_no_sum_shows_is_shrunk_to_its_tasks() {
         "  a: {duration: 6, needs: {pit: 1, crew: 1}, deadline: 10}
   b: {duration: 1, needs: {pit: 1}, release: 4, deadline: 6}",
     );
-    assert_eq!(refuted(&problem).text, "there is no way to do `a`, `b` with what there is of `pit` between 0 and 10");
+    assert_eq!(
+        refuted(&problem).text,
+        "there is no way to do `a`, `b` with what there is of `pit` between 0 and 10"
+    );
 }
 
 #[test]
@@ -69,7 +77,9 @@ tasks: {coat: {duration: 6h, pause: false, needs: {paint: 1}}}",
 
 #[test]
 fn one_person_cannot_fill_two_needs() {
-    let problem = problem("{people: {one: {skills: [weld, fit]}}, tasks: {a: {duration: 1, needs: {weld: 1, fit: 1}}}}");
+    let problem = problem(
+        "{people: {one: {skills: [weld, fit]}}, tasks: {a: {duration: 1, needs: {weld: 1, fit: 1}}}}",
+    );
     let text = "`a` needs 1 of `weld` and 1 of `fit` at once, but there is only 1 who can do either";
     assert_eq!(refuted(&problem).text, text);
     assert_eq!(remedies(&problem), ["1 more of `weld`", "1 more of `fit`"]);
@@ -91,7 +101,9 @@ tasks:
 
 #[test]
 fn a_budget_or_stock_is_raised_by_just_enough() {
-    let poor = problem("{budgets: {cash: 4}, tasks: {a: {duration: 1, spends: {cash: 5}}, b: {duration: 1, spends: {cash: 10}}}}");
+    let poor = problem(
+        "{budgets: {cash: 4}, tasks: {a: {duration: 1, spends: {cash: 5}}, b: {duration: 1, spends: {cash: 10}}}}",
+    );
     assert_eq!(remedies(&poor), ["11 more of `cash`"]);
     let bare = problem("{stock: {wheel: 1}, tasks: {a: {duration: 1, takes: {wheel: 4}}}}");
     assert_eq!(remedies(&bare), ["3 more of `wheel`"]);
@@ -111,7 +123,10 @@ jobs:
 fn remedies_name_the_deadline_and_the_day() {
     let remedies = remedies(&problem(TIGHT_TUESDAY));
     assert_eq!(remedies[0], "the deadline of `light` 18h later (at Wed 2027-01-13 10:00)");
-    assert!(remedies[1].starts_with("1 more of `mechanic` from Tue") && remedies[1].contains("to Tue"), "{remedies:?}");
+    assert!(
+        remedies[1].starts_with("1 more of `mechanic` from Tue") && remedies[1].contains("to Tue"),
+        "{remedies:?}"
+    );
 }
 
 #[test]
@@ -121,7 +136,10 @@ fn the_lighter_job_is_let_run_late() {
     let light = JobId::at(1);
     let task = problem.jobs[light].tasks[1];
     assert_eq!(late, [Late { job: light, deadline: problem.tasks[task].deadline, by: 18 * 60 }]);
-    assert_eq!((moved.tasks[task].due, moved.tasks[task].deadline), (late[0].deadline, late[0].deadline + 18 * 60));
+    assert_eq!(
+        (moved.tasks[task].due, moved.tasks[task].deadline),
+        (late[0].deadline, late[0].deadline + 18 * 60)
+    );
     assert_eq!(check_schedule(&moved, &schedule), []);
 }
 
