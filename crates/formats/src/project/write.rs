@@ -1,0 +1,232 @@
+//! Writes a problem or a plan for Project. Posted arcs are links, so Project keeps the plan safe as dates move.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use elbowroom_model::spec::LinkKind;
+use elbowroom_model::*;
+use jiff::civil::{DateTime, date};
+
+use super::tree::Element;
+use super::{LINK_KINDS, weeks};
+use crate::features::{Feature, lacking};
+
+/// The UID of the calendar that is always open.
+const ALWAYS: usize = 1;
+
+/// A problem's tasks with their choices and dates.
+pub struct Dated<'a> {
+    pub problem: &'a Problem,
+    pub choices: &'a Choices,
+    pub posted: &'a [Precedence],
+    /// Each task's start and end. An opening marker spans its group.
+    pub spans: &'a ByTask<(Time, Time)>,
+    /// Whether the starts are decisions, which Project must then keep.
+    pub is_fixed: bool,
+    /// Who does a task, for its notes.
+    pub crew: &'a dyn Fn(TaskId) -> Vec<String>,
+}
+
+/// A row of Project's outline.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Row {
+    /// A job that has no markers.
+    Job(JobId),
+    Task(TaskId),
+}
+
+struct Writer<'a> {
+    dated: &'a Dated<'a>,
+    clocks: ByTask<Clock>,
+    calendars: Vec<Option<Arc<Calendar>>>,
+    /// With their levels. A row's UID is its position from 1.
+    rows: Vec<(Row, usize)>,
+    uids: ByTask<usize>,
+    warnings: Vec<String>,
+}
+
+/// The file, and warnings of what it leaves out.
+pub fn write(dated: &Dated) -> (String, Vec<String>) {
+    let problem = dated.problem;
+    let mut writer = Writer::new(dated);
+    let (mut links, mut assignments) = (writer.links(), Vec::new());
+    let mut tasks = Vec::new();
+    for (uid, (row, level)) in (1..).zip(writer.rows.clone()) {
+        let mut element = writer.task(uid, row, level);
+        element.children.extend(links.remove(&uid).unwrap_or_default());
+        tasks.push(element);
+        let Row::Task(task) = row else { continue };
+        for need in &problem.tasks[task].modes[dated.choices[task].mode].needs {
+            let work = writer.duration(writer.clocks[task].duration * Time::from(need.units));
+            let assignment = Element::new("Assignment").with("UID", assignments.len() + 1).with("TaskUID", uid);
+            assignments.push(assignment.with("ResourceUID", need.resource.index() + 1).with("Units", need.units).with("Work", work));
+        }
+    }
+    let resources = (1..).zip(problem.resources.iter()).map(|(uid, Resource { name, pools })| {
+        let units: Units = pools.iter().map(|&pool| problem.pools[pool].capacity).sum();
+        let resource = Element::new("Resource").with("UID", uid).with("ID", uid).with("Name", name);
+        resource.with("Type", 1).with("MaxUnits", units)
+    });
+    let week = (7.0 * 1440.0 / writer.minutes(1)) as Time;
+    let (first, last) = dated.spans.iter().fold((0, 0), |(first, last), span| (span.0.min(first), span.1.max(last)));
+    let span = (first - week, last.min(first + 5200 * week) + 26 * week);
+    let calendar = |(uid, calendar): (usize, &Option<Arc<Calendar>>)| weeks::calendar(uid, calendar.as_deref(), span, &|time| writer.local(time));
+    let project = Element::new("Project")
+        .with("SaveVersion", 14)
+        .with_some("Title", problem.spec.name.as_ref())
+        .with("ScheduleFromStart", 1)
+        .with("StartDate", writer.local(0))
+        .with("CalendarUID", ALWAYS)
+        .with("NewTasksAreManual", 0)
+        .with_list("Calendars", (1..).zip(&writer.calendars).map(calendar))
+        .with_list("Tasks", tasks)
+        .with_list("Resources", resources)
+        .with_list("Assignments", assignments);
+    let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n".to_owned();
+    project.write(0, &mut text);
+    (text.replacen("<Project>", "<Project xmlns=\"http://schemas.microsoft.com/project\">", 1), writer.warnings)
+}
+
+impl<'a> Writer<'a> {
+    fn new(dated: &'a Dated<'a>) -> Self {
+        use Feature::*;
+        let problem = dated.problem;
+        let lost = [MaximumLags, Modes, People, DistinctUnits, Setups, Stock, Budgets, Zones, Unbroken, Uncertainty, Weights, Teams, Meta];
+        let kept = if dated.posted.is_empty() { "" } else { "; the choices and the order that follow from them are kept" };
+        let mut warnings: Vec<_> = lacking(problem, "Project", &lost).map(|cause| cause + kept).into_iter().collect();
+        if !problem.timescale.has_dates() {
+            warnings.push("Project needs dates, so a unit of time is an hour, from 2001-01-01".to_owned());
+        }
+        let (mut members, mut has_markers) = (BTreeMap::<Option<Row>, Vec<Row>>::new(), problem.jobs.map(|_| None));
+        for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Opens { .. })) {
+            task.job.into_iter().filter(|&job| problem.jobs[job].id == task.id).for_each(|job| has_markers[job] = Some(Row::Task(id)));
+        }
+        let row_of = |job: JobId| has_markers[job].or(problem.spec.jobs.contains_key(&problem.jobs[job].id).then_some(Row::Job(job)));
+        members.insert(None, problem.jobs.ids().filter_map(row_of).collect());
+        for (id, task) in problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. })) {
+            let parent = task.within.map(Row::Task).or(task.job.and_then(row_of));
+            members.entry(parent).or_default().extend(Some(Row::Task(id)).filter(|&row| Some(row) != parent));
+        }
+        let mut pending: Vec<_> = members[&None].iter().rev().map(|&row| (row, 1)).collect();
+        let (mut rows, mut uids) = (Vec::new(), problem.tasks.map(|_| 0));
+        while let Some((row, level)) = pending.pop() {
+            rows.push((row, level));
+            if let Row::Task(task) = row {
+                (uids[task], uids[problem.freed_by(task)]) = (rows.len(), rows.len());
+            }
+            pending.extend(members.get(&Some(row)).into_iter().flatten().rev().map(|&row| (row, level + 1)));
+        }
+        Self { dated, clocks: problem.clocks(dated.choices), calendars: vec![None], rows, uids, warnings }
+    }
+
+    fn minutes(&self, ticks: Time) -> f64 {
+        let scale = &self.dated.problem.timescale;
+        scale.number(ticks) * if scale.has_dates() { 1.0 } else { 60.0 }
+    }
+
+    fn local(&self, time: Time) -> DateTime {
+        let undated = || DateTime::from(date(2001, 1, 1)).saturating_add(jiff::SignedDuration::from_secs((self.minutes(time) * 60.0) as i64));
+        self.dated.problem.timescale.local(time).unwrap_or_else(undated)
+    }
+
+    fn duration(&self, ticks: Time) -> String {
+        let seconds = (self.minutes(ticks) * 60.0).round() as i64;
+        format!("PT{}H{}M{}S", seconds / 3600, seconds / 60 % 60, seconds % 60)
+    }
+
+    fn warn(&mut self, warning: &str) {
+        if !self.warnings.iter().any(|known| known == warning) {
+            self.warnings.push(warning.to_owned());
+        }
+    }
+
+    /// Each task's predecessors, by its UID. Posted arcs come first, since Project allows one link between two tasks.
+    fn links(&mut self) -> BTreeMap<usize, Vec<Element>> {
+        let (problem, mut links, mut seen) = (self.dated.problem, BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+        let is_outline = |link: &Link| {
+            matches!(problem.tasks[link.from].role, Role::Opens { .. }) || matches!(problem.tasks[link.to].role, Role::Closes { .. })
+        };
+        let own = problem.links.iter().copied().filter(|link| !link.is_maximum && !is_outline(link));
+        for link in self.dated.posted.iter().map(|arc| arc.link()).chain(own) {
+            let (from, to) = (self.uids[link.from], self.uids[link.to]);
+            if *seen.entry((from, to)).or_insert(link) != link {
+                self.warn("Project allows one link between two tasks, so further ones are left out");
+            }
+            if links.values().len() > 0 && links.get(&to).is_some_and(|known| known.iter().any(|other: &Element| other.code("PredecessorUID") == Ok(from as i64))) {
+                continue;
+            }
+            if link.lag != 0 && link.calendar.is_some_and(|id| Some(problem.calendars.get(id)) != self.clocks[link.to].calendar.as_ref()) {
+                self.warn("Project counts every working lag in the calendar of the later task");
+            }
+            let kind = match (link.from_anchor, link.to_anchor) {
+                (Anchor::End, Anchor::Start) => LinkKind::FinishStart,
+                (Anchor::Start, Anchor::Start) => LinkKind::StartStart,
+                (Anchor::End, Anchor::End) => LinkKind::FinishFinish,
+                (Anchor::Start, Anchor::End) => LinkKind::StartFinish,
+            };
+            let element = Element::new("PredecessorLink")
+                .with("PredecessorUID", from)
+                .with_some("Type", LINK_KINDS.iter().position(|&known| known == kind))
+                .with("CrossProject", 0)
+                .with("LinkLag", (self.minutes(link.lag) * 10.0).round())
+                .with("LagFormat", if link.calendar.is_none() && link.lag != 0 { 6 } else { 5 });
+            links.entry(to).or_default().push(element);
+        }
+        links
+    }
+
+    fn task(&mut self, uid: usize, row: Row, level: usize) -> Element {
+        let Dated { problem, spans, .. } = *self.dated;
+        let (id, (start, end)) = match row {
+            Row::Task(task) => (&problem.tasks[task].id, spans[task]),
+            Row::Job(job) => {
+                let spans = problem.jobs[job].tasks.iter().map(|&task| spans[task]);
+                (&problem.jobs[job].id, spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or_default())
+            }
+        };
+        let leaf = match row {
+            Row::Task(task) if problem.freed_by(task) == task => Some(task),
+            _ => None,
+        };
+        let label = leaf.and_then(|task| problem.labels.get(task.index()));
+        let name = label.map_or_else(|| problem.spec.jobs.get(id)?.name.as_ref(), |label| label.name.as_ref());
+        let element = Element::new("Task")
+            .with("UID", uid)
+            .with("ID", uid)
+            .with("Name", name.unwrap_or(id))
+            .with("Active", 1)
+            .with("Manual", 0)
+            .with("Type", 1)
+            .with("WBS", id)
+            .with("OutlineLevel", level)
+            .with("Start", self.local(start))
+            .with("Finish", self.local(end))
+            .with("Duration", self.duration(leaf.map_or(end - start, |task| self.clocks[task].duration)))
+            .with("DurationFormat", 5)
+            .with("EffortDriven", 0)
+            .with("Milestone", u8::from(leaf.is_some() && start == end))
+            .with("Summary", u8::from(leaf.is_none()));
+        let Some(task) = leaf else { return element };
+        let (stated, calendar, crew) = (&problem.tasks[task], &self.clocks[task].calendar, (self.dated.crew)(task));
+        let known = self.calendars.iter().position(|known| known == calendar).unwrap_or(self.calendars.len());
+        self.calendars.extend((known == self.calendars.len()).then(|| calendar.clone()));
+        let (started, finished) = label.map_or((None, None), |label| (label.started, label.finished));
+        let (constraint, date) = match (stated.release, stated.latest_start) {
+            _ if started.is_some() => (0, None),
+            (release, latest) if release == latest => (2, Some(release)),
+            _ if self.dated.is_fixed => (4, Some(start)),
+            (release @ 1.., _) => (4, Some(release)),
+            _ => (0, None),
+        };
+        element
+            .with_some("ActualStart", started.map(|time| self.local(time)))
+            .with_some("ActualFinish", finished.map(|time| self.local(time)))
+            .with("RemainingDuration", self.duration(if finished.is_some() { 0 } else { self.clocks[task].duration }))
+            .with("ConstraintType", constraint)
+            .with("CalendarUID", known + ALWAYS)
+            .with_some("ConstraintDate", date.map(|time| self.local(time)))
+            .with_some("Deadline", (stated.promise() < NEVER).then(|| self.local(stated.promise())))
+            .with("IgnoreResourceCalendar", 1)
+            .with_some("Notes", (!crew.is_empty()).then(|| crew.join(", ")))
+    }
+}

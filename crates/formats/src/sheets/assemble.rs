@@ -1,0 +1,186 @@
+//! Puts the records of all tables together as one native document.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value, json};
+
+use super::cells::{Kind, decode};
+use super::columns::Subject;
+use super::tables::{self, Record, Table};
+use super::{Grid, assume, error_at, tasks};
+use crate::error::Parsed;
+use crate::{Document, FileError, Origin, Place, native};
+
+/// The document so far, as JSON.
+#[derive(Default)]
+pub(super) struct Assembly {
+    pub root: Value,
+    pub origin: Origin,
+    pub warnings: Vec<FileError>,
+    /// The resources, skills and people, by their names in lower case.
+    pub supply: FxHashMap<String, String>,
+}
+
+pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Document> {
+    let mut assembly = Assembly { warnings, ..Assembly::default() };
+    let (mut settings, mut tables) = (Record::new(Place::Line(1)), Vec::new());
+    for grid in grids {
+        tables.extend(tables::read(grid, &mut settings, &mut assembly.warnings)?);
+    }
+    if !tables.iter().any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty()) {
+        return Err(FileError::new("no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each"));
+    }
+    assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
+    let counts_days = assume::counts_days(&tables);
+    settings.sources.iter().for_each(|(column, place, _)| assembly.origin.mark(&[column.0], place.clone()));
+    assembly.root = settings.fields.into();
+    let (mut work, rest): (Vec<_>, Vec<_>) =
+        tables.into_iter().partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
+    rest.into_iter().try_for_each(|table| assembly.add_table(table))?;
+    work.sort_by_key(|table| table.subject == Subject::Modes);
+    tasks::add(&mut assembly, work)?;
+
+    let Assembly { root, origin, mut warnings, .. } = assembly;
+    let mut spec = native::from_value(root).map_err(|error| origin.remark(&error))?;
+    if counts_days {
+        assume::working_day(&mut spec, &mut warnings);
+    }
+    assume::resources(&mut spec, &mut warnings);
+    assume::shifts(&mut spec);
+    Ok(Document { spec, origin, warnings, ..Document::default() })
+}
+
+impl Assembly {
+    /// The value at a path, made if need be. Whatever else is in the way is replaced.
+    pub fn at(&mut self, path: &[impl AsRef<str>]) -> &mut Value {
+        path.iter().fold(&mut self.root, |value, key| {
+            if !value.is_object() {
+                *value = Map::new().into();
+            }
+            &mut value[key.as_ref()]
+        })
+    }
+
+    /// Notes where a record's cells are, and returns its fields, with the cells that are not ours under `meta`.
+    pub fn marked(&mut self, path: &[String], record: Record) -> Map<String, Value> {
+        let Record { mut fields, others, place, sources } = record;
+        self.origin.mark(path, place);
+        for (column, place, _) in sources {
+            let key = match column.0 {
+                "fixed_start" => "start",
+                "arrival" => "release",
+                "departure" => "deadline",
+                key => key,
+            };
+            if let Some(value) = fields.shift_remove(column.0) {
+                fields.insert(key.to_owned(), value);
+                self.origin.mark(&[path, &[key.to_owned()]].concat(), place);
+            }
+        }
+        if !others.is_empty()
+            && let Value::Object(meta) = fields.entry("meta").or_insert_with(|| json!({}))
+        {
+            meta.extend(others.into_iter().map(|(heading, text)| (heading, text.into())));
+        }
+        fields
+    }
+
+    /// Says what becomes of the columns that are not ours.
+    pub fn tell_others(&mut self, table: &mut Table) {
+        let is_kept = table.subject.columns().iter().any(|column| column.0 == "meta");
+        if !is_kept {
+            table.records.iter_mut().for_each(|record| record.others.clear());
+        }
+        if let Some((_, place)) = table.others.first() {
+            let names: Vec<_> = table.others.iter().map(|(heading, _)| format!("`{heading}`")).collect();
+            let (names, fate) = (elbowroom_model::check::abridged(&names, ", "), if is_kept { "kept as `meta`" } else { "left out" });
+            self.warnings.push(error_at(place.clone(), format!("not used for planning, and {fate}: {names}")));
+        }
+    }
+
+    fn add_table(&mut self, mut table: Table) -> Parsed {
+        self.tell_others(&mut table);
+        let (subject, first) = (table.subject, &table.subject.columns()[0]);
+        let key = [first.0, "id", "name"].into_iter().find(|key| table.has(key)).unwrap_or(first.0);
+        let mut rows: elbowroom_model::spec::Map<Vec<Record>> = Default::default();
+        for mut record in table.records {
+            let name = record.take_text(key).ok_or_else(|| record.error(key, format!("this row has no `{}`", first.heading())))?;
+            record.take("id");
+            let same = rows.entry(name.clone()).or_default();
+            let adds_up = |record: &Record| ["unit", "calendar", "closed"].iter().any(|&key| record.fields.contains_key(key));
+            let may_repeat = subject == Subject::Calendars || subject == Subject::Resources && (adds_up(&record) || same.iter().any(adds_up));
+            if !same.is_empty() && !may_repeat {
+                return Err(record.error(key, format!("`{name}` is given twice; rename or remove one")));
+            }
+            same.push(record);
+        }
+        for (name, records) in rows.drain(..) {
+            let (path, place) = ([subject.name().to_lowercase(), name.clone()], records[0].place.clone());
+            let value = self.entry(subject, &path, records)?;
+            if matches!(subject, Subject::Resources | Subject::People) {
+                let skills = value["skills"].as_array().into_iter().flatten().filter_map(Value::as_str);
+                self.supply.extend(skills.chain([&*name]).map(|name| (name.to_lowercase(), name.to_owned())));
+            }
+            if !std::mem::replace(self.at(&path), value).is_null() {
+                return Err(error_at(place, format!("`{name}` is also on another sheet; rename or remove one")));
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&mut self, subject: Subject, path: &[String], mut records: Vec<Record>) -> Parsed<Value> {
+        match subject {
+            Subject::Calendars => return self.calendar(path, records),
+            Subject::Resources if records.len() > 1 || records[0].fields.contains_key("unit") => return Ok(self.units(path, records)),
+            Subject::Budgets if !records[0].fields.contains_key("limit") => return Err(records[0].error("limit", "this budget has no `Limit`")),
+            _ => {}
+        }
+        let mut fields = self.marked(path, records.swap_remove(0));
+        let short = ["units", "initial", "limit"].into_iter().find(|&key| fields.len() == 1 && fields.contains_key(key));
+        Ok(short.and_then(|key| fields.shift_remove(key)).unwrap_or_else(|| fields.into()))
+    }
+
+    /// A resource with a row for each unit, or for each shift.
+    fn units(&mut self, path: &[String], records: Vec<Record>) -> Value {
+        let (mut entries, mut common) = (Vec::new(), Map::new());
+        self.origin.mark(path, records[0].place.clone());
+        for (index, record) in records.into_iter().enumerate() {
+            let mut entry = self.marked(&[path, &[index.to_string()]].concat(), record);
+            common.extend(["setup", "meta"].into_iter().filter_map(|key| entry.shift_remove_entry(key)));
+            let name = entry.shift_remove("unit");
+            entry.extend(name.map(|name| ("name".to_owned(), name)));
+            entries.push(Value::from(entry));
+        }
+        if common.is_empty() {
+            return entries.into();
+        }
+        common.insert("units".to_owned(), entries.into());
+        common.into()
+    }
+
+    /// The lists of a calendar's rows add up.
+    fn calendar(&mut self, path: &[String], records: Vec<Record>) -> Parsed<Value> {
+        let mut calendar = Map::new();
+        for mut record in records {
+            let (days, from, to) = (record.take_text("days"), record.take_text("from"), record.take_text("to"));
+            let times = match (from, to, &days) {
+                (Some(from), Some(to), _) => Some(format!("{from}-{to}")),
+                (None, None, None) => None,
+                (None, None, Some(_)) if let Some(Value::Array(hours)) = record.take("hours") => {
+                    Some(hours.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "))
+                }
+                _ => return Err(record.error("from", "a shift needs both `From` and `To`")),
+            };
+            if let Some(times) = times {
+                let hours = decode(&format!("{} {times}", days.as_deref().unwrap_or("daily")), Kind::Hours);
+                record.fields.insert("hours".to_owned(), hours.map_err(|cause| record.error("days", cause))?);
+            }
+            for (key, value) in self.marked(path, record) {
+                match (calendar.get_mut(&key), value) {
+                    (Some(Value::Array(known)), Value::Array(more)) => known.extend(more),
+                    (_, value) => drop(calendar.insert(key, value)),
+                }
+            }
+        }
+        Ok(calendar.into())
+    }
+}

@@ -1,0 +1,207 @@
+//! Between the text of one cell and a value of the native format.
+
+use serde_json::{Map, Value};
+
+use super::Cell;
+use crate::native::{self, Syntax};
+
+/// What no other spelling can hold, such as a name that ends in a space, is written as JSON after this.
+const ESCAPE: &str = "json:";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Text,
+    Number,
+    Flag,
+    Moment,
+    Length,
+    /// A length, or least, likely and most.
+    Duration,
+    /// A number, or names.
+    Units,
+    /// `a, b`, or links such as `3FS+2d, 4SS`.
+    Names,
+    Hours,
+    Periods,
+    /// `pit: 1, mechanic: 2`, or `pit, 2 x mechanic`.
+    Amounts,
+    /// `power: off`.
+    Pairs,
+    /// YAML on one line.
+    Flow,
+}
+
+/// Whether a cell says that there is nothing to say.
+pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
+    text.is_empty() || kind != Kind::Text && matches!(&*text.to_lowercase(), "-" | "–" | "—" | "n/a" | "na" | "none" | "null")
+}
+
+pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
+    if let Some(value) = text.strip_prefix(ESCAPE).and_then(|json| serde_json::from_str(json).ok()) {
+        return Ok(value);
+    }
+    let flow = |text: &str| native::parse::<Value>(text, Syntax::Yaml).map_err(|error| error.message);
+    let list = |items: Vec<String>| Ok(items.into());
+    match kind {
+        Kind::Text => Ok(text.into()),
+        _ if text.starts_with(['[', '{']) => flow(text),
+        Kind::Flow => Ok(text.into()),
+        Kind::Number => number(text)?.ok_or_else(|| format!("expected a number, found `{text}`")),
+        Kind::Flag => match &*text.to_lowercase() {
+            "yes" | "y" | "true" | "x" | "1" | "ja" | "waar" | "wahr" | "oui" | "vrai" => Ok(true.into()),
+            "no" | "n" | "false" | "0" | "nee" | "nein" | "onwaar" | "falsch" | "non" | "faux" => Ok(false.into()),
+            _ => Err(format!("expected yes or no, found `{text}`")),
+        },
+        Kind::Duration if text.matches(['/', ';']).count() == 2 || text.matches(", ").count() == 2 => {
+            text.replace(", ", "/").split(['/', ';']).map(|part| decode(part.trim(), Kind::Length)).collect()
+        }
+        Kind::Moment | Kind::Length | Kind::Duration if text.ends_with('%') => Ok(text.into()),
+        Kind::Moment | Kind::Length | Kind::Duration => Ok(number(text)?.unwrap_or_else(|| text.into())),
+        Kind::Units => number(text)?.map_or_else(|| list(split(text, |_, _| true)), Ok),
+        Kind::Names if text.split(' ').all(|word| word.parse::<u32>().is_ok()) => list(text.split(' ').map(Into::into).collect()),
+        Kind::Names => list(split(text, |before, after| !is_decimal_lag(before, after))),
+        Kind::Hours => list(split(text, |before, after| digits(before) > 0 && after.trim_start().starts_with(char::is_alphabetic))),
+        Kind::Periods => list(split(text, |before, after| [before, after].iter().all(|side| digits(side) >= 5 || side.contains("..")))),
+        Kind::Amounts | Kind::Pairs if text.contains(": [") || text.contains(": {") => flow(&format!("{{{text}}}")),
+        Kind::Amounts | Kind::Pairs => pairs(text, kind),
+    }
+}
+
+fn digits(text: &str) -> usize {
+    text.bytes().take(200).filter(u8::is_ascii_digit).count()
+}
+
+/// A whole number is written without a fraction, as the native format has it.
+fn value_of(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
+}
+
+/// Takes a decimal comma and a percent sign, but never guesses what `1,500` means.
+fn number(text: &str) -> Result<Option<Value>, String> {
+    let (figure, divisor) = text.strip_suffix('%').map_or((text, 1.0), |figure| (figure, 100.0));
+    let figure = figure.trim().replace('−', "-").replace(['\u{a0}', '\u{202f}'], "");
+    if has_thousands_mark(&figure, ',') {
+        return Err(either_way(text));
+    }
+    let parsed = figure.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite());
+    Ok(parsed.map(|number| value_of(number / divisor)))
+}
+
+pub(super) fn has_thousands_mark(text: &str, mark: char) -> bool {
+    text.split_once(mark).is_some_and(|(whole, part)| {
+        matches!(whole.parse(), Ok(1..=999u32)) && part.len() == 3 && digits(part) == 3
+    })
+}
+
+pub(super) fn either_way(text: &str) -> String {
+    let (whole, decimal) = (text.replace([',', '.'], ""), text.replace(',', "."));
+    format!("`{text}` could be {whole} or a number with decimals; write {whole} or {decimal}0")
+}
+
+/// Cuts at each semicolon and line break, and at each comma that `is_cut` accepts, given the text on both sides.
+fn split(text: &str, is_cut: impl Fn(&str, &str) -> bool) -> Vec<String> {
+    let mut items: Vec<String> = Vec::new();
+    for part in text.split([';', '\n']) {
+        for (index, piece) in part.split(',').enumerate() {
+            match items.last_mut().filter(|last| index > 0 && !is_cut(last, piece)) {
+                Some(last) => last.extend([",", piece]),
+                None => items.push(piece.to_owned()),
+            }
+        }
+    }
+    items.iter().map(|item| item.trim().to_owned()).filter(|item| !item.is_empty()).collect()
+}
+
+/// Whether the comma between these is the one in `3FS+1,5d`.
+fn is_decimal_lag(before: &str, after: &str) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    before.ends_with(is_digit)
+        && before.trim_end_matches(is_digit).ends_with(['+', '-'])
+        && after.starts_with(is_digit)
+        && elbowroom_model::time::parse_length(after).is_some_and(|length| length.has_unit)
+}
+
+fn pairs(text: &str, kind: Kind) -> Result<Value, String> {
+    let mut entries = Map::new();
+    for item in split(text, |_, _| true) {
+        let (name, value) = match (item.rsplit_once([':', '=']), kind) {
+            (Some((name, value)), Kind::Amounts) => (name, number(value.trim())?.unwrap_or_else(|| value.trim().into())),
+            (Some((name, value)), _) => (name, value.trim().into()),
+            (None, Kind::Amounts) => counted(&item).unwrap_or((&item, 1.into())),
+            (None, _) => return Err(format!("expected `name: value`, found `{item}`")),
+        };
+        if entries.insert(name.trim().to_owned(), value).is_some() {
+            return Err(format!("`{0}` is given twice; for two of them write `{0}: 2`", name.trim()));
+        }
+    }
+    Ok(entries.into())
+}
+
+/// Reads `2 fitter`, `2x fitter`, `fitter x2`, `fitter (2)` and `fitter[200%]`. In `fitter 2` the number is part of a name.
+fn counted(item: &str) -> Option<(&str, Value)> {
+    let amount = |text: &str| number(text.trim_matches([' ', 'x', '×', '*'])).ok().flatten();
+    let leading = || {
+        let (count, name) = item.split_once(' ')?;
+        Some((["x ", "× ", "* "].iter().find_map(|sign| name.strip_prefix(sign)).unwrap_or(name), amount(count)?))
+    };
+    let (bracketed, signed) = (item.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '['])), item.rsplit_once(" x"));
+    let trailing = bracketed.or(signed).or(item.rsplit_once(['×', '*']));
+    trailing.and_then(|(name, count)| Some((name, amount(count)?))).or_else(leading)
+}
+
+/// The plainest spelling that reads back as the same value.
+pub(super) fn encode(value: &Value, kind: Kind) -> Cell {
+    let joined = |items: &[Value], gap| items.iter().map(bare).collect::<Vec<_>>().join(gap);
+    let plain = match (value, kind) {
+        // A spreadsheet keeps 15 digits.
+        (Value::Number(number), _) if kind != Kind::Flow && digits(&number.to_string()) <= 15 => {
+            return Cell::Number(number.as_f64().unwrap_or_default());
+        }
+        (Value::String(text), Kind::Moment) if let Some(moment) = as_moment(text) => return moment,
+        (Value::Bool(flag), _) => if *flag { "yes" } else { "no" }.to_owned(),
+        (Value::Array(items), Kind::Hours | Kind::Periods) => joined(items, "; "),
+        (Value::Array(items), Kind::Names | Kind::Units) => joined(items, ", "),
+        (Value::Object(entries), Kind::Amounts | Kind::Pairs) => {
+            entries.iter().map(|(name, value)| format!("{name}: {}", bare(value))).collect::<Vec<_>>().join(", ")
+        }
+        _ => bare(value),
+    };
+    let is_faithful = |text: &String| {
+        let is_special = text.trim() != text || text.contains(char::is_control) || super::tables::is_remark(text);
+        !is_special && !is_blank(text, kind) && decode(text, kind).as_ref() == Ok(value)
+    };
+    let found = Some(plain).filter(is_faithful).or_else(|| Some(flow(value)).filter(is_faithful));
+    Cell::Text(found.unwrap_or_else(|| format!("{ESCAPE}{value}")))
+}
+
+/// Midnight stays text, since a date cell cannot tell it from the whole day.
+fn as_moment(text: &str) -> Option<Cell> {
+    let moment: jiff::civil::DateTime = text.parse().ok()?;
+    let cell = Cell::Moment(moment);
+    ((1950..3000).contains(&moment.year()) && !text.ends_with(" 00:00") && cell.text() == text).then_some(cell)
+}
+
+fn bare(value: &Value) -> String {
+    value.as_str().map_or_else(|| flow(value), str::to_owned)
+}
+
+fn flow(value: &Value) -> String {
+    let word = |text: &str| {
+        let is_safe = text.chars().all(|letter| letter.is_alphanumeric() || " -_.:".contains(letter))
+            && text.starts_with(char::is_alphanumeric)
+            && !text.contains(": ")
+            && !text.ends_with([' ', ':'])
+            && text.parse::<f64>().is_err()
+            && !["true", "false", "null"].contains(&&*text.to_lowercase());
+        if is_safe { text.to_owned() } else { Value::from(text).to_string() }
+    };
+    match value {
+        Value::String(text) => word(text),
+        Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
+        Value::Object(entries) => {
+            let entries: Vec<_> = entries.iter().map(|(key, value)| format!("{}: {}", word(key), flow(value))).collect();
+            format!("{{{}}}", entries.join(", "))
+        }
+        other => other.to_string(),
+    }
+}
