@@ -30,12 +30,7 @@ pub fn heading(problem: &Problem, jobs: usize) -> String {
 
 /// The jobs, worst first.
 pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
-    let mut sorted: Vec<_> = jobs.iter().collect();
-    let slack = |job: &JobOutcome| job.slack.unwrap_or(f64::INFINITY);
-    let chance = |job: &JobOutcome| job.on_time.unwrap_or(1.0);
-    sorted.sort_by(|one, other| {
-        chance(one).total_cmp(&chance(other)).then(slack(one).total_cmp(&slack(other)))
-    });
+    let sorted = JobOutcome::worst_first(jobs);
     let row = |job: &JobOutcome| {
         vec![
             job.id.clone(),

@@ -57,12 +57,29 @@ impl Document {
         formats::parse(bytes.into(), format, "").and_then(Self::build).map_err(Error::input)
     }
 
+    /// A problem without tasks is only its document, and is fit for nothing but saving.
+    pub(crate) fn read_even_if_empty(path: &Path) -> Result<Self> {
+        let mut read = formats::read(path).map_err(Error::input)?;
+        if !(read.may_be_empty && read.spec.tasks.is_empty()) {
+            return Self::build(read).map_err(Error::input);
+        }
+        read.spec.format = Some(model::spec::FORMAT.to_owned());
+        let timescale =
+            model::Timescale::of(&read.spec).map_err(|error| Error::input(read.origin.locate(&error)))?;
+        let empty =
+            format!("{}: it has no tasks, so only its calendars and resources are converted", path.display());
+        let warnings = read.warnings.iter().map(ToString::to_string).chain([empty]).collect();
+        let model = model::Problem { spec: Arc::new(read.spec), timescale, ..Default::default() };
+        Ok(Self::from(&Problem::new(model, Vec::new(), warnings)))
+    }
+
     fn build(read: formats::Document) -> Result<Self, formats::FileError> {
-        let formats::Document { spec, stored, warnings, origin } = read;
+        let formats::Document { spec, stored, warnings, origin, .. } = read;
+        let posts = spec.posts.clone();
         let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
         let later = model.warnings.iter().map(|warning| origin.remark(warning));
         let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
-        let problem = Problem::new(model, warnings);
+        let problem = Problem::new(model, posts, warnings);
         match stored {
             None => Ok(Self::from(&problem)),
             Some(stored) => Self::with(&problem, &stored).map_err(|error| origin.locate_stored(&error)),

@@ -5,6 +5,7 @@ use elbowroom_model as model;
 use serde::Serialize;
 
 pub use crate::effort::with_threads;
+pub use crate::export::example::save_example;
 pub use crate::export::{check_output, write_file};
 use crate::{Plan, Problem};
 

@@ -42,6 +42,7 @@ mod schedule;
 mod textbook;
 
 pub use commands::check::{Fault, Verdict, check};
+pub use commands::convert::convert;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
 pub use commands::solve::{SolveOptions, solve};

@@ -1,11 +1,12 @@
 //! A checked problem.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use elbowroom_formats::native::{self, Syntax};
-use elbowroom_model::spec::{DEFAULT_SPREAD, Scalar};
+use elbowroom_model::spec::{DEFAULT_SPREAD, List, Scalar};
 use elbowroom_model::{self as model, Spec};
 use serde::{Serialize, Serializer};
 
@@ -16,6 +17,8 @@ use crate::{Document, Error, Result, SaveOptions};
 #[derive(Clone)]
 pub struct Problem {
     model: Arc<model::Problem>,
+    /// As the author stated them. The model's document also has those that were worked out.
+    posts: Arc<[List]>,
     warnings: Arc<[String]>,
 }
 
@@ -79,12 +82,21 @@ impl Problem {
         Document::from(self).save(path, &SaveOptions::default())
     }
 
-    pub(crate) fn new(model: model::Problem, warnings: Vec<String>) -> Self {
-        Self { model: Arc::new(model), warnings: warnings.into() }
+    pub(crate) fn new(model: model::Problem, posts: Vec<List>, warnings: Vec<String>) -> Self {
+        Self { model: Arc::new(model), posts: posts.into(), warnings: warnings.into() }
     }
 
     pub(crate) fn model(&self) -> &model::Problem {
         &self.model
+    }
+
+    /// The document as its author would go on editing it.
+    pub(crate) fn stated(&self) -> Cow<'_, Spec> {
+        let mut spec = Cow::Borrowed(&*self.model.spec);
+        if spec.posts != *self.posts {
+            spec.to_mut().posts = self.posts.to_vec();
+        }
+        spec
     }
 
     /// The problem whose document is this one's, changed.
@@ -92,7 +104,7 @@ impl Problem {
         let mut spec = Spec::clone(&self.model.spec);
         edit(&mut spec);
         let model = model::Problem::build(spec).map_err(|error| Error::Usage(error.to_string()))?;
-        Ok(Self { model: Arc::new(model), warnings: self.warnings.clone() })
+        Ok(Self { model: Arc::new(model), ..self.clone() })
     }
 
     /// The problem under the options `deadline` and `spread`. An earlier deadline of its own stays.
@@ -114,21 +126,17 @@ impl Problem {
 
     /// The document as a plan holds it: with the spread that was used, even if that is the default.
     pub(crate) fn embedded(&self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Embedded<'a> {
-            #[serde(flatten)]
-            spec: &'a Spec,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            spread: Option<f64>,
+        let mut spec = Cow::Borrowed(&*self.model.spec);
+        if spec.spread.is_none() {
+            spec.to_mut().spread = Some(DEFAULT_SPREAD);
         }
-        let spec = &*self.model.spec;
-        Embedded { spec, spread: spec.spread.is_none().then_some(DEFAULT_SPREAD) }
+        spec
     }
 }
 
 impl Serialize for Problem {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        self.model.spec.serialize(to)
+        self.stated().serialize(to)
     }
 }
 

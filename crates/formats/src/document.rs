@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Parsed;
 use crate::stored::Stored;
 use crate::text::{decode, shortened};
-use crate::{FileError, Format, Place, benchmarks, files, native, tms};
+use crate::{FileError, Format, Place, benchmarks, files, native, project, sheets, tms};
 
 /// What a file holds, not yet checked.
 #[derive(Debug, Default)]
@@ -19,6 +19,8 @@ pub struct Document {
     /// What the reader assumed or left out.
     pub warnings: Vec<FileError>,
     pub origin: Origin,
+    /// Whether a file without tasks is still worth converting, for its calendars or resources.
+    pub may_be_empty: bool,
 }
 
 /// Finds the place in the file of an error that is noticed after reading.
@@ -53,10 +55,15 @@ pub fn read_problem(path: &Path) -> Parsed<Problem> {
 pub fn parse(bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Document> {
     let mut bare = Origin { file: file.to_owned(), ..Origin::default() };
     let mut assumed = None;
-    let parsed = decode(bytes).and_then(|(text, warning)| {
-        (bare.text, assumed) = (text, warning);
-        parse_text(&bare.text, format)
-    });
+    let parsed = if matches!(format, Format::Xlsx | Format::Ods) {
+        let mut warnings = Vec::new();
+        sheets::workbook::grids(&bytes, &mut warnings).and_then(|grids| sheets::read(&grids, warnings))
+    } else {
+        decode(bytes).and_then(|(text, warning)| {
+            (bare.text, assumed) = (text, warning);
+            parse_text(&bare.text, format)
+        })
+    };
     let mut document = parsed.map_err(|error| bare.complete(error))?;
     document.warnings.extend(assumed.map(FileError::new));
     document.warnings.iter_mut().for_each(|warning| warning.file.clone_from(&bare.file));
@@ -69,6 +76,8 @@ fn parse_text(text: &str, format: Format) -> Parsed<Document> {
         Format::Yaml => native::read(text, native::Syntax::Yaml),
         Format::Json => native::read(text, native::Syntax::Json),
         Format::Tms => tms::read(text),
+        Format::Csv => sheets::read(&sheets::csv::grids(text)?, Vec::new()),
+        Format::Project => project::read(text),
         Format::ProGen => benchmarks::progen(text),
         Format::Patterson => benchmarks::patterson(text),
         Format::ProGenMax => benchmarks::progen_max(text),

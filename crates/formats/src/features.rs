@@ -40,7 +40,10 @@ impl Feature {
             Self::Calendars => ("calendars", !problem.calendars.is_empty()),
             Self::People => ("people", !problem.people.is_empty()),
             Self::Holds => ("holds", any(&|task| !task.is_work() && !task.modes[0].needs.is_empty())),
-            Self::Groups => ("groups", any(&|task| matches!(task.role, Role::Opens { .. }) && task.modes[0].needs.is_empty())),
+            Self::Groups => (
+                "groups",
+                any(&|task| matches!(task.role, Role::Opens { .. }) && task.modes[0].needs.is_empty()),
+            ),
             Self::Lags => ("lags", !problem.links.iter().all(Link::is_plain)),
             Self::MaximumLags => ("maximum lags", problem.links.iter().any(|link| link.is_maximum)),
             Self::Modes => ("modes", any(&|task| task.modes.len() > 1)),
@@ -58,7 +61,9 @@ impl Feature {
                 let is_uneven = |job: &Job| job.tasks.iter().any(|task| dates(task) != dates(&job.tasks[0]));
                 ("dates for single tasks", problem.jobs.iter().any(is_uneven))
             }
-            Self::Unbroken => ("tasks that cannot pause", any(&|task| task.start_rule == StartRule::Unbroken)),
+            Self::Unbroken => {
+                ("tasks that cannot pause", any(&|task| task.start_rule == StartRule::Unbroken))
+            }
             Self::Uncertainty => ("uncertainty", any(&|task| !task.modes.iter().all(is_usual))),
             Self::Weights => ("weights", problem.jobs.iter().any(|job| job.weight != 1.0)),
             Self::DueDates => ("due dates", any(&|task| task.due < NEVER)),
@@ -76,5 +81,6 @@ pub(crate) fn lacking(problem: &Problem, format: &str, features: &[Feature]) -> 
 }
 
 pub(crate) fn refuse(problem: &Problem, format: &str, features: &[Feature]) -> Result<(), String> {
-    lacking(problem, format, features).map_or(Ok(()), |cause| Err(format!("{cause}; write .yaml, .json or .xlsx instead")))
+    lacking(problem, format, features)
+        .map_or(Ok(()), |cause| Err(format!("{cause}; write .yaml, .json or .xlsx instead")))
 }

@@ -24,7 +24,8 @@ pub fn write(name: &str, scale: &Timescale, events: &[Event]) -> Result<String, 
         Ok::<_, String>(format!("{}{suffix}", instant.strftime("%Y%m%dT%H%M%S")))
     };
     let (zone, made) = (if scale.has_zone() { "Z" } else { "" }, stamp(0, "Z")?);
-    let mut lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Elbowroom//Roster//EN"].map(str::to_owned).to_vec();
+    let mut lines =
+        ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Elbowroom//Roster//EN"].map(str::to_owned).to_vec();
     lines.push(format!("X-WR-CALNAME:{}", escaped(name)));
     for Event { id, period, summary, description, location } in events {
         lines.extend([
@@ -35,7 +36,12 @@ pub fn write(name: &str, scale: &Timescale, events: &[Event]) -> Result<String, 
             format!("DTEND:{}", stamp(period.1, zone)?),
         ]);
         let texts = [("SUMMARY", summary), ("DESCRIPTION", description), ("LOCATION", location)];
-        lines.extend(texts.iter().filter(|(_, text)| !text.is_empty()).map(|(key, text)| format!("{key}:{}", escaped(text))));
+        lines.extend(
+            texts
+                .iter()
+                .filter(|(_, text)| !text.is_empty())
+                .map(|(key, text)| format!("{key}:{}", escaped(text))),
+        );
         lines.push("END:VEVENT".to_owned());
     }
     lines.push("END:VCALENDAR".to_owned());

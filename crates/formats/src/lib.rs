@@ -5,9 +5,14 @@
 mod benchmarks;
 mod document;
 mod error;
+mod features;
 mod files;
 mod format;
+pub mod icalendar;
+pub mod milp;
 pub mod native;
+pub mod project;
+pub mod sheets;
 pub mod stored;
 mod text;
 pub mod tms;

@@ -19,7 +19,7 @@ pub struct Link {
     pub to: TaskId,
     pub to_anchor: Anchor,
     pub lag: Time,
-    /// The calendar in whose working time the lag counts; `None` for elapsed time and for a minimum lag of 0.
+    /// The calendar in whose working time the lag counts; `None` for elapsed time and for a start's minimum lag of 0.
     pub calendar: Option<CalendarId>,
     /// A maximum lag, read backwards. A job that breaks one is not on time.
     pub is_maximum: bool,

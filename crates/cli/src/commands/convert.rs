@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::{MilpModel, Result, SaveOptions, Table};
 use serde_json::json;
 
-use crate::context::{Context, read_document, warn};
+use crate::context::{Context, warn};
 use crate::flags::one_of;
 
 const EXAMPLES: &str = "\
@@ -44,11 +44,10 @@ impl Flags {
         options.model = self.model;
         options.table = self.table;
         options.person.clone_from(&self.person);
-        let document = read_document(&self.file)?;
-        let warnings = document.save(&self.output, &options)?;
+        let warnings = elbowroom::convert(&self.file, &self.output, &options)?;
         warn(&warnings);
         let saved = self.output.display().to_string();
-        let warnings = [document.problem().warnings(), &warnings].concat();
+
         context.answer(&json!({"saved": saved, "warnings": warnings}), || format!("Saved {saved}.\n"))?;
         Ok(super::DONE)
     }

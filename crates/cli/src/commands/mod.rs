@@ -29,6 +29,7 @@ macro_rules! commands {
 mod check;
 mod completions;
 mod convert;
+mod init;
 mod man;
 mod metrics;
 mod plan;
@@ -41,6 +42,7 @@ commands! {
     Check: check,
     Metrics: metrics,
     Convert: convert,
+    Init: init,
     Schema: schema,
     Completions: completions,
     Man: man,

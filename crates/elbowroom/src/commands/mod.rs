@@ -1,6 +1,7 @@
 //! One module for each thing that can be asked, with its options and its answer.
 
 pub(crate) mod check;
+pub(crate) mod convert;
 pub(crate) mod metrics;
 pub(crate) mod plan;
 pub(crate) mod solve;

@@ -1,11 +1,18 @@
 //! Writes a problem, a plan or a schedule in the format that a name asks for.
 
+pub(crate) mod example;
+mod tables;
+
 use std::path::Path;
 
 use elbowroom_formats::native::{self, Syntax};
-use elbowroom_formats::{Format, tms, write_atomically};
+use elbowroom_formats::sheets::{self, Sheet};
+use elbowroom_formats::{Format, milp, project, tms, write_atomically};
 
+use self::tables::Tables;
+use crate::commands::check::bare_plan;
 use crate::document::Answer;
+use crate::records::Timeline;
 use crate::{Document, Error, MilpModel, Result, Table};
 
 /// The options of [`Document::save`].
@@ -18,9 +25,11 @@ pub struct SaveOptions {
     pub model: MilpModel,
     /// For a plan or a schedule as `.csv`.
     pub table: Table,
-    /// For `.ics`: only this person's roster.
+    /// For `.ics`: only this person's roster. A name with `{person}` in it gives a file for each.
     pub person: Option<String>,
 }
+
+const EACH_PERSON: &str = "{person}";
 
 /// The bytes of a file, and warnings of what they leave out.
 type Exported = (Vec<u8>, Vec<String>);
@@ -33,6 +42,10 @@ impl Document {
     /// [`Error::Output`].
     pub fn save(&self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<Vec<String>> {
         let path = path.as_ref();
+        let people = &self.problem().model().people;
+        if let Some(pattern) = path.to_str().filter(|name| name.contains(EACH_PERSON) && !people.is_empty()) {
+            return self.save_for_each_person(pattern, options);
+        }
         let (bytes, warnings) = self.export(format_of(path)?, options)?;
         write_file(path, &bytes).map(|()| warnings)
     }
@@ -60,17 +73,105 @@ impl Document {
         }
     }
 
-    fn write(&self, format: Format, _options: &SaveOptions) -> Result<Exported> {
+    fn save_for_each_person(&self, pattern: &str, options: &SaveOptions) -> Result<Vec<String>> {
+        if format_of(pattern.as_ref())? != Format::ICalendar {
+            return Err(Error::Usage(format!(
+                "`{EACH_PERSON}` is for .ics; a workbook has a sheet for each person"
+            )));
+        }
+        let checked = self.plan().map(|plan| Self::from(&plan)).unwrap_or_else(|_| self.clone());
+        let mut used = std::collections::BTreeSet::new();
+        for (number, person) in (1..).zip(self.problem().model().people.iter()) {
+            let name =
+                person.name.replace(|letter: char| !letter.is_alphanumeric() && !" -".contains(letter), "_");
+            let name = if used.insert(name.to_lowercase()) { name } else { format!("{name} ({number})") };
+            let options = SaveOptions { person: Some(person.name.clone()), ..options.clone() };
+            checked.save(pattern.replace(EACH_PERSON, &name), &options)?;
+        }
+        Ok(Vec::new())
+    }
+
+    fn write(&self, format: Format, options: &SaveOptions) -> Result<Exported> {
         let problem = self.problem().model();
         let text = |(text, warnings): (String, Vec<String>)| (text.into_bytes(), warnings);
-        let posted = self.arcs().map_or(&[][..], |plan| &plan.posted);
+        let whole = |bytes| (bytes, Vec::new());
         let written = match format {
             Format::Json => Ok(self.native(Syntax::Json)),
             Format::Yaml => Ok(self.native(Syntax::Yaml)),
-            Format::Tms => tms::write(problem, posted).map(text),
+            Format::Xlsx => sheets::workbook::write(&self.sheets(Tables::workbook)).map(whole),
+            Format::Csv => {
+                Ok(whole(sheets::csv::write(&self.sheets(|tables| vec![tables.table(options.table)]))))
+            }
+            _ if problem.tasks.is_empty() => {
+                Err("a problem without tasks can only be .yaml, .json, .xlsx or .csv".to_owned())
+            }
+            Format::Tms => tms::write(problem, self.posted()).map(text),
+            Format::Project => Ok(text(self.for_project())),
+            Format::Lp => {
+                self.programme(options.model).map(|programme| whole(programme.to_lp().into_bytes()))
+            }
+            Format::Mps => {
+                self.programme(options.model).map(|programme| whole(programme.to_mps().into_bytes()))
+            }
+            Format::ICalendar => match self.tables() {
+                Some(tables) => {
+                    tables.calendar(options.person.as_deref()).map(|text| whole(text.into_bytes()))
+                }
+                None => Err("a calendar shows a plan; make one with `plan`".to_owned()),
+            },
             _ => Err(only_read(format)),
         };
         written.map_err(Error::Usage)
+    }
+
+    fn posted(&self) -> &[elbowroom_model::Precedence] {
+        self.arcs().map_or(&[], |plan| &plan.posted)
+    }
+
+    fn tables(&self) -> Option<Tables<'_>> {
+        match &self.answer {
+            Answer::Plan(plan) => Some(Tables::of_plan(plan)),
+            Answer::Schedule(schedule) => Some(Tables::of_schedule(schedule)),
+            _ => None,
+        }
+    }
+
+    fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Tables<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
+        self.tables()
+            .map_or_else(|| sheets::problem_sheets(&self.problem().stated()), |tables| of_answer(&tables))
+    }
+
+    /// A bare problem gets its earliest dates, resources aside.
+    fn for_project(&self) -> (String, Vec<String>) {
+        let write = |timeline: &Timeline, crew: &dyn Fn(_) -> _| {
+            let Timeline { problem, choices, spans, .. } = timeline;
+            let is_fixed = matches!(self.answer, Answer::Schedule(_));
+            project::write(&project::Dated { problem, choices, posted: self.posted(), spans, is_fixed, crew })
+        };
+        if let Some(tables) = self.tables() {
+            return write(tables.timeline(), &|task| tables.timeline().crew(task));
+        }
+        let problem = self.problem().model();
+        let bare = bare_plan(problem);
+        let network = elbowroom_metrics::bounded_network(problem, &bare);
+        let starts = network.map_or_else(
+            |_| problem.tasks.map(|task| task.release),
+            |(network, _)| network.earliest().clone(),
+        );
+        write(&Timeline::new(problem, &bare.choices, &starts), &|_| Vec::new())
+    }
+
+    fn programme(&self, model: MilpModel) -> Result<milp::Programme, String> {
+        let problem = self.problem().model();
+        let known = || {
+            elbowroom_solve::find_schedule(problem, &Default::default())
+                .ok()
+                .map(|found| found.makespan(problem))
+        };
+        match model {
+            MilpModel::Discrete => milp::discrete(problem, known()),
+            MilpModel::Continuous => milp::continuous(problem, known()),
+        }
     }
 
     fn native(&self, syntax: Syntax) -> Exported {

@@ -29,7 +29,8 @@ struct Turn {
     skill: Option<ResourceId>,
 }
 
-const ROSTER: [&str; 9] = ["Who or what", "From", "To", "Task", "Name", "As", "Where", "Start by", "Also on it"];
+const ROSTER: [&str; 9] =
+    ["Who or what", "From", "To", "Task", "Name", "As", "Where", "Start by", "Also on it"];
 
 fn text(text: &str) -> Cell {
     Some(text).into()
@@ -43,7 +44,11 @@ impl<'a> Tables<'a> {
 
     pub fn of_schedule(schedule: &'a Schedule) -> Self {
         let model = schedule.model();
-        Self::new(Timeline::new(schedule.problem().model(), &model.choices, &model.starts), schedule.jobs(), None)
+        Self::new(
+            Timeline::new(schedule.problem().model(), &model.choices, &model.starts),
+            schedule.jobs(),
+            None,
+        )
     }
 
     fn new(timeline: Timeline<'a>, jobs: &'a [JobOutcome], plan: Option<&'a crate::Plan>) -> Self {
@@ -51,7 +56,9 @@ impl<'a> Tables<'a> {
         let (mut places, mut units) = (problem.tasks.map(|_| Vec::new()), Vec::new());
         for Duty { pool, unit, tasks } in plan.iter().flat_map(|plan| &plan.model().roster) {
             let pool = &problem.pools[*pool];
-            let Some(resource) = pool.resource.map(|resource| &problem.resources[resource].name) else { continue };
+            let Some(resource) = pool.resource.map(|resource| &problem.resources[resource].name) else {
+                continue;
+            };
             let name = match pool.unit_names.get(*unit as usize) {
                 Some(name) if name.contains(resource) => name.clone(),
                 Some(name) => format!("{resource} {name}"),
@@ -63,7 +70,11 @@ impl<'a> Tables<'a> {
         let mut turns = problem.people.map(|_| Vec::new());
         for task in problem.tasks.ids() {
             for stint in timeline.stints(task) {
-                turns[stint.person].extend(stint.periods.iter().map(|&period| Turn { period, task, skill: Some(stint.skill) }));
+                turns[stint.person].extend(stint.periods.iter().map(|&period| Turn {
+                    period,
+                    task,
+                    skill: Some(stint.skill),
+                }));
             }
         }
         turns.iter_mut().for_each(|turns| turns.sort_unstable());
@@ -76,7 +87,9 @@ impl<'a> Tables<'a> {
 
     fn moment(&self, ticks: impl Ticks) -> Cell {
         let scale = &self.timeline.problem.timescale;
-        scale.local(ticks).map_or_else(|| Cell::Number((scale.number(ticks) * 1e6).round() / 1e6), Cell::Moment)
+        scale
+            .local(ticks)
+            .map_or_else(|| Cell::Number((scale.number(ticks) * 1e6).round() / 1e6), Cell::Moment)
     }
 
     /// A length of time, in hours where there are dates.
@@ -105,7 +118,9 @@ impl<'a> Tables<'a> {
     /// Every table, and a roster for each person who has work.
     pub fn workbook(&self) -> Vec<Sheet> {
         let people = self.timeline.problem.people.entries().filter(|&(id, _)| !self.turns[id].is_empty());
-        let rosters = people.map(|(id, person)| Sheet::new(&person.name, &ROSTER[1..], 0, self.rows_of(id).map(|row| row[1..].to_vec()).collect()));
+        let rosters = people.map(|(id, person)| {
+            Sheet::new(&person.name, &ROSTER[1..], 0, self.rows_of(id).map(|row| row[1..].to_vec()).collect())
+        });
         let tables = [Table::Jobs, Table::Windows, Table::Roster].map(|table| self.table(table));
         tables.into_iter().filter(|sheet| !sheet.rows.is_empty()).chain(rosters).collect()
     }
@@ -116,7 +131,9 @@ impl<'a> Tables<'a> {
             Table::Windows => self.tasks(),
             Table::Roster => {
                 let of_units = self.units.iter().flat_map(|(name, tasks)| {
-                    tasks.iter().map(|&task| self.roster_row(name, Turn { period: self.timeline.spans[task], task, skill: None }))
+                    tasks.iter().map(|&task| {
+                        self.roster_row(name, Turn { period: self.timeline.spans[task], task, skill: None })
+                    })
                 });
                 let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
                 Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
@@ -138,15 +155,19 @@ impl<'a> Tables<'a> {
                 job.meta.as_ref().map(ToString::to_string).into(),
             ]
         };
-        let headings = ["Job", "Name", "Finish", "Deadline", &self.in_hours("Slack"), "On time", "Late", "Meta"];
+        let headings =
+            ["Job", "Name", "Finish", "Deadline", &self.in_hours("Slack"), "On time", "Late", "Meta"];
         Sheet::new("Jobs", &headings, 1, JobOutcome::worst_first(self.jobs).into_iter().map(row).collect())
     }
 
     fn tasks(&self) -> Sheet {
         let (problem, spans) = (self.timeline.problem, &self.timeline.spans);
         let row = |task: TaskId| {
-            let (assignment, measured) = (self.timeline.assignment(task), self.plan.map(crate::Plan::measured));
-            let window = |side: usize| measured.map(|measured| self.moment(measured.windows[task][side])).unwrap_or_default();
+            let (assignment, measured) =
+                (self.timeline.assignment(task), self.plan.map(crate::Plan::measured));
+            let window = |side: usize| {
+                measured.map(|measured| self.moment(measured.windows[task][side])).unwrap_or_default()
+            };
             vec![
                 text(&problem.tasks[task].id),
                 self.name(task).into(),
@@ -165,14 +186,34 @@ impl<'a> Tables<'a> {
         };
         let mut tasks: Vec<_> = problem.work().filter(|&task| !problem.labels[task].is_skipped).collect();
         tasks.sort_by_key(|&task| spans[task].0);
-        let [name, start, end] = if self.plan.is_some() { ["Windows", "Earliest start", "Earliest end"] } else { ["Schedule", "Start", "End"] };
+        let [name, start, end] = if self.plan.is_some() {
+            ["Windows", "Earliest start", "Earliest end"]
+        } else {
+            ["Schedule", "Start", "End"]
+        };
         let duration = self.in_hours("Duration");
-        let headings = ["Task", "Name", "Job", "Window opens", "Window closes", start, end, "Latest start", &duration, "Mode", "People", "Where", "Meta"];
+        let headings = [
+            "Task",
+            "Name",
+            "Job",
+            "Window opens",
+            "Window closes",
+            start,
+            end,
+            "Latest start",
+            &duration,
+            "Mode",
+            "People",
+            "Where",
+            "Meta",
+        ];
         Sheet::new(name, &headings, 1, tasks.into_iter().map(row).collect())
     }
 
     fn rows_of(&self, person: PersonId) -> impl Iterator<Item = Vec<Cell>> {
-        self.turns[person].iter().map(move |&turn| self.roster_row(&self.timeline.problem.people[person].name, turn))
+        self.turns[person]
+            .iter()
+            .map(move |&turn| self.roster_row(&self.timeline.problem.people[person].name, turn))
     }
 
     fn roster_row(&self, who: &str, Turn { period, task, skill }: Turn) -> Vec<Cell> {
@@ -187,7 +228,10 @@ impl<'a> Tables<'a> {
             self.name(task).into(),
             skill.map(|skill| &problem.resources[skill].name).into(),
             skill.map(|_| self.place(task)).into(),
-            self.plan.filter(|_| begins_it).map(|plan| self.moment(plan.measured().windows[task][1])).unwrap_or_default(),
+            self.plan
+                .filter(|_| begins_it)
+                .map(|plan| self.moment(plan.measured().windows[task][1]))
+                .unwrap_or_default(),
             text(&others.join(", ")),
         ]
     }
@@ -200,21 +244,37 @@ impl<'a> Tables<'a> {
             return Err(unknown("person", person, names));
         }
         let whole = |task| ("", Turn { period: self.timeline.spans[task], task, skill: None });
-        let chosen = names.zip(self.turns.iter()).filter(|(name, _)| person.is_none_or(|person| person == *name));
+        let chosen =
+            names.zip(self.turns.iter()).filter(|(name, _)| person.is_none_or(|person| person == *name));
         let turns = chosen.flat_map(|(name, turns)| turns.iter().map(move |&turn| (name, turn)));
         let mut parts = std::collections::BTreeMap::new();
         let event = |(who, Turn { period, task, .. }): (&'a str, Turn)| {
-            let (id, part) = (&problem.tasks[task].id, *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1));
+            let (id, part) = (
+                &problem.tasks[task].id,
+                *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1),
+            );
             let window = self.plan.filter(|_| problem.tasks[task].is_work()).map(|plan| {
-                let [opens, closes] = plan.measured().windows[task].map(|edge| problem.timescale.show_moment(edge));
+                let [opens, closes] =
+                    plan.measured().windows[task].map(|edge| problem.timescale.show_moment(edge));
                 format!("The task may start from {opens} to {closes}.")
             });
             let whose = if person.is_none() && !who.is_empty() { format!("{who}: ") } else { String::new() };
-            let summary = format!("{whose}{id} {}", self.name(task).unwrap_or_default()).trim_end().to_owned();
-            Event { id: format!("{who}/{id}/{part}"), period, summary, description: window.unwrap_or_default(), location: self.place(task) }
+            let summary =
+                format!("{whose}{id} {}", self.name(task).unwrap_or_default()).trim_end().to_owned();
+            Event {
+                id: format!("{who}/{id}/{part}"),
+                period,
+                summary,
+                description: window.unwrap_or_default(),
+                location: self.place(task),
+            }
         };
         let all = turns.chain(problem.work().filter(|_| problem.people.is_empty()).map(whole));
         let events: Vec<_> = all.filter(|(_, turn)| turn.period.0 < turn.period.1).map(event).collect();
-        icalendar::write(person.or(problem.spec.name.as_deref()).unwrap_or("Roster"), &problem.timescale, &events)
+        icalendar::write(
+            person.or(problem.spec.name.as_deref()).unwrap_or("Roster"),
+            &problem.timescale,
+            &events,
+        )
     }
 }

@@ -197,6 +197,19 @@ impl ScheduledTask {
     }
 }
 
+impl JobOutcome {
+    /// The least likely to be on time first, and then those with the least slack.
+    pub fn worst_first(jobs: &[Self]) -> Vec<&Self> {
+        let mut sorted: Vec<_> = jobs.iter().collect();
+        let slack = |job: &Self| job.slack.unwrap_or(f64::INFINITY);
+        let chance = |job: &Self| job.on_time.unwrap_or(1.0);
+        sorted.sort_by(|one, other| {
+            chance(one).total_cmp(&chance(other)).then(slack(one).total_cmp(&slack(other)))
+        });
+        sorted
+    }
+}
+
 impl PostedArc {
     pub(crate) fn of(problem: &Problem, arc: &Precedence) -> Self {
         Self {

@@ -60,6 +60,11 @@ impl<'a> Timeline<'a> {
         stints
     }
 
+    /// The names of those who work on a task.
+    pub fn crew(&self, task: TaskId) -> Vec<String> {
+        self.stints(task).iter().map(|stint| self.problem.people[stint.person].name.clone()).collect()
+    }
+
     pub fn assignment(&self, task: TaskId) -> Assignment {
         let (problem, choice) = (self.problem, &self.choices[task]);
         let needs = &problem.tasks[task].modes[choice.mode].needs;

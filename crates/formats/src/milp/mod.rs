@@ -34,7 +34,10 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
         let per_start = |mode: &Mode| 2.0 + mode.duration as f64 * mode.needs.len() as f64;
         (last - first + 1).max(0) as f64 * problem.tasks[task].modes.iter().map(per_start).sum::<f64>()
     };
-    check_size(model.bounds.entries().map(terms).sum(), "try `--model continuous`, or a coarser unit of time")?;
+    check_size(
+        model.bounds.entries().map(terms).sum(),
+        "try `--model continuous`, or a coarser unit of time",
+    )?;
     let mut loads = std::collections::BTreeMap::<(ResourceId, Time), Vec<_>>::new();
     for (task, &(first, last)) in model.bounds.entries() {
         let (number, mut start) = (task.index() + 1, vec![(model.starts[task], -1.0)]);
@@ -45,7 +48,8 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
                 once.push((begins, 1.0));
                 start.push((begins, time as f64));
                 for (resource, units) in demands(mode) {
-                    (time..time + mode.duration).for_each(|busy| loads.entry((resource, busy)).or_default().push((begins, units)));
+                    (time..time + mode.duration)
+                        .for_each(|busy| loads.entry((resource, busy)).or_default().push((begins, units)));
                 }
             }
             model.programme.row(format!("once_{number}_{index}"), once, Sense::Equal, 0.0);
@@ -68,20 +72,35 @@ pub fn continuous(problem: &Problem, known: Option<Time>) -> Result<Programme, S
     let mut users = problem.resources.map(|_| std::collections::BTreeMap::<TaskId, Vec<_>>::new());
     for (task, stated) in problem.tasks.entries() {
         for (mode, &chosen) in stated.modes.iter().zip(&model.modes[task]) {
-            demands(mode).for_each(|(resource, units)| users[resource].entry(task).or_default().push((chosen, -units)));
+            demands(mode).for_each(|(resource, units)| {
+                users[resource].entry(task).or_default().push((chosen, -units))
+            });
         }
     }
-    check_size(users.iter().map(|users| 7.0 * (users.len() as f64).powi(2)).sum(), "export a smaller problem")?;
+    check_size(
+        users.iter().map(|users| 7.0 * (users.len() as f64).powi(2)).sum(),
+        "export a smaller problem",
+    )?;
     let mut orders = std::collections::BTreeMap::new();
     for (resource, users) in users.entries().filter(|(_, users)| !users.is_empty()) {
-        let (kind, most) = (resource.index() + 1, |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max));
+        let (kind, most) =
+            (resource.index() + 1, |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max));
         let (mut taken, mut given, mut unused) = (users.clone(), users.clone(), Vec::new());
-        for (from, to) in users.keys().flat_map(|from| users.keys().map(move |to| (from, to))).filter(|(from, to)| from != to) {
+        for (from, to) in users
+            .keys()
+            .flat_map(|from| users.keys().map(move |to| (from, to)))
+            .filter(|(from, to)| from != to)
+        {
             let pair = format!("{}_{}", from.index() + 1, to.index() + 1);
             let order = *orders.entry((*from, *to)).or_insert_with(|| model.order(*from, *to, &pair));
             let limit = most(from).min(most(to));
             let flow = model.programme.real(format!("f_{kind}_{pair}"), 0.0, limit);
-            model.programme.row(format!("pass_{kind}_{pair}"), vec![(flow, 1.0), (order, -limit)], Sense::AtMost, 0.0);
+            model.programme.row(
+                format!("pass_{kind}_{pair}"),
+                vec![(flow, 1.0), (order, -limit)],
+                Sense::AtMost,
+                0.0,
+            );
             given.entry(*from).or_default().push((flow, 1.0));
             taken.entry(*to).or_default().push((flow, 1.0));
         }
@@ -112,7 +131,9 @@ fn capacity(problem: &Problem, resource: ResourceId) -> f64 {
 
 fn check_size(terms: f64, fix: &str) -> Result<(), String> {
     if terms > MOST_TERMS {
-        return Err(format!("the model would have {terms:.0} coefficients, and the limit is {MOST_TERMS}; {fix}"));
+        return Err(format!(
+            "the model would have {terms:.0} coefficients, and the limit is {MOST_TERMS}; {fix}"
+        ));
     }
     Ok(())
 }
@@ -122,13 +143,15 @@ fn bounds(problem: &Problem, known: Option<Time>) -> ByTask<(Time, Time)> {
     let durations = |task: TaskId| problem.tasks[task].modes.iter().map(|mode| mode.duration);
     let last_release = problem.tasks.iter().map(|task| task.release).fold(0, Time::max);
     let lags: Time = problem.links.iter().map(|link| link.lag.max(0)).sum();
-    let serial = last_release + lags + problem.tasks.ids().filter_map(|task| durations(task).max()).sum::<Time>();
+    let serial =
+        last_release + lags + problem.tasks.ids().filter_map(|task| durations(task).max()).sum::<Time>();
     let horizon = known.unwrap_or(serial).max(last_release);
     let mut bounds = problem.tasks.map(|task| (task.release, task.deadline.min(horizon)));
     let shortest = |task| durations(task).min().unwrap_or(0);
     let mut place = problem.tasks.map(|_| 0);
     problem.order.iter().enumerate().for_each(|(index, &task)| place[task] = index);
-    let mut links: Vec<_> = problem.links.iter().filter(|link| link.waits && link.from_anchor == Anchor::End).collect();
+    let mut links: Vec<_> =
+        problem.links.iter().filter(|link| link.waits && link.from_anchor == Anchor::End).collect();
     links.sort_by_key(|link| place[link.from]);
     for link in &links {
         bounds[link.to].0 = bounds[link.to].0.max(bounds[link.from].0 + shortest(link.from) + link.lag);
@@ -142,27 +165,59 @@ fn bounds(problem: &Problem, known: Option<Time>) -> ByTask<(Time, Time)> {
 impl<'p> Model<'p> {
     fn new(problem: &'p Problem, known: Option<Time>) -> Result<Self, String> {
         use crate::features::Feature::*;
-        crate::features::refuse(problem, "the MILP models", &[Calendars, People, Holds, DistinctUnits, Setups, Stock, Zones])?;
+        crate::features::refuse(
+            problem,
+            "the MILP models",
+            &[Calendars, People, Holds, DistinctUnits, Setups, Stock, Zones],
+        )?;
         let mut programme = Programme::default();
         let makespan = programme.minimised("makespan");
         let (bounds, ticks) = (bounds(problem, known), problem.timescale.ticks_per_unit);
-        programme.remark(format!("s_i and e_i are the start and end of task i, in ticks of 1/{ticks}; y_i_m chooses its mode m."));
+        programme.remark(format!(
+            "s_i and e_i are the start and end of task i, in ticks of 1/{ticks}; y_i_m chooses its mode m."
+        ));
         let (mut starts, mut ends, mut modes) = (ByTask::new(), ByTask::new(), ByTask::new());
         for (task, stated) in problem.tasks.entries() {
             let (number, (first, last)) = (task.index() + 1, bounds[task]);
             programme.remark(format!("task {number}: {}", stated.id));
             // Bounds that cross are an error to some solvers, so what is infeasible is left to the rows.
-            let start = programme.real(format!("s_{number}"), first as f64, last.min(stated.latest_start).max(first) as f64);
+            let start = programme.real(
+                format!("s_{number}"),
+                first as f64,
+                last.min(stated.latest_start).max(first) as f64,
+            );
             let end = programme.real(format!("e_{number}"), first.min(last) as f64, last as f64);
             if stated.latest_start < first {
-                programme.row(format!("pin_{number}"), vec![(start, 1.0)], Sense::AtMost, stated.latest_start as f64);
+                programme.row(
+                    format!("pin_{number}"),
+                    vec![(start, 1.0)],
+                    Sense::AtMost,
+                    stated.latest_start as f64,
+                );
             }
-            let chosen: Vec<_> = (1..=stated.modes.len()).map(|mode| programme.binary(format!("y_{number}_{mode}"))).collect();
-            programme.row(format!("mode_{number}"), chosen.iter().map(|&mode| (mode, 1.0)).collect(), Sense::Equal, 1.0);
-            let lengths = chosen.iter().zip(&stated.modes).map(|(&chosen, mode)| (chosen, mode.duration as f64));
-            programme.row(format!("end_{number}"), lengths.chain([(start, 1.0), (end, -1.0)]).collect(), Sense::Equal, 0.0);
+            let chosen: Vec<_> =
+                (1..=stated.modes.len()).map(|mode| programme.binary(format!("y_{number}_{mode}"))).collect();
+            programme.row(
+                format!("mode_{number}"),
+                chosen.iter().map(|&mode| (mode, 1.0)).collect(),
+                Sense::Equal,
+                1.0,
+            );
+            let lengths =
+                chosen.iter().zip(&stated.modes).map(|(&chosen, mode)| (chosen, mode.duration as f64));
+            programme.row(
+                format!("end_{number}"),
+                lengths.chain([(start, 1.0), (end, -1.0)]).collect(),
+                Sense::Equal,
+                0.0,
+            );
             if stated.is_work() {
-                programme.row(format!("last_{number}"), vec![(end, 1.0), (makespan, -ticks as f64)], Sense::AtMost, 0.0);
+                programme.row(
+                    format!("last_{number}"),
+                    vec![(end, 1.0), (makespan, -ticks as f64)],
+                    Sense::AtMost,
+                    0.0,
+                );
             }
             starts.push(start);
             ends.push(end);
@@ -196,7 +251,10 @@ impl<'p> Model<'p> {
 
     /// A binary that, where it is 1, makes `to` wait for the end of `from`.
     fn order(&mut self, from: TaskId, to: TaskId, pair: &str) -> Variable {
-        let (order, reach) = (self.programme.binary(format!("z_{pair}")), (self.bounds[from].1 - self.bounds[to].0).max(0) as f64);
+        let (order, reach) = (
+            self.programme.binary(format!("z_{pair}")),
+            (self.bounds[from].1 - self.bounds[to].0).max(0) as f64,
+        );
         let terms = vec![(self.ends[from], 1.0), (self.starts[to], -1.0), (order, reach)];
         self.programme.row(format!("order_{pair}"), terms, Sense::AtMost, reach);
         order

@@ -49,7 +49,9 @@ impl Programme {
     /// Terms in the same variable are added up, as the formats demand.
     pub(super) fn row(&mut self, name: String, mut terms: Vec<(Variable, f64)>, sense: Sense, limit: f64) {
         terms.sort_by_key(|&(variable, _)| variable);
-        let sums = terms.chunk_by(|one, other| one.0 == other.0).map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
+        let sums = terms
+            .chunk_by(|one, other| one.0 == other.0)
+            .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
         let mut terms: Vec<(_, f64)> = sums.filter(|&(_, factor)| factor != 0.0).collect();
         if terms.is_empty() {
             terms.push((Variable(0), 0.0));
@@ -58,7 +60,10 @@ impl Programme {
     }
 
     fn bounded(&self) -> impl Iterator<Item = (&String, f64, f64)> {
-        self.variables.iter().skip(1).filter_map(|(name, bounds)| bounds.map(|(least, most)| (name, least, most)))
+        self.variables
+            .iter()
+            .skip(1)
+            .filter_map(|(name, bounds)| bounds.map(|(least, most)| (name, least, most)))
     }
 
     fn binaries(&self) -> impl Iterator<Item = &String> {
@@ -71,10 +76,19 @@ impl Programme {
         text += &format!("Minimize\n objective: {}\nSubject To\n", self.variables[0].0);
         for Row { name, terms, sense, limit } in &self.rows {
             let term = |&(Variable(index), factor): &(_, f64)| {
-                format!(" {} {} {}", if factor < 0.0 { '-' } else { '+' }, factor.abs(), self.variables[index].0)
+                format!(
+                    " {} {} {}",
+                    if factor < 0.0 { '-' } else { '+' },
+                    factor.abs(),
+                    self.variables[index].0
+                )
             };
             let lines: Vec<String> = terms.chunks(6).map(|terms| terms.iter().map(term).collect()).collect();
-            text += &format!(" {name}:{} {} {limit}\n", lines.join("\n  "), if *sense == Sense::Equal { "=" } else { "<=" });
+            text += &format!(
+                " {name}:{} {} {limit}\n",
+                lines.join("\n  "),
+                if *sense == Sense::Equal { "=" } else { "<=" }
+            );
         }
         text += "Bounds\n";
         text.extend(self.bounded().map(|(name, least, most)| format!(" {least} <= {name} <= {most}\n")));
@@ -94,13 +108,32 @@ impl Programme {
             terms.iter().for_each(|&(Variable(index), factor)| columns[index].push((name, factor)));
         }
         let entries = |are_binary: bool| -> String {
-            let chosen = self.variables.iter().zip(&columns).filter(|((_, bounds), _)| bounds.is_none() == are_binary);
-            chosen.flat_map(|((name, _), column)| column.iter().map(move |(row, factor)| format!(" {name} {row} {factor}\n"))).collect()
+            let chosen =
+                self.variables.iter().zip(&columns).filter(|((_, bounds), _)| bounds.is_none() == are_binary);
+            chosen
+                .flat_map(|((name, _), column)| {
+                    column.iter().map(move |(row, factor)| format!(" {name} {row} {factor}\n"))
+                })
+                .collect()
         };
-        text.extend(["COLUMNS\n", &entries(false), " begin 'MARKER' 'INTORG'\n", &entries(true), " end 'MARKER' 'INTEND'\nRHS\n"]);
-        text.extend(self.rows.iter().filter(|row| row.limit != 0.0).map(|row| format!(" limit {} {}\n", row.name, row.limit)));
+        text.extend([
+            "COLUMNS\n",
+            &entries(false),
+            " begin 'MARKER' 'INTORG'\n",
+            &entries(true),
+            " end 'MARKER' 'INTEND'\nRHS\n",
+        ]);
+        text.extend(
+            self.rows
+                .iter()
+                .filter(|row| row.limit != 0.0)
+                .map(|row| format!(" limit {} {}\n", row.name, row.limit)),
+        );
         text += "BOUNDS\n";
-        text.extend(self.bounded().map(|(name, least, most)| format!(" LO bound {name} {least}\n UP bound {name} {most}\n")));
+        text.extend(
+            self.bounded()
+                .map(|(name, least, most)| format!(" LO bound {name} {least}\n UP bound {name} {most}\n")),
+        );
         text.extend(self.binaries().map(|name| format!(" BV bound {name}\n")));
         text + "ENDATA\n"
     }

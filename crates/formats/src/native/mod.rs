@@ -4,7 +4,7 @@ mod anchors;
 mod locate;
 mod write;
 
-use elbowroom_model::spec::closest;
+use elbowroom_model::spec::{SpecError, closest};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Deserializer};
 use serde_path_to_error::Segment;
@@ -85,6 +85,14 @@ pub fn parse<T: DeserializeOwned>(text: &str, syntax: Syntax) -> Parsed<T> {
         }
     };
     Err(complaint.explained())
+}
+
+/// Reads a value that was put together in memory.
+pub(crate) fn from_value<T: DeserializeOwned>(value: serde_json::Value) -> Result<T, SpecError> {
+    traced(value, |_| None).map_err(|mut complaint| {
+        let path = std::mem::take(&mut complaint.path);
+        SpecError { path, message: complaint.explained().message }
+    })
 }
 
 fn parse_yaml<T: DeserializeOwned>(text: &str) -> Parsed<T> {

@@ -33,7 +33,9 @@ fn hours(day: &Element) -> Vec<String> {
 }
 
 fn usual_week() -> [Vec<String>; 7] {
-    std::array::from_fn(|day| if (1..6).contains(&day) { USUAL_HOURS.map(str::to_owned).to_vec() } else { Vec::new() })
+    std::array::from_fn(|day| {
+        if (1..6).contains(&day) { USUAL_HOURS.map(str::to_owned).to_vec() } else { Vec::new() }
+    })
 }
 
 /// `Mon Tue 08:00-12:00 13:00-17:00`, once for each set of days that are alike.
@@ -42,25 +44,38 @@ fn weekly(week: &[Vec<String>; 7]) -> spec::List {
     for day in [1, 2, 3, 4, 5, 6, 0].into_iter().filter(|&day| !week[day].is_empty()) {
         days.entry(week[day].join(" ")).or_default().push(WEEKDAYS[day]);
     }
-    days.iter().map(|(hours, days)| format!("{} {hours}", days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri"))).collect()
+    days.iter()
+        .map(|(hours, days)| format!("{} {hours}", days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri")))
+        .collect()
 }
 
 impl Calendars {
     pub fn read(project: &Element, warnings: &mut Vec<FileError>) -> Parsed<Self> {
         let listed = project.list("Calendars", "Calendar");
-        let all: FxHashMap<_, _> = listed.clone().filter_map(|calendar| Some((calendar.get("UID")?, calendar))).collect();
+        let all: FxHashMap<_, _> =
+            listed.clone().filter_map(|calendar| Some((calendar.get("UID")?, calendar))).collect();
         let (mut calendars, mut aliases) = (Self::default(), Vec::new());
         for (uid, calendar) in listed.filter_map(|calendar| Some((calendar.get("UID")?, calendar))) {
-            let base = |calendar: &&Element| all.get(calendar.get("BaseCalendarUID")?).copied().filter(|_| !calendar.is("IsBaseCalendar"));
+            let base = |calendar: &&Element| {
+                all.get(calendar.get("BaseCalendarUID")?).copied().filter(|_| !calendar.is("IsBaseCalendar"))
+            };
             let line: Vec<_> = std::iter::successors(Some(calendar), base).take(limits::DEPTH).collect();
             let says_anything = |calendar: &&&Element| {
-                ["WeekDays", "Exceptions", "WorkWeeks"].iter().any(|&list| calendar.all(list).any(|list| !list.children.is_empty()))
+                ["WeekDays", "Exceptions", "WorkWeeks"]
+                    .iter()
+                    .any(|&list| calendar.all(list).any(|list| !list.children.is_empty()))
             };
-            if let Some(source) = line.iter().find(says_anything).and_then(|source| source.get("UID")).filter(|&source| source != uid) {
+            if let Some(source) = line
+                .iter()
+                .find(says_anything)
+                .and_then(|source| source.get("UID"))
+                .filter(|&source| source != uid)
+            {
                 aliases.push((uid, source));
                 continue;
             }
-            let name = calendar.get("Name").filter(|&name| !calendars.named.contains_key(name) && name != ALWAYS);
+            let name =
+                calendar.get("Name").filter(|&name| !calendars.named.contains_key(name) && name != ALWAYS);
             let name = name.map_or_else(|| format!("calendar {uid}"), str::to_owned);
             calendars.named.insert(name.clone(), flattened(&line, warnings)?);
             calendars.by_uid.insert(uid.to_owned(), name);
@@ -109,7 +124,8 @@ fn flattened(line: &[&Element], warnings: &mut Vec<FileError>) -> Parsed<spec::C
             if matches!(exception.code("Type")?, 0 | 1 | 7) && exception.code("Period")? <= 1 {
                 exceptions.push(exception);
             } else if !is_listed && depth == 0 {
-                warnings.push(exception.error("a recurring exception to a calendar is left out; list its days"));
+                warnings
+                    .push(exception.error("a recurring exception to a calendar is left out; list its days"));
             }
         }
         exceptions.into_iter().try_for_each(|exception| add_exception(exception, &mut read))?;
@@ -135,11 +151,14 @@ fn add_exception(exception: &Element, calendar: &mut spec::Calendar) -> Parsed {
     let (first_text, after_last) = (first.to_string(), format!("{last}~"));
     calendar.open.retain(|open| *open < first_text || *open > after_last);
     let hours = hours(exception);
-    let days = std::iter::successors(Some(first), |day| day.tomorrow().ok()).take_while(|&day| day <= last && !hours.is_empty());
+    let days = std::iter::successors(Some(first), |day| day.tomorrow().ok())
+        .take_while(|&day| day <= last && !hours.is_empty());
     for day in days {
         calendar.open.extend(hours.iter().map(|hours| format!("{day} {hours}")));
         if calendar.open.len() > 20_000 {
-            return Err(exception.error("a calendar has more than 20000 exceptional periods, which is the limit"));
+            return Err(
+                exception.error("a calendar has more than 20000 exceptional periods, which is the limit")
+            );
         }
     }
     Ok(())

@@ -5,10 +5,10 @@ use elbowroom_model::{Problem, limits};
 use jiff::civil::DateTime;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::LINK_KINDS;
 use super::calendars::Calendars;
 use super::resources::{self, Supply};
 use super::tree::{self, Element};
-use super::LINK_KINDS;
 use crate::error::Parsed;
 use crate::{Document, FileError, Place};
 
@@ -35,7 +35,11 @@ fn at(moment: DateTime) -> Scalar {
 
 fn length(minutes: f64, is_elapsed: bool) -> Scalar {
     let mark = if is_elapsed { "e" } else { "" };
-    Scalar::Text(if minutes % 30.0 == 0.0 { format!("{}{mark}h", minutes / 60.0) } else { format!("{minutes}{mark}m") })
+    Scalar::Text(if minutes % 30.0 == 0.0 {
+        format!("{}{mark}h", minutes / 60.0)
+    } else {
+        format!("{minutes}{mark}m")
+    })
 }
 
 /// The formats of durations come in pairs, of which the even one is elapsed. An estimate adds 32.
@@ -46,18 +50,38 @@ fn is_elapsed(format: i64) -> bool {
 pub(crate) fn read(text: &str) -> Parsed<Document> {
     let project = tree::parse(text)?;
     if project.name != "Project" {
-        return Err(project.error(format!("expected Microsoft Project's `<Project>`, found `<{}>`", project.name)));
+        return Err(
+            project.error(format!("expected Microsoft Project's `<Project>`, found `<{}>`", project.name))
+        );
     }
-    let is_real = |task: &&Element| !task.is("IsNull") && (task.get("UID") != Some("0") || task.get("OutlineLevel").is_some_and(|level| level != "0"));
-    let (tasks, inactive): (Vec<_>, Vec<_>) = project.list("Tasks", "Task").filter(is_real).partition(|task| task.get("Active") != Some("0"));
-    let first = tasks.iter().map(|task| task.date("Start")).collect::<Parsed<Vec<_>>>()?.into_iter().flatten().min();
-    let start = project.date("StartDate")?.or(first).ok_or_else(|| project.error("the project has no `StartDate`"))?;
+    let is_real = |task: &&Element| {
+        !task.is("IsNull")
+            && (task.get("UID") != Some("0") || task.get("OutlineLevel").is_some_and(|level| level != "0"))
+    };
+    let (tasks, inactive): (Vec<_>, Vec<_>) =
+        project.list("Tasks", "Task").filter(is_real).partition(|task| task.get("Active") != Some("0"));
+    let first =
+        tasks.iter().map(|task| task.date("Start")).collect::<Parsed<Vec<_>>>()?.into_iter().flatten().min();
+    let start = project
+        .date("StartDate")?
+        .or(first)
+        .ok_or_else(|| project.error("the project has no `StartDate`"))?;
     let mut document = Document::default();
     let mut calendars = Calendars::read(&project, &mut document.warnings)?;
-    let (usual, mut supply) = (calendars.of_project(&project), resources::read(&project, &mut calendars, &mut document.warnings)?);
+    let (usual, mut supply) =
+        (calendars.of_project(&project), resources::read(&project, &mut calendars, &mut document.warnings)?);
     supply.reconcile(&calendars, &usual, &mut document.warnings);
     let known = tasks.iter().filter_map(|task| task.get("UID")).collect();
-    let mut reader = Reader { document, calendars, supply, usual, start, last_actual: None, known, losses: Map::default() };
+    let mut reader = Reader {
+        document,
+        calendars,
+        supply,
+        usual,
+        start,
+        last_actual: None,
+        known,
+        losses: Map::default(),
+    };
     inactive.into_iter().for_each(|task| reader.lose("inactive tasks are left out", task));
     let mut rest = &tasks[..];
     reader.document.spec.tasks = reader.outline(&mut rest, i64::MIN, &mut vec!["tasks".to_owned()])?;
@@ -70,7 +94,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads tasks for as long as they lie deeper than `outer`.
-    fn outline(&mut self, rest: &mut &[&'a Element], outer: i64, path: &mut Vec<String>) -> Parsed<Map<Task>> {
+    fn outline(
+        &mut self,
+        rest: &mut &[&'a Element],
+        outer: i64,
+        path: &mut Vec<String>,
+    ) -> Parsed<Map<Task>> {
         let mut tasks = Map::default();
         while let Some((&element, later)) = rest.split_first() {
             let level = element.code("OutlineLevel")?;
@@ -99,19 +128,34 @@ impl<'a> Reader<'a> {
 
     fn task(&mut self, element: &'a Element, uid: &str, members: Map<Task>) -> Parsed<Task> {
         let needs = self.supply.needs.remove(uid);
-        let mut task = Task { name: element.get("Name").map(str::to_owned), due: element.date("Deadline")?.map(at), ..Task::default() };
+        let mut task = Task {
+            name: element.get("Name").map(str::to_owned),
+            due: element.date("Deadline")?.map(at),
+            ..Task::default()
+        };
         task.meta = element.get("Notes").map(|notes| serde_json::json!({"notes": notes}));
         let own = self.calendars.of(element);
         if members.is_empty() {
-            let follows_resources = own.is_none() && needs.iter().flat_map(|needs| needs.keys()).any(|name| {
-                let calendar = self.supply.resources[name].calendar.as_ref();
-                calendar.is_some_and(|calendar| self.calendars.named[calendar].hours != self.calendars.named[&self.usual].hours)
-            });
+            let follows_resources = own.is_none()
+                && needs.iter().flat_map(|needs| needs.keys()).any(|name| {
+                    let calendar = self.supply.resources[name].calendar.as_ref();
+                    calendar.is_some_and(|calendar| {
+                        self.calendars.named[calendar].hours != self.calendars.named[&self.usual].hours
+                    })
+                });
             let is_free = follows_resources || is_elapsed(element.code("DurationFormat")?);
-            task.calendar = if is_free { Some(self.calendars.always()) } else { own.clone().filter(|own| *own != self.usual) };
-            (task.duration, task.needs) = (Some(length(element.minutes("Duration")?.unwrap_or(0.0), false).into()), needs);
+            task.calendar = if is_free {
+                Some(self.calendars.always())
+            } else {
+                own.clone().filter(|own| *own != self.usual)
+            };
+            (task.duration, task.needs) =
+                (Some(length(element.minutes("Duration")?.unwrap_or(0.0), false).into()), needs);
             self.progress(element, &mut task)?;
-            let losses = [("LevelingDelay", "levelling delays are left out"), ("FixedCost", "fixed costs are left out")];
+            let losses = [
+                ("LevelingDelay", "levelling delays are left out"),
+                ("FixedCost", "fixed costs are left out"),
+            ];
             for (key, what) in losses {
                 if element.number(key)?.is_some_and(|amount| amount != 0.0) {
                     self.lose(what, element);
@@ -121,7 +165,9 @@ impl<'a> Reader<'a> {
             (task.holds, task.tasks) = (needs, Some(members));
         }
         let lag_calendar = own.unwrap_or_else(|| self.usual.clone());
-        element.all("PredecessorLink").try_for_each(|link| self.link(element, link, &lag_calendar, &mut task))?;
+        element
+            .all("PredecessorLink")
+            .try_for_each(|link| self.link(element, link, &lag_calendar, &mut task))?;
         Ok(task)
     }
 
@@ -136,13 +182,16 @@ impl<'a> Reader<'a> {
     }
 
     fn link(&mut self, element: &'a Element, link: &Element, calendar: &str, task: &mut Task) -> Parsed {
-        let from = link.get("PredecessorUID").filter(|from| self.known.contains(from) && !link.is("CrossProject"));
+        let from =
+            link.get("PredecessorUID").filter(|from| self.known.contains(from) && !link.is("CrossProject"));
         let Some(from) = from.map(str::to_owned) else {
             self.lose("links from tasks that are inactive or not in this file are left out", element);
             return Ok(());
         };
         let number = link.number("Type")?.unwrap_or(1.0);
-        let kind = *LINK_KINDS.get(number as usize).ok_or_else(|| link.error(format!("there is no link type {number}")))?;
+        let kind = *LINK_KINDS
+            .get(number as usize)
+            .ok_or_else(|| link.error(format!("there is no link type {number}")))?;
         let (lag, format) = (link.number("LinkLag")?.unwrap_or(0.0), link.code("LagFormat")?);
         let min = match format % 32 {
             _ if lag == 0.0 => None,
@@ -152,7 +201,8 @@ impl<'a> Reader<'a> {
             _ => Some(length(lag / 10.0, is_elapsed(format))),
         };
         // To Project, Friday's close is as late as Monday's opening.
-        let is_in_working_time = min.is_none() && kind == LinkKind::StartFinish || min.is_some() && task.calendar.is_some();
+        let is_in_working_time =
+            min.is_none() && kind == LinkKind::StartFinish || min.is_some() && task.calendar.is_some();
         match (kind, min) {
             (LinkKind::FinishStart, None) => task.after.get_or_insert_default().push(from),
             (kind, min) => {
@@ -164,11 +214,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Applies a date constraint. One that no field can state is a link to a milestone on that date.
-    fn constrain(&mut self, element: &'a Element, uid: &str, task: &mut Task) -> Parsed<Option<(String, Task)>> {
+    fn constrain(
+        &mut self,
+        element: &'a Element,
+        uid: &str,
+        task: &mut Task,
+    ) -> Parsed<Option<(String, Task)>> {
         let (kind, date) = (element.code("ConstraintType")?, element.date("ConstraintDate")?);
         if element.is("Manual") && task.tasks.is_none() {
             task.release = element.date("Start")?.filter(|&start| start > self.start).map(at);
-            self.lose("manually scheduled tasks start no earlier than they stand, but may move later", element);
+            self.lose(
+                "manually scheduled tasks start no earlier than they stand, but may move later",
+                element,
+            );
             return Ok(None);
         }
         if kind == 1 {
@@ -184,31 +242,50 @@ impl<'a> Reader<'a> {
         }
         match kind {
             3 | 6 if date > self.start => link.kind = LinkKind::FinishFinish,
-            5 => (link.kind, link.min, link.max) = (LinkKind::StartStart, Some("none".into()), Some("0eh".into())),
+            5 => {
+                (link.kind, link.min, link.max) =
+                    (LinkKind::StartStart, Some("none".into()), Some("0eh".into()))
+            }
             _ => return Ok(None),
         }
         let (id, name) = (link.from.clone(), Some(format!("The constraint of task {uid}")));
         task.links.get_or_insert_default().push(link);
-        Ok(Some((id, Task { name, duration: Some(0.into()), start: Some(at(date.max(self.start))), ..Task::default() })))
+        Ok(Some((
+            id,
+            Task { name, duration: Some(0.into()), start: Some(at(date.max(self.start))), ..Task::default() },
+        )))
     }
 
     fn finish(mut self, project: &Element, tasks: &[&'a Element]) -> Parsed<Document> {
         let spec = &mut self.document.spec;
         spec.name = project.get("Title").or(project.get("Name")).map(str::to_owned);
         (spec.start, spec.calendar) = (Some(written(self.start)), Some(self.usual.clone()));
-        spec.working_day = project.number("MinutesPerDay")?.filter(|day| (60.0..=1440.0).contains(day)).map(|day| length(day, false));
+        spec.working_day = project
+            .number("MinutesPerDay")?
+            .filter(|day| (60.0..=1440.0).contains(day))
+            .map(|day| length(day, false));
         let status = project.date("StatusDate")?;
         spec.now = self.last_actual.map(|last| at(last.max(status.unwrap_or(last)).max(self.start)));
         spec.calendars = std::mem::take(&mut self.calendars.named);
-        spec.resources = self.supply.resources.drain(..).map(|(name, details)| (name, spec::Resource::Detailed(details))).collect();
+        spec.resources = self
+            .supply
+            .resources
+            .drain(..)
+            .map(|(name, details)| (name, spec::Resource::Detailed(details)))
+            .collect();
         if project.get("ScheduleFromStart") == Some("0") {
-            self.document.warnings.push(FileError::new("the project is scheduled from its finish, but is planned from its start"));
+            self.document.warnings.push(FileError::new(
+                "the project is scheduled from its finish, but is planned from its start",
+            ));
         }
         self.find_splits(tasks);
         for (what, tasks) in self.losses.iter() {
-            let mut uids: Vec<_> = tasks.iter().filter_map(|task| task.get("UID")).map(str::to_owned).collect();
+            let mut uids: Vec<_> =
+                tasks.iter().filter_map(|task| task.get("UID")).map(str::to_owned).collect();
             uids.dedup();
-            self.document.warnings.push(tasks[0].error(format!("{what}: {}", elbowroom_model::check::abridged(&uids, ", "))));
+            self.document
+                .warnings
+                .push(tasks[0].error(format!("{what}: {}", elbowroom_model::check::abridged(&uids, ", "))));
         }
         self.document.may_be_empty = true;
         Ok(self.document)
@@ -217,12 +294,16 @@ impl<'a> Reader<'a> {
     /// Notes the tasks whose saved dates span another amount of work than their duration.
     fn find_splits(&mut self, tasks: &[&'a Element]) {
         let Ok(problem) = Problem::build(self.document.spec.clone()) else { return };
-        let (choices, ids) = (problem.first_choices(), problem.work().map(|task| (&*problem.tasks[task].id, task)));
+        let (choices, ids) =
+            (problem.first_choices(), problem.work().map(|task| (&*problem.tasks[task].id, task)));
         let ids: FxHashMap<_, _> = ids.filter(|&(_, task)| problem.labels[task].started.is_none()).collect();
         let is_split = |element: &Element| {
             let clock = problem.clock(*ids.get(element.get("UID")?)?, &choices);
             let moment = |key| problem.timescale.moment(&element.get(key)?.into()).ok();
-            Some((clock.work_between(moment("Start")?, moment("Finish")?) - clock.duration as f64).abs() > problem.timescale.ticks(1.0))
+            Some(
+                (clock.work_between(moment("Start")?, moment("Finish")?) - clock.duration as f64).abs()
+                    > problem.timescale.ticks(1.0),
+            )
         };
         for &element in tasks.iter().filter(|element| is_split(element) == Some(true)) {
             self.lose("splits, and resources that work apart, are left out, so these tasks end at another time than in Project", element);

@@ -19,7 +19,11 @@ pub(super) struct Supply {
     pub needs: FxHashMap<String, Map<spec::Need>>,
 }
 
-pub(super) fn read(project: &Element, calendars: &mut Calendars, warnings: &mut Vec<FileError>) -> Parsed<Supply> {
+pub(super) fn read(
+    project: &Element,
+    calendars: &mut Calendars,
+    warnings: &mut Vec<FileError>,
+) -> Parsed<Supply> {
     let mut assigned: FxHashMap<&str, Vec<(&str, f64)>> = FxHashMap::default();
     for assignment in project.list("Assignments", "Assignment") {
         if let Some((task, resource)) = assignment.get("TaskUID").zip(assignment.get("ResourceUID")) {
@@ -28,9 +32,13 @@ pub(super) fn read(project: &Element, calendars: &mut Calendars, warnings: &mut 
     }
     let mut supply = Supply::default();
     for resource in project.list("Resources", "Resource").filter(|resource| !resource.is("IsNull")) {
-        let Some(uid) = resource.get("UID").filter(|&uid| uid != "0" || resource.get("Name").is_some()) else { continue };
+        let Some(uid) = resource.get("UID").filter(|&uid| uid != "0" || resource.get("Name").is_some())
+        else {
+            continue;
+        };
         let name = resource.get("Name").unwrap_or("resource");
-        let name = if supply.resources.contains_key(name) { format!("{name} ({uid})") } else { name.to_owned() };
+        let name =
+            if supply.resources.contains_key(name) { format!("{name} ({uid})") } else { name.to_owned() };
         if resource.get("Type").is_some_and(|kind| kind != "1") || resource.is("IsCostResource") {
             warnings.push(resource.error(format!("`{name}` is a material or a cost, and is left out")));
             continue;
@@ -40,27 +48,47 @@ pub(super) fn read(project: &Element, calendars: &mut Calendars, warnings: &mut 
             periods.push((period, period.number("AvailableUnits")?.unwrap_or(1.0)));
         }
         let most = resource.number("MaxUnits")?.unwrap_or(1.0);
-        let shares = tasks.iter().map(|task| task.1).chain(periods.iter().map(|period| period.1)).chain([most]);
-        let is_whole = |parts: &f64| shares.clone().all(|share| (share * parts - (share * parts).round()).abs() < 1e-6);
+        let shares =
+            tasks.iter().map(|task| task.1).chain(periods.iter().map(|period| period.1)).chain([most]);
+        let is_whole =
+            |parts: &f64| shares.clone().all(|share| (share * parts - (share * parts).round()).abs() < 1e-6);
         let parts = PARTS.into_iter().find(is_whole).unwrap_or(100.0);
         if parts > 1.0 {
-            warnings.push(resource.error(format!("`{name}` is shared out, so each 100% of it counts as {parts} units")));
+            warnings.push(
+                resource.error(format!("`{name}` is shared out, so each 100% of it counts as {parts} units")),
+            );
         }
-        let count = |share: f64| Count::new((share * parts).round()).map_err(|cause| resource.error(format!("`{name}`: {cause}")));
+        let count = |share: f64| {
+            Count::new((share * parts).round()).map_err(|cause| resource.error(format!("`{name}`: {cause}")))
+        };
         let mut entries = Vec::new();
         for (number, (period, share)) in (1..).zip(periods) {
             let calendar = availability(period)?.map(|open| {
                 let name = format!("{name}, period {number}");
-                calendars.named.insert(name.clone(), spec::Calendar { open: [open].into_iter().collect(), ..Default::default() });
+                calendars.named.insert(
+                    name.clone(),
+                    spec::Calendar { open: [open].into_iter().collect(), ..Default::default() },
+                );
                 name
             });
-            entries.push(Unit::Detailed(UnitDetails { units: Some(count(share)?), calendar, ..Default::default() }));
+            entries.push(Unit::Detailed(UnitDetails {
+                units: Some(count(share)?),
+                calendar,
+                ..Default::default()
+            }));
         }
         let units = if entries.is_empty() { Units::Count(count(most)?) } else { Units::Each(entries) };
         for (task, share) in tasks {
-            supply.needs.entry(task.to_owned()).or_default().insert(name.clone(), spec::Need::Units(count(share)?));
+            supply
+                .needs
+                .entry(task.to_owned())
+                .or_default()
+                .insert(name.clone(), spec::Need::Units(count(share)?));
         }
-        supply.resources.insert(name, ResourceDetails { units: Some(units), calendar: calendars.of(resource), ..Default::default() });
+        supply.resources.insert(
+            name,
+            ResourceDetails { units: Some(units), calendar: calendars.of(resource), ..Default::default() },
+        );
     }
     Ok(supply)
 }
@@ -69,8 +97,16 @@ pub(super) fn read(project: &Element, calendars: &mut Calendars, warnings: &mut 
 fn availability(period: &Element) -> Parsed<Option<String>> {
     let from = period.date("AvailableFrom")?.filter(|from| from.year() > 1984);
     let to = period.date("AvailableTo")?.filter(|to| to.year() < 2049);
-    let end = |to: jiff::civil::DateTime| if (to.hour(), to.minute()) == (23, 59) { to.date().to_string() } else { written(to) };
-    let range = || format!("{}..{}", from.map_or("1984-01-01".to_owned(), written), to.map_or("2049-12-31".to_owned(), end));
+    let end = |to: jiff::civil::DateTime| {
+        if (to.hour(), to.minute()) == (23, 59) { to.date().to_string() } else { written(to) }
+    };
+    let range = || {
+        format!(
+            "{}..{}",
+            from.map_or("1984-01-01".to_owned(), written),
+            to.map_or("2049-12-31".to_owned(), end)
+        )
+    };
     Ok((from.is_some() || to.is_some()).then(range))
 }
 
@@ -81,9 +117,14 @@ impl Supply {
         let week = |calendar: &String| calendars.named.get(calendar).map(|calendar| &calendar.hours);
         let mut odd = std::collections::BTreeSet::new();
         for needs in self.needs.values() {
-            let weeks: Vec<_> = needs.keys().filter_map(|name| Some((name, week(self.resources[name].calendar.as_ref()?)))).collect();
+            let weeks: Vec<_> = needs
+                .keys()
+                .filter_map(|name| Some((name, week(self.resources[name].calendar.as_ref()?))))
+                .collect();
             if weeks.iter().any(|(_, other)| *other != weeks[0].1) {
-                odd.extend(weeks.iter().filter(|(_, own)| *own != week(&usual.to_owned())).map(|&(name, _)| name));
+                odd.extend(
+                    weeks.iter().filter(|(_, own)| *own != week(&usual.to_owned())).map(|&(name, _)| name),
+                );
             }
         }
         for name in odd {

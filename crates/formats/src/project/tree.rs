@@ -28,14 +28,22 @@ pub(super) fn parse(text: &str) -> Parsed<Element> {
         let position = (reader.buffer_position() as usize).clamp(counted, text.len());
         line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
         counted = position;
-        let wrong = |cause: &dyn std::fmt::Display| FileError::on_line(line, format!("not well-formed XML: {cause}"));
+        let wrong =
+            |cause: &dyn std::fmt::Display| FileError::on_line(line, format!("not well-formed XML: {cause}"));
         let content = match event.map_err(|error| wrong(&error))? {
             Event::Start(_) if open.len() >= DEEPEST || elements >= MOST_ELEMENTS => {
-                return Err(FileError::on_line(line, format!("the limits are {MOST_ELEMENTS} elements, {DEEPEST} deep")));
+                return Err(FileError::on_line(
+                    line,
+                    format!("the limits are {MOST_ELEMENTS} elements, {DEEPEST} deep"),
+                ));
             }
             Event::Start(start) => {
                 elements += 1;
-                open.push(Element { name: start.local_name().as_ref().to_owned(), line, ..Element::default() });
+                open.push(Element {
+                    name: start.local_name().as_ref().to_owned(),
+                    line,
+                    ..Element::default()
+                });
                 continue;
             }
             Event::End(_) => {
@@ -49,7 +57,9 @@ pub(super) fn parse(text: &str) -> Parsed<Element> {
             Event::CData(text) => text.to_string(),
             Event::GeneralRef(name) => match name.resolve_char_ref().map_err(|error| wrong(&error))? {
                 Some(letter) => letter.to_string(),
-                None => resolve_predefined_entity(&name).ok_or_else(|| wrong(&"an unknown entity"))?.to_owned(),
+                None => {
+                    resolve_predefined_entity(&name).ok_or_else(|| wrong(&"an unknown entity"))?.to_owned()
+                }
             },
             Event::Eof => return Err(wrong(&"it ends before `</Project>`; is the file cut short?")),
             _ => continue,
@@ -69,7 +79,11 @@ impl Element {
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.children.iter().find(|child| child.name == name).map(|child| child.text.trim()).filter(|text| !text.is_empty())
+        self.children
+            .iter()
+            .find(|child| child.name == name)
+            .map(|child| child.text.trim())
+            .filter(|text| !text.is_empty())
     }
 
     pub fn is(&self, name: &str) -> bool {
@@ -89,7 +103,9 @@ impl Element {
     }
 
     pub fn number(&self, name: &str) -> Parsed<Option<f64>> {
-        self.read(name, "a number", |text| text.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite()))
+        self.read(name, "a number", |text| {
+            text.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+        })
     }
 
     /// A number that stands for a choice; 0 if it is left out.
@@ -135,7 +151,9 @@ impl Element {
         out.extend([&indent, "<", &self.name, ">"]);
         if self.children.is_empty() {
             // XML has no way to write these at all.
-            let is_barred = |letter: char| letter.is_control() && letter != '\n' || matches!(letter, '\u{fffe}' | '\u{ffff}');
+            let is_barred = |letter: char| {
+                letter.is_control() && letter != '\n' || matches!(letter, '\u{fffe}' | '\u{ffff}')
+            };
             *out += &escape(self.text.replace(is_barred, " "));
         } else {
             out.push('\n');

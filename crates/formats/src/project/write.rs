@@ -58,8 +58,14 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         let Row::Task(task) = row else { continue };
         for need in &problem.tasks[task].modes[dated.choices[task].mode].needs {
             let work = writer.duration(writer.clocks[task].duration * Time::from(need.units));
-            let assignment = Element::new("Assignment").with("UID", assignments.len() + 1).with("TaskUID", uid);
-            assignments.push(assignment.with("ResourceUID", need.resource.index() + 1).with("Units", need.units).with("Work", work));
+            let assignment =
+                Element::new("Assignment").with("UID", assignments.len() + 1).with("TaskUID", uid);
+            assignments.push(
+                assignment
+                    .with("ResourceUID", need.resource.index() + 1)
+                    .with("Units", need.units)
+                    .with("Work", work),
+            );
         }
     }
     let resources = (1..).zip(problem.resources.iter()).map(|(uid, Resource { name, pools })| {
@@ -68,9 +74,12 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         resource.with("Type", 1).with("MaxUnits", units)
     });
     let week = (7.0 * 1440.0 / writer.minutes(1)) as Time;
-    let (first, last) = dated.spans.iter().fold((0, 0), |(first, last), span| (span.0.min(first), span.1.max(last)));
+    let (first, last) =
+        dated.spans.iter().fold((0, 0), |(first, last), span| (span.0.min(first), span.1.max(last)));
     let span = (first - week, last.min(first + 5200 * week) + 26 * week);
-    let calendar = |(uid, calendar): (usize, &Option<Arc<Calendar>>)| weeks::calendar(uid, calendar.as_deref(), span, &|time| writer.local(time));
+    let calendar = |(uid, calendar): (usize, &Option<Arc<Calendar>>)| {
+        weeks::calendar(uid, calendar.as_deref(), span, &|time| writer.local(time))
+    };
     let project = Element::new("Project")
         .with("SaveVersion", 14)
         .with_some("Title", problem.spec.name.as_ref())
@@ -84,26 +93,61 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         .with_list("Assignments", assignments);
     let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n".to_owned();
     project.write(0, &mut text);
-    (text.replacen("<Project>", "<Project xmlns=\"http://schemas.microsoft.com/project\">", 1), writer.warnings)
+    (
+        text.replacen("<Project>", "<Project xmlns=\"http://schemas.microsoft.com/project\">", 1),
+        writer.warnings,
+    )
 }
 
 impl<'a> Writer<'a> {
     fn new(dated: &'a Dated<'a>) -> Self {
         use Feature::*;
         let problem = dated.problem;
-        let lost = [MaximumLags, Modes, People, DistinctUnits, Setups, Stock, Budgets, Zones, Unbroken, Uncertainty, Weights, Teams, Meta];
-        let kept = if dated.posted.is_empty() { "" } else { "; the choices and the order that follow from them are kept" };
-        let mut warnings: Vec<_> = lacking(problem, "Project", &lost).map(|cause| cause + kept).into_iter().collect();
+        let lost = [
+            MaximumLags,
+            Modes,
+            People,
+            DistinctUnits,
+            Setups,
+            Stock,
+            Budgets,
+            Zones,
+            Unbroken,
+            Uncertainty,
+            Weights,
+            Teams,
+            Meta,
+        ];
+        let kept = if dated.posted.is_empty() {
+            ""
+        } else {
+            "; the choices and the order that follow from them are kept"
+        };
+        let mut warnings: Vec<_> =
+            lacking(problem, "Project", &lost).map(|cause| cause + kept).into_iter().collect();
         if !problem.timescale.has_dates() {
             warnings.push("Project needs dates, so a unit of time is an hour, from 2001-01-01".to_owned());
         }
-        let (mut members, mut has_markers) = (BTreeMap::<Option<Row>, Vec<Row>>::new(), problem.jobs.map(|_| None));
-        for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Opens { .. })) {
-            task.job.into_iter().filter(|&job| problem.jobs[job].id == task.id).for_each(|job| has_markers[job] = Some(Row::Task(id)));
+        let (mut members, mut has_markers) =
+            (BTreeMap::<Option<Row>, Vec<Row>>::new(), problem.jobs.map(|_| None));
+        for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Opens { .. }))
+        {
+            task.job
+                .into_iter()
+                .filter(|&job| problem.jobs[job].id == task.id)
+                .for_each(|job| has_markers[job] = Some(Row::Task(id)));
         }
-        let row_of = |job: JobId| has_markers[job].or(problem.spec.jobs.contains_key(&problem.jobs[job].id).then_some(Row::Job(job)));
+        let row_of = |job: JobId| {
+            has_markers[job].or(problem
+                .spec
+                .jobs
+                .contains_key(&problem.jobs[job].id)
+                .then_some(Row::Job(job)))
+        };
         members.insert(None, problem.jobs.ids().filter_map(row_of).collect());
-        for (id, task) in problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. })) {
+        for (id, task) in
+            problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. }))
+        {
             let parent = task.within.map(Row::Task).or(task.job.and_then(row_of));
             members.entry(parent).or_default().extend(Some(Row::Task(id)).filter(|&row| Some(row) != parent));
         }
@@ -125,7 +169,10 @@ impl<'a> Writer<'a> {
     }
 
     fn local(&self, time: Time) -> DateTime {
-        let undated = || DateTime::from(date(2001, 1, 1)).saturating_add(jiff::SignedDuration::from_secs((self.minutes(time) * 60.0) as i64));
+        let undated = || {
+            DateTime::from(date(2001, 1, 1))
+                .saturating_add(jiff::SignedDuration::from_secs((self.minutes(time) * 60.0) as i64))
+        };
         self.dated.problem.timescale.local(time).unwrap_or_else(undated)
     }
 
@@ -142,20 +189,27 @@ impl<'a> Writer<'a> {
 
     /// Each task's predecessors, by its UID. Posted arcs come first, since Project allows one link between two tasks.
     fn links(&mut self) -> BTreeMap<usize, Vec<Element>> {
-        let (problem, mut links, mut seen) = (self.dated.problem, BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+        let (problem, mut links, mut seen) =
+            (self.dated.problem, BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
         let is_outline = |link: &Link| {
-            matches!(problem.tasks[link.from].role, Role::Opens { .. }) || matches!(problem.tasks[link.to].role, Role::Closes { .. })
+            matches!(problem.tasks[link.from].role, Role::Opens { .. })
+                || matches!(problem.tasks[link.to].role, Role::Closes { .. })
         };
         let own = problem.links.iter().copied().filter(|link| !link.is_maximum && !is_outline(link));
         for link in self.dated.posted.iter().map(|arc| arc.link()).chain(own) {
             let (from, to) = (self.uids[link.from], self.uids[link.to]);
-            if *seen.entry((from, to)).or_insert(link) != link {
-                self.warn("Project allows one link between two tasks, so further ones are left out");
-            }
-            if links.values().len() > 0 && links.get(&to).is_some_and(|known| known.iter().any(|other: &Element| other.code("PredecessorUID") == Ok(from as i64))) {
+            if let Some(&first) = seen.get(&(from, to)) {
+                if first != link {
+                    self.warn("Project allows one link between two tasks, so further ones are left out");
+                }
                 continue;
             }
-            if link.lag != 0 && link.calendar.is_some_and(|id| Some(problem.calendars.get(id)) != self.clocks[link.to].calendar.as_ref()) {
+            seen.insert((from, to), link);
+            if link.lag != 0
+                && link.calendar.is_some_and(|id| {
+                    Some(problem.calendars.get(id)) != self.clocks[link.to].calendar.as_ref()
+                })
+            {
                 self.warn("Project counts every working lag in the calendar of the later task");
             }
             let kind = match (link.from_anchor, link.to_anchor) {
@@ -181,7 +235,10 @@ impl<'a> Writer<'a> {
             Row::Task(task) => (&problem.tasks[task].id, spans[task]),
             Row::Job(job) => {
                 let spans = problem.jobs[job].tasks.iter().map(|&task| spans[task]);
-                (&problem.jobs[job].id, spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or_default())
+                (
+                    &problem.jobs[job].id,
+                    spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or_default(),
+                )
             }
         };
         let leaf = match row {
@@ -189,7 +246,8 @@ impl<'a> Writer<'a> {
             _ => None,
         };
         let label = leaf.and_then(|task| problem.labels.get(task.index()));
-        let name = label.map_or_else(|| problem.spec.jobs.get(id)?.name.as_ref(), |label| label.name.as_ref());
+        let name =
+            label.map_or_else(|| problem.spec.jobs.get(id)?.name.as_ref(), |label| label.name.as_ref());
         let element = Element::new("Task")
             .with("UID", uid)
             .with("ID", uid)
@@ -207,7 +265,8 @@ impl<'a> Writer<'a> {
             .with("Milestone", u8::from(leaf.is_some() && start == end))
             .with("Summary", u8::from(leaf.is_none()));
         let Some(task) = leaf else { return element };
-        let (stated, calendar, crew) = (&problem.tasks[task], &self.clocks[task].calendar, (self.dated.crew)(task));
+        let (stated, calendar, crew) =
+            (&problem.tasks[task], &self.clocks[task].calendar, (self.dated.crew)(task));
         let known = self.calendars.iter().position(|known| known == calendar).unwrap_or(self.calendars.len());
         self.calendars.extend((known == self.calendars.len()).then(|| calendar.clone()));
         let (started, finished) = label.map_or((None, None), |label| (label.started, label.finished));
@@ -221,7 +280,10 @@ impl<'a> Writer<'a> {
         element
             .with_some("ActualStart", started.map(|time| self.local(time)))
             .with_some("ActualFinish", finished.map(|time| self.local(time)))
-            .with("RemainingDuration", self.duration(if finished.is_some() { 0 } else { self.clocks[task].duration }))
+            .with(
+                "RemainingDuration",
+                self.duration(if finished.is_some() { 0 } else { self.clocks[task].duration }),
+            )
             .with("ConstraintType", constraint)
             .with("CalendarUID", known + ALWAYS)
             .with_some("ConstraintDate", date.map(|time| self.local(time)))

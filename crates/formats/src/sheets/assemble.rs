@@ -26,15 +26,21 @@ pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Document>
     for grid in grids {
         tables.extend(tables::read(grid, &mut settings, &mut assembly.warnings)?);
     }
-    if !tables.iter().any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty()) {
-        return Err(FileError::new("no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each"));
+    if !tables
+        .iter()
+        .any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty())
+    {
+        return Err(FileError::new(
+            "no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each",
+        ));
     }
     assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
     let counts_days = assume::counts_days(&tables);
     settings.sources.iter().for_each(|(column, place, _)| assembly.origin.mark(&[column.0], place.clone()));
     assembly.root = settings.fields.into();
-    let (mut work, rest): (Vec<_>, Vec<_>) =
-        tables.into_iter().partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
+    let (mut work, rest): (Vec<_>, Vec<_>) = tables
+        .into_iter()
+        .partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
     rest.into_iter().try_for_each(|table| assembly.add_table(table))?;
     work.sort_by_key(|table| table.subject == Subject::Modes);
     tasks::add(&mut assembly, work)?;
@@ -92,8 +98,12 @@ impl Assembly {
         }
         if let Some((_, place)) = table.others.first() {
             let names: Vec<_> = table.others.iter().map(|(heading, _)| format!("`{heading}`")).collect();
-            let (names, fate) = (elbowroom_model::check::abridged(&names, ", "), if is_kept { "kept as `meta`" } else { "left out" });
-            self.warnings.push(error_at(place.clone(), format!("not used for planning, and {fate}: {names}")));
+            let (names, fate) = (
+                elbowroom_model::check::abridged(&names, ", "),
+                if is_kept { "kept as `meta`" } else { "left out" },
+            );
+            self.warnings
+                .push(error_at(place.clone(), format!("not used for planning, and {fate}: {names}")));
         }
     }
 
@@ -103,11 +113,16 @@ impl Assembly {
         let key = [first.0, "id", "name"].into_iter().find(|key| table.has(key)).unwrap_or(first.0);
         let mut rows: elbowroom_model::spec::Map<Vec<Record>> = Default::default();
         for mut record in table.records {
-            let name = record.take_text(key).ok_or_else(|| record.error(key, format!("this row has no `{}`", first.heading())))?;
+            let name = record
+                .take_text(key)
+                .ok_or_else(|| record.error(key, format!("this row has no `{}`", first.heading())))?;
             record.take("id");
             let same = rows.entry(name.clone()).or_default();
-            let adds_up = |record: &Record| ["unit", "calendar", "closed"].iter().any(|&key| record.fields.contains_key(key));
-            let may_repeat = subject == Subject::Calendars || subject == Subject::Resources && (adds_up(&record) || same.iter().any(adds_up));
+            let adds_up = |record: &Record| {
+                ["unit", "calendar", "closed"].iter().any(|&key| record.fields.contains_key(key))
+            };
+            let may_repeat = subject == Subject::Calendars
+                || subject == Subject::Resources && (adds_up(&record) || same.iter().any(adds_up));
             if !same.is_empty() && !may_repeat {
                 return Err(record.error(key, format!("`{name}` is given twice; rename or remove one")));
             }
@@ -121,7 +136,10 @@ impl Assembly {
                 self.supply.extend(skills.chain([&*name]).map(|name| (name.to_lowercase(), name.to_owned())));
             }
             if !std::mem::replace(self.at(&path), value).is_null() {
-                return Err(error_at(place, format!("`{name}` is also on another sheet; rename or remove one")));
+                return Err(error_at(
+                    place,
+                    format!("`{name}` is also on another sheet; rename or remove one"),
+                ));
             }
         }
         Ok(())
@@ -130,12 +148,18 @@ impl Assembly {
     fn entry(&mut self, subject: Subject, path: &[String], mut records: Vec<Record>) -> Parsed<Value> {
         match subject {
             Subject::Calendars => return self.calendar(path, records),
-            Subject::Resources if records.len() > 1 || records[0].fields.contains_key("unit") => return Ok(self.units(path, records)),
-            Subject::Budgets if !records[0].fields.contains_key("limit") => return Err(records[0].error("limit", "this budget has no `Limit`")),
+            Subject::Resources if records.len() > 1 || records[0].fields.contains_key("unit") => {
+                return Ok(self.units(path, records));
+            }
+            Subject::Budgets if !records[0].fields.contains_key("limit") => {
+                return Err(records[0].error("limit", "this budget has no `Limit`"));
+            }
             _ => {}
         }
         let mut fields = self.marked(path, records.swap_remove(0));
-        let short = ["units", "initial", "limit"].into_iter().find(|&key| fields.len() == 1 && fields.contains_key(key));
+        let short = ["units", "initial", "limit"]
+            .into_iter()
+            .find(|&key| fields.len() == 1 && fields.contains_key(key));
         Ok(short.and_then(|key| fields.shift_remove(key)).unwrap_or_else(|| fields.into()))
     }
 
@@ -161,7 +185,8 @@ impl Assembly {
     fn calendar(&mut self, path: &[String], records: Vec<Record>) -> Parsed<Value> {
         let mut calendar = Map::new();
         for mut record in records {
-            let (days, from, to) = (record.take_text("days"), record.take_text("from"), record.take_text("to"));
+            let (days, from, to) =
+                (record.take_text("days"), record.take_text("from"), record.take_text("to"));
             let times = match (from, to, &days) {
                 (Some(from), Some(to), _) => Some(format!("{from}-{to}")),
                 (None, None, None) => None,

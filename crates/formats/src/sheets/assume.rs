@@ -14,10 +14,17 @@ use crate::error::Parsed;
 const NO_DATE: &str = "2001-01-01 00:00";
 
 /// Every cell that holds a time: its record, key, value and the unit of its column.
-fn times(tables: &[Table]) -> impl Iterator<Item = (&Record, &'static str, Kind, &Value, Option<&'static str>)> + Clone {
+fn times(
+    tables: &[Table],
+) -> impl Iterator<Item = (&Record, &'static str, Kind, &Value, Option<&'static str>)> + Clone {
     tables.iter().flat_map(|table| &table.records).flat_map(|record| {
-        let timed = record.sources.iter().filter(|(column, ..)| matches!(column.1, Kind::Moment | Kind::Length | Kind::Duration));
-        timed.filter_map(move |(column, _, unit)| Some((record, column.0, column.1, record.fields.get(column.0)?, *unit)))
+        let timed = record
+            .sources
+            .iter()
+            .filter(|(column, ..)| matches!(column.1, Kind::Moment | Kind::Length | Kind::Duration));
+        timed.filter_map(move |(column, _, unit)| {
+            Some((record, column.0, column.1, record.fields.get(column.0)?, *unit))
+        })
     })
 }
 
@@ -26,14 +33,21 @@ fn parts(value: &Value) -> &[Value] {
 }
 
 /// Gives the problem a `start` if it needs one, and gives numbers the unit of their column.
-pub(super) fn timescale(tables: &mut [Table], settings: &mut Record, warnings: &mut Vec<FileError>) -> Parsed {
+pub(super) fn timescale(
+    tables: &mut [Table],
+    settings: &mut Record,
+    warnings: &mut Vec<FileError>,
+) -> Parsed {
     if !settings.fields.contains_key("start") {
         let Some(start) = start(tables, settings, warnings)? else { return Ok(()) };
         settings.fields.insert("start".to_owned(), start.into());
     }
-    let bare = times(tables).find(|&(_, _, kind, value, unit)| kind == Kind::Duration && unit.is_none() && value.as_f64() > Some(0.0));
+    let bare = times(tables).find(|&(_, _, kind, value, unit)| {
+        kind == Kind::Duration && unit.is_none() && value.as_f64() > Some(0.0)
+    });
     if let Some((record, key, ..)) = bare.filter(|_| !settings.fields.contains_key("format")) {
-        warnings.push(record.error(key, "plain numbers are minutes; for hours, head the column `Duration (h)`"));
+        warnings
+            .push(record.error(key, "plain numbers are minutes; for hours, head the column `Duration (h)`"));
     }
     for record in tables.iter_mut().flat_map(|table| &mut table.records).chain([settings]) {
         for (column, _, unit) in &record.sources {
@@ -42,7 +56,10 @@ pub(super) fn timescale(tables: &mut [Table], settings: &mut Record, warnings: &
                 Value::Array(parts) => &mut parts[..],
                 value => std::slice::from_mut(value),
             };
-            parts.iter_mut().filter(|part| part.is_number()).for_each(|part| *part = format!("{part}{unit}").into());
+            parts
+                .iter_mut()
+                .filter(|part| part.is_number())
+                .for_each(|part| *part = format!("{part}{unit}").into());
         }
     }
     Ok(())
@@ -52,18 +69,28 @@ pub(super) fn timescale(tables: &mut [Table], settings: &mut Record, warnings: &
 fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> Parsed<Option<String>> {
     let moments = times(tables).filter(|&(_, _, kind, ..)| kind == Kind::Moment);
     let texts = moments.filter_map(|(record, key, _, value, _)| Some((record, key, value.as_str()?)));
-    let is_date = |text: &str| [DateOrder::DayFirst, DateOrder::MonthFirst].iter().any(|&order| parse_date(text, Some(order)).is_ok());
+    let is_date = |text: &str| {
+        [DateOrder::DayFirst, DateOrder::MonthFirst]
+            .iter()
+            .any(|&order| parse_date(text, Some(order)).is_ok())
+    };
     let dates: Vec<_> = texts.filter(|&(_, _, text)| is_date(text)).collect();
-    let stated = settings.fields.get("date_order").and_then(|order| serde_json::from_value(order.clone()).ok());
+    let stated =
+        settings.fields.get("date_order").and_then(|order| serde_json::from_value(order.clone()).ok());
     let order = stated.or_else(|| dates.iter().find_map(|&(_, _, text)| settled_order(text)));
     let mut beginnings = Vec::new();
-    for &(record, key, text) in dates.iter().filter(|(_, key, _)| ["release", "arrival", "started", "fixed_start"].contains(key)) {
-        let fix = |cause: String| cause.replace("set `date_order` to", "add a row above the headings with `date_order` and");
+    for &(record, key, text) in
+        dates.iter().filter(|(_, key, _)| ["release", "arrival", "started", "fixed_start"].contains(key))
+    {
+        let fix = |cause: String| {
+            cause.replace("set `date_order` to", "add a row above the headings with `date_order` and")
+        };
         let written = parse_date(text, order).map_err(|cause| record.error(key, fix(cause)))?;
         beginnings.push(((written.date, written.time), text));
     }
     if let Some(&(_, first)) = beginnings.iter().min() {
-        warnings.push(format!("no `Start` is given, so the plan begins at the earliest date, {first}").into());
+        warnings
+            .push(format!("no `Start` is given, so the plan begins at the earliest date, {first}").into());
         return Ok(Some(first.to_owned()));
     }
     if let Some((record, key, _)) = dates.first() {
@@ -71,7 +98,10 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
     }
     let mut units = times(tables).filter_map(|(.., unit)| unit);
     let is_mixed = units.next().is_some_and(|first| units.any(|unit| unit != first));
-    let mut lengths = times(tables).flat_map(|(_, _, _, value, _)| parts(value)).filter_map(Value::as_str).filter_map(parse_length);
+    let mut lengths = times(tables)
+        .flat_map(|(_, _, _, value, _)| parts(value))
+        .filter_map(Value::as_str)
+        .filter_map(parse_length);
     if !is_mixed && !lengths.any(|length| length.has_unit) {
         return Ok(None);
     }
@@ -82,9 +112,11 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
 /// Whether any duration or lag counts in working days.
 pub(super) fn counts_days(tables: &[Table]) -> bool {
     let has_days = |text: &str| parse_length(text).is_some_and(|length| length.days != 0.0);
-    let lags = |link: spec::Link| [link.min, link.max].into_iter().flatten().any(|lag| has_days(&lag.to_string()));
+    let lags =
+        |link: spec::Link| [link.min, link.max].into_iter().flatten().any(|lag| has_days(&lag.to_string()));
     let records = tables.iter().flat_map(|table| &table.records);
-    let mut links = records.filter_map(|record| record.fields.get("after")).flat_map(parts).filter_map(Value::as_str);
+    let mut links =
+        records.filter_map(|record| record.fields.get("after")).flat_map(parts).filter_map(Value::as_str);
     times(tables).flat_map(|(_, _, _, value, _)| parts(value)).filter_map(Value::as_str).any(has_days)
         || links.any(|text| spec::Link::readings(text).any(lags))
 }
@@ -92,7 +124,8 @@ pub(super) fn counts_days(tables: &[Table]) -> bool {
 pub(super) fn working_day(spec: &mut Spec, warnings: &mut Vec<FileError>) {
     if spec.working_day.is_none() && spec.start.is_some() {
         spec.working_day = Some(Scalar::from("8h"));
-        warnings.push(FileError::new("a day of work is taken to be 8h; the setting `Working day` changes that"));
+        warnings
+            .push(FileError::new("a day of work is taken to be 8h; the setting `Working day` changes that"));
     }
 }
 
@@ -110,12 +143,20 @@ pub(super) fn resources(spec: &mut Spec, warnings: &mut Vec<FileError>) {
     };
     spec.jobs.values().for_each(|job| note(&job.holds));
     spec.visit_tasks_mut(|task| {
-        [&task.needs, &task.holds].into_iter().chain(task.modes.iter().flatten().map(|mode| &mode.needs)).for_each(&mut note);
+        [&task.needs, &task.holds]
+            .into_iter()
+            .chain(task.modes.iter().flatten().map(|mode| &mode.needs))
+            .for_each(&mut note);
     });
     if !largest.is_empty() {
         let listed: Vec<_> = largest.iter().map(|(name, units)| format!("{units} of `{name}`")).collect();
         let listed = elbowroom_model::check::abridged(&listed, ", ");
-        warnings.push(format!("there is no table `Resources`, so the most that one task needs is all there is: {listed}").into());
+        warnings.push(
+            format!(
+                "there is no table `Resources`, so the most that one task needs is all there is: {listed}"
+            )
+            .into(),
+        );
     }
     spec.resources = largest.iter().map(|(name, &units)| (name, units.into())).collect();
 }

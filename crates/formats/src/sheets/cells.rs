@@ -33,7 +33,9 @@ pub(super) enum Kind {
 
 /// Whether a cell says that there is nothing to say.
 pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
-    text.is_empty() || kind != Kind::Text && matches!(&*text.to_lowercase(), "-" | "–" | "—" | "n/a" | "na" | "none" | "null")
+    text.is_empty()
+        || kind != Kind::Text
+            && matches!(&*text.to_lowercase(), "-" | "–" | "—" | "n/a" | "na" | "none" | "null")
 }
 
 pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
@@ -49,7 +51,9 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
         Kind::Number => number(text)?.ok_or_else(|| format!("expected a number, found `{text}`")),
         Kind::Flag => match &*text.to_lowercase() {
             "yes" | "y" | "true" | "x" | "1" | "ja" | "waar" | "wahr" | "oui" | "vrai" => Ok(true.into()),
-            "no" | "n" | "false" | "0" | "nee" | "nein" | "onwaar" | "falsch" | "non" | "faux" => Ok(false.into()),
+            "no" | "n" | "false" | "0" | "nee" | "nein" | "onwaar" | "falsch" | "non" | "faux" => {
+                Ok(false.into())
+            }
             _ => Err(format!("expected yes or no, found `{text}`")),
         },
         Kind::Duration if text.matches(['/', ';']).count() == 2 || text.matches(", ").count() == 2 => {
@@ -58,11 +62,19 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
         Kind::Moment | Kind::Length | Kind::Duration if text.ends_with('%') => Ok(text.into()),
         Kind::Moment | Kind::Length | Kind::Duration => Ok(number(text)?.unwrap_or_else(|| text.into())),
         Kind::Units => number(text)?.map_or_else(|| list(split(text, |_, _| true)), Ok),
-        Kind::Names if text.split(' ').all(|word| word.parse::<u32>().is_ok()) => list(text.split(' ').map(Into::into).collect()),
+        Kind::Names if text.split(' ').all(|word| word.parse::<u32>().is_ok()) => {
+            list(text.split(' ').map(Into::into).collect())
+        }
         Kind::Names => list(split(text, |before, after| !is_decimal_lag(before, after))),
-        Kind::Hours => list(split(text, |before, after| digits(before) > 0 && after.trim_start().starts_with(char::is_alphabetic))),
-        Kind::Periods => list(split(text, |before, after| [before, after].iter().all(|side| digits(side) >= 5 || side.contains("..")))),
-        Kind::Amounts | Kind::Pairs if text.contains(": [") || text.contains(": {") => flow(&format!("{{{text}}}")),
+        Kind::Hours => list(split(text, |before, after| {
+            digits(before) > 0 && after.trim_start().starts_with(char::is_alphabetic)
+        })),
+        Kind::Periods => list(split(text, |before, after| {
+            [before, after].iter().all(|side| digits(side) >= 5 || side.contains(".."))
+        })),
+        Kind::Amounts | Kind::Pairs if text.contains(": [") || text.contains(": {") => {
+            flow(&format!("{{{text}}}"))
+        }
         Kind::Amounts | Kind::Pairs => pairs(text, kind),
     }
 }
@@ -125,7 +137,9 @@ fn pairs(text: &str, kind: Kind) -> Result<Value, String> {
     let mut entries = Map::new();
     for item in split(text, |_, _| true) {
         let (name, value) = match (item.rsplit_once([':', '=']), kind) {
-            (Some((name, value)), Kind::Amounts) => (name, number(value.trim())?.unwrap_or_else(|| value.trim().into())),
+            (Some((name, value)), Kind::Amounts) => {
+                (name, number(value.trim())?.unwrap_or_else(|| value.trim().into()))
+            }
             (Some((name, value)), _) => (name, value.trim().into()),
             (None, Kind::Amounts) => counted(&item).unwrap_or((&item, 1.into())),
             (None, _) => return Err(format!("expected `name: value`, found `{item}`")),
@@ -142,9 +156,13 @@ fn counted(item: &str) -> Option<(&str, Value)> {
     let amount = |text: &str| number(text.trim_matches([' ', 'x', '×', '*'])).ok().flatten();
     let leading = || {
         let (count, name) = item.split_once(' ')?;
-        Some((["x ", "× ", "* "].iter().find_map(|sign| name.strip_prefix(sign)).unwrap_or(name), amount(count)?))
+        Some((
+            ["x ", "× ", "* "].iter().find_map(|sign| name.strip_prefix(sign)).unwrap_or(name),
+            amount(count)?,
+        ))
     };
-    let (bracketed, signed) = (item.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '['])), item.rsplit_once(" x"));
+    let (bracketed, signed) =
+        (item.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '['])), item.rsplit_once(" x"));
     let trailing = bracketed.or(signed).or(item.rsplit_once(['×', '*']));
     trailing.and_then(|(name, count)| Some((name, amount(count)?))).or_else(leading)
 }
@@ -161,13 +179,16 @@ pub(super) fn encode(value: &Value, kind: Kind) -> Cell {
         (Value::Bool(flag), _) => if *flag { "yes" } else { "no" }.to_owned(),
         (Value::Array(items), Kind::Hours | Kind::Periods) => joined(items, "; "),
         (Value::Array(items), Kind::Names | Kind::Units) => joined(items, ", "),
-        (Value::Object(entries), Kind::Amounts | Kind::Pairs) => {
-            entries.iter().map(|(name, value)| format!("{name}: {}", bare(value))).collect::<Vec<_>>().join(", ")
-        }
+        (Value::Object(entries), Kind::Amounts | Kind::Pairs) => entries
+            .iter()
+            .map(|(name, value)| format!("{name}: {}", bare(value)))
+            .collect::<Vec<_>>()
+            .join(", "),
         _ => bare(value),
     };
     let is_faithful = |text: &String| {
-        let is_special = text.trim() != text || text.contains(char::is_control) || super::tables::is_remark(text);
+        let is_special =
+            text.trim() != text || text.contains(char::is_control) || super::tables::is_remark(text);
         !is_special && !is_blank(text, kind) && decode(text, kind).as_ref() == Ok(value)
     };
     let found = Some(plain).filter(is_faithful).or_else(|| Some(flow(value)).filter(is_faithful));
@@ -178,7 +199,8 @@ pub(super) fn encode(value: &Value, kind: Kind) -> Cell {
 fn as_moment(text: &str) -> Option<Cell> {
     let moment: jiff::civil::DateTime = text.parse().ok()?;
     let cell = Cell::Moment(moment);
-    ((1950..3000).contains(&moment.year()) && !text.ends_with(" 00:00") && cell.text() == text).then_some(cell)
+    ((1950..3000).contains(&moment.year()) && !text.ends_with(" 00:00") && cell.text() == text)
+        .then_some(cell)
 }
 
 fn bare(value: &Value) -> String {
@@ -199,7 +221,8 @@ fn flow(value: &Value) -> String {
         Value::String(text) => word(text),
         Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
         Value::Object(entries) => {
-            let entries: Vec<_> = entries.iter().map(|(key, value)| format!("{}: {}", word(key), flow(value))).collect();
+            let entries: Vec<_> =
+                entries.iter().map(|(key, value)| format!("{}: {}", word(key), flow(value))).collect();
             format!("{{{}}}", entries.join(", "))
         }
         other => other.to_string(),

@@ -22,8 +22,13 @@ pub(super) enum Subject {
 }
 
 const META: Column = Column("meta", Flow, "");
-const NAME: Column = Column("name", Text, "description taskname activityname title omschrijving beschreibung");
-const JOB: Column = Column("job", Text, "jobid jobno jobnumber train trainid trainno trainnumber trainset project vehicle asset trein zug");
+const NAME: Column =
+    Column("name", Text, "description taskname activityname title omschrijving beschreibung");
+const JOB: Column = Column(
+    "job",
+    Text,
+    "jobid jobno jobnumber train trainid trainno trainnumber trainset project vehicle asset trein zug",
+);
 const DURATION: Column = Column(
     "duration",
     Duration,
@@ -31,13 +36,27 @@ const DURATION: Column = Column(
 );
 const LEAST: Column = Column("least", Length, "min minimum optimistic best bestcase minduration");
 const MOST: Column = Column("most", Length, "max maximum pessimistic worst worstcase maxduration");
-const NEEDS: Column = Column("needs", Amounts, "need resource resources resourcenames requires requirements uses skill skills machine equipment");
-const AFTER: Column = Column("after", Names, "predecessor predecessors pred preds dependson depends dependency dependencies follows precededby prerequisites voorgangers vorgänger");
-const RELEASE: Column = Column("release", Moment, "releasedate releasetime earliest earlieststart notbefore startnoearlierthan available availablefrom ready");
-const DEADLINE: Column = Column("deadline", Moment, "latestfinish latestend finishby mustfinishby finishnolaterthan");
+const NEEDS: Column = Column(
+    "needs",
+    Amounts,
+    "need resource resources resourcenames requires requirements uses skill skills machine equipment",
+);
+const AFTER: Column = Column(
+    "after",
+    Names,
+    "predecessor predecessors pred preds dependson depends dependency dependencies follows precededby prerequisites voorgangers vorgänger",
+);
+const RELEASE: Column = Column(
+    "release",
+    Moment,
+    "releasedate releasetime earliest earlieststart notbefore startnoearlierthan available availablefrom ready",
+);
+const DEADLINE: Column =
+    Column("deadline", Moment, "latestfinish latestend finishby mustfinishby finishnolaterthan");
 const DUE: Column = Column("due", Moment, "duedate duetime dueby promised");
 const ARRIVAL: Column = Column("arrival", Moment, "arrives arrive arrivaltime arrivaldate aankomst ankunft");
-const DEPARTURE: Column = Column("departure", Moment, "departs depart leaves departuretime departuredate vertrek abfahrt");
+const DEPARTURE: Column =
+    Column("departure", Moment, "departs depart leaves departuretime departuredate vertrek abfahrt");
 const CALENDAR: Column = Column("calendar", Text, "shift shifts rota workinghours");
 const WEIGHT: Column = Column("weight", Number, "");
 const HOLDS: Column = Column("holds", Amounts, "hold occupies");
@@ -184,8 +203,11 @@ const CALENDARS: &[Column] = &[
     Column("to", Text, "end ends until"),
 ];
 
-const STOCK: &[Column] =
-    &[Column("stock", Text, "part name"), Column("initial", Number, "instock onhand"), Column("deliveries", Flow, "")];
+const STOCK: &[Column] = &[
+    Column("stock", Text, "part name"),
+    Column("initial", Number, "instock onhand"),
+    Column("deliveries", Flow, ""),
+];
 
 const BUDGETS: &[Column] = &[Column("budget", Text, "name"), Column("limit", Number, "amount total")];
 
@@ -218,7 +240,8 @@ impl Subject {
 
     pub fn of_sheet(name: &str) -> Option<Self> {
         let name = plain(name);
-        let found = Self::ALL.iter().find(|(_, own, others, _)| plain(own) == name || is_among(&name, others));
+        let found =
+            Self::ALL.iter().find(|(_, own, others, _)| plain(own) == name || is_among(&name, others));
         found.map(|&(subject, ..)| subject)
     }
 
@@ -235,7 +258,10 @@ impl Subject {
         let find = |name: &str| {
             let name = plain(name);
             let mut columns = self.columns().iter();
-            columns.clone().find(|column| plain(column.0) == name).or_else(|| columns.find(|column| is_among(&name, column.2)))
+            columns
+                .clone()
+                .find(|column| plain(column.0) == name)
+                .or_else(|| columns.find(|column| is_among(&name, column.2)))
         };
         if heading.len() > 80 {
             return None;
@@ -243,12 +269,18 @@ impl Subject {
         let lower = heading.to_lowercase();
         let bare = lower.trim_end_matches([')', ']', '.', ':', '*', ' ']);
         let (stem, last) = bare.rsplit_once(['(', '[', ' ', '_', '/', '\n']).unwrap_or(("duration", bare));
-        let with_unit = || Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)));
+        let with_unit = || {
+            Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)))
+        };
         let is_timed = |(column, _): &(&Column, _)| matches!(column.1, Duration | Length | Moment);
         // A remark in brackets that is no unit is safe to pass over only where no unit is expected.
-        let remarked = || find(lower.split_once('(')?.0).filter(|column| !matches!(column.1, Duration | Length));
+        let remarked =
+            || find(lower.split_once('(')?.0).filter(|column| !matches!(column.1, Duration | Length));
         let plain_column = |column| (column, None);
-        find(heading).map(plain_column).or_else(|| with_unit().filter(is_timed)).or_else(|| remarked().map(plain_column))
+        find(heading)
+            .map(plain_column)
+            .or_else(|| with_unit().filter(is_timed))
+            .or_else(|| remarked().map(plain_column))
     }
 }
 
@@ -275,7 +307,10 @@ fn is_among(name: &str, names: &str) -> bool {
 
 /// Lower case, without spaces or punctuation.
 pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(|&letter| letter.is_alphanumeric() || letter == '#').flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|&letter| letter.is_alphanumeric() || letter == '#')
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 pub(super) fn is_any_heading(cell: &str) -> bool {

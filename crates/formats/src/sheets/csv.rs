@@ -11,7 +11,11 @@ const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
-    let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    let reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(text.as_bytes());
     // Text in memory, in rows of any length, cannot fail to be read.
     reader.into_records().map_while(Result::ok)
 }
@@ -33,7 +37,8 @@ pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
     let (mut done, mut current, mut count) = (Vec::new(), grid(""), 0);
     let mut rows = records(text, separator).skip(usize::from(stated.is_some())).peekable();
     while let Some(record) = rows.next() {
-        let offset = |record: &csv::StringRecord| record.position().map_or(0, |position| position.byte() as usize);
+        let offset =
+            |record: &csv::StringRecord| record.position().map_or(0, |position| position.byte() as usize);
         let written = &text[offset(&record)..rows.peek().map_or(text.len(), offset)];
         let blank_lines = written.bytes().take_while(|&byte| byte == b'\n').count();
         let line = record.position().map_or(1, |position| position.line() as usize) + blank_lines;
@@ -81,7 +86,8 @@ pub fn write(sheets: &[Sheet]) -> Vec<u8> {
         sheet.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(guarded)))?;
         Ok(writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
     };
-    let tables: Vec<_> = sheets.iter().map(|sheet| table(sheet).expect("even rows, written to memory")).collect();
+    let tables: Vec<_> =
+        sheets.iter().map(|sheet| table(sheet).expect("even rows, written to memory")).collect();
     let bytes = tables.join(&b'\n');
     // Without the mark, Excel reads UTF-8 as the local code page.
     if bytes.is_ascii() { bytes } else { ["\u{feff}".as_bytes(), &bytes].concat() }

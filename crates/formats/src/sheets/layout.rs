@@ -25,14 +25,28 @@ pub fn problem_sheets(spec: &Spec) -> Vec<Sheet> {
     for (name, routine) in section("routines") {
         add_tasks(fields(routine), &fields(json!({"routine": name})), None, &mut routines, &mut modes);
     }
-    let mut tables = vec![(Subject::Jobs, jobs), (Subject::Tasks, tasks), (Subject::Routines, routines), (Subject::Modes, modes)];
-    for subject in [Subject::Resources, Subject::People, Subject::Calendars, Subject::Stock, Subject::Budgets, Subject::Zones] {
+    let mut tables = vec![
+        (Subject::Jobs, jobs),
+        (Subject::Tasks, tasks),
+        (Subject::Routines, routines),
+        (Subject::Modes, modes),
+    ];
+    for subject in [
+        Subject::Resources,
+        Subject::People,
+        Subject::Calendars,
+        Subject::Stock,
+        Subject::Budgets,
+        Subject::Zones,
+    ] {
         let entries = section(&subject.name().to_lowercase()).into_iter();
         tables.push((subject, entries.flat_map(|(name, value)| rows_of(subject, name, value)).collect()));
     }
-    let setting = |column: &Column| Some(vec![Cell::Text(column.heading()), encode(root.get(column.0)?, column.1)]);
+    let setting =
+        |column: &Column| Some(vec![Cell::Text(column.heading()), encode(root.get(column.0)?, column.1)]);
     let settings = Subject::Settings.columns().iter().filter_map(setting).collect();
-    let tables = tables.into_iter().filter(|(_, rows)| !rows.is_empty()).map(|(subject, rows)| sheet(subject, &rows));
+    let tables =
+        tables.into_iter().filter(|(_, rows)| !rows.is_empty()).map(|(subject, rows)| sheet(subject, &rows));
     tables.chain([Sheet::new(Subject::Settings.name(), &["Setting", "Value"], 2, settings)]).collect()
 }
 
@@ -46,8 +60,11 @@ fn with(mut fields: Fields, key: &str, value: impl Into<Value>) -> Fields {
 }
 
 fn sheet(subject: Subject, rows: &[Fields]) -> Sheet {
-    let used: Vec<_> = subject.columns().iter().filter(|column| rows.iter().any(|row| row.contains_key(column.0))).collect();
-    let cell = |row: &Fields, column: &Column| row.get(column.0).map_or(Cell::Empty, |value| encode(value, column.1));
+    let used: Vec<_> =
+        subject.columns().iter().filter(|column| rows.iter().any(|row| row.contains_key(column.0))).collect();
+    let cell = |row: &Fields, column: &Column| {
+        row.get(column.0).map_or(Cell::Empty, |value| encode(value, column.1))
+    };
     let cells = rows.iter().map(|row| used.iter().map(|column| cell(row, column)).collect()).collect();
     Sheet::new(subject.name(), &used.iter().map(|column| column.heading()).collect::<Vec<_>>(), 0, cells)
 }
@@ -58,16 +75,28 @@ fn rows_of(subject: Subject, name: String, value: Value) -> Vec<Fields> {
     let is_spread = |entries: &[Value]| {
         entries.len() > 1 && entries.iter().all(Value::is_object) && entries[..2].iter().any(differs)
     };
-    let unit = |entry: Value| fields(entry).into_iter().map(|(key, value)| (key.replace("name", "unit"), value)).collect();
+    let unit = |entry: Value| {
+        fields(entry).into_iter().map(|(key, value)| (key.replace("name", "unit"), value)).collect()
+    };
     let rows = match value {
         Value::Object(fields) => vec![fields],
         Value::Array(entries) if is_spread(&entries) => entries.into_iter().map(unit).collect(),
-        short => vec![with(Fields::new(), if subject == Subject::Resources { "units" } else { subject.columns()[1].0 }, short)],
+        short => vec![with(
+            Fields::new(),
+            if subject == Subject::Resources { "units" } else { subject.columns()[1].0 },
+            short,
+        )],
     };
     rows.into_iter().map(|row| with(row, subject.columns()[0].0, name.clone())).collect()
 }
 
-fn add_tasks(tasks: Fields, owner: &Fields, group: Option<&str>, rows: &mut Vec<Fields>, modes: &mut Vec<Fields>) {
+fn add_tasks(
+    tasks: Fields,
+    owner: &Fields,
+    group: Option<&str>,
+    rows: &mut Vec<Fields>,
+    modes: &mut Vec<Fields>,
+) {
     for (name, task) in tasks {
         let row = |value| {
             let mut row = with(fields(value), "task", name.clone());

@@ -90,6 +90,10 @@ impl Sheet {
         for row in &mut rows {
             *row = used.iter().map(|&column| std::mem::take(&mut row[column])).collect();
         }
-        Self { name: name.to_owned(), headings: used.iter().map(|&at| headings[at].as_ref().to_owned()).collect(), rows }
+        Self {
+            name: name.to_owned(),
+            headings: used.iter().map(|&at| headings[at].as_ref().to_owned()).collect(),
+            rows,
+        }
     }
 }

@@ -57,7 +57,8 @@ impl Record {
         if is_blank(text, column.1) {
             return Ok(());
         }
-        let is_figure = matches!(column.1, Kind::Number | Kind::Moment | Kind::Length | Kind::Duration | Kind::Units);
+        let is_figure =
+            matches!(column.1, Kind::Number | Kind::Moment | Kind::Length | Kind::Duration | Kind::Units);
         // A semicolon is the mark of a country where a dot may group thousands.
         let is_unclear = is_figure && grid.separator == Some(b';') && has_thousands_mark(text, '.');
         let value = if is_unclear { Err(either_way(text)) } else { decode(text, column.1) };
@@ -83,7 +84,8 @@ fn filled(cells: &[String]) -> impl Iterator<Item = (usize, &String)> + Clone {
 
 /// How many headings of this subject a row has, if it has those that a table cannot do without.
 fn fit(subject: Subject, cells: &[String], is_named: bool) -> usize {
-    let keys: Vec<_> = filled(cells).take(200).filter_map(|(_, cell)| Some(subject.column(cell)?.0.0)).collect();
+    let keys: Vec<_> =
+        filled(cells).take(200).filter_map(|(_, cell)| Some(subject.column(cell)?.0.0)).collect();
     let has = |wanted: &[&str]| wanted.iter().any(|key| keys.contains(key));
     let is_enough = match subject {
         Subject::Settings => false,
@@ -91,7 +93,9 @@ fn fit(subject: Subject, cells: &[String], is_named: bool) -> usize {
         Subject::Tasks => has(&["task", "id", "name"]) && has(&["duration", "least"]),
         Subject::Jobs if is_named => has(&["job", "id", "name"]),
         Subject::Modes => is_named && has(&["task"]),
-        Subject::Jobs | Subject::People | Subject::Resources => has(&[subject.columns()[0].0]) && (is_named || keys.len() > 1),
+        Subject::Jobs | Subject::People | Subject::Resources => {
+            has(&[subject.columns()[0].0]) && (is_named || keys.len() > 1)
+        }
         _ => is_named && has(&[subject.columns()[0].0]),
     };
     // Any other table may share some headings with the tasks.
@@ -102,8 +106,12 @@ fn fit(subject: Subject, cells: &[String], is_named: bool) -> usize {
 fn find_headings(grid: &Grid) -> Option<(Subject, usize)> {
     let best = |subjects: &[Subject], is_named| {
         let rows = grid.rows.iter().enumerate().take(HEADINGS_WITHIN);
-        let fits = rows.flat_map(|(index, (_, cells))| subjects.iter().map(move |&subject| (fit(subject, cells, is_named), subject, index)));
-        fits.filter(|&(fit, ..)| fit > 0).min_by_key(|&(fit, ..)| std::cmp::Reverse(fit)).map(|(_, subject, index)| (subject, index))
+        let fits = rows.flat_map(|(index, (_, cells))| {
+            subjects.iter().map(move |&subject| (fit(subject, cells, is_named), subject, index))
+        });
+        fits.filter(|&(fit, ..)| fit > 0)
+            .min_by_key(|&(fit, ..)| std::cmp::Reverse(fit))
+            .map(|(_, subject, index)| (subject, index))
     };
     let (named, any) = (Subject::of_sheet(&grid.name), || best(&Subject::all().collect::<Vec<_>>(), false));
     // A sheet called "Trains" or "Jobs" may well list their tasks.
@@ -121,7 +129,10 @@ fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Recor
             None if !is_strict || is_remark(name) || plain(value) == "value" => {}
             None => {
                 let known = Subject::Settings.columns().iter().map(|column| column.0);
-                return Err(error_at(grid.place(*row, at), elbowroom_model::spec::unknown("setting", name, known)));
+                return Err(error_at(
+                    grid.place(*row, at),
+                    elbowroom_model::spec::unknown("setting", name, known),
+                ));
             }
         }
     }
@@ -129,16 +140,27 @@ fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Recor
 }
 
 /// Reads a grid's table, if it has one, and the settings above it.
-pub(super) fn read(grid: &Grid, settings: &mut Record, warnings: &mut Vec<FileError>) -> Parsed<Option<Table>> {
+pub(super) fn read(
+    grid: &Grid,
+    settings: &mut Record,
+    warnings: &mut Vec<FileError>,
+) -> Parsed<Option<Table>> {
     if Subject::of_sheet(&grid.name) == Some(Subject::Settings) {
         return read_settings(grid, grid.rows.len(), true, settings).map(|()| None);
     }
     if grid.rows.first().is_some_and(|(_, cells)| cells.iter().any(|cell| cell == "Window opens")) {
-        return Err(FileError::new("these are the tables of a plan, which are for people; give the plan's .json, or the problem"));
+        return Err(FileError::new(
+            "these are the tables of a plan, which are for people; give the plan's .json, or the problem",
+        ));
     }
     let Some((subject, index)) = find_headings(grid) else {
-        if !grid.rows.is_empty() && !grid.name.is_empty() && !["help", "readme", "notes"].contains(&&*plain(&grid.name)) {
-            warnings.push(format!("sheet `{}` has no headings that are known, and is left out", grid.name).into());
+        if !grid.rows.is_empty()
+            && !grid.name.is_empty()
+            && !["help", "readme", "notes"].contains(&&*plain(&grid.name))
+        {
+            warnings.push(
+                format!("sheet `{}` has no headings that are known, and is left out", grid.name).into(),
+            );
         }
         return Ok(None);
     };
@@ -150,8 +172,12 @@ pub(super) fn read(grid: &Grid, settings: &mut Record, warnings: &mut Vec<FileEr
         let Some((first, text)) = filled(cells).next().filter(|(_, text)| !is_remark(text)) else { continue };
         let mut record = Record::new(grid.place(*row, first));
         let is_last = grid.rows.last().is_some_and(|(last, _)| last == row);
-        if is_last && ["total", "totals", "grandtotal", "sum"].contains(&&*plain(text)) && text.starts_with(char::is_uppercase) {
-            warnings.push(error_at(record.place, format!("the row `{text}` is taken for a sum, and left out")));
+        if is_last
+            && ["total", "totals", "grandtotal", "sum"].contains(&&*plain(text))
+            && text.starts_with(char::is_uppercase)
+        {
+            warnings
+                .push(error_at(record.place, format!("the row `{text}` is taken for a sum, and left out")));
             continue;
         }
         for (column, text) in filled(cells) {
@@ -160,9 +186,14 @@ pub(super) fn read(grid: &Grid, settings: &mut Record, warnings: &mut Vec<FileEr
                 (Some(Some(meaning)), _) => record.read(grid, place, text, *meaning)?,
                 (_, Some(heading)) => record.others.push((heading.clone(), text.clone())),
                 (None, _) if grid.separator.is_some() => {
-                    return Err(error_at(place, "this row has more cells than there are headings; quote a cell that holds the separator"));
+                    return Err(error_at(
+                        place,
+                        "this row has more cells than there are headings; quote a cell that holds the separator",
+                    ));
                 }
-                _ if warnings.len() < 20 => warnings.push(error_at(place, "this cell has no heading, and is left out")),
+                _ if warnings.len() < 20 => {
+                    warnings.push(error_at(place, "this cell has no heading, and is left out"))
+                }
                 _ => {}
             }
         }
@@ -172,14 +203,25 @@ pub(super) fn read(grid: &Grid, settings: &mut Record, warnings: &mut Vec<FileEr
 }
 
 impl Table {
-    fn read_headings(&mut self, grid: &Grid, row: usize, headings: &[String], warnings: &mut Vec<FileError>) -> Parsed<Vec<Option<Meaning>>> {
+    fn read_headings(
+        &mut self,
+        grid: &Grid,
+        row: usize,
+        headings: &[String],
+        warnings: &mut Vec<FileError>,
+    ) -> Parsed<Vec<Option<Meaning>>> {
         let (mut meanings, mut renamed) = (vec![None; headings.len()], Vec::new());
         for (index, heading) in filled(headings) {
             let place = grid.place(row, index);
             let Some((column, unit)) = self.subject.column(heading) else {
                 let keys = self.subject.columns().iter().map(|column| column.0).filter(|key| key.len() > 7);
-                if let Some(meant) = closest(heading, keys).filter(|meant| meant.len().abs_diff(heading.len()) <= 1) {
-                    return Err(error_at(place, format!("no column `{heading}`; did you mean `{meant}`? If not, rename it")));
+                if let Some(meant) =
+                    closest(heading, keys).filter(|meant| meant.len().abs_diff(heading.len()) <= 1)
+                {
+                    return Err(error_at(
+                        place,
+                        format!("no column `{heading}`; did you mean `{meant}`? If not, rename it"),
+                    ));
                 }
                 self.others.push((heading.clone(), place));
                 continue;
@@ -190,7 +232,10 @@ impl Table {
                 continue;
             }
             if self.keys.contains(&column.0) {
-                return Err(error_at(place, format!("`{heading}` and an earlier column both mean `{}`; rename one", column.heading())));
+                return Err(error_at(
+                    place,
+                    format!("`{heading}` and an earlier column both mean `{}`; rename one", column.heading()),
+                ));
             }
             if plain(heading) != plain(column.0) {
                 let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();

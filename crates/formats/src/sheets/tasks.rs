@@ -20,7 +20,8 @@ type Paths = FxHashMap<(Owner, String), Vec<String>>;
 
 pub(super) fn add(assembly: &mut Assembly, tables: Vec<Table>) -> Parsed {
     let (mut paths, has_jobs) = (Paths::default(), assembly.root.get("jobs").is_some());
-    let listed: FxHashSet<_> = assembly.root["jobs"].as_object().into_iter().flatten().map(|(id, _)| id.clone()).collect();
+    let listed: FxHashSet<_> =
+        assembly.root["jobs"].as_object().into_iter().flatten().map(|(id, _)| id.clone()).collect();
     for mut table in tables {
         needs_from_columns(assembly, &mut table)?;
         assembly.tell_others(&mut table);
@@ -32,9 +33,14 @@ pub(super) fn add(assembly: &mut Assembly, tables: Vec<Table>) -> Parsed {
         let rows = identify(assembly, table, has_jobs)?;
         for Row { owner, key, group, record } in rows {
             if let [section, job] = &owner[..]
-                && has_jobs && section == "jobs" && !listed.contains(job)
+                && has_jobs
+                && section == "jobs"
+                && !listed.contains(job)
             {
-                return Err(record.error("job", format!("{} in the table of jobs", unknown("job", job, listed_in_order(assembly)))));
+                return Err(record.error(
+                    "job",
+                    format!("{} in the table of jobs", unknown("job", job, listed_in_order(assembly))),
+                ));
             }
             add_task(assembly, &mut paths, owner, key, group, record)?;
         }
@@ -55,7 +61,10 @@ struct Row {
 
 fn owner_of(record: &mut Record) -> Parsed<Owner> {
     match (record.take_text("job"), record.take_text("routine")) {
-        (Some(_), Some(_)) => Err(record.error("routine", "a task is in a job or in a routine; give a job its routine in the table of jobs")),
+        (Some(_), Some(_)) => Err(record.error(
+            "routine",
+            "a task is in a job or in a routine; give a job its routine in the table of jobs",
+        )),
         (Some(job), None) => Ok(vec!["jobs".to_owned(), job]),
         (None, Some(routine)) => Ok(vec!["routines".to_owned(), routine]),
         (None, None) => Ok(Vec::new()),
@@ -71,7 +80,12 @@ fn needs_from_columns(assembly: &Assembly, table: &mut Table) -> Parsed {
     table.others.retain(|(heading, _)| supplied(heading).is_none());
     for record in &mut table.records {
         if let Some(amount) = record.take("amount") {
-            match record.fields.get_mut("needs").and_then(Value::as_object_mut).filter(|needs| needs.len() == 1) {
+            match record
+                .fields
+                .get_mut("needs")
+                .and_then(Value::as_object_mut)
+                .filter(|needs| needs.len() == 1)
+            {
                 Some(needs) => needs.values_mut().for_each(|units| units.clone_from(&amount)),
                 None if amount == 0 => {}
                 None => return Err(record.error("amount", "an amount goes with exactly one resource")),
@@ -82,11 +96,14 @@ fn needs_from_columns(assembly: &Assembly, table: &mut Table) -> Parsed {
                 None => record.others.push((heading, text)),
                 Some(_) if is_blank(&text, Kind::Number) => {}
                 Some(name) => {
-                    let flag = || decode(&text, Kind::Flag).map(|is_needed| u8::from(is_needed == true).into());
-                    let units = decode(&text, Kind::Number).or_else(|_| flag()).unwrap_or_else(|_| text.into());
+                    let flag =
+                        || decode(&text, Kind::Flag).map(|is_needed| u8::from(is_needed == true).into());
+                    let units =
+                        decode(&text, Kind::Number).or_else(|_| flag()).unwrap_or_else(|_| text.into());
                     let needs = record.fields.entry("needs").or_insert_with(|| json!({})).as_object_mut();
                     if units != 0 && needs.is_none_or(|needs| needs.insert(name.clone(), units).is_some()) {
-                        return Err(record.error("needs", format!("`{name}` is needed both here and in its own column")));
+                        return Err(record
+                            .error("needs", format!("`{name}` is needed both here and in its own column")));
                     }
                 }
             }
@@ -109,19 +126,27 @@ fn join_range(record: &mut Record) -> Parsed {
 /// Settles each row's name, job and group.
 fn identify(assembly: &mut Assembly, table: Table, has_jobs: bool) -> Parsed<Vec<Row>> {
     let key = ["id", "task"].into_iter().find(|key| table.has(key)).unwrap_or("name");
-    let (mut rows, mut outline, mut has_told): (Vec<Row>, Vec<(f64, usize)>, _) = (Vec::new(), Vec::new(), false);
+    let (mut rows, mut outline, mut has_told): (Vec<Row>, Vec<(f64, usize)>, _) =
+        (Vec::new(), Vec::new(), false);
     for mut record in table.records {
         let mut owner = owner_of(&mut record)?;
         if let Some(above) = rows.last().filter(|above| owner.is_empty() && !above.owner.is_empty()) {
             owner.clone_from(&above.owner);
             if !std::mem::replace(&mut has_told, true) {
-                assembly.warnings.push(error_at(record.place.clone(), "a row that names no job belongs to the one above it"));
+                assembly.warnings.push(error_at(
+                    record.place.clone(),
+                    "a row that names no job belongs to the one above it",
+                ));
             }
         }
-        let name = record.take_text(key).ok_or_else(|| record.error(key, "this row names no task; begin a remark with `# `"))?;
+        let name = record
+            .take_text(key)
+            .ok_or_else(|| record.error(key, "this row names no task; begin a remark with `# `"))?;
         if let Some(longer) = record.take("task") {
             let other = record.fields.insert("name".to_owned(), longer);
-            record.others.extend(other.and_then(|other| Some(("Name".to_owned(), other.as_str()?.to_owned()))));
+            record
+                .others
+                .extend(other.and_then(|other| Some(("Name".to_owned(), other.as_str()?.to_owned()))));
         }
         let mut group = record.take_text("group");
         if let Some(level) = record.take("outline_level").and_then(|level| level.as_f64()) {
@@ -147,7 +172,9 @@ fn resolve_links(rows: &mut [Row]) {
     let own: FxHashSet<_> = rows.iter().map(|row| (row.owner.clone(), row.key.clone())).collect();
     let mut others: FxHashMap<(Option<Owner>, String), Option<String>> = FxHashMap::default();
     for Row { owner, key, record, .. } in rows.iter() {
-        let mut add = |name, id: String| drop(others.entry(name).and_modify(|known| *known = None).or_insert(Some(id)));
+        let mut add = |name, id: String| {
+            others.entry(name).and_modify(|known| *known = None).or_insert(Some(id));
+        };
         add((None, key.clone()), owner.last().map_or_else(|| key.clone(), |job| format!("{job}.{key}")));
         if let Some(name) = record.fields.get("name").and_then(Value::as_str) {
             add((Some(owner.clone()), name.to_owned()), key.clone());
@@ -156,9 +183,12 @@ fn resolve_links(rows: &mut [Row]) {
     for Row { owner, record, .. } in rows {
         for link in record.fields.get_mut("after").and_then(Value::as_array_mut).into_iter().flatten() {
             let Value::String(text) = link else { continue };
-            let names: Vec<_> = std::iter::once(text.clone()).chain(Link::readings(text).map(|link| link.from)).collect();
+            let names: Vec<_> =
+                std::iter::once(text.clone()).chain(Link::readings(text).map(|link| link.from)).collect();
             let other = |name: &String| {
-                let id = [Some(owner.clone()), None].into_iter().find_map(|scope| others.get(&(scope, name.clone()))?.as_ref())?;
+                let id = [Some(owner.clone()), None]
+                    .into_iter()
+                    .find_map(|scope| others.get(&(scope, name.clone()))?.as_ref())?;
                 Some(format!("{id}{}", text.strip_prefix(name)?))
             };
             if !names.iter().any(|name| own.contains(&(owner.clone(), name.clone()))) {
@@ -179,9 +209,19 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Pa
         }
         for key in ["release", "deadline", "due"] {
             let has = |row: &Row| row.record.fields.contains_key(key);
-            let mut later = rows.windows(2).filter(|pair| is_in_job(&pair[1]) && pair[0].owner == pair[1].owner).peekable();
-            if let Some(first) = rows.iter().find(|row| has(row)).filter(|_| later.peek().is_some() && !later.any(|pair| has(&pair[1]))) {
-                assembly.warnings.push(first.record.error(key, format!("only a job's first row has a {key}, so it holds for the whole job")));
+            let mut later = rows
+                .windows(2)
+                .filter(|pair| is_in_job(&pair[1]) && pair[0].owner == pair[1].owner)
+                .peekable();
+            if let Some(first) = rows
+                .iter()
+                .find(|row| has(row))
+                .filter(|_| later.peek().is_some() && !later.any(|pair| has(&pair[1])))
+            {
+                assembly.warnings.push(first.record.error(
+                    key,
+                    format!("only a job's first row has a {key}, so it holds for the whole job"),
+                ));
                 lifted.push((key, key));
             }
         }
@@ -193,14 +233,24 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Pa
             assembly.origin.mark(&path, row.record.place_of(column).clone());
             let known = std::mem::replace(assembly.at(&path), value.clone());
             if !known.is_null() && known != value {
-                return Err(row.record.error(column, format!("another row gives this job the {column} {known}; make them agree")));
+                return Err(row.record.error(
+                    column,
+                    format!("another row gives this job the {column} {known}; make them agree"),
+                ));
             }
         }
     }
     Ok(())
 }
 
-fn add_task(assembly: &mut Assembly, paths: &mut Paths, owner: Owner, key: String, group: Option<String>, record: Record) -> Parsed {
+fn add_task(
+    assembly: &mut Assembly,
+    paths: &mut Paths,
+    owner: Owner,
+    key: String,
+    group: Option<String>,
+    record: Record,
+) -> Parsed {
     let is_routine = owner.first().is_some_and(|section| section == "routines");
     let mut path: Vec<_> = owner.iter().cloned().chain((!is_routine).then(|| "tasks".to_owned())).collect();
     if let Some(group) = group {
@@ -213,7 +263,10 @@ fn add_task(assembly: &mut Assembly, paths: &mut Paths, owner: Owner, key: Strin
     }
     path.push(key.clone());
     if paths.insert((owner, key.clone()), path.clone()).is_some() {
-        return Err(error_at(record.place, format!("`{key}` is given twice, or after its own tasks; rename, move or remove one")));
+        return Err(error_at(
+            record.place,
+            format!("`{key}` is given twice, or after its own tasks; rename, move or remove one"),
+        ));
     }
     *assembly.at(&path) = assembly.marked(&path, record).into();
     Ok(())
@@ -221,7 +274,10 @@ fn add_task(assembly: &mut Assembly, paths: &mut Paths, owner: Owner, key: Strin
 
 fn add_mode(assembly: &mut Assembly, paths: &Paths, mut record: Record) -> Parsed {
     let key = (owner_of(&mut record)?, record.take_text("task").unwrap_or_default());
-    let mut path = paths.get(&key).ok_or_else(|| record.error("task", format!("no task `{}` has a row of its own", key.1)))?.clone();
+    let mut path = paths
+        .get(&key)
+        .ok_or_else(|| record.error("task", format!("no task `{}` has a row of its own", key.1)))?
+        .clone();
     path.push("modes".to_owned());
     let mut modes = assembly.at(&path).as_array_mut().map(std::mem::take).unwrap_or_default();
     modes.push(assembly.marked(&[&path[..], &[modes.len().to_string()]].concat(), record).into());

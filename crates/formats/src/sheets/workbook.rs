@@ -17,7 +17,9 @@ const LONGEST_SHEET_NAME: usize = 31;
 const FIRST_DATE: f64 = 3653.0;
 
 fn damaged(error: impl std::fmt::Display) -> FileError {
-    FileError::new(format!("it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"))
+    FileError::new(format!(
+        "it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"
+    ))
 }
 
 /// Unpacks everything once, to nowhere, since an archive can lie about its size. Says whether it is ODS.
@@ -26,7 +28,9 @@ fn inspect(bytes: &[u8]) -> Parsed<bool> {
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(damaged)?.take(left + 1);
         let size = std::io::copy(&mut part, &mut std::io::sink()).map_err(damaged)?;
-        left = left.checked_sub(size).ok_or_else(|| format!("unpacked, {}", crate::files::too_large(MOST_BYTES)))?;
+        left = left
+            .checked_sub(size)
+            .ok_or_else(|| format!("unpacked, {}", crate::files::too_large(MOST_BYTES)))?;
     }
     Ok(archive.index_for_name("content.xml").is_some())
 }
@@ -91,14 +95,18 @@ fn text_of(data: &Data) -> (String, bool) {
         (Cell::Moment(moment.round(jiff::Unit::Second).unwrap_or(moment)).text(), true)
     };
     let text = match data {
-        Data::DateTime(time) if time.is_duration() || time.as_f64() < FIRST_DATE => clock(time.as_f64() * 86_400.0),
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < FIRST_DATE => {
+            clock(time.as_f64() * 86_400.0)
+        }
         Data::DateTime(time) if time.as_f64() < 2e6 => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
             let iso = format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{milli:03}");
             return iso.parse().map_or((iso, false), date);
         }
         Data::DateTimeIso(iso) => return iso.parse().map_or((iso.clone(), false), date),
-        Data::DurationIso(iso) => iso.parse::<jiff::SignedDuration>().map_or(iso.clone(), |span| clock(span.as_secs_f64())),
+        Data::DurationIso(iso) => {
+            iso.parse::<jiff::SignedDuration>().map_or(iso.clone(), |span| clock(span.as_secs_f64()))
+        }
         // A spreadsheet shows 15 digits, which hides the noise of its arithmetic.
         Data::Float(number) => format!("{number:.14e}").parse().unwrap_or(*number).to_string(),
         Data::String(text) => text.trim().replace("\r\n", "\n"),
@@ -110,23 +118,30 @@ fn text_of(data: &Data) -> (String, bool) {
 pub(crate) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<Grid>> {
     let mut visible = |sheets: &[calamine::Sheet]| -> Vec<String> {
         let sheets = sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let (shown, hidden): (Vec<_>, Vec<_>) = sheets.partition(|sheet| sheet.visible == SheetVisible::Visible);
-        warnings.extend(hidden.iter().map(|sheet| format!("the hidden sheet `{}` is left out", sheet.name).into()));
+        let (shown, hidden): (Vec<_>, Vec<_>) =
+            sheets.partition(|sheet| sheet.visible == SheetVisible::Visible);
+        warnings.extend(
+            hidden.iter().map(|sheet| format!("the hidden sheet `{}` is left out", sheet.name).into()),
+        );
         shown.iter().map(|sheet| sheet.name.clone()).collect()
     };
     let (mut grids, mut budget) = (Vec::new(), MOST_CELLS);
     if inspect(bytes)? {
         let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
         for name in visible(book.sheets_metadata()) {
-            let (range, mut filler) = (book.worksheet_range(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
+            let (range, mut filler) =
+                (book.worksheet_range(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
             let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().try_for_each(|(row, column, data)| filler.add(top as usize + row, left as usize + column, data))?;
+            range.used_cells().try_for_each(|(row, column, data)| {
+                filler.add(top as usize + row, left as usize + column, data)
+            })?;
             grids.push(filler.finish());
         }
     } else {
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
         for name in visible(book.sheets_metadata()) {
-            let (mut cells, mut filler) = (book.worksheet_cells_reader(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
+            let (mut cells, mut filler) =
+                (book.worksheet_cells_reader(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
                 let (row, column) = cell.get_position();
                 filler.add(row as usize, column as usize, &cell.get_value().clone().into())?;
@@ -144,18 +159,23 @@ pub(crate) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<G
 pub fn write(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
     let build = || {
         let (mut book, mut names) = (Workbook::new(), BTreeSet::from(["history".to_owned()]));
-        book.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
+        book.set_properties(
+            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
+        );
         for sheet in sheets {
             fill(book.add_worksheet().set_name(free_name(&sheet.name, &mut names))?, sheet)?;
         }
         book.save_to_buffer()
     };
-    build().map_err(|error| format!("a workbook cannot hold this ({error}); write .csv, .yaml or .json instead"))
+    build()
+        .map_err(|error| format!("a workbook cannot hold this ({error}); write .csv, .yaml or .json instead"))
 }
 
 /// A name that Excel allows, and that no other sheet has in any letter case.
 fn free_name(wanted: &str, taken: &mut BTreeSet<String>) -> String {
-    let allowed = wanted.chars().map(|letter| if "[]:*?/\\'".contains(letter) || letter.is_control() { '_' } else { letter });
+    let allowed = wanted
+        .chars()
+        .map(|letter| if "[]:*?/\\'".contains(letter) || letter.is_control() { '_' } else { letter });
     let mut name: String = allowed.take(LONGEST_SHEET_NAME).collect();
     let stem: String = name.chars().take(LONGEST_SHEET_NAME - 7).collect();
     while name.is_empty() || !taken.insert(name.to_lowercase()) {
@@ -167,22 +187,28 @@ fn free_name(wanted: &str, taken: &mut BTreeSet<String>) -> String {
 
 fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
     let heading = Format::new().set_bold().set_background_color(Color::RGB(0xDD_E6_F0));
-    let [moment, share, text] = ["ddd yyyy-mm-dd hh:mm", "0%", "@"].map(|form| Format::new().set_num_format(form));
+    let [moment, share, text] =
+        ["ddd yyyy-mm-dd hh:mm", "0%", "@"].map(|form| Format::new().set_num_format(form));
     page.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_landscape().set_print_fit_to_pages(1, 0);
     for (column, title) in (0..).zip(&sheet.headings) {
         let cells = sheet.rows.iter().map(|row| &row[usize::from(column)]);
-        let shown = |cell: &Cell| cell.text().chars().count() + if let Cell::Moment(_) = cell { 4 } else { 0 };
+        let shown =
+            |cell: &Cell| cell.text().chars().count() + if let Cell::Moment(_) = cell { 4 } else { 0 };
         let width = cells.clone().take(500).map(shown).fold(title.len(), usize::max).min(WIDEST_COLUMN);
-        page.write_string_with_format(0, column, title, &heading)?.set_column_width(column, width as f64 + 2.0)?;
+        page.write_string_with_format(0, column, title, &heading)?
+            .set_column_width(column, width as f64 + 2.0)?;
         for (row, cell) in (1..).zip(cells) {
             match cell {
                 Cell::Empty => continue,
                 Cell::Text(content) => page.write_string_with_format(row, column, content, &text),
                 Cell::Number(number) => page.write_number(row, column, *number),
                 Cell::Share(number) => page.write_number_with_format(row, column, *number, &share),
-                Cell::Moment(_) => {
-                    page.write_datetime_with_format(row, column, ExcelDateTime::parse_from_str(&cell.text())?, &moment)
-                }
+                Cell::Moment(_) => page.write_datetime_with_format(
+                    row,
+                    column,
+                    ExcelDateTime::parse_from_str(&cell.text())?,
+                    &moment,
+                ),
             }?;
         }
     }

@@ -2,12 +2,31 @@
 
 use elbowroom_model::*;
 
+use crate::features;
+
 /// The file, with a plan's arcs as `S` records, and warnings of what it leaves out.
 ///
 /// # Errors
 /// If TMS cannot state a constraint of the problem.
 pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<String>), String> {
-    check(problem)?;
+    use crate::features::Feature::*;
+    let constraints = [
+        Calendars,
+        People,
+        Holds,
+        Groups,
+        Lags,
+        Modes,
+        DistinctUnits,
+        Setups,
+        Stock,
+        Budgets,
+        Zones,
+        Fractions,
+        Pins,
+        TaskDates,
+    ];
+    features::refuse(problem, "TMS", &constraints)?;
     let mut warnings = Vec::new();
     let numbers = own_numbers(problem).unwrap_or_else(|| {
         warnings.push("TMS numbers trains and activities, so the ids became names".to_owned());
@@ -23,18 +42,8 @@ pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<St
     if problem.tasks.iter().any(|task| task.deadline == NEVER) {
         warnings.push(format!("every TMS train has a deadline, so those without one got {horizon}"));
     }
-    let is_usual = |mode: &Mode| match mode.uncertainty.law {
-        Law::LogNormal { spread, .. } => spread == spec::DEFAULT_SPREAD && mode.uncertainty.chance == 1.0,
-        _ => mode.duration == 0,
-    };
-    let has_extras = problem.jobs.iter().any(|job| job.weight != 1.0)
-        || problem.tasks.iter().any(|task| task.due < NEVER || task.team.is_some())
-        || problem.labels.iter().any(|label| label.meta.is_some());
-    if has_extras || !modes().all(is_usual) {
-        warnings.push(
-            "TMS has no uncertainty, weights, due dates, teams or `meta`; they are left out".to_owned(),
-        );
-    }
+    let extras = features::lacking(problem, "TMS", &[Uncertainty, Weights, DueDates, Teams, Meta]);
+    warnings.extend(extras.map(|cause| format!("{cause}, so the file goes without")));
     if problem.timescale.has_dates() {
         warnings.push("TMS has no dates, so times are minutes from `start`".to_owned());
     }
@@ -61,29 +70,6 @@ pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<St
     let arcs = own.chain(posted.iter().map(|arc| ('S', numbers[arc.before], numbers[arc.after])));
     lines.extend(arcs.map(|(kind, from, to)| format!("{kind} {} {} {} {}", from.0, from.1, to.0, to.1)));
     Ok((lines.join("\n") + "\n", warnings))
-}
-
-fn check(problem: &Problem) -> Result<(), String> {
-    let dates = |&task: &TaskId| (problem.tasks[task].release, problem.tasks[task].deadline);
-    let is_uneven = |job: &Job| job.tasks.iter().any(|task| dates(task) != dates(&job.tasks[0]));
-    let features = [
-        ("calendars", !problem.calendars.is_empty()),
-        ("people", !problem.people.is_empty()),
-        ("holds or groups", problem.work().len() < problem.tasks.len()),
-        ("lags", !problem.links.iter().all(Link::is_plain)),
-        ("modes", problem.tasks.iter().any(|task| task.modes.len() > 1)),
-        ("units that differ", problem.resources.iter().any(|resource| resource.pools.len() > 1)),
-        ("setups", problem.pools.iter().any(|pool| pool.setup.is_some())),
-        ("stock, budgets or zones", problem.stocks.len() + problem.budgets.len() + problem.zones.len() > 0),
-        ("fractions of a time unit", problem.timescale.ticks_per_unit > 1),
-        ("pinned or started tasks", problem.tasks.iter().any(|task| task.latest_start < NEVER)),
-        ("dates for single tasks", problem.jobs.iter().any(is_uneven)),
-    ];
-    let used: Vec<_> = features.iter().filter(|(_, is_used)| *is_used).map(|(name, _)| *name).collect();
-    if used.is_empty() {
-        return Ok(());
-    }
-    Err(format!("TMS cannot state {}; write `.yaml`, `.json` or `.xlsx` instead", used.join(", ")))
 }
 
 /// Each task's train and activity, if all ids are such numbers already.

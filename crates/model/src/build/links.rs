@@ -88,11 +88,14 @@ impl Builder<'_> {
         };
         if let Some((lag, calendar)) = least {
             let waits = to_anchor == Anchor::Start && lag >= 0;
+            // In a calendar that the link names, ending on Friday evening is as late as Monday morning.
+            let by_the_clock =
+                working.filter(|_| lag == 0 && to_anchor == Anchor::End && written.calendar.is_some());
             let link = Link {
                 from_anchor,
                 to_anchor,
                 lag,
-                calendar: calendar.filter(|_| lag != 0),
+                calendar: calendar.filter(|_| lag != 0).or(by_the_clock),
                 waits,
                 ..plain()
             };

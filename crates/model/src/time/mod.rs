@@ -10,7 +10,8 @@ use jiff::{SignedDuration, Timestamp};
 
 pub use dates::{WrittenDate, parse_date, settled_order};
 pub use lengths::{Length, parse_length};
-pub(crate) use weekly::{Shift, parse_hours, parse_period};
+pub(crate) use weekly::parse_period;
+pub use weekly::{Shift, parse_hours};
 
 use crate::spec::{At, DateOrder, Scalar, Spec, SpecError};
 use crate::{NEVER, Time, limits};

@@ -10,7 +10,7 @@ use crate::spec::Scalar;
 
 /// Hours on some days of the week, in minutes after the midnight that begins the day.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shift {
+pub struct Shift {
     /// From Monday on. `None` where the text names no days.
     pub days: Option<[bool; 7]>,
     pub from: i64,
@@ -44,7 +44,7 @@ fn split_hours(text: &str) -> Option<(&str, i64, i64)> {
 }
 
 /// Reads `Mon-Fri 06:00-12:00 12:30-16:00`.
-pub(crate) fn parse_hours(text: &str) -> Result<Vec<Shift>, String> {
+pub fn parse_hours(text: &str) -> Result<Vec<Shift>, String> {
     let wrong =
         || format!("`{text}` is not weekly hours such as `Mon-Fri 06:00-14:00` or `Sat Sun 22:00-06:00`");
     let lower = tidy(text);
