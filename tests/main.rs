@@ -1,1 +1,9 @@
+//! End-to-end tests of the `elbowroom` binary.
 
+mod bad_input;
+mod cases;
+mod command_line;
+mod plan_files;
+mod project;
+mod spreadsheets;
+mod support;

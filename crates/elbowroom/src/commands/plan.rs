@@ -85,6 +85,13 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
 /// The problem with a deadline for every task, and whether one had to be picked. That is no earlier than `least`.
 fn bounded(problem: &Problem, options: &PlanOptions, least: f64) -> Result<(Problem, bool)> {
     let problem = problem.under(options.deadline.as_deref(), options.spread)?;
+    let model = problem.model();
+    // Work that is done has no deadline left, and needs none.
+    if model.work().all(|task| {
+        model.tasks[task].deadline < elbowroom_model::NEVER || model.labels[task].finished.is_some()
+    }) {
+        return Ok((problem, false));
+    }
     let Some(picked) = pick_deadline(problem.model()).map_err(Error::no_plan)? else {
         return Ok((problem, false));
     };

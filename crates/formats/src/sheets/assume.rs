@@ -13,6 +13,9 @@ use crate::error::Parsed;
 /// A Monday, for a sheet that has units of time but no dates.
 const NO_DATE: &str = "2001-01-01 00:00";
 
+/// What a date from 2010 to 2060 shows when it has lost its format.
+const SERIAL_DATES: std::ops::Range<f64> = 40_179.0..58_441.0;
+
 /// Every cell that holds a time: its record, key, value and the unit of its column.
 fn times(
     tables: &[Table],
@@ -38,6 +41,16 @@ pub(super) fn timescale(
     settings: &mut Record,
     warnings: &mut Vec<FileError>,
 ) -> Parsed {
+    let is_serial = |number| SERIAL_DATES.contains(&number);
+    let serial = times(tables).find(|&(_, _, kind, value, unit)| {
+        kind == Kind::Moment && unit.is_none() && value.as_f64().is_some_and(is_serial)
+    });
+    if let Some((record, key, _, value, _)) = serial {
+        warnings.push(record.error(
+            key,
+            format!("{value} is read as a plain number; if it is a date, format the column as dates"),
+        ));
+    }
     if !settings.fields.contains_key("start") {
         let Some(start) = start(tables, settings, warnings)? else { return Ok(()) };
         settings.fields.insert("start".to_owned(), start.into());

@@ -3,17 +3,14 @@
 //! Serde's `untagged` would lose an error's line, and would read the id `0.10` as the number 0.1.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Unexpected, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// A value that is read by its shape.
 pub(super) trait Forms<'de>: Sized {
@@ -235,71 +232,5 @@ impl JsonSchema for List {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({"type": ["array", "string", "integer"], "items": {"type": ["string", "number"]}})
-    }
-}
-
-/// Values by name, in the order written. A name given twice is an error.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Map<T>(IndexMap<String, T, FxBuildHasher>);
-
-impl<T> Default for Map<T> {
-    fn default() -> Self {
-        Self(IndexMap::default())
-    }
-}
-
-impl<T> Deref for Map<T> {
-    type Target = IndexMap<String, T, FxBuildHasher>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl<T> DerefMut for Map<T> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
-}
-
-impl<K: Into<String>, T> FromIterator<(K, T)> for Map<T> {
-    fn from_iter<I: IntoIterator<Item = (K, T)>>(entries: I) -> Self {
-        Self(entries.into_iter().map(|(name, value)| (name.into(), value)).collect())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Forms<'de> for Map<T> {
-    const EXPECTED: &'static str = "a mapping of names to values";
-
-    fn map<A: MapAccess<'de>>(mut entries: A) -> Result<Self, A::Error> {
-        let mut map = Self::default();
-        while let Some(name) = entries.next_key::<String>()? {
-            if map.contains_key(&name) {
-                return Err(Error::custom(format_args!("`{name}` is given twice; rename or remove one")));
-            }
-            map.insert(name, entries.next_value()?);
-        }
-        map.shrink_to_fit();
-        Ok(map)
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Map<T> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_map(ByShape(PhantomData))
-    }
-}
-
-impl<T: JsonSchema> JsonSchema for Map<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        BTreeMap::<String, T>::schema_name()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        BTreeMap::<String, T>::json_schema(generator)
     }
 }

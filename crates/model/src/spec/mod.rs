@@ -18,12 +18,14 @@ mod edit;
 mod error;
 mod forms;
 mod link_text;
+mod map;
 mod supply;
 mod work;
 
 pub(crate) use error::At;
 pub use error::{SpecError, closest, unknown};
-pub use forms::{Count, List, Map, Scalar};
+pub use forms::{Count, List, Scalar};
+pub use map::Map;
 pub use supply::*;
 pub use work::*;
 
