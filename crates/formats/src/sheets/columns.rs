@@ -4,7 +4,7 @@ use super::cells::Kind::{self, *};
 
 /// A key of the native format, or a column that says where a row belongs; how it is written; its other names.
 #[derive(Debug)]
-pub(super) struct Column(pub &'static str, pub Kind, &'static str);
+pub(super) struct Column(pub &'static str, pub Kind, pub &'static str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Subject {
@@ -220,7 +220,7 @@ const ZONES: &[Column] = &[
 
 impl Subject {
     /// Each with its sheet's name, that sheet's other names, and its columns.
-    const ALL: [(Self, &str, &str, &[Column]); 11] = [
+    pub const ALL: [(Self, &str, &str, &[Column]); 11] = [
         (Self::Settings, "Settings", "setting options parameters config", SETTINGS),
         (Self::Tasks, "Tasks", "task activities operations tasktable", TASKS),
         (Self::Routines, "Routines", "routine templates", TASKS),
@@ -252,36 +252,6 @@ impl Subject {
     pub fn columns(self) -> &'static [Column] {
         Self::ALL[self as usize].3
     }
-
-    /// The column that a heading names, and the unit of time that it states, as in "Duration (h)" or "Hours".
-    pub fn column(self, heading: &str) -> Option<(&'static Column, Option<&'static str>)> {
-        let find = |name: &str| {
-            let name = plain(name);
-            let mut columns = self.columns().iter();
-            columns
-                .clone()
-                .find(|column| plain(column.0) == name)
-                .or_else(|| columns.find(|column| is_among(&name, column.2)))
-        };
-        if heading.len() > 80 {
-            return None;
-        }
-        let lower = heading.to_lowercase();
-        let bare = lower.trim_end_matches([')', ']', '.', ':', '*', ' ']);
-        let (stem, last) = bare.rsplit_once(['(', '[', ' ', '_', '/', '\n']).unwrap_or(("duration", bare));
-        let with_unit = || {
-            Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)))
-        };
-        let is_timed = |(column, _): &(&Column, _)| matches!(column.1, Duration | Length | Moment);
-        // A remark in brackets that is no unit is safe to pass over only where no unit is expected.
-        let remarked =
-            || find(lower.split_once('(')?.0).filter(|column| !matches!(column.1, Duration | Length));
-        let plain_column = |column| (column, None);
-        find(heading)
-            .map(plain_column)
-            .or_else(|| with_unit().filter(is_timed))
-            .or_else(|| remarked().map(plain_column))
-    }
 }
 
 impl Column {
@@ -290,18 +260,7 @@ impl Column {
     }
 }
 
-fn unit(word: &str) -> Option<&'static str> {
-    const UNITS: [(&str, &str); 5] = [
-        ("s", "s sec secs seconds"),
-        ("min", "m min mins minute minutes minuten"),
-        ("h", "h hr hrs hour hours uur uren std stunden heures"),
-        ("d", "d day days dagen tage jours"),
-        ("w", "w wk wks week weeks"),
-    ];
-    UNITS.iter().find(|(_, names)| is_among(word, names)).map(|&(unit, _)| unit)
-}
-
-fn is_among(name: &str, names: &str) -> bool {
+pub(super) fn is_among(name: &str, names: &str) -> bool {
     names.split_whitespace().any(|known| known == name)
 }
 
@@ -311,8 +270,4 @@ pub(super) fn plain(name: &str) -> String {
         .filter(|&letter| letter.is_alphanumeric() || letter == '#')
         .flat_map(char::to_lowercase)
         .collect()
-}
-
-pub(super) fn is_any_heading(cell: &str) -> bool {
-    Subject::all().any(|subject| subject.column(cell.trim()).is_some())
 }

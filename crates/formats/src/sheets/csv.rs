@@ -1,6 +1,6 @@
 //! Separated text. One file may hold several tables, each under a line such as `[Resources]`.
 
-use super::columns::is_any_heading;
+use super::headings::is_any_heading;
 use super::{Cell, Grid, MOST_CELLS, Sheet, too_many_cells};
 use crate::FileError;
 use crate::error::Parsed;

@@ -5,6 +5,7 @@ mod assume;
 mod cells;
 mod columns;
 pub mod csv;
+mod headings;
 mod layout;
 mod tables;
 mod tasks;
