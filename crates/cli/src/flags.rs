@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use elbowroom::dispatch::DispatchOptions;
 use elbowroom::*;
 
 use crate::context::Context;
@@ -14,7 +15,7 @@ use crate::progress::{Bar, interrupts};
 /// Reads one of the API's named choices, and lists them in the help and the completions.
 pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
-    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+    T: FromStr<Err: Into<Box<dyn std::error::Error + Send + Sync>>> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
@@ -105,6 +106,50 @@ impl TextbookFlags {
             internal::write_file(path, lines.lock().expect("no holder panics").as_bytes())?;
         }
         result
+    }
+}
+
+#[derive(Args)]
+pub struct RepairFlags {
+    /// What starts within this long keeps its order and its people: a number, or a duration such as 2h
+    #[arg(long, value_name = "T")]
+    freeze: Option<String>,
+    /// The expected number of late jobs that a repair must save
+    #[arg(long, value_name = "JOBS", default_value_t = DispatchOptions::default().min_gain)]
+    min_gain: f64,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl RepairFlags {
+    pub fn options(&self) -> DispatchOptions {
+        let mut options = DispatchOptions::default();
+        options.freeze.clone_from(&self.freeze);
+        options.min_gain = self.min_gain;
+        options.seed = self.seed;
+        options
+    }
+}
+
+#[derive(Args)]
+pub struct DispatchFlags {
+    /// Whether waiting tasks may be reordered, and start out of turn
+    #[arg(long, value_name = "R", default_value_t, value_parser = one_of::<RepairMode>(RepairMode::NAMES))]
+    repair: RepairMode,
+    /// Flag a job whose chance of being on time is below this
+    #[arg(long, value_name = "P", default_value_t = DispatchOptions::default().warn_below)]
+    warn_below: f64,
+    #[command(flatten)]
+    repairs: RepairFlags,
+}
+
+impl DispatchFlags {
+    pub fn options(&self) -> DispatchOptions {
+        let mut options = self.repairs.options();
+        options.repair = self.repair;
+        options.warn_below = self.warn_below;
+        options
     }
 }
 

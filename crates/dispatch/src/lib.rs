@@ -1,3 +1,23 @@
 //! The state machine of a running plan, and its repair.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
+
+mod answer;
+mod arrange;
+mod decision;
+mod dispatcher;
+mod event;
+mod events;
+mod export;
+mod lookahead;
+mod rehearsal;
+mod snapshot;
+mod state;
+mod telling;
+
+pub use answer::*;
+pub use decision::Decision;
+pub use dispatcher::{Dispatcher, PlanReader, Settings, Start};
+pub use event::{Event, KINDS};
+pub use rehearsal::{Claim, Day, Downtime, Performance, Player, Rehearsal};
+pub use snapshot::*;

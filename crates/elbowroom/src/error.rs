@@ -23,6 +23,8 @@ pub enum Error {
     Usage(String),
     /// A file cannot be written.
     Output(String),
+    /// An event cannot be used, and has changed nothing.
+    Refused(String),
     /// There is no plan or schedule.
     #[non_exhaustive]
     NoPlan {
@@ -108,7 +110,7 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Input(error) => out.write_str(&error.shown),
-            Self::Usage(message) | Self::Output(message) => out.write_str(message),
+            Self::Usage(message) | Self::Output(message) | Self::Refused(message) => out.write_str(message),
             Self::NoPlan { status: Status::Infeasible, reason } => write!(out, "infeasible: {}", reason.text),
             Self::NoPlan { reason, .. } => write!(out, "no plan found: {}", reason.text),
             Self::Unsafe(faults) => {

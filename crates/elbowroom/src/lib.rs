@@ -27,6 +27,7 @@
 #![warn(missing_docs)]
 
 mod commands;
+pub mod dispatch;
 mod document;
 mod effort;
 mod error;
@@ -45,6 +46,7 @@ pub use commands::check::{Fault, Verdict, check};
 pub use commands::convert::convert;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
+pub use commands::simulate::{Policy, SimulateOptions, Simulation, simulate};
 pub use commands::solve::{SolveOptions, solve};
 pub use document::Document;
 pub use effort::{Callback, Effort, Progress};
@@ -55,3 +57,8 @@ pub use plan::Plan;
 pub use problem::{Problem, schema};
 pub use schedule::Schedule;
 pub use textbook::TextbookOptions;
+
+/// The parts of a [`Simulation`].
+pub mod simulation {
+    pub use crate::commands::simulate::{Contrast, Fix, Fixes, JobOutcome, ResourceOutcome, TaskOutcome};
+}

@@ -66,6 +66,15 @@ named! {
         Unknown = "unknown",
     }
 
+    /// Whether `dispatch` may change the plan.
+    RepairMode "repair mode" {
+        /// It reorders waiting tasks where that saves late jobs, and accepts a start out of turn.
+        #[default]
+        Auto = "auto",
+        /// It keeps the plan's order.
+        Off = "off",
+    }
+
     /// How a plan or a schedule is made. All but `Search` are from Staats's thesis.
     Method "method" {
         /// A search over whole plans, for problems of every kind.

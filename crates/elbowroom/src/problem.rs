@@ -99,6 +99,10 @@ impl Problem {
         spec
     }
 
+    pub(crate) fn shared(&self) -> Arc<model::Problem> {
+        self.model.clone()
+    }
+
     /// The problem whose document is this one's, changed.
     pub(crate) fn edited(&self, edit: impl FnOnce(&mut Spec)) -> Result<Self> {
         let mut spec = Spec::clone(&self.model.spec);

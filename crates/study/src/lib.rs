@@ -1,3 +1,7 @@
 //! Experiments: simulating policies and comparing methods.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
+
+pub mod learn;
+pub mod simulate;
+pub mod statistics;

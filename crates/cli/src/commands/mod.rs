@@ -30,10 +30,13 @@ mod check;
 mod completions;
 mod convert;
 mod init;
+mod dispatch;
+mod learn;
 mod man;
 mod metrics;
 mod plan;
 mod schema;
+mod simulate;
 mod solve;
 
 commands! {
@@ -41,6 +44,9 @@ commands! {
     Solve: solve,
     Check: check,
     Metrics: metrics,
+    Dispatch: dispatch,
+    Simulate: simulate,
+    Learn: learn,
     Convert: convert,
     Init: init,
     Schema: schema,

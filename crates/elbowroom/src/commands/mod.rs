@@ -5,3 +5,4 @@ pub(crate) mod convert;
 pub(crate) mod metrics;
 pub(crate) mod plan;
 pub(crate) mod solve;
+pub(crate) mod simulate;

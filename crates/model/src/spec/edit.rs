@@ -1,6 +1,7 @@
 //! Finding and changing parts of a document in code.
 
-use super::{Map, Spec, Task};
+use super::{Map, Scalar, Spec, Task};
+use crate::Timescale;
 
 impl Map<Task> {
     /// The names that lead to a task, however deep in groups it is, ending with its own.
@@ -15,7 +16,12 @@ impl Map<Task> {
         })
     }
 
-    fn find_mut(&mut self, name: &str) -> Option<&mut Task> {
+    fn find(&self, name: &str) -> Option<&Task> {
+        self.get(name).or_else(|| self.values().find_map(|task| task.tasks.as_ref()?.find(name)))
+    }
+
+    /// The task of this name, however deep in groups it is.
+    pub fn find_mut(&mut self, name: &str) -> Option<&mut Task> {
         let trail = self.trail(name)?;
         let (last, groups) = trail.split_last()?;
         groups.iter().try_fold(self, |tasks, group| tasks.get_mut(group)?.tasks.as_mut())?.get_mut(last)
@@ -51,6 +57,34 @@ impl Spec {
             Some((job, name, false)) => Some(self.jobs[job].tasks.entry(name.to_owned()).or_default()),
             None => self.tasks.find_mut(id),
         }
+    }
+
+    /// A field of the task with this full id, as its job states it, or else as the job's routine does.
+    pub fn stated<T>(&self, id: &str, field: impl Fn(&Task) -> &Option<T>) -> Option<&T> {
+        let of_jobs = self.splits(id).flat_map(|(job, name)| {
+            let routine = self.jobs[job].routine.as_ref().and_then(|routine| self.routines.get(routine));
+            [Some(&self.jobs[job].tasks), routine].into_iter().flatten().filter_map(move |tasks| tasks.find(name))
+        });
+        of_jobs.chain(std::iter::once_with(|| self.tasks.find(id)).flatten()).find_map(|task| field(task).as_ref())
+    }
+
+    /// Moves the `deadline` and `due` of all tasks down to each job and top-level task, so that one can change alone.
+    ///
+    /// # Errors
+    /// If a time cannot be read.
+    pub fn share_out_limits(&mut self) -> Result<(), String> {
+        let scale = Timescale::of(self).map_err(|error| error.message)?;
+        let (deadline, due) = (self.deadline.take(), self.due.take());
+        let cap = |own: &mut Option<Scalar>, all: &Option<Scalar>| {
+            let Some(limit) = all else { return Ok(()) };
+            if own.as_ref().map_or(Ok(f64::INFINITY), |own| scale.end_moment(own))? > scale.end_moment(limit)? {
+                *own = Some(limit.clone());
+            }
+            Ok::<_, String>(())
+        };
+        let of_jobs = self.jobs.values_mut().map(|job| (&mut job.deadline, &mut job.due));
+        let mut all = of_jobs.chain(self.tasks.values_mut().map(|task| (&mut task.deadline, &mut task.due)));
+        all.try_for_each(|(own_deadline, own_due)| cap(own_deadline, &deadline).and(cap(own_due, &due)))
     }
 
     /// Adds a task to the job that its id begins with, or else to the top-level tasks.

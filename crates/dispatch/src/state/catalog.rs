@@ -1,0 +1,153 @@
+//! What dispatch looks up in a problem, worked out once.
+
+use std::sync::Arc;
+
+use elbowroom_metrics::scenarios::Finishers;
+use elbowroom_model::*;
+use rustc_hash::FxHashMap;
+
+use super::Unit;
+
+pub struct Catalog {
+    pub problem: Arc<Problem>,
+    /// The links that execution waits for.
+    pub links_into: PerTask<Link>,
+    pub links_from: PerTask<Link>,
+    /// The links that are kept by forecast.
+    pub forecast_links: Vec<Link>,
+    /// The tasks that must, or must not, share a person with each task.
+    pub partners: PerTask<(TaskId, bool)>,
+    /// The tasks that decide whether each job is on time.
+    pub finishers: IdVec<JobId, Vec<TaskId>>,
+    /// Whether some job or group holds units of each pool.
+    pub is_held: IdVec<PoolId, bool>,
+    /// Whether taking a pool's units, or a stock's parts, in another order than the plan's might deadlock.
+    pub delicate_pools: IdVec<PoolId, bool>,
+    pub delicate_stocks: IdVec<StockId, bool>,
+    pub typical_duration: f64,
+    pub unit_count: usize,
+    first_units: IdVec<PoolId, usize>,
+    /// Tasks, deliveries, and the opening markers of jobs and groups.
+    by_id: FxHashMap<String, TaskId>,
+    jobs_by_id: FxHashMap<String, JobId>,
+}
+
+impl Catalog {
+    pub fn new(problem: Arc<Problem>) -> Self {
+        let count = problem.tasks.len();
+        let named = problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. }));
+        let partners = (problem.pairings.iter())
+            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
+        let mut unit_count = 0;
+        let first_units = problem.pools.map(|pool| {
+            unit_count += pool.capacity as usize;
+            unit_count - pool.capacity as usize
+        });
+        let mut is_held = problem.pools.map(|_| false);
+        for task in problem.tasks.iter().filter(|task| !task.is_work()) {
+            pools_of(task).for_each(|pool| is_held[pool] = true);
+        }
+        let mut delicate_stocks = problem.stocks.map(|_| false);
+        for mode in problem.work().flat_map(|task| &problem.tasks[task].modes) {
+            mode.adds.iter().for_each(|&(stock, _)| delicate_stocks[stock] = true);
+        }
+        let durations = problem.work().map(|task| problem.tasks[task].modes[0].duration as f64);
+        Self {
+            links_into: PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link))),
+            links_from: PerTask::new(count, problem.waiting_links().map(|link| (link.from, *link))),
+            forecast_links: problem.links.iter().copied().filter(|link| !link.waits).collect(),
+            partners: PerTask::new(count, partners),
+            finishers: Finishers::new(&problem).tasks,
+            delicate_pools: delicate_pools(&problem, &is_held, &delicate_stocks),
+            delicate_stocks,
+            is_held,
+            typical_duration: (durations.sum::<f64>() / problem.work().len().max(1) as f64).max(1.0),
+            unit_count,
+            first_units,
+            by_id: named.rev().map(|(id, task)| (task.id.clone(), id)).collect(),
+            jobs_by_id: problem.jobs.entries().map(|(id, job)| (job.id.clone(), id)).collect(),
+            problem,
+        }
+    }
+
+    /// A unit's place among all units.
+    #[inline]
+    pub fn slot(&self, unit: Unit) -> usize {
+        self.first_units[unit.pool] + unit.index as usize
+    }
+
+    /// A task, a delivery or an opening marker.
+    pub fn find(&self, id: &str) -> Option<TaskId> {
+        self.by_id.get(id).copied()
+    }
+
+    /// This problem's task or marker that stands for one of another problem.
+    pub fn counterpart(&self, other: &Task) -> Option<TaskId> {
+        let found = self.find(&other.id)?;
+        match (self.problem.tasks[found].role, other.role) {
+            (Role::Opens { closed_by }, Role::Closes { .. }) => Some(closed_by),
+            (own, role) => (std::mem::discriminant(&own) == std::mem::discriminant(&role)).then_some(found),
+        }
+    }
+
+    /// One of the user's own tasks.
+    pub fn task(&self, id: &str) -> Result<TaskId, String> {
+        let tasks = &self.problem.tasks;
+        match self.find(id) {
+            Some(task) if tasks[task].is_work() => Ok(task),
+            Some(_) => Err(format!("`{id}` is a job, a group or a delivery; name one task")),
+            None => Err(spec::unknown("task", id, self.problem.work().map(|task| &*tasks[task].id))),
+        }
+    }
+
+    pub fn job(&self, id: &str) -> Result<JobId, String> {
+        let unknown = || spec::unknown("job", id, self.problem.jobs.iter().map(|job| &*job.id));
+        self.jobs_by_id.get(id).copied().ok_or_else(unknown)
+    }
+
+    pub fn id(&self, task: TaskId) -> &str {
+        &self.problem.tasks[task].id
+    }
+
+    /// The marker that closes the group around a task.
+    #[inline]
+    pub fn closer(&self, task: TaskId) -> Option<TaskId> {
+        self.problem.tasks[task].within.map(|group| self.problem.freed_by(group))
+    }
+
+    pub fn when(&self, time: f64) -> String {
+        self.problem.timescale.show_moment(time)
+    }
+}
+
+fn pools_of(task: &Task) -> impl Iterator<Item = PoolId> {
+    let needs = task.modes.iter().flat_map(|mode| &mode.needs);
+    needs.flat_map(|need| need.sources.iter().map(|source| source.pool))
+}
+
+/// A group that needs nothing from outside but units that nobody holds always comes to its end, so it may open
+/// in any order. The pools that other groups hold are delicate.
+fn delicate_pools(
+    problem: &Problem,
+    is_held: &IdVec<PoolId, bool>,
+    delicate_stocks: &IdVec<StockId, bool>,
+) -> IdVec<PoolId, bool> {
+    let mut is_dependent = problem.tasks.map(|_| false);
+    for (id, task) in problem.tasks.entries() {
+        let mut takes = task.modes.iter().flat_map(|mode| &mode.takes);
+        if pools_of(task).any(|pool| is_held[pool]) || takes.any(|&(stock, _)| delicate_stocks[stock]) {
+            problem.enclosing(id).for_each(|group| is_dependent[group] = true);
+        }
+    }
+    for link in problem.waiting_links().filter(|link| problem.tasks[link.from].start_rule != StartRule::Anywhere)
+    {
+        for group in problem.enclosing(link.to) {
+            is_dependent[group] |= link.from != group && problem.enclosing(link.from).all(|own| own != group);
+        }
+    }
+    let mut delicate = problem.pools.map(|_| false);
+    for (_, task) in problem.tasks.entries().filter(|&(id, _)| is_dependent[id]) {
+        pools_of(task).for_each(|pool| delicate[pool] = true);
+    }
+    delicate
+}

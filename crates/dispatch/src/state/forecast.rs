@@ -1,0 +1,328 @@
+//! When each task will start and end if no more surprises come. An event revisits only the tasks that it moves.
+
+use std::collections::BTreeSet;
+
+use elbowroom_model::*;
+use ordered_float::OrderedFloat;
+
+use super::latest::latest_starts;
+use super::{FAR, Graph, HAIR, Order, Status, World, is_never};
+
+/// Links kept by forecast that have not settled after this many passes contradict each other.
+pub(super) const MOST_PASSES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Times {
+    pub start: f64,
+    pub end: f64,
+    /// When the problem's own links and dates let it start; `FAR` while it waits for a report.
+    pub unblocked: f64,
+    pub window: [f64; 2],
+    /// The end, if it starts as its window closes.
+    last_end: f64,
+    /// Whether it waits for no more reports, so that only time holds it back.
+    pub is_clear: bool,
+}
+
+type ByTime = BTreeSet<(OrderedFloat<f64>, TaskId)>;
+
+/// What a forecast is made from.
+#[derive(Clone, Copy)]
+pub struct Basis<'a> {
+    pub world: &'a World,
+    pub order: &'a Order,
+    pub graph: &'a Graph,
+}
+
+#[derive(Clone)]
+pub struct Forecast {
+    pub times: ByTask<Times>,
+    pub latest: ByTask<Time>,
+    /// The tasks that are running or suspended.
+    pub active: BTreeSet<TaskId>,
+    /// The tasks whose times have changed since this was last emptied. `None` is all.
+    pub touched: Option<Vec<TaskId>>,
+    /// The start that the links kept by forecast ask of each task. Empty where there are none.
+    asked: ByTask<f64>,
+    /// The waiting work that is clear, by start; and all that is unblocked, by when.
+    clear: ByTime,
+    unblocked: ByTime,
+    /// A bit for each rank, and the first word that may have one set.
+    stale: Vec<u64>,
+    first_stale: usize,
+}
+
+impl Times {
+    const UNKNOWN: Self = Self::fixed(FAR, FAR, false);
+
+    const fn fixed(start: f64, end: f64, is_clear: bool) -> Self {
+        Self { start, end, unblocked: FAR, window: [start; 2], last_end: end, is_clear }
+    }
+
+    #[inline]
+    pub fn at(&self, anchor: Anchor) -> f64 {
+        if anchor == Anchor::End { self.end } else { self.start }
+    }
+}
+
+impl Forecast {
+    pub fn new(basis: Basis) -> Self {
+        let Basis { world, .. } = basis;
+        let count = world.facts.len();
+        let mut forecast = Self {
+            times: ByTask::filled(Times::UNKNOWN, count),
+            latest: ByTask::new(),
+            active: world.facts.ids().filter(|&task| world.status(task).is_active()).collect(),
+            touched: None,
+            asked: ByTask::new(),
+            clear: ByTime::new(),
+            unblocked: ByTime::new(),
+            stale: vec![0; count.div_ceil(64)],
+            first_stale: count,
+        };
+        let honoured = forecast.honour_links(basis);
+        forecast.latest = latest_starts(world, basis.graph, &honoured);
+        forecast.pass(basis);
+        let waiting = world.problem().labels.ids().filter(|&task| world.status(task) == Status::Waiting);
+        let by = |key: fn(&Times) -> Option<f64>| {
+            waiting.clone().filter_map(|task| Some((key(&forecast.times[task])?.into(), task))).collect()
+        };
+        (forecast.clear, forecast.unblocked) = (by(clear_key), by(unblocked_key));
+        forecast
+    }
+
+    fn pass(&mut self, basis: Basis) {
+        for &task in &basis.graph.sorted {
+            self.times[task] = self.visit(basis, task);
+        }
+    }
+
+    /// Holds tasks back as the links kept by forecast ask. Returns those links, less any that push for ever.
+    fn honour_links(&mut self, basis: Basis) -> Vec<Link> {
+        let Basis { world, graph, .. } = basis;
+        let mut honoured = world.catalog.forecast_links.clone();
+        if honoured.is_empty() {
+            return honoured;
+        }
+        self.latest = world.facts.map(|_| NEVER);
+        loop {
+            self.asked = world.facts.map(|_| -FAR);
+            let mut pushing = vec![false; honoured.len()];
+            for pass in 0..MOST_PASSES {
+                self.pass(basis);
+                let mut is_settled = true;
+                for (link, pushing) in honoured.iter().zip(&mut pushing) {
+                    let wanted = self.start_asked_by(link, world, &graph.clocks[link.to]);
+                    let is_pushed = wanted > self.times[link.to].start + HAIR && !is_never(wanted);
+                    if is_pushed && world.status(link.to) == Status::Waiting {
+                        self.asked[link.to] = self.asked[link.to].max(wanted);
+                        (is_settled, *pushing) = (false, *pushing || pass >= MOST_PASSES / 2);
+                    }
+                }
+                if is_settled {
+                    return honoured;
+                }
+            }
+            let mut pushing = pushing.into_iter();
+            honoured.retain(|_| pushing.next() == Some(false));
+        }
+    }
+
+    fn start_asked_by(&self, link: &Link, world: &World, clock: &Clock) -> f64 {
+        let point = link.real_forward(&world.problem().calendars, self.times[link.from].at(link.from_anchor));
+        match (link.to_anchor, &clock.calendar) {
+            (Anchor::Start, _) => point,
+            (Anchor::End, None) => point - clock.duration as f64,
+            (Anchor::End, Some(_)) => clock.start_to_end_from(point.ceil() as Time) as f64,
+        }
+    }
+
+    /// The start that the links kept by forecast ask of a task.
+    #[inline]
+    pub fn asked(&self, task: TaskId) -> f64 {
+        self.asked.get(task.index()).copied().unwrap_or(-FAR)
+    }
+
+    /// Notes that a fact about this task has changed.
+    pub fn disturb(&mut self, world: &World, graph: &Graph, task: TaskId) {
+        match world.status(task).is_active() {
+            true => self.active.insert(task),
+            false => self.active.remove(&task),
+        };
+        self.mark(graph.rank[task]);
+        self.mark_followers(world, graph, task);
+        self.touched.iter_mut().for_each(|touched| touched.push(task));
+    }
+
+    #[inline]
+    fn mark(&mut self, rank: u32) {
+        self.stale[rank as usize / 64] |= 1 << (rank % 64);
+        self.first_stale = self.first_stale.min(rank as usize / 64);
+    }
+
+    #[inline]
+    fn mark_followers(&mut self, world: &World, graph: &Graph, task: TaskId) {
+        let linked = world.catalog.links_from[task].iter().map(|link| link.to);
+        linked.chain(graph.followers[task].iter().copied()).for_each(|next| self.mark(graph.rank[next]));
+    }
+
+    /// Catches up with the facts that were disturbed, and with the clock.
+    pub fn update(&mut self, basis: Basis) {
+        let Basis { world, graph, .. } = basis;
+        if !world.catalog.forecast_links.is_empty() {
+            // Tasks that hold each other back would keep a delay alive after its cause has gone.
+            *self = Self::new(basis);
+            return;
+        }
+        let passed = self.clear.iter().take_while(|(start, _)| start.0 < world.now).map(|&(_, task)| task);
+        let sliding: Vec<_> = passed.chain(self.active.iter().copied()).collect();
+        sliding.into_iter().for_each(|task| self.mark(graph.rank[task]));
+        while let Some(&word) = self.stale.get(self.first_stale) {
+            if word == 0 {
+                self.first_stale += 1;
+                continue;
+            }
+            self.stale[self.first_stale] &= word - 1;
+            let task = graph.sorted[64 * self.first_stale + word.trailing_zeros() as usize];
+            let (old, new) = (self.times[task], self.visit(basis, task));
+            if old == new {
+                continue;
+            }
+            self.times[task] = new;
+            self.mark_followers(world, graph, task);
+            self.touched.iter_mut().for_each(|touched| touched.push(task));
+            let is_waiting = world.status(task) == Status::Waiting && !world.is_instant(task);
+            refile(&mut self.clear, task, clear_key(&old), clear_key(&new).filter(|_| is_waiting));
+            refile(&mut self.unblocked, task, unblocked_key(&old), unblocked_key(&new).filter(|_| is_waiting));
+        }
+    }
+
+    /// Whether one end of a task is a fact, or follows from facts alone.
+    #[inline]
+    pub fn is_known(&self, world: &World, task: TaskId, anchor: Anchor) -> bool {
+        match world.status(task) {
+            Status::Done { .. } => true,
+            Status::Running { .. } | Status::Suspended { .. } => anchor == Anchor::Start,
+            _ => self.times[task].is_clear && world.is_instant(task),
+        }
+    }
+
+    #[inline]
+    fn visit(&self, basis: Basis, task: TaskId) -> Times {
+        let (clock, now) = (&basis.graph.clocks[task], basis.world.now);
+        match basis.world.status(task) {
+            Status::Done { start, end, .. } => Times::fixed(start, end, false),
+            Status::Running { start, since, worked, expected_end } => {
+                let end = expected_end.unwrap_or_else(|| clock.real_end(since, (clock.duration as f64 - worked).max(0.0)));
+                Times::fixed(start, end.max(now), false)
+            }
+            Status::Suspended { start, left, until, .. } => Times::fixed(start, clock.real_end(until.max(now), left), false),
+            Status::Waiting | Status::Cancelled => self.waiting(basis, task, now),
+        }
+    }
+
+    /// The times of a task that has not started, if it is now `now`.
+    #[inline]
+    pub fn waiting(&self, Basis { world, order, graph }: Basis, task: TaskId, now: f64) -> Times {
+        let (clock, calendars) = (&graph.clocks[task], &world.problem().calendars);
+        let mut unblocked = world.not_before(task);
+        let (mut ready, mut opens, mut is_clear) = (unblocked.max(self.asked(task)), -FAR, true);
+        for link in &world.catalog.links_into[task] {
+            let from = &self.times[link.from];
+            let allowed = link.real_forward(calendars, from.at(link.from_anchor));
+            let is_known = self.is_known(world, link.from, link.from_anchor);
+            let own = match world.is_instant(link.from) {
+                true => link.real_forward(calendars, from.unblocked),
+                false => if is_known { allowed } else { FAR },
+            };
+            let last = if link.from_anchor == Anchor::End { from.last_end } else { from.window[1] };
+            (ready, unblocked, is_clear) = (ready.max(allowed), unblocked.max(own), is_clear && is_known);
+            opens = opens.max(link.real_forward(calendars, last));
+        }
+        for wait in &graph.waits[task] {
+            let from = &self.times[wait.from];
+            (ready, opens) = (ready.max(from.end + wait.gap as f64), opens.max(from.last_end + wait.gap as f64));
+            is_clear = is_clear && self.is_known(world, wait.from, Anchor::End);
+        }
+        if world.status(task) == Status::Waiting {
+            let outages = order.bookings[task].seats.iter().map(|seat| world.outages.back_at(seat.unit));
+            ready = if world.outages.list.is_empty() { ready } else { outages.fold(ready, f64::max) };
+        }
+        if world.is_instant(task) {
+            let (start, last) = (ready.min(FAR), ready.max(opens).min(FAR));
+            return Times { start, end: start, unblocked, window: [last; 2], last_end: last, is_clear };
+        }
+        let deferred = world.deferred.iter().filter(|(other, _)| *other == task).map(|&(_, until)| until);
+        ready = deferred.fold(ready, f64::max);
+        let start = clock.real_start_from(if ready <= now + HAIR { now } else { ready }).min(FAR);
+        let window = self.window(world, clock, task, start, opens);
+        let end = |start| clock.real_end(start, clock.duration as f64).min(FAR);
+        Times { start, end: end(start), unblocked, window, last_end: end(window[1]), is_clear }
+    }
+
+    /// What is left of the window that was issued, or else a new one. `opens` is where it clears all before it.
+    #[inline]
+    fn window(&self, world: &World, clock: &Clock, task: TaskId, start: f64, opens: f64) -> [f64; 2] {
+        let (issued, last) = (&world.issued[task], (self.latest[task] as f64).max(start));
+        let opens = clock.real_start_from(opens.max(issued.window[0]).clamp(start, last)).min(last);
+        if opens <= issued.window[1] + HAIR {
+            return [opens, issued.window[1].clamp(opens, last)];
+        }
+        // Half its old width, or the first task behind a delay would use up the room of all the others.
+        let closes = (opens + issued.width / 2.0).min(last);
+        [opens, if clock.calendar.is_some() { (clock.start_until(closes as Time) as f64).max(opens) } else { closes }]
+    }
+
+    /// The waiting work that the plan lets start now.
+    pub fn ready(&self, now: f64) -> Vec<TaskId> {
+        let mut ready: Vec<_> = self.clear.iter().take_while(|(start, _)| start.0 <= now).map(|entry| entry.1).collect();
+        ready.sort_unstable();
+        ready
+    }
+
+    /// The next time at which the plan lets a task start or, with `out_of_turn`, at which the links do.
+    pub fn next(&self, now: f64, out_of_turn: bool) -> Option<f64> {
+        let first_after = |tasks: &ByTime, time: f64| {
+            tasks.range((OrderedFloat(time.next_up()), TaskId::default())..).next().map_or(FAR, |entry| entry.0.0)
+        };
+        let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { FAR };
+        Some(first_after(&self.clear, now).min(by_links)).filter(|&next| !is_never(next))
+    }
+
+    /// By how much a job is forecast to miss its promises; not above 0 if it keeps them.
+    pub fn lateness(&self, world: &World, job: JobId) -> f64 {
+        let past = |&task: &TaskId| self.times[task].end - world.problem().tasks[task].promise() as f64;
+        world.catalog.finishers[job].iter().map(past).fold(-FAR, f64::max)
+    }
+
+    /// By how much a link is forecast to be broken; not above 0 if it is kept.
+    pub fn excess(&self, world: &World, link: &Link) -> f64 {
+        if [link.from, link.to].iter().any(|&task| world.status(task) == Status::Cancelled) {
+            return 0.0;
+        }
+        let from = self.times[link.from].at(link.from_anchor);
+        link.real_forward(&world.problem().calendars, from) - self.times[link.to].at(link.to_anchor)
+    }
+
+    /// The waiting tasks that cannot start when their pins ask.
+    pub fn broken_pins<'a>(&'a self, world: &'a World) -> impl Iterator<Item = TaskId> {
+        let is_broken = |&task: &TaskId| self.times[task].start > world.start_by(task) + HAIR;
+        world.pinned.iter().copied().filter(|&task| world.status(task) == Status::Waiting).filter(is_broken)
+    }
+}
+
+fn clear_key(times: &Times) -> Option<f64> {
+    times.is_clear.then_some(times.start)
+}
+
+fn unblocked_key(times: &Times) -> Option<f64> {
+    (times.unblocked < FAR / 2.0).then_some(times.unblocked)
+}
+
+#[inline]
+fn refile(tasks: &mut ByTime, task: TaskId, old: Option<f64>, new: Option<f64>) {
+    if old != new {
+        old.map(|time| tasks.remove(&(time.into(), task)));
+        new.map(|time| tasks.insert((time.into(), task)));
+    }
+}

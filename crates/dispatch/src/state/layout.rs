@@ -1,0 +1,189 @@
+//! An order for the rest of the day, with its arcs and its forecast.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use elbowroom_model::*;
+use elbowroom_network::{Network, reduce};
+use ordered_float::OrderedFloat;
+
+use super::forecast::Basis;
+use super::{Booking, Cause, Forecast, Freedom, Graph, HAIR, Seat, Status, Unit, World, thread};
+
+#[derive(Clone, Debug, Default)]
+pub struct Order {
+    /// The work and the groups, in the order in which they take their units. What has started is passed over.
+    pub list: Vec<TaskId>,
+    pub bookings: ByTask<Booking>,
+    /// The plan's arcs that pass no unit. A repair drops them.
+    pub posted: Arc<Vec<Precedence>>,
+    /// Whether the plan's own arcs still see to the stock.
+    pub posts_stock: bool,
+}
+
+impl Order {
+    /// The order of a plan that is safe by its arcs.
+    pub fn of(world: &World, plan: &Plan) -> Result<Self, String> {
+        let problem = world.problem();
+        let network = Network::new(problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(problem).text)?;
+        let mut list = network.order();
+        list.sort_by_key(|&task| network.earliest()[task]);
+        list.retain(|&task| world.is_listed(task));
+
+        let mut bookings = plan.choices.map(|choice| Booking { mode: choice.mode, ..Booking::default() });
+        let mut units = problem.tasks.map(|_| Vec::new());
+        let mut handovers = Vec::new();
+        for duty in &plan.roster {
+            duty.tasks.iter().for_each(|&task| units[task].push(Unit { pool: duty.pool, index: duty.unit }));
+            handovers.extend(duty.tasks.windows(2).map(|pair| (problem.freed_by(pair[0]), pair[1])));
+        }
+        // Without a roster, work under way is given the first units, and the rest is seated below.
+        let mut used = problem.pools.map(|_| 0);
+        for (task, choice) in plan.choices.entries() {
+            for (share, (source, _)) in choice.shares.iter().zip(problem.sources(task, choice)) {
+                for _ in 0..share.units {
+                    let listed = units[task].iter().rposition(|unit| unit.pool == source.pool);
+                    let unit = listed.map(|place| units[task].swap_remove(place)).unwrap_or_else(|| {
+                        let index = if world.is_listed(task) { 0 } else { used[source.pool] };
+                        used[source.pool] += u32::from(!world.is_listed(task));
+                        Unit { pool: source.pool, index }
+                    });
+                    bookings[task].seats.push(Seat { need: share.need, source: share.source, unit });
+                }
+            }
+            bookings[task].seats.sort_unstable();
+        }
+        handovers.sort_unstable();
+        let is_extra = |arc: &&Precedence| arc.gap > 0 || handovers.binary_search(&(arc.before, arc.after)).is_err();
+        let posted = Arc::new(plan.posted.iter().filter(is_extra).copied().collect());
+        let order = Self { list, bookings, posted, posts_stock: true };
+        if !plan.roster.is_empty() {
+            return Ok(order);
+        }
+        let freedom = |task: TaskId| {
+            let sources = plan.choices[task].shares.to_vec();
+            Some(Freedom { sources: Some(sources), is_fresh: true, ..Freedom::at(network.earliest()[task] as f64) })
+        };
+        let (posted, seated) = (order.posted.clone(), thread(world, order, &freedom)?);
+        Ok(Self { posted, ..seated })
+    }
+
+    /// The tasks of the list that have yet to take their units.
+    pub fn waiting<'a>(&'a self, world: &'a World) -> impl Iterator<Item = TaskId> + Clone {
+        self.list.iter().copied().filter(|&task| world.is_listed(task))
+    }
+
+    /// Moves tasks to the head of the list.
+    pub fn lead_with(&mut self, tasks: &[TaskId]) {
+        let mut leads = ByTask::filled(false, self.bookings.len());
+        tasks.iter().for_each(|&task| leads[task] = true);
+        self.list.retain(|&task| !leads[task]);
+        self.list.splice(..0, tasks.iter().copied());
+    }
+
+    /// Lists the tasks by rising key, as far as the links and `arcs` allow. `None` if those form a loop.
+    pub fn sorted(world: &World, arcs: &[(TaskId, TaskId)], key: impl Fn(TaskId) -> f64) -> Option<Vec<TaskId>> {
+        let problem = world.problem();
+        let links = problem.waiting_links().map(|link| (link.from, link.to));
+        let groups = problem.tasks.entries().filter_map(|(id, task)| Some((task.within?, id)));
+        let arcs = links.chain(groups).chain(arcs.iter().copied()).filter(|&(_, to)| world.status(to).start().is_none());
+        let mut pending = problem.tasks.map(|_| 0);
+        arcs.clone().for_each(|(_, to)| pending[to] += 1);
+        let followers = PerTask::new(pending.len(), arcs);
+        let entry = |task| Reverse((OrderedFloat(if world.is_listed(task) { key(task) } else { f64::MIN }), task));
+        let mut ready: BinaryHeap<_> = pending.ids().filter(|&task| pending[task] == 0).map(entry).collect();
+        let mut list = Vec::new();
+        while let Some(Reverse((_, task))) = ready.pop() {
+            list.push(task);
+            for &next in &followers[task] {
+                pending[next] -= 1;
+                ready.extend((pending[next] == 0).then(|| entry(next)));
+            }
+        }
+        (list.len() == pending.len()).then(|| list.into_iter().filter(|&task| world.is_listed(task)).collect())
+    }
+}
+
+#[derive(Clone)]
+pub struct Layout {
+    pub order: Order,
+    pub graph: Arc<Graph>,
+    pub forecast: Forecast,
+}
+
+impl Layout {
+    /// Fails if the order lacks parts for some task, or would deadlock.
+    pub fn new(world: &World, order: Order) -> Result<Self, String> {
+        let graph = Graph::new(world, &order)?;
+        let forecast = Forecast::new(Basis { world, order: &order, graph: &graph });
+        Ok(Self { order, graph: Arc::new(graph), forecast })
+    }
+
+    pub fn disturb(&mut self, world: &World, task: TaskId) {
+        self.forecast.disturb(world, &self.graph, task);
+    }
+
+    pub fn update(&mut self, world: &World) {
+        self.forecast.update(Basis { world, order: &self.order, graph: &self.graph });
+    }
+
+    /// Whether the order lets a waiting task start at this time.
+    pub fn allows(&self, world: &World, task: TaskId, time: f64) -> bool {
+        let times = self.forecast.waiting(Basis { world, order: &self.order, graph: &self.graph }, task, time);
+        times.is_clear && times.start <= time
+    }
+
+    /// Whether a unit is free, given its last claim.
+    pub fn has_freed(&self, world: &World, claim: Option<TaskId>) -> bool {
+        claim.map(|task| world.problem().freed_by(task)).is_none_or(|task| {
+            self.forecast.is_known(world, task, Anchor::End) && self.forecast.times[task].end <= world.now + HAIR
+        })
+    }
+
+    /// The arcs that hold between tasks that have not finished.
+    pub fn arcs<'a>(&'a self, world: &'a World) -> impl Iterator<Item = Precedence> {
+        let into = move |after: TaskId| {
+            let waits = self.graph.waits[after].iter().filter(move |wait| wait.cause != Cause::Group && !world.status(wait.from).is_done());
+            waits.map(move |wait| Precedence { before: wait.from, after, gap: wait.gap })
+        };
+        world.facts.ids().filter(|&task| world.status(task).start().is_none()).flat_map(into)
+    }
+
+    /// This order as a plan for its problem, which must itself state all that has happened.
+    pub fn plan(&self, world: &World) -> Plan {
+        let started = world.facts.ids().filter(|&task| world.status(task).start().is_some());
+        let seats = started.chain(self.order.waiting(world)).flat_map(|task| {
+            self.order.bookings[task].seats.iter().map(move |seat| (seat.unit, task))
+        });
+        let mut seats: Vec<_> = seats.collect();
+        seats.sort_by_key(|&(unit, _)| unit);
+        let duty = |claims: &[(Unit, TaskId)]| Duty {
+            pool: claims[0].0.pool,
+            unit: claims[0].0.index,
+            tasks: claims.iter().map(|&(_, task)| task).collect(),
+        };
+        Plan {
+            choices: self.order.bookings.map(Booking::choice),
+            posted: reduce(world.problem(), self.arcs(world).collect()),
+            roster: seats.chunk_by(|one, other| one.0 == other.0).map(duty).collect(),
+        }
+    }
+
+    /// How bad the forecast is, in jobs: those that are late, by how much, and the pins and lags that break.
+    pub fn cost(&self, world: &World) -> f64 {
+        let (catalog, forecast) = (&*world.catalog, &self.forecast);
+        let late = catalog.problem.jobs.entries().map(|(id, job)| match forecast.lateness(world, id) {
+            late if late > HAIR => job.weight * (1.0 + (late / catalog.typical_duration).min(1000.0) / 4.0),
+            _ => 0.0,
+        });
+        let lags = catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR);
+        late.sum::<f64>() + 2.0 * (lags.count() + forecast.broken_pins(world).count()) as f64
+    }
+
+    /// The waiting work whose start is no longer the one that was issued.
+    pub fn moved<'a>(&'a self, world: &'a World) -> impl Iterator<Item = TaskId> {
+        let has_moved = |&task: &TaskId| (self.forecast.times[task].start - world.issued[task].start).abs() > HAIR;
+        world.problem().labels.ids().filter(|&task| world.status(task) == Status::Waiting).filter(has_moved)
+    }
+}

@@ -1,0 +1,167 @@
+//! Puts the state into an answer, and remembers what the crews were told.
+
+use elbowroom_model::*;
+
+use crate::lookahead::Outlook;
+use crate::state::*;
+use crate::*;
+
+/// Past this many late jobs, the answer leaves out those that have finished.
+const MOST_LATE: usize = 100;
+/// The chances are worked out anew once in as many events as the plan has this many tasks.
+const TASKS_PER_OUTLOOK: usize = 1_000;
+
+impl World {
+    /// Ticks as a number in the problem's unit; `None` for never.
+    pub(crate) fn number(&self, ticks: f64) -> Option<f64> {
+        // Sums of decimals end in noise.
+        (!is_never(ticks)).then(|| (self.problem().timescale.number(ticks) * 1e9).round() / 1e9)
+    }
+
+    pub(crate) fn date(&self, ticks: f64) -> Option<String> {
+        let scale = &self.problem().timescale;
+        (scale.has_dates() && !is_never(ticks)).then(|| scale.iso(ticks)).flatten()
+    }
+
+    /// Who does a task and where, as of `time`.
+    pub(crate) fn assignments(&self, task: TaskId, booking: &Booking, time: f64) -> Vec<Assignment> {
+        let problem = self.problem();
+        let assignment = |(seat, need, source): (Seat, &Need, &Source)| {
+            let next_on_duty = |&&person: &&PersonId| match self.outages.is_on_duty(problem, person, time) {
+                true => Time::MIN,
+                false => problem.people[person].calendar.map_or(NEVER, |id| match problem.calendars.get(id).next_open(time, 0.0) {
+                    opens if opens > time => opens as Time,
+                    _ => NEVER,
+                }),
+            };
+            Assignment {
+                resource: problem.resources[need.resource].name.clone(),
+                unit: seat.unit.number(problem),
+                name: seat.unit.own_name(problem).map(str::to_owned),
+                person: source.people.iter().min_by_key(next_on_duty).map(|&person| problem.people[person].name.clone()),
+            }
+        };
+        booking.sources(problem, task).map(assignment).collect()
+    }
+}
+
+impl Dispatcher {
+    /// Takes the forecast as told. `tell` gets each waiting task that has moved, or whose window is withdrawn.
+    pub(crate) fn issue(&mut self, mut tell: impl FnMut(TaskId, bool, bool)) {
+        let Self { world, layout: Layout { forecast, .. }, late, .. } = self;
+        let mut touched = forecast.touched.replace(Vec::new()).unwrap_or_else(|| {
+            late.clear();
+            world.facts.ids().collect()
+        });
+        touched.sort_unstable();
+        touched.dedup();
+        let (catalog, mut last_job) = (world.catalog.clone(), None);
+        for task in touched {
+            let (times, was) = (&forecast.times[task], world.issued[task]);
+            let is_waiting = world.status(task) == Status::Waiting && !world.is_instant(task);
+            let has_moved = (times.start - was.start).abs() > HAIR;
+            let is_replaced = times.window[0] > was.window[1] + HAIR || times.window[1] < was.window[1] - HAIR;
+            if is_waiting && (has_moved || is_replaced) {
+                tell(task, has_moved, is_replaced && !is_never(was.window[1]));
+            }
+            world.issued[task].start = times.start;
+            if is_waiting && is_replaced {
+                // A window at the end of time would never come back.
+                world.issued[task].window = if is_never(times.start) { [-FAR; 2] } else { times.window };
+            }
+            let job = catalog.problem.tasks[task].job;
+            if let Some(job) = job.filter(|_| std::mem::replace(&mut last_job, job) != job) {
+                let has_finished = || catalog.finishers[job].iter().all(|&task| forecast.is_known(world, task, Anchor::End));
+                match forecast.lateness(world, job) {
+                    by if by > HAIR => late.insert(job, (by, has_finished())),
+                    _ => late.remove(&job),
+                };
+            }
+        }
+    }
+
+    /// `is_news` is false where only the clock has moved.
+    pub(crate) fn answer(&mut self, is_news: bool) -> Answer {
+        let mut told = Vec::new();
+        self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
+        let is_stale = |outlook: &Outlook| {
+            let has_aged = self.world.now - outlook.now > self.world.catalog.typical_duration / 16.0;
+            (is_news || has_aged) && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
+        };
+        let outlook = self.outlook.take().filter(|outlook| !is_stale(outlook)).unwrap_or_else(|| self.look_out());
+        let mut answer = self.standing(&outlook);
+        self.outlook = Some(outlook);
+        answer.moved = told.iter().filter(|told| told.1).map(|told| self.moved(told.0)).collect();
+        answer.withdrawn = told.iter().filter(|told| told.2).map(|told| self.moved(told.0)).collect();
+        answer
+    }
+
+    pub(crate) fn look_out(&self) -> Outlook {
+        Outlook::of(&self.world, &self.layout, &self.settings, &self.tables, self.events)
+    }
+
+    pub(crate) fn moved(&self, task: TaskId) -> Moved {
+        let (world, times) = (&self.world, &self.layout.forecast.times[task]);
+        let latest = self.layout.forecast.latest[task] as f64;
+        Moved {
+            id: world.catalog.id(task).to_owned(),
+            start: world.number(times.start),
+            latest: world.number(latest),
+            window: world.number(times.window[0]).zip(world.number(times.window[1])).map(Into::into),
+            start_at: world.date(times.start),
+            latest_at: world.date(latest),
+            window_at: world.date(times.window[0]).zip(world.date(times.window[1])).map(Into::into),
+        }
+    }
+
+    /// The part of an answer that does not depend on the last event.
+    pub(crate) fn standing(&self, outlook: &Outlook) -> Answer {
+        let Self { world, layout: Layout { forecast, order, .. }, .. } = self;
+        let (problem, scale) = (world.problem(), &world.problem().timescale);
+        let id = |&task: &TaskId| world.catalog.id(task).to_owned();
+        let assigned = |task: TaskId| (id(&task), world.assignments(task, &order.bookings[task], world.now));
+        let ready = forecast.ready(world.now);
+        let groups = ready.iter().flat_map(|&task| problem.enclosing(task));
+        let late = self.late.iter().filter(|(_, (_, has_finished))| !has_finished || self.late.len() <= MOST_LATE);
+        // A date has whole seconds, and a tick at it must not come too soon.
+        let next = self.next().map(|next| if scale.has_dates() { scale.ticks((scale.number(next) * 60.0 - HAIR).ceil() / 60.0) } else { next });
+        let is_due = |&&task: &&TaskId| matches!(world.status(task), Status::Suspended { until, .. } if until <= world.now + HAIR);
+        let at_risk = outlook.chances.iter().filter(|(_, chance)| *chance < self.settings.warn_below);
+        Answer {
+            at: scale.number(world.now),
+            date: world.date(world.now),
+            assigned: ready.iter().copied().map(assigned).collect(),
+            holds: groups.filter(|&group| !order.bookings[group].seats.is_empty()).map(assigned).collect(),
+            ready: ready.iter().map(id).collect(),
+            late: late.map(|(&job, &(by, _))| Late { job: problem.jobs[job].id.clone(), by: world.number(by) }).collect(),
+            next: next.map(|next| scale.number(next)),
+            next_at: next.and_then(|next| world.date(next)),
+            broken: self.broken(),
+            suspended: forecast.active.iter().filter(is_due).map(id).collect(),
+            chances: outlook.chances.iter().map(|&(job, on_time)| Chance { job: problem.jobs[job].id.clone(), on_time }).collect(),
+            at_risk: at_risk.map(|&(job, _)| problem.jobs[job].id.clone()).collect(),
+            assumes: if self.settings.repairs { "repair" } else { "plan" },
+            ..Answer::default()
+        }
+    }
+
+    fn broken(&self) -> Vec<Broken> {
+        let (world, forecast, catalog) = (&self.world, &self.layout.forecast, &self.world.catalog);
+        let by = |excess: f64| world.number(excess).map_or("for now".into(), |_| format!("by {}", catalog.problem.timescale.show_span(excess)));
+        let pins = forecast.broken_pins(world).map(|task| {
+            let (id, pin) = (catalog.id(task), world.start_by(task));
+            let excess = forecast.times[task].start - pin;
+            let text = format!("the pin of `{id}` to {} is broken {}", catalog.when(pin), by(excess));
+            Broken { kind: "pin", tasks: vec![id.to_owned()], by: world.number(excess), text }
+        });
+        let lags = catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR).map(|link| {
+            let ends = if link.is_maximum { [link.to, link.from] } else { [link.from, link.to] };
+            let ([first, second], excess) = (ends.map(|task| catalog.id(task)), forecast.excess(world, link));
+            let is_past = forecast.is_known(world, link.from, link.from_anchor) && forecast.is_known(world, link.to, link.to_anchor);
+            let (what, verb) = (if link.is_maximum { "maximum lag" } else { "link" }, if is_past { "was broken" } else { "is forecast to break" });
+            let text = format!("the {what} from `{first}` to `{second}` {verb} {}", by(excess));
+            Broken { kind: "lag", tasks: vec![first.to_owned(), second.to_owned()], by: world.number(excess), text }
+        });
+        pins.chain(lags).collect()
+    }
+}

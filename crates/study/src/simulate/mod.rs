@@ -1,0 +1,237 @@
+//! Runs a plan under random delays, and says why it fares as it does.
+
+mod days;
+mod results;
+mod tally;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use elbowroom_dispatch::{Day, Performance, Player, Rehearsal, Settings, Start};
+use elbowroom_model::*;
+use elbowroom_solve::Effort;
+use rayon::prelude::*;
+
+use self::days::Days;
+pub use self::results::*;
+use self::tally::{Reader, Run, Sums};
+use crate::statistics::{mean, quantile, ratio, share};
+
+pub const MOST_RUNS: usize = 1_000_000;
+/// Each job's finish in each run is kept.
+pub const MOST_FINISHES: usize = 100_000_000;
+/// Runs are shared out in this many batches, whatever the thread count, so that sums do not depend on it.
+const BATCHES: usize = 64;
+/// What to fix first is measured for this many of the most often critical tasks.
+const MOST_CANDIDATES: usize = 40;
+/// Tasks played in all to measure what to fix first.
+const FIX_WORK: usize = 16_000_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub policy: Policy,
+    /// `None` is as many as take a few seconds.
+    pub runs: Option<usize>,
+    pub against: Option<Policy>,
+    pub fixes: bool,
+    /// For the policy `repair`.
+    pub settings: Settings,
+}
+
+struct Simulator<'a> {
+    problem: &'a Problem,
+    start: &'a Start,
+    rehearsal: &'a Rehearsal,
+    days: Days<'a>,
+    reader: Reader<'a>,
+    effort: &'a Effort,
+}
+
+/// A cancelled simulation returns the runs that it has done.
+///
+/// # Errors
+/// If the plan contradicts itself, or the runs are past a limit.
+pub fn simulate(start: &Start, options: &Options, effort: &Effort) -> Result<Simulation, String> {
+    let (problem, count) = (&*start.problem, start.problem.tasks.len());
+    let repairs = [Some(options.policy), options.against].contains(&Some(Policy::Repair));
+    let usual = if repairs { (8_000 / count).clamp(2, 400) } else { (2_000_000 / count).clamp(50, 10_000) };
+    let runs = options.runs.unwrap_or(usual);
+    let most = MOST_RUNS.min(MOST_FINISHES / problem.jobs.len());
+    if !(1..=most).contains(&runs) {
+        return Err(format!("the number of runs must be from 1 to {most} for this plan"));
+    }
+    let rehearsal = &Rehearsal::new(start, options.settings.clone())?;
+    let days = Days::new(problem, &start.plan.choices, rehearsal.forecast(), rehearsal.now(), effort.seed)?;
+    let reader = Reader::new(problem, &start.windows, rehearsal.now());
+    let simulator = Simulator { problem, start, rehearsal, days, reader, effort };
+    let (runs, sums) = simulator.runs(options.policy, runs, true);
+    let against = options.against.map(|policy| simulator.contrast(&runs, policy));
+    let fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
+    Ok(Simulation { against, fixes, ..simulator.summary(options.policy, &runs, &sums) })
+}
+
+fn perform(player: &mut Player, policy: Policy, day: &Day) -> Performance {
+    match policy {
+        Policy::Plan => player.by_plan(day),
+        Policy::Repair => player.by_repair(day),
+        Policy::Rule => player.by_rule(day, None),
+    }
+}
+
+/// Six decimals are more than any estimate has.
+fn tidy(number: f64) -> f64 {
+    (number * 1e6).round() / 1e6 + 0.0
+}
+
+impl Simulator<'_> {
+    /// Gives `work` each run's number, in batches on all threads, until all are done or the effort is cancelled.
+    fn batches<T: Send>(&self, stage: &'static str, runs: usize, new: impl Fn() -> T + Sync, work: impl Fn(&mut Player, &mut T, usize) + Sync) -> Vec<T> {
+        let (done, size) = (AtomicUsize::new(0), runs.div_ceil(BATCHES));
+        let batch = |player: &mut Player, first: usize| {
+            let mut result = new();
+            for number in (first..runs.min(first + size)).take_while(|&number| number == 0 || !self.effort.is_cancelled()) {
+                work(player, &mut result, number);
+                let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+                if done.is_multiple_of(runs.div_ceil(200)) {
+                    self.effort.report(stage, done as f64 / runs as f64, None);
+                }
+            }
+            result
+        };
+        (0..runs).into_par_iter().step_by(size).map_init(|| self.rehearsal.player(), batch).collect()
+    }
+
+    fn runs(&self, policy: Policy, count: usize, explains: bool) -> (Vec<(usize, Run)>, Sums) {
+        let new = || (Vec::new(), Sums::new(self.problem));
+        let batches = self.batches("runs", count, new, |player, (runs, sums), number| {
+            let performance = perform(player, policy, &self.days.draw(number));
+            runs.push((number, self.reader.run(&performance)));
+            if explains {
+                self.reader.add_to(sums, &performance);
+            }
+        });
+        batches.into_iter().fold(new(), |(mut runs, mut sums), (more, other)| {
+            runs.extend(more);
+            sums.add(&other);
+            (runs, sums)
+        })
+    }
+
+    fn on_time(&self, run: &Run) -> f64 {
+        1.0 - run.late_jobs as f64 / run.jobs.len() as f64
+    }
+
+    fn summary(&self, policy: Policy, runs: &[(usize, Run)], sums: &Sums) -> Simulation {
+        let (problem, scale, count) = (self.problem, &self.problem.timescale, runs.len() as f64);
+        let of_runs = |figure: &dyn Fn(&Run) -> f64| mean(runs.iter().map(|(_, run)| figure(run)));
+        let (on_time, lateness) = (of_runs(&|run| self.on_time(run)), of_runs(&|run| scale.number(run.lateness)));
+        let task = |task: TaskId| {
+            let [critical, in_window, after_window] = sums.tasks[task].map(|seen| tidy(f64::from(seen) / count));
+            TaskOutcome { id: problem.tasks[task].id.clone(), critical, in_window, after_window }
+        };
+        let resource = |(resource, _): (ResourceId, PoolId)| {
+            let [taken, on_duty, waiting] = sums.resources[resource];
+            ResourceOutcome {
+                name: problem.resources[resource].name.clone(),
+                in_use: tidy(taken / on_duty.max(f64::MIN_POSITIVE)),
+                waiting: tidy(scale.number(waiting / count)),
+            }
+        };
+        Simulation {
+            policy,
+            runs: runs.len(),
+            on_time: tidy(on_time.0),
+            on_time_interval: on_time.1.map(|side| tidy(side.clamp(0.0, 1.0))),
+            lateness: tidy(lateness.0),
+            lateness_interval: lateness.1.map(|side| tidy(side.max(0.0))),
+            makespan: tidy(of_runs(&|run| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max))).0),
+            repairs: tidy(of_runs(&|run| run.repairs as f64).0),
+            reassignments: tidy(of_runs(&|run| run.reassignments as f64).0),
+            jobs: problem.jobs.ids().map(|job| self.job(job, runs)).collect(),
+            tasks: problem.work().map(task).collect(),
+            resources: self.reader.needed().into_iter().map(resource).collect(),
+            against: None,
+            fixes: None,
+        }
+    }
+
+    fn job(&self, job: JobId, runs: &[(usize, Run)]) -> JobOutcome {
+        let (problem, scale) = (self.problem, &self.problem.timescale);
+        let outcomes = runs.iter().map(|(_, run)| run.jobs[job.index()]);
+        let mut finishes: Vec<_> = outcomes.clone().map(|outcome| outcome.0).collect();
+        finishes.sort_by(f64::total_cmp);
+        let (on_time, interval) = share(outcomes.filter(|outcome| outcome.1).count(), runs.len());
+        let [p05, p20, p50, p80, p95] = [0.05, 0.2, 0.5, 0.8, 0.95].map(|level| quantile(&finishes, level));
+        let number = |ticks: f64| tidy(scale.number(ticks));
+        let deadline = problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].promise()).max();
+        JobOutcome {
+            id: problem.jobs[job].id.clone(),
+            on_time: tidy(on_time),
+            on_time_interval: interval.map(tidy),
+            deadline: deadline.filter(|&deadline| deadline < NEVER).map(|deadline| scale.number(deadline)),
+            p05: number(p05.0),
+            p20: number(p20.0),
+            p50: number(p50.0),
+            p80: number(p80.0),
+            p95: number(p95.0),
+            p50_interval: p50.1.map(number),
+            p80_interval: p80.1.map(number),
+            p95_interval: p95.1.map(number),
+            p50_at: scale.iso(p50.0),
+            p80_at: scale.iso(p80.0),
+            p95_at: scale.iso(p95.0),
+        }
+    }
+
+    fn contrast(&self, runs: &[(usize, Run)], policy: Policy) -> Contrast {
+        let (others, _) = self.runs(policy, runs.last().map_or(1, |run| run.0 + 1), false);
+        let pairs = runs.iter().filter_map(|(number, run)| Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1)));
+        let kept = ratio(pairs.clone().map(|(own, other)| (own.late_jobs as f64, other.late_jobs as f64)));
+        Contrast {
+            policy,
+            on_time: tidy(mean(pairs.clone().map(|(_, other)| self.on_time(other))).0),
+            lateness: tidy(self.problem.timescale.number(mean(pairs.clone().map(|(_, other)| other.lateness)).0)),
+            gain_interval: mean(pairs.map(|(own, other)| self.on_time(own) - self.on_time(other))).1.map(tidy),
+            fewer_late: kept.map(|(kept, _)| tidy(1.0 - kept)),
+            fewer_late_interval: kept.map(|(_, [low, high])| [1.0 - high, 1.0 - low].map(tidy)),
+        }
+    }
+
+    /// A fixed order has no use for one more unit, and repair is too slow to run for each candidate: the rule
+    /// stands in for both.
+    fn fixes(&self, policy: Policy, runs: usize, sums: &Sums) -> Fixes {
+        let (problem, policy) = (self.problem, if policy == Policy::Plan { policy } else { Policy::Rule });
+        let mode = |task: TaskId| &problem.tasks[task].modes[self.start.plan.choices[task].mode];
+        let mut tasks: Vec<_> = problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
+        tasks.sort_by_key(|&task| std::cmp::Reverse(i64::from(sums.tasks[task][0]) * mode(task).duration));
+        tasks.truncate(MOST_CANDIDATES);
+        let mut resources = self.reader.needed();
+        resources.sort_by(|one, other| sums.resources[other.0][2].total_cmp(&sums.resources[one.0][2]));
+        resources.truncate(MOST_CANDIDATES / 2);
+        let runs = (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
+        let gains = self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
+            let mut day = self.days.draw(number);
+            let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
+            let (usual, by_rule) = (points(perform(player, policy, &day)), points(player.by_rule(&day, None)));
+            let mut row: Vec<_> = resources.iter().map(|&(_, pool)| points(player.by_rule(&day, Some(pool))) - by_rule).collect();
+            for &task in &tasks {
+                let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);
+                row.push(points(perform(player, policy, &day)) - usual);
+                day.work[task] = drawn;
+            }
+            gains.push(row);
+        });
+        let ranked = |ids: Vec<&String>, first: usize, policy: Policy| {
+            let fix = |(column, id): (usize, &String)| {
+                let (points, interval) = mean(gains.iter().flatten().map(|row| row[column]));
+                Fix { id: id.clone(), points: tidy(points), interval: interval.map(tidy), policy }
+            };
+            let mut fixes: Vec<_> = (first..).zip(ids).map(fix).collect();
+            fixes.sort_by(|one, other| other.points.total_cmp(&one.points));
+            fixes
+        };
+        Fixes {
+            tasks: ranked(tasks.iter().map(|&task| &problem.tasks[task].id).collect(), resources.len(), policy),
+            resources: ranked(resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect(), 0, Policy::Rule),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! What a simulation finds. Times are in the problem's own unit, and every interval is at 95% confidence.
+
+use serde::Serialize;
+
+/// How the day is run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Policy {
+    /// The plan's order is kept, whatever happens.
+    #[default]
+    Plan,
+    /// `dispatch --repair auto`.
+    Repair,
+    /// No plan: whatever fits and cannot deadlock starts, smallest latest finish first.
+    Rule,
+}
+
+impl std::str::FromStr for Policy {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let known = [Self::Plan, Self::Repair, Self::Rule].into_iter().find(|policy| policy.name().eq_ignore_ascii_case(name));
+        known.ok_or_else(|| elbowroom_model::spec::unknown("policy", name, Self::NAMES.iter().copied()))
+    }
+}
+
+impl Policy {
+    /// The names of all policies.
+    pub const NAMES: &[&str] = &["plan", "repair", "rule"];
+
+    /// The name of this policy.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    /// What an on-time figure under this policy assumes, in words.
+    pub fn assumption(self) -> &'static str {
+        match self {
+            Self::Plan => "the plan's order is kept",
+            Self::Repair => "dispatch repairs the plan",
+            Self::Rule => "there is no plan, and the most urgent task that fits starts",
+        }
+    }
+}
+
+/// How a plan fares under random delays.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The policy that all figures assume.
+    pub policy: Policy,
+    /// The days simulated.
+    pub runs: usize,
+    /// The expected share of jobs that are on time.
+    pub on_time: f64,
+    /// Its interval.
+    pub on_time_interval: [f64; 2],
+    /// The mean total time by which jobs are late.
+    pub lateness: f64,
+    /// Its interval.
+    pub lateness_interval: [f64; 2],
+    /// The mean last end.
+    pub makespan: f64,
+    /// The mean number of repairs in a run.
+    pub repairs: f64,
+    /// The mean number of times in a run that a waiting task is given other units or people.
+    pub reassignments: f64,
+    /// In the problem's order.
+    pub jobs: Vec<JobOutcome>,
+    /// In the problem's order.
+    pub tasks: Vec<TaskOutcome>,
+    /// Those that some task needs.
+    pub resources: Vec<ResourceOutcome>,
+    /// Another policy on the same days, if one was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<Contrast>,
+    /// What to fix first, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fixes: Option<Fixes>,
+}
+
+/// When a job finishes.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct JobOutcome {
+    /// The job.
+    pub id: String,
+    /// Its chance of being on time.
+    pub on_time: f64,
+    /// Its interval.
+    pub on_time_interval: [f64; 2],
+    /// The last end that it has promised.
+    pub deadline: Option<f64>,
+    /// The finish that 5% of runs beat.
+    pub p05: f64,
+    /// The finish that 20% of runs beat.
+    pub p20: f64,
+    /// The median finish.
+    pub p50: f64,
+    /// The finish that 80% of runs beat.
+    pub p80: f64,
+    /// The finish that 95% of runs beat.
+    pub p95: f64,
+    /// The interval of `p50`.
+    pub p50_interval: [f64; 2],
+    /// The interval of `p80`.
+    pub p80_interval: [f64; 2],
+    /// The interval of `p95`.
+    pub p95_interval: [f64; 2],
+    /// `p50` in ISO 8601, where the problem has dates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub p50_at: Option<String>,
+    /// `p80` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub p80_at: Option<String>,
+    /// `p95` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub p95_at: Option<String>,
+}
+
+/// How a task fares.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TaskOutcome {
+    /// The task.
+    pub id: String,
+    /// The share of runs in which it is on the chain of waits that ends a late job, or the job with least room.
+    pub critical: f64,
+    /// The share of runs in which it starts inside its window.
+    pub in_window: f64,
+    /// The share of runs in which it starts after its window has closed.
+    pub after_window: f64,
+}
+
+/// How a resource or a skill is used.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ResourceOutcome {
+    /// The resource.
+    pub name: String,
+    /// The share of its time on duty, until the last end, for which it is taken.
+    #[serde(rename = "use")]
+    pub in_use: f64,
+    /// The mean total time that tasks wait for it in a run.
+    pub waiting: f64,
+}
+
+/// The simulated policy beside another.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Contrast {
+    /// The other policy.
+    pub policy: Policy,
+    /// Its share of jobs on time.
+    pub on_time: f64,
+    /// Its mean total time late.
+    pub lateness: f64,
+    /// The interval of the simulated policy's `on_time` less the other's.
+    pub gain_interval: [f64; 2],
+    /// The share of the other's late jobs that the simulated policy saves; `None` if it has none.
+    pub fewer_late: Option<f64>,
+    /// Its interval.
+    pub fewer_late_interval: Option<[f64; 2]>,
+}
+
+/// What would put most jobs on time, best first.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fixes {
+    /// If the task always took its stated duration.
+    pub tasks: Vec<Fix>,
+    /// If the resource had one more unit.
+    pub resources: Vec<Fix>,
+}
+
+/// One thing that could be fixed.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fix {
+    /// The task or the resource.
+    pub id: String,
+    /// The on-time percentage points gained.
+    pub points: f64,
+    /// Their interval.
+    pub interval: [f64; 2],
+    /// The policy under which they were measured.
+    pub policy: Policy,
+}
