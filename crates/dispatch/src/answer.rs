@@ -6,7 +6,11 @@ use serde::{Serialize, Serializer};
 
 /// Writes 8, not 8.0, as a client in a typed language expects of whole times.
 pub(crate) fn plain<S: Serializer>(number: &f64, to: S) -> Result<S::Ok, S::Error> {
-    if *number as i64 as f64 == *number { to.serialize_i64(*number as i64) } else { to.serialize_f64(*number) }
+    if *number as i64 as f64 == *number {
+        to.serialize_i64(*number as i64)
+    } else {
+        to.serialize_f64(*number)
+    }
 }
 
 #[derive(Serialize)]

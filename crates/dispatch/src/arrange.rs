@@ -14,7 +14,13 @@ const OFFSETS: [f64; 9] = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, FAR];
 const MOST_WORK: usize = 200_000;
 
 /// `before` is the layout that the event found. With `may_reorder` other tasks may change places too.
-pub fn arrange(world: &mut World, order: Order, goal: &Goal, before: (&World, &Layout), may_reorder: bool) -> Result<Layout, String> {
+pub fn arrange(
+    world: &mut World,
+    order: Order,
+    goal: &Goal,
+    before: (&World, &Layout),
+    may_reorder: bool,
+) -> Result<Layout, String> {
     match goal {
         Goal::Keep => keep(world, order),
         Goal::Lead { task, status, crew } => lead(world, order, *task, *status, crew),
@@ -40,7 +46,8 @@ fn keep(world: &World, order: Order) -> Result<Layout, String> {
         }
     }
     // What is held in fact may not be what the order expected to be.
-    let freedom = |task: TaskId| (lacks_units(task) || !problem.tasks[task].is_work()).then(|| Freedom::at(world.now));
+    let freedom =
+        |task: TaskId| (lacks_units(task) || !problem.tasks[task].is_work()).then(|| Freedom::at(world.now));
     let threaded = thread(world, order.clone(), &freedom).map_err(|reason| refusal.unwrap_or(reason))?;
     Layout::new(world, threaded)
 }
@@ -50,10 +57,17 @@ fn lay_out(world: &World, threaded: Order, posted: &Arc<Vec<Precedence>>) -> Res
     if posted.is_empty() {
         return Layout::new(world, threaded);
     }
-    Layout::new(world, Order { posted: posted.clone(), ..threaded.clone() }).or_else(|_| Layout::new(world, threaded))
+    Layout::new(world, Order { posted: posted.clone(), ..threaded.clone() })
+        .or_else(|_| Layout::new(world, threaded))
 }
 
-fn lead(world: &mut World, mut order: Order, task: TaskId, status: Status, crew: &Crew) -> Result<Layout, String> {
+fn lead(
+    world: &mut World,
+    mut order: Order,
+    task: TaskId,
+    status: Status,
+    crew: &Crew,
+) -> Result<Layout, String> {
     let catalog = world.catalog.clone();
     let problem = &*catalog.problem;
     let Status::Running { start, since, .. } = status else { unreachable!("a task leads in order to run") };
@@ -62,21 +76,34 @@ fn lead(world: &mut World, mut order: Order, task: TaskId, status: Status, crew:
     let people = named_people(world, &order, &leaders, crew, since).map_err(refuse)?;
     let own = order.bookings[task].seats.clone();
     let allowed = |need: &Need, source: &Source, unit: Unit| {
-        let is_named = |name: &String| unit.is_called(problem, name) || source.people.iter().any(|&person| problem.people[person].name == *name);
+        let is_named = |name: &String| {
+            unit.is_called(problem, name)
+                || source.people.iter().any(|&person| problem.people[person].name == *name)
+        };
         let names = crew.using.get(&problem.resources[need.resource].name);
         // Work that resumes has kept all but its people.
-        let is_kept = start == since || own.iter().any(|seat| seat.unit == unit) || problem.pools[unit.pool].resource.is_none();
+        let is_kept = start == since
+            || own.iter().any(|seat| seat.unit == unit)
+            || problem.pools[unit.pool].resource.is_none();
         is_kept && names.is_none_or(|names| names.iter().any(is_named))
     };
     let freedom = |other: TaskId| match leaders.contains(&other) {
-        true => Some(Freedom { allowed: Some(&allowed), crew: if other == task { &people } else { &[] }, ..Freedom::at(since) }),
+        true => Some(Freedom {
+            allowed: Some(&allowed),
+            crew: if other == task { &people } else { &[] },
+            ..Freedom::at(since)
+        }),
         false => (!problem.tasks[other].is_work()).then(|| Freedom::at(world.now)),
     };
     order.lead_with(&leaders);
     let posted = order.posted.iter().copied().filter(|arc| !leaders.contains(&arc.after)).collect();
     let threaded = thread(world, order, &freedom).map_err(|reason| {
         let is_own = leaders.iter().any(|&leader| reason.contains(&format!("`{}`", catalog.id(leader))));
-        refuse(if is_own { "what it needs cannot be had as reported".into() } else { format!("it might lead to a deadlock: {reason}") })
+        refuse(if is_own {
+            "what it needs cannot be had as reported".into()
+        } else {
+            format!("it might lead to a deadlock: {reason}")
+        })
     })?;
     let layout = lay_out(world, threaded, &Arc::new(posted)).map_err(refuse)?;
     obstacle(world, &layout, task, since).map_or(Ok(()), |reason| Err(refuse(reason)))?;
@@ -85,7 +112,13 @@ fn lead(world: &mut World, mut order: Order, task: TaskId, status: Status, crew:
 }
 
 /// Checks the names in a report, and returns the people among them.
-fn named_people(world: &World, order: &Order, leaders: &[TaskId], crew: &Crew, at: f64) -> Result<Vec<PersonId>, String> {
+fn named_people(
+    world: &World,
+    order: &Order,
+    leaders: &[TaskId],
+    crew: &Crew,
+    at: f64,
+) -> Result<Vec<PersonId>, String> {
     let problem = world.problem();
     let needs = leaders.iter().flat_map(|&task| &order.bookings[task].mode(problem, task).needs);
     let needs: Vec<_> = needs.map(|need| &*problem.resources[need.resource].name).collect();
@@ -95,10 +128,15 @@ fn named_people(world: &World, order: &Order, leaders: &[TaskId], crew: &Crew, a
     let find = |name: &String| problem.people.ids().find(|&person| problem.people[person].name == *name);
     let mut people: Vec<_> = crew.using.values().flat_map(|names| names.iter()).filter_map(find).collect();
     for name in crew.by.iter() {
-        people.push(find(name).ok_or_else(|| spec::unknown("person", name, problem.people.iter().map(|person| &*person.name)))?);
+        people.push(find(name).ok_or_else(|| {
+            spec::unknown("person", name, problem.people.iter().map(|person| &*person.name))
+        })?);
     }
     match people.iter().find(|&&person| !world.outages.is_on_duty(problem, person, at)) {
-        Some(&person) => Err(format!("`{}` is not on duty; report `overtime` or `restore` if they are", problem.people[person].name)),
+        Some(&person) => Err(format!(
+            "`{}` is not on duty; report `overtime` or `restore` if they are",
+            problem.people[person].name
+        )),
         None => Ok(people),
     }
 }
@@ -130,34 +168,59 @@ fn slot(world: &World, order: Order, may_reorder: bool) -> Result<Layout, String
     let added: Vec<_> = is_new.ids().filter(|&task| is_new[task]).collect();
     // Not yet being in the list, the new work takes no units: this is when it could start.
     let (arcs, starts): (Vec<_>, ByTask<f64>) = match Layout::new(world, order.clone()) {
-        Ok(bare) => (bare.arcs(world).map(|arc| (arc.before, arc.after)).collect(), bare.forecast.times.map(|times| times.start)),
+        Ok(bare) => (
+            bare.arcs(world).map(|arc| (arc.before, arc.after)).collect(),
+            bare.forecast.times.map(|times| times.start),
+        ),
         Err(_) if may_reorder => (Vec::new(), world.issued.map(|issued| issued.start)),
-        Err(reason) => return Err(format!("it cannot be slotted in without reordering other work: {reason}")),
+        Err(reason) => {
+            return Err(format!("it cannot be slotted in without reordering other work: {reason}"));
+        }
     };
     let freedom = |task: TaskId| {
-        (is_new[task] || !order.bookings[task].is_complete(world.problem(), task)).then(|| Freedom::at(world.now))
+        (is_new[task] || !order.bookings[task].is_complete(world.problem(), task))
+            .then(|| Freedom::at(world.now))
     };
     best_of(world, |offset| {
-        let key = |task: TaskId| if is_new[task] { starts[task].max(world.now) + offset - HAIR } else { starts[task] };
+        let key = |task: TaskId| {
+            if is_new[task] { starts[task].max(world.now) + offset - HAIR } else { starts[task] }
+        };
         let list = Order::sorted(world, &arcs, key).ok_or("its links form a loop")?;
-        let layout = lay_out(world, thread(world, Order { list, ..order.clone() }, &freedom)?, &order.posted)?;
-        let waited = added.iter().map(|&task| layout.forecast.times[task].start - starts[task].max(world.now)).sum::<f64>();
+        let layout =
+            lay_out(world, thread(world, Order { list, ..order.clone() }, &freedom)?, &order.posted)?;
+        let waited = added
+            .iter()
+            .map(|&task| layout.forecast.times[task].start - starts[task].max(world.now))
+            .sum::<f64>();
         Ok((layout, 2.0 * waited / world.catalog.typical_duration))
     })
 }
 
-fn pin(world: &World, order: Order, task: TaskId, (old_world, old): (&World, &Layout), may_reorder: bool) -> Result<Layout, String> {
+fn pin(
+    world: &World,
+    order: Order,
+    task: TaskId,
+    (old_world, old): (&World, &Layout),
+    may_reorder: bool,
+) -> Result<Layout, String> {
     let catalog = &world.catalog;
     let was_broken: Vec<_> = old.forecast.broken_pins(old_world).filter(|&other| other != task).collect();
     let judged = |layout: Layout| {
         let broken = layout.forecast.broken_pins(world).find(|other| !was_broken.contains(other));
         match broken {
             None => Ok(layout),
-            Some(other) if other != task => Err(format!("that clashes with the pin of `{}`; `unpin` it first", catalog.id(other))),
+            Some(other) if other != task => {
+                Err(format!("that clashes with the pin of `{}`; `unpin` it first", catalog.id(other)))
+            }
             Some(_) => {
-                let reason = obstacle(world, &layout, task, world.start_by(task)).map(|reason| format!(": {reason}"));
+                let reason =
+                    obstacle(world, &layout, task, world.start_by(task)).map(|reason| format!(": {reason}"));
                 let start = catalog.when(layout.forecast.times[task].start);
-                Err(format!("`{}` cannot start before {start}{}", catalog.id(task), reason.unwrap_or_default()))
+                Err(format!(
+                    "`{}` cannot start before {start}{}",
+                    catalog.id(task),
+                    reason.unwrap_or_default()
+                ))
             }
         }
     };
@@ -168,7 +231,8 @@ fn pin(world: &World, order: Order, task: TaskId, (old_world, old): (&World, &La
     let mut is_drawn = world.facts.map(|_| false);
     is_drawn[task] = true;
     for &later in old.graph.sorted.iter().rev() {
-        let earlier = catalog.links_into[later].iter().map(|link| link.from).chain(world.problem().tasks[later].within);
+        let earlier =
+            catalog.links_into[later].iter().map(|link| link.from).chain(world.problem().tasks[later].within);
         earlier.for_each(|earlier| is_drawn[earlier] |= is_drawn[later]);
     }
     let pinned = world.start_by(task);

@@ -80,8 +80,11 @@ impl Reordering {
         order.lead_with(&self.first.iter().map(|id| find(world, id)).collect::<Result<Vec<_>, _>>()?);
         for Reseating { task, mode, seats } in &self.seats {
             let task = find(world, task)?;
-            let booking = (*mode < world.problem().tasks[task].modes.len()).then(|| Booking::named(world.problem(), task, *mode, seats));
-            order.bookings[task] = booking.filter(|booking| booking.seats.len() == seats.len()).ok_or("the record names units that this plan lacks")?;
+            let booking = (*mode < world.problem().tasks[task].modes.len())
+                .then(|| Booking::named(world.problem(), task, *mode, seats));
+            order.bookings[task] = booking
+                .filter(|booking| booking.seats.len() == seats.len())
+                .ok_or("the record names units that this plan lacks")?;
         }
         if !self.keeps_arcs {
             order.posted = Arc::default();
@@ -97,20 +100,30 @@ impl Decision {
     }
 
     pub(crate) fn note_deferred(&mut self, world: &World) {
-        let named = |&(task, until): &(TaskId, f64)| (world.catalog.id(task).to_owned(), world.problem().timescale.number(until));
+        let named = |&(task, until): &(TaskId, f64)| {
+            (world.catalog.id(task).to_owned(), world.problem().timescale.number(until))
+        };
         self.deferred = Some(world.deferred.iter().map(named).collect());
     }
 
     pub(crate) fn note_favours(&mut self, world: &World) {
-        self.favours = Some(world.favours.iter().map(|(&job, &favour)| (world.problem().jobs[job].id.clone(), favour)).collect());
+        self.favours = Some(
+            world
+                .favours
+                .iter()
+                .map(|(&job, &favour)| (world.problem().jobs[job].id.clone(), favour))
+                .collect(),
+        );
     }
 
     pub(crate) fn note_outages(&mut self, world: &World) {
         let open = world.outages.list.iter().filter(|outage| outage.until > world.now);
         let taken = open.filter_map(|outage| match &outage.taken {
-            Taken::Units { units, pending } => {
-                Some(UnitsTaken { event: outage.serial, units: units.iter().map(|unit| unit.name(world.problem())).collect(), pending: *pending })
-            }
+            Taken::Units { units, pending } => Some(UnitsTaken {
+                event: outage.serial,
+                units: units.iter().map(|unit| unit.name(world.problem())).collect(),
+                pending: *pending,
+            }),
             Taken::Person(_) => None,
         });
         self.outages = taken.collect();
@@ -120,15 +133,24 @@ impl Decision {
     pub(crate) fn apply(&self, world: &mut World) -> Result<(), String> {
         let catalog = world.catalog.clone();
         if let Some(deferred) = &self.deferred {
-            let read = |(id, until): &(String, f64)| Ok((find(world, id)?, catalog.problem.timescale.ticks(*until)));
+            let read =
+                |(id, until): &(String, f64)| Ok((find(world, id)?, catalog.problem.timescale.ticks(*until)));
             world.deferred = deferred.iter().map(read).collect::<Result<_, String>>()?;
         }
         if let Some(favours) = &self.favours {
-            world.favours = favours.iter().map(|(job, favour)| Ok((catalog.job(job)?, *favour))).collect::<Result<_, String>>()?;
+            world.favours = favours
+                .iter()
+                .map(|(job, favour)| Ok((catalog.job(job)?, *favour)))
+                .collect::<Result<_, String>>()?;
         }
         for UnitsTaken { event, units, pending } in &self.outages {
             let units: Vec<_> = units.iter().filter_map(|unit| Unit::named(&catalog.problem, unit)).collect();
-            let outage = world.outages.list.iter_mut().find(|outage| outage.serial == *event).ok_or("the record names an unknown outage")?;
+            let outage = world
+                .outages
+                .list
+                .iter_mut()
+                .find(|outage| outage.serial == *event)
+                .ok_or("the record names an unknown outage")?;
             outage.taken = Taken::Units { pending: units.len().min(*pending), units };
             world.outages.index_units();
         }

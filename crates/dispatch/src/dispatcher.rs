@@ -46,7 +46,8 @@ pub type PlanReader = fn(&serde_json::Value) -> Result<Start, String>;
 impl Start {
     pub(crate) fn begin(&self) -> Result<(World, Order), String> {
         let mut world = World::new(Arc::new(Catalog::new(self.problem.clone())));
-        world.issued = self.windows.map(|&window| Issued { start: window[0], window, width: window[1] - window[0] });
+        world.issued =
+            self.windows.map(|&window| Issued { start: window[0], window, width: window[1] - window[0] });
         let order = Order::of(&world, &self.plan)?;
         Ok((world, order))
     }
@@ -82,7 +83,11 @@ impl Dispatcher {
         // Repair must know which task brings whose parts.
         order.posts_stock = !settings.repairs;
         let layout = Layout::new(&world, order)?;
-        world.issued.iter_mut().zip(layout.forecast.times.iter()).for_each(|(issued, times)| issued.start = times.start);
+        world
+            .issued
+            .iter_mut()
+            .zip(layout.forecast.times.iter())
+            .for_each(|(issued, times)| issued.start = times.start);
         let mut dispatcher = Self {
             documents: Documents::new(start.problem.spec.clone()),
             tables: Tables::new(settings.seed),
@@ -159,20 +164,30 @@ impl Dispatcher {
         // A clock that is read twice may differ in its last digits.
         let at = if (at - world.now).abs() <= HAIR { world.now } else { at };
         let now = if self.events == 0 && world.problem().spec.now.is_none() { at } else { at.max(world.now) };
-        let desk = Desk { dispatcher: self, world, layout, at, now, recorded: recorded.map(|decision| decision.order.is_some()) };
+        let desk = Desk {
+            dispatcher: self,
+            world,
+            layout,
+            at,
+            now,
+            recorded: recorded.map(|decision| decision.order.is_some()),
+        };
         let (change, inverse) = desk.prepare(&event.report)?;
         let is_news = match (&change, &event.report) {
             (_, Report::Tick {}) => self.events == 0 || self.next().is_some_and(|next| next <= now + HAIR),
             // The other tasks that were ready stay so, whatever else might now be better.
             (Change::Start { .. }, _) => false,
-            (_, Report::Started { task, .. }) => !world.catalog.task(task).is_ok_and(|task| layout.allows(world, task, now)),
+            (_, Report::Started { task, .. }) => {
+                !world.catalog.task(task).is_ok_and(|task| layout.allows(world, task, now))
+            }
             _ => true,
         };
         let mut decision = Decision::default();
         let mut baseline = None;
         match change {
             Change::Draft(draft) => {
-                baseline = self.take_draft(*draft, recorded, matches!(event.report, Report::Replan { .. }))?;
+                baseline =
+                    self.take_draft(*draft, recorded, matches!(event.report, Report::Replan { .. }))?;
             }
             Change::Facts(facts) => {
                 self.world.now = now;
@@ -202,7 +217,12 @@ impl Dispatcher {
     }
 
     /// Makes a draft the state, and returns the order that it came with.
-    fn take_draft(&mut self, draft: Draft, recorded: Option<&Decision>, is_new_plan: bool) -> Result<Option<Order>, String> {
+    fn take_draft(
+        &mut self,
+        draft: Draft,
+        recorded: Option<&Decision>,
+        is_new_plan: bool,
+    ) -> Result<Option<Order>, String> {
         let Draft { mut world, order, goal, documents } = draft;
         let layout = match recorded {
             None => {
@@ -216,12 +236,14 @@ impl Dispatcher {
                 }
                 world.deferred.clear();
                 decision.apply(&mut world)?;
-                let reordering = decision.order.as_ref().ok_or("the record lacks the order that this event led to")?;
+                let reordering =
+                    decision.order.as_ref().ok_or("the record lacks the order that this event led to")?;
                 Layout::new(&world, reordering.apply(&world, order.clone())?)?
             }
         };
         if let Some(documents) = documents {
-            let [old, new] = [&self.world, &world].map(|world| world.problem().timescale.ticks_per_unit as f64);
+            let [old, new] =
+                [&self.world, &world].map(|world| world.problem().timescale.ticks_per_unit as f64);
             self.history.rescale(new / old);
             (self.documents, self.outlook) = (documents, None);
         }
@@ -240,9 +262,13 @@ impl Dispatcher {
         let deferred = self.world.deferred.clone();
         decision.apply(&mut self.world)?;
         if let Some(reordering) = &decision.order {
-            self.layout = Layout::new(&self.world, reordering.apply(&self.world, self.layout.order.clone())?)?;
+            self.layout =
+                Layout::new(&self.world, reordering.apply(&self.world, self.layout.order.clone())?)?;
         } else {
-            deferred.iter().chain(&self.world.deferred).for_each(|&(task, _)| self.layout.disturb(&self.world, task));
+            deferred
+                .iter()
+                .chain(&self.world.deferred)
+                .for_each(|&(task, _)| self.layout.disturb(&self.world, task));
             self.layout.update(&self.world);
         }
         Ok(())
@@ -250,7 +276,13 @@ impl Dispatcher {
 
     /// Brings the forecast up to date, and repairs the order if there is reason to. Sets `baseline` to the order
     /// that is replaced first.
-    fn decide(&mut self, is_news: bool, is_current: bool, baseline: &mut Option<Order>, decision: &mut Decision) -> Option<Repair> {
+    fn decide(
+        &mut self,
+        is_news: bool,
+        is_current: bool,
+        baseline: &mut Option<Order>,
+        decision: &mut Decision,
+    ) -> Option<Repair> {
         let Self { world, layout, settings, tables, .. } = self;
         let (was_deferred, favours) = (world.deferred.clone(), world.favours.clone());
         if is_news {
@@ -259,13 +291,16 @@ impl Dispatcher {
         if !is_current {
             layout.update(world);
         }
-        let mut replace = |layout: &mut Layout, new: Layout| _ = baseline.get_or_insert(std::mem::replace(layout, new).order);
+        let mut replace = |layout: &mut Layout, new: Layout| {
+            _ = baseline.get_or_insert(std::mem::replace(layout, new).order)
+        };
         if take_freed_units(world, layout) {
             decision.note_outages(world);
             let order = Order { posts_stock: false, ..layout.order.clone() };
             replace(layout, Layout::new(world, order).expect("an outage changes no arc"));
         }
-        let reviewed = (is_news && settings.repairs).then(|| review(world, layout, settings, tables)).flatten();
+        let reviewed =
+            (is_news && settings.repairs).then(|| review(world, layout, settings, tables)).flatten();
         let repair = reviewed.map(|(new, repair)| {
             replace(layout, new);
             repair

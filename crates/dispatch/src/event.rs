@@ -8,8 +8,8 @@ use serde_json::Value;
 const LONGEST_ID: usize = 200;
 
 pub const KINDS: [&str; 19] = [
-    "tick", "started", "expect", "finished", "hold", "suspend", "resume", "outage", "restore", "add", "cancel", "pin",
-    "unpin", "overtime", "delivery", "arrival", "deadline", "undo", "replan",
+    "tick", "started", "expect", "finished", "hold", "suspend", "resume", "outage", "restore", "add",
+    "cancel", "pin", "unpin", "overtime", "delivery", "arrival", "deadline", "undo", "replan",
 ];
 
 #[derive(Clone, Debug)]
@@ -43,31 +43,94 @@ pub enum Report {
         #[serde(default)]
         using: Map<List>,
     },
-    Expect { task: Name, end: Option<Scalar>, remaining: Option<Scalar>, more: Option<Scalar> },
-    Finished { task: Name, happened: Option<Scalar> },
-    Hold { task: Option<Name>, job: Option<Name>, until: Scalar },
-    Suspend { task: Name, until: Option<Scalar>, happened: Option<Scalar> },
+    Expect {
+        task: Name,
+        end: Option<Scalar>,
+        remaining: Option<Scalar>,
+        more: Option<Scalar>,
+    },
+    Finished {
+        task: Name,
+        happened: Option<Scalar>,
+    },
+    Hold {
+        task: Option<Name>,
+        job: Option<Name>,
+        until: Scalar,
+    },
+    Suspend {
+        task: Name,
+        until: Option<Scalar>,
+        happened: Option<Scalar>,
+    },
     Resume {
         task: Name,
         happened: Option<Scalar>,
         #[serde(default)]
         by: List,
     },
-    Outage { resource: Option<Name>, person: Option<Name>, unit: Option<Name>, units: Option<Count>, until: Option<Scalar> },
-    Restore { resource: Option<Name>, person: Option<Name>, unit: Option<Name> },
-    Cancel { task: Option<Name>, job: Option<Name> },
-    Pin { task: Name, start: Scalar },
-    Unpin { task: Name },
-    Overtime { person: Option<Name>, calendar: Option<Name>, from: Option<Scalar>, until: Scalar },
-    Delivery { stock: Option<Name>, delivery: Option<Name>, time: Scalar, amount: Option<Count> },
-    Arrival { job: Name, time: Scalar },
-    Deadline { task: Option<Name>, job: Option<Name>, time: Scalar },
-    Undo { task: Option<Name>, of: Option<Value> },
-    Replan { plan: Value },
+    Outage {
+        resource: Option<Name>,
+        person: Option<Name>,
+        unit: Option<Name>,
+        units: Option<Count>,
+        until: Option<Scalar>,
+    },
+    Restore {
+        resource: Option<Name>,
+        person: Option<Name>,
+        unit: Option<Name>,
+    },
+    Cancel {
+        task: Option<Name>,
+        job: Option<Name>,
+    },
+    Pin {
+        task: Name,
+        start: Scalar,
+    },
+    Unpin {
+        task: Name,
+    },
+    Overtime {
+        person: Option<Name>,
+        calendar: Option<Name>,
+        from: Option<Scalar>,
+        until: Scalar,
+    },
+    Delivery {
+        stock: Option<Name>,
+        delivery: Option<Name>,
+        time: Scalar,
+        amount: Option<Count>,
+    },
+    Arrival {
+        job: Name,
+        time: Scalar,
+    },
+    Deadline {
+        task: Option<Name>,
+        job: Option<Name>,
+        time: Scalar,
+    },
+    Undo {
+        task: Option<Name>,
+        of: Option<Value>,
+    },
+    Replan {
+        plan: Value,
+    },
     #[serde(skip)]
-    AddTask { id: String, before: List, task: Box<spec::Task> },
+    AddTask {
+        id: String,
+        before: List,
+        task: Box<spec::Task>,
+    },
     #[serde(skip)]
-    AddJob { id: String, job: Box<spec::Job> },
+    AddJob {
+        id: String,
+        job: Box<spec::Job>,
+    },
 }
 
 impl Event {
@@ -78,7 +141,10 @@ impl Event {
             return Err(r#"an event is a JSON object such as {"at": 0, "event": "tick"}"#.into());
         };
         let id = fields.shift_remove("id").filter(|id| !id.is_null());
-        if id.as_ref().is_some_and(|id| !(id.is_string() || id.is_number()) || id.to_string().len() > LONGEST_ID) {
+        if id
+            .as_ref()
+            .is_some_and(|id| !(id.is_string() || id.is_number()) || id.to_string().len() > LONGEST_ID)
+        {
             return Err(format!("`id` must be a number, or a text of at most {LONGEST_ID} bytes"));
         }
         fields.shift_remove("note");
@@ -86,7 +152,10 @@ impl Event {
             Some(Value::String(kind)) if KINDS.contains(&&*kind) => kind,
             Some(Value::String(kind)) => {
                 let hint = spec::closest(&kind, KINDS).map(|meant| format!("did you mean `{meant}`?"));
-                return Err(format!("no event `{kind}`; {}", hint.unwrap_or_else(|| format!("there are {}", KINDS.join(", ")))));
+                return Err(format!(
+                    "no event `{kind}`; {}",
+                    hint.unwrap_or_else(|| format!("there are {}", KINDS.join(", ")))
+                ));
             }
             _ => return Err(format!("`event` must say what happened: {}", KINDS.join(", "))),
         };
@@ -94,7 +163,9 @@ impl Event {
         let at = Scalar::deserialize(at).map_err(|error| format!("`at`: {error}"))?;
         let report = match &*kind {
             "add" => addition(fields),
-            _ => Report::deserialize(Value::Object([(kind.clone(), Value::Object(fields))].into_iter().collect())),
+            _ => Report::deserialize(Value::Object(
+                [(kind.clone(), Value::Object(fields))].into_iter().collect(),
+            )),
         };
         Ok(Self { id, at, report: report.map_err(|error| format!("`{kind}`: {error}"))? })
     }
@@ -104,9 +175,14 @@ impl Event {
 fn addition(mut fields: serde_json::Map<String, Value>) -> Result<Report, serde_json::Error> {
     if let Some(id) = fields.shift_remove("task") {
         let before = fields.shift_remove("before").map(List::deserialize).transpose()?.unwrap_or_default();
-        return Ok(Report::AddTask { id: Name::deserialize(id)?.0, before, task: Deserialize::deserialize(Value::Object(fields))? });
+        return Ok(Report::AddTask {
+            id: Name::deserialize(id)?.0,
+            before,
+            task: Deserialize::deserialize(Value::Object(fields))?,
+        });
     }
-    let id = fields.shift_remove("job").ok_or_else(|| serde::de::Error::custom("name the new `task` or `job`"))?;
+    let id =
+        fields.shift_remove("job").ok_or_else(|| serde::de::Error::custom("name the new `task` or `job`"))?;
     Ok(Report::AddJob { id: Name::deserialize(id)?.0, job: Deserialize::deserialize(Value::Object(fields))? })
 }
 

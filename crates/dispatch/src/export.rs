@@ -26,7 +26,9 @@ impl Dispatcher {
     /// # Errors
     /// If the rest of the day cannot be stated as a problem.
     pub fn rest_of_day(&self) -> Result<(Problem, Plan), String> {
-        self.export(Concession::WhatIsLate).or_else(|_| self.export(Concession::AllDates)).or_else(|_| self.export(Concession::ForecastLinks))
+        self.export(Concession::WhatIsLate)
+            .or_else(|_| self.export(Concession::AllDates))
+            .or_else(|_| self.export(Concession::ForecastLinks))
     }
 
     fn export(&self, concession: Concession) -> Result<(Problem, Plan), String> {
@@ -35,25 +37,44 @@ impl Dispatcher {
         let new_of = |task: TaskId| world.catalog.counterpart(&self.world.problem().tasks[task]);
         let old = &self.layout.graph.sorted;
         // What has begun and is yet planned anew goes first, each group ahead of its members.
-        let mut begun: Vec<_> = old.iter().copied().filter(|&task| self.world.status(task).start().is_some()).collect();
+        let mut begun: Vec<_> =
+            old.iter().copied().filter(|&task| self.world.status(task).start().is_some()).collect();
         begun.sort_by_key(|&task| self.world.problem().enclosing(task).count());
-        let list = begun.into_iter().chain(self.layout.order.waiting(&self.world)).filter_map(new_of).filter(|&task| world.is_listed(task));
-        let mut order = Order { list: list.collect(), bookings: carry_bookings(&self.world, &self.layout.order.bookings, &world.catalog), ..Order::default() };
+        let list = begun
+            .into_iter()
+            .chain(self.layout.order.waiting(&self.world))
+            .filter_map(new_of)
+            .filter(|&task| world.is_listed(task));
+        let mut order = Order {
+            list: list.collect(),
+            bookings: carry_bookings(&self.world, &self.layout.order.bookings, &world.catalog),
+            ..Order::default()
+        };
         // A suspended task's people may have gone to another that is under way, so it is seated afresh only if need be.
-        let incomplete: Vec<_> = order.waiting(&world).filter(|&task| !order.bookings[task].is_complete(world.problem(), task)).collect();
+        let incomplete: Vec<_> = order
+            .waiting(&world)
+            .filter(|&task| !order.bookings[task].is_complete(world.problem(), task))
+            .collect();
         order = thread(&world, order, &|task| incomplete.contains(&task).then(|| Freedom::at(world.now)))?;
         let mut world = world;
-        let factor = world.problem().timescale.ticks_per_unit as f64 / self.world.problem().timescale.ticks_per_unit as f64;
+        let factor = world.problem().timescale.ticks_per_unit as f64
+            / self.world.problem().timescale.ticks_per_unit as f64;
         for (task, issued) in self.world.issued.entries() {
             if let Some(new) = world.catalog.counterpart(&self.world.problem().tasks[task]) {
                 world.issued[new].start = issued.start * factor;
             }
         }
         let plan = Layout::new(&world, order)?.plan(&world);
-        Network::new(world.problem(), &plan.choices, &plan.posted).map_err(|clash| clash.reason(world.problem()).text)?;
+        Network::new(world.problem(), &plan.choices, &plan.posted)
+            .map_err(|clash| clash.reason(world.problem()).text)?;
         let catalog = world.catalog.clone();
         drop(world);
-        Ok((Arc::into_inner(catalog).map(|catalog| Arc::unwrap_or_clone(catalog.problem)).expect("nothing else has the catalog"), plan))
+        Ok((
+            Arc::into_inner(catalog)
+                .map(|catalog| Arc::unwrap_or_clone(catalog.problem))
+                .expect("nothing else has the catalog"),
+            plan,
+        ))
     }
 
     /// A problem file keeps times to the second, or to a thousandth.
@@ -69,7 +90,14 @@ impl Dispatcher {
     }
 
     fn span(&self, ticks: f64) -> spec::Duration {
-        self.world.problem().timescale.write_span(self.rounded(ticks.max(10.0 * HAIR * self.world.problem().timescale.ticks_per_unit as f64), f64::ceil)).into()
+        self.world
+            .problem()
+            .timescale
+            .write_span(self.rounded(
+                ticks.max(10.0 * HAIR * self.world.problem().timescale.ticks_per_unit as f64),
+                f64::ceil,
+            ))
+            .into()
     }
 
     /// The problem's document with the day's facts in it.
@@ -77,11 +105,15 @@ impl Dispatcher {
         let (world, problem) = (&self.world, self.world.problem());
         let mut spec = Spec::clone(&problem.spec);
         spec.now = Some(self.moment(world.now.max(0.0), f64::floor));
-        let is_late = |job: JobId| concession >= Concession::AllDates || self.layout.forecast.lateness(world, job) > HAIR;
+        let is_late = |job: JobId| {
+            concession >= Concession::AllDates || self.layout.forecast.lateness(world, job) > HAIR
+        };
         if problem.jobs.ids().any(is_late) {
             spec.share_out_limits()?;
         }
-        for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Work | Role::Opens { .. })) {
+        for (id, task) in
+            problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Work | Role::Opens { .. }))
+        {
             let is_late = task.job.is_some_and(is_late);
             let using = self.using(&spec, id);
             if let Some(job) = spec.jobs.get_mut(&task.id) {
@@ -99,10 +131,17 @@ impl Dispatcher {
             if concession == Concession::ForecastLinks {
                 (written.after, written.links) = (Some(List::default()), Some(self.waiting_links(id)));
             }
-            if is_late && (written.deadline.is_some() || spec.stated(&task.id, |task| &task.deadline).is_some()) {
-                written.due = (task.promise() < NEVER && task.is_work()).then(|| self.moment(task.promise() as f64, f64::floor)).or(written.due).or(written.deadline.clone());
+            if is_late
+                && (written.deadline.is_some() || spec.stated(&task.id, |task| &task.deadline).is_some())
+            {
+                written.due = (task.promise() < NEVER && task.is_work())
+                    .then(|| self.moment(task.promise() as f64, f64::floor))
+                    .or(written.due)
+                    .or(written.deadline.clone());
                 // A routine's deadline can only be replaced, not removed.
-                written.deadline = spec.stated(&task.id, |task| &task.deadline).map(|_| self.moment(self.far_end(), f64::ceil));
+                written.deadline = spec
+                    .stated(&task.id, |task| &task.deadline)
+                    .map(|_| self.moment(self.far_end(), f64::ceil));
             }
             spec.task_mut(&task.id).into_iter().for_each(|task| *task = std::mem::take(&mut written));
         }
@@ -114,9 +153,15 @@ impl Dispatcher {
             job.due = job.due.take().or(job.deadline.take());
             job.deadline = None;
         }
-        for outage in world.outages.list.iter().filter(|outage| outage.until > world.now && !is_never(outage.until)) {
+        for outage in
+            world.outages.list.iter().filter(|outage| outage.until > world.now && !is_never(outage.until))
+        {
             if let Taken::Person(person) = outage.taken {
-                let period = format!("{}..{}", self.moment(outage.from.floor(), f64::floor), self.moment(outage.until.ceil(), f64::ceil));
+                let period = format!(
+                    "{}..{}",
+                    self.moment(outage.from.floor(), f64::floor),
+                    self.moment(outage.until.ceil(), f64::ceil)
+                );
                 spec.people[&*problem.people[person].name].leave.push(period);
             }
         }
@@ -133,10 +178,16 @@ impl Dispatcher {
     /// The links that a task or group waits for, spelled out.
     fn waiting_links(&self, task: TaskId) -> Vec<spec::Link> {
         let (catalog, problem) = (&self.world.catalog, self.world.problem());
-        let outer = catalog.links_into[task].iter().filter(|link| problem.enclosing(task).all(|group| group != link.from));
+        let outer = catalog.links_into[task]
+            .iter()
+            .filter(|link| problem.enclosing(task).all(|group| group != link.from));
         let spelled = outer.map(|link| spec::Link {
             from: catalog.id(link.from).to_owned(),
-            kind: if link.from_anchor == Anchor::End { spec::LinkKind::FinishStart } else { spec::LinkKind::StartStart },
+            kind: if link.from_anchor == Anchor::End {
+                spec::LinkKind::FinishStart
+            } else {
+                spec::LinkKind::StartStart
+            },
             min: (link.lag > 0).then(|| problem.timescale.write_span(link.lag)),
             ..spec::Link::default()
         });
@@ -145,16 +196,27 @@ impl Dispatcher {
 
     /// The people and units of work that has begun, for those of its needs that name a resource or a skill.
     fn using(&self, spec: &Spec, task: TaskId) -> Option<Map<List>> {
-        let (world, booking, id) = (&self.world, &self.layout.order.bookings[task], self.world.catalog.id(task));
+        let (world, booking, id) =
+            (&self.world, &self.layout.order.bookings[task], self.world.catalog.id(task));
         let has_ended = self.layout.has_freed(world, Some(task));
         let time = match world.status(task) {
             Status::Running { .. } => world.now,
             Status::Done { start, .. } if !has_ended || !world.catalog.partners[task].is_empty() => start,
             _ => return None,
         };
-        let mode = world.problem().labels.get(task.index()).and_then(|label| label.first_mode).map(|first| first - 1 + booking.mode);
+        let mode = world
+            .problem()
+            .labels
+            .get(task.index())
+            .and_then(|label| label.first_mode)
+            .map(|first| first - 1 + booking.mode);
         let of_mode = mode.and_then(|mode| spec.stated(id, |task| &task.modes)?.get(mode)?.needs.as_ref());
-        let own = spec.jobs.get(id).and_then(|job| job.holds.as_ref()).or_else(|| spec.stated(id, |task| &task.needs)).or_else(|| spec.stated(id, |task| &task.holds));
+        let own = spec
+            .jobs
+            .get(id)
+            .and_then(|job| job.holds.as_ref())
+            .or_else(|| spec.stated(id, |task| &task.needs))
+            .or_else(|| spec.stated(id, |task| &task.holds));
         let mut using = Map::<List>::default();
         for assigned in world.assignments(task, booking, time) {
             if [of_mode, own].into_iter().flatten().any(|needs| needs.contains_key(&assigned.resource)) {
@@ -167,28 +229,40 @@ impl Dispatcher {
 
     fn state_progress(&self, spec: &Spec, task: TaskId, written: &mut spec::Task, concession: Concession) {
         let (world, layout, problem) = (&self.world, &self.layout, self.world.problem());
-        let (times, label, id) = (&layout.forecast.times[task], &problem.labels[task], world.catalog.id(task));
+        let (times, label, id) =
+            (&layout.forecast.times[task], &problem.labels[task], world.catalog.id(task));
         let mode = label.first_mode.map(|first| first + layout.order.bookings[task].mode);
         if let Some(start) = world.status(task).start() {
-            written.started = Some(self.moment(label.started.map_or(start, |started| started as f64), f64::floor));
+            written.started =
+                Some(self.moment(label.started.map_or(start, |started| started as f64), f64::floor));
             written.mode = mode.map(|mode| Count(mode as u32)).filter(|_| !label.is_skipped);
         }
-        let pin = world.facts[task].pin.or((problem.tasks[task].latest_start == problem.tasks[task].release).then(|| world.start_by(task)));
+        let pin =
+            world.facts[task].pin.or((problem.tasks[task].latest_start == problem.tasks[task].release)
+                .then(|| world.start_by(task)));
         let mut floor = world.not_before(task);
         match world.status(task) {
             Status::Cancelled => return written.skip = Some(true),
             Status::Done { .. } if label.is_skipped => return written.started = None,
-            Status::Done { end, .. } => return (written.finished, written.remaining) = (Some(self.moment(end, f64::floor)), None),
+            Status::Done { end, .. } => {
+                return (written.finished, written.remaining) = (Some(self.moment(end, f64::floor)), None);
+            }
             Status::Running { .. } if layout.graph.clocks[task].duration == 0 => return,
             Status::Running { .. } => {
                 let clock = &layout.graph.clocks[task];
-                let left = if is_never(times.end) { clock.duration as f64 } else { clock.work_between(world.now, times.end) };
+                let left = if is_never(times.end) {
+                    clock.duration as f64
+                } else {
+                    clock.work_between(world.now, times.end)
+                };
                 return written.remaining = Some(self.span(left));
             }
             Status::Suspended { left, until, .. } => {
                 (written.started, written.remaining, written.chance, floor) = (None, None, Some(1.0), until);
                 written.modes = written.modes.take().or_else(|| spec.stated(id, |task| &task.modes).cloned());
-                let own = mode.and_then(|mode| written.modes.as_mut()?.get_mut(mode - 1)).map(|mode| &mut mode.duration);
+                let own = mode
+                    .and_then(|mode| written.modes.as_mut()?.get_mut(mode - 1))
+                    .map(|mode| &mut mode.duration);
                 *own.unwrap_or(&mut written.duration) = Some(self.span(left));
             }
             Status::Waiting => {}
@@ -196,12 +270,17 @@ impl Dispatcher {
         // What the problem cannot state any more, such as an outage or a setup after finished work, is a release.
         let claims = world.unopened(task).into_iter().chain([task]);
         for claim in claims.filter(|_| world.status(task) == Status::Waiting) {
-            let outages = layout.order.bookings[claim].seats.iter().map(|seat| world.outages.back_at(seat.unit));
-            let past = layout.graph.waits[claim].iter().filter(|wait| layout.forecast.is_known(world, wait.from, Anchor::End));
+            let outages =
+                layout.order.bookings[claim].seats.iter().map(|seat| world.outages.back_at(seat.unit));
+            let past = layout.graph.waits[claim]
+                .iter()
+                .filter(|wait| layout.forecast.is_known(world, wait.from, Anchor::End));
             let setups = past.map(|wait| layout.forecast.times[wait.from].end + wait.gap as f64);
             floor = outages.chain(setups).filter(|&time| !is_never(time)).fold(floor, f64::max);
         }
-        let is_kept = world.status(task) == Status::Waiting && concession == Concession::WhatIsLate && pin.is_some_and(|pin| times.start <= pin + HAIR);
+        let is_kept = world.status(task) == Status::Waiting
+            && concession == Concession::WhatIsLate
+            && pin.is_some_and(|pin| times.start <= pin + HAIR);
         written.start = pin.filter(|_| is_kept).map(|pin| self.moment(pin, f64::ceil));
         if floor > world.now.max(problem.tasks[task].release as f64) || (pin.is_some() && floor > world.now) {
             written.release = Some(self.moment(floor, f64::ceil));

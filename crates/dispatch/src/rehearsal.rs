@@ -71,7 +71,11 @@ impl Rehearsal {
     /// # Errors
     /// If the plan's arcs, links and dates contradict each other.
     pub fn new(start: &Start, settings: Settings) -> Result<Self, String> {
-        let new = |repairs| Dispatcher::new(start, Settings { repairs, ..settings.clone() }, |_| Err("a rehearsal has one plan".into()));
+        let new = |repairs| {
+            Dispatcher::new(start, Settings { repairs, ..settings.clone() }, |_| {
+                Err("a rehearsal has one plan".into())
+            })
+        };
         Ok(Self { dispatcher: new(true)?, planned: new(false)?.layout })
     }
 
@@ -87,7 +91,8 @@ impl Rehearsal {
 
     pub fn player(&self) -> Player<'_> {
         let Dispatcher { world, layout, .. } = &self.dispatcher;
-        let [planned, free] = [&self.planned, layout].map(|layout| Stage::new(world, layout, &whole(world, layout), -FAR));
+        let [planned, free] =
+            [&self.planned, layout].map(|layout| Stage::new(world, layout, &whole(world, layout), -FAR));
         Player { dispatcher: &self.dispatcher, planned, free, play: Play::default(), work: Vec::new() }
     }
 }
@@ -97,8 +102,17 @@ fn with_arrivals<'s, 'a>(stage: &'s Stage<'a>, day: &Day) -> std::borrow::Cow<'s
     let mut stage = std::borrow::Cow::Borrowed(stage);
     for &(job, time) in &day.arrivals {
         let (world, stage) = (stage.world, stage.to_mut());
-        for task in world.problem().jobs[job].tasks.iter().flat_map(|&task| world.unopened(task).into_iter().chain([task])) {
-            if let Some(node) = stage.node_of.get(&task).map(|&node| &mut stage.nodes[node as usize]).filter(|node| !node.is_settled) {
+        for task in world.problem().jobs[job]
+            .tasks
+            .iter()
+            .flat_map(|&task| world.unopened(task).into_iter().chain([task]))
+        {
+            if let Some(node) = stage
+                .node_of
+                .get(&task)
+                .map(|&node| &mut stage.nodes[node as usize])
+                .filter(|node| !node.is_settled)
+            {
                 (node.floor, node.planned_floor) = (node.floor.max(time), node.planned_floor.max(time));
             }
         }
@@ -107,7 +121,9 @@ fn with_arrivals<'s, 'a>(stage: &'s Stage<'a>, day: &Day) -> std::borrow::Cow<'s
 }
 
 fn booked<'a>(world: &'a World, bookings: &'a ByTask<Booking>, task: TaskId) -> impl Iterator<Item = Claim> {
-    let seats = bookings[task].sources(world.problem(), task).filter(move |_| world.status(task) != Status::Cancelled);
+    let seats = bookings[task]
+        .sources(world.problem(), task)
+        .filter(move |_| world.status(task) != Status::Cancelled);
     seats.map(move |(seat, need, _)| Claim { task, resource: need.resource, pool: seat.unit.pool, units: 1 })
 }
 
@@ -123,12 +139,22 @@ impl Player<'_> {
         let stage = with_arrivals(&self.planned, day);
         let (world, bookings) = (stage.world, &stage.layout.order.bookings);
         let mut down = rustc_hash::FxHashMap::<Unit, Vec<_>>::default();
-        day.downtimes.iter().for_each(|&Downtime { pool, index, from, until }| down.entry(Unit { pool, index }).or_default().push(from..until));
+        day.downtimes.iter().for_each(|&Downtime { pool, index, from, until }| {
+            down.entry(Unit { pool, index }).or_default().push(from..until)
+        });
         self.play.times.resize(stage.nodes.len(), [FAR; 2]);
         for (number, node) in stage.nodes.iter().enumerate() {
             let permitted = |mut start: f64| {
-                let periods = bookings[node.task].seats.iter().filter(|_| !node.is_settled).filter_map(|seat| down.get(&seat.unit));
-                while let Some(period) = periods.clone().find_map(|periods| periods.get(periods.partition_point(|period| period.end <= start)).filter(|period| period.start <= start)) {
+                let periods = bookings[node.task]
+                    .seats
+                    .iter()
+                    .filter(|_| !node.is_settled)
+                    .filter_map(|seat| down.get(&seat.unit));
+                while let Some(period) = periods.clone().find_map(|periods| {
+                    periods
+                        .get(periods.partition_point(|period| period.end <= start))
+                        .filter(|period| period.start <= start)
+                }) {
                     start = node.clock.real_start_from(period.end);
                 }
                 start
@@ -150,13 +176,24 @@ impl Player<'_> {
         }
         self.work.clear();
         self.work.extend(stage.nodes.iter().map(|node| day.work[node.task]));
-        self.play.run(&stage, &Tactic::by(if std::env::var("URG").is_ok() { Ranking::Urgency } else { Ranking::LatestFinish }), &self.work);
-        let is_kept = |claim: &Claim| world.catalog.delicate_pools[claim.pool] || world.status(claim.task).is_active();
-        let mut claims: Vec<_> = stage.nodes.iter().flat_map(|node| booked(world, bookings, node.task)).filter(is_kept).collect();
+        self.play.run(
+            &stage,
+            &Tactic::by(if std::env::var("URG").is_ok() { Ranking::Urgency } else { Ranking::LatestFinish }),
+            &self.work,
+        );
+        let is_kept =
+            |claim: &Claim| world.catalog.delicate_pools[claim.pool] || world.status(claim.task).is_active();
+        let mut claims: Vec<_> =
+            stage.nodes.iter().flat_map(|node| booked(world, bookings, node.task)).filter(is_kept).collect();
         for (node, taken) in &self.play.started {
             let task = stage.nodes[*node as usize].task;
             let needs = &bookings[task].mode(world.problem(), task).needs;
-            let claim = |offer: &Offer| Claim { task, resource: needs[offer.need as usize].resource, pool: offer.pool, units: offer.taken as Units };
+            let claim = |offer: &Offer| Claim {
+                task,
+                resource: needs[offer.need as usize].resource,
+                pool: offer.pool,
+                units: offer.taken as Units,
+            };
             claims.extend(self.play.taken[taken.clone()].iter().map(claim));
         }
         Performance { times: Self::times(&stage, &self.play), claims, ..Performance::default() }
@@ -171,23 +208,50 @@ impl Player<'_> {
         let name = |task: TaskId| Name(catalog.id(task).to_owned());
         let mut news: Vec<(f64, Report)> = Vec::new();
         for &(job, time) in &day.arrivals {
-            let due = problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].release).min().unwrap_or(0) as f64;
+            let due =
+                problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].release).min().unwrap_or(0)
+                    as f64;
             // Told just before it was due, so that nothing starts on a job that is not there.
-            news.push((due - 0.001, Report::Hold { task: None, job: Some(Name(problem.jobs[job].id.clone())), until: written(time) }));
+            news.push((
+                due - 0.001,
+                Report::Hold {
+                    task: None,
+                    job: Some(Name(problem.jobs[job].id.clone())),
+                    until: written(time),
+                },
+            ));
         }
         for &Downtime { pool, index, from, until } in &day.downtimes {
             let SeatName { resource, unit, people } = Unit { pool, index }.name(problem);
-            let subjects = people.into_iter().map(|person| (person, None)).chain(unit.map(|unit| (resource, Some(Name(unit.to_string())))));
-            let outage = |(subject, unit)| Report::Outage { resource: Some(Name(subject)), person: None, unit, units: None::<Count>, until: Some(written(until)) };
+            let subjects = people
+                .into_iter()
+                .map(|person| (person, None))
+                .chain(unit.map(|unit| (resource, Some(Name(unit.to_string())))));
+            let outage = |(subject, unit)| Report::Outage {
+                resource: Some(Name(subject)),
+                person: None,
+                unit,
+                units: None::<Count>,
+                until: Some(written(until)),
+            };
             news.extend(subjects.map(|subject| (from, outage(subject))));
         }
         news.sort_by(|one, other| other.0.total_cmp(&one.0));
         let end_of = |dispatcher: &Dispatcher, task: TaskId| {
-            Reverse((OrderedFloat(dispatcher.layout.graph.clocks[task].real_end(dispatcher.world.now, day.work[task].into())), task))
+            Reverse((
+                OrderedFloat(
+                    dispatcher.layout.graph.clocks[task]
+                        .real_end(dispatcher.world.now, day.work[task].into()),
+                ),
+                task,
+            ))
         };
-        let mut ends: BinaryHeap<_> = dispatcher.layout.forecast.active.iter().map(|&task| end_of(&dispatcher, task)).collect();
+        let mut ends: BinaryHeap<_> =
+            dispatcher.layout.forecast.active.iter().map(|&task| end_of(&dispatcher, task)).collect();
         let mut tell = |dispatcher: &mut Dispatcher, at: f64, report| {
-            let applied = dispatcher.apply(&Event { id: None, at: written(at.max(dispatcher.world.now)), report }, None).ok()?;
+            let applied = dispatcher
+                .apply(&Event { id: None, at: written(at.max(dispatcher.world.now)), report }, None)
+                .ok()?;
             dispatcher.issue(|_, _, _| {});
             applied.repair.into_iter().for_each(|repair| {
                 performance.repairs += 1;
@@ -196,19 +260,39 @@ impl Player<'_> {
             Some(())
         };
         let mut next = Some(dispatcher.world.now);
-        while dispatcher.layout.order.waiting(&dispatcher.world).any(|task| !dispatcher.world.is_instant(task)) || !ends.is_empty() {
-            let (end, mishap) = (ends.peek().map_or(FAR, |end| end.0.0.0), news.last().map_or(FAR, |news| news.0));
+        while dispatcher
+            .layout
+            .order
+            .waiting(&dispatcher.world)
+            .any(|task| !dispatcher.world.is_instant(task))
+            || !ends.is_empty()
+        {
+            let (end, mishap) =
+                (ends.peek().map_or(FAR, |end| end.0.0.0), news.last().map_or(FAR, |news| news.0));
             let at = next.unwrap_or(FAR).min(end).min(mishap);
             let report = match () {
                 () if is_never(at) => break,
                 () if mishap <= at => news.pop().map(|news| news.1),
-                () if end <= at => ends.pop().map(|Reverse((_, task))| Report::Finished { task: name(task), happened: None }),
+                () if end <= at => {
+                    ends.pop().map(|Reverse((_, task))| Report::Finished { task: name(task), happened: None })
+                }
                 () => None,
             };
             tell(&mut dispatcher, at, report.unwrap_or(Report::Tick {}));
             let now = dispatcher.world.now;
-            while let Some(&task) = dispatcher.layout.forecast.ready(now).first().filter(|_| news.last().is_none_or(|news| news.0 > now)) {
-                let started = Report::Started { task: name(task), happened: None, by: Default::default(), using: Default::default() };
+            while let Some(&task) = dispatcher
+                .layout
+                .forecast
+                .ready(now)
+                .first()
+                .filter(|_| news.last().is_none_or(|news| news.0 > now))
+            {
+                let started = Report::Started {
+                    task: name(task),
+                    happened: None,
+                    by: Default::default(),
+                    using: Default::default(),
+                };
                 tell(&mut dispatcher, now, started).expect("a task that is ready can start");
                 ends.push(end_of(&dispatcher, task));
             }
@@ -216,8 +300,14 @@ impl Player<'_> {
         }
         let Dispatcher { world, layout, .. } = &dispatcher;
         let has_run = |task: TaskId| layout.forecast.is_known(world, task, Anchor::End);
-        performance.times = layout.forecast.times.entries().map(|(task, times)| if has_run(task) { [times.start, times.end] } else { [FAR; 2] }).collect();
-        performance.claims = world.facts.ids().flat_map(|task| booked(world, &layout.order.bookings, task)).collect();
+        performance.times = layout
+            .forecast
+            .times
+            .entries()
+            .map(|(task, times)| if has_run(task) { [times.start, times.end] } else { [FAR; 2] })
+            .collect();
+        performance.claims =
+            world.facts.ids().flat_map(|task| booked(world, &layout.order.bookings, task)).collect();
         performance
     }
 }

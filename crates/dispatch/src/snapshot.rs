@@ -140,7 +140,8 @@ impl Dispatcher {
 
     fn task_state(&self, task: TaskId) -> TaskState {
         let (world, problem) = (&self.world, self.world.problem());
-        let (times, status, label) = (&self.layout.forecast.times[task], world.status(task), &problem.labels[task]);
+        let (times, status, label) =
+            (&self.layout.forecast.times[task], world.status(task), &problem.labels[task]);
         let waiting = (status == Status::Waiting).then(|| self.moved(task));
         let start = label.started.map_or(times.start, |started| started as f64);
         let as_of = if status.is_active() { world.now } else { start };
@@ -172,17 +173,22 @@ impl Dispatcher {
         let Job { id, tasks, .. } = &problem.jobs[job];
         let finish = tasks.iter().map(|&task| forecast.times[task].end).fold(-FAR, f64::max);
         let deadline = tasks.iter().map(|&task| problem.tasks[task].promise()).max().unwrap_or(NEVER) as f64;
-        let opens = world.catalog.find(id).filter(|&marker| matches!(problem.tasks[marker].role, Role::Opens { .. }));
+        let opens =
+            world.catalog.find(id).filter(|&marker| matches!(problem.tasks[marker].role, Role::Opens { .. }));
         JobState {
             id: id.clone(),
             name: problem.spec.jobs.get(id).and_then(|job| job.name.clone()),
-            finished: tasks.iter().all(|&task| matches!(world.status(task), Status::Done { .. } | Status::Cancelled)),
+            finished: tasks
+                .iter()
+                .all(|&task| matches!(world.status(task), Status::Done { .. } | Status::Cancelled)),
             finish: world.number(finish),
             deadline: world.number(deadline),
             slack: world.number(-forecast.lateness(world, job)),
             finish_at: world.date(finish),
             deadline_at: world.date(deadline),
-            holds: opens.map(|marker| world.assignments(marker, &self.layout.order.bookings[marker], world.now)).unwrap_or_default(),
+            holds: opens
+                .map(|marker| world.assignments(marker, &self.layout.order.bookings[marker], world.now))
+                .unwrap_or_default(),
         }
     }
 

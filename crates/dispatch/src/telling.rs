@@ -29,16 +29,22 @@ impl World {
         let assignment = |(seat, need, source): (Seat, &Need, &Source)| {
             let next_on_duty = |&&person: &&PersonId| match self.outages.is_on_duty(problem, person, time) {
                 true => Time::MIN,
-                false => problem.people[person].calendar.map_or(NEVER, |id| match problem.calendars.get(id).next_open(time, 0.0) {
-                    opens if opens > time => opens as Time,
-                    _ => NEVER,
+                false => problem.people[person].calendar.map_or(NEVER, |id| {
+                    match problem.calendars.get(id).next_open(time, 0.0) {
+                        opens if opens > time => opens as Time,
+                        _ => NEVER,
+                    }
                 }),
             };
             Assignment {
                 resource: problem.resources[need.resource].name.clone(),
                 unit: seat.unit.number(problem),
                 name: seat.unit.own_name(problem).map(str::to_owned),
-                person: source.people.iter().min_by_key(next_on_duty).map(|&person| problem.people[person].name.clone()),
+                person: source
+                    .people
+                    .iter()
+                    .min_by_key(next_on_duty)
+                    .map(|&person| problem.people[person].name.clone()),
             }
         };
         booking.sources(problem, task).map(assignment).collect()
@@ -60,7 +66,8 @@ impl Dispatcher {
             let (times, was) = (&forecast.times[task], world.issued[task]);
             let is_waiting = world.status(task) == Status::Waiting && !world.is_instant(task);
             let has_moved = (times.start - was.start).abs() > HAIR;
-            let is_replaced = times.window[0] > was.window[1] + HAIR || times.window[1] < was.window[1] - HAIR;
+            let is_replaced =
+                times.window[0] > was.window[1] + HAIR || times.window[1] < was.window[1] - HAIR;
             if is_waiting && (has_moved || is_replaced) {
                 tell(task, has_moved, is_replaced && !is_never(was.window[1]));
             }
@@ -71,7 +78,8 @@ impl Dispatcher {
             }
             let job = catalog.problem.tasks[task].job;
             if let Some(job) = job.filter(|_| std::mem::replace(&mut last_job, job) != job) {
-                let has_finished = || catalog.finishers[job].iter().all(|&task| forecast.is_known(world, task, Anchor::End));
+                let has_finished =
+                    || catalog.finishers[job].iter().all(|&task| forecast.is_known(world, task, Anchor::End));
                 match forecast.lateness(world, job) {
                     by if by > HAIR => late.insert(job, (by, has_finished())),
                     _ => late.remove(&job),
@@ -86,9 +94,11 @@ impl Dispatcher {
         self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
         let is_stale = |outlook: &Outlook| {
             let has_aged = self.world.now - outlook.now > self.world.catalog.typical_duration / 16.0;
-            (is_news || has_aged) && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
+            (is_news || has_aged)
+                && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
         };
-        let outlook = self.outlook.take().filter(|outlook| !is_stale(outlook)).unwrap_or_else(|| self.look_out());
+        let outlook =
+            self.outlook.take().filter(|outlook| !is_stale(outlook)).unwrap_or_else(|| self.look_out());
         let mut answer = self.standing(&outlook);
         self.outlook = Some(outlook);
         answer.moved = told.iter().filter(|told| told.1).map(|told| self.moved(told.0)).collect();
@@ -122,9 +132,16 @@ impl Dispatcher {
         let assigned = |task: TaskId| (id(&task), world.assignments(task, &order.bookings[task], world.now));
         let ready = forecast.ready(world.now);
         let groups = ready.iter().flat_map(|&task| problem.enclosing(task));
-        let late = self.late.iter().filter(|(_, (_, has_finished))| !has_finished || self.late.len() <= MOST_LATE);
+        let late =
+            self.late.iter().filter(|(_, (_, has_finished))| !has_finished || self.late.len() <= MOST_LATE);
         // A date has whole seconds, and a tick at it must not come too soon.
-        let next = self.next().map(|next| if scale.has_dates() { scale.ticks((scale.number(next) * 60.0 - HAIR).ceil() / 60.0) } else { next });
+        let next = self.next().map(|next| {
+            if scale.has_dates() {
+                scale.ticks((scale.number(next) * 60.0 - HAIR).ceil() / 60.0)
+            } else {
+                next
+            }
+        });
         let is_due = |&&task: &&TaskId| matches!(world.status(task), Status::Suspended { until, .. } if until <= world.now + HAIR);
         let at_risk = outlook.chances.iter().filter(|(_, chance)| *chance < self.settings.warn_below);
         Answer {
@@ -133,12 +150,18 @@ impl Dispatcher {
             assigned: ready.iter().copied().map(assigned).collect(),
             holds: groups.filter(|&group| !order.bookings[group].seats.is_empty()).map(assigned).collect(),
             ready: ready.iter().map(id).collect(),
-            late: late.map(|(&job, &(by, _))| Late { job: problem.jobs[job].id.clone(), by: world.number(by) }).collect(),
+            late: late
+                .map(|(&job, &(by, _))| Late { job: problem.jobs[job].id.clone(), by: world.number(by) })
+                .collect(),
             next: next.map(|next| scale.number(next)),
             next_at: next.and_then(|next| world.date(next)),
             broken: self.broken(),
             suspended: forecast.active.iter().filter(is_due).map(id).collect(),
-            chances: outlook.chances.iter().map(|&(job, on_time)| Chance { job: problem.jobs[job].id.clone(), on_time }).collect(),
+            chances: outlook
+                .chances
+                .iter()
+                .map(|&(job, on_time)| Chance { job: problem.jobs[job].id.clone(), on_time })
+                .collect(),
             at_risk: at_risk.map(|&(job, _)| problem.jobs[job].id.clone()).collect(),
             assumes: if self.settings.repairs { "repair" } else { "plan" },
             ..Answer::default()
@@ -147,21 +170,36 @@ impl Dispatcher {
 
     fn broken(&self) -> Vec<Broken> {
         let (world, forecast, catalog) = (&self.world, &self.layout.forecast, &self.world.catalog);
-        let by = |excess: f64| world.number(excess).map_or("for now".into(), |_| format!("by {}", catalog.problem.timescale.show_span(excess)));
+        let by = |excess: f64| {
+            world
+                .number(excess)
+                .map_or("for now".into(), |_| format!("by {}", catalog.problem.timescale.show_span(excess)))
+        };
         let pins = forecast.broken_pins(world).map(|task| {
             let (id, pin) = (catalog.id(task), world.start_by(task));
             let excess = forecast.times[task].start - pin;
             let text = format!("the pin of `{id}` to {} is broken {}", catalog.when(pin), by(excess));
             Broken { kind: "pin", tasks: vec![id.to_owned()], by: world.number(excess), text }
         });
-        let lags = catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR).map(|link| {
-            let ends = if link.is_maximum { [link.to, link.from] } else { [link.from, link.to] };
-            let ([first, second], excess) = (ends.map(|task| catalog.id(task)), forecast.excess(world, link));
-            let is_past = forecast.is_known(world, link.from, link.from_anchor) && forecast.is_known(world, link.to, link.to_anchor);
-            let (what, verb) = (if link.is_maximum { "maximum lag" } else { "link" }, if is_past { "was broken" } else { "is forecast to break" });
-            let text = format!("the {what} from `{first}` to `{second}` {verb} {}", by(excess));
-            Broken { kind: "lag", tasks: vec![first.to_owned(), second.to_owned()], by: world.number(excess), text }
-        });
+        let lags =
+            catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR).map(|link| {
+                let ends = if link.is_maximum { [link.to, link.from] } else { [link.from, link.to] };
+                let ([first, second], excess) =
+                    (ends.map(|task| catalog.id(task)), forecast.excess(world, link));
+                let is_past = forecast.is_known(world, link.from, link.from_anchor)
+                    && forecast.is_known(world, link.to, link.to_anchor);
+                let (what, verb) = (
+                    if link.is_maximum { "maximum lag" } else { "link" },
+                    if is_past { "was broken" } else { "is forecast to break" },
+                );
+                let text = format!("the {what} from `{first}` to `{second}` {verb} {}", by(excess));
+                Broken {
+                    kind: "lag",
+                    tasks: vec![first.to_owned(), second.to_owned()],
+                    by: world.number(excess),
+                    text,
+                }
+            });
         pins.chain(lags).collect()
     }
 }

@@ -5,10 +5,10 @@ use elbowroom_model as model;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::dispatch::{self, Answer, DispatchOptions, Dispatcher};
 pub use crate::effort::with_threads;
 pub use crate::export::example::save_example;
 pub use crate::export::{check_output, write_file};
-use crate::dispatch::{self, Answer, DispatchOptions, Dispatcher};
 use crate::{Plan, Problem, Result};
 
 /// A value as JSON, laid out as a plan file is.

@@ -36,15 +36,19 @@ impl Lessons {
             let Some(worked) = task.worked else { continue };
             let job = spec.jobs.get(&task.job);
             let name = job.and_then(|_| task.id.get(task.job.len() + 1..)).unwrap_or(&task.id);
-            let routine = job.and_then(|job| job.routine.as_ref()).filter(|&routine| spec.routines[routine].trail(name).is_some());
+            let routine = job
+                .and_then(|job| job.routine.as_ref())
+                .filter(|&routine| spec.routines[routine].trail(name).is_some());
             // A job that states its own duration says that its work is not the routine's usual.
-            let is_usual = job.is_some_and(|job| job.tasks.get(name).is_none_or(|own| own.duration.is_none()));
+            let is_usual =
+                job.is_some_and(|job| job.tasks.get(name).is_none_or(|own| own.duration.is_none()));
             let key = match routine.filter(|_| is_usual) {
                 Some(routine) => (routine.clone(), name.to_owned()),
                 None => (String::new(), task.id.clone()),
             };
             let start = if task.start_at.is_some() { 0 } else { task.start.unwrap_or_default().to_bits() };
-            let (run, runs) = ((task.id.clone(), task.start_at.clone(), start), self.seen.entry(key).or_default());
+            let (run, runs) =
+                ((task.id.clone(), task.start_at.clone(), start), self.seen.entry(key).or_default());
             if runs.iter().all(|(known, _)| *known != run) {
                 runs.push((run, (worked * 10.0).round() / 10.0));
             }
@@ -67,10 +71,15 @@ pub fn teach(spec: &mut Spec, lessons: &[Lesson], fewest: usize) -> Vec<Lesson> 
     let mut apply = |lesson: &&Lesson| {
         let task = match &lesson.routine {
             Some(routine) => spec.routines.get_mut(routine).and_then(|tasks| tasks.find_mut(&lesson.task)),
-            None => spec.stated(&lesson.task, |task| &task.duration).is_some().then(|| spec.task_mut(&lesson.task)).flatten(),
+            None => spec
+                .stated(&lesson.task, |task| &task.duration)
+                .is_some()
+                .then(|| spec.task_mut(&lesson.task))
+                .flatten(),
         };
         let Some(task) = task.filter(|task| task.modes.is_none()) else { return false };
-        let mut past = if let Some(Duration::Past { past }) = &task.duration { past.clone() } else { Vec::new() };
+        let mut past =
+            if let Some(Duration::Past { past }) = &task.duration { past.clone() } else { Vec::new() };
         // Work that is needed only with some chance took no time when it was not.
         let happened = lesson.past.iter().filter(|&&worked| worked > 0.0 || task.chance.is_none());
         let known = past.len();

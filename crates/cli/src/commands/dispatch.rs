@@ -52,7 +52,9 @@ impl Flags {
         drop(plan);
         let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
         if input.is_terminal() {
-            tell(r#"Type events such as {"at": 0, "event": "tick"}, one to a line. Ctrl-D ends; --help lists them."#);
+            tell(
+                r#"Type events such as {"at": 0, "event": "tick"}, one to a line. Ctrl-D ends; --help lists them."#,
+            );
         }
         let unreadable = |error: std::io::Error| Error::Usage(format!("cannot read the events: {error}"));
         while input.by_ref().take(MOST_BYTES).read_until(b'\n', &mut line).map_err(unreadable)? > 0 {
@@ -60,7 +62,9 @@ impl Flags {
                 input.skip_until(b'\n').map_err(unreadable)?;
                 Err(Error::Refused(format!("a line has at most {} MiB", MOST_BYTES >> 20)))
             } else {
-                std::str::from_utf8(&line).map_err(|_| Error::Refused("the line is not UTF-8".into())).and_then(internal::parse_event)
+                std::str::from_utf8(&line)
+                    .map_err(|_| Error::Refused("the line is not UTF-8".into()))
+                    .and_then(internal::parse_event)
             };
             let answered = event.and_then(|event| answer(&mut dispatcher, event));
             let is_heard = match answered {
@@ -102,7 +106,9 @@ fn say(answer: &impl Serialize) -> Result<bool> {
     line.push(b'\n');
     let mut out = std::io::stdout().lock();
     match out.write_all(&line).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Output(format!("cannot print: {error}"))),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Output(format!("cannot print: {error}")))
+        }
         written => Ok(written.is_ok()),
     }
 }

@@ -40,16 +40,33 @@ impl Flags {
         let row = |lesson: &Lesson| {
             let past = || lesson.past.iter().copied();
             let mean = past().sum::<f64>() / lesson.past.len() as f64;
-            let lengths = [past().fold(f64::MAX, f64::min), mean, past().fold(0.0, f64::max)].map(|length| problem.show_duration(length));
-            [[lesson.routine.clone().unwrap_or_default(), lesson.task.clone(), lesson.past.len().to_string()], lengths].concat()
+            let lengths = [past().fold(f64::MAX, f64::min), mean, past().fold(0.0, f64::max)]
+                .map(|length| problem.show_duration(length));
+            [
+                [
+                    lesson.routine.clone().unwrap_or_default(),
+                    lesson.task.clone(),
+                    lesson.past.len().to_string(),
+                ],
+                lengths,
+            ]
+            .concat()
         };
         context.answer(&json!({"learned": lessons}), || {
             let learned = match lessons.is_empty() {
-                true => format!("No task of the problem finished {} times in these logs; --min-count asks for fewer.\n", self.min_count),
-                false => table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row)),
+                true => format!(
+                    "No task of the problem finished {} times in these logs; --min-count asks for fewer.\n",
+                    self.min_count
+                ),
+                false => {
+                    table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row))
+                }
             };
             let saved = self.output.as_ref().map(|output| format!("Saved {}.\n", output.display()));
-            summary::paragraphs([learned, saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into())])
+            summary::paragraphs([
+                learned,
+                saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into()),
+            ])
         })?;
         Ok(super::DONE)
     }

@@ -29,8 +29,8 @@ macro_rules! commands {
 mod check;
 mod completions;
 mod convert;
-mod init;
 mod dispatch;
+mod init;
 mod learn;
 mod man;
 mod metrics;

@@ -52,12 +52,16 @@ impl Flags {
         }
         let plan = read_document(&self.plan)?.plan()?;
         let (bar, mut options) = (Bar::new(), SimulateOptions::default());
-        (options.policy, options.runs, options.against, options.fix) = (self.policy, self.runs, self.against, self.fix);
+        (options.policy, options.runs, options.against, options.fix) =
+            (self.policy, self.runs, self.against, self.fix);
         options.dispatch = self.repairs.options();
-        (options.effort.seed, options.effort.cancel, options.effort.progress) = (self.repairs.seed, interrupts(), bar.callback());
+        (options.effort.seed, options.effort.cancel, options.effort.progress) =
+            (self.repairs.seed, interrupts(), bar.callback());
         let simulation = elbowroom::simulate(&plan, &options)?;
         drop(bar);
-        self.output.iter().try_for_each(|output| internal::write_file(output, internal::json(&simulation).as_bytes()))?;
+        self.output
+            .iter()
+            .try_for_each(|output| internal::write_file(output, internal::json(&simulation).as_bytes()))?;
         context.answer(&simulation, || self.summary(plan.problem(), &simulation))?;
         Ok(super::DONE)
     }
@@ -75,7 +79,8 @@ impl Flags {
         let file = typed(&self.plan);
         let steps = [
             (!self.fix).then(|| (format!("simulate {file} --fix"), "what to fix first")),
-            (self.policy != Policy::Repair).then(|| (format!("simulate {file} --policy repair --against rule"), "what repair is worth")),
+            (self.policy != Policy::Repair)
+                .then(|| (format!("simulate {file} --policy repair --against rule"), "what repair is worth")),
             Some((format!("report {file} -o plan.html"), "see it")),
         ];
         summary::paragraphs([
@@ -95,8 +100,16 @@ fn between([low, high]: [f64; 2], unit: &str) -> String {
 
 fn contrast(problem: &Problem, other: &Contrast) -> String {
     let saved = other.fewer_late.zip(other.fewer_late_interval).map(|(fewer, interval)| match fewer {
-        0.0.. => format!(" That makes {:.1}% fewer late jobs ({}).", 100.0 * fewer, between(interval.map(|side| 100.0 * side), "%")),
-        _ => format!(" That makes {:.1}% more late jobs ({}).", -100.0 * fewer, between([interval[1], interval[0]].map(|side| -100.0 * side), "%")),
+        0.0.. => format!(
+            " That makes {:.1}% fewer late jobs ({}).",
+            100.0 * fewer,
+            between(interval.map(|side| 100.0 * side), "%")
+        ),
+        _ => format!(
+            " That makes {:.1}% more late jobs ({}).",
+            -100.0 * fewer,
+            between([interval[1], interval[0]].map(|side| -100.0 * side), "%")
+        ),
     });
     let (on_time, late) = (100.0 * other.on_time, problem.show_duration(other.lateness));
     format!("If {}: {on_time:.1}%, and {late}.{}\n", other.policy.assumption(), saved.unwrap_or_default())
@@ -109,7 +122,12 @@ fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
         let times = [job.deadline, Some(job.p50), Some(job.p80), Some(job.p95)];
         let margin = 50.0 * (job.on_time_interval[1] - job.on_time_interval[0]);
         let first = [job.id.clone(), format!("{} ±{margin:.0}", percent(job.on_time))];
-        first.into_iter().chain(times.map(|time| time.map(|time| problem.show_time((time * 10.0).round() / 10.0)).unwrap_or_default())).collect()
+        first
+            .into_iter()
+            .chain(times.map(|time| {
+                time.map(|time| problem.show_time((time * 10.0).round() / 10.0)).unwrap_or_default()
+            }))
+            .collect()
     };
     table(&["Job", ">On time", ">Deadline", ">P50", ">P80", ">P95"], sorted.into_iter().map(row))
 }
@@ -120,10 +138,18 @@ fn causes(problem: &Problem, simulation: &Simulation) -> String {
     let mut tasks: Vec<_> = simulation.tasks.iter().collect();
     tasks.sort_by(|one, other| other.critical.total_cmp(&one.critical));
     let waited = |time: f64| problem.show_duration((time * 10.0).round() / 10.0);
-    let resources = resources.iter().map(|resource| vec![resource.name.clone(), percent(resource.in_use), waited(resource.waiting)]);
-    let tasks = tasks.iter().take(SHOWN).map(|task| vec![task.id.clone(), percent(task.critical), percent(task.in_window), percent(task.after_window)]);
+    let resources = resources
+        .iter()
+        .map(|resource| vec![resource.name.clone(), percent(resource.in_use), waited(resource.waiting)]);
+    let tasks = tasks.iter().take(SHOWN).map(|task| {
+        vec![task.id.clone(), percent(task.critical), percent(task.in_window), percent(task.after_window)]
+    });
     summary::paragraphs([
-        if resources.len() > 0 { table(&["Resource", ">In use", ">Waiting caused"], resources) } else { String::new() },
+        if resources.len() > 0 {
+            table(&["Resource", ">In use", ">Waiting caused"], resources)
+        } else {
+            String::new()
+        },
         table(&["Most often critical", ">Critical", ">Starts in its window", ">After it"], tasks),
     ])
 }
@@ -131,9 +157,22 @@ fn causes(problem: &Problem, simulation: &Simulation) -> String {
 fn fixes(fixes: &Fixes) -> String {
     let rows = |fixes: &[Fix], what: fn(&str) -> String| {
         let useful = fixes.iter().filter(|fix| fix.points > 0.0).take(SHOWN);
-        useful.map(|fix| vec![what(&fix.id), format!("+{:.1}", fix.points), between(fix.interval, ""), fix.policy.name().to_owned()]).collect::<Vec<_>>()
+        useful
+            .map(|fix| {
+                vec![
+                    what(&fix.id),
+                    format!("+{:.1}", fix.points),
+                    between(fix.interval, ""),
+                    fix.policy.name().to_owned(),
+                ]
+            })
+            .collect::<Vec<_>>()
     };
-    let rows = [rows(&fixes.resources, |id| format!("one more {id}")), rows(&fixes.tasks, |id| format!("{id} runs to plan"))].concat();
+    let rows = [
+        rows(&fixes.resources, |id| format!("one more {id}")),
+        rows(&fixes.tasks, |id| format!("{id} runs to plan")),
+    ]
+    .concat();
     if rows.is_empty() {
         return "No one task or resource would put more jobs on time.\n".to_owned();
     }

@@ -83,7 +83,11 @@ impl Desk<'_> {
             Report::Arrival { job, time } => {
                 let tasks = &self.world.problem().jobs[self.job(&job)?].tasks;
                 if let Some(&task) = tasks.iter().find(|&&task| self.world.status(task).start().is_some()) {
-                    return Err(format!("job `{}` is here: `{}` has started; use `hold` for the rest", job.0, self.id(task)));
+                    return Err(format!(
+                        "job `{}` is here: `{}` has started; use `hold` for the rest",
+                        job.0,
+                        self.id(task)
+                    ));
                 }
                 Arc::new(move |spec| Ok(job_of(spec, &job)?.release = Some(time.clone())))
             }
@@ -104,7 +108,8 @@ impl Desk<'_> {
                 Arc::new(move |spec| open(spec, &name, person.is_some(), &period))
             }
             Report::Delivery { stock, delivery, time, amount } => {
-                let (stock, number) = self.delivery(stock.as_deref(), delivery.as_deref(), amount.is_some())?;
+                let (stock, number) =
+                    self.delivery(stock.as_deref(), delivery.as_deref(), amount.is_some())?;
                 let name = delivery.map(|name| name.0);
                 Arc::new(move |spec| {
                     let mut details = spec.stock[&*stock].details();
@@ -112,7 +117,8 @@ impl Desk<'_> {
                         details.deliveries.push(spec::Delivery { name: name.clone(), ..Default::default() });
                         details.deliveries.len() - 1
                     });
-                    let delivery = details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
+                    let delivery =
+                        details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
                     (delivery.at, delivery.amount) = (Some(time.clone()), amount.or(delivery.amount));
                     Ok(spec.stock[&*stock] = spec::Stock::Detailed(details))
                 })
@@ -126,18 +132,27 @@ impl Desk<'_> {
     }
 
     /// The stock and the number of a delivery: the one of this name, or else the stock's next. `None` is a new one.
-    fn delivery(self, stock: Option<&str>, name: Option<&str>, has_amount: bool) -> Result<(String, Option<usize>), String> {
+    fn delivery(
+        self,
+        stock: Option<&str>,
+        name: Option<&str>,
+        has_amount: bool,
+    ) -> Result<(String, Option<usize>), String> {
         let (catalog, stocks) = (&self.world.catalog, &self.world.problem().spec.stock);
         if let Some(stock) = stock.filter(|&stock| !stocks.contains_key(stock)) {
             return Err(spec::unknown("stock", stock, stocks.keys().map(String::as_str)));
         }
-        let all = stocks.iter().filter(|(own, _)| stock.is_none_or(|stock| stock == *own)).flat_map(|(own, written)| {
-            written.details().deliveries.into_iter().enumerate().filter_map(move |(number, delivery)| {
-                let id = delivery.name.unwrap_or_else(|| format!("{own} delivery {}", number + 1));
-                Some((self.world.problem().tasks[catalog.find(&id)?].release, own.clone(), number, id))
-            })
-        });
-        let is_meant = |(time, _, _, id): &(Time, String, usize, String)| name.map_or(*time as f64 >= self.now, |name| name == id);
+        let all = stocks.iter().filter(|(own, _)| stock.is_none_or(|stock| stock == *own)).flat_map(
+            |(own, written)| {
+                written.details().deliveries.into_iter().enumerate().filter_map(move |(number, delivery)| {
+                    let id = delivery.name.unwrap_or_else(|| format!("{own} delivery {}", number + 1));
+                    Some((self.world.problem().tasks[catalog.find(&id)?].release, own.clone(), number, id))
+                })
+            },
+        );
+        let is_meant = |(time, _, _, id): &(Time, String, usize, String)| {
+            name.map_or(*time as f64 >= self.now, |name| name == id)
+        };
         match (all.filter(is_meant).min(), stock) {
             (Some((_, stock, number, _)), _) => Ok((stock, Some(number))),
             (_, Some(stock)) if has_amount => Ok((stock.to_owned(), None)),
@@ -210,20 +225,42 @@ pub(super) fn choose_modes(draft: &mut Draft, added: &[TaskId]) -> Result<(), St
     let (world, bookings) = (&draft.world, &mut draft.order.bookings);
     let problem = world.problem();
     let mut left = problem.budgets.map(|budget| budget.limit);
-    for task in problem.work().filter(|task| !left.is_empty() && world.status(*task) != Status::Cancelled && !added.contains(task)).collect::<Vec<_>>() {
+    for task in problem
+        .work()
+        .filter(|task| !left.is_empty() && world.status(*task) != Status::Cancelled && !added.contains(task))
+        .collect::<Vec<_>>()
+    {
         bookings[task].mode(problem, task).spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
     }
     for &task in added {
-        let supply = |need: &Need| need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>();
+        let supply = |need: &Need| {
+            need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>()
+        };
         let fault = |mode: &Mode| {
             let too_large = mode.needs.iter().find(|need| u64::from(need.units) > supply(need));
-            let too_large = too_large.map(|need| format!("needs {} of `{}`, which has only {}", need.units, problem.resources[need.resource].name, supply(need)));
+            let too_large = too_large.map(|need| {
+                format!(
+                    "needs {} of `{}`, which has only {}",
+                    need.units,
+                    problem.resources[need.resource].name,
+                    supply(need)
+                )
+            });
             let too_dear = mode.spends.iter().find(|&&(budget, amount)| amount > left[budget]);
-            too_large.or(too_dear.map(|&(budget, amount)| format!("spends {amount} of `{}`, which has {} left", problem.budgets[budget].name, left[budget])))
+            too_large.or(too_dear.map(|&(budget, amount)| {
+                format!(
+                    "spends {amount} of `{}`, which has {} left",
+                    problem.budgets[budget].name, left[budget]
+                )
+            }))
         };
         let modes = &problem.tasks[task].modes;
-        let best = (0..modes.len()).filter(|&mode| fault(&modes[mode]).is_none()).min_by_key(|&mode| modes[mode].duration);
-        bookings[task].mode = best.ok_or_else(|| format!("`{}` {}", world.catalog.id(task), fault(&modes[0]).unwrap_or_default()))?;
+        let best = (0..modes.len())
+            .filter(|&mode| fault(&modes[mode]).is_none())
+            .min_by_key(|&mode| modes[mode].duration);
+        bookings[task].mode = best.ok_or_else(|| {
+            format!("`{}` {}", world.catalog.id(task), fault(&modes[0]).unwrap_or_default())
+        })?;
         modes[bookings[task].mode].spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
     }
     Ok(())

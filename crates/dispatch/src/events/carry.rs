@@ -23,13 +23,19 @@ impl Desk<'_> {
     pub(super) fn carried_to(self, catalog: Arc<Catalog>) -> Result<Box<Draft>, String> {
         let (old, problem) = (self.world.problem(), &*catalog.problem);
         let new_of = |task: TaskId| catalog.counterpart(&old.tasks[task]);
-        if let Some(lost) = old.work().find(|&task| self.world.status(task).start().is_some() && new_of(task).is_none()) {
+        if let Some(lost) =
+            old.work().find(|&task| self.world.status(task).start().is_some() && new_of(task).is_none())
+        {
             return Err(format!("`{}` has started", self.id(lost)));
         }
         let (world, factor) = self.carried_world(World::new(catalog.clone()), false)?;
         let order = &self.layout.order;
         let posted = order.posted.iter().filter_map(|arc| {
-            Some(Precedence { before: new_of(arc.before)?, after: new_of(arc.after)?, gap: (arc.gap as f64 * factor).ceil() as Time })
+            Some(Precedence {
+                before: new_of(arc.before)?,
+                after: new_of(arc.after)?,
+                gap: (arc.gap as f64 * factor).ceil() as Time,
+            })
         });
         let order = Order {
             list: order.waiting(self.world).filter_map(new_of).collect(),
@@ -37,7 +43,9 @@ impl Desk<'_> {
             posted: Arc::new(posted.collect()),
             posts_stock: false,
         };
-        let is_new = |&task: &TaskId| world.is_listed(task) && self.world.catalog.counterpart(&problem.tasks[task]).is_none();
+        let is_new = |&task: &TaskId| {
+            world.is_listed(task) && self.world.catalog.counterpart(&problem.tasks[task]).is_none()
+        };
         let added: Vec<_> = problem.tasks.ids().filter(is_new).collect();
         let goal = if added.is_empty() { Goal::Keep } else { Goal::Slot };
         let mut draft = Box::new(Draft { world, order, goal, documents: None });
@@ -55,10 +63,15 @@ impl Desk<'_> {
         for (task, fact) in self.world.facts.entries().filter(|(_, fact)| fact.status.start().is_some()) {
             let new = catalog.counterpart(&old.tasks[task]);
             if fact.status.is_active() {
-                let new = new.ok_or_else(|| format!("the new plan lacks `{}`, which is under way", self.id(task)))?;
-                let is_alike = real[new].is_complete(&catalog.problem, new) && real[new].seats.len() == self.layout.order.bookings[task].seats.len();
+                let new =
+                    new.ok_or_else(|| format!("the new plan lacks `{}`, which is under way", self.id(task)))?;
+                let is_alike = real[new].is_complete(&catalog.problem, new)
+                    && real[new].seats.len() == self.layout.order.bookings[task].seats.len();
                 if world.status(new).is_active() && !is_alike {
-                    return Err(format!("`{}` is under way with other units or people than the new plan allows it", self.id(task)));
+                    return Err(format!(
+                        "`{}` is under way with other units or people than the new plan allows it",
+                        self.id(task)
+                    ));
                 }
             }
             new.into_iter().for_each(|new| order.bookings[new] = real[new].clone());
@@ -87,29 +100,54 @@ impl Desk<'_> {
             let Some(was) = self.world.catalog.counterpart(task) else { continue };
             let fact = self.world.facts[was].converted(&moment, factor);
             // A new problem that knows of a start has the last word on what remains, unless that has ended since.
-            let knows_better = is_new_plan && stated.start().is_some() && !fact.status.is_done() && !matches!((stated, fact.status), (Status::Running { .. }, Status::Suspended { .. }));
+            let knows_better = is_new_plan
+                && stated.start().is_some()
+                && !fact.status.is_done()
+                && !matches!((stated, fact.status), (Status::Running { .. }, Status::Suspended { .. }));
             let is_skipped = stated == Status::Cancelled && fact.status == Status::Waiting;
-            world.facts[new] = if knows_better || is_skipped { Fact { status: stated, turn: world.turns, ..fact } } else { fact };
+            world.facts[new] = if knows_better || is_skipped {
+                Fact { status: stated, turn: world.turns, ..fact }
+            } else {
+                fact
+            };
             world.pinned.extend(fact.pin.map(|_| new));
             if !is_new_plan {
                 let Issued { start, window, width } = self.world.issued[was];
-                world.issued[new] = Issued { start: moment(start), window: window.map(moment), width: width * factor };
+                world.issued[new] =
+                    Issued { start: moment(start), window: window.map(moment), width: width * factor };
             } else {
                 world.issued[new].start = moment(self.world.issued[was].start);
             }
         }
-        if is_new_plan && world.facts.iter().any(|fact| fact.status.start().is_some_and(|start| start > world.now + HAIR)) {
-            return Err("the new plan has work under way at a time that is still to come; send it then".into());
+        if is_new_plan
+            && world
+                .facts
+                .iter()
+                .any(|fact| fact.status.start().is_some_and(|start| start > world.now + HAIR))
+        {
+            return Err(
+                "the new plan has work under way at a time that is still to come; send it then".into()
+            );
         }
         for outage in &self.world.outages.list {
             let taken = match &outage.taken {
-                Taken::Person(person) => problem.people.ids().find(|&new| problem.people[new].name == old.people[*person].name).map(Taken::Person),
+                Taken::Person(person) => problem
+                    .people
+                    .ids()
+                    .find(|&new| problem.people[new].name == old.people[*person].name)
+                    .map(Taken::Person),
                 Taken::Units { units, pending } => {
-                    let units: Vec<_> = units.iter().filter_map(|unit| Unit::named(problem, &unit.name(old))).collect();
+                    let units: Vec<_> =
+                        units.iter().filter_map(|unit| Unit::named(problem, &unit.name(old))).collect();
                     Some(Taken::Units { pending: units.len().min(*pending), units })
                 }
             };
-            world.outages.list.extend(taken.map(|taken| Outage { from: moment(outage.from), until: moment(outage.until), taken, ..outage.clone() }));
+            world.outages.list.extend(taken.map(|taken| Outage {
+                from: moment(outage.from),
+                until: moment(outage.until),
+                taken,
+                ..outage.clone()
+            }));
         }
         world.outages.index(problem);
         Ok((world, factor))
@@ -122,7 +160,9 @@ fn settle_groups(Draft { world, order, .. }: &mut Draft) -> Result<(), String> {
     world.turns += 1;
     for task in catalog.problem.work() {
         if let Some(start) = world.status(task).start() {
-            world.unopened(task).into_iter().for_each(|group| world.facts[group].status = Status::Done { start, end: start, worked: 0.0 });
+            world.unopened(task).into_iter().for_each(|group| {
+                world.facts[group].status = Status::Done { start, end: start, worked: 0.0 }
+            });
         }
     }
     for task in catalog.problem.work() {
@@ -133,7 +173,10 @@ fn settle_groups(Draft { world, order, .. }: &mut Draft) -> Result<(), String> {
             if world.status(claim).start().is_some() {
                 world.facts[claim].turn = world.turns;
                 if !order.bookings[claim].is_complete(&catalog.problem, claim) {
-                    return Err(format!("`{}` has begun, and would lack units that it needs", catalog.id(claim)));
+                    return Err(format!(
+                        "`{}` has begun, and would lack units that it needs",
+                        catalog.id(claim)
+                    ));
                 }
             }
         }

@@ -24,7 +24,10 @@ pub enum Change {
     /// New facts that leave the arcs as they are.
     Facts(Vec<(TaskId, Fact)>),
     /// A start that the order allows.
-    Start { task: TaskId, at: f64 },
+    Start {
+        task: TaskId,
+        at: f64,
+    },
     Draft(Box<Draft>),
 }
 
@@ -65,30 +68,45 @@ pub struct Desk<'a> {
 
 impl Desk<'_> {
     pub fn prepare(self, report: &Report) -> Prepared {
-        let is_fact = matches!(report, Report::Started { .. } | Report::Finished { .. } | Report::Suspend { .. } | Report::Resume { .. });
+        let is_fact = matches!(
+            report,
+            Report::Started { .. } | Report::Finished { .. } | Report::Suspend { .. } | Report::Resume { .. }
+        );
         if self.at < self.now && !is_fact {
             let [at, now] = [self.at, self.now].map(|time| self.world.catalog.when(time));
             return Err(format!("`at` is {at}, but it is already {now}; time cannot go back"));
         }
         match report {
             Report::Tick {} => Ok((Change::Facts(Vec::new()), None)),
-            Report::Started { task, happened, by, using } => {
-                self.started(self.task(task)?, self.happened(happened)?, Crew { by: by.clone(), using: using.clone() })
+            Report::Started { task, happened, by, using } => self.started(
+                self.task(task)?,
+                self.happened(happened)?,
+                Crew { by: by.clone(), using: using.clone() },
+            ),
+            Report::Expect { task, end, remaining, more } => {
+                self.expect(self.task(task)?, end, remaining, more)
             }
-            Report::Expect { task, end, remaining, more } => self.expect(self.task(task)?, end, remaining, more),
             Report::Finished { task, happened } => self.finished(self.task(task)?, self.happened(happened)?),
-            Report::Suspend { task, until, happened } => self.suspend(self.task(task)?, self.happened(happened)?, until),
-            Report::Resume { task, happened, by } => {
-                self.resume(self.task(task)?, self.happened(happened)?, Crew { by: by.clone(), ..Crew::default() })
+            Report::Suspend { task, until, happened } => {
+                self.suspend(self.task(task)?, self.happened(happened)?, until)
             }
-            Report::Hold { task, job, until } => self.hold(self.waiting(task, job)?, self.moment("until", until)?),
+            Report::Resume { task, happened, by } => self.resume(
+                self.task(task)?,
+                self.happened(happened)?,
+                Crew { by: by.clone(), ..Crew::default() },
+            ),
+            Report::Hold { task, job, until } => {
+                self.hold(self.waiting(task, job)?, self.moment("until", until)?)
+            }
             Report::Cancel { task, job } => self.cancel(self.waiting(task, job)?),
             Report::Pin { task, start } => self.pin(self.task(task)?, self.moment("start", start)?),
             Report::Unpin { task } => self.unpin(self.task(task)?),
             Report::Outage { resource, person, unit, units, until } => {
                 self.outage(one_of(resource, "resource", person, "person")?, unit.as_deref(), *units, until)
             }
-            Report::Restore { resource, person, unit } => self.restore(one_of(resource, "resource", person, "person")?, unit.as_deref()),
+            Report::Restore { resource, person, unit } => {
+                self.restore(one_of(resource, "resource", person, "person")?, unit.as_deref())
+            }
             Report::Undo { task, of } => self.undo(task.as_deref(), of.as_ref()),
             Report::Replan { plan } => self.replan(plan),
             amendment => self.amend(amendment),
@@ -114,7 +132,9 @@ impl Desk<'_> {
     /// When a reported fact came true.
     fn happened(self, written: &Option<Scalar>) -> Result<f64, String> {
         let time = written.as_ref().map_or(Ok(self.at), |time| self.moment("happened", time))?;
-        (time <= self.at).then_some(time).ok_or_else(|| "`happened` is after `at`; report a fact once it is one".into())
+        (time <= self.at)
+            .then_some(time)
+            .ok_or_else(|| "`happened` is after `at`; report a fact once it is one".into())
     }
 
     fn must_wait(self, task: TaskId) -> Result<TaskId, String> {
@@ -132,7 +152,9 @@ impl Desk<'_> {
         }
         let tasks = self.world.problem().jobs[self.job(name)?].tasks.iter().copied();
         let waiting: Vec<_> = tasks.filter(|&task| self.world.status(task) == Status::Waiting).collect();
-        (!waiting.is_empty()).then_some(waiting).ok_or_else(|| format!("job `{name}` has no task that is waiting"))
+        (!waiting.is_empty())
+            .then_some(waiting)
+            .ok_or_else(|| format!("job `{name}` has no task that is waiting"))
     }
 
     /// A copy of the present state to make changes in.
@@ -144,7 +166,12 @@ impl Desk<'_> {
     }
 }
 
-fn one_of<'n>(one: &'n Option<Name>, one_key: &str, other: &'n Option<Name>, other_key: &str) -> Result<&'n str, String> {
+fn one_of<'n>(
+    one: &'n Option<Name>,
+    one_key: &str,
+    other: &'n Option<Name>,
+    other_key: &str,
+) -> Result<&'n str, String> {
     match (one, other) {
         (Some(name), None) | (None, Some(name)) => Ok(name),
         _ => Err(format!("give either `{one_key}` or `{other_key}`")),

@@ -13,18 +13,34 @@ fn units_of(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Unit
 }
 
 /// What an outage is about: one person, one unit, or else any units of a resource.
-fn subject<'p>(problem: &'p Problem, name: &str, unit: Option<&str>) -> Result<Result<Taken, &'p Resource>, String> {
-    let person = |name: &str| problem.people.ids().find(|&person| problem.people[person].name == name).map(Taken::Person);
+fn subject<'p>(
+    problem: &'p Problem,
+    name: &str,
+    unit: Option<&str>,
+) -> Result<Result<Taken, &'p Resource>, String> {
+    let person = |name: &str| {
+        problem.people.ids().find(|&person| problem.people[person].name == name).map(Taken::Person)
+    };
     let one = |unit| Taken::Units { units: vec![unit], pending: 0 };
     if let Some(person) = person(name) {
         return Ok(Ok(person));
     }
     let Some(resource) = problem.resources.iter().find(|resource| resource.name == name) else {
-        let mut units = problem.resources.iter().flat_map(|resource| units_of(problem, resource)).filter(|unit| unit.own_name(problem) == Some(name));
-        let known = problem.resources.iter().map(|resource| &*resource.name).chain(problem.people.iter().map(|person| &*person.name));
+        let mut units = problem
+            .resources
+            .iter()
+            .flat_map(|resource| units_of(problem, resource))
+            .filter(|unit| unit.own_name(problem) == Some(name));
+        let known = problem
+            .resources
+            .iter()
+            .map(|resource| &*resource.name)
+            .chain(problem.people.iter().map(|person| &*person.name));
         return match (units.next(), units.next()) {
             (Some(unit), None) => Ok(Ok(one(unit))),
-            (Some(_), _) => Err(format!("several resources have a unit `{name}`; give `resource` and `unit`")),
+            (Some(_), _) => {
+                Err(format!("several resources have a unit `{name}`; give `resource` and `unit`"))
+            }
             _ => Err(spec::unknown("resource or person", name, known)),
         };
     };
@@ -35,7 +51,13 @@ fn subject<'p>(problem: &'p Problem, name: &str, unit: Option<&str>) -> Result<R
 }
 
 impl Desk<'_> {
-    pub(super) fn outage(self, name: &str, unit: Option<&str>, units: Option<Count>, until: &Option<Scalar>) -> Prepared {
+    pub(super) fn outage(
+        self,
+        name: &str,
+        unit: Option<&str>,
+        units: Option<Count>,
+        until: &Option<Scalar>,
+    ) -> Prepared {
         let until = until.as_ref().map_or(Ok(FAR), |until| self.moment("until", until))?;
         if until <= self.now {
             return Err("`until` must be after `at`; leave it out if nobody knows yet".into());
@@ -46,8 +68,12 @@ impl Desk<'_> {
             Ok(taken) if count == 1 => taken,
             Ok(_) => return Err("`units` does not go with one unit or person by name".into()),
             Err(resource) => match units_of(problem, resource).count() {
-                all if (1..=all).contains(&count) => take(&draft.world, self.layout, resource, &[], count, serial),
-                all => return Err(format!("`units` must be from 1 to {all}, which is all that `{name}` has")),
+                all if (1..=all).contains(&count) => {
+                    take(&draft.world, self.layout, resource, &[], count, serial)
+                }
+                all => {
+                    return Err(format!("`units` must be from 1 to {all}, which is all that `{name}` has"));
+                }
             },
         };
         let outages = &mut draft.world.outages;
@@ -63,11 +89,15 @@ impl Desk<'_> {
         let is_meant = |outage: &Outage| match (&subject, &outage.taken) {
             (Ok(Taken::Units { units: one, .. }), Taken::Units { units, .. }) => units.contains(&one[0]),
             (Ok(person), taken) => person == taken,
-            (Err(resource), Taken::Units { units, .. }) => units.iter().any(|unit| resource.pools.contains(&unit.pool)),
+            (Err(resource), Taken::Units { units, .. }) => {
+                units.iter().any(|unit| resource.pools.contains(&unit.pool))
+            }
             (Err(_), Taken::Person(_)) => outage.subject == name,
         };
-        let open = draft.world.outages.list.iter_mut().filter(|outage| outage.until > self.now && is_meant(outage));
-        let ended: Vec<_> = open.map(|outage| (outage.serial, std::mem::replace(&mut outage.until, self.now))).collect();
+        let open =
+            draft.world.outages.list.iter_mut().filter(|outage| outage.until > self.now && is_meant(outage));
+        let ended: Vec<_> =
+            open.map(|outage| (outage.serial, std::mem::replace(&mut outage.until, self.now))).collect();
         if ended.is_empty() {
             return Err(format!("`{name}` has no such outage now"));
         }
@@ -78,7 +108,14 @@ impl Desk<'_> {
 
 /// Adds `count` units to those that an outage has: first the idle ones that are wanted last, and then those
 /// that should be freed first.
-fn take(world: &World, layout: &Layout, resource: &Resource, firm: &[Unit], count: usize, serial: u64) -> Taken {
+fn take(
+    world: &World,
+    layout: &Layout,
+    resource: &Resource,
+    firm: &[Unit],
+    count: usize,
+    serial: u64,
+) -> Taken {
     let (catalog, problem, times) = (&*world.catalog, world.problem(), &layout.forecast.times);
     let claims = Floor::of(world, &layout.order.bookings).claims;
     let mut wanted = vec![FAR; catalog.unit_count];
@@ -87,16 +124,28 @@ fn take(world: &World, layout: &Layout, resource: &Resource, firm: &[Unit], coun
             wanted[slot] = wanted[slot].min(times[task].start);
         }
     }
-    let others = world.outages.list.iter().filter(|outage| outage.serial != serial && outage.until > world.now);
-    let out: Vec<_> = others.flat_map(|outage| if let Taken::Units { units, .. } = &outage.taken { &units[..] } else { &[] }).collect();
+    let others =
+        world.outages.list.iter().filter(|outage| outage.serial != serial && outage.until > world.now);
+    let out: Vec<_> = others
+        .flat_map(|outage| if let Taken::Units { units, .. } = &outage.taken { &units[..] } else { &[] })
+        .collect();
     let off_duty = off_duty(world, resource);
     let rank = |unit: Unit| {
         let claim = claims[catalog.slot(unit)];
         let is_busy = !layout.has_freed(world, claim);
-        let time = claim.filter(|_| is_busy).map_or(-wanted[catalog.slot(unit)], |task| times[problem.freed_by(task)].end);
-        (out.contains(&&unit), off_duty.contains(&unit.pool), is_busy, OrderedFloat(time), std::cmp::Reverse(unit))
+        let time = claim
+            .filter(|_| is_busy)
+            .map_or(-wanted[catalog.slot(unit)], |task| times[problem.freed_by(task)].end);
+        (
+            out.contains(&&unit),
+            off_duty.contains(&unit.pool),
+            is_busy,
+            OrderedFloat(time),
+            std::cmp::Reverse(unit),
+        )
     };
-    let mut ranked: Vec<_> = units_of(problem, resource).filter(|unit| !firm.contains(unit)).map(rank).collect();
+    let mut ranked: Vec<_> =
+        units_of(problem, resource).filter(|unit| !firm.contains(unit)).map(rank).collect();
     ranked.sort_unstable();
     ranked.truncate(count);
     ranked.sort_by_key(|rank| rank.2);
@@ -107,11 +156,20 @@ fn take(world: &World, layout: &Layout, resource: &Resource, firm: &[Unit], coun
 /// The pools of a resource that are off duty now. Losing one of those would not be the loss that was reported.
 fn off_duty(world: &World, resource: &Resource) -> Vec<PoolId> {
     let (problem, outages) = (world.problem(), &world.outages);
-    let needs = problem.tasks.iter().filter(|_| !outages.calendars.is_empty()).flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
-    let sources = needs.filter(|need| problem.resources[need.resource].name == resource.name).flat_map(|need| need.sources.iter());
+    let needs = problem
+        .tasks
+        .iter()
+        .filter(|_| !outages.calendars.is_empty())
+        .flat_map(|task| &task.modes)
+        .flat_map(|mode| &mode.needs);
+    let sources = needs
+        .filter(|need| problem.resources[need.resource].name == resource.name)
+        .flat_map(|need| need.sources.iter());
     let mut is_on_duty = problem.pools.map(|_| None);
     for source in sources {
-        let is_on = outages.duty(source).is_none_or(|id| outages.calendars.get(id).next_open(world.now, 0.0) <= world.now);
+        let is_on = outages
+            .duty(source)
+            .is_none_or(|id| outages.calendars.get(id).next_open(world.now, 0.0) <= world.now);
         is_on_duty[source.pool] = is_on_duty[source.pool].max(Some(is_on));
     }
     resource.pools.iter().copied().filter(|&pool| is_on_duty[pool] == Some(false)).collect()
@@ -121,11 +179,18 @@ fn off_duty(world: &World, resource: &Resource) -> Vec<PoolId> {
 pub fn take_freed_units(world: &mut World, layout: &Layout) -> bool {
     let mut has_changed = false;
     for index in 0..world.outages.list.len() {
-        let Outage { serial, subject, until, taken: Taken::Units { units, pending }, .. } = &world.outages.list[index] else { continue };
+        let Outage { serial, subject, until, taken: Taken::Units { units, pending }, .. } =
+            &world.outages.list[index]
+        else {
+            continue;
+        };
         if *pending == 0 || *until <= world.now {
             continue;
         }
-        let Some(resource) = world.problem().resources.iter().find(|resource| resource.name == *subject) else { continue };
+        let Some(resource) = world.problem().resources.iter().find(|resource| resource.name == *subject)
+        else {
+            continue;
+        };
         let taken = take(world, layout, resource, &units[..units.len() - pending], *pending, *serial);
         if matches!(taken, Taken::Units { pending: left, .. } if left < *pending) {
             (world.outages.list[index].taken, has_changed) = (taken, true);

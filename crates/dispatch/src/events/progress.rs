@@ -18,7 +18,10 @@ impl Desk<'_> {
         }
         if !is_in_turn && self.recorded.is_none() && !self.dispatcher.settings.repairs {
             let reason = obstacle(self.world, self.layout, task, at).unwrap_or_else(|| {
-                format!("the plan keeps it back until {}", self.world.catalog.when(self.layout.forecast.times[task].start))
+                format!(
+                    "the plan keeps it back until {}",
+                    self.world.catalog.when(self.layout.forecast.times[task].start)
+                )
             });
             return Err(format!("`{}` is not ready: {reason}", self.id(task)));
         }
@@ -31,10 +34,14 @@ impl Desk<'_> {
     /// When a running task began, when it last resumed, and the work done by `at`.
     fn progress(self, task: TaskId, at: f64) -> Result<(f64, f64), String> {
         match self.world.status(task) {
-            Status::Running { since, .. } if at < since => {
-                Err(format!("`{}` has only been at work since {}", self.id(task), self.world.catalog.when(since)))
+            Status::Running { since, .. } if at < since => Err(format!(
+                "`{}` has only been at work since {}",
+                self.id(task),
+                self.world.catalog.when(since)
+            )),
+            Status::Running { start, since, worked, .. } => {
+                Ok((start, worked + self.layout.graph.clocks[task].work_between(since, at)))
             }
-            Status::Running { start, since, worked, .. } => Ok((start, worked + self.layout.graph.clocks[task].work_between(since, at))),
             Status::Waiting => Err(format!("`{}` has not started; report `started` first", self.id(task))),
             status => Err(format!("`{}` is not running: it is {}", self.id(task), status.name())),
         }
@@ -45,10 +52,20 @@ impl Desk<'_> {
         Ok((Change::Facts(vec![(task, fact)]), Some(Inverse::status(self.world, &[task]))))
     }
 
-    pub(super) fn expect(self, task: TaskId, end: &Option<Scalar>, remaining: &Option<Scalar>, more: &Option<Scalar>) -> Prepared {
+    pub(super) fn expect(
+        self,
+        task: TaskId,
+        end: &Option<Scalar>,
+        remaining: &Option<Scalar>,
+        more: &Option<Scalar>,
+    ) -> Prepared {
         let (clock, scale) = (&self.layout.graph.clocks[task], &self.world.problem().timescale);
         let forecast = self.layout.forecast.times[task].end.max(self.now);
-        let resumes = if let Status::Suspended { until, .. } = self.world.status(task) { until.max(self.now) } else { self.now };
+        let resumes = if let Status::Suspended { until, .. } = self.world.status(task) {
+            until.max(self.now)
+        } else {
+            self.now
+        };
         let end = match (end, remaining, more) {
             (Some(end), None, None) => self.moment("end", end)?,
             (None, Some(work), None) => clock.real_end(resumes, scale.span(work)?),
@@ -59,10 +76,13 @@ impl Desk<'_> {
             return Err(format!("`end` is in the past; if `{}` has ended, report `finished`", self.id(task)));
         }
         match self.world.status(task) {
-            Status::Running { start, since, worked, .. } => self.set(task, Status::Running { start, since, worked, expected_end: Some(end) }),
-            Status::Suspended { start, worked, until, .. } => {
-                self.set(task, Status::Suspended { start, worked, until, left: clock.work_between(resumes, end).max(0.0) })
+            Status::Running { start, since, worked, .. } => {
+                self.set(task, Status::Running { start, since, worked, expected_end: Some(end) })
             }
+            Status::Suspended { start, worked, until, .. } => self.set(
+                task,
+                Status::Suspended { start, worked, until, left: clock.work_between(resumes, end).max(0.0) },
+            ),
             _ => Err(self.progress(task, self.now).err().unwrap_or_default()),
         }
     }
@@ -90,13 +110,18 @@ impl Desk<'_> {
 
     pub(super) fn resume(self, task: TaskId, since: f64, crew: Crew) -> Prepared {
         let Status::Suspended { start, worked, left, .. } = self.world.status(task) else {
-            return Err(format!("`{}` is not suspended: it is {}", self.id(task), self.world.status(task).name()));
+            return Err(format!(
+                "`{}` is not suspended: it is {}",
+                self.id(task),
+                self.world.status(task).name()
+            ));
         };
         if since < start + worked {
             return Err(format!("`{}` was still at work then", self.id(task)));
         }
         let clock = &self.layout.graph.clocks[task];
-        let expected_end = ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
+        let expected_end =
+            ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
         let status = Status::Running { start, since, worked, expected_end };
         let mut draft = self.draft(Goal::Lead { task, status, crew });
         draft.world.facts[task] = Fact { status: Status::Waiting, held_until: -FAR, pin: None, turn: 0 };
@@ -110,7 +135,10 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
     let mut pending = vec![task];
     let mut seen = rustc_hash::FxHashSet::default();
     while let Some(next) = pending.pop() {
-        let (it, floor) = (if next == task { "it".into() } else { format!("`{}`", catalog.id(next)) }, world.not_before(next));
+        let (it, floor) = (
+            if next == task { "it".into() } else { format!("`{}`", catalog.id(next)) },
+            world.not_before(next),
+        );
         if floor > at + HAIR {
             let fact = &world.facts[next];
             let why = match problem.tasks[next].role {
@@ -123,14 +151,18 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
             return Some(format!("{it} {why} until {}", catalog.when(floor)));
         }
         let links = catalog.links_into[next].iter().map(|link| (*link, Cause::Group));
-        let arcs = layout.graph.waits[next].iter().map(|wait| (Link::end_to_start(wait.from, next, wait.gap), wait.cause));
+        let arcs = layout.graph.waits[next]
+            .iter()
+            .map(|wait| (Link::end_to_start(wait.from, next, wait.gap), wait.cause));
         for (link, cause) in links.chain(arcs) {
-            let allowed = link.real_forward(&problem.calendars, forecast.times[link.from].at(link.from_anchor));
+            let allowed =
+                link.real_forward(&problem.calendars, forecast.times[link.from].at(link.from_anchor));
             let is_known = forecast.is_known(world, link.from, link.from_anchor);
             if is_known && allowed <= at + HAIR {
                 continue;
             }
-            let is_own_group = matches!(problem.tasks[link.from].role, Role::Opens { .. }) || world.status(link.from) == Status::Cancelled;
+            let is_own_group = matches!(problem.tasks[link.from].role, Role::Opens { .. })
+                || world.status(link.from) == Status::Cancelled;
             if is_own_group && world.is_instant(link.from) && link.lag == 0 {
                 pending.extend(seen.insert(link.from).then_some(link.from));
                 continue;
@@ -144,14 +176,21 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
             let until = if is_known { format!(", until {}", catalog.when(allowed)) } else { String::new() };
             return Some(format!("{it} waits for `{}`{over}{until}", catalog.id(link.from)));
         }
-        let seats = layout.order.bookings[next].seats.iter().filter(|_| world.status(next) == Status::Waiting);
+        let seats =
+            layout.order.bookings[next].seats.iter().filter(|_| world.status(next) == Status::Waiting);
         if let Some(seat) = seats.into_iter().find(|seat| world.outages.back_at(seat.unit) > at + HAIR) {
-            return Some(format!("its unit of `{}` is out of use", check::pool_name(problem, seat.unit.pool)));
+            return Some(format!(
+                "its unit of `{}` is out of use",
+                check::pool_name(problem, seat.unit.pool)
+            ));
         }
     }
     match layout.graph.clocks[task].real_start_from(at) {
         start if start <= at => None,
         start if is_never(start) => Some("what it needs is never on duty again".into()),
-        start => Some(format!("what it needs is not on duty for it until {}; report `overtime` if it is", catalog.when(start))),
+        start => Some(format!(
+            "what it needs is not on duty for it until {}; report `overtime` if it is",
+            catalog.when(start)
+        )),
     }
 }

@@ -81,7 +81,9 @@ impl History {
                 Inverse::Status(facts) | Inverse::Wishes(facts) => {
                     facts.iter_mut().for_each(|(_, fact)| *fact = fact.converted(&moment, factor));
                 }
-                Inverse::Outages(outages) => outages.iter_mut().for_each(|(_, until)| *until = moment(*until)),
+                Inverse::Outages(outages) => {
+                    outages.iter_mut().for_each(|(_, until)| *until = moment(*until))
+                }
                 Inverse::Amendment(..) | Inverse::Of(_) => {}
             }
         }
@@ -92,14 +94,23 @@ impl Desk<'_> {
     pub(super) fn undo(self, task: Option<&str>, of: Option<&Value>) -> Prepared {
         task.map(|task| self.task(task)).transpose()?;
         let entries = &self.dispatcher.history.0;
-        let is_meant = |entry: &Entry| task.is_none_or(|task| entry.inverse.concerns(task)) && of.is_none_or(|id| entry.id.as_ref() == Some(id));
-        let place = entries.iter().rposition(is_meant).ok_or_else(|| format!("there is no such report to undo among the last {UNDO_DEPTH} since the plan came"))?;
+        let is_meant = |entry: &Entry| {
+            task.is_none_or(|task| entry.inverse.concerns(task))
+                && of.is_none_or(|id| entry.id.as_ref() == Some(id))
+        };
+        let place = entries.iter().rposition(is_meant).ok_or_else(|| {
+            format!("there is no such report to undo among the last {UNDO_DEPTH} since the plan came")
+        })?;
         let Entry { serial, inverse, .. } = &entries[place];
         let draft = match inverse {
             Inverse::Status(facts) | Inverse::Wishes(facts) => {
-                let is_alike = |later: &&Entry| std::mem::discriminant(&later.inverse) == std::mem::discriminant(inverse);
+                let is_alike = |later: &&Entry| {
+                    std::mem::discriminant(&later.inverse) == std::mem::discriminant(inverse)
+                };
                 let mut later = entries.range(place + 1..).filter(is_alike);
-                if let Some((id, _)) = later.find_map(|later| facts.iter().find(|(id, _)| later.inverse.concerns(id))) {
+                if let Some((id, _)) =
+                    later.find_map(|later| facts.iter().find(|(id, _)| later.inverse.concerns(id)))
+                {
                     return Err(format!("there is a later report on `{id}`; undo that first"));
                 }
                 let mut draft = self.draft(Goal::Keep);
@@ -108,18 +119,23 @@ impl Desk<'_> {
                     match inverse {
                         Inverse::Status(_) => self.restore_status(&mut draft, task, *was)?,
                         _ => {
-                            draft.world.facts[task] = Fact { held_until: was.held_until, pin: was.pin, ..draft.world.facts[task] };
+                            draft.world.facts[task] =
+                                Fact { held_until: was.held_until, pin: was.pin, ..draft.world.facts[task] };
                             draft.world.pinned.extend(was.pin.map(|_| task));
                         }
                     }
                 }
-                check_facts(&draft.world, &draft.order.bookings).map_err(|clash| format!("that cannot be undone: {clash}"))?;
+                check_facts(&draft.world, &draft.order.bookings)
+                    .map_err(|clash| format!("that cannot be undone: {clash}"))?;
                 draft
             }
             Inverse::Outages(ends) => {
                 let mut draft = self.draft(Goal::Keep);
                 for outage in &mut draft.world.outages.list {
-                    outage.until = ends.iter().find(|(serial, _)| *serial == outage.serial).map_or(outage.until, |end| end.1);
+                    outage.until = ends
+                        .iter()
+                        .find(|(serial, _)| *serial == outage.serial)
+                        .map_or(outage.until, |end| end.1);
                 }
                 draft.world.outages.index(self.world.problem());
                 draft
@@ -140,7 +156,9 @@ impl Desk<'_> {
         world.turns += 1;
         for group in problem.enclosing(task).filter(|&group| self.world.status(group).is_done()) {
             let members = problem.tasks[task].job.map_or(&[][..], |job| &problem.jobs[job].tasks);
-            let has_begun = |&member: &TaskId| world.status(member).start().is_some() && problem.enclosing(member).any(|own| own == group);
+            let has_begun = |&member: &TaskId| {
+                world.status(member).start().is_some() && problem.enclosing(member).any(|own| own == group)
+            };
             if members.iter().any(has_begun) || problem.tasks[group].start_rule == StartRule::Anywhere {
                 world.facts[group].turn = world.turns;
             } else {
@@ -151,7 +169,8 @@ impl Desk<'_> {
             (Status::Cancelled, _) => {
                 // It is slotted in again, like added work.
                 draft.order.list.retain(|&other| other != task);
-                std::sync::Arc::make_mut(&mut draft.order.posted).retain(|arc| arc.before != task && arc.after != task);
+                std::sync::Arc::make_mut(&mut draft.order.posted)
+                    .retain(|arc| arc.before != task && arc.after != task);
                 draft.goal = Goal::Slot;
             }
             (_, Status::Waiting) => {
@@ -172,7 +191,11 @@ impl Desk<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(next) = pending.pop() {
             if self.world.status(next).start().is_some() {
-                return Err(format!("`{}` has started since, and follows `{}`; undo that first", self.id(next), self.id(task)));
+                return Err(format!(
+                    "`{}` has started since, and follows `{}`; undo that first",
+                    self.id(next),
+                    self.id(task)
+                ));
             }
             if self.world.is_instant(next) && seen.insert(next) {
                 pending.extend(links[next].iter().map(|link| link.to));

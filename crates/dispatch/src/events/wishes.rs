@@ -21,8 +21,12 @@ impl Desk<'_> {
             draft.world.facts[task].status = Status::Cancelled;
             // It gives up its units, but still orders its neighbours on them.
             let into = graph.waits[task].iter().map(|wait| (wait, task));
-            let onward = graph.followers[task].iter().flat_map(|&next| graph.waits[next].iter().map(move |wait| (wait, next)));
-            let handovers = into.chain(onward.filter(|(wait, _)| wait.from == task)).filter(|(wait, _)| matches!(wait.cause, Cause::Pool(_)));
+            let onward = graph.followers[task]
+                .iter()
+                .flat_map(|&next| graph.waits[next].iter().map(move |wait| (wait, next)));
+            let handovers = into
+                .chain(onward.filter(|(wait, _)| wait.from == task))
+                .filter(|(wait, _)| matches!(wait.cause, Cause::Pool(_)));
             posted.extend(handovers.map(|(wait, after)| Precedence::new(wait.from, after)));
         }
         posted.sort_unstable();

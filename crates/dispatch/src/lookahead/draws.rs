@@ -62,7 +62,11 @@ impl Tables {
         let table = known.entry(key).or_insert_with(|| {
             let mut drawn = Vec::with_capacity(SCENARIOS * SURPLUS);
             let mut random = random_stream(self.seed, STREAMS + 1);
-            Uncertainty { law, chance: uncertainty.chance }.sample(SCENARIOS * SURPLUS, &mut random, |work| drawn.push(work as f32));
+            Uncertainty { law, chance: uncertainty.chance }.sample(
+                SCENARIOS * SURPLUS,
+                &mut random,
+                |work| drawn.push(work as f32),
+            );
             drawn.sort_unstable_by(f32::total_cmp);
             drawn.into_iter().skip(SURPLUS / 2).step_by(SURPLUS).collect()
         });
@@ -84,7 +88,6 @@ struct Remainder {
 pub struct Draws<'t> {
     shuffles: &'t [[u16; SCENARIOS]],
     remainders: Vec<Remainder>,
-
 }
 
 impl<'t> Draws<'t> {
@@ -97,7 +100,10 @@ impl<'t> Draws<'t> {
             // Most tasks share one spread, and so one table.
             let (quantiles, mut factor) = match (&uncertainty.law, &last) {
                 _ if node.is_instant => nothing.clone(),
-                (&Law::LogNormal { mean, spread }, Some((Law::LogNormal { spread: known, .. }, chance, table))) if (spread, uncertainty.chance) == (*known, *chance) => {
+                (
+                    &Law::LogNormal { mean, spread },
+                    Some((Law::LogNormal { spread: known, .. }, chance, table)),
+                ) if (spread, uncertainty.chance) == (*known, *chance) => {
                     (table.clone(), (mean / 1024.0) as f32)
                 }
                 _ => {
@@ -108,7 +114,9 @@ impl<'t> Draws<'t> {
             };
             let (mut first, mut shift) = (0, 0.0);
             let worked = match world.status(node.task) {
-                Status::Running { since, worked, expected_end: None, .. } => Some(worked + node.clock.work_between(since, world.now)),
+                Status::Running { since, worked, expected_end: None, .. } => {
+                    Some(worked + node.clock.work_between(since, world.now))
+                }
                 _ => None,
             };
             if let Some(worked) = worked {
@@ -122,7 +130,14 @@ impl<'t> Draws<'t> {
                 (first, factor, shift) = (0, if mean > 0.0 { left / mean / 2.0 } else { 0.0 }, left / 2.0);
             }
             let hash = (node.task.index() as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-            Remainder { quantiles, first, factor, shift, shuffle: node.task.index() % SHUFFLES, turn: hash as usize % SCENARIOS }
+            Remainder {
+                quantiles,
+                first,
+                factor,
+                shift,
+                shuffle: node.task.index() % SHUFFLES,
+                turn: hash as usize % SCENARIOS,
+            }
         };
         Self { shuffles: &tables.shuffles, remainders: stage.nodes.iter().map(remainder).collect() }
     }
@@ -130,9 +145,11 @@ impl<'t> Draws<'t> {
     /// Each node's remaining work in one scenario.
     pub fn fill(&self, scenario: usize, work: &mut Vec<f32>) {
         work.clear();
-        work.extend(self.remainders.iter().map(|Remainder { quantiles, first, factor, shift, shuffle, turn }| {
-            let place = usize::from(self.shuffles[*shuffle][(scenario + turn) % SCENARIOS]);
-            (quantiles[first + place * (SCENARIOS - first) / SCENARIOS] * factor + shift).max(0.0)
-        }));
+        work.extend(self.remainders.iter().map(
+            |Remainder { quantiles, first, factor, shift, shuffle, turn }| {
+                let place = usize::from(self.shuffles[*shuffle][(scenario + turn) % SCENARIOS]);
+                (quantiles[first + place * (SCENARIOS - first) / SCENARIOS] * factor + shift).max(0.0)
+            },
+        ));
     }
 }

@@ -27,7 +27,11 @@ pub struct Outlook {
 impl Outlook {
     /// With repair, the chances are those of the present order or of repair's rule, whichever does better.
     pub fn of(world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
-        let tasks = if world.facts.len() <= MOST_TASKS { scope::whole(world, layout) } else { scope::near(world, layout, -FAR) };
+        let tasks = if world.facts.len() <= MOST_TASKS {
+            scope::whole(world, layout)
+        } else {
+            scope::near(world, layout, -FAR)
+        };
         let stage = Stage::new(world, layout, &tasks, -FAR);
         let draws = Draws::new(&stage, tables);
         let batches = (WORK / tasks.len().max(1)).clamp(BATCH, MOST_SCENARIOS) / BATCH;
@@ -39,19 +43,31 @@ impl Outlook {
                     draws.fill(scenario, &mut work);
                     play.run(&stage, tactic, &work);
                     cost += if settings.repairs { play.cost(&stage) } else { 0.0 };
-                    on_time.iter_mut().enumerate().for_each(|(job, count)| *count += usize::from(play.lateness(&stage, job) <= HAIR));
+                    on_time
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(job, count)| *count += usize::from(play.lateness(&stage, job) <= HAIR));
                 }
                 (cost, on_time)
             };
             // Waking another thread takes longer than a small stage does.
-            (0..batches).into_par_iter().with_min_len(if tasks.len() < 100 { batches } else { 1 }).map(batch).collect::<Vec<_>>()
+            (0..batches)
+                .into_par_iter()
+                .with_min_len(if tasks.len() < 100 { batches } else { 1 })
+                .map(batch)
+                .collect::<Vec<_>>()
         };
         let tactics = [Tactic::by(Ranking::Order), incumbent(&stage)];
         let judged = tactics[..1 + usize::from(settings.repairs)].iter().map(judge);
         let cost = |batches: &Vec<(f64, Vec<usize>)>| batches.iter().map(|batch| batch.0).sum::<f64>();
         let best = judged.min_by(|one, other| cost(one).total_cmp(&cost(other))).unwrap_or_default();
-        let chance = |job: usize| (best.iter().map(|batch| batch.1[job]).sum::<usize>() as f64 / (batches * BATCH) as f64 * 1000.0).round() / 1000.0;
-        let told = stage.jobs.iter().enumerate().filter(|(_, promise)| promise.is_whole || stage.jobs.len() == 1);
+        let chance = |job: usize| {
+            (best.iter().map(|batch| batch.1[job]).sum::<usize>() as f64 / (batches * BATCH) as f64 * 1000.0)
+                .round()
+                / 1000.0
+        };
+        let told =
+            stage.jobs.iter().enumerate().filter(|(_, promise)| promise.is_whole || stage.jobs.len() == 1);
         let mut chances: Vec<_> = told.map(|(job, promise)| (promise.job, chance(job))).collect();
         chances.sort_by_key(|&(job, _)| job);
         Self { chances, now: world.now, events }

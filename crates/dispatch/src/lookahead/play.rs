@@ -14,7 +14,9 @@ use crate::state::{FAR, HAIR, Menu, Offer, is_never};
 
 pub static K: std::sync::LazyLock<[f64; 24]> = std::sync::LazyLock::new(|| {
     let mut d = [0.0; 24];
-    d[..15].copy_from_slice(&[1.0, 1.0, 0.0, 3.0, 0.2, 0.15, 1.5, 0.0, 0.003, 150000.0, 1.0, 0.0, 0.0, 2.0, 0.0]);
+    d[..15].copy_from_slice(&[
+        1.0, 1.0, 0.0, 3.0, 0.2, 0.15, 1.5, 0.0, 0.003, 150000.0, 1.0, 0.0, 0.0, 2.0, 0.0,
+    ]);
     std::array::from_fn(|i| std::env::var(format!("K{i}")).ok().map_or(d[i], |v| v.parse().unwrap()))
 });
 
@@ -70,7 +72,8 @@ impl Play {
         self.times.clear();
         self.times.resize(stage.nodes.len(), [FAR; 2]);
         if tactic.ranking == Ranking::Order {
-            return (0..stage.nodes.len()).for_each(|node| self.follow(stage, node, work[node], |start| start));
+            return (0..stage.nodes.len())
+                .for_each(|node| self.follow(stage, node, work[node], |start| start));
         }
         self.reset(stage, work);
         let mut now = stage.world.now;
@@ -115,13 +118,23 @@ impl Play {
         self.ready.extend(stage.nodes.iter().map(|node| node.floor));
         self.free.clone_from(&stage.free);
         self.stock.clone_from(&stage.stock);
-        for (number, node) in stage.nodes.iter().enumerate().rev().filter(|(number, node)| !node.is_settled && stage.pending[*number] == 0) {
+        for (number, node) in stage
+            .nodes
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(number, node)| !node.is_settled && stage.pending[*number] == 0)
+        {
             self.timers.push((node.floor, Timer::Wakes(number as u32)));
         }
         for (number, node) in stage.nodes.iter().enumerate().filter(|(_, node)| node.is_settled) {
             self.follow(stage, number, work[number], |start| start);
             // Work that is running frees nothing until it is reported finished.
-            let end = if node.is_instant { self.times[number][1] } else { self.times[number][1].max(stage.world.now + 4.0 * HAIR) };
+            let end = if node.is_instant {
+                self.times[number][1]
+            } else {
+                self.times[number][1].max(stage.world.now + 4.0 * HAIR)
+            };
             self.times[number][1] = end;
             self.timers.push((end, Timer::Ends(number as u32)));
             if stage.followers[node.followers.clone()].iter().any(|edge| edge.anchor == Anchor::Start) {
@@ -134,7 +147,9 @@ impl Play {
         }
         self.timers.sort_by(|one, other| other.0.total_cmp(&one.0));
         let times = &self.times;
-        let last = |last: &super::stage::Use| (last.kind, last.nodes.iter().map(|&node| times[node as usize][1]).fold(last.end, f64::max));
+        let last = |last: &super::stage::Use| {
+            (last.kind, last.nodes.iter().map(|&node| times[node as usize][1]).fold(last.end, f64::max))
+        };
         (self.setups, self.zones) = (stage.setups.map(last), stage.zones.map(last));
     }
 
@@ -163,8 +178,14 @@ impl Play {
                     self.setups.get_mut(offer.pool.index()).into_iter().for_each(|last| last.1 = now);
                 }
                 if node.is_instant && !node.is_settled {
-                    for (gift, index) in stage.gifts.iter().zip(0..).filter(|(gift, _)| gift.after == Some(number)) {
-                        gift.what.ok().and_then(|pool| self.setups.get_mut(pool.index())).into_iter().for_each(|last| last.1 = now);
+                    for (gift, index) in
+                        stage.gifts.iter().zip(0..).filter(|(gift, _)| gift.after == Some(number))
+                    {
+                        gift.what
+                            .ok()
+                            .and_then(|pool| self.setups.get_mut(pool.index()))
+                            .into_iter()
+                            .for_each(|last| last.1 = now);
                         self.set(gift.time.max(now), Timer::Gift(index));
                     }
                 }
@@ -180,8 +201,13 @@ impl Play {
     /// Tells the followers that one end of a node has passed.
     #[inline]
     fn release(&mut self, stage: &Stage, node: usize, anchor: Anchor, now: f64) {
-        for edge in stage.followers[stage.nodes[node].followers.clone()].iter().filter(|edge| edge.anchor == anchor) {
-            let (next, allowed) = (edge.other as usize, edge.allows(&stage.world.problem().calendars, self.times[node][anchor as usize]));
+        for edge in
+            stage.followers[stage.nodes[node].followers.clone()].iter().filter(|edge| edge.anchor == anchor)
+        {
+            let (next, allowed) = (
+                edge.other as usize,
+                edge.allows(&stage.world.problem().calendars, self.times[node][anchor as usize]),
+            );
             self.ready[next] = if allowed > self.ready[next] { allowed } else { self.ready[next] };
             self.pending[next] -= 1;
             match self.pending[next] {
@@ -215,7 +241,14 @@ impl Play {
         for index in 0..self.candidates.len() {
             let node = self.candidates[index].1;
             let is_leader = is_first && tactic.opening == Opening::Lead(node);
-            let entry = (if is_leader { f64::MIN } else { Self::rank(stage, tactic, &stage.nodes[node as usize], now) }, node);
+            let entry = (
+                if is_leader {
+                    f64::MIN
+                } else {
+                    Self::rank(stage, tactic, &stage.nodes[node as usize], now)
+                },
+                node,
+            );
             let mut place = index;
             while place > 0 && self.candidates[place - 1] > entry {
                 self.candidates[place] = self.candidates[place - 1];
@@ -227,11 +260,24 @@ impl Play {
         while let Some(&(_, number)) = self.candidates.get(index) {
             let node = &stage.nodes[number as usize];
             let is_barred = match &tactic.opening {
-                Opening::Only(nodes) => is_first && !nodes.contains(&number) && !(node.is_instant && node.wants.is_empty()),
-                Opening::Yield(own, other) => *own == number && other.map_or(is_first, |other| self.times[other as usize][0] == FAR && !self.timers.is_empty()),
+                Opening::Only(nodes) => {
+                    is_first && !nodes.contains(&number) && !(node.is_instant && node.wants.is_empty())
+                }
+                Opening::Yield(own, other) => {
+                    *own == number
+                        && other.map_or(is_first, |other| {
+                            self.times[other as usize][0] == FAR && !self.timers.is_empty()
+                        })
+                }
                 Opening::Ranked | Opening::Lead(_) => false,
             };
-            if is_first && stage.wants[node.wants.clone()].iter().all(|want| stage.offers[want.offers.clone()].iter().map(|offer| stage.free[offer.pool]).sum::<i32>() >= want.units) && !self.contenders.contains(&number) {
+            if is_first
+                && stage.wants[node.wants.clone()].iter().all(|want| {
+                    stage.offers[want.offers.clone()].iter().map(|offer| stage.free[offer.pool]).sum::<i32>()
+                        >= want.units
+                })
+                && !self.contenders.contains(&number)
+            {
                 self.contenders.push(number);
             }
             let first = self.taken.len();
@@ -249,7 +295,10 @@ impl Play {
             self.holdings[number as usize] = first as u32..self.taken.len() as u32;
             self.started.push((number, first..self.taken.len()));
             // Work of no length is still reported, so what follows it is not for this answer.
-            self.set(if node.is_instant || !is_first { end } else { end.max(now + 4.0 * HAIR) }, Timer::Ends(number));
+            self.set(
+                if node.is_instant || !is_first { end } else { end.max(now + 4.0 * HAIR) },
+                Timer::Ends(number),
+            );
             let waiting = self.candidates.len();
             self.release(stage, number as usize, Anchor::Start, now);
             if node.is_instant || self.candidates.len() > waiting {
@@ -273,11 +322,20 @@ impl Play {
     /// Takes all that a node needs, if it is there and on duty, and returns the node's end.
     fn take(&mut self, stage: &Stage, node: &Node, work: f64, now: f64) -> Option<f64> {
         let (world, problem) = (stage.world, stage.world.problem());
-        let (task, calendars, catalog) = (&problem.tasks[node.task], &world.outages.calendars, &world.catalog);
-        let takes = stage.layout.order.bookings[node.task].mode(problem, node.task).takes.iter().filter(|(stock, _)| !catalog.delicate_stocks[*stock]);
+        let (task, calendars, catalog) =
+            (&problem.tasks[node.task], &world.outages.calendars, &world.catalog);
+        let takes = stage.layout.order.bookings[node.task]
+            .mode(problem, node.task)
+            .takes
+            .iter()
+            .filter(|(stock, _)| !catalog.delicate_stocks[*stock]);
         let wants = &stage.wants[node.wants.clone()];
-        let supply = |want: &super::stage::Want| stage.offers[want.offers.clone()].iter().map(|offer| self.free[offer.pool].max(0)).sum::<i32>();
-        if takes.clone().any(|&(stock, amount)| self.stock[stock] < amount) || wants.iter().any(|want| supply(want) < want.units) {
+        let supply = |want: &super::stage::Want| {
+            stage.offers[want.offers.clone()].iter().map(|offer| self.free[offer.pool].max(0)).sum::<i32>()
+        };
+        if takes.clone().any(|&(stock, amount)| self.stock[stock] < amount)
+            || wants.iter().any(|want| supply(want) < want.units)
+        {
             return None;
         }
         let mut relief = self.relief;
@@ -288,7 +346,8 @@ impl Play {
         let states = task.states.iter().filter(|_| node.clock.duration > 0);
         let is_in_state = states.clone().all(|&(zone, state)| {
             let (present, until) = self.zones[zone];
-            present.is_none_or(|present| present == state) || is_past(until + problem.zones[zone].change.between(present, Some(state)) as f64)
+            present.is_none_or(|present| present == state)
+                || is_past(until + problem.zones[zone].change.between(present, Some(state)) as f64)
         });
         let unbroken = if node.clock.rule == StartRule::Unbroken { node.clock.duration as f64 } else { 0.0 };
         self.menu.clear();
@@ -301,7 +360,11 @@ impl Play {
                         kind.is_none() || is_past(end + setup.between(kind, task.kind) as f64)
                     })
             });
-            let end = |offer: &Offer| offer.calendar.map_or(now + f64::from(node.stated), |id| calendars.get(id).after_work(now, node.stated.into())) as Time;
+            let end = |offer: &Offer| {
+                offer.calendar.map_or(now + f64::from(node.stated), |id| {
+                    calendars.get(id).after_work(now, node.stated.into())
+                }) as Time
+            };
             self.menu.want(want.units as Units, usable).sort_by_key(end);
         }
         self.relief = relief;
@@ -309,10 +372,16 @@ impl Play {
             return None;
         }
         let chosen = self.menu.offers.iter().filter(|offer| offer.taken > 0);
-        let mut ids: SmallVec<_> = chosen.clone().filter_map(|offer| offer.calendar).chain(node.calendars.iter().copied()).filter(|_| node.clock.duration > 0).collect();
+        let mut ids: SmallVec<_> = chosen
+            .clone()
+            .filter_map(|offer| offer.calendar)
+            .chain(node.calendars.iter().copied())
+            .filter(|_| node.clock.duration > 0)
+            .collect();
         ids.sort_unstable();
         ids.dedup();
-        let calendar = self.shared.entry(ids).or_insert_with_key(|ids| calendars.shared(ids.iter().copied())).as_deref();
+        let calendar =
+            self.shared.entry(ids).or_insert_with_key(|ids| calendars.shared(ids.iter().copied())).as_deref();
         let opens = calendar.map_or(now, |calendar| calendar.next_open(now, unbroken));
         if opens > now + HAIR {
             chosen.for_each(|offer| self.free[offer.pool] += offer.taken);
@@ -339,14 +408,19 @@ impl Play {
     pub fn lateness(&self, stage: &Stage, job: usize) -> f64 {
         let promise = &stage.jobs[job];
         let time = |task: TaskId, anchor: Anchor| match stage.node_of.get(&task) {
-            Some(&node) if anchor == Anchor::End || !stage.world.status(task).is_active() => self.times[node as usize][anchor as usize],
+            Some(&node) if anchor == Anchor::End || !stage.world.status(task).is_active() => {
+                self.times[node as usize][anchor as usize]
+            }
             _ => stage.layout.forecast.times[task].at(anchor),
         };
         let past_limits = promise.limits.iter().map(|link| {
-            link.real_forward(&stage.world.problem().calendars, time(link.from, link.from_anchor)) - time(link.to, link.to_anchor)
+            link.real_forward(&stage.world.problem().calendars, time(link.from, link.from_anchor))
+                - time(link.to, link.to_anchor)
         });
         let past_promises = promise.ends.iter().map(|&(node, due)| self.times[node as usize][1] - due);
-        past_promises.chain(past_limits.filter(|&excess| excess > 1.0 / 64.0)).fold(promise.lateness, f64::max)
+        past_promises
+            .chain(past_limits.filter(|&excess| excess > 1.0 / 64.0))
+            .fold(promise.lateness, f64::max)
     }
 
     /// The late jobs, with near misses counted in part, plus something for their hours and for each broken pin.

@@ -41,12 +41,17 @@ pub fn race(stage: &Stage, draws: &Draws, runners: &mut [Runner], mut work: usiz
     let mut run = 0usize;
     loop {
         let affordable = work / (field.len() * stage.nodes.len()) / HEAT * HEAT;
-        let more = if run == 0 { 2 * HEAT } else { (run / 2).next_multiple_of(2 * HEAT).min(SCENARIOS - run).min(affordable) };
+        let more = if run == 0 {
+            2 * HEAT
+        } else {
+            (run / 2).next_multiple_of(2 * HEAT).min(SCENARIOS - run).min(affordable)
+        };
         if more == 0 || field.len() == 1 {
             return field[0];
         }
         let heat = |first: usize| {
-            let (mut play, mut work, mut costs) = (Play::default(), Vec::new(), Vec::with_capacity(HEAT * field.len()));
+            let (mut play, mut work, mut costs) =
+                (Play::default(), Vec::new(), Vec::with_capacity(HEAT * field.len()));
             for scenario in first..first + HEAT {
                 draws.fill(scenario, &mut work);
                 for &runner in &field {
@@ -61,7 +66,9 @@ pub fn race(stage: &Stage, draws: &Draws, runners: &mut [Runner], mut work: usiz
             runners[runner].costs.push(cost);
         }
         (run, work) = (run + more, work.saturating_sub(more * field.len() * stage.nodes.len()));
-        field.sort_by(|&one, &other| runners[one].score().total_cmp(&runners[other].score()).then(one.cmp(&other)));
+        field.sort_by(|&one, &other| {
+            runners[one].score().total_cmp(&runners[other].score()).then(one.cmp(&other))
+        });
         let leader = &runners[field[0]];
         let may_win = |runner: &Runner| {
             let (behind, error) = runner.behind(leader);

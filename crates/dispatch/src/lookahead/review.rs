@@ -19,7 +19,8 @@ const FORECAST_GAIN: f64 = 0.5;
 
 /// Repair's own rule, with the favours that earlier decisions gave.
 pub fn incumbent(stage: &Stage) -> Tactic {
-    let favours = stage.jobs.iter().map(|promise| stage.world.favours.get(&promise.job).copied().unwrap_or(0));
+    let favours =
+        stage.jobs.iter().map(|promise| stage.world.favours.get(&promise.job).copied().unwrap_or(0));
     Tactic { favours: favours.collect(), ..Tactic::by(Ranking::Urgency) }
 }
 
@@ -31,7 +32,12 @@ struct Review<'a> {
 }
 
 /// Returns a better layout, if there is one. It may also defer tasks and change favours.
-pub fn review(world: &mut World, layout: &Layout, settings: &Settings, tables: &Tables) -> Option<(Layout, Repair)> {
+pub fn review(
+    world: &mut World,
+    layout: &Layout,
+    settings: &Settings,
+    tables: &Tables,
+) -> Option<(Layout, Repair)> {
     let freeze = world.problem().timescale.ticks(settings.freeze);
     let frozen_until = if freeze > 0.0 { world.now + freeze } else { -FAR };
     let tasks = scope::near(world, layout, frozen_until);
@@ -68,8 +74,13 @@ impl Review<'_> {
 
     /// The work that a play starts at this moment.
     fn action(&self, play: &Play) -> Vec<u32> {
-        let now = play.started.iter().map(|started| started.0).take_while(|&node| play.times[node as usize][0] <= self.stage.world.now);
-        let mut nodes: Vec<_> = now.filter(|&node| self.stage.world.is_listed(self.stage.nodes[node as usize].task)).collect();
+        let now = play
+            .started
+            .iter()
+            .map(|started| started.0)
+            .take_while(|&node| play.times[node as usize][0] <= self.stage.world.now);
+        let mut nodes: Vec<_> =
+            now.filter(|&node| self.stage.world.is_listed(self.stage.nodes[node as usize].task)).collect();
         nodes.sort_unstable();
         nodes
     }
@@ -79,12 +90,14 @@ impl Review<'_> {
         let stage = &self.stage;
         let (rule, order) = (incumbent(stage), Tactic::by(Ranking::Order));
         let played = self.rehearse(&rule);
-        let has_choice = played.contenders.iter().any(|&node| stage.world.is_listed(stage.nodes[node as usize].task));
+        let has_choice =
+            played.contenders.iter().any(|&node| stage.world.is_listed(stage.nodes[node as usize].task));
         if !has_choice && self.rehearse(&order).cost(stage) < played.cost(stage) + FORECAST_GAIN {
             return None;
         }
         let kept = rule.opening(Opening::Only(self.planned.clone()));
-        let mut runners = vec![Runner::new(order, 2.0 * settings.min_gain), Runner::new(kept, settings.min_gain)];
+        let mut runners =
+            vec![Runner::new(order, 2.0 * settings.min_gain), Runner::new(kept, settings.min_gain)];
         let mut seen = vec![self.planned.clone()];
         for (tactic, is_lasting) in self.options(&rule, &played).into_iter().filter(|_| has_choice) {
             let action = self.action(&self.rehearse(&tactic));
@@ -97,8 +110,14 @@ impl Review<'_> {
         let work = K[9] as usize;
         runners.truncate((work / 64 / stage.nodes.len()).max(3));
         let winner = race(stage, &Draws::new(stage, tables), &mut runners, work);
-        let gain = runners[..2].iter().map(|runner| runner.behind(&runners[winner]).0).fold(f64::MAX, f64::min);
-        (winner > 0).then(|| (runners[winner].tactic.clone(), if winner == 1 { runners[0].behind(&runners[1]).0 } else { gain }))
+        let gain =
+            runners[..2].iter().map(|runner| runner.behind(&runners[winner]).0).fold(f64::MAX, f64::min);
+        (winner > 0).then(|| {
+            (
+                runners[winner].tactic.clone(),
+                if winner == 1 { runners[0].behind(&runners[1]).0 } else { gain },
+            )
+        })
     }
 
     /// The most promising first. Each says whether it still matters after this moment.
@@ -110,23 +129,49 @@ impl Review<'_> {
         if K[10] > 0.0 {
             options.push((Tactic { ranking: Ranking::Planned, ..rule.clone() }, true));
         }
-        let passed_over = played.contenders.iter().filter(|number| !action.contains(number) && !node(**number).wants.is_empty());
+        let passed_over = played
+            .contenders
+            .iter()
+            .filter(|number| !action.contains(number) && !node(**number).wants.is_empty());
         options.extend(passed_over.map(|&number| (rule.opening(Opening::Lead(number)), false)));
-        let pools = |number: u32| stage.wants[node(number).wants.clone()].iter().flat_map(|want| &stage.offers[want.offers.clone()]).map(|offer| offer.pool);
+        let pools = |number: u32| {
+            stage.wants[node(number).wants.clone()]
+                .iter()
+                .flat_map(|want| &stage.offers[want.offers.clone()])
+                .map(|offer| offer.pool)
+        };
         for &own in action.iter().rev().filter(|&&own| !node(own).wants.is_empty()) {
             // Its rivals could start before it ends, but for units that it uses too.
-            let end = played.times[own as usize][if node(own).is_instant { 0 } else { 1 }] + K[11] * stage.world.catalog.typical_duration;
+            let end = played.times[own as usize][if node(own).is_instant { 0 } else { 1 }]
+                + K[11] * stage.world.catalog.typical_duration;
             let is_rival = |&other: &u32| {
                 let (wakes, start) = (played.wakes(other), played.times[other as usize][0]);
-                other != own && !action.contains(&other) && wakes < end && start > wakes - K[12] && pools(other).any(|pool| pools(own).any(|own| own == pool))
+                other != own
+                    && !action.contains(&other)
+                    && wakes < end
+                    && start > wakes - K[12]
+                    && pools(other).any(|pool| pools(own).any(|own| own == pool))
                     && (node(other).job != node(own).job || node(other).latest_start < node(own).latest_start)
             };
-            let mut rivals: Vec<_> = (0..stage.nodes.len() as u32).filter(|&other| !node(other).is_settled).filter(is_rival).collect();
+            let mut rivals: Vec<_> = (0..stage.nodes.len() as u32)
+                .filter(|&other| !node(other).is_settled)
+                .filter(is_rival)
+                .collect();
             rivals.sort_by(|&one, &other| node(one).latest_start.total_cmp(&node(other).latest_start));
             options.extend((!rivals.is_empty()).then(|| (rule.opening(Opening::Yield(own, None)), false)));
-            options.extend(rivals.iter().take(K[13] as usize).map(|&other| (rule.opening(Opening::Yield(own, Some(other))), true)));
+            options.extend(
+                rivals
+                    .iter()
+                    .take(K[13] as usize)
+                    .map(|&other| (rule.opening(Opening::Yield(own, Some(other))), true)),
+            );
         }
-        let mut jobs: Vec<_> = played.contenders.iter().map(|&number| node(number).job).filter(|_| stage.jobs.len() > 1 && K[3] > 0.0).collect();
+        let mut jobs: Vec<_> = played
+            .contenders
+            .iter()
+            .map(|&number| node(number).job)
+            .filter(|_| stage.jobs.len() > 1 && K[3] > 0.0)
+            .collect();
         jobs.sort_unstable();
         jobs.dedup();
         for job in jobs {
@@ -140,29 +185,61 @@ impl Review<'_> {
     }
 
     /// The layout for a tactic, what to say of it, and the tasks that must be held back for it.
-    fn carry_out(&self, tactic: &Tactic, gain: f64, tables: &Tables) -> Option<(Layout, Repair, Vec<(TaskId, f64)>)> {
+    fn carry_out(
+        &self,
+        tactic: &Tactic,
+        gain: f64,
+        tables: &Tables,
+    ) -> Option<(Layout, Repair, Vec<(TaskId, f64)>)> {
         let Stage { world, layout, nodes, .. } = &self.stage;
         let play = self.rehearse(tactic);
         let action = self.action(&play);
         let is_work = |&&node: &&u32| !nodes[node as usize].is_instant;
         let keeps_action = action.iter().filter(is_work).eq(self.planned.iter().filter(is_work));
-        if keeps_action && self.rehearse(&Tactic::by(Ranking::Order)).cost(&self.stage) < play.cost(&self.stage) + FORECAST_GAIN {
+        if keeps_action
+            && self.rehearse(&Tactic::by(Ranking::Order)).cost(&self.stage)
+                < play.cost(&self.stage) + FORECAST_GAIN
+        {
             return None;
         }
         let pins = layout.forecast.broken_pins(world).count();
         let is_sound = |new: &Layout| new.forecast.broken_pins(world).count() <= pins;
         let whole = self.lay_out(&play, FAR).filter(is_sound);
-        let least = (!keeps_action && (whole.is_none() || world.facts.len() <= MOST_COMPARED) && K[14] >= 0.0).then(|| self.lay_out(&play, world.now).filter(is_sound)).flatten();
+        let least =
+            (!keeps_action && (whole.is_none() || world.facts.len() <= MOST_COMPARED) && K[14] >= 0.0)
+                .then(|| self.lay_out(&play, world.now).filter(is_sound))
+                .flatten();
         let new = match (least, whole) {
-            (Some(least), Some(whole)) => if least.cost(world) <= whole.cost(world) + K[14] { least } else { whole },
+            (Some(least), Some(whole)) => {
+                if least.cost(world) <= whole.cost(world) + K[14] {
+                    least
+                } else {
+                    whole
+                }
+            }
             (least, whole) => least.or(whole)?,
         };
         if keeps_action && new.cost(world) > layout.cost(world) - FORECAST_GAIN {
             return None;
         }
-        let is_started = |task: &TaskId| self.stage.node_of.get(task).is_none_or(|&node| nodes[node as usize].is_settled || action.contains(&node));
-        let waits_until = |task: TaskId| Some(play.times[self.stage.node_of[&task] as usize][0]).filter(|&start| !is_never(start)).map(|start| (task, start.ceil()));
-        let deferred = new.forecast.ready(world.now).into_iter().filter(|task| !is_started(task)).filter_map(waits_until).collect();
+        let is_started = |task: &TaskId| {
+            self.stage
+                .node_of
+                .get(task)
+                .is_none_or(|&node| nodes[node as usize].is_settled || action.contains(&node))
+        };
+        let waits_until = |task: TaskId| {
+            Some(play.times[self.stage.node_of[&task] as usize][0])
+                .filter(|&start| !is_never(start))
+                .map(|start| (task, start.ceil()))
+        };
+        let deferred = new
+            .forecast
+            .ready(world.now)
+            .into_iter()
+            .filter(|task| !is_started(task))
+            .filter_map(waits_until)
+            .collect();
         let repair = self.explain(tactic, &action, &new, gain, tables);
         Some((new, repair, deferred))
     }
@@ -171,11 +248,16 @@ impl Review<'_> {
     fn lay_out(&self, play: &Play, until: f64) -> Option<Layout> {
         let Stage { world, layout, nodes, .. } = &self.stage;
         let started = play.started.iter().filter(|(node, _)| play.times[*node as usize][0] <= until);
-        let started: Vec<_> = started.filter(|(node, _)| world.is_listed(nodes[*node as usize].task)).collect();
-        let is_frozen = |task: &TaskId| self.stage.node_of.get(task).is_some_and(|&node| nodes[node as usize].is_settled);
-        let frozen = nodes.iter().map(|node| node.task).filter(|&task| is_frozen(&task) && world.is_listed(task));
+        let started: Vec<_> =
+            started.filter(|(node, _)| world.is_listed(nodes[*node as usize].task)).collect();
+        let is_frozen =
+            |task: &TaskId| self.stage.node_of.get(task).is_some_and(|&node| nodes[node as usize].is_settled);
+        let frozen =
+            nodes.iter().map(|node| node.task).filter(|&task| is_frozen(&task) && world.is_listed(task));
         let mut order = layout.order.clone();
-        order.lead_with(&frozen.chain(started.iter().map(|(node, _)| nodes[*node as usize].task)).collect::<Vec<_>>());
+        order.lead_with(
+            &frozen.chain(started.iter().map(|(node, _)| nodes[*node as usize].task)).collect::<Vec<_>>(),
+        );
         let mut place = world.facts.map(|_| u32::MAX);
         started.iter().zip(0..).for_each(|((node, _), index)| place[nodes[*node as usize].task] = index);
         let freedom = |task: TaskId| {
@@ -184,9 +266,16 @@ impl Review<'_> {
                 return is_free_hold.then(|| Freedom::at(world.now));
             };
             let seats = &layout.order.bookings[task].seats;
-            let shares = play.taken[taken.clone()].iter().map(|offer| Share { need: offer.need, source: offer.source, units: offer.taken as Units });
+            let shares = play.taken[taken.clone()].iter().map(|offer| Share {
+                need: offer.need,
+                source: offer.source,
+                units: offer.taken as Units,
+            });
             let is_free = seats.iter().all(|seat| !world.catalog.delicate_pools[seat.unit.pool]);
-            is_free.then(|| Freedom { sources: Some(shares.collect()), ..Freedom::at(play.times[*node as usize][0]) })
+            is_free.then(|| Freedom {
+                sources: Some(shares.collect()),
+                ..Freedom::at(play.times[*node as usize][0])
+            })
         };
         Layout::new(world, thread(world, order, &freedom).ok()?).ok()
     }
@@ -198,11 +287,16 @@ impl Review<'_> {
             nodes.filter(|node| !node.is_instant).map(|node| world.catalog.id(node.task).to_owned()).collect()
         };
         let (advanced, deferred) = (ids(action, &self.planned), ids(&self.planned, action));
-        let reseated = nodes.iter().filter(|node| layout.order.bookings[node.task] != new.order.bookings[node.task]);
+        let reseated =
+            nodes.iter().filter(|node| layout.order.bookings[node.task] != new.order.bookings[node.task]);
         let reassigned: Vec<_> = reseated.map(|node| world.catalog.id(node.task).to_owned()).collect();
-        let list = |ids: &[String]| check::abridged(&ids.iter().map(|id| format!("`{id}`")).collect::<Vec<_>>(), ", ");
+        let list = |ids: &[String]| {
+            check::abridged(&ids.iter().map(|id| format!("`{id}`")).collect::<Vec<_>>(), ", ")
+        };
         let rival = match tactic.opening {
-            Opening::Yield(_, Some(other)) => format!(", to keep room for `{}`", world.catalog.id(nodes[other as usize].task)),
+            Opening::Yield(_, Some(other)) => {
+                format!(", to keep room for `{}`", world.catalog.id(nodes[other as usize].task))
+            }
             _ => String::new(),
         };
         let what = match (&advanced[..], &deferred[..]) {
@@ -233,11 +327,18 @@ impl Review<'_> {
                 }
             }
         }
-        let gain = |job: &usize| (tallies[*job][1].0 - tallies[*job][0].0, (tallies[*job][0].1 - tallies[*job][1].1) as i64);
+        let gain = |job: &usize| {
+            (tallies[*job][1].0 - tallies[*job][0].0, (tallies[*job][0].1 - tallies[*job][1].1) as i64)
+        };
         let Some(job) = (0..tallies.len()).max_by_key(gain) else { return "it leaves more room".into() };
-        let (id, [before, after]) = (&stage.world.problem().jobs[stage.jobs[job].job].id, tallies[job].map(|side| 100 * side.0 as usize / count));
+        let (id, [before, after]) = (
+            &stage.world.problem().jobs[stage.jobs[job].job].id,
+            tallies[job].map(|side| 100 * side.0 as usize / count),
+        );
         match after > before {
-            true => format!("job `{id}` is then on time in {after}% of scenarios, against {before}% in the old order"),
+            true => format!(
+                "job `{id}` is then on time in {after}% of scenarios, against {before}% in the old order"
+            ),
             false => format!("job `{id}` then ends sooner than in the old order"),
         }
     }

@@ -30,7 +30,9 @@ pub fn near(world: &World, layout: &Layout, frozen_until: f64) -> Vec<TaskId> {
     let mut waiting = layout.order.waiting(world);
     let mut tasks: Vec<_> = waiting.by_ref().take(count).collect();
     let horizon = tasks.iter().map(|&task| problem.tasks[task].release as f64).fold(world.now, f64::max);
-    let is_wanted = |&task: &TaskId| problem.tasks[task].release as f64 <= horizon || forecast.times[task].start <= frozen_until;
+    let is_wanted = |&task: &TaskId| {
+        problem.tasks[task].release as f64 <= horizon || forecast.times[task].start <= frozen_until
+    };
     tasks.extend(waiting.filter(is_wanted).take(MOST_OF_ARRIVED.max(count)));
     tasks.extend(&forecast.active);
 
@@ -39,12 +41,23 @@ pub fn near(world: &World, layout: &Layout, frozen_until: f64) -> Vec<TaskId> {
     let mut done = 0;
     while let Some(&task) = tasks.get(done) {
         done += 1;
-        let links = catalog.links_into[task].iter().filter(|_| world.status(task).start().is_none()).map(|link| link.from);
+        let links = catalog.links_into[task]
+            .iter()
+            .filter(|_| world.status(task).start().is_none())
+            .map(|link| link.from);
         let is_frozen = forecast.times[task].start <= frozen_until;
-        let arcs = layout.graph.waits[task].iter().filter(|wait| is_frozen || binds(catalog, wait.cause)).map(|wait| wait.from);
+        let arcs = layout.graph.waits[task]
+            .iter()
+            .filter(|wait| is_frozen || binds(catalog, wait.cause))
+            .map(|wait| wait.from);
         // A group's units come back only if its end is played too.
-        let closer = catalog.closer(task).filter(|_| problem.tasks[task].job.is_some_and(|job| problem.jobs[job].tasks.len() <= MOST_OF_ARRIVED));
-        let cancelled = catalog.links_from[task].iter().map(|link| link.to).filter(|&next| world.status(next) == Status::Cancelled);
+        let closer = catalog.closer(task).filter(|_| {
+            problem.tasks[task].job.is_some_and(|job| problem.jobs[job].tasks.len() <= MOST_OF_ARRIVED)
+        });
+        let cancelled = catalog.links_from[task]
+            .iter()
+            .map(|link| link.to)
+            .filter(|&next| world.status(next) == Status::Cancelled);
         for other in links.chain(arcs).chain(closer).chain(cancelled) {
             if is_open(world, layout, other) && !std::mem::replace(&mut is_taken[other], true) {
                 tasks.push(other);

@@ -150,7 +150,8 @@ impl<'a> Stage<'a> {
         tasks.iter().for_each(|&task| stage.add_node(task, frozen_until, &mut binding));
         binding.sort_by_key(|&(from, _): &(u32, Edge)| from);
         for edges in binding.chunk_by(|one, other| one.0 == other.0) {
-            stage.nodes[edges[0].0 as usize].followers = stage.followers.len()..stage.followers.len() + edges.len();
+            stage.nodes[edges[0].0 as usize].followers =
+                stage.followers.len()..stage.followers.len() + edges.len();
             stage.followers.extend(edges.iter().map(|&(_, edge)| edge));
         }
         stage.add_promises();
@@ -161,25 +162,34 @@ impl<'a> Stage<'a> {
     fn add_node(&mut self, task: TaskId, frozen_until: f64, binding: &mut Vec<(u32, Edge)>) {
         let (world, layout, number) = (self.world, self.layout, self.nodes.len() as u32);
         let (catalog, problem, forecast) = (&*world.catalog, world.problem(), &layout.forecast);
-        let (status, clock, booking) = (world.status(task), &layout.graph.clocks[task], &layout.order.bookings[task]);
+        let (status, clock, booking) =
+            (world.status(task), &layout.graph.clocks[task], &layout.order.bookings[task]);
         let is_settled = status.is_active() || forecast.times[task].start <= frozen_until;
         let (mut floor, stated) = match status {
             // However late it is, it has not ended.
-            Status::Running { .. } => (world.now, clock.work_between(world.now, forecast.times[task].end).max(0.01 * catalog.typical_duration)),
+            Status::Running { .. } => (
+                world.now,
+                clock.work_between(world.now, forecast.times[task].end).max(0.01 * catalog.typical_duration),
+            ),
             Status::Suspended { left, until, .. } => (until.max(world.now), left.max(1.0)),
             _ => (world.not_before(task).max(forecast.asked(task)), clock.duration as f64),
         };
         let (mut planned_floor, first_wait) = (-FAR, self.waits.len());
         let links = catalog.links_into[task].iter().map(|link| (*link, true));
-        let arcs = layout.graph.waits[task].iter().map(|wait| (Link::end_to_start(wait.from, task, wait.gap), binds(catalog, wait.cause)));
+        let arcs = layout.graph.waits[task]
+            .iter()
+            .map(|wait| (Link::end_to_start(wait.from, task, wait.gap), binds(catalog, wait.cause)));
         for (link, is_binding) in links.chain(arcs).filter(|_| !status.is_active()) {
             let has_passed = link.from_anchor == Anchor::Start && world.status(link.from).is_active();
             let Some(&other) = self.node_of.get(&link.from).filter(|_| !has_passed) else {
-                let allowed = link.real_forward(&problem.calendars, forecast.times[link.from].at(link.from_anchor));
-                *(if is_binding { &mut floor } else { &mut planned_floor }) = allowed.max(if is_binding { floor } else { planned_floor });
+                let allowed =
+                    link.real_forward(&problem.calendars, forecast.times[link.from].at(link.from_anchor));
+                *(if is_binding { &mut floor } else { &mut planned_floor }) =
+                    allowed.max(if is_binding { floor } else { planned_floor });
                 continue;
             };
-            let edge = Edge { other, anchor: link.from_anchor, lag: link.lag as f64, calendar: link.calendar };
+            let edge =
+                Edge { other, anchor: link.from_anchor, lag: link.lag as f64, calendar: link.calendar };
             self.waits.push(edge);
             if is_binding && !is_settled {
                 binding.push((other, Edge { other: number, ..edge }));
@@ -189,20 +199,33 @@ impl<'a> Stage<'a> {
         let seats = || booking.seats.iter().filter(|_| status == Status::Waiting);
         for seat in seats() {
             planned_floor = planned_floor.max(world.outages.back_at(seat.unit));
-            floor = if catalog.delicate_pools[seat.unit.pool] { floor.max(world.outages.back_at(seat.unit)) } else { floor };
+            floor = if catalog.delicate_pools[seat.unit.pool] {
+                floor.max(world.outages.back_at(seat.unit))
+            } else {
+                floor
+            };
         }
-        let (first_want, mut calendars) = (self.wants.len(), world.ambient(task, &layout.order.bookings).collect());
+        let (first_want, mut calendars) =
+            (self.wants.len(), world.ambient(task, &layout.order.bookings).collect());
         if status == Status::Waiting && !is_settled {
             self.add_wants(task, &mut calendars);
         }
         let (stated_task, is_instant) = (&problem.tasks[task], world.is_instant(task));
         let is_simple = |want: &Want| {
-            want.offers.len() == 1 && self.offers[want.offers.start].calendar.is_none() && problem.pools[want.pool].setup.is_none()
+            want.offers.len() == 1
+                && self.offers[want.offers.start].calendar.is_none()
+                && problem.pools[want.pool].setup.is_none()
         };
         let wants = &self.wants[first_want..];
-        let has_repeats = wants.iter().enumerate().any(|(index, want)| wants[..index].iter().any(|other| other.pool == want.pool));
+        let has_repeats = wants
+            .iter()
+            .enumerate()
+            .any(|(index, want)| wants[..index].iter().any(|other| other.pool == want.pool));
         let mode = booking.mode(problem, task);
-        self.pins.extend((status == Status::Waiting && !is_instant && !is_never(world.start_by(task))).then(|| (number, world.start_by(task))));
+        self.pins.extend(
+            (status == Status::Waiting && !is_instant && !is_never(world.start_by(task)))
+                .then(|| (number, world.start_by(task))),
+        );
         self.nodes.push(Node {
             task,
             job: 0,
@@ -211,16 +234,27 @@ impl<'a> Stage<'a> {
             floor: floor.max(world.now),
             planned_floor: planned_floor.max(floor).max(if is_instant { -FAR } else { world.now }),
             stated: stated as f32,
-            clock: if status.is_active() { Clock { rule: StartRule::Anywhere, ..clock.clone() } } else { clock.clone() },
+            clock: if status.is_active() {
+                Clock { rule: StartRule::Anywhere, ..clock.clone() }
+            } else {
+                clock.clone()
+            },
             latest_start: FAR,
             latest_end: FAR,
             planned_latest: forecast.latest[task] as f64,
             waits: first_wait..self.waits.len(),
             followers: 0..0,
-            is_plain: wants.iter().all(is_simple) && !has_repeats && (status == Status::Cancelled || clock.calendar.is_none() && stated_task.states.is_empty() && mode.takes.is_empty()),
+            is_plain: wants.iter().all(is_simple)
+                && !has_repeats
+                && (status == Status::Cancelled
+                    || clock.calendar.is_none() && stated_task.states.is_empty() && mode.takes.is_empty()),
             wants: first_want..self.wants.len(),
             calendars,
-            opened_by: if let Role::Closes { opened_by } = stated_task.role { self.node_of.get(&opened_by).copied() } else { None },
+            opened_by: if let Role::Closes { opened_by } = stated_task.role {
+                self.node_of.get(&opened_by).copied()
+            } else {
+                None
+            },
         });
     }
 
@@ -233,27 +267,42 @@ impl<'a> Stage<'a> {
             let from = &needs[need as usize].sources[source as usize];
             Offer { need, source, pool: from.pool, calendar: world.outages.duty(from), taken: 0 }
         };
-        let binds_members = !problem.tasks[task].is_work() && needs.iter().flat_map(|need| need.sources.iter()).any(|source| world.outages.duty(source).is_some());
-        let keeps_sources = binds_members || !catalog.partners[task].is_empty() || booking.seats.iter().any(|seat| catalog.delicate_pools[seat.unit.pool]);
+        let binds_members = !problem.tasks[task].is_work()
+            && needs
+                .iter()
+                .flat_map(|need| need.sources.iter())
+                .any(|source| world.outages.duty(source).is_some());
+        let keeps_sources = binds_members
+            || !catalog.partners[task].is_empty()
+            || booking.seats.iter().any(|seat| catalog.delicate_pools[seat.unit.pool]);
         let mut want = |units: Units, offers: &mut dyn Iterator<Item = Offer>| {
             let first = self.offers.len();
             self.offers.extend(offers.filter(|offer| !catalog.delicate_pools[offer.pool]));
             if let Some(offer) = self.offers.get(first) {
-                self.wants.push(Want { units: units as i32, pool: offer.pool, offers: first..self.offers.len() });
+                self.wants.push(Want {
+                    units: units as i32,
+                    pool: offer.pool,
+                    offers: first..self.offers.len(),
+                });
             }
         };
         if keeps_sources {
             for share in booking.choice().shares {
                 let offer = offer(share.need, share.source);
                 calendars.extend(offer.calendar);
-                want(share.units, &mut [Offer { calendar: offer.calendar.filter(|_| !binds_members), ..offer }].into_iter());
+                want(
+                    share.units,
+                    &mut [Offer { calendar: offer.calendar.filter(|_| !binds_members), ..offer }].into_iter(),
+                );
             }
             return;
         }
         for (need, number) in needs.iter().zip(0..) {
-            let is_present = |&source: &u32| booking.seats.iter().any(|seat| (seat.need, seat.source) == (number, source));
+            let is_present =
+                |&source: &u32| booking.seats.iter().any(|seat| (seat.need, seat.source) == (number, source));
             let sources = 0..need.sources.len() as u32;
-            let ranked = sources.clone().filter(is_present).chain(sources.filter(|source| !is_present(source)));
+            let ranked =
+                sources.clone().filter(is_present).chain(sources.filter(|source| !is_present(source)));
             want(need.units, &mut ranked.map(|source| offer(number, source)));
         }
     }
@@ -266,26 +315,42 @@ impl<'a> Stage<'a> {
             let Some(job) = problem.tasks[node.task].job else { continue };
             node.job = *numbers.entry(job).or_insert_with(|| {
                 let is_known = |task: &TaskId| forecast.is_known(world, *task, Anchor::End);
-                let is_whole = problem.jobs[job].tasks.iter().all(|task| self.node_of.contains_key(task) || is_known(task));
+                let is_whole = problem.jobs[job]
+                    .tasks
+                    .iter()
+                    .all(|task| self.node_of.contains_key(task) || is_known(task));
                 let promise = |task: TaskId| problem.tasks[task].promise() as f64;
                 let finishers = catalog.finishers[job].iter().copied();
                 self.jobs.push(Promise {
                     job,
                     weight: problem.jobs[job].weight,
-                    lateness: finishers.clone().filter(is_known).map(|task| forecast.times[task].end - promise(task)).fold(-FAR, f64::max),
-                    ends: finishers.filter_map(|task| Some((*self.node_of.get(&task)?, promise(task)))).collect(),
+                    lateness: finishers
+                        .clone()
+                        .filter(is_known)
+                        .map(|task| forecast.times[task].end - promise(task))
+                        .fold(-FAR, f64::max),
+                    ends: finishers
+                        .filter_map(|task| Some((*self.node_of.get(&task)?, promise(task))))
+                        .collect(),
                     limits: Vec::new(),
                     is_whole,
                 });
                 self.jobs.len() - 1
             });
             if !self.jobs[node.job].is_whole && !node.is_instant && !is_never(node.planned_latest) {
-                self.jobs[node.job].ends.push((number, node.clock.real_end(node.planned_latest, node.clock.duration as f64)));
+                self.jobs[node.job]
+                    .ends
+                    .push((number, node.clock.real_end(node.planned_latest, node.clock.duration as f64)));
             }
         }
         for link in catalog.forecast_links.iter().filter(|link| link.is_maximum) {
-            let [from, to] = [link.from, link.to].map(|task| problem.tasks[task].job.filter(|_| world.status(task) != Status::Cancelled));
-            for job in [from, to.filter(|_| to != from)].into_iter().flatten().filter(|_| from.is_some() && to.is_some()) {
+            let [from, to] = [link.from, link.to]
+                .map(|task| problem.tasks[task].job.filter(|_| world.status(task) != Status::Cancelled));
+            for job in [from, to.filter(|_| to != from)]
+                .into_iter()
+                .flatten()
+                .filter(|_| from.is_some() && to.is_some())
+            {
                 numbers.get(&job).into_iter().for_each(|&number| self.jobs[number].limits.push(*link));
             }
         }
@@ -300,9 +365,14 @@ impl<'a> Stage<'a> {
                 let limit = if edge.anchor == Anchor::End { &mut end } else { &mut start };
                 *limit = limit.min(self.nodes[edge.other as usize].latest_start - edge.lag);
             }
-            let by_end = if is_never(end) { end } else { node.clock.latest_start(end.floor() as Time) as f64 + end.fract() };
+            let by_end = if is_never(end) {
+                end
+            } else {
+                node.clock.latest_start(end.floor() as Time) as f64 + end.fract()
+            };
             let node = &mut self.nodes[number];
-            (node.latest_start, node.latest_end) = (start.min(by_end), end.min(start + f64::from(node.stated)));
+            (node.latest_start, node.latest_end) =
+                (start.min(by_end), end.min(start + f64::from(node.stated)));
         }
     }
 
@@ -314,13 +384,29 @@ impl<'a> Stage<'a> {
         self.stock = stock;
         let last_use = |kind, tasks: &[TaskId]| Use {
             kind,
-            end: tasks.iter().filter(|task| !self.node_of.contains_key(task)).map(|&task| layout.forecast.times[task].end).fold(-FAR, f64::max),
+            end: tasks
+                .iter()
+                .filter(|task| !self.node_of.contains_key(task))
+                .map(|&task| layout.forecast.times[task].end)
+                .fold(-FAR, f64::max),
             nodes: tasks.iter().filter_map(|task| self.node_of.get(task).copied()).collect(),
         };
         self.zones = zones.map(|spell| last_use(spell.state, &spell.tasks));
-        for (node, number) in self.nodes.iter().zip(0..).filter(|(node, _)| node.is_settled && world.status(node.task) == Status::Waiting) {
-            bookings[node.task].seats.iter().for_each(|seat| claims[catalog.slot(seat.unit)] = Some(node.task));
-            bookings[node.task].mode(problem, node.task).takes.iter().for_each(|&(stock, amount)| self.stock[stock] -= amount);
+        for (node, number) in self
+            .nodes
+            .iter()
+            .zip(0..)
+            .filter(|(node, _)| node.is_settled && world.status(node.task) == Status::Waiting)
+        {
+            bookings[node.task]
+                .seats
+                .iter()
+                .for_each(|seat| claims[catalog.slot(seat.unit)] = Some(node.task));
+            bookings[node.task]
+                .mode(problem, node.task)
+                .takes
+                .iter()
+                .for_each(|&(stock, amount)| self.stock[stock] -= amount);
             for &(zone, state) in &problem.tasks[node.task].states {
                 if self.zones[zone].kind != Some(state) {
                     self.zones[zone] = last_use(Some(state), &[]);
@@ -329,10 +415,18 @@ impl<'a> Stage<'a> {
             }
         }
         self.free = problem.pools.map(|_| 0);
-        for unit in problem.pools.ids().filter(|&pool| !catalog.delicate_pools[pool]).flat_map(|pool| Unit::all_of(problem, pool)) {
+        for unit in problem
+            .pools
+            .ids()
+            .filter(|&pool| !catalog.delicate_pools[pool])
+            .flat_map(|pool| Unit::all_of(problem, pool))
+        {
             let freer = claims[catalog.slot(unit)].map(|task| problem.freed_by(task));
             let after = freer.and_then(|task| self.node_of.get(&task).copied());
-            let time = freer.filter(|_| after.is_none()).map_or(-FAR, |task| layout.forecast.times[task].end).max(world.outages.back_at(unit));
+            let time = freer
+                .filter(|_| after.is_none())
+                .map_or(-FAR, |task| layout.forecast.times[task].end)
+                .max(world.outages.back_at(unit));
             if after.is_none() && time <= world.now + HAIR {
                 self.free[unit.pool] += 1;
             } else if !is_never(time.max(0.0)) {
@@ -340,14 +434,27 @@ impl<'a> Stage<'a> {
             }
         }
         if problem.pools.iter().any(|pool| pool.setup.is_some()) {
-            let of_pool = |(pool, stated): (PoolId, &Pool)| match claims[catalog.slot(Unit { pool, index: 0 })..].first().copied().flatten().filter(|_| stated.setup.is_some()) {
+            let of_pool = |(pool, stated): (PoolId, &Pool)| match claims
+                [catalog.slot(Unit { pool, index: 0 })..]
+                .first()
+                .copied()
+                .flatten()
+                .filter(|_| stated.setup.is_some())
+            {
                 Some(last) => last_use(problem.tasks[last].kind, &[problem.freed_by(last)]),
                 None => Use::default(),
             };
             self.setups = problem.pools.entries().map(of_pool).collect();
         }
-        for (id, task) in problem.tasks.entries().skip(problem.labels.len()).filter(|(_, task)| task.role == Role::Delivery) {
-            let gift = |&(stock, amount): &(StockId, i64)| Gift { after: None, time: world.not_before(id), what: Err(stock), amount };
+        for (id, task) in
+            problem.tasks.entries().skip(problem.labels.len()).filter(|(_, task)| task.role == Role::Delivery)
+        {
+            let gift = |&(stock, amount): &(StockId, i64)| Gift {
+                after: None,
+                time: world.not_before(id),
+                what: Err(stock),
+                amount,
+            };
             self.gifts.extend(task.modes[0].adds.iter().map(gift));
         }
         self.gifts.sort_by_key(|gift| gift.after);

@@ -139,7 +139,8 @@ fn delicate_pools(
             problem.enclosing(id).for_each(|group| is_dependent[group] = true);
         }
     }
-    for link in problem.waiting_links().filter(|link| problem.tasks[link.from].start_rule != StartRule::Anywhere)
+    for link in
+        problem.waiting_links().filter(|link| problem.tasks[link.from].start_rule != StartRule::Anywhere)
     {
         for group in problem.enclosing(link.to) {
             is_dependent[group] |= link.from != group && problem.enclosing(link.from).all(|own| own != group);

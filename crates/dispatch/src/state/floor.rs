@@ -58,9 +58,17 @@ impl Floor {
         let spell = |visits: &Vec<(u64, TaskId, KindId)>| {
             let state = visits.iter().max().map(|visit| visit.2);
             let alike = visits.iter().filter(|visit| Some(visit.2) == state).map(|visit| visit.1);
-            let end = |&task: &TaskId| if let Status::Done { end, .. } = world.status(task) { end } else { f64::MIN };
-            let last_done = alike.clone().filter(|&task| world.status(task).is_done()).max_by(|a, b| end(a).total_cmp(&end(b)));
-            Spell { state, tasks: alike.filter(|&task| world.status(task).is_active()).chain(last_done).collect() }
+            let end = |&task: &TaskId| {
+                if let Status::Done { end, .. } = world.status(task) { end } else { f64::MIN }
+            };
+            let last_done = alike
+                .clone()
+                .filter(|&task| world.status(task).is_done())
+                .max_by(|a, b| end(a).total_cmp(&end(b)));
+            Spell {
+                state,
+                tasks: alike.filter(|&task| world.status(task).is_active()).chain(last_done).collect(),
+            }
         };
         Self { claims, stock, zones: visits.map(spell) }
     }
@@ -83,14 +91,18 @@ pub fn check_facts(world: &World, bookings: &ByTask<Booking>) -> Result<(), Stri
     };
     for task in is_live.ids().filter(|&task| is_live[task]) {
         let is_suspended = matches!(world.status(task), Status::Suspended { .. });
-        for seat in bookings[task].seats.iter().filter(|seat| !(is_suspended && catalog.is_freed_by_suspending(seat))) {
+        for seat in
+            bookings[task].seats.iter().filter(|seat| !(is_suspended && catalog.is_freed_by_suspending(seat)))
+        {
             if let Some(other) = users[catalog.slot(seat.unit)].replace(task) {
                 return clash(other, task, &check::pool_name(problem, seat.unit.pool));
             }
         }
         for &(zone, state) in &problem.tasks[task].states {
             match states[zone].replace((task, state)) {
-                Some((other, theirs)) if theirs != state => return clash(other, task, &problem.zones[zone].name),
+                Some((other, theirs)) if theirs != state => {
+                    return clash(other, task, &problem.zones[zone].name);
+                }
                 _ => {}
             }
         }

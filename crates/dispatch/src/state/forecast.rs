@@ -193,7 +193,12 @@ impl Forecast {
             self.touched.iter_mut().for_each(|touched| touched.push(task));
             let is_waiting = world.status(task) == Status::Waiting && !world.is_instant(task);
             refile(&mut self.clear, task, clear_key(&old), clear_key(&new).filter(|_| is_waiting));
-            refile(&mut self.unblocked, task, unblocked_key(&old), unblocked_key(&new).filter(|_| is_waiting));
+            refile(
+                &mut self.unblocked,
+                task,
+                unblocked_key(&old),
+                unblocked_key(&new).filter(|_| is_waiting),
+            );
         }
     }
 
@@ -213,10 +218,13 @@ impl Forecast {
         match basis.world.status(task) {
             Status::Done { start, end, .. } => Times::fixed(start, end, false),
             Status::Running { start, since, worked, expected_end } => {
-                let end = expected_end.unwrap_or_else(|| clock.real_end(since, (clock.duration as f64 - worked).max(0.0)));
+                let end = expected_end
+                    .unwrap_or_else(|| clock.real_end(since, (clock.duration as f64 - worked).max(0.0)));
                 Times::fixed(start, end.max(now), false)
             }
-            Status::Suspended { start, left, until, .. } => Times::fixed(start, clock.real_end(until.max(now), left), false),
+            Status::Suspended { start, left, until, .. } => {
+                Times::fixed(start, clock.real_end(until.max(now), left), false)
+            }
             Status::Waiting | Status::Cancelled => self.waiting(basis, task, now),
         }
     }
@@ -233,7 +241,13 @@ impl Forecast {
             let is_known = self.is_known(world, link.from, link.from_anchor);
             let own = match world.is_instant(link.from) {
                 true => link.real_forward(calendars, from.unblocked),
-                false => if is_known { allowed } else { FAR },
+                false => {
+                    if is_known {
+                        allowed
+                    } else {
+                        FAR
+                    }
+                }
             };
             let last = if link.from_anchor == Anchor::End { from.last_end } else { from.window[1] };
             (ready, unblocked, is_clear) = (ready.max(allowed), unblocked.max(own), is_clear && is_known);
@@ -241,7 +255,8 @@ impl Forecast {
         }
         for wait in &graph.waits[task] {
             let from = &self.times[wait.from];
-            (ready, opens) = (ready.max(from.end + wait.gap as f64), opens.max(from.last_end + wait.gap as f64));
+            (ready, opens) =
+                (ready.max(from.end + wait.gap as f64), opens.max(from.last_end + wait.gap as f64));
             is_clear = is_clear && self.is_known(world, wait.from, Anchor::End);
         }
         if world.status(task) == Status::Waiting {
@@ -270,12 +285,20 @@ impl Forecast {
         }
         // Half its old width, or the first task behind a delay would use up the room of all the others.
         let closes = (opens + issued.width / 2.0).min(last);
-        [opens, if clock.calendar.is_some() { (clock.start_until(closes as Time) as f64).max(opens) } else { closes }]
+        [
+            opens,
+            if clock.calendar.is_some() {
+                (clock.start_until(closes as Time) as f64).max(opens)
+            } else {
+                closes
+            },
+        ]
     }
 
     /// The waiting work that the plan lets start now.
     pub fn ready(&self, now: f64) -> Vec<TaskId> {
-        let mut ready: Vec<_> = self.clear.iter().take_while(|(start, _)| start.0 <= now).map(|entry| entry.1).collect();
+        let mut ready: Vec<_> =
+            self.clear.iter().take_while(|(start, _)| start.0 <= now).map(|entry| entry.1).collect();
         ready.sort_unstable();
         ready
     }
@@ -283,7 +306,10 @@ impl Forecast {
     /// The next time at which the plan lets a task start or, with `out_of_turn`, at which the links do.
     pub fn next(&self, now: f64, out_of_turn: bool) -> Option<f64> {
         let first_after = |tasks: &ByTime, time: f64| {
-            tasks.range((OrderedFloat(time.next_up()), TaskId::default())..).next().map_or(FAR, |entry| entry.0.0)
+            tasks
+                .range((OrderedFloat(time.next_up()), TaskId::default())..)
+                .next()
+                .map_or(FAR, |entry| entry.0.0)
         };
         let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { FAR };
         Some(first_after(&self.clear, now).min(by_links)).filter(|&next| !is_never(next))

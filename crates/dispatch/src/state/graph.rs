@@ -130,7 +130,12 @@ fn pass_units(world: &World, order: &Order, mut claims: Vec<Option<TaskId>>, arc
 }
 
 /// Each task takes the parts that are expected first, from tasks before it in the list.
-fn pass_parts(world: &World, order: &Order, levels: IdVec<StockId, i64>, arcs: &mut Arcs) -> Result<(), String> {
+fn pass_parts(
+    world: &World,
+    order: &Order,
+    levels: IdVec<StockId, i64>,
+    arcs: &mut Arcs,
+) -> Result<(), String> {
     if levels.is_empty() {
         return Ok(());
     }
@@ -145,19 +150,25 @@ fn pass_parts(world: &World, order: &Order, levels: IdVec<StockId, i64>, arcs: &
             lots[stock].insert(place, (expected, Some(task), amount));
         }
     };
-    let is_coming = |task: TaskId| problem.tasks[task].role == Role::Delivery || world.status(task).is_active();
+    let is_coming =
+        |task: TaskId| problem.tasks[task].role == Role::Delivery || world.status(task).is_active();
     problem.tasks.ids().filter(|&task| is_coming(task)).for_each(|task| give(&mut lots, task));
     for (stock, &level) in levels.entries() {
         // A level below zero was made good by the first deliveries.
         let mut level = level;
         let has_come = |task| world.is_instant(task) && world.not_before(task) <= world.now + HAIR;
-        while let Some(delivery) = lots[stock].iter().rposition(|lot| level < 0 && lot.1.is_some_and(has_come)) {
+        while let Some(delivery) =
+            lots[stock].iter().rposition(|lot| level < 0 && lot.1.is_some_and(has_come))
+        {
             let used = lots[stock][delivery].2.min(-level);
             (lots[stock][delivery].2, level) = (lots[stock][delivery].2 - used, level + used);
             lots[stock].retain(|lot| lot.2 > 0);
         }
         if level < 0 {
-            return Err(format!("the work that has started took more of `{}` than there is", problem.stocks[stock].name));
+            return Err(format!(
+                "the work that has started took more of `{}` than there is",
+                problem.stocks[stock].name
+            ));
         }
         lots[stock].extend((level > 0).then_some((f64::MIN, None, level)));
     }
@@ -185,10 +196,13 @@ fn pass_zones(world: &World, order: &Order, mut present: IdVec<ZoneId, Spell>, a
         let takes_time = order.bookings[task].mode(problem, task).duration > 0;
         for &(zone, state) in problem.tasks[task].states.iter().filter(|_| takes_time) {
             if present[zone].state != Some(state) {
-                past[zone] = std::mem::replace(&mut present[zone], Spell { state: Some(state), tasks: Vec::new() });
+                past[zone] =
+                    std::mem::replace(&mut present[zone], Spell { state: Some(state), tasks: Vec::new() });
             }
             let gap = problem.zones[zone].change.between(past[zone].state, Some(state));
-            arcs.extend(past[zone].tasks.iter().map(|&from| (task, Wait { from, cause: Cause::Zone(zone), gap })));
+            arcs.extend(
+                past[zone].tasks.iter().map(|&from| (task, Wait { from, cause: Cause::Zone(zone), gap })),
+            );
             present[zone].tasks.push(task);
         }
     }

@@ -26,7 +26,8 @@ impl Order {
     /// The order of a plan that is safe by its arcs.
     pub fn of(world: &World, plan: &Plan) -> Result<Self, String> {
         let problem = world.problem();
-        let network = Network::new(problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(problem).text)?;
+        let network =
+            Network::new(problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(problem).text)?;
         let mut list = network.order();
         list.sort_by_key(|&task| network.earliest()[task]);
         list.retain(|&task| world.is_listed(task));
@@ -55,7 +56,8 @@ impl Order {
             bookings[task].seats.sort_unstable();
         }
         handovers.sort_unstable();
-        let is_extra = |arc: &&Precedence| arc.gap > 0 || handovers.binary_search(&(arc.before, arc.after)).is_err();
+        let is_extra =
+            |arc: &&Precedence| arc.gap > 0 || handovers.binary_search(&(arc.before, arc.after)).is_err();
         let posted = Arc::new(plan.posted.iter().filter(is_extra).copied().collect());
         let order = Self { list, bookings, posted, posts_stock: true };
         if !plan.roster.is_empty() {
@@ -63,7 +65,11 @@ impl Order {
         }
         let freedom = |task: TaskId| {
             let sources = plan.choices[task].shares.to_vec();
-            Some(Freedom { sources: Some(sources), is_fresh: true, ..Freedom::at(network.earliest()[task] as f64) })
+            Some(Freedom {
+                sources: Some(sources),
+                is_fresh: true,
+                ..Freedom::at(network.earliest()[task] as f64)
+            })
         };
         let (posted, seated) = (order.posted.clone(), thread(world, order, &freedom)?);
         Ok(Self { posted, ..seated })
@@ -83,15 +89,23 @@ impl Order {
     }
 
     /// Lists the tasks by rising key, as far as the links and `arcs` allow. `None` if those form a loop.
-    pub fn sorted(world: &World, arcs: &[(TaskId, TaskId)], key: impl Fn(TaskId) -> f64) -> Option<Vec<TaskId>> {
+    pub fn sorted(
+        world: &World,
+        arcs: &[(TaskId, TaskId)],
+        key: impl Fn(TaskId) -> f64,
+    ) -> Option<Vec<TaskId>> {
         let problem = world.problem();
         let links = problem.waiting_links().map(|link| (link.from, link.to));
         let groups = problem.tasks.entries().filter_map(|(id, task)| Some((task.within?, id)));
-        let arcs = links.chain(groups).chain(arcs.iter().copied()).filter(|&(_, to)| world.status(to).start().is_none());
+        let arcs = links
+            .chain(groups)
+            .chain(arcs.iter().copied())
+            .filter(|&(_, to)| world.status(to).start().is_none());
         let mut pending = problem.tasks.map(|_| 0);
         arcs.clone().for_each(|(_, to)| pending[to] += 1);
         let followers = PerTask::new(pending.len(), arcs);
-        let entry = |task| Reverse((OrderedFloat(if world.is_listed(task) { key(task) } else { f64::MIN }), task));
+        let entry =
+            |task| Reverse((OrderedFloat(if world.is_listed(task) { key(task) } else { f64::MIN }), task));
         let mut ready: BinaryHeap<_> = pending.ids().filter(|&task| pending[task] == 0).map(entry).collect();
         let mut list = Vec::new();
         while let Some(Reverse((_, task))) = ready.pop() {
@@ -101,7 +115,8 @@ impl Order {
                 ready.extend((pending[next] == 0).then(|| entry(next)));
             }
         }
-        (list.len() == pending.len()).then(|| list.into_iter().filter(|&task| world.is_listed(task)).collect())
+        (list.len() == pending.len())
+            .then(|| list.into_iter().filter(|&task| world.is_listed(task)).collect())
     }
 }
 
@@ -130,21 +145,25 @@ impl Layout {
 
     /// Whether the order lets a waiting task start at this time.
     pub fn allows(&self, world: &World, task: TaskId, time: f64) -> bool {
-        let times = self.forecast.waiting(Basis { world, order: &self.order, graph: &self.graph }, task, time);
+        let times =
+            self.forecast.waiting(Basis { world, order: &self.order, graph: &self.graph }, task, time);
         times.is_clear && times.start <= time
     }
 
     /// Whether a unit is free, given its last claim.
     pub fn has_freed(&self, world: &World, claim: Option<TaskId>) -> bool {
         claim.map(|task| world.problem().freed_by(task)).is_none_or(|task| {
-            self.forecast.is_known(world, task, Anchor::End) && self.forecast.times[task].end <= world.now + HAIR
+            self.forecast.is_known(world, task, Anchor::End)
+                && self.forecast.times[task].end <= world.now + HAIR
         })
     }
 
     /// The arcs that hold between tasks that have not finished.
     pub fn arcs<'a>(&'a self, world: &'a World) -> impl Iterator<Item = Precedence> {
         let into = move |after: TaskId| {
-            let waits = self.graph.waits[after].iter().filter(move |wait| wait.cause != Cause::Group && !world.status(wait.from).is_done());
+            let waits = self.graph.waits[after]
+                .iter()
+                .filter(move |wait| wait.cause != Cause::Group && !world.status(wait.from).is_done());
             waits.map(move |wait| Precedence { before: wait.from, after, gap: wait.gap })
         };
         world.facts.ids().filter(|&task| world.status(task).start().is_none()).flat_map(into)
@@ -153,9 +172,9 @@ impl Layout {
     /// This order as a plan for its problem, which must itself state all that has happened.
     pub fn plan(&self, world: &World) -> Plan {
         let started = world.facts.ids().filter(|&task| world.status(task).start().is_some());
-        let seats = started.chain(self.order.waiting(world)).flat_map(|task| {
-            self.order.bookings[task].seats.iter().map(move |seat| (seat.unit, task))
-        });
+        let seats = started
+            .chain(self.order.waiting(world))
+            .flat_map(|task| self.order.bookings[task].seats.iter().map(move |seat| (seat.unit, task)));
         let mut seats: Vec<_> = seats.collect();
         seats.sort_by_key(|&(unit, _)| unit);
         let duty = |claims: &[(Unit, TaskId)]| Duty {
@@ -183,7 +202,8 @@ impl Layout {
 
     /// The waiting work whose start is no longer the one that was issued.
     pub fn moved<'a>(&'a self, world: &'a World) -> impl Iterator<Item = TaskId> {
-        let has_moved = |&task: &TaskId| (self.forecast.times[task].start - world.issued[task].start).abs() > HAIR;
+        let has_moved =
+            |&task: &TaskId| (self.forecast.times[task].start - world.issued[task].start).abs() > HAIR;
         world.problem().labels.ids().filter(|&task| world.status(task) == Status::Waiting).filter(has_moved)
     }
 }

@@ -20,7 +20,10 @@ pub struct Outage {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Taken {
     /// The last `pending` of them are still in use, and only stand for the first units to be freed.
-    Units { units: Vec<Unit>, pending: usize },
+    Units {
+        units: Vec<Unit>,
+        pending: usize,
+    },
     Person(PersonId),
 }
 
@@ -66,7 +69,9 @@ impl Outages {
     }
 
     pub fn is_on_duty(&self, problem: &Problem, person: PersonId, time: f64) -> bool {
-        let is_away = |outage: &Outage| outage.taken == Taken::Person(person) && (outage.from..outage.until).contains(&time);
+        let is_away = |outage: &Outage| {
+            outage.taken == Taken::Person(person) && (outage.from..outage.until).contains(&time)
+        };
         let usual = problem.people[person].calendar.map(|id| problem.calendars.get(id));
         usual.is_none_or(|calendar| calendar.next_open(time, 0.0) <= time) && !self.list.iter().any(is_away)
     }
@@ -86,7 +91,8 @@ impl Outages {
     /// Must follow each change to the list.
     pub fn index(&mut self, problem: &Problem) {
         self.index_units();
-        let person = |outage: &Outage| if let Taken::Person(person) = outage.taken { Some(person) } else { None };
+        let person =
+            |outage: &Outage| if let Taken::Person(person) = outage.taken { Some(person) } else { None };
         let away: Vec<_> = self.list.iter().filter_map(person).collect();
         (self.calendars, self.short_handed) = (problem.calendars.clone(), FxHashMap::default());
         if away.is_empty() {

@@ -54,7 +54,8 @@ impl Unit {
 
     /// Whether this is the unit's name or number.
     pub fn is_called(self, problem: &Problem, name: &str) -> bool {
-        self.own_name(problem) == Some(name) || self.number(problem).is_some_and(|own| name.parse() == Ok(own))
+        self.own_name(problem) == Some(name)
+            || self.number(problem).is_some_and(|own| name.parse() == Ok(own))
     }
 
     pub fn name(self, problem: &Problem) -> SeatName {
@@ -106,12 +107,17 @@ impl Booking {
     }
 
     pub fn is_complete(&self, problem: &Problem, task: TaskId) -> bool {
-        self.mode(problem, task).needs.iter().map(|need| need.units as usize).sum::<usize>() == self.seats.len()
+        self.mode(problem, task).needs.iter().map(|need| need.units as usize).sum::<usize>()
+            == self.seats.len()
     }
 
     pub fn choice(&self) -> Choice {
         let alike = self.seats.chunk_by(|one, other| (one.need, one.source) == (other.need, other.source));
-        let share = |seats: &[Seat]| Share { need: seats[0].need, source: seats[0].source, units: seats.len() as Units };
+        let share = |seats: &[Seat]| Share {
+            need: seats[0].need,
+            source: seats[0].source,
+            units: seats.len() as Units,
+        };
         Choice { mode: self.mode, shares: alike.map(share).collect() }
     }
 
@@ -130,8 +136,9 @@ impl Booking {
         let needs = &problem.tasks[task].modes[mode].needs;
         let mut lacking: Vec<_> = needs.iter().map(|need| need.units).collect();
         for name in names {
-            let open = (0..needs.len())
-                .filter(|&need| lacking[need] > 0 && problem.resources[needs[need].resource].name == name.resource);
+            let open = (0..needs.len()).filter(|&need| {
+                lacking[need] > 0 && problem.resources[needs[need].resource].name == name.resource
+            });
             let seats = open.flat_map(|need| {
                 needs[need].sources.iter().enumerate().filter_map(move |(number, source)| {
                     let (unit, misfit) = fit(problem, source, name)?;
@@ -165,7 +172,8 @@ fn fit(problem: &Problem, source: &Source, name: &SeatName) -> Option<(Unit, usi
     if let Some(number) = name.unit {
         return Unit::numbered(problem, source.pool, number).map(|unit| (unit, 0));
     }
-    let shared = source.people.iter().filter(|&&person| name.people.contains(&problem.people[person].name)).count();
+    let shared =
+        source.people.iter().filter(|&&person| name.people.contains(&problem.people[person].name)).count();
     let misfit = source.people.len() + name.people.len() - 2 * shared;
     (shared > 0).then_some((Unit { pool: source.pool, index: 0 }, misfit))
 }

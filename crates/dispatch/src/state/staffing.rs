@@ -42,7 +42,8 @@ impl Menu {
 
     /// Takes units from `free` for all needs, such that `accept` agrees. On failure nothing is taken.
     pub fn fill(&mut self, free: &mut IdVec<PoolId, i32>, accept: &impl Fn(&[Offer]) -> bool) -> bool {
-        let supply = |offers: &[Offer]| offers.iter().map(|offer| i64::from(free[offer.pool].max(0))).sum::<i64>();
+        let supply =
+            |offers: &[Offer]| offers.iter().map(|offer| i64::from(free[offer.pool].max(0))).sum::<i64>();
         if self.wants.iter().any(|(units, offers)| supply(&self.offers[offers.clone()]) < i64::from(*units)) {
             return false;
         }
@@ -51,7 +52,13 @@ impl Menu {
         self.fill_from(0, free, accept, &mut steps)
     }
 
-    fn fill_from(&mut self, want: usize, free: &mut IdVec<PoolId, i32>, accept: &impl Fn(&[Offer]) -> bool, steps: &mut usize) -> bool {
+    fn fill_from(
+        &mut self,
+        want: usize,
+        free: &mut IdVec<PoolId, i32>,
+        accept: &impl Fn(&[Offer]) -> bool,
+        steps: &mut usize,
+    ) -> bool {
         match self.wants.get(want).cloned() {
             None => accept(&self.offers),
             Some((units, offers)) => self.take(want, units, offers, free, accept, steps),

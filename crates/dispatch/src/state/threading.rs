@@ -76,7 +76,8 @@ struct Threader<'a> {
 impl<'a> Threader<'a> {
     fn new(world: &'a World, bookings: &'a mut ByTask<Booking>) -> Self {
         let (catalog, problem) = (&*world.catalog, world.problem());
-        let mut pending: ByTask<u32> = world.facts.ids().map(|task| catalog.links_into[task].len() as u32).collect();
+        let mut pending: ByTask<u32> =
+            world.facts.ids().map(|task| catalog.links_into[task].len() as u32).collect();
         if problem.labels.len() < pending.len() {
             pending.ids().filter_map(|task| catalog.closer(task)).for_each(|closer| pending[closer] += 1);
         }
@@ -95,7 +96,8 @@ impl<'a> Threader<'a> {
                 Status::Done { start, end, .. } => [start, end],
                 Status::Running { start, since, worked, expected_end } => {
                     let clock = threader.clock(task);
-                    let end = expected_end.unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
+                    let end =
+                        expected_end.unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
                     // However late it is, its units are not free now.
                     [start, end.max(world.now + 0.01 * catalog.typical_duration)]
                 }
@@ -114,7 +116,10 @@ impl<'a> Threader<'a> {
 
     /// Whether it takes its place by itself now.
     fn passes(&self, task: TaskId) -> bool {
-        self.pending[task] == 0 && self.times[task].is_none() && self.world.is_instant(task) && !self.world.is_listed(task)
+        self.pending[task] == 0
+            && self.times[task].is_none()
+            && self.world.is_instant(task)
+            && !self.world.is_listed(task)
     }
 
     fn earliest(&self, task: TaskId) -> f64 {
@@ -130,7 +135,9 @@ impl<'a> Threader<'a> {
         let mut placing: SmallVec<[TaskId; 4]> = [task].into_iter().collect();
         self.times[task] = Some(times);
         while let Some(task) = placing.pop() {
-            if !problem.stocks.is_empty() && !matches!(self.world.status(task), Status::Done { .. } | Status::Cancelled) {
+            if !problem.stocks.is_empty()
+                && !matches!(self.world.status(task), Status::Done { .. } | Status::Cancelled)
+            {
                 for &(stock, amount) in &self.bookings[task].mode(problem, task).adds {
                     self.floor.stock[stock] += amount;
                     self.has_given = true;
@@ -152,12 +159,16 @@ impl<'a> Threader<'a> {
     fn available(&self, unit: Unit, task: TaskId) -> Option<f64> {
         let (problem, back) = (self.world.problem(), self.world.outages.back_at(unit));
         let Some(last) = self.floor.claims[self.world.catalog.slot(unit)] else { return Some(back) };
-        let end = self.times[if last.index() < problem.labels.len() { last } else { problem.freed_by(last) }]?[1];
+        let end =
+            self.times[if last.index() < problem.labels.len() { last } else { problem.freed_by(last) }]?[1];
         Some(back.max(end + setup_between(problem, unit.pool, last, task) as f64))
     }
 
     fn ready_with(&self, task: TaskId, booking: &Booking, earliest: f64) -> Option<f64> {
-        booking.seats.iter().try_fold(earliest, |ready, seat| Some(ready.max(self.available(seat.unit, task)?)))
+        booking
+            .seats
+            .iter()
+            .try_fold(earliest, |ready, seat| Some(ready.max(self.available(seat.unit, task)?)))
     }
 
     fn admit(&mut self, task: TaskId, freedom: Option<Freedom>) -> bool {
@@ -192,26 +203,50 @@ impl<'a> Threader<'a> {
         let needs = &present.mode(problem, task).needs;
         let is_own = |unit: Unit| !freedom.is_fresh && present.seats.iter().any(|seat| seat.unit == unit);
         let wants: Vec<(Units, Vec<Offer>)> = match &freedom.sources {
-            Some(shares) => shares.iter().map(|share| (share.units, vec![offer(world, needs, share.need, share.source)])).collect(),
+            Some(shares) => shares
+                .iter()
+                .map(|share| (share.units, vec![offer(world, needs, share.need, share.source)]))
+                .collect(),
             None => (needs.iter().zip(0..))
-                .map(|(need, index)| (need.units, (0..need.sources.len() as u32).map(|source| offer(world, needs, index, source)).collect()))
+                .map(|(need, index)| {
+                    (
+                        need.units,
+                        (0..need.sources.len() as u32)
+                            .map(|source| offer(world, needs, index, source))
+                            .collect(),
+                    )
+                })
                 .collect(),
         };
-        let parts = |offer: &Offer| (&needs[offer.need as usize], &needs[offer.need as usize].sources[offer.source as usize]);
+        let parts = |offer: &Offer| {
+            (&needs[offer.need as usize], &needs[offer.need as usize].sources[offer.source as usize])
+        };
         // For each offer, its units that are allowed, and when each is ready.
         let units_of = |offer: &Offer| -> Vec<(Unit, f64)> {
             let (need, source) = parts(offer);
-            let allowed = Unit::all_of(problem, offer.pool).filter(|&unit| freedom.allowed.is_none_or(|allowed| allowed(need, source, unit)));
+            let allowed = Unit::all_of(problem, offer.pool)
+                .filter(|&unit| freedom.allowed.is_none_or(|allowed| allowed(need, source, unit)));
             allowed.filter_map(|unit| Some((unit, self.available(unit, task)?))).collect()
         };
-        let supply: Vec<(Offer, Vec<(Unit, f64)>)> = wants.iter().flat_map(|want| &want.1).map(|offer| (*offer, units_of(offer))).collect();
-        let supply_of = |offer: &Offer| &supply.iter().find(|(known, _)| (known.need, known.source) == (offer.need, offer.source)).expect("it was listed").1;
+        let supply: Vec<(Offer, Vec<(Unit, f64)>)> =
+            wants.iter().flat_map(|want| &want.1).map(|offer| (*offer, units_of(offer))).collect();
+        let supply_of = |offer: &Offer| {
+            &supply
+                .iter()
+                .find(|(known, _)| (known.need, known.source) == (offer.need, offer.source))
+                .expect("it was listed")
+                .1
+        };
         let duration = present.mode(problem, task).duration as f64;
         let duty = |offer: &Offer| offer.calendar.map(|id| world.outages.calendars.get(id));
-        let mut starts: Vec<f64> = (supply.iter().flat_map(|(offer, units)| units.iter().map(move |unit| (offer, unit.1.max(earliest)))))
-            .flat_map(|(offer, ready)| [ready, duty(offer).map_or(ready, |calendar| calendar.next_open(ready, 0.0))])
-            .chain([earliest])
-            .collect();
+        let mut starts: Vec<f64> = (supply
+            .iter()
+            .flat_map(|(offer, units)| units.iter().map(move |unit| (offer, unit.1.max(earliest)))))
+        .flat_map(|(offer, ready)| {
+            [ready, duty(offer).map_or(ready, |calendar| calendar.next_open(ready, 0.0))]
+        })
+        .chain([earliest])
+        .collect();
         starts.sort_by(f64::total_cmp);
         starts.dedup();
 
@@ -225,22 +260,35 @@ impl<'a> Threader<'a> {
             self.menu.clear();
             for (units, offers) in &wants {
                 for offer in offers {
-                    self.free[offer.pool] = self.free[offer.pool].max(supply_of(offer).iter().filter(is_free).count() as i32);
+                    self.free[offer.pool] =
+                        self.free[offer.pool].max(supply_of(offer).iter().filter(is_free).count() as i32);
                 }
-                let usable = offers.iter().copied().filter(|offer| supply_of(offer).iter().any(|unit| is_free(&unit)));
+                let usable =
+                    offers.iter().copied().filter(|offer| supply_of(offer).iter().any(|unit| is_free(&unit)));
                 let rank = |offer: &Offer| {
                     let is_asked = parts(offer).1.people.iter().any(|person| freedom.crew.contains(person));
-                    let is_present = present.seats.iter().any(|seat| (seat.need, seat.source) == (offer.need, offer.source));
-                    (!is_asked, duty(offer).map_or(start + duration, |calendar| calendar.after_work(start, duration.max(1.0))) as Time, !is_present)
+                    let is_present = present
+                        .seats
+                        .iter()
+                        .any(|seat| (seat.need, seat.source) == (offer.need, offer.source));
+                    (
+                        !is_asked,
+                        duty(offer).map_or(start + duration, |calendar| {
+                            calendar.after_work(start, duration.max(1.0))
+                        }) as Time,
+                        !is_present,
+                    )
                 };
                 self.menu.want(*units, usable).sort_by_cached_key(rank);
             }
             let (bookings, times) = (&*self.bookings, &self.times);
             let accept = |offers: &[Offer]| {
-                let taken: Vec<_> = offers.iter().filter(|offer| offer.taken > 0).map(|offer| parts(offer).1).collect();
+                let taken: Vec<_> =
+                    offers.iter().filter(|offer| offer.taken > 0).map(|offer| parts(offer).1).collect();
                 freedom.crew.iter().all(|person| taken.iter().any(|source| source.people.contains(person)))
                     && keeps_pairings(world, task, &taken, |other| {
-                        (times[other].is_some() || bookings[other].is_complete(problem, other)).then(|| &bookings[other])
+                        (times[other].is_some() || bookings[other].is_complete(problem, other))
+                            .then(|| &bookings[other])
                     })
             };
             if !self.menu.fill(&mut self.free, &accept) {
@@ -251,8 +299,14 @@ impl<'a> Threader<'a> {
                 let is_unused = |unit: &&(Unit, f64)| booking.seats.iter().all(|seat| seat.unit != unit.0);
                 let mut units: Vec<_> = supply_of(offer).iter().filter(is_free).filter(is_unused).collect();
                 // Of the others, those freed last: the rest are of more use to other tasks.
-                units.sort_by(|one, other| is_own(other.0).cmp(&is_own(one.0)).then(other.1.total_cmp(&one.1)));
-                let seats = units.iter().take(offer.taken as usize).map(|unit| Seat { need: offer.need, source: offer.source, unit: unit.0 });
+                units.sort_by(|one, other| {
+                    is_own(other.0).cmp(&is_own(one.0)).then(other.1.total_cmp(&one.1))
+                });
+                let seats = units.iter().take(offer.taken as usize).map(|unit| Seat {
+                    need: offer.need,
+                    source: offer.source,
+                    unit: unit.0,
+                });
                 booking.seats.extend(seats);
             }
             booking.seats.sort_unstable();
@@ -273,12 +327,23 @@ fn offer(world: &World, needs: &[Need], need: u32, source: u32) -> Offer {
 }
 
 /// Whether a task with these sources shares a person, or none, with each task that it must.
-fn keeps_pairings<'b>(world: &World, task: TaskId, taken: &[&Source], settled: impl Fn(TaskId) -> Option<&'b Booking>) -> bool {
+fn keeps_pairings<'b>(
+    world: &World,
+    task: TaskId,
+    taken: &[&Source],
+    settled: impl Fn(TaskId) -> Option<&'b Booking>,
+) -> bool {
     let problem = world.problem();
-    let shares = |other: &Source| taken.iter().any(|own| own.people.iter().any(|person| other.people.contains(person)));
-    let mut partners = world.catalog.partners[task].iter().filter(|(other, _)| world.status(*other) != Status::Cancelled);
+    let shares = |other: &Source| {
+        taken.iter().any(|own| own.people.iter().any(|person| other.people.contains(person)))
+    };
+    let mut partners =
+        world.catalog.partners[task].iter().filter(|(other, _)| world.status(*other) != Status::Cancelled);
     partners.all(|&(other, same)| match settled(other) {
-        Some(booking) => booking.seats.is_empty() || booking.sources(problem, other).any(|(.., source)| shares(source)) == same,
+        Some(booking) => {
+            booking.seats.is_empty()
+                || booking.sources(problem, other).any(|(.., source)| shares(source)) == same
+        }
         None => {
             let needs = problem.tasks[other].modes.iter().flat_map(|mode| &mode.needs);
             !same || needs.flat_map(|need| need.sources.iter()).any(shares)

@@ -12,18 +12,34 @@ pub enum Status {
     Waiting,
     Cancelled,
     /// At work since `since`, with `worked` done before that.
-    Running { start: f64, since: f64, worked: f64, expected_end: Option<f64> },
+    Running {
+        start: f64,
+        since: f64,
+        worked: f64,
+        expected_end: Option<f64>,
+    },
     /// Stopped for now, with `left` to do from `until` on.
-    Suspended { start: f64, worked: f64, left: f64, until: f64 },
+    Suspended {
+        start: f64,
+        worked: f64,
+        left: f64,
+        until: f64,
+    },
     /// For an opening marker: its group has begun.
-    Done { start: f64, end: f64, worked: f64 },
+    Done {
+        start: f64,
+        end: f64,
+        worked: f64,
+    },
 }
 
 impl Status {
     pub fn start(self) -> Option<f64> {
         match self {
             Self::Waiting | Self::Cancelled => None,
-            Self::Running { start, .. } | Self::Suspended { start, .. } | Self::Done { start, .. } => Some(start),
+            Self::Running { start, .. } | Self::Suspended { start, .. } | Self::Done { start, .. } => {
+                Some(start)
+            }
         }
     }
 
@@ -124,7 +140,9 @@ impl World {
             Fact { status, turn: 0, held_until: -FAR, pin: None }
         };
         let facts: ByTask<Fact> = problem.tasks.entries().map(fact).collect();
-        let is_pinned = |&task: &TaskId| problem.tasks[task].latest_start < NEVER && facts[task].status == Status::Waiting;
+        let is_pinned = |&task: &TaskId| {
+            problem.tasks[task].latest_start < NEVER && facts[task].status == Status::Waiting
+        };
         Self {
             now,
             pinned: problem.work().filter(is_pinned).collect(),
@@ -167,7 +185,8 @@ impl World {
 
     /// The groups around a task that have yet to open, outermost first.
     pub fn unopened(&self, task: TaskId) -> Vec<TaskId> {
-        let mut groups: Vec<_> = self.problem().enclosing(task).filter(|&group| self.is_listed(group)).collect();
+        let mut groups: Vec<_> =
+            self.problem().enclosing(task).filter(|&group| self.is_listed(group)).collect();
         groups.reverse();
         groups
     }
@@ -178,7 +197,9 @@ impl World {
         let fact = &self.facts[task];
         match fact.status {
             Status::Cancelled => -FAR,
-            _ => (self.problem().tasks[task].release as f64).max(fact.held_until).max(fact.pin.unwrap_or(-FAR)),
+            _ => {
+                (self.problem().tasks[task].release as f64).max(fact.held_until).max(fact.pin.unwrap_or(-FAR))
+            }
         }
     }
 
@@ -188,7 +209,11 @@ impl World {
     }
 
     /// The calendars that bind a task whatever it is given: its own, and those of what its groups hold.
-    pub fn ambient<'a>(&'a self, task: TaskId, bookings: &'a ByTask<Booking>) -> impl Iterator<Item = CalendarId> {
+    pub fn ambient<'a>(
+        &'a self,
+        task: TaskId,
+        bookings: &'a ByTask<Booking>,
+    ) -> impl Iterator<Item = CalendarId> {
         let problem = self.problem();
         let held = problem.enclosing(task).flat_map(|group| bookings[group].sources(problem, group));
         held.filter_map(|(.., source)| self.outages.duty(source)).chain(problem.tasks[task].calendar)
@@ -203,7 +228,11 @@ impl World {
             return Clock { calendar: None, rule, duration };
         }
         let used = booking.sources(problem, task).filter_map(|(.., source)| self.outages.duty(source));
-        Clock { calendar: self.outages.calendars.shared(used.chain(self.ambient(task, bookings))), rule, duration }
+        Clock {
+            calendar: self.outages.calendars.shared(used.chain(self.ambient(task, bookings))),
+            rule,
+            duration,
+        }
     }
 
     /// Records a start, and opens the groups around it. Returns those.

@@ -4,5 +4,5 @@ pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod metrics;
 pub(crate) mod plan;
-pub(crate) mod solve;
 pub(crate) mod simulate;
+pub(crate) mod solve;

@@ -1,7 +1,9 @@
 //! Running a plan under random delays.
 
 use elbowroom_study::simulate as inner;
-pub use elbowroom_study::simulate::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome};
+pub use elbowroom_study::simulate::{
+    Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome,
+};
 
 use crate::dispatch::{DispatchOptions, start};
 use crate::{Effort, Error, Plan, Result};
@@ -30,6 +32,7 @@ pub struct SimulateOptions {
 /// [`Error::Usage`] for options out of range.
 pub fn simulate(plan: &Plan, options: &SimulateOptions) -> Result<Simulation> {
     let SimulateOptions { policy, runs, against, fix: fixes, .. } = *options;
-    let inner = inner::Options { policy, runs, against, fixes, settings: options.dispatch.settings(plan.problem())? };
+    let inner =
+        inner::Options { policy, runs, against, fixes, settings: options.dispatch.settings(plan.problem())? };
     options.effort.run(|effort| inner::simulate(&start(plan), &inner, effort).map_err(Error::Usage))
 }

@@ -29,10 +29,16 @@ impl Default for LearnOptions {
 ///
 /// # Errors
 /// [`Error::Input`] if a file is no log.
-pub fn learn(problem: &Problem, logs: &[impl AsRef<Path>], options: &LearnOptions) -> Result<(Problem, Vec<Lesson>)> {
+pub fn learn(
+    problem: &Problem,
+    logs: &[impl AsRef<Path>],
+    options: &LearnOptions,
+) -> Result<(Problem, Vec<Lesson>)> {
     let mut lessons = Lessons::default();
     for path in logs.iter().map(AsRef::as_ref) {
-        let wrong = |message: String| Error::input(FileError { file: path.display().to_string(), place: None, message, excerpt: None });
+        let wrong = |message: String| {
+            Error::input(FileError { file: path.display().to_string(), place: None, message, excerpt: None })
+        };
         let file = File::open(path).map_err(|error| wrong(format!("cannot be read: {error}")))?;
         let off = DispatchOptions { repair: RepairMode::Off, ..DispatchOptions::default() };
         let replayed = replay(&file, path, &off, |event, engine| {
@@ -43,7 +49,10 @@ pub fn learn(problem: &Problem, logs: &[impl AsRef<Path>], options: &LearnOption
         })?;
         let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.engine;
         if engine.problem().timescale.has_dates() != problem.model().timescale.has_dates() {
-            return Err(wrong("only one of the log and the problem has dates, so their durations are in other units".to_owned()));
+            return Err(wrong(
+                "only one of the log and the problem has dates, so their durations are in other units"
+                    .to_owned(),
+            ));
         }
         lessons.observe(&engine);
     }

@@ -69,10 +69,16 @@ impl DispatchOptions {
         let freeze = self.freeze.as_deref().map_or(Ok(0.0), |text| scale.span(&Scalar::parse(text)));
         let freeze = scale.number(freeze.map_err(|cause| Error::Usage(format!("freeze: {cause}")))?);
         if !(0.0..=1e9).contains(&self.min_gain) {
-            return Err(Error::Usage(format!("the least gain is {}; give a number of jobs, 0 or more", self.min_gain)));
+            return Err(Error::Usage(format!(
+                "the least gain is {}; give a number of jobs, 0 or more",
+                self.min_gain
+            )));
         }
         if !(0.0..=1.0).contains(&self.warn_below) {
-            return Err(Error::Usage(format!("the warning threshold is {}; give a chance from 0 to 1", self.warn_below)));
+            return Err(Error::Usage(format!(
+                "the warning threshold is {}; give a chance from 0 to 1",
+                self.warn_below
+            )));
         }
         let Self { min_gain, warn_below, seed, .. } = *self;
         Ok(engine::Settings { repairs: self.repair == RepairMode::Auto, freeze, min_gain, warn_below, seed })
@@ -100,7 +106,8 @@ impl Dispatcher {
     /// [`Error::Usage`] if the file belongs to another plan or is in use, and [`Error::Input`] if it is no log.
     pub fn with_log(plan: &Plan, options: &DispatchOptions, path: impl AsRef<Path>) -> Result<Self> {
         let mut recent = VecDeque::new();
-        let (log, mut engine) = Log::open(path.as_ref(), plan, options, |event| remember(&mut recent, event, None))?;
+        let (log, mut engine) =
+            Log::open(path.as_ref(), plan, options, |event| remember(&mut recent, event, None))?;
         engine.set(options.settings(plan.problem())?);
         Ok(Self { engine, log: Some(log), recent })
     }
@@ -117,7 +124,9 @@ impl Dispatcher {
     pub(crate) fn send_value(&mut self, written: Value) -> Result<Answer> {
         self.log.as_ref().map_or(Ok(()), Log::check)?;
         let id = written.get("id").filter(|id| !id.is_null());
-        if let Some((first, answer)) = id.and_then(|id| self.recent.iter().find(|(known, _)| known["id"] == *id)) {
+        if let Some((first, answer)) =
+            id.and_then(|id| self.recent.iter().find(|(known, _)| known["id"] == *id))
+        {
             if *first != written {
                 return Err(Error::Refused(format!("another event had the id {}", first["id"])));
             }
@@ -164,12 +173,18 @@ fn remember(recent: &mut VecDeque<(Value, Option<Answer>)>, event: &Value, answe
 /// [`Error::Refused`] if the text is not JSON.
 pub(crate) fn parse(event: &str) -> Result<Value> {
     serde_json::from_str(event.trim_start_matches('\u{feff}')).map_err(|error| {
-        Error::Refused(format!(r#"this is not JSON ({error}); an event looks like {{"at": 0, "event": "tick"}}"#))
+        Error::Refused(format!(
+            r#"this is not JSON ({error}); an event looks like {{"at": 0, "event": "tick"}}"#
+        ))
     })
 }
 
 pub(crate) fn start(plan: &Plan) -> engine::Start {
-    engine::Start { problem: plan.problem().shared(), plan: plan.model().clone(), windows: plan.measured().windows.clone() }
+    engine::Start {
+        problem: plan.problem().shared(),
+        plan: plan.model().clone(),
+        windows: plan.measured().windows.clone(),
+    }
 }
 
 fn read_plan(written: &Value) -> Result<Plan> {
@@ -180,18 +195,23 @@ fn read_plan(written: &Value) -> Result<Plan> {
 }
 
 pub(crate) fn engine(plan: &Plan, options: &DispatchOptions) -> Result<engine::Dispatcher> {
-    let reader = |written: &Value| read_plan(written).map(|plan| start(&plan)).map_err(|error| error.to_string());
+    let reader =
+        |written: &Value| read_plan(written).map(|plan| start(&plan)).map_err(|error| error.to_string());
     engine::Dispatcher::new(&start(plan), options.settings(plan.problem())?, reader).map_err(Error::Usage)
 }
 
 pub(crate) fn rest_of_day(engine: &engine::Dispatcher) -> Result<Plan> {
-    let (problem, plan) = engine.rest_of_day().map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
-    Plan::checked(Problem::new(problem, Vec::new()), plan, Making::default())
+    let (problem, plan) = engine
+        .rest_of_day()
+        .map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
+    let posts = problem.spec.posts.clone();
+    Plan::checked(Problem::new(problem, posts, Vec::new()), plan, Making::default())
 }
 
 /// Whether two plan files have the same problem, arcs and roster. Their figures may come from other versions.
 pub(crate) fn is_same_plan(one: &Value, other: &Value) -> bool {
     let tasks = |row: &Value| ["resource", "unit", "person", "tasks"].map(|key| row.get(key).cloned());
-    let roster = |plan: &Value| plan["roster"].as_array().map(|rows| rows.iter().map(tasks).collect::<Vec<_>>());
+    let roster =
+        |plan: &Value| plan["roster"].as_array().map(|rows| rows.iter().map(tasks).collect::<Vec<_>>());
     ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other)
 }

@@ -21,15 +21,27 @@ pub struct Days<'a> {
 }
 
 impl<'a> Days<'a> {
-    pub fn new(problem: &'a Problem, choices: &'a Choices, planned: ByTask<[f64; 2]>, now: f64, seed: u64) -> Result<Self, String> {
+    pub fn new(
+        problem: &'a Problem,
+        choices: &'a Choices,
+        planned: ByTask<[f64; 2]>,
+        now: f64,
+        seed: u64,
+    ) -> Result<Self, String> {
         let end = problem.work().map(|task| planned[task][1]).fold(now, f64::max);
         let span = [now, now + HORIZON * (end - now)];
         let expected = problem.risks.breakdowns.iter().map(|breakdown| {
-            let units = problem.resources[breakdown.resource].pools.iter().map(|&pool| f64::from(problem.pools[pool].capacity));
-            units.sum::<f64>() * (1.0 + (span[1] - span[0]) / (breakdown.mean_between + breakdown.mean_repair))
+            let units = problem.resources[breakdown.resource]
+                .pools
+                .iter()
+                .map(|&pool| f64::from(problem.pools[pool].capacity));
+            units.sum::<f64>()
+                * (1.0 + (span[1] - span[0]) / (breakdown.mean_between + breakdown.mean_repair))
         });
         if expected.sum::<f64>() > MOST_BREAKDOWNS {
-            return Err(format!("`risks` give more than {MOST_BREAKDOWNS} breakdowns a run, which is the limit; raise `every`"));
+            return Err(format!(
+                "`risks` give more than {MOST_BREAKDOWNS} breakdowns a run, which is the limit; raise `every`"
+            ));
         }
         Ok(Self { problem, choices, planned, span, seed })
     }
@@ -42,9 +54,16 @@ impl<'a> Days<'a> {
             uncertainty.sample(1, &mut random, |value| drawn = value);
             drawn
         };
-        let mut work: ByTask<f32> = problem.tasks.entries().map(|(id, task)| once(&task.modes[self.choices[id].mode].uncertainty) as f32).collect();
+        let mut work: ByTask<f32> = problem
+            .tasks
+            .entries()
+            .map(|(id, task)| once(&task.modes[self.choices[id].mode].uncertainty) as f32)
+            .collect();
         let mut factor = |spread: f64| match spread > 0.0 {
-            true => (once(&Uncertainty { law: Law::LogNormal { mean: 1024.0, spread }, chance: 1.0 }) / 1024.0) as f32,
+            true => {
+                (once(&Uncertainty { law: Law::LogNormal { mean: 1024.0, spread }, chance: 1.0 }) / 1024.0)
+                    as f32
+            }
             false => 1.0,
         };
         let mut by_day = std::collections::BTreeMap::new();

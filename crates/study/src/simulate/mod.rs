@@ -84,11 +84,19 @@ fn tidy(number: f64) -> f64 {
 
 impl Simulator<'_> {
     /// Gives `work` each run's number, in batches on all threads, until all are done or the effort is cancelled.
-    fn batches<T: Send>(&self, stage: &'static str, runs: usize, new: impl Fn() -> T + Sync, work: impl Fn(&mut Player, &mut T, usize) + Sync) -> Vec<T> {
+    fn batches<T: Send>(
+        &self,
+        stage: &'static str,
+        runs: usize,
+        new: impl Fn() -> T + Sync,
+        work: impl Fn(&mut Player, &mut T, usize) + Sync,
+    ) -> Vec<T> {
         let (done, size) = (AtomicUsize::new(0), runs.div_ceil(BATCHES));
         let batch = |player: &mut Player, first: usize| {
             let mut result = new();
-            for number in (first..runs.min(first + size)).take_while(|&number| number == 0 || !self.effort.is_cancelled()) {
+            for number in (first..runs.min(first + size))
+                .take_while(|&number| number == 0 || !self.effort.is_cancelled())
+            {
                 work(player, &mut result, number);
                 let done = done.fetch_add(1, Ordering::Relaxed) + 1;
                 if done.is_multiple_of(runs.div_ceil(200)) {
@@ -123,9 +131,11 @@ impl Simulator<'_> {
     fn summary(&self, policy: Policy, runs: &[(usize, Run)], sums: &Sums) -> Simulation {
         let (problem, scale, count) = (self.problem, &self.problem.timescale, runs.len() as f64);
         let of_runs = |figure: &dyn Fn(&Run) -> f64| mean(runs.iter().map(|(_, run)| figure(run)));
-        let (on_time, lateness) = (of_runs(&|run| self.on_time(run)), of_runs(&|run| scale.number(run.lateness)));
+        let (on_time, lateness) =
+            (of_runs(&|run| self.on_time(run)), of_runs(&|run| scale.number(run.lateness)));
         let task = |task: TaskId| {
-            let [critical, in_window, after_window] = sums.tasks[task].map(|seen| tidy(f64::from(seen) / count));
+            let [critical, in_window, after_window] =
+                sums.tasks[task].map(|seen| tidy(f64::from(seen) / count));
             TaskOutcome { id: problem.tasks[task].id.clone(), critical, in_window, after_window }
         };
         let resource = |(resource, _): (ResourceId, PoolId)| {
@@ -143,7 +153,9 @@ impl Simulator<'_> {
             on_time_interval: on_time.1.map(|side| tidy(side.clamp(0.0, 1.0))),
             lateness: tidy(lateness.0),
             lateness_interval: lateness.1.map(|side| tidy(side.max(0.0))),
-            makespan: tidy(of_runs(&|run| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max))).0),
+            makespan: tidy(
+                of_runs(&|run| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max))).0,
+            ),
             repairs: tidy(of_runs(&|run| run.repairs as f64).0),
             reassignments: tidy(of_runs(&|run| run.reassignments as f64).0),
             jobs: problem.jobs.ids().map(|job| self.job(job, runs)).collect(),
@@ -184,13 +196,19 @@ impl Simulator<'_> {
 
     fn contrast(&self, runs: &[(usize, Run)], policy: Policy) -> Contrast {
         let (others, _) = self.runs(policy, runs.last().map_or(1, |run| run.0 + 1), false);
-        let pairs = runs.iter().filter_map(|(number, run)| Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1)));
+        let pairs = runs.iter().filter_map(|(number, run)| {
+            Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1))
+        });
         let kept = ratio(pairs.clone().map(|(own, other)| (own.late_jobs as f64, other.late_jobs as f64)));
         Contrast {
             policy,
             on_time: tidy(mean(pairs.clone().map(|(_, other)| self.on_time(other))).0),
-            lateness: tidy(self.problem.timescale.number(mean(pairs.clone().map(|(_, other)| other.lateness)).0)),
-            gain_interval: mean(pairs.map(|(own, other)| self.on_time(own) - self.on_time(other))).1.map(tidy),
+            lateness: tidy(
+                self.problem.timescale.number(mean(pairs.clone().map(|(_, other)| other.lateness)).0),
+            ),
+            gain_interval: mean(pairs.map(|(own, other)| self.on_time(own) - self.on_time(other)))
+                .1
+                .map(tidy),
             fewer_late: kept.map(|(kept, _)| tidy(1.0 - kept)),
             fewer_late_interval: kept.map(|(_, [low, high])| [1.0 - high, 1.0 - low].map(tidy)),
         }
@@ -201,25 +219,32 @@ impl Simulator<'_> {
     fn fixes(&self, policy: Policy, runs: usize, sums: &Sums) -> Fixes {
         let (problem, policy) = (self.problem, if policy == Policy::Plan { policy } else { Policy::Rule });
         let mode = |task: TaskId| &problem.tasks[task].modes[self.start.plan.choices[task].mode];
-        let mut tasks: Vec<_> = problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
+        let mut tasks: Vec<_> =
+            problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
         tasks.sort_by_key(|&task| std::cmp::Reverse(i64::from(sums.tasks[task][0]) * mode(task).duration));
         tasks.truncate(MOST_CANDIDATES);
         let mut resources = self.reader.needed();
         resources.sort_by(|one, other| sums.resources[other.0][2].total_cmp(&sums.resources[one.0][2]));
         resources.truncate(MOST_CANDIDATES / 2);
-        let runs = (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
-        let gains = self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
-            let mut day = self.days.draw(number);
-            let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
-            let (usual, by_rule) = (points(perform(player, policy, &day)), points(player.by_rule(&day, None)));
-            let mut row: Vec<_> = resources.iter().map(|&(_, pool)| points(player.by_rule(&day, Some(pool))) - by_rule).collect();
-            for &task in &tasks {
-                let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);
-                row.push(points(perform(player, policy, &day)) - usual);
-                day.work[task] = drawn;
-            }
-            gains.push(row);
-        });
+        let runs =
+            (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
+        let gains =
+            self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
+                let mut day = self.days.draw(number);
+                let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
+                let (usual, by_rule) =
+                    (points(perform(player, policy, &day)), points(player.by_rule(&day, None)));
+                let mut row: Vec<_> = resources
+                    .iter()
+                    .map(|&(_, pool)| points(player.by_rule(&day, Some(pool))) - by_rule)
+                    .collect();
+                for &task in &tasks {
+                    let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);
+                    row.push(points(perform(player, policy, &day)) - usual);
+                    day.work[task] = drawn;
+                }
+                gains.push(row);
+            });
         let ranked = |ids: Vec<&String>, first: usize, policy: Policy| {
             let fix = |(column, id): (usize, &String)| {
                 let (points, interval) = mean(gains.iter().flatten().map(|row| row[column]));
@@ -230,8 +255,16 @@ impl Simulator<'_> {
             fixes
         };
         Fixes {
-            tasks: ranked(tasks.iter().map(|&task| &problem.tasks[task].id).collect(), resources.len(), policy),
-            resources: ranked(resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect(), 0, Policy::Rule),
+            tasks: ranked(
+                tasks.iter().map(|&task| &problem.tasks[task].id).collect(),
+                resources.len(),
+                policy,
+            ),
+            resources: ranked(
+                resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect(),
+                0,
+                Policy::Rule,
+            ),
         }
     }
 }

@@ -57,16 +57,21 @@ impl<'a> Reader<'a> {
         let mut duties = BTreeMap::new();
         for need in problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs) {
             // The sources that are most on duty come first.
-            need.sources.iter().for_each(|source| _ = duties.entry((need.resource, source.pool)).or_insert(source.calendar));
+            need.sources
+                .iter()
+                .for_each(|source| _ = duties.entry((need.resource, source.pool)).or_insert(source.calendar));
         }
-        let links_into = PerTask::new(problem.tasks.len(), problem.waiting_links().map(|link| (link.to, *link)));
+        let links_into =
+            PerTask::new(problem.tasks.len(), problem.waiting_links().map(|link| (link.to, *link)));
         Self { problem, windows, finishers: Finishers::new(problem), links_into, now, duties }
     }
 
     /// The resources that some task needs, each with its pool that is most on duty.
     pub fn needed(&self) -> Vec<(ResourceId, PoolId)> {
         let mut pools: Vec<_> = self.duties.iter().collect();
-        let on_duty = |duty: &Option<CalendarId>| duty.map_or(NEVER, |id| self.problem.calendars.get(id).worked_by(NEVER as f64) as Time);
+        let on_duty = |duty: &Option<CalendarId>| {
+            duty.map_or(NEVER, |id| self.problem.calendars.get(id).worked_by(NEVER as f64) as Time)
+        };
         pools.sort_by_key(|((resource, _), duty)| (*resource, -on_duty(duty)));
         pools.dedup_by_key(|((resource, _), _)| *resource);
         pools.into_iter().map(|(key, _)| *key).collect()
@@ -74,7 +79,8 @@ impl<'a> Reader<'a> {
 
     pub fn run(&self, performance: &Performance) -> Run {
         let lateness = self.finishers.lateness_plain(&performance.times);
-        let finish = |job: &Job| job.tasks.iter().map(|&task| performance.times[task][1]).fold(f64::MIN, f64::max);
+        let finish =
+            |job: &Job| job.tasks.iter().map(|&task| performance.times[task][1]).fold(f64::MIN, f64::max);
         Run {
             jobs: self.problem.jobs.entries().map(|(id, job)| (finish(job), lateness[id] <= HAIR)).collect(),
             late_jobs: lateness.iter().filter(|&&late| late > HAIR).count(),
@@ -99,47 +105,65 @@ impl<'a> Reader<'a> {
         }
         for task in problem.work() {
             let (start, [opens, closes]) = (times[task][0], self.windows[task]);
-            let seen = [is_critical[task], (opens - HAIR..=closes + HAIR).contains(&start), start > closes + HAIR];
+            let seen =
+                [is_critical[task], (opens - HAIR..=closes + HAIR).contains(&start), start > closes + HAIR];
             sums.tasks[task].iter_mut().zip(seen).for_each(|(count, seen)| *count += u32::from(seen));
         }
         let last_end = problem.work().map(|task| times[task][1]).fold(self.now, f64::max);
         let on_duty = |duty: Option<CalendarId>, from: f64, to: f64| {
-            let clock = Clock { calendar: duty.map(|id| problem.calendars.get(id).clone()), ..Clock::default() };
+            let clock =
+                Clock { calendar: duty.map(|id| problem.calendars.get(id).clone()), ..Clock::default() };
             clock.work_between(from.clamp(self.now, last_end), to.clamp(self.now, last_end))
         };
         for &Claim { task, resource, pool, units } in &performance.claims {
             let duty = self.duties.get(&(resource, pool)).copied().flatten();
-            sums.resources[resource][0] += f64::from(units) * on_duty(duty, times[task][0], times[problem.freed_by(task)][1]);
+            sums.resources[resource][0] +=
+                f64::from(units) * on_duty(duty, times[task][0], times[problem.freed_by(task)][1]);
         }
         for (&(resource, pool), &duty) in &self.duties {
-            sums.resources[resource][1] += f64::from(problem.pools[pool].capacity) * on_duty(duty, self.now, last_end);
+            sums.resources[resource][1] +=
+                f64::from(problem.pools[pool].capacity) * on_duty(duty, self.now, last_end);
         }
     }
 
     /// The task whose end let each task start: a link's, or else that of the last to free one of its pools.
-    fn causes(&self, Performance { times, claims, .. }: &Performance, sums: &mut Sums) -> ByTask<Option<TaskId>> {
+    fn causes(
+        &self,
+        Performance { times, claims, .. }: &Performance,
+        sums: &mut Sums,
+    ) -> ByTask<Option<TaskId>> {
         let problem = self.problem;
         let mut causes = problem.tasks.map(|task| (self.now.max(task.release as f64), None, None));
         for task in problem.tasks.ids() {
             for link in &self.links_into[task] {
-                let allowed = link.real_forward(&problem.calendars, times[link.from][link.from_anchor as usize]);
-                causes[task] = if allowed >= causes[task].0 { (allowed, Some(link.from), None) } else { causes[task] };
+                let allowed =
+                    link.real_forward(&problem.calendars, times[link.from][link.from_anchor as usize]);
+                causes[task] =
+                    if allowed >= causes[task].0 { (allowed, Some(link.from), None) } else { causes[task] };
             }
         }
         let ready = causes.map(|cause| cause.0);
         let mut freed = problem.pools.map(|_| Vec::new());
-        claims.iter().for_each(|claim| freed[claim.pool].push((times[problem.freed_by(claim.task)][1], problem.freed_by(claim.task))));
+        claims.iter().for_each(|claim| {
+            freed[claim.pool].push((times[problem.freed_by(claim.task)][1], problem.freed_by(claim.task)))
+        });
         freed.iter_mut().for_each(|ends| ends.sort_by(|one, other| one.0.total_cmp(&other.0)));
         for &Claim { task, resource, pool, .. } in claims {
             let (start, ends) = (times[task][0], &freed[pool]);
-            let before = ends[..ends.partition_point(|end| end.0 <= start + HAIR)].iter().rfind(|end| end.1 != problem.freed_by(task));
+            let before = ends[..ends.partition_point(|end| end.0 <= start + HAIR)]
+                .iter()
+                .rfind(|end| end.1 != problem.freed_by(task));
             let may_pause = !problem.calendars.is_empty() || problem.pools[pool].setup.is_some();
-            if let Some(&(end, other)) = before.filter(|end| end.0 > causes[task].0 + HAIR && (may_pause || end.0 >= start - HAIR)) {
+            if let Some(&(end, other)) =
+                before.filter(|end| end.0 > causes[task].0 + HAIR && (may_pause || end.0 >= start - HAIR))
+            {
                 causes[task] = (end, Some(other), Some(resource));
             }
         }
         for (task, &(.., resource)) in causes.entries() {
-            resource.into_iter().for_each(|resource| sums.resources[resource][2] += times[task][0] - ready[task]);
+            resource
+                .into_iter()
+                .for_each(|resource| sums.resources[resource][2] += times[task][0] - ready[task]);
         }
         causes.map(|cause| cause.1)
     }

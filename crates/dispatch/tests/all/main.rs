@@ -1,0 +1,6 @@
+mod client;
+mod depots;
+mod events;
+mod repair;
+mod shadow;
+mod streams;
