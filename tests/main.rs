@@ -3,6 +3,7 @@
 mod bad_input;
 mod cases;
 mod command_line;
+mod compare;
 mod plan_files;
 mod project;
 mod spreadsheets;

@@ -28,10 +28,37 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 }
 
 #[derive(Args)]
+pub struct PlanFlags {
+    /// Every task ends by then: a number or a date. One is picked where a task has none
+    #[arg(long, value_name = "T")]
+    deadline: Option<String>,
+    /// What `search` maximises: the share of jobs on time, flex_I, or the narrowest window
+    #[arg(long, value_name = "G", default_value_t, value_parser = one_of::<Goal>(Goal::NAMES))]
+    goal: Goal,
+    /// How the slack is shared out among start windows
+    #[arg(long, value_name = "W", default_value_t, value_parser = one_of::<Windows>(Windows::NAMES))]
+    windows: Windows,
+    /// Standard deviation over mean, for tasks that state no uncertainty [default: 0.3]
+    #[arg(long, value_name = "CV")]
+    spread: Option<f64>,
+}
+
+impl PlanFlags {
+    pub fn options(&self) -> PlanOptions {
+        let mut options = PlanOptions::default();
+        options.deadline.clone_from(&self.deadline);
+        options.goal = self.goal;
+        options.windows = self.windows;
+        options.spread = self.spread;
+        options
+    }
+}
+
+#[derive(Args)]
 pub struct EffortFlags {
     /// Search for this many seconds of wall time. Without it a fixed amount of work is done, and the result repeats
     #[arg(long, value_name = "S", value_parser = seconds)]
-    time_limit: Option<f64>,
+    pub time_limit: Option<f64>,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -52,7 +79,7 @@ impl EffortFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Parts of the textbook methods")]
-pub struct TextbookFlags {
+pub struct PartFlags {
     /// Which two tasks to order next [default: min-slack]
     #[arg(long, value_name = "RULE", value_parser = one_of::<Conflicts>(Conflicts::NAMES))]
     conflicts: Option<Conflicts>,
@@ -74,12 +101,18 @@ pub struct TextbookFlags {
     /// What the lookahead maximises [default: flex-i]
     #[arg(long, value_name = "M", value_parser = one_of::<Metric>(Metric::NAMES))]
     metric: Option<Metric>,
+}
+
+#[derive(Args)]
+pub struct TextbookFlags {
+    #[command(flatten)]
+    parts: PartFlags,
     /// Write each posting step as a line of JSON: the peak, the pair, the scores and the arc
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
 }
 
-impl TextbookFlags {
+impl PartFlags {
     pub fn options(&self) -> TextbookOptions {
         let mut options = TextbookOptions::default();
         options.conflicts = self.conflicts;
@@ -91,10 +124,12 @@ impl TextbookFlags {
         options.metric = self.metric;
         options
     }
+}
 
+impl TextbookFlags {
     /// Runs a method with these parts. The trace is saved even where it ends in a dead end.
     pub fn traced<T>(&self, run: impl FnOnce(TextbookOptions) -> Result<T>) -> Result<T> {
-        let mut options = self.options();
+        let mut options = self.parts.options();
         let Some(path) = &self.trace else { return run(options) };
         let lines = Arc::new(Mutex::new(String::new()));
         let shared = lines.clone();
@@ -155,8 +190,27 @@ impl DispatchFlags {
 
 /// Refuses, before any work, an output that cannot be written or that would replace the input.
 pub fn check_output(output: &Path, input: &Path) -> Result<()> {
+    check_apart(output, input)?;
+    internal::check_output(output)
+}
+
+/// The same for an output that is no problem or plan. Returns the one of `kinds` that its extension names.
+pub fn check_kind(output: &Path, kinds: &[&'static str], inputs: &[PathBuf]) -> Result<&'static str> {
+    inputs.iter().try_for_each(|input| check_apart(output, input))?;
+    internal::check_folder(output)?;
+    let kind = kinds.iter().find(|kind| output.extension().is_some_and(|end| end.eq_ignore_ascii_case(kind)));
+    kind.copied().ok_or_else(|| {
+        Error::Usage(format!(
+            "cannot write {}: its name must end in .{}",
+            output.display(),
+            kinds.join(" or .")
+        ))
+    })
+}
+
+fn check_apart(output: &Path, input: &Path) -> Result<()> {
     if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
         return Err(Error::Usage(format!("{} is the input; give -o another name", output.display())));
     }
-    internal::check_output(output)
+    Ok(())
 }

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const MOST_THREADS: usize = 1024;
 
 /// As much as a main thread has.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// The limits on a call.
 #[derive(Clone, Debug, Default)]
@@ -64,22 +64,27 @@ impl<T> fmt::Debug for Callback<T> {
 }
 
 impl Effort {
-    /// Starts the clock, and does the work on the threads that were asked for.
-    pub(crate) fn run<T: Send>(
-        &self,
-        work: impl FnOnce(&elbowroom_solve::Effort) -> Result<T> + Send,
-    ) -> Result<T> {
+    /// When the time is up, if the clock starts now.
+    pub(crate) fn end(&self) -> Result<Option<Instant>> {
         let end = |seconds| {
             let end =
                 Duration::try_from_secs_f64(seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
             end.ok_or_else(|| Error::Usage(format!("the time limit is {seconds}; give seconds, 0 or more")))
         };
+        self.time_limit.map(end).transpose()
+    }
+
+    /// Starts the clock, and does the work on the threads that were asked for.
+    pub(crate) fn run<T: Send>(
+        &self,
+        work: impl FnOnce(&elbowroom_solve::Effort) -> Result<T> + Send,
+    ) -> Result<T> {
         let watcher = self.progress.clone().map(|Callback(tell)| {
             Arc::new(move |elbowroom_solve::Progress { stage, done, best }| {
                 tell(&Progress { stage, done, best })
             }) as _
         });
-        let until = self.time_limit.map(end).transpose()?;
+        let until = self.end()?;
         let effort = elbowroom_solve::Effort { seed: self.seed, until, cancel: self.cancel.clone(), watcher };
         with_threads(self.threads, || work(&effort))
     }

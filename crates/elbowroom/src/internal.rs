@@ -1,15 +1,18 @@
 //! For Elbowroom's own shells. No part of the public API: it changes without notice.
 
+use std::path::PathBuf;
+
 use elbowroom_formats::native;
 use elbowroom_model as model;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::comparison::{self, Entrant, Run};
 use crate::dispatch::{self, Answer, DispatchOptions, Dispatcher};
 pub use crate::effort::with_threads;
 pub use crate::export::example::save_example;
-pub use crate::export::{check_output, write_file};
-use crate::{Plan, Problem, Result};
+pub use crate::export::{check_folder, check_output, write_file};
+use crate::{CompareOptions, Comparison, Effort, Error, Plan, Problem, Result};
 
 /// A value as JSON, laid out as a plan file is.
 pub fn json(value: &impl Serialize) -> String {
@@ -54,6 +57,27 @@ pub fn parse_event(text: &str) -> Result<Value> {
 /// [`Dispatcher::send`] for an event that has been read already.
 pub fn send(dispatcher: &mut Dispatcher, event: Value) -> Result<Answer> {
     dispatcher.send_value(event)
+}
+
+/// The runs of a comparison, each as JSON that holds all it needs. Its `entrant` is its method's position.
+pub fn compare_runs(files: &[PathBuf], options: &CompareOptions) -> Result<Vec<String>> {
+    comparison::figure(options.by.as_deref())?;
+    let runs = with_threads(options.plan.effort.threads, || comparison::list(files, options))?;
+    Ok(runs.iter().map(json_line).collect())
+}
+
+/// Does one of [`compare_runs`], and returns its row as JSON. `own` brings rules, and `effort` the flag that cancels.
+pub fn compare_run(run: &str, own: Option<&Entrant>, effort: Effort) -> Result<String> {
+    let run: Run =
+        serde_json::from_str(run).map_err(|error| Error::Usage(format!("this is no run: {error}")))?;
+    Ok(json_line(&run.perform(own, effort)))
+}
+
+/// Tabulates the rows of [`compare_run`], given in the order of their runs.
+pub fn compare_rows(rows: &[String], by: Option<&str>) -> Result<Comparison> {
+    let rows = rows.iter().map(|row| serde_json::from_str(row)).collect::<Result<_, _>>();
+    let rows = rows.map_err(|error| Error::Usage(format!("this is no row: {error}")))?;
+    Ok(Comparison::of(rows, comparison::figure(by)?))
 }
 
 /// The `format` of an event log.

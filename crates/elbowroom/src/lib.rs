@@ -27,6 +27,7 @@
 #![warn(missing_docs)]
 
 mod commands;
+pub mod comparison;
 pub mod dispatch;
 mod document;
 mod effort;
@@ -48,6 +49,7 @@ pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
 pub use commands::simulate::{Policy, SimulateOptions, Simulation, simulate};
 pub use commands::solve::{SolveOptions, solve};
+pub use comparison::{CompareOptions, Comparison, compare};
 pub use document::Document;
 pub use effort::{Callback, Effort, Progress};
 pub use error::{Error, InputError, Reason, Result};

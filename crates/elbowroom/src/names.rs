@@ -207,6 +207,17 @@ named! {
         Continuous = "continuous",
     }
 
+    /// Which table of a comparison goes into a CSV file.
+    ComparisonTable "table" {
+        /// A row for each run.
+        #[default]
+        Runs = "runs",
+        /// A row for each method.
+        Means = "means",
+        /// A row for every two methods.
+        Pairs = "pairs",
+    }
+
     /// Which table of a plan goes into a CSV file.
     Table "table" {
         /// Each task's start window.

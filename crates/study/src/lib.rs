@@ -2,6 +2,7 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+pub mod compare;
 pub mod learn;
 pub mod simulate;
 pub mod statistics;

@@ -27,6 +27,7 @@ macro_rules! commands {
 }
 
 mod check;
+mod compare;
 mod completions;
 mod convert;
 mod dispatch;
@@ -46,6 +47,7 @@ commands! {
     Metrics: metrics,
     Dispatch: dispatch,
     Simulate: simulate,
+    Compare: compare,
     Learn: learn,
     Convert: convert,
     Init: init,

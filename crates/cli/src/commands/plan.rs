@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use elbowroom::{Goal, Method, Plan, PlanOptions, Result, Windows};
+use elbowroom::{Method, Plan, Result};
 
 use crate::context::{Context, read_problem, typed, warn};
-use crate::flags::{EffortFlags, TextbookFlags, check_output, one_of};
+use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, check_output, one_of};
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
 
@@ -22,21 +22,11 @@ pub struct Flags {
     /// Save the plan, as .json, .yaml, .xlsx, .csv, .ics, .xml or .tms. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
-    /// Every task ends by then: a number or a date. One is picked where a task has none
-    #[arg(long, value_name = "T")]
-    deadline: Option<String>,
     /// How the plan is made. All but `search` are from Staats's thesis
     #[arg(long, value_name = "M", default_value_t, value_parser = one_of::<Method>(Method::NAMES))]
     method: Method,
-    /// What `search` maximises: the share of jobs on time, flex_I, or the narrowest window
-    #[arg(long, value_name = "G", default_value_t, value_parser = one_of::<Goal>(Goal::NAMES))]
-    goal: Goal,
-    /// How the slack is shared out among start windows
-    #[arg(long, value_name = "W", default_value_t, value_parser = one_of::<Windows>(Windows::NAMES))]
-    windows: Windows,
-    /// Standard deviation over mean, for tasks that state no uncertainty [default: 0.3]
-    #[arg(long, value_name = "CV")]
-    spread: Option<f64>,
+    #[command(flatten)]
+    plan: PlanFlags,
     #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
@@ -48,12 +38,8 @@ impl Flags {
         self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
         let problem = read_problem(&self.problem)?;
         let plan = self.textbook.traced(|textbook| {
-            let (bar, mut options) = (Bar::new(), PlanOptions::default());
-            options.deadline.clone_from(&self.deadline);
+            let (bar, mut options) = (Bar::new(), self.plan.options());
             options.method = self.method;
-            options.goal = self.goal;
-            options.windows = self.windows;
-            options.spread = self.spread;
             options.textbook = textbook;
             options.effort = self.effort.effort(context, &bar);
             elbowroom::plan(&problem, &options)

@@ -34,26 +34,36 @@ pub struct PlanOptions {
 pub fn plan(problem: &Problem, options: &PlanOptions) -> Result<Plan> {
     options.textbook.check(options.method)?;
     options.effort.run(|effort| {
-        let (problem, deadline_picked) = bounded(problem, options, 0.0)?;
-        let goal = match options.goal {
-            Goal::OnTime => robustify::Goal::OnTime,
-            Goal::Flex => robustify::Goal::Flex,
-            Goal::Fair => robustify::Goal::Fair,
-        };
-        let (for_search, for_textbook) =
-            (SearchOptions { goal, ..Default::default() }, options.textbook.inner(&problem));
-        let made = options.method.inner().plan(problem.model(), &for_search, &for_textbook, effort);
-        let (plan, levelled) = made.map_err(Error::refused)?;
-        let making = Making {
-            method: Some(options.method),
-            goal: (options.method == Method::Search).then_some(options.goal),
-            windows: options.windows,
-            seed: effort.seed,
-            deadline_picked,
-            levelling: levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled)),
-        };
+        let (problem, plan, making) = unchecked(problem, options, effort)?;
         Plan::checked(problem, plan, making).map_err(Error::withheld)
     })
+}
+
+/// The method's own work, before the check and the measuring.
+pub(crate) fn unchecked(
+    problem: &Problem,
+    options: &PlanOptions,
+    effort: &elbowroom_solve::Effort,
+) -> Result<(Problem, elbowroom_model::Plan, Making)> {
+    let (problem, deadline_picked) = bounded(problem, options, 0.0)?;
+    let goal = match options.goal {
+        Goal::OnTime => robustify::Goal::OnTime,
+        Goal::Flex => robustify::Goal::Flex,
+        Goal::Fair => robustify::Goal::Fair,
+    };
+    let (for_search, for_textbook) =
+        (SearchOptions { goal, ..Default::default() }, options.textbook.inner(&problem));
+    let made = options.method.inner().plan(problem.model(), &for_search, &for_textbook, effort);
+    let (plan, levelled) = made.map_err(Error::refused)?;
+    let making = Making {
+        method: Some(options.method),
+        goal: (options.method == Method::Search).then_some(options.goal),
+        windows: options.windows,
+        seed: effort.seed,
+        deadline_picked,
+        levelling: levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled)),
+    };
+    Ok((problem, plan, making))
 }
 
 /// Chains a schedule into a plan that allows it. There is no search, so `method` and `goal` play no part.
@@ -83,7 +93,7 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
 }
 
 /// The problem with a deadline for every task, and whether one had to be picked. That is no earlier than `least`.
-fn bounded(problem: &Problem, options: &PlanOptions, least: f64) -> Result<(Problem, bool)> {
+pub(crate) fn bounded(problem: &Problem, options: &PlanOptions, least: f64) -> Result<(Problem, bool)> {
     let problem = problem.under(options.deadline.as_deref(), options.spread)?;
     let model = problem.model();
     // Work that is done has no deadline left, and needs none.

@@ -207,6 +207,12 @@ fn format_of(path: &Path) -> Result<Format> {
 /// For a format that is not written, or a folder that does not exist.
 pub fn check_output(path: &Path) -> Result<()> {
     format_of(path)?;
+    check_folder(path)
+}
+
+/// # Errors
+/// If the folder that a file is to be written in does not exist.
+pub fn check_folder(path: &Path) -> Result<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         Some(folder) => Err(Error::Output(format!(
             "cannot write {}: there is no folder {}",

@@ -1,0 +1,193 @@
+use std::path::{Path, PathBuf};
+
+use elbowroom::comparison::{Entrant, MethodSummary, Outcome, Pair};
+use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Result, internal};
+
+use crate::context::{Context, warn};
+use crate::flags::{EffortFlags, PartFlags, PlanFlags, check_kind, one_of};
+use crate::progress::Bar;
+use crate::summary::{self, counted, number};
+use crate::table::table;
+
+const KINDS: [&str; 3] = ["csv", "json", "svg"];
+
+/// With more methods, each is shown against the first only.
+const ALL_PAIRS_UP_TO: usize = 5;
+
+const EXAMPLES: &str = "\
+Examples:
+  elbowroom compare j60/ --deadline 250 --method esta,esta-flexi,cfsa-fair -o runs.csv -o plots.svg
+  elbowroom compare j60/ --deadline 250 --method esta:chaining=random,esta:chaining=first-free --seeds 5
+  elbowroom compare j30/ --deadline-factor 1.2 --method search --outside my-results/ --by on_time
+
+--time-limit is for each run. After an interruption, the same command with -o or --resume goes on where it stopped.";
+
+/// Run methods over many problems, and tabulate them
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// Problem files, or folders of them
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Methods, with commas or repeated. Each may have flags of its own, as in esta:chaining=random:name=thesis
+    /// [default: search,esta,esta-flexi,esta-rm1,esta-rb]
+    #[arg(long, alias = "methods", value_name = "M", value_delimiter = ',')]
+    method: Vec<String>,
+    /// A folder of arcs or start times from another program, a file for each problem. May be repeated
+    #[arg(long, value_name = "FOLDER")]
+    outside: Vec<PathBuf>,
+    /// Run with so many seeds, counted from --seed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seeds: u32,
+    /// Each deadline is F times the makespan in best.csv beside the problem, or else the shortest found
+    #[arg(long, value_name = "F")]
+    deadline_factor: Option<f64>,
+    /// The figure that pairs and plots show, such as on_time or makespan [default: flex_i]
+    #[arg(long, value_name = "FIGURE")]
+    by: Option<String>,
+    /// Save as .csv, .json or .svg. May be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Which table goes into a .csv file
+    #[arg(long, value_name = "T", default_value_t, value_parser = one_of::<ComparisonTable>(ComparisonTable::NAMES))]
+    table: ComparisonTable,
+    /// Keep each finished run in this file, and skip those that it has [default: beside -o, until all are done]
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
+    #[command(flatten)]
+    plan: PlanFlags,
+    #[command(flatten)]
+    effort: EffortFlags,
+    #[command(flatten)]
+    parts: PartFlags,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        let kinds = self.output.iter().map(|output| check_kind(output, &KINDS, &self.files));
+        let kinds = kinds.collect::<Result<Vec<_>>>()?;
+        let unfinished = self.output.first().filter(|_| self.resume.is_none());
+        let unfinished = unfinished.map(|output| output.with_added_extension("unfinished"));
+        let (bar, mut options) = (Bar::new(), CompareOptions::default());
+        options.methods = self.method.iter().map(|method| Entrant::from(&**method)).collect();
+        options.outside.clone_from(&self.outside);
+        options.seeds = Some(self.seeds);
+        options.deadline_factor = self.deadline_factor;
+        options.by.clone_from(&self.by);
+        options.resume = self.resume.clone().or(unfinished.clone());
+        options.plan = self.plan.options();
+        options.plan.textbook = self.parts.options();
+        options.plan.effort = self.effort.effort(context, &bar);
+        options.plan.effort.time_limit = self.effort.time_limit;
+        let comparison = elbowroom::compare(&self.files, &options)?;
+        drop(bar);
+        let failures = failures(&comparison);
+        match failures.first() {
+            Some(first) if comparison.runs.iter().all(|run| run.status == Outcome::Error) => {
+                forget(unfinished.as_deref());
+                return Err(Error::Usage(format!("no run could be done: {first}")));
+            }
+            _ => warn(&failures),
+        }
+        for (output, kind) in self.output.iter().zip(kinds) {
+            let text = match kind {
+                "csv" => comparison.to_csv(self.table),
+                "json" => comparison.to_json(),
+                _ => comparison.to_svg(),
+            };
+            internal::write_file(output, text.as_bytes())?;
+        }
+        forget(unfinished.as_deref().filter(|_| comparison.complete));
+        context.answer(&comparison, || self.summary(&comparison, options.resume.is_some()))?;
+        Ok(super::DONE)
+    }
+
+    fn summary(&self, comparison: &Comparison, resumes: bool) -> String {
+        let tally = &comparison.tally;
+        let stopped = (!comparison.complete).then(|| {
+            let advice =
+                if resumes { "the same command goes on" } else { "with -o or --resume it could go on" };
+            format!("Interrupted; {advice} from here.")
+        });
+        let saved = self.output.iter().map(|output| format!("Saved {}.", output.display()));
+        summary::paragraphs([
+            format!(
+                "{} on {}. Means are over the {} that every method solved; ± is the 95% interval.\n",
+                counted(comparison.runs.len(), "run"),
+                counted(tally.problems, "problem"),
+                tally.common
+            ),
+            means(comparison),
+            pairs(comparison),
+            summary::notes(&stopped.into_iter().chain(saved).collect::<Vec<_>>()),
+        ])
+    }
+}
+
+/// A file that stays behind does no harm.
+fn forget(journal: Option<&Path>) {
+    journal.map(std::fs::remove_file);
+}
+
+/// Each cause once.
+fn failures(comparison: &Comparison) -> Vec<String> {
+    let failed = comparison.runs.iter().filter(|run| matches!(run.status, Outcome::Error | Outcome::Unsafe));
+    let mut seen = std::collections::BTreeSet::new();
+    let told = failed.filter_map(|run| Some((run, run.reason.as_ref()?))).map(|(run, reason)| {
+        if reason.starts_with(&run.problem) {
+            reason.clone()
+        } else {
+            format!("{}, {}: {reason}", run.problem, run.method)
+        }
+    });
+    told.filter(|text| seen.insert(text.clone())).collect()
+}
+
+fn short(value: f64) -> String {
+    number(if value.abs() >= 10.0 { (value * 10.0).round() / 10.0 } else { value })
+}
+
+fn means(comparison: &Comparison) -> String {
+    let by = &*comparison.tally.by;
+    let others = [
+        ("flex_i", ">flex_i"),
+        ("flex_before_chaining", ">Unchained"),
+        ("on_time", ">On time"),
+        ("makespan", ">Makespan"),
+        ("arcs", ">Arcs"),
+        ("seconds", ">Seconds"),
+    ];
+    let others = others.iter().filter(|(name, _)| *name != by);
+    let row = |method: &MethodSummary| {
+        let counts = [method.dead_ends, method.infeasible, method.failures];
+        let counts = counts.map(|count| if count > 0 { count.to_string() } else { String::new() });
+        let first = method
+            .figures
+            .get(by)
+            .map(|by| format!("{} ±{}", short(by.mean), short(by.interval[1] - by.mean)));
+        let rest = others.clone().map(|(name, _)| method.figures.get(*name).map(|spread| short(spread.mean)));
+        let figures = [first].into_iter().chain(rest).map(Option::unwrap_or_default);
+        [method.method.clone(), method.solved.to_string()].into_iter().chain(counts).chain(figures).collect()
+    };
+    let heading = format!(">{by}");
+    let first = ["Method", ">Solved", ">Dead ends", ">Infeasible", ">Failed", &heading];
+    let headings: Vec<_> = first.into_iter().chain(others.clone().map(|(_, heading)| *heading)).collect();
+    table(&headings, comparison.tally.methods.iter().map(row))
+}
+
+fn pairs(comparison: &Comparison) -> String {
+    let tally = &comparison.tally;
+    let Some(first) = tally.pairs.first() else { return String::new() };
+    let shown = tally
+        .pairs
+        .iter()
+        .filter(|pair| tally.methods.len() <= ALL_PAIRS_UP_TO || pair.against == first.against);
+    let row = |pair: &Pair| {
+        let counts = [pair.wins, pair.ties, pair.losses].map(|count| count.to_string());
+        let difference = format!("{} ±{}", short(pair.difference), short(pair.interval[1] - pair.difference));
+        [pair.method.clone(), pair.against.clone()].into_iter().chain(counts).chain([difference]).collect()
+    };
+    let headings =
+        ["Method", "Against", ">Wins", ">Ties", ">Losses", &format!(">Difference in {}", tally.by)];
+    table(&headings, shown.map(row).collect::<Vec<_>>().into_iter())
+}

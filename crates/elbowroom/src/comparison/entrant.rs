@@ -1,0 +1,115 @@
+//! A method with its parts, as one line of text.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use elbowroom_model::spec::unknown;
+
+use crate::rules::{ChainingRule, OrderingRule};
+use crate::{Error, Method, PlanOptions, Result};
+
+const PARTS: [&str; 11] = [
+    "name",
+    "goal",
+    "windows",
+    "time-limit",
+    "conflicts",
+    "ordering",
+    "chaining",
+    "conversion",
+    "runs",
+    "depth",
+    "metric",
+];
+
+/// One of the methods in a comparison.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Entrant {
+    /// A method, then any flags of its own after colons: `esta:chaining=random:name=thesis`.
+    pub method: String,
+    /// Your own rule, in place of the method's.
+    pub ordering_rule: Option<Arc<dyn OrderingRule>>,
+    /// Your own rule, in place of the method's.
+    pub chaining_rule: Option<Arc<dyn ChainingRule>>,
+}
+
+impl From<&str> for Entrant {
+    fn from(method: &str) -> Self {
+        Self { method: method.trim().to_owned(), ..Self::default() }
+    }
+}
+
+impl fmt::Debug for Entrant {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Entrant").field("method", &self.method).finish_non_exhaustive()
+    }
+}
+
+impl Entrant {
+    pub(super) fn has_own_rule(&self) -> bool {
+        self.ordering_rule.is_some() || self.chaining_rule.is_some()
+    }
+}
+
+/// Applies a method and its flags to the shared options, and returns its name in the tables.
+pub(super) fn apply(written: &str, options: &mut PlanOptions) -> Result<String> {
+    let (mut parts, mut name) = (written.split(':').map(str::trim), written);
+    options.method = parts.next().unwrap_or_default().parse()?;
+    let textbook = &mut options.textbook;
+    // Shared parts are for the methods that have them.
+    if options.method == Method::Search {
+        *textbook = Default::default();
+    }
+    for part in parts {
+        let (key, value) = part.split_once('=').ok_or_else(|| {
+            Error::Usage(format!(
+                "`{part}` in `{written}` has no value; write it as in `esta:chaining=random`"
+            ))
+        })?;
+        match &*key.replace('_', "-") {
+            "name" => name = value,
+            "goal" => options.goal = value.parse()?,
+            "windows" => options.windows = value.parse()?,
+            "time-limit" => options.effort.time_limit = Some(number(part, value)?),
+            "conflicts" => textbook.conflicts = Some(value.parse()?),
+            "ordering" => textbook.ordering = Some(value.parse()?),
+            "chaining" => textbook.chaining = Some(value.parse()?),
+            "conversion" => textbook.conversion = Some(value.parse()?),
+            "runs" => textbook.runs = Some(number(part, value)?),
+            "depth" => textbook.depth = Some(number(part, value)?),
+            "metric" => textbook.metric = Some(value.parse()?),
+            _ => return Err(Error::Usage(unknown("part", key, PARTS))),
+        }
+    }
+    textbook.check(options.method)?;
+    options.effort.end()?;
+    Ok(name.to_owned())
+}
+
+fn number<T: FromStr>(part: &str, value: &str) -> Result<T> {
+    value.parse().map_err(|_| Error::Usage(format!("`{part}` needs a number, 0 or more")))
+}
+
+/// The text that [`apply`] turns into these options. It leaves out what the method ignores.
+pub(super) fn written(options: &PlanOptions) -> String {
+    fn part(key: &str, value: Option<impl fmt::Display>) -> String {
+        value.map(|value| format!(":{key}={value}")).unwrap_or_default()
+    }
+    let textbook = &options.textbook;
+    [
+        options.method.to_string(),
+        part("goal", Some(options.goal).filter(|_| options.method == Method::Search)),
+        part("windows", Some(options.windows)),
+        part("time-limit", options.effort.time_limit),
+        part("conflicts", textbook.conflicts),
+        part("ordering", textbook.ordering),
+        part("chaining", textbook.chaining),
+        part("conversion", textbook.conversion),
+        part("runs", textbook.runs),
+        part("depth", textbook.depth),
+        part("metric", textbook.metric),
+    ]
+    .concat()
+}
