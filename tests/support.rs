@@ -47,8 +47,13 @@ impl Desk {
 
     /// The arguments are split at spaces.
     pub fn run(&self, line: &str) -> Outcome {
+        self.feed(line, "")
+    }
+
+    pub fn feed(&self, line: &str, input: impl Into<Vec<u8>>) -> Outcome {
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_elbowroom"));
-        let output = command.current_dir(self.0.path()).args(line.split(' ')).output().unwrap();
+        let output =
+            command.current_dir(self.0.path()).args(line.split(' ')).write_stdin(input).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome {
             status: output.status.code().unwrap(),

@@ -73,6 +73,8 @@ pub struct Dispatcher {
 pub(crate) struct Applied {
     pub decision: Decision,
     pub repair: Option<Repair>,
+    /// False where all went as the last answer expected.
+    pub is_news: bool,
 }
 
 impl Dispatcher {
@@ -141,8 +143,8 @@ impl Dispatcher {
     /// # Errors
     /// Says why the event cannot be used. Nothing has then changed.
     pub fn handle(&mut self, event: &Event) -> Result<(Answer, Decision), String> {
-        let Applied { decision, repair } = self.apply(event, None)?;
-        let mut answer = self.answer(!matches!(event.report, Report::Tick {}));
+        let Applied { decision, repair, is_news } = self.apply(event, None)?;
+        let mut answer = self.answer(is_news);
         (answer.id, answer.repair) = (event.id.clone(), repair);
         Ok((answer, decision))
     }
@@ -213,7 +215,7 @@ impl Dispatcher {
         decision.order = baseline.map(|old| Reordering::between(&self.world, &old, &self.layout.order));
         inverse.into_iter().for_each(|inverse| self.history.push(self.events, event.id.clone(), inverse));
         self.events += 1;
-        Ok(Applied { decision, repair })
+        Ok(Applied { decision, repair, is_news })
     }
 
     /// Makes a draft the state, and returns the order that it came with.

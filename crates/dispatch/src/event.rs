@@ -148,6 +148,10 @@ impl Event {
             return Err(format!("`id` must be a number, or a text of at most {LONGEST_ID} bytes"));
         }
         fields.shift_remove("note");
+        fields
+            .iter_mut()
+            .filter(|(key, _)| ["using", "by", "after", "before"].contains(&key.as_str()))
+            .for_each(|(_, names)| quote_numbers(names));
         let kind = match fields.shift_remove("event") {
             Some(Value::String(kind)) if KINDS.contains(&&*kind) => kind,
             Some(Value::String(kind)) => {
@@ -168,6 +172,16 @@ impl Event {
             )),
         };
         Ok(Self { id, at, report: report.map_err(|error| format!("`{kind}`: {error}"))? })
+    }
+}
+
+/// Units, and the tasks of benchmark files, are named by whole numbers.
+fn quote_numbers(names: &mut Value) {
+    match names {
+        Value::Number(number) if !number.is_f64() => *names = number.to_string().into(),
+        Value::Array(names) => names.iter_mut().for_each(quote_numbers),
+        Value::Object(lists) => lists.values_mut().for_each(quote_numbers),
+        _ => {}
     }
 }
 

@@ -176,11 +176,7 @@ impl Player<'_> {
         }
         self.work.clear();
         self.work.extend(stage.nodes.iter().map(|node| day.work[node.task]));
-        self.play.run(
-            &stage,
-            &Tactic::by(if std::env::var("URG").is_ok() { Ranking::Urgency } else { Ranking::LatestFinish }),
-            &self.work,
-        );
+        self.play.run(&stage, &Tactic::by(Ranking::LatestFinish), &self.work);
         let is_kept =
             |claim: &Claim| world.catalog.delicate_pools[claim.pool] || world.status(claim.task).is_active();
         let mut claims: Vec<_> =

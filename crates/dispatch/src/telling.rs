@@ -88,12 +88,11 @@ impl Dispatcher {
         }
     }
 
-    /// `is_news` is false where only the clock has moved.
     pub(crate) fn answer(&mut self, is_news: bool) -> Answer {
         let mut told = Vec::new();
         self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
         let is_stale = |outlook: &Outlook| {
-            let has_aged = self.world.now - outlook.now > self.world.catalog.typical_duration / 16.0;
+            let has_aged = self.world.now - outlook.now > self.world.catalog.typical_duration / 64.0;
             (is_news || has_aged)
                 && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
         };

@@ -5,16 +5,21 @@
 mod draws;
 mod outlook;
 mod play;
+mod promises;
 mod race;
 mod review;
 mod scope;
 mod stage;
+mod supplies;
 mod tactic;
+mod taking;
+mod urgency;
 
 pub use draws::Tables;
 pub use outlook::Outlook;
 pub use play::Play;
 pub use review::review;
 pub use scope::whole;
-pub use stage::{Gift, Stage};
+pub use stage::Stage;
+pub use supplies::Gift;
 pub use tactic::{Ranking, Tactic};

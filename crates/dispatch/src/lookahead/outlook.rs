@@ -12,7 +12,7 @@ use crate::state::{FAR, HAIR, Layout, World};
 /// With more tasks than this, only the jobs of the near future get a chance.
 const MOST_TASKS: usize = 1_000;
 /// Nodes played for one outlook, at most.
-const WORK: usize = 64_000;
+const WORK: usize = 40_000;
 const BATCH: usize = 32;
 const MOST_SCENARIOS: usize = 256;
 
@@ -34,37 +34,33 @@ impl Outlook {
         };
         let stage = Stage::new(world, layout, &tasks, -FAR);
         let draws = Draws::new(&stage, tables);
-        let batches = (WORK / tasks.len().max(1)).clamp(BATCH, MOST_SCENARIOS) / BATCH;
-        let judge = |tactic: &Tactic| {
-            let batch = |batch: usize| {
-                let (mut play, mut work) = (Play::default(), Vec::new());
-                let (mut cost, mut on_time) = (0.0, vec![0; stage.jobs.len()]);
-                for scenario in batch * BATCH..(batch + 1) * BATCH {
-                    draws.fill(scenario, &mut work);
-                    play.run(&stage, tactic, &work);
-                    cost += if settings.repairs { play.cost(&stage) } else { 0.0 };
-                    on_time
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(job, count)| *count += usize::from(play.lateness(&stage, job) <= HAIR));
-                }
-                (cost, on_time)
-            };
-            // Waking another thread takes longer than a small stage does.
-            (0..batches)
-                .into_par_iter()
-                .with_min_len(if tasks.len() < 100 { batches } else { 1 })
-                .map(batch)
-                .collect::<Vec<_>>()
+        let batch = |tactic: &Tactic, batch: usize| {
+            let (mut play, mut work) = (Play::default(), Vec::new());
+            let (mut cost, mut on_time) = (0.0, vec![0; stage.jobs.len()]);
+            for scenario in batch * BATCH..(batch + 1) * BATCH {
+                draws.fill(scenario, &mut work);
+                play.run(&stage, tactic, &work);
+                cost += if settings.repairs { play.cost(&stage) } else { 0.0 };
+                on_time
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(job, count)| *count += usize::from(play.lateness(&stage, job) <= HAIR));
+            }
+            (cost, on_time)
         };
         let tactics = [Tactic::by(Ranking::Order), incumbent(&stage)];
-        let judged = tactics[..1 + usize::from(settings.repairs)].iter().map(judge);
-        let cost = |batches: &Vec<(f64, Vec<usize>)>| batches.iter().map(|batch| batch.0).sum::<f64>();
-        let best = judged.min_by(|one, other| cost(one).total_cmp(&cost(other))).unwrap_or_default();
+        let tried =
+            tactics[..1 + usize::from(settings.repairs)].iter().map(|tactic| (tactic, batch(tactic, 0)));
+        let (tactic, first) =
+            tried.min_by(|one, other| one.1.0.total_cmp(&other.1.0)).expect("the order is always tried");
+        let batches = (WORK / tasks.len().max(1)).clamp(BATCH, MOST_SCENARIOS) / BATCH;
+        // Waking another thread takes longer than keeping to the order does.
+        let together = if tactic.ranking == Ranking::Order { batches } else { 1 };
+        let rest: Vec<_> =
+            (1..batches).into_par_iter().with_min_len(together).map(|number| batch(tactic, number)).collect();
         let chance = |job: usize| {
-            (best.iter().map(|batch| batch.1[job]).sum::<usize>() as f64 / (batches * BATCH) as f64 * 1000.0)
-                .round()
-                / 1000.0
+            let on_time: usize = rest.iter().chain([&first]).map(|batch| batch.1[job]).sum();
+            (on_time as f64 / (batches * BATCH) as f64 * 1000.0).round() / 1000.0
         };
         let told =
             stage.jobs.iter().enumerate().filter(|(_, promise)| promise.is_whole || stage.jobs.len() == 1);

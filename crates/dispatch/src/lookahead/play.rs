@@ -7,21 +7,13 @@ use elbowroom_model::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::stage::{Edge, Node};
+use super::stage::Edge;
 use super::tactic::Opening;
 use super::{Ranking, Stage, Tactic};
 use crate::state::{FAR, HAIR, Menu, Offer, is_never};
 
-pub static K: std::sync::LazyLock<[f64; 24]> = std::sync::LazyLock::new(|| {
-    let mut d = [0.0; 24];
-    d[..15].copy_from_slice(&[
-        1.0, 1.0, 0.0, 3.0, 0.2, 0.15, 1.5, 0.0, 0.003, 150000.0, 1.0, 0.0, 0.0, 2.0, 0.0,
-    ]);
-    std::array::from_fn(|i| std::env::var(format!("K{i}")).ok().map_or(d[i], |v| v.parse().unwrap()))
-});
-
 #[derive(Clone, Copy)]
-enum Timer {
+pub(super) enum Timer {
     /// The node waits for nothing but units.
     Wakes(u32),
     Begins(u32),
@@ -39,21 +31,22 @@ pub struct Play {
     pub taken: Vec<Offer>,
     /// The nodes that could have started at the first moment, had the others not.
     pub contenders: Vec<u32>,
-    holdings: Vec<Range<u32>>,
-    pending: Vec<u32>,
+    pub(super) holdings: Vec<Range<u32>>,
+    pub(super) pending: Vec<u32>,
+    pub(super) running: Vec<u32>,
     ready: Vec<f64>,
     /// The soonest comes last.
-    timers: Vec<(f64, Timer)>,
-    candidates: Vec<(f64, u32)>,
+    pub(super) timers: Vec<(f64, Timer)>,
+    pub(super) candidates: Vec<(f64, u32)>,
     /// The next time at which a calendar, a setup or a change of state lets a candidate start.
-    relief: f64,
-    free: IdVec<PoolId, i32>,
-    stock: IdVec<StockId, i64>,
+    pub(super) relief: f64,
+    pub(super) free: IdVec<PoolId, i32>,
+    pub(super) stock: IdVec<StockId, i64>,
     /// The kind of each unit's last task and each zone's state, and when that ends.
-    setups: IdVec<PoolId, (Option<KindId>, f64)>,
-    zones: IdVec<ZoneId, (Option<KindId>, f64)>,
-    menu: Menu,
-    shared: FxHashMap<SmallVec<[CalendarId; 8]>, Option<Arc<Calendar>>>,
+    pub(super) setups: IdVec<PoolId, (Option<KindId>, f64)>,
+    pub(super) zones: IdVec<ZoneId, (Option<KindId>, f64)>,
+    pub(super) menu: Menu,
+    pub(super) shared: FxHashMap<SmallVec<[CalendarId; 8]>, Option<Arc<Calendar>>>,
 }
 
 impl Edge {
@@ -110,6 +103,7 @@ impl Play {
         self.taken.clear();
         self.contenders.clear();
         self.timers.clear();
+        self.running.clear();
         self.candidates.clear();
         self.holdings.clear();
         self.holdings.resize(stage.nodes.len(), 0..0);
@@ -136,6 +130,7 @@ impl Play {
                 self.times[number][1].max(stage.world.now + 4.0 * HAIR)
             };
             self.times[number][1] = end;
+            self.running.push(number as u32);
             self.timers.push((end, Timer::Ends(number as u32)));
             if stage.followers[node.followers.clone()].iter().any(|edge| edge.anchor == Anchor::Start) {
                 self.timers.push((self.times[number][0], Timer::Begins(number as u32)));
@@ -147,7 +142,7 @@ impl Play {
         }
         self.timers.sort_by(|one, other| other.0.total_cmp(&one.0));
         let times = &self.times;
-        let last = |last: &super::stage::Use| {
+        let last = |last: &super::supplies::Use| {
             (last.kind, last.nodes.iter().map(|&node| times[node as usize][1]).fold(last.end, f64::max))
         };
         (self.setups, self.zones) = (stage.setups.map(last), stage.zones.map(last));
@@ -170,6 +165,7 @@ impl Play {
             Timer::Wakes(node) => self.candidates.push((0.0, node)),
             Timer::Begins(node) => self.release(stage, node as usize, Anchor::Start, now),
             Timer::Ends(number) => {
+                self.running.retain(|&other| other != number);
                 let node = &stage.nodes[number as usize];
                 let holder = if node.is_instant { node.opened_by } else { Some(number) };
                 let held = holder.map_or(0..0, |holder| self.holdings[holder as usize].clone());
@@ -218,37 +214,14 @@ impl Play {
         }
     }
 
-    /// The lowest goes first.
-    #[inline]
-    fn rank(stage: &Stage, tactic: &Tactic, node: &Node, now: f64) -> f64 {
-        let typical = stage.world.catalog.typical_duration;
-        let own = match tactic.ranking {
-            _ if node.is_instant && node.wants.is_empty() => return f64::MIN,
-            Ranking::Order | Ranking::LatestFinish => return node.latest_end,
-            Ranking::Planned => node.planned_latest,
-            Ranking::Urgency => {
-                let slack = node.latest_start - now;
-                let hopeless = if slack < -K[1] * typical { K[2] * typical } else { 0.0 };
-                node.latest_start + K[0] * f64::from(node.stated) + hopeless
-            }
-        };
-        own - tactic.favours.get(node.job).map_or(0.0, |&favour| f64::from(favour) * K[3] * typical)
-    }
-
     /// Returns whether a start has let other nodes wake at this very moment.
     fn start_what_fits(&mut self, stage: &Stage, tactic: &Tactic, work: &[f32], now: f64) -> bool {
         let is_first = now == stage.world.now;
         for index in 0..self.candidates.len() {
             let node = self.candidates[index].1;
             let is_leader = is_first && tactic.opening == Opening::Lead(node);
-            let entry = (
-                if is_leader {
-                    f64::MIN
-                } else {
-                    Self::rank(stage, tactic, &stage.nodes[node as usize], now)
-                },
-                node,
-            );
+            let entry =
+                (if is_leader { f64::MIN } else { tactic.rank(&stage.nodes[node as usize], now) }, node);
             let mut place = index;
             while place > 0 && self.candidates[place - 1] > entry {
                 self.candidates[place] = self.candidates[place - 1];
@@ -280,6 +253,11 @@ impl Play {
             {
                 self.contenders.push(number);
             }
+            let is_ruled = tactic.ranking == Ranking::Urgency
+                && !(is_first
+                    && (matches!(tactic.opening, Opening::Only(_))
+                        || tactic.opening == Opening::Lead(number)));
+            let is_barred = is_barred || (is_ruled && self.gives_way(stage, tactic, index, now));
             let first = self.taken.len();
             let end = match (is_barred, node.is_plain) {
                 (true, _) => None,
@@ -293,6 +271,7 @@ impl Play {
             self.candidates.remove(index);
             self.times[number as usize] = [now, end];
             self.holdings[number as usize] = first as u32..self.taken.len() as u32;
+            self.running.push(number);
             self.started.push((number, first..self.taken.len()));
             // Work of no length is still reported, so what follows it is not for this answer.
             self.set(
@@ -308,130 +287,8 @@ impl Play {
         false
     }
 
-    #[inline]
-    fn take_plainly(&mut self, stage: &Stage, node: &Node) -> bool {
-        let wants = &stage.wants[node.wants.clone()];
-        let fits = wants.iter().all(|want| self.free[want.pool] >= want.units);
-        for want in wants.iter().filter(|_| fits) {
-            self.free[want.pool] -= want.units;
-            self.taken.push(Offer { taken: want.units, ..stage.offers[want.offers.start] });
-        }
-        fits
-    }
-
-    /// Takes all that a node needs, if it is there and on duty, and returns the node's end.
-    fn take(&mut self, stage: &Stage, node: &Node, work: f64, now: f64) -> Option<f64> {
-        let (world, problem) = (stage.world, stage.world.problem());
-        let (task, calendars, catalog) =
-            (&problem.tasks[node.task], &world.outages.calendars, &world.catalog);
-        let takes = stage.layout.order.bookings[node.task]
-            .mode(problem, node.task)
-            .takes
-            .iter()
-            .filter(|(stock, _)| !catalog.delicate_stocks[*stock]);
-        let wants = &stage.wants[node.wants.clone()];
-        let supply = |want: &super::stage::Want| {
-            stage.offers[want.offers.clone()].iter().map(|offer| self.free[offer.pool].max(0)).sum::<i32>()
-        };
-        if takes.clone().any(|&(stock, amount)| self.stock[stock] < amount)
-            || wants.iter().any(|want| supply(want) < want.units)
-        {
-            return None;
-        }
-        let mut relief = self.relief;
-        let mut is_past = |time: f64| {
-            relief = if time > now + HAIR { relief.min(time) } else { relief };
-            time <= now + HAIR
-        };
-        let states = task.states.iter().filter(|_| node.clock.duration > 0);
-        let is_in_state = states.clone().all(|&(zone, state)| {
-            let (present, until) = self.zones[zone];
-            present.is_none_or(|present| present == state)
-                || is_past(until + problem.zones[zone].change.between(present, Some(state)) as f64)
-        });
-        let unbroken = if node.clock.rule == StartRule::Unbroken { node.clock.duration as f64 } else { 0.0 };
-        self.menu.clear();
-        for want in wants.iter().filter(|_| is_in_state) {
-            let usable = stage.offers[want.offers.clone()].iter().copied().filter(|offer| {
-                self.free[offer.pool] > 0
-                    && offer.calendar.is_none_or(|id| is_past(calendars.get(id).next_open(now, unbroken)))
-                    && problem.pools[offer.pool].setup.as_ref().is_none_or(|setup| {
-                        let (kind, end) = self.setups[offer.pool];
-                        kind.is_none() || is_past(end + setup.between(kind, task.kind) as f64)
-                    })
-            });
-            let end = |offer: &Offer| {
-                offer.calendar.map_or(now + f64::from(node.stated), |id| {
-                    calendars.get(id).after_work(now, node.stated.into())
-                }) as Time
-            };
-            self.menu.want(want.units as Units, usable).sort_by_key(end);
-        }
-        self.relief = relief;
-        if !is_in_state || !self.menu.fill(&mut self.free, &|_| true) {
-            return None;
-        }
-        let chosen = self.menu.offers.iter().filter(|offer| offer.taken > 0);
-        let mut ids: SmallVec<_> = chosen
-            .clone()
-            .filter_map(|offer| offer.calendar)
-            .chain(node.calendars.iter().copied())
-            .filter(|_| node.clock.duration > 0)
-            .collect();
-        ids.sort_unstable();
-        ids.dedup();
-        let calendar =
-            self.shared.entry(ids).or_insert_with_key(|ids| calendars.shared(ids.iter().copied())).as_deref();
-        let opens = calendar.map_or(now, |calendar| calendar.next_open(now, unbroken));
-        if opens > now + HAIR {
-            chosen.for_each(|offer| self.free[offer.pool] += offer.taken);
-            self.relief = self.relief.min(opens);
-            return None;
-        }
-        let end = calendar.map_or(now + work, |calendar| calendar.after_work(now, work));
-        for offer in chosen {
-            self.setups.get_mut(offer.pool.index()).into_iter().for_each(|last| *last = (task.kind, end));
-            self.taken.push(*offer);
-        }
-        takes.for_each(|&(stock, amount)| self.stock[stock] -= amount);
-        states.for_each(|&(zone, state)| self.zones[zone] = (Some(state), self.zones[zone].1.max(end)));
-        Some(end)
-    }
-
     /// When a node came to wait for nothing but units.
     pub fn wakes(&self, node: u32) -> f64 {
         if self.pending[node as usize] == 0 { self.ready[node as usize] } else { FAR }
-    }
-
-    /// The most by which one of the stage's jobs passes a promise or breaks a maximum lag.
-    #[inline]
-    pub fn lateness(&self, stage: &Stage, job: usize) -> f64 {
-        let promise = &stage.jobs[job];
-        let time = |task: TaskId, anchor: Anchor| match stage.node_of.get(&task) {
-            Some(&node) if anchor == Anchor::End || !stage.world.status(task).is_active() => {
-                self.times[node as usize][anchor as usize]
-            }
-            _ => stage.layout.forecast.times[task].at(anchor),
-        };
-        let past_limits = promise.limits.iter().map(|link| {
-            link.real_forward(&stage.world.problem().calendars, time(link.from, link.from_anchor))
-                - time(link.to, link.to_anchor)
-        });
-        let past_promises = promise.ends.iter().map(|&(node, due)| self.times[node as usize][1] - due);
-        past_promises
-            .chain(past_limits.filter(|&excess| excess > 1.0 / 64.0))
-            .fold(promise.lateness, f64::max)
-    }
-
-    /// The late jobs, with near misses counted in part, plus something for their hours and for each broken pin.
-    pub fn cost(&self, stage: &Stage) -> f64 {
-        let typical = stage.world.catalog.typical_duration;
-        let of_job = |job: usize| {
-            let late = (self.lateness(stage, job) / typical).clamp(-1e3, 1e3);
-            let share = 0.5 + 0.5 * late / (late * late + K[4] * K[4]).sqrt();
-            stage.jobs[job].weight * (share + K[5] * late.max(0.0))
-        };
-        let broken = stage.pins.iter().filter(|&&(node, start)| self.times[node as usize][0] > start + HAIR);
-        (0..stage.jobs.len()).map(of_job).sum::<f64>() + broken.count() as f64
     }
 }

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::draws::{Draws, SCENARIOS};
-use super::play::K;
 use super::{Play, Stage, Tactic};
 
 /// Scenarios in the first heat, and in each thread's share of one.
 const HEAT: usize = 16;
+/// A runner drops out once it is this many standard errors behind.
+const DOUBT: f64 = 1.5;
 
 pub struct Runner {
     pub tactic: Tactic,
@@ -72,7 +73,7 @@ pub fn race(stage: &Stage, draws: &Draws, runners: &mut [Runner], mut work: usiz
         let leader = &runners[field[0]];
         let may_win = |runner: &Runner| {
             let (behind, error) = runner.behind(leader);
-            behind - runner.bonus + leader.bonus < K[6] * error - K[7]
+            behind - runner.bonus + leader.bonus < DOUBT * error
         };
         let first = field[0];
         field.retain(|&runner| runner == first || may_win(&runners[runner]));

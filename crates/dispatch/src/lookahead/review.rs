@@ -3,13 +3,18 @@
 use elbowroom_model::*;
 
 use super::draws::Draws;
-use super::play::K;
 use super::race::{Runner, race};
 use super::tactic::Opening;
 use super::{Play, Ranking, Stage, Tables, Tactic, scope};
 use crate::state::*;
 use crate::{Repair, Settings};
 
+/// Nodes played for one decision.
+const WORK: usize = 120_000;
+/// How many of the tasks that it would hold up a task may be made to wait for.
+const RIVALS: usize = 2;
+/// A tactic that reaches beyond this moment must gain this much more: among so many, one often wins by luck.
+const LASTING_COST: f64 = 0.003;
 /// A near future larger than this, as one huge group makes it, is left alone.
 const MOST_NODES: usize = 3_000;
 /// Up to this many tasks in the plan, the smallest change is tried beside a new order for the whole near future.
@@ -103,13 +108,12 @@ impl Review<'_> {
             let action = self.action(&self.rehearse(&tactic));
             if is_lasting || !seen.contains(&action) {
                 let bonus = if action == self.planned { settings.min_gain } else { 0.0 };
-                runners.push(Runner::new(tactic, bonus - if is_lasting { K[8] } else { 0.0 }));
+                runners.push(Runner::new(tactic, bonus - if is_lasting { LASTING_COST } else { 0.0 }));
                 seen.extend((!is_lasting).then_some(action));
             }
         }
-        let work = K[9] as usize;
-        runners.truncate((work / 64 / stage.nodes.len()).max(3));
-        let winner = race(stage, &Draws::new(stage, tables), &mut runners, work);
+        runners.truncate((WORK / 64 / stage.nodes.len()).max(3));
+        let winner = race(stage, &Draws::new(stage, tables), &mut runners, WORK);
         let gain =
             runners[..2].iter().map(|runner| runner.behind(&runners[winner]).0).fold(f64::MAX, f64::min);
         (winner > 0).then(|| {
@@ -125,10 +129,8 @@ impl Review<'_> {
         let stage = &self.stage;
         let node = |number: u32| &stage.nodes[number as usize];
         let action = self.action(played);
-        let mut options = vec![(rule.clone(), false)];
-        if K[10] > 0.0 {
-            options.push((Tactic { ranking: Ranking::Planned, ..rule.clone() }, true));
-        }
+        let mut options =
+            vec![(rule.clone(), false), (Tactic { ranking: Ranking::Planned, ..rule.clone() }, true)];
         let passed_over = played
             .contenders
             .iter()
@@ -142,14 +144,13 @@ impl Review<'_> {
         };
         for &own in action.iter().rev().filter(|&&own| !node(own).wants.is_empty()) {
             // Its rivals could start before it ends, but for units that it uses too.
-            let end = played.times[own as usize][if node(own).is_instant { 0 } else { 1 }]
-                + K[11] * stage.world.catalog.typical_duration;
+            let end = played.times[own as usize][if node(own).is_instant { 0 } else { 1 }];
             let is_rival = |&other: &u32| {
                 let (wakes, start) = (played.wakes(other), played.times[other as usize][0]);
                 other != own
                     && !action.contains(&other)
                     && wakes < end
-                    && start > wakes - K[12]
+                    && start > wakes
                     && pools(other).any(|pool| pools(own).any(|own| own == pool))
                     && (node(other).job != node(own).job || node(other).latest_start < node(own).latest_start)
             };
@@ -162,7 +163,7 @@ impl Review<'_> {
             options.extend(
                 rivals
                     .iter()
-                    .take(K[13] as usize)
+                    .take(RIVALS)
                     .map(|&other| (rule.opening(Opening::Yield(own, Some(other))), true)),
             );
         }
@@ -170,7 +171,7 @@ impl Review<'_> {
             .contenders
             .iter()
             .map(|&number| node(number).job)
-            .filter(|_| stage.jobs.len() > 1 && K[3] > 0.0)
+            .filter(|_| stage.jobs.len() > 1)
             .collect();
         jobs.sort_unstable();
         jobs.dedup();
@@ -205,13 +206,12 @@ impl Review<'_> {
         let pins = layout.forecast.broken_pins(world).count();
         let is_sound = |new: &Layout| new.forecast.broken_pins(world).count() <= pins;
         let whole = self.lay_out(&play, FAR).filter(is_sound);
-        let least =
-            (!keeps_action && (whole.is_none() || world.facts.len() <= MOST_COMPARED) && K[14] >= 0.0)
-                .then(|| self.lay_out(&play, world.now).filter(is_sound))
-                .flatten();
+        let least = (!keeps_action && (whole.is_none() || world.facts.len() <= MOST_COMPARED))
+            .then(|| self.lay_out(&play, world.now).filter(is_sound))
+            .flatten();
         let new = match (least, whole) {
             (Some(least), Some(whole)) => {
-                if least.cost(world) <= whole.cost(world) + K[14] {
+                if least.cost(world) <= whole.cost(world) {
                     least
                 } else {
                     whole

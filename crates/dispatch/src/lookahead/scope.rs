@@ -6,8 +6,8 @@ use super::stage::binds;
 use crate::state::*;
 
 /// The near future has about this many tasks for each one that is running or ready.
-const DEPTH: usize = 10;
-const FEWEST: usize = 56;
+const DEPTH: usize = 8;
+const FEWEST: usize = 40;
 const MOST: usize = 500;
 /// Further tasks taken in to complete the jobs that have arrived by then.
 const MOST_OF_ARRIVED: usize = 250;

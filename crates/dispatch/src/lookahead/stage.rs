@@ -6,6 +6,9 @@ use elbowroom_model::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::promises::Promise;
+use super::supplies::{Gift, Use};
+use super::urgency::Urgency;
 use crate::state::*;
 
 /// Whether an arc must hold in any order, lest the day deadlock.
@@ -48,6 +51,9 @@ pub struct Node {
     pub latest_start: f64,
     pub latest_end: f64,
     pub planned_latest: f64,
+    pub urgency: Urgency,
+    /// The gifts that come when it ends.
+    pub gifts: Range<usize>,
     /// All that it waits for in the present order, and all that waits for it in any.
     pub waits: Range<usize>,
     pub followers: Range<usize>,
@@ -65,39 +71,6 @@ pub struct Want {
     pub pool: PoolId,
     /// The present source comes first.
     pub offers: Range<usize>,
-}
-
-/// Units or parts that come, or go, at a time that no decision changes.
-#[derive(Clone, Copy)]
-pub struct Gift {
-    /// They come when this node ends, or else at `time`, whichever is later.
-    pub after: Option<u32>,
-    pub time: f64,
-    pub what: Result<PoolId, StockId>,
-    pub amount: i64,
-}
-
-#[derive(Clone)]
-pub struct Promise {
-    pub job: JobId,
-    pub weight: f64,
-    /// The lateness of its tasks that have ended.
-    pub lateness: f64,
-    /// The nodes that must end in time, and by when.
-    pub ends: Vec<(u32, f64)>,
-    /// The maximum lags that touch it.
-    pub limits: Vec<Link>,
-    /// Whether the stage has all of it. If not, `ends` are those that the present order needs.
-    pub is_whole: bool,
-}
-
-/// The last use of a unit with setups, or of a zone.
-#[derive(Clone, Default)]
-pub struct Use {
-    pub kind: Option<KindId>,
-    /// When the tasks that are no nodes ended, and the nodes that are settled.
-    pub end: f64,
-    pub nodes: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -156,6 +129,7 @@ impl<'a> Stage<'a> {
         }
         stage.add_promises();
         stage.add_supplies();
+        stage.weigh();
         stage
     }
 
@@ -241,6 +215,8 @@ impl<'a> Stage<'a> {
             },
             latest_start: FAR,
             latest_end: FAR,
+            urgency: Urgency::default(),
+            gifts: 0..0,
             planned_latest: forecast.latest[task] as f64,
             waits: first_wait..self.waits.len(),
             followers: 0..0,
@@ -305,163 +281,5 @@ impl<'a> Stage<'a> {
                 sources.clone().filter(is_present).chain(sources.filter(|source| !is_present(source)));
             want(need.units, &mut ranked.map(|source| offer(number, source)));
         }
-    }
-
-    fn add_promises(&mut self) {
-        let (world, forecast) = (self.world, &self.layout.forecast);
-        let (catalog, problem) = (&*world.catalog, world.problem());
-        let mut numbers = FxHashMap::default();
-        for (node, number) in self.nodes.iter_mut().zip(0..) {
-            let Some(job) = problem.tasks[node.task].job else { continue };
-            node.job = *numbers.entry(job).or_insert_with(|| {
-                let is_known = |task: &TaskId| forecast.is_known(world, *task, Anchor::End);
-                let is_whole = problem.jobs[job]
-                    .tasks
-                    .iter()
-                    .all(|task| self.node_of.contains_key(task) || is_known(task));
-                let promise = |task: TaskId| problem.tasks[task].promise() as f64;
-                let finishers = catalog.finishers[job].iter().copied();
-                self.jobs.push(Promise {
-                    job,
-                    weight: problem.jobs[job].weight,
-                    lateness: finishers
-                        .clone()
-                        .filter(is_known)
-                        .map(|task| forecast.times[task].end - promise(task))
-                        .fold(-FAR, f64::max),
-                    ends: finishers
-                        .filter_map(|task| Some((*self.node_of.get(&task)?, promise(task))))
-                        .collect(),
-                    limits: Vec::new(),
-                    is_whole,
-                });
-                self.jobs.len() - 1
-            });
-            if !self.jobs[node.job].is_whole && !node.is_instant && !is_never(node.planned_latest) {
-                self.jobs[node.job]
-                    .ends
-                    .push((number, node.clock.real_end(node.planned_latest, node.clock.duration as f64)));
-            }
-        }
-        for link in catalog.forecast_links.iter().filter(|link| link.is_maximum) {
-            let [from, to] = [link.from, link.to]
-                .map(|task| problem.tasks[task].job.filter(|_| world.status(task) != Status::Cancelled));
-            for job in [from, to.filter(|_| to != from)]
-                .into_iter()
-                .flatten()
-                .filter(|_| from.is_some() && to.is_some())
-            {
-                numbers.get(&job).into_iter().for_each(|&number| self.jobs[number].limits.push(*link));
-            }
-        }
-        for &(node, end) in self.jobs.iter().flat_map(|job| &job.ends) {
-            self.nodes[node as usize].latest_end = self.nodes[node as usize].latest_end.min(end);
-        }
-        self.pins.iter().for_each(|&(node, start)| self.nodes[node as usize].latest_start = start);
-        for number in (0..self.nodes.len()).rev() {
-            let node = &self.nodes[number];
-            let (mut start, mut end) = (node.latest_start, node.latest_end);
-            for edge in &self.followers[node.followers.clone()] {
-                let limit = if edge.anchor == Anchor::End { &mut end } else { &mut start };
-                *limit = limit.min(self.nodes[edge.other as usize].latest_start - edge.lag);
-            }
-            let by_end = if is_never(end) {
-                end
-            } else {
-                node.clock.latest_start(end.floor() as Time) as f64 + end.fract()
-            };
-            let node = &mut self.nodes[number];
-            (node.latest_start, node.latest_end) =
-                (start.min(by_end), end.min(start + f64::from(node.stated)));
-        }
-    }
-
-    /// What is free, and when the rest comes back, once the settled nodes have taken theirs.
-    fn add_supplies(&mut self) {
-        let (world, layout) = (self.world, self.layout);
-        let (catalog, problem, bookings) = (&*world.catalog, world.problem(), &layout.order.bookings);
-        let Floor { mut claims, stock, zones } = Floor::of(world, bookings);
-        self.stock = stock;
-        let last_use = |kind, tasks: &[TaskId]| Use {
-            kind,
-            end: tasks
-                .iter()
-                .filter(|task| !self.node_of.contains_key(task))
-                .map(|&task| layout.forecast.times[task].end)
-                .fold(-FAR, f64::max),
-            nodes: tasks.iter().filter_map(|task| self.node_of.get(task).copied()).collect(),
-        };
-        self.zones = zones.map(|spell| last_use(spell.state, &spell.tasks));
-        for (node, number) in self
-            .nodes
-            .iter()
-            .zip(0..)
-            .filter(|(node, _)| node.is_settled && world.status(node.task) == Status::Waiting)
-        {
-            bookings[node.task]
-                .seats
-                .iter()
-                .for_each(|seat| claims[catalog.slot(seat.unit)] = Some(node.task));
-            bookings[node.task]
-                .mode(problem, node.task)
-                .takes
-                .iter()
-                .for_each(|&(stock, amount)| self.stock[stock] -= amount);
-            for &(zone, state) in &problem.tasks[node.task].states {
-                if self.zones[zone].kind != Some(state) {
-                    self.zones[zone] = last_use(Some(state), &[]);
-                }
-                self.zones[zone].nodes.push(number);
-            }
-        }
-        self.free = problem.pools.map(|_| 0);
-        for unit in problem
-            .pools
-            .ids()
-            .filter(|&pool| !catalog.delicate_pools[pool])
-            .flat_map(|pool| Unit::all_of(problem, pool))
-        {
-            let freer = claims[catalog.slot(unit)].map(|task| problem.freed_by(task));
-            let after = freer.and_then(|task| self.node_of.get(&task).copied());
-            let time = freer
-                .filter(|_| after.is_none())
-                .map_or(-FAR, |task| layout.forecast.times[task].end)
-                .max(world.outages.back_at(unit));
-            if after.is_none() && time <= world.now + HAIR {
-                self.free[unit.pool] += 1;
-            } else if !is_never(time.max(0.0)) {
-                self.gifts.push(Gift { after, time, what: Ok(unit.pool), amount: 1 });
-            }
-        }
-        if problem.pools.iter().any(|pool| pool.setup.is_some()) {
-            let of_pool = |(pool, stated): (PoolId, &Pool)| match claims
-                [catalog.slot(Unit { pool, index: 0 })..]
-                .first()
-                .copied()
-                .flatten()
-                .filter(|_| stated.setup.is_some())
-            {
-                Some(last) => last_use(problem.tasks[last].kind, &[problem.freed_by(last)]),
-                None => Use::default(),
-            };
-            self.setups = problem.pools.entries().map(of_pool).collect();
-        }
-        for (id, task) in
-            problem.tasks.entries().skip(problem.labels.len()).filter(|(_, task)| task.role == Role::Delivery)
-        {
-            let gift = |&(stock, amount): &(StockId, i64)| Gift {
-                after: None,
-                time: world.not_before(id),
-                what: Err(stock),
-                amount,
-            };
-            self.gifts.extend(task.modes[0].adds.iter().map(gift));
-        }
-        self.gifts.sort_by_key(|gift| gift.after);
-        self.gifts.dedup_by(|next, kept| {
-            let is_alike = (next.after, next.time, next.what) == (kept.after, kept.time, kept.what);
-            kept.amount += if is_alike { next.amount } else { 0 };
-            is_alike
-        });
     }
 }

@@ -1,5 +1,7 @@
 //! The ways of playing the rest of the day that repair chooses between.
 
+use super::stage::Node;
+
 /// Which of the tasks that could start goes first.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ranking {
@@ -7,7 +9,7 @@ pub enum Ranking {
     Order,
     /// The smallest latest finish by the links: the foreman's rule.
     LatestFinish,
-    /// The same, sharpened: see `Play::rank`.
+    /// Repair's own rule, which also waits for urgent work.
     Urgency,
     /// The smallest latest start in the present order, which knows what the units are needed for later.
     Planned,
@@ -36,6 +38,19 @@ pub struct Tactic {
 impl Tactic {
     pub fn by(ranking: Ranking) -> Self {
         Self { ranking, opening: Opening::Ranked, favours: Vec::new() }
+    }
+
+    /// The lowest goes first.
+    #[inline]
+    pub fn rank(&self, node: &Node, now: f64) -> f64 {
+        match self.ranking {
+            _ if node.is_instant && node.wants.is_empty() => f64::MIN,
+            Ranking::Order | Ranking::LatestFinish => node.latest_end,
+            Ranking::Planned => node.planned_latest,
+            Ranking::Urgency => {
+                node.urgency.rank(now) - self.favours.get(node.job).map_or(0.0, |&favour| favour.into())
+            }
+        }
     }
 
     pub fn opening(&self, opening: Opening) -> Self {

@@ -174,7 +174,8 @@ impl Forecast {
             *self = Self::new(basis);
             return;
         }
-        let passed = self.clear.iter().take_while(|(start, _)| start.0 < world.now).map(|&(_, task)| task);
+        let passed =
+            self.clear.iter().take_while(|(start, _)| start.0 <= world.now + HAIR).map(|&(_, task)| task);
         let sliding: Vec<_> = passed.chain(self.active.iter().copied()).collect();
         sliding.into_iter().for_each(|task| self.mark(graph.rank[task]));
         while let Some(&word) = self.stale.get(self.first_stale) {

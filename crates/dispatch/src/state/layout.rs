@@ -34,10 +34,8 @@ impl Order {
 
         let mut bookings = plan.choices.map(|choice| Booking { mode: choice.mode, ..Booking::default() });
         let mut units = problem.tasks.map(|_| Vec::new());
-        let mut handovers = Vec::new();
         for duty in &plan.roster {
             duty.tasks.iter().for_each(|&task| units[task].push(Unit { pool: duty.pool, index: duty.unit }));
-            handovers.extend(duty.tasks.windows(2).map(|pair| (problem.freed_by(pair[0]), pair[1])));
         }
         // Without a roster, work under way is given the first units, and the rest is seated below.
         let mut used = problem.pools.map(|_| 0);
@@ -55,10 +53,7 @@ impl Order {
             }
             bookings[task].seats.sort_unstable();
         }
-        handovers.sort_unstable();
-        let is_extra =
-            |arc: &&Precedence| arc.gap > 0 || handovers.binary_search(&(arc.before, arc.after)).is_err();
-        let posted = Arc::new(plan.posted.iter().filter(is_extra).copied().collect());
+        let posted = beyond_handovers(problem, &plan.posted, &plan.roster);
         let order = Self { list, bookings, posted, posts_stock: true };
         if !plan.roster.is_empty() {
             return Ok(order);
@@ -71,13 +66,29 @@ impl Order {
                 ..Freedom::at(network.earliest()[task] as f64)
             })
         };
-        let (posted, seated) = (order.posted.clone(), thread(world, order, &freedom)?);
-        Ok(Self { posted, ..seated })
+        let seated = thread(world, order, &freedom)?;
+        let roster = seated.roster(world);
+        Ok(Self { posted: beyond_handovers(problem, &plan.posted, &roster), posts_stock: true, ..seated })
     }
 
     /// The tasks of the list that have yet to take their units.
     pub fn waiting<'a>(&'a self, world: &'a World) -> impl Iterator<Item = TaskId> + Clone {
         self.list.iter().copied().filter(|&task| world.is_listed(task))
+    }
+
+    fn roster(&self, world: &World) -> Vec<Duty> {
+        let started = world.facts.ids().filter(|&task| world.status(task).start().is_some());
+        let seats = started
+            .chain(self.waiting(world))
+            .flat_map(|task| self.bookings[task].seats.iter().map(move |seat| (seat.unit, task)));
+        let mut seats: Vec<_> = seats.collect();
+        seats.sort_by_key(|&(unit, _)| unit);
+        let duty = |claims: &[(Unit, TaskId)]| Duty {
+            pool: claims[0].0.pool,
+            unit: claims[0].0.index,
+            tasks: claims.iter().map(|&(_, task)| task).collect(),
+        };
+        seats.chunk_by(|one, other| one.0 == other.0).map(duty).collect()
     }
 
     /// Moves tasks to the head of the list.
@@ -118,6 +129,16 @@ impl Order {
         (list.len() == pending.len())
             .then(|| list.into_iter().filter(|&task| world.is_listed(task)).collect())
     }
+}
+
+/// The arcs that do not follow from the roster again.
+fn beyond_handovers(problem: &Problem, posted: &[Precedence], roster: &[Duty]) -> Arc<Vec<Precedence>> {
+    let pairs = roster.iter().flat_map(|duty| duty.tasks.windows(2));
+    let mut handovers: Vec<_> = pairs.map(|pair| (problem.freed_by(pair[0]), pair[1])).collect();
+    handovers.sort_unstable();
+    let is_extra =
+        |arc: &&Precedence| arc.gap > 0 || handovers.binary_search(&(arc.before, arc.after)).is_err();
+    Arc::new(posted.iter().filter(is_extra).copied().collect())
 }
 
 #[derive(Clone)]
@@ -171,21 +192,10 @@ impl Layout {
 
     /// This order as a plan for its problem, which must itself state all that has happened.
     pub fn plan(&self, world: &World) -> Plan {
-        let started = world.facts.ids().filter(|&task| world.status(task).start().is_some());
-        let seats = started
-            .chain(self.order.waiting(world))
-            .flat_map(|task| self.order.bookings[task].seats.iter().map(move |seat| (seat.unit, task)));
-        let mut seats: Vec<_> = seats.collect();
-        seats.sort_by_key(|&(unit, _)| unit);
-        let duty = |claims: &[(Unit, TaskId)]| Duty {
-            pool: claims[0].0.pool,
-            unit: claims[0].0.index,
-            tasks: claims.iter().map(|&(_, task)| task).collect(),
-        };
         Plan {
             choices: self.order.bookings.map(Booking::choice),
             posted: reduce(world.problem(), self.arcs(world).collect()),
-            roster: seats.chunk_by(|one, other| one.0 == other.0).map(duty).collect(),
+            roster: self.order.roster(world),
         }
     }
 

@@ -181,7 +181,7 @@ resources: {bay: 2}
 people: {welder 1: {skills: weld, calendar: early}}
 tasks:
   a: {duration: 6h, needs: {weld: 1, bay: 1}}
-  b: {duration: 3h, needs: {weld: 1, bay: 1}, release: 2027-01-11 07:00}";
+  b: {duration: 3h, needs: {weld: 1}, release: 2027-01-11 07:00}";
 
 #[test]
 fn suspending_frees_the_people_and_keeps_the_bay() {
@@ -192,11 +192,10 @@ fn suspending_frees_the_people_and_keeps_the_bay() {
         (&answer["at"], &answer["date"], &answer["ready"]),
         (&json!(120), &json!("2027-01-11T08:00:00"), &json!(["b"]))
     );
-    assert_eq!(
-        answer["assigned"]["b"],
-        json!([{"resource": "weld", "person": "welder 1"}, {"resource": "bay", "unit": 2}])
-    );
+    assert_eq!(answer["assigned"]["b"], json!([{"resource": "weld", "person": "welder 1"}]));
     client.report(120, "started", "b");
+    client.send(json!({"at": 120, "event": "outage", "resource": "bay", "units": 2, "until": 121}));
+    assert_eq!(client.dispatcher.snapshot().outages[0].units.len(), 1);
     client.assert_rest_is_safe();
     client.refuses(json!({"at": 130, "event": "resume", "task": "a"}), "waits for `b`");
     client.report(300, "finished", "b");

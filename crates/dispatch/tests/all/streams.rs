@@ -133,7 +133,7 @@ fn finish_the_day(dice: &mut Dice, client: &mut Client) {
     assert!(
         left.iter().all(|task| task.start.is_none())
             && (left.is_empty() || !client.dispatcher.problem().calendars.is_empty()),
-        "a deadlock: {left:#?}"
+        "a deadlock: {left:?}"
     );
 }
 

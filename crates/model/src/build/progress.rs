@@ -68,6 +68,7 @@ impl Builder<'_> {
         for (index, node) in nodes.iter().enumerate().rev().filter(|(_, node)| !node.is_task()) {
             let members = node.members.iter().map(|&member| &self.facts[member]);
             let Some(started) = members.clone().filter_map(|member| member.progress.started()).min() else {
+                self.facts[index].is_skipped = members.clone().all(|member| member.is_skipped);
                 continue;
             };
             let ends = members.filter(|member| !member.is_skipped).map(|member| member.progress.finished());
