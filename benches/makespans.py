@@ -32,7 +32,7 @@ def contradicts(instance: Instance, answer: Json) -> bool:
 def main() -> int:
     flags = parser(__doc__)
     flags.add_argument("--each", action="store_true", help="also list each problem that is left open")
-    options, wrong = flags.parse_args(), 0
+    options, wrong = flags.parse_intermixed_args(), 0
     print_heading(
         "Set", "Limit", "Problems", "Solved", "Proved optimal", "Proved infeasible", "Mean gap", "Mean time", "Wrong"
     )

@@ -40,7 +40,7 @@ WORK = {
 def main() -> None:
     flags = parser(__doc__)
     flags.add_argument("--depots", type=Path, metavar="FOLDER", help="problems with deadlines of their own")
-    options = flags.parse_args()
+    options = flags.parse_intermixed_args()
     print_heading("Work", "Limit", "Problems", "Metric", "Mean", "Longest run")
     for name in options.rows or [name for name in WORK if name != "depots" or options.depots]:
         work = WORK[name]

@@ -127,6 +127,11 @@ impl Task {
         self.role == Role::Work
     }
 
+    /// The state that it needs a zone in.
+    pub fn state_in(&self, zone: ZoneId) -> Option<KindId> {
+        self.states.iter().find(|state| state.0 == zone).map(|state| state.1)
+    }
+
     /// The end by which it counts as on time.
     pub fn promise(&self) -> Time {
         self.deadline.min(self.due)

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use crate::ancestry::Ancestry;
 use crate::draft::Draft;
-use crate::ledger::{Ledger, Line, Lot, Picker, setup_gap, takes};
+use crate::ledger::{Ledger, Line, Lot, Picker, takes};
 
 /// Units of one resource that the same task used last, and that are free when the next task starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -234,7 +234,7 @@ impl<R: ChainRule + ?Sized> Picker for TimePicker<'_, R> {
         self.free_lots.clear();
         for (index, &Lot { giver, amount, first_unit }) in lots.iter().enumerate() {
             let free_from = giver.map_or(-NEVER, |giver| self.ends[giver]);
-            if free_from + giver.map_or(0, |giver| setup_gap(self.problem, line, giver, self.task))
+            if free_from + giver.map_or(0, |giver| line.gap(self.problem, giver, self.task))
                 <= self.start
             {
                 let is_ordered = giver.is_none_or(|giver| self.ancestry.precedes(giver, self.task));

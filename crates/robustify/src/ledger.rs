@@ -12,6 +12,20 @@ pub enum Line {
 }
 
 impl Line {
+    /// The setup, or the change of state, between the task that gave and the one that takes.
+    #[inline]
+    pub fn gap(self, problem: &Problem, giver: TaskId, taker: TaskId) -> Time {
+        let (giver, taker) = (&problem.tasks[giver], &problem.tasks[taker]);
+        match self {
+            Self::Pool(pool) => problem.pools[pool].setup.as_ref().map_or(0, |setup| {
+                let user = if let Role::Closes { opened_by } = giver.role { &problem.tasks[opened_by] } else { giver };
+                setup.between(user.kind, taker.kind)
+            }),
+            Self::Stock(_) => 0,
+            Self::Zone(zone) => problem.zones[zone].change.between(giver.state_in(zone), taker.state_in(zone)),
+        }
+    }
+
     /// Pools and stocks, numbered as one.
     pub fn index(self, problem: &Problem) -> Option<usize> {
         match self {
@@ -101,15 +115,6 @@ pub fn takes<'a>(
     problem.sources(task, choice).map(|(source, units)| (Line::Pool(source.pool), units.into())).chain(parts)
 }
 
-/// The setup between the task that gave a unit back and the one that takes it.
-#[inline]
-pub fn setup_gap(problem: &Problem, line: Line, giver: TaskId, taker: TaskId) -> Time {
-    let Line::Pool(pool) = line else { return 0 };
-    let Some(setup) = &problem.pools[pool].setup else { return 0 };
-    let user = if let Role::Closes { opened_by } = problem.tasks[giver].role { opened_by } else { giver };
-    setup.between(problem.tasks[user].kind, problem.tasks[taker].kind)
-}
-
 impl<'a> Ledger<'a> {
     pub fn new(problem: &'a Problem, numbered: bool) -> Self {
         let amounts = problem
@@ -153,7 +158,7 @@ impl<'a> Ledger<'a> {
                 if lots[index].amount == 0 {
                     lots.remove(index);
                 }
-                let gap = lot.giver.map_or(0, |giver| setup_gap(problem, line, giver, id));
+                let gap = lot.giver.map_or(0, |giver| line.gap(problem, giver, id));
                 lot.giver.inspect(|&giver| picker.follow(giver, gap));
                 handovers.push(Handover { line, lot, taker: id, gap });
                 wanted -= amount;

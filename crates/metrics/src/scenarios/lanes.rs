@@ -1,14 +1,17 @@
 //! Arithmetic on rows of scenarios, in vector instructions chosen at run time.
 //!
-//! Every function works on groups of eight lanes and adds in a fixed order, so all processors give the same bits.
+//! Every function works on groups of sixteen lanes and adds in a fixed order, so all processors give the same bits.
 
 use std::ops::{Index, IndexMut};
 
 use elbowroom_model::{Calendar, Calendars, Clock, Link, NEVER, StartRule, Time};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x16};
 
-/// Rows of equal width, which is a multiple of eight.
+/// Four vectors, which are worked on together.
+pub const BLOCK: usize = 64;
+
+/// Rows of equal width, which is a multiple of [`BLOCK`].
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
     width: usize,
@@ -17,12 +20,40 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(count: usize, width: usize) -> Self {
-        assert_eq!(width % 8, 0, "a row is whole vectors");
+        assert_eq!(width % BLOCK, 0, "a row is whole blocks");
         Self { width, values: vec![0.0; count * width] }
     }
 
     pub fn width(&self) -> usize {
         self.width
+    }
+
+    /// Sets row `own` to the ends of `work` that starts at `floor`, or after the rows `waits`, each with its lag.
+    /// Returns their mean, and their mean distance from row `old`.
+    #[inline]
+    pub fn follow(&mut self, own: usize, floor: f32, waits: &[(usize, f32)], work: &[f32], old: usize) -> (f32, f32) {
+        let (values, work) = (self.values.as_chunks_mut::<16>().0, work.as_chunks::<16>().0);
+        let (vectors, width) = (work.len(), self.width as f32);
+        dispatch!(Level::new(), simd => {
+            let (mut sum, mut distance) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+            for (at, work) in work.as_chunks::<4>().0.iter().enumerate() {
+                let block = |row: usize| row * vectors + 4 * at..row * vectors + 4 * at + 4;
+                let mut starts = [f32x16::splat(simd, floor); 4];
+                for &(row, lag) in waits {
+                    let ends = &values[block(row)];
+                    for index in 0..4 {
+                        starts[index] = starts[index].max(f32x16::load_array_ref(simd, &ends[index]) + lag);
+                    }
+                }
+                for index in 0..4 {
+                    let end = starts[index] + f32x16::load_array_ref(simd, &work[index]);
+                    sum += end;
+                    distance += (end - f32x16::load_array_ref(simd, &values[block(old)][index])).abs();
+                    end.store_array(&mut values[block(own)][index]);
+                }
+            }
+            (add_up(sum.to_array()) / width, add_up(distance.to_array()) / width)
+        })
     }
 }
 
@@ -42,15 +73,23 @@ impl IndexMut<usize> for Rows {
     }
 }
 
+/// In a fixed order.
+#[inline(always)]
+fn add_up(lanes: [f32; 16]) -> f32 {
+    let eight: [f32; 8] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 8]);
+    let [a, b, c, d] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
+    (a + c) + (b + d)
+}
+
 /// Sets each vector `$own` of `$row` to `$value`, given the vectors `$name` of the other rows.
 macro_rules! update {
     ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:ident)*| $value:expr) => {
         dispatch!(Level::new(), $simd => {
-            let chunks = $row.as_chunks_mut::<8>().0;
-            $(let $name = &$other.as_chunks::<8>().0[..chunks.len()];)*
+            let chunks = $row.as_chunks_mut::<16>().0;
+            $(let $name = &$other.as_chunks::<16>().0[..chunks.len()];)*
             for index in 0..chunks.len() {
-                let $own = f32x8::load_array_ref($simd, &chunks[index]);
-                $(let $name = f32x8::load_array_ref($simd, &$name[index]);)*
+                let $own = f32x16::load_array_ref($simd, &chunks[index]);
+                $(let $name = f32x16::load_array_ref($simd, &$name[index]);)*
                 $value.store_array(&mut chunks[index]);
             }
         })
@@ -61,16 +100,15 @@ macro_rules! update {
 macro_rules! total {
     ($row:expr, |$simd:ident, $own:ident $(, $name:ident = $other:ident)*| $value:expr) => {
         dispatch!(Level::new(), $simd => {
-            let chunks = $row.as_chunks::<8>().0;
-            $(let $name = &$other.as_chunks::<8>().0[..chunks.len()];)*
-            let mut sum = f32x8::splat($simd, 0.0);
+            let chunks = $row.as_chunks::<16>().0;
+            $(let $name = &$other.as_chunks::<16>().0[..chunks.len()];)*
+            let mut sum = f32x16::splat($simd, 0.0);
             for index in 0..chunks.len() {
-                let $own = f32x8::load_array_ref($simd, &chunks[index]);
-                $(let $name = f32x8::load_array_ref($simd, &$name[index]);)*
+                let $own = f32x16::load_array_ref($simd, &chunks[index]);
+                $(let $name = f32x16::load_array_ref($simd, &$name[index]);)*
                 sum += $value;
             }
-            let [a, b, c, d, e, f, g, h] = sum.to_array();
-            ((a + e) + (c + g)) + ((b + f) + (d + h))
+            add_up(sum.to_array())
         })
     };
 }
@@ -99,6 +137,10 @@ pub fn mean(row: &[f32]) -> f32 {
     total!(row, |simd, own| own) / row.len() as f32
 }
 
+pub fn mean_distance(row: &[f32], other: &[f32]) -> f32 {
+    total!(row, |simd, own, other = other| (other - own).abs()) / row.len() as f32
+}
+
 /// The mean of `max(other + shift - row, 0)`.
 pub fn mean_excess(row: &[f32], other: &[f32], shift: f32) -> f32 {
     total!(row, |simd, own, other = other| (other + shift - own).max(0.0)) / row.len() as f32
@@ -124,9 +166,9 @@ pub fn added_pressure(ends: &[f32], base: &[f32], latest: &[f32], reach: f32) ->
 
 fn range(row: &[f32]) -> (f32, f32) {
     dispatch!(Level::new(), simd => {
-        let (mut least, mut most) = (f32x8::splat(simd, f32::MAX), f32x8::splat(simd, f32::MIN));
-        for chunk in row.as_chunks::<8>().0 {
-            let values = f32x8::load_array_ref(simd, chunk);
+        let (mut least, mut most) = (f32x16::splat(simd, f32::MAX), f32x16::splat(simd, f32::MIN));
+        for chunk in row.as_chunks::<16>().0 {
+            let values = f32x16::load_array_ref(simd, chunk);
             (least, most) = (least.min(values), most.max(values));
         }
         (least.reduce_min(), most.reduce_max())

@@ -1,12 +1,10 @@
 //! The default method: finds one schedule, chains it, and searches over whole plans from there.
 
+mod anneal;
 mod fair;
-mod loom;
-mod rechoose;
 mod rethread;
 mod risk;
 mod stretch;
-mod weave;
 
 use std::time::Duration;
 
@@ -114,7 +112,7 @@ fn most_on_time(
     let count = problem.tasks.len();
     let judge = Trial::new(
         problem,
-        ((knob("JW", 131072.0) as usize) / count).clamp(32, 2048).next_multiple_of(8),
+        if count <= MOST_ANNEALED { knob("JW", 2048.0) as usize } else { knob("BW", 64.0) as usize },
         effort.seed,
         0,
     );
@@ -129,17 +127,10 @@ fn most_on_time(
         if let Some(roomy) = roomiest(problem, schedule, &effort.part(knob("GA", 0.08))) {
             best = best.better(judged(chained(problem, &roomy, effort)?)?);
         }
-        let training = Trial::new(problem, knob("W", 128.0) as usize, effort.seed, 1);
-        best = weave::weave(
-            problem,
-            best,
-            &training,
-            &judge,
-            work(problem, 60_000),
-            &effort.part(knob("WP", 0.9)),
-        );
+        best = anneal::anneal(problem, best, &judge, work(problem, 300), effort);
+    } else {
+    best = judged(rethread::rethread(problem, best.draft, &judge, knob("SW", 48.0) as usize, effort))?;
     }
-    best = judged(rethread::rethread(problem, best.draft, &judge, 48, effort))?;
     if best.risk.late > ALMOST_NEVER {
         return Ok(best.draft);
     }
