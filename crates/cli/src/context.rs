@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use elbowroom::{Document, Error, Problem, Result, Status, internal};
+use elbowroom::{Document, Error, Problem, Reason, Result, Status, internal};
 use serde::Serialize;
 use serde_json::json;
 
@@ -60,6 +60,16 @@ pub fn typed(path: &Path) -> String {
     if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
+fn remedies(reason: &Reason) -> String {
+    let lines: String = reason.remedies.iter().map(|remedy| format!("  {}\n", remedy.text)).collect();
+    let mut text =
+        if lines.is_empty() { lines } else { format!("\nAny one of these would be enough:\n{lines}") };
+    if reason.remedies.iter().any(|remedy| !remedy.later.is_empty()) {
+        text += "\nFor the least late plan as things stand, use `elbowroom plan --allow-late`.\n";
+    }
+    text
+}
+
 impl Context {
     /// Prints a result: as JSON, or else for a person.
     pub fn answer(&self, value: &impl Serialize, for_a_person: impl FnOnce() -> String) -> Result<()> {
@@ -78,12 +88,13 @@ impl Context {
         };
         let for_a_person = || match error {
             Error::NoPlan { status: Status::Infeasible, reason, .. } => {
-                format!("Infeasible: {}\n", reason.text)
+                format!("Infeasible: {}\n{}", reason.text, remedies(reason))
             }
             Error::NoPlan { reason, .. } => {
                 format!(
-                    "No plan found: {}\nThat proves nothing: try a longer --time-limit, or another --method.\n",
-                    reason.text
+                    "No plan found: {}\nThat proves nothing: try a longer --time-limit, or another --method.\n{}",
+                    reason.text,
+                    remedies(reason)
                 )
             }
             _ => String::new(),

@@ -4,10 +4,12 @@ use std::fmt;
 
 use elbowroom_formats::{FileError, Place};
 use elbowroom_metrics::Unmeasurable;
-use elbowroom_model::NoPlan;
+use elbowroom_model::{NoPlan, Problem};
 use elbowroom_solve::posting::Refusal;
+use elbowroom_solve::{Effort, Shortage, advise};
 use serde::Serialize;
 
+use crate::records::{Remedy, Shortfall};
 use crate::{Fault, Status};
 
 /// The result of any call that can fail.
@@ -61,6 +63,12 @@ pub struct Reason {
     pub tasks: Vec<String>,
     /// The names of the resources concerned.
     pub resources: Vec<String>,
+    /// By how much they fall short, where a sum shows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortfall: Option<Shortfall>,
+    /// The smallest changes found. A schedule exists with any one of them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remedies: Vec<Remedy>,
 }
 
 impl Error {
@@ -78,7 +86,21 @@ impl Error {
     pub(crate) fn no_plan(failure: NoPlan) -> Self {
         let elbowroom_model::Reason { text, tasks, resources, .. } = failure.reason;
         let status = if failure.proved { Status::Infeasible } else { Status::Unknown };
-        Self::NoPlan { status, reason: Box::new(Reason { text, tasks, resources }) }
+        Self::NoPlan { status, reason: Box::new(Reason { text, tasks, resources, ..Reason::default() }) }
+    }
+
+    /// Adds what would help, if there is no plan.
+    pub(crate) fn advised(mut self, problem: &Problem, effort: &Effort) -> Self {
+        if let Self::NoPlan { reason, .. } = &mut self {
+            let (tasks, resources) = (reason.tasks.clone(), reason.resources.clone());
+            let advice =
+                advise(problem, &elbowroom_model::Reason { text: String::new(), tasks, resources }, effort);
+            let is_meant = |shortage: &Shortage| shortage.reason(problem).text == reason.text;
+            reason.shortfall =
+                advice.shortage.filter(is_meant).map(|shortage| Shortfall::of(problem, &shortage));
+            reason.remedies = advice.remedies.iter().map(|remedy| Remedy::of(problem, remedy)).collect();
+        }
+        self
     }
 
     pub(crate) fn refused(refusal: Refusal) -> Self {
@@ -102,7 +124,10 @@ impl Error {
             return Self::Unsafe(Vec::new());
         };
         let text = format!("the method's answer failed the check, and is withheld: {text}");
-        Self::NoPlan { status: Status::Unknown, reason: Box::new(Reason { text, tasks, resources }) }
+        Self::NoPlan {
+            status: Status::Unknown,
+            reason: Box::new(Reason { text, tasks, resources, ..Reason::default() }),
+        }
     }
 }
 

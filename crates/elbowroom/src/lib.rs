@@ -50,6 +50,7 @@ pub use commands::plan::{PlanOptions, plan, robustify};
 pub use commands::simulate::{Policy, SimulateOptions, Simulation, simulate};
 pub use commands::solve::{SolveOptions, solve};
 pub use comparison::{CompareOptions, Comparison, compare};
+pub use commands::sweep::sweep;
 pub use document::Document;
 pub use effort::{Callback, Effort, Progress};
 pub use error::{Error, InputError, Reason, Result};

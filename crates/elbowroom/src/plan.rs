@@ -39,6 +39,7 @@ pub(crate) struct Making {
     pub seed: u64,
     pub deadline_picked: bool,
     pub levelling: Option<Levelling>,
+    pub changes: Option<Changes>,
 }
 
 impl Plan {
@@ -107,6 +108,11 @@ impl Plan {
     /// What a textbook method saw on its way. A plan that was read from a file has none.
     pub fn levelling(&self) -> Option<&Levelling> {
         self.0.making.levelling.as_ref()
+    }
+
+    /// How it differs from the plan that it was made from, if any. A plan that was read from a file has none.
+    pub fn changes(&self) -> Option<&Changes> {
+        self.0.making.changes.as_ref()
     }
 
     /// The plan file.
@@ -193,6 +199,7 @@ impl Serialize for Plan {
         file.serialize_entry("roster", self.roster())?;
         file.serialize_entry("metrics", &figures.metrics)?;
         entry_if(&mut file, "levelling", self.levelling())?;
+        entry_if(&mut file, "changes", self.changes())?;
         entry_if(&mut file, "notes", Some(self.notes()).filter(|notes| !notes.is_empty()))?;
         file.end()
     }

@@ -111,6 +111,11 @@ impl Problem {
         Ok(Self { model: Arc::new(model), ..self.clone() })
     }
 
+    /// Another version of the same problem.
+    pub(crate) fn succeeded_by(&self, model: model::Problem) -> Self {
+        Self { model: Arc::new(model), ..self.clone() }
+    }
+
     /// The problem under the options `deadline` and `spread`. An earlier deadline of its own stays.
     pub(crate) fn under(&self, deadline: Option<&str>, spread: Option<f64>) -> Result<Self> {
         let mut deadline = deadline.map(Scalar::parse);

@@ -234,9 +234,7 @@ impl<R: ChainRule + ?Sized> Picker for TimePicker<'_, R> {
         self.free_lots.clear();
         for (index, &Lot { giver, amount, first_unit }) in lots.iter().enumerate() {
             let free_from = giver.map_or(-NEVER, |giver| self.ends[giver]);
-            if free_from + giver.map_or(0, |giver| line.gap(self.problem, giver, self.task))
-                <= self.start
-            {
+            if free_from + giver.map_or(0, |giver| line.gap(self.problem, giver, self.task)) <= self.start {
                 let is_ordered = giver.is_none_or(|giver| self.ancestry.precedes(giver, self.task));
                 let is_linked = giver.is_some_and(|giver| self.linked_to[giver] == Some(self.task));
                 self.free.push(FreeChain {

@@ -18,11 +18,17 @@ impl Line {
         let (giver, taker) = (&problem.tasks[giver], &problem.tasks[taker]);
         match self {
             Self::Pool(pool) => problem.pools[pool].setup.as_ref().map_or(0, |setup| {
-                let user = if let Role::Closes { opened_by } = giver.role { &problem.tasks[opened_by] } else { giver };
+                let user = if let Role::Closes { opened_by } = giver.role {
+                    &problem.tasks[opened_by]
+                } else {
+                    giver
+                };
                 setup.between(user.kind, taker.kind)
             }),
             Self::Stock(_) => 0,
-            Self::Zone(zone) => problem.zones[zone].change.between(giver.state_in(zone), taker.state_in(zone)),
+            Self::Zone(zone) => {
+                problem.zones[zone].change.between(giver.state_in(zone), taker.state_in(zone))
+            }
         }
     }
 

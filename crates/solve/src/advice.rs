@@ -74,7 +74,7 @@ pub fn advise(problem: &Problem, reason: &Reason, effort: &Effort) -> Advice {
 }
 
 fn attempt(problem: &Problem, effort: &Effort) -> Option<Schedule> {
-    (!effort.is_over() && screen(problem).is_ok()).then(|| find_within(problem, 1, effort).ok())?
+    (!effort.is_over() && screen(problem).is_ok()).then(|| find_within(problem, None, 1, effort).ok())?
 }
 
 fn later_deadlines(problem: &Problem, reason: &Reason, effort: &Effort) -> Vec<Remedy> {

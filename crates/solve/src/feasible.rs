@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use elbowroom_model::{NoPlan, Problem, Schedule};
+use elbowroom_model::{NoPlan, Problem, Schedule, TaskId};
 
 use crate::Effort;
 use crate::exact::{Answer, Exact, decide};
@@ -25,7 +25,24 @@ const EXPLAINING: f64 = 0.3;
 /// If none is found.
 pub fn find_schedule(problem: &Problem, effort: &Effort) -> Result<Schedule, NoPlan> {
     screen(problem)?;
-    match find_within(problem, if effort.until.is_some() { u32::MAX } else { TURNS }, effort) {
+    conclude(
+        find_within(problem, None, if effort.until.is_some() { u32::MAX } else { TURNS }, effort),
+        effort,
+    )
+}
+
+/// A short search that first tries the tasks in the order of `list`.
+///
+/// # Errors
+///
+/// If no schedule is found.
+pub fn find_near(problem: &Problem, list: &[TaskId], effort: &Effort) -> Result<Schedule, NoPlan> {
+    screen(problem)?;
+    conclude(find_within(problem, Some(list), 2, effort), effort)
+}
+
+fn conclude(found: Result<Schedule, Failure>, effort: &Effort) -> Result<Schedule, NoPlan> {
+    match found {
         Ok(schedule) => Ok(schedule),
         Err(Failure::Proved(no_plan)) => Err(no_plan),
         Err(Failure::Refuted(part)) => Err(blame(&part, effort)),
@@ -45,11 +62,15 @@ pub(crate) enum Failure<'p> {
 /// The search itself, for a problem that passes the screen.
 pub(crate) fn find_within<'p>(
     problem: &'p Problem,
+    list: Option<&[TaskId]>,
     turns: u32,
     effort: &Effort,
 ) -> Result<Schedule, Failure<'p>> {
-    let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, effort);
+    // The same islands with or without a time limit, so that the first schedule does not depend on that.
+    let untimed = Effort { until: None, ..effort.clone() };
+    let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, &untimed);
     evolution.settle_for(f64::INFINITY);
+    list.inspect(|list| evolution.introduce_list(list));
     let mut try_lists = |placements: usize| {
         evolution.run_steps(placements, effort);
         evolution.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule)

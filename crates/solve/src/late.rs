@@ -36,6 +36,11 @@ pub(crate) fn softened(problem: &Problem, may_be_late: impl Fn(JobId) -> bool) -
     soft
 }
 
+/// The problem in which every deadline is only a due date.
+pub fn without_deadlines(problem: &Problem) -> Problem {
+    softened(problem, |_| true)
+}
+
 pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
     let ends = schedule.ends(problem);
     let late = |(job, Job { tasks, .. }): (JobId, &Job)| {
@@ -53,7 +58,7 @@ pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
 ///
 /// If no schedule is found even without deadlines.
 pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan> {
-    let soft = softened(problem, |_| true);
+    let soft = without_deadlines(problem);
     let schedule = improve(&soft, SolveGoal::Lateness, find_schedule(&soft, effort)?, 0.5, effort).schedule;
     let late = late_jobs(problem, &schedule);
     if late.is_empty() {

@@ -39,6 +39,7 @@ mod plan;
 mod schema;
 mod simulate;
 mod solve;
+mod sweep;
 
 commands! {
     Plan: plan,

@@ -1,16 +1,20 @@
 use std::path::PathBuf;
 
-use elbowroom::{Method, Plan, Result};
+use elbowroom::records::Changes;
+use elbowroom::{Method, Plan, Problem, Result};
 
 use crate::context::{Context, read_problem, typed, warn};
 use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, check_output, one_of};
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
+use crate::table::table;
 
 const EXAMPLES: &str = "\
 Examples:
   elbowroom plan depot.xlsx -o plan.json -o plan.xlsx
   elbowroom plan depot.yaml --deadline '2027-01-17 18:00' --time-limit 10
+  elbowroom plan tuesday.yaml --from plan.json -o new.json
+  elbowroom plan depot.yaml --sweep
   elbowroom plan j601_1.sm --deadline 250 --method esta-flexi --trace steps.jsonl --json";
 
 /// Make a flexible plan that is safe whatever the delays
@@ -27,6 +31,15 @@ pub struct Flags {
     method: Method,
     #[command(flatten)]
     plan: PlanFlags,
+    /// If the deadlines cannot all be met, make the least late plan anyway
+    #[arg(long)]
+    allow_late: bool,
+    /// Keep as much of this plan's order and roster as the problem now allows, and report what moved
+    #[arg(long, value_name = "OLD_PLAN", conflicts_with = "goal")]
+    from: Option<PathBuf>,
+    /// Instead of one plan, show the chance of meeting earlier and later deadlines, and the flexibility they buy
+    #[arg(long, conflicts_with_all = ["output", "from", "allow_late"])]
+    sweep: bool,
     #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
@@ -37,13 +50,23 @@ impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
         let problem = read_problem(&self.problem)?;
-        let plan = self.textbook.traced(|textbook| {
-            let (bar, mut options) = (Bar::new(), self.plan.options());
+        let from = self.from.as_ref().map(Plan::read).transpose()?;
+        let options = |textbook, bar: &Bar| {
+            let mut options = self.plan.options();
+            options.allow_late = self.allow_late;
+            options.from.clone_from(&from);
             options.method = self.method;
             options.textbook = textbook;
-            options.effort = self.effort.effort(context, &bar);
-            elbowroom::plan(&problem, &options)
-        })?;
+            options.effort = self.effort.effort(context, bar);
+            options
+        };
+        if self.sweep {
+            let sweep = elbowroom::sweep(&problem, &options(self.textbook.options(), &Bar::new()))?;
+            context.answer(&sweep, || super::sweep::summary(&problem, &sweep))?;
+            return Ok(super::DONE);
+        }
+        let plan =
+            self.textbook.traced(|textbook| elbowroom::plan(&problem, &options(textbook, &Bar::new())))?;
         if context.json {
             warn(picked(&plan).as_slice());
         }
@@ -63,6 +86,7 @@ impl Flags {
             format!("{heading}. With {arcs}, no delay can overload a resource.\n"),
             summary::jobs(problem, plan.jobs()),
             summary::outlook(problem, plan.metrics()) + &levelling(plan),
+            plan.changes().map(|changes| changed(problem, changes)).unwrap_or_default(),
             summary::notes(&notes),
             self.next(),
         ])
@@ -87,6 +111,30 @@ impl Flags {
 fn picked(plan: &Plan) -> Option<String> {
     let deadline = plan.problem().show_time(plan.deadline().filter(|_| plan.deadline_picked())?);
     Some(format!("Some tasks have no deadline, so {deadline} was picked; --deadline sets another."))
+}
+
+fn changed(problem: &Problem, changes: &Changes) -> String {
+    let Changes { added, removed, reassigned, reordered, moved, .. } = changes;
+    let farthest = moved.iter().max_by(|one, other| one.by.abs().total_cmp(&other.by.abs()));
+    let farthest =
+        farthest.map(|far| format!(", `{}` most, by {}", far.id, problem.show_duration(far.by.abs())));
+    let swaps = reassigned.iter().map(|task| vec![task.id.clone(), task.was.join(", "), task.now.join(", ")]);
+    let turns = reordered
+        .iter()
+        .map(|[first, second]| vec![first.clone(), format!("after {second}"), format!("before {second}")]);
+    format!(
+        "Changes      {} added, {} removed, {} reassigned, {} reordered; {} moved{}\n{}",
+        counted(added.len(), "task"),
+        removed.len(),
+        reassigned.len(),
+        counted(reordered.len(), "pair"),
+        counted(moved.len(), "start"),
+        farthest.unwrap_or_default(),
+        match Vec::from_iter(swaps.chain(turns)) {
+            rows if rows.is_empty() => String::new(),
+            rows => "\n".to_owned() + &table(&["Task", "Was", "Now"], rows.into_iter()),
+        }
+    )
 }
 
 fn levelling(plan: &Plan) -> String {

@@ -6,3 +6,4 @@ pub(crate) mod metrics;
 pub(crate) mod plan;
 pub(crate) mod simulate;
 pub(crate) mod solve;
+pub mod sweep;

@@ -1,10 +1,12 @@
 //! Makes a plan.
 
-use elbowroom_model::{Time, random_stream};
+use elbowroom_metrics::bounded_network;
+use elbowroom_model::{self as model, Time, random_stream};
 use elbowroom_robustify::{self as robustify, SearchOptions, pick_deadline};
+use elbowroom_solve::{self as solve, posting::Refusal};
 
 use crate::plan::Making;
-use crate::records::Levelling;
+use crate::records::{Changes, Levelling, Version};
 use crate::{Effort, Error, Goal, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
 
 /// The options of [`plan`], named as the flags of the command are.
@@ -21,6 +23,12 @@ pub struct PlanOptions {
     pub windows: Windows,
     /// Standard deviation over mean, for tasks that state no uncertainty. The problem's own, or 0.3, unless given.
     pub spread: Option<f64>,
+    /// Where the deadlines cannot all be met, makes the least late plan. In its problem each missed deadline has
+    /// become a due date, and its late jobs are marked.
+    pub allow_late: bool,
+    /// A plan for an earlier version of the problem. As much of its order and roster is kept as can be, so `goal`
+    /// plays no part. See [`Plan::changes`].
+    pub from: Option<Plan>,
     /// The parts of the other methods.
     pub textbook: TextbookOptions,
     /// The time limit, seed and threads.
@@ -33,6 +41,9 @@ pub struct PlanOptions {
 /// [`Error::NoPlan`] with the reason, or [`Error::Usage`] if the options do not suit the problem.
 pub fn plan(problem: &Problem, options: &PlanOptions) -> Result<Plan> {
     options.textbook.check(options.method)?;
+    if options.from.is_some() && options.method != Method::Search {
+        return Err(Error::Usage("only the method `search` can plan from an old plan".to_owned()));
+    }
     options.effort.run(|effort| {
         let (problem, plan, making) = unchecked(problem, options, effort)?;
         Plan::checked(problem, plan, making).map_err(Error::withheld)
@@ -45,25 +56,78 @@ pub(crate) fn unchecked(
     options: &PlanOptions,
     effort: &elbowroom_solve::Effort,
 ) -> Result<(Problem, elbowroom_model::Plan, Making)> {
-    let (problem, deadline_picked) = bounded(problem, options, 0.0)?;
-    let goal = match options.goal {
-        Goal::OnTime => robustify::Goal::OnTime,
-        Goal::Flex => robustify::Goal::Flex,
-        Goal::Fair => robustify::Goal::Fair,
-    };
-    let (for_search, for_textbook) =
-        (SearchOptions { goal, ..Default::default() }, options.textbook.inner(&problem));
-    let made = options.method.inner().plan(problem.model(), &for_search, &for_textbook, effort);
-    let (plan, levelled) = made.map_err(Error::refused)?;
-    let making = Making {
-        method: Some(options.method),
-        goal: (options.method == Method::Search).then_some(options.goal),
-        windows: options.windows,
-        seed: effort.seed,
-        deadline_picked,
-        levelling: levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled)),
-    };
+        let (mut problem, mut start) = (problem.under(options.deadline.as_deref(), options.spread)?, None);
+        if options.allow_late {
+            (problem, start) =
+                excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
+        }
+        let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
+        let (picked, known) =
+            pick_deadline(problem.model(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
+        let problem = bounded(&problem, picked)?;
+        let mut making = Making {
+            method: Some(options.method),
+            goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
+            windows: options.windows,
+            seed: effort.seed,
+            deadline_picked: picked.is_some(),
+            ..Making::default()
+        };
+        let plan = if let Some(old) = &options.from {
+            let plan = robustify::replan(problem.model(), old.problem().model(), old.model(), effort);
+            let plan = plan.map_err(|no_plan| advised(no_plan, &problem))?;
+            making.changes = Some(changes(old, problem.model(), &plan)?);
+            plan
+        } else {
+            let for_search = SearchOptions { goal: options.goal.inner(), start: known.or(start) };
+            let made = options.method.inner().plan(
+                problem.model(),
+                &for_search,
+                &options.textbook.inner(&problem),
+                effort,
+            );
+            let (plan, levelled) =
+                made.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
+            making.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
+            plan
+        };
     Ok((problem, plan, making))
+}
+
+/// The problem with its deadlines moved as little as a schedule needs, and that schedule.
+fn excused(problem: Problem, effort: &solve::Effort) -> Result<(Problem, model::Schedule)> {
+    if let Ok(schedule) = solve::find_schedule(problem.model(), &effort.part(0.25)) {
+        return Ok((problem, schedule));
+    }
+    let excused = solve::allow_late(problem.model(), &effort.part(0.5));
+    let excused = excused.map_err(|no_plan| Error::no_plan(no_plan).advised(problem.model(), effort))?;
+    Ok((problem.succeeded_by(excused.problem), excused.schedule))
+}
+
+fn changes(old: &Plan, problem: &model::Problem, plan: &model::Plan) -> Result<Changes> {
+    let (network, _) =
+        bounded_network(problem, plan).map_err(|cause| Error::unmeasurable(cause).withheld())?;
+    let old =
+        Version { problem: old.problem().model(), plan: old.model(), earliest: &old.measured().earliest };
+    Ok(Changes::between(&old, &Version { problem, plan, earliest: network.earliest() }))
+}
+
+impl Goal {
+    pub(crate) fn inner(self) -> robustify::Goal {
+        match self {
+            Self::OnTime => robustify::Goal::OnTime,
+            Self::Flex => robustify::Goal::Flex,
+            Self::Fair => robustify::Goal::Fair,
+        }
+    }
+}
+
+impl Method {
+    /// A textbook method's dead end says nothing about the problem, and so gets no advice.
+    pub(crate) fn failure(self, refusal: Refusal, problem: &Problem, effort: &solve::Effort) -> Error {
+        let error = Error::refused(refusal);
+        if self == Self::Search { error.advised(problem.model(), effort) } else { error }
+    }
 }
 
 /// Chains a schedule into a plan that allows it. There is no search, so `method` and `goal` play no part.
@@ -72,7 +136,11 @@ pub(crate) fn unchecked(
 /// [`Error::Usage`] if the schedule misses `deadline`, or an option is out of range.
 pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
     options.effort.run(|effort| {
-        let (problem, deadline_picked) = bounded(schedule.problem(), options, schedule.metrics().makespan)?;
+        let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
+        let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
+        let picked =
+            pick_deadline(problem.model(), effort).map_err(Error::no_plan)?.map(|picked| picked.0.max(least));
+        let (problem, deadline_picked) = (bounded(&problem, picked)?, picked.is_some());
         let (model, old_scale) = (problem.model(), &schedule.problem().model().timescale);
         // A deadline with decimals makes the ticks finer.
         let mut fixed = schedule.model().clone();
@@ -92,20 +160,9 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
     })
 }
 
-/// The problem with a deadline for every task, and whether one had to be picked. That is no earlier than `least`.
-pub(crate) fn bounded(problem: &Problem, options: &PlanOptions, least: f64) -> Result<(Problem, bool)> {
-    let problem = problem.under(options.deadline.as_deref(), options.spread)?;
-    let model = problem.model();
-    // Work that is done has no deadline left, and needs none.
-    if model.work().all(|task| {
-        model.tasks[task].deadline < elbowroom_model::NEVER || model.labels[task].finished.is_some()
-    }) {
-        return Ok((problem, false));
-    }
-    let Some(picked) = pick_deadline(problem.model()).map_err(Error::no_plan)? else {
-        return Ok((problem, false));
-    };
-    let scale = &problem.model().timescale;
-    let written = scale.write_moment(picked.max(scale.ticks(least) as Time));
-    Ok((problem.edited(|spec| spec.deadline = Some(written))?, true))
+/// The problem with the deadline that was picked for all its tasks, if one was.
+pub(crate) fn bounded(problem: &Problem, picked: Option<Time>) -> Result<Problem> {
+    let written = picked.map(|picked| problem.model().timescale.write_moment(picked));
+    written
+        .map_or_else(|| Ok(problem.clone()), |written| problem.edited(|spec| spec.deadline = Some(written)))
 }

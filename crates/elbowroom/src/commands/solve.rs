@@ -30,7 +30,7 @@ pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Schedule> {
         let for_search = elbowroom_solve::SolveOptions { goal: options.goal.inner() };
         let for_textbook = options.textbook.inner(&problem);
         let solved = options.method.inner().solve(problem.model(), &for_search, &for_textbook, effort);
-        let solved = solved.map_err(Error::refused)?;
+        let solved = solved.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
         let lower_bound = (options.method == Method::Search).then_some(solved.lower_bound);
         let search = Search { goal: options.goal, optimal: solved.optimal, lower_bound };
         Schedule::checked(problem, solved.schedule, search).map_err(Error::withheld)

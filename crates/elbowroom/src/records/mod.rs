@@ -14,13 +14,20 @@ macro_rules! records {
     )*};
 }
 
+mod advice;
+mod changes;
 mod figures;
 mod rows;
+mod sweep;
 mod timeline;
 
+pub use advice::{Extra, LaterDeadline, Remedy, Shortfall};
+pub(crate) use changes::Version;
+pub use changes::{Changes, Moved, Reassigned};
 pub(crate) use figures::Figures;
 pub use figures::{Levelling, Metrics, Runs, ScheduleMetrics, Step, Team, TeamTask};
 pub use rows::{
     Assignment, Hold, JobOutcome, PlannedTask, PostedArc, RosterRow, ScheduledTask, TaskInfo, Use,
 };
+pub use sweep::{Promise, Sweep, Trade};
 pub(crate) use timeline::Timeline;

@@ -31,7 +31,14 @@ impl Rows {
     /// Sets row `own` to the ends of `work` that starts at `floor`, or after the rows `waits`, each with its lag.
     /// Returns their mean, and their mean distance from row `old`.
     #[inline]
-    pub fn follow(&mut self, own: usize, floor: f32, waits: &[(usize, f32)], work: &[f32], old: usize) -> (f32, f32) {
+    pub fn follow(
+        &mut self,
+        own: usize,
+        floor: f32,
+        waits: &[(usize, f32)],
+        work: &[f32],
+        old: usize,
+    ) -> (f32, f32) {
         let (values, work) = (self.values.as_chunks_mut::<16>().0, work.as_chunks::<16>().0);
         let (vectors, width) = (work.len(), self.width as f32);
         dispatch!(Level::new(), simd => {
@@ -76,9 +83,8 @@ impl IndexMut<usize> for Rows {
 /// In a fixed order.
 #[inline(always)]
 fn add_up(lanes: [f32; 16]) -> f32 {
-    let eight: [f32; 8] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 8]);
-    let [a, b, c, d] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
-    (a + c) + (b + d)
+    let quarter = |at: usize| (lanes[at] + lanes[at + 8]) + (lanes[at + 4] + lanes[at + 12]);
+    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
 }
 
 /// Sets each vector `$own` of `$row` to `$value`, given the vectors `$name` of the other rows.

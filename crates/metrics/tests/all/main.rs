@@ -1,2 +1,3 @@
 mod flexibility;
 mod programmes;
+mod scenarios;

@@ -1,6 +1,7 @@
 //! The default method: finds one schedule, chains it, and searches over whole plans from there.
 
 mod anneal;
+mod buffered;
 mod fair;
 mod rethread;
 mod risk;
@@ -8,19 +9,25 @@ mod stretch;
 
 use std::time::Duration;
 
-use elbowroom_metrics::scenarios::assessment_runs;
+use elbowroom_metrics::scenarios::{assessment_runs, lanes};
 use elbowroom_model::*;
+use elbowroom_network::Network;
 use elbowroom_solve::list::{Aim, Evolution, Lister, Recipe, knob};
 use elbowroom_solve::{Effort, find_schedule};
-use risk::{Risk, Trial};
+use rayon::prelude::*;
 
+use self::buffered::Buffered;
+use self::risk::{Risk, Trial};
 use crate::chain::{Chainer, Chaining};
 use crate::draft::Draft;
+use crate::spread::spread_work;
 
 /// The share of late jobs below which flexibility decides instead.
 const ALMOST_NEVER: f64 = 0.002;
 /// Past this many tasks, annealing gets too few steps for each to be of use.
 const MOST_ANNEALED: usize = 3_000;
+/// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
+const MOST_REBUILT: usize = 20_000;
 
 /// What the search maximises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,22 +61,20 @@ impl Judged {
 }
 
 /// The deadline for a problem in which some task has none: half as long again as a quick schedule takes, and
-/// no earlier than any other deadline or due date. It depends on no flag.
+/// no earlier than any other deadline or due date. It depends on no flag. The schedule comes with it.
 ///
 /// # Errors
 ///
 /// If no schedule is found.
-pub fn pick_deadline(problem: &Problem) -> Result<Option<Time>, NoPlan> {
+pub fn pick_deadline(problem: &Problem, effort: &Effort) -> Result<Option<(Time, Schedule)>, NoPlan> {
     if problem.work().all(|task| problem.tasks[task].deadline < NEVER) {
         return Ok(None);
     }
-    let schedule = find_schedule(problem, &Effort::default())?;
-    let (first, last) = (
-        problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0),
-        schedule.makespan(problem),
-    );
+    let schedule = find_schedule(problem, &Effort { seed: 0, ..effort.clone() })?;
+    let first = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0);
+    let last = schedule.makespan(problem);
     let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);
-    Ok(Some(stated.fold(last + (last - first + 1) / 2, Time::max)))
+    Ok(Some((stated.fold(last + (last - first + 1) / 2, Time::max), schedule)))
 }
 
 /// Searches for the best plan. Every task must have a deadline.
@@ -78,24 +83,39 @@ pub fn pick_deadline(problem: &Problem) -> Result<Option<Time>, NoPlan> {
 ///
 /// If no schedule is found.
 pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Result<Plan, NoPlan> {
+    search_at(problem, options, 1.0, effort)
+}
+
+/// Without a time limit, `share` scales the work.
+pub(crate) fn search_at(
+    problem: &Problem,
+    options: &SearchOptions,
+    share: f64,
+    effort: &Effort,
+) -> Result<Plan, NoPlan> {
     let effort = &effort.leaving(time_to_finish(problem));
-    let schedule = options.start.clone().map_or_else(|| find_schedule(problem, effort), Ok)?;
-    let start = chained(problem, &schedule, effort)?;
-    let draft = match options.goal {
+    let known = options.start.clone().filter(|start| check::check_schedule(problem, start).is_empty());
+    let schedule = known.map_or_else(|| find_schedule(problem, effort), Ok)?;
+    let (start, search) = (chained(problem, &schedule, effort)?, Search { problem, share });
+    let mut draft = match options.goal {
         _ if start.arcs().next().is_none() && !problem.has_choices() => start,
-        Goal::OnTime => most_on_time(problem, &schedule, start, effort)?,
-        Goal::Flex => stretch::stretch(problem, start, 0, &|_| true, work(problem, 40_000), effort),
+        Goal::OnTime => search.most_on_time(&schedule, start, effort)?,
+        Goal::Flex => {
+            let start = search.best_chaining(&schedule, start, |draft| stretch::flex(problem, draft), effort);
+            stretch::stretch(problem, start, 0, &|_| true, search.work(40_000), effort)
+        }
         Goal::Fair => {
-            let (draft, width) = fair::widen(problem, start, work(problem, 200_000), &effort.part(0.9));
+            let (draft, width) = fair::widen(problem, start, search.work(200_000), &effort.part(0.9));
             let keeps_width =
                 |draft: &Draft| fair::common_width(problem, draft).is_some_and(|kept| kept >= width - 1e-6);
-            stretch::stretch(problem, draft, width as Time, &keeps_width, work(problem, 2_000), effort)
+            stretch::stretch(problem, draft, width as Time, &keeps_width, search.work(2_000), effort)
         }
     };
+    spread_work(problem, &mut draft);
     Ok(draft.into_plan(problem))
 }
 
-fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Result<Draft, NoPlan> {
+pub(crate) fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Result<Draft, NoPlan> {
     Chainer::new(problem, false).draft(
         schedule,
         &Chaining::AlreadyOrdered,
@@ -103,59 +123,111 @@ fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Result<Dr
     )
 }
 
-fn most_on_time(
-    problem: &Problem,
-    schedule: &Schedule,
-    start: Draft,
-    effort: &Effort,
-) -> Result<Draft, NoPlan> {
-    let count = problem.tasks.len();
-    let judge = Trial::new(
-        problem,
-        if count <= MOST_ANNEALED { knob("JW", 2048.0) as usize } else { knob("BW", 64.0) as usize },
-        effort.seed,
-        0,
-    );
-    let mut run = judge.new_run();
-    let mut judged = |draft: Draft| {
-        let risk =
-            judge.judge(&draft, &mut run).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?;
-        Ok(Judged { draft, risk })
-    };
-    let mut best = judged(start)?;
-    if count <= MOST_ANNEALED {
-        if let Some(roomy) = roomiest(problem, schedule, &effort.part(knob("GA", 0.08))) {
-            best = best.better(judged(chained(problem, &roomy, effort)?)?);
+struct Search<'p> {
+    problem: &'p Problem,
+    share: f64,
+}
+
+impl Search<'_> {
+    fn work(&self, passes: usize) -> usize {
+        (work(self.problem, passes) as f64 * self.share) as usize
+    }
+
+    /// The best of `known` and of chainings that leave more or less idle time before each task.
+    fn best_chaining(
+        &self,
+        schedule: &Schedule,
+        known: Draft,
+        merit: impl Fn(&Draft) -> Option<f64> + Sync,
+        effort: &Effort,
+    ) -> Draft {
+        let problem = self.problem;
+        let Ok(alone) = Network::new(problem, &schedule.choices, &[]) else { return known };
+        let typical = typical_duration(problem);
+        let chain = |&(buffer, relief): &(f64, f64)| {
+            // A task with slack of its own can do with less.
+            let buffer = |task: TaskId| {
+                buffer * typical - relief * (alone.latest()[task] - schedule.starts[task]) as f64
+            };
+            let rule = Buffered {
+                starts: &schedule.starts,
+                buffers: problem.tasks.ids().map(|task| buffer(task) as Time).collect(),
+            };
+            (!effort.is_over())
+                .then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
+        };
+        let mut drafts = vec![known];
+        drafts.extend(
+            [(1.0, 0.0), (2.0, 0.0), (1.5, 0.3), (2.5, 0.6), (3.0, 1.0), (4.0, 1.0)]
+                .par_iter()
+                .filter_map(chain)
+                .collect::<Vec<_>>(),
+        );
+        let merits: Vec<_> = drafts.par_iter().map(|draft| merit(draft).unwrap_or(f64::MIN)).collect();
+        if knob("V", 0.0) > 0.0 {
+            eprintln!("chainings {merits:?}");
         }
-        best = anneal::anneal(problem, best, &judge, work(problem, 300), effort);
-    } else {
-    best = judged(rethread::rethread(problem, best.draft, &judge, knob("SW", 48.0) as usize, effort))?;
+        drafts.swap_remove(
+            (0..merits.len()).rev().max_by(|&a, &b| merits[a].total_cmp(&merits[b])).unwrap_or(0),
+        )
     }
-    if best.risk.late > ALMOST_NEVER {
-        return Ok(best.draft);
+
+    fn most_on_time(&self, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
+        let (problem, count) = (self.problem, self.problem.tasks.len());
+        let is_small = count <= knob("MA", MOST_ANNEALED as f64) as usize;
+        let width = if is_small {
+            (knob("JW", 400000.0) as usize / count).clamp(512, 4096)
+        } else {
+            knob("BW", 128.0) as usize
+        };
+        let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
+        let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
+        let roomy = is_small.then(|| roomiest(problem, schedule, &effort.part(knob("GA", 0.05)))).flatten();
+        let start = roomy.as_ref().and_then(|roomy| chained(problem, roomy, effort).ok()).unwrap_or(start);
+        let merit = |draft: &Draft| Some(-risk(draft)?.smooth);
+        let draft = self.best_chaining(roomy.as_ref().unwrap_or(schedule), start, merit, effort);
+        let start =
+            Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
+        let best = match is_small {
+            true => anneal::anneal(problem, start, trial, self.work(160), effort),
+            false => {
+                rethread::rethread(problem, start, trial, (knob("SW", 48.0) * self.share) as usize, effort)
+            }
+        };
+        if best.risk.late > ALMOST_NEVER || count > MOST_REBUILT {
+            return Ok(best.draft);
+        }
+        let stays_sure = |draft: &Draft| risk(draft).is_some_and(|risk| risk.late <= ALMOST_NEVER);
+        Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, self.work(2_000), effort))
     }
-    let stays_sure = |draft: &Draft| {
-        judge.judge(draft, &mut judge.new_run()).is_some_and(|risk| risk.late <= ALMOST_NEVER)
+}
+
+/// The least found by which a schedule passes its worst deadline, which may be negative, and that schedule.
+pub(crate) fn least_overrun(problem: &Problem, known: Schedule, effort: &Effort) -> (Time, Schedule) {
+    let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Overrun, effort);
+    evolution.introduce(&Recipe::of(problem, &known));
+    evolution.run(work(problem, 10_000), effort);
+    let found =
+        evolution.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule);
+    let overrun = |schedule: Schedule| {
+        let ends = schedule.ends(problem);
+        (problem.work().map(|task| ends[task] - problem.tasks[task].deadline).max().unwrap_or(0), schedule)
     };
-    Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, work(problem, 2_000), effort))
+    let known = overrun(known);
+    found.map(overrun).filter(|found| found.0 <= known.0).unwrap_or(known)
 }
 
 /// A schedule that leaves the tightest task as much room before its deadline as a short search can find.
-fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<Schedule> {
-    let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Overrun, effort);
-    evolution.introduce(&Recipe::of(problem, known));
-    evolution.run(work(problem, 30_000), effort);
-    evolution
-        .best_schedule()
-        .filter(|(_, score)| score.is_feasible() && *score.value <= 0.0)
-        .map(|(schedule, _)| schedule)
+pub(crate) fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<Schedule> {
+    Some(least_overrun(problem, known.clone(), effort).1)
+        .filter(|roomy| check::check_schedule(problem, roomy).is_empty())
 }
 
-/// The work that a search without a time limit does, in task placements: `steps` passes over a problem of
-/// middling size, more over a tiny one's few options, and a bounded total for a large one.
-fn work(problem: &Problem, steps: usize) -> usize {
+/// The work that a search without a time limit does, in task placements: so many passes over a problem of
+/// middling size, fewer over a tiny one's few options, and a bounded total for a large one.
+fn work(problem: &Problem, passes: usize) -> usize {
     let count = problem.tasks.len();
-    steps * (count * count / 40).min(count).clamp(1, 200).max(count / 500)
+    passes * (count * count / 40).min(count).clamp(1, 200).max(count / 500)
 }
 
 fn typical_duration(problem: &Problem) -> f64 {

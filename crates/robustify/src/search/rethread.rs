@@ -18,10 +18,9 @@ use crate::ledger::{Handover, Line, Lot, takes};
 /// The most threads of one pool that a task considers trading with.
 const MOST_PARTNERS: usize = 128;
 
-pub fn rethread(problem: &Problem, start: Draft, trial: &Trial, sweeps: usize, effort: &Effort) -> Draft {
+pub fn rethread(problem: &Problem, start: Judged, trial: &Trial, sweeps: usize, effort: &Effort) -> Judged {
     let mut run = trial.new_run();
-    let Some(risk) = trial.judge(&start, &mut run) else { return start };
-    let start = Judged { draft: start, risk };
+    trial.judge(&start.draft, &mut run);
     let rows = Rows::new(problem.tasks.len(), trial.scenarios.width());
     let sweeper = |number: usize| Sweeper {
         problem,
@@ -38,7 +37,7 @@ pub fn rethread(problem: &Problem, start: Draft, trial: &Trial, sweeps: usize, e
     if std::env::var("V").is_ok() {
         eprintln!("sweeps {steps} {:?} -> {:?}", start.risk, sweepers[0].best.risk);
     }
-    sweepers.into_iter().map(|sweeper| sweeper.best).fold(start, Judged::better).draft
+    sweepers.into_iter().map(|sweeper| sweeper.best).fold(start, Judged::better)
 }
 
 struct Sweeper<'a> {

@@ -22,11 +22,9 @@ pub struct Risk {
 }
 
 impl<'a> Trial<'a> {
-    /// `stream` tells this trial's scenarios from those of others with the same seed.
-    pub fn new(problem: &'a Problem, width: usize, seed: u64, stream: u64) -> Self {
+    pub fn new(problem: &'a Problem, width: usize, seed: u64) -> Self {
         let surplus = if problem.tasks.len() * width <= 1 << 16 { 3 } else { 1 };
-        let scenarios =
-            Scenarios::thinned(problem, width, surplus, &mut random_stream(seed, (1 << 40) + stream));
+        let scenarios = Scenarios::thinned(problem, width, surplus, &mut random_stream(seed, 1 << 40));
         let deviation = |task| {
             let work = scenarios.work(task, 0);
             let mean = lanes::mean(work);

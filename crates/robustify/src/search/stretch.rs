@@ -1,7 +1,7 @@
 //! The search for the most flex_I. A window is a task made longer: change the windows a little, schedule the
 //! stretched tasks, chain them, measure the plan, and anneal.
 
-use elbowroom_metrics::{FlexSolver, WindowRule, windows};
+use elbowroom_metrics::{FlexSolver, WindowRule, flex_i, windows};
 use elbowroom_model::*;
 use elbowroom_solve::Effort;
 use elbowroom_solve::list::{Lister, ModeMenu, Recipe, knob};
@@ -80,6 +80,11 @@ pub fn stretch(
         .map(|stretcher| stretcher.best)
         .max_by_key(|best| best.0)
         .map_or(start, |best| best.1)
+}
+
+/// A draft's flex_I, if it meets its deadlines.
+pub fn flex(problem: &Problem, draft: &Draft) -> Option<f64> {
+    Some(flex_i(&draft.network(problem)?, &mut FlexSolver::default()) as f64)
 }
 
 #[derive(Clone)]

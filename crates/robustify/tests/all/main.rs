@@ -1,1 +1,3 @@
+mod replan;
+mod search;
 mod textbook;

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use elbowroom_model::{ByTask, NEVER, Problem, Schedule, Time};
+use elbowroom_model::{ByTask, NEVER, Problem, Schedule, TaskId, Time};
 use ordered_float::OrderedFloat;
 use rand::RngExt;
 
@@ -120,6 +120,11 @@ impl<'a> Evolution<'a> {
         let island = &mut self.islands[0];
         island.child.recipe.clone_from(recipe);
         island.raise_child(island.members.len() + 1);
+    }
+
+    /// Adds a list to a new population, with the shortest modes.
+    pub(crate) fn introduce_list(&mut self, list: &[TaskId]) {
+        self.introduce(&Recipe { list: list.to_vec(), ..self.islands[0].child.recipe.clone() });
     }
 
     /// Changes every task's stretch, and judges the population anew.

@@ -3,6 +3,7 @@
 use elbowroom_model::*;
 use smallvec::SmallVec;
 
+use super::sheet::Setting;
 use crate::draft::Draft;
 use crate::ledger::{Handover, Line, Lot};
 
@@ -65,16 +66,62 @@ impl Flow {
     pub fn new(problem: &Problem, draft: &Draft) -> Self {
         let mut entering = problem.tasks.map(|_| Threads::new());
         for &Handover { line, lot, taker, .. } in &draft.handovers {
-            join(&mut entering[taker], Thread { line, giver: lot.giver, taker: Some(taker), amount: lot.amount });
+            join(
+                &mut entering[taker],
+                Thread { line, giver: lot.giver, taker: Some(taker), amount: lot.amount },
+            );
         }
         let (list, choices) = (draft.list.clone(), draft.choices.clone());
-        let mut flow = Self { places: problem.tasks.map(|_| 0), clocks: problem.clocks(&choices), list, choices, entering };
+        let mut flow = Self {
+            places: problem.tasks.map(|_| 0),
+            clocks: problem.clocks(&choices),
+            list,
+            choices,
+            entering,
+        };
         flow.renumber(0..flow.list.len());
         flow
     }
 
     pub fn renumber(&mut self, range: std::ops::Range<usize>) {
         range.for_each(|place| self.places[self.list[place]] = place);
+    }
+
+    /// Makes each spell of one state in a zone wait for all of the one before, for the tasks from `first` on.
+    /// `warn` is told of each task whose threads are about to change.
+    pub fn retake_turns(
+        &mut self,
+        setting: &Setting,
+        zone: ZoneId,
+        first: usize,
+        visits: &mut Vec<(usize, TaskId, KindId)>,
+        mut warn: impl FnMut(TaskId, &Threads),
+    ) {
+        visits.clear();
+        for &task in setting.visitors[zone].iter().filter(|&&task| self.clocks[task].duration > 0) {
+            visits.extend(
+                setting.problem.tasks[task].state_in(zone).map(|state| (self.places[task], task, state)),
+            );
+        }
+        visits.sort_unstable();
+        let (line, mut before): (_, &[_]) = (Line::Zone(zone), &[]);
+        for spell in visits.chunk_by(|one, next| one.2 == next.2) {
+            for &(_, task, _) in spell.iter().filter(|visit| visit.0 >= first) {
+                let turn = |&(_, giver, _): &(_, TaskId, _)| Thread {
+                    line,
+                    giver: Some(giver),
+                    taker: Some(task),
+                    amount: 1,
+                };
+                let threads = &mut self.entering[task];
+                if !threads.iter().filter(|thread| thread.line == line).copied().eq(before.iter().map(turn)) {
+                    warn(task, threads);
+                    threads.retain(|thread| thread.line != line);
+                    threads.extend(before.iter().map(turn));
+                }
+            }
+            before = spell;
+        }
     }
 
     pub fn draft(&self, problem: &Problem) -> Draft {
@@ -93,7 +140,12 @@ impl Flow {
         outlets.initial.clear();
         let pools = problem.pools.entries().map(|(id, pool)| (Line::Pool(id), pool.capacity.into()));
         let stocks = problem.stocks.entries().map(|(id, stock)| (Line::Stock(id), stock.initial));
-        outlets.initial.extend(pools.chain(stocks).map(|(line, amount)| Thread { line, giver: None, taker: None, amount }));
+        outlets.initial.extend(pools.chain(stocks).map(|(line, amount)| Thread {
+            line,
+            giver: None,
+            taker: None,
+            amount,
+        }));
         if outlets.leaving.is_empty() {
             outlets.leaving = problem.tasks.map(|_| Threads::new());
         }

@@ -51,7 +51,23 @@ impl<'a> Loom<'a> {
     pub fn new(setting: &'a Setting<'a>, flow: Flow) -> Self {
         let (outlets, open, crossing, altered, displaced, spare, visits, ready) = Default::default();
         let (old_list, old_entering, old_choices) = Default::default();
-        Self { setting, flow, outlets, cursor: 0, open, reworked: 0..0, crossing, altered, displaced, spare, visits, ready, old_list, old_entering, old_choices }
+        Self {
+            setting,
+            flow,
+            outlets,
+            cursor: 0,
+            open,
+            reworked: 0..0,
+            crossing,
+            altered,
+            displaced,
+            spare,
+            visits,
+            ready,
+            old_list,
+            old_entering,
+            old_choices,
+        }
     }
 
     /// Puts the cursor before the first task.
@@ -98,7 +114,9 @@ impl<'a> Loom<'a> {
         self.reworked = self.cursor..self.cursor;
         self.crossing.clone_from(&self.open);
         for (own, taker) in [(one, self.open[other].taker), (other, self.open[one].taker)] {
-            for thread in [Thread { amount: -amount, ..self.open[own] }, Thread { taker, amount, ..self.open[own] }] {
+            for thread in
+                [Thread { amount: -amount, ..self.open[own] }, Thread { taker, amount, ..self.open[own] }]
+            {
                 join(&mut self.crossing, thread);
                 self.reroute(thread);
             }
@@ -123,7 +141,8 @@ impl<'a> Loom<'a> {
             let task = self.flow.list[place];
             self.supply(task, taste, sheet)?;
             sheet.retime(&self.flow, task);
-            let user = if let Role::Closes { opened_by } = problem.tasks[task].role { opened_by } else { task };
+            let user =
+                if let Role::Closes { opened_by } = problem.tasks[task].role { opened_by } else { task };
             if taste.deals_anew || self.old_choices.iter().any(|old| old.0 == user) {
                 self.displaced.extend_from_slice(&self.outlets.leaving[task]);
                 // Until it is dealt out, a thread names its own giver as its taker.
@@ -171,7 +190,9 @@ impl<'a> Loom<'a> {
                 wanted -= taken.amount;
                 displaced.push(taken);
                 join(&mut flow.entering[task], Thread { taker: Some(task), ..taken });
-                taken.giver.inspect(|&giver| lanes::raise(ready, sheet.times(giver, Anchor::End), gap(giver)));
+                taken
+                    .giver
+                    .inspect(|&giver| lanes::raise(ready, sheet.times(giver, Anchor::End), gap(giver)));
             }
         }
         Some(())
@@ -182,7 +203,8 @@ impl<'a> Loom<'a> {
         let Self { flow, crossing, displaced, spare, reworked, .. } = self;
         let place = |thread: &Thread| thread.taker.map_or(usize::MAX, |taker| flow.places[taker]);
         displaced.retain(|thread| thread.taker.is_some() && place(thread) >= reworked.end);
-        displaced.sort_unstable_by_key(|thread| std::cmp::Reverse((thread.line, place(thread), thread.giver)));
+        displaced
+            .sort_unstable_by_key(|thread| std::cmp::Reverse((thread.line, place(thread), thread.giver)));
         spare.clear();
         crossing.retain(|thread| {
             let is_spare = thread.taker.is_none() || place(thread) < reworked.end;
@@ -205,39 +227,25 @@ impl<'a> Loom<'a> {
         Some(())
     }
 
-    /// In each zone that a reworked task needs, every spell of one state waits for all of the one before.
     fn retake_turns(&mut self) {
-        let Setting { problem, visitors, .. } = self.setting;
-        let states = self.flow.list[self.reworked.clone()].iter().flat_map(|&task| &problem.tasks[task].states);
+        let Self { setting, flow, visits, altered, old_entering, reworked, .. } = self;
+        let states = flow.list[reworked.clone()].iter().flat_map(|&task| &setting.problem.tasks[task].states);
         let mut zones: SmallVec<[ZoneId; 16]> = states.map(|&(zone, _)| zone).collect();
         zones.sort_unstable();
         zones.dedup();
-        let mut visits = std::mem::take(&mut self.visits);
         for zone in zones {
-            let (line, flow) = (Line::Zone(zone), &self.flow);
-            visits.clear();
-            for &task in visitors[zone].iter().filter(|&&task| flow.clocks[task].duration > 0) {
-                visits.extend(problem.tasks[task].state_in(zone).map(|state| (flow.places[task], task, state)));
-            }
-            visits.sort_unstable();
-            let mut before: &[_] = &[];
-            for spell in visits.chunk_by(|one, next| one.2 == next.2) {
-                for &(place, task, _) in spell.iter().filter(|visit| visit.0 >= self.cursor).collect::<SmallVec<[_; 16]>>() {
-                    let turn = |&(_, giver, _): &(_, TaskId, _)| Thread { line, giver: Some(giver), taker: Some(task), amount: 1 };
-                    if !self.flow.entering[task].iter().filter(|thread| thread.line == line).copied().eq(before.iter().map(turn)) {
-                        let threads = if place < self.reworked.end { &mut self.flow.entering[task] } else { self.alter(task) };
-                        threads.retain(|thread| thread.line != line);
-                        threads.extend(before.iter().map(turn));
-                    }
+            flow.retake_turns(setting, zone, reworked.start, visits, |task, threads| {
+                if old_entering.iter().all(|old| old.0 != task) {
+                    altered.push(task);
+                    old_entering.push((task, threads.clone()));
                 }
-                before = spell;
-            }
+            });
         }
-        self.visits = visits;
     }
 
-    /// Brings a sheet up to date with the change, and returns by how much its cost rises.
-    pub fn price(&self, sheet: &mut Sheet, has_timed_the_reworked: bool) -> f64 {
+    /// Brings a sheet up to date with the change, and returns by how much its cost rises. Once that is more than
+    /// `hopeless`, the rest may be left undone.
+    pub fn price(&self, sheet: &mut Sheet, has_timed_the_reworked: bool, hopeless: f64) -> f64 {
         let (flow, end) = (&self.flow, self.reworked.end);
         for &task in &flow.list[self.reworked.clone()] {
             if !has_timed_the_reworked {
@@ -245,10 +253,11 @@ impl<'a> Loom<'a> {
             }
             sheet.mark_followers(flow, task, end);
         }
-        let is_reworked = |thread: &&Thread| thread.giver.is_some_and(|giver| flow.places[giver] >= self.cursor);
+        let is_reworked =
+            |thread: &&Thread| thread.giver.is_some_and(|giver| flow.places[giver] >= self.cursor);
         let takers = self.crossing.iter().filter(is_reworked).filter_map(|thread| thread.taker);
         takers.chain(self.altered.iter().copied()).for_each(|task| sheet.mark(flow.places[task]));
-        sheet.settle(flow, &self.outlets, end)
+        sheet.settle(flow, &self.outlets, end, hopeless)
     }
 
     /// The threads of each task that the change has touched, as they were and as they are.
@@ -279,7 +288,9 @@ impl<'a> Loom<'a> {
         flow.list[reworked.clone()].copy_from_slice(&self.old_list[reworked.clone()]);
         flow.renumber(reworked.clone());
         self.old_entering.drain(..).for_each(|(task, threads)| flow.entering[task] = threads);
-        self.old_choices.drain(..).for_each(|(task, choice, clock)| (flow.choices[task], flow.clocks[task]) = (choice, clock));
+        self.old_choices
+            .drain(..)
+            .for_each(|(task, choice, clock)| (flow.choices[task], flow.clocks[task]) = (choice, clock));
         self.altered.clear();
     }
 }

@@ -2,137 +2,225 @@
 //!
 //! A cursor sweeps through the plan and tries changes. Each is priced on a few scenarios, and only those that look
 //! good there are priced on many. Every sweep draws other scenarios, so that the plan learns none by heart.
+//! The annealers of a team each take a part of the plan, and splice their work after each round.
 
 mod flow;
 mod loom;
 mod moves;
 mod rechoose;
 mod sheet;
+mod splice;
+
+use std::ops::Range;
 
 use elbowroom_metrics::scenarios::{Execution, Run};
 use elbowroom_model::*;
 use elbowroom_solve::Effort;
 use elbowroom_solve::list::knob;
-use elbowroom_solve::search::{Walker, accepts, drive, follow_the_best, walker_count};
+use elbowroom_solve::search::{Walker, accepts, drive, walker_count};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use self::flow::Flow;
+use self::flow::{Flow, Threads};
 use self::loom::Loom;
 use self::moves::Moves;
 use self::sheet::{Setting, Sheet};
 use super::risk::Trial;
 use super::{ALMOST_NEVER, Judged};
 
-pub static K: std::sync::LazyLock<[f64; 16]> = std::sync::LazyLock::new(|| {
-    [knob("TR", 0.4), knob("REACH", 24.0), knob("JOB", 0.2), knob("MU", 0.2), knob("LOY", 0.1), knob("DEAL", 0.5), knob("EXT", 4.0),
-    knob("T0", 0.02), knob("T1", 0.001), knob("PEN", 0.05), knob("CUT", 0.01), knob("W0", 64.0), knob("W1", 256.0), knob("PER", 4.0), knob("FOL", 0.0), knob("POW", 2.0)]
+pub static K: std::sync::LazyLock<[f64; 20]> = std::sync::LazyLock::new(|| {
+    [
+        knob("TR", 0.55),
+        knob("REACH", 24.0),
+        knob("JOB", 0.2),
+        knob("MU", 0.15),
+        knob("LOY", 0.1),
+        knob("DEAL", 0.5),
+        knob("EXT", 4.0),
+        knob("T0", 0.02),
+        knob("T1", 0.0007),
+        knob("PEN", 0.05),
+        knob("CUT", 0.01),
+        knob("W0", 64.0),
+        knob("W1", 256.0),
+        knob("PER", 3.0),
+        knob("FOL", 0.0),
+        knob("POW", 2.0),
+        knob("NEG", 0.004),
+        knob("HOPE", 0.06),
+        knob("PART", 80.0),
+        0.0,
+    ]
 });
 
-/// Improves on `start`, with about `steps` changes if there is no time limit.
+/// Improves on `start`, with about `steps` moves of a cursor if there is no time limit.
 pub fn anneal(problem: &Problem, start: Judged, trial: &Trial, steps: usize, effort: &Effort) -> Judged {
-    let setting = &Setting::new(problem, trial);
+    let (setting, count) = (&Setting::new(problem, trial), problem.tasks.len());
+    let team = (count / K[18] as usize).clamp(1, walker_count(effort));
+    let base = Flow::new(problem, &start.draft);
     let annealer = |number: usize| Annealer {
         setting,
+        team,
         random: random_stream(effort.seed, (1 << 32) + number as u64),
-        loom: Loom::new(setting, Flow::new(problem, &start.draft)),
+        base: base.clone(),
+        part: number % team * count / team..(number % team + 1) * count / team,
+        loom: Loom::new(setting, base.clone()),
         moves: Moves::new(setting),
         sheets: [K[11] as usize, K[12] as usize].map(|width| Sheet::new(setting, width, trial.softness)),
-        tries_left: 0,
+        is_sweeping: false,
         penalty: K[9],
         cost: 0.0,
-        is_timely: false,
         last_timely: None,
         run: trial.new_run(),
-        standing: 0.0,
         best: start.clone(),
         stats: [0; 4],
     };
-    let mut annealers: Vec<_> = (0..walker_count(effort)).map(annealer).collect();
+    let mut annealers: Vec<_> = (0..walker_count(effort) / team * team).map(annealer).collect();
     drive(&mut annealers, steps, effort);
-    if knob("V", 0.0) > 0.0 { eprintln!("{:?}", annealers[0].stats); }
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("{:?}", annealers[0].stats);
+    }
     annealers.into_iter().map(|annealer| annealer.best).fold(start, Judged::better)
 }
 
 struct Annealer<'a> {
     setting: &'a Setting<'a>,
+    /// How many annealers share one plan.
+    team: usize,
     random: Random,
+    /// The team's flow when the round began, and the places of it that this annealer may change.
+    base: Flow,
+    part: Range<usize>,
     loom: Loom<'a>,
     moves: Moves<'a>,
     /// A narrow one and a wide one.
     sheets: [Sheet<'a>; 2],
-    /// The changes still to be tried at the cursor; 0 before a sweep.
-    tries_left: usize,
+    is_sweeping: bool,
     /// The price of missing a deadline at stated durations. It rises while one is missed.
     penalty: f64,
-    /// At the beginning of the sweep.
+    /// When the sweep began.
     cost: f64,
-    is_timely: bool,
     last_timely: Option<Flow>,
     run: Run,
-    /// The risk of the last plan judged.
-    standing: f64,
     best: Judged,
     stats: [usize; 4],
 }
 
 impl Annealer<'_> {
-    /// Lists the tasks by a random moment of their work, and draws the scenarios.
-    fn begin_sweep(&mut self) {
-        let Self { setting, loom: Loom { flow, .. }, sheets: [narrow, wide], random, .. } = self;
-        if let Some(network) = setting.has_forecast_links.then(|| flow.draft(setting.problem).network(setting.problem)).flatten() {
-            narrow.floors = Execution::floors(&network);
-            wide.floors.clone_from(&narrow.floors);
-        }
-        let first = 16 * random.random_range(0..=(setting.trial.scenarios.width() - narrow.width() - wide.width()) / 16);
-        narrow.refill(flow, first);
-        wide.refill(flow, first + narrow.width());
-        let mut keys = setting.problem.tasks.map(|_| 0.0);
-        for &task in &flow.list {
+    /// Lists some of the tasks by a random moment of their work.
+    fn reorder(&mut self, part: Range<usize>) {
+        let Self { setting, loom: Loom { flow, .. }, sheets: [_, wide], random, .. } = self;
+        let mut keys = setting.problem.tasks.map(|_| f32::MIN);
+        for &task in &flow.list[part.clone()] {
             let own = wide.mean_end(task) - flow.clocks[task].duration as f32 * random.random_range(0.3..1.0);
             let givers = flow.entering[task].iter().filter_map(|thread| thread.giver);
             let before = givers.chain(setting.waits[task].iter().map(|link| link.from));
             keys[task] = before.map(|other| keys[other]).fold(own, f32::max);
         }
-        flow.list.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
-        flow.renumber(0..flow.list.len());
-        (self.cost, self.is_timely) = (wide.cost(), narrow.meets_deadlines());
-        self.penalty = (self.penalty * if self.is_timely { 0.9 } else { 1.2 }).clamp(K[9] / 8.0, 1e3);
-        if self.is_timely {
-            self.last_timely = Some(flow.clone());
+        flow.list[part.clone()].sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+        flow.renumber(part);
+    }
+
+    /// Draws scenarios, and times the flow in them.
+    fn refill(&mut self) {
+        let Self { setting, loom: Loom { flow, .. }, sheets: [narrow, wide], random, .. } = self;
+        let network = || flow.draft(setting.problem).network(setting.problem);
+        if let Some(network) = setting.has_forecast_links.then(network).flatten() {
+            narrow.floors = Execution::floors(&network);
+            wide.floors.clone_from(&narrow.floors);
+        }
+        let first = 16
+            * random.random_range(0..=(setting.trial.scenarios.width() - narrow.width() - wide.width()) / 16);
+        narrow.refill(flow, first);
+        wide.refill(flow, first + narrow.width());
+        self.cost = wide.cost();
+    }
+
+    fn begin_sweep(&mut self, progress: f64) {
+        self.refill();
+        self.reorder(self.part.clone());
+        let is_timely = self.sheets[0].meets_deadlines();
+        let least = K[9] * (0.2 + 4.0 * progress * progress);
+        self.penalty = (self.penalty * if is_timely { 0.9 } else { 1.2 }).clamp(least, 40.0 * K[9]);
+        if is_timely {
+            self.last_timely = Some(self.loom.flow.clone());
         }
         self.loom.rewind();
+        (0..self.part.start).for_each(|_| self.loom.advance());
     }
 
     fn try_change(&mut self, temperature: f64) -> Option<()> {
         let Self { setting, loom, sheets: [narrow, wide], random, .. } = self;
         self.stats[0] += 1;
-        self.moves.propose(loom, loom.flow.list.len(), narrow, random)?;
-        let is_same = |(old, new): (&flow::Threads, &flow::Threads)| old.len() == new.len() && old.iter().all(|thread| new.contains(thread));
+        self.moves.propose(loom, self.part.end, narrow, random)?;
+        let is_same = |(old, new): (&Threads, &Threads)| {
+            old.len() == new.len() && old.iter().all(|thread| new.contains(thread))
+        };
         if loom.old_choices.is_empty() && loom.changes().all(is_same) {
             return Some(());
         }
         self.stats[1] += 1;
-        let rough = loom.price(narrow, true);
+        let allowance = accepts(random, temperature);
+        let rough = loom.price(narrow, true, allowance + K[17]);
         let [tasks, ticks] = narrow.tardiness.map(|change| change as f64);
-        let allowance = accepts(random, temperature) - self.penalty * (0.2 * tasks + ticks / f64::from(setting.typical_duration));
+        let allowance =
+            allowance - self.penalty * (0.2 * tasks + ticks / f64::from(setting.typical_duration));
         (rough <= allowance + K[10] * self.cost.min(1.0)).then_some(())?;
         self.stats[2] += 1;
         let share = narrow.width() as f64 / (narrow.width() + wide.width()) as f64;
-        (share * rough + (1.0 - share) * loom.price(wide, false) <= allowance).then_some(())?;
+        (share * rough + (1.0 - share) * loom.price(wide, false, f64::INFINITY) <= allowance).then_some(())?;
         self.stats[3] += 1;
-        (!setting.has_forecast_links || loom.flow.draft(setting.problem).network(setting.problem).is_some()).then_some(())
+        (!setting.has_forecast_links || loom.flow.draft(setting.problem).network(setting.problem).is_some())
+            .then_some(())
     }
 
-    fn judge(&mut self) {
-        if self.tries_left > 0 && self.sheets[0].meets_deadlines() {
-            self.last_timely = Some(self.loom.flow.clone());
+    /// A flow's risk in all scenarios, if it meets its deadlines. The best one is kept.
+    fn judge(&mut self, flow: &Flow) -> Option<f64> {
+        let draft = flow.draft(self.setting.problem);
+        let risk = self.setting.trial.judge(&draft, &mut self.run)?;
+        if risk.smooth < self.best.risk.smooth {
+            self.best = Judged { draft, risk };
         }
-        let draft = self.last_timely.take().map(|flow| flow.draft(self.setting.problem));
-        let judged = draft.and_then(|draft| Some(Judged { risk: self.setting.trial.judge(&draft, &mut self.run)?, draft }));
-        self.standing = judged.as_ref().map_or(f64::INFINITY, |judged| judged.risk.smooth);
-        if let Some(judged) = judged.filter(|judged| judged.risk.smooth < self.best.risk.smooth) {
-            self.best = judged;
+        Some(risk.smooth)
+    }
+
+    /// Leaves the work of the whole team with its first member, and returns its risk.
+    fn gather(team: &mut [Self]) -> f64 {
+        let (first, others) = team.split_first_mut().expect("a team has members");
+        for other in &*others {
+            let joined = splice::splice(
+                first.setting,
+                &first.base,
+                &first.loom.flow,
+                &other.loom.flow,
+                other.part.start,
+            );
+            if let Some(joined) = joined.filter(|joined| first.moves.allows(joined)) {
+                first.loom.flow = joined;
+            }
+        }
+        let risk = first.judge(&first.loom.flow.clone());
+        first.refill();
+        first.reorder(0..first.base.list.len());
+        let timely: Vec<_> = team.iter_mut().filter_map(|member| member.last_timely.take()).collect();
+        timely.iter().filter(|_| risk.is_none()).for_each(|flow| _ = team[0].judge(flow));
+        risk.unwrap_or(f64::INFINITY)
+    }
+
+    /// Cuts the first member's flow into new parts.
+    fn scatter(team: &mut [Self]) {
+        let (flow, size) = (team[0].loom.flow.clone(), team.len());
+        let offset: f64 = team[0].random.random_range(-0.35..0.35);
+        let cut = |number: usize| (flow.list.len() as f64 * (number as f64 + offset) / size as f64) as usize;
+        for (number, member) in team.iter_mut().enumerate() {
+            member.part = if number == 0 { 0 } else { cut(number) }..if number + 1 == size {
+                flow.list.len()
+            } else {
+                cut(number + 1)
+            };
+            member.base.clone_from(&flow);
+            member.loom.flow.clone_from(&flow);
+            member.is_sweeping = false;
         }
     }
 }
@@ -143,14 +231,13 @@ impl Walker for Annealer<'_> {
     }
 
     fn step(&mut self, progress: f64) {
-        if self.tries_left == 0 {
-            self.begin_sweep();
-            self.tries_left = K[13] as usize;
+        if !self.is_sweeping {
+            self.begin_sweep(progress);
         }
         // In a plan that is seldom late, all differences are small.
         let scale = (self.cost / self.setting.problem.jobs.len() as f64 * 4.0).min(1.0);
-        let temperature = scale * (K[8] + (K[7] - K[8]) * (1.0 - progress).powf(K[15]));
-        for _ in 0..self.tries_left {
+        let temperature = scale * (K[8] + (K[7] - K[8]) * (1.0 - progress) * (1.0 - progress));
+        for _ in 0..K[13] as usize {
             if self.try_change(temperature).is_some() {
                 self.loom.keep();
                 self.sheets.iter_mut().for_each(Sheet::keep);
@@ -160,20 +247,21 @@ impl Walker for Annealer<'_> {
             }
         }
         self.loom.advance();
-        if self.loom.cursor == self.loom.flow.list.len() {
-            self.tries_left = 0;
-        }
+        self.is_sweeping = self.loom.cursor < self.part.end;
     }
 
-    fn meet(annealers: &mut [Self], progress: f64) -> Option<f64> {
-        annealers.par_iter_mut().for_each(Self::judge);
-        if knob("V", 0.0) > 0.0 { eprintln!("{:.4} {:.4} {:?} pen {:.3}", annealers[0].standing, annealers[1].standing, annealers[0].best.risk, annealers[0].penalty); }
-        if progress > K[14] {
-            follow_the_best(annealers, |annealer| annealer.standing, |annealer, leader| {
-                annealer.loom.flow.clone_from(&leader.loom.flow);
-                (annealer.tries_left, annealer.penalty) = (0, leader.penalty);
-            });
+    fn meet(annealers: &mut [Self], _: f64) -> Option<f64> {
+        let size = annealers[0].team;
+        let risks: Vec<_> = annealers.par_chunks_mut(size).map(Self::gather).collect();
+        if knob("V", 0.0) > 0.0 {
+            eprintln!("{risks:.4?} {:?} pen {:.3}", annealers[0].best.risk, annealers[0].penalty);
         }
+        let mut ranking: Vec<_> = (0..risks.len()).collect();
+        ranking.sort_by(|&a, &b| risks[a].total_cmp(&risks[b]));
+        for &team in ranking[risks.len().div_ceil(2)..].iter().filter(|_| risks[ranking[0]].is_finite()) {
+            annealers[team * size].loom.flow = annealers[ranking[0] * size].loom.flow.clone();
+        }
+        annealers.chunks_mut(size).for_each(Self::scatter);
         annealers.iter().map(|annealer| 1.0 - annealer.best.risk.late).reduce(f64::max)
     }
 

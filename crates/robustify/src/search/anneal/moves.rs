@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::K;
+use super::flow::Flow;
 use super::loom::{Loom, Taste};
 use super::rechoose::{change_pool, change_source, keeps_pairings};
 use super::sheet::{Setting, Sheet};
@@ -25,11 +26,30 @@ pub struct Moves<'a> {
 impl<'a> Moves<'a> {
     pub fn new(setting: &'a Setting<'a>) -> Self {
         let problem = setting.problem;
-        Self { setting, mover: Mover::new(problem), menu: ModeMenu::new(problem), has_choices: problem.has_choices() }
+        Self {
+            setting,
+            mover: Mover::new(problem),
+            menu: ModeMenu::new(problem),
+            has_choices: problem.has_choices(),
+        }
+    }
+
+    /// Whether changes that were made apart keep the budgets, the pairings and the maximum lags together.
+    pub fn allows(&mut self, flow: &Flow) -> bool {
+        let Setting { problem, has_forecast_links, .. } = self.setting;
+        self.menu.overspend(|task| flow.choices[task].mode as u32) == 0
+            && keeps_pairings(problem, &flow.choices)
+            && (!has_forecast_links || flow.draft(problem).network(problem).is_some())
     }
 
     /// Changes the loom within the places before `limit`. `None` if that came to nothing, and must be undone.
-    pub fn propose(&mut self, loom: &mut Loom, limit: usize, sheet: &mut Sheet, random: &mut Random) -> Option<()> {
+    pub fn propose(
+        &mut self,
+        loom: &mut Loom,
+        limit: usize,
+        sheet: &mut Sheet,
+        random: &mut Random,
+    ) -> Option<()> {
         let cursor = loom.cursor;
         loom.reworked = cursor..cursor;
         let end = if self.has_choices && random.random_ratio(2, 5) {
@@ -84,13 +104,21 @@ impl<'a> Moves<'a> {
         }
         let last = loom.old_choices.iter().map(|old| loom.flow.places[problem.freed_by(old.0)]).max()?;
         let is_valid = |old: &(TaskId, Choice, Clock)| {
-            let (choice, needs) = (&loom.flow.choices[old.0], |mode: usize| &problem.tasks[old.0].modes[mode].needs);
+            let (choice, needs) =
+                (&loom.flow.choices[old.0], |mode: usize| &problem.tasks[old.0].modes[mode].needs);
             needs(choice.mode).iter().all(|need| !need.sources.is_empty())
         };
-        (last < limit && loom.old_choices.iter().all(is_valid) && keeps_pairings(problem, &loom.flow.choices)).then_some(())?;
+        (last < limit
+            && loom.old_choices.iter().all(is_valid)
+            && keeps_pairings(problem, &loom.flow.choices))
+        .then_some(())?;
         for place in loom.cursor..=last {
             let task = loom.flow.list[place];
-            if problem.enclosing(task).chain([task]).any(|user| loom.old_choices.iter().any(|old| old.0 == user)) {
+            if problem
+                .enclosing(task)
+                .chain([task])
+                .any(|user| loom.old_choices.iter().any(|old| old.0 == user))
+            {
                 loom.remember_choice(task);
                 loom.flow.clocks[task] = problem.clock(task, &loom.flow.choices);
             }
@@ -108,7 +136,9 @@ fn trade(loom: &mut Loom, random: &mut Random) -> Option<()> {
     };
     let one = any(&|index| open[index].taker == task)?;
     let other = any(&|index| {
-        open[index].line == open[one].line && open[index].taker != task && open[index].giver != open[one].giver
+        open[index].line == open[one].line
+            && open[index].taker != task
+            && open[index].giver != open[one].giver
     })?;
     loom.trade(one, other, open[one].amount.min(open[other].amount));
     Some(())

@@ -12,6 +12,8 @@ use crate::search::risk::Trial;
 
 /// A mean change below this share of the softness is not passed on.
 const NEGLIGIBLE: f32 = 0.001;
+/// The places in the list between two looks at whether a change is hopeless.
+const STRIDE: usize = 12;
 
 /// What all sheets of a search share.
 pub struct Setting<'a> {
@@ -100,7 +102,8 @@ impl<'a> Sheet<'a> {
             softness,
             floors: problem.tasks.map(|task| task.release),
             slots: problem.tasks.ids().map(|task| 2 * task.index()).collect(),
-            rows: [if setting.needs_starts { 2 * count } else { 0 }, 2 * count].map(|rows| Rows::new(rows, width)),
+            rows: [if setting.needs_starts { 2 * count } else { 0 }, 2 * count]
+                .map(|rows| Rows::new(rows, width)),
             summaries: vec![Summary::default(); 2 * count],
             ready: vec![0.0; width],
             stale: vec![0; count.div_ceil(64)],
@@ -131,7 +134,8 @@ impl<'a> Sheet<'a> {
     }
 
     fn overrun(&self, task: TaskId, slot: usize) -> Time {
-        let (Task { latest_start, deadline, .. }, [start, end]) = (&self.setting.problem.tasks[task], self.summaries[slot].stated);
+        let (Task { latest_start, deadline, .. }, [start, end]) =
+            (&self.setting.problem.tasks[task], self.summaries[slot].stated);
         (start - latest_start).max(end - deadline).clamp(0, 1 << 32)
     }
 
@@ -150,7 +154,7 @@ impl<'a> Sheet<'a> {
     /// Times a task whose givers are up to date. Returns whether that changed anything.
     #[inline]
     pub fn retime(&mut self, flow: &Flow, task: TaskId) -> bool {
-        self.time(flow, task, self.softness * NEGLIGIBLE)
+        self.time(flow, task, self.softness * super::K[16] as f32)
     }
 
     fn time(&mut self, flow: &Flow, task: TaskId, negligible: f32) -> bool {
@@ -160,7 +164,9 @@ impl<'a> Sheet<'a> {
         let mut is_plain = clock.calendar.is_none() && !needs_starts;
         for link in &waits[task] {
             let slot = self.slots[link.from];
-            stated = stated.max(link.forward(&problem.calendars, self.summaries[slot].stated[link.from_anchor as usize]));
+            stated = stated.max(
+                link.forward(&problem.calendars, self.summaries[slot].stated[link.from_anchor as usize]),
+            );
             is_plain &= link.calendar.is_none();
             ends.push((slot, link.lag as f32));
         }
@@ -179,7 +185,9 @@ impl<'a> Sheet<'a> {
                 let from = &self.rows[link.from_anchor as usize][self.slots[link.from]];
                 lanes::raise_by_link(&mut self.ready, link, &problem.calendars, from);
             }
-            ends[waits[task].len()..].iter().for_each(|&(slot, gap)| lanes::raise(&mut self.ready, &self.rows[1][slot], gap));
+            ends[waits[task].len()..]
+                .iter()
+                .for_each(|&(slot, gap)| lanes::raise(&mut self.ready, &self.rows[1][slot], gap));
             let ends = &mut self.rows[1];
             lanes::work_through(clock, &mut self.ready, work, &mut ends[old ^ 1]);
             (lanes::mean(&ends[old ^ 1]), lanes::mean_distance(&ends[old ^ 1], &ends[old]))
@@ -216,10 +224,19 @@ impl<'a> Sheet<'a> {
     }
 
     /// Times the marked tasks, and all that they move. Returns by how much the cost has risen since it was kept.
-    pub fn settle(&mut self, flow: &Flow, outlets: &Outlets, first: usize) -> f64 {
+    pub fn settle(&mut self, flow: &Flow, outlets: &Outlets, first: usize, hopeless: f64) -> f64 {
+        let (mut rise, mut counted, mut next_look) = (0.0, 0, first + 2 * STRIDE);
         for word in first / 64..self.stale.len() {
             while self.stale[word] != 0 {
                 let place = word * 64 + self.stale[word].trailing_zeros() as usize;
+                if place >= next_look {
+                    rise += self.recount(std::mem::replace(&mut counted, self.switched.len()));
+                    next_look = place + STRIDE;
+                    if rise > hopeless {
+                        self.stale[word..].fill(0);
+                        return f64::INFINITY;
+                    }
+                }
                 self.stale[word] &= self.stale[word] - 1;
                 let task = flow.list[place];
                 if self.retime(flow, task) {
@@ -229,13 +246,18 @@ impl<'a> Sheet<'a> {
                 }
             }
         }
-        let mut rise = 0.0;
-        for index in 0..self.switched.len() {
+        rise + self.recount(counted)
+    }
+
+    /// Takes account of the switched tasks from `first` on.
+    fn recount(&mut self, first: usize) -> f64 {
+        let (mut rise, earlier) = (0.0, self.old_job_costs.len());
+        for index in first..self.switched.len() {
             let task = self.switched[index];
-            let [new, old] = [0, 1].map(|side| self.overrun(task, self.slots[task] ^ side));
+            let [new, old] = [self.overrun(task, self.slots[task]), self.overrun(task, self.slots[task] ^ 1)];
             self.tardiness = [self.tardiness[0] + new.min(1) - old.min(1), self.tardiness[1] + new - old];
             for &job in &self.setting.decides[task] {
-                if self.old_job_costs.iter().all(|&(done, _)| done != job) {
+                if self.old_job_costs[earlier..].iter().all(|&(done, _)| done != job) {
                     let cost = self.job_cost(job);
                     rise += cost - self.job_costs[job];
                     self.old_job_costs.push((job, std::mem::replace(&mut self.job_costs[job], cost)));
@@ -259,7 +281,7 @@ impl<'a> Sheet<'a> {
 
     pub fn undo(&mut self) {
         self.switched.iter().for_each(|&task| self.slots[task] ^= 1);
-        self.old_job_costs.iter().for_each(|&(job, cost)| self.job_costs[job] = cost);
+        self.old_job_costs.iter().rev().for_each(|&(job, cost)| self.job_costs[job] = cost);
         self.keep();
     }
 }

@@ -1,0 +1,26 @@
+//! `plan --sweep`, for a person.
+
+use elbowroom::Problem;
+use elbowroom::records::{Promise, Sweep, Trade};
+
+use crate::summary::{self, percent};
+use crate::table::table;
+
+pub fn summary(problem: &Problem, sweep: &Sweep) -> String {
+    let when = |promise: &Promise| match promise.deadline {
+        Some(deadline) => problem.show_time(deadline),
+        None if promise.shift == 0.0 => "as stated".to_owned(),
+        None if promise.shift < 0.0 => format!("{} sooner", problem.show_duration(-promise.shift)),
+        None => format!("{} later", problem.show_duration(promise.shift)),
+    };
+    let row = |trade: &Trade| {
+        let [flex, narrowest] =
+            [trade.flex_i, trade.narrowest_window].map(|width| problem.show_duration(width));
+        vec![when(&trade.promise), percent(trade.promise.on_time), flex, narrowest]
+    };
+    let promise = |promise: &Promise| vec![percent(promise.on_time), when(promise)];
+    summary::paragraphs([
+        table(&[">Deadlines", ">On time", ">flex_I", ">Narrowest window"], sweep.trades.iter().map(row)),
+        table(&[">To be this sure", ">Promise"], sweep.promises.iter().map(promise)),
+    ])
+}

@@ -1,0 +1,30 @@
+//! Plans a problem for a range of deadlines.
+
+use elbowroom_robustify as robustify;
+use elbowroom_solve::without_deadlines;
+
+use super::plan::bounded;
+use crate::records::Sweep;
+use crate::{Error, Method, PlanOptions, Problem, Result};
+
+/// Shows what later or earlier deadlines would buy, and what can be promised with what chance.
+///
+/// # Errors
+/// [`Error::NoPlan`] if there is no schedule even without deadlines, or [`Error::Usage`] for another method than
+/// [`Method::Search`].
+pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
+    if options.method != Method::Search || options.from.is_some() {
+        return Err(Error::Usage("a sweep plans afresh, with the method `search`".to_owned()));
+    }
+    options.effort.run(|effort| {
+        let problem = problem.under(options.deadline.as_deref(), options.spread)?;
+        // Deadlines that cannot be met are no obstacle here.
+        let picked = |_| robustify::pick_deadline(&without_deadlines(problem.model()), effort);
+        let picked =
+            robustify::pick_deadline(problem.model(), effort).or_else(picked).map_err(Error::no_plan)?;
+        let problem = bounded(&problem, picked.map(|picked| picked.0))?;
+        let sweep =
+            robustify::sweep(problem.model(), options.goal.inner(), effort).map_err(Error::no_plan)?;
+        Ok(Sweep::of(problem.model(), &sweep))
+    })
+}

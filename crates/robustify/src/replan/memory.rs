@@ -1,0 +1,91 @@
+//! An old plan in the terms of a changed problem. Tasks, units and people are matched by name.
+
+use elbowroom_model::*;
+use elbowroom_network::Network;
+use rustc_hash::FxHashMap;
+
+/// A pool, and a unit of it from 0.
+pub type Unit = (PoolId, Units);
+
+pub struct Memory {
+    /// Each task's place in the old order; `None` for a new task.
+    pub ranks: ByTask<Option<usize>>,
+    pub modes: ByTask<Option<usize>>,
+    /// The people who were to do each task.
+    pub crews: ByTask<Vec<PersonId>>,
+    pub units: ByTask<Vec<Unit>>,
+    /// Each unit's tasks, in order.
+    pub duties: FxHashMap<Unit, Vec<TaskId>>,
+    pub posted: Vec<Precedence>,
+}
+
+/// Both markers of a group have one id.
+fn key(task: &Task) -> (&str, bool) {
+    (&task.id, matches!(task.role, Role::Closes { .. }))
+}
+
+impl Memory {
+    pub fn new(problem: &Problem, old: &Problem, plan: &Plan) -> Self {
+        let by_key: FxHashMap<_, _> = problem.tasks.entries().map(|(id, task)| (key(task), id)).collect();
+        let new = old.tasks.map(|task| by_key.get(&key(task)).copied());
+        let by_name: FxHashMap<_, _> =
+            problem.people.entries().map(|(id, person)| (&person.name, id)).collect();
+        let mut memory = Self {
+            ranks: problem.tasks.map(|_| None),
+            modes: problem.tasks.map(|_| None),
+            crews: problem.tasks.map(|_| Vec::new()),
+            units: problem.tasks.map(|_| Vec::new()),
+            duties: FxHashMap::default(),
+            posted: Vec::from_iter(
+                plan.posted.iter().filter_map(|arc| Some(Precedence::new(new[arc.before]?, new[arc.after]?))),
+            ),
+        };
+        let mut order = old.order.clone();
+        if let Ok(network) = Network::new(old, &plan.choices, &plan.posted) {
+            order = network.order();
+            order.sort_by_key(|&task| network.earliest()[task]);
+        }
+        let first_mode = |problem: &Problem, task: TaskId| problem.labels.get(task.index())?.first_mode;
+        for (rank, (was, task)) in order.iter().filter_map(|&was| Some((was, new[was]?))).enumerate() {
+            let number = plan.choices[was].mode + first_mode(old, was).unwrap_or(1);
+            let mode = number.checked_sub(first_mode(problem, task).unwrap_or(1));
+            memory.ranks[task] = Some(rank);
+            memory.modes[task] = mode.filter(|&mode| mode < problem.tasks[task].modes.len());
+            let people = old.sources(was, &plan.choices[was]).flat_map(|(source, _)| &source.people);
+            memory.crews[task] =
+                people.filter_map(|&person| by_name.get(&old.people[person].name).copied()).collect();
+        }
+        for duty in &plan.roster {
+            let pool = &old.pools[duty.pool];
+            let post = pool.people.iter().find_map(|&person| by_name.get(&old.people[person].name));
+            let unit = post
+                .map(|&person| (problem.people[person].post, 0))
+                .or_else(|| same_unit(problem, old, duty));
+            let Some(unit) = unit.filter(|unit| !memory.duties.contains_key(unit)) else { continue };
+            let tasks: Vec<_> = duty.tasks.iter().filter_map(|&task| new[task]).collect();
+            tasks.iter().for_each(|&task| memory.units[task].push(unit));
+            memory.duties.insert(unit, tasks);
+        }
+        memory
+    }
+
+    /// Whether the old plan had this source do the task.
+    pub fn used(&self, task: TaskId, source: &Source) -> bool {
+        source.people.iter().any(|person| self.crews[task].contains(person))
+            || (source.people.is_empty() && self.units[task].iter().any(|unit| unit.0 == source.pool))
+    }
+}
+
+/// The unit of the same name or, if units have none, of the same number.
+fn same_unit(problem: &Problem, old: &Problem, duty: &Duty) -> Option<Unit> {
+    let was = &old.pools[duty.pool];
+    let name = &old.resources[was.resource?].name;
+    problem.resources.iter().find(|resource| resource.name == *name)?.pools.iter().find_map(|&id| {
+        let pool = &problem.pools[id];
+        let unit = match was.unit_names.get(duty.unit as usize).filter(|_| !pool.unit_names.is_empty()) {
+            Some(name) => pool.unit_names.iter().position(|other| other == name)? as Units,
+            None => (was.first_unit + duty.unit).checked_sub(pool.first_unit)?,
+        };
+        (unit < pool.capacity).then_some((id, unit))
+    })
+}
