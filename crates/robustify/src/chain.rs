@@ -132,11 +132,18 @@ impl<'a> Chainer<'a> {
         rule: &dyn ChainRule,
         random: &mut Random,
     ) -> Result<Draft, NoPlan> {
-        let mut draft = Draft {
-            choices: schedule.choices.clone(),
-            list: self.problem.order.clone(),
-            handovers: Vec::new(),
-        };
+        self.draft_from(self.problem.order.clone(), schedule, rule, random)
+    }
+
+    /// `list` decides between tasks that start together.
+    pub fn draft_from(
+        &mut self,
+        list: Vec<TaskId>,
+        schedule: &Schedule,
+        rule: &dyn ChainRule,
+        random: &mut Random,
+    ) -> Result<Draft, NoPlan> {
+        let mut draft = Draft { choices: schedule.choices.clone(), list, handovers: Vec::new() };
         let chained = self.chain(&mut draft, &schedule.starts, &schedule.ends(self.problem), rule, random);
         chained
             .map(|()| draft)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use elbowroom_model::{NoPlan, Problem, Schedule};
 
 use crate::exact::{Answer, Exact};
-use crate::list::{Evolution, Lister, Recipe, knob};
+use crate::list::{Evolution, Lister, Recipe};
 use crate::proof::{has_posts, lower_bound, without_posts};
 use crate::race::Race;
 use crate::{Effort, SolveGoal, find_schedule};
@@ -62,7 +62,7 @@ pub(crate) fn improve(
         let is_hopeless = lister.can_justify()
             && effort.time_left().is_some_and(|left| count > 40 && left.as_secs_f64() < count as f64 / 10.0);
         let exact_effort = effort.part(match rayon::current_num_threads() {
-            _ if is_hopeless => knob("XS", 0.15),
+            _ if is_hopeless => 0.15,
             1 => 0.6,
             _ => 1.0,
         });
@@ -115,9 +115,6 @@ fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
             Answer::Exhausted => return,
             Answer::Unknown => {}
         }
-    }
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("conflicts {} followed {followed}", exact.conflicts);
     }
 }
 

@@ -13,8 +13,9 @@ use elbowroom_solve::{Effort, find_near, find_schedule, screen};
 use rustc_hash::FxHashMap;
 
 use self::memory::{Memory, Unit};
+use crate::chain::{Chainer, Chaining};
 use crate::ledger::{Handover, Line, Lot};
-use crate::search::{chained, roomiest};
+use crate::search::roomiest;
 
 /// How often only the tasks that a reason names are freed. After that, ever more of their neighbours are too.
 const CAREFUL_ROUNDS: usize = 12;
@@ -129,7 +130,11 @@ fn on_old_units(
     memory: &Memory,
     effort: &Effort,
 ) -> Result<Plan, NoPlan> {
-    let (mut draft, ends) = (chained(problem, schedule, effort)?, schedule.ends(problem));
+    // Tasks that start together stay in their old order.
+    let list = order_by(problem, |task| memory.ranks[task]);
+    let (rule, random) = (Chaining::AlreadyOrdered, &mut random_stream(effort.seed, 0));
+    let mut draft = Chainer::new(problem, false).draft_from(list, schedule, &rule, random)?;
+    let ends = schedule.ends(problem);
     let handovers = std::mem::take(&mut draft.handovers);
     let mut turns = problem.tasks.map(|_| 0);
     draft.list.iter().enumerate().for_each(|(turn, &task)| turns[task] = turn);

@@ -12,7 +12,7 @@ use std::time::Duration;
 use elbowroom_metrics::scenarios::{assessment_runs, lanes};
 use elbowroom_model::*;
 use elbowroom_network::Network;
-use elbowroom_solve::list::{Aim, Evolution, Lister, Recipe, knob};
+use elbowroom_solve::list::{Aim, Evolution, Lister, Recipe};
 use elbowroom_solve::{Effort, find_schedule};
 use rayon::prelude::*;
 
@@ -28,6 +28,13 @@ const ALMOST_NEVER: f64 = 0.002;
 const MOST_ANNEALED: usize = 3_000;
 /// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
 const MOST_REBUILT: usize = 20_000;
+
+/// The durations drawn for a problem that is annealed, and the most draws and the sweeps for one that is not.
+const DRAWS: usize = 400_000;
+const MOST_DRAWS: usize = 26_000_000;
+const SWEEPS: f64 = 20.0;
+/// The idle times tried before each task: so many typical durations, less such a share of its own slack.
+const BUFFERS: [(f64, f64); 4] = [(2.0, 0.0), (3.0, 0.3), (4.0, 0.6), (6.0, 1.0)];
 
 /// What the search maximises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -157,16 +164,8 @@ impl Search<'_> {
                 .then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
         };
         let mut drafts = vec![known];
-        drafts.extend(
-            [(1.0, 0.0), (2.0, 0.0), (1.5, 0.3), (2.5, 0.6), (3.0, 1.0), (4.0, 1.0)]
-                .par_iter()
-                .filter_map(chain)
-                .collect::<Vec<_>>(),
-        );
+        drafts.extend(BUFFERS.par_iter().filter_map(chain).collect::<Vec<_>>());
         let merits: Vec<_> = drafts.par_iter().map(|draft| merit(draft).unwrap_or(f64::MIN)).collect();
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("chainings {merits:?}");
-        }
         drafts.swap_remove(
             (0..merits.len()).rev().max_by(|&a, &b| merits[a].total_cmp(&merits[b])).unwrap_or(0),
         )
@@ -174,25 +173,20 @@ impl Search<'_> {
 
     fn most_on_time(&self, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
         let (problem, count) = (self.problem, self.problem.tasks.len());
-        let is_small = count <= knob("MA", MOST_ANNEALED as f64) as usize;
-        let width = if is_small {
-            (knob("JW", 400000.0) as usize / count).clamp(512, 4096)
-        } else {
-            knob("BW", 128.0) as usize
-        };
+        let is_small = count <= MOST_ANNEALED;
+        let width =
+            if is_small { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
         let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
         let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
-        let roomy = is_small.then(|| roomiest(problem, schedule, &effort.part(knob("GA", 0.05)))).flatten();
+        let roomy = is_small.then(|| roomiest(problem, schedule, &effort.part(0.1))).flatten();
         let start = roomy.as_ref().and_then(|roomy| chained(problem, roomy, effort).ok()).unwrap_or(start);
         let merit = |draft: &Draft| Some(-risk(draft)?.smooth);
         let draft = self.best_chaining(roomy.as_ref().unwrap_or(schedule), start, merit, effort);
         let start =
             Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
         let best = match is_small {
-            true => anneal::anneal(problem, start, trial, self.work(160), effort),
-            false => {
-                rethread::rethread(problem, start, trial, (knob("SW", 48.0) * self.share) as usize, effort)
-            }
+            true => anneal::anneal(problem, start, trial, self.work(400), effort),
+            false => rethread::rethread(problem, start, trial, (SWEEPS * self.share) as usize, effort),
         };
         if best.risk.late > ALMOST_NEVER || count > MOST_REBUILT {
             return Ok(best.draft);
@@ -204,11 +198,7 @@ impl Search<'_> {
 
 /// The least found by which a schedule passes its worst deadline, which may be negative, and that schedule.
 pub(crate) fn least_overrun(problem: &Problem, known: Schedule, effort: &Effort) -> (Time, Schedule) {
-    let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Overrun, effort);
-    evolution.introduce(&Recipe::of(problem, &known));
-    evolution.run(work(problem, 10_000), effort);
-    let found =
-        evolution.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule);
+    let found = evolved(problem, &known, Aim::Overrun, effort);
     let overrun = |schedule: Schedule| {
         let ends = schedule.ends(problem);
         (problem.work().map(|task| ends[task] - problem.tasks[task].deadline).max().unwrap_or(0), schedule)
@@ -217,10 +207,18 @@ pub(crate) fn least_overrun(problem: &Problem, known: Schedule, effort: &Effort)
     found.map(overrun).filter(|found| found.0 <= known.0).unwrap_or(known)
 }
 
-/// A schedule that leaves the tightest task as much room before its deadline as a short search can find.
+/// A schedule that leaves the tight jobs as much room before their deadlines as a short search can find.
 pub(crate) fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<Schedule> {
-    Some(least_overrun(problem, known.clone(), effort).1)
-        .filter(|roomy| check::check_schedule(problem, roomy).is_empty())
+    let softness = (1.5 * typical_duration(problem)).ceil() as Time;
+    let aim = if problem.jobs.len() > 1 { Aim::CloseCalls(softness) } else { Aim::Overrun };
+    evolved(problem, known, aim, effort).filter(|roomy| check::check_schedule(problem, roomy).is_empty())
+}
+
+fn evolved(problem: &Problem, known: &Schedule, aim: Aim, effort: &Effort) -> Option<Schedule> {
+    let mut evolution = Evolution::new(problem, &Lister::new(problem), aim, effort);
+    evolution.introduce(&Recipe::of(problem, known));
+    evolution.run(work(problem, 10_000), effort);
+    evolution.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule)
 }
 
 /// The work that a search without a time limit does, in task placements: so many passes over a problem of

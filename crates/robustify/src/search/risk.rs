@@ -31,11 +31,7 @@ impl<'a> Trial<'a> {
             work.iter().map(|drawn| (drawn - mean).abs()).sum::<f32>() / width as f32
         };
         let typical = problem.work().map(deviation).sum::<f32>() / problem.work().len().max(1) as f32;
-        Self {
-            problem,
-            scenarios,
-            softness: (typical * elbowroom_solve::list::knob("SOFT", 1.0) as f32).max(0.125),
-        }
+        Self { problem, scenarios, softness: typical.max(0.125) }
     }
 
     pub fn new_run(&self) -> Run {

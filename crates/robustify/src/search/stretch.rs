@@ -4,25 +4,20 @@
 use elbowroom_metrics::{FlexSolver, WindowRule, flex_i, windows};
 use elbowroom_model::*;
 use elbowroom_solve::Effort;
-use elbowroom_solve::list::{Lister, ModeMenu, Recipe, knob};
+use elbowroom_solve::list::{Lister, ModeMenu, Recipe};
 use elbowroom_solve::search::{Mover, Walker, accepts, drive, follow_the_best, walker_count};
 use rand::RngExt;
 
 use crate::chain::{Chainer, Chaining};
 use crate::draft::Draft;
 
-static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| {
-    [
-        knob("FT0", 3.0),
-        knob("FT1", 0.2),
-        knob("FJ", 0.5),
-        knob("FW", 0.3),
-        knob("FN", 2.0),
-        knob("FF", 0.3),
-        knob("FS", 0.0),
-        knob("FR", 60.0),
-    ]
-});
+/// The temperatures at the beginning and at the end, in typical durations.
+const HOT: f64 = 3.0;
+const COLD: f64 = 0.2;
+/// The share of the search during which the walkers keep to themselves.
+const APART: f64 = 0.3;
+/// How far along the list a task may move.
+const REACH: usize = 60;
 
 /// What a plan must keep while its flexibility grows.
 pub type Guard<'g> = &'g (dyn Fn(&Draft) -> bool + Sync);
@@ -71,10 +66,7 @@ pub fn stretch(
         best: (state.flex, start.clone()),
     };
     let mut stretchers: Vec<_> = (0..walker_count(effort)).map(stretcher).collect();
-    let steps = drive(&mut stretchers, work / cost, effort);
-    if std::env::var("V").is_ok() {
-        eprintln!("stretch steps {steps}");
-    }
+    drive(&mut stretchers, work / cost, effort);
     stretchers
         .into_iter()
         .map(|stretcher| stretcher.best)
@@ -164,10 +156,9 @@ impl Stretcher<'_> {
         recipe.clone_from(&accepted.recipe);
         let count = recipe.list.len();
         problem.work().for_each(|task| stretch[task] = accepted.windows[task][1].max(self.least_width));
-        for _ in 0..random.random_range(1..=K[4] as usize) {
+        for _ in 0..random.random_range(1..=2) {
             let position = random.random_range(0..count);
             let task = recipe.list[position];
-            let kind: f64 = random.random();
             if self.has_choices && random.random_ratio(1, 4) {
                 if self.menu.is_empty() || random.random() {
                     recipe.salts[task] = random.random();
@@ -176,9 +167,9 @@ impl Stretcher<'_> {
                     recipe.modes[task] = mode;
                     self.menu.repair(&mut recipe.modes, random);
                 }
-            } else if kind < K[3] && problem.tasks[task].is_work() {
+            } else if random.random_ratio(3, 10) && problem.tasks[task].is_work() {
                 // The task vies for the place of one that has a wide window.
-                let nearby = position.saturating_sub(60)..(position + 60).min(count);
+                let nearby = position.saturating_sub(REACH)..(position + REACH).min(count);
                 let Some(rival) = (0..6)
                     .map(|_| random.random_range(nearby.clone()))
                     .max_by_key(|&place| stretch[recipe.list[place]])
@@ -198,10 +189,8 @@ impl Stretcher<'_> {
                     rival > position,
                     false,
                 );
-            } else if kind < K[3] + K[6] {
-                stretch[task] = self.least_width.min(stretch[task]);
             } else {
-                self.mover.shake(&mut recipe.list, position, K[7] as usize, random);
+                self.mover.shake(&mut recipe.list, position, REACH, random);
             }
         }
     }
@@ -210,7 +199,7 @@ impl Stretcher<'_> {
         let Self { problem, lister, on_trial, draft, .. } = self;
         (self.menu.overspend(|task| on_trial.recipe.modes[task]) == 0).then_some(())?;
         lister.place(&on_trial.recipe).ok()?;
-        if self.random.random::<f64>() < K[2] {
+        if self.random.random() {
             lister.justify(&mut on_trial.recipe, NEVER);
         }
         if self.has_choices {
@@ -235,8 +224,7 @@ impl Walker for Stretcher<'_> {
 
     fn step(&mut self, progress: f64) {
         self.perturb();
-        let temperature =
-            self.typical_duration * (K[1] + (K[0] - K[1]) * (1.0 - progress) * (1.0 - progress));
+        let temperature = self.typical_duration * (COLD + (HOT - COLD) * (1.0 - progress) * (1.0 - progress));
         let least = self.accepted.flex as f64 - accepts(&mut self.random, temperature);
         if self.try_candidate().is_none() || (self.on_trial.flex as f64) < least || !(self.guard)(&self.draft)
         {
@@ -253,7 +241,7 @@ impl Walker for Stretcher<'_> {
     }
 
     fn meet(stretchers: &mut [Self], progress: f64) -> Option<f64> {
-        if progress > K[5] {
+        if progress > APART {
             follow_the_best(
                 stretchers,
                 |stretcher| -stretcher.accepted.flex as f64,

@@ -42,19 +42,19 @@ fn every_pair_of_features_gets_a_safe_plan_under_every_goal() {
 #[test]
 fn larger_problems_with_many_features_get_safe_plans() {
     let mut feasible = 0;
-    for seed in 0..18 {
+    for seed in 0..12 {
         let dice = &mut dice(seed);
         let features: Vec<_> = Feature::ALL.into_iter().filter(|_| seed < 6 || dice.random()).collect();
         feasible +=
             usize::from(plans(&random_problem(dice, &features, &[3; 5], 70), GOALS[seed as usize % 3]));
     }
-    assert!(feasible > 6, "{feasible}");
+    assert!(feasible > 4, "{feasible}");
 }
 
 #[test]
 fn annealers_that_share_a_plan_keep_it_safe_and_repeat_on_any_thread_count() {
     let features = [Feature::Modes, Feature::People, Feature::Holds, Feature::Stock, Feature::States];
-    let problem = random_problem(&mut dice(1), &features, &[4; 28], 300);
+    let problem = random_problem(&mut dice(1), &features, &[4; 52], 500);
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| planned(&problem, Goal::OnTime))

@@ -1,24 +1,19 @@
 //! A genetic search over recipes, with forward-backward improvement of every child.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use elbowroom_model::{ByTask, NEVER, Problem, Schedule, TaskId, Time};
+use elbowroom_model::{ByTask, Problem, Schedule, TaskId, Time};
 use ordered_float::OrderedFloat;
-use rand::RngExt;
 
+use super::island::{Island, Member};
 use super::rules::Rules;
 use super::{Lister, ModeMenu, Recipe};
 use crate::race::Race;
-use crate::search::{Mover, Walker, drive, drive_steps, walker_count};
-use crate::{Effort, Random, random_stream};
+use crate::search::{Mover, drive, drive_steps, walker_count};
+use crate::{Effort, random_stream};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-static K: std::sync::LazyLock<[f64; 6]> = std::sync::LazyLock::new(|| {
-    [knob("A", 200.0), knob("B", 10.0), knob("C", 2.0), knob("D", 0.03), knob("E", 0.3), knob("F", 0.0)]
-});
+/// The population at first, as a share of the root of the number of children.
+const FOUNDERS: f64 = 0.85;
 
 /// What the search minimises, once the deadlines are met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +25,8 @@ pub enum Aim {
     Lateness,
     /// The most by which any task passes its deadline, which may be negative. Deadlines are no faults.
     Overrun,
+    /// The weighted number of jobs that end near their promise, smoothed over this many ticks.
+    CloseCalls(Time),
 }
 
 /// How good a recipe is; less is better.
@@ -44,20 +41,12 @@ pub struct Score {
 }
 
 impl Score {
-    const WORST: Self =
+    pub(super) const WORST: Self =
         Self { unplaced: usize::MAX, overspend: 0, tardiness: 0, value: OrderedFloat(0.0), makespan: 0 };
 
     pub fn is_feasible(&self) -> bool {
         self.unplaced == 0 && self.overspend == 0 && self.tardiness == 0
     }
-}
-
-#[derive(Clone)]
-struct Member {
-    recipe: Recipe,
-    score: Score,
-    /// Tells equal schedules apart from equally good ones.
-    fingerprint: u64,
 }
 
 /// Populations that evolve apart, and now and then trade their best.
@@ -156,7 +145,7 @@ impl<'a> Evolution<'a> {
         let children = work / cost;
         for island in &mut self.islands {
             let per_island = time.map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
-            island.founders = ((per_island as f64).sqrt() * K[0] / 235.0).clamp(2.0, 2000.0) as usize;
+            island.founders = ((per_island as f64).sqrt() * FOUNDERS).clamp(2.0, 2000.0) as usize;
         }
         let steps = if time.is_some() { drive } else { drive_steps }(&mut self.islands, children, effort);
         let count = self.islands.len();
@@ -182,216 +171,5 @@ impl<'a> Evolution<'a> {
         let (recipe, score) = self.best().map(|(recipe, score)| (recipe.clone(), score))?;
         let lister = &mut self.islands[0].lister;
         lister.place(&recipe).ok().map(|()| (lister.schedule(&recipe), score))
-    }
-}
-
-struct Island<'a> {
-    problem: &'a Problem,
-    aim: Aim,
-    lister: Lister<'a>,
-    mover: Mover<'a>,
-    menu: ModeMenu<'a>,
-    rules: Arc<Rules<'a>>,
-    /// Each task's latest start and end, in the lister's steps.
-    limits: Arc<ByTask<[Time; 2]>>,
-    has_sources: bool,
-    random: Random,
-    next_rule: std::iter::StepBy<std::ops::RangeFrom<usize>>,
-    /// Best first.
-    members: Vec<Member>,
-    /// The size of the population at first. It shrinks as the search goes on.
-    founders: usize,
-    child: Member,
-    enough: f64,
-    race: Option<Arc<Race>>,
-}
-
-impl Island<'_> {
-    /// Offers the race the best of all islands, or else learns from the race's best.
-    fn trade(&mut self, best: &Member) {
-        let Some(race) = self.race.clone() else { return };
-        if best.score.is_feasible() && *best.score.value <= race.value() {
-            if self.lister.place(&best.recipe).is_ok() {
-                race.offer(self.problem, self.lister.schedule(&best.recipe));
-            }
-        } else {
-            self.child.recipe = Recipe::of(self.problem, &race.best().1);
-            self.raise_child(self.members.len().max(2));
-        }
-    }
-
-    fn found_member(&mut self) {
-        let rule = self.next_rule.next().expect("the rules never run out");
-        let recipe = &mut self.child.recipe;
-        recipe.list = self.rules.list(rule, &mut self.random);
-        if rule >= Rules::FIXED {
-            self.menu.shuffle(&mut recipe.modes, &mut self.random);
-        }
-        self.menu.repair(&mut recipe.modes, &mut self.random);
-        self.raise_child(usize::MAX);
-    }
-
-    fn breed(&mut self) {
-        let Self { members, random, mover, child: Member { recipe: child, .. }, .. } = self;
-        let mut parent =
-            || &members[random.random_range(0..members.len()).min(random.random_range(0..members.len()))];
-        let (mother, father) = (parent(), parent());
-        let count = mother.recipe.list.len();
-        let (a, b) = (random.random_range(0..=count), random.random_range(0..=count));
-        let stretch = a.min(b)..a.max(b);
-        child.clone_from(&mother.recipe);
-        mover.cross(&mother.recipe.list, &father.recipe.list, stretch.clone(), &mut child.list);
-        if self.has_sources || !self.menu.is_empty() {
-            for &task in &child.list[stretch] {
-                (child.modes[task], child.salts[task]) =
-                    (father.recipe.modes[task], father.recipe.salts[task]);
-            }
-        }
-        for _ in 0..random.random_range(1..=K[2] as usize) {
-            let position = random.random_range(0..count);
-            if self.has_sources && random.random() {
-                child.salts[child.list[position]] = random.random();
-            } else if !self.menu.is_empty() && random.random_ratio(2, 3) {
-                let (task, mode) = self.menu.pick(random);
-                child.modes[task] = mode;
-            } else {
-                mover.shake(&mut child.list, position, (count / 2).min(64), random);
-            }
-        }
-        self.menu.repair(&mut child.modes, random);
-    }
-
-    /// Decodes and improves the child, and keeps it if it is among the best `size`.
-    fn raise_child(&mut self, size: usize) {
-        self.judge_child();
-        let Score { makespan, .. } = self.child.score;
-        let hopeless = self.members.get(size.wrapping_sub(1)).is_some_and(|worst| {
-            worst.score.is_feasible()
-                && self.aim == Aim::Makespan
-                && makespan as f64 > worst.score.makespan as f64 * (1.0 + K[3])
-        });
-        if self.lister.can_justify() && !hopeless {
-            // Tight deadlines can make justification harmful, so the child as it was gets its chance too.
-            let has_deadlines = self.problem.jobs.len() > 1 || !self.child.score.is_feasible();
-            if has_deadlines {
-                self.admit_child(size);
-            }
-            let horizon = if self.aim == Aim::Overrun { NEVER } else { makespan };
-            self.lister.justify(&mut self.child.recipe, horizon);
-            self.score_child(Ok(()));
-        }
-        self.admit_child(size);
-    }
-
-    fn judge_child(&mut self) {
-        let placed = self.lister.place(&self.child.recipe);
-        self.score_child(placed);
-    }
-
-    fn score_child(&mut self, placed: Result<(), usize>) {
-        let Self { problem, child, .. } = self;
-        let overspend = self.menu.overspend(|task| child.recipe.modes[task]);
-        if let Err(unplaced) = placed {
-            (child.score, child.fingerprint) =
-                (Score { unplaced, overspend, ..Score::WORST }, self.random.random());
-            return;
-        }
-        let times = &self.lister.times;
-        let (mut makespan, mut tardiness, mut overrun) = (Time::MIN, 0, Time::MIN);
-        for (task, &[latest_start, deadline]) in self.limits.entries() {
-            let past_deadline = times.ends[task] - deadline;
-            overrun = overrun.max(past_deadline);
-            tardiness += (times.starts[task] - latest_start).max(0)
-                + if self.aim == Aim::Overrun { 0 } else { past_deadline.max(0) };
-        }
-        problem.work().for_each(|task| makespan = makespan.max(times.ends[task]));
-        let value = match self.aim {
-            Aim::Makespan => makespan as f64,
-            Aim::Overrun => overrun as f64,
-            Aim::Cost => problem
-                .work()
-                .map(|task| problem.tasks[task].modes[child.recipe.modes[task] as usize].cost)
-                .sum(),
-            Aim::Lateness => crate::goal::weighted_lateness(problem, &times.ends),
-        };
-        child.score = Score { unplaced: 0, overspend, tardiness, value: value.into(), makespan };
-        let mut hasher = rustc_hash::FxHasher::default();
-        (*times.ends).hash(&mut hasher);
-        child.fingerprint = hasher.finish();
-    }
-
-    fn admit_child(&mut self, size: usize) {
-        let Self { members, child, .. } = self;
-        // Ahead of its equals, so that the search drifts across plateaus.
-        let rank = members.partition_point(|member| member.score < child.score);
-        let mut equals = members[rank..].iter().take_while(|member| member.score == child.score);
-        if rank >= size || equals.any(|member| member.fingerprint == child.fingerprint) {
-            return;
-        }
-        members.truncate(size);
-        match members.get_mut(size - 1) {
-            Some(worst) => {
-                worst.recipe.clone_from(&child.recipe);
-                (worst.score, worst.fingerprint) = (child.score, child.fingerprint);
-            }
-            None => members.push(child.clone()),
-        }
-        members[rank..].rotate_right(1);
-    }
-}
-
-impl Walker for Island<'_> {
-    fn stage(&self) -> &'static str {
-        match self.aim {
-            Aim::Makespan => "makespan",
-            Aim::Cost => "cost",
-            Aim::Lateness => "lateness",
-            Aim::Overrun => "slack",
-        }
-    }
-
-    fn step(&mut self, progress: f64) {
-        let size = (self.founders as f64 * (1.0 - progress * K[4])).max(2.0) as usize;
-        if self.members.is_empty()
-            || self.next_rule.clone().next() < Some(Rules::FIXED)
-            || (self.members.len() < size && self.random.random_ratio(15, 16))
-        {
-            self.found_member();
-        } else {
-            self.breed();
-            self.raise_child(size);
-        }
-    }
-
-    fn meet(islands: &mut [Self], progress: f64) -> Option<f64> {
-        let best = islands
-            .iter()
-            .filter_map(|island| island.members.first())
-            .min_by_key(|member| member.score)?
-            .clone();
-        for island in islands.iter_mut().filter(|_| progress > K[5]) {
-            island.child = best.clone();
-            island.admit_child(island.members.len().max(2));
-        }
-        let island = &mut islands[0];
-        island.trade(&best);
-        if let Some(bound) = island.race.as_ref().map(|race| race.bound()) {
-            islands.iter_mut().for_each(|island| island.enough = bound);
-        }
-        let island = &islands[0];
-        let value = if island.aim == Aim::Cost {
-            *best.score.value
-        } else {
-            *best.score.value / island.lister.scale() as f64
-        };
-        best.score.is_feasible().then_some(value)
-    }
-
-    fn is_finished(&self) -> bool {
-        self.race.as_ref().is_some_and(|race| race.is_over())
-            || self
-                .members
-                .first()
-                .is_some_and(|best| best.score.is_feasible() && *best.score.value <= self.enough)
     }
 }

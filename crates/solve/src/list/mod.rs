@@ -2,6 +2,7 @@
 
 mod evolve;
 mod general;
+mod island;
 mod modes;
 mod packed;
 mod profile;
@@ -11,7 +12,7 @@ mod timeline;
 
 use elbowroom_model::{ByTask, Choice, Problem, Schedule, TaskId, Time};
 
-pub use evolve::{Aim, Evolution, Score, knob};
+pub use evolve::{Aim, Evolution, Score};
 use general::GeneralLister;
 pub use modes::ModeMenu;
 use packed::PackedLister;

@@ -16,7 +16,6 @@ use std::ops::Range;
 use elbowroom_metrics::scenarios::{Execution, Run};
 use elbowroom_model::*;
 use elbowroom_solve::Effort;
-use elbowroom_solve::list::knob;
 use elbowroom_solve::search::{Walker, accepts, drive, walker_count};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -28,35 +27,28 @@ use self::sheet::{Setting, Sheet};
 use super::risk::Trial;
 use super::{ALMOST_NEVER, Judged};
 
-pub static K: std::sync::LazyLock<[f64; 20]> = std::sync::LazyLock::new(|| {
-    [
-        knob("TR", 0.55),
-        knob("REACH", 24.0),
-        knob("JOB", 0.2),
-        knob("MU", 0.15),
-        knob("LOY", 0.1),
-        knob("DEAL", 0.5),
-        knob("EXT", 4.0),
-        knob("T0", 0.02),
-        knob("T1", 0.0007),
-        knob("PEN", 0.05),
-        knob("CUT", 0.01),
-        knob("W0", 64.0),
-        knob("W1", 256.0),
-        knob("PER", 3.0),
-        knob("FOL", 0.0),
-        knob("POW", 2.0),
-        knob("NEG", 0.004),
-        knob("HOPE", 0.06),
-        knob("PART", 80.0),
-        0.0,
-    ]
-});
+/// The temperatures at the beginning and at the end, in late jobs.
+const HOT: f64 = 0.014;
+const COLD: f64 = 0.0007;
+/// The scenarios of the narrow and the wide sheet.
+const WIDTHS: [usize; 2] = [64, 256];
+/// A change that is this much too dear on the narrow sheet is still priced on the wide one.
+const DOUBT: f64 = 0.01;
+/// One that is this much too dear part of the way is not priced to the end.
+const HOPELESS: f64 = 0.06;
+/// The changes tried at each place.
+const TRIES: usize = 3;
+/// The first price of missing a deadline at stated durations by a typical duration, in late jobs.
+const FINE: f64 = 0.02;
+/// If no round meets the deadlines after this share of the search, it goes back to the best plan.
+const LENIENCE: f64 = 0.6;
+/// The fewest tasks in one annealer's part. With fewer, separate searches do better.
+const LEAST_PART: usize = 150;
 
 /// Improves on `start`, with about `steps` moves of a cursor if there is no time limit.
 pub fn anneal(problem: &Problem, start: Judged, trial: &Trial, steps: usize, effort: &Effort) -> Judged {
     let (setting, count) = (&Setting::new(problem, trial), problem.tasks.len());
-    let team = (count / K[18] as usize).clamp(1, walker_count(effort));
+    let team = (count / LEAST_PART).clamp(1, walker_count(effort));
     let base = Flow::new(problem, &start.draft);
     let annealer = |number: usize| Annealer {
         setting,
@@ -66,20 +58,16 @@ pub fn anneal(problem: &Problem, start: Judged, trial: &Trial, steps: usize, eff
         part: number % team * count / team..(number % team + 1) * count / team,
         loom: Loom::new(setting, base.clone()),
         moves: Moves::new(setting),
-        sheets: [K[11] as usize, K[12] as usize].map(|width| Sheet::new(setting, width, trial.softness)),
+        sheets: WIDTHS.map(|width| Sheet::new(setting, width, trial.softness)),
         is_sweeping: false,
-        penalty: K[9],
+        is_strict: false,
         cost: 0.0,
         last_timely: None,
         run: trial.new_run(),
         best: start.clone(),
-        stats: [0; 4],
     };
     let mut annealers: Vec<_> = (0..walker_count(effort) / team * team).map(annealer).collect();
     drive(&mut annealers, steps, effort);
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("{:?}", annealers[0].stats);
-    }
     annealers.into_iter().map(|annealer| annealer.best).fold(start, Judged::better)
 }
 
@@ -96,23 +84,23 @@ struct Annealer<'a> {
     /// A narrow one and a wide one.
     sheets: [Sheet<'a>; 2],
     is_sweeping: bool,
-    /// The price of missing a deadline at stated durations. It rises while one is missed.
-    penalty: f64,
+    /// Whether no change may miss a deadline at stated durations, even for a while.
+    is_strict: bool,
     /// When the sweep began.
     cost: f64,
     last_timely: Option<Flow>,
     run: Run,
     best: Judged,
-    stats: [usize; 4],
 }
 
 impl Annealer<'_> {
     /// Lists some of the tasks by a random moment of their work.
     fn reorder(&mut self, part: Range<usize>) {
-        let Self { setting, loom: Loom { flow, .. }, sheets: [_, wide], random, .. } = self;
+        let Self { setting, loom: Loom { flow, .. }, sheets: [narrow, _], random, .. } = self;
         let mut keys = setting.problem.tasks.map(|_| f32::MIN);
         for &task in &flow.list[part.clone()] {
-            let own = wide.mean_end(task) - flow.clocks[task].duration as f32 * random.random_range(0.3..1.0);
+            let own =
+                narrow.mean_end(task) - flow.clocks[task].duration as f32 * random.random_range(0.3..1.0);
             let givers = flow.entering[task].iter().filter_map(|thread| thread.giver);
             let before = givers.chain(setting.waits[task].iter().map(|link| link.from));
             keys[task] = before.map(|other| keys[other]).fold(own, f32::max);
@@ -133,15 +121,17 @@ impl Annealer<'_> {
             * random.random_range(0..=(setting.trial.scenarios.width() - narrow.width() - wide.width()) / 16);
         narrow.refill(flow, first);
         wide.refill(flow, first + narrow.width());
-        self.cost = wide.cost();
+        self.cost = narrow.cost();
     }
 
     fn begin_sweep(&mut self, progress: f64) {
         self.refill();
         self.reorder(self.part.clone());
-        let is_timely = self.sheets[0].meets_deadlines();
-        let least = K[9] * (0.2 + 4.0 * progress * progress);
-        self.penalty = (self.penalty * if is_timely { 0.9 } else { 1.2 }).clamp(least, 40.0 * K[9]);
+        let is_timely = self.sheets[0].revise_fines(if self.is_strict {
+            f64::MAX
+        } else {
+            FINE * (1.0 + 10.0 * progress * progress)
+        });
         if is_timely {
             self.last_timely = Some(self.loom.flow.clone());
         }
@@ -151,7 +141,6 @@ impl Annealer<'_> {
 
     fn try_change(&mut self, temperature: f64) -> Option<()> {
         let Self { setting, loom, sheets: [narrow, wide], random, .. } = self;
-        self.stats[0] += 1;
         self.moves.propose(loom, self.part.end, narrow, random)?;
         let is_same = |(old, new): (&Threads, &Threads)| {
             old.len() == new.len() && old.iter().all(|thread| new.contains(thread))
@@ -159,17 +148,12 @@ impl Annealer<'_> {
         if loom.old_choices.is_empty() && loom.changes().all(is_same) {
             return Some(());
         }
-        self.stats[1] += 1;
         let allowance = accepts(random, temperature);
-        let rough = loom.price(narrow, true, allowance + K[17]);
-        let [tasks, ticks] = narrow.tardiness.map(|change| change as f64);
-        let allowance =
-            allowance - self.penalty * (0.2 * tasks + ticks / f64::from(setting.typical_duration));
-        (rough <= allowance + K[10] * self.cost.min(1.0)).then_some(())?;
-        self.stats[2] += 1;
+        let rough = loom.price(narrow, true, allowance + HOPELESS);
+        let allowance = allowance - narrow.fined;
+        (rough <= allowance + DOUBT * self.cost.min(1.0)).then_some(())?;
         let share = narrow.width() as f64 / (narrow.width() + wide.width()) as f64;
         (share * rough + (1.0 - share) * loom.price(wide, false, f64::INFINITY) <= allowance).then_some(())?;
-        self.stats[3] += 1;
         (!setting.has_forecast_links || loom.flow.draft(setting.problem).network(setting.problem).is_some())
             .then_some(())
     }
@@ -199,11 +183,13 @@ impl Annealer<'_> {
                 first.loom.flow = joined;
             }
         }
-        let risk = first.judge(&first.loom.flow.clone());
+        let mut risk = first.judge(&first.loom.flow.clone());
         first.refill();
         first.reorder(0..first.base.list.len());
         let timely: Vec<_> = team.iter_mut().filter_map(|member| member.last_timely.take()).collect();
-        timely.iter().filter(|_| risk.is_none()).for_each(|flow| _ = team[0].judge(flow));
+        if risk.is_none() {
+            risk = timely.iter().filter_map(|flow| team[0].judge(flow)).reduce(f64::min);
+        }
         risk.unwrap_or(f64::INFINITY)
     }
 
@@ -236,8 +222,8 @@ impl Walker for Annealer<'_> {
         }
         // In a plan that is seldom late, all differences are small.
         let scale = (self.cost / self.setting.problem.jobs.len() as f64 * 4.0).min(1.0);
-        let temperature = scale * (K[8] + (K[7] - K[8]) * (1.0 - progress) * (1.0 - progress));
-        for _ in 0..K[13] as usize {
+        let temperature = scale * (COLD + (HOT - COLD) * (1.0 - progress) * (1.0 - progress));
+        for _ in 0..TRIES {
             if self.try_change(temperature).is_some() {
                 self.loom.keep();
                 self.sheets.iter_mut().for_each(Sheet::keep);
@@ -250,16 +236,20 @@ impl Walker for Annealer<'_> {
         self.is_sweeping = self.loom.cursor < self.part.end;
     }
 
-    fn meet(annealers: &mut [Self], _: f64) -> Option<f64> {
+    fn meet(annealers: &mut [Self], progress: f64) -> Option<f64> {
         let size = annealers[0].team;
         let risks: Vec<_> = annealers.par_chunks_mut(size).map(Self::gather).collect();
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("{risks:.4?} {:?} pen {:.3}", annealers[0].best.risk, annealers[0].penalty);
-        }
         let mut ranking: Vec<_> = (0..risks.len()).collect();
         ranking.sort_by(|&a, &b| risks[a].total_cmp(&risks[b]));
         for &team in ranking[risks.len().div_ceil(2)..].iter().filter(|_| risks[ranking[0]].is_finite()) {
             annealers[team * size].loom.flow = annealers[ranking[0] * size].loom.flow.clone();
+        }
+        if progress > LENIENCE && risks[ranking[0]].is_infinite() {
+            let best = annealers.iter().map(|annealer| annealer.best.clone()).reduce(Judged::better)?;
+            for annealer in annealers.iter_mut() {
+                (annealer.loom.flow, annealer.is_strict) =
+                    (Flow::new(annealer.setting.problem, &best.draft), true);
+            }
         }
         annealers.chunks_mut(size).for_each(Self::scatter);
         annealers.iter().map(|annealer| 1.0 - annealer.best.risk.late).reduce(f64::max)

@@ -6,14 +6,21 @@ use elbowroom_solve::search::Mover;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::K;
 use super::flow::Flow;
 use super::loom::{Loom, Taste};
 use super::rechoose::{change_pool, change_source, keeps_pairings};
 use super::sheet::{Setting, Sheet};
 
 /// How far along the list a task may move, or find another to swap with.
-const REACH: usize = 32;
+const REACH: usize = 24;
+
+/// The share of trades among the changes that keep all choices.
+const TRADES: f64 = 0.55;
+/// In typical durations.
+const THRIFTS: [f32; 4] = [0.015, 0.075, 0.15, 0.45];
+const LOYALTIES: [f32; 4] = [0.0, 0.03, 0.1, 1.0];
+/// How many tasks after those that moved may take their units anew too.
+const MOST_AFTER: usize = 4;
 
 #[derive(Clone)]
 pub struct Moves<'a> {
@@ -54,23 +61,23 @@ impl<'a> Moves<'a> {
         loom.reworked = cursor..cursor;
         let end = if self.has_choices && random.random_ratio(2, 5) {
             self.rechoose(loom, limit, random)?
-        } else if random.random::<f64>() < K[0] {
+        } else if random.random_bool(TRADES) {
             return trade(loom, random);
         } else {
-            let farthest = random.random_range(1..=(K[1] as usize).min(limit - cursor));
+            let farthest = random.random_range(1..=REACH.min(limit - cursor));
             let (distance, later) = (random.random_range(1..=farthest), random.random());
-            let whole_job = self.setting.problem.jobs.len() > 1 && random.random::<f64>() < K[2];
+            let whole_job = self.setting.problem.jobs.len() > 1 && random.random_ratio(1, 5);
             let list = &mut loom.flow.list[cursor..limit];
             let from = if later { 0 } else { distance.min(list.len() - 1) };
             cursor + self.mover.shift(list, from, distance, later, whole_job).end
         };
         let scale = self.setting.typical_duration;
         let taste = Taste {
-            thrift: scale * K[3] as f32 * [0.1, 0.5, 1.0, 3.0].choose(random)?,
-            loyalty: scale * K[4] as f32 * [0.0, 0.3, 1.0, 10.0].choose(random)?,
-            deals_anew: random.random::<f64>() < K[5],
+            thrift: scale * THRIFTS.choose(random)?,
+            loyalty: scale * LOYALTIES.choose(random)?,
+            deals_anew: random.random(),
         };
-        loom.rework((end + random.random_range(0..=K[6] as usize)).min(limit), taste, sheet)
+        loom.rework((end + random.random_range(0..=MOST_AFTER)).min(limit), taste, sheet)
     }
 
     /// Gives the task at the cursor another mode or source, and perhaps a later task too. Returns how far that reaches.

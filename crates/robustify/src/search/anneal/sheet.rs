@@ -11,7 +11,7 @@ use super::flow::{Flow, Outlets};
 use crate::search::risk::Trial;
 
 /// A mean change below this share of the softness is not passed on.
-const NEGLIGIBLE: f32 = 0.001;
+const NEGLIGIBLE: f32 = 0.008;
 /// The places in the list between two looks at whether a change is hopeless.
 const STRIDE: usize = 12;
 
@@ -89,8 +89,9 @@ pub struct Sheet<'a> {
     switched: Vec<TaskId>,
     job_costs: IdVec<JobId, f64>,
     old_job_costs: Vec<(JobId, f64)>,
-    /// How the trial changes the tasks that miss a deadline at stated durations: their number, and by how much.
-    pub tardiness: [Time; 2],
+    /// The price of each task's missing its deadline at stated durations, and what the trial adds to those.
+    pub fines: ByTask<f64>,
+    pub fined: f64,
 }
 
 impl<'a> Sheet<'a> {
@@ -110,7 +111,8 @@ impl<'a> Sheet<'a> {
             switched: Vec::new(),
             job_costs: problem.jobs.map(|_| 0.0),
             old_job_costs: Vec::new(),
-            tardiness: [0; 2],
+            fines: problem.tasks.map(|_| 0.0),
+            fined: 0.0,
         }
     }
 
@@ -139,8 +141,16 @@ impl<'a> Sheet<'a> {
         (start - latest_start).max(end - deadline).clamp(0, 1 << 32)
     }
 
-    pub fn meets_deadlines(&self) -> bool {
-        self.slots.entries().all(|(task, &slot)| self.overrun(task, slot) == 0)
+    /// Raises the fines of the tasks that miss a deadline, and lets the others' fall to `least`. Returns whether
+    /// all deadlines are met.
+    pub fn revise_fines(&mut self, least: f64) -> bool {
+        let mut is_timely = true;
+        for task in self.slots.ids() {
+            let is_late = self.overrun(task, self.slots[task]) > 0;
+            self.fines[task] = (self.fines[task] * if is_late { 1.3 } else { 0.9 }).max(least).min(1e4);
+            is_timely &= !is_late;
+        }
+        is_timely
     }
 
     /// Times every task afresh, in the scenarios from `first` on.
@@ -154,7 +164,7 @@ impl<'a> Sheet<'a> {
     /// Times a task whose givers are up to date. Returns whether that changed anything.
     #[inline]
     pub fn retime(&mut self, flow: &Flow, task: TaskId) -> bool {
-        self.time(flow, task, self.softness * super::K[16] as f32)
+        self.time(flow, task, self.softness * NEGLIGIBLE)
     }
 
     fn time(&mut self, flow: &Flow, task: TaskId, negligible: f32) -> bool {
@@ -232,7 +242,7 @@ impl<'a> Sheet<'a> {
                 if place >= next_look {
                     rise += self.recount(std::mem::replace(&mut counted, self.switched.len()));
                     next_look = place + STRIDE;
-                    if rise > hopeless {
+                    if rise + self.fined > hopeless {
                         self.stale[word..].fill(0);
                         return f64::INFINITY;
                     }
@@ -255,7 +265,12 @@ impl<'a> Sheet<'a> {
         for index in first..self.switched.len() {
             let task = self.switched[index];
             let [new, old] = [self.overrun(task, self.slots[task]), self.overrun(task, self.slots[task] ^ 1)];
-            self.tardiness = [self.tardiness[0] + new.min(1) - old.min(1), self.tardiness[1] + new - old];
+            let size = |ticks: Time| {
+                0.2 * ticks.min(1) as f64 + ticks as f64 / f64::from(self.setting.typical_duration)
+            };
+            if new != old {
+                self.fined += self.fines[task] * (size(new) - size(old));
+            }
             for &job in &self.setting.decides[task] {
                 if self.old_job_costs[earlier..].iter().all(|&(done, _)| done != job) {
                     let cost = self.job_cost(job);
@@ -276,7 +291,7 @@ impl<'a> Sheet<'a> {
     pub fn keep(&mut self) {
         self.switched.clear();
         self.old_job_costs.clear();
-        self.tardiness = [0; 2];
+        self.fined = 0.0;
     }
 
     pub fn undo(&mut self) {

@@ -1,43 +1,37 @@
 //! Sweeps through a plan, and lets two units trade their futures wherever the one that is free sooner is due
 //! to serve the less urgent task. A sweep takes linear time, so this is the search that large problems get.
 
+mod gauge;
+
 use elbowroom_metrics::scenarios::lanes::{self, Rows};
 use elbowroom_metrics::scenarios::{Execution, Run};
 use elbowroom_model::*;
 use elbowroom_network::Network;
 use elbowroom_solve::Effort;
-use elbowroom_solve::list::knob;
-use elbowroom_solve::search::{Walker, drive, walker_count};
+use elbowroom_solve::search::{Walker, drive};
 use rand::RngExt;
 
+use self::gauge::{Gauge, Thread, join};
 use super::risk::Trial;
 use super::{ALMOST_NEVER, Judged};
 use crate::draft::Draft;
 use crate::ledger::{Handover, Line, Lot, takes};
 
-/// The most threads of one pool that a task considers trading with.
-const MOST_PARTNERS: usize = 128;
+/// The share of its lateness that a job is excused, so that one that is late anyway does not press everything.
+const EXCUSED: f32 = 0.25;
+/// How far ahead of a latest start the pressure begins, in softnesses: at first, and at the end.
+const REACHES: [f64; 2] = [48.0, 20.0];
 
 pub fn rethread(problem: &Problem, start: Judged, trial: &Trial, sweeps: usize, effort: &Effort) -> Judged {
     let mut run = trial.new_run();
     trial.judge(&start.draft, &mut run);
     let rows = Rows::new(problem.tasks.len(), trial.scenarios.width());
-    let sweeper = |number: usize| Sweeper {
-        problem,
-        trial,
-        random: random_stream(effort.seed, (2 << 32) + number as u64),
-        current: start.clone(),
-        best: start.clone(),
-        run: run.clone(),
-        latest: rows.clone(),
-        base: rows.clone(),
-    };
-    let mut sweepers: Vec<_> = (0..walker_count(effort).min(2)).map(sweeper).collect();
-    let steps = drive(&mut sweepers, sweeps, effort);
-    if std::env::var("V").is_ok() {
-        eprintln!("sweeps {steps} {:?} -> {:?}", start.risk, sweepers[0].best.risk);
-    }
-    sweepers.into_iter().map(|sweeper| sweeper.best).fold(start, Judged::better)
+    let random = random_stream(effort.seed, 2 << 32);
+    let (current, latest) = (start.clone(), rows.clone());
+    let mut sweeper = [Sweeper { problem, trial, random, current, best: start, run, latest, base: rows }];
+    drive(&mut sweeper, sweeps, effort);
+    let [Sweeper { best, current, .. }] = sweeper;
+    if current.draft.network(problem).is_some() { best.better(current) } else { best }
 }
 
 struct Sweeper<'a> {
@@ -54,95 +48,6 @@ struct Sweeper<'a> {
     base: Rows,
 }
 
-/// Units on their way from a task that the sweep has passed to one that it has not.
-#[derive(Clone, Copy, Debug)]
-struct Thread {
-    giver: Option<TaskId>,
-    /// `None` if nothing needs them again.
-    taker: Option<TaskId>,
-    amount: i64,
-    gap: Time,
-    cost: f32,
-}
-
-/// Prices a handover by how hard it presses on its taker.
-struct Gauge<'s> {
-    run: &'s Run,
-    latest: &'s Rows,
-    base: &'s Rows,
-    mean_latest: &'s ByTask<f32>,
-    mean_ends: &'s ByTask<f32>,
-    stated_ends: &'s ByTask<Time>,
-    stated_latest: &'s ByTask<Time>,
-    reach: f32,
-}
-
-impl Gauge<'_> {
-    fn cost(&self, giver: Option<TaskId>, taker: Option<TaskId>) -> f32 {
-        let (Some(giver), Some(taker)) = (giver, taker) else { return 0.0 };
-        lanes::added_pressure(
-            &self.run.ends[giver.index()],
-            &self.base[taker.index()],
-            &self.latest[taker.index()],
-            self.reach,
-        )
-    }
-
-    fn meets_deadlines(&self, giver: Option<TaskId>, taker: Option<TaskId>) -> bool {
-        giver.zip(taker).is_none_or(|(giver, taker)| self.stated_ends[giver] <= self.stated_latest[taker])
-    }
-
-    /// Whether, on average, the thread that is free sooner serves the later task.
-    fn are_crossed(&self, one: &Thread, other: &Thread) -> bool {
-        let free = |thread: &Thread| thread.giver.map_or(f32::MIN, |giver| self.mean_ends[giver]);
-        let due = |thread: &Thread| thread.taker.map_or(f32::MAX, |taker| self.mean_latest[taker]);
-        (free(one) < free(other)) != (due(one) < due(other))
-    }
-
-    /// Makes the best trade for `threads[own]`, if any gains.
-    fn trade(&self, threads: &mut Vec<Thread>, own: usize, is_thorough: bool) -> bool {
-        let mine = threads[own];
-        let cost_of =
-            |giver, taker, limit: f32| if limit <= 0.0 { f32::MAX } else { self.cost(giver, taker) };
-        let mut best = (0.0, None);
-        for (index, other) in threads.iter().enumerate().rev().take(MOST_PARTNERS) {
-            if other.taker == mine.taker
-                || other.giver == mine.giver
-                || !(is_thorough || self.are_crossed(&mine, other))
-            {
-                continue;
-            }
-            if !self.meets_deadlines(other.giver, mine.taker)
-                || !self.meets_deadlines(mine.giver, other.taker)
-            {
-                continue;
-            }
-            let before = (mine.cost + other.cost) * 0.999 - best.0;
-            let new_mine = cost_of(other.giver, mine.taker, before);
-            let new_other = cost_of(mine.giver, other.taker, before - new_mine);
-            if new_mine < before && new_other < before - new_mine {
-                best = (best.0 + before - new_mine - new_other, Some((index, new_mine, new_other)));
-            }
-        }
-        let (_, Some((index, new_mine, new_other))) = best else { return false };
-        let other = threads[index];
-        let amount = mine.amount.min(other.amount);
-        threads[own].amount -= amount;
-        threads[index].amount -= amount;
-        threads.retain(|thread| thread.amount > 0);
-        join(threads, Thread { giver: other.giver, amount, cost: new_mine, ..mine });
-        join(threads, Thread { giver: mine.giver, amount, cost: new_other, ..other });
-        true
-    }
-}
-
-fn join(threads: &mut Vec<Thread>, added: Thread) {
-    match threads.iter_mut().find(|thread| (thread.giver, thread.taker) == (added.giver, added.taker)) {
-        Some(same) => same.amount += added.amount,
-        None => threads.push(added),
-    }
-}
-
 impl Sweeper<'_> {
     /// Fills in `latest` and `base`.
     fn look_back(&mut self, execution: &Execution, reach: f32) {
@@ -150,17 +55,17 @@ impl Sweeper<'_> {
         let scenarios = &self.trial.scenarios;
         // Until a task's turn comes, its row holds its latest end.
         let mut latest_starts_by_link: Vec<(TaskId, TaskId, Time)> = Vec::new();
-        let relax = knob("RELAX", 1.5) as f32;
+
         problem.tasks.ids().for_each(|task| latest[task.index()].fill(NEVER as f32));
         for (job, tasks) in execution.finishers().tasks.entries() {
-            // A job that is late anyway is not pressed any further, and a heavy one is pressed sooner.
+            // A heavy job is pressed sooner.
             let earlier = reach * (problem.jobs[job].weight.sqrt().sqrt() as f32 - 1.0);
             for &task in tasks {
                 let promise = problem.tasks[task].promise() as f32 - earlier;
                 lanes::lower_to_relaxed(
                     &mut latest[task.index()],
                     promise,
-                    relax,
+                    EXCUSED,
                     &run.lateness[job.index()],
                 );
             }
@@ -287,10 +192,10 @@ impl Sweeper<'_> {
                     .iter_mut()
                     .filter(|thread| thread.taker == Some(task))
                     .for_each(|thread| thread.cost = gauge.cost(thread.giver, thread.taker));
-                let is_thorough = threads.len() <= 16;
+
                 for _ in 0..8 {
                     if !(0..threads.len())
-                        .any(|own| threads[own].taker == Some(task) && gauge.trade(threads, own, is_thorough))
+                        .any(|own| threads[own].taker == Some(task) && gauge.trade(threads, own))
                     {
                         break;
                     }
@@ -345,7 +250,7 @@ impl Walker for Sweeper<'_> {
         }
         let execution = Execution::new(&network, &self.current.draft.choices);
         let reach = self.trial.softness
-            * (knob("R0", 16.0) * (1.0 - progress) + knob("R1", 8.0) * progress) as f32
+            * (REACHES[0] * (1.0 - progress) + REACHES[1] * progress) as f32
             * self.random.random_range(0.7..1.4);
         self.look_back(&execution, reach);
         let draft = self.sweep(&network, &execution, reach);
@@ -353,14 +258,6 @@ impl Walker for Sweeper<'_> {
     }
 
     fn meet(sweepers: &mut [Self], _: f64) -> Option<f64> {
-        if std::env::var("V").is_ok() {
-            eprintln!(
-                "  sweep {:?} {:?} {}",
-                sweepers[0].current.risk,
-                sweepers[0].best.risk,
-                sweepers[0].current.draft.handovers.len()
-            );
-        }
         sweepers.iter().map(|sweeper| 1.0 - sweeper.best.risk.late).reduce(f64::max)
     }
 
