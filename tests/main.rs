@@ -1,5 +1,6 @@
 //! End-to-end tests of the `elbowroom` binary.
 
+mod advice;
 mod bad_input;
 mod cases;
 mod command_line;

@@ -74,7 +74,10 @@ impl Judged {
 ///
 /// If no schedule is found.
 pub fn pick_deadline(problem: &Problem, effort: &Effort) -> Result<Option<(Time, Schedule)>, NoPlan> {
-    if problem.work().all(|task| problem.tasks[task].deadline < NEVER) {
+    // Work that is done has no deadline left, and needs none.
+    let is_done =
+        |task: TaskId| problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
+    if problem.work().all(|task| problem.tasks[task].deadline < NEVER || is_done(task)) {
         return Ok(None);
     }
     let schedule = find_schedule(problem, &Effort { seed: 0, ..effort.clone() })?;
