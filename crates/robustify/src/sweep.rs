@@ -5,7 +5,7 @@ use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::*;
 use elbowroom_solve::{Effort, find_schedule, without_deadlines};
 
-use crate::search::{chained, least_overrun, search_at};
+use crate::search::{least_overrun, search_at};
 use crate::{Goal, SearchOptions};
 
 /// About this many steps lead from the tightest deadlines to those that are almost sure.
@@ -84,7 +84,8 @@ fn round_step(scale: &Timescale, most: Time) -> Time {
 pub fn sweep(problem: &Problem, goal: Goal, effort: &Effort) -> Result<Sweep, NoPlan> {
     let any = find_schedule(&without_deadlines(problem), effort)?;
     let (tightest, start) = least_overrun(problem, any, &effort.part(0.1));
-    let quick = chained(&shifted(problem, tightest), &start, effort)?.into_plan(problem);
+    let options = SearchOptions { goal, start: Some(start) };
+    let quick = search_at(&shifted(problem, tightest), &options, ROW_WORK, &effort.part(0.1))?;
     let chance = |shift| assess(&shifted(problem, shift), &quick, effort.seed).on_time;
     let (sure, far) = (0.99 * chance(NEVER >> 10), (0..40).map(|power| tightest + (1 << power)));
     let enough = far.into_iter().find(|&shift| chance(shift) >= sure).unwrap_or(tightest);
@@ -95,8 +96,6 @@ pub fn sweep(problem: &Problem, goal: Goal, effort: &Effort) -> Result<Sweep, No
     let first = (tightest - origin).div_euclid(step) * step + step + origin;
     let shifts: Vec<_> =
         [tightest].into_iter().chain((first..loosest + step).step_by(step as usize)).collect();
-
-    let options = SearchOptions { goal, start: Some(start) };
     let (mut sweep, mut last) = (Sweep { trades: Vec::new(), promises: Vec::new() }, tightest - 1);
     for (row, &shift) in shifts.iter().enumerate().take_while(|&(row, _)| row == 0 || !effort.is_cancelled())
     {

@@ -61,7 +61,7 @@ impl Flags {
             options
         };
         if self.sweep {
-            let sweep = elbowroom::sweep(&problem, &options(self.textbook.options(), &Bar::new()))?;
+            let sweep = elbowroom::sweep(&problem, &options(Default::default(), &Bar::new()))?;
             context.answer(&sweep, || super::sweep::summary(&problem, &sweep))?;
             return Ok(super::DONE);
         }

@@ -56,41 +56,39 @@ pub(crate) fn unchecked(
     options: &PlanOptions,
     effort: &elbowroom_solve::Effort,
 ) -> Result<(Problem, elbowroom_model::Plan, Making)> {
-        let (mut problem, mut start) = (problem.under(options.deadline.as_deref(), options.spread)?, None);
-        if options.allow_late {
-            (problem, start) =
-                excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
-        }
-        let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
-        let (picked, known) =
-            pick_deadline(problem.model(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
-        let problem = bounded(&problem, picked)?;
-        let mut making = Making {
-            method: Some(options.method),
-            goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
-            windows: options.windows,
-            seed: effort.seed,
-            deadline_picked: picked.is_some(),
-            ..Making::default()
-        };
-        let plan = if let Some(old) = &options.from {
-            let plan = robustify::replan(problem.model(), old.problem().model(), old.model(), effort);
-            let plan = plan.map_err(|no_plan| advised(no_plan, &problem))?;
-            making.changes = Some(changes(old, problem.model(), &plan)?);
-            plan
-        } else {
-            let for_search = SearchOptions { goal: options.goal.inner(), start: known.or(start) };
-            let made = options.method.inner().plan(
-                problem.model(),
-                &for_search,
-                &options.textbook.inner(&problem),
-                effort,
-            );
-            let (plan, levelled) =
-                made.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
-            making.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
-            plan
-        };
+    let (mut problem, mut start) = (problem.under(options.deadline.as_deref(), options.spread)?, None);
+    if options.allow_late {
+        (problem, start) = excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
+    }
+    let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
+    let (picked, known) =
+        pick_deadline(problem.model(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
+    let problem = bounded(&problem, picked)?;
+    let mut making = Making {
+        method: Some(options.method),
+        goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
+        windows: options.windows,
+        seed: effort.seed,
+        deadline_picked: picked.is_some(),
+        ..Making::default()
+    };
+    let plan = if let Some(old) = &options.from {
+        let plan = robustify::replan(problem.model(), old.problem().model(), old.model(), effort);
+        let plan = plan.map_err(|no_plan| advised(no_plan, &problem))?;
+        making.changes = Some(changes(old, problem.model(), &plan)?);
+        plan
+    } else {
+        let for_search = SearchOptions { goal: options.goal.inner(), start: known.or(start) };
+        let made = options.method.inner().plan(
+            problem.model(),
+            &for_search,
+            &options.textbook.inner(&problem),
+            effort,
+        );
+        let (plan, levelled) = made.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
+        making.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
+        plan
+    };
     Ok((problem, plan, making))
 }
 
