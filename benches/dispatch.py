@@ -149,7 +149,9 @@ def main() -> None:
                 ours.add(tasks, ends)
                 theirs.add(tasks, foreman(tasks, problem["resources"], work))
     slowest = sorted(ours.seconds)[int(0.99 * len(ours.seconds))]
-    print(f"{len(ours.seconds)} answers: mean {1000 * statistics.fmean(ours.seconds):.2f} ms, P99 {1000 * slowest:.1f} ms")
+    print(
+        f"{len(ours.seconds)} answers: mean {1000 * statistics.fmean(ours.seconds):.2f} ms, P99 {1000 * slowest:.1f} ms"
+    )
     if len(ours.late) > 1:
         report(ours, theirs)
 
@@ -162,7 +164,8 @@ def split_at_dashes(words: list[str]) -> tuple[list[str], list[str]]:
 def report(ours: Tally, theirs: Tally) -> None:
     days, mean = len(ours.late), statistics.fmean
     kept = mean(ours.late) / mean(theirs.late)
-    error = statistics.stdev(own - kept * other for own, other in zip(ours.late, theirs.late)) / mean(theirs.late)
+    pairs = zip(ours.late, theirs.late, strict=True)
+    error = statistics.stdev(own - kept * other for own, other in pairs) / mean(theirs.late)
     print(f"{days} days, {ours.repairs / days:.1f} repairs a day")
     print(f"late jobs a day: {mean(ours.late):.3f} against the foreman's {mean(theirs.late):.3f}")
     print(f"fewer late: {1 - kept:.1%} ± {1.96 * error / math.sqrt(days):.1%} (95%)")

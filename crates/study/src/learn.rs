@@ -9,11 +9,13 @@ use elbowroom_model::spec::{Duration, Scalar};
 /// Of a task's past durations, only so many of the latest are kept.
 pub const MOST_PAST: usize = 500;
 
+/// A task's full id and its start, as a date or else as a number, so that one run of it is counted once.
+type Run = (String, Option<String>, u64);
+
 /// Working times by routine (empty for a task of none) and task.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lessons {
-    /// With the task's full id and its start, so that one run of a task is counted once.
-    seen: BTreeMap<(String, String), Vec<((String, Option<String>, u64), f64)>>,
+    seen: BTreeMap<(String, String), Vec<(Run, f64)>>,
 }
 
 /// What was learned of one task.

@@ -78,7 +78,10 @@ impl Desk<'_> {
                     return Err(format!("give job `{id}` a `routine` or `tasks`"));
                 }
                 job.release.get_or_insert_with(|| self.written(self.now.floor()));
-                Arc::new(move |spec| Ok(drop(spec.jobs.insert(id.clone(), spec::Job::clone(&job)))))
+                Arc::new(move |spec| {
+                    spec.jobs.insert(id.clone(), spec::Job::clone(&job));
+                    Ok(())
+                })
             }
             Report::Arrival { job, time } => {
                 let tasks = &self.world.problem().jobs[self.job(&job)?].tasks;
@@ -89,7 +92,7 @@ impl Desk<'_> {
                         self.id(task)
                     ));
                 }
-                Arc::new(move |spec| Ok(job_of(spec, &job)?.release = Some(time.clone())))
+                Arc::new(move |spec| job_of(spec, &job).map(|job| job.release = Some(time.clone())))
             }
             Report::Deadline { task, job, time } => {
                 let name = one_of(&task, "task", &job, "job")?.to_owned();
@@ -120,7 +123,8 @@ impl Desk<'_> {
                     let delivery =
                         details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
                     (delivery.at, delivery.amount) = (Some(time.clone()), amount.or(delivery.amount));
-                    Ok(spec.stock[&*stock] = spec::Stock::Detailed(details))
+                    spec.stock[&*stock] = spec::Stock::Detailed(details);
+                    Ok(())
                 })
             }
             _ => unreachable!("the other reports leave the problem alone"),

@@ -14,6 +14,7 @@ mod supplies;
 mod tactic;
 mod taking;
 mod urgency;
+mod words;
 
 pub use draws::Tables;
 pub use outlook::Outlook;

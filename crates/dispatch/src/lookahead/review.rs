@@ -29,11 +29,14 @@ pub fn incumbent(stage: &Stage) -> Tactic {
     Tactic { favours: favours.collect(), ..Tactic::by(Ranking::Urgency) }
 }
 
-struct Review<'a> {
-    stage: Stage<'a>,
+/// Tasks that are held back, and until when at most.
+type Deferrals = Vec<(TaskId, f64)>;
+
+pub(super) struct Review<'a> {
+    pub stage: Stage<'a>,
     stated: Vec<f32>,
     /// The nodes that the present order starts now.
-    planned: Vec<u32>,
+    pub planned: Vec<u32>,
 }
 
 /// Returns a better layout, if there is one. It may also defer tasks and change favours.
@@ -186,12 +189,7 @@ impl Review<'_> {
     }
 
     /// The layout for a tactic, what to say of it, and the tasks that must be held back for it.
-    fn carry_out(
-        &self,
-        tactic: &Tactic,
-        gain: f64,
-        tables: &Tables,
-    ) -> Option<(Layout, Repair, Vec<(TaskId, f64)>)> {
+    fn carry_out(&self, tactic: &Tactic, gain: f64, tables: &Tables) -> Option<(Layout, Repair, Deferrals)> {
         let Stage { world, layout, nodes, .. } = &self.stage;
         let play = self.rehearse(tactic);
         let action = self.action(&play);
@@ -278,68 +276,5 @@ impl Review<'_> {
             })
         };
         Layout::new(world, thread(world, order, &freedom).ok()?).ok()
-    }
-
-    fn explain(&self, tactic: &Tactic, action: &[u32], new: &Layout, gain: f64, tables: &Tables) -> Repair {
-        let Stage { world, layout, nodes, .. } = &self.stage;
-        let ids = |these: &[u32], but: &[u32]| -> Vec<String> {
-            let nodes = these.iter().filter(|node| !but.contains(node)).map(|&node| &nodes[node as usize]);
-            nodes.filter(|node| !node.is_instant).map(|node| world.catalog.id(node.task).to_owned()).collect()
-        };
-        let (advanced, deferred) = (ids(action, &self.planned), ids(&self.planned, action));
-        let reseated =
-            nodes.iter().filter(|node| layout.order.bookings[node.task] != new.order.bookings[node.task]);
-        let reassigned: Vec<_> = reseated.map(|node| world.catalog.id(node.task).to_owned()).collect();
-        let list = |ids: &[String]| {
-            check::abridged(&ids.iter().map(|id| format!("`{id}`")).collect::<Vec<_>>(), ", ")
-        };
-        let rival = match tactic.opening {
-            Opening::Yield(_, Some(other)) => {
-                format!(", to keep room for `{}`", world.catalog.id(nodes[other as usize].task))
-            }
-            _ => String::new(),
-        };
-        let what = match (&advanced[..], &deferred[..]) {
-            ([], []) => "Reorder the waiting work".to_owned(),
-            (_, []) => format!("Start {} ahead of its turn", list(&advanced)),
-            ([], _) => format!("Let {} wait{rival}", list(&deferred)),
-            _ => format!("Start {} before {}{rival}", list(&advanced), list(&deferred)),
-        };
-        let gain = (gain.max(0.0) * 1000.0).round() / 1000.0;
-        let text = format!("{what}: {}.", self.reason(tactic, tables));
-        Repair { text, advanced, deferred, reassigned, gain }
-    }
-
-    /// Names the job that gains most against keeping the order.
-    fn reason(&self, tactic: &Tactic, tables: &Tables) -> String {
-        const SCENARIOS: usize = 64;
-        let (stage, draws) = (&self.stage, Draws::new(&self.stage, tables));
-        let (mut play, mut work) = (Play::default(), Vec::new());
-        let mut tallies = vec![[(0, 0.0); 2]; stage.jobs.len()];
-        let count = (16_000 / stage.nodes.len()).clamp(8, SCENARIOS);
-        for scenario in 0..count {
-            draws.fill(scenario, &mut work);
-            for (side, tactic) in [&Tactic::by(Ranking::Order), tactic].into_iter().enumerate() {
-                play.run(stage, tactic, &work);
-                for (job, tally) in tallies.iter_mut().enumerate() {
-                    let late = play.lateness(stage, job).min(FAR / 4.0 / SCENARIOS as f64);
-                    tally[side] = (tally[side].0 + i32::from(late <= HAIR), tally[side].1 + late);
-                }
-            }
-        }
-        let gain = |job: &usize| {
-            (tallies[*job][1].0 - tallies[*job][0].0, (tallies[*job][0].1 - tallies[*job][1].1) as i64)
-        };
-        let Some(job) = (0..tallies.len()).max_by_key(gain) else { return "it leaves more room".into() };
-        let (id, [before, after]) = (
-            &stage.world.problem().jobs[stage.jobs[job].job].id,
-            tallies[job].map(|side| 100 * side.0 as usize / count),
-        );
-        match after > before {
-            true => format!(
-                "job `{id}` is then on time in {after}% of scenarios, against {before}% in the old order"
-            ),
-            false => format!("job `{id}` then ends sooner than in the old order"),
-        }
     }
 }

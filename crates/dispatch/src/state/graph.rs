@@ -37,6 +37,9 @@ pub struct Graph {
 
 type Arcs = Vec<(TaskId, Wait)>;
 
+/// When some parts are expected, from whom, and how many.
+type Lot = (f64, Option<TaskId>, i64);
+
 impl Graph {
     /// Fails if the order lacks parts for some task, or would deadlock.
     pub fn new(world: &World, order: &Order) -> Result<Self, String> {
@@ -142,8 +145,8 @@ fn pass_parts(
     let problem = world.problem();
     let mode = |task: TaskId| order.bookings[task].mode(problem, task);
     // The last is the first to be taken.
-    let mut lots = levels.map(|_| Vec::<(f64, Option<TaskId>, i64)>::new());
-    let give = |lots: &mut IdVec<StockId, Vec<(f64, Option<TaskId>, i64)>>, task: TaskId| {
+    let mut lots = levels.map(|_| Vec::<Lot>::new());
+    let give = |lots: &mut IdVec<StockId, Vec<Lot>>, task: TaskId| {
         let expected = world.issued[task].start.max(world.not_before(task)) + mode(task).duration as f64;
         for &(stock, amount) in &mode(task).adds {
             let place = lots[stock].partition_point(|lot| lot.0 > expected);

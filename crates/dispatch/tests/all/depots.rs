@@ -10,8 +10,10 @@ use serde_json::{Value, json};
 
 use crate::client::{Client, ids, planned};
 
+type Minutes = (i64, i64);
+
 /// Each shift's name and minutes of the day. The early one has a break.
-const SHIFTS: [(&str, &str, [(i64, i64); 2]); 3] = [
+const SHIFTS: [(&str, &str, [Minutes; 2]); 3] = [
     ("early", "daily 06:00-10:00 10:30-14:00", [(360, 600), (630, 840)]),
     ("late", "daily 14:00-22:00", [(840, 1320), (0, 0)]),
     ("night", "daily 22:00-06:00", [(1320, 1440), (0, 360)]),
