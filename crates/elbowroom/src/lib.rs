@@ -47,6 +47,7 @@ pub use commands::check::{Fault, Verdict, check};
 pub use commands::convert::convert;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
+pub use commands::report::{ReportOptions, report};
 pub use commands::simulate::{Policy, SimulateOptions, Simulation, simulate};
 pub use commands::solve::{SolveOptions, solve};
 pub use commands::sweep::sweep;

@@ -218,6 +218,15 @@ named! {
         Pairs = "pairs",
     }
 
+    /// What a report is written as.
+    ReportFormat "format" {
+        /// A page that needs no other file.
+        #[default]
+        Html = "html",
+        /// The chart by job alone.
+        Svg = "svg",
+    }
+
     /// Which table of a plan goes into a CSV file.
     Table "table" {
         /// Each task's start window.

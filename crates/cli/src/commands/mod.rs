@@ -36,7 +36,9 @@ mod learn;
 mod man;
 mod metrics;
 mod plan;
+mod report;
 mod schema;
+mod serve;
 mod simulate;
 mod solve;
 mod sweep;
@@ -48,6 +50,8 @@ commands! {
     Metrics: metrics,
     Dispatch: dispatch,
     Simulate: simulate,
+    Report: report,
+    Serve: serve,
     Compare: compare,
     Learn: learn,
     Convert: convert,

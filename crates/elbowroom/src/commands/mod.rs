@@ -4,6 +4,7 @@ pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod metrics;
 pub(crate) mod plan;
+pub(crate) mod report;
 pub(crate) mod simulate;
 pub(crate) mod solve;
 pub mod sweep;

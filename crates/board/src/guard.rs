@@ -1,0 +1,160 @@
+//! Who may ask, from where, and how often.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use axum::extract::{Request, State};
+use axum::http::uri::Authority;
+use axum::http::{HeaderValue, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use elbowroom::Error;
+use subtle::ConstantTimeEq;
+
+use crate::Board;
+use crate::refusal::{Refusal, Reply};
+use crate::routes::parameter;
+
+const SHORTEST_TOKEN: usize = 16;
+const USUAL_RATE: u32 = 200;
+
+/// An address may use so many seconds of its rate at once.
+const BURST: f64 = 10.0;
+const MOST_ADDRESSES: usize = 10_000;
+
+const HEADERS: [(&str, &str); 4] = [
+    (
+        "content-security-policy",
+        "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    ),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "same-origin"),
+    ("cache-control", "no-store"),
+];
+
+pub struct Access {
+    pub read_token: Option<String>,
+    pub write_token: Option<String>,
+    /// Requests a second from one address.
+    pub rate: Option<u32>,
+}
+
+pub(crate) struct Guard {
+    access: Access,
+    /// The requests that each address had left, and when.
+    buckets: Mutex<HashMap<IpAddr, (f64, Instant)>>,
+}
+
+fn header<'r>(request: &'r Request, name: &str) -> Option<&'r str> {
+    request.headers().get(name).map(|value| value.to_str().unwrap_or_default())
+}
+
+fn shows(request: &Request, token: &Option<String>) -> bool {
+    let bearer = header(request, "authorization").and_then(|value| value.split_once(' '));
+    let bearer = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    // A browser's `EventSource` and its links cannot set a header.
+    let in_query = || parameter(request.uri(), "token").filter(|_| request.method().is_safe());
+    let shown = bearer.map(|(_, shown)| shown.trim().to_owned()).or_else(in_query).unwrap_or_default();
+    token.as_ref().is_none_or(|token| token.as_bytes().ct_eq(shown.as_bytes()).into())
+}
+
+impl Guard {
+    pub fn new(access: Access, address: IpAddr) -> Result<Self, Error> {
+        let is_weak = |token: &String| {
+            token.len() < SHORTEST_TOKEN || !token.bytes().all(|byte| byte.is_ascii_graphic())
+        };
+        let complaint = match (&access.read_token, &access.write_token) {
+            (read, write) if read.iter().chain(write).any(is_weak) => {
+                format!("a token has {SHORTEST_TOKEN} ASCII letters or more, and no spaces")
+            }
+            (None, _) | (_, None) if !address.is_loopback() => {
+                format!("other machines can reach {address}, so give both --read-token and --write-token")
+            }
+            (Some(_), None) => "--read-token needs --write-token too".to_owned(),
+            (Some(read), Some(write)) if read == write => "the two tokens must differ".to_owned(),
+            _ => return Ok(Self { access, buckets: Mutex::default() }),
+        };
+        Err(Error::Usage(complaint))
+    }
+
+    pub fn may_write(&self, request: &Request) -> bool {
+        shows(request, &self.access.write_token)
+    }
+
+    fn admit(&self, request: &Request) -> Reply<()> {
+        request.extensions().get().map_or(Ok(()), |&peer| self.count(peer))?;
+        let (host, path) = (header(request, "host"), request.uri().path());
+        let forbidden = |text| Err(Refusal::new(StatusCode::FORBIDDEN, text));
+        // Another site can point its own name at this machine, but its pages never have a token.
+        if self.access.read_token.is_none() && !host.is_none_or(is_local) {
+            return forbidden("without tokens, the board answers only as localhost");
+        }
+        let is_open = !path.starts_with("/api/") || ["/api/health", "/api/openapi.json"].contains(&path);
+        if !(is_open || shows(request, &self.access.read_token) || self.may_write(request)) {
+            return Err(Refusal::new(
+                StatusCode::UNAUTHORIZED,
+                "send a token, as `Authorization: Bearer TOKEN`",
+            ));
+        }
+        if request.method().is_safe() {
+            return Ok(());
+        }
+        let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, rest)| Some(rest) == host);
+        let is_foreign = matches!(header(request, "sec-fetch-site"), Some("cross-site" | "same-site"));
+        if is_foreign || !header(request, "origin").is_none_or(is_own) {
+            return forbidden("another web site cannot post events");
+        }
+        if !self.may_write(request) {
+            return forbidden("posting needs the token for writing");
+        }
+        // A page elsewhere cannot send this type without asking first, which is never allowed.
+        let kind = header(request, "content-type").and_then(|kind| kind.split(';').next());
+        if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
+            return Err(Refusal::new(
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                "send `Content-Type: application/json`",
+            ));
+        }
+        Ok(())
+    }
+
+    fn count(&self, peer: IpAddr) -> Reply<()> {
+        let usual = Some(USUAL_RATE).filter(|_| !peer.to_canonical().is_loopback());
+        let Some(rate) = self.access.rate.or(usual).map(f64::from) else { return Ok(()) };
+        let (mut buckets, now) =
+            (self.buckets.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        if buckets.len() >= MOST_ADDRESSES {
+            buckets.clear();
+        }
+        let (left, since) = buckets.entry(peer).or_insert((rate * BURST, now));
+        (*left, *since) = ((*left + rate * (now - *since).as_secs_f64()).min(rate * BURST), now);
+        if *left < 1.0 {
+            return Err(Refusal::new(
+                StatusCode::TOO_MANY_REQUESTS,
+                format!("the limit is {rate} requests a second"),
+            ));
+        }
+        *left -= 1.0;
+        Ok(())
+    }
+}
+
+fn is_local(host: &str) -> bool {
+    host.parse::<Authority>().is_ok_and(|authority| {
+        let name = authority.host().trim_matches(['[', ']']);
+        name.eq_ignore_ascii_case("localhost") || name.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+    })
+}
+
+pub(crate) async fn check(State(board): State<Arc<Board>>, request: Request, next: Next) -> Response {
+    let mut response = match board.guard.admit(&request) {
+        Ok(()) => next.run(request).await,
+        Err(refusal) => refusal.into_response(),
+    };
+    for (name, value) in HEADERS {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}

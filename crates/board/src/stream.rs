@@ -1,0 +1,85 @@
+//! Answers that come bit by bit: the server-sent events, and the log.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, Bytes};
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, Uri, header};
+use axum::response::IntoResponse;
+use elbowroom::internal::LOG_FORMAT;
+use futures_util::{StreamExt, stream};
+use tokio::time::{sleep, timeout};
+
+use crate::Board;
+use crate::refusal::{Refusal, Reply};
+use crate::routes::{event_number, parameter};
+use crate::store::{Record, Store};
+
+pub const MOST_STREAMS: usize = 512;
+
+/// A quiet stream gets a comment this often, so that both ends notice a lost connection.
+const HEARTBEAT: Duration = Duration::from_secs(10);
+
+/// The events of this long go out in one write.
+const GATHER: Duration = Duration::from_millis(50);
+
+pub fn frame(record: &Record) -> Bytes {
+    format!("id: {}\ndata: {}\n\n", record.number, record.to_json()).into()
+}
+
+/// Every event after `Last-Event-ID`, or `?after=`, or else the present. A slow reader holds nobody up.
+pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMap) -> Reply {
+    let place = board.streams.clone().try_acquire_owned().map_err(|_| {
+        Refusal::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format!("{MOST_STREAMS} streams are open, which is the limit"),
+        )
+    })?;
+    let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
+    let stored = board.today().events();
+    let seen =
+        event_number(last_seen.or_else(|| parameter(&uri, "after")))?.map_or(stored, |seen| seen.min(stored));
+    let chunks = stream::unfold((board, seen, place), |(board, mut seen, place)| async move {
+        let mut closing = board.closing.clone();
+        let chunk = tokio::select! {
+            _ = closing.wait_for(|&closing| closing) => None,
+            chunk = next_chunk(&board, &mut seen) => chunk,
+        };
+        Some((chunk?, (board, seen, place)))
+    });
+    let chunks = stream::iter([Bytes::from("retry: 1000\n\n")]).chain(chunks).map(Ok::<_, std::io::Error>);
+    Ok(([(header::CONTENT_TYPE, "text/event-stream")], Body::from_stream(chunks)).into_response())
+}
+
+async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
+    let (after, mut day) = (*seen, board.day.clone());
+    if timeout(HEARTBEAT, day.wait_for(|day| day.events() > after)).await.is_err() {
+        return Some(":\n\n".into());
+    }
+    sleep(GATHER).await;
+    let day = board.today();
+    let frames: Vec<_> = match day.recent.len().checked_sub((day.events() - after) as usize) {
+        Some(first) => day.recent.range(first..).cloned().collect(),
+        None => board.look_up(move |store| store.after(after)).await.ok()?.iter().map(frame).collect(),
+    };
+    *seen += frames.len() as i64;
+    Some(frames.concat().into())
+}
+
+/// The day up to the present, as `dispatch --log` writes it.
+pub async fn log(State(board): State<Arc<Board>>) -> Reply {
+    let (stored, plan) = (board.today().events(), board.look_up(Store::first_plan).await?);
+    let pages = stream::try_unfold((board, 0), move |(board, seen)| async move {
+        let page = board.look_up(move |store| store.after(seen)).await;
+        let mut page = page.map_err(|Refusal(_, text)| std::io::Error::other(text))?;
+        page.retain(|record| record.number <= stored);
+        let lines = page
+            .iter()
+            .flat_map(|record| [r#"{"event":"#, &record.event, r#","decision":"#, &record.decision, "}\n"]);
+        std::io::Result::Ok(page.last().map(|last| (lines.collect::<String>(), (board, last.number))))
+    });
+    let heading = format!("{{\"format\":\"{LOG_FORMAT}\",\"plan\":{plan}}}\n");
+    let body = Body::from_stream(stream::iter([Ok(heading)]).chain(pages));
+    Ok(([(header::CONTENT_TYPE, "application/x-ndjson")], body).into_response())
+}

@@ -1,0 +1,95 @@
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
+
+use elbowroom::{Error, Result};
+use elbowroom_board::{Access, Clock, Options, demo_plan, serve};
+use serde_json::json;
+
+use crate::context::{Context, read_document};
+use crate::flags::DispatchFlags;
+
+const EXAMPLES: &str = r#"Examples:
+  elbowroom serve --demo
+  elbowroom serve plan.json --db today.db --port 8080
+  elbowroom serve plan.json --db today.db --host 0.0.0.0 --read-token @read.txt --write-token @write.txt
+  curl localhost:8080/api/events --json '{"at": 0, "event": "started", "task": "0.1"}'"#;
+
+/// Run the live board and its HTTP API
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A plan file
+    #[arg(required_unless_present = "demo")]
+    plan: Option<PathBuf>,
+    /// The database of events. If it has events already, go on from there
+    #[arg(long, value_name = "FILE", required_unless_present = "demo")]
+    db: Option<PathBuf>,
+    /// 0 takes any free port. The address is printed
+    #[arg(long, value_name = "N", default_value_t = 8080)]
+    port: u16,
+    /// The address to listen on. Any but loopback needs both tokens
+    #[arg(long, value_name = "IP", default_value_t = Ipv4Addr::LOCALHOST.into())]
+    host: IpAddr,
+    /// Lets a client read: 16 letters or more, or @FILE
+    #[arg(long, value_name = "TOKEN")]
+    read_token: Option<String>,
+    /// Lets a client read and post events: 16 letters or more, or @FILE
+    #[arg(long, value_name = "TOKEN")]
+    write_token: Option<String>,
+    /// Requests a second from one address [default: 200, and no limit on loopback]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    rate: Option<u32>,
+    /// What moves time on: `wall`, `events` alone, or so many of the problem's units a second
+    /// [default: wall where the problem has dates, else events]
+    #[arg(long, value_name = "C")]
+    clock: Option<Clock>,
+    /// Play a simulated day at speed: of the plan, or else of an example depot. Nothing is saved
+    #[arg(long, conflicts_with_all = ["db", "clock"])]
+    demo: bool,
+    /// Log each event too
+    #[arg(long)]
+    verbose: bool,
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        let [read_token, write_token] =
+            [&self.read_token, &self.write_token].map(|flag| flag.as_deref().map(token));
+        let access = Access {
+            read_token: read_token.transpose()?,
+            write_token: write_token.transpose()?,
+            rate: self.rate,
+        };
+        let plan = match &self.plan {
+            Some(path) => read_document(path)?.plan()?,
+            None => demo_plan()?,
+        };
+        let options = Options {
+            db: self.db.clone(),
+            address: SocketAddr::new(self.host, self.port),
+            access,
+            clock: self.clock,
+            demo: self.demo,
+            verbose: self.verbose,
+            dispatch: self.dispatch.options(),
+        };
+        serve(&plan, options, |address| {
+            let url = format!("http://{address}");
+            if context.json {
+                return crate::context::print(format!("{}\n", json!({"url": url, "port": address.port()})));
+            }
+            crate::context::print(format!("The board is at {url}\nCtrl-C stops it.\n"))
+        })?;
+        Ok(super::DONE)
+    }
+}
+
+/// Other users of a machine can see a command line, but not a file.
+fn token(flag: &str) -> Result<String> {
+    let Some(path) = flag.strip_prefix('@') else { return Ok(flag.to_owned()) };
+    let text = std::fs::read_to_string(path)
+        .map_err(|error| Error::Usage(format!("cannot read {path}: {error}")))?;
+    Ok(text.trim_start_matches('\u{feff}').trim().to_owned())
+}

@@ -1,0 +1,78 @@
+//! Draws a plan.
+
+use elbowroom_report::{Findings, Picture, Replay, Sharing, gantt, page};
+
+use crate::{Error, Plan, ReportFormat, Result, SimulateOptions, simulate};
+
+/// The days that are simulated, times the tasks. It keeps a report quick.
+const TASKS_PLAYED: usize = 500_000;
+
+/// The options of [`report`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// A page, or the chart alone.
+    pub format: ReportFormat,
+    /// An earlier plan, to show beside this one.
+    pub against: Option<Plan>,
+    /// The text that `--trace` wrote, to replay arc by arc.
+    pub trace: Option<String>,
+    /// The simulation behind the risks. What to fix first is always measured.
+    pub simulate: SimulateOptions,
+}
+
+/// Draws a plan as one file that needs nothing else, and returns its text.
+///
+/// # Errors
+/// [`Error::Usage`] for options out of range, or a trace or an earlier plan that does not belong to this one.
+pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
+    if options.format == ReportFormat::Svg {
+        return match (&options.against, &options.trace) {
+            (None, None) => Ok(gantt(&picture(plan))),
+            _ => Err(Error::Usage("an SVG is the chart alone; another plan or a trace needs HTML".into())),
+        };
+    }
+    let (problem, model) = (plan.problem().model(), plan.model());
+    let has_dates = |plan: &Plan| plan.problem().model().timescale.has_dates();
+    if options.against.as_ref().is_some_and(|other| has_dates(other) != has_dates(plan)) {
+        return Err(Error::Usage(
+            "only one of the two plans has dates, so their times cannot be compared".into(),
+        ));
+    }
+    let replay = options.trace.as_deref().map(|trace| replay(plan, trace)).transpose()?;
+    let simulated = |plan: &Plan, fix| {
+        let usual = (TASKS_PLAYED / plan.tasks().len()).clamp(50, 4_000);
+        let usual = Some(usual).filter(|_| options.simulate.policy != crate::Policy::Repair);
+        simulate(
+            plan,
+            &SimulateOptions { fix, runs: options.simulate.runs.or(usual), ..options.simulate.clone() },
+        )
+    };
+    let against =
+        options.against.as_ref().map(|other| Ok((picture(other), simulated(other, false)?, other.metrics())));
+    Ok(page(&Findings {
+        plan: picture(plan),
+        simulation: simulated(plan, true)?,
+        metrics: plan.metrics(),
+        notes: plan.notes(),
+        sharing: Sharing::of(problem, model),
+        replay,
+        against: against.transpose()?,
+    }))
+}
+
+fn picture(plan: &Plan) -> Picture<'_> {
+    Picture::of(plan.problem().model(), plan.model(), plan.measured())
+}
+
+fn replay(plan: &Plan, trace: &str) -> Result<Replay> {
+    let lines =
+        (1..).zip(trace.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.trim().is_empty());
+    let step = |(number, line): (usize, &str)| {
+        serde_json::from_str(line).map_err(|error| format!("line {number} of the trace is no step: {error}"))
+    };
+    let steps = lines.map(step).collect::<Result<_, _>>();
+    steps
+        .and_then(|steps| Replay::of(plan.problem().model(), &plan.model().choices, steps))
+        .map_err(Error::Usage)
+}

@@ -1,0 +1,110 @@
+// Replays a plan's arcs and clocks with other durations. It decides nothing: the same pass in Rust made the plan's times.
+
+class Calendar {
+  constructor(periods) {
+    let worked = 0;
+    this.shifts = periods.map(([from, to]) => ({ from, to, before: worked, after: (worked += to - from) }));
+  }
+
+  shiftAfter(time) {
+    return bisect(this.shifts, (shift) => shift.to > time);
+  }
+
+  workedBy(time) {
+    const shift = this.shifts[this.shiftAfter(time)];
+    return shift ? shift.before + Math.max(time - shift.from, 0) : (this.shifts.at(-1)?.after ?? 0);
+  }
+
+  firstWith(work) {
+    if (work <= 0) return -Infinity;
+    const shift = this.shifts[bisect(this.shifts, ({ after }) => after >= work)];
+    return shift ? shift.from + (work - shift.before) : Infinity;
+  }
+
+  nextOpen(time, unbroken) {
+    for (let index = this.shiftAfter(time); index < this.shifts.length; index++) {
+      const start = Math.max(this.shifts[index].from, time);
+      if (start + unbroken <= this.shifts[index].to) return start;
+    }
+    return Infinity;
+  }
+
+  open(from, to) {
+    const shifts = this.shifts.slice(this.shiftAfter(from), bisect(this.shifts, (shift) => shift.from >= to));
+    return shifts.map((shift) => [Math.max(shift.from, from), Math.min(shift.to, to)]);
+  }
+
+  closed(from, to) {
+    const edges = [from, ...this.open(from, to).flat(), to];
+    return edges.flatMap((edge, index) => (index % 2 && edge > edges[index - 1] ? [[edges[index - 1], edge]] : []));
+  }
+}
+
+const ALWAYS = {
+  workedBy: (time) => time,
+  firstWith: (work) => work,
+  nextOpen: (time) => time,
+  open: (from, to) => [[from, to]],
+  closed: () => [],
+};
+
+class Plan {
+  constructor(picture, simulation) {
+    Object.assign(this, picture, { simulation, time: new Time(picture.scale) });
+    this.calendars = picture.calendars.map((periods) => new Calendar(periods));
+    this.tasks.forEach((task, index) => Object.assign(task, { index, followers: [], places: [] }));
+    this.tasks.forEach((task) => task.waits.forEach((wait) => this.tasks[wait.tasks[0]].followers.push(wait)));
+    this.lanes.forEach((lane) => lane.tasks.forEach((task) => this.tasks[task].places.push(lane)));
+    this.jobs.forEach((job, index) => Object.assign(job, { outcome: simulation.jobs[index], label: job.name ?? job.id }));
+    this.work = this.tasks.filter((task) => task.role === "work");
+    this.planned = this.tasks.map((task) => task.span);
+    const first = least(this.work.map((task) => task.span[0]));
+    this.range = [first, greatest(this.work.flatMap((task) => [task.span[1], task.window[1], task.promise ?? first]), first + 1)];
+  }
+
+  calendar(number) {
+    return this.calendars[number] ?? ALWAYS;
+  }
+
+  /** The earliest that a link allows, given the times of its first task. */
+  allowed(link, times) {
+    const [calendar, from] = [this.calendar(link.calendar), times[link.tasks[0]][link.anchors[0]]];
+    return from === Infinity ? from : calendar.firstWith(calendar.workedBy(from) + link.lag);
+  }
+
+  /** Each task's start and end, where `delays` maps some of them to extra work. */
+  run(delays) {
+    const times = new Array(this.tasks.length);
+    for (const index of this.order) {
+      const task = this.tasks[index];
+      const [calendar, work] = [this.calendar(task.calendar), task.duration + (delays.get(index) ?? 0)];
+      const ready = greatest(task.waits.map((wait) => this.allowed(wait, times)), task.floor);
+      const start = task.unbroken == null ? ready : calendar.nextOpen(ready, task.unbroken);
+      times[index] = [start, work > 0 && start < Infinity ? calendar.firstWith(calendar.workedBy(start) + work) : start];
+    }
+    return times;
+  }
+
+  /** The maximum lags that are broken. */
+  broken(times) {
+    return this.limits.filter((limit) => this.allowed(limit, times) - times[limit.tasks[1]][limit.anchors[1]] > 1 / 64);
+  }
+
+  /** By how much a job passes its tightest promise; negative while it has room. */
+  lateness(job, times) {
+    return greatest(job.tasks.map((task) => times[task][1] - (this.tasks[task].promise ?? Infinity)).filter((late) => !Number.isNaN(late)));
+  }
+
+  finish(job, times = this.planned) {
+    return greatest(job.tasks.map((task) => times[task][1]));
+  }
+
+  /** A hold lasts from its opening marker to its closing one. */
+  span(task, times) {
+    return [times[task.index][0], times[task.closer ?? task.index][1]];
+  }
+
+  nameOf(task) {
+    return { opens: `start of ${task.id}`, closes: `end of ${task.id}` }[task.role] ?? (task.name ? `${task.id} ${task.name}` : task.id);
+  }
+}

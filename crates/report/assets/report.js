@@ -1,0 +1,30 @@
+// Puts the report together. A part is built when it is first opened.
+
+const findings = JSON.parse(document.getElementById("findings").textContent);
+const plan = new Plan(findings.plan, findings.simulation);
+const explorer = new Explorer(plan);
+
+function showTask(index) {
+  explorer.select(index);
+  explorer.element.scrollIntoView({ block: "nearest" });
+  explorer.chart.port.focus({ preventScroll: true });
+}
+
+const parts = [
+  ["Plan", () => [answer(plan, showTask), explorer.element]],
+  findings.against && ["Changes", () => changes(plan, findings.metrics, findings.against)],
+  findings.replay && ["Trace", () => traceSection(plan, findings.replay)],
+  ["Figures", () => figures(plan, findings)],
+  ["Day sheets", () => daySheets(plan)],
+].filter(Boolean).map(([name, build]) => ({ name, build, tab: button(name, () => openPart(name)) }));
+const main = h("main");
+
+function openPart(name) {
+  for (const part of parts) {
+    part.tab.setAttribute("aria-current", part.name === name);
+    if (part.name === name) refill(main, (part.content ??= part.build()));
+  }
+}
+
+document.body.append(masthead(h("span.title", null, plan.name), h("nav", null, parts.map((part) => part.tab))), main);
+openPart("Plan");

@@ -1,0 +1,174 @@
+// The parts of the report around the main chart.
+
+function answer(plan, showTask) {
+  const { time, simulation } = plan;
+  const risky = plan.jobs.filter((job) => toneOf(job.outcome.on_time) !== "good").sort((one, other) => one.outcome.on_time - other.outcome.on_time);
+  const lastTask = (job) => job.tasks.find((task) => plan.planned[task][1] === plan.finish(job));
+  const riskCells = (job) => {
+    const over = job.outcome.p95 * time.perUnit - (job.deadline ?? Infinity);
+    return [
+      button(job.label, () => showTask(lastTask(job)), "link"),
+      [h("span.meter", null, h("i", { style: { width: `${100 * job.outcome.on_time}%` } })), badge(toneOf(job.outcome.on_time), percent(job.outcome.on_time))],
+      time.moment(job.deadline), time.moment(job.outcome.p50 * time.perUnit, job.deadline), over > 0 ? `${time.span(over)} late` : "",
+    ];
+  };
+  const indexOf = (id) => plan.work.find((task) => task.id === id).index;
+  const fixes = [
+    ...simulation.fixes.resources.map((fix) => ({ ...fix, text: () => ["Add one more ", h("b", null, fix.id)] })),
+    ...simulation.fixes.tasks.map((fix) => ({ ...fix, text: () => ["Keep ", button(plan.nameOf(plan.tasks[indexOf(fix.id)]), () => showTask(indexOf(fix.id)), "link"), " to its time"] })),
+  ].filter((fix) => fix.points >= 0.05).sort((one, other) => other.points - one.points).slice(0, 5);
+  const fixEntry = (fix) => h("li", null, h("span", null, fix.text(), fix.policy !== simulation.policy && " *"), h("b.gain", null, `+${fix.points.toFixed(1)}`));
+  const assumption = { plan: "the plan's order is kept", repair: "the plan is repaired as the day goes", rule: "the most urgent task that fits starts" }[simulation.policy];
+  return [
+    h("section.hero", null,
+      h("div.grow", null,
+        h("h1", null, risky.length ? `${risky.length} of ${counted(plan.jobs.length, "job")} ${risky.length === 1 ? "is" : "are"} at risk` : "No job is at risk"),
+        quiet(`At risk means under 90% on time, over ${counted(simulation.runs, "simulated day")} on which ${assumption}.`)),
+      stat(percent(simulation.on_time), "of jobs on time"),
+      stat(time.moment(greatest(plan.work.map((task) => task.span[1]))), "planned end"),
+      stat(plan.work.length.toLocaleString("en"), "tasks")),
+    risky.length > 0 && h("div.columns", null,
+      card("Jobs at risk", longTable(["Job", "On time", "Deadline", "Likely finish", "One day in twenty"], risky, riskCells, 5)),
+      card("What to fix first",
+        fixes.length ? h("ol.fixes", null, fixes.map(fixEntry)) : quiet("No one task or resource would put more jobs on time."),
+        fixes.length > 0 && quiet(`On-time points gained.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
+  ];
+}
+
+const FIGURES = [
+  ["flex_i", "flex_I", "The largest total width of independent windows"],
+  ["narrowest_window", "Narrowest window", "In working time"],
+  ["rm1", "RM1", "The sum of all tasks' slack"],
+  ["rb", "RB", "The mean room between two tasks, in percent of the horizon"],
+  ["flex_seq", "flex_seq", "The pairs of tasks that are not ordered"],
+  ["flex_time", "flex_time", "The horizon less the total work, as a share of that work"],
+  ["makespan", "Makespan", "The last end, when every task starts as early as it can"],
+  ["arcs", "Posted arcs", "What the plan adds to the problem's own links"],
+];
+const figureOf = (metrics, key) => (metrics[key] == null ? "not measured" : (key === "flex_i" && metrics.flex_i_is_lower_bound ? "≥ " : "") + tidy(metrics[key]));
+
+function figures(plan, { metrics, notes, sharing }) {
+  const { time } = plan;
+  const [even, max] = sharing;
+  const cost = max?.total > 0 && Math.max(1 - even.total / max.total, 0);
+  const resources = [...plan.simulation.resources].sort((one, other) => other.waiting - one.waiting);
+  return h("div.columns", null,
+    card("Metrics", table(["Metric", "Value", "Meaning"], FIGURES.map(([key, name, meaning]) => [name, h("b", null, figureOf(metrics, key)), meaning])),
+      time.hasDates && quiet("Times are in minutes."), notes.map(quiet)),
+    h("div.stack", null,
+      card("What even windows cost",
+        table(["Windows", "Total width", "Narrowest", "With no width"], sharing.map((kind) => [kind.windows, time.span(kind.total), time.span(kind.narrowest), counted(kind.shut, "task")])),
+        cost !== false && quiet(`Sharing the slack evenly gives up ${(100 * cost).toFixed(1)}% of the total width.`)),
+      card("Resources", longTable(["Resource", "In use", "Waiting caused"], resources, (used) => [used.name, percent(used.use), time.span(used.waiting * time.perUnit)], 10))));
+}
+
+function traceSection(plan, { steps, frames }) {
+  const [chart, loads] = [new Chart(plan.time, "Earliest starts", { onView: (...view) => loads.look(...view, false) }), new Chart(plan.time, "Load")];
+  const indices = new Map(plan.tasks.map((task) => [task.id, task.index]));
+  const caption = h("p.caption", { "aria-live": "polite" });
+  const timesAt = (count) => {
+    const starts = new Map(frames.slice(0, count + 1).flatMap((frame) => frame.moved));
+    return plan.tasks.map((task) => [starts.get(task.index), starts.get(task.index) + task.duration]);
+  };
+  const last = timesAt(steps.length);
+  const range = [0, greatest(last.map(([, end]) => end), 1)];
+  const show = () => {
+    const count = Number(slider.value);
+    const [step, times, before] = [steps[count - 1], timesAt(count), timesAt(Math.max(count - 1, 0))];
+    const bar = (task) => ({
+      key: task.index, start: times[task.index][0], end: times[task.index][1], label: task.id, title: () => plan.nameOf(task),
+      ghost: times[task.index][0] !== before[task.index][0] && before[task.index],
+      tone: times[task.index][0] !== before[task.index][0] ? "moved" : step?.peak.includes(task.id) ? "peak" : null,
+    });
+    const links = step ? [{ from: indices.get(step.arc.before), to: indices.get(step.arc.after), isPosted: true }] : [];
+    loads.show(loadRows(plan, { times }), { range });
+    chart.show(plan.jobs.map((job) => ({ label: job.label, bars: job.tasks.map((task) => bar(plan.tasks[task])) })), { range, links });
+    const both = (values) => values.map((value) => (value == null ? "none" : tidy(value))).join(" and ");
+    refill(caption, h("b", null, `Step ${count} of ${steps.length}. `),
+      step ? `${step.peak.join(", ")} need ${step.load} of ${step.resource}. Putting ${step.pair.join(" or ")} first leaves a slack of ${both(step.slack)}${step.scores ? `, and scores ${both(step.scores)}` : ""}. Posted: ${step.arc.before} → ${step.arc.after}.` : "No arc is posted yet.",
+      frames[count].flex != null && ` flex_I is ${tidy(frames[count].flex / plan.time.perUnit)}.`);
+  };
+  const slider = h("input.grow", { type: "range", min: 0, max: steps.length, value: 0, "aria-label": "Step", oninput: show });
+  show();
+  return h("section.card.paired", null, h("div.toolbar", null, slider, chart.zoomButtons()), caption, chart.element,
+    legend(["peak", "● In the peak"], ["moved", "→ Moved by this arc"], ["posted", "The arc; below, the capacity"]), loads.element);
+}
+
+function changes(plan, metrics, [picture, simulation, oldMetrics]) {
+  const [old, { time }] = [new Plan(picture, simulation), plan];
+  // The two may count from other origins, in other ticks.
+  const convert = (ticks) => (ticks / old.time.perUnit + (time.hasDates ? (old.time.origin - time.origin) / MINUTE : 0)) * time.perUnit;
+  const [was, is] = [old, plan].map((one) => new Map(one.work.map((task) => [task.id, task])));
+  const placesOf = (one, task) => task.places.filter((lane) => stintOf(one, lane, task.span)).map((lane) => lane.name).join(", ");
+  const changed = [...new Set([...is.keys(), ...was.keys()])].map((id) => {
+    const [before, after] = [was.get(id), is.get(id)];
+    const [shift, places] = before && after ? [after.span[0] - convert(before.span[0]), [placesOf(old, before), placesOf(plan, after)]] : [0, []];
+    const what = [
+      !before && "added", !after && "removed",
+      Math.abs(shift) > 1e-6 && `${time.span(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`,
+      before && after && before.duration / old.time.perUnit !== after.duration / time.perUnit && `takes ${time.span(after.duration)}`,
+      places[0] !== places[1] && `uses ${places[1] || "nothing"}, not ${places[0] || "nothing"}`,
+    ].filter(Boolean).join("; ");
+    return { id, what, before, after };
+  }).filter((change) => change.what);
+  const ids = new Set(changed.map((change) => change.id));
+  const arcsOf = (one) => new Set(one.tasks.flatMap((task) => task.waits.filter((wait) => wait.posted).map((wait) => `${one.tasks[wait.tasks[0]].id} → ${task.id}`)));
+  const [oldArcs, arcs] = [arcsOf(old), arcsOf(plan)];
+  const arcChanges = [...[...arcs].filter((arc) => !oldArcs.has(arc)).map((arc) => [arc, "added"]), ...[...oldArcs].filter((arc) => !arcs.has(arc)).map((arc) => [arc, "removed"])];
+  const [offset, ratio] = [convert(0), time.perUnit / old.time.perUnit];
+  const charts = [
+    new Chart(old.time, "The earlier plan", { onView: (from, length) => charts[1].look(convert(from), length * ratio, false) }),
+    new Chart(time, "This plan", { onView: (from, length) => charts[0].look((from - offset) / ratio, length / ratio, false) }),
+  ];
+  [old, plan].forEach((one, side) => {
+    const rows = jobRows(one, plainScene(one));
+    rows.flatMap((row) => row.bars).forEach((bar) => ids.has(one.tasks[bar.key].id) && (bar.tone ??= "moved"));
+    charts[side].show(rows, { range: one.range });
+  });
+  charts[1].fit();
+  const chances = new Map(old.jobs.map((job) => [job.id, job.outcome.on_time]));
+  const gain = (job) => Math.abs(job.outcome.on_time - chances.get(job.id));
+  const jobs = plan.jobs.filter((job) => gain(job) >= 0.01).sort((one, other) => gain(other) - gain(one));
+  return [
+    h("section.hero", null, h("h1.grow", null, `${counted(changed.length, "task")} and ${counted(arcChanges.length, "arc")} changed`),
+      stat(`${percent(old.simulation.on_time)} → ${percent(plan.simulation.on_time)}`, "of jobs on time"), charts[1].zoomButtons()),
+    h("div.columns.even.paired", null, card("The earlier plan", charts[0].element), card("This plan", charts[1].element, legend(["moved", "→ Changed"]))),
+    h("div.columns", null,
+      card("Tasks", longTable(["Task", "Started", "Starts", "Change"], changed, ({ id, before, after, what }) => [id, before && old.time.moment(before.span[0]), after && time.moment(after.span[0]), what])),
+      h("div.stack", null,
+        card("Metrics", table(["Metric", "Earlier", "Now"], FIGURES.map(([key, name]) => [name, figureOf(oldMetrics, key), figureOf(metrics, key)]))),
+        card("Jobs on time", longTable(["Job", "Earlier", "Now"], jobs, (job) => [job.label, percent(chances.get(job.id)), percent(job.outcome.on_time)], 10)),
+        card("Posted arcs", longTable(["Arc", "Change"], arcChanges, (cells) => cells, 10)))),
+  ];
+}
+
+/** A page for each person and day. Without people, one for each unit. */
+function daySheets(plan) {
+  const { time } = plan;
+  const lanes = plan.lanes.filter((lane) => lane.person === plan.lanes.some(({ person }) => person));
+  const sheetsOf = (lane) => {
+    const days = new Map();
+    const parts = lane.tasks.map((index) => plan.tasks[index]).flatMap((task) => {
+      const span = plan.span(task, plan.planned);
+      const duty = lane.person && span[1] > span[0] ? plan.calendar(lane.calendar).open(...span) : [span];
+      return duty.flatMap((part) => (part[1] > part[0] ? plan.calendar(task.calendar).open(...part) : [part])).map((part) => ({ task, part }));
+    });
+    for (const entry of parts.sort((one, other) => one.part[0] - other.part[0])) {
+      days.set(time.day(entry.part[0]), days.get(time.day(entry.part[0])) ?? []).get(time.day(entry.part[0])).push(entry);
+    }
+    const cells = ({ task, part }) => [
+      "☐", `${time.clock(part[0])} – ${time.moment(part[1], part[0])}`, [h("b", null, task.role === "work" ? plan.nameOf(task) : task.id), part[0] > task.span[0] && " (continued)"],
+      task.role === "work" && `${time.moment(task.window[0], part[0])} – ${time.moment(task.window[1], part[0])}`,
+      task.places.filter((other) => other !== lane && stintOf(plan, other, part)).map((other) => other.name).join(", "),
+      task.waits.map((wait) => plan.nameOf(plan.tasks[wait.tasks[0]])).join(", "),
+    ];
+    return [...days].map(([day, entries]) => h("section.card.sheet", null, h("h2", null, lane.name, h("span", null, [day, plan.name].filter(Boolean).join(" · "))),
+      table(["Done", "Planned", "Task", "Start window", "With", "Wait for"], entries.map(cells))));
+  };
+  if (!lanes.length) return quiet("No task needs a person or a unit.");
+  const pages = h("div.stack");
+  const show = () => refill(pages, (who.value === "all" ? lanes : [lanes[who.value]]).map(sheetsOf));
+  const who = h("select", { "aria-label": "Whose sheets", onchange: show }, options([...lanes.map((lane, index) => [index, lane.name]), ["all", "Everyone"]]));
+  show();
+  return [h("div.toolbar.screen", null, who, button("Print", () => print(), "primary")), pages];
+}

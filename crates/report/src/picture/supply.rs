@@ -1,0 +1,135 @@
+//! The units and people in a picture, and what each posted arc is for.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use elbowroom_model::check::pool_name;
+use elbowroom_model::*;
+use serde::Serialize;
+
+use super::Shelf;
+
+/// What one unit or one person does.
+#[derive(Serialize)]
+pub(super) struct Lane {
+    name: String,
+    person: bool,
+    calendar: Option<usize>,
+    /// A person has only the parts of these that fall in their calendar.
+    tasks: Vec<usize>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Supply<'a> {
+    name: &'a str,
+    /// So many units, on duty by this calendar.
+    layers: Vec<(Units, Option<usize>)>,
+}
+
+/// Units first, then people. Without a roster, like units share one lane.
+pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
+    let problem = shelf.problem;
+    let (mut of_pools, mut of_people) = (BTreeMap::new(), problem.people.map(|_| Vec::new()));
+    for task in problem.tasks.ids() {
+        for (source, _) in problem.sources(task, &plan.choices[task]) {
+            source.people.iter().for_each(|&person| of_people[person].push(task.index()));
+            if source.people.is_empty() {
+                of_pools.entry(source.pool).or_insert((source.calendar, Vec::new())).1.push(task.index());
+            }
+        }
+    }
+    let mut lanes = Vec::new();
+    for (id, (calendar, tasks)) in of_pools {
+        let (pool, calendar, known) = (&problem.pools[id], shelf.of(calendar), lanes.len());
+        let Some(Resource { name, pools }) = pool.resource.map(|resource| &problem.resources[resource])
+        else {
+            continue;
+        };
+        for Duty { unit, tasks, .. } in plan.roster.iter().filter(|duty| duty.pool == id) {
+            let name = match pool.unit_names.get(*unit as usize) {
+                Some(own) => own.clone(),
+                None if pools.len() == 1 && pool.capacity == 1 => name.clone(),
+                None => format!("{name} {}", pool.first_unit + unit),
+            };
+            let tasks = tasks.iter().map(|task| task.index()).collect();
+            lanes.push(Lane { name, person: false, calendar, tasks });
+        }
+        if lanes.len() == known {
+            lanes.push(Lane { name: pool_name(problem, id), person: false, calendar, tasks });
+        }
+    }
+    for (person, tasks) in problem.people.iter().zip(of_people.into_vec()) {
+        lanes.push(Lane {
+            name: person.name.clone(),
+            person: true,
+            calendar: shelf.of(person.calendar),
+            tasks,
+        });
+    }
+    lanes
+}
+
+pub(super) fn supplies<'a>(problem: &'a Problem, shelf: &mut Shelf) -> Vec<Supply<'a>> {
+    let mut layers = problem.resources.map(|_| BTreeMap::new());
+    let mut seen = BTreeSet::new();
+    let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+    for need in needs.filter(|need| seen.insert((need.resource, need.sources.as_ptr()))) {
+        for Source { pool, calendar, people } in need.sources.iter() {
+            let layers = &mut layers[need.resource];
+            layers.extend(
+                people.iter().map(|&person| ((*pool, Some(person)), (1, problem.people[person].calendar))),
+            );
+            if people.is_empty() {
+                layers.insert((*pool, None), (problem.pools[*pool].capacity, *calendar));
+            }
+        }
+    }
+    let supply = |(id, resource): (ResourceId, &'a Resource)| Supply {
+        name: &resource.name,
+        layers: layers[id].values().map(|&(units, calendar)| (units, shelf.of(calendar))).collect(),
+    };
+    problem.resources.entries().map(supply).collect()
+}
+
+pub(super) struct Reasons<'a> {
+    problem: &'a Problem,
+    choices: &'a Choices,
+    /// The pools whose units pass straight from one task to another.
+    handovers: HashMap<[TaskId; 2], Vec<PoolId>>,
+}
+
+impl<'a> Reasons<'a> {
+    pub fn of(problem: &'a Problem, plan: &'a Plan) -> Self {
+        let mut handovers = HashMap::<_, Vec<_>>::new();
+        for duty in &plan.roster {
+            for pair in duty.tasks.windows(2) {
+                handovers.entry([problem.freed_by(pair[0]), pair[1]]).or_default().push(duty.pool);
+            }
+        }
+        Self { problem, choices: &plan.choices, handovers }
+    }
+
+    /// What the arc hands over, or else what its two tasks share.
+    pub fn for_arc(&self, arc: &Precedence) -> Vec<String> {
+        let Self { problem, choices, handovers } = self;
+        let before = match problem.tasks[arc.before].role {
+            Role::Closes { opened_by } => opened_by,
+            _ => arc.before,
+        };
+        let (one, other) = (&problem.tasks[before], &problem.tasks[arc.after]);
+        let (gives, takes) = (&one.modes[choices[before].mode], &other.modes[choices[arc.after].mode]);
+        let passes = |pool: PoolId| match handovers.get(&[arc.before, arc.after]) {
+            Some(pools) => pools.contains(&pool),
+            None => problem.sources(before, &choices[before]).any(|(source, _)| source.pool == pool),
+        };
+        let resources = choices[arc.after].shares.iter().filter_map(|share| {
+            let need = &takes.needs[share.need as usize];
+            passes(need.sources[share.source as usize].pool).then(|| &problem.resources[need.resource].name)
+        });
+        let stocks = takes.takes.iter().filter(|(stock, _)| gives.adds.iter().any(|added| added.0 == *stock));
+        let zones = other.states.iter().filter(|(zone, _)| one.states.iter().any(|state| state.0 == *zone));
+        let names = resources
+            .chain(stocks.map(|&(stock, _)| &problem.stocks[stock].name))
+            .chain(zones.map(|&(zone, _)| &problem.zones[zone].name));
+        names.collect::<BTreeSet<_>>().into_iter().cloned().collect()
+    }
+}
