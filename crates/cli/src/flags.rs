@@ -80,7 +80,7 @@ impl EffortFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Parts of the textbook methods")]
 pub struct PartFlags {
-    /// Which two tasks to order next [default: min-slack]
+    /// Which two tasks to order next [default: min-slack, and critical-sets for cfsa]
     #[arg(long, value_name = "RULE", value_parser = one_of::<Conflicts>(Conflicts::NAMES))]
     conflicts: Option<Conflicts>,
     /// Which of them goes first [default: the method's own]

@@ -82,11 +82,11 @@ impl TextbookOptions {
         let own =
             self.ordering_rule.clone().map(|rule| textbook::Ordering::Custom(Arc::new(OwnOrdering(rule))));
         textbook::TextbookOptions {
-            conflicts: match self.conflicts.unwrap_or_default() {
+            conflicts: self.conflicts.map(|conflicts| match conflicts {
                 Conflicts::MinSlack => ConflictRule::MinSlack,
                 Conflicts::Omega => ConflictRule::Omega,
                 Conflicts::CriticalSets => ConflictRule::CriticalSets,
-            },
+            }),
             ordering: own.or(ordering),
             chaining: self.chain_rule(problem.model()),
             conversion: match self.conversion.unwrap_or_default() {

@@ -86,7 +86,7 @@ impl<'a> Runner<'a> {
         effort: &'a Effort,
     ) -> Result<Self, Refusal> {
         options.validate().map_err(Refusal::Unsupported)?;
-        let start = Posting::new(problem, method.profile(), options.conflicts)?;
+        let start = Posting::new(problem, method.profile(), options.conflict_rule(method))?;
         Ok(Self { start, profile: method.profile(), rule: options.ordering_rule(method), options, effort })
     }
 

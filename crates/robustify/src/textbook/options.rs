@@ -53,7 +53,8 @@ pub enum Ordering {
 
 #[derive(Clone)]
 pub struct TextbookOptions {
-    pub conflicts: ConflictRule,
+    /// In place of the method's own rule.
+    pub conflicts: Option<ConflictRule>,
     /// In place of the method's own rule.
     pub ordering: Option<Ordering>,
     pub chaining: Arc<dyn ChainRule>,
@@ -68,7 +69,7 @@ pub struct TextbookOptions {
 impl Default for TextbookOptions {
     fn default() -> Self {
         Self {
-            conflicts: ConflictRule::default(),
+            conflicts: None,
             ordering: None,
             chaining: Arc::new(Chaining::default()),
             conversion: Conversion::default(),
@@ -93,6 +94,13 @@ impl TextbookOptions {
 
     pub(super) fn runs(&self, method: Textbook) -> u32 {
         self.runs.unwrap_or(if method == Textbook::EstaRandom { 2_000 } else { 1 })
+    }
+
+    /// Section 2.5 names no rule for CFSA. Its upper profile has so many pairs that always ordering the tightest
+    /// uses up all slack, and often ends in a dead end.
+    pub(super) fn conflict_rule(&self, method: Textbook) -> ConflictRule {
+        let own = if method == Textbook::Cfsa { ConflictRule::CriticalSets } else { ConflictRule::MinSlack };
+        self.conflicts.unwrap_or(own)
     }
 
     pub(super) fn ordering_rule(&self, method: Textbook) -> Arc<dyn OrderingRule> {

@@ -94,7 +94,8 @@ fn only_the_original_cfsa_needs_two_arcs_for_example_6() {
 fn critical_sets_skip_the_useless_pair_of_example_2() {
     let mut problem = project(&[5, 4, 3], 40, &[]);
     add_resource(&mut problem, 2, &[1, 2, 1]);
-    let options = TextbookOptions { conflicts: ConflictRule::CriticalSets, ..TextbookOptions::default() };
+    let options =
+        TextbookOptions { conflicts: Some(ConflictRule::CriticalSets), ..TextbookOptions::default() };
     let steps = traced(&problem, Textbook::Esta, options);
     assert!(!steps.is_empty() && steps.iter().all(|step| step.pair.contains(&task(1))));
 }
@@ -106,7 +107,7 @@ fn omega_picks_the_pair_that_is_tight_both_ways_in_example_3() {
     add_resource(&mut problem, 1, &[0, 0, 1, 1]);
     // Both pairs have a slack of 2 one way. The other way it is 20 for the first, and 4 for the second.
     (problem.tasks[task(1)].deadline, problem.tasks[task(3)].deadline) = (22, 6);
-    let options = TextbookOptions { conflicts: ConflictRule::Omega, ..TextbookOptions::default() };
+    let options = TextbookOptions { conflicts: Some(ConflictRule::Omega), ..TextbookOptions::default() };
     let steps = traced(&problem, Textbook::Esta, options);
     assert_eq!((steps[0].pair, steps[0].urgency), ([task(2), task(3)], 8f64.sqrt()));
 }
@@ -120,7 +121,7 @@ fn every_combination_of_parts_is_safe_with_and_without_lags() {
     for seed in 0..120 {
         let (problem, turn) = (crowded(seed, 9, seed as usize % 5), seed as usize);
         let options = TextbookOptions {
-            conflicts: conflicts[turn % 3],
+            conflicts: Some(conflicts[turn % 3]),
             chaining: Arc::new(chainings[turn % 4]),
             conversion: if turn / 12 % 2 == 0 { Conversion::Naive } else { Conversion::Sparse },
             ..quick()
