@@ -69,21 +69,27 @@ def solve(problem: Json, goal: str, seconds: float) -> float | None:
 def ours(program: Path, instance: Instance, goal: str, seconds: float) -> float | None:
     if goal != "makespan":
         return WORK[goal].measure(program, instance, seconds)[0] or None
-    makespan: float | None = run(program, "solve", instance.path, "--time-limit", seconds).get("metrics", {}).get("makespan")
+    makespan: float | None = (
+        run(program, "solve", instance.path, "--time-limit", seconds).get("metrics", {}).get("makespan")
+    )
     return makespan
 
 
 def main() -> None:
     flags = parser(__doc__)
     flags.add_argument("--set", default="sample", help="a folder in DATA, or `sample`")
-    flags.add_argument("--peer-limit", type=float, default=10, metavar="S", help="CP-SAT's seconds for each problem")
+    flags.add_argument(
+        "--peer-limit", type=float, default=10, metavar="S", help="CP-SAT's seconds for each problem"
+    )
     options = flags.parse_intermixed_args()
     chosen, limit = named_set(options.data, options.set)[:: options.every], options.limit or 0.5
     print_heading("Goal", "Solver", "Limit", "Solved", "Mean, or mean gap")
     for goal in options.rows or ["makespan", "flex", "fair"]:
         rows = {
             ("Elbowroom", limit): [ours(options.program, one, goal, limit) for one in chosen],
-            ("CP-SAT", options.peer_limit): [solve(read(options.program, one), goal, options.peer_limit) for one in chosen],
+            ("CP-SAT", options.peer_limit): [
+                solve(read(options.program, one), goal, options.peer_limit) for one in chosen
+            ],
         }
         for (solver, seconds), values in rows.items():
             found = [(one, value) for one, value in zip(chosen, values, strict=True) if value is not None]

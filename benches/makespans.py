@@ -34,7 +34,15 @@ def main() -> int:
     flags.add_argument("--each", action="store_true", help="also list each problem that is left open")
     options, wrong = flags.parse_intermixed_args(), 0
     print_heading(
-        "Set", "Limit", "Problems", "Solved", "Proved optimal", "Proved infeasible", "Mean gap", "Mean time", "Wrong"
+        "Set",
+        "Limit",
+        "Problems",
+        "Solved",
+        "Proved optimal",
+        "Proved infeasible",
+        "Mean gap",
+        "Mean time",
+        "Wrong",
     )
     for name in options.rows or SECONDS:
         limit = options.limit or SECONDS.get(name, 1)

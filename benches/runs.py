@@ -79,7 +79,9 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     flags.add_argument("data", type=Path, help="the folder that holds j30, lags-j10 and the other sets")
     flags.add_argument("rows", nargs="*", help="the rows to measure (default: all)")
     flags.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth problem")
-    flags.add_argument("--limit", type=float, metavar="S", help="seconds for each problem, instead of the row's")
+    flags.add_argument(
+        "--limit", type=float, metavar="S", help="seconds for each problem, instead of the row's"
+    )
     flags.add_argument("--program", type=Path, default=PROGRAM)
     return flags
 

@@ -52,7 +52,10 @@ def print_experiment(name: str, answer: Json) -> None:
         cells = ["", ""]
         if pair := next((pair for pair in answer["pairs"] if pair["method"] == method["method"]), None):
             margin = pair["interval"][1] - pair["difference"]
-            cells = [f"{pair['difference']:+.1f} ±{margin:.1f}", f"{pair['wins']}, {pair['ties']}, {pair['losses']}"]
+            cells = [
+                f"{pair['difference']:+.1f} ±{margin:.1f}",
+                f"{pair['wins']}, {pair['ties']}, {pair['losses']}",
+            ]
         print_row(method["method"], method["dead_ends"], means[0], *cells, means[1])
 
 

@@ -181,7 +181,9 @@ impl Search<'_> {
             if is_small { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
         let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
         let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
-        let roomy = is_small.then(|| roomiest(problem, schedule, &effort.part(0.1))).flatten();
+        // A single job's chance rests most on a short schedule.
+        let for_lists = effort.part(if problem.jobs.len() > 1 { 0.1 } else { 0.2 });
+        let roomy = is_small.then(|| roomiest(problem, schedule, &for_lists)).flatten();
         let start = roomy.as_ref().and_then(|roomy| chained(problem, roomy, effort).ok()).unwrap_or(start);
         let merit = |draft: &Draft| Some(-risk(draft)?.smooth);
         let draft = self.best_chaining(roomy.as_ref().unwrap_or(schedule), start, merit, effort);

@@ -221,7 +221,9 @@ impl Walker for Annealer<'_> {
             self.begin_sweep(progress);
         }
         // In a plan that is seldom late, all differences are small.
-        let scale = (self.cost / self.setting.problem.jobs.len() as f64 * 4.0).min(1.0);
+        let (jobs, tasks) = (self.setting.problem.jobs.len() as f64, self.loom.flow.list.len() as f64);
+        // So is the say of one task in a long job.
+        let scale = (self.cost / jobs * 4.0).min(1.0) * (8.0 * jobs / tasks).clamp(0.2, 1.0);
         let temperature = scale * (COLD + (HOT - COLD) * (1.0 - progress) * (1.0 - progress));
         for _ in 0..TRIES {
             if self.try_change(temperature).is_some() {
