@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 from ortools.sat.python import cp_model
+
 from plans import THESIS_DEADLINE, WORK
 from runs import Instance, Json, mean, named_set, parser, print_heading, print_row, run
 

@@ -11,7 +11,7 @@ mod rule;
 mod sharing;
 
 use elbowroom_model::*;
-use pumpkin_conflict_resolvers::resolvers::{AnalysisMode, ResolutionResolver};
+use pumpkin_conflict_resolvers::resolvers::ResolutionResolver;
 use pumpkin_core::results::{ProblemSolution, SatisfactionResult};
 use pumpkin_core::termination::Indefinite;
 
@@ -89,8 +89,7 @@ impl<'p> Exact<'p> {
             let choices = task.modes.iter().chain(task.draws.iter().map(|draw| &draw.units));
             guide.tasks.push((task.run.start.variable?, choices.filter_map(|term| term.variable).collect()));
         }
-        // Recursive minimisation only: with the iterative kind, Pumpkin 0.5.0 now and then fails an assertion.
-        let resolver = ResolutionResolver::new(AnalysisMode::OneUIP, true, false);
+        let resolver = ResolutionResolver::default();
         Some(Self { model, guide, resolver, value, scale, ceiling: FAR, runs: 0, conflicts: 0 })
     }
 

@@ -34,6 +34,8 @@ impl Model<'_> {
     }
 
     fn add_load(&mut self, mut claims: Vec<Claim>, capacity: i64) {
+        // The rule would see a mode that never fits only beside other claims, which is later than Pumpkin allows.
+        claims.iter().for_each(|claim| self.require([claim.units.at_most(capacity)]));
         let most = |claim: &Claim| {
             claim.units.offset + claim.units.variable.map_or(0, |id| self.solver.upper_bound(&id).into())
         };

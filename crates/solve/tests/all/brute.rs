@@ -146,3 +146,21 @@ fn all_features_together_agree_with_brute_force() {
     let solved = (0..30).filter(|&seed| agrees(&Feature::ALL, &[2, 1], 11, seed)).count();
     assert!(solved > 3);
 }
+
+#[test]
+fn modes_that_never_fit_change_nothing() {
+    for seed in 0..20 {
+        let plain = random_problem(&mut dice(seed), &[Feature::Modes], &[4; 3], 40);
+        let mut spec = Spec::clone(&plain.spec);
+        let greedy = Problem::from_yaml(
+            "{resources: {crew: 1}, tasks: {a: {modes: [{duration: 1, needs: {crew: 9}}]}}}",
+        );
+        let greedy = greedy.unwrap().spec.tasks["a"].modes.clone().unwrap();
+        spec.visit_tasks_mut(|task| task.modes.iter_mut().for_each(|modes| modes.extend(greedy.clone())));
+        let best = |problem: &Problem| {
+            let solved = solve(problem, &SolveOptions::default(), &Effort::default()).ok();
+            solved.map(|solved| (solved.schedule.makespan(problem), solved.optimal))
+        };
+        assert_eq!(best(&Problem::build(spec).unwrap()), best(&plain), "seed {seed}");
+    }
+}
