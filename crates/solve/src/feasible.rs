@@ -1,7 +1,5 @@
 //! Finds some schedule, or proves that there is none: lists first, then ever longer turns of every method.
 
-use std::borrow::Cow;
-
 use elbowroom_model::{NoPlan, Problem, Schedule, TaskId};
 
 use crate::Effort;
@@ -52,20 +50,20 @@ fn conclude(found: Result<Schedule, Failure>, effort: &Effort) -> Result<Schedul
     }
 }
 
-pub(crate) enum Failure<'p> {
+pub(crate) enum Failure {
     Proved(NoPlan),
     /// This problem, or this part of it, has no schedule in the model.
-    Refuted(Cow<'p, Problem>),
+    Refuted(Box<Problem>),
     GaveUp,
 }
 
 /// The search itself, for a problem that passes the screen.
-pub(crate) fn find_within<'p>(
-    problem: &'p Problem,
+pub(crate) fn find_within(
+    problem: &Problem,
     list: Option<&[TaskId]>,
     turns: u32,
     effort: &Effort,
-) -> Result<Schedule, Failure<'p>> {
+) -> Result<Schedule, Failure> {
     // The same islands with or without a time limit, so that the first schedule does not depend on that.
     let untimed = Effort { until: None, ..effort.clone() };
     let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, &untimed);
@@ -84,9 +82,7 @@ pub(crate) fn find_within<'p>(
     let (mut tangles, mut exact) = (Tangles::new(problem), None);
     for turn in (0..turns).take_while(|_| !effort.is_over()).map(|turn| 1 << turn.min(20)) {
         if let Some(tangles) = &mut tangles {
-            tangles
-                .unravel(4 * CONFLICTS * turn, effort)
-                .map_err(|part| Failure::Refuted(Cow::Owned(*part)))?;
+            tangles.unravel(4 * CONFLICTS * turn, effort).map_err(Failure::Refuted)?;
             if let Some(schedule) = tangles.assemble() {
                 return Ok(schedule);
             }
@@ -97,7 +93,7 @@ pub(crate) fn find_within<'p>(
         let exact = exact.get_or_insert_with(|| Exact::new(problem, None, effort));
         match exact.as_mut().map(|exact| exact.search(CONFLICTS * turn)) {
             Some(Answer::Found(schedule)) => return Ok(schedule),
-            Some(Answer::Exhausted) => return Err(Failure::Refuted(Cow::Borrowed(problem))),
+            Some(Answer::Exhausted) => return Err(Failure::Refuted(Box::new(problem.clone()))),
             _ => {}
         }
     }
