@@ -39,20 +39,22 @@ def solve(problem: Json, goal: str, seconds: float) -> float | None:
     total = sum(task["duration"] for task in tasks.values())
     horizon = steps * (total if goal == "makespan" else THESIS_DEADLINE)
     value = model.new_int_var(0, horizon, "value")
-    intervals, stretches = {}, []
+    starts, ends, intervals, stretches = {}, {}, {}, []
     for name, task in tasks.items():
         start, duration = model.new_int_var(0, horizon, ""), steps * task["duration"]
         if goal == "makespan":
             intervals[name] = model.new_fixed_size_interval_var(start, duration, name)
+            starts[name], ends[name] = start, start + duration
             model.add(start + duration <= value)
         else:
             stretches.append(value if goal == "fair" else model.new_int_var(0, horizon, ""))
             end = model.new_int_var(0, horizon, "")
+            starts[name], ends[name] = start, end
             intervals[name] = model.new_interval_var(start, stretches[-1] + duration, end, name)
     for name, task in tasks.items():
         before = task.get("after", [])
         for other in [before] if isinstance(before, str) else before:
-            model.add(intervals[other].end_expr() <= intervals[name].start_expr())
+            model.add(ends[other] <= starts[name])
     for resource, capacity in problem["resources"].items():
         demands = [task.get("needs", {}).get(resource, 0) for task in tasks.values()]
         model.add_cumulative(list(intervals.values()), demands, capacity)

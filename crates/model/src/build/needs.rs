@@ -41,6 +41,9 @@ pub(super) struct Crew {
     pub wanted: Vec<PersonId>,
 }
 
+/// A resource, the units or people that will do, and how they are crewed.
+type Wanted = (ResourceId, Option<Vec<u32>>, Crewing);
+
 #[derive(Default)]
 pub(super) struct Supply {
     pub names: FxHashMap<String, Named>,
@@ -49,7 +52,7 @@ pub(super) struct Supply {
     /// By pool, up to the first post.
     pub duties: Vec<Duty>,
     person_resources: FxHashMap<PersonId, ResourceId>,
-    sources: FxHashMap<(ResourceId, Option<Vec<u32>>, Crewing), Arc<[Source]>>,
+    sources: FxHashMap<Wanted, Arc<[Source]>>,
     demand: u64,
 }
 
