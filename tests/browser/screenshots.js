@@ -9,6 +9,7 @@ try {
   desk.run("report", "plan.json", "-o", "plan.html");
   const report = await desk.open("plan.html", { width: 1440, height: 1160 });
   await dragEnd(report, tasks.findIndex((task) => task.id === "8601.brakes"), 0.6);
+  await report.evaluate(() => scrollTo(0, 0));
   await report.screenshot({ path: inProject("docs/images/report.png") });
 
   const wall = await desk.open(url, { width: 1440, height: 1080 });

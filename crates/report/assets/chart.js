@@ -10,7 +10,7 @@ class Chart {
     this.sheet = h("div", null, this.svg);
     this.port = h("div.port", {
       tabindex: 0, role: "application", "aria-label": `${label}. Arrow keys choose a task; plus and minus zoom.`,
-      onscroll: () => this.redraw(), onkeydown: (event) => this.press(event), onwheel: (event) => this.wheel(event),
+      onscroll: () => this.scrolled(), onkeydown: (event) => this.press(event), onwheel: (event) => this.wheel(event),
       onpointerdown: (event) => this.grab(event),
     }, this.sheet);
     this.slider = h("input.pan", {
@@ -81,6 +81,19 @@ class Chart {
   choose(row, bar) {
     this.rowLabel = row?.label;
     this.handlers.onSelect?.(bar?.key ?? null);
+  }
+
+  visibleRows() {
+    const { scrollTop: top, clientHeight: height } = this.port;
+    return this.rows.slice(bisect(this.rows, (row) => row.top + row.height > top + AXIS), bisect(this.rows, (row) => row.top > top + height));
+  }
+
+  /** Later jobs lie further right, so the view goes along once most rows have nothing in it. */
+  scrolled() {
+    const spans = this.visibleRows().map((row) => (row.spread ? [[row.spread[0], row.spread[3]]] : row.bars.map((bar) => [bar.start, bar.end]))).filter((all) => all.length);
+    const empty = spans.filter((all) => !all.some(([start, end]) => end >= this.from && start <= this.from + this.length));
+    if (this.now == null && this.selected == null && 2 * empty.length > spans.length) this.look(spans[0][0][0] - this.length / 20, this.length);
+    this.redraw();
   }
 
   wheel(event) {
@@ -158,7 +171,7 @@ class Chart {
       x, left, width, from, to: from + length, top: top + AXIS, bottom: top + height,
       selected: this.selected, drags: Boolean(this.handlers.onDrag), thinnest: this.count > 1500 ? 14 : 2,
     };
-    const rows = this.rows.slice(bisect(this.rows, (row) => row.top + row.height > view.top), bisect(this.rows, (row) => row.top > view.bottom));
+    const rows = this.visibleRows();
     const marks = this.time.marks(from, view.to, 72 * perPixel);
     const point = (key, side) => {
       const { row, bar } = this.places.get(key);

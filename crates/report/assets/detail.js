@@ -35,7 +35,7 @@ function taskDetail(plan, task, { times, delays }, { select, delay }) {
         fact("Work", time.span(task.duration)),
         fact("Start window", time.between(...task.window)),
         fact("Latest start", time.moment(task.latest)),
-        fact("Critical on", `${percent(plan.simulation.tasks[task.index].critical)} of days`),
+        fact("Critical on", `${percent(plan.simulation.tasks[task.index].critical)} of runs`),
       ],
       fact("Uses", places.join(", "))),
     task.role === "work" && field(`Try a delay${time.hasDates ? ", in minutes" : ""}`, input),

@@ -5,11 +5,11 @@ const VIEWS = {
   "By job": [jobRows, [["task", "Task at its earliest"], ["window", "Start window"], ["deadline", "Deadline"], ...TASK_KEY]],
   "By unit and person": [laneRows, [["task", "Task"], ["hold", "Held by a job"], ...TASK_KEY]],
   "Load": [loadRows, [["task", "In use"], ["posted", "Capacity"]]],
-  "Finish times": [spreadRows, [["task", "Six days in ten, and the median"], ["own", "Nine days in ten"], ["deadline", "Deadline"]]],
+  "Finish times": [spreadRows, [["task", "Six runs in ten, and the median"], ["own", "Nine runs in ten"], ["deadline", "Deadline"]]],
 };
 
 /** A view opens on about so many tasks, so that their names can be read. */
-const FIRST_TASKS = 36;
+const FIRST_TASKS = 20;
 
 class Explorer {
   constructor(plan) {
@@ -33,7 +33,7 @@ class Explorer {
     this.update();
     const ends = plan.work.map((task) => task.span[1]).sort((one, other) => one - other);
     const typical = plan.work.map((task) => task.duration).sort((one, other) => one - other)[ends.length >> 1];
-    if (ends.length > 2 * FIRST_TASKS) this.chart.fit([plan.range[0], Math.min(plan.range[1], Math.max(ends[FIRST_TASKS], plan.range[0] + 14 * typical))]);
+    if (ends.length > 4 * FIRST_TASKS) this.chart.fit([plan.range[0], Math.min(plan.range[1], Math.max(ends[FIRST_TASKS], plan.range[0] + 11 * typical))]);
   }
 
   /** A round length of time of at least so many pixels. */
@@ -94,8 +94,10 @@ class Explorer {
     const opener = (index) => (plan.tasks[index].role === "closes" ? plan.tasks.findIndex((other) => other.closer === index) : index);
     const links = (task ? [...task.waits.slice(0, 100), ...task.followers.slice(0, 100)] : []).map((wait) => (
       { from: opener(wait.tasks[0]), to: wait.tasks[1], side: wait.anchors[0] && plan.tasks[wait.tasks[0]].role !== "opens" ? "end" : "start", isPosted: Boolean(wait.posted) }));
-    const range = [plan.range[0], greatest(scene.times.map(([, end]) => end).filter(Number.isFinite), plan.range[1])];
-    this.chart.show(rowsOf(plan, scene), { range, links, selected });
+    const rows = rowsOf(plan, scene);
+    const ends = [...scene.times.map(([, end]) => end), ...rows.map((row) => row.spread?.at(-1))];
+    const range = [plan.range[0], greatest(ends.filter(Number.isFinite), plan.range[1])];
+    this.chart.show(rows, { range, links, selected });
     const tab = (view) => fill(button(view, () => Object.assign(this, { view }).update()), { "aria-pressed": String(view === this.view) }, []);
     const actions = {
       select: (key) => this.select(key),

@@ -14,7 +14,7 @@ function answer(plan, showTask) {
   };
   const indexOf = (id) => plan.work.find((task) => task.id === id).index;
   const fixes = [
-    ...simulation.fixes.resources.map((fix) => ({ ...fix, text: () => ["Add one more ", h("b", null, fix.id)] })),
+    ...simulation.fixes.resources.map((fix) => ({ ...fix, text: () => ["Add capacity for ", h("b", null, fix.id)] })),
     ...simulation.fixes.tasks.map((fix) => ({ ...fix, text: () => ["Keep ", button(plan.nameOf(plan.tasks[indexOf(fix.id)]), () => showTask(indexOf(fix.id)), "link"), " to its time"] })),
   ].filter((fix) => fix.points >= 0.05).sort((one, other) => other.points - one.points).slice(0, 5);
   const fixEntry = (fix) => h("li", null, h("span", null, fix.text(), fix.policy !== simulation.policy && " *"), h("b.gain", null, `+${fix.points.toFixed(1)}`));
@@ -23,15 +23,15 @@ function answer(plan, showTask) {
     h("section.hero", null,
       h("div.grow", null,
         h("h1", null, risky.length ? `${risky.length} of ${counted(plan.jobs.length, "job")} ${risky.length === 1 ? "is" : "are"} at risk` : "No job is at risk"),
-        quiet(`At risk means under 90% on time, over ${counted(simulation.runs, "simulated day")} on which ${assumption}.`)),
+        quiet(`At risk means under 90% on time, over ${counted(simulation.runs, "simulated run")} in which ${assumption}.`)),
       stat(percent(simulation.on_time), "of jobs on time"),
       stat(time.moment(greatest(plan.work.map((task) => task.span[1]))), "planned end"),
       stat(plan.work.length.toLocaleString("en"), "tasks")),
     risky.length > 0 && h("div.columns", null,
-      card("Jobs at risk", longTable(["Job", "On time", "Deadline", "Likely finish", "One day in twenty"], risky, riskCells, 5)),
+      card("Jobs at risk", longTable(["Job", "On time", "Deadline", "Likely finish", "Worst run in twenty"], risky, riskCells, 5)),
       card("What to fix first",
         fixes.length ? h("ol.fixes", null, fixes.map(fixEntry)) : quiet("No one task or resource would put more jobs on time."),
-        fixes.length > 0 && quiet(`On-time points gained.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
+        fixes.length > 0 && quiet(`On-time points gained, by one more unit or person, or by a task that never overruns.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
   ];
 }
 
@@ -146,6 +146,8 @@ function changes(plan, metrics, [picture, simulation, oldMetrics]) {
 function daySheets(plan) {
   const { time } = plan;
   const lanes = plan.lanes.filter((lane) => lane.person === plan.lanes.some(({ person }) => person));
+  // Nobody waits for a job to open, only for what that waits for.
+  const awaited = ({ tasks: [from] }) => (plan.tasks[from].role === "opens" ? plan.tasks[from].waits.flatMap(awaited) : plan.tasks[from]);
   const sheetsOf = (lane) => {
     const days = new Map();
     const parts = lane.tasks.map((index) => plan.tasks[index]).flatMap((task) => {
@@ -160,10 +162,10 @@ function daySheets(plan) {
       "☐", `${time.clock(part[0])} – ${time.moment(part[1], part[0])}`, [h("b", null, task.role === "work" ? plan.nameOf(task) : task.id), part[0] > task.span[0] && " (continued)"],
       task.role === "work" && `${time.moment(task.window[0], part[0])} – ${time.moment(task.window[1], part[0])}`,
       task.places.filter((other) => other !== lane && stintOf(plan, other, part)).map((other) => other.name).join(", "),
-      task.waits.map((wait) => plan.nameOf(plan.tasks[wait.tasks[0]])).join(", "),
+      task.waits.flatMap(awaited).map((other) => plan.nameOf(other)).join(", "),
     ];
     return [...days].map(([day, entries]) => h("section.card.sheet", null, h("h2", null, lane.name, h("span", null, [day, plan.name].filter(Boolean).join(" · "))),
-      table(["Done", "Planned", "Task", "Start window", "With", "Wait for"], entries.map(cells))));
+      table(["Done", "At the earliest", "Task", "Start window", "With", "Wait for"], entries.map(cells))));
   };
   if (!lanes.length) return quiet("No task needs a person or a unit.");
   const pages = h("div.stack");

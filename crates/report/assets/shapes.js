@@ -106,6 +106,7 @@ function drawLabel(row, view) {
 }
 
 function drawLink([left, upper], [right, lower], isPosted) {
+  if (upper === lower && right - left < 8) return [];
   const d = `M${left} ${upper}C${left + 22} ${upper} ${right - 26} ${lower} ${right - 5} ${lower}`;
   return [drawn("path", { class: `link ${isPosted ? "posted" : ""}`, d }), drawn("path", { class: "arrow", d: `M${right} ${lower}l-7 -4v8z` })];
 }
