@@ -76,7 +76,7 @@ def main() -> None:
         plan, folder = arguments.plan, Path(name)
         day = simulated_day(plan, folder / "day.db")
         with Board(plan, "--db", folder / "ticks.db") as board:
-            load(board, "Ticks", [{"at": day[-1]["at"] * n / 2000, "event": "tick"} for n in range(2000)])
+            load(board, "Ticks", [{"at": 0, "event": "tick"}] * 2000)
         with Board(plan, "--db", folder / "holds.db") as board:
             tasks = random.Random(1).choices(board.get("/api/state")["tasks"], k=400)
             holds = [{"at": 0, "event": "hold", "task": task["id"], "until": task["start"] + 2} for task in tasks]

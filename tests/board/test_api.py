@@ -104,6 +104,13 @@ class Events(WithPlan):
             self.assertGreaterEqual(answer["at"], 60)
             self.assertEqual(board.send(event), answer)
 
+    def test_now_is_the_last_time_where_no_clock_runs(self):
+        with self.board() as board:
+            board.send(TICK | {"at": 2.5})
+            answer = board.send(DAY[0] | {"at": "now"})
+            board.send(TICK | {"at": 3})
+            self.assertEqual([answer["at"], board.send(DAY[0] | {"at": "now"})], [2.5, answer])
+
     def test_every_route_in_the_openapi_document_answers(self):
         with self.board() as board:
             for path, operations in board.get("/api/openapi.json")["paths"].items():

@@ -38,6 +38,7 @@ test("a short day from two pages at once, with a restart in it", async () => {
   await press(office, "Extra work");
   await office.getByLabel("New task's id").fill("second.<b>");
   await office.getByLabel("Duration").fill("1");
+  await office.getByLabel("Needs").selectOption("fitting");
   await press(office, "Preview");
   await press(office, "Apply");
   await phone.getByRole("article", { name: "second.<b>" }).waitFor();

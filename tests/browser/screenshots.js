@@ -12,7 +12,7 @@ try {
   await report.evaluate(() => scrollTo(0, 0));
   await report.screenshot({ path: inProject("docs/images/report.png") });
 
-  const wall = await desk.open(url, { width: 1440, height: 1080 });
+  const wall = await desk.open(url, { width: 1440, height: 1200 });
   await wall.locator(".clock", { hasText: /^(11|12)/ }).waitFor({ timeout: 180_000 });
   await wall.screenshot({ path: inProject("docs/images/board.png") });
 } finally {

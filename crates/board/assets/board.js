@@ -17,7 +17,7 @@ function dayOf(state, { now, site }) {
 }
 
 function tell(tone, text) {
-  refill(toast, badge(tone, tone === "good" ? "saved" : "not done"), " ", text);
+  refill(toast, badge(tone, tone === "good" ? "saved" : "not done"), " ", prose(text));
   toast.hidden = false;
   clearTimeout(hiding);
   hiding = setTimeout(() => (toast.hidden = true), tone === "good" ? 2500 : 10_000);

@@ -39,13 +39,9 @@ class Link {
     return this.state.events || !Number.isFinite(running) ? Math.max(this.state.at, running) : running;
   }
 
-  stamped(event) {
-    return this.site.clock == null ? { at: this.state.at, ...event } : event;
-  }
-
   /** Tries again after a lost connection. The id keeps the event from being applied twice. */
   async send(event) {
-    const sent = { ...this.stamped(event), id: crypto.getRandomValues(new Uint32Array(4)).join("-") };
+    const sent = { at: "now", ...event, id: crypto.getRandomValues(new Uint32Array(4)).join("-") };
     for (let tries = 1; ; tries++) {
       try {
         const answer = await this.get("events", sent);

@@ -34,6 +34,7 @@ class Planner {
       ],
       "Pin": [[task("task", "Task", true), moment("start", "Start at", true)], ({ task, start }) => ({ event: "pin", task, start: when(start) })],
       "Cancel": [[task("task", "Task", true)], ({ task }) => ({ event: "cancel", task })],
+      ...(site.clock == null && !site.demo && { "Time": [[moment("at", "Move the present to", true)], ({ at }) => ({ event: "tick", at: when(at) })] }),
     };
   }
 
@@ -63,12 +64,12 @@ class Planner {
     submission.preventDefault();
     const event = this.kinds()[this.kind][1](Object.fromEntries(new FormData(this.form)));
     try {
-      const { answer, before, after } = await this.link.get("preview", this.link.stamped(event));
+      const { answer, before, after } = await this.link.get("preview", { at: "now", ...event });
       this.trial = { before, after: dayOf(after, this.link) };
       refill(this.effect, this.effectOf(event, answer, dayOf(before, this.link), this.trial.after));
       this.update(this.day);
     } catch (error) {
-      this.discard(h("p.effect", { role: "alert" }, badge("bad", "not possible"), " ", error.message));
+      this.discard(h("p.effect", { role: "alert" }, badge("bad", "not possible"), " ", prose(error.message)));
     }
   }
 
@@ -86,7 +87,7 @@ class Planner {
       h("div.toolbar", null,
         h("h3.grow", null, `Preview: ${counted(answer.moved.length, "task")} would move, and ${counted(turnLate.length, "job")} would turn late`),
         fill(button("Apply", apply, "primary"), { disabled: !after.site.may_write }, []), button("Discard", () => this.discard())),
-      [answer.repair, ...(answer.broken ?? [])].filter(Boolean).map(({ text }) => h("p", null, text)),
+      [answer.repair, ...(answer.broken ?? [])].filter(Boolean).map(({ text }) => h("p", null, prose(text))),
       jobs.length > 0 && longTable(["Job", "Finish", "Now", "Then"], jobs, cells, 5));
   }
 
@@ -109,9 +110,9 @@ class Planner {
     const inForce = [
       ...day.outages.map((outage) => lift(outageText(day, outage), "Restore", { event: "restore", resource: outage.resource })),
       ...day.tasks.filter((task) => task.pin != null && task.status === "waiting").map((task) => lift(`${task.id} is pinned to ${day.time.moment(task.pin, day.now)}`, "Unpin", { event: "unpin", task: task.id })),
-      ...(day.broken ?? []).map(({ kind, text }) => h("li.entry", null, h("span", null, text), badge("bad", kind))),
+      ...(day.broken ?? []).map(({ kind, text }) => h("li.entry", null, h("span", null, prose(text)), badge("bad", kind))),
     ];
-    const repair = ({ event, answer }) => h("li.entry", null, h("div", null, answer.repair.text,
+    const repair = ({ event, answer }) => h("li.entry", null, h("div", null, prose(answer.repair.text),
       h("small", null, `${day.time.moment(answer.at, day.now)} · after ${[event.event, event.task ?? event.resource ?? event.job].filter(Boolean).join(" ")}`)));
     refill(this.side,
       column("At risk", risksOf(day), (job) => riskEntry(day, job), "✓ No job is at risk."),

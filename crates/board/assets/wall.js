@@ -1,6 +1,8 @@
 // The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site` and `jobsById`.
 
 const placeOf = (unit) => unit.person ?? unit.name ?? `${unit.resource} ${unit.unit}`;
+/** The server puts names between backticks. */
+const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("b", null, part) : part));
 const isActive = (task) => task.status === "running" || task.status === "suspended";
 const byTime = (key) => (one, other) => (one[key] ?? Infinity) - (other[key] ?? Infinity) || 0;
 const titleOf = (day, task) => [h("b", null, day.jobsById.get(task.job).name ?? task.job), " ", shortName(task, task.job)];
@@ -93,7 +95,7 @@ class DayChart {
 
   follow() {
     const { now, range } = this.chart;
-    const length = Math.min(12 * this.typical, 1.3 * (range[1] - range[0]));
+    const length = Math.min(10 * this.typical, 1.3 * (range[1] - range[0]));
     this.chart.look(Math.max(now, range[0]) - length / 5, length, false);
     this.follows = true;
   }
@@ -112,7 +114,7 @@ class Wall {
       h("section.hero", null, h("h1.clock", null, day.time.clock(day.now)), h("span.grow.quiet", null, day.time.day(day.now)),
         day.outages.slice(0, 3).map((outage) => badge("warn", outageText(day, outage))),
         stat(`${done.length} of ${day.tasks.filter((task) => task.status !== "cancelled").length}`, "tasks done"),
-        stat(`${jobs.filter((job) => !(job.slack < 0)).length} of ${jobs.length}`, "finished jobs on time")),
+        jobs.length > 0 && stat(`${jobs.filter((job) => !(job.slack < 0)).length} of ${jobs.length}`, "finished jobs on time")),
       h("div.thirds", null,
         column("Now", day.tasks.filter(isActive).sort(byTime("end")), entry, "Nothing is running.", 6),
         column("Next", queueOf(day), entry, "Nothing is waiting.", 6),

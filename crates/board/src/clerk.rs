@@ -123,7 +123,7 @@ impl Clerk {
 
 fn answer_again(first: Record, mut event: Value) -> Reply<String> {
     let stored: Value = serde_json::from_str(&first.event).map_err(Refusal::fault)?;
-    if first.stamped && event["at"].is_null() {
+    if first.stamped && clock::means_now(&event) {
         event["at"] = stored["at"].clone();
     }
     if stored != event {

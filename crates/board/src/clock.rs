@@ -84,10 +84,10 @@ impl Running {
         }
     }
 
-    /// Gives an event without `at` the present time, and says whether it did.
+    /// Gives an event the present time if its `at` is `now`, or is left out while a clock runs. Says whether it did.
     pub fn stamp(&self, event: &mut Value, engine: &Dispatcher) -> bool {
-        let lacks_time = event.is_object() && event["at"].is_null();
-        let Some(now) = self.read(engine).filter(|_| lacks_time) else { return false };
+        let now = self.read(engine).or_else(|| (event["at"] == "now").then(|| present(engine)));
+        let Some(now) = now.filter(|_| means_now(event)) else { return false };
         let scale = &engine.problem().timescale;
         event["at"] = match self.clock {
             _ if engine.events() > 0 && now < present(engine) => json!(present(engine)),
@@ -105,6 +105,10 @@ impl Running {
         let has_work = || engine.tasks().iter().any(|task| !matches!(task.status, "finished" | "cancelled"));
         is_due || (now - present(engine) >= patience && has_work())
     }
+}
+
+pub(crate) fn means_now(event: &Value) -> bool {
+    event.is_object() && (event["at"].is_null() || event["at"] == "now")
 }
 
 pub(crate) async fn keep_time(board: Arc<Board>) {

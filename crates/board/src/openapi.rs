@@ -52,7 +52,7 @@ fn event() -> Value {
     times.into_iter().chain(names).for_each(|(field, schema)| properties[field] = schema.clone());
     json!({
         "type": "object",
-        "description": "An event of `elbowroom dispatch`. Where a clock runs, `at` defaults to now.",
+        "description": "An event of `elbowroom dispatch`. `at` may be `now`, the default where a clock runs.",
         "required": ["event"],
         "properties": properties,
         "examples": [{"at": 0, "event": "tick"}, {"at": 0, "event": "started", "task": "0.1", "id": "tablet-17"}],
