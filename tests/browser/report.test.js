@@ -59,9 +59,10 @@ test("the script's pass gives the starts of the Rust pass, through shifts and ho
     writeFileSync(desk.path("edited.json"), JSON.stringify(edited));
     const starts = await page.evaluate((delays) => {
       const times = plan.run(new Map(delays.map(([index, extra]) => [index, extra * plan.time.perUnit])));
-      return plan.work.map((task) => times[task.index][0] / plan.time.perUnit);
+      return Object.fromEntries(plan.work.map((task) => [task.id, times[task.index][0] / plan.time.perUnit]));
     }, delays);
-    assert.deepEqual(starts, desk.run("metrics", "edited.json", "--windows", "max").tasks.map((task) => task.earliest));
+    const { tasks } = desk.run("metrics", "edited.json", "--windows", "max");
+    assert.deepEqual(starts, Object.fromEntries(tasks.map((task) => [task.id, task.earliest])));
   }
 });
 
