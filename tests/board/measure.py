@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import heapq
+import json
 import random
 import socket
+import sqlite3
 import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +70,21 @@ def load(board: Board, name: str, events: list[dict[str, Any]]) -> None:
     print(f"{name}: {applied} of {len(events)} applied; median {median:.0f} ms, 99th percentile {worst:.0f} ms")
 
 
+def reopen(plan: Path, path: Path, count: int) -> None:
+    """A simulated day, with each event followed by so many ticks that the log has `count` events."""
+    ticks = count // len(simulated_day(plan, path))
+    with closing(sqlite3.connect(path)) as db, db:
+        day = db.execute("SELECT event, decision, answer FROM events ORDER BY number").fetchall()
+        db.execute("DELETE FROM events")
+        for event, decision, answer in day:
+            tick = json.dumps({"at": json.loads(event)["at"], "event": "tick"})
+            rows = [(event, decision, answer)] + [(tick, "{}", answer)] * ticks
+            db.executemany("INSERT INTO events VALUES (NULL, NULL, 0, 0, ?, ?, ?)", rows)
+    began = time.perf_counter()
+    with Board(plan, "--db", path) as board:
+        print(f"{board.get('/api/state')['events']} events reopen in {time.perf_counter() - began:.2f} s")
+
+
 def main() -> None:
     flags = argparse.ArgumentParser(description=__doc__)
     flags.add_argument("plan", type=Path)
@@ -74,20 +92,13 @@ def main() -> None:
     arguments = flags.parse_args()
     with tempfile.TemporaryDirectory() as name:
         plan, folder = arguments.plan, Path(name)
-        day = simulated_day(plan, folder / "day.db")
         with Board(plan, "--db", folder / "ticks.db") as board:
             load(board, "Ticks", [{"at": 0, "event": "tick"}] * 2000)
         with Board(plan, "--db", folder / "holds.db") as board:
             tasks = random.Random(1).choices(board.get("/api/state")["tasks"], k=400)
             holds = [{"at": 0, "event": "hold", "task": task["id"], "until": task["start"] + 2} for task in tasks]
             load(board, "Holds, each weighed for a repair", holds)
-        with Board(plan, "--db", folder / "long.db") as board, ThreadPoolExecutor(4) as pool:
-            for event in day:
-                board.send(event)
-                list(pool.map(board.send, [{"at": event["at"], "event": "tick"}] * (arguments.events // len(day))))
-        began = time.perf_counter()
-        with Board(plan, "--db", folder / "long.db") as board:
-            print(f"{board.get('/api/state')['events']} events reopen in {time.perf_counter() - began:.2f} s")
+        reopen(plan, folder / "long.db", arguments.events)
 
 
 if __name__ == "__main__":
