@@ -99,15 +99,20 @@ function changes(plan, metrics, [picture, simulation, oldMetrics]) {
   // The two may count from other origins, in other ticks.
   const convert = (ticks) => (ticks / old.time.perUnit + (time.hasDates ? (old.time.origin - time.origin) / MINUTE : 0)) * time.perUnit;
   const [was, is] = [old, plan].map((one) => new Map(one.work.map((task) => [task.id, task])));
-  const placesOf = (one, task) => task.places.filter((lane) => stintOf(one, lane, task.span)).map((lane) => lane.name).join(", ");
+  const placesOf = (one, task) => task.places.filter((lane) => stintOf(one, lane, task.span)).map((lane) => lane.name);
+  const onlyIn = (names, others = []) => {
+    const own = names?.filter((name) => !others.includes(name)) ?? [];
+    return own.length > 3 ? counted(own.length, "unit") : own.join(", ");
+  };
   const changed = [...new Set([...is.keys(), ...was.keys()])].map((id) => {
     const [before, after] = [was.get(id), is.get(id)];
     const [shift, places] = before && after ? [after.span[0] - convert(before.span[0]), [placesOf(old, before), placesOf(plan, after)]] : [0, []];
+    const [gains, loses] = [onlyIn(places[1], places[0]), onlyIn(places[0], places[1])];
     const what = [
       !before && "added", !after && "removed",
       Math.abs(shift) > 1e-6 && `${time.span(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`,
       before && after && before.duration / old.time.perUnit !== after.duration / time.perUnit && `takes ${time.span(after.duration)}`,
-      places[0] !== places[1] && `uses ${places[1] || "nothing"}, not ${places[0] || "nothing"}`,
+      gains && `gains ${gains}`, loses && `loses ${loses}`,
     ].filter(Boolean).join("; ");
     return { id, what, before, after };
   }).filter((change) => change.what);
@@ -134,7 +139,7 @@ function changes(plan, metrics, [picture, simulation, oldMetrics]) {
       stat(`${percent(old.simulation.on_time)} → ${percent(plan.simulation.on_time)}`, "of jobs on time"), charts[1].zoomButtons()),
     h("div.columns.even.paired", null, card("The earlier plan", charts[0].element), card("This plan", charts[1].element, legend(["moved", "→ Changed"]))),
     h("div.columns", null,
-      card("Tasks", longTable(["Task", "Started", "Starts", "Change"], changed, ({ id, before, after, what }) => [id, before && old.time.moment(before.span[0]), after && time.moment(after.span[0]), what])),
+      card("Tasks", longTable(["Task", "Earlier start", "Start now", "Change"], changed, ({ id, before, after, what }) => [id, before && old.time.moment(before.span[0]), after && time.moment(after.span[0]), what])),
       h("div.stack", null,
         card("Metrics", table(["Metric", "Earlier", "Now"], FIGURES.map(([key, name]) => [name, figureOf(oldMetrics, key), figureOf(metrics, key)]))),
         card("Jobs on time", longTable(["Job", "Earlier", "Now"], jobs, (job) => [job.label, percent(chances.get(job.id)), percent(job.outcome.on_time)], 10)),
