@@ -15,6 +15,7 @@ const WORK: usize = 120_000;
 const RIVALS: usize = 2;
 /// A tactic that reaches beyond this moment must gain this much more: among so many, one often wins by luck.
 const LASTING_COST: f64 = 0.003;
+const RIGID_SCENARIOS: usize = 64;
 /// A near future larger than this, as one huge group makes it, is left alone.
 const MOST_NODES: usize = 3_000;
 /// Up to this many tasks in the plan, the smallest change is tried beside a new order for the whole near future.
@@ -35,6 +36,8 @@ type Deferrals = Vec<(TaskId, f64)>;
 pub(super) struct Review<'a> {
     pub stage: Stage<'a>,
     stated: Vec<f32>,
+    /// With a freeze: how much a new order must gain if it is then kept to, since it cannot soon be changed again.
+    rigid_gain: Option<f64>,
     /// The nodes that the present order starts now.
     pub planned: Vec<u32>,
 }
@@ -58,7 +61,12 @@ pub fn review(
         !node.is_settled && world.is_listed(node.task) && times.is_clear && times.start <= world.now + HAIR
     };
     let planned = (0..tasks.len() as u32).filter(starts_now).collect();
-    let review = Review { stated: stage.nodes.iter().map(|node| node.stated).collect(), planned, stage };
+    let review = Review {
+        stated: stage.nodes.iter().map(|node| node.stated).collect(),
+        planned,
+        stage,
+        rigid_gain: (freeze > 0.0).then_some(settings.min_gain),
+    };
     let (tactic, gain) = review.choose(settings, tables)?;
     let favours = review.stage.jobs.iter().zip(&tactic.favours).filter(|(_, favour)| **favour != 0);
     let favours = favours.map(|(promise, &favour)| (promise.job, favour)).collect();
@@ -203,7 +211,9 @@ impl Review<'_> {
         }
         let pins = layout.forecast.broken_pins(world).count();
         let is_sound = |new: &Layout| new.forecast.broken_pins(world).count() <= pins;
-        let whole = self.lay_out(&play, FAR).filter(is_sound);
+        let holds_up =
+            |new: &Layout| self.rigid_gain.is_none_or(|least| self.gain_if_kept(new, tables) > least);
+        let whole = self.lay_out(&play, FAR).filter(is_sound).filter(holds_up);
         let least = (!keeps_action && (whole.is_none() || world.facts.len() <= MOST_COMPARED))
             .then(|| self.lay_out(&play, world.now).filter(is_sound))
             .flatten();
@@ -240,6 +250,24 @@ impl Review<'_> {
             .collect();
         let repair = self.explain(tactic, &action, &new, gain, tables);
         Some((new, repair, deferred))
+    }
+
+    /// How much less a new order costs than the present one, if neither is ever repaired.
+    fn gain_if_kept(&self, new: &Layout, tables: &Tables) -> f64 {
+        let cost = |layout: &Layout| {
+            let mut tasks: Vec<_> = self.stage.nodes.iter().map(|node| node.task).collect();
+            tasks.sort_unstable_by_key(|&task| layout.graph.rank[task]);
+            let stage = Stage::new(self.stage.world, layout, &tasks, -FAR);
+            let (draws, order) = (Draws::new(&stage, tables), Tactic::by(Ranking::Order));
+            let (mut play, mut work) = (Play::default(), Vec::new());
+            let of_scenario = |scenario| {
+                draws.fill(scenario, &mut work);
+                play.run(&stage, &order, &work);
+                play.cost(&stage)
+            };
+            (0..RIGID_SCENARIOS).map(of_scenario).sum::<f64>() / RIGID_SCENARIOS as f64
+        };
+        cost(self.stage.layout) - cost(new)
     }
 
     /// Lists first what is frozen, then what the play starts by `until`, and then the rest as it was.

@@ -12,6 +12,11 @@ use crate::shadow::{assert_set_up, assert_sound};
 fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usize) -> Value {
     let now = state.standing.at;
     let at = now + [0.0, 0.0, 0.0, 0.5, 1.0, 0.37, -0.5].choose(dice).unwrap();
+    if let Some(next) =
+        state.standing.next.filter(|_| state.standing.ready.is_empty() && dice.random_bool(0.3))
+    {
+        return json!({"at": next, "event": "tick"});
+    }
     let later = at + f64::from(dice.random_range(-1..12)) / 2.0;
     let kind = match dice.random_range(0..10) {
         0..3 => "started",
@@ -176,7 +181,7 @@ fn run(seed: u64) -> usize {
 #[test]
 fn no_stream_overloads_deadlocks_or_leaves_a_trace_of_a_refusal() {
     let accepted: usize = (0..150).map(run).sum();
-    assert!(accepted > 2_000, "only {accepted} events were valid");
+    assert!(accepted > 1_500, "only {accepted} events were valid");
 }
 
 #[test]
