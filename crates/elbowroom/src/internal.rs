@@ -24,6 +24,11 @@ pub fn json_line(value: &impl Serialize) -> String {
     native::json_line(value)
 }
 
+/// A document's problem, without a deadline that was picked for its plan.
+pub fn stated_problem(document: &crate::Document) -> Result<Problem> {
+    document.stated_problem()
+}
+
 /// The model's problem.
 pub fn model_problem(problem: &Problem) -> &model::Problem {
     problem.model()

@@ -30,6 +30,11 @@ impl Network<'_, '_> {
         self.posting.network().problem().timescale.number(ticks)
     }
 
+    /// A task's full id.
+    pub fn id(&self, task: usize) -> &str {
+        &self.posting.network().problem().tasks[TaskId::at(task)].id
+    }
+
     /// A task's stated duration.
     pub fn duration(&self, task: usize) -> f64 {
         self.number(self.posting.network().clocks()[TaskId::at(task)].duration)

@@ -1,0 +1,35 @@
+//! `elbowroom._native`. Options come in as JSON and results go out as JSON; the typed API is written in Python.
+//!
+//! Internal to Elbowroom: use the `elbowroom` package.
+
+mod calls;
+mod commands;
+mod flags;
+mod objects;
+mod rule;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::commands::{
+        check, compare, compare_rows, compare_run, compare_runs, metrics, plan, report, robustify, simulate,
+        solve, sweep, write,
+    };
+    #[pymodule_export]
+    use crate::objects::{Dispatcher, Document};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs a command line, and returns its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| elbowroom_cli::run(arguments))
+    }
+}

@@ -1,0 +1,99 @@
+//! What Python keeps between calls.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use elbowroom::{SaveOptions, dispatch, internal};
+use pyo3::prelude::*;
+
+use crate::calls::briefly;
+use crate::flags::Flags;
+
+/// A problem, a plan or a schedule.
+#[pyclass(frozen, module = "elbowroom._native")]
+pub struct Document(pub elbowroom::Document);
+
+impl Document {
+    pub fn of(document: impl Into<elbowroom::Document>) -> Self {
+        Self(document.into())
+    }
+
+    /// `kind` is what the caller needs: a plan or a schedule is then checked, and a problem stands alone.
+    fn as_kind(document: elbowroom::Document, kind: &str) -> elbowroom::Result<Self> {
+        Ok(match kind {
+            "problem" => Self::of(&internal::stated_problem(&document)?),
+            "plan" => Self::of(&document.plan()?),
+            "schedule" => Self::of(&document.schedule()?),
+            _ => Self(document),
+        })
+    }
+}
+
+#[pymethods]
+impl Document {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf, kind: &str) -> PyResult<Self> {
+        briefly(py, || Self::as_kind(elbowroom::Document::read(path)?, kind))
+    }
+
+    #[staticmethod]
+    fn parse(py: Python<'_>, text: &str, format: &str, kind: &str) -> PyResult<Self> {
+        briefly(py, || Self::as_kind(elbowroom::Document::from_bytes(text, format)?, kind))
+    }
+
+    fn problem(&self) -> Self {
+        Self::of(self.0.problem())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.problem().warnings().to_vec()
+    }
+
+    fn tasks(&self) -> String {
+        internal::json_line(&self.0.problem().tasks().collect::<Vec<_>>())
+    }
+
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        briefly(py, || {
+            Ok(String::from_utf8_lossy(&self.0.to_bytes("json", &SaveOptions::default())?.0).into_owned())
+        })
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
+        briefly(py, || self.0.save(path, &SaveOptions::default()))
+    }
+}
+
+#[pyclass(frozen, module = "elbowroom._native")]
+pub struct Dispatcher(Mutex<dispatch::Dispatcher>);
+
+impl Dispatcher {
+    fn lock(&self) -> MutexGuard<'_, dispatch::Dispatcher> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Dispatcher {
+    #[new]
+    fn new(py: Python<'_>, plan: &Document, flags: &str, log: Option<PathBuf>) -> PyResult<Self> {
+        let options = Flags::read(flags)?.dispatch()?;
+        let open = || match log {
+            Some(log) => dispatch::Dispatcher::with_log(&plan.0.plan()?, &options, log),
+            None => dispatch::Dispatcher::new(&plan.0.plan()?, &options),
+        };
+        briefly(py, open).map(|dispatcher| Self(Mutex::new(dispatcher)))
+    }
+
+    fn send(&self, py: Python<'_>, event: &str) -> PyResult<String> {
+        briefly(py, || Ok(internal::json_line(&self.lock().send(event)?)))
+    }
+
+    fn state(&self, py: Python<'_>) -> PyResult<String> {
+        briefly(py, || Ok(internal::json_line(&self.lock().state())))
+    }
+
+    fn plan(&self, py: Python<'_>) -> PyResult<Document> {
+        briefly(py, || Ok(Document::of(&self.lock().plan()?)))
+    }
+}

@@ -1,0 +1,151 @@
+"""One function for each command. Each releases the interpreter lock, and Ctrl-C stops it."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+from typing import Any
+
+from . import _native
+from ._documents import Document, Plan, Problem, Schedule, StrPath
+from ._records import Record, Simulation, Verdict, decode, encode, flags
+from ._rules import OrderingRule, split
+
+Moment = float | str | date
+Span = float | str | timedelta
+
+
+def read(path: StrPath) -> Problem:
+    """Reads a problem in the format that its extension names. `Plan.read` reads a plan."""
+    return Problem.read(path)
+
+
+def plan(
+    problem: Problem | StrPath,
+    *,
+    deadline: Moment | None = None,
+    method: str = "search",
+    goal: str = "on-time",
+    windows: str = "even",
+    spread: float | None = None,
+    allow_late: bool = False,
+    from_: Plan | StrPath | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    conflicts: str | None = None,
+    ordering: str | OrderingRule | None = None,
+    chaining: str | None = None,
+    conversion: str | None = None,
+    runs: int | None = None,
+    depth: int | None = None,
+    metric: str | None = None,
+) -> Plan:
+    """Makes a flexible plan, or raises `NoPlan`. The arguments from `conflicts` on are for the textbook methods."""
+    name, rule = split(ordering)
+    given = flags(
+        deadline=deadline,
+        method=method,
+        goal=goal,
+        windows=windows,
+        spread=spread,
+        allow_late=allow_late,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        conflicts=conflicts,
+        ordering=name,
+        chaining=chaining,
+        conversion=conversion,
+        runs=runs,
+        depth=depth,
+        metric=metric,
+    )
+    old = None if from_ is None else Plan._given(from_)._inner
+    return Plan._wrap(_native.plan(Problem._given(problem)._inner, given, rule, old))
+
+
+def solve(
+    problem: Problem | StrPath,
+    *,
+    deadline: Moment | None = None,
+    method: str = "search",
+    goal: str = "makespan",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    ordering: str | OrderingRule | None = None,
+    **parts: str | int,
+) -> Schedule:
+    """Makes a fixed-time schedule, or raises `NoPlan`. `parts` are the other textbook arguments of `plan`."""
+    name, rule = split(ordering)
+    effort = {"time_limit": time_limit, "seed": seed, "threads": threads}
+    given = flags(deadline=deadline, method=method, goal=goal, ordering=name, **effort, **parts)
+    return Schedule._wrap(_native.solve(Problem._given(problem)._inner, given, rule))
+
+
+def robustify(
+    schedule: Schedule | StrPath, *, deadline: Moment | None = None, windows: str = "even", chaining: str | None = None
+) -> Plan:
+    """Chains a fixed-time schedule into a plan."""
+    given = flags(deadline=deadline, windows=windows, chaining=chaining)
+    return Plan._wrap(_native.robustify(Schedule._given(schedule)._inner, given))
+
+
+def sweep(
+    problem: Problem | StrPath,
+    *,
+    deadline: Moment | None = None,
+    goal: str = "on-time",
+    spread: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Record:
+    """For a range of deadlines, the chance of meeting each and the flexibility that it buys."""
+    given = flags(deadline=deadline, goal=goal, spread=spread, time_limit=time_limit, seed=seed, threads=threads)
+    return decode(_native.sweep(Problem._given(problem)._inner, given))
+
+
+def _unchecked(document: Document | StrPath | dict[str, Any]) -> _native.Document:
+    if isinstance(document, Document):
+        return document._inner
+    if isinstance(document, dict):
+        return _native.Document.parse(encode(document), "json", "any")
+    return _native.Document.read(document, "any")
+
+
+def check(plan: Plan | Schedule | StrPath | dict[str, Any]) -> Verdict:
+    """Proves a plan safe, or names its faults. It may be a file, or the result of `to_dict` after changes."""
+    return Verdict(decode(_native.check(_unchecked(plan))))
+
+
+def metrics(
+    document: Plan | Problem | StrPath | dict[str, Any],
+    *,
+    deadline: Moment | None = None,
+    windows: str | None = None,
+    spread: float | None = None,
+    seed: int | None = None,
+    teams: bool = False,
+) -> Record:
+    """Measures a plan, or a bare problem's network."""
+    given = flags(deadline=deadline, windows=windows, spread=spread, seed=seed, teams=teams)
+    return decode(_native.metrics(_unchecked(document), given))
+
+
+def simulate(
+    plan: Plan | StrPath,
+    *,
+    runs: int | None = None,
+    policy: str = "plan",
+    against: str | None = None,
+    fix: bool = False,
+    freeze: Span | None = None,
+    min_gain: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Simulation:
+    """Runs a plan under random delays. The same seed gives every policy the same days."""
+    repairs = {"freeze": freeze, "min_gain": min_gain}
+    given = flags(runs=runs, policy=policy, against=against, fix=fix, seed=seed, threads=threads, **repairs)
+    return Simulation(decode(_native.simulate(Plan._given(plan)._inner, given)))

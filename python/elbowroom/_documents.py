@@ -1,0 +1,218 @@
+"""Problems, plans and schedules. None of them ever changes."""
+
+from __future__ import annotations
+
+import html
+import json
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from . import _native
+from ._records import Record, Table, decode, encode
+from ._sheets import sheets
+
+if TYPE_CHECKING:
+    import pandas
+
+StrPath = str | os.PathLike[str]
+D = TypeVar("D", bound="Document")
+
+
+def warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
+class Document:
+    _kind: ClassVar[str]
+    _inner: _native.Document
+
+    @classmethod
+    def _wrap(cls: type[D], inner: _native.Document) -> D:
+        document = object.__new__(cls)
+        document._inner = inner
+        return document
+
+    @classmethod
+    def read(cls: type[D], path: StrPath) -> D:
+        """Reads a file in the format that its extension names. What was assumed comes as warnings."""
+        inner = _native.Document.read(path, cls._kind)
+        warn(inner.warnings())
+        return cls._wrap(inner)
+
+    @classmethod
+    def from_text(cls: type[D], text: str, format: str = "yaml") -> D:
+        """Reads text in the format of the given extension."""
+        inner = _native.Document.parse(text, format, cls._kind)
+        warn(inner.warnings())
+        return cls._wrap(inner)
+
+    @classmethod
+    def from_json(cls: type[D], text: str) -> D:
+        """Reads what `to_json` wrote."""
+        return cls._wrap(_native.Document.parse(text, "json", cls._kind))
+
+    @classmethod
+    def _given(cls: type[D], value: D | StrPath) -> D:
+        if isinstance(value, (str, os.PathLike)):
+            return cls.read(value)
+        if not isinstance(value, cls):
+            raise TypeError(f"expected a {cls.__name__} or a path, not {type(value).__name__}")
+        return value
+
+    @cached_property
+    def _json(self) -> str:
+        return self._inner.to_json()
+
+    @cached_property
+    def _fields(self) -> Record:
+        return decode(self._json)
+
+    def to_json(self) -> str:
+        """The text of its .json file."""
+        return self._json
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of the content of its .json file."""
+        return dict(json.loads(self._json))
+
+    def save(self, path: StrPath) -> None:
+        """Writes the format that the extension names. What that format leaves out comes as warnings."""
+        warn(self._inner.save(path))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._json == other._json
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The text is kept too: a search's bound and its story are not worked out again on reading.
+        return type(self).from_json, (self._json,), {"_json": self._json}
+
+
+class Problem(Document):
+    """Tasks, and all that limits when they can be done. It takes the keys of a problem file."""
+
+    _kind = "problem"
+
+    def __init__(self, content: Mapping[str, Any] | None = None, /, **keys: Any) -> None:
+        self._inner = _native.Document.parse(encode({**(content or {}), **keys}), "json", self._kind)
+        warn(self._inner.warnings())
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pandas.DataFrame,
+        resources: Mapping[str, int] | None = None,
+        people: Mapping[str, Sequence[str]] | None = None,
+        **settings: Any,
+    ) -> Problem:
+        """Reads a row for each task, with a spreadsheet's columns.
+
+        `people` gives each person's skills, and `settings` are keys such as `start` and `deadline`.
+        """
+        return cls.from_text(sheets(frame, resources or {}, people or {}, settings), "csv")
+
+    @cached_property
+    def tasks(self) -> Table:
+        """Its tasks, with routines expanded."""
+        return Table(decode(f'{{"tasks": {self._inner.tasks()}}}').tasks)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each task."""
+        return self.tasks.to_frame()
+
+    def __repr__(self) -> str:
+        return f"<Problem of {len(self.tasks)} tasks>"
+
+
+class Answer(Document):
+    @property
+    def problem(self) -> Problem:
+        """The problem, with the deadline and the spread that were used."""
+        return Problem._wrap(self._inner.problem())
+
+    @property
+    def status(self) -> str:
+        """ "feasible", or "optimal" where that is proved."""
+        return str(self._fields["status"])
+
+    @property
+    def metrics(self) -> Record:
+        return Record(self._fields["metrics"])
+
+    @property
+    def tasks(self) -> Table:
+        return Table(self._fields["tasks"])
+
+    @property
+    def jobs(self) -> Table:
+        return Table(self._fields["jobs"])
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each task."""
+        return self.tasks.to_frame()
+
+
+class Schedule(Answer):
+    """A fixed start for each task."""
+
+    _kind = "schedule"
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {len(self.tasks)} tasks: {self.status}, makespan {self.metrics.makespan}>"
+
+
+class Plan(Answer):
+    """A partial order schedule that has passed the checker: no delay can overload a resource."""
+
+    _kind = "plan"
+
+    @property
+    def deadline(self) -> float | None:
+        """The one that was given or picked for all tasks."""
+        deadline: float | None = self._fields["deadline"]
+        return deadline
+
+    @property
+    def posted(self) -> Table:
+        """The arcs that it adds to the problem's own links."""
+        return Table(self._fields["posted"])
+
+    @property
+    def roster(self) -> Table:
+        """Each unit's and each person's tasks, in order."""
+        return Table(self._fields["roster"])
+
+    def to_svg(self) -> str:
+        """Its Gantt chart."""
+        return _native.report(self._inner, "svg")
+
+    def to_html(self) -> str:
+        """Its report, as one self-contained page."""
+        return _native.report(self._inner, "html")
+
+    def save(self, path: StrPath) -> None:
+        """Writes the format that the extension names, which may also be .html or .svg."""
+        extension = Path(path).suffix.lower()[1:]
+        if extension in ("html", "svg"):
+            _native.write(path, _native.report(self._inner, extension))
+        else:
+            super().save(path)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<p>{html.escape(repr(self)[1:-1])}</p><div style="overflow: auto; max-height: 40em">{self.to_svg()}</div>'
+        )
+
+    def __repr__(self) -> str:
+        on_time = f"{self.metrics.on_time:.0%} on time if its order is kept"
+        return f"<Plan of {len(self.tasks)} tasks: {len(self.posted)} arcs, flex_I {self.metrics.flex_i}, {on_time}>"
