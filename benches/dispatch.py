@@ -61,7 +61,9 @@ def read_tasks(problem: dict[str, Any]) -> dict[str, Task]:
         for name, task in job["tasks"].items():
             after = [prefix + other if other in job["tasks"] else other for other in task.get("after", [])]
             release = job.get("release", 0)
-            tasks[prefix + name] = Task(job_id, task["duration"], release, deadline, task.get("needs", {}), after)
+            tasks[prefix + name] = Task(
+                job_id, task["duration"], release, deadline, task.get("needs", {}), after
+            )
     for name, task in tasks.items():
         for other in task.after:
             tasks[other].followers.append(name)
@@ -96,7 +98,9 @@ def foreman(tasks: dict[str, Task], capacities: dict[str, int], work: dict[str, 
     return ends
 
 
-def dispatched(command: list[str], work: dict[str, float], tally: Tally, most_events: float) -> dict[str, float]:
+def dispatched(
+    command: list[str], work: dict[str, float], tally: Tally, most_events: float
+) -> dict[str, float]:
     ends: dict[str, float] = {}
     running: list[tuple[float, str]] = []
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as floor:
@@ -130,10 +134,14 @@ def dispatched(command: list[str], work: dict[str, float], tally: Tally, most_ev
 
 def main() -> None:
     own, flags = (sys.argv[1:], []) if "--" not in sys.argv else split_at_dashes(sys.argv[1:])
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("plans", nargs="+", type=Path)
     parser.add_argument("--days", type=int, default=20, help="for each plan")
-    parser.add_argument("--events", type=int, help="only time so many answers, for a plan too large to play out")
+    parser.add_argument(
+        "--events", type=int, help="only time so many answers, for a plan too large to play out"
+    )
     parser.add_argument("--binary", default=str(BINARY))
     arguments = parser.parse_args(own)
     ours, theirs = Tally(), Tally()
@@ -142,7 +150,10 @@ def main() -> None:
         tasks, sigma = read_tasks(problem), math.sqrt(math.log(1 + problem["spread"] ** 2))
         for day in range(1 if arguments.events else arguments.days):
             dice = random.Random(1000 * day + number)
-            work = {name: task.duration * dice.lognormvariate(-(sigma**2) / 2, sigma) for name, task in tasks.items()}
+            work = {
+                name: task.duration * dice.lognormvariate(-(sigma**2) / 2, sigma)
+                for name, task in tasks.items()
+            }
             command = [arguments.binary, "dispatch", str(path), *flags]
             ends = dispatched(command, work, ours, arguments.events or math.inf)
             if not arguments.events:
