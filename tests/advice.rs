@@ -57,3 +57,25 @@ fn a_sweep_begins_at_the_tightest_deadlines_even_if_the_stated_ones_fail() {
     // The last job ends at about 12 ± 2.1, and the others are safe, so it may be late in 15% of the runs.
     assert_eq!(sure["shift"].as_f64(), Some(5.0));
 }
+
+#[test]
+fn work_under_way_stays_with_its_person_in_a_new_plan() {
+    let problem = |now: &str, a: &str, b: &str| {
+        format!(
+            "{now}
+deadline: 30
+people: {{fitter 1: {{skills: [fit]}}, fitter 2: {{skills: [fit]}}, fitter 3: {{skills: [fit]}}}}
+tasks:
+  a: {{duration: 4, needs: {{fit: 1}}{a}}}
+  b: {{duration: 4, needs: {{fit: 1}}, after: [a]{b}}}
+  c: {{duration: 4, needs: {{fit: 1}}, after: [b]}}"
+        )
+    };
+    let desk = Desk::with("p.yaml", problem("", "", ""));
+    let old = desk.json(0, "plan p.yaml -o old.json");
+    desk.write("p.yaml", problem("now: 5", ", started: 0, finished: 4", ", started: 4"));
+    let new = desk.json(0, "plan p.yaml --from old.json");
+    for task in [1, 2] {
+        assert_eq!(new["tasks"][task]["people"], old["tasks"][task]["people"]);
+    }
+}

@@ -30,7 +30,7 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
     let memory = Memory::new(problem, old, old_plan);
     // A new task comes as early as its links allow.
     let list = order_by(problem, |task| memory.ranks[task]);
-    let mut is_free = problem.tasks.map(|task| task.start_rule == StartRule::Anywhere);
+    let mut is_free = problem.tasks.map(|_| false);
     let careful = effort.part(0.7);
     for round in 0.. {
         if careful.is_over() || !is_free.contains(&false) {
@@ -39,8 +39,10 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
         let bound = bind(problem, &memory, &list, &is_free);
         match find_near(&bound, &list, &careful) {
             Ok(found) => {
-                let is_forced =
-                    problem.tasks.ids().all(|task| memory.ranks[task].is_some() && !is_free[task]);
+                let is_forced = problem
+                    .tasks
+                    .ids()
+                    .all(|task| memory.ranks[task].is_some() && keeps_order(problem, &is_free, task));
                 let adds_only = round == 0 && !is_forced;
                 let roomy = adds_only.then(|| roomiest(&bound, &found, &effort.part(0.5))).flatten();
                 return on_old_units(
@@ -58,17 +60,23 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
     on_old_units(problem, &schedule, &memory, effort)
 }
 
+/// Work that has begun may have done so out of turn, but it stays with its people.
+fn keeps_order(problem: &Problem, is_free: &ByTask<bool>, task: TaskId) -> bool {
+    !is_free[task] && problem.tasks[task].start_rule != StartRule::Anywhere
+}
+
 /// The problem in which all but the free tasks keep their order, modes and sources.
 fn bind(problem: &Problem, memory: &Memory, list: &[TaskId], is_free: &ByTask<bool>) -> Problem {
     let mut bound = Problem { order: list.to_vec(), ..problem.clone() };
     let mut places = problem.tasks.map(|_| 0);
     list.iter().enumerate().for_each(|(place, &task)| places[task] = place);
     let mut arcs = memory.posted.clone();
+    let is_kept = |task: TaskId| keeps_order(problem, is_free, task);
     for duty in memory.duties.values() {
-        let kept: Vec<_> = duty.iter().copied().filter(|&task| !is_free[task]).collect();
+        let kept: Vec<_> = duty.iter().copied().filter(|&task| is_kept(task)).collect();
         arcs.extend(kept.windows(2).map(|pair| Precedence::new(problem.freed_by(pair[0]), pair[1])));
     }
-    arcs.retain(|arc| !is_free[arc.before] && !is_free[arc.after] && places[arc.before] < places[arc.after]);
+    arcs.retain(|arc| is_kept(arc.before) && is_kept(arc.after) && places[arc.before] < places[arc.after]);
     arcs.sort_unstable();
     arcs.dedup();
     bound.links.extend(arcs.into_iter().map(Precedence::link));
