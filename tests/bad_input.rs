@@ -55,3 +55,19 @@ fn any_encoding_and_line_ending_reads_the_same() {
         assert_eq!(Desk::with("P.YML", bytes).json(0, "plan P.YML"), planned(clean));
     }
 }
+
+#[test]
+fn a_negative_flag_is_a_wrong_value_and_not_an_unknown_flag() {
+    let desk = Desk::with("p.yaml", "tasks: {a: {duration: 1}}");
+    for flag in ["--spread", "--time-limit", "--seed"] {
+        let message = desk.expect(2, &format!("plan p.yaml {flag} -1")).stderr;
+        assert!(message.contains(&flag[2..]) && !message.contains("unexpected argument"), "{message}");
+    }
+}
+
+#[test]
+fn a_picked_deadline_stays_within_the_limit_on_times() {
+    assert_eq!(planned("tasks: {a: {duration: 900000000}}")["deadline"], 1_000_000_000);
+    let longer = "tasks: {a: {duration: 900000000}, b: {duration: 900000000, after: [a]}}";
+    assert!(refusal("p.yaml", longer).contains("the work ends too late"));
+}

@@ -88,3 +88,10 @@ fn a_resumed_run_redoes_only_what_is_missing_or_has_changed() {
     assert_eq!(desk.json(0, line)["runs"][0]["figures"]["flex_i"].as_f64(), Some(6.0));
     desk.expect(2, "compare set --resume set/a.yaml");
 }
+
+#[test]
+fn one_problem_gives_no_interval() {
+    let shown = |names| desk(names).expect(0, "compare set --deadline 9 --method esta,cfsa").stdout;
+    assert!(!shown(&["a"]).contains('±'));
+    assert!(shown(&["a", "b"]).contains("4 ±0"));
+}

@@ -12,7 +12,7 @@ mod table;
 use std::ffi::OsString;
 use std::time::Instant;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use elbowroom::internal::with_threads;
 
 use crate::commands::Command;
@@ -41,10 +41,20 @@ struct Arguments {
     threads: Option<usize>,
 }
 
+/// `--spread -1` is a wrong value, and is refused as one, not as an unknown flag.
+fn parse(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Arguments, clap::Error> {
+    let numbers = |flag: clap::Arg| {
+        let takes_values = flag.get_action().takes_values();
+        flag.allow_negative_numbers(takes_values)
+    };
+    let command = Arguments::command().mut_subcommands(|command| command.mut_args(numbers));
+    Arguments::from_arg_matches(&command.try_get_matches_from(arguments)?)
+}
+
 /// Runs a command line, whose first word is the program's name, and returns the exit status.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     let started = Instant::now();
-    let Arguments { command, json, threads } = match Arguments::try_parse_from(arguments) {
+    let Arguments { command, json, threads } = match parse(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
             // There is nowhere left to say that the help could not be printed.

@@ -112,10 +112,11 @@ impl Flags {
         let saved = self.output.iter().map(|output| format!("Saved {}.", output.display()));
         summary::paragraphs([
             format!(
-                "{} on {}. Means are over the {} that every method solved; ± is the 95% interval.\n",
+                "{} on {}. Means are over the {} that every method solved{}.\n",
                 counted(comparison.runs.len(), "run"),
                 counted(tally.problems, "problem"),
-                tally.common
+                tally.common,
+                if tally.common < 2 { "" } else { "; ± is the 95% interval" }
             ),
             means(comparison),
             pairs(comparison),
@@ -147,6 +148,15 @@ fn short(value: f64) -> String {
     number(if value.abs() >= 10.0 { (value * 10.0).round() / 10.0 } else { value })
 }
 
+/// A mean with its interval. One problem gives no interval.
+fn estimate(comparison: &Comparison, mean: f64, [_, most]: [f64; 2]) -> String {
+    if comparison.tally.common < 2 {
+        short(mean)
+    } else {
+        format!("{} ±{}", short(mean), short(most - mean))
+    }
+}
+
 fn means(comparison: &Comparison) -> String {
     let by = &*comparison.tally.by;
     let others = [
@@ -161,10 +171,7 @@ fn means(comparison: &Comparison) -> String {
     let row = |method: &MethodSummary| {
         let counts = [method.dead_ends, method.infeasible, method.failures];
         let counts = counts.map(|count| if count > 0 { count.to_string() } else { String::new() });
-        let first = method
-            .figures
-            .get(by)
-            .map(|by| format!("{} ±{}", short(by.mean), short(by.interval[1] - by.mean)));
+        let first = method.figures.get(by).map(|by| estimate(comparison, by.mean, by.interval));
         let rest = others.clone().map(|(name, _)| method.figures.get(*name).map(|spread| short(spread.mean)));
         let figures = [first].into_iter().chain(rest).map(Option::unwrap_or_default);
         [method.method.clone(), method.solved.to_string()].into_iter().chain(counts).chain(figures).collect()
@@ -184,7 +191,7 @@ fn pairs(comparison: &Comparison) -> String {
         .filter(|pair| tally.methods.len() <= ALL_PAIRS_UP_TO || pair.against == first.against);
     let row = |pair: &Pair| {
         let counts = [pair.wins, pair.ties, pair.losses].map(|count| count.to_string());
-        let difference = format!("{} ±{}", short(pair.difference), short(pair.interval[1] - pair.difference));
+        let difference = estimate(comparison, pair.difference, pair.interval);
         [pair.method.clone(), pair.against.clone()].into_iter().chain(counts).chain([difference]).collect()
     };
     let headings =

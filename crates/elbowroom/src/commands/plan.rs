@@ -160,7 +160,11 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
 
 /// The problem with the deadline that was picked for all its tasks, if one was.
 pub(crate) fn bounded(problem: &Problem, picked: Option<Time>) -> Result<Problem> {
-    let written = picked.map(|picked| problem.model().timescale.write_moment(picked));
-    written
-        .map_or_else(|| Ok(problem.clone()), |written| problem.edited(|spec| spec.deadline = Some(written)))
+    let Some(picked) = picked else { return Ok(problem.clone()) };
+    let scale = &problem.model().timescale;
+    let written = scale.write_moment(picked);
+    if let Err(cause) = scale.end_moment(&written) {
+        return Err(Error::Usage(format!("the work ends too late for any deadline: {cause}")));
+    }
+    problem.edited(|spec| spec.deadline = Some(written))
 }

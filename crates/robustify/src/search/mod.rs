@@ -84,7 +84,11 @@ pub fn pick_deadline(problem: &Problem, effort: &Effort) -> Result<Option<(Time,
     let first = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0);
     let last = schedule.makespan(problem);
     let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);
-    Ok(Some((stated.fold(last + (last - first + 1) / 2, Time::max), schedule)))
+    // The plan file states this deadline, so it must stay within what a file may say.
+    let scale = &problem.timescale;
+    let limit = scale.ticks(if scale.has_dates() { limits::YEARS * 365.0 * 1440.0 } else { limits::TIME });
+    let roomy = (last + (last - first + 1) / 2).min(limit as Time).max(last);
+    Ok(Some((stated.fold(roomy, Time::max), schedule)))
 }
 
 /// Searches for the best plan. Every task must have a deadline.
