@@ -108,3 +108,16 @@ tasks: {a: {name: 'Doors; all, twice', duration: 3h, needs: {s: 1}, deadline: 20
     desk.expect(0, "convert plan.json -o roster.csv --table roster");
     assert!(desk.read("roster.csv").contains("second,2027-03-01 14:00,2027-03-01 15:00,a,"));
 }
+
+#[test]
+fn needs_and_links_may_be_typed_in_any_letter_case() {
+    let plan = |sheet: String| Desk::with("p.csv", sheet).json(0, "plan p.csv");
+    let tasks = |last: &str| format!("[Tasks]\nTask,Duration,Needs,After\nweld,2,pit,\npaint,3,{last}\n");
+    for resources in ["", "[Resources]\nResource,Units\npit,1\n"] {
+        let clean = plan(tasks("pit,weld SS+1") + resources);
+        assert_eq!(plan(tasks("PIT,Weld SS+1") + resources), clean);
+        assert_eq!(clean["metrics"]["makespan"], 5);
+    }
+    let ambiguous = "Task,Duration,After\nweld,1,\nWeld,2,\npaint,3,WELD\n";
+    assert!(Desk::with("p.csv", ambiguous).expect(2, "plan p.csv").stderr.contains("no task `WELD`"));
+}

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::cells::{Kind, decode};
 use super::columns::Subject;
 use super::tables::{self, Record, Table};
-use super::{Grid, assume, error_at, tasks};
+use super::{Grid, assume, error_at, spelling, tasks};
 use crate::error::Parsed;
 use crate::{Document, FileError, Origin, Place, native};
 
@@ -50,6 +50,8 @@ pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Document>
     if counts_days {
         assume::working_day(&mut spec, &mut warnings);
     }
+    spelling::needs(&mut spec);
+    spelling::links(&mut spec);
     assume::resources(&mut spec, &mut warnings);
     assume::shifts(&mut spec);
     Ok(Document { spec, origin, warnings, ..Document::default() })

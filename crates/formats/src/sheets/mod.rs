@@ -7,6 +7,7 @@ mod columns;
 pub mod csv;
 mod headings;
 mod layout;
+mod spelling;
 mod tables;
 mod tasks;
 pub mod workbook;
