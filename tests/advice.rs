@@ -79,3 +79,10 @@ tasks:
         assert_eq!(new["tasks"][task]["people"], old["tasks"][task]["people"]);
     }
 }
+
+#[test]
+fn finished_work_has_no_sweep() {
+    let desk =
+        Desk::with("p.yaml", "{now: 9, deadline: 20, tasks: {a: {duration: 3, started: 0, finished: 6}}}");
+    assert!(desk.expect(2, "plan p.yaml --sweep").stderr.contains("all the work is done"));
+}

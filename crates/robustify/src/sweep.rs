@@ -65,7 +65,7 @@ fn least_shift(
 /// A round length of at most `most` ticks: 1, 2 or 5 times a power of ten, or as on a clock.
 fn round_step(scale: &Timescale, most: Time) -> Time {
     let decimal = (0..15).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
-    let minutes = [1.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 240.0, 360.0, 720.0].into_iter();
+    let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 240.0, 360.0, 720.0].into_iter();
     let on_clock = minutes.chain(decimal.clone().map(|days| days * 1440.0));
     let steps: Vec<f64> = if scale.has_dates() { on_clock.collect() } else { decimal.collect() };
     steps

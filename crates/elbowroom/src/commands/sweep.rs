@@ -1,5 +1,6 @@
 //! Plans a problem for a range of deadlines.
 
+use elbowroom_model::NEVER;
 use elbowroom_robustify as robustify;
 use elbowroom_solve::without_deadlines;
 
@@ -11,7 +12,7 @@ use crate::{Error, Method, PlanOptions, Problem, Result};
 ///
 /// # Errors
 /// [`Error::NoPlan`] if there is no schedule even without deadlines, or [`Error::Usage`] for another method than
-/// [`Method::Search`].
+/// [`Method::Search`], or if all the work is done.
 pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
     if options.method != Method::Search || options.from.is_some() {
         return Err(Error::Usage("a sweep plans afresh, with the method `search`".to_owned()));
@@ -23,8 +24,11 @@ pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
         let picked =
             robustify::pick_deadline(problem.model(), effort).or_else(picked).map_err(Error::no_plan)?;
         let problem = bounded(&problem, picked.map(|picked| picked.0))?;
-        let sweep =
-            robustify::sweep(problem.model(), options.goal.inner(), effort).map_err(Error::no_plan)?;
-        Ok(Sweep::of(problem.model(), &sweep))
+        let model = problem.model();
+        if model.work().all(|task| model.tasks[task].deadline >= NEVER) {
+            return Err(Error::Usage("all the work is done, so there is no deadline to move".to_owned()));
+        }
+        let sweep = robustify::sweep(model, options.goal.inner(), effort).map_err(Error::no_plan)?;
+        Ok(Sweep::of(model, &sweep))
     })
 }
