@@ -74,7 +74,7 @@ fn the_waiting_and_the_fixes_name_the_cause() {
   A: {deadline: 12, tasks: {lift: {duration: 10, spread: 0.5, needs: {pit: 1, crew: 1}}}}
   B: {deadline: 21, tasks: {lift: {duration: 10, needs: {pit: 1, crew: 1}}}}";
     let found = simulated(problem, "--runs 4000 --fix");
-    assert_eq!((&found["resources"][0]["use"], &found["resources"][1]["use"]), (&1.0.into(), &0.2.into()));
+    assert_eq!((&found["resources"][0]["use"], &found["resources"][1]["use"]), (&1.into(), &0.2.into()));
     assert_near(&found["resources"][0]["waiting"], 10.0, 0.3);
     let fixes = &found["fixes"];
     assert_near(
@@ -87,10 +87,7 @@ fn the_waiting_and_the_fixes_name_the_cause() {
         50.0 * (1.0 - row(&found["jobs"], "B")["on_time"].as_f64().unwrap()),
         1e-3,
     );
-    assert_eq!(
-        (&fixes["resources"][0]["id"], &fixes["resources"][1]["points"]),
-        (&"pit".into(), &0.0.into())
-    );
+    assert_eq!((&fixes["resources"][0]["id"], &fixes["resources"][1]["points"]), (&"pit".into(), &0.into()));
 }
 
 #[test]
@@ -99,7 +96,7 @@ fn the_plan_policy_is_what_the_dispatcher_does_when_it_never_repairs() {
     desk.expect(0, "plan small.yaml -o plan.json");
     let by_plan = desk.json(0, "simulate plan.json --runs 40");
     let by_dispatch = desk.json(0, "simulate plan.json --runs 40 --policy repair --min-gain 1000000");
-    assert_eq!((&by_plan["jobs"], &by_dispatch["repairs"]), (&by_dispatch["jobs"], &0.0.into()));
+    assert_eq!((&by_plan["jobs"], &by_dispatch["repairs"]), (&by_dispatch["jobs"], &0.into()));
     let on = |threads| {
         desk.expect(0, &format!("simulate plan.json --runs 6 --policy repair --json --threads {threads}"))
             .stdout

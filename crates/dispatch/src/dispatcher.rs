@@ -13,6 +13,9 @@ use crate::lookahead::{Outlook, Tables, review};
 use crate::state::*;
 use crate::{Answer, Repair};
 
+/// In typical durations.
+const FAR_OFF: f64 = 8.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     /// Whether waiting tasks may be reordered.
@@ -184,6 +187,12 @@ impl Dispatcher {
             }
             _ => true,
         };
+        // A hold on work that is far off is dealt with when that comes near.
+        let is_far = |&(task, _): &(TaskId, Fact)| {
+            world.problem().tasks[task].release as f64 > now + FAR_OFF * world.catalog.typical_duration
+        };
+        let is_pressing = is_news
+            && !matches!(&change, Change::Facts(facts) if !facts.is_empty() && facts.iter().all(is_far));
         let mut decision = Decision::default();
         let mut baseline = None;
         match change {
@@ -207,7 +216,7 @@ impl Dispatcher {
         }
         let repair = match recorded {
             Some(recorded) => self.follow(recorded, baseline.is_some()).map(|()| None)?,
-            None => self.decide(is_news, baseline.is_some(), &mut baseline, &mut decision),
+            None => self.decide(is_pressing, baseline.is_some(), &mut baseline, &mut decision),
         };
         if matches!(event.report, Report::Outage { .. }) {
             decision.note_outages(&self.world);

@@ -5,7 +5,7 @@ const Z: f64 = 1.959_964;
 
 /// The 97.5th percentile of Student's t, from the Cornish-Fisher series where that is good to 0.1%.
 fn student(freedom: usize) -> f64 {
-    const FIRST: [f64; 4] = [12.706, 4.303, 3.182, 2.776];
+    const FIRST: [f64; 6] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447];
     let v = freedom as f64;
     let series = || {
         Z + (Z.powi(3) + Z) / (4.0 * v)
@@ -57,7 +57,7 @@ mod tests {
 
     #[test]
     fn intervals_match_the_tables() {
-        for (freedom, tabled) in [(5, 2.571), (10, 2.228), (30, 2.042), (1000, 1.962)] {
+        for (freedom, tabled) in [(7, 2.365), (10, 2.228), (30, 2.042), (1000, 1.962)] {
             assert!((student(freedom) / tabled - 1.0).abs() < 0.001, "{freedom}");
         }
         // Newcombe's example of Wilson's interval: 81 of 263.

@@ -114,7 +114,9 @@ impl Forecast {
                 for (link, pushing) in honoured.iter().zip(&mut pushing) {
                     let wanted = self.start_asked_by(link, world, &graph.clocks[link.to]);
                     let is_pushed = wanted > self.times[link.to].start + HAIR && !is_never(wanted);
-                    if is_pushed && world.status(link.to) == Status::Waiting {
+                    // A lag in working time would turn never into the end of its calendar.
+                    let is_foreseen = !is_never(self.times[link.from].at(link.from_anchor));
+                    if is_pushed && is_foreseen && world.status(link.to) == Status::Waiting {
                         self.asked[link.to] = self.asked[link.to].max(wanted);
                         (is_settled, *pushing) = (false, *pushing || pass >= MOST_PASSES / 2);
                     }

@@ -33,6 +33,7 @@ pub const FAR: f64 = NEVER as f64;
 /// Times this close, in ticks, are the same: a time that we printed must read back as itself.
 pub const HAIR: f64 = 1e-6;
 
+/// A calendar that never closes ends at a quarter of `FAR`, and no real time comes near half of that.
 pub fn is_never(time: f64) -> bool {
-    time.abs() >= FAR / 2.0
+    time.abs() >= FAR / 8.0
 }
