@@ -180,7 +180,7 @@ impl Dispatcher {
         let (catalog, problem) = (&self.world.catalog, self.world.problem());
         let outer = catalog.links_into[task]
             .iter()
-            .filter(|link| problem.enclosing(task).all(|group| group != link.from));
+            .filter(|link| !matches!(problem.tasks[link.from].role, Role::Opens { .. }));
         let spelled = outer.map(|link| spec::Link {
             from: catalog.id(link.from).to_owned(),
             kind: if link.from_anchor == Anchor::End {

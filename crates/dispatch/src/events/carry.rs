@@ -77,6 +77,7 @@ impl Desk<'_> {
             new.into_iter().for_each(|new| order.bookings[new] = real[new].clone());
         }
         order.posts_stock = false;
+        free_mismatched_crews(&world, &mut order.bookings);
         let documents = Some(Documents::new(catalog.problem.spec.clone()));
         let mut draft = Box::new(Draft { world, order, goal: Goal::Keep, documents });
         settle_groups(&mut draft)?;
@@ -151,6 +152,25 @@ impl Desk<'_> {
         }
         world.outages.index(problem);
         Ok((world, factor))
+    }
+}
+
+/// A new plan may not know who really did a task. The waiting work that is paired with it is then staffed afresh.
+fn free_mismatched_crews(world: &World, bookings: &mut ByTask<Booking>) {
+    let problem = world.problem();
+    let people = |task: TaskId| bookings[task].sources(problem, task).flat_map(|(.., source)| &source.people);
+    let is_broken = |&&Pairing { tasks: [one, other], same }: &&Pairing| {
+        let is_staffed = |task| people(task).next().is_some() && world.status(task) != Status::Cancelled;
+        is_staffed(one)
+            && is_staffed(other)
+            && people(one).any(|own| people(other).any(|theirs| theirs == own)) != same
+    };
+    let mut pending: Vec<_> =
+        problem.pairings.iter().filter(is_broken).flat_map(|pairing| pairing.tasks).collect();
+    while let Some(task) = pending.pop() {
+        if world.is_listed(task) && !std::mem::take(&mut bookings[task].seats).is_empty() {
+            pending.extend(world.catalog.partners[task].iter().map(|&(partner, _)| partner));
+        }
     }
 }
 

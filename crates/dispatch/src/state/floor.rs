@@ -74,9 +74,21 @@ impl Floor {
     }
 }
 
-/// Refuses facts that cannot all be true: two tasks at work on one unit, or in two states of a zone.
+/// Refuses facts that cannot all be true: a budget overspent, or two tasks at work on one unit or in two states of a zone.
 pub fn check_facts(world: &World, bookings: &ByTask<Booking>) -> Result<(), String> {
     let (catalog, problem) = (&*world.catalog, world.problem());
+    let mut left = problem.budgets.map(|budget| budget.limit);
+    for task in problem.work().filter(|&task| world.status(task) != Status::Cancelled) {
+        for &(budget, amount) in &bookings[task].mode(problem, task).spends {
+            left[budget] -= amount;
+            if left[budget] < 0 {
+                return Err(format!(
+                    "the work would spend more of `{}` than there is",
+                    problem.budgets[budget].name
+                ));
+            }
+        }
+    }
     let mut is_live = world.facts.map(|fact| fact.status.is_active());
     for (id, task) in problem.tasks.entries() {
         if task.is_work() && !matches!(world.status(id), Status::Done { .. } | Status::Cancelled) {
