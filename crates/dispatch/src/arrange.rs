@@ -192,7 +192,7 @@ fn slot(world: &World, order: Order, may_reorder: bool) -> Result<Layout, String
             .iter()
             .map(|&task| layout.forecast.times[task].start - starts[task].max(world.now))
             .sum::<f64>();
-        Ok((layout, 2.0 * waited / world.catalog.typical_duration))
+        Ok((layout, waited / world.catalog.typical_duration / 2.0))
     })
 }
 

@@ -31,7 +31,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { repairs: true, freeze: 0.0, min_gain: 0.005, warn_below: 0.5, seed: 0 }
+        Self { repairs: true, freeze: 0.0, min_gain: 0.002, warn_below: 0.5, seed: 0 }
     }
 }
 
@@ -146,9 +146,18 @@ impl Dispatcher {
     /// # Errors
     /// Says why the event cannot be used. Nothing has then changed.
     pub fn handle(&mut self, event: &Event) -> Result<(Answer, Decision), String> {
+        let started = if let Report::Started { task, .. } = &event.report {
+            self.world.catalog.find(task)
+        } else {
+            None
+        };
+        let pinned = started.and_then(|task| Some((task, self.world.facts[task].pin?)));
         let Applied { decision, repair, is_news } = self.apply(event, None)?;
         let mut answer = self.answer(is_news);
         (answer.id, answer.repair) = (event.id.clone(), repair);
+        let is_off_pin =
+            |&(task, pin): &(TaskId, f64)| (self.layout.forecast.times[task].start - pin).abs() > HAIR;
+        answer.broken.extend(pinned.filter(is_off_pin).map(|(task, pin)| self.broken_pin(task, pin)));
         Ok((answer, decision))
     }
 

@@ -167,19 +167,22 @@ impl Dispatcher {
         }
     }
 
+    fn by(&self, excess: f64) -> String {
+        let span = || format!("by {}", self.world.problem().timescale.show_span(excess));
+        if is_never(excess) { "for now".into() } else { span() }
+    }
+
+    pub(crate) fn broken_pin(&self, task: TaskId, pin: f64) -> Broken {
+        let (id, excess) =
+            (self.world.catalog.id(task), (self.layout.forecast.times[task].start - pin).abs());
+        let text =
+            format!("the pin of `{id}` to {} is broken {}", self.world.catalog.when(pin), self.by(excess));
+        Broken { kind: "pin", tasks: vec![id.to_owned()], by: self.world.number(excess), text }
+    }
+
     fn broken(&self) -> Vec<Broken> {
         let (world, forecast, catalog) = (&self.world, &self.layout.forecast, &self.world.catalog);
-        let by = |excess: f64| {
-            world
-                .number(excess)
-                .map_or("for now".into(), |_| format!("by {}", catalog.problem.timescale.show_span(excess)))
-        };
-        let pins = forecast.broken_pins(world).map(|task| {
-            let (id, pin) = (catalog.id(task), world.start_by(task));
-            let excess = forecast.times[task].start - pin;
-            let text = format!("the pin of `{id}` to {} is broken {}", catalog.when(pin), by(excess));
-            Broken { kind: "pin", tasks: vec![id.to_owned()], by: world.number(excess), text }
-        });
+        let pins = forecast.broken_pins(world).map(|task| self.broken_pin(task, world.start_by(task)));
         let lags =
             catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR).map(|link| {
                 let ends = if link.is_maximum { [link.to, link.from] } else { [link.from, link.to] };
@@ -191,7 +194,7 @@ impl Dispatcher {
                     if link.is_maximum { "maximum lag" } else { "link" },
                     if is_past { "was broken" } else { "is forecast to break" },
                 );
-                let text = format!("the {what} from `{first}` to `{second}` {verb} {}", by(excess));
+                let text = format!("the {what} from `{first}` to `{second}` {verb} {}", self.by(excess));
                 Broken {
                     kind: "lag",
                     tasks: vec![first.to_owned(), second.to_owned()],

@@ -11,7 +11,9 @@ impl Desk<'_> {
     pub(super) fn started(self, task: TaskId, at: f64, crew: Crew) -> Prepared {
         self.must_wait(task)?;
         let inverse = Some(Inverse::status(self.world, &[task]));
-        let is_in_turn = self.layout.allows(self.world, task, at);
+        // The forecast knows of outages and deferrals that came after a start which is reported late.
+        let is_in_turn = self.layout.allows(self.world, task, at)
+            || (at < self.world.now && obstacle(self.world, self.layout, task, at).is_none());
         let is_as_planned = is_in_turn && crew.by.is_empty() && crew.using.is_empty();
         if self.recorded.map_or(is_as_planned, |changes_order| !changes_order) {
             return Ok((Change::Start { task, at }, inverse));
@@ -25,6 +27,13 @@ impl Desk<'_> {
             });
             return Err(format!("`{}` is not ready: {reason}", self.id(task)));
         }
+        let is_open = |link: &&Link| {
+            !self.world.is_instant(link.from)
+                && !self.layout.forecast.is_known(self.world, link.from, link.from_anchor)
+        };
+        if let Some(link) = self.world.catalog.links_into[task].iter().find(is_open) {
+            return Err(format!("`{}` cannot start: it waits for `{}`", self.id(task), self.id(link.from)));
+        }
         let status = Status::Running { start: at, since: at, worked: 0.0, expected_end: None };
         let mut draft = self.draft(Goal::Lead { task, status, crew });
         draft.world.facts[task].pin = None;
@@ -34,13 +43,13 @@ impl Desk<'_> {
     /// When a running task began, when it last resumed, and the work done by `at`.
     fn progress(self, task: TaskId, at: f64) -> Result<(f64, f64), String> {
         match self.world.status(task) {
-            Status::Running { since, .. } if at < since => Err(format!(
+            Status::Running { since, .. } if at < since - HAIR => Err(format!(
                 "`{}` has only been at work since {}",
                 self.id(task),
                 self.world.catalog.when(since)
             )),
             Status::Running { start, since, worked, .. } => {
-                Ok((start, worked + self.layout.graph.clocks[task].work_between(since, at)))
+                Ok((start, worked + self.layout.graph.clocks[task].work_between(since, at).max(0.0)))
             }
             Status::Waiting => Err(format!("`{}` has not started; report `started` first", self.id(task))),
             status => Err(format!("`{}` is not running: it is {}", self.id(task), status.name())),
@@ -92,7 +101,7 @@ impl Desk<'_> {
             Status::Suspended { start, worked, .. } if start <= end => (start, worked),
             _ => self.progress(task, end)?,
         };
-        self.set(task, Status::Done { start, end, worked })
+        self.set(task, Status::Done { start, end: end.max(start), worked })
     }
 
     pub(super) fn suspend(self, task: TaskId, at: f64, until: &Option<Scalar>) -> Prepared {
@@ -178,7 +187,7 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
         }
         let seats =
             layout.order.bookings[next].seats.iter().filter(|_| world.status(next) == Status::Waiting);
-        if let Some(seat) = seats.into_iter().find(|seat| world.outages.back_at(seat.unit) > at + HAIR) {
+        if let Some(seat) = seats.into_iter().find(|seat| world.outages.is_out(seat.unit, at + HAIR)) {
             return Some(format!(
                 "its unit of `{}` is out of use",
                 check::pool_name(problem, seat.unit.pool)

@@ -1,6 +1,6 @@
 //! Says what a repair changed, and why.
 
-use elbowroom_model::check;
+use elbowroom_model::{TaskId, check};
 
 use super::draws::Draws;
 use super::review::Review;
@@ -38,7 +38,16 @@ impl Review<'_> {
             _ => String::new(),
         };
         let what = match (&advanced[..], &deferred[..]) {
-            ([], []) => "Reorder the waiting work".to_owned(),
+            ([], []) => {
+                let start = |layout: &Layout, task: TaskId| layout.forecast.times[task].start;
+                let sooner = nodes.iter().filter(|node| {
+                    !node.is_instant && start(new, node.task) < start(layout, node.task) - HAIR
+                });
+                match sooner.map(|node| world.catalog.id(node.task).to_owned()).collect::<Vec<_>>() {
+                    sooner if sooner.is_empty() => "Reorder the waiting work".to_owned(),
+                    sooner => format!("Bring {} forward", list(&sooner)),
+                }
+            }
             (_, []) => format!("Start {} ahead of its turn", list(&advanced)),
             ([], _) => format!("Let {} wait{rival}", list(&deferred)),
             _ => format!("Start {} before {}{rival}", list(&advanced), list(&deferred)),

@@ -49,6 +49,12 @@ impl Outages {
         if self.out_until.is_empty() { -FAR } else { self.out_until.get(&unit).copied().unwrap_or(-FAR) }
     }
 
+    pub fn is_out(&self, unit: Unit, time: f64) -> bool {
+        let has_it =
+            |outage: &Outage| matches!(&outage.taken, Taken::Units { units, .. } if units.contains(&unit));
+        self.list.iter().any(|outage| (outage.from..outage.until).contains(&time) && has_it(outage))
+    }
+
     /// When a source is on duty.
     #[inline]
     pub fn duty(&self, source: &Source) -> Option<CalendarId> {

@@ -114,7 +114,7 @@ fn work_found_on_inspection_moves_few_others() {
             client.start_of("A.test"),
             client.start_of("B.lift")
         ],
-        [0.0, 4.0, 5.0, 5.0].map(Some)
+        [0.0, 7.0, 8.0, 4.0].map(Some)
     );
     assert_eq!(answer["late"], json!([]));
     client.assert_rest_is_safe();
@@ -284,5 +284,36 @@ fn a_new_plan_keeps_what_has_happened() {
     client.refuses(
         json!({"at": 4, "event": "replan", "plan": problem("deadline: 9\ntasks: {x: {duration: 1}}")}),
         "lacks `B.lift`",
+    );
+}
+
+#[test]
+fn a_start_that_is_reported_late_stands_despite_a_later_outage() {
+    for repairs in [false, true] {
+        let mut client = pit(repairs);
+        client.send(json!({"at": 5, "event": "outage", "resource": "pit", "until": 9}));
+        client.refuses(json!({"at": 6, "event": "started", "task": "A.lift"}), "out of use");
+        client.report(1, "started", "A.lift");
+        assert_eq!(client.start_of("A.lift"), Some(1.0));
+        client.refuses(json!({"at": 6, "event": "started", "task": "B.test"}), "waits for `B.lift`");
+    }
+}
+
+#[test]
+fn added_work_that_can_wait_moves_nothing_else() {
+    let text = "deadline: 30\nresources: {pit: 1}\ntasks: {a: {duration: 4, needs: {pit: 1}}, b: {duration: 3, needs: {pit: 1}}, c: {duration: 2, after: a}}";
+    let mut client = Client::new(&with_arcs(text, &[("a", "b")]), false);
+    let answer =
+        client.send(json!({"at": 0, "event": "add", "task": "d", "duration": 1, "needs": {"pit": 1}}));
+    assert_eq!((ids(&answer["moved"]), ids(&answer["ready"])), (vec!["d".to_owned()], vec!["a".to_owned()]));
+}
+
+#[test]
+fn a_start_ahead_of_its_pin_says_that_the_pin_broke() {
+    let mut client = pit(true);
+    client.send(json!({"at": 0, "event": "pin", "task": "B.lift", "start": 6}));
+    assert_eq!(
+        client.report(0, "started", "B.lift")["broken"][0]["text"],
+        "the pin of `B.lift` to 6 is broken by 6"
     );
 }

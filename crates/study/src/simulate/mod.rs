@@ -150,7 +150,11 @@ impl Simulator<'_> {
             policy,
             runs: runs.len(),
             on_time: tidy(on_time.0),
-            on_time_interval: on_time.1.map(|side| tidy(side.clamp(0.0, 1.0))),
+            on_time_interval: if runs.len() < 2 {
+                [0.0, 1.0]
+            } else {
+                on_time.1.map(|side| tidy(side.clamp(0.0, 1.0)))
+            },
             lateness: tidy(lateness.0),
             lateness_interval: lateness.1.map(|side| tidy(side.max(0.0))),
             makespan: tidy(
