@@ -151,6 +151,16 @@ class Guards(WithPlan):
             self.assertEqual(board.get("/api/state")["events"], 0)
             self.assertEqual(board.ask("/api/events", TICK, Origin=f"http://127.0.0.1:{board.port}")[0], 200)
 
+    def test_a_client_goes_on_after_a_refusal(self):
+        with self.board() as board:
+            for _ in range(50):
+                self.assertEqual(board.ask("/api/events", TICK, Origin="null")[0], 403)
+                self.assertEqual(board.ask("/api/health")[0], 200)
+            connection = board.connect()
+            connection.request("POST", "/api/events", b"{}", {"Content-Type": "text/plain"})
+            with connection.getresponse() as response:
+                self.assertEqual((response.status, response.getheader("Connection")), (415, "close"))
+
     def test_tokens(self):
         self.assertIn("--read-token", self.refusal("--host", "0.0.0.0"))
         self.assertIn("16", self.refusal("--write-token", "short"))

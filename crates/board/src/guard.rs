@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
@@ -23,6 +23,10 @@ const USUAL_RATE: u32 = 200;
 /// An address may use so many seconds of its rate at once.
 const BURST: f64 = 10.0;
 const MOST_ADDRESSES: usize = 10_000;
+
+/// How much of a refused body is read, and for how long, so that its sender gets to read the refusal.
+const REFUSED_BYTES: usize = 64 << 10;
+const REFUSED_PATIENCE: Duration = Duration::from_secs(1);
 
 const HEADERS: [(&str, &str); 4] = [
     (
@@ -149,10 +153,20 @@ fn is_local(host: &str) -> bool {
 }
 
 pub(crate) async fn check(State(board): State<Arc<Board>>, request: Request, next: Next) -> Response {
+    let has_body = !request.method().is_safe();
     let mut response = match board.guard.admit(&request) {
         Ok(()) => next.run(request).await,
-        Err(refusal) => refusal.into_response(),
+        Err(refusal) => {
+            let body = axum::body::to_bytes(request.into_body(), REFUSED_BYTES);
+            tokio::time::timeout(REFUSED_PATIENCE, body).await.ok();
+            refusal.into_response()
+        }
     };
+    // A body that was left unread ends the connection, and the client must know before it sends another request.
+    let was_read = response.status().is_success() || response.status() == StatusCode::UNPROCESSABLE_ENTITY;
+    if has_body && !was_read {
+        response.headers_mut().insert("connection", HeaderValue::from_static("close"));
+    }
     for (name, value) in HEADERS {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
     }
