@@ -23,6 +23,7 @@ pub fn planned(problem: Problem) -> Option<Start> {
     search.run(20_000, &effort);
     let (schedule, _) = search.best_schedule().filter(|(_, score)| score.is_feasible())?;
     let plan = chain(&problem, &schedule, &Chaining::AlreadyOrdered, &mut random_stream(0, 0)).ok()?;
+    drop(search);
     Some(start_of(problem, plan))
 }
 

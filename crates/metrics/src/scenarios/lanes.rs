@@ -2,90 +2,16 @@
 //!
 //! Every function works on groups of sixteen lanes and adds in a fixed order, so all processors give the same bits.
 
-use std::ops::{Index, IndexMut};
-
 use elbowroom_model::{Calendar, Calendars, Clock, Link, NEVER, StartRule, Time};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
+pub use super::rows::Rows;
+
+/// The lanes of one vector, which fill a cache line.
+pub const VECTOR: usize = 16;
 /// Four vectors, which are worked on together.
-pub const BLOCK: usize = 64;
-
-/// Rows of equal width, which is a multiple of [`BLOCK`].
-#[derive(Clone, Debug, Default)]
-pub struct Rows {
-    width: usize,
-    values: Vec<f32>,
-}
-
-impl Rows {
-    pub fn new(count: usize, width: usize) -> Self {
-        assert_eq!(width % BLOCK, 0, "a row is whole blocks");
-        Self { width, values: vec![0.0; count * width] }
-    }
-
-    pub fn width(&self) -> usize {
-        self.width
-    }
-
-    /// Sets row `own` to the ends of `work` that starts at `floor`, or after the rows `waits`, each with its lag.
-    /// Returns their mean, and their mean distance from row `old`.
-    #[inline]
-    pub fn follow(
-        &mut self,
-        own: usize,
-        floor: f32,
-        waits: &[(usize, f32)],
-        work: &[f32],
-        old: usize,
-    ) -> (f32, f32) {
-        let (values, work) = (self.values.as_chunks_mut::<16>().0, work.as_chunks::<16>().0);
-        let (vectors, width) = (work.len(), self.width as f32);
-        dispatch!(Level::new(), simd => {
-            let (mut sum, mut distance) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
-            for (at, work) in work.as_chunks::<4>().0.iter().enumerate() {
-                let block = |row: usize| row * vectors + 4 * at..row * vectors + 4 * at + 4;
-                let mut starts = [f32x16::splat(simd, floor); 4];
-                for &(row, lag) in waits {
-                    let ends = &values[block(row)];
-                    for index in 0..4 {
-                        starts[index] = starts[index].max(f32x16::load_array_ref(simd, &ends[index]) + lag);
-                    }
-                }
-                for index in 0..4 {
-                    let end = starts[index] + f32x16::load_array_ref(simd, &work[index]);
-                    sum += end;
-                    distance += (end - f32x16::load_array_ref(simd, &values[block(old)][index])).abs();
-                    end.store_array(&mut values[block(own)][index]);
-                }
-            }
-            (add_up(sum.to_array()) / width, add_up(distance.to_array()) / width)
-        })
-    }
-}
-
-impl Index<usize> for Rows {
-    type Output = [f32];
-
-    #[inline]
-    fn index(&self, row: usize) -> &[f32] {
-        &self.values[row * self.width..][..self.width]
-    }
-}
-
-impl IndexMut<usize> for Rows {
-    #[inline]
-    fn index_mut(&mut self, row: usize) -> &mut [f32] {
-        &mut self.values[row * self.width..][..self.width]
-    }
-}
-
-/// In a fixed order.
-#[inline(always)]
-fn add_up(lanes: [f32; 16]) -> f32 {
-    let quarter = |at: usize| (lanes[at] + lanes[at + 8]) + (lanes[at + 4] + lanes[at + 12]);
-    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
-}
+pub const BLOCK: usize = 4 * VECTOR;
 
 /// Sets each vector `$own` of `$row` to `$value`, given the vectors `$name` of the other rows.
 macro_rules! update {
@@ -114,7 +40,7 @@ macro_rules! total {
                 $(let $name = f32x16::load_array_ref($simd, &$name[index]);)*
                 sum += $value;
             }
-            add_up(sum.to_array())
+            sum.reduce_sum()
         })
     };
 }

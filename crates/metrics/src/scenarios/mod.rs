@@ -2,6 +2,7 @@
 
 mod execution;
 pub mod lanes;
+mod rows;
 
 use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, TaskId, random_stream};
 use elbowroom_network::Network;

@@ -52,6 +52,24 @@ fn the_fused_step_agrees_with_plain_arithmetic() {
 }
 
 #[test]
+fn the_steps_of_a_dry_run_agree_with_plain_arithmetic() {
+    let (dice, mut rows) = (&mut dice(2), lanes::Rows::new(4, 128));
+    (0..4).for_each(|row| rows[row].fill_with(|| dice.random_range(0..40) as f32));
+    let (before, mut means) = (rows.clone(), vec![7.0; 5]);
+    let excess = |row: usize| (0..64).map(|lane| (before[row][lane] - before[3][lane]).max(0.0)).sum::<f32>();
+    rows.mean_excesses(3, &[2, 0], &mut means);
+    assert_eq!(means, [excess(2) / 64.0, excess(0) / 64.0]);
+    for work in [None, Some(&before[3])] {
+        let end = |lane: usize| {
+            before[0][lane].max(before[1][lane]).max(20.0) + work.map_or(0.0, |work| work[lane])
+        };
+        let (plain, mut rows) = (Vec::from_iter((0..128).map(end)), before.clone());
+        let mean = rows.set_after(0, 20.0, &[0, 1], work);
+        assert_eq!((&rows[0], mean), (&plain[..], plain.iter().sum::<f32>() / 128.0));
+    }
+}
+
+#[test]
 fn the_chance_of_being_on_time_matches_an_erlang_law() {
     let problem = Problem::from_yaml(
         "{deadline: 30, tasks: {a: {duration: {exponential: 10}}, b: {duration: {exponential: 10}, after: [a]}}}",

@@ -2,7 +2,9 @@
 
 mod anneal;
 mod buffered;
+mod dry_run;
 mod fair;
+mod opening;
 mod rethread;
 mod risk;
 mod stretch;
@@ -12,11 +14,12 @@ use std::time::Duration;
 use elbowroom_metrics::scenarios::{assessment_runs, lanes};
 use elbowroom_model::*;
 use elbowroom_network::Network;
-use elbowroom_solve::list::{Aim, Evolution, Lister, Recipe};
 use elbowroom_solve::{Effort, find_schedule};
 use rayon::prelude::*;
 
 use self::buffered::Buffered;
+use self::opening::Opening;
+pub(crate) use self::opening::{least_overrun, roomiest};
 use self::risk::{Risk, Trial};
 use crate::chain::{Chainer, Chaining};
 use crate::draft::Draft;
@@ -30,7 +33,7 @@ const MOST_ANNEALED: usize = 3_000;
 const MOST_REBUILT: usize = 20_000;
 
 /// The durations drawn for a problem that is annealed, and the most draws and the sweeps for one that is not.
-const DRAWS: usize = 400_000;
+const DRAWS: usize = 600_000;
 const MOST_DRAWS: usize = 26_000_000;
 const SWEEPS: f64 = 20.0;
 /// The idle times tried before each task: so many typical durations, less such a share of its own slack.
@@ -185,14 +188,16 @@ impl Search<'_> {
             if is_small { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
         let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
         let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
-        // A single job's chance rests most on a short schedule.
-        let for_lists = effort.part(if problem.jobs.len() > 1 { 0.1 } else { 0.2 });
-        let roomy = is_small.then(|| roomiest(problem, schedule, &for_lists)).flatten();
+        let Opening { schedule: roomy, plan } = match is_small {
+            true => opening::most_on_time(problem, schedule, trial, self.share, effort),
+            false => Opening::default(),
+        };
         let start = roomy.as_ref().and_then(|roomy| chained(problem, roomy, effort).ok()).unwrap_or(start);
         let merit = |draft: &Draft| Some(-risk(draft)?.smooth);
         let draft = self.best_chaining(roomy.as_ref().unwrap_or(schedule), start, merit, effort);
         let start =
             Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
+        let start = plan.into_iter().fold(start, Judged::better);
         let best = match is_small {
             true => anneal::anneal(problem, start, trial, self.work(400), effort),
             false => rethread::rethread(problem, start, trial, (SWEEPS * self.share) as usize, effort),
@@ -203,31 +208,6 @@ impl Search<'_> {
         let stays_sure = |draft: &Draft| risk(draft).is_some_and(|risk| risk.late <= ALMOST_NEVER);
         Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, self.work(2_000), effort))
     }
-}
-
-/// The least found by which a schedule passes its worst deadline, which may be negative, and that schedule.
-pub(crate) fn least_overrun(problem: &Problem, known: Schedule, effort: &Effort) -> (Time, Schedule) {
-    let found = evolved(problem, &known, Aim::Overrun, effort);
-    let overrun = |schedule: Schedule| {
-        let ends = schedule.ends(problem);
-        (problem.work().map(|task| ends[task] - problem.tasks[task].deadline).max().unwrap_or(0), schedule)
-    };
-    let known = overrun(known);
-    found.map(overrun).filter(|found| found.0 <= known.0).unwrap_or(known)
-}
-
-/// A schedule that leaves the tight jobs as much room before their deadlines as a short search can find.
-pub(crate) fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<Schedule> {
-    let softness = (1.5 * typical_duration(problem)).ceil() as Time;
-    let aim = if problem.jobs.len() > 1 { Aim::CloseCalls(softness) } else { Aim::Overrun };
-    evolved(problem, known, aim, effort).filter(|roomy| check::check_schedule(problem, roomy).is_empty())
-}
-
-fn evolved(problem: &Problem, known: &Schedule, aim: Aim, effort: &Effort) -> Option<Schedule> {
-    let mut evolution = Evolution::new(problem, &Lister::new(problem), aim, effort);
-    evolution.introduce(&Recipe::of(problem, known));
-    evolution.run(work(problem, 10_000), effort);
-    evolution.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule)
 }
 
 /// The work that a search without a time limit does, in task placements: so many passes over a problem of

@@ -34,6 +34,12 @@ impl<'a> Trial<'a> {
         Self { problem, scenarios, softness: typical.max(0.125) }
     }
 
+    /// The lateness over which a search smooths a miss: the ends of a job of many tasks spread more widely.
+    pub fn job_softness(&self) -> f32 {
+        let Problem { tasks, jobs, .. } = self.problem;
+        self.softness * (tasks.len() as f32 / jobs.len().max(1) as f32).sqrt().min(12.0) / 4.5
+    }
+
     pub fn new_run(&self) -> Run {
         Run::new(self.problem, self.scenarios.width())
     }

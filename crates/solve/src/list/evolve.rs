@@ -5,6 +5,7 @@ use std::sync::Arc;
 use elbowroom_model::{ByTask, Problem, Schedule, TaskId, Time};
 use ordered_float::OrderedFloat;
 
+use super::critic::{Critic, Jury};
 use super::island::{Island, Member};
 use super::rules::Rules;
 use super::{Lister, ModeMenu, Recipe};
@@ -14,6 +15,8 @@ use crate::{Effort, random_stream};
 
 /// The population at first, as a share of the root of the number of children.
 const FOUNDERS: f64 = 0.85;
+/// The same for members that are kept apart, and so need fewer to stay varied.
+const SPACED_FOUNDERS: f64 = 0.43;
 
 /// What the search minimises, once the deadlines are met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,13 +39,21 @@ pub struct Score {
     pub overspend: i64,
     /// The total by which deadlines and pins are missed.
     pub tardiness: Time,
+    /// The critic's, if there is one.
+    pub rating: OrderedFloat<f64>,
     pub value: OrderedFloat<f64>,
     pub makespan: Time,
 }
 
 impl Score {
-    pub(super) const WORST: Self =
-        Self { unplaced: usize::MAX, overspend: 0, tardiness: 0, value: OrderedFloat(0.0), makespan: 0 };
+    pub(super) const WORST: Self = Self {
+        unplaced: usize::MAX,
+        overspend: 0,
+        tardiness: 0,
+        rating: OrderedFloat(0.0),
+        value: OrderedFloat(0.0),
+        makespan: 0,
+    };
 
     pub fn is_feasible(&self) -> bool {
         self.unplaced == 0 && self.overspend == 0 && self.tardiness == 0
@@ -83,15 +94,25 @@ impl<'a> Evolution<'a> {
             next_rule: (number..).step_by(count),
             members: Vec::new(),
             founders: 0,
+            founded: 0,
             child: Member {
                 recipe: Recipe { list: Vec::new(), modes: menu.shortest().clone(), salts: salts.clone() },
                 score: Score::WORST,
                 fingerprint: 0,
+                starts: Vec::new(),
             },
             enough: f64::NEG_INFINITY,
             race: None,
+            jury: None,
         };
         Self { problem, islands: (0..count).map(island).collect() }
+    }
+
+    /// Lets a critic rank a new population. At first, members' starts differ by at least `spacing` on average.
+    pub fn ranked_by(mut self, critic: &(impl Critic + Clone + 'a), spacing: f64) -> Self {
+        let total = (spacing * self.problem.tasks.len() as f64) as f32;
+        self.islands.iter_mut().for_each(|island| island.jury = Some(Jury::new(critic.clone(), total)));
+        self
     }
 
     /// Stops the search at the first feasible recipe whose value is at most this.
@@ -140,12 +161,13 @@ impl<'a> Evolution<'a> {
     }
 
     fn run_for(&mut self, work: usize, time: Option<std::time::Duration>, effort: &Effort) -> usize {
-        let cost =
-            self.problem.tasks.len().max(1) * if self.islands[0].lister.can_justify() { 3 } else { 12 };
+        let Island { lister, jury, .. } = &self.islands[0];
+        let (rating, founders) = if jury.is_some() { (5, SPACED_FOUNDERS) } else { (0, FOUNDERS) };
+        let cost = self.problem.tasks.len().max(1) * (rating + if lister.can_justify() { 3 } else { 12 });
         let children = work / cost;
         for island in &mut self.islands {
             let per_island = time.map_or(children / 4, |left| (left.as_secs_f64() * 2e7) as usize / cost);
-            island.founders = ((per_island as f64).sqrt() * FOUNDERS).clamp(2.0, 2000.0) as usize;
+            island.founders = ((per_island as f64).sqrt() * founders).clamp(2.0, 2000.0) as usize;
         }
         let steps = if time.is_some() { drive } else { drive_steps }(&mut self.islands, children, effort);
         let count = self.islands.len();
@@ -164,6 +186,14 @@ impl<'a> Evolution<'a> {
         let best =
             self.islands.iter().filter_map(|island| island.members.first()).min_by_key(|member| member.score);
         best.map(|member| (&member.recipe, member.score))
+    }
+
+    /// The best first. Of equally good ones, which the islands mostly got from each other, only one.
+    pub fn feasible_recipes(&self) -> impl Iterator<Item = &Recipe> {
+        let mut members: Vec<_> = self.islands.iter().flat_map(|island| &island.members).collect();
+        members.sort_by_key(|member| member.score);
+        members.dedup_by_key(|member| member.score);
+        members.into_iter().take_while(|member| member.score.is_feasible()).map(|member| &member.recipe)
     }
 
     /// The best schedule so far, whether or not it meets the deadlines, if all its tasks have a place.

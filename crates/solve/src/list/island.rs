@@ -6,6 +6,7 @@ use std::sync::Arc;
 use elbowroom_model::{ByTask, Job, NEVER, Problem, TaskId, Time};
 use rand::RngExt;
 
+use super::critic::Jury;
 use super::rules::Rules;
 use super::{Aim, Lister, ModeMenu, Recipe, Score, order_by};
 use crate::Random;
@@ -25,6 +26,8 @@ pub(super) struct Member {
     pub score: Score,
     /// Tells equal schedules apart from equally good ones.
     pub fingerprint: u64,
+    /// Only under a jury, which compares them.
+    pub starts: Vec<f32>,
 }
 
 pub(super) struct Island<'a> {
@@ -43,9 +46,12 @@ pub(super) struct Island<'a> {
     pub members: Vec<Member>,
     /// The size of the population at first. It shrinks as the search goes on.
     pub founders: usize,
+    /// How many were tried for it.
+    pub founded: usize,
     pub child: Member,
     pub enough: f64,
     pub race: Option<Arc<Race>>,
+    pub jury: Option<Jury<'a>>,
 }
 
 impl Island<'_> {
@@ -64,6 +70,7 @@ impl Island<'_> {
 
     pub fn found_member(&mut self) {
         let rule = self.next_rule.next().expect("the rules never run out");
+        self.founded += 1;
         let recipe = &mut self.child.recipe;
         recipe.list = self.rules.list(rule, &mut self.random);
         if rule >= Rules::FIXED {
@@ -146,14 +153,14 @@ impl Island<'_> {
             // Tight deadlines can make justification harmful, so the child as it was gets its chance too.
             let has_deadlines = self.problem.jobs.len() > 1 || !self.child.score.is_feasible();
             if has_deadlines {
-                self.admit_child(size);
+                self.offer_child(size);
             }
             let horizon =
                 if matches!(self.aim, Aim::Overrun | Aim::CloseCalls(_)) { NEVER } else { makespan };
             self.lister.justify(&mut self.child.recipe, horizon);
             self.score_child(Ok(()));
         }
-        self.admit_child(size);
+        self.offer_child(size);
     }
 
     fn judge_child(&mut self) {
@@ -196,24 +203,37 @@ impl Island<'_> {
                 .sum(),
             Aim::Lateness => crate::goal::weighted_lateness(problem, &times.ends),
         };
-        child.score = Score { unplaced: 0, overspend, tardiness, value: value.into(), makespan };
+        child.score =
+            Score { unplaced: 0, overspend, tardiness, rating: 0.0.into(), value: value.into(), makespan };
         let mut hasher = rustc_hash::FxHasher::default();
         (*times.ends).hash(&mut hasher);
         child.fingerprint = hasher.finish();
     }
 
+    /// Admits the child that has just been placed, once any critic has rated it.
+    fn offer_child(&mut self, size: usize) {
+        let Self { jury, child, lister, members, .. } = self;
+        if jury.as_mut().is_none_or(|jury| jury.hear(child, &lister.times, members, size)) {
+            self.admit_child(size);
+        }
+    }
+
     fn admit_child(&mut self, size: usize) {
-        let Self { members, child, .. } = self;
+        let Self { members, child, jury, .. } = self;
         // Ahead of its equals, so that the search drifts across plateaus.
         let rank = members.partition_point(|member| member.score < child.score);
         let mut equals = members[rank..].iter().take_while(|member| member.score == child.score);
-        if rank >= size || equals.any(|member| member.fingerprint == child.fingerprint) {
+        if rank >= size
+            || equals.any(|member| member.fingerprint == child.fingerprint)
+            || jury.as_ref().is_some_and(|jury| !jury.make_room(child, members, rank))
+        {
             return;
         }
         members.truncate(size);
         match members.get_mut(size - 1) {
             Some(worst) => {
                 worst.recipe.clone_from(&child.recipe);
+                worst.starts.clone_from(&child.starts);
                 (worst.score, worst.fingerprint) = (child.score, child.fingerprint);
             }
             None => members.push(child.clone()),
@@ -234,9 +254,12 @@ impl Walker for Island<'_> {
 
     fn step(&mut self, progress: f64) {
         let size = (self.founders as f64 * (1.0 - progress * SHRINKAGE)).max(2.0) as usize;
+        // Members that are kept apart may never fill the population.
+        let has_room = self.members.len() < size && (self.jury.is_none() || self.founded < self.founders);
+        self.jury.iter_mut().for_each(|jury| jury.advance(progress));
         if self.members.is_empty()
             || self.next_rule.clone().next() < Some(Rules::FIXED)
-            || (self.members.len() < size && self.random.random_ratio(15, 16))
+            || (has_room && self.random.random_ratio(15, 16))
         {
             self.found_member();
         } else {

@@ -1,5 +1,6 @@
 //! List scheduling: the serial schedule generation scheme, and a population search over its lists.
 
+mod critic;
 mod evolve;
 mod general;
 mod island;
@@ -12,6 +13,7 @@ mod timeline;
 
 use elbowroom_model::{ByTask, Choice, Problem, Schedule, TaskId, Time};
 
+pub use critic::Critic;
 pub use evolve::{Aim, Evolution, Score};
 use general::GeneralLister;
 pub use modes::ModeMenu;

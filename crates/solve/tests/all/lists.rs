@@ -3,7 +3,8 @@
 use elbowroom_model::check::{FaultKind, check_schedule};
 use elbowroom_model::*;
 use elbowroom_sketch::*;
-use elbowroom_solve::list::{Lister, Recipe, order_by};
+use elbowroom_solve::Effort;
+use elbowroom_solve::list::{Aim, Critic, Evolution, Lister, Recipe, Times, order_by};
 use elbowroom_solve::search::Mover;
 use rand::RngExt;
 
@@ -65,4 +66,28 @@ fn moves_keep_each_task_after_those_that_it_waits_for() {
         let place = |task| list.iter().position(|&other| other == task).unwrap();
         assert!(problem.waiting_links().all(|link| place(link.from) < place(link.to)));
     }
+}
+
+#[derive(Clone)]
+struct TotalOfEnds;
+
+impl Critic for TotalOfEnds {
+    fn rate(&mut self, _: &Recipe, times: &Times) -> f64 {
+        times.ends.iter().sum::<Time>() as f64
+    }
+}
+
+#[test]
+fn a_critic_leads_the_search_to_its_own_optimum() {
+    // On one machine all orders are equally long, and the shortest task first gives the least total of ends.
+    let durations = [7, 2, 9, 4, 1, 8, 3, 6, 5];
+    let tasks = durations.map(|length| format!("t{length}: {{duration: {length}, needs: {{pit: 1}}}}"));
+    let problem =
+        Problem::from_yaml(&format!("{{resources: {{pit: 1}}, tasks: {{{}}}}}", tasks.join(", "))).unwrap();
+    let effort = Effort::default();
+    let mut evolution =
+        Evolution::new(&problem, &Lister::new(&problem), Aim::Makespan, &effort).ranked_by(&TotalOfEnds, 3.0);
+    evolution.run(600_000, &effort);
+    let starts = durations.map(|length| (1..length).sum::<Time>());
+    assert_eq!(evolution.best_schedule().unwrap().0.starts.to_vec(), starts);
 }

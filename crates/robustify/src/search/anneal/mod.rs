@@ -28,10 +28,10 @@ use super::risk::Trial;
 use super::{ALMOST_NEVER, Judged};
 
 /// The temperatures at the beginning and at the end, in late jobs.
-const HOT: f64 = 0.014;
+const HOT: f64 = 0.018;
 const COLD: f64 = 0.0007;
 /// The scenarios of the narrow and the wide sheet.
-const WIDTHS: [usize; 2] = [64, 256];
+const WIDTHS: [usize; 2] = [64, 384];
 /// A change that is this much too dear on the narrow sheet is still priced on the wide one.
 const DOUBT: f64 = 0.01;
 /// One that is this much too dear part of the way is not priced to the end.
@@ -58,7 +58,7 @@ pub fn anneal(problem: &Problem, start: Judged, trial: &Trial, steps: usize, eff
         part: number % team * count / team..(number % team + 1) * count / team,
         loom: Loom::new(setting, base.clone()),
         moves: Moves::new(setting),
-        sheets: WIDTHS.map(|width| Sheet::new(setting, width, trial.softness)),
+        sheets: WIDTHS.map(|width| Sheet::new(setting, width, trial.job_softness())),
         is_sweeping: false,
         is_strict: false,
         cost: 0.0,
