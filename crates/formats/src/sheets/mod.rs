@@ -5,6 +5,7 @@ mod assume;
 mod cells;
 mod columns;
 pub mod csv;
+mod extent;
 mod headings;
 mod layout;
 mod spelling;

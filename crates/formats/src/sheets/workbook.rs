@@ -1,12 +1,12 @@
 //! XLSX and ODS in, and XLSX out.
 
 use std::collections::BTreeSet;
-use std::io::{Cursor, Read};
+use std::io::{BufReader, Cursor, Read};
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
-use super::{Cell, Grid, MOST_CELLS, Sheet, too_many_cells};
+use super::{Cell, Grid, MOST_CELLS, Sheet, extent, too_many_cells};
 use crate::error::Parsed;
 use crate::{FileError, MOST_BYTES};
 
@@ -16,7 +16,7 @@ const LONGEST_SHEET_NAME: usize = 31;
 /// A serial number below this is a length of time, not a date: it lies before 1910.
 const FIRST_DATE: f64 = 3653.0;
 
-fn damaged(error: impl std::fmt::Display) -> FileError {
+pub(super) fn damaged(error: impl std::fmt::Display) -> FileError {
     FileError::new(format!(
         "it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"
     ))
@@ -32,7 +32,8 @@ fn inspect(bytes: &[u8]) -> Parsed<bool> {
             .checked_sub(size)
             .ok_or_else(|| format!("unpacked, {}", crate::files::too_large(MOST_BYTES)))?;
     }
-    Ok(archive.index_for_name("content.xml").is_some())
+    let Ok(content) = archive.by_name("content.xml") else { return Ok(false) };
+    extent::check(BufReader::new(content)).map(|()| true)
 }
 
 /// A grid that is being filled, row by row.
@@ -61,7 +62,7 @@ impl<'a> Filler<'a> {
         let index = self.grid.rows.len() - 1;
         let cells = &mut self.grid.rows[index].1;
         // A shared string can be used many times over, so long text counts for more.
-        let cost = (column + 1).saturating_sub(cells.len()) + text.len() / 32;
+        let cost = (column + 1).saturating_sub(cells.len()) + text.len() / extent::CELL_BYTES as usize;
         *self.budget = self.budget.checked_sub(cost).ok_or_else(too_many_cells)?;
         cells.resize(cells.len().max(column + 1), String::new());
         if is_date && text.ends_with(" 00:00") {

@@ -1,0 +1,132 @@
+//! Measures the sheets of an ODS file before they are read. The reader fills each sheet's whole rectangle, and a
+//! few bytes can repeat a row or a cell a million times.
+
+use std::io::BufRead;
+
+use quick_xml::events::{BytesStart, Event};
+
+use super::{MOST_CELLS, error_at, workbook::damaged};
+use crate::Place;
+use crate::error::Parsed;
+
+/// Text counts as one more cell for each so many bytes.
+pub(super) const CELL_BYTES: u64 = 32;
+
+#[derive(Default)]
+struct Sheet {
+    name: String,
+    /// The last row and column of the present cell, and how often its row and it are repeated.
+    row: u64,
+    column: u64,
+    repeats: [u64; 2],
+    /// The last column with a value.
+    width: u64,
+    /// The cells of the rectangle so far.
+    area: u64,
+}
+
+fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
+    Some(tag.try_get_attribute(name).ok()??.value.to_string())
+}
+
+fn count(tag: &BytesStart, name: &str) -> u64 {
+    attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1).min(u32::MAX.into())
+}
+
+fn has_value(cell: &BytesStart) -> bool {
+    let is_value = |key: &str| key.contains("value") || key == "table:formula";
+    cell.attributes().with_checks(false).flatten().any(|attribute| is_value(attribute.key.as_ref()))
+}
+
+/// Refuses `content.xml` at the cell with which its sheets pass the limit.
+pub(super) fn check(content: impl BufRead) -> Parsed {
+    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    reader.config_mut().check_end_names = false;
+    let (mut sheet, mut spent) = (Sheet::default(), 0u64);
+    loop {
+        buffer.clear();
+        let bytes = match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Eof => return Ok(()),
+            Event::Text(text) => text.trim().len() as u64,
+            Event::Start(tag) | Event::Empty(tag) => match tag.name().as_ref() {
+                "table:table" => {
+                    spent += sheet.area;
+                    sheet =
+                        Sheet { name: attribute(&tag, "table:name").unwrap_or_default(), ..Sheet::default() };
+                    0
+                }
+                "table:table-row" => {
+                    sheet.repeats = [count(&tag, "table:number-rows-repeated"), 0];
+                    (sheet.row, sheet.column) = (sheet.row + sheet.repeats[0], 0);
+                    0
+                }
+                "table:table-cell" | "table:covered-table-cell" => {
+                    let repeats = count(&tag, "table:number-columns-repeated");
+                    (sheet.column, sheet.repeats[1]) = (sheet.column + repeats, 0);
+                    if has_value(&tag) {
+                        (sheet.width, sheet.repeats[1]) = (sheet.width.max(sheet.column), repeats);
+                        sheet.area = sheet.row.saturating_mul(sheet.width);
+                    }
+                    let stored = ["office:string-value", "table:formula"].map(|name| attribute(&tag, name));
+                    stored.iter().flatten().map(|text| text.len() as u64).sum()
+                }
+                "text:s" => count(&tag, "text:c"),
+                _ => 0,
+            },
+            _ => 0,
+        };
+        let copies = sheet.repeats[0].saturating_mul(sheet.repeats[1]);
+        spent = spent.saturating_add((bytes / CELL_BYTES).saturating_mul(copies));
+        if spent.saturating_add(sheet.area) > MOST_CELLS as u64 {
+            let (row, column) = (sheet.row.max(1) as usize, sheet.column.max(1) as usize);
+            return Err(error_at(
+                Place::Cell { sheet: sheet.name, row, column },
+                format!(
+                    "up to this cell there are more than {MOST_CELLS} cells, which is the limit; in ODS the empty \
+                     ones count too, so clear any stray cell far from the table, or save it as .xlsx"
+                ),
+            ));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn checked(rows: &[(u64, &str)]) -> Parsed {
+        let row = |&(repeats, cells): &(u64, &str)| {
+            format!(r#"<table:table-row table:number-rows-repeated="{repeats}">{cells}</table:table-row>"#)
+        };
+        let rows: String = rows.iter().map(row).collect();
+        check(format!(r#"<table:table table:name="Tasks">{rows}</table:table>"#).as_bytes())
+    }
+
+    const GAP: &str = r#"<table:table-cell table:number-columns-repeated="999"/>"#;
+    const ONE: &str = r#"<table:table-cell office:value-type="float" office:value="1"/>"#;
+
+    #[test]
+    fn empty_rows_and_columns_after_the_table_cost_nothing() {
+        assert!(checked(&[(5, &format!("{ONE}{GAP}")), (1_048_000, GAP)]).is_ok());
+    }
+
+    #[test]
+    fn a_stray_cell_far_away_is_named() {
+        let stray = |row: u64| checked(&[(1, ONE), (row - 2, GAP), (1, &format!("{GAP}{ONE}"))]);
+        assert!(stray(20_000).is_ok());
+        let place = Place::Cell { sheet: "Tasks".into(), row: 20_001, column: 1000 };
+        assert_eq!(stray(20_001).unwrap_err().place, Some(place));
+    }
+
+    #[test]
+    fn repeated_text_counts_by_its_length() {
+        let text = |content: &str| {
+            let cell =
+                format!(r#"<table:table-cell office:value-type="string">{content}</table:table-cell>"#);
+            checked(&[(1_000_000, &cell)])
+        };
+        assert!(text("short").is_ok());
+        assert!(text(&"long".repeat(200)).is_err());
+        assert!(text(r#"<text:s text:c="800"/>"#).is_err());
+    }
+}
