@@ -1,6 +1,6 @@
 //! The flags that several commands share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::{Arc, Mutex};
 
@@ -186,31 +186,4 @@ impl DispatchFlags {
         options.warn_below = self.warn_below;
         options
     }
-}
-
-/// Refuses, before any work, an output that cannot be written or that would replace the input.
-pub fn check_output(output: &Path, input: &Path) -> Result<()> {
-    check_apart(output, input)?;
-    internal::check_output(output)
-}
-
-/// The same for an output that is no problem or plan. Returns the one of `kinds` that its extension names.
-pub fn check_kind(output: &Path, kinds: &[&'static str], inputs: &[PathBuf]) -> Result<&'static str> {
-    inputs.iter().try_for_each(|input| check_apart(output, input))?;
-    internal::check_folder(output)?;
-    let kind = kinds.iter().find(|kind| output.extension().is_some_and(|end| end.eq_ignore_ascii_case(kind)));
-    kind.copied().ok_or_else(|| {
-        Error::Usage(format!(
-            "cannot write {}: its name must end in .{}",
-            output.display(),
-            kinds.join(" or .")
-        ))
-    })
-}
-
-fn check_apart(output: &Path, input: &Path) -> Result<()> {
-    if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
-        return Err(Error::Usage(format!("{} is the input; give -o another name", output.display())));
-    }
-    Ok(())
 }

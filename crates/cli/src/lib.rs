@@ -5,6 +5,7 @@
 mod commands;
 mod context;
 mod flags;
+mod outputs;
 mod progress;
 mod summary;
 mod table;

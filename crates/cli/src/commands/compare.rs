@@ -4,7 +4,8 @@ use elbowroom::comparison::{Entrant, MethodSummary, Outcome, Pair};
 use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Result, internal};
 
 use crate::context::{Context, warn};
-use crate::flags::{EffortFlags, PartFlags, PlanFlags, check_kind, one_of};
+use crate::flags::{EffortFlags, PartFlags, PlanFlags, one_of};
+use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
 use crate::table::table;
@@ -64,7 +65,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        let kinds = self.output.iter().map(|output| check_kind(output, &KINDS, &self.files));
+        let kinds = self.output.iter().map(|output| outputs::check_kind(output, &KINDS, &self.files));
         let kinds = kinds.collect::<Result<Vec<_>>>()?;
         let unfinished = self.output.first().filter(|_| self.resume.is_none());
         let unfinished = unfinished.map(|output| output.with_added_extension("unfinished"));
@@ -109,7 +110,7 @@ impl Flags {
                 if resumes { "the same command goes on" } else { "with -o or --resume it could go on" };
             format!("Interrupted; {advice} from here.")
         });
-        let saved = self.output.iter().map(|output| format!("Saved {}.", output.display()));
+        let saved = outputs::saved(&self.output);
         summary::paragraphs([
             format!(
                 "{} on {}. Means are over the {} that every method solved{}.\n",

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use crate::context::{Context, warn};
 use crate::flags::one_of;
+use crate::outputs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,7 +39,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        crate::flags::check_output(&self.output, &self.file)?;
+        outputs::check([&self.output], &self.file)?;
         let mut options = SaveOptions::default();
         options.problem = self.problem;
         options.model = self.model;

@@ -7,7 +7,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::context::{Context, read_document, tell, warn};
-use crate::flags::{DispatchFlags, check_output};
+use crate::flags::DispatchFlags;
+use crate::outputs;
 
 /// The longest line. A larger plan comes in through `replan` with `file`.
 const MOST_BYTES: u64 = 16 << 20;
@@ -43,7 +44,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, _: &Context) -> Result<u8> {
-        self.output.iter().try_for_each(|output| check_output(output, &self.plan))?;
+        outputs::check(&self.output, &self.plan)?;
         let (plan, options) = (read_document(&self.plan)?.plan()?, self.dispatch.options());
         let mut dispatcher = match &self.log {
             Some(log) => Dispatcher::with_log(&plan, &options, log)?,

@@ -4,8 +4,8 @@ use elbowroom::Result;
 use elbowroom::dispatch::{LearnOptions, Lesson, learn};
 use serde_json::json;
 
-use crate::context::{Context, read_problem, warn};
-use crate::flags::check_output;
+use crate::context::{Context, read_problem};
+use crate::outputs;
 use crate::summary;
 use crate::table::table;
 
@@ -32,11 +32,11 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
+        outputs::check(&self.output, &self.problem)?;
         let mut options = LearnOptions::default();
         options.min_count = self.min_count;
         let (problem, lessons) = learn(&read_problem(&self.problem)?, &self.logs, &options)?;
-        self.output.iter().try_for_each(|output| problem.save(output).map(|warnings| warn(&warnings)))?;
+        outputs::save(self.output.as_slice(), |output| problem.save(output))?;
         let row = |lesson: &Lesson| {
             let past = || lesson.past.iter().copied();
             let mean = past().sum::<f64>() / lesson.past.len() as f64;

@@ -4,7 +4,8 @@ use elbowroom::records::Changes;
 use elbowroom::{Method, Plan, Problem, Result};
 
 use crate::context::{Context, read_problem, typed, warn};
-use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, check_output, one_of};
+use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, one_of};
+use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
 use crate::table::table;
@@ -48,7 +49,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
+        outputs::check(&self.output, &self.problem)?;
         let problem = read_problem(&self.problem)?;
         let from = self.from.as_ref().map(Plan::read).transpose()?;
         let options = |textbook, bar: &Bar| {
@@ -70,7 +71,7 @@ impl Flags {
         if context.json {
             warn(picked(&plan).as_slice());
         }
-        self.output.iter().try_for_each(|output| plan.save(output).map(|warnings| warn(&warnings)))?;
+        outputs::save(&self.output, |output| plan.save(output))?;
         context.answer(&plan, || self.summary(&plan))?;
         Ok(super::DONE)
     }
@@ -79,7 +80,7 @@ impl Flags {
         let problem = plan.problem();
         let heading = summary::heading(problem, plan.jobs().len());
         let arcs = counted(plan.posted().len(), "posted arc");
-        let saved = self.output.iter().map(|output| format!("Saved {}.", output.display()));
+        let saved = outputs::saved(&self.output);
         let notes: Vec<_> =
             picked(plan).into_iter().chain(plan.notes().iter().cloned()).chain(saved).collect();
         summary::paragraphs([

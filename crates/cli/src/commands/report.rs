@@ -4,7 +4,8 @@ use elbowroom::{Error, Policy, ReportFormat, ReportOptions, Result, internal};
 use serde_json::json;
 
 use crate::context::{Context, read_document};
-use crate::flags::{check_kind, one_of};
+use crate::flags::one_of;
+use crate::outputs;
 use crate::progress::Bar;
 
 const EXAMPLES: &str = "\
@@ -44,8 +45,10 @@ impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         let inputs: Vec<_> =
             [&self.plan].into_iter().chain(&self.against).chain(&self.trace).cloned().collect();
-        let formats =
-            self.output.iter().map(|output| check_kind(output, ReportFormat::NAMES, &inputs)?.parse());
+        let formats = self
+            .output
+            .iter()
+            .map(|output| outputs::check_kind(output, ReportFormat::NAMES, &inputs)?.parse());
         let formats = formats.collect::<Result<Vec<ReportFormat>>>()?;
         let plan = read_document(&self.plan)?.plan()?;
         let read = |path: &PathBuf| {

@@ -5,6 +5,7 @@ use elbowroom::{Error, Policy, Problem, Result, SimulateOptions, Simulation, int
 
 use crate::context::{Context, read_document, typed};
 use crate::flags::{RepairFlags, one_of};
+use crate::outputs;
 use crate::progress::{Bar, interrupts};
 use crate::summary::{self, counted, percent};
 use crate::table::table;
@@ -48,7 +49,7 @@ impl Flags {
             if !output.extension().is_some_and(|end| end.eq_ignore_ascii_case("json")) {
                 return Err(Error::Usage(format!("{}: a simulation is saved as .json", output.display())));
             }
-            crate::flags::check_output(output, &self.plan)?;
+            outputs::check([output], &self.plan)?;
         }
         let plan = read_document(&self.plan)?.plan()?;
         let (bar, mut options) = (Bar::new(), SimulateOptions::default());

@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::records::ScheduledTask;
 use elbowroom::{Method, Result, Schedule, SolveGoal, SolveOptions, Status};
 
-use crate::context::{Context, read_problem, typed, warn};
-use crate::flags::{EffortFlags, TextbookFlags, check_output, one_of};
+use crate::context::{Context, read_problem, typed};
+use crate::flags::{EffortFlags, TextbookFlags, one_of};
+use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, number};
 use crate::table::table;
@@ -40,7 +41,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        self.output.iter().try_for_each(|output| check_output(output, &self.problem))?;
+        outputs::check(&self.output, &self.problem)?;
         let problem = read_problem(&self.problem)?;
         let schedule = self.textbook.traced(|textbook| {
             let (bar, mut options) = (Bar::new(), SolveOptions::default());
@@ -51,14 +52,14 @@ impl Flags {
             options.effort = self.effort.effort(context, &bar);
             elbowroom::solve(&problem, &options)
         })?;
-        self.output.iter().try_for_each(|output| schedule.save(output).map(|warnings| warn(&warnings)))?;
+        outputs::save(&self.output, |output| schedule.save(output))?;
         context.answer(&schedule, || self.summary(&schedule))?;
         Ok(super::DONE)
     }
 
     fn summary(&self, schedule: &Schedule) -> String {
         let (problem, jobs) = (schedule.problem(), schedule.jobs());
-        let saved: Vec<_> = self.output.iter().map(|output| format!("Saved {}.", output.display())).collect();
+        let saved = outputs::saved(&self.output);
         summary::paragraphs([
             format!("{}, at fixed times.\n", summary::heading(problem, jobs.len())),
             if jobs.len() > 1 { summary::jobs(problem, jobs) } else { tasks(schedule) },
