@@ -1,18 +1,22 @@
 //! Seeded damage to a sample file of every format that is read.
 
 use std::io::{Cursor, Read, Write};
+use std::sync::LazyLock;
 
-use elbowroom::{Document, SaveOptions};
+use elbowroom::dispatch::{DispatchOptions, Dispatcher, LearnOptions, learn};
+use elbowroom::{Document, Plan, Problem, RepairMode, SaveOptions};
 use elbowroom_model::{Random, random_stream};
 use rand::RngExt;
 
 const WORDS: &str = "0 -1 1 2 7 0.001 1e308 NaN .inf 999999999 4294967296 99999999999999999999 1,5 % é 😀 \" ' [ ] { } : , ; \
     # - &a *a <<: <a> </Task> &amp; null none true 0h 99999d 1h30m FS-1d max 24:00 9999-12-31 0001-01-01 2027-03-28T02:30:00 ..";
 
-/// Each with its extension.
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Each with its extension, or else `events` or `log`.
 pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
-    let fixture =
-        |name: &str| std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let converted = |name, from, to| {
         Document::from_bytes(fixture(name), from).unwrap().to_bytes(to, &SaveOptions::default()).unwrap().0
     };
@@ -28,6 +32,8 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("csv", fixture("own-sheet.csv")),
         ("ods", fixture("depot-week.ods")),
         ("xml", converted("v1/plan.json", "json", "xml")),
+        ("events", fixture("events.jsonl")),
+        ("log", fixture("v1/log.jsonl")),
     ];
     samples
         .extend(["json", "csv", "xlsx"].map(|format| (format, converted("v1/problem.yaml", "yaml", format))));
@@ -40,7 +46,30 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
 
 /// Whether the file was read. If so, it is also checked.
 pub fn try_reading(format: &str, bytes: &[u8]) -> bool {
-    Document::from_bytes(bytes, format).map(elbowroom::check).is_ok()
+    match format {
+        "events" => try_events(&String::from_utf8_lossy(bytes)),
+        "log" => try_log(bytes),
+        _ => Document::from_bytes(bytes, format).map(elbowroom::check).is_ok(),
+    }
+}
+
+/// Whether no event was refused.
+fn try_events(lines: &str) -> bool {
+    static PLAN: LazyLock<Plan> = LazyLock::new(|| {
+        Plan::from_text(&String::from_utf8_lossy(&fixture("v1/plan.json")), "json").unwrap()
+    });
+    let mut options = DispatchOptions::default();
+    // Repair is slow, so only some streams get it.
+    options.repair = if lines.len().is_multiple_of(8) { RepairMode::Auto } else { RepairMode::Off };
+    let mut day = Dispatcher::new(&PLAN, &options).unwrap();
+    lines.lines().filter(|line| day.send(line).is_err()).count() == 0
+}
+
+fn try_log(bytes: &[u8]) -> bool {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&log, bytes).unwrap();
+    let problem = Problem::from_text("jobs: {A: {tasks: {check: {duration: 2}}}}", "yaml").unwrap();
+    learn(&problem, &[log.path()], &LearnOptions::default()).is_ok()
 }
 
 pub fn mutant(format: &str, sample: &[u8], seed: u64) -> Vec<u8> {
