@@ -5,10 +5,13 @@ use std::io::BufRead;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::{MOST_CELLS, error_at, workbook::damaged};
+use super::{error_at, workbook::damaged};
 use crate::Place;
 use crate::error::Parsed;
 
+/// Fewer than in other formats, since the reader keeps each several times. More cannot be spelt out in a file of
+/// the largest size anyway.
+const MOST_CELLS: u64 = 5_000_000;
 /// Text counts as one more cell for each so many bytes.
 pub(super) const CELL_BYTES: u64 = 32;
 
@@ -19,6 +22,8 @@ struct Sheet {
     row: u64,
     column: u64,
     repeats: [u64; 2],
+    /// The text of the present cell so far.
+    bytes: u64,
     /// The last column with a value.
     width: u64,
     /// The cells of the rectangle so far.
@@ -30,7 +35,7 @@ fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
 }
 
 fn count(tag: &BytesStart, name: &str) -> u64 {
-    attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1).min(u32::MAX.into())
+    attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1).clamp(1, u32::MAX.into())
 }
 
 fn has_value(cell: &BytesStart) -> bool {
@@ -47,7 +52,9 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
         buffer.clear();
         let bytes = match reader.read_event_into(&mut buffer).map_err(damaged)? {
             Event::Eof => return Ok(()),
-            Event::Text(text) => text.trim().len() as u64,
+            Event::Text(text) => text.len() as u64,
+            Event::CData(text) => text.len() as u64,
+            Event::GeneralRef(name) => name.len() as u64,
             Event::Start(tag) | Event::Empty(tag) => match tag.name().as_ref() {
                 "table:table" => {
                     spent += sheet.area;
@@ -62,7 +69,7 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
                     let repeats = count(&tag, "table:number-columns-repeated");
-                    (sheet.column, sheet.repeats[1]) = (sheet.column + repeats, 0);
+                    (sheet.column, sheet.repeats[1], sheet.bytes) = (sheet.column + repeats, 0, 0);
                     if has_value(&tag) {
                         (sheet.width, sheet.repeats[1]) = (sheet.width.max(sheet.column), repeats);
                         sheet.area = sheet.row.saturating_mul(sheet.width);
@@ -71,19 +78,21 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
                     stored.iter().flatten().map(|text| text.len() as u64).sum()
                 }
                 "text:s" => count(&tag, "text:c"),
-                _ => 0,
+                // A paragraph, a tab or a line break.
+                _ => 1,
             },
             _ => 0,
         };
         let copies = sheet.repeats[0].saturating_mul(sheet.repeats[1]);
-        spent = spent.saturating_add((bytes / CELL_BYTES).saturating_mul(copies));
-        if spent.saturating_add(sheet.area) > MOST_CELLS as u64 {
+        let added = (sheet.bytes + bytes) / CELL_BYTES - sheet.bytes / CELL_BYTES;
+        (sheet.bytes, spent) = (sheet.bytes + bytes, spent.saturating_add(added.saturating_mul(copies)));
+        if spent.saturating_add(sheet.area) > MOST_CELLS {
             let (row, column) = (sheet.row.max(1) as usize, sheet.column.max(1) as usize);
             return Err(error_at(
                 Place::Cell { sheet: sheet.name, row, column },
                 format!(
-                    "up to this cell there are more than {MOST_CELLS} cells, which is the limit; in ODS the empty \
-                     ones count too, so clear any stray cell far from the table, or save it as .xlsx"
+                    "up to this cell there are more than {MOST_CELLS} cells, the limit for ODS, in which empty cells \
+                     and long text count too; clear any stray cell far from the table, or save it as .xlsx"
                 ),
             ));
         }
@@ -113,9 +122,15 @@ mod tests {
     #[test]
     fn a_stray_cell_far_away_is_named() {
         let stray = |row: u64| checked(&[(1, ONE), (row - 2, GAP), (1, &format!("{GAP}{ONE}"))]);
-        assert!(stray(20_000).is_ok());
-        let place = Place::Cell { sheet: "Tasks".into(), row: 20_001, column: 1000 };
-        assert_eq!(stray(20_001).unwrap_err().place, Some(place));
+        assert!(stray(5000).is_ok());
+        let place = Place::Cell { sheet: "Tasks".into(), row: 5001, column: 1000 };
+        assert_eq!(stray(5001).unwrap_err().place, Some(place));
+    }
+
+    #[test]
+    fn a_row_that_is_repeated_no_times_still_counts() {
+        let row = format!("{GAP}{ONE}");
+        assert!(checked(&vec![(0, row.as_str()); 5001]).is_err());
     }
 
     #[test]
@@ -127,6 +142,8 @@ mod tests {
         };
         assert!(text("short").is_ok());
         assert!(text(&"long".repeat(200)).is_err());
+        assert!(text(&"<text:span>in pieces</text:span>".repeat(30)).is_err());
+        assert!(text(&"&amp;".repeat(200)).is_err());
         assert!(text(r#"<text:s text:c="800"/>"#).is_err());
     }
 }
