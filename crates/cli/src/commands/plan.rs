@@ -13,7 +13,7 @@ use crate::table::table;
 const EXAMPLES: &str = "\
 Examples:
   elbowroom plan depot.xlsx -o plan.json -o plan.xlsx
-  elbowroom plan depot.yaml --deadline '2027-01-17 18:00' --time-limit 10
+  elbowroom plan depot.yaml --deadline '2027-03-02 15:00' --time-limit 10
   elbowroom plan tuesday.yaml --from plan.json -o new.json
   elbowroom plan depot.yaml --sweep
   elbowroom plan j601_1.sm --deadline 250 --method esta-flexi --trace steps.jsonl --json";

@@ -31,6 +31,8 @@ const ALMOST_NEVER: f64 = 0.002;
 const MOST_ANNEALED: usize = 3_000;
 /// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
 const MOST_REBUILT: usize = 20_000;
+/// A problem that begins later than this is searched as if it began at 0.
+const FAR: Time = 1 << 16;
 
 /// The durations drawn for a problem that is annealed, and the most draws and the sweeps for one that is not.
 const DRAWS: usize = 600_000;
@@ -116,7 +118,12 @@ pub(crate) fn search_at(
     let (start, search) = (chained(problem, &schedule, effort)?, Search { problem, share });
     let mut draft = match options.goal {
         _ if start.arcs().next().is_none() && !problem.has_choices() => start,
-        Goal::OnTime => search.most_on_time(&schedule, start, effort)?,
+        Goal::OnTime => match moved_to_zero(problem, &schedule) {
+            Some((problem, schedule)) => {
+                Search { problem: &problem, share }.most_on_time(&schedule, start, effort)?
+            }
+            None => search.most_on_time(&schedule, start, effort)?,
+        },
         Goal::Flex => {
             let start = search.best_chaining(&schedule, start, |draft| stretch::flex(problem, draft), effort);
             stretch::stretch(problem, start, 0, &|_| true, search.work(40_000), effort)
@@ -208,6 +215,19 @@ impl Search<'_> {
         let stays_sure = |draft: &Draft| risk(draft).is_some_and(|risk| risk.late <= ALMOST_NEVER);
         Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, self.work(2_000), effort))
     }
+}
+
+/// Scenarios are in single precision, which blurs times far from 0. A draft has no times, so it fits both problems.
+fn moved_to_zero(problem: &Problem, schedule: &Schedule) -> Option<(Problem, Schedule)> {
+    let first = problem.tasks.iter().map(|task| task.release).min()?;
+    (first > FAR && problem.calendars.is_empty()).then(|| {
+        let mut moved = problem.clone();
+        for Task { release, latest_start, deadline, due, .. } in moved.tasks.iter_mut() {
+            let times = [release, latest_start, deadline, due];
+            times.into_iter().filter(|time| **time < NEVER).for_each(|time| *time -= first);
+        }
+        (moved, Schedule { starts: schedule.starts.map(|start| start - first), ..schedule.clone() })
+    })
 }
 
 /// The work that a search without a time limit does, in task placements: so many passes over a problem of

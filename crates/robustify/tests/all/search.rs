@@ -108,6 +108,23 @@ jobs:
 }
 
 #[test]
+fn a_problem_far_in_the_future_gets_the_same_plan() {
+    let dice = &mut dice(5);
+    let mut near = random_project(dice, 14, 1000);
+    (0..2).for_each(|_| _ = add_random_resource(dice, &mut near));
+    let start = find_schedule(&near, &Effort::default()).unwrap();
+    let deadline = start.makespan(&near) + 2;
+    let plan_from = |first: Time| {
+        let mut problem = near.clone();
+        problem.tasks.iter_mut().for_each(|task| (task.release, task.deadline) = (first, first + deadline));
+        let start = Some(Schedule { starts: start.starts.map(|start| first + start), ..start.clone() });
+        search(&problem, &SearchOptions { goal: Goal::OnTime, start }, &Effort::default()).unwrap()
+    };
+    assert_ne!(plan_from(0).posted, []);
+    assert_eq!(plan_from(999_000_000), plan_from(0));
+}
+
+#[test]
 fn flexibility_decides_between_plans_that_are_sure() {
     let mut problem = example_5();
     problem.tasks.iter_mut().for_each(|task| task.deadline = 40);
