@@ -1,6 +1,7 @@
 //! Measures the sheets of an ODS file before they are read. The reader fills each sheet's whole rectangle, and a
 //! few bytes can repeat a row or a cell a million times.
 
+use std::collections::BTreeSet;
 use std::io::BufRead;
 
 use quick_xml::events::{BytesStart, Event};
@@ -46,8 +47,8 @@ fn has_value(cell: &BytesStart) -> bool {
 /// Refuses `content.xml` at the cell with which its sheets pass the limit.
 pub(super) fn check(content: impl BufRead) -> Parsed {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
-    reader.config_mut().check_end_names = false;
-    let (mut sheet, mut spent) = (Sheet::default(), 0u64);
+    reader.config_mut().expand_empty_elements = true;
+    let (mut sheet, mut spent, mut names, mut depth) = (Sheet::default(), 0u64, BTreeSet::new(), 0);
     loop {
         buffer.clear();
         let bytes = match reader.read_event_into(&mut buffer).map_err(damaged)? {
@@ -55,11 +56,25 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
             Event::Text(text) => text.len() as u64,
             Event::CData(text) => text.len() as u64,
             Event::GeneralRef(name) => name.len() as u64,
-            Event::Start(tag) | Event::Empty(tag) => match tag.name().as_ref() {
+            Event::End(tag) if tag.name().as_ref() == "table:table" => {
+                depth -= 1;
+                0
+            }
+            Event::Start(tag) => match tag.name().as_ref() {
+                // A table within a sheet counts as part of it.
+                "table:table" if depth > 0 => {
+                    depth += 1;
+                    0
+                }
                 "table:table" => {
+                    depth = 1;
                     spent += sheet.area;
                     sheet =
                         Sheet { name: attribute(&tag, "table:name").unwrap_or_default(), ..Sheet::default() };
+                    // The reader would copy the last of them once for each.
+                    if !sheet.name.is_empty() && !names.insert(sheet.name.clone()) {
+                        return Err(damaged(format!("two sheets are called `{}`", sheet.name)));
+                    }
                     0
                 }
                 "table:table-row" => {
@@ -131,6 +146,21 @@ mod tests {
     fn a_row_that_is_repeated_no_times_still_counts() {
         let row = format!("{GAP}{ONE}");
         assert!(checked(&vec![(0, row.as_str()); 5001]).is_err());
+    }
+
+    #[test]
+    fn sheets_that_run_together_or_share_a_name_are_refused() {
+        let rows = |repeats| format!(r#"<table:table-row table:number-rows-repeated="{repeats}">"#);
+        let (gap, wide) = (rows(9000) + "</table:table-row>", rows(1) + GAP + ONE + "</table:table-row>");
+        let book = |between: &str, end: &str| {
+            check(
+                format!(r#"<table:table table:name="A">{gap}{between}{wide}</table:table>{end}"#).as_bytes(),
+            )
+        };
+        assert!(book(r#"</table:table><table:table table:name="B">"#, "").is_ok());
+        assert!(book(r#"</table:table><table:table table:name="A">"#, "").is_err());
+        assert!(book(r#"</:table><table:table table:name="B">"#, "").is_err());
+        assert!(book(r#"<table:table table:name="B">"#, "</table:table>").is_err());
     }
 
     #[test]
