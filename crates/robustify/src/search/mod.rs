@@ -29,6 +29,8 @@ use crate::spread::spread_work;
 const ALMOST_NEVER: f64 = 0.002;
 /// Past this many tasks, annealing gets too few steps for each to be of use.
 const MOST_ANNEALED: usize = 3_000;
+/// So it does with less time than this for each task, most of which would go to drawing its scenarios.
+const LEAST_TO_ANNEAL: Duration = Duration::from_micros(150);
 /// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
 const MOST_REBUILT: usize = 20_000;
 /// A problem that begins later than this is searched as if it began at 0.
@@ -190,12 +192,13 @@ impl Search<'_> {
 
     fn most_on_time(&self, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
         let (problem, count) = (self.problem, self.problem.tasks.len());
-        let is_small = count <= MOST_ANNEALED;
+        let has_time = effort.time_left().is_none_or(|left| left >= LEAST_TO_ANNEAL * count as u32);
+        let is_annealed = count <= MOST_ANNEALED && has_time;
         let width =
-            if is_small { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
+            if is_annealed { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
         let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
         let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
-        let Opening { schedule: roomy, plan } = match is_small {
+        let Opening { schedule: roomy, plan } = match is_annealed {
             true => opening::most_on_time(problem, schedule, trial, self.share, effort),
             false => Opening::default(),
         };
@@ -205,7 +208,7 @@ impl Search<'_> {
         let start =
             Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
         let start = plan.into_iter().fold(start, Judged::better);
-        let best = match is_small {
+        let best = match is_annealed {
             true => anneal::anneal(problem, start, trial, self.work(400), effort),
             false => rethread::rethread(problem, start, trial, (SWEEPS * self.share) as usize, effort),
         };
