@@ -27,10 +27,12 @@ use crate::spread::spread_work;
 
 /// The share of late jobs below which flexibility decides instead.
 const ALMOST_NEVER: f64 = 0.002;
-/// Past this many tasks, annealing gets too few steps for each to be of use.
-const MOST_ANNEALED: usize = 3_000;
-/// So it does with less time than this for each task, most of which would go to drawing its scenarios.
-const LEAST_TO_ANNEAL: Duration = Duration::from_micros(150);
+/// Past this many tasks, the fixed work of annealing is too few steps for each to be of use.
+const MOST_ANNEALED: usize = 8_000;
+/// With a time limit, annealing needs this long for each task to beat sweeps of linear time.
+const LEAST_TO_ANNEAL: Duration = Duration::from_micros(400);
+/// Past this many tasks, those sweeps gain at once what annealing would take long to find, so they go first.
+const MOST_UNSWEPT: usize = 600;
 /// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
 const MOST_REBUILT: usize = 20_000;
 /// A problem that begins later than this is searched as if it began at 0.
@@ -192,8 +194,10 @@ impl Search<'_> {
 
     fn most_on_time(&self, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
         let (problem, count) = (self.problem, self.problem.tasks.len());
-        let has_time = effort.time_left().is_none_or(|left| left >= LEAST_TO_ANNEAL * count as u32);
-        let is_annealed = count <= MOST_ANNEALED && has_time;
+        let is_annealed = match effort.time_left() {
+            Some(left) => count <= MOST_REBUILT && left >= LEAST_TO_ANNEAL * count as u32,
+            None => count <= MOST_ANNEALED,
+        };
         let width =
             if is_annealed { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
         let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
@@ -208,9 +212,12 @@ impl Search<'_> {
         let start =
             Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
         let start = plan.into_iter().fold(start, Judged::better);
+        let sweeps = (SWEEPS * self.share) as usize;
+        let anneal = |start| anneal::anneal(problem, start, trial, self.work(400), effort);
         let best = match is_annealed {
-            true => anneal::anneal(problem, start, trial, self.work(400), effort),
-            false => rethread::rethread(problem, start, trial, (SWEEPS * self.share) as usize, effort),
+            true if count <= MOST_UNSWEPT => anneal(start),
+            true => anneal(rethread::briefly(problem, start, trial, sweeps, &effort.part(0.3))),
+            false => rethread::rethread(problem, start, trial, sweeps, effort),
         };
         if best.risk.late > ALMOST_NEVER || count > MOST_REBUILT {
             return Ok(best.draft);

@@ -8,7 +8,7 @@ use elbowroom_metrics::scenarios::{Execution, Run};
 use elbowroom_model::*;
 use elbowroom_network::Network;
 use elbowroom_solve::Effort;
-use elbowroom_solve::search::{Walker, drive};
+use elbowroom_solve::search::{Walker, drive, drive_steps};
 use rand::RngExt;
 
 use self::gauge::{Gauge, Thread, join};
@@ -22,16 +22,18 @@ const EXCUSED: f32 = 0.25;
 /// How far ahead of a latest start the pressure begins, in softnesses: at first, and at the end.
 const REACHES: [f64; 2] = [48.0, 20.0];
 
+/// Sweeps until the time limit or, without one, so many times.
 pub fn rethread(problem: &Problem, start: Judged, trial: &Trial, sweeps: usize, effort: &Effort) -> Judged {
-    let mut run = trial.new_run();
-    trial.judge(&start.draft, &mut run);
-    let rows = Rows::new(problem.tasks.len(), trial.scenarios.width());
-    let random = random_stream(effort.seed, 2 << 32);
-    let (current, latest) = (start.clone(), rows.clone());
-    let mut sweeper = [Sweeper { problem, trial, random, current, best: start, run, latest, base: rows }];
-    drive(&mut sweeper, sweeps, effort);
-    let [Sweeper { best, current, .. }] = sweeper;
-    if current.draft.network(problem).is_some() { best.better(current) } else { best }
+    let mut sweeper = Sweeper::new(problem, start, trial, effort.seed);
+    drive(std::slice::from_mut(&mut sweeper), sweeps, effort);
+    sweeper.into_best()
+}
+
+/// Like [`rethread`], but stops after `sweeps` even if time is left.
+pub fn briefly(problem: &Problem, start: Judged, trial: &Trial, sweeps: usize, effort: &Effort) -> Judged {
+    let mut sweeper = Sweeper::new(problem, start, trial, effort.seed);
+    drive_steps(std::slice::from_mut(&mut sweeper), sweeps, effort);
+    sweeper.into_best()
 }
 
 struct Sweeper<'a> {
@@ -48,7 +50,20 @@ struct Sweeper<'a> {
     base: Rows,
 }
 
-impl Sweeper<'_> {
+impl<'a> Sweeper<'a> {
+    fn new(problem: &'a Problem, start: Judged, trial: &'a Trial<'a>, seed: u64) -> Self {
+        let mut run = trial.new_run();
+        trial.judge(&start.draft, &mut run);
+        let rows = Rows::new(problem.tasks.len(), trial.scenarios.width());
+        let (random, current, latest) = (random_stream(seed, 2 << 32), start.clone(), rows.clone());
+        Self { problem, trial, random, current, best: start, run, latest, base: rows }
+    }
+
+    fn into_best(self) -> Judged {
+        let Self { problem, best, current, .. } = self;
+        if current.draft.network(problem).is_some() { best.better(current) } else { best }
+    }
+
     /// Fills in `latest` and `base`.
     fn look_back(&mut self, execution: &Execution, reach: f32) {
         let Self { problem, run, latest, base, .. } = self;
@@ -263,5 +278,37 @@ impl Walker for Sweeper<'_> {
 
     fn is_finished(&self) -> bool {
         self.best.risk.late <= ALMOST_NEVER
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use elbowroom_model::check::check_plan;
+    use elbowroom_sketch::{Feature, dice, random_problem};
+    use elbowroom_solve::find_schedule;
+
+    use super::*;
+    use crate::search::{anneal::anneal, chained};
+
+    #[test]
+    fn swept_plans_are_safe_under_every_pair_of_features_and_can_be_annealed() {
+        let (effort, mut improved) = (&Effort::default(), 0);
+        for (index, &one) in Feature::ALL.iter().enumerate() {
+            for (seed, &other) in (index as u64 * 20..).zip(&Feature::ALL[..=index]) {
+                let problem = &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45);
+                let Ok(schedule) = find_schedule(problem, effort) else { continue };
+                let (draft, trial) =
+                    (chained(problem, &schedule, effort).unwrap(), &Trial::new(problem, 512, seed));
+                let judge = |draft: &Draft| trial.judge(draft, &mut trial.new_run()).unwrap();
+                let first = judge(&draft);
+                let swept = briefly(problem, Judged { draft, risk: first }, trial, 6, effort);
+                assert!((judge(&swept.draft).smooth - swept.risk.smooth).abs() < 1e-4, "seed {seed}");
+                improved += usize::from(swept.risk.smooth < first.smooth - 1e-4);
+                for Judged { draft, .. } in [swept.clone(), anneal(problem, swept, trial, 200, effort)] {
+                    assert_eq!(check_plan(problem, &draft.into_plan(problem)), [], "seed {seed}");
+                }
+            }
+        }
+        assert!(improved > 10, "{improved}");
     }
 }
