@@ -43,13 +43,14 @@ test("the keyboard chooses a task, delays it and searches", async () => {
 });
 
 test("the script's pass gives the starts of the Rust pass, through shifts and holds", async () => {
-  const made = report(inProject("fixtures/depot-week.yaml"), "--time-limit", "1");
+  const made = report(inProject("fixtures/depot-week.yaml"));
   const page = await desk.open("plan.html");
+  // A longer stated duration changes where a test may start, as it may not pause, and does nothing to a skipped task.
+  const takesDelay = ({ id, duration }) => !id.endsWith(".test") && duration > 0;
   for (const seed of [0, 1, 2, 3]) {
     const edited = structuredClone(made);
     Object.values(edited.problem.jobs).forEach((job) => delete job.deadline);
-    // A test may not pause, so a longer stated duration would also change where it may start.
-    const delays = made.tasks.flatMap(({ id }, index) => (index % 7 < seed && !id.endsWith(".test") ? [[index, 1 + ((index * 53 * seed) % 300)]] : []));
+    const delays = made.tasks.flatMap((task, index) => (index % 7 < seed && takesDelay(task) ? [[index, 1 + ((index * 53 * seed) % 300)]] : []));
     for (const [index, extra] of delays) {
       const [job, task] = made.tasks[index].id.split(".");
       const tasks = (edited.problem.jobs[job].tasks ??= {});
