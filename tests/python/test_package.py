@@ -110,6 +110,8 @@ def test_a_function_is_an_ordering_rule():
 
 def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_search():
     problem = elbowroom.read(ROOT / "fixtures" / "depot-week.yaml")
+    # A background job, as in CI, starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Only a thread that gets the interpreter lock can send it, and only a search that obeys it ends within the hour.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
