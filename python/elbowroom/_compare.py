@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     import pandas
 
 Method = str | OrderingRule
+
+RETRIES = 2
 
 
 class Comparison:
@@ -93,9 +95,20 @@ def _run(run: str, rule: Adapter | None) -> str:
 
 def _spread_out(runs: list[str], rules: list[Adapter | None], executor: Executor) -> list[str]:
     rule_of = dict(enumerate(rules))
-    futures = [executor.submit(_run, run, rule_of.get(json.loads(run)["entrant"])) for run in runs]
+
+    def submit(run: str) -> Future[str]:
+        return executor.submit(_run, run, rule_of.get(json.loads(run)["entrant"]))
+
+    def result(number: int) -> str:
+        # Executors report a lost worker with errors of any type: Dask's may raise a bare ValueError.
+        for _ in range(RETRIES):
+            if futures[number].exception() is not None:
+                futures[number] = submit(runs[number])
+        return futures[number].result()
+
+    futures = [submit(run) for run in runs]
     try:
-        return [future.result() for future in futures]
+        return [result(number) for number in range(len(runs))]
     finally:
         for future in futures:
             future.cancel()

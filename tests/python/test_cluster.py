@@ -3,8 +3,10 @@
 import os
 import random
 import signal
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections import Counter
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 
+import pytest
 from distributed import Client, LocalCluster
 
 import elbowroom
@@ -51,3 +53,23 @@ def test_forked_processes_give_them_too():
     with ProcessPoolExecutor(2) as executor:
         assert study(executor) == serial
     assert sum(run.status == "feasible" for run in serial.runs) > 48
+
+
+class LosesEachRun(Executor):
+    def __init__(self, times):
+        self.times, self.losses = times, Counter()
+
+    def submit(self, function, /, *arguments):
+        future = Future()
+        if self.losses[arguments] < self.times:
+            self.losses[arguments] += 1
+            future.set_exception(ValueError("lost"))
+        else:
+            future.set_result(function(*arguments))
+        return future
+
+
+def test_a_lost_run_is_tried_twice_more():
+    assert study(LosesEachRun(2), ["esta"]) == study(None, ["esta"])
+    with pytest.raises(ValueError, match="lost"):
+        study(LosesEachRun(3), ["esta"])
