@@ -1,7 +1,8 @@
 """Runs Elbowroom beside OR-Tools CP-SAT on one set, each on two threads, and tabulates both.
 
 CP-SAT gets the usual model: an interval for each task and a cumulative for each resource. For `flex` each task
-may be longer than stated, and the total stretch is maximised. For `fair` all tasks share one stretch.
+may be longer than stated, and the total stretch is maximised. For `fair` all tasks share one stretch,
+in whole ticks: on a finer grid CP-SAT finds far less.
 """
 
 from __future__ import annotations
@@ -15,9 +16,6 @@ from ortools.sat.python import cp_model
 
 from plans import THESIS_DEADLINE, WORK
 from runs import Instance, Json, mean, named_set, parser, print_heading, print_row, run
-
-# The common stretch may be a fraction of a tick.
-FAIR_STEPS = 100
 
 
 def read(program: Path, instance: Instance) -> Json:
@@ -35,13 +33,12 @@ def read(program: Path, instance: Instance) -> Json:
 def solve(problem: Json, goal: str, seconds: float) -> float | None:
     """CP-SAT's makespan, total stretch or common stretch."""
     tasks, model = problem["tasks"], cp_model.CpModel()
-    steps = FAIR_STEPS if goal == "fair" else 1
     total = sum(task["duration"] for task in tasks.values())
-    horizon = steps * (total if goal == "makespan" else THESIS_DEADLINE)
+    horizon = total if goal == "makespan" else THESIS_DEADLINE
     value = model.new_int_var(0, horizon, "value")
     starts, ends, intervals, stretches = {}, {}, {}, []
     for name, task in tasks.items():
-        start, duration = model.new_int_var(0, horizon, ""), steps * task["duration"]
+        start, duration = model.new_int_var(0, horizon, ""), task["duration"]
         if goal == "makespan":
             intervals[name] = model.new_fixed_size_interval_var(start, duration, name)
             starts[name], ends[name] = start, start + duration
@@ -66,7 +63,7 @@ def solve(problem: Json, goal: str, seconds: float) -> float | None:
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 2
     is_solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return float(solver.objective_value) / steps if is_solved else None
+    return float(solver.objective_value) if is_solved else None
 
 
 def ours(program: Path, instance: Instance, goal: str, seconds: float) -> float | None:
