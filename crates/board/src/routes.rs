@@ -134,7 +134,7 @@ async fn site(State(board): Shared, request: Request) -> Reply {
     let names = |of_units: bool| -> BTreeSet<_> {
         let all = problem.resources.iter().filter(|resource| !people.contains(&&resource.name));
         all.filter(|resource| {
-            resource.pools.iter().any(|&pool| problem.pools[pool].people.is_empty()) == of_units
+            resource.pools.iter().any(|&pool| problem.pools[pool].person.is_none()) == of_units
         })
         .map(|resource| &resource.name)
         .collect()

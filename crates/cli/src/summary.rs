@@ -38,19 +38,22 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
             problem.show_time(job.finish),
             job.deadline.map(|deadline| problem.show_time(deadline)).unwrap_or_default(),
             job.slack.map(|slack| problem.show_duration(slack)).unwrap_or_default(),
+            job.on_time_live.map(percent).unwrap_or_default(),
             job.on_time.map(percent).unwrap_or_default(),
             if job.late { "LATE" } else { "" }.to_owned(),
         ]
     };
-    table(&["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ""], sorted.into_iter().map(row))
+    table(&["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""], sorted.into_iter().map(row))
 }
 
 /// The figures that matter to a planner, in words.
 pub fn outlook(problem: &Problem, metrics: &Metrics) -> String {
     format!(
-        "On time      {} of jobs, over {} scenarios of delay, if the plan's order is followed throughout\n\
+        "On time      {} of jobs or more, if `dispatch` runs the plan and repairs it as delays come\n\
+         Order kept   {} of jobs, over {} scenarios of delay, if the plan's order is followed throughout\n\
          Last end     {}\n\
          Flexibility  {}{} of start windows in all (flex_I); the narrowest is {}\n",
+        percent(metrics.on_time_live),
         percent(metrics.on_time),
         metrics.scenarios,
         problem.show_time(metrics.makespan),

@@ -70,16 +70,15 @@ impl Document {
             format!("{}: it has no tasks, so only its calendars and resources are converted", path.display());
         let warnings = read.warnings.iter().map(ToString::to_string).chain([empty]).collect();
         let model = model::Problem { spec: Arc::new(read.spec), timescale, ..Default::default() };
-        Ok(Self::from(&Problem::new(model, Vec::new(), warnings)))
+        Ok(Self::from(&Problem::new(model, warnings)))
     }
 
     fn build(read: formats::Document) -> Result<Self, formats::FileError> {
         let formats::Document { spec, stored, warnings, origin, .. } = read;
-        let posts = spec.posts.clone();
         let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
         let later = model.warnings.iter().map(|warning| origin.remark(warning));
         let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
-        let problem = Problem::new(model, posts, warnings);
+        let problem = Problem::new(model, warnings);
         match stored {
             None => Ok(Self::from(&problem)),
             Some(stored) => Self::with(&problem, &stored).map_err(|error| origin.locate_stored(&error)),

@@ -40,6 +40,8 @@ pub(crate) struct Making {
     pub deadline_picked: bool,
     pub levelling: Option<Levelling>,
     pub changes: Option<Changes>,
+    /// With `changes`: the figures of a plan made afresh.
+    pub fresh: Option<Metrics>,
 }
 
 impl Plan {
@@ -129,10 +131,10 @@ impl Plan {
     }
 
     /// The only way to make a plan: checks it, then measures it.
-    pub(crate) fn checked(problem: Problem, mut plan: model::Plan, making: Making) -> Result<Self> {
+    pub(crate) fn checked(problem: Problem, mut plan: model::Plan, mut making: Making) -> Result<Self> {
         let model = problem.model();
-        plan.choices
-            .iter_mut()
+        let of_baseline = plan.baseline.iter_mut().flat_map(|baseline| baseline.choices.iter_mut());
+        (plan.choices.iter_mut().chain(of_baseline))
             .for_each(|choice| choice.shares.sort_by_key(|share| (share.need, share.source)));
         require_none(model::check::check_plan(model, &plan))?;
         let (measured, outlook) = rayon::join(
@@ -140,9 +142,13 @@ impl Plan {
             || elbowroom_metrics::scenarios::assess(model, &plan, making.seed),
         );
         let measured = measured.map_err(Error::unmeasurable)?;
-        let timeline = Timeline::new(model, &plan.choices, &measured.earliest);
+        let timeline = Timeline::of_plan(model, &plan, &measured.earliest);
         let (figures, roster) =
-            (Figures::of(&timeline, &plan, &measured, &outlook), timeline.roster(&plan.roster));
+            (Figures::of(&timeline, &plan, &measured, &outlook, making.seed), timeline.roster(&plan.duties()));
+        if let (Some(changes), Some(fresh)) = (&mut making.changes, &making.fresh) {
+            changes.steadiness_cost = Some(fresh.on_time - figures.metrics.on_time);
+            changes.steadiness_cost_live = Some(fresh.on_time_live - figures.metrics.on_time_live);
+        }
         let posted = plan.posted.iter().map(|arc| PostedArc::of(model, arc)).collect();
         Ok(Self(Arc::new(Inner { problem, model: plan, making, measured, figures, posted, roster })))
     }

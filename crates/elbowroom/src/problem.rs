@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use elbowroom_formats::native::{self, Syntax};
-use elbowroom_model::spec::{DEFAULT_SPREAD, List, Scalar};
+use elbowroom_model::spec::{DEFAULT_SPREAD, Scalar};
 use elbowroom_model::{self as model, Spec};
 use serde::{Serialize, Serializer};
 
@@ -17,8 +17,6 @@ use crate::{Document, Error, Result, SaveOptions};
 #[derive(Clone)]
 pub struct Problem {
     model: Arc<model::Problem>,
-    /// As the author stated them. The model's document also has those that were worked out.
-    posts: Arc<[List]>,
     warnings: Arc<[String]>,
 }
 
@@ -82,8 +80,8 @@ impl Problem {
         Document::from(self).save(path, &SaveOptions::default())
     }
 
-    pub(crate) fn new(model: model::Problem, posts: Vec<List>, warnings: Vec<String>) -> Self {
-        Self { model: Arc::new(model), posts: posts.into(), warnings: warnings.into() }
+    pub(crate) fn new(model: model::Problem, warnings: Vec<String>) -> Self {
+        Self { model: Arc::new(model), warnings: warnings.into() }
     }
 
     pub(crate) fn model(&self) -> &model::Problem {
@@ -91,12 +89,8 @@ impl Problem {
     }
 
     /// The document as its author would go on editing it.
-    pub(crate) fn stated(&self) -> Cow<'_, Spec> {
-        let mut spec = Cow::Borrowed(&*self.model.spec);
-        if spec.posts != *self.posts {
-            spec.to_mut().posts = self.posts.to_vec();
-        }
-        spec
+    pub(crate) fn stated(&self) -> &Spec {
+        &self.model.spec
     }
 
     pub(crate) fn shared(&self) -> Arc<model::Problem> {

@@ -116,7 +116,7 @@ impl Schedule {
             lower_bound,
             gap: lower_bound.map(|bound| if found > 0.0 { (found - bound) / found } else { 0.0 }),
         };
-        let timeline = Timeline::new(model, &schedule.choices, &schedule.starts);
+        let timeline = Timeline::of_schedule(model, &schedule);
         let tasks = model.work().map(|task| ScheduledTask::of(&timeline, task)).collect();
         let (holds, jobs) = (timeline.holds(), model.jobs.ids().map(|job| timeline.job(job, None)).collect());
         Ok(Self(Arc::new(Inner { problem, model: schedule, search, tasks, holds, jobs, metrics })))

@@ -61,6 +61,7 @@ pub struct Measured {
 
 /// Measures a plan. A bare problem is a plan without arcs.
 pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measured, Unmeasurable> {
+    let problem = &*problem.as_timed_by(plan);
     let (network, assumed_deadline) = bounded_network(problem, plan)?;
     let (windows, clocks, tasks) = (windows(&network, rule)?, network.clocks(), problem.work().len());
     let widths = problem.work().map(|task| clocks[task].work_between(windows[task][0], windows[task][1]));
@@ -71,7 +72,7 @@ pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measu
         assumed_deadline,
         makespan: network.makespan(),
         flex_i: flex_i(&network, &mut FlexSolver::default()),
-        flex_i_is_bound: network.has_calendars(),
+        flex_i_is_bound: network.has_calendars() || plan.baseline.is_some(),
         rm1: rm1(&network),
         rb: (tasks <= RB_TASKS).then(|| rb(&network, &Distances::new(&network))),
         flex_seq: (tasks <= FLEX_SEQ_TASKS).then(|| unordered_pairs(problem, &plan.posted)).flatten(),
@@ -83,6 +84,7 @@ pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measu
 }
 
 /// The plan's network with a latest start for all the user's tasks, and the deadline assumed for that, if any.
+/// On shifts, `problem` must be [`Problem::as_timed_by`] the plan.
 pub fn bounded_network<'p>(
     problem: &'p Problem,
     plan: &Plan,

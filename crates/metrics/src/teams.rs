@@ -33,12 +33,13 @@ pub struct TeamTask {
 
 /// Splits a plan by each task's `team`, or else by its job. `rule` decides who gets the slack between teams.
 pub fn split_by_team(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Vec<Team>, Unmeasurable> {
+    let problem = &*problem.as_timed_by(plan);
     let (network, _) = bounded_network(problem, plan)?;
     let (names, team_of) = assign(problem);
     let is_inside = |from: TaskId, to: TaskId| team_of[from].is_some() && team_of[from] == team_of[to];
     let apart = cut(&network, rule, is_inside)?;
     let posted = plan.posted.iter().copied().filter(|arc| is_inside(arc.before, arc.after)).collect();
-    let own = Plan { choices: plan.choices.clone(), posted, roster: Vec::new() };
+    let own = Plan::new(plan.choices.clone(), posted, Vec::new());
     let measured = measure(&apart, &own, WindowRule::Max)?;
 
     let empty = |name| Team { name, tasks: Vec::new(), posted: Vec::new(), flex_i: 0.0, share: 0.0 };

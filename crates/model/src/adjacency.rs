@@ -30,6 +30,11 @@ impl<T: Copy> PerTask<T> {
         }
         Self { offsets, values }
     }
+
+    /// The values of all tasks.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
 }
 
 impl<T> Index<TaskId> for PerTask<T> {

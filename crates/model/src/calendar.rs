@@ -84,6 +84,37 @@ impl Calendar {
         Self::new(self.periods().chain(other.periods()))
     }
 
+    /// When at least `units` are on duty, of so many units on each calendar. `None` is always.
+    pub fn with_at_least<'c>(units: i64, supply: impl IntoIterator<Item = (i64, Option<&'c Self>)>) -> Option<Self> {
+        let (mut present, mut changes) = (0, Vec::new());
+        for (count, calendar) in supply {
+            match calendar {
+                None => present += count,
+                Some(calendar) => {
+                    changes.extend(calendar.periods().flat_map(|(from, to)| [(from, count), (to, -count)]));
+                }
+            }
+        }
+        if present >= units {
+            return None;
+        }
+        changes.sort_unstable();
+        let mut periods = Vec::new();
+        for pair in changes.windows(2) {
+            present += pair[0].1;
+            if present >= units {
+                periods.push((pair[0].0, pair[1].0));
+            }
+        }
+        Some(Self::new(periods))
+    }
+
+    /// The end of the period on duty that `time` lies in; `time` itself if that is off duty.
+    #[inline]
+    pub fn open_until(&self, time: f64) -> f64 {
+        self.shifts.get(self.shift_after(time)).filter(|shift| shift.from <= time).map_or(time, |shift| shift.to)
+    }
+
     /// The index of the first shift that ends after `time`.
     #[inline]
     fn shift_after(&self, time: f64) -> usize {
@@ -177,6 +208,10 @@ impl Calendars {
 
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
+    }
+
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = (CalendarId, &Arc<Calendar>)> {
+        self.all.entries()
     }
 
     /// The last time that any calendar goes on or off duty. One that stays on duty ends far beyond real times.

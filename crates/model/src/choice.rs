@@ -18,7 +18,7 @@ pub struct Share {
 pub struct Choice {
     /// An index into the task's modes.
     pub mode: usize,
-    /// The shares of each need add up to its units.
+    /// The shares of each need add up to its units. A need on shifts has none.
     pub shares: SmallVec<[Share; 4]>,
 }
 
@@ -29,6 +29,9 @@ impl Choice {
     pub fn first(problem: &Problem, task: TaskId, mode: usize) -> Self {
         let mut shares = SmallVec::new();
         for (index, need) in problem.tasks[task].modes[mode].needs.iter().enumerate() {
+            if need.on_shifts {
+                continue;
+            }
             let mut left = need.units;
             for (number, source) in need.sources.iter().enumerate() {
                 let is_last = number + 1 == need.sources.len();
@@ -69,18 +72,23 @@ impl Problem {
         task: TaskId,
         choices: &'a Choices,
     ) -> impl Iterator<Item = CalendarId> {
-        let held = self.enclosing(task).flat_map(|group| self.sources(group, &choices[group]));
-        held.filter_map(|(source, _)| source.calendar).chain(self.tasks[task].calendar)
+        let held = self.enclosing(task).flat_map(|group| self.calendars_used(group, &choices[group]));
+        held.chain(self.tasks[task].calendar)
     }
 
-    /// A task works only while all that it uses is on duty.
+    fn calendars_used<'a>(&'a self, task: TaskId, choice: &'a Choice) -> impl Iterator<Item = CalendarId> {
+        let covers = self.tasks[task].modes[choice.mode].needs.iter().filter_map(|need| need.cover);
+        self.sources(task, choice).filter_map(|(source, _)| source.calendar).chain(covers)
+    }
+
+    /// A task works only while all that it uses is on duty. On shifts it pauses for longer where all are busy.
     pub fn clock(&self, task: TaskId, choices: &Choices) -> Clock {
         let duration = self.tasks[task].modes[choices[task].mode].duration;
         let rule = self.tasks[task].start_rule;
         if duration == 0 || self.calendars.is_empty() {
             return Clock { calendar: None, rule, duration };
         }
-        let used = self.sources(task, &choices[task]).filter_map(|(source, _)| source.calendar);
+        let used = self.calendars_used(task, &choices[task]);
         Clock {
             calendar: self.calendars.shared(used.chain(self.ambient_calendars(task, choices))),
             rule,

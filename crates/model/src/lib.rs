@@ -14,6 +14,7 @@ mod link;
 mod problem;
 mod random;
 mod risks;
+mod shifts;
 mod solution;
 pub mod spec;
 mod supply;
@@ -28,9 +29,9 @@ pub use link::{Anchor, Link};
 pub use problem::{Job, Label, Mode, Problem, Role, Task};
 pub use random::{Random, random_stream};
 pub use risks::{Breakdown, Risks};
-pub use solution::{Duty, NoPlan, Plan, Precedence, Reason, Schedule};
+pub use solution::{Crew, Duty, NoPlan, Plan, Precedence, Reason, Schedule, Stint};
 pub use spec::{Spec, SpecError};
-pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Zone};
+pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Unit, Zone};
 pub use time::Timescale;
 
 /// A moment or a length of time, in whole ticks from the problem's origin.

@@ -26,7 +26,7 @@ pub struct Problem {
     /// The deadline given or picked for all tasks. Each task's own `deadline` already includes it.
     pub deadline: Option<Time>,
     pub risks: Risks,
-    /// The document that it was built from, with its posts stated.
+    /// The document that it was built from.
     pub spec: std::sync::Arc<Spec>,
     pub timescale: Timescale,
     /// One for each of the user's tasks; markers have none.
@@ -100,6 +100,8 @@ pub struct Task {
     /// `Anywhere` marks work that is under way or done. No link leads to such a task, except from a marker
     /// that is under way too, and one that is under way has what remains as its duration.
     pub start_rule: StartRule,
+    /// Whether others may go on with it when its people go off duty or fall out.
+    pub hands_over: bool,
     /// Its kind, for setups.
     pub kind: Option<KindId>,
     /// The state that each zone must be in while it runs. Markers have none.
@@ -160,7 +162,7 @@ impl Problem {
 
     /// Whether any task has several modes, or a need that several sources can fill.
     pub fn has_choices(&self) -> bool {
-        let is_open = |need: &Need| need.sources.len() > 1;
+        let is_open = |need: &Need| need.sources.len() > 1 && !need.on_shifts;
         self.tasks.iter().any(|task| task.modes.len() > 1 || task.modes[0].needs.iter().any(is_open))
     }
 }

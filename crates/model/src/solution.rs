@@ -1,5 +1,7 @@
 //! What the methods return.
 
+use smallvec::SmallVec;
+
 use crate::*;
 
 /// A fixed start for every task, markers included.
@@ -7,11 +9,58 @@ use crate::*;
 pub struct Schedule {
     pub starts: ByTask<Time>,
     pub choices: Choices,
+    /// For each task, or for none where nothing works shifts. An opening marker has those of what it holds.
+    pub stints: ByTask<Vec<Stint>>,
+}
+
+/// Those who work on a task together: for each of its needs in turn, as many as that asks for.
+pub type Crew = SmallVec<[Unit; 4]>;
+
+/// A period in which one crew works on a task without a pause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stint {
+    pub start: Time,
+    pub end: Time,
+    pub crew: Crew,
 }
 
 impl Schedule {
+    /// A schedule in which nothing works shifts.
+    pub fn new(starts: ByTask<Time>, choices: Choices) -> Self {
+        Self { starts, choices, stints: ByTask::new() }
+    }
+
+    pub fn stints(&self, task: TaskId) -> &[Stint] {
+        self.stints.get(task.index()).map_or(&[], Vec::as_slice)
+    }
+
     pub fn ends(&self, problem: &Problem) -> ByTask<Time> {
-        self.starts.entries().map(|(task, &start)| problem.clock(task, &self.choices).end(start)).collect()
+        let end = |(task, &start): (TaskId, &Time)| match self.stints(task).last() {
+            Some(last) if problem.tasks[task].is_work() => last.end,
+            _ => problem.clock(task, &self.choices).end(start),
+        };
+        self.starts.entries().map(end).collect()
+    }
+
+    /// What each unit on shifts does, in order. A task that it takes up twice is listed once.
+    pub fn duties(&self) -> Vec<Duty> {
+        let mut turns = Vec::new();
+        for (task, stints) in self.stints.entries() {
+            turns.extend(stints.iter().flat_map(|stint| stint.crew.iter().map(move |&unit| (unit, task, stint.start))));
+        }
+        turns.sort_unstable();
+        turns.dedup_by_key(|&mut (unit, task, _)| (unit, task));
+        turns.sort_unstable_by_key(|&(unit, task, start)| (unit, start, task));
+        let duty = |turns: &[(Unit, TaskId, Time)]| {
+            Duty { pool: turns[0].0.pool, unit: turns[0].0.index, tasks: turns.iter().map(|turn| turn.1).collect() }
+        };
+        turns.chunk_by(|one, other| one.0 == other.0).map(duty).collect()
+    }
+
+    /// Follows a change in the length of a tick.
+    pub fn rescale(&mut self, old: &Timescale, new: &Timescale) {
+        let stints = self.stints.iter_mut().flatten().flat_map(|stint| [&mut stint.start, &mut stint.end]);
+        self.starts.iter_mut().chain(stints).for_each(|time| *time = new.ticks(old.number(*time)) as Time);
     }
 
     /// The last end of the user's tasks.
@@ -56,8 +105,27 @@ pub struct Duty {
 pub struct Plan {
     pub choices: Choices,
     pub posted: Vec<Precedence>,
-    /// Units that serve nothing are left out. Empty for arcs from outside that came without one.
+    /// Units that serve nothing are left out, and so are those on shifts. Empty for arcs from outside that came
+    /// without one.
     pub roster: Vec<Duty>,
+    /// Where anything works shifts: the plan's execution at stated durations. Its starts give the order in which
+    /// tasks are staffed, and its stints whom each prefers.
+    pub baseline: Option<Schedule>,
+}
+
+impl Plan {
+    /// A plan in which nothing works shifts.
+    pub fn new(choices: Choices, posted: Vec<Precedence>, roster: Vec<Duty>) -> Self {
+        Self { choices, posted, roster, baseline: None }
+    }
+
+    /// The roster, with the forecast for the units on shifts.
+    pub fn duties(&self) -> Vec<Duty> {
+        let mut duties = self.roster.clone();
+        duties.extend(self.baseline.iter().flat_map(Schedule::duties));
+        duties.sort_by_key(|duty| (duty.pool, duty.unit));
+        duties
+    }
 }
 
 /// Why there is no plan.

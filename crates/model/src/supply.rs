@@ -17,40 +17,55 @@ pub struct Resource {
 /// Units that are alike in every way, so that a plan may hand any of them to a task.
 ///
 /// A plain resource is one pool. Capacity that varies by shift is a pool for each layer. A unit that some
-/// task singles out, or that has setups, is a pool of its own. So is a *post*: one person, or people on
-/// different shifts who take over from each other.
-#[derive(Clone, Debug, PartialEq)]
+/// task singles out, or that has setups, is a pool of its own. So is each person.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pool {
-    /// The resource whose units these are; `None` for a post.
+    /// The resource whose units these are; `None` for a person.
     pub resource: Option<ResourceId>,
     pub capacity: Units,
     /// The resource's number, from 1, for the pool's first unit. The others follow it.
     pub first_unit: Units,
     /// One name for each unit, or none.
     pub unit_names: Vec<String>,
-    /// The members of a post.
-    pub people: Vec<PersonId>,
+    pub person: Option<PersonId>,
+    /// When its units are on duty; `None` is always.
+    pub calendar: Option<CalendarId>,
+    /// Its units work shifts: they take over from each other, and a plan orders them by no arcs.
+    pub on_shifts: bool,
     /// Setup times between consecutive tasks. Only a pool of one unit has them.
     pub setup: Option<Arc<Changeover>>,
 }
 
+/// One unit of a resource, or one person.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Unit {
+    pub pool: PoolId,
+    /// From 0 within the pool.
+    pub index: u32,
+}
+
 /// So many units of a resource, taken from any of the sources.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Need {
     pub resource: ResourceId,
     pub units: Units,
     /// The most often on duty come first. There may be too few, or none: that problem is infeasible.
     pub sources: Arc<[Source]>,
+    /// It is filled stint by stint, from pools that are on shifts, and so has no shares in a choice.
+    pub on_shifts: bool,
+    /// For a need on shifts: when enough of its sources are on duty, busy or not. `None` is always.
+    pub cover: Option<CalendarId>,
+    /// For a need on shifts of work that is under way: who is at it now.
+    pub present: Vec<Unit>,
 }
 
-/// One way to fill a need. Two sources of a need may draw on the same pool.
+/// One way to fill a need.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Source {
     pub pool: PoolId,
     /// When these units do this work; `None` is always.
     pub calendar: Option<CalendarId>,
-    /// The members of a post who may do the work: all that have the skill, or one where there is no handover.
-    pub people: Vec<PersonId>,
+    pub person: Option<PersonId>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,14 +73,16 @@ pub struct Person {
     pub name: String,
     pub skills: Vec<ResourceId>,
     pub calendar: Option<CalendarId>,
-    pub post: PoolId,
+    pub pool: PoolId,
+    /// Who had best take over from this person, as the document's `posts` say.
+    pub reliefs: Vec<PersonId>,
 }
 
 /// Two tasks that must, or must not, be done by the same person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pairing {
     pub tasks: [TaskId; 2],
-    /// If true, some person works on both, and the sources of both name single people.
+    /// If true, some person works on both, and neither is handed over.
     /// If false, no person may work on both.
     pub same: bool,
 }

@@ -55,6 +55,7 @@ pub struct Sharing {
 impl Sharing {
     /// The kinds `even` and `max`.
     pub fn of(problem: &Problem, plan: &Plan) -> Vec<Self> {
+        let problem = &*problem.as_timed_by(plan);
         let Ok((network, _)) = bounded_network(problem, plan) else { return Vec::new() };
         let of_kind = |(name, rule)| {
             let all = windows(&network, rule).ok()?;

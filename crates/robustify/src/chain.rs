@@ -78,7 +78,8 @@ impl ChainRule for Chaining {
     }
 }
 
-/// Turns a schedule without overloads into a plan that allows it, with reduced arcs and a roster.
+/// Turns a schedule without overloads into a plan that allows it, with reduced arcs and a roster. On shifts
+/// only equipment is chained, and the schedule becomes the plan's baseline.
 ///
 /// # Errors
 ///
@@ -89,7 +90,8 @@ pub fn chain(
     rule: &dyn ChainRule,
     random: &mut Random,
 ) -> Result<Plan, NoPlan> {
-    Ok(Chainer::new(problem, true).draft(schedule, rule, random)?.into_plan(problem))
+    let plan = Chainer::new(problem, true).draft(schedule, rule, random)?.into_plan(problem);
+    Ok(Plan { baseline: problem.has_shifts().then(|| schedule.clone()), ..plan })
 }
 
 /// Chains one schedule after another, without allocating.

@@ -44,6 +44,7 @@ impl Draft {
             posted: reduce(problem, self.arcs().collect()),
             roster: self.roster(problem),
             choices: self.choices,
+            baseline: None,
         }
     }
 

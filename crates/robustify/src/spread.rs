@@ -12,13 +12,13 @@ pub fn spread_work(problem: &Problem, draft: &mut Draft) {
     }
     let (ancestry, mut turns) = (ancestry(problem, draft), problem.tasks.map(|_| 0));
     draft.list.iter().enumerate().for_each(|(turn, &task)| turns[task] = turn);
-    let post = |handover: &Handover| match handover.line {
-        Line::Pool(pool) if !problem.pools[pool].people.is_empty() => Some(pool),
+    let person_of = |handover: &Handover| match handover.line {
+        Line::Pool(pool) if problem.pools[pool].person.is_some() => Some(pool),
         _ => None,
     };
     let (mut duties, mut loads) = (problem.pools.map(|_| Vec::new()), problem.pools.map(|_| 0));
     let length = |task: TaskId, choices: &Choices| problem.tasks[task].modes[choices[task].mode].duration;
-    for (pool, task) in draft.handovers.iter().filter_map(|handover| Some((post(handover)?, handover.taker)))
+    for (pool, task) in draft.handovers.iter().filter_map(|handover| Some((person_of(handover)?, handover.taker)))
     {
         duties[pool].push(task);
         loads[pool] += length(task, &draft.choices);
@@ -58,7 +58,7 @@ pub fn spread_work(problem: &Problem, draft: &mut Draft) {
             }
         }
     }
-    draft.handovers.retain(|handover| post(handover).is_none());
+    draft.handovers.retain(|handover| person_of(handover).is_none());
     for (pool, duty) in duties.entries() {
         let givers = [None].into_iter().chain(duty.iter().map(|&task| Some(problem.freed_by(task))));
         draft.handovers.extend(givers.zip(duty).map(|(giver, &taker)| Handover {

@@ -24,7 +24,7 @@ pub fn arcs(pairs: &[(usize, usize)]) -> Vec<Precedence> {
 
 /// A plan of these arcs, without a roster.
 pub fn plan_of(problem: &Problem, posted: Vec<Precedence>) -> Plan {
-    Plan { choices: problem.first_choices(), posted, roster: Vec::new() }
+    Plan::new(problem.first_choices(), posted, Vec::new())
 }
 
 /// One job of tasks with these durations, one deadline, and plain links.

@@ -109,25 +109,26 @@ fn with_more(problem: &Problem, name: &str, units: i64, period: Option<(Time, Ti
     };
     let pools = &problem.resources[resource].pools;
     let setup = pools.first().and_then(|&pool| problem.pools[pool].setup.clone());
-    let is_skill = pools.iter().any(|&pool| !problem.pools[pool].people.is_empty());
+    let is_skill = pools.iter().any(|&pool| problem.pools[pool].person.is_some());
+    let on_shifts = pools.iter().any(|&pool| problem.pools[pool].on_shifts);
     let calendar = period.map(|period| more.calendars.add(Calendar::new([period])));
     let (count, capacity) = if setup.is_some() || is_skill { (units, 1) } else { (1, units as Units) };
     let extra = (0..count).map(|_| {
-        let post = PoolId::at(more.pools.len());
-        let person =
-            || more.people.push(Person { name: name.to_owned(), skills: vec![resource], calendar, post });
-        let people = Vec::from_iter(is_skill.then(person));
-        let (owner, unit_names) = (Some(resource).filter(|_| !is_skill), Vec::new());
+        let pool = PoolId::at(more.pools.len());
+        let person = Person { name: name.to_owned(), skills: vec![resource], calendar, pool, reliefs: Vec::new() };
+        let person = is_skill.then(|| more.people.push(person));
         more.pools.push(Pool {
-            resource: owner,
+            resource: Some(resource).filter(|_| !is_skill),
             capacity,
             first_unit: 1,
-            unit_names,
-            people: people.clone(),
+            person,
+            calendar,
+            on_shifts,
             setup: setup.clone(),
+            ..Pool::default()
         });
-        more.resources[resource].pools.push(post);
-        Source { pool: post, calendar, people }
+        more.resources[resource].pools.push(pool);
+        Source { pool, calendar, person }
     });
     let extra: Vec<_> = extra.collect();
     let mut widened = rustc_hash::FxHashMap::default();
@@ -139,6 +140,7 @@ fn with_more(problem: &Problem, name: &str, units: i64, period: Option<(Time, Ti
         let all = || need.sources.iter().chain(&extra).cloned().collect::<std::sync::Arc<[_]>>();
         need.sources = widened.entry(need.sources.as_ptr()).or_insert_with(all).clone();
     }
+    more.update_covers();
     more
 }
 
@@ -174,9 +176,12 @@ fn shortest_period(
 ) -> Option<(Time, Time)> {
     let in_use = |more: &Problem, schedule: &Schedule| {
         let ends = schedule.ends(more);
-        let is_extra = |(source, _): (&Source, Units)| source.pool.index() >= problem.pools.len();
-        let users =
-            more.tasks.ids().filter(|&task| more.sources(task, &schedule.choices[task]).any(is_extra));
+        let uses_extra = |&task: &TaskId| {
+            let crews = schedule.stints(task).iter().flat_map(|stint| &stint.crew).map(|unit| unit.pool);
+            let equipment = more.sources(task, &schedule.choices[task]).map(|(source, _)| source.pool);
+            equipment.chain(crews).any(|pool| pool.index() >= problem.pools.len())
+        };
+        let users = more.tasks.ids().filter(uses_extra);
         users
             .clone()
             .map(|task| schedule.starts[task])

@@ -1,11 +1,12 @@
 //! Finds some schedule, or proves that there is none: lists first, then ever longer turns of every method.
 
-use elbowroom_model::{NoPlan, Problem, Schedule, TaskId};
+use elbowroom_model::{NoPlan, Problem, Schedule, TaskId, check};
 
 use crate::Effort;
 use crate::exact::{Answer, Exact, decide};
 use crate::list::{Aim, Evolution, Lister};
-use crate::proof::{explain, has_posts, screen, shortage, without_posts};
+use crate::proof::{explain, screen, shortage, without_shifts};
+use crate::shifts::{Hint, ShiftSearch};
 use crate::tangles::Tangles;
 
 /// The first turn's task placements and conflicts. Each turn has twice the last one's.
@@ -15,6 +16,11 @@ const CONFLICTS: usize = 400;
 const TURNS: u32 = 6;
 /// The share of the time left that may go into making a reason short.
 const EXPLAINING: f64 = 0.3;
+/// On shifts: the first turn's share of a usual search, and the turns that one without a time limit has.
+const SHIFT_SHARE: f64 = 0.1;
+const SHIFT_TURNS: u32 = 4;
+/// On shifts, the exact solver is tried up to this many tasks.
+pub(crate) const MOST_EXACT_ON_SHIFTS: usize = 80;
 
 /// Searches for any schedule, and stops at the first.
 ///
@@ -43,7 +49,7 @@ fn conclude(found: Result<Schedule, Failure>, effort: &Effort) -> Result<Schedul
     match found {
         Ok(schedule) => Ok(schedule),
         Err(Failure::Proved(no_plan)) => Err(no_plan),
-        Err(Failure::Refuted(part)) => Err(blame(&part, effort)),
+        Err(Failure::Refuted(part)) => Err(NoPlan::infeasible(explain(&part, &effort.part(EXPLAINING)))),
         Err(Failure::GaveUp) => {
             Err(NoPlan::unknown("the search found no schedule that meets every constraint"))
         }
@@ -52,7 +58,7 @@ fn conclude(found: Result<Schedule, Failure>, effort: &Effort) -> Result<Schedul
 
 pub(crate) enum Failure {
     Proved(NoPlan),
-    /// This problem, or this part of it, has no schedule in the model.
+    /// This problem, or this easier one, has no schedule.
     Refuted(Box<Problem>),
     GaveUp,
 }
@@ -64,6 +70,9 @@ pub(crate) fn find_within(
     turns: u32,
     effort: &Effort,
 ) -> Result<Schedule, Failure> {
+    if problem.has_shifts() {
+        return find_on_shifts(problem, turns, effort);
+    }
     // The same islands with or without a time limit, so that the first schedule does not depend on that.
     let untimed = Effort { until: None, ..effort.clone() };
     let mut evolution = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, &untimed);
@@ -100,16 +109,51 @@ pub(crate) fn find_within(
     Err(Failure::GaveUp)
 }
 
-fn blame(refuted: &Problem, effort: &Effort) -> NoPlan {
-    let effort = &effort.part(EXPLAINING);
-    if !has_posts(refuted) {
-        return NoPlan::infeasible(explain(refuted, effort));
+/// The executor finds most schedules. The problem without handovers finds those that need the exact solver, and the
+/// problem without shifts gives the proofs.
+fn find_on_shifts(problem: &Problem, turns: u32, effort: &Effort) -> Result<Schedule, Failure> {
+    let anneal = |share: f64, turn: u32| {
+        let seed = effort.seed.wrapping_add(turn.into());
+        ShiftSearch::for_any(share).run(problem, &Effort { seed, ..effort.clone() })
+    };
+    if let Some(schedule) = anneal(0.0, 0) {
+        return Ok(schedule);
     }
-    let easier = without_posts(refuted);
-    if matches!(decide(&easier, CONFLICTS << 3, effort), Answer::Exhausted) {
-        return NoPlan::infeasible(explain(&easier, effort));
+    if let Some(shortage) = shortage(problem) {
+        return Err(Failure::Proved(NoPlan::infeasible(shortage.reason(problem))));
     }
-    let mut reason = explain(refuted, effort);
-    reason.text += ", unless work passes between other people than those who share a post";
-    NoPlan { proved: false, reason }
+    let is_small = problem.tasks.len() <= MOST_EXACT_ON_SHIFTS;
+    let turns = if turns == TURNS { SHIFT_TURNS } else { turns };
+    for turn in (0..turns).take_while(|_| !effort.is_over()) {
+        let scale = 1 << turn.min(20);
+        if let Some(schedule) = anneal(SHIFT_SHARE * scale as f64, turn) {
+            return Ok(schedule);
+        }
+        if is_small {
+            let easier = without_shifts(problem);
+            if matches!(decide(&easier, CONFLICTS * scale, effort), Answer::Exhausted) {
+                return Err(Failure::Refuted(Box::new(easier)));
+            }
+        }
+        if (is_small || turn == 0) && let Some(schedule) = find_without_handovers(problem, turn + 1, effort) {
+            return Ok(schedule);
+        }
+    }
+    Err(Failure::GaveUp)
+}
+
+/// The list search is safe from deadlock where the executor is not, so its schedule is worth having even if late.
+fn find_without_handovers(problem: &Problem, turns: u32, effort: &Effort) -> Option<Schedule> {
+    let turns = if problem.tasks.len() <= MOST_EXACT_ON_SHIFTS { turns } else { 0 };
+    let find = |problem: &Problem| {
+        let harder = problem.without_handovers();
+        screen(&harder).ok()?;
+        Some(problem.with_stints(&harder, &find_within(&harder, None, turns, effort).ok()?))
+    };
+    let is_valid = |schedule: &Schedule| check::check_schedule(problem, schedule).is_empty();
+    find(problem).filter(is_valid).or_else(|| {
+        let has_holds = problem.work().len() < problem.tasks.len() || !problem.stocks.is_empty();
+        let hint = Hint::of(&has_holds.then(|| find(&crate::without_deadlines(problem)))??);
+        ShiftSearch { hint: Some(&hint), ..ShiftSearch::for_any(SHIFT_SHARE) }.run(problem, effort)
+    })
 }

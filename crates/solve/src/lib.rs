@@ -13,6 +13,7 @@ pub mod posting;
 mod proof;
 mod race;
 pub mod search;
+pub mod shifts;
 mod solver;
 mod tangles;
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::{NoPlan, Problem, Schedule};
+use elbowroom_model::{NoPlan, Problem, Schedule, check};
 
 use crate::exact::{Answer, Exact};
 use crate::list::{Evolution, Lister, Recipe};
-use crate::proof::{has_posts, lower_bound, without_posts};
+use crate::feasible::{MOST_EXACT_ON_SHIFTS, find_within};
+use crate::proof::{lower_bound, screen, without_shifts};
 use crate::race::Race;
+use crate::shifts::{Hint, ShiftSearch};
 use crate::{Effort, SolveGoal, find_schedule};
 
 /// The task placements and conflicts of a search without a time limit.
@@ -16,6 +18,11 @@ const CONFLICTS: usize = 8_000;
 /// The conflicts between two looks at what the list search has found, and those spent on each low value.
 const STINT: usize = 64;
 const PROBE: usize = 40;
+/// On shifts, the problem without handovers is solved too: up to so many tasks, with this share of the effort, and
+/// if its first schedule is within this factor of the best.
+const MOST_LISTED_ON_SHIFTS: usize = 2_000;
+const WITHOUT_HANDOVERS_SHARE: f64 = 0.25;
+const CLOSE_ENOUGH: f64 = 1.1;
 
 #[derive(Clone, Debug, Default)]
 pub struct SolveOptions {
@@ -48,7 +55,10 @@ pub(crate) fn improve(
     share: f64,
     effort: &Effort,
 ) -> Solved {
-    let mut bound = lower_bound(problem, goal);
+    if problem.has_shifts() {
+        return improve_on_shifts(problem, goal, start, share, effort);
+    }
+    let bound = lower_bound(problem, goal);
     let race = Arc::new(Race::new(goal, problem, start, bound));
     let (count, lister) = (problem.tasks.len(), Lister::new(problem));
     let placements = (PLACEMENTS.min(count.pow(2) * 5_000) as f64 * share) as usize;
@@ -75,14 +85,44 @@ pub(crate) fn improve(
             prove(problem, &race, conflicts, effort);
         }
     }
-    let (value, schedule) = race.best();
-    bound = if has_posts(problem) {
-        bound.max(bound_without_posts(problem, goal, value, effort))
-    } else {
-        race.bound()
-    };
-    let optimal = Race::meets(value, bound);
-    Solved { schedule, optimal, lower_bound: if optimal { value } else { bound } }
+    Solved::of(&race)
+}
+
+impl Solved {
+    fn of(race: &Race) -> Self {
+        let ((value, schedule), bound) = (race.best(), race.bound());
+        let optimal = Race::meets(value, bound);
+        Self { schedule, optimal, lower_bound: if optimal { value } else { bound } }
+    }
+}
+
+/// Where all work one shift, or the problem is small, the schedules without handovers are often the best.
+fn improve_on_shifts(problem: &Problem, goal: SolveGoal, start: Schedule, share: f64, effort: &Effort) -> Solved {
+    let race = Race::new(goal, problem, start, lower_bound(problem, goal));
+    let (count, harder) = (problem.tasks.len(), problem.without_handovers());
+    if !race.is_over() && count <= MOST_LISTED_ON_SHIFTS && screen(&harder).is_ok() {
+        let (turns, effort) = (u32::from(count <= MOST_EXACT_ON_SHIFTS), &effort.part(WITHOUT_HANDOVERS_SHARE));
+        let found = find_within(&harder, None, turns, effort).ok();
+        let is_close = |found: &Schedule| turns > 0 || goal.value(&harder, found) <= CLOSE_ENOUGH * race.value();
+        if let Some(found) = found.filter(is_close) {
+            let best = improve(&harder, goal, found, share * WITHOUT_HANDOVERS_SHARE, effort).schedule;
+            let staffed = problem.with_stints(&harder, &best);
+            if check::check_schedule(problem, &staffed).is_empty() {
+                race.offer(problem, staffed);
+            }
+        }
+    }
+    if !race.is_over() && count <= MOST_EXACT_ON_SHIFTS {
+        race.raise_bound(bound_without_shifts(problem, goal, race.value(), &effort.part(WITHOUT_HANDOVERS_SHARE)));
+    }
+    if !race.is_over() {
+        let hint = Hint::of(&race.best().1);
+        let search = ShiftSearch { hint: Some(&hint), good_enough: race.bound(), ..ShiftSearch::new(goal.aim(), share) };
+        if let Some(schedule) = search.run(problem, effort) {
+            race.offer(problem, schedule);
+        }
+    }
+    Solved::of(&race)
 }
 
 /// Lets the exact solver lower the best value and raise the bound.
@@ -118,9 +158,9 @@ fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
     }
 }
 
-/// What the model proves about posts says nothing of other ways to hand work over.
-fn bound_without_posts(problem: &Problem, goal: SolveGoal, value: f64, effort: &Effort) -> f64 {
-    let easier = without_posts(problem);
+/// What is proved without handovers says nothing of the schedules that have them.
+fn bound_without_shifts(problem: &Problem, goal: SolveGoal, value: f64, effort: &Effort) -> f64 {
+    let easier = without_shifts(problem);
     Exact::new(&easier, Some((goal, value)), effort).map_or(f64::MIN, |mut exact| {
         exact.beat(value);
         while let Answer::Found(_) = exact.search(STINT * 8) {

@@ -45,7 +45,7 @@ impl<'p> Tangles<'p> {
         let refuted = open.filter_map(|tangle| {
             let (part, old_ids) = only(self.problem, &tangle.tasks);
             match decide(&part, conflicts, effort) {
-                Answer::Found(Schedule { starts, choices }) => {
+                Answer::Found(Schedule { starts, choices, .. }) => {
                     let new = |task: &TaskId| TaskId::at(old_ids.partition_point(|old| old < task));
                     let places =
                         tangle.tasks.iter().map(new).map(|task| (starts[task], choices[task].clone()));
@@ -62,7 +62,7 @@ impl<'p> Tangles<'p> {
     /// Puts each tangle, rigidly, at the first time that it fits. Only pools are heeded, so the result is checked.
     pub fn assemble(&self) -> Option<Schedule> {
         let problem = self.problem;
-        let mut schedule = Schedule { starts: problem.tasks.map(|_| 0), choices: problem.first_choices() };
+        let mut schedule = Schedule::new(problem.tasks.map(|_| 0), problem.first_choices());
         let mut free = problem.pools.map(|pool| Profile::level(pool.capacity.into()));
         let entering = PerTask::new(problem.tasks.len(), problem.links.iter().map(|link| (link.to, *link)));
         for Tangle { tasks, places } in &self.tangles {

@@ -124,18 +124,24 @@ fn changed(problem: &Problem, changes: &Changes) -> String {
         .iter()
         .map(|[first, second]| vec![first.clone(), format!("after {second}"), format!("before {second}")]);
     format!(
-        "Changes      {} added, {} removed, {} reassigned, {} reordered; {} moved{}\n{}",
+        "Changes      {} added, {} removed, {} reassigned, {} reordered; {} moved{}\n{}{}",
         counted(added.len(), "task"),
         removed.len(),
         reassigned.len(),
         counted(reordered.len(), "pair"),
         counted(moved.len(), "start"),
         farthest.unwrap_or_default(),
+        changes.steadiness_cost.zip(changes.steadiness_cost_live).map(steadiness).unwrap_or_default(),
         match Vec::from_iter(swaps.chain(turns)) {
             rows if rows.is_empty() => String::new(),
             rows => "\n".to_owned() + &table(&["Task", "Was", "Now"], rows.into_iter()),
         }
     )
+}
+
+fn steadiness((kept, live): (f64, f64)) -> String {
+    let [kept, live] = [kept, live].map(|cost| (100.0 * cost).max(0.0));
+    format!("Steadiness   costs {live:.1} points on time against a fresh plan, and {kept:.1} with the order kept\n")
 }
 
 fn levelling(plan: &Plan) -> String {

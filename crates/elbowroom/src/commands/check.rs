@@ -22,7 +22,7 @@ pub struct Verdict {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Fault {
-    /// `overload`, `roster`, `timing`, `loop`, `choice`, `budget`, `pairing`, `stock`, `state` or `setup`.
+    /// `overload`, `roster`, `timing`, `loop`, `choice`, `budget`, `pairing`, `stock`, `state`, `setup` or `stint`.
     pub kind: &'static str,
     /// For a person.
     pub text: String,

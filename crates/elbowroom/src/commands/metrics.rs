@@ -71,11 +71,15 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
     plan.posted
         .iter_mut()
         .for_each(|arc| arc.gap = problem.timescale.ticks(old_scale.number(arc.gap)) as i64);
+    if let Some(baseline) = &mut plan.baseline {
+        baseline.rescale(old_scale, &problem.timescale);
+    }
     let windows = options.windows.unwrap_or(making.windows);
     let measured = measure(problem, &plan, windows.inner()).map_err(Error::unmeasurable)?;
-    let outlook = assess(problem, &plan, options.seed.unwrap_or(making.seed));
-    let timeline = Timeline::new(problem, &plan.choices, &measured.earliest);
-    let Figures { metrics, tasks, jobs, notes, .. } = Figures::of(&timeline, &plan, &measured, &outlook);
+    let seed = options.seed.unwrap_or(making.seed);
+    let outlook = assess(problem, &plan, seed);
+    let timeline = Timeline::of_plan(problem, &plan, &measured.earliest);
+    let Figures { metrics, tasks, jobs, notes, .. } = Figures::of(&timeline, &plan, &measured, &outlook, seed);
     let teams = if options.teams { split_by_team(problem, &plan, windows.inner()) } else { Ok(Vec::new()) };
     Ok(Measurement {
         safe: check_plan(problem, &plan).is_empty(),

@@ -6,8 +6,11 @@ use elbowroom_robustify::{self as robustify, SearchOptions, pick_deadline};
 use elbowroom_solve::{self as solve, posting::Refusal};
 
 use crate::plan::Making;
-use crate::records::{Changes, Levelling, Version};
+use crate::records::{Changes, Levelling, Metrics, Version};
 use crate::{Effort, Error, Goal, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
+
+/// With `from`, the share of a time limit for the fresh plan that shows what steadiness costs.
+const FRESH_SHARE: f64 = 0.5;
 
 /// The options of [`plan`], named as the flags of the command are.
 #[derive(Clone, Debug, Default)]
@@ -45,8 +48,19 @@ pub fn plan(problem: &Problem, options: &PlanOptions) -> Result<Plan> {
         return Err(Error::Usage("only the method `search` can plan from an old plan".to_owned()));
     }
     options.effort.run(|effort| {
-        let (problem, plan, making) = unchecked(problem, options, effort)?;
-        Plan::checked(problem, plan, making).map_err(Error::withheld)
+        let make = |options: &PlanOptions, effort: &solve::Effort, fresh: Option<Metrics>| {
+            let (problem, plan, making) = unchecked(problem, options, effort)?;
+            Plan::checked(problem, plan, Making { fresh, ..making }).map_err(Error::withheld)
+        };
+        let mut fresh = None;
+        if options.from.is_some() {
+            match make(&PlanOptions { from: None, ..options.clone() }, &effort.part(FRESH_SHARE), None) {
+                Ok(plan) => fresh = Some(plan.metrics().clone()),
+                Err(Error::NoPlan(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        make(options, effort, fresh)
     })
 }
 
@@ -62,7 +76,7 @@ pub(crate) fn unchecked(
     }
     let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
     let (picked, known) =
-        pick_deadline(problem.model(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
+        pick_deadline(problem.model(), start.as_ref(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
     let problem = bounded(&problem, picked)?;
     let mut making = Making {
         method: Some(options.method),
@@ -103,8 +117,9 @@ fn excused(problem: Problem, effort: &solve::Effort) -> Result<(Problem, model::
 }
 
 fn changes(old: &Plan, problem: &model::Problem, plan: &model::Plan) -> Result<Changes> {
+    let timed = problem.as_timed_by(plan);
     let (network, _) =
-        bounded_network(problem, plan).map_err(|cause| Error::unmeasurable(cause).withheld())?;
+        bounded_network(&timed, plan).map_err(|cause| Error::unmeasurable(cause).withheld())?;
     let old =
         Version { problem: old.problem().model(), plan: old.model(), earliest: &old.measured().earliest };
     Ok(Changes::between(&old, &Version { problem, plan, earliest: network.earliest() }))
@@ -137,15 +152,12 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
         let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
         let picked =
-            pick_deadline(problem.model(), effort).map_err(Error::no_plan)?.map(|picked| picked.0.max(least));
+            pick_deadline(problem.model(), None, effort).map_err(Error::no_plan)?.map(|picked| picked.0.max(least));
         let (problem, deadline_picked) = (bounded(&problem, picked)?, picked.is_some());
         let (model, old_scale) = (problem.model(), &schedule.problem().model().timescale);
         // A deadline with decimals makes the ticks finer.
         let mut fixed = schedule.model().clone();
-        fixed
-            .starts
-            .iter_mut()
-            .for_each(|start| *start = model.timescale.ticks(old_scale.number(*start)) as Time);
+        fixed.rescale(old_scale, &model.timescale);
         if model.deadline.is_some_and(|deadline| fixed.makespan(model) > deadline) {
             return Err(Error::Usage("the schedule ends after the deadline".to_owned()));
         }

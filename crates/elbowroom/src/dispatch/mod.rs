@@ -204,8 +204,7 @@ pub(crate) fn rest_of_day(engine: &engine::Dispatcher) -> Result<Plan> {
     let (problem, plan) = engine
         .rest_of_day()
         .map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
-    let posts = problem.spec.posts.clone();
-    Plan::checked(Problem::new(problem, posts, Vec::new()), plan, Making::default())
+    Plan::checked(Problem::new(problem, Vec::new()), plan, Making::default())
 }
 
 /// Whether two plan files have the same problem, arcs and roster. Their figures may come from other versions.
@@ -213,5 +212,8 @@ pub(crate) fn is_same_plan(one: &Value, other: &Value) -> bool {
     let tasks = |row: &Value| ["resource", "unit", "person", "tasks"].map(|key| row.get(key).cloned());
     let roster =
         |plan: &Value| plan["roster"].as_array().map(|rows| rows.iter().map(tasks).collect::<Vec<_>>());
-    ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other)
+    let is_same = |one: &Value| ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other);
+    // The roster of a plan without stints is worked out as it is read.
+    let rewritten = || read_plan(one).ok().and_then(|plan| serde_json::to_value(plan).ok());
+    is_same(one) || one["posted"] == other["posted"] && rewritten().is_some_and(|one| is_same(&one))
 }

@@ -158,7 +158,7 @@ impl Document {
             |_| problem.tasks.map(|task| task.release),
             |(network, _)| network.earliest().clone(),
         );
-        write(&Timeline::new(problem, &bare.choices, &starts), &|_| Vec::new())
+        write(&Timeline::of_plan(problem, &bare, &starts), &|_| Vec::new())
     }
 
     fn programme(&self, model: MilpModel) -> Result<milp::Programme, String> {

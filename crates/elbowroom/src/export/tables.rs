@@ -39,13 +39,13 @@ fn text(text: &str) -> Cell {
 impl<'a> Tables<'a> {
     pub fn of_plan(plan: &'a crate::Plan) -> Self {
         let (problem, model) = (plan.problem().model(), plan.model());
-        Self::new(Timeline::new(problem, &model.choices, &plan.measured().earliest), plan.jobs(), Some(plan))
+        Self::new(Timeline::of_plan(problem, model, &plan.measured().earliest), plan.jobs(), Some(plan))
     }
 
     pub fn of_schedule(schedule: &'a Schedule) -> Self {
         let model = schedule.model();
         Self::new(
-            Timeline::new(schedule.problem().model(), &model.choices, &model.starts),
+            Timeline::of_schedule(schedule.problem().model(), model),
             schedule.jobs(),
             None,
         )
@@ -69,11 +69,11 @@ impl<'a> Tables<'a> {
         }
         let mut turns = problem.people.map(|_| Vec::new());
         for task in problem.tasks.ids() {
-            for stint in timeline.stints(task) {
-                turns[stint.person].extend(stint.periods.iter().map(|&period| Turn {
+            for part in timeline.parts(task) {
+                turns[part.person].extend(part.periods.iter().map(|&period| Turn {
                     period,
                     task,
-                    skill: Some(stint.skill),
+                    skill: Some(part.skill),
                 }));
             }
         }

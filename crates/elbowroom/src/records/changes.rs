@@ -18,6 +18,10 @@ records! {
         reordered: Vec<[String; 2]>,
         /// The tasks whose earliest start has changed.
         moved: Vec<Moved>,
+        /// How much higher `on_time` is in a plan made afresh; negative if it is lower. `None` if none was found.
+        steadiness_cost: Option<f64> => "Option::is_none",
+        /// The same for `on_time_live`.
+        steadiness_cost_live: Option<f64> => "Option::is_none",
     }
 
     /// A task that is done in another way.
@@ -47,19 +51,19 @@ pub(crate) struct Version<'v> {
 }
 
 impl<'v> Version<'v> {
-    /// Each unit's or post's tasks, by its name.
+    /// Each unit's or person's tasks, by its name.
     fn duties(&self) -> BTreeMap<String, Vec<&'v str>> {
         let problem = self.problem;
         let duty = |duty: &model::Duty| {
             let (pool, name) = (&problem.pools[duty.pool], pool_name(problem, duty.pool));
             let name = match pool.unit_names.get(duty.unit as usize) {
                 Some(own) => own.clone(),
-                None if pool.people.is_empty() => format!("{name} {}", pool.first_unit + duty.unit),
+                None if pool.person.is_none() => format!("{name} {}", pool.first_unit + duty.unit),
                 None => name,
             };
             (name, duty.tasks.iter().map(|&task| &*problem.tasks[task].id).collect())
         };
-        self.plan.roster.iter().map(duty).collect()
+        self.plan.duties().iter().map(duty).collect()
     }
 
     /// Each task's units, people and mode.
@@ -124,6 +128,8 @@ impl Changes {
             reassigned: reassigned.collect(),
             reordered: reordered.into_iter().collect(),
             moved: moved.filter(|moved| moved.by.abs() > 1e-6).collect(),
+            steadiness_cost: None,
+            steadiness_cost_live: None,
         }
     }
 }

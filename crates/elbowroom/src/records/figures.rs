@@ -1,6 +1,6 @@
 //! The figures of a whole plan or schedule.
 
-use elbowroom_metrics::scenarios::Outlook;
+use elbowroom_metrics::scenarios::{Outlook, assess_live};
 use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
 use elbowroom_model::check::{abridged, ids_of};
 use elbowroom_model::{Plan, Problem, TaskId, Timescale};
@@ -25,6 +25,8 @@ records! {
         flex_seq: Option<u64>,
         /// The horizon less the total work, as a share of that work.
         flex_time: Option<f64>,
+        /// The expected share of jobs on time when dispatch runs the plan with its default settings. It may err low.
+        on_time_live: f64,
         /// The expected share of jobs on time, when every task starts as early as the plan allows.
         on_time: f64,
         /// The number of scenarios behind `on_time`.
@@ -128,8 +130,10 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
-    pub fn of(timeline: &Timeline, plan: &Plan, measured: &Measured, outlook: &Outlook) -> Self {
+    /// `outlook` has the chances with the order kept, from the scenarios of `seed`.
+    pub fn of(timeline: &Timeline, plan: &Plan, measured: &Measured, outlook: &Outlook, seed: u64) -> Self {
         let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
+        let live = assess_live(problem, plan, &measured.earliest, outlook, seed);
         let metrics = Metrics {
             makespan: scale.number(measured.makespan),
             flex_i: scale.number(measured.flex_i),
@@ -138,6 +142,7 @@ impl Figures {
             rb: measured.rb,
             flex_seq: measured.flex_seq,
             flex_time: measured.flex_time,
+            on_time_live: live.on_time,
             on_time: outlook.on_time,
             scenarios: outlook.runs,
             narrowest_window: scale.number(measured.narrowest),
@@ -156,7 +161,7 @@ impl Figures {
             metrics,
             tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
             holds: timeline.holds(),
-            jobs: outlook.jobs.entries().map(|(job, &chance)| timeline.job(job, Some(chance))).collect(),
+            jobs: outlook.jobs.entries().map(|(job, &chance)| timeline.job(job, Some([chance, live.jobs[job]]))).collect(),
             notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
         }
     }

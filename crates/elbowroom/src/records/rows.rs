@@ -76,6 +76,32 @@ records! {
         people: BTreeMap<String, String> => "BTreeMap::is_empty",
         /// Where its units come from, if there was a choice.
         uses: Vec<Use> => "Vec::is_empty",
+        /// Given where anything works shifts: who is at work on it when, at stated durations.
+        stints: Option<Vec<Stint>> => "Option::is_none",
+    }
+
+    /// A period in which one crew works on a task without a pause.
+    Stint {
+        /// The names of its people.
+        people: Vec<String>,
+        /// Those of the crew that have no names.
+        units: Vec<StintUnit> => "Vec::is_empty",
+        /// Its start.
+        start: f64,
+        /// Its end.
+        end: f64,
+        /// `start` as a date.
+        start_at: Option<String> => "Option::is_none",
+        /// `end` as a date.
+        end_at: Option<String> => "Option::is_none",
+    }
+
+    /// One unit of a resource whose capacity varies by shift.
+    StintUnit {
+        /// The resource.
+        resource: String,
+        /// Counted from 1.
+        unit: u32,
     }
 
     /// So many units of one need, from units that are alike or from people who relieve each other.
@@ -86,7 +112,7 @@ records! {
         units: u32,
         /// The number of the first of the like units. The roster says which of them it gets.
         first_unit: Option<u32> => "Option::is_none",
-        /// Whichever of them is on duty does the work.
+        /// They do the work, one after another.
         people: Vec<String> => "Vec::is_empty",
     }
 
@@ -111,6 +137,8 @@ records! {
         deadline: Option<f64>,
         /// The least time between the end of one of its tasks and that task's deadline. Negative if it is late.
         slack: Option<f64>,
+        /// Its chance of being on time when dispatch runs the plan. It may err low. A schedule has none.
+        on_time_live: Option<f64> => "Option::is_none",
         /// Its chance of being on time when the plan's order is followed. A schedule has none.
         on_time: Option<f64> => "Option::is_none",
         /// Whether it is late even at stated durations.
@@ -202,7 +230,7 @@ impl JobOutcome {
     pub fn worst_first(jobs: &[Self]) -> Vec<&Self> {
         let mut sorted: Vec<_> = jobs.iter().collect();
         let slack = |job: &Self| job.slack.unwrap_or(f64::INFINITY);
-        let chance = |job: &Self| job.on_time.unwrap_or(1.0);
+        let chance = |job: &Self| job.on_time_live.unwrap_or(1.0);
         sorted.sort_by(|one, other| {
             chance(one).total_cmp(&chance(other)).then(slack(one).total_cmp(&slack(other)))
         });

@@ -2,7 +2,7 @@
 
 use elbowroom_model::*;
 
-use super::{Assignment, Hold, JobOutcome, RosterRow, Use};
+use super::{Assignment, Hold, JobOutcome, RosterRow, Stint, StintUnit, Use};
 
 pub(crate) struct Timeline<'a> {
     pub problem: &'a Problem,
@@ -10,10 +10,12 @@ pub(crate) struct Timeline<'a> {
     pub clocks: ByTask<Clock>,
     /// Each task's start and end. An opening marker spans its group.
     pub spans: ByTask<(Time, Time)>,
+    /// The schedule that has the stints, where anything works shifts.
+    staffed: Option<&'a Schedule>,
 }
 
 /// One person's part in a task.
-pub(crate) struct Stint {
+pub(crate) struct Part {
     pub person: PersonId,
     pub skill: ResourceId,
     /// Sorted, and never empty.
@@ -21,70 +23,106 @@ pub(crate) struct Stint {
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(problem: &'a Problem, choices: &'a Choices, starts: &ByTask<Time>) -> Self {
-        let clocks = problem.clocks(choices);
+    pub fn of_plan(problem: &'a Problem, plan: &'a Plan, earliest: &ByTask<Time>) -> Self {
+        match &plan.baseline {
+            Some(baseline) => Self::of_schedule(problem, baseline),
+            None => Self::new(problem, &plan.choices, earliest, None),
+        }
+    }
+
+    pub fn of_schedule(problem: &'a Problem, schedule: &'a Schedule) -> Self {
+        Self::new(problem, &schedule.choices, &schedule.starts, problem.has_shifts().then_some(schedule))
+    }
+
+    fn new(problem: &'a Problem, choices: &'a Choices, starts: &ByTask<Time>, staffed: Option<&'a Schedule>) -> Self {
+        let (clocks, ends) = (problem.clocks(choices), staffed.map(|schedule| schedule.ends(problem)));
         let span = |(task, &start): (TaskId, &Time)| match problem.tasks[task].role {
             Role::Opens { closed_by } => (starts[closed_by], starts[closed_by]),
-            _ => (start, clocks[task].end(start)),
+            _ => (start, ends.as_ref().map_or_else(|| clocks[task].end(start), |ends| ends[task])),
         };
         let mut spans: ByTask<_> = starts.entries().map(span).collect();
         for task in problem.work() {
             problem.enclosing(task).for_each(|group| spans[group].0 = spans[group].0.min(starts[task]));
         }
-        Self { problem, choices, clocks, spans }
+        Self { problem, choices, clocks, spans, staffed }
     }
 
-    /// Who works on a task, and when. A member of a post who is off duty throughout has no part.
-    pub fn stints(&self, task: TaskId) -> Vec<Stint> {
-        let (problem, choice) = (self.problem, &self.choices[task]);
-        let within = |calendar: Option<&Calendar>, (from, to)| match calendar {
-            Some(calendar) => calendar.periods_within(from, to).collect(),
-            None => vec![(from, to)],
-        };
-        let mut stints = Vec::new();
+    fn stints(&self, task: TaskId) -> &'a [elbowroom_model::Stint] {
+        self.staffed.map_or(&[], |schedule| schedule.stints(task))
+    }
+
+    /// Who works on a task, and when.
+    pub fn parts(&self, task: TaskId) -> Vec<Part> {
+        let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);
+        let mut parts: Vec<Part> = Vec::new();
         for share in &choice.shares {
             let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
-            let (people, known) = (&need.sources[share.source as usize].people, stints.len());
-            let stint = |person, periods| Stint { person, skill: need.resource, periods };
-            for &person in people {
-                let duty = problem.people[person].calendar.map(|id| &**problem.calendars.get(id));
-                let worked = within(self.clocks[task].calendar.as_deref(), self.spans[task]);
-                let periods: Vec<_> = worked.into_iter().flat_map(|period| within(duty, period)).collect();
-                stints.extend((!periods.is_empty()).then(|| stint(person, periods)));
-            }
-            // Work that is expected to take no time is still somebody's.
-            if stints.len() == known {
-                stints.extend(people.first().map(|&person| stint(person, vec![self.spans[task]])));
+            let Some(person) = need.sources[share.source as usize].person else { continue };
+            let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
+            let periods = calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
+            parts.push(Part { person, skill: need.resource, periods });
+        }
+        for stint in self.stints(task) {
+            for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
+                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else { continue };
+                match parts.iter_mut().find(|part| part.person == person) {
+                    Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
+                        Some(last) => last.1 = period.1,
+                        None => part.periods.push(period),
+                    },
+                    None => parts.push(Part { person, skill: need.resource, periods: vec![period] }),
+                }
             }
         }
-        stints
+        parts
     }
 
     /// The names of those who work on a task.
     pub fn crew(&self, task: TaskId) -> Vec<String> {
-        self.stints(task).iter().map(|stint| self.problem.people[stint.person].name.clone()).collect()
+        self.parts(task).iter().map(|part| self.problem.people[part.person].name.clone()).collect()
     }
 
     pub fn assignment(&self, task: TaskId) -> Assignment {
         let (problem, choice) = (self.problem, &self.choices[task]);
         let needs = &problem.tasks[task].modes[choice.mode].needs;
-        let name = |person: &PersonId| problem.people[*person].name.clone();
-        let used = |share: &Share| {
-            let need = &needs[share.need as usize];
-            let Source { pool, people, .. } = &need.sources[share.source as usize];
-            Use {
-                need: problem.resources[need.resource].name.clone(),
-                units: share.units,
-                first_unit: people.is_empty().then_some(problem.pools[*pool].first_unit),
-                people: people.iter().map(name).collect(),
-            }
+        let name = |person: PersonId| problem.people[person].name.clone();
+        let used = |need: &Need, units: Units, pools: &[PoolId]| {
+            let mut people: Vec<_> = pools.iter().filter_map(|&pool| problem.pools[pool].person).map(name).collect();
+            people.dedup();
+            let first_unit = pools.first().filter(|_| people.is_empty()).map(|&pool| problem.pools[pool].first_unit);
+            Use { need: problem.resources[need.resource].name.clone(), units, first_unit, people }
         };
-        let skill = |stint: &Stint| (name(&stint.person), problem.resources[stint.skill].name.clone());
+        let of_shares = choice.shares.iter().map(|share| {
+            let need = &needs[share.need as usize];
+            used(need, share.units, &[need.sources[share.source as usize].pool])
+        });
+        let of_stints = problem.places_on_shifts(task, choice.mode).enumerate().map(|(place, need)| {
+            let units = self.stints(task).iter().filter_map(|stint| stint.crew.get(place));
+            used(need, 1, &units.map(|unit| unit.pool).collect::<Vec<_>>())
+        });
+        let skill = |part: &Part| (name(part.person), problem.resources[part.skill].name.clone());
         let had_choice = needs.iter().any(|need| need.sources.len() > 1);
         Assignment {
             mode: problem.labels.get(task.index()).and_then(|label| Some(label.first_mode? + choice.mode)),
-            people: self.stints(task).iter().map(skill).collect(),
-            uses: choice.shares.iter().filter(|_| had_choice).map(used).collect(),
+            people: self.parts(task).iter().map(skill).collect(),
+            uses: if had_choice { of_shares.chain(of_stints).collect() } else { Vec::new() },
+            stints: self.staffed.map(|_| self.stints(task).iter().map(|stint| self.stint(stint)).collect()),
+        }
+    }
+
+    fn stint(&self, stint: &elbowroom_model::Stint) -> Stint {
+        let (problem, scale) = (self.problem, &self.problem.timescale);
+        let unnamed = |unit: &Unit| {
+            Some(StintUnit { resource: check::pool_name(problem, unit.pool), unit: unit.number(problem)? })
+        };
+        let people = stint.crew.iter().filter_map(|unit| unit.person(problem));
+        Stint {
+            people: people.map(|person| problem.people[person].name.clone()).collect(),
+            units: stint.crew.iter().filter_map(unnamed).collect(),
+            start: scale.number(stint.start),
+            end: scale.number(stint.end),
+            start_at: scale.iso(stint.start),
+            end_at: scale.iso(stint.end),
         }
     }
 
@@ -92,10 +130,12 @@ impl<'a> Timeline<'a> {
         let markers = self.problem.tasks.entries().skip(self.problem.work().len());
         let holds =
             markers.map(|(task, marker)| Hold { id: marker.id.clone(), assignment: self.assignment(task) });
-        holds.filter(|hold| !hold.assignment.uses.is_empty()).collect()
+        let has_stints = |hold: &Hold| hold.assignment.stints.as_ref().is_some_and(|stints| !stints.is_empty());
+        holds.filter(|hold| !hold.assignment.uses.is_empty() || has_stints(hold)).collect()
     }
 
-    pub fn job(&self, job: JobId, on_time: Option<f64>) -> JobOutcome {
+    /// `chances` are those with the order kept, and under live dispatch.
+    pub fn job(&self, job: JobId, chances: Option<[f64; 2]>) -> JobOutcome {
         let (problem, scale) = (self.problem, &self.problem.timescale);
         let Job { id, tasks, .. } = &problem.jobs[job];
         let finish = tasks.iter().map(|&task| self.spans[task].1).max().unwrap_or(0);
@@ -110,7 +150,8 @@ impl<'a> Timeline<'a> {
             finish: scale.number(finish),
             deadline: deadline.map(|deadline| scale.number(deadline)),
             slack: slack.map(|slack| scale.number(slack)),
-            on_time,
+            on_time_live: chances.map(|chances| chances[1]),
+            on_time: chances.map(|chances| chances[0]),
             late: slack.is_some_and(|slack| slack < 0),
             finish_at: scale.iso(finish),
             deadline_at: deadline.and_then(|deadline| scale.iso(deadline)),
@@ -121,30 +162,18 @@ impl<'a> Timeline<'a> {
     /// A row for each unit that serves anything, and for each person who does.
     pub fn roster(&self, duties: &[Duty]) -> Vec<RosterRow> {
         let problem = self.problem;
-        let (mut rows, mut of_people) = (Vec::new(), problem.people.map(|_| Vec::new()));
-        for Duty { pool, unit, tasks } in duties {
-            let (pool, id) = (&problem.pools[*pool], |task: &TaskId| problem.tasks[*task].id.clone());
-            if let Some(resource) = pool.resource {
-                rows.push(RosterRow {
-                    resource: problem.resources[resource].name.clone(),
-                    unit: pool.first_unit + unit,
-                    name: pool.unit_names.get(*unit as usize).cloned(),
-                    person: None,
-                    tasks: tasks.iter().map(id).collect(),
-                });
-                continue;
+        let row = |Duty { pool, unit, tasks }: &Duty| {
+            let (name, pool) = (check::pool_name(problem, *pool), &problem.pools[*pool]);
+            RosterRow {
+                person: pool.person.map(|_| name.clone()),
+                resource: name,
+                unit: if pool.person.is_some() { 1 } else { pool.first_unit + unit },
+                name: pool.unit_names.get(*unit as usize).cloned(),
+                tasks: tasks.iter().map(|&task| problem.tasks[task].id.clone()).collect(),
             }
-            for task in tasks {
-                let members =
-                    self.stints(*task).into_iter().filter(|stint| pool.people.contains(&stint.person));
-                members.for_each(|stint| of_people[stint.person].push(id(task)));
-            }
-        }
-        for (Person { name, .. }, tasks) in problem.people.iter().zip(of_people.into_vec()) {
-            let row =
-                RosterRow { resource: name.clone(), unit: 1, name: None, person: Some(name.clone()), tasks };
-            rows.extend(Some(row).filter(|row| !row.tasks.is_empty()));
-        }
-        rows
+        };
+        let mut sorted: Vec<_> = duties.iter().collect();
+        sorted.sort_by_key(|duty| problem.pools[duty.pool].person);
+        sorted.into_iter().map(row).collect()
     }
 }

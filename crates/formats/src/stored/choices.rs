@@ -49,13 +49,13 @@ fn choose(
         people.push((PersonId::at(person?), skill));
     }
     let (mut choice, mut uses) = (Choice { mode, ..Choice::default() }, row.uses.iter().collect::<Vec<_>>());
-    for (index, need) in modes[mode].needs.iter().enumerate() {
+    for (index, need) in modes[mode].needs.iter().enumerate().filter(|(_, need)| !need.on_shifts) {
         let name = &problem.resources[need.resource].name;
         let named: Vec<_> =
             people.iter().filter(|(_, skill)| *skill == name).map(|&(person, _)| person).collect();
         let mut picks = stated(problem, need, &mut uses);
         let is_covered =
-            |person| picks.iter().any(|&(source, _)| need.sources[source].people.contains(person));
+            |&person| picks.iter().any(|&(source, _)| need.sources[source].person == Some(person));
         if !named.iter().all(is_covered) {
             picks = of_people(need, &named);
         } else if picks.is_empty() {
@@ -73,7 +73,7 @@ type Pick = (usize, Units);
 /// Takes the entries of `uses` that fill this need.
 fn stated(problem: &Problem, need: &Need, uses: &mut Vec<&StoredUse>) -> Vec<Pick> {
     let is_meant = |source: &Source, used: &StoredUse| {
-        let people = source.people.iter().map(|&person| &problem.people[person].name);
+        let people = source.person.iter().map(|&person| &problem.people[person].name);
         people.eq(&used.people)
             && used.first_unit.is_none_or(|unit| unit == problem.pools[source.pool].first_unit)
     };
@@ -90,7 +90,7 @@ fn stated(problem: &Problem, need: &Need, uses: &mut Vec<&StoredUse>) -> Vec<Pic
 
 /// Someone who cannot fill the need is passed over, and the checker then finds it unfilled.
 fn of_people(need: &Need, people: &[PersonId]) -> Vec<Pick> {
-    let source_of = |person| need.sources.iter().position(|source| source.people.contains(person));
+    let source_of = |&person| need.sources.iter().position(|source| source.person == Some(person));
     let mut picks: Vec<_> = people.iter().filter_map(source_of).map(|source| (source, 1)).collect();
     picks.sort_unstable();
     picks.dedup();

@@ -2,6 +2,7 @@
 
 mod choices;
 mod roster;
+mod stints;
 
 use elbowroom_model::check::Fault;
 use elbowroom_model::spec::{Map, Scalar, unknown};
@@ -42,9 +43,29 @@ pub struct Stored {
 pub struct StoredTask {
     pub id: String,
     pub start: Option<Scalar>,
+    /// On shifts, a plan's start for it at stated durations.
+    pub earliest: Option<Scalar>,
+    pub stints: Option<Vec<StoredStint>>,
     pub mode: Option<usize>,
     pub people: Map<String>,
     pub uses: Vec<StoredUse>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredStint {
+    #[serde(default)]
+    pub people: Vec<String>,
+    /// Those of the crew that have no names.
+    #[serde(default)]
+    pub units: Vec<StoredUnit>,
+    pub start: Scalar,
+    pub end: Scalar,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredUnit {
+    pub resource: String,
+    pub unit: Units,
 }
 
 /// So many units of a need: from the pool that begins at `first_unit`, or from these people in turn.
@@ -99,6 +120,27 @@ impl<'p> Names<'p> {
         self.tasks.get(id).copied().ok_or_else(missing)
     }
 
+    fn person(&self, name: &str) -> Result<Unit, String> {
+        let known = &self.problem.spec.people;
+        let person = known.get_index_of(name).ok_or_else(|| unknown("person", name, known.keys().map(String::as_str)))?;
+        Ok(Unit::of_person(self.problem, PersonId::at(person)))
+    }
+
+    /// The unit of a resource with this number, from 1.
+    fn unit(&self, resource: &str, number: Units) -> Option<Unit> {
+        let pools = &self.problem.resources[ResourceId::at(self.problem.spec.resources.get_index_of(resource)?)].pools;
+        pools.iter().find_map(|&pool| Unit::numbered(self.problem, pool, number))
+    }
+
+    /// A moment that must be a whole number of ticks.
+    fn time(&self, what: &str, written: &Scalar) -> Result<Time, String> {
+        let ticks = self.problem.timescale.moment(written)?;
+        match (ticks - ticks.round()).abs() < elbowroom_execute::EPSILON {
+            true => Ok(ticks.round() as Time),
+            false => Err(format!("the {what} {written} is finer than any time in the problem")),
+        }
+    }
+
     /// A job without markers stands for all its tasks.
     fn end_of_arc(&self, id: &str) -> Result<Vec<TaskId>, String> {
         match self.jobs.get(id).filter(|_| !self.tasks.contains_key(id)) {
@@ -148,8 +190,13 @@ impl Stored {
                 }
             }
         }
-        let (roster, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &names, &posted)?;
-        Ok((Plan { choices: choices::resolve(self, &names, &roster)?, posted, roster }, faults))
+        let (duties, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &names)?;
+        let (on_shifts, roster): (Vec<_>, Vec<_>) = duties.into_iter().partition(|duty| problem.pools[duty.pool].on_shifts);
+        let mut plan = Plan::new(choices::resolve(self, &names, &roster)?, posted, roster);
+        if problem.has_shifts() {
+            plan.baseline = stints::baseline(self, &names, &plan, &on_shifts)?;
+        }
+        Ok((plan, faults))
     }
 
     /// The schedule. Each group spans its tasks, so that a task moved by hand takes its job's holds along.
@@ -158,10 +205,7 @@ impl Stored {
         let mut starts = problem.tasks.map(|task| (!task.is_work()).then_some(task.release));
         for (index, task) in self.tasks.iter().enumerate() {
             let Some(written) = &task.start else { continue };
-            let start = problem.timescale.moment(written).and_then(|start| match start.fract() {
-                0.0 => Ok(start as Time),
-                _ => Err(format!("the start {written} is finer than any time in the problem")),
-            });
+            let start = names.time("start", written);
             starts[entry("tasks", index, names.task(&task.id))?] = Some(entry("tasks", index, start)?);
         }
         let given = |(task, start): (TaskId, &Option<Time>)| {
@@ -170,7 +214,10 @@ impl Stored {
             })
         };
         let starts = starts.entries().map(given).collect::<Resolved<_>>()?;
-        let mut schedule = Schedule { starts, choices: choices::resolve(self, &names, &[])? };
+        let mut schedule = Schedule::new(starts, choices::resolve(self, &names, &[])?);
+        if problem.has_shifts() {
+            schedule.stints = stints::of_schedule(self, &names, &schedule)?;
+        }
         span_groups(problem, &mut schedule);
         Ok(schedule)
     }
@@ -191,6 +238,7 @@ fn span_groups(problem: &Problem, schedule: &mut Schedule) {
         }
     }
     for (group, &first) in first.entries().filter(|&(_, &first)| first < NEVER) {
-        schedule.starts[group] = first.min(problem.tasks[group].latest_start);
+        let staffed = schedule.stints(group).first().map_or(NEVER, |stint| stint.start);
+        schedule.starts[group] = first.min(staffed).min(problem.tasks[group].latest_start);
     }
 }

@@ -3,6 +3,7 @@
 mod execution;
 pub mod lanes;
 mod rows;
+mod simulated;
 
 use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, TaskId, random_stream};
 use elbowroom_network::Network;
@@ -10,6 +11,7 @@ pub use execution::{Execution, Finishers, Run};
 use lanes::Rows;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
+pub use simulated::assess_live;
 
 /// Scenarios that go through the plan together.
 const BATCH: usize = 64;
@@ -76,7 +78,14 @@ pub struct Outlook {
     pub runs: usize,
 }
 
-/// How many scenarios [`assess`] runs. Many jobs average each other's noise out, and so need fewer.
+impl Outlook {
+    fn new(jobs: IdVec<JobId, f64>, runs: usize) -> Self {
+        let on_time = if jobs.is_empty() { 1.0 } else { jobs.iter().sum::<f64>() / jobs.len() as f64 };
+        Self { on_time, jobs, runs }
+    }
+}
+
+/// How many scenarios [`assess`] runs where nothing works shifts. Many jobs average each other's noise out, and so need fewer.
 pub fn assessment_runs(problem: &Problem) -> usize {
     let affordable = |draws: usize| draws / problem.tasks.len().max(1);
     let wanted = affordable(1 << 20).max((8192 / problem.jobs.len().max(1)).min(affordable(1 << 26)));
@@ -85,6 +94,9 @@ pub fn assessment_runs(problem: &Problem) -> usize {
 
 /// Estimates the chances on fresh scenarios. Where the plan's network is inconsistent they are all 0.
 pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
+    if let Some(baseline) = &plan.baseline {
+        return simulated::assess_on_shifts(problem, plan, baseline, seed);
+    }
     let runs = assessment_runs(problem);
     let mut jobs = problem.jobs.map(|_| 0.0);
     if let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) {
@@ -110,8 +122,7 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
             .map(|job| counts.iter().map(|batch| batch[job.index()]).sum::<usize>() as f64 / runs as f64)
             .collect();
     }
-    let on_time = if jobs.is_empty() { 1.0 } else { jobs.iter().sum::<f64>() / jobs.len() as f64 };
-    Outlook { on_time, jobs, runs }
+    Outlook::new(jobs, runs)
 }
 
 fn count_one_by_one(

@@ -15,7 +15,6 @@ pub(super) struct Almanac {
     /// In the document's order. The problem gets only those that something uses.
     named: Vec<Option<Calendar>>,
     used: FxHashMap<(Option<usize>, Vec<String>), Duty>,
-    unions: FxHashMap<Vec<CalendarId>, Duty>,
     periods: usize,
 }
 
@@ -141,21 +140,6 @@ impl Builder<'_> {
         let (from, to) = self.times.horizon();
         let is_always = calendar.periods().any(|period| period.0 <= from && period.1 >= to);
         (!is_always).then(|| self.problem.calendars.add(calendar))
-    }
-
-    /// When any of these is on duty.
-    pub(super) fn either(&mut self, duties: impl Iterator<Item = Duty>) -> Duty {
-        let ids: Vec<CalendarId> = duties.collect::<Option<_>>()?;
-        if let [only] = ids[..] {
-            return Some(only);
-        }
-        if let Some(&known) = self.almanac.unions.get(&ids) {
-            return known;
-        }
-        let duty =
-            self.register(Calendar::new(ids.iter().flat_map(|&id| self.problem.calendars.get(id).periods())));
-        self.almanac.unions.insert(ids, duty);
-        duty
     }
 
     /// When both are on duty.

@@ -19,6 +19,7 @@ pub(super) fn marker(id: String, role: Role, job: Option<JobId>, release: Time) 
         modes: vec![idle()],
         calendar: None,
         start_rule: StartRule::OnDuty,
+        hands_over: true,
         kind: None,
         states: Vec::new(),
         team: None,
@@ -109,6 +110,7 @@ impl Builder<'_> {
         (opens.deadline, closes.deadline) =
             (extent.last_deadline.max(opens.release), extent.last_deadline.max(end));
         opens.modes[0].needs = holds;
+        opens.hands_over = !self.facts[index].crew.keeps_people;
         self.facts[index].first = Some(self.problem.tasks.push(opens));
         self.facts[index].last = Some(self.problem.tasks.push(closes));
         Ok(())

@@ -67,12 +67,6 @@ impl Problem {
         }
         let mut problem = built?;
         spec.format = Some(spec::FORMAT.to_owned());
-        // Stated from here on, so that a stored plan does not depend on how posts are worked out.
-        if problem.people.iter().any(|person| person.calendar.is_some()) {
-            let names =
-                |pool: &Pool| pool.people.iter().map(|&person| &problem.people[person].name).collect();
-            spec.posts = problem.pools.iter().filter(|pool| !pool.people.is_empty()).map(names).collect();
-        }
         problem.spec = Arc::new(spec);
         Ok(problem)
     }

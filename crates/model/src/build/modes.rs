@@ -1,6 +1,5 @@
 //! The ways of doing a task: its durations, needs, stock and costs.
 
-use super::needs::Crew;
 use super::{Builder, Built, position, within};
 use crate::spec::{self, At, Count, Duration, Map, SpecError};
 use crate::*;
@@ -86,7 +85,7 @@ impl Builder<'_> {
         if let Some(using) = using {
             Self::check_using(using, &needs().collect::<Vec<_>>()).at("using")?;
         }
-        let crew: Crew = self.facts[index].crew.clone();
+        let crew = self.facts[index].crew.clone();
         let mut needs = self.needs(needs(), using, &crew).at("needs")?;
         // Work that turns out to be left over holds its resources, even if none was expected.
         if duration == 0 && node.get(|task| &task.remaining).is_none() {

@@ -20,39 +20,29 @@ pub(super) enum Named {
     Ambiguous,
 }
 
-/// Who may fill a need for a skill.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) enum Crewing {
-    /// A post: the work is handed over.
-    #[default]
-    Posts,
-    /// One person throughout.
-    Singles,
-    Either,
-}
-
 /// What limits the people of a task, beyond its needs.
 #[derive(Clone, Default)]
-pub(super) struct Crew {
-    pub crewing: Crewing,
+pub(super) struct CrewRules {
+    /// The task is never handed over.
+    pub keeps_people: bool,
     /// Those who did a task that must have had other people.
     pub barred: Vec<PersonId>,
     /// Those who did a task that must share a person with this one.
     pub wanted: Vec<PersonId>,
 }
 
-/// A resource, the units or people that will do, and how they are crewed.
-type Wanted = (ResourceId, Option<Vec<u32>>, Crewing);
+/// A resource, and the units or people that will do.
+type Wanted = (ResourceId, Option<Vec<u32>>);
 
 #[derive(Default)]
 pub(super) struct Supply {
     pub names: FxHashMap<String, Named>,
     /// By resource, up to the first skill.
     pub units: Vec<units::Units>,
-    /// By pool, up to the first post.
-    pub duties: Vec<Duty>,
     person_resources: FxHashMap<PersonId, ResourceId>,
     sources: FxHashMap<Wanted, Arc<[Source]>>,
+    /// By the calendars and capacities of a need's sources, and its units.
+    covers: FxHashMap<(Vec<(Duty, Units)>, Units), Duty>,
     demand: u64,
 }
 
@@ -82,16 +72,27 @@ impl Builder<'_> {
         &mut self,
         written: impl Iterator<Item = (&'n String, &'n spec::Need)>,
         using: Option<&Map<List>>,
-        crew: &Crew,
+        crew: &CrewRules,
     ) -> Built<Vec<Need>> {
         let (mut needs, mut crew) = (Vec::new(), crew.clone());
         for (name, need) in written {
             let actual = using.and_then(|using| using.get(name)).filter(|actual| !actual.is_empty());
-            let (resource, sources) = match actual {
+            let (resource, mut sources) = match actual {
                 Some(actual) => self.sources(name, actual, need.units(), true, &mut crew),
                 None => self.sources(name, need.limit(), need.units(), false, &mut crew),
             }
             .at(name)?;
+            let on_shifts = sources.iter().any(|source| self.problem.pools[source.pool].on_shifts);
+            let mut present = Vec::new();
+            if let Some(actual) = actual.filter(|_| on_shifts) {
+                present = self.units_present(name, actual, &sources);
+                // Work under way goes on with the next shift, like any other.
+                if !crew.keeps_people {
+                    let (_, usual) = self.sources(name, need.limit(), need.units(), false, &mut crew).at(name)?;
+                    let others = sources.iter().filter(|source| !usual.contains(source));
+                    sources = usual.iter().chain(others).cloned().collect();
+                }
+            }
             let available: u64 =
                 sources.iter().map(|source| u64::from(self.problem.pools[source.pool].capacity)).sum();
             self.supply.demand += available.min(need.units().into());
@@ -102,9 +103,34 @@ impl Builder<'_> {
                 ))
                 .at(name);
             }
-            needs.extend((need.units() > 0).then_some(Need { resource, units: need.units(), sources }));
+            if need.units() > 0 {
+                let cover = if on_shifts { self.cover(&sources, need.units()) } else { None };
+                needs.push(Need { resource, units: need.units(), sources, on_shifts, cover, present });
+            }
         }
         Ok(needs)
+    }
+
+    /// The units or people that `using` names for a need, whose `sources` are those that have them.
+    fn units_present(&self, name: &str, actual: &[String], sources: &[Source]) -> Vec<Unit> {
+        let numbers = self.supply.units_named(name, actual).ok().flatten().map(|(_, numbers)| numbers);
+        let units = sources.iter().flat_map(|source| Unit::all_of(&self.problem, source.pool));
+        let is_named = |unit: &Unit| match (unit.number(&self.problem), &numbers) {
+            (Some(number), Some(numbers)) => numbers.contains(&(number - 1)),
+            _ => true,
+        };
+        units.filter(is_named).collect()
+    }
+
+    fn cover(&mut self, sources: &[Source], units: Units) -> Duty {
+        let supply = sources.iter().map(|source| (source.calendar, self.problem.pools[source.pool].capacity));
+        let key = (supply.collect(), units);
+        if let Some(&known) = self.supply.covers.get(&key) {
+            return known;
+        }
+        let cover = self.problem.cover(sources, units).and_then(|calendar| self.register(calendar));
+        self.supply.covers.insert(key, cover);
+        cover
     }
 
     /// Checks that `using` names only needs that are there, with enough people or units for each.
@@ -130,17 +156,17 @@ impl Builder<'_> {
         limit: &[String],
         units: u32,
         is_fact: bool,
-        crew: &mut Crew,
+        crew: &mut CrewRules,
     ) -> Result<(ResourceId, Arc<[Source]>), String> {
         let key = match (self.supply.units_named(name, limit)?, self.supply.names.get(name).copied()) {
-            (Some((resource, units)), _) => (resource, (!units.is_empty()).then_some(units), Crewing::Posts),
+            (Some((resource, units)), _) => (resource, (!units.is_empty()).then_some(units)),
             (_, Some(Named::Person(person))) => {
                 let allowed =
                     if crew.barred.contains(&person) { vec![] } else { vec![person.index() as u32] };
-                (self.resource_for(person), Some(allowed), Crewing::Singles)
+                (self.resource_for(person), Some(allowed))
             }
             (_, Some(Named::Skill(skill))) => {
-                (skill, self.allowed_people(skill, limit, units, is_fact, crew)?, crew.crewing)
+                (skill, self.allowed_people(skill, limit, units, is_fact, crew)?)
             }
             (_, Some(_)) => {
                 return Err(format!("several resources have a unit `{name}`; write `resource: [{name}]`"));
@@ -155,17 +181,15 @@ impl Builder<'_> {
         if let Some(known) = self.supply.sources.get(&key) {
             return Ok((key.0, known.clone()));
         }
-        let mut sources = Vec::new();
-        for pool in self.problem.resources[key.0].pools.clone() {
-            self.add_sources(pool, key.0, key.1.as_deref(), key.2, &mut sources);
-        }
+        let pools = self.problem.resources[key.0].pools.iter();
+        let mut sources: Vec<_> = pools.filter_map(|&pool| self.source(pool, key.1.as_deref())).collect();
         sources.sort_by_key(|source| std::cmp::Reverse(self.time_on_duty(source.calendar)));
         Ok((key.0, self.supply.sources.entry(key).or_insert(sources.into()).clone()))
     }
 
     fn resource_for(&mut self, person: PersonId) -> ResourceId {
-        let Person { name, post, .. } = &self.problem.people[person];
-        let add = || self.problem.resources.push(Resource { name: name.clone(), pools: vec![*post] });
+        let Person { name, pool, .. } = &self.problem.people[person];
+        let add = || self.problem.resources.push(Resource { name: name.clone(), pools: vec![*pool] });
         *self.supply.person_resources.entry(person).or_insert_with(add)
     }
 
@@ -176,7 +200,7 @@ impl Builder<'_> {
         limit: &[String],
         units: u32,
         is_fact: bool,
-        crew: &mut Crew,
+        crew: &mut CrewRules,
     ) -> Result<Option<Vec<u32>>, String> {
         if limit.is_empty() && crew.barred.is_empty() && crew.wanted.is_empty() {
             return Ok(None);
@@ -190,13 +214,7 @@ impl Builder<'_> {
                 return Err(format!("`{name}` lacks the skill `{}`", self.problem.resources[skill].name));
             }
         }
-        // Work under way goes on with the next shift, like any other.
-        let relieves = |person: &PersonId| {
-            is_fact
-                && crew.crewing != Crewing::Singles
-                && listed.iter().any(|&other| people[other].post == people[*person].post)
-        };
-        let is_listed = |person: &PersonId| limit.is_empty() || listed.contains(person) || relieves(person);
+        let is_listed = |person: &PersonId| limit.is_empty() || listed.contains(person);
         let is_barred =
             |person: &PersonId| crew.barred.contains(person) && !(is_fact && listed.contains(person));
         let mut allowed: Vec<_> = people
@@ -210,36 +228,11 @@ impl Builder<'_> {
         Ok(Some(allowed.into_iter().map(|person| person.index() as u32).collect()))
     }
 
-    fn add_sources(
-        &mut self,
-        pool: PoolId,
-        resource: ResourceId,
-        allowed: Option<&[u32]>,
-        crewing: Crewing,
-        sources: &mut Vec<Source>,
-    ) {
-        let is_allowed = |index: u32| allowed.is_none_or(|allowed| allowed.binary_search(&index).is_ok());
-        if let Some(&calendar) = self.supply.duties.get(pool.index()) {
-            let fits = is_allowed(self.problem.pools[pool].first_unit - 1);
-            return sources.extend(fits.then(|| Source { pool, calendar, people: Vec::new() }));
-        }
-        let members =
-            self.problem.pools[pool].people.iter().map(|&person| (person, &self.problem.people[person]));
-        let (people, duties): (Vec<_>, Vec<_>) = members
-            .filter(|(id, person)| {
-                is_allowed(id.index() as u32) && (allowed.is_some() || person.skills.contains(&resource))
-            })
-            .map(|(id, person)| (id, person.calendar))
-            .unzip();
-        if crewing != Crewing::Posts || people.len() == 1 {
-            sources.extend(people.iter().zip(&duties).map(|(&person, &calendar)| Source {
-                pool,
-                calendar,
-                people: vec![person],
-            }));
-        }
-        if crewing != Crewing::Singles && people.len() > 1 {
-            sources.push(Source { pool, calendar: self.either(duties.into_iter()), people });
-        }
+    /// A pool as a source, if it has any of the `allowed` units or people, which are sorted.
+    fn source(&self, pool: PoolId, allowed: Option<&[u32]>) -> Option<Source> {
+        let Pool { first_unit, capacity, person, calendar, .. } = self.problem.pools[pool];
+        let first = person.map_or(first_unit - 1, |person| person.index() as u32);
+        let is_allowed = |allowed: &[u32]| allowed.iter().any(|index| (first..first + capacity).contains(index));
+        allowed.is_none_or(is_allowed).then_some(Source { pool, calendar, person })
     }
 }

@@ -1,15 +1,9 @@
-//! People, their skills, and the posts in which they take over from each other.
+//! People, their skills, and whom they prefer to hand over to.
 
-use rustc_hash::FxHashMap;
-
-use super::calendars::Duty;
 use super::needs::Named;
 use super::{Builder, Built, position};
 use crate::spec::{self, At};
 use crate::*;
-
-/// Shifts that share no more than one part in this many count as a handover.
-const HANDOVER_PARTS: Time = 8;
 
 impl Builder<'_> {
     pub(super) fn read_people(&mut self) -> Built {
@@ -17,10 +11,8 @@ impl Builder<'_> {
             return Err(format!("there are more than {} people, which is the limit", limits::INDIVIDUALS))
                 .at("people");
         }
-        let mut shifts = Vec::new();
         for (name, written) in self.spec.people.iter() {
             self.read_person(name, written).at(name).at("people")?;
-            shifts.push(self.duty(written.calendar.as_ref(), &[], "")?);
         }
         for (index, name) in self.spec.people.keys().enumerate() {
             // The multi-skill benchmarks number both people and skills. A need then means the skill.
@@ -34,9 +26,17 @@ impl Builder<'_> {
                     .at("people");
             }
         }
-        let mut posts = self.stated_posts().at("posts")?;
-        posts.extend(self.string_together(&posts, &shifts));
-        posts.into_iter().for_each(|members| self.add_post(members));
+        for members in self.stated_posts().at("posts")? {
+            for &person in &members {
+                self.problem.people[person].reliefs = members.iter().copied().filter(|&other| other != person).collect();
+            }
+        }
+        // Work that waits for the next shift holds nobody, so people who are always there are chosen late too.
+        let on_shifts = self.problem.people.iter().any(|person| person.calendar.is_some())
+            || self.problem.pools.iter().any(|pool| pool.on_shifts);
+        for person in self.problem.people.iter() {
+            self.problem.pools[person.pool].on_shifts = on_shifts;
+        }
         Ok(())
     }
 
@@ -60,7 +60,12 @@ impl Builder<'_> {
         skills.sort_unstable();
         skills.dedup();
         let calendar = self.duty(written.calendar.as_ref(), &written.leave, "leave")?;
-        self.problem.people.push(Person { name: name.to_owned(), skills, calendar, post: PoolId::default() });
+        let person = Some(PersonId::at(self.problem.people.len()));
+        let pool = self.problem.pools.push(Pool { capacity: 1, first_unit: 1, person, calendar, ..Pool::default() });
+        for &skill in &skills {
+            self.problem.resources[skill].pools.push(pool);
+        }
+        self.problem.people.push(Person { name: name.to_owned(), skills, calendar, pool, reliefs: Vec::new() });
         Ok(())
     }
 
@@ -74,74 +79,5 @@ impl Builder<'_> {
         };
         let posts = self.spec.posts.iter().enumerate().filter(|(_, names)| !names.is_empty());
         posts.map(|(index, names)| names.iter().map(&mut place).collect::<Result<_, _>>().at(index)).collect()
-    }
-
-    /// Joins the people that no stated post has, those with the most alike skills first. Leave plays no part.
-    fn string_together(&self, stated: &[Vec<PersonId>], shifts: &[Duty]) -> Vec<Vec<PersonId>> {
-        let people = &self.problem.people;
-        let mut posts: IdVec<PersonId, Vec<PersonId>> = people.ids().map(|person| vec![person]).collect();
-        stated.iter().flatten().for_each(|&person| posts[person].clear());
-        let free: Vec<_> = people
-            .ids()
-            .filter(|&person| !posts[person].is_empty() && shifts[person.index()].is_some())
-            .collect();
-        let mut known = FxHashMap::default();
-        let mut take_turns = |one: PersonId, other: PersonId| {
-            let pair = (shifts[one.index()], shifts[other.index()]);
-            *known.entry(pair).or_insert_with(|| self.take_turns(pair.0, pair.1))
-        };
-        let mut pairs = Vec::new();
-        for (index, &one) in free.iter().enumerate() {
-            for &other in free[index + 1..].iter().filter(|&&other| take_turns(one, other)) {
-                let shared =
-                    people[one].skills.iter().filter(|skill| people[other].skills.contains(skill)).count();
-                let all = people[one].skills.len() + people[other].skills.len() - shared;
-                pairs.extend((shared > 0).then(|| (1000 - (1000 * shared / all) as u32, one, other)));
-            }
-        }
-        pairs.sort_unstable();
-        let mut post_of: IdVec<PersonId, PersonId> = people.ids().collect();
-        for (_, one, other) in pairs {
-            let (kept, joining) = (post_of[one].min(post_of[other]), post_of[one].max(post_of[other]));
-            if kept != joining
-                && posts[kept].iter().all(|&a| posts[joining].iter().all(|&b| take_turns(a, b)))
-            {
-                let moved = std::mem::take(&mut posts[joining]);
-                moved.iter().for_each(|&person| post_of[person] = kept);
-                posts[kept].extend(moved);
-                posts[kept].sort_unstable();
-            }
-        }
-        posts.into_vec().into_iter().filter(|members| !members.is_empty()).collect()
-    }
-
-    fn take_turns(&self, one: Duty, other: Duty) -> bool {
-        let (Some(first), Some(second)) = (one, other) else { return false };
-        let (first, second) = (self.problem.calendars.get(first), self.problem.calendars.get(second));
-        let shared: Time = first
-            .periods()
-            .flat_map(|(from, to)| second.periods_within(from, to))
-            .map(|(from, to)| to - from)
-            .sum();
-        shared * HANDOVER_PARTS <= self.time_on_duty(one).min(self.time_on_duty(other))
-    }
-
-    fn add_post(&mut self, people: Vec<PersonId>) {
-        let post = PoolId::at(self.problem.pools.len());
-        for &person in &people {
-            self.problem.people[person].post = post;
-            for &skill in &self.problem.people[person].skills {
-                let pools = &mut self.problem.resources[skill].pools;
-                pools.extend((pools.last() != Some(&post)).then_some(post));
-            }
-        }
-        self.problem.pools.push(Pool {
-            resource: None,
-            capacity: 1,
-            first_unit: 1,
-            unit_names: vec![],
-            people,
-            setup: None,
-        });
     }
 }

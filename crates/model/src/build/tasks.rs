@@ -2,7 +2,7 @@
 
 use super::calendars::Duty;
 use super::modes::{MOST_SPREAD, idle};
-use super::needs::{Crew, Crewing};
+use super::needs::CrewRules;
 use super::outline::Node;
 use super::progress::Progress;
 use super::{Builder, Built, within};
@@ -18,7 +18,7 @@ pub(super) struct Facts {
     pub calendar: Duty,
     pub states: Vec<(ZoneId, KindId)>,
     pub is_skipped: bool,
-    pub crew: Crew,
+    pub crew: CrewRules,
     pub progress: Progress,
     /// The task itself, or a group's opening marker. A job that needs no markers has none.
     pub first: Option<TaskId>,
@@ -100,7 +100,7 @@ impl Builder<'_> {
             self.add_states(states, node.job, &mut facts.states).at("states")?;
         }
         if let Some(&hands_over) = node.get(|task| &task.handover) {
-            facts.crew.crewing = if hands_over { Crewing::Posts } else { Crewing::Singles };
+            facts.crew.keeps_people = !hands_over;
         }
         facts.progress = self.read_progress(index)?;
         facts.is_skipped &= facts.progress == Progress::Waiting;
@@ -126,6 +126,7 @@ impl Builder<'_> {
             modes,
             calendar: facts.calendar,
             start_rule: if may_pause { StartRule::OnDuty } else { StartRule::Unbroken },
+            hands_over: !facts.crew.keeps_people,
             kind,
             states: facts.states.clone(),
             team: self.outline.inherited(index, |task| &task.team).cloned(),
@@ -198,12 +199,7 @@ impl Builder<'_> {
         }
         let done = pair.nodes.into_iter().find(|&node| is_done(node));
         for node in pair.nodes {
-            let crewing = &mut self.facts[node].crew.crewing;
-            if pair.same {
-                *crewing = Crewing::Singles;
-            } else if *crewing == Crewing::Posts && done.is_none() {
-                *crewing = Crewing::Either;
-            }
+            self.facts[node].crew.keeps_people |= pair.same;
         }
         let Some(done) = done else { return true };
         let node = &self.outline.nodes[done];

@@ -60,8 +60,12 @@ impl Builder<'_> {
                 self.supply.names.entry(name.clone()).and_modify(clash).or_insert(named);
             }
         }
+        let fixed = self.fixed_resources();
         for (index, cuts) in self.cuts().into_iter().enumerate() {
-            self.add_pools(ResourceId::at(index), cuts);
+            let units = &self.supply.units[index];
+            let varies = units.runs.len() > 1 && units.names.is_empty() && units.setup.is_none();
+            let on_shifts = varies && units.count as usize <= limits::INDIVIDUALS && !fixed[index];
+            self.add_pools(ResourceId::at(index), if on_shifts { BTreeSet::new() } else { cuts }, on_shifts);
         }
         Ok(())
     }
@@ -148,7 +152,24 @@ impl Builder<'_> {
         cuts
     }
 
-    fn add_pools(&mut self, resource: ResourceId, mut cuts: BTreeSet<u32>) {
+    /// For each resource, whether some group holds it or some task asks for certain units. Its units then never
+    /// take over from each other.
+    fn fixed_resources(&self) -> Vec<bool> {
+        let mut is_fixed = vec![false; self.supply.units.len()];
+        for node in &self.outline.nodes {
+            let of_modes = node.get(|task| &task.modes).into_iter().flatten().filter_map(|mode| mode.needs.as_ref());
+            let needs = of_modes.chain(node.get(|task| &task.needs)).flat_map(|needs| needs.iter());
+            let holds = node.get(|task| &task.holds).into_iter().flat_map(|holds| holds.iter());
+            for (name, _) in needs.filter(|(_, need)| !need.limit().is_empty()).chain(holds) {
+                if let Ok(Some((resource, _))) = self.supply.units_named(name, &[]) {
+                    is_fixed[resource.index()] = true;
+                }
+            }
+        }
+        is_fixed
+    }
+
+    fn add_pools(&mut self, resource: ResourceId, mut cuts: BTreeSet<u32>, on_shifts: bool) {
         let units = &self.supply.units[resource.index()];
         let (mut duties, mut first) = (BTreeMap::new(), 0);
         for &(count, duty) in &units.runs {
@@ -167,11 +188,12 @@ impl Builder<'_> {
                 capacity: end - first,
                 first_unit: first + 1,
                 unit_names: units.names.get(first as usize..end as usize).unwrap_or_default().to_vec(),
-                people: Vec::new(),
+                person: None,
+                calendar: duties.range(..=first).next_back().and_then(|(_, &duty)| duty),
+                on_shifts,
                 setup: units.setup.clone(),
             });
             self.problem.resources[resource].pools.push(pool);
-            self.supply.duties.push(duties.range(..=first).next_back().and_then(|(_, &duty)| duty));
         }
     }
 }

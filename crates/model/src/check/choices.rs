@@ -30,7 +30,10 @@ pub(super) fn check(report: &mut Report, choices: &Choices) -> bool {
     }
     if is_readable {
         check_budgets(report, choices);
-        problem.pairings.iter().for_each(|pairing| check_pairing(report, choices, pairing));
+        if !problem.people.iter().any(|person| problem.pools[person.pool].on_shifts) {
+            let people = |task| problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0).filter_map(|(source, _)| source.person).collect();
+            problem.pairings.iter().for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
+        }
     }
     is_readable
 }
@@ -39,7 +42,7 @@ fn check_needs(report: &mut Report, task: TaskId, mode: &Mode, choice: &Choice) 
     for (index, need) in mode.needs.iter().enumerate() {
         let shares = choice.shares.iter().filter(|share| share.need as usize == index);
         let given: u64 = shares.map(|share| u64::from(share.units)).sum();
-        if given != u64::from(need.units) {
+        if given != if need.on_shifts { 0 } else { u64::from(need.units) } {
             let name = &report.problem.resources[need.resource].name;
             let text =
                 format!("`{}` needs {} of `{name}`, but is given {given}", report.id(task), need.units);
@@ -65,14 +68,9 @@ fn check_budgets(report: &mut Report, choices: &Choices) {
     }
 }
 
-fn check_pairing(report: &mut Report, choices: &Choices, pairing: &Pairing) {
+/// `first` and `second` are the people who work on the two tasks.
+pub(super) fn check_pairing(report: &mut Report, pairing: &Pairing, [first, second]: [Vec<PersonId>; 2]) {
     let problem = report.problem;
-    let [first, second] = pairing.tasks.map(|task| {
-        let sources = problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0);
-        // Only a source of one person says for certain who does the work.
-        let sources = sources.filter(|(source, _)| !pairing.same || source.people.len() == 1);
-        sources.flat_map(|(source, _)| source.people.iter().copied()).collect::<Vec<_>>()
-    });
     let shared = first.iter().find(|person| second.contains(person)).map(|&id| &*problem.people[id].name);
     let [one, other] = pairing.tasks.map(|task| report.id(task));
     let text = match (pairing.same, shared) {

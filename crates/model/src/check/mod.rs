@@ -5,11 +5,13 @@ mod order;
 mod safety;
 mod schedule;
 mod shortage;
+mod stints;
 mod timing;
 
 use crate::*;
 
 use self::order::Order;
+pub use self::stints::in_order_of_needs;
 
 /// Each kind of fault is reported at most this often.
 const MOST_OF_A_KIND: usize = 20;
@@ -34,6 +36,8 @@ pub enum FaultKind {
     /// A zone in two states at once, or without the time to change.
     State,
     Setup,
+    /// Work on shifts that is not staffed as it must be.
+    Stint,
 }
 
 impl FaultKind {
@@ -50,6 +54,7 @@ impl FaultKind {
             Self::Stock => "stock",
             Self::State => "state",
             Self::Setup => "setup",
+            Self::Stint => "stint",
         }
     }
 }
@@ -66,7 +71,8 @@ pub struct Fault {
 }
 
 /// Finds no fault only if the plan meets all dates and lags at stated durations, and is safe by its waiting
-/// links and arcs alone whatever the durations are. A plan need not have a roster.
+/// links and arcs alone whatever the durations are. A plan need not have a roster. On shifts its baseline
+/// shows that the dates can be met.
 pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
     let mut report = Report { problem, faults: Vec::new() };
     let exists = |task: TaskId| task.index() < problem.tasks.len();
@@ -75,7 +81,14 @@ pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
     } else if choices::check(&mut report, &plan.choices) {
         match Order::new(problem, plan) {
             Ok(order) => {
-                timing::check(&mut report, plan, &order);
+                match &plan.baseline {
+                    Some(baseline) => schedule::check_baseline(&mut report, plan, baseline),
+                    None if problem.has_shifts() => {
+                        timing::check(&mut report, plan, &order);
+                        report.add(FaultKind::Stint, &[], None, "people work shifts, but no task has stints".into());
+                    }
+                    None => timing::check(&mut report, plan, &order),
+                }
                 safety::check(&mut report, plan, &order);
             }
             Err(ring) => {
@@ -171,11 +184,13 @@ pub fn ids_of(problem: &Problem, tasks: &[TaskId]) -> Vec<String> {
     ids
 }
 
-/// A pool's resource, or the people of a post.
+/// A pool's resource, or its person.
 pub fn pool_name(problem: &Problem, pool: PoolId) -> String {
-    let Pool { resource, people, .. } = &problem.pools[pool];
-    let people = people.iter().map(|&person| &*problem.people[person].name);
-    resource.map_or_else(|| people.collect::<Vec<_>>().join(" / "), |id| problem.resources[id].name.clone())
+    match problem.pools[pool] {
+        Pool { resource: Some(resource), .. } => problem.resources[resource].name.clone(),
+        Pool { person: Some(person), .. } => problem.people[person].name.clone(),
+        _ => String::new(),
+    }
 }
 
 /// Joins names, leaving out the middle of a long list.

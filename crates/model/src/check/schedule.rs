@@ -1,11 +1,26 @@
 //! Fixed starts, at stated durations.
 
-use super::{FaultKind, Report, chosen, claims, length, moment, visits};
+use super::{FaultKind, Report, chosen, claims, length, moment, stints, visits};
 use crate::*;
 
 struct Runs<'s> {
     starts: &'s ByTask<Time>,
     ends: ByTask<Time>,
+}
+
+/// A plan's baseline must be a schedule that makes the plan's choices and keeps its arcs.
+pub(super) fn check_baseline(report: &mut Report, plan: &Plan, baseline: &Schedule) {
+    let problem = report.problem;
+    if baseline.starts.len() != problem.tasks.len() || baseline.choices != plan.choices {
+        return report.add(FaultKind::Timing, &[], None, "the planned starts are not those of this plan".into());
+    }
+    check(report, baseline);
+    let ends = baseline.ends(problem);
+    for arc in plan.posted.iter().filter(|arc| ends[arc.before] + arc.gap > baseline.starts[arc.after]) {
+        let (before, after) = (report.id(arc.before), report.id(arc.after));
+        let text = format!("`{after}` is planned to start too early for its arc from `{before}`");
+        report.add(FaultKind::Timing, &[arc.before, arc.after], None, text);
+    }
 }
 
 pub(super) fn check(report: &mut Report, schedule: &Schedule) {
@@ -21,6 +36,7 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
         check_load(report, pool, claims, &runs);
         check_setups(report, pool, claims, &runs);
     }
+    stints::check(report, schedule);
     check_stocks(report, choices, &runs);
     for (zone, visits) in problem.zones.iter().zip(visits(problem, choices, &by_start).iter()) {
         check_zone(report, zone, visits, &runs);

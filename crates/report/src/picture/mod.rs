@@ -134,8 +134,9 @@ impl<'a> Picture<'a> {
     /// # Panics
     /// If the plan was never measured, and contradicts itself.
     pub fn of(problem: &'a Problem, plan: &Plan, measured: &Measured) -> Self {
+        let timed = problem.as_timed_by(plan);
         let network =
-            Network::new(problem, &plan.choices, &plan.posted).expect("a measured plan is consistent");
+            Network::new(&timed, &plan.choices, &plan.posted).expect("a measured plan is consistent");
         let execution = Execution::new(&network, &plan.choices);
         let mut spans = problem.tasks.map(|_| [0.0; 2]);
         execution.run_plain(&execution.clocks.map(|clock| clock.duration as f64), &mut spans);

@@ -31,10 +31,17 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
     let (mut of_pools, mut of_people) = (BTreeMap::new(), problem.people.map(|_| Vec::new()));
     for task in problem.tasks.ids() {
         for (source, _) in problem.sources(task, &plan.choices[task]) {
-            source.people.iter().for_each(|&person| of_people[person].push(task.index()));
-            if source.people.is_empty() {
-                of_pools.entry(source.pool).or_insert((source.calendar, Vec::new())).1.push(task.index());
+            match source.person {
+                Some(person) => of_people[person].push(task.index()),
+                None => of_pools.entry(source.pool).or_insert((source.calendar, Vec::new())).1.push(task.index()),
             }
+        }
+    }
+    let duties = plan.duties();
+    for duty in duties.iter().filter(|duty| problem.pools[duty.pool].on_shifts) {
+        match problem.pools[duty.pool].person {
+            Some(person) => of_people[person].extend(duty.tasks.iter().map(|task| task.index())),
+            None => _ = of_pools.insert(duty.pool, (problem.pools[duty.pool].calendar, Vec::new())),
         }
     }
     let mut lanes = Vec::new();
@@ -44,7 +51,7 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
         else {
             continue;
         };
-        for Duty { unit, tasks, .. } in plan.roster.iter().filter(|duty| duty.pool == id) {
+        for Duty { unit, tasks, .. } in duties.iter().filter(|duty| duty.pool == id) {
             let name = match pool.unit_names.get(*unit as usize) {
                 Some(own) => own.clone(),
                 None if pools.len() == 1 && pool.capacity == 1 => name.clone(),
@@ -73,14 +80,8 @@ pub(super) fn supplies<'a>(problem: &'a Problem, shelf: &mut Shelf) -> Vec<Suppl
     let mut seen = BTreeSet::new();
     let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
     for need in needs.filter(|need| seen.insert((need.resource, need.sources.as_ptr()))) {
-        for Source { pool, calendar, people } in need.sources.iter() {
-            let layers = &mut layers[need.resource];
-            layers.extend(
-                people.iter().map(|&person| ((*pool, Some(person)), (1, problem.people[person].calendar))),
-            );
-            if people.is_empty() {
-                layers.insert((*pool, None), (problem.pools[*pool].capacity, *calendar));
-            }
+        for Source { pool, calendar, .. } in need.sources.iter() {
+            layers[need.resource].insert(*pool, (problem.pools[*pool].capacity, *calendar));
         }
     }
     let supply = |(id, resource): (ResourceId, &'a Resource)| Supply {

@@ -1,7 +1,10 @@
 //! An old plan in the terms of a changed problem. Tasks, units and people are matched by name.
 
+use elbowroom_execute::{people_of, planned_starts};
 use elbowroom_model::*;
 use elbowroom_network::Network;
+use elbowroom_solve::Effort;
+use elbowroom_solve::shifts::{Hint, starting_choices};
 use rustc_hash::FxHashMap;
 
 /// A pool, and a unit of it from 0.
@@ -13,6 +16,8 @@ pub struct Memory {
     pub modes: ByTask<Option<usize>>,
     /// The people who were to do each task.
     pub crews: ByTask<Vec<PersonId>>,
+    /// When each task was to start, on the new scale of time.
+    pub starts: ByTask<Option<Time>>,
     pub units: ByTask<Vec<Unit>>,
     /// Each unit's tasks, in order.
     pub duties: FxHashMap<Unit, Vec<TaskId>>,
@@ -34,6 +39,7 @@ impl Memory {
             ranks: problem.tasks.map(|_| None),
             modes: problem.tasks.map(|_| None),
             crews: problem.tasks.map(|_| Vec::new()),
+            starts: problem.tasks.map(|_| None),
             units: problem.tasks.map(|_| Vec::new()),
             duties: FxHashMap::default(),
             posted: Vec::from_iter(
@@ -42,8 +48,13 @@ impl Memory {
         };
         let mut order = old.order.clone();
         if let Ok(network) = Network::new(old, &plan.choices, &plan.posted) {
+            let (starts, scale) = (planned_starts(plan, network.earliest()), &problem.timescale);
             order = network.order();
-            order.sort_by_key(|&task| network.earliest()[task]);
+            order.sort_by_key(|&task| starts[task]);
+            let origin = old.timescale.timestamp(0).and_then(|origin| scale.ticks_to(origin)).unwrap_or(0.0);
+            for (was, task) in old.tasks.ids().filter_map(|was| Some((was, new[was]?))) {
+                memory.starts[task] = Some((origin + scale.ticks(old.timescale.number(starts[was]))) as Time);
+            }
         }
         let first_mode = |problem: &Problem, task: TaskId| problem.labels.get(task.index())?.first_mode;
         for (rank, (was, task)) in order.iter().filter_map(|&was| Some((was, new[was]?))).enumerate() {
@@ -51,15 +62,15 @@ impl Memory {
             let mode = number.checked_sub(first_mode(problem, task).unwrap_or(1));
             memory.ranks[task] = Some(rank);
             memory.modes[task] = mode.filter(|&mode| mode < problem.tasks[task].modes.len());
-            let people = old.sources(was, &plan.choices[was]).flat_map(|(source, _)| &source.people);
+            let people = people_of(old, plan, was).into_iter().filter_map(|unit| unit.person(old));
             memory.crews[task] =
-                people.filter_map(|&person| by_name.get(&old.people[person].name).copied()).collect();
+                people.filter_map(|person| by_name.get(&old.people[person].name).copied()).collect();
         }
         for duty in &plan.roster {
             let pool = &old.pools[duty.pool];
-            let post = pool.people.iter().find_map(|&person| by_name.get(&old.people[person].name));
-            let unit = post
-                .map(|&person| (problem.people[person].post, 0))
+            let person = pool.person.and_then(|person| by_name.get(&old.people[person].name));
+            let unit = person
+                .map(|&person| (problem.people[person].pool, 0))
                 .or_else(|| same_unit(problem, old, duty));
             let Some(unit) = unit.filter(|unit| !memory.duties.contains_key(unit)) else { continue };
             let tasks: Vec<_> = duty.tasks.iter().filter_map(|&task| new[task]).collect();
@@ -71,8 +82,25 @@ impl Memory {
 
     /// Whether the old plan had this source do the task.
     pub fn used(&self, task: TaskId, source: &Source) -> bool {
-        source.people.iter().any(|person| self.crews[task].contains(person))
-            || (source.people.is_empty() && self.units[task].iter().any(|unit| unit.0 == source.pool))
+        match source.person {
+            Some(person) => self.crews[task].contains(&person),
+            None => self.units[task].iter().any(|unit| unit.0 == source.pool),
+        }
+    }
+
+    /// The old plan as a start for the search on shifts.
+    pub fn hint(&self, problem: &Problem, effort: &Effort) -> Hint {
+        let mut choices = starting_choices(problem, effort);
+        for task in problem.tasks.ids().filter(|&task| problem.tasks[task].start_rule != StartRule::Anywhere) {
+            choices[task] = Choice::first(problem, task, self.modes[task].unwrap_or(choices[task].mode));
+            let needs = &problem.tasks[task].modes[choices[task].mode].needs;
+            for share in choices[task].shares.iter_mut().filter(|share| share.units == needs[share.need as usize].units) {
+                let is_its_own = |source: &Source| self.used(task, source) && problem.pools[source.pool].capacity >= share.units;
+                share.source = needs[share.need as usize].sources.iter().position(is_its_own).map_or(share.source, |own| own as u32);
+            }
+        }
+        let people = self.crews.map(|crew| crew.iter().map(|&person| elbowroom_model::Unit::of_person(problem, person)).collect());
+        Hint { starts: self.starts.clone(), people, choices, is_schedule: false }
     }
 }
 

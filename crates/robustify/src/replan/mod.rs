@@ -1,7 +1,8 @@
 //! Plans a changed problem so that the crews have as little as possible to learn anew.
 //!
 //! The old order, modes and people become constraints. Where that leaves no schedule, the reason names a few tasks,
-//! which are set free, and the search is tried again.
+//! which are set free, and the search is tried again. On shifts the search starts from the old plan, and pays for
+//! each change.
 
 mod memory;
 
@@ -9,16 +10,19 @@ use std::cmp::Reverse;
 
 use elbowroom_model::*;
 use elbowroom_solve::list::order_by;
+use elbowroom_solve::shifts::ShiftSearch;
 use elbowroom_solve::{Effort, find_near, find_schedule, screen};
 use rustc_hash::FxHashMap;
 
 use self::memory::{Memory, Unit};
 use crate::chain::{Chainer, Chaining};
 use crate::ledger::{Handover, Line, Lot};
-use crate::search::roomiest;
+use crate::search::{close_calls, roomiest};
 
 /// How often only the tasks that a reason names are freed. After that, ever more of their neighbours are too.
 const CAREFUL_ROUNDS: usize = 12;
+/// On shifts: what it costs, in late jobs, to give a task other people, or to move it by a typical duration.
+const CHANGE_COST: f64 = 0.01;
 
 /// Makes a plan that keeps as much of the old one's order and roster as it can. Every task must have a deadline.
 ///
@@ -28,6 +32,13 @@ const CAREFUL_ROUNDS: usize = 12;
 pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort) -> Result<Plan, NoPlan> {
     screen(problem)?;
     let memory = Memory::new(problem, old, old_plan);
+    if problem.has_shifts() {
+        let hint = memory.hint(problem, effort);
+        let search = ShiftSearch { hint: Some(&hint), change_cost: CHANGE_COST, ..ShiftSearch::new(close_calls(problem), 1.0) };
+        let baseline = search.run(problem, effort).map_or_else(|| find_schedule(problem, effort), Ok)?;
+        let plan = on_old_units(problem, &baseline, &memory, effort)?;
+        return Ok(Plan { baseline: Some(baseline), ..plan });
+    }
     // A new task comes as early as its links allow.
     let list = order_by(problem, |task| memory.ranks[task]);
     let mut is_free = problem.tasks.map(|_| false);

@@ -7,19 +7,18 @@ mod fair;
 mod opening;
 mod rethread;
 mod risk;
+pub(crate) mod shifts;
 mod stretch;
 
 use std::time::Duration;
 
 use elbowroom_metrics::scenarios::{assessment_runs, lanes};
 use elbowroom_model::*;
-use elbowroom_network::Network;
 use elbowroom_solve::{Effort, find_schedule};
 use rayon::prelude::*;
 
-use self::buffered::Buffered;
 use self::opening::Opening;
-pub(crate) use self::opening::{least_overrun, roomiest};
+pub(crate) use self::opening::{close_calls, least_overrun, roomiest};
 use self::risk::{Risk, Trial};
 use crate::chain::{Chainer, Chaining};
 use crate::draft::Draft;
@@ -42,8 +41,6 @@ const FAR: Time = 1 << 16;
 const DRAWS: usize = 600_000;
 const MOST_DRAWS: usize = 26_000_000;
 const SWEEPS: f64 = 20.0;
-/// The idle times tried before each task: so many typical durations, less such a share of its own slack.
-const BUFFERS: [(f64, f64); 4] = [(2.0, 0.0), (3.0, 0.3), (4.0, 0.6), (6.0, 1.0)];
 
 /// What the search maximises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,19 +74,20 @@ impl Judged {
 }
 
 /// The deadline for a problem in which some task has none: half as long again as a quick schedule takes, and
-/// no earlier than any other deadline or due date. It depends on no flag. The schedule comes with it.
+/// no earlier than any other deadline or due date. It depends on no flag. The schedule comes with it: `known`, if
+/// one is given.
 ///
 /// # Errors
 ///
 /// If no schedule is found.
-pub fn pick_deadline(problem: &Problem, effort: &Effort) -> Result<Option<(Time, Schedule)>, NoPlan> {
+pub fn pick_deadline(problem: &Problem, known: Option<&Schedule>, effort: &Effort) -> Result<Option<(Time, Schedule)>, NoPlan> {
     // Work that is done has no deadline left, and needs none.
     let is_done =
         |task: TaskId| problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
     if problem.work().all(|task| problem.tasks[task].deadline < NEVER || is_done(task)) {
         return Ok(None);
     }
-    let schedule = find_schedule(problem, &Effort { seed: 0, ..effort.clone() })?;
+    let schedule = known.cloned().map_or_else(|| find_schedule(problem, &Effort { seed: 0, ..effort.clone() }), Ok)?;
     let first = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0);
     let last = schedule.makespan(problem);
     let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);
@@ -119,6 +117,9 @@ pub(crate) fn search_at(
     let effort = &effort.leaving(time_to_finish(problem));
     let known = options.start.clone().filter(|start| check::check_schedule(problem, start).is_empty());
     let schedule = known.map_or_else(|| find_schedule(problem, effort), Ok)?;
+    if problem.has_shifts() {
+        return shifts::search(problem, schedule, options.goal, share, effort);
+    }
     let (start, search) = (chained(problem, &schedule, effort)?, Search { problem, share });
     let mut draft = match options.goal {
         _ if start.arcs().next().is_none() && !problem.has_choices() => start,
@@ -170,22 +171,8 @@ impl Search<'_> {
         effort: &Effort,
     ) -> Draft {
         let problem = self.problem;
-        let Ok(alone) = Network::new(problem, &schedule.choices, &[]) else { return known };
-        let typical = typical_duration(problem);
-        let chain = |&(buffer, relief): &(f64, f64)| {
-            // A task with slack of its own can do with less.
-            let buffer = |task: TaskId| {
-                buffer * typical - relief * (alone.latest()[task] - schedule.starts[task]) as f64
-            };
-            let rule = Buffered {
-                starts: &schedule.starts,
-                buffers: problem.tasks.ids().map(|task| buffer(task) as Time).collect(),
-            };
-            (!effort.is_over())
-                .then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
-        };
         let mut drafts = vec![known];
-        drafts.extend(BUFFERS.par_iter().filter_map(chain).collect::<Vec<_>>());
+        drafts.extend(buffered::chainings(problem, schedule, effort));
         let merits: Vec<_> = drafts.par_iter().map(|draft| merit(draft).unwrap_or(f64::MIN)).collect();
         drafts.swap_remove(
             (0..merits.len()).rev().max_by(|&a, &b| merits[a].total_cmp(&merits[b])).unwrap_or(0),

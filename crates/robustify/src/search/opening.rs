@@ -3,6 +3,7 @@
 use elbowroom_model::*;
 use elbowroom_solve::Effort;
 use elbowroom_solve::list::{Aim, Evolution, Lister, Recipe};
+use elbowroom_solve::shifts::{Hint, ShiftSearch};
 
 use super::dry_run::DryRun;
 use super::risk::Trial;
@@ -14,6 +15,8 @@ const MOST_DRY_RUN: usize = 1_000;
 const MIDDLING: f64 = 200.0;
 /// The best lists, which are judged again in all scenarios.
 const FINALISTS: usize = 8;
+/// On shifts, the share of a usual search that a short one has.
+const SHIFT_SHARE: f64 = 0.3;
 
 #[derive(Default)]
 pub struct Opening {
@@ -70,12 +73,18 @@ pub fn roomiest(problem: &Problem, known: &Schedule, effort: &Effort) -> Option<
     evolved(problem, known, room(problem), effort).filter(|roomy| is_valid(problem, roomy))
 }
 
-fn room(problem: &Problem) -> Aim {
-    let softness = (1.5 * typical_duration(problem)).ceil() as Time;
-    if problem.jobs.len() > 1 { Aim::CloseCalls(softness) } else { Aim::Overrun }
+pub(super) fn room(problem: &Problem) -> Aim {
+    if problem.jobs.len() > 1 { close_calls(problem) } else { Aim::Overrun }
+}
+
+pub fn close_calls(problem: &Problem) -> Aim {
+    Aim::CloseCalls((1.5 * typical_duration(problem)).ceil() as Time)
 }
 
 fn evolved(problem: &Problem, known: &Schedule, aim: Aim, effort: &Effort) -> Option<Schedule> {
+    if problem.has_shifts() {
+        return ShiftSearch { hint: Some(&Hint::of(known)), ..ShiftSearch::new(aim, SHIFT_SHARE) }.run(problem, effort);
+    }
     let mut evolution = Evolution::new(problem, &Lister::new(problem), aim, effort);
     evolution.introduce(&Recipe::of(problem, known));
     evolution.run(work(problem, 10_000), effort);

@@ -37,13 +37,21 @@ pub struct Runs {
     pub best: Time,
 }
 
-/// Makes a plan by a method of the thesis.
+/// Makes a plan by a method of the thesis. Those know no handovers, so on shifts each task keeps its people.
 pub fn plan(
     problem: &Problem,
     method: Textbook,
     options: &TextbookOptions,
     effort: &Effort,
 ) -> Result<(Plan, Levelled), Refusal> {
+    if problem.has_shifts() {
+        let harder = problem.without_handovers();
+        let (mut plan, levelled) = plan(&harder, method, options, effort)?;
+        let (network, _) = bounded_network(&harder, &plan).map_err(|error| NoPlan::unknown(error.to_string()))?;
+        let baseline = problem.with_stints(&harder, &Schedule::new(network.earliest().clone(), plan.choices));
+        plan.roster.retain(|duty| !problem.pools[duty.pool].on_shifts);
+        return Ok((Plan { choices: baseline.choices.clone(), baseline: Some(baseline), ..plan }, levelled));
+    }
     let runner = Runner::new(problem, method, options, effort)?;
     let scores = runner.sample(options.runs(method), |posting, random| {
         let plan = convert::to_plan(posting, runner.profile, options, random).ok()?;
@@ -62,6 +70,10 @@ pub fn schedule(
     options: &TextbookOptions,
     effort: &Effort,
 ) -> Result<Schedule, Refusal> {
+    if problem.has_shifts() {
+        let harder = problem.without_handovers();
+        return Ok(problem.with_stints(&harder, &schedule(&harder, method, options, effort)?));
+    }
     let runner = Runner::new(problem, method, options, effort)?;
     let scores = runner.sample(options.runs(method), |posting, random| {
         Some(-runner.fixed(posting, random).ok()?.makespan(problem))
@@ -136,7 +148,7 @@ impl<'a> Runner<'a> {
         let plan = convert::to_plan(posting, self.profile, self.options, random)?;
         let (network, _) = bounded_network(posting.network().problem(), &plan)
             .map_err(|error| NoPlan::unknown(error.to_string()))?;
-        Ok(Schedule { starts: network.earliest().clone(), choices: plan.choices })
+        Ok(Schedule::new(network.earliest().clone(), plan.choices))
     }
 }
 

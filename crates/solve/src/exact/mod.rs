@@ -204,6 +204,7 @@ impl<'p> Exact<'p> {
             Choice { mode, shares: shares.collect() }
         };
         Schedule {
+            stints: Default::default(),
             starts: self.model.tasks.map(|task| self.read(task.run.start)),
             choices: self.model.tasks.entries().map(choice).collect(),
         }

@@ -144,8 +144,7 @@ impl Model<'_> {
         let mut shared = Vec::new();
         for (first, uses_first) in self.sources(one) {
             for (second, uses_second) in self.sources(other) {
-                let are_sure = !same || (first.people.len(), second.people.len()) == (1, 1);
-                if are_sure && first.people.iter().any(|person| second.people.contains(person)) {
+                if first.person.is_some() && first.person == second.person {
                     shared.push([uses_first, uses_second]);
                 }
             }

@@ -266,7 +266,7 @@ impl<'a> GeneralLister<'a> {
             || problem.pools.iter().any(|pool| pool.setup.is_some())
             || problem.work().len() < problem.tasks.len();
         !has_reliance || {
-            let schedule = Schedule { starts: times.starts.clone(), choices: self.floor.choices.clone() };
+            let schedule = Schedule::new(times.starts.clone(), self.floor.choices.clone());
             check::check_schedule(problem, &schedule).is_empty()
         }
     }

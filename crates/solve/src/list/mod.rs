@@ -150,6 +150,7 @@ impl<'a> Lister<'a> {
         Schedule {
             starts: self.times.starts.map(|start| start.div_euclid(self.scale)),
             choices: self.problem.tasks.ids().map(|task| self.choice(recipe, task)).collect(),
+            ..Schedule::default()
         }
     }
 }

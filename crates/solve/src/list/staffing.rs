@@ -211,7 +211,7 @@ impl<'a> Staffing<'a> {
 
     /// Whether someone of this source works, or may come to work, on `partner`.
     fn may_share(&self, floor: &Floor, source: &Source, partner: TaskId) -> bool {
-        let shares_people = |other: &Source| other.people.iter().any(|person| source.people.contains(person));
+        let shares_people = |other: &Source| other.person.is_some() && other.person == source.person;
         if floor.placed[partner] {
             return self
                 .problem

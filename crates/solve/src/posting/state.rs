@@ -65,7 +65,7 @@ impl<'p> Posting<'p> {
 
     /// The earliest starts. Once the network is level under any profile but windows, they overload nothing.
     pub fn schedule(&self) -> Schedule {
-        Schedule { starts: self.network.earliest().clone(), choices: self.network.problem().first_choices() }
+        Schedule::new(self.network.earliest().clone(), self.network.problem().first_choices())
     }
 
     /// Under a profile of windows, the stretched tasks. Once the network is level, they overload nothing.

@@ -6,38 +6,30 @@ use std::sync::Arc;
 use elbowroom_model::*;
 use rustc_hash::FxHashMap;
 
-use super::supply::{distinct_needs, head_count, on_duty, providers};
+use super::supply::{head_count, providers};
 
-/// Whether work could pass between people in ways that the model's posts do not allow.
-pub fn has_posts(problem: &Problem) -> bool {
-    let changes_hands = |need: &Need| {
-        need.sources.len() > 1
-            && need.sources.iter().any(|source| !source.people.is_empty() && source.calendar.is_some())
-    };
-    problem.pools.iter().any(|pool| pool.people.len() > 1) || distinct_needs(problem).any(changes_hands)
-}
-
-/// Gives the chosen needs one source each, on duty whenever enough of their own are.
-fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool) -> Problem {
+/// Gives the chosen needs one source each, on duty whenever enough of their own are. A task for which `may_lend`
+/// holds takes none of their units: while it is paused, others may have them.
+fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool, may_lend: impl Fn(TaskId, &Need) -> bool) -> Problem {
     let mut easier = problem.clone();
     let (mut pools, mut sources) = (FxHashMap::default(), FxHashMap::default());
-    let needs = easier.tasks.iter_mut().flat_map(|task| &mut task.modes).flat_map(|mode| &mut mode.needs);
-    for need in needs.filter(|need| is_chosen(need)) {
-        let pooled: &mut Arc<[Source]> =
-            sources.entry((need.sources.as_ptr(), need.units)).or_insert_with(|| {
-                let providers = providers(problem, [&*need]);
-                let pool = *pools.entry(need.sources.as_ptr()).or_insert_with(|| {
-                    let (resource, capacity) = (Some(need.resource), head_count(&providers) as Units);
-                    let (unit_names, people, setup) = Default::default();
-                    easier.pools.push(Pool { resource, capacity, first_unit: 1, unit_names, people, setup })
+    let all_units: i64 = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs).map(|need| i64::from(need.units)).sum();
+    for task in problem.tasks.ids() {
+        let needs = easier.tasks[task].modes.iter_mut().flat_map(|mode| &mut mode.needs);
+        for need in needs.filter(|need| is_chosen(need)) {
+            let (key, lends) = (need.sources.as_ptr(), may_lend(task, need));
+            let pooled: &mut Arc<[Source]> = sources.entry((key, need.units, lends)).or_insert_with(|| {
+                let pool = *pools.entry((key, lends)).or_insert_with(|| {
+                    let capacity = if lends { all_units.min(i32::MAX.into()) } else { head_count(&providers(problem, [&*need])) };
+                    easier.pools.push(Pool { resource: Some(need.resource), capacity: capacity as Units, first_unit: 1, ..Pool::default() })
                 });
-                let calendar = on_duty(&problem.calendars, &providers, need.units.into())
-                    .filter(|_| !problem.calendars.is_empty())
-                    .map(|calendar| easier.calendars.add(calendar));
-                [Source { pool, calendar, people: Vec::new() }].into()
+                let cover = problem.cover(&need.sources, need.units).filter(|_| !problem.calendars.is_empty());
+                [Source { pool, calendar: cover.map(|calendar| easier.calendars.add(calendar)), person: None }].into()
             });
-        need.sources = pooled.clone();
+            *need = Need { resource: need.resource, units: need.units, sources: pooled.clone(), ..Need::default() };
+        }
     }
+    easier.pools.iter_mut().for_each(|pool| pool.on_shifts = false);
     easier.pairings.clear();
     // A task may now end sooner, so a link that holds back its end would delay its start too much.
     let may_shrink = |task: TaskId| !problem.calendars.is_empty() && problem.tasks[task].is_work();
@@ -45,17 +37,28 @@ fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool) -> Problem {
     easier
 }
 
-/// The problem in which anyone with the skill takes over from anyone.
-pub fn without_posts(problem: &Problem) -> Problem {
-    pool_needs(problem, |need| need.sources.iter().any(|source| !source.people.is_empty()))
+/// The problem in which those who work shifts are pools, and a task pauses only while too few of them are on duty.
+pub fn without_shifts(problem: &Problem) -> Problem {
+    let may_pause = |id: TaskId, _: &Need| {
+        let task = &problem.tasks[id];
+        let needs = problem.enclosing(id).chain([id]).flat_map(|id| &problem.tasks[id].modes).flat_map(|mode| &mode.needs);
+        let mut calendars = needs.flat_map(|need| need.sources.iter()).filter_map(|source| source.calendar).chain(task.calendar);
+        let closes_meanwhile = |id: CalendarId| {
+            let first = problem.calendars.get(id).periods_within(task.release, task.deadline).next();
+            first.is_some_and(|(_, end)| end < task.deadline)
+        };
+        let may_start_unstaffed = task.start_rule == StartRule::Anywhere || !task.is_work();
+        may_start_unstaffed || task.start_rule != StartRule::Unbroken && calendars.any(closes_meanwhile)
+    };
+    pool_needs(problem, |need| need.on_shifts, may_pause)
 }
 
-/// A problem without choices, whose temporal network bounds every start.
+/// A problem without choices or shifts, whose temporal network bounds every start.
 pub fn optimistic(problem: &Problem) -> Cow<'_, Problem> {
-    if !problem.has_choices() {
+    if !problem.has_choices() && !problem.has_shifts() {
         return Cow::Borrowed(problem);
     }
-    let mut easier = pool_needs(problem, |need| need.sources.len() > 1);
+    let mut easier = pool_needs(problem, |need| need.sources.len() > 1 || need.on_shifts, |_, _| false);
     easier.links.retain(|link| link.to_anchor == Anchor::Start || problem.tasks[link.to].modes.len() == 1);
     for task in easier.tasks.iter_mut().filter(|task| task.modes.len() > 1) {
         task.modes.sort_by_key(|mode| mode.duration);

@@ -56,34 +56,11 @@ pub type Provider = (i64, Option<CalendarId>);
 
 /// All that can fill any of these needs, each counted once.
 pub fn providers<'n>(problem: &Problem, needs: impl IntoIterator<Item = &'n Need>) -> Vec<Provider> {
-    let (mut pools, mut people) = (BTreeSet::new(), BTreeSet::new());
-    for source in needs.into_iter().flat_map(|need| need.sources.iter()) {
-        pools.extend(source.people.is_empty().then_some((source.pool, source.calendar)));
-        people.extend(source.people.iter().copied());
-    }
-    let units = pools.into_iter().map(|(pool, calendar)| (problem.pools[pool].capacity.into(), calendar));
-    units.chain(people.into_iter().map(|person: PersonId| (1, problem.people[person].calendar))).collect()
+    let sources = needs.into_iter().flat_map(|need| need.sources.iter());
+    let pools: BTreeSet<_> = sources.map(|source| (source.pool, source.calendar)).collect();
+    pools.into_iter().map(|(pool, calendar)| (problem.pools[pool].capacity.into(), calendar)).collect()
 }
 
 pub fn head_count(providers: &[Provider]) -> i64 {
     providers.iter().map(|provider| provider.0).sum()
-}
-
-/// When at least `units` of the providers are on duty; `None` is always.
-pub fn on_duty(calendars: &Calendars, providers: &[Provider], units: i64) -> Option<Calendar> {
-    let (mut present, mut changes) = (0, Vec::new());
-    for &(count, calendar) in providers {
-        match calendar {
-            None => present += count,
-            Some(id) => changes
-                .extend(calendars.get(id).periods().flat_map(|(from, to)| [(from, count), (to, -count)])),
-        }
-    }
-    changes.sort_unstable();
-    (present < units).then(|| {
-        Calendar::new(changes.windows(2).filter_map(|pair| {
-            present += pair[0].1;
-            (present >= units).then_some((pair[0].0, pair[1].0))
-        }))
-    })
 }

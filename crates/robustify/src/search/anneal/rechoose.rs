@@ -48,7 +48,7 @@ pub fn move_unit(choice: &mut Choice, from: Share, to_source: u32) {
 
 /// Whether the tasks that must, or must not, share a person still do so.
 pub fn keeps_pairings(problem: &Problem, choices: &Choices) -> bool {
-    let people = |task: TaskId| problem.sources(task, &choices[task]).flat_map(|(source, _)| &source.people);
+    let people = |task: TaskId| problem.sources(task, &choices[task]).filter_map(|(source, _)| source.person);
     problem.pairings.iter().all(|&Pairing { tasks: [a, b], same }| {
         people(a).any(|person| people(b).any(|other| other == person)) == same
     })

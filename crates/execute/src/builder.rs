@@ -1,0 +1,395 @@
+//! Compiles the work that is left, and what is known of the past, into an instance.
+
+use std::ops::Range;
+
+use elbowroom_model::{
+    Anchor, Choices, Id, IdVec, JobId, Link, PoolId, Precedence, Problem, Role, Share, StartRule, TaskId, Unit,
+};
+use rustc_hash::FxHashMap;
+
+use crate::instance::{Edge, Kind, Outage, Trigger};
+use crate::shop::Worker;
+use crate::{Activity, ActivityId, FAR, Instance, JobActivities, Shop, Slack, Stores, deadlock, is_never};
+
+/// How far a task, or a group, has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Status {
+    #[default]
+    Waiting,
+    /// It takes no time and uses nothing, but still orders its neighbours.
+    Cancelled,
+    /// It has its booked equipment. Its crew is at work if it `is_staffed`, and otherwise the last that it had.
+    Begun { start: f64, is_staffed: bool },
+    /// It has its booked equipment and nobody, and goes on no sooner than the second round.
+    Suspended { start: f64 },
+}
+
+/// Whether others may do work for which people are named or planned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Naming {
+    #[default]
+    Preferred,
+    /// Only they may start it, but anyone may take over.
+    BindsStart,
+    /// Only they and their reliefs may work on it.
+    Binds,
+}
+
+/// One task or marker, as it stands.
+#[derive(Clone, Copy)]
+pub struct Entry<'e> {
+    pub task: TaskId,
+    pub status: Status,
+    pub mode: usize,
+    /// For work that is paused, the first moment at which it may go on.
+    pub not_before: f64,
+    pub slack: Slack,
+    /// The end after which its job is late.
+    pub due: f64,
+    /// The equipment that it has, or prefers.
+    pub booked: &'e [Share],
+    /// Those who have been told that it is theirs. Other tasks take them last.
+    pub named: &'e [Unit],
+    /// The crews of its planned stints, one after another.
+    pub planned: &'e [Unit],
+    pub naming: Naming,
+    pub crew: &'e [Unit],
+}
+
+impl Entry<'_> {
+    /// A task that waits, in its first mode, and prefers nothing.
+    pub fn waiting(problem: &Problem, task: TaskId, slack: Slack) -> Self {
+        Self {
+            task,
+            status: Status::Waiting,
+            mode: 0,
+            not_before: problem.tasks[task].release as f64,
+            slack,
+            due: problem.tasks[task].promise() as f64,
+            booked: &[],
+            named: &[],
+            planned: &[],
+            naming: Naming::Preferred,
+            crew: &[],
+        }
+    }
+}
+
+/// What has happened before an instance begins.
+pub trait Past {
+    /// When a task or marker that is no part of the instance started and ended, if that is known.
+    fn times(&self, task: TaskId) -> Option<[f64; 2]>;
+
+    /// All who have worked on a task so far.
+    fn people(&self, _: TaskId) -> Vec<Unit> {
+        Vec::new()
+    }
+}
+
+pub struct InstanceBuilder<'a> {
+    instance: Instance<'a>,
+    edges: Vec<(ActivityId, Trigger, Edge)>,
+    arcs: Vec<Precedence>,
+}
+
+impl<'a> InstanceBuilder<'a> {
+    pub fn new(problem: &'a Problem, shop: &'a Shop, now: f64, stores: Stores) -> Self {
+        let instance = Instance {
+            problem,
+            shop,
+            now,
+            activities: IdVec::new(),
+            jobs: Vec::new(),
+            activity_of: IdVec::filled(None, problem.tasks.len()),
+            edges: Vec::new(),
+            sources: Vec::new(),
+            begun: Vec::new(),
+            shares: Vec::new(),
+            workers: Vec::new(),
+            stores,
+            outages: Vec::new(),
+            blackouts: FxHashMap::default(),
+            past_times: FxHashMap::default(),
+            past_choices: Choices::new(),
+            past_workers: FxHashMap::default(),
+        };
+        Self { instance, edges: Vec::new(), arcs: Vec::new() }
+    }
+
+    /// Adds a task or marker. All that has begun and not ended must be added, open groups included.
+    pub fn add(&mut self, entry: &Entry) -> ActivityId {
+        let (shop, task) = (self.instance.shop, &self.instance.problem.tasks[entry.task]);
+        let (begun, is_staffed) = match entry.status {
+            Status::Begun { start, is_staffed } => (Some(start), is_staffed),
+            Status::Suspended { start } => (Some(start), false),
+            _ => (None, false),
+        };
+        let first_share = self.instance.shares.len() as u32;
+        let demand = shop.demand(entry.task, entry.mode);
+        self.instance.shares.extend(entry.booked.iter().filter(|share| demand.flexible.contains(&share.need)));
+        let activity = Activity {
+            task: entry.task,
+            mode: entry.mode,
+            job: None,
+            not_before: entry.not_before,
+            slack: entry.slack,
+            due: entry.due,
+            begun,
+            is_suspended: matches!(entry.status, Status::Suspended { .. }),
+            kind: match task.role {
+                Role::Work if entry.status != Status::Cancelled => Kind::Work,
+                Role::Opens { .. } => Kind::Group { is_eager: false },
+                Role::Delivery => Kind::Delivery,
+                Role::Work | Role::Closes { .. } => Kind::Skipped,
+            },
+            waits: 0,
+            edges: [0; 4],
+            group: None,
+            calendar: task.calendar,
+            is_unbroken: task.start_rule == StartRule::Unbroken,
+            hands_over: task.hands_over,
+            is_paired: !shop.partners[entry.task].is_empty(),
+            has_limits: !shop.limits[entry.task].is_empty(),
+            is_staffed,
+            naming: entry.naming,
+            keeps_booking: false,
+            booked: first_share..self.instance.shares.len() as u32,
+            named: self.store(entry.named),
+            planned: self.store(entry.planned),
+            crew: self.store(entry.crew),
+        };
+        let id = self.instance.activities.push(activity);
+        self.instance.activity_of[entry.task] = Some(id);
+        self.instance.begun.extend(begun.map(|_| id));
+        id
+    }
+
+    pub(crate) fn set_past_choices(&mut self, choices: &Choices) {
+        self.instance.past_choices = choices.clone();
+    }
+
+    fn store(&mut self, units: &[Unit]) -> Range<u32> {
+        let (first, shop) = (self.instance.workers.len() as u32, self.instance.shop);
+        self.instance.workers.extend(units.iter().filter_map(|&unit| shop.worker(unit)));
+        first..self.instance.workers.len() as u32
+    }
+
+    /// Takes a unit or a person out of use for a while. Work keeps the equipment that it has, but not its people.
+    pub fn add_absence(&mut self, unit: Unit, period: Range<f64>) {
+        self.take_out(unit, period, Outage::Worker);
+    }
+
+    /// Lets a unit or a person finish the work in hand, but take up no other for a while.
+    pub fn add_outage(&mut self, unit: Unit, period: Range<f64>) {
+        self.take_out(unit, period, Outage::WorkerOnceFree);
+    }
+
+    fn take_out(&mut self, unit: Unit, period: Range<f64>, of_worker: fn(Worker, i32) -> Outage) {
+        let change = |sign: i32| match self.instance.shop.worker(unit) {
+            Some(worker) => of_worker(worker, sign),
+            None => Outage::Units(unit.pool, -sign),
+        };
+        if period.end > period.start.max(self.instance.now) {
+            let changes = [(period.start, change(1)), (period.end, change(-1))];
+            self.instance.outages.extend(changes.into_iter().filter(|&(time, _)| time < 0.0 || !is_never(time)));
+        }
+    }
+
+    /// Gives a pool of equipment one more unit.
+    pub fn add_spare(&mut self, pool: PoolId) {
+        self.instance.outages.push((-FAR, Outage::Units(pool, 1)));
+    }
+
+    /// Keeps an activity from starting within a period.
+    pub fn add_blackout(&mut self, activity: ActivityId, period: Range<f64>) {
+        self.instance.blackouts.entry(activity).or_default().push(period);
+    }
+
+    /// Has one activity wait for these arcs and take its booked equipment, even if the others are free.
+    pub fn freeze(&mut self, activity: ActivityId, arcs: impl IntoIterator<Item = Precedence>) {
+        self.arcs.extend(arcs);
+        self.instance.activities[activity].keeps_booking = true;
+    }
+
+    /// The instance in which each task waits for these arcs, and takes the equipment that is booked for it.
+    pub fn keeping(mut self, arcs: impl IntoIterator<Item = Precedence>, past: &impl Past) -> Instance<'a> {
+        self.arcs.extend(arcs);
+        self.instance.activities.iter_mut().for_each(|activity| activity.keeps_booking = true);
+        self.connect(past);
+        self.finish(past)
+    }
+
+    /// The instance in which work may start in any order. Given `safe_order`, a list in which the tasks can be done
+    /// one by one with their booked equipment, it cannot deadlock.
+    pub fn free(mut self, safe_order: Option<&[TaskId]>, past: &impl Past) -> Instance<'a> {
+        self.connect(past);
+        if let Some(order) = safe_order {
+            let guards = deadlock::guards(&self.instance, &self.edges, order);
+            for activity in guards.keep_bookings {
+                self.instance.activities[activity].keeps_booking = true;
+            }
+            for (before, after) in guards.start_to_start {
+                self.edges.push((before, Trigger::Start, Edge { to: after, lag: 0.0, calendar: None }));
+            }
+        }
+        self.finish(past)
+    }
+
+    fn connect(&mut self, past: &impl Past) {
+        let (problem, shop) = (self.instance.problem, self.instance.shop);
+        for id in self.instance.activities.ids() {
+            let task = self.instance.activities[id].task;
+            let group = problem.enclosing(task).find_map(|group| self.instance.activity_of(group));
+            self.instance.activities[id].group = group;
+            if let Role::Closes { opened_by } = problem.tasks[task].role
+                && let Some(opener) = self.instance.activity_of(opened_by)
+            {
+                self.instance.activities[id].kind = Kind::Closes(opener);
+            }
+            for link in &shop.links_into[task] {
+                let ties_to_group = problem.tasks[task].within == Some(link.from)
+                    || problem.tasks[link.from].within.is_some_and(|group| problem.freed_by(group) == task);
+                let is_left_to_enclose = ties_to_group && self.instance.activity_of(link.from).is_some();
+                if !is_left_to_enclose {
+                    self.add_link(link, past);
+                }
+            }
+        }
+        for arc in std::mem::take(&mut self.arcs) {
+            self.add_link(&arc.link(), past);
+        }
+        self.enclose();
+    }
+
+    fn add_link(&mut self, link: &Link, past: &impl Past) {
+        let instance = &mut self.instance;
+        let Some(to) = instance.activity_of(link.to).filter(|&to| instance.activities[to].begun.is_none()) else {
+            return;
+        };
+        let known = match instance.activity_of(link.from) {
+            None => past.times(link.from).map(|times| times[link.from_anchor as usize]),
+            Some(from) => {
+                let activity = &instance.activities[from];
+                let has_passed = link.from_anchor == Anchor::Start || activity.is_group();
+                if activity.begun.is_none() || !has_passed {
+                    let trigger = match activity.is_group() {
+                        true if instance.problem.enclosing(link.to).any(|group| group == link.from) && link.lag == 0 => Trigger::Enabled,
+                        true => Trigger::Start,
+                        false => link.from_anchor.into(),
+                    };
+                    return self.edges.push((from, trigger, Edge { to, lag: link.lag as f64, calendar: link.calendar }));
+                }
+                activity.begun
+            }
+        };
+        if let Some(time) = known {
+            let allowed = link.real_forward(&instance.problem.calendars, time);
+            instance.activities[to].not_before = instance.activities[to].not_before.max(allowed);
+        }
+    }
+
+    /// Ties each group to its members, leaving out those that other members tie to it already.
+    fn enclose(&mut self) {
+        let (problem, activities) = (self.instance.problem, &self.instance.activities);
+        let (mut follows, mut precedes) = (activities.map(|_| false), activities.map(|_| false));
+        for &(from, trigger, Edge { to, .. }) in &self.edges {
+            if activities[from].group == activities[to].group {
+                follows[to] |= activities[from].begun.is_none();
+                precedes[from] |= trigger == Trigger::End;
+            }
+        }
+        let edge = |to| Edge { to, lag: 0.0, calendar: None };
+        for (id, activity) in activities.entries() {
+            if let Kind::Closes(opener) = activity.kind
+                && activities[opener].begun.is_none()
+            {
+                self.edges.push((opener, Trigger::Enabled, edge(id)));
+            }
+            let Some(group) = activity.group else { continue };
+            if !follows[id] && activity.begun.is_none() && activities[group].begun.is_none() {
+                self.edges.push((group, Trigger::Enabled, edge(id)));
+            }
+            let closer = self.instance.activity_of(problem.freed_by(activities[group].task));
+            if let Some(closer) = closer.filter(|_| !precedes[id] && !activity.is_group()) {
+                self.edges.push((id, Trigger::End, edge(closer)));
+            }
+        }
+    }
+
+    fn finish(mut self, past: &impl Past) -> Instance<'a> {
+        self.index_edges();
+        self.add_jobs(past);
+        let instance = &mut self.instance;
+        let is_source = |(_, activity): &(ActivityId, &Activity)| activity.waits == 0 && activity.begun.is_none();
+        instance.sources = instance.activities.entries().filter(is_source).map(|(id, _)| id).collect();
+        let activities = &instance.activities;
+        instance.sources.sort_by(|&one, &other| activities[one].not_before.total_cmp(&activities[other].not_before));
+        instance.outages.sort_by(|one, other| one.0.total_cmp(&other.0));
+        for activity in activities.iter().filter(|activity| activity.is_paired) {
+            let partners = instance.shop.partners[activity.task].iter().map(|&(partner, _)| partner);
+            for task in partners.chain([activity.task]) {
+                let workers = past.people(task).into_iter().filter_map(|unit| instance.shop.worker(unit));
+                instance.past_workers.insert(task, workers.collect());
+            }
+        }
+        self.instance
+    }
+
+    /// A counting sort of the edges by their activity and trigger.
+    fn index_edges(&mut self) {
+        let activities = &mut self.instance.activities;
+        for &(from, trigger, edge) in &self.edges {
+            activities[from].edges[trigger as usize] += 1;
+            activities[edge.to].waits += 1;
+            if let (Kind::Group { is_eager }, Trigger::Start) = (&mut activities[from].kind, trigger) {
+                *is_eager = true;
+            }
+        }
+        let mut total = 0;
+        for bound in activities.iter_mut().flat_map(|activity| &mut activity.edges) {
+            total += *bound;
+            *bound = total;
+        }
+        self.instance.edges = vec![Edge { to: ActivityId::at(0), lag: 0.0, calendar: None }; total as usize];
+        for &(from, trigger, edge) in self.edges.iter().rev() {
+            let bound = &mut activities[from].edges[trigger as usize];
+            *bound -= 1;
+            self.instance.edges[*bound as usize] = edge;
+        }
+    }
+
+    fn add_jobs(&mut self, past: &impl Past) {
+        let (problem, shop) = (self.instance.problem, self.instance.shop);
+        let mut places: FxHashMap<JobId, usize> = FxHashMap::default();
+        for id in self.instance.activities.ids() {
+            let Activity { task, kind, .. } = self.instance.activities[id];
+            let Some(job) = problem.tasks[task].job.filter(|_| problem.tasks[task].is_work()) else { continue };
+            let place = *places.entry(job).or_insert_with(|| {
+                let is_outside = |task: &&TaskId| self.instance.activity_of(**task).is_none();
+                let lateness = |&task: &TaskId| Some(past.times(task)?[1] - problem.tasks[task].promise() as f64);
+                let past_lateness = problem.jobs[job].tasks.iter().filter(is_outside).filter_map(lateness).fold(-FAR, f64::max);
+                let weight = problem.jobs[job].weight;
+                self.instance.jobs.push(JobActivities { job, weight, work: Vec::new(), past_lateness, limits: Vec::new() });
+                self.instance.jobs.len() - 1
+            });
+            self.instance.activities[id].job = Some(place);
+            if kind == Kind::Work || !is_never(self.instance.activities[id].due) {
+                self.instance.jobs[place].work.push(id);
+            }
+        }
+        for link in shop.limits.values() {
+            let ends = [link.from, link.to];
+            let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == Kind::Skipped;
+            if ends.iter().any(|&task| problem.tasks[task].is_work() && self.instance.activity_of(task).is_some_and(is_cancelled)) {
+                continue;
+            }
+            let [one, other] = ends.map(|task| problem.tasks[task].job.and_then(|job| places.get(&job).copied()));
+            for place in [one, other.filter(|_| other != one)].into_iter().flatten() {
+                self.instance.jobs[place].limits.push(*link);
+            }
+            for task in ends.into_iter().filter(|&task| self.instance.activity_of[task].is_none()) {
+                self.instance.past_times.extend(past.times(task).map(|times| (task, times)));
+            }
+        }
+    }
+}

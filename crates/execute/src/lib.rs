@@ -1,0 +1,40 @@
+//! The executor: an event-driven run of the floor. It alone knows how work is staffed, handed over, paused and timed.
+//!
+//! A [`Shop`] has what follows from the problem alone. An [`Instance`] has the work that is left at some moment.
+//! An [`Executor`] runs an instance under a [`Policy`], with durations that its caller gives.
+//!
+//! Internal to Elbowroom: use the `elbowroom` crate.
+
+mod builder;
+mod deadlock;
+mod equipment;
+mod executor;
+mod instance;
+mod outcome;
+mod pairings;
+mod plans;
+mod policy;
+mod shop;
+mod slack;
+mod staffing;
+mod starting;
+
+pub use builder::{Entry, InstanceBuilder, Naming, Past, Status};
+pub use equipment::Stores;
+pub use executor::{Executor, Phase};
+pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities};
+pub use plans::{Arcs, baseline_from_names, people_of, planned_starts};
+pub use policy::{ByPriority, ByUrgency, Policy, UrgencyParams};
+pub use shop::Shop;
+pub use slack::Slack;
+
+/// The time of what never happens.
+pub const FAR: f64 = elbowroom_model::NEVER as f64;
+
+/// Times this close, in ticks, are the same: a time that was printed must read back as itself.
+pub const EPSILON: f64 = 1e-6;
+
+/// A calendar that never closes ends at a quarter of [`FAR`], and no real time comes near half of that.
+pub fn is_never(time: f64) -> bool {
+    time.abs() >= FAR / 8.0
+}

@@ -1,0 +1,142 @@
+//! Crews for tasks that must, or must not, share a person: backtracking search with forward checking.
+//!
+//! A crew is taken only if it keeps the pairings with work that has begun, and if all the waiting work that is tied
+//! to it, directly or not, can then still be given crews that keep theirs.
+
+use std::cell::Cell;
+
+use elbowroom_model::TaskId;
+use fixedbitset::FixedBitSet;
+
+use crate::shop::Worker;
+use crate::staffing::{Places, Team};
+use crate::{ActivityId, Executor, Phase, Policy};
+
+/// The crews tried for one task. Past that, the waiting work is taken on trust.
+const MOST_CREWS: usize = 2_000;
+
+/// A task, and all who work on it.
+type Staffed = (TaskId, Team);
+
+struct Search<'s, 'a> {
+    executor: &'s Executor<'a>,
+    /// The tied work that has yet to start, with its places.
+    waiting: Vec<(TaskId, Places<'a>)>,
+    tries_left: Cell<usize>,
+}
+
+impl<'a> Executor<'a> {
+    pub(crate) fn paired_team(
+        &self,
+        id: ActivityId,
+        places: &Places,
+        allowed: &FixedBitSet,
+        preferred: &[Worker],
+        policy: &impl Policy,
+    ) -> Option<Team> {
+        let task = self.instance.activities[id].task;
+        let (mut staffed, waiting) = self.tied_work(task, policy);
+        let search = Search { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
+        let is_barred = |worker: &Worker| {
+            let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
+            others.clone().any(|(other, _)| staffed.iter().any(|(own, team)| own == other && team.contains(worker)))
+        };
+        let mut candidates: Vec<Worker> = Vec::new();
+        for worker in preferred.iter().copied().chain(allowed.ones().map(|worker| worker as Worker)) {
+            if allowed.contains(worker as usize) && !candidates.contains(&worker) && !is_barred(&worker) {
+                candidates.push(worker);
+            }
+        }
+        let (earlier, mut team) = (self.workers_so_far(task), Team::new());
+        let found = search.any_team(places, &candidates, 0, &mut team, &mut |team| {
+            let all = earlier.iter().chain(team).copied().collect();
+            search.accepts((task, all), &mut staffed, 0)
+        });
+        found.then_some(team)
+    }
+
+    fn workers_so_far(&self, task: TaskId) -> Team {
+        let mut workers = Team::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
+        if let Some(id) = self.instance.activity_of(task) {
+            workers.extend(self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew).iter().copied()));
+        }
+        workers
+    }
+
+    /// The tasks that are tied to one through work that has yet to start: those with people, and those without.
+    fn tied_work(&self, task: TaskId, policy: &impl Policy) -> (Vec<Staffed>, Vec<(TaskId, Places<'a>)>) {
+        let (instance, mut seen, mut pending) = (self.instance, vec![task], vec![task]);
+        let (mut staffed, mut waiting) = (Vec::new(), Vec::new());
+        while let Some(next) = pending.pop() {
+            for &(partner, _) in &instance.shop.partners[next] {
+                if seen.contains(&partner) {
+                    continue;
+                }
+                seen.push(partner);
+                let workers = self.workers_so_far(partner);
+                if !workers.is_empty() {
+                    staffed.push((partner, workers));
+                    continue;
+                }
+                let Some(id) = instance.activity_of(partner).filter(|&id| instance.activities[id].is_work()) else { continue };
+                let mode = policy.mode(id).unwrap_or(instance.activities[id].mode);
+                let places = self.places(instance.shop.demand(partner, mode));
+                if !places.is_empty() && self.progress[id].phase != Phase::Done {
+                    waiting.push((partner, places));
+                    pending.push(partner);
+                }
+            }
+        }
+        (staffed, waiting)
+    }
+}
+
+impl Search<'_, '_> {
+    /// Whether a task may have these people, and the waiting work from `next` on can then be staffed.
+    fn accepts(&self, (task, team): Staffed, staffed: &mut Vec<Staffed>, next: usize) -> bool {
+        let (problem, shop) = (self.executor.instance.problem, self.executor.instance.shop);
+        let is_person = |worker: &&Worker| shop.workers[**worker as usize].person(problem).is_some();
+        let keeps = |&(partner, same): &(TaskId, bool)| {
+            let theirs = staffed.iter().find(|(other, _)| *other == partner);
+            theirs.is_none_or(|(_, theirs)| team.iter().filter(is_person).any(|own| theirs.contains(own)) == same)
+        };
+        if !shop.partners[task].iter().all(keeps) {
+            return false;
+        }
+        let Some((partner, places)) = self.waiting.get(next) else { return true };
+        staffed.push((task, team));
+        let everyone: Vec<Worker> = (0..shop.workers.len() as Worker).collect();
+        let is_possible = self.any_team(places, &everyone, 0, &mut Team::new(), &mut |team| {
+            self.accepts((*partner, team.clone()), staffed, next + 1)
+        });
+        staffed.pop();
+        is_possible || self.tries_left.get() == 0
+    }
+
+    /// Extends `team` to each whole crew in turn, until one is accepted. Places that are alike take their workers
+    /// in the order of `candidates`, from `first` on.
+    fn any_team(
+        &self,
+        places: &Places,
+        candidates: &[Worker],
+        first: usize,
+        team: &mut Team,
+        accept: &mut dyn FnMut(&Team) -> bool,
+    ) -> bool {
+        let Some(&able) = places.get(team.len()) else {
+            self.tries_left.set(self.tries_left.get().saturating_sub(1));
+            return accept(team);
+        };
+        let is_next_alike = places.get(team.len() + 1).is_some_and(|&next| std::ptr::eq(next, able));
+        for (index, &worker) in candidates.iter().enumerate().skip(first) {
+            if self.tries_left.get() > 0 && able.contains(worker as usize) && !team.contains(&worker) {
+                team.push(worker);
+                if self.any_team(places, candidates, if is_next_alike { index + 1 } else { 0 }, team, accept) {
+                    return true;
+                }
+                team.pop();
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,157 @@
+//! Instances of a whole problem as its document states it, bare or under a plan.
+
+use elbowroom_model::{
+    ByTask, Choices, Crew, Id, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
+};
+
+use crate::equipment::source_of;
+use crate::{ByPriority, Entry, Executor, Instance, InstanceBuilder, Naming, Past, Shop, Slack, Status, Stores};
+
+/// What the tasks of a plan wait for, beyond the problem's own links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arcs {
+    Kept,
+    /// Only what keeps them from deadlock.
+    Dropped,
+}
+
+/// The work that the document says is finished.
+struct Stated<'a>(&'a Problem);
+
+impl Past for Stated<'_> {
+    fn times(&self, task: TaskId) -> Option<[f64; 2]> {
+        let (start, duration) = (self.0.tasks[task].release, self.0.tasks[task].modes[0].duration);
+        is_finished(self.0, task).then_some([start as f64, (start + duration) as f64])
+    }
+}
+
+fn is_finished(problem: &Problem, task: TaskId) -> bool {
+    problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some())
+}
+
+/// The crews that a plan has in mind for a task, one after another.
+pub fn people_of(problem: &Problem, plan: &Plan, task: TaskId) -> Crew {
+    match &plan.baseline {
+        Some(baseline) => baseline.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect(),
+        None => {
+            let sources = problem.sources(task, &plan.choices[task]).filter(|(source, _)| source.person.is_some());
+            sources.map(|(source, _)| Unit { pool: source.pool, index: 0 }).collect()
+        }
+    }
+}
+
+/// A plan's starts at stated durations: its baseline's on shifts, and otherwise the `earliest` of its network.
+pub fn planned_starts<'p>(plan: &'p Plan, earliest: &'p ByTask<Time>) -> &'p ByTask<Time> {
+    plan.baseline.as_ref().map_or(earliest, |baseline| &baseline.starts)
+}
+
+impl<'a> InstanceBuilder<'a> {
+    /// Adds all that the document has left to do. `adjust` may change each entry first.
+    fn of_problem<'e>(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        choices: &'e Choices,
+        adjust: impl Fn(&mut Entry<'e>),
+    ) -> Self {
+        let slacks = Slack::of_all(problem, shop, choices);
+        let left = || problem.tasks.ids().filter(|&task| !is_finished(problem, task));
+        let now = left().filter(|&task| problem.tasks[task].is_work()).map(|task| problem.tasks[task].release).min();
+        let mut builder = Self::new(problem, shop, now.unwrap_or(0) as f64, stores_after_finished_work(problem, choices));
+        for task in left() {
+            let mut entry = Entry { mode: choices[task].mode, ..Entry::waiting(problem, task, slacks[task]) };
+            let needs = &problem.tasks[task].modes[entry.mode].needs;
+            let present: Crew = needs.iter().flat_map(|need| need.present.iter().copied().take(need.units as usize)).collect();
+            let can_be_under_way = matches!(problem.tasks[task].role, Role::Work | Role::Opens { .. });
+            if can_be_under_way && problem.tasks[task].start_rule == StartRule::Anywhere {
+                entry.status = Status::Begun { start: entry.not_before, is_staffed: true };
+                entry.booked = &choices[task].shares;
+            }
+            adjust(&mut entry);
+            let is_whole = present.len() == Shop::places(&problem.tasks[task].modes[entry.mode]).count();
+            builder.add(&Entry { crew: if is_whole && entry.status != Status::Waiting { &present } else { &[] }, ..entry });
+        }
+        builder.set_past_choices(choices);
+        builder
+    }
+}
+
+fn stores_after_finished_work(problem: &Problem, choices: &Choices) -> Stores {
+    let mut stores = Stores::untouched(problem);
+    let mut finished: Vec<_> = problem.work().filter_map(|task| Some((Stated(problem).times(task)?[1], task))).collect();
+    finished.sort_by(|one, other| one.0.total_cmp(&other.0));
+    for (end, id) in finished {
+        let task = &problem.tasks[id];
+        task.states.iter().for_each(|&(zone, state)| stores.zones[zone] = (Some(state), end));
+        let pool = |&share: &Share| source_of(&task.modes[choices[id].mode], share).pool;
+        choices[id].shares.iter().map(pool).for_each(|pool| stores.setups[pool] = (task.kind, end));
+    }
+    stores
+}
+
+/// The tasks by start, each after those that it waits for and the groups around it.
+fn sequence(problem: &Problem, starts: &ByTask<Time>) -> Vec<TaskId> {
+    let mut order = problem.order.clone();
+    // Of those that start together, what takes no time may free units for the rest.
+    let takes_time = |task: TaskId| starts[problem.freed_by(task)] > starts[task] || problem.tasks[task].modes.iter().any(|mode| mode.duration > 0);
+    order.sort_by_key(|&task| (starts[task], takes_time(task)));
+    order
+}
+
+impl<'a> Instance<'a> {
+    /// A problem with no plan. Work that has begun has the units of `choices`. The rest takes any, but prefers those
+    /// too if there are `people` to prefer. With `safe`, the starts of a schedule with those choices, no run can deadlock.
+    pub fn of_problem(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        choices: &Choices,
+        people: Option<&ByTask<Crew>>,
+        safe: Option<&ByTask<Time>>,
+    ) -> Self {
+        let builder = InstanceBuilder::of_problem(problem, shop, choices, |entry| {
+            if let Some(people) = people {
+                (entry.booked, entry.planned) = (&choices[entry.task].shares, &people[entry.task]);
+            }
+        });
+        builder.free(safe.map(|starts| sequence(problem, starts)).as_deref(), &Stated(problem))
+    }
+
+    /// A problem under a plan, whose tasks start at `starts` if all take their stated durations.
+    pub fn of_plan(problem: &'a Problem, shop: &'a Shop, plan: &Plan, starts: &ByTask<Time>, arcs: Arcs) -> Self {
+        let people: ByTask<Crew> = problem.tasks.ids().map(|task| people_of(problem, plan, task)).collect();
+        Self::with_people(problem, shop, plan, starts, (&people, Naming::Preferred), arcs)
+    }
+
+    fn with_people(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        plan: &Plan,
+        starts: &ByTask<Time>,
+        (people, naming): (&ByTask<Crew>, Naming),
+        arcs: Arcs,
+    ) -> Self {
+        let mut keeps_start = problem.tasks.map(|_| naming == Naming::Binds);
+        problem.links.iter().filter(|link| !link.waits).for_each(|link| keeps_start[link.to] = true);
+        let builder = InstanceBuilder::of_problem(problem, shop, &plan.choices, |entry| {
+            let task = entry.task;
+            (entry.booked, entry.planned, entry.naming) = (&plan.choices[task].shares, &people[task], naming);
+            // The links that execution does not wait for are kept by forecast.
+            if keeps_start[task] && entry.status == Status::Waiting {
+                entry.not_before = entry.not_before.max(starts[task] as f64);
+            }
+        });
+        match arcs {
+            Arcs::Kept => builder.keeping(plan.posted.iter().copied(), &Stated(problem)),
+            Arcs::Dropped => builder.free(Some(&sequence(problem, starts)), &Stated(problem)),
+        }
+    }
+}
+
+/// The baseline of a plan that came without stints. No task starts before its time in `starts`, and each has only
+/// the `people` named for it and their reliefs, if there are any. `None` if the work then comes to a halt.
+pub fn baseline_from_names(problem: &Problem, plan: &Plan, starts: &ByTask<Time>, people: &ByTask<Crew>) -> Option<Schedule> {
+    let shop = Shop::new(problem);
+    let instance = Instance::with_people(problem, &shop, plan, starts, (people, Naming::Binds), Arcs::Kept);
+    let mut executor = Executor::new(&instance);
+    executor.run(&ByPriority::planned(&instance, |task| starts[task] as f64), &|id, _| instance.stated(id));
+    Some(Schedule { choices: plan.choices.clone(), ..executor.schedule()? })
+}

@@ -1,0 +1,146 @@
+//! Policies: which of the work that could go ahead does so first. They go by stated durations, as a foreman must.
+
+use elbowroom_model::Unit;
+
+use crate::{ActivityId, ByActivity, Executor, FAR, Instance, Phase, is_never};
+
+/// The choices that the executor leaves open.
+pub trait Policy {
+    /// The lowest goes first.
+    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64;
+
+    /// Whether [`Self::rank`] must be asked again at each event.
+    fn ranks_change_with_time(&self) -> bool {
+        false
+    }
+
+    /// Whether paused work is staffed before any new work, in the order in which it began. If not, it is ranked.
+    fn staffs_begun_work_first(&self) -> bool {
+        true
+    }
+
+    fn prefers_planned_people(&self) -> bool {
+        false
+    }
+
+    /// Whether an activity that might fit waits all the same.
+    fn holds_back(&self, _: &Executor, _: ActivityId) -> bool {
+        false
+    }
+
+    fn not_before(&self, _: ActivityId) -> f64 {
+        -FAR
+    }
+
+    /// Another mode than the one that the activity was entered with.
+    fn mode(&self, _: ActivityId) -> Option<usize> {
+        None
+    }
+
+    /// Someone to take first, if they are free.
+    fn preferred(&self, _: ActivityId) -> Option<Unit> {
+        None
+    }
+}
+
+/// A fixed priority for each activity, after the work that has begun.
+#[derive(Clone, Debug)]
+pub struct ByPriority {
+    pub priorities: ByActivity<f64>,
+    pub prefers_planned_people: bool,
+}
+
+impl ByPriority {
+    /// The foreman's rule: the smallest latest finish first.
+    pub fn foreman(instance: &Instance) -> Self {
+        let priorities = instance.activities.map(|activity| activity.slack.latest_end);
+        Self { priorities, prefers_planned_people: false }
+    }
+
+    /// A plan's rule: in the order of the planned starts, each with its planned people if they are free.
+    pub fn planned(instance: &Instance, start: impl Fn(elbowroom_model::TaskId) -> f64) -> Self {
+        Self { priorities: instance.activities.map(|activity| start(activity.task)), prefers_planned_people: true }
+    }
+}
+
+impl Policy for ByPriority {
+    #[inline]
+    fn rank(&self, _: &Executor, activity: ActivityId) -> f64 {
+        self.priorities[activity]
+    }
+
+    fn prefers_planned_people(&self) -> bool {
+        self.prefers_planned_people
+    }
+}
+
+/// The tuning of [`ByUrgency`]. Lengths of time are in typical durations.
+#[derive(Clone, Copy, Debug)]
+pub struct UrgencyParams {
+    /// A chain of work is taken to need this share more than it states.
+    pub padding: f64,
+    /// So much slack counts as one step of rank.
+    pub step: f64,
+    /// A task that can no longer be in time falls back by this share of its lateness.
+    pub setback: f64,
+    /// It falls back no more than so many steps, so that no job is abandoned.
+    pub most_setback: f64,
+    /// Steps for each typical duration of its length: of two with equal slack, the shorter goes first.
+    pub length_weight: f64,
+    /// Steps by which paused work goes ahead, since it keeps equipment from others.
+    pub paused_lead: f64,
+}
+
+impl Default for UrgencyParams {
+    fn default() -> Self {
+        Self { padding: 0.15, step: 0.9, setback: 0.5, most_setback: 1.0, length_weight: 0.2, paused_lead: 0.3 }
+    }
+}
+
+/// The base rule of live dispatch: minimum slack first, weighed by length and by the job's weight.
+#[derive(Clone, Debug)]
+pub struct ByUrgency {
+    params: UrgencyParams,
+    steps_per_tick: f64,
+    /// For each activity: the start at which it is most urgent, and its rank then.
+    terms: ByActivity<(f64, f64)>,
+}
+
+impl ByUrgency {
+    pub fn new(instance: &Instance, params: UrgencyParams) -> Self {
+        let typical = instance.shop.typical_duration;
+        let terms = instance.activities.entries().map(|(id, activity)| {
+            let weight = activity.job.map_or(1.0, |job| instance.jobs[job].weight);
+            // Close to the weight's logarithm, with the same bits on every system.
+            let for_weight = 2.0 * (1.0 - weight) / (1.0 + weight);
+            let pressed_at = activity.slack.latest_start - params.padding * activity.slack.chain;
+            (pressed_at, params.length_weight * instance.stated(id) / typical + for_weight)
+        });
+        Self { params, steps_per_tick: 1.0 / (params.step * typical), terms: terms.collect() }
+    }
+}
+
+impl Policy for ByUrgency {
+    #[inline]
+    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
+        let ((mut pressed_at, mut base), now) = (self.terms[activity], executor.now());
+        let progress = &executor.progress[activity];
+        if progress.phase == Phase::Paused {
+            // What it has done is guessed from the clock: how much it really has left is not known.
+            pressed_at += (now - progress.start).min(executor.instance.stated(activity) / 2.0);
+            base -= self.params.paused_lead;
+        } else if !is_never(progress.start_by) {
+            pressed_at = pressed_at.min(progress.start_by - 1.0 / self.steps_per_tick);
+        }
+        let slack = (pressed_at - now) * self.steps_per_tick;
+        base + if slack > 0.0 { slack } else { (-slack * self.params.setback).min(self.params.most_setback) }
+    }
+
+    fn ranks_change_with_time(&self) -> bool {
+        true
+    }
+
+    fn staffs_begun_work_first(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,223 @@
+//! What the executor looks up in a problem, worked out once: the workers, their rota, and each mode's demand.
+
+use elbowroom_model::{
+    ByTask, Id, IdVec, Link, Mode, Need, Pairing, PerTask, PoolId, Problem, Source, Task, TaskId, Time, Unit,
+};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::{FAR, is_never};
+
+/// A person, or a unit of a pool on shifts, by its place in [`Shop::workers`].
+pub(crate) type Worker = u32;
+
+pub struct Shop {
+    /// The least versatile come first.
+    pub(crate) workers: Vec<Unit>,
+    first_worker: IdVec<PoolId, Option<Worker>>,
+    /// The sets of workers who can fill a need.
+    pub(crate) skills: Vec<FixedBitSet>,
+    /// By task, then mode.
+    demands: Vec<Demand>,
+    first_demand: ByTask<u32>,
+    pub(crate) rota: Rota,
+    /// The links that execution waits for.
+    pub links_into: PerTask<Link>,
+    /// The maximum lags from each task.
+    pub(crate) limits: PerTask<Link>,
+    /// The tasks that must (true), or must not, share a person with each task.
+    pub partners: PerTask<(TaskId, bool)>,
+    /// Without shifts, a task keeps its people while its calendar is closed.
+    pub has_shifts: bool,
+    /// The mean stated duration, which is the scale for all that a policy weighs.
+    pub typical_duration: f64,
+}
+
+/// What one mode of a task asks for.
+#[derive(Default)]
+pub(crate) struct Demand {
+    pub stated: f64,
+    /// Equipment that has one source, which is always on duty and has no setups.
+    pub fixed: SmallVec<[(PoolId, i32); 2]>,
+    /// The other needs for equipment, by index, those with the fewest sources first.
+    pub flexible: SmallVec<[u32; 2]>,
+    /// So many workers from each of these [`Shop::skills`].
+    pub crew: SmallVec<[(u32, u32); 2]>,
+    /// Whether it takes or adds stock, or needs a zone.
+    pub has_stock_or_zones: bool,
+}
+
+/// Who is on duty when.
+pub(crate) struct Rota {
+    /// Every moment at which some calendar opens or closes, in order.
+    changes: Vec<f64>,
+    /// For the time before each change, and after the last: an index into `crews`.
+    periods: Vec<u32>,
+    crews: Vec<FixedBitSet>,
+}
+
+impl Shop {
+    pub fn new(problem: &Problem) -> Self {
+        let count = problem.tasks.len();
+        let limits = problem.links.iter().filter(|link| link.is_maximum).map(|link| (link.to, *link));
+        let partners = (problem.pairings.iter())
+            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
+        let durations = problem.work().map(|task| problem.tasks[task].modes[0].duration as f64);
+        let (workers, first_worker) = number_workers(problem);
+        let mut shop = Self {
+            rota: Rota::new(problem, &workers),
+            workers,
+            first_worker,
+            skills: Vec::new(),
+            demands: Vec::with_capacity(count),
+            first_demand: ByTask::new(),
+            links_into: PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link))),
+            limits: PerTask::new(count, limits),
+            partners: PerTask::new(count, partners),
+            has_shifts: problem.has_shifts(),
+            typical_duration: (durations.sum::<f64>() / problem.work().len().max(1) as f64).max(1.0),
+        };
+        let mut known_skills = FxHashMap::default();
+        for task in problem.tasks.iter() {
+            shop.first_demand.push(shop.demands.len() as u32);
+            for mode in &task.modes {
+                let demand = shop.read_demand(problem, task, mode, &mut known_skills);
+                shop.demands.push(demand);
+            }
+        }
+        shop
+    }
+
+    /// Whether workers fill this need. People always do, so that anyone can take over from one who falls out.
+    pub fn is_crew(need: &Need) -> bool {
+        need.on_shifts || need.sources.first().is_some_and(|source| source.person.is_some())
+    }
+
+    /// The need that each member of a task's crew fills, in turn.
+    pub fn places(mode: &Mode) -> impl Iterator<Item = &Need> + Clone {
+        let needs = mode.needs.iter().filter(|need| Self::is_crew(need));
+        needs.flat_map(|need| std::iter::repeat_n(need, need.units as usize))
+    }
+
+    /// Whether any task needs workers.
+    pub fn has_crews(&self) -> bool {
+        !self.skills.is_empty()
+    }
+
+    pub fn needs_crew(&self, task: TaskId, mode: usize) -> bool {
+        !self.demand(task, mode).crew.is_empty()
+    }
+
+    pub fn is_worker(&self, unit: Unit) -> bool {
+        self.first_worker[unit.pool].is_some()
+    }
+
+    /// The first moment after `time` at which any calendar opens or closes.
+    pub fn next_change(&self, time: f64) -> f64 {
+        self.rota.end_of(self.rota.period_at(time))
+    }
+
+    pub(crate) fn worker(&self, unit: Unit) -> Option<Worker> {
+        Some(self.first_worker[unit.pool]? + unit.index)
+    }
+
+    #[inline]
+    pub(crate) fn demand(&self, task: TaskId, mode: usize) -> &Demand {
+        &self.demands[self.first_demand[task] as usize + mode]
+    }
+
+    fn read_demand(
+        &mut self,
+        problem: &Problem,
+        task: &Task,
+        mode: &Mode,
+        known_skills: &mut FxHashMap<*const Source, u32>,
+    ) -> Demand {
+        let mut demand = Demand {
+            stated: mode.duration as f64,
+            has_stock_or_zones: !(mode.takes.is_empty() && mode.adds.is_empty() && task.states.is_empty()),
+            ..Demand::default()
+        };
+        for (need, index) in mode.needs.iter().zip(0..) {
+            match &need.sources[..] {
+                _ if Self::is_crew(need) => {
+                    let skill = *known_skills.entry(need.sources.as_ptr()).or_insert_with(|| self.add_skill(problem, need));
+                    demand.crew.push((skill, need.units));
+                }
+                [Source { pool, calendar: None, .. }] if problem.pools[*pool].setup.is_none() => {
+                    demand.fixed.push((*pool, need.units.min(i32::MAX as u32) as i32));
+                }
+                _ => demand.flexible.push(index),
+            }
+        }
+        demand.flexible.sort_by_key(|&index| mode.needs[index as usize].sources.len());
+        demand
+    }
+
+    fn add_skill(&mut self, problem: &Problem, need: &Need) -> u32 {
+        let mut able = FixedBitSet::with_capacity(self.workers.len());
+        let units = need.sources.iter().flat_map(|source| Unit::all_of(problem, source.pool));
+        able.extend(units.filter_map(|unit| self.worker(unit)).map(|worker| worker as usize));
+        self.skills.push(able);
+        self.skills.len() as u32 - 1
+    }
+}
+
+fn number_workers(problem: &Problem) -> (Vec<Unit>, IdVec<PoolId, Option<Worker>>) {
+    let is_staff = |&pool: &PoolId| problem.pools[pool].on_shifts || problem.pools[pool].person.is_some();
+    let mut pools: Vec<_> = problem.pools.ids().filter(is_staff).collect();
+    pools.sort_by_key(|&pool| problem.pools[pool].person.map(|person| problem.people[person].skills.len()));
+    let (mut workers, mut first_worker) = (Vec::new(), problem.pools.map(|_| None));
+    for pool in pools {
+        first_worker[pool] = Some(workers.len() as Worker);
+        workers.extend(Unit::all_of(problem, pool));
+    }
+    (workers, first_worker)
+}
+
+impl Rota {
+    fn new(problem: &Problem, workers: &[Unit]) -> Self {
+        let mut on_duty = FixedBitSet::with_capacity(workers.len());
+        let mut members = vec![Vec::new(); problem.calendars.entries().len()];
+        for (worker, unit) in workers.iter().enumerate() {
+            match problem.pools[unit.pool].calendar {
+                Some(calendar) => members[calendar.index()].push(worker),
+                None => on_duty.insert(worker),
+            }
+        }
+        let mut switches: Vec<(Time, usize, bool)> = Vec::new();
+        for (id, calendar) in problem.calendars.entries() {
+            switches.extend(calendar.periods().flat_map(|(from, to)| [(from, id.index(), true), (to, id.index(), false)]));
+        }
+        switches.retain(|&(time, ..)| time < 0 || !is_never(time as f64));
+        switches.sort_unstable();
+        let mut rota = Self { changes: Vec::new(), periods: vec![0], crews: vec![on_duty.clone()] };
+        let mut known = FxHashMap::default();
+        for together in switches.chunk_by(|one, other| one.0 == other.0) {
+            for &(_, calendar, is_open) in together {
+                members[calendar].iter().for_each(|&worker| on_duty.set(worker, is_open));
+            }
+            let crew = *known.entry(on_duty.clone()).or_insert_with(|| {
+                rota.crews.push(on_duty.clone());
+                rota.crews.len() as u32 - 1
+            });
+            rota.changes.push(together[0].0 as f64);
+            rota.periods.push(crew);
+        }
+        rota
+    }
+
+    pub fn period_at(&self, time: f64) -> usize {
+        self.changes.partition_point(|&change| change <= time)
+    }
+
+    #[inline]
+    pub fn end_of(&self, period: usize) -> f64 {
+        self.changes.get(period).copied().unwrap_or(FAR)
+    }
+
+    pub fn on_duty(&self, period: usize) -> &FixedBitSet {
+        &self.crews[self.periods[period] as usize]
+    }
+}

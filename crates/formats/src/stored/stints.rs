@@ -1,0 +1,89 @@
+//! Who works when, in a plan or schedule on shifts. A file without stints has them worked out from its names.
+
+use elbowroom_execute::baseline_from_names;
+use elbowroom_model::check::in_order_of_needs;
+use elbowroom_model::{ByTask, Choices, Crew, Duty, Plan, Schedule, SpecError, Stint, TaskId, Unit};
+
+use super::{Names, Resolved, Stored, StoredStint, StoredTask, entry, span_groups};
+
+/// Reads something from each row of `tasks` and `holds`, and puts an error under its row.
+fn read_rows<T: Clone + Default>(
+    stored: &Stored,
+    names: &Names,
+    read: impl Fn(TaskId, &StoredTask) -> Result<T, SpecError>,
+) -> Resolved<ByTask<T>> {
+    let mut values = names.problem.tasks.map(|_| T::default());
+    for (key, rows) in [("tasks", &stored.tasks), ("holds", &stored.holds)] {
+        for (index, row) in rows.iter().enumerate() {
+            let task = entry(key, index, names.task(&row.id))?;
+            values[task] = entry(key, index, read(task, row))?;
+        }
+    }
+    Ok(values)
+}
+
+fn has_stints(stored: &Stored) -> bool {
+    stored.tasks.iter().any(|row| row.stints.is_some())
+}
+
+fn stated_stints(stored: &Stored, names: &Names, choices: &Choices) -> Resolved<ByTask<Vec<Stint>>> {
+    read_rows(stored, names, |task, row| {
+        let read = |(index, stint)| entry("stints", index, read_stint(names, task, choices[task].mode, stint));
+        row.stints.iter().flatten().enumerate().map(read).collect()
+    })
+}
+
+fn read_stint(names: &Names, task: TaskId, mode: usize, stint: &StoredStint) -> Result<Stint, String> {
+    let mut crew = stint.people.iter().map(|name| names.person(name)).collect::<Result<Crew, _>>()?;
+    for unit in &stint.units {
+        let missing = || format!("there is no unit {} of `{}`", unit.unit, unit.resource);
+        crew.push(names.unit(&unit.resource, unit.unit).ok_or_else(missing)?);
+    }
+    // A crew that does not fit is left for the checker to name.
+    let crew = in_order_of_needs(names.problem, task, mode, &crew).unwrap_or(crew);
+    Ok(Stint { start: names.time("start", &stint.start)?, end: names.time("end", &stint.end)?, crew })
+}
+
+/// All whom a file without stints names for each task: in its row, and in the `roster`.
+fn named(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<ByTask<Crew>> {
+    let mut named = read_rows(stored, names, |_, row| {
+        let people = row.people.keys().chain(row.uses.iter().flat_map(|used| &used.people));
+        let mut units = people.map(|name| names.person(name)).collect::<Result<Crew, _>>()?;
+        let pools = row.uses.iter().filter(|_| roster.is_empty()).filter_map(|used| names.unit(&used.need, used.first_unit?));
+        units.extend(pools.flat_map(|first| Unit::all_of(names.problem, first.pool)));
+        units.retain(|unit| names.problem.pools[unit.pool].on_shifts);
+        Ok(units)
+    })?;
+    for duty in roster {
+        duty.tasks.iter().for_each(|&task| named[task].push(Unit { pool: duty.pool, index: duty.unit }));
+    }
+    Ok(named)
+}
+
+/// `roster` has the file's rows for those on shifts. `None` if the work would come to a halt.
+pub(super) fn baseline(stored: &Stored, names: &Names, plan: &Plan, roster: &[Duty]) -> Resolved<Option<Schedule>> {
+    let problem = names.problem;
+    let earliest = read_rows(stored, names, |_, row| Ok(row.earliest.as_ref().map(|start| names.time("start", start)).transpose()?))?;
+    let stints = has_stints(stored).then(|| stated_stints(stored, names, &plan.choices)).transpose()?;
+    let start = |task: TaskId| {
+        let first_stint = stints.as_ref().and_then(|stints| stints[task].first()).map(|stint| stint.start);
+        earliest[task].or(first_stint).unwrap_or(problem.tasks[task].release)
+    };
+    let starts = problem.tasks.ids().map(start).collect();
+    let Some(stints) = stints else {
+        return Ok(baseline_from_names(problem, plan, &starts, &named(stored, names, roster)?));
+    };
+    let mut baseline = Schedule { starts, choices: plan.choices.clone(), stints };
+    span_groups(problem, &mut baseline);
+    Ok(Some(baseline))
+}
+
+/// Where the named people cannot keep a start, the stints differ from it, and the checker says so.
+pub(super) fn of_schedule(stored: &Stored, names: &Names, schedule: &Schedule) -> Resolved<ByTask<Vec<Stint>>> {
+    if has_stints(stored) {
+        return stated_stints(stored, names, &schedule.choices);
+    }
+    let plan = Plan::new(schedule.choices.clone(), Vec::new(), Vec::new());
+    let staffed = baseline_from_names(names.problem, &plan, &schedule.starts, &named(stored, names, &[])?);
+    Ok(staffed.map(|staffed| staffed.stints).unwrap_or_default())
+}

@@ -1,0 +1,169 @@
+//! Work on shifts: each stint has a whole crew on duty, nobody is in two places, and the stints add up to the task.
+
+use super::choices::check_pairing;
+use super::{FaultKind, Report, chosen, length, moment};
+use crate::{Calendar, Crew, Need, PersonId, Problem, Schedule, StartRule, Stint, TaskId, Time, Unit};
+
+pub(super) fn check(report: &mut Report, schedule: &Schedule) {
+    let problem = report.problem;
+    if !problem.pools.iter().any(|pool| pool.on_shifts) {
+        return;
+    }
+    let exists = |unit: &Unit| problem.pools.ids().any(|pool| pool == unit.pool && unit.index < problem.pools[pool].capacity);
+    let mut units: Vec<_> = schedule.stints.iter().flatten().flat_map(|stint| &stint.crew).collect();
+    units.sort_unstable();
+    units.dedup();
+    if !units.into_iter().all(exists) {
+        return report.add(FaultKind::Stint, &[], None, "a stint names someone who does not exist".into());
+    }
+    let ends = schedule.ends(problem);
+    for task in problem.tasks.ids() {
+        let span = (schedule.starts[task], ends[problem.freed_by(task)]);
+        let fault = staffing_fault(problem, schedule, task, span).or_else(|| unheld_fault(problem, schedule, task, span));
+        if let Some(fault) = fault {
+            report.add(FaultKind::Stint, &[task], None, format!("`{}` {fault}", report.id(task)));
+        }
+    }
+    check_nobody_is_in_two_places(report, schedule);
+    if problem.people.iter().any(|person| problem.pools[person.pool].on_shifts) {
+        let people = |task: TaskId| -> Vec<PersonId> {
+            let units = schedule.stints(task).iter().flat_map(|stint| &stint.crew);
+            units.filter_map(|unit| unit.person(problem)).collect()
+        };
+        problem.pairings.iter().for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
+    }
+}
+
+/// What is wrong with the stints of a task, or of what a group holds, that lasts from `start` to `end`.
+fn staffing_fault(problem: &Problem, schedule: &Schedule, id: TaskId, (start, end): (Time, Time)) -> Option<String> {
+    let (task, stints, mode) = (&problem.tasks[id], schedule.stints(id), schedule.choices[id].mode);
+    if problem.places_on_shifts(id, mode).next().is_none() {
+        return (!stints.is_empty()).then(|| "has stints, but needs nobody who works shifts".into());
+    }
+    let when = |time: Time| moment(problem, time);
+    let clock = problem.clock(id, &schedule.choices);
+    let mut previous_end = start;
+    for stint in stints {
+        if stint.start < previous_end || stint.end < stint.start || stint.end > end {
+            return Some(format!("has a stint at {} that is out of order", when(stint.start)));
+        }
+        if in_order_of_needs(problem, id, mode, &stint.crew).is_none() {
+            return Some(format!("lacks a whole crew with the right skills at {}", when(stint.start)));
+        }
+        if let Some(unit) = stint.crew.iter().find(|unit| !is_open(duty(problem, **unit), stint)) {
+            let name = super::pool_name(problem, unit.pool);
+            return Some(format!("has `{name}` at work off duty, from {} to {}", when(stint.start), when(stint.end)));
+        }
+        if !is_open(clock.calendar.as_deref(), stint) {
+            return Some(format!("is at work from {} to {}, outside its calendar", when(stint.start), when(stint.end)));
+        }
+        previous_end = stint.end;
+    }
+    for pair in stints.windows(2) {
+        let is_same_crew = pair[0].crew.iter().all(|unit| pair[1].crew.contains(unit));
+        if !task.hands_over && !is_same_crew {
+            return Some(format!("may not be handed over, but is at {}", when(pair[1].start)));
+        }
+        if task.start_rule == StartRule::Unbroken && pair[0].end < pair[1].start {
+            return Some(format!("may not pause, but does at {}", when(pair[0].end)));
+        }
+        let goes_on = is_same_crew && pair[0].end == pair[1].start;
+        if !goes_on && !is_forced_to_stop(problem, schedule, id, clock.calendar.as_deref(), &pair[0]) {
+            return Some(format!("loses its people in mid-shift, at {}", when(pair[0].end)));
+        }
+    }
+    if !task.is_work() {
+        return None;
+    }
+    let (worked, duration) = (stints.iter().map(|stint| stint.end - stint.start).sum(), chosen(problem, &schedule.choices, id).duration);
+    if worked != duration {
+        return Some(format!("takes {}, but its stints come to {}", length(problem, duration), length(problem, worked)));
+    }
+    let is_late = stints.first().is_some_and(|first| first.start != start) && task.start_rule != StartRule::Anywhere;
+    is_late.then(|| format!("starts at {} with nobody at work", when(start)))
+}
+
+/// A task works only while the people that its groups hold are there.
+fn unheld_fault(problem: &Problem, schedule: &Schedule, task: TaskId, span: (Time, Time)) -> Option<String> {
+    if !problem.tasks[task].is_work() || span.0 == span.1 {
+        return None;
+    }
+    let group = problem.enclosing(task).filter(|&group| problem.places_on_shifts(group, 0).next().is_some()).find(|&group| {
+        let held = Calendar::new(schedule.stints(group).iter().map(|stint| (stint.start, stint.end)));
+        let is_held = |(from, to): (Time, Time)| held.open_until(from as f64) >= to as f64;
+        match (schedule.stints(task), problem.clock(task, &schedule.choices).calendar) {
+            ([], None) => !is_held(span),
+            ([], Some(calendar)) => !calendar.periods_within(span.0, span.1).all(is_held),
+            (stints, _) => !stints.iter().all(|stint| is_held((stint.start, stint.end))),
+        }
+    })?;
+    Some(format!("is at work while `{}` lacks the people that it holds", problem.tasks[group].id))
+}
+
+fn duty(problem: &Problem, unit: Unit) -> Option<&Calendar> {
+    problem.pools[unit.pool].calendar.map(|id| &**problem.calendars.get(id))
+}
+
+fn is_open(calendar: Option<&Calendar>, stint: &Stint) -> bool {
+    calendar.is_none_or(|calendar| calendar.open_until(stint.start as f64) >= stint.end as f64)
+}
+
+/// Whether someone goes off duty as a stint ends, or the task's calendar closes, or its group loses its people.
+fn is_forced_to_stop(problem: &Problem, schedule: &Schedule, task: TaskId, own: Option<&Calendar>, stint: &Stint) -> bool {
+    let end = stint.end as f64;
+    let mut calendars = stint.crew.iter().filter_map(|&unit| duty(problem, unit)).chain(own);
+    let mut held = problem.enclosing(task).flat_map(|group| schedule.stints(group));
+    calendars.any(|calendar| calendar.open_until(end) <= end) || held.any(|held| held.end == stint.end)
+}
+
+fn check_nobody_is_in_two_places(report: &mut Report, schedule: &Schedule) {
+    let mut turns = Vec::new();
+    for (task, stints) in schedule.stints.entries() {
+        for stint in stints.iter().filter(|stint| stint.start < stint.end) {
+            turns.extend(stint.crew.iter().map(|&unit| (unit, stint.start, stint.end, task)));
+        }
+    }
+    turns.sort_unstable();
+    for pair in turns.windows(2) {
+        let ((unit, _, end, one), (next_unit, start, _, other)) = (pair[0], pair[1]);
+        if unit == next_unit && start < end {
+            let (name, when) = (report.pool_name(unit.pool), moment(report.problem, start));
+            let text = format!("`{name}` is on both `{}` and `{}` at {when}", report.id(one), report.id(other));
+            report.add(FaultKind::Overload, &[one, other], Some(&name), text);
+        }
+    }
+}
+
+/// The units as a crew, each in the place of a need on shifts that it can fill, if they fill all and none is over.
+pub fn in_order_of_needs(problem: &Problem, task: TaskId, mode: usize, units: &[Unit]) -> Option<Crew> {
+    let places: Vec<&Need> = problem.places_on_shifts(task, mode).take(units.len() + 1).collect();
+    let is_repeated = |index: usize| units[..index].contains(&units[index]);
+    if places.len() != units.len() || (0..units.len()).any(is_repeated) {
+        return None;
+    }
+    if places.iter().zip(units).all(|(need, &unit)| need.can_take(unit)) {
+        return Some(units.into());
+    }
+    let mut placed = vec![None; places.len()];
+    for &unit in units {
+        if !place(unit, &places, &mut placed, &mut vec![false; places.len()]) {
+            return None;
+        }
+    }
+    placed.into_iter().collect()
+}
+
+/// One augmenting path of a bipartite matching.
+fn place(unit: Unit, places: &[&Need], placed: &mut [Option<Unit>], tried: &mut [bool]) -> bool {
+    for index in 0..places.len() {
+        if tried[index] || !places[index].can_take(unit) {
+            continue;
+        }
+        tried[index] = true;
+        if placed[index].is_none_or(|other| place(other, places, placed, tried)) {
+            placed[index] = Some(unit);
+            return true;
+        }
+    }
+    false
+}

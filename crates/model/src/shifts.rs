@@ -1,0 +1,212 @@
+//! What a problem says of work on shifts, and the plainer problems that stand for it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    ByTask, Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Problem, Schedule, Source, StartRule, Stint,
+    TaskId, Time, Unit, Units,
+};
+
+impl Unit {
+    pub fn all_of(problem: &Problem, pool: PoolId) -> impl Iterator<Item = Self> + Clone + use<> {
+        (0..problem.pools[pool].capacity).map(move |index| Self { pool, index })
+    }
+
+    pub fn of_person(problem: &Problem, person: PersonId) -> Self {
+        Self { pool: problem.people[person].pool, index: 0 }
+    }
+
+    /// The unit with this number, from 1, of the resource that the pool belongs to, if the pool has it.
+    pub fn numbered(problem: &Problem, pool: PoolId, number: u32) -> Option<Self> {
+        let within = &problem.pools[pool];
+        let index = number.checked_sub(within.first_unit)?;
+        (index < within.capacity && within.resource.is_some()).then_some(Self { pool, index })
+    }
+
+    pub fn person(self, problem: &Problem) -> Option<PersonId> {
+        problem.pools[self.pool].person
+    }
+
+    /// Its number within its resource, from 1; `None` for a person.
+    pub fn number(self, problem: &Problem) -> Option<u32> {
+        let pool = &problem.pools[self.pool];
+        pool.resource.map(|_| pool.first_unit + self.index)
+    }
+
+    pub fn own_name(self, problem: &Problem) -> Option<&str> {
+        problem.pools[self.pool].unit_names.get(self.index as usize).map(String::as_str)
+    }
+}
+
+impl Need {
+    pub fn can_take(&self, unit: Unit) -> bool {
+        self.sources.iter().any(|source| source.pool == unit.pool)
+    }
+}
+
+impl Problem {
+    /// Whether any task has a need on shifts.
+    pub fn has_shifts(&self) -> bool {
+        let needs = || self.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+        self.pools.iter().any(|pool| pool.on_shifts) && needs().any(|need| need.on_shifts)
+    }
+
+    /// The need that each member of a stint's crew fills, in turn.
+    pub fn places_on_shifts(&self, task: TaskId, mode: usize) -> impl Iterator<Item = &Need> + Clone {
+        let needs = self.tasks[task].modes[mode].needs.iter().filter(|need| need.on_shifts);
+        needs.flat_map(|need| std::iter::repeat_n(need, need.units as usize))
+    }
+
+    /// When these sources have so many units on duty; `None` is always.
+    pub fn cover(&self, sources: &[Source], units: Units) -> Option<Calendar> {
+        let supply = |source: &Source| {
+            (i64::from(self.pools[source.pool].capacity), source.calendar.map(|id| &**self.calendars.get(id)))
+        };
+        Calendar::with_at_least(units.into(), sources.iter().map(supply))
+    }
+
+    /// Must follow a change to the sources of needs on shifts.
+    pub fn update_covers(&mut self) {
+        let (mut tasks, mut known) = (std::mem::take(&mut self.tasks), FxHashMap::default());
+        let needs = tasks.iter_mut().flat_map(|task| &mut task.modes).flat_map(|mode| &mut mode.needs);
+        for need in needs.filter(|need| need.on_shifts) {
+            let new = || self.cover(&need.sources, need.units).map(|cover| self.calendars.add(cover));
+            need.cover = *known.entry((need.sources.as_ptr(), need.units)).or_insert_with(new);
+        }
+        self.tasks = tasks;
+    }
+
+    /// The harder problem in which each task keeps one crew from start to end. It has no needs on shifts, and
+    /// [`Self::with_stints`] turns each of its schedules into one of this problem.
+    pub fn without_handovers(&self) -> Self {
+        let mut harder = self.clone();
+        harder.pools.iter_mut().for_each(|pool| pool.on_shifts = false);
+        let modes = harder.tasks.iter_mut().flat_map(|task| &mut task.modes);
+        for need in modes.flat_map(|mode| &mut mode.needs).filter(|need| need.on_shifts) {
+            (need.on_shifts, need.cover) = (false, None);
+            if need.present.len() >= need.units as usize {
+                let is_present = |source: &&Source| need.present.iter().any(|unit| unit.pool == source.pool);
+                need.sources = need.sources.iter().filter(is_present).cloned().collect::<Arc<[_]>>();
+            }
+        }
+        harder
+    }
+
+    /// A schedule of `harder`, which is [`Self::without_handovers`], as one of this problem.
+    pub fn with_stints(&self, harder: &Self, schedule: &Schedule) -> Schedule {
+        let (ends, mut staffed) = (schedule.ends(harder), schedule.clone());
+        staffed.stints = self.tasks.map(|_| Vec::new());
+        let mut by_start: Vec<_> = self.tasks.ids().collect();
+        by_start.sort_by_key(|&task| (schedule.starts[task], ends[self.freed_by(task)]));
+        let mut free_from: FxHashMap<Unit, Time> = FxHashMap::default();
+        for task in by_start {
+            let (start, end) = (schedule.starts[task], ends[self.freed_by(task)]);
+            let Choice { mode, shares } = &mut staffed.choices[task];
+            let (needs, mut crew) = (&self.tasks[task].modes[*mode].needs, Crew::new());
+            shares.sort_by_key(|share| (share.need, share.source));
+            for share in shares.iter().filter(|share| needs[share.need as usize].on_shifts) {
+                let pool = harder.tasks[task].modes[*mode].needs[share.need as usize].sources[share.source as usize].pool;
+                let is_free = |unit: &Unit| !crew.contains(unit) && free_from.get(unit).is_none_or(|&from| from <= start);
+                let taken: Vec<_> = Unit::all_of(self, pool).filter(is_free).take(share.units as usize).collect();
+                free_from.extend(taken.iter().map(|&unit| (unit, end)));
+                crew.extend(taken);
+            }
+            shares.retain(|share| !needs[share.need as usize].on_shifts);
+            if crew.is_empty() {
+                continue;
+            }
+            let calendar = match self.tasks[task].is_work() {
+                true => harder.clock(task, &schedule.choices).calendar,
+                false => self.calendars.shared(crew.iter().filter_map(|unit| self.pools[unit.pool].calendar)),
+            };
+            let periods = calendar.map_or(vec![(start, end)], |calendar| calendar.periods_within(start, end).collect());
+            staffed.stints[task] = periods.into_iter().map(|(start, end)| Stint { start, end, crew: crew.clone() }).collect();
+        }
+        staffed
+    }
+
+    /// The problem whose temporal network, with the plan's arcs, has the plan's bounds and windows.
+    pub fn as_timed_by(&self, plan: &Plan) -> Cow<'_, Self> {
+        plan.baseline.as_ref().map_or(Cow::Borrowed(self), |baseline| Cow::Owned(self.around_stints(baseline)))
+    }
+
+    /// The problem whose temporal network has the room that a schedule on shifts leaves each task: a task may move
+    /// while its stints stay in their shifts, and each person's stints in order. Nothing in it works shifts.
+    ///
+    /// A later start shortens a task's first stint and lengthens its last, so its end moves by as much.
+    fn around_stints(&self, baseline: &Schedule) -> Self {
+        let (mut fixed, ends, clocks) = (self.clone(), baseline.ends(self), self.clocks(&baseline.choices));
+        let holds_people = |task: TaskId| self.enclosing(task).any(|group| !baseline.stints(group).is_empty());
+        for id in self.tasks.ids() {
+            let (task, start, stints) = (&mut fixed.tasks[id], baseline.starts[id], baseline.stints(id));
+            // A marker passes as soon as it can, whenever its group really begins.
+            if task.is_work() {
+                task.release = start;
+            }
+            if ends[id] <= task.due {
+                task.deadline = task.promise();
+            }
+            let mode = &mut task.modes[baseline.choices[id].mode];
+            if stints.is_empty() && !holds_people(id) {
+                continue;
+            }
+            for need in &mut mode.needs {
+                need.cover = None;
+                need.sources = need.sources.iter().map(|source| Source { calendar: None, ..*source }).collect();
+            }
+            let room = match stints {
+                [.., last] if self.tasks[id].is_work() && !holds_people(id) => {
+                    let duties = last.crew.iter().filter_map(|unit| self.pools[unit.pool].calendar);
+                    let calendars = duties.map(|id| self.calendars.get(id)).chain(&clocks[id].calendar);
+                    let closes = calendars.map(|calendar| calendar.open_until(last.start as f64) as Time).min();
+                    let to_first_end = if stints.len() > 1 { stints[0].end - 1 - start } else { crate::NEVER };
+                    closes.map_or(crate::NEVER, |closes| closes - last.end).min(to_first_end).max(0)
+                }
+                _ => 0,
+            };
+            mode.duration = ends[id] - start;
+            (task.release, task.calendar, task.within) = (start, None, None);
+            task.latest_start = task.latest_start.min(start + room).min(crate::NEVER);
+            if task.start_rule == StartRule::Unbroken {
+                task.start_rule = StartRule::OnDuty;
+            }
+        }
+        self.keep_stints_in_order(baseline, &mut fixed);
+        fixed.pools.iter_mut().for_each(|pool| pool.on_shifts = false);
+        fixed
+    }
+
+    /// Only a task's first stint begins later, and only its last ends later.
+    fn keep_stints_in_order(&self, baseline: &Schedule, fixed: &mut Self) {
+        let mut turns = Vec::new();
+        for (task, stints) in baseline.stints.entries() {
+            for (number, stint) in stints.iter().enumerate() {
+                turns.extend(stint.crew.iter().map(|&unit| (unit, stint.start, stint.end, task, number)));
+            }
+        }
+        turns.sort_unstable();
+        let mut arcs = Vec::new();
+        for pair in turns.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            let ((.., before, its_number), (_, next_start, _, after, next_number)) = (pair[0], pair[1]);
+            if its_number + 1 < baseline.stints(before).len() || before == after {
+                continue;
+            }
+            let freed = self.freed_by(before);
+            if next_number == 0 && baseline.stints(after)[0].start == baseline.starts[after] {
+                arcs.push(crate::Precedence::new(freed, after));
+            } else {
+                let task = &mut fixed.tasks[freed];
+                let latest = next_start - task.modes[baseline.choices[freed].mode].duration;
+                task.latest_start = task.latest_start.min(latest.max(baseline.starts[freed]));
+            }
+        }
+        arcs.sort_unstable();
+        arcs.dedup();
+        let ends: ByTask<Time> = baseline.ends(self);
+        arcs.retain(|arc| ends[arc.before] <= baseline.starts[arc.after]);
+        fixed.links.extend(arcs.into_iter().map(crate::Precedence::link));
+    }
+}

@@ -1,0 +1,169 @@
+//! What a run costs. Lengths of time count in typical durations, so that one temperature suits all problems.
+
+use std::cmp::Ordering;
+
+use elbowroom_execute::{ActivityId, ByActivity, EPSILON, Executor, FAR, Instance, Phase, is_never};
+use elbowroom_model::{Id, TaskId};
+
+use super::ShiftSearch;
+use super::priorities::Priorities;
+use super::window::Window;
+use crate::list::{Aim, ModeMenu};
+
+/// A broken constraint counts this much, and 1 more for each typical duration by which it is broken.
+const BREACH: f64 = 0.25;
+/// No lateness counts for more typical durations than this.
+const MOST_LATENESS: f64 = 1e4;
+/// With [`Aim::CloseCalls`], what each typical duration late costs beside a late job.
+const LATENESS_COST: f64 = 0.25;
+/// The weight of the mean end of all tasks, which tells schedules of one makespan apart.
+const MEAN_END_WEIGHT: f64 = 0.5;
+/// The weight of close calls, which tell schedules of one lateness apart.
+const CLOSE_CALL_WEIGHT: f64 = 0.1;
+/// With [`Aim::CloseCalls`], what it costs to hold a task back: execution would not, unless an arc does.
+const IDLING_COST: f64 = 0.02;
+
+/// Compared field by field.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cost {
+    pub violation: f64,
+    pub value: f64,
+    /// Leads the search across plateaus of the value.
+    pub guide: f64,
+}
+
+impl Cost {
+    pub fn compare(&self, other: &Self) -> Ordering {
+        let by_value = self.violation.total_cmp(&other.violation).then(self.value.total_cmp(&other.value));
+        by_value.then(self.guide.total_cmp(&other.guide))
+    }
+}
+
+pub struct Objective<'a> {
+    pub instance: &'a Instance<'a>,
+    pub search: &'a ShiftSearch<'a>,
+    /// How long after its promise each activity's deadline is.
+    grace: ByActivity<f64>,
+    /// One unit of the value, in the units of [`crate::SolveGoal::value`].
+    unit: f64,
+    pub menu: ModeMenu<'a>,
+}
+
+/// How one job fares.
+pub struct JobOutcome {
+    pub violation: f64,
+    /// In typical durations.
+    pub lateness: f64,
+    /// The activity that is latest.
+    pub worst: Option<ActivityId>,
+}
+
+impl<'a> Objective<'a> {
+    pub fn new(instance: &'a Instance<'a>, search: &'a ShiftSearch<'a>) -> Self {
+        let problem = instance.problem;
+        let grace = instance.activities.map(|activity| match problem.tasks[activity.task].deadline as f64 {
+            deadline if is_never(deadline) || search.aim == Aim::Overrun => FAR,
+            deadline => deadline - activity.due,
+        });
+        let dearest = problem.tasks.iter().flat_map(|task| &task.modes).map(|mode| mode.cost.abs()).fold(0.0, f64::max);
+        let unit = if search.aim == Aim::Cost { dearest.max(EPSILON) } else { instance.shop.typical_duration };
+        Self { instance, search, grace, unit, menu: ModeMenu::new(problem) }
+    }
+
+    pub fn is_good_enough(&self, cost: Cost) -> bool {
+        let cannot_be_lower = self.search.aim == Aim::Lateness && cost.value == 0.0;
+        cost.violation == 0.0 && (cannot_be_lower || cost.value * self.unit <= self.search.good_enough + EPSILON)
+    }
+
+    fn breach(&self, by: f64) -> f64 {
+        if by > EPSILON { BREACH + (by / self.instance.shop.typical_duration).min(MOST_LATENESS) } else { 0.0 }
+    }
+
+    #[inline]
+    pub fn job(&self, run: &Executor, job: usize) -> JobOutcome {
+        let (mut lateness, mut past_deadline, mut worst) = (-FAR, -FAR, None);
+        for &id in &self.instance.jobs[job].work {
+            let own = run.lateness_of(id);
+            past_deadline = past_deadline.max(own - self.grace[id]);
+            if own >= lateness {
+                (lateness, worst) = (own, Some(id));
+            }
+        }
+        let lateness = (lateness / self.instance.shop.typical_duration).clamp(-MOST_LATENESS, MOST_LATENESS);
+        JobOutcome { violation: self.breach(past_deadline), lateness, worst }
+    }
+
+    /// A job's share of being late: a smooth step from 0 to 1.
+    #[inline]
+    pub fn close_call(&self, lateness: f64) -> f64 {
+        let softness = match self.search.aim {
+            Aim::CloseCalls(ticks) => ticks as f64 / self.instance.shop.typical_duration,
+            _ => 1.0,
+        };
+        0.5 + 0.5 * lateness / (lateness * lateness + softness * softness).sqrt()
+    }
+
+    pub fn cost(&self, run: &Executor, priorities: &Priorities, window: &Window) -> Cost {
+        let (mut violation, mut late, mut close_calls, mut overrun) = (self.broken(run, priorities, window), 0.0, 0.0, f64::MIN);
+        for &job in &window.jobs {
+            let (outcome, weight) = (self.job(run, job), self.instance.jobs[job].weight);
+            violation += outcome.violation;
+            late += weight * outcome.lateness.max(0.0);
+            close_calls += weight * self.close_call(outcome.lateness);
+            overrun = overrun.max(outcome.lateness);
+        }
+        let (value, guide) = match self.search.aim {
+            Aim::Makespan => self.last_and_mean_end(run, window),
+            Aim::Overrun => (overrun, self.last_and_mean_end(run, window).1),
+            Aim::Cost => (self.cost_of_modes(priorities) / self.unit, 0.0),
+            Aim::Lateness => (late, CLOSE_CALL_WEIGHT * close_calls),
+            Aim::CloseCalls(_) => {
+                let held_back = window.free.iter().filter(|&&id| priorities.of[id].not_before >= run.times(id)[0]);
+                (close_calls + LATENESS_COST * late + IDLING_COST * held_back.count() as f64, 0.0)
+            }
+        };
+        Cost { violation, value: value + self.changes(run, window), guide }
+    }
+
+    /// All that is broken but deadlines.
+    fn broken(&self, run: &Executor, priorities: &Priorities, window: &Window) -> f64 {
+        let (instance, problem) = (self.instance, self.instance.problem);
+        let stranded = if run.next_event() == FAR { run.unfinished() as f64 * MOST_LATENESS } else { 0.0 };
+        let links: f64 = window.links.iter().map(|link| self.breach(run.excess(link))).sum();
+        let pins: f64 = window.pinned.iter().map(|&id| self.breach(self.past_pin(run, id))).sum();
+        let pauses = window.unbroken.iter().filter(|&&id| run.first_pause(id).is_some()).count() as f64;
+        let mode = |task: TaskId| instance.activity_of(task).map_or(0, |id| priorities.of[id].mode as u32);
+        let overspend = if problem.budgets.is_empty() { 0 } else { self.menu.clone().overspend(mode) };
+        stranded + links + pins + pauses + overspend as f64
+    }
+
+    pub fn past_pin(&self, run: &Executor, id: ActivityId) -> f64 {
+        let latest_start = self.instance.problem.tasks[self.instance.activities[id].task].latest_start;
+        run.times(id)[0].min(run.now()) - latest_start as f64
+    }
+
+    fn last_and_mean_end(&self, run: &Executor, window: &Window) -> (f64, f64) {
+        let ends = window.work.iter().filter(|&&id| run.phase(id) == Phase::Done).map(|&id| run.times(id)[1]);
+        let (last, total) = ends.fold((0.0f64, 0.0), |(last, total), end| (last.max(end), total + end));
+        let typical = self.instance.shop.typical_duration;
+        (last / typical, MEAN_END_WEIGHT * total / window.work.len().max(1) as f64 / typical)
+    }
+
+    fn cost_of_modes(&self, priorities: &Priorities) -> f64 {
+        let (instance, problem) = (self.instance, self.instance.problem);
+        let mode = |task: TaskId| instance.activity_of(task).map_or(0, |id| priorities.of[id].mode);
+        (0..problem.work().len()).map(TaskId::at).map(|task| problem.tasks[task].modes[mode(task)].cost).sum()
+    }
+
+    /// What it costs to differ from the hint.
+    fn changes(&self, run: &Executor, window: &Window) -> f64 {
+        let Some(hint) = self.search.hint.filter(|_| self.search.change_cost > 0.0) else { return 0.0 };
+        let of_activity = |&id: &ActivityId| {
+            let (task, start) = (self.instance.activities[id].task, run.times(id)[0]);
+            let Some(was) = hint.starts[task].filter(|_| !is_never(start)) else { return 0.0 };
+            let moved = ((start - was as f64).abs() / self.instance.shop.typical_duration).min(1.0);
+            moved + f64::from(run.last_people(id).any(|unit| !hint.people[task].contains(&unit)))
+        };
+        self.search.change_cost * window.work.iter().map(of_activity).sum::<f64>()
+    }
+}
