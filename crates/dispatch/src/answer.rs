@@ -44,11 +44,13 @@ pub struct Answer {
     /// What the job or group of each ready task holds.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub holds: IndexMap<String, Vec<Assignment>>,
+    /// The running tasks, and the jobs or groups that hold people, whose people this event changed.
+    pub handed: Vec<Handed>,
     /// The waiting tasks whose forecast start this event changed.
     pub moved: Vec<Moved>,
     /// The jobs forecast to miss their deadline. Past 100 of them, those that have finished are left out.
     pub late: Vec<Late>,
-    /// The next time at which a task may become ready with no other event.
+    /// The next time at which a task may become ready, or change hands, with no other event.
     #[serde(serialize_with = "plain_or_null")]
     pub next: Option<f64>,
     /// `next` in ISO 8601.
@@ -75,6 +77,16 @@ pub struct Answer {
     pub repair: Option<Repair>,
 }
 
+/// Work that has changed hands.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Handed {
+    /// The task.
+    pub task: String,
+    /// Who is at work on it now; nobody if it is paused. A unit without a name is its resource and its number.
+    pub people: Vec<String>,
+}
+
 /// One unit or person that a task uses.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
@@ -87,7 +99,7 @@ pub struct Assignment {
     /// The unit's own name, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// Who does it: for work that passes from shift to shift, the one on duty.
+    /// Who does it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub person: Option<String>,
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use elbowroom_model::*;
 
-use crate::event::Crew;
+use crate::event::Names;
 use crate::events::{Goal, obstacle};
 use crate::state::*;
 
@@ -23,16 +23,10 @@ pub fn arrange(
 ) -> Result<Layout, String> {
     match goal {
         Goal::Keep => keep(world, order),
-        Goal::Lead { task, status, crew } => lead(world, order, *task, *status, crew),
+        Goal::Lead { task, at, names } => lead(world, order, *task, *at, names),
         Goal::Slot => slot(world, order, may_reorder),
         Goal::Pin(task) => pin(world, order, *task, before, may_reorder),
     }
-}
-
-/// Records the start, or the resuming, that a `Goal::Lead` asks for.
-pub fn begin(world: &mut World, task: TaskId, status: Status) {
-    world.start(task, status.start().unwrap_or(world.now));
-    world.facts[task].status = status;
 }
 
 fn keep(world: &World, order: Order) -> Result<Layout, String> {
@@ -65,34 +59,19 @@ fn lead(
     world: &mut World,
     mut order: Order,
     task: TaskId,
-    status: Status,
-    crew: &Crew,
+    at: f64,
+    names: &Names,
 ) -> Result<Layout, String> {
     let catalog = world.catalog.clone();
     let problem = &*catalog.problem;
-    let Status::Running { start, since, .. } = status else { unreachable!("a task leads in order to run") };
     let refuse = |reason: String| format!("`{}` cannot start: {reason}", catalog.id(task));
     let leaders = [world.unopened(task), vec![task]].concat();
-    let people = named_people(world, &order, &leaders, crew, since).map_err(refuse)?;
-    let own = order.bookings[task].seats.clone();
-    let allowed = |need: &Need, source: &Source, unit: Unit| {
-        let is_named = |name: &String| {
-            unit.is_called(problem, name)
-                || source.people.iter().any(|&person| problem.people[person].name == *name)
-        };
-        let names = crew.using.get(&problem.resources[need.resource].name);
-        // Work that resumes has kept all but its people.
-        let is_kept = start == since
-            || own.iter().any(|seat| seat.unit == unit)
-            || problem.pools[unit.pool].resource.is_none();
-        is_kept && names.is_none_or(|names| names.iter().any(is_named))
+    let allowed = |need: &Need, unit: Unit| {
+        let named = names.using.get(&problem.resources[need.resource].name);
+        named.is_none_or(|named| named.iter().any(|name| is_called(problem, unit, name)))
     };
     let freedom = |other: TaskId| match leaders.contains(&other) {
-        true => Some(Freedom {
-            allowed: Some(&allowed),
-            crew: if other == task { &people } else { &[] },
-            ..Freedom::at(since)
-        }),
+        true => Some(Freedom { allowed: Some(&allowed), ..Freedom::at(at) }),
         false => (!problem.tasks[other].is_work()).then(|| Freedom::at(world.now)),
     };
     order.lead_with(&leaders);
@@ -106,39 +85,9 @@ fn lead(
         })
     })?;
     let layout = lay_out(world, threaded, &Arc::new(posted)).map_err(refuse)?;
-    obstacle(world, &layout, task, since).map_or(Ok(()), |reason| Err(refuse(reason)))?;
-    begin(world, task, status);
+    obstacle(world, &layout, task, at).map_or(Ok(()), |reason| Err(refuse(reason)))?;
+    world.start(task, at);
     Layout::new(world, layout.order)
-}
-
-/// Checks the names in a report, and returns the people among them.
-fn named_people(
-    world: &World,
-    order: &Order,
-    leaders: &[TaskId],
-    crew: &Crew,
-    at: f64,
-) -> Result<Vec<PersonId>, String> {
-    let problem = world.problem();
-    let needs = leaders.iter().flat_map(|&task| &order.bookings[task].mode(problem, task).needs);
-    let needs: Vec<_> = needs.map(|need| &*problem.resources[need.resource].name).collect();
-    if let Some(name) = crew.using.keys().find(|name| !needs.contains(&name.as_str())) {
-        return Err(spec::unknown("need", name, needs));
-    }
-    let find = |name: &String| problem.people.ids().find(|&person| problem.people[person].name == *name);
-    let mut people: Vec<_> = crew.using.values().flat_map(|names| names.iter()).filter_map(find).collect();
-    for name in crew.by.iter() {
-        people.push(find(name).ok_or_else(|| {
-            spec::unknown("person", name, problem.people.iter().map(|person| &*person.name))
-        })?);
-    }
-    match people.iter().find(|&&person| !world.outages.is_on_duty(problem, person, at)) {
-        Some(&person) => Err(format!(
-            "`{}` is not on duty; report `overtime` or `restore` if they are",
-            problem.people[person].name
-        )),
-        None => Ok(people),
-    }
 }
 
 /// The best of the layouts that `attempt` makes for each offset: least late, and then least changed.
@@ -148,7 +97,7 @@ fn best_of(world: &World, attempt: impl Fn(f64) -> Result<(Layout, f64), String>
         if best.is_ok() && tried * world.facts.len() > MOST_WORK {
             break;
         }
-        let scored = attempt(offset * world.catalog.typical_duration).map(|(layout, own_cost)| {
+        let scored = attempt(offset * world.catalog.shop.typical_duration).map(|(layout, own_cost)| {
             let score = 1000.0 * layout.cost(world) + layout.moved(world).count() as f64 + own_cost;
             (layout, score)
         });
@@ -192,7 +141,7 @@ fn slot(world: &World, order: Order, may_reorder: bool) -> Result<Layout, String
             .iter()
             .map(|&task| layout.forecast.times[task].start - starts[task].max(world.now))
             .sum::<f64>();
-        Ok((layout, waited / world.catalog.typical_duration / 2.0))
+        Ok((layout, waited / world.catalog.shop.typical_duration / 2.0))
     })
 }
 
@@ -232,7 +181,7 @@ fn pin(
     is_drawn[task] = true;
     for &later in old.graph.sorted.iter().rev() {
         let earlier =
-            catalog.links_into[later].iter().map(|link| link.from).chain(world.problem().tasks[later].within);
+            catalog.shop.links_into[later].iter().map(|link| link.from).chain(world.problem().tasks[later].within);
         earlier.for_each(|earlier| is_drawn[earlier] |= is_drawn[later]);
     }
     let pinned = world.start_by(task);

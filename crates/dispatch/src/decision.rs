@@ -5,7 +5,7 @@ use std::sync::Arc;
 use elbowroom_model::*;
 use serde::{Deserialize, Serialize};
 
-use crate::state::{Booking, Order, SeatName, Taken, Unit, World};
+use crate::state::{Booking, Handover, Order, Rule, SeatName, Taken, World};
 
 /// Stored in logs and databases: fields may be added, with defaults, but never changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,26 @@ pub struct Decision {
     pub favours: Option<Vec<(String, i8)>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub outages: Vec<UnitsTaken>,
+    /// The tasks that now take their people first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leading: Option<Vec<String>>,
+    /// Whether people now take work in the order of the plan, and not by urgency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub follows_plan: Option<bool>,
+    /// Who took up what, in order. It is given wherever work needs crews. A record that lacks it is from a version
+    /// in which each task had the people that the order named, and their reliefs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crews: Option<Vec<CrewChange>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CrewChange {
+    pub task: String,
+    /// Given if it came between this event and the last.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<f64>,
+    /// `None` if the task paused.
+    pub crew: Option<Vec<SeatName>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -76,14 +96,20 @@ impl Reordering {
         }
     }
 
-    pub fn apply(&self, world: &World, mut order: Order) -> Result<Order, String> {
+    /// An old record names people with each task's units. The world takes those as planned for it.
+    pub fn apply(&self, world: &mut World, mut order: Order) -> Result<Order, String> {
         order.lead_with(&self.first.iter().map(|id| find(world, id)).collect::<Result<Vec<_>, _>>()?);
         for Reseating { task, mode, seats } in &self.seats {
             let task = find(world, task)?;
+            let units = seats.iter().map(|seat| seat.units(world.problem()));
+            let (crews, equipment): (Vec<_>, Vec<_>) = units.partition(|units| units.iter().any(|&unit| world.catalog.shop.is_worker(unit)));
+            if !crews.is_empty() {
+                Arc::make_mut(&mut world.planned)[task].people = crews.concat().into();
+            }
             let booking = (*mode < world.problem().tasks[task].modes.len())
                 .then(|| Booking::named(world.problem(), task, *mode, seats));
             order.bookings[task] = booking
-                .filter(|booking| booking.seats.len() == seats.len())
+                .filter(|booking| booking.seats.len() == equipment.len())
                 .ok_or("the record names units that this plan lacks")?;
         }
         if !self.keeps_arcs {
@@ -116,12 +142,35 @@ impl Decision {
         );
     }
 
+    pub(crate) fn note_leading(&mut self, world: &World) {
+        self.leading = Some(world.leading.iter().map(|&task| world.catalog.id(task).to_owned()).collect());
+    }
+
+    pub(crate) fn note_handover(&mut self, world: &World, handover: &Handover, is_earlier: bool) {
+        let names = |crew: &Crew| crew.iter().map(|&unit| SeatName::of(world.problem(), unit)).collect();
+        self.crews.get_or_insert_default().push(CrewChange {
+            task: world.catalog.id(handover.task).to_owned(),
+            at: is_earlier.then(|| world.problem().timescale.number(handover.at)),
+            crew: handover.crew.as_ref().map(names),
+        });
+    }
+
+    /// The handovers that came before the event, or those that came with it.
+    pub(crate) fn handovers(&self, world: &World, earlier: bool) -> Result<Vec<Handover>, String> {
+        let read = |change: &CrewChange| {
+            let units = |names: &Vec<SeatName>| names.iter().flat_map(|name| name.units(world.problem())).collect();
+            let at = change.at.map_or(world.now, |at| world.problem().timescale.ticks(at));
+            Ok(Handover { task: find(world, &change.task)?, at, crew: change.crew.as_ref().map(units) })
+        };
+        self.crews.iter().flatten().filter(|change| change.at.is_some() == earlier).map(read).collect()
+    }
+
     pub(crate) fn note_outages(&mut self, world: &World) {
         let open = world.outages.list.iter().filter(|outage| outage.until > world.now);
         let taken = open.filter_map(|outage| match &outage.taken {
             Taken::Units { units, pending } => Some(UnitsTaken {
                 event: outage.serial,
-                units: units.iter().map(|unit| unit.name(world.problem())).collect(),
+                units: units.iter().map(|&unit| SeatName::of(world.problem(), unit)).collect(),
                 pending: *pending,
             }),
             Taken::Person(_) => None,
@@ -129,13 +178,19 @@ impl Decision {
         self.outages = taken.collect();
     }
 
-    /// Applies all but the order.
+    /// Applies all but the order and the crews.
     pub(crate) fn apply(&self, world: &mut World) -> Result<(), String> {
         let catalog = world.catalog.clone();
         if let Some(deferred) = &self.deferred {
             let read =
                 |(id, until): &(String, f64)| Ok((find(world, id)?, catalog.problem.timescale.ticks(*until)));
             world.deferred = deferred.iter().map(read).collect::<Result<_, String>>()?;
+        }
+        if let Some(leading) = &self.leading {
+            world.leading = leading.iter().map(|id| find(world, id)).collect::<Result<_, _>>()?;
+        }
+        if let Some(follows_plan) = self.follows_plan {
+            world.rule = if follows_plan { Rule::Planned } else { Rule::Urgency };
         }
         if let Some(favours) = &self.favours {
             world.favours = favours
@@ -144,7 +199,7 @@ impl Decision {
                 .collect::<Result<_, String>>()?;
         }
         for UnitsTaken { event, units, pending } in &self.outages {
-            let units: Vec<_> = units.iter().filter_map(|unit| Unit::named(&catalog.problem, unit)).collect();
+            let units: Vec<_> = units.iter().flat_map(|unit| unit.units(&catalog.problem)).collect();
             let outage = world
                 .outages
                 .list
@@ -152,7 +207,7 @@ impl Decision {
                 .find(|outage| outage.serial == *event)
                 .ok_or("the record names an unknown outage")?;
             outage.taken = Taken::Units { pending: units.len().min(*pending), units };
-            world.outages.index_units();
+            world.outages.index();
         }
         Ok(())
     }

@@ -26,9 +26,15 @@ pub struct Name(pub String);
 
 /// Who really does a task, and where.
 #[derive(Clone, Debug, Default)]
-pub struct Crew {
+pub struct Names {
     pub by: List,
     pub using: Map<List>,
+}
+
+impl Names {
+    pub fn is_empty(&self) -> bool {
+        self.by.is_empty() && self.using.is_empty()
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]

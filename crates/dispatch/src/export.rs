@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use elbowroom_execute::{Naming, Shop, baseline_from_names};
 use elbowroom_model::spec::{Count, List, Map, Scalar};
 use elbowroom_model::*;
-use elbowroom_network::Network;
+use elbowroom_network::{Network, reduce};
 
 use crate::Dispatcher;
 use crate::events::carry_bookings;
@@ -50,7 +51,6 @@ impl Dispatcher {
             bookings: carry_bookings(&self.world, &self.layout.order.bookings, &world.catalog),
             ..Order::default()
         };
-        // A suspended task's people may have gone to another that is under way, so it is seated afresh only if need be.
         let incomplete: Vec<_> = order
             .waiting(&world)
             .filter(|&task| !order.bookings[task].is_complete(world.problem(), task))
@@ -64,7 +64,11 @@ impl Dispatcher {
                 world.issued[new].start = issued.start * factor;
             }
         }
-        let plan = Layout::new(&world, order)?.plan(&world);
+        world.planned = Planned::nothing(world.problem(), &world.catalog.shop, &order.bookings.map(Booking::choice)).into();
+        let mut plan = Layout::new(&world, order)?.plan(&world);
+        if world.catalog.shop.has_crews() {
+            self.staff(&world, &mut plan, factor)?;
+        }
         Network::new(world.problem(), &plan.choices, &plan.posted)
             .map_err(|clash| clash.reason(world.problem()).text)?;
         let catalog = world.catalog.clone();
@@ -75,6 +79,29 @@ impl Dispatcher {
                 .expect("nothing else has the catalog"),
             plan,
         ))
+    }
+
+    /// Gives an exported plan the forecast's people: as stints on shifts, and otherwise as a roster with its arcs.
+    fn staff(&self, world: &World, plan: &mut Plan, factor: f64) -> Result<(), String> {
+        let (old, problem, forecast) = (self.world.problem(), world.problem(), &self.layout.forecast);
+        let (mut starts, mut people) = (problem.tasks.map(|task| task.release), problem.tasks.map(|_| Crew::new()));
+        for (was, new) in old.tasks.entries().filter_map(|(was, task)| Some((was, world.catalog.counterpart(task)?))) {
+            let crew = match self.world.status(was) {
+                Status::Waiting => forecast.staffed.as_ref().map(|staffed| &staffed.crews[was]),
+                _ => self.world.crews.get(&was).map(|staffing| &staffing.crew),
+            };
+            people[new] = SeatName::carry(crew.map_or(&[], |crew| crew), old, problem).into();
+            if self.world.is_listed(was) && !is_never(forecast.times[was].start) {
+                starts[new] = starts[new].max((forecast.times[was].start * factor) as Time);
+            }
+        }
+        let staffed = baseline_from_names(problem, plan, &starts, &people, Naming::Preferred).ok_or("some work can never be staffed")?;
+        if problem.has_shifts() {
+            plan.baseline = Some(staffed);
+        } else {
+            book_people(problem, plan, &staffed, &people);
+        }
+        check::check_plan(problem, plan).into_iter().next().map_or(Ok(()), |fault| Err(fault.text))
     }
 
     /// A problem file keeps times to the second, or to a thousandth.
@@ -178,7 +205,7 @@ impl Dispatcher {
     /// The links that a task or group waits for, spelled out.
     fn waiting_links(&self, task: TaskId) -> Vec<spec::Link> {
         let (catalog, problem) = (&self.world.catalog, self.world.problem());
-        let outer = catalog.links_into[task]
+        let outer = catalog.shop.links_into[task]
             .iter()
             .filter(|link| !matches!(problem.tasks[link.from].role, Role::Opens { .. }));
         let spelled = outer.map(|link| spec::Link {
@@ -199,11 +226,11 @@ impl Dispatcher {
         let (world, booking, id) =
             (&self.world, &self.layout.order.bookings[task], self.world.catalog.id(task));
         let has_ended = self.layout.has_freed(world, Some(task));
-        let time = match world.status(task) {
-            Status::Running { .. } => world.now,
-            Status::Done { start, .. } if !has_ended || !world.catalog.partners[task].is_empty() => start,
+        match world.status(task) {
+            Status::Running { .. } => {}
+            Status::Done { .. } if !has_ended || !world.catalog.shop.partners[task].is_empty() => {}
             _ => return None,
-        };
+        }
         let mode = world
             .problem()
             .labels
@@ -218,7 +245,7 @@ impl Dispatcher {
             .or_else(|| spec.stated(id, |task| &task.needs))
             .or_else(|| spec.stated(id, |task| &task.holds));
         let mut using = Map::<List>::default();
-        for assigned in world.assignments(task, booking, time) {
+        for assigned in self.assignments(task) {
             if [of_mode, own].into_iter().flatten().any(|needs| needs.contains_key(&assigned.resource)) {
                 let name = assigned.person.or(assigned.name).or(assigned.unit.map(|unit| unit.to_string()));
                 using.entry(assigned.resource).or_default().extend(name);
@@ -241,7 +268,14 @@ impl Dispatcher {
             world.facts[task].pin.or((problem.tasks[task].latest_start == problem.tasks[task].release)
                 .then(|| world.start_by(task)));
         let mut floor = world.not_before(task);
-        match world.status(task) {
+        let status = match world.status(task) {
+            // Only work on shifts can be under way with nobody.
+            Status::Running { start, worked, .. } if world.is_paused(task) && !world.catalog.shop.has_shifts => {
+                Status::Suspended { start, worked, left: world.work_left(task, &layout.graph.clocks[task], world.now), until: world.now }
+            }
+            status => status,
+        };
+        match status {
             Status::Cancelled => return written.skip = Some(true),
             Status::Done { .. } if label.is_skipped => return written.started = None,
             Status::Done { end, .. } => {
@@ -249,13 +283,7 @@ impl Dispatcher {
             }
             Status::Running { .. } if layout.graph.clocks[task].duration == 0 => return,
             Status::Running { .. } => {
-                let clock = &layout.graph.clocks[task];
-                let left = if is_never(times.end) {
-                    clock.duration as f64
-                } else {
-                    clock.work_between(world.now, times.end)
-                };
-                return written.remaining = Some(self.span(left));
+                return written.remaining = Some(self.span(world.work_left(task, &layout.graph.clocks[task], world.now)));
             }
             Status::Suspended { left, until, .. } => {
                 (written.started, written.remaining, written.chance, floor) = (None, None, Some(1.0), until);
@@ -286,4 +314,24 @@ impl Dispatcher {
             written.release = Some(self.moment(floor, f64::ceil));
         }
     }
+}
+
+/// Without shifts, people are planned like equipment. Work that has finished keeps the `people` that it had.
+fn book_people(problem: &Problem, plan: &mut Plan, staffed: &Schedule, people: &ByTask<Crew>) {
+    let mut duties = staffed.duties();
+    for task in problem.tasks.ids() {
+        let choice = &mut plan.choices[task];
+        let needs = problem.tasks[task].modes[choice.mode].needs.iter().zip(0..).filter(|(need, _)| Shop::is_crew(need));
+        let places = needs.flat_map(|(need, index)| std::iter::repeat_n((need, index), need.units as usize));
+        let crew = staffed.stints(task).first().map_or(&people[task], |stint| &stint.crew);
+        for ((need, index), unit) in places.zip(crew) {
+            let source = need.sources.iter().position(|source| source.pool == unit.pool);
+            choice.shares.extend(source.map(|source| Share { need: index, source: source as u32, units: 1 }));
+        }
+    }
+    let pairs = duties.iter().flat_map(|duty| duty.tasks.windows(2));
+    let arcs = pairs.map(|pair| Precedence::new(problem.freed_by(pair[0]), pair[1]));
+    plan.posted = reduce(problem, plan.posted.iter().copied().chain(arcs).collect());
+    plan.roster.append(&mut duties);
+    plan.roster.sort_by_key(|duty| (duty.pool, duty.unit));
 }

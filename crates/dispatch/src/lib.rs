@@ -12,6 +12,7 @@ mod export;
 mod lookahead;
 mod rehearsal;
 mod snapshot;
+mod staffing;
 mod state;
 mod telling;
 
@@ -21,3 +22,7 @@ pub use dispatcher::{Dispatcher, PlanReader, Settings, Start};
 pub use event::{Event, KINDS};
 pub use rehearsal::{Claim, Day, Downtime, Performance, Player, Rehearsal};
 pub use snapshot::*;
+
+pub(crate) fn tune(name: &str, usual: f64) -> f64 {
+    elbowroom_execute::tune(name, usual)
+}

@@ -65,6 +65,9 @@ pub struct TaskState {
     /// The start that an event has pinned it to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pin: Option<f64>,
+    /// Whether it is running, but waits for people.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub paused: bool,
     /// Who does it and where: at its start or, while it runs, now.
     pub assigned: Vec<Assignment>,
 }
@@ -144,7 +147,6 @@ impl Dispatcher {
             (&self.layout.forecast.times[task], world.status(task), &problem.labels[task]);
         let waiting = (status == Status::Waiting).then(|| self.moved(task));
         let start = label.started.map_or(times.start, |started| started as f64);
-        let as_of = if status.is_active() { world.now } else { start };
         TaskState {
             id: world.catalog.id(task).to_owned(),
             name: label.name.clone(),
@@ -161,9 +163,10 @@ impl Dispatcher {
                 _ => None,
             },
             pin: world.facts[task].pin.and_then(|pin| world.number(pin)),
+            paused: matches!(status, Status::Running { .. }) && world.is_paused(task),
             assigned: match status {
                 Status::Cancelled => Vec::new(),
-                _ => world.assignments(task, &self.layout.order.bookings[task], as_of),
+                _ => self.assignments(task),
             },
         }
     }
@@ -187,7 +190,7 @@ impl Dispatcher {
             finish_at: world.date(finish),
             deadline_at: world.date(deadline),
             holds: opens
-                .map(|marker| world.assignments(marker, &self.layout.order.bookings[marker], world.now))
+                .map(|marker| self.assignments(marker))
                 .unwrap_or_default(),
         }
     }

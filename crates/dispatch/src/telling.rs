@@ -1,5 +1,6 @@
 //! Puts the state into an answer, and remembers what the crews were told.
 
+use elbowroom_execute::Shop;
 use elbowroom_model::*;
 
 use crate::lookahead::Outlook;
@@ -10,6 +11,8 @@ use crate::*;
 const MOST_LATE: usize = 100;
 /// The chances are worked out anew once in as many events as the plan has this many tasks.
 const TASKS_PER_OUTLOOK: usize = 1_000;
+/// Without news, they are kept for this share of a typical duration.
+const OUTLOOK_AGE: f64 = 1.0 / 64.0;
 
 impl World {
     /// Ticks as a number in the problem's unit; `None` for never.
@@ -22,36 +25,33 @@ impl World {
         let scale = &self.problem().timescale;
         (scale.has_dates() && !is_never(ticks)).then(|| scale.iso(ticks)).flatten()
     }
-
-    /// Who does a task and where, as of `time`.
-    pub(crate) fn assignments(&self, task: TaskId, booking: &Booking, time: f64) -> Vec<Assignment> {
-        let problem = self.problem();
-        let assignment = |(seat, need, source): (Seat, &Need, &Source)| {
-            let next_on_duty = |&&person: &&PersonId| match self.outages.is_on_duty(problem, person, time) {
-                true => Time::MIN,
-                false => problem.people[person].calendar.map_or(NEVER, |id| {
-                    match problem.calendars.get(id).next_open(time, 0.0) {
-                        opens if opens > time => opens as Time,
-                        _ => NEVER,
-                    }
-                }),
-            };
-            Assignment {
-                resource: problem.resources[need.resource].name.clone(),
-                unit: seat.unit.number(problem),
-                name: seat.unit.own_name(problem).map(str::to_owned),
-                person: source
-                    .people
-                    .iter()
-                    .min_by_key(next_on_duty)
-                    .map(|&person| problem.people[person].name.clone()),
-            }
-        };
-        booking.sources(problem, task).map(assignment).collect()
-    }
 }
 
 impl Dispatcher {
+    /// Who does a task and where: at its start or, while it runs, now.
+    pub(crate) fn assignments(&self, task: TaskId) -> Vec<Assignment> {
+        let (world, problem, booking) = (&self.world, self.world.problem(), &self.layout.order.bookings[task]);
+        let is_over = self.layout.has_freed(world, Some(task));
+        let crew = match (world.status(task), world.crews.get(&task)) {
+            (Status::Waiting, _) => self.layout.forecast.staffed.as_ref().map(|staffed| &staffed.crews[task]),
+            (_, Some(staffing)) if is_over => Some(&staffing.first_crew),
+            (_, staffing) => staffing.filter(|staffing| !staffing.is_paused).map(|staffing| &staffing.crew),
+        };
+        let mut crew = crew.into_iter().flatten().copied();
+        let mut assignments = Vec::new();
+        for (need, index) in booking.mode(problem, task).needs.iter().zip(0..) {
+            let workers = crew.by_ref().take(if Shop::is_crew(need) { need.units as usize } else { 0 });
+            let equipment = booking.seats.iter().filter(|seat| seat.need == index).map(|seat| seat.unit);
+            assignments.extend(workers.chain(equipment).map(|unit| Assignment {
+                resource: problem.resources[need.resource].name.clone(),
+                unit: unit.number(problem),
+                name: unit.own_name(problem).map(str::to_owned),
+                person: unit.person(problem).map(|person| problem.people[person].name.clone()),
+            }));
+        }
+        assignments
+    }
+
     /// Takes the forecast as told. `tell` gets each waiting task that has moved, or whose window is withdrawn.
     pub(crate) fn issue(&mut self, mut tell: impl FnMut(TaskId, bool, bool)) {
         let Self { world, layout: Layout { forecast, .. }, late, .. } = self;
@@ -92,7 +92,7 @@ impl Dispatcher {
         let mut told = Vec::new();
         self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
         let is_stale = |outlook: &Outlook| {
-            let has_aged = self.world.now - outlook.now > self.world.catalog.typical_duration / 64.0;
+            let has_aged = self.world.now - outlook.now > self.world.catalog.shop.typical_duration * OUTLOOK_AGE;
             (is_news || has_aged)
                 && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
         };
@@ -125,11 +125,11 @@ impl Dispatcher {
 
     /// The part of an answer that does not depend on the last event.
     pub(crate) fn standing(&self, outlook: &Outlook) -> Answer {
-        let Self { world, layout: Layout { forecast, order, .. }, .. } = self;
+        let Self { world, layout: Layout { forecast, .. }, .. } = self;
         let (problem, scale) = (world.problem(), &world.problem().timescale);
         let id = |&task: &TaskId| world.catalog.id(task).to_owned();
-        let assigned = |task: TaskId| (id(&task), world.assignments(task, &order.bookings[task], world.now));
-        let ready = forecast.ready(world.now);
+        let assigned = |task: TaskId| (id(&task), self.assignments(task));
+        let ready = forecast.ready(world);
         let groups = ready.iter().flat_map(|&task| problem.enclosing(task));
         let late =
             self.late.iter().filter(|(_, (_, has_finished))| !has_finished || self.late.len() <= MOST_LATE);
@@ -141,13 +141,13 @@ impl Dispatcher {
                 next
             }
         });
-        let is_due = |&&task: &&TaskId| matches!(world.status(task), Status::Suspended { until, .. } if until <= world.now + HAIR);
+        let is_due = |&&task: &&TaskId| self.due_to_resume(task).is_some_and(|due| due <= world.now + HAIR);
         let at_risk = outlook.chances.iter().filter(|(_, chance)| *chance < self.settings.warn_below);
         Answer {
             at: scale.number(world.now),
             date: world.date(world.now),
             assigned: ready.iter().copied().map(assigned).collect(),
-            holds: groups.filter(|&group| !order.bookings[group].seats.is_empty()).map(assigned).collect(),
+            holds: groups.map(assigned).filter(|(_, held)| !held.is_empty()).collect(),
             ready: ready.iter().map(id).collect(),
             late: late
                 .map(|(&job, &(by, _))| Late { job: problem.jobs[job].id.clone(), by: world.number(by) })

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use elbowroom_model::{
-    Anchor, Choices, Id, IdVec, JobId, Link, PoolId, Precedence, Problem, Role, Share, StartRule, TaskId, Unit,
+    Anchor, Choices, Id, IdVec, JobId, Link, Precedence, Problem, Role, Share, StartRule, TaskId, Unit,
 };
 use rustc_hash::FxHashMap;
 
@@ -79,6 +79,11 @@ impl Entry<'_> {
 pub trait Past {
     /// When a task or marker that is no part of the instance started and ended, if that is known.
     fn times(&self, task: TaskId) -> Option<[f64; 2]>;
+
+    /// The same, or else when it is expected to, for what waits for it.
+    fn expected_times(&self, task: TaskId) -> Option<[f64; 2]> {
+        self.times(task)
+    }
 
     /// All who have worked on a task so far.
     fn people(&self, _: TaskId) -> Vec<Unit> {
@@ -195,33 +200,28 @@ impl<'a> InstanceBuilder<'a> {
         }
     }
 
-    /// Gives a pool of equipment one more unit.
-    pub fn add_spare(&mut self, pool: PoolId) {
-        self.instance.outages.push((-FAR, Outage::Units(pool, 1)));
-    }
-
-    /// Keeps an activity from starting within a period.
-    pub fn add_blackout(&mut self, activity: ActivityId, period: Range<f64>) {
-        self.instance.blackouts.entry(activity).or_default().push(period);
+    /// Keeps a task from starting within a period.
+    pub fn add_blackout(&mut self, task: TaskId, period: Range<f64>) {
+        if let Some(activity) = self.instance.activity_of(task) {
+            self.instance.blackouts.entry(activity).or_default().push(period);
+        }
     }
 
     /// Has one activity wait for these arcs and take its booked equipment, even if the others are free.
-    pub fn freeze(&mut self, activity: ActivityId, arcs: impl IntoIterator<Item = Precedence>) {
+    pub fn keep_order(&mut self, activity: ActivityId, arcs: impl IntoIterator<Item = Precedence>) {
         self.arcs.extend(arcs);
         self.instance.activities[activity].keeps_booking = true;
     }
 
-    /// The instance in which each task waits for these arcs, and takes the equipment that is booked for it.
-    pub fn keeping(mut self, arcs: impl IntoIterator<Item = Precedence>, past: &impl Past) -> Instance<'a> {
+    /// The same for all activities.
+    pub(crate) fn keep_all(&mut self, arcs: &[Precedence]) {
         self.arcs.extend(arcs);
         self.instance.activities.iter_mut().for_each(|activity| activity.keeps_booking = true);
-        self.connect(past);
-        self.finish(past)
     }
 
-    /// The instance in which work may start in any order. Given `safe_order`, a list in which the tasks can be done
-    /// one by one with their booked equipment, it cannot deadlock.
-    pub fn free(mut self, safe_order: Option<&[TaskId]>, past: &impl Past) -> Instance<'a> {
+    /// Given `safe_order`, a list in which the tasks can be done one by one with their booked equipment, the
+    /// instance cannot deadlock.
+    pub fn build(mut self, safe_order: Option<&[TaskId]>, past: &impl Past) -> Instance<'a> {
         self.connect(past);
         if let Some(order) = safe_order {
             let guards = deadlock::guards(&self.instance, &self.edges, order);
@@ -267,7 +267,7 @@ impl<'a> InstanceBuilder<'a> {
             return;
         };
         let known = match instance.activity_of(link.from) {
-            None => past.times(link.from).map(|times| times[link.from_anchor as usize]),
+            None => past.expected_times(link.from).map(|times| times[link.from_anchor as usize]),
             Some(from) => {
                 let activity = &instance.activities[from];
                 let has_passed = link.from_anchor == Anchor::Start || activity.is_group();

@@ -92,7 +92,7 @@ pub struct Executor<'a> {
     pub(crate) timers: BinaryHeap<Reverse<(OrderedFloat<f64>, Timer, ActivityId)>>,
     pub(crate) equipment: Equipment,
     pub(crate) staff: Staff,
-    next_source: usize,
+    pub(crate) next_source: usize,
     next_outage: usize,
     period: usize,
     rounds: usize,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use elbowroom_model::{Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Share, TaskId};
+use elbowroom_model::{Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Share, TaskId, Unit};
 use rustc_hash::FxHashMap;
 
 use crate::shop::Worker;
@@ -156,6 +156,18 @@ impl Instance<'_> {
     #[inline]
     pub fn activity_of(&self, task: TaskId) -> Option<ActivityId> {
         self.activity_of[task]
+    }
+
+    /// The work that was under way, and the groups that were open, when the instance began.
+    pub fn begun(&self) -> &[ActivityId] {
+        &self.begun
+    }
+
+    /// Has an activity take these first, in this order.
+    pub fn name(&mut self, activity: ActivityId, people: impl Iterator<Item = Unit>) {
+        let (first, shop) = (self.workers.len() as u32, self.shop);
+        self.workers.extend(people.filter_map(|unit| shop.worker(unit)));
+        self.activities[activity].named = first..self.workers.len() as u32;
     }
 
     /// The stated duration of an activity in the mode that it was entered with.

@@ -18,6 +18,7 @@ mod shop;
 mod slack;
 mod staffing;
 mod starting;
+mod waiting;
 
 pub use builder::{Entry, InstanceBuilder, Naming, Past, Status};
 pub use equipment::Stores;
@@ -27,6 +28,7 @@ pub use plans::{Arcs, baseline_from_names, people_of, planned_starts};
 pub use policy::{ByPriority, ByUrgency, Policy, UrgencyParams};
 pub use shop::Shop;
 pub use slack::Slack;
+pub use waiting::OVERRUN;
 
 /// The time of what never happens.
 pub const FAR: f64 = elbowroom_model::NEVER as f64;
@@ -37,4 +39,11 @@ pub const EPSILON: f64 = 1e-6;
 /// A calendar that never closes ends at a quarter of [`FAR`], and no real time comes near half of that.
 pub fn is_never(time: f64) -> bool {
     time.abs() >= FAR / 8.0
+}
+
+pub fn tune(name: &str, usual: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(key, value)| Some((key.strip_prefix("T_")?.to_owned(), value.parse().ok()?))).collect()
+    });
+    ALL.iter().find(|known| known.0 == name).map_or(usual, |known| known.1)
 }

@@ -40,6 +40,11 @@ impl Executor<'_> {
         self.queue.iter().map(|candidate| candidate.activity)
     }
 
+    /// Whether some work might have gone ahead at the last event, but the policy held it back.
+    pub fn has_held_back(&self) -> bool {
+        self.queued().any(|id| self.may_fit(id))
+    }
+
     /// The work in progress, and the open groups that have people.
     pub fn working(&self) -> &[ActivityId] {
         &self.working
@@ -77,6 +82,19 @@ impl Executor<'_> {
     /// The crew that an activity has, or had last.
     pub fn last_people(&self, id: ActivityId) -> impl Iterator<Item = Unit> + '_ {
         self.last_crew(id).iter().map(|&worker| self.instance.shop.workers[worker as usize])
+    }
+
+    /// The crew that began an activity.
+    pub fn first_people(&self, id: ActivityId) -> impl Iterator<Item = Unit> + '_ {
+        let first = self.stint_records(id).last().map_or(&[][..], |stint| self.staff.crew(&stint.crew));
+        first.iter().map(|&worker| self.instance.shop.workers[worker as usize])
+    }
+
+    /// Whether an activity's crew is another than it had before.
+    pub fn has_new_crew(&self, id: ActivityId) -> bool {
+        let mut crews = self.stint_records(id).map(|stint| self.staff.crew(&stint.crew));
+        let (last, before) = (crews.next(), crews.next());
+        last.is_some_and(|last| before.is_none_or(|before| last.iter().any(|worker| !before.contains(worker))))
     }
 
     /// When an activity first paused between two of its stints, if it did.

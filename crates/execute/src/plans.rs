@@ -73,6 +73,14 @@ impl<'a> InstanceBuilder<'a> {
         builder.set_past_choices(choices);
         builder
     }
+
+    /// The same, where each task prefers the plan's equipment and these `people`.
+    fn of_plan(problem: &'a Problem, shop: &'a Shop, plan: &Plan, people: &ByTask<Crew>, adjust: impl Fn(&mut Entry)) -> Self {
+        Self::of_problem(problem, shop, &plan.choices, |entry| {
+            (entry.booked, entry.planned) = (&plan.choices[entry.task].shares, &people[entry.task]);
+            adjust(entry);
+        })
+    }
 }
 
 fn stores_after_finished_work(problem: &Problem, choices: &Choices) -> Stores {
@@ -112,45 +120,39 @@ impl<'a> Instance<'a> {
                 (entry.booked, entry.planned) = (&choices[entry.task].shares, &people[entry.task]);
             }
         });
-        builder.free(safe.map(|starts| sequence(problem, starts)).as_deref(), &Stated(problem))
+        builder.build(safe.map(|starts| sequence(problem, starts)).as_deref(), &Stated(problem))
     }
 
     /// A problem under a plan, whose tasks start at `starts` if all take their stated durations.
     pub fn of_plan(problem: &'a Problem, shop: &'a Shop, plan: &Plan, starts: &ByTask<Time>, arcs: Arcs) -> Self {
         let people: ByTask<Crew> = problem.tasks.ids().map(|task| people_of(problem, plan, task)).collect();
-        Self::with_people(problem, shop, plan, starts, (&people, Naming::Preferred), arcs)
-    }
-
-    fn with_people(
-        problem: &'a Problem,
-        shop: &'a Shop,
-        plan: &Plan,
-        starts: &ByTask<Time>,
-        (people, naming): (&ByTask<Crew>, Naming),
-        arcs: Arcs,
-    ) -> Self {
-        let mut keeps_start = problem.tasks.map(|_| naming == Naming::Binds);
+        let mut keeps_start = problem.tasks.map(|_| false);
         problem.links.iter().filter(|link| !link.waits).for_each(|link| keeps_start[link.to] = true);
-        let builder = InstanceBuilder::of_problem(problem, shop, &plan.choices, |entry| {
-            let task = entry.task;
-            (entry.booked, entry.planned, entry.naming) = (&plan.choices[task].shares, &people[task], naming);
+        let mut builder = InstanceBuilder::of_plan(problem, shop, plan, &people, |entry| {
             // The links that execution does not wait for are kept by forecast.
-            if keeps_start[task] && entry.status == Status::Waiting {
-                entry.not_before = entry.not_before.max(starts[task] as f64);
+            if keeps_start[entry.task] && entry.status == Status::Waiting {
+                entry.not_before = entry.not_before.max(starts[entry.task] as f64);
             }
         });
-        match arcs {
-            Arcs::Kept => builder.keeping(plan.posted.iter().copied(), &Stated(problem)),
-            Arcs::Dropped => builder.free(Some(&sequence(problem, starts)), &Stated(problem)),
+        if arcs == Arcs::Kept {
+            builder.keep_all(&plan.posted);
         }
+        builder.build((arcs == Arcs::Dropped).then(|| sequence(problem, starts)).as_deref(), &Stated(problem))
     }
 }
 
-/// The baseline of a plan that came without stints. No task starts before its time in `starts`, and each has only
-/// the `people` named for it and their reliefs, if there are any. `None` if the work then comes to a halt.
-pub fn baseline_from_names(problem: &Problem, plan: &Plan, starts: &ByTask<Time>, people: &ByTask<Crew>) -> Option<Schedule> {
+/// The baseline of a plan that has none. No task starts before its time in `starts`, and each has the `people` named
+/// for it as far as `naming` says. `None` if the work then comes to a halt.
+pub fn baseline_from_names(problem: &Problem, plan: &Plan, starts: &ByTask<Time>, people: &ByTask<Crew>, naming: Naming) -> Option<Schedule> {
     let shop = Shop::new(problem);
-    let instance = Instance::with_people(problem, &shop, plan, starts, (people, Naming::Binds), Arcs::Kept);
+    let mut builder = InstanceBuilder::of_plan(problem, &shop, plan, people, |entry| {
+        entry.naming = naming;
+        if entry.status == Status::Waiting && problem.tasks[entry.task].is_work() {
+            entry.not_before = entry.not_before.max(starts[entry.task] as f64);
+        }
+    });
+    builder.keep_all(&plan.posted);
+    let instance = builder.build(None, &Stated(problem));
     let mut executor = Executor::new(&instance);
     executor.run(&ByPriority::planned(&instance, |task| starts[task] as f64), &|id, _| instance.stated(id));
     Some(Schedule { choices: plan.choices.clone(), ..executor.schedule()? })

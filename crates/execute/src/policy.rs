@@ -120,7 +120,26 @@ impl ByUrgency {
     }
 }
 
+impl ByUrgency {
+    /// The rank that an activity would have if it were enabled at this time.
+    #[inline]
+    pub fn rank_at(&self, activity: ActivityId, time: f64) -> f64 {
+        self.rank_of(self.terms[activity], time)
+    }
+
+    #[inline]
+    fn rank_of(&self, (pressed_at, base): (f64, f64), time: f64) -> f64 {
+        let slack = (pressed_at - time) * self.steps_per_tick;
+        base + if slack > 0.0 { slack } else { (-slack * self.params.setback).min(self.params.most_setback) }
+    }
+}
+
 impl Policy for ByUrgency {
+    #[inline]
+    fn holds_back(&self, executor: &Executor, activity: ActivityId) -> bool {
+        executor.had_better_wait(activity, |id, time| self.rank_at(id, time))
+    }
+
     #[inline]
     fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
         let ((mut pressed_at, mut base), now) = (self.terms[activity], executor.now());
@@ -132,8 +151,7 @@ impl Policy for ByUrgency {
         } else if !is_never(progress.start_by) {
             pressed_at = pressed_at.min(progress.start_by - 1.0 / self.steps_per_tick);
         }
-        let slack = (pressed_at - now) * self.steps_per_tick;
-        base + if slack > 0.0 { slack } else { (-slack * self.params.setback).min(self.params.most_setback) }
+        self.rank_of((pressed_at, base), now)
     }
 
     fn ranks_change_with_time(&self) -> bool {

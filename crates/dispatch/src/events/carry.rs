@@ -50,6 +50,8 @@ impl Desk<'_> {
         let goal = if added.is_empty() { Goal::Keep } else { Goal::Slot };
         let mut draft = Box::new(Draft { world, order, goal, documents: None });
         choose_modes(&mut draft, &added)?;
+        self.carry_planned(&mut draft, factor);
+        self.carry_crews(&mut draft);
         settle_groups(&mut draft)?;
         Ok(draft)
     }
@@ -69,7 +71,7 @@ impl Desk<'_> {
                     && real[new].seats.len() == self.layout.order.bookings[task].seats.len();
                 if world.status(new).is_active() && !is_alike {
                     return Err(format!(
-                        "`{}` is under way with other units or people than the new plan allows it",
+                        "`{}` is under way with other units than the new plan allows it",
                         self.id(task)
                     ));
                 }
@@ -77,9 +79,9 @@ impl Desk<'_> {
             new.into_iter().for_each(|new| order.bookings[new] = real[new].clone());
         }
         order.posts_stock = false;
-        free_mismatched_crews(&world, &mut order.bookings);
         let documents = Some(Documents::new(catalog.problem.spec.clone()));
         let mut draft = Box::new(Draft { world, order, goal: Goal::Keep, documents });
+        self.carry_crews(&mut draft);
         settle_groups(&mut draft)?;
         Ok((Change::Draft(draft), None))
     }
@@ -138,8 +140,7 @@ impl Desk<'_> {
                     .find(|&new| problem.people[new].name == old.people[*person].name)
                     .map(Taken::Person),
                 Taken::Units { units, pending } => {
-                    let units: Vec<_> =
-                        units.iter().filter_map(|unit| Unit::named(problem, &unit.name(old))).collect();
+                    let units = SeatName::carry(units, old, problem);
                     Some(Taken::Units { pending: units.len().min(*pending), units })
                 }
             };
@@ -150,26 +151,42 @@ impl Desk<'_> {
                 ..outage.clone()
             }));
         }
-        world.outages.index(problem);
+        world.outages.index();
+        world.binds_people = !self.dispatcher.settings.repairs && !catalog.shop.has_shifts;
         Ok((world, factor))
     }
-}
 
-/// A new plan may not know who really did a task. The waiting work that is paired with it is then staffed afresh.
-fn free_mismatched_crews(world: &World, bookings: &mut ByTask<Booking>) {
-    let problem = world.problem();
-    let people = |task: TaskId| bookings[task].sources(problem, task).flat_map(|(.., source)| &source.people);
-    let is_broken = |&&Pairing { tasks: [one, other], same }: &&Pairing| {
-        let is_staffed = |task| people(task).next().is_some() && world.status(task) != Status::Cancelled;
-        is_staffed(one)
-            && is_staffed(other)
-            && people(one).any(|own| people(other).any(|theirs| theirs == own)) != same
-    };
-    let mut pending: Vec<_> =
-        problem.pairings.iter().filter(is_broken).flat_map(|pairing| pairing.tasks).collect();
-    while let Some(task) = pending.pop() {
-        if world.is_listed(task) && !std::mem::take(&mut bookings[task].seats).is_empty() {
-            pending.extend(world.catalog.partners[task].iter().map(|&(partner, _)| partner));
+    /// An amended problem keeps the plan's starts and people, and the names that have been given out.
+    fn carry_planned(self, Draft { world, order, .. }: &mut Draft, factor: f64) {
+        let (catalog, old) = (world.catalog.clone(), self.world.problem());
+        let problem = &*catalog.problem;
+        let mut planned = Planned::nothing(problem, &catalog.shop, &order.bookings.map(Booking::choice));
+        for (new, task) in problem.tasks.entries().filter(|_| catalog.shop.has_crews()) {
+            let Some(was) = self.world.catalog.counterpart(task) else { continue };
+            let known = &self.world.planned[was];
+            planned[new].times = known.times.map(|time| if is_never(time) { time } else { time * factor });
+            planned[new].people = SeatName::carry(&known.people, old, problem).into();
+            world.named.extend(self.world.named.get(&was).map(|named| (new, SeatName::carry(named, old, problem).into())));
+        }
+        world.planned = planned.into();
+        if self.world.catalog.shop.has_crews() {
+            world.rule = self.world.rule;
+        }
+    }
+
+    /// Who has worked on what is a fact. Work whose crew no longer fits its needs is paused.
+    fn carry_crews(self, Draft { world, order, .. }: &mut Draft) {
+        let (catalog, old) = (world.catalog.clone(), self.world.problem());
+        let problem = &*catalog.problem;
+        for (&was, staffing) in &self.world.crews {
+            let Some(new) = catalog.counterpart(&old.tasks[was]) else { continue };
+            let [crew, first_crew] = [&staffing.crew, &staffing.first_crew].map(|crew| Crew::from(SeatName::carry(crew, old, problem)));
+            let places = elbowroom_execute::Shop::places(order.bookings[new].mode(problem, new));
+            let fits = places.clone().count() == crew.len() && places.zip(&crew).all(|(need, &unit)| need.can_take(unit));
+            let is_under_way = matches!(world.status(new), Status::Running { .. }) || !problem.tasks[new].is_work();
+            let everyone = SeatName::carry(&staffing.everyone, old, problem);
+            let (crew, is_paused) = if fits || !is_under_way { (crew, staffing.is_paused) } else { (Crew::new(), true) };
+            world.crews.insert(new, Staffing { crew, first_crew, everyone, is_paused, ..*staffing });
         }
     }
 }

@@ -13,10 +13,10 @@ use elbowroom_model::{JobId, TaskId};
 pub use self::amendments::Documents;
 pub use self::carry::carry_bookings;
 pub use self::outages::take_freed_units;
-pub use self::progress::obstacle;
+pub use self::progress::{obstacle, off_duty_until};
 pub use self::undo::{History, Inverse};
 use crate::Dispatcher;
-use crate::event::{Crew, Name, Report};
+use crate::event::{Name, Names, Report};
 use crate::state::{Fact, Layout, Order, Status, World};
 
 /// What an event asks for.
@@ -42,8 +42,8 @@ pub struct Draft {
 pub enum Goal {
     /// Keep the order, as far as it can be kept.
     Keep,
-    /// Give a task its units ahead of all others. It is waiting in the draft, and then has this status.
-    Lead { task: TaskId, status: Status, crew: Crew },
+    /// Give a task its units ahead of all others. It is waiting in the draft, and then starts.
+    Lead { task: TaskId, at: f64, names: Names },
     /// Find a place for the tasks that the list lacks.
     Slot,
     /// Let a task start at its pin.
@@ -81,7 +81,7 @@ impl Desk<'_> {
             Report::Started { task, happened, by, using } => self.started(
                 self.task(task)?,
                 self.happened(happened)?,
-                Crew { by: by.clone(), using: using.clone() },
+                Names { by: by.clone(), using: using.clone() },
             ),
             Report::Expect { task, end, remaining, more } => {
                 self.expect(self.task(task)?, end, remaining, more)
@@ -90,11 +90,7 @@ impl Desk<'_> {
             Report::Suspend { task, until, happened } => {
                 self.suspend(self.task(task)?, self.happened(happened)?, until)
             }
-            Report::Resume { task, happened, by } => self.resume(
-                self.task(task)?,
-                self.happened(happened)?,
-                Crew { by: by.clone(), ..Crew::default() },
-            ),
+            Report::Resume { task, happened, .. } => self.resume(self.task(task)?, self.happened(happened)?),
             Report::Hold { task, job, until } => {
                 self.hold(self.waiting(task, job)?, self.moment("until", until)?)
             }
@@ -111,6 +107,16 @@ impl Desk<'_> {
             Report::Replan { plan } => self.replan(plan),
             amendment => self.amend(amendment),
         }
+    }
+
+    /// For a report that work starts or resumes: which, when, and the names that it gives.
+    pub fn starting(self, report: &Report) -> Result<Option<(TaskId, f64, Names)>, String> {
+        let (task, happened, names) = match report {
+            Report::Started { task, happened, by, using } => (task, happened, Names { by: by.clone(), using: using.clone() }),
+            Report::Resume { task, happened, by } => (task, happened, Names { by: by.clone(), ..Names::default() }),
+            _ => return Ok(None),
+        };
+        Ok(Some((self.task(task)?, self.happened(happened)?, names)))
     }
 
     fn task(self, id: &str) -> Result<TaskId, String> {

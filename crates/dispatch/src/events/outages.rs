@@ -6,7 +6,7 @@ use ordered_float::OrderedFloat;
 
 use super::undo::UNDO_DEPTH;
 use super::{Change, Desk, Goal, Inverse, Prepared};
-use crate::state::{FAR, Floor, Layout, Outage, Taken, Unit, World};
+use crate::state::{FAR, Floor, Layout, Outage, Taken, World, is_called};
 
 fn units_of(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Unit> + Clone {
     resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool))
@@ -46,7 +46,7 @@ fn subject<'p>(
     };
     let Some(unit) = unit else { return Ok(Err(resource)) };
     let named = units_of(problem, resource).find(|own| own.own_name(problem) == Some(unit));
-    let found = named.or_else(|| units_of(problem, resource).find(|own| own.is_called(problem, unit)));
+    let found = named.or_else(|| units_of(problem, resource).find(|own| own.person(problem).is_none() && is_called(problem, *own, unit)));
     found.map(one).or_else(|| person(unit)).map(Ok).ok_or_else(|| format!("`{name}` has no unit `{unit}`"))
 }
 
@@ -79,7 +79,7 @@ impl Desk<'_> {
         let outages = &mut draft.world.outages;
         outages.list.retain(|old| old.until > self.now || old.serial + UNDO_DEPTH as u64 > serial);
         outages.list.push(Outage { serial, subject: name.to_owned(), from: self.now, until, taken });
-        outages.index(problem);
+        outages.index();
         Ok((Change::Draft(draft), Some(Inverse::Outages(vec![(serial, self.now)]))))
     }
 
@@ -101,7 +101,7 @@ impl Desk<'_> {
         if ended.is_empty() {
             return Err(format!("`{name}` has no such outage now"));
         }
-        draft.world.outages.index(problem);
+        draft.world.outages.index();
         Ok((Change::Draft(draft), Some(Inverse::Outages(ended))))
     }
 }
@@ -120,7 +120,8 @@ fn take(
     let claims = Floor::of(world, &layout.order.bookings).claims;
     let mut wanted = vec![FAR; catalog.unit_count];
     for task in layout.order.waiting(world) {
-        for slot in layout.order.bookings[task].seats.iter().map(|seat| catalog.slot(seat.unit)) {
+        let crew = layout.forecast.staffed.iter().flat_map(|staffed| staffed.crews[task].iter().copied());
+        for slot in layout.order.bookings[task].seats.iter().map(|seat| seat.unit).chain(crew).map(|unit| catalog.slot(unit)) {
             wanted[slot] = wanted[slot].min(times[task].start);
         }
     }
@@ -155,24 +156,12 @@ fn take(
 
 /// The pools of a resource that are off duty now. Losing one of those would not be the loss that was reported.
 fn off_duty(world: &World, resource: &Resource) -> Vec<PoolId> {
-    let (problem, outages) = (world.problem(), &world.outages);
-    let needs = problem
-        .tasks
-        .iter()
-        .filter(|_| !outages.calendars.is_empty())
-        .flat_map(|task| &task.modes)
-        .flat_map(|mode| &mode.needs);
-    let sources = needs
-        .filter(|need| problem.resources[need.resource].name == resource.name)
-        .flat_map(|need| need.sources.iter());
-    let mut is_on_duty = problem.pools.map(|_| None);
-    for source in sources {
-        let is_on = outages
-            .duty(source)
-            .is_none_or(|id| outages.calendars.get(id).next_open(world.now, 0.0) <= world.now);
-        is_on_duty[source.pool] = is_on_duty[source.pool].max(Some(is_on));
-    }
-    resource.pools.iter().copied().filter(|&pool| is_on_duty[pool] == Some(false)).collect()
+    let problem = world.problem();
+    let is_off_duty = |&pool: &PoolId| match &problem.pools[pool] {
+        Pool { person: Some(person), .. } => !world.outages.is_on_duty(problem, *person, world.now),
+        Pool { calendar, .. } => calendar.is_some_and(|id| problem.calendars.get(id).open_until(world.now) <= world.now),
+    };
+    resource.pools.iter().copied().filter(is_off_duty).collect()
 }
 
 /// Gives the outages that still lack units those that have been freed. Returns whether there were any.
@@ -194,7 +183,7 @@ pub fn take_freed_units(world: &mut World, layout: &Layout) -> bool {
         let taken = take(world, layout, resource, &units[..units.len() - pending], *pending, *serial);
         if matches!(taken, Taken::Units { pending: left, .. } if left < *pending) {
             (world.outages.list[index].taken, has_changed) = (taken, true);
-            world.outages.index_units();
+            world.outages.index();
         }
     }
     has_changed

@@ -4,17 +4,17 @@ use elbowroom_model::spec::Scalar;
 use elbowroom_model::*;
 
 use super::{Change, Desk, Goal, Inverse, Prepared};
-use crate::event::Crew;
-use crate::state::{Cause, FAR, Fact, HAIR, Layout, Status, World, is_never};
+use crate::event::Names;
+use crate::state::{Cause, Fact, HAIR, Layout, Status, World, is_never};
 
 impl Desk<'_> {
-    pub(super) fn started(self, task: TaskId, at: f64, crew: Crew) -> Prepared {
+    pub(super) fn started(self, task: TaskId, at: f64, names: Names) -> Prepared {
         self.must_wait(task)?;
         let inverse = Some(Inverse::status(self.world, &[task]));
         // The forecast knows of outages and deferrals that came after a start which is reported late.
         let is_in_turn = self.layout.allows(self.world, task, at)
             || (at < self.world.now && obstacle(self.world, self.layout, task, at).is_none());
-        let is_as_planned = is_in_turn && crew.by.is_empty() && crew.using.is_empty();
+        let is_as_planned = is_in_turn && names.using.is_empty();
         if self.recorded.map_or(is_as_planned, |changes_order| !changes_order) {
             return Ok((Change::Start { task, at }, inverse));
         }
@@ -31,26 +31,25 @@ impl Desk<'_> {
             !self.world.is_instant(link.from)
                 && !self.layout.forecast.is_known(self.world, link.from, link.from_anchor)
         };
-        if let Some(link) = self.world.catalog.links_into[task].iter().find(is_open) {
+        if let Some(link) = self.world.catalog.shop.links_into[task].iter().find(is_open) {
             return Err(format!("`{}` cannot start: it waits for `{}`", self.id(task), self.id(link.from)));
         }
-        let status = Status::Running { start: at, since: at, worked: 0.0, expected_end: None };
-        let mut draft = self.draft(Goal::Lead { task, status, crew });
+        let mut draft = self.draft(Goal::Lead { task, at, names });
         draft.world.facts[task].pin = None;
         Ok((Change::Draft(draft), inverse))
     }
 
-    /// When a running task began, when it last resumed, and the work done by `at`.
+    /// When a running task began, and the work done by `at`.
     fn progress(self, task: TaskId, at: f64) -> Result<(f64, f64), String> {
+        // A report that comes late may be of a time before a pause that dispatch only assumed.
+        let has_paused = self.world.crews.get(&task).is_some_and(|staffing| staffing.has_paused);
         match self.world.status(task) {
-            Status::Running { since, .. } if at < since - HAIR => Err(format!(
+            Status::Running { start, since, .. } if at < (if has_paused { start } else { since }) - HAIR => Err(format!(
                 "`{}` has only been at work since {}",
                 self.id(task),
                 self.world.catalog.when(since)
             )),
-            Status::Running { start, since, worked, .. } => {
-                Ok((start, worked + self.layout.graph.clocks[task].work_between(since, at).max(0.0)))
-            }
+            Status::Running { start, .. } => Ok((start, self.world.worked(task, &self.layout.graph.clocks[task], at))),
             Status::Waiting => Err(format!("`{}` has not started; report `started` first", self.id(task))),
             status => Err(format!("`{}` is not running: it is {}", self.id(task), status.name())),
         }
@@ -69,11 +68,14 @@ impl Desk<'_> {
         more: &Option<Scalar>,
     ) -> Prepared {
         let (clock, scale) = (&self.layout.graph.clocks[task], &self.world.problem().timescale);
-        let forecast = self.layout.forecast.times[task].end.max(self.now);
         let resumes = if let Status::Suspended { until, .. } = self.world.status(task) {
             until.max(self.now)
         } else {
             self.now
+        };
+        let forecast = match self.world.crews.contains_key(&task) {
+            true => clock.real_end(resumes, self.world.work_left(task, clock, self.now)),
+            false => self.layout.forecast.times[task].end.max(self.now),
         };
         let end = match (end, remaining, more) {
             (Some(end), None, None) => self.moment("end", end)?,
@@ -86,6 +88,7 @@ impl Desk<'_> {
         }
         match self.world.status(task) {
             Status::Running { start, since, worked, .. } => {
+                let since = if self.world.is_paused(task) { self.now } else { since };
                 self.set(task, Status::Running { start, since, worked, expected_end: Some(end) })
             }
             Status::Suspended { start, worked, until, .. } => self.set(
@@ -107,17 +110,11 @@ impl Desk<'_> {
     pub(super) fn suspend(self, task: TaskId, at: f64, until: &Option<Scalar>) -> Prepared {
         let (start, worked) = self.progress(task, at)?;
         let until = until.as_ref().map_or(Ok(at), |until| self.moment("until", until))?;
-        let clock = &self.layout.graph.clocks[task];
-        let left = match self.world.status(task) {
-            Status::Running { expected_end: Some(end), .. } => clock.work_between(at, end),
-            _ => clock.duration as f64 - worked,
-        };
-        let mut draft = self.draft(Goal::Keep);
-        draft.world.facts[task].status = Status::Suspended { start, worked, left: left.max(0.0), until };
-        Ok((Change::Draft(draft), Some(Inverse::status(self.world, &[task]))))
+        let left = self.world.work_left(task, &self.layout.graph.clocks[task], at);
+        self.set(task, Status::Suspended { start, worked, left, until })
     }
 
-    pub(super) fn resume(self, task: TaskId, since: f64, crew: Crew) -> Prepared {
+    pub(super) fn resume(self, task: TaskId, since: f64) -> Prepared {
         let Status::Suspended { start, worked, left, .. } = self.world.status(task) else {
             return Err(format!(
                 "`{}` is not suspended: it is {}",
@@ -129,13 +126,20 @@ impl Desk<'_> {
             return Err(format!("`{}` was still at work then", self.id(task)));
         }
         let clock = &self.layout.graph.clocks[task];
-        let expected_end =
-            ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
-        let status = Status::Running { start, since, worked, expected_end };
-        let mut draft = self.draft(Goal::Lead { task, status, crew });
-        draft.world.facts[task] = Fact { status: Status::Waiting, held_until: -FAR, pin: None, turn: 0 };
-        Ok((Change::Draft(draft), Some(Inverse::status(self.world, &[task]))))
+        let opens = clock.calendar.as_ref().map_or(since, |calendar| calendar.next_open(since, 0.0));
+        if opens > since && self.recorded.is_none() {
+            return Err(format!("`{}` cannot start: {}", self.id(task), off_duty_until(self.world, opens)));
+        }
+        let expected_end = ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
+        self.set(task, Status::Running { start, since, worked, expected_end })
     }
+}
+
+pub fn off_duty_until(world: &World, opens: f64) -> String {
+    if is_never(opens) {
+        return "what it needs is never on duty again".into();
+    }
+    format!("what it needs is not on duty for it until {}; report `overtime` if it is", world.catalog.when(opens))
 }
 
 /// What keeps a waiting task from starting at this time, other than the wishes of the plan.
@@ -159,7 +163,7 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
             };
             return Some(format!("{it} {why} until {}", catalog.when(floor)));
         }
-        let links = catalog.links_into[next].iter().map(|link| (*link, Cause::Group));
+        let links = catalog.shop.links_into[next].iter().map(|link| (*link, Cause::Group));
         let arcs = layout.graph.waits[next]
             .iter()
             .map(|wait| (Link::end_to_start(wait.from, next, wait.gap), wait.cause));
@@ -194,12 +198,6 @@ pub fn obstacle(world: &World, layout: &Layout, task: TaskId, at: f64) -> Option
             ));
         }
     }
-    match layout.graph.clocks[task].real_start_from(at) {
-        start if start <= at => None,
-        start if is_never(start) => Some("what it needs is never on duty again".into()),
-        start => Some(format!(
-            "what it needs is not on duty for it until {}; report `overtime` if it is",
-            catalog.when(start)
-        )),
-    }
+    let start = layout.graph.clocks[task].real_start_from(at);
+    (start > at).then(|| off_duty_until(world, start))
 }

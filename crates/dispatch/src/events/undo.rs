@@ -6,7 +6,7 @@ use elbowroom_model::*;
 use serde_json::Value;
 
 use super::{Change, Desk, Draft, Goal, Prepared};
-use crate::state::{Fact, Status, World, check_facts};
+use crate::state::{Fact, Handover, Status, World, busy_with, check_facts};
 
 /// How many reports back an undo can reach.
 pub const UNDO_DEPTH: usize = 1_000;
@@ -137,7 +137,7 @@ impl Desk<'_> {
                         .find(|(serial, _)| *serial == outage.serial)
                         .map_or(outage.until, |end| end.1);
                 }
-                draft.world.outages.index(self.world.problem());
+                draft.world.outages.index();
                 draft
             }
             Inverse::Amendment(amendment, _) => self.withdraw(*amendment)?,
@@ -154,6 +154,11 @@ impl Desk<'_> {
         let world = &mut draft.world;
         world.facts[task].status = was.status;
         world.turns += 1;
+        let is_taken = |&unit: &Unit| busy_with(self.layout.view(self.world), unit, task).is_some();
+        if matches!(was.status, Status::Running { .. }) && world.crew_at_work(task).is_some_and(|crew| crew.iter().any(is_taken)) {
+            let clock = world.clock(task, &draft.order.bookings[task], &draft.order.bookings);
+            world.hand_over(Handover { task, at: self.now, crew: None }, &clock);
+        }
         for group in problem.enclosing(task).filter(|&group| self.world.status(group).is_done()) {
             let members = problem.tasks[task].job.map_or(&[][..], |job| &problem.jobs[job].tasks);
             let has_begun = |&member: &TaskId| {

@@ -3,12 +3,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use elbowroom_execute::{Activity, ByActivity, Instance};
 use elbowroom_model::*;
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
-use super::Stage;
-use crate::state::Status;
+use crate::state::{Status, View};
 
 pub const SCENARIOS: usize = 512;
 /// Draws for each quantile of a table.
@@ -74,7 +74,7 @@ impl Tables {
     }
 }
 
-/// How much work is left of one node, at each quantile.
+/// How much work is left of one activity, at each quantile.
 struct Remainder {
     quantiles: Quantiles,
     /// The quantiles below this have been outlasted.
@@ -91,15 +91,16 @@ pub struct Draws<'t> {
 }
 
 impl<'t> Draws<'t> {
-    pub fn new(stage: &Stage, tables: &'t Tables) -> Self {
-        let (world, layout) = (stage.world, stage.layout);
+    pub fn new(view: View, instance: &Instance, tables: &'t Tables) -> Self {
+        let world = view.basis.world;
         let nothing = tables.quantiles(&Uncertainty::certain(0.0));
         let mut last: Option<(Law, f64, Quantiles)> = None;
-        let remainder = |node: &super::stage::Node| {
-            let uncertainty = &layout.order.bookings[node.task].mode(world.problem(), node.task).uncertainty;
+        let remainder = |activity: &Activity| {
+            let (task, clock) = (activity.task, &view.basis.graph.clocks[activity.task]);
+            let uncertainty = &world.problem().tasks[task].modes[activity.mode].uncertainty;
             // Most tasks share one spread, and so one table.
             let (quantiles, mut factor) = match (&uncertainty.law, &last) {
-                _ if node.is_instant => nothing.clone(),
+                _ if !activity.is_work() => nothing.clone(),
                 (
                     &Law::LogNormal { mean, spread },
                     Some((Law::LogNormal { spread: known, .. }, chance, table)),
@@ -113,43 +114,39 @@ impl<'t> Draws<'t> {
                 }
             };
             let (mut first, mut shift) = (0, 0.0);
-            let worked = match world.status(node.task) {
-                Status::Running { since, worked, expected_end: None, .. } => {
-                    Some(worked + node.clock.work_between(since, world.now))
-                }
+            let worked = match world.status(task) {
+                Status::Running { expected_end: None, .. } => Some(world.worked(task, clock, world.now)),
                 _ => None,
             };
             if let Some(worked) = worked {
                 first = quantiles.partition_point(|&work| f64::from(work * factor) <= worked);
                 shift = -worked as f32;
             }
-            if world.status(node.task).is_active() && (worked.is_none() || first + 4 > SCENARIOS) {
+            if world.status(task).is_active() && (worked.is_none() || first + 4 > SCENARIOS) {
                 // The crew's own estimate, or a task that has outlasted nearly all: half the usual doubt around that.
-                let left = if worked.is_some() { 0.2 * node.clock.duration as f32 } else { node.stated };
+                let left = if worked.is_some() { 0.2 * clock.duration as f32 } else { world.work_left(task, clock, world.now) as f32 };
                 let mean = quantiles.iter().sum::<f32>() / SCENARIOS as f32;
                 (first, factor, shift) = (0, if mean > 0.0 { left / mean / 2.0 } else { 0.0 }, left / 2.0);
             }
-            let hash = (node.task.index() as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+            let hash = (task.index() as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
             Remainder {
                 quantiles,
                 first,
                 factor,
                 shift,
-                shuffle: node.task.index() % SHUFFLES,
+                shuffle: task.index() % SHUFFLES,
                 turn: hash as usize % SCENARIOS,
             }
         };
-        Self { shuffles: &tables.shuffles, remainders: stage.nodes.iter().map(remainder).collect() }
+        Self { shuffles: &tables.shuffles, remainders: instance.activities.iter().map(remainder).collect() }
     }
 
-    /// Each node's remaining work in one scenario.
-    pub fn fill(&self, scenario: usize, work: &mut Vec<f32>) {
-        work.clear();
-        work.extend(self.remainders.iter().map(
-            |Remainder { quantiles, first, factor, shift, shuffle, turn }| {
-                let place = usize::from(self.shuffles[*shuffle][(scenario + turn) % SCENARIOS]);
-                (quantiles[first + place * (SCENARIOS - first) / SCENARIOS] * factor + shift).max(0.0)
-            },
-        ));
+    /// Each activity's remaining work in one scenario.
+    pub fn fill(&self, scenario: usize, work: &mut ByActivity<f64>) {
+        let draw = |Remainder { quantiles, first, factor, shift, shuffle, turn }: &Remainder| {
+            let place = usize::from(self.shuffles[*shuffle][(scenario + turn) % SCENARIOS]);
+            f64::from((quantiles[first + place * (SCENARIOS - first) / SCENARIOS] * factor + shift).max(0.0))
+        };
+        *work = self.remainders.iter().map(draw).collect();
     }
 }

@@ -1,26 +1,16 @@
-//! Repair and early warning: plays the near future out over many scenarios.
+//! Repair and early warning, by rollouts (Bertsekas, Tsitsiklis and Wu, 1997): each possible action is followed by
+//! the base rule, over many scenarios of the near future.
 //!
 //! Nothing here is trusted with safety. It only proposes an order, which the state then threads like any other.
 
+mod choose;
 mod draws;
 mod outlook;
-mod play;
-mod promises;
 mod race;
-mod review;
-mod scope;
-mod stage;
-mod supplies;
-mod tactic;
-mod taking;
-mod urgency;
+mod reorder;
+mod rollout;
 mod words;
 
 pub use draws::Tables;
 pub use outlook::Outlook;
-pub use play::Play;
-pub use review::review;
-pub use scope::whole;
-pub use stage::Stage;
-pub use supplies::Gift;
-pub use tactic::{Ranking, Tactic};
+pub use reorder::{Occasion, repair};

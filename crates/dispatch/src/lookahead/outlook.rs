@@ -3,19 +3,18 @@
 use elbowroom_model::JobId;
 use rayon::prelude::*;
 
-use super::draws::Draws;
-use super::review::incumbent;
-use super::{Play, Ranking, Stage, Tables, Tactic, scope};
+use super::Tables;
+use super::rollout::Future;
 use crate::Settings;
-use crate::state::{FAR, HAIR, Layout, World};
+use crate::state::{FAR, HAIR, Layout, LivePolicy, World};
 
 /// With more tasks than this, only the jobs of the near future get a chance.
 const MOST_TASKS: usize = 1_000;
-/// Nodes played for one outlook at most: in the present order, and by repair's rule, which takes longer.
-const WORK: usize = 40_000;
-const RULE_WORK: usize = 26_000;
-const BATCH: usize = 32;
-const MOST_SCENARIOS: usize = 256;
+/// Activities run for one policy's chances, and the fewest and most scenarios.
+const WORK: usize = 16_000;
+const SCENARIOS: (usize, usize) = (32, 256);
+/// The scenarios are run in so many batches.
+const BATCHES: usize = 2;
 
 #[derive(Clone, Debug)]
 pub struct Outlook {
@@ -26,47 +25,36 @@ pub struct Outlook {
 }
 
 impl Outlook {
-    /// Repair can still turn to its rule, or keep the order, so with it each job has the better of those two chances.
+    /// Repair's base rule stands in for its rollouts. Without crews the order is often as good, and repair can
+    /// still keep it, so each job then has the better of those two chances.
     pub fn of(world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
-        let tasks = if world.facts.len() <= MOST_TASKS {
-            scope::whole(world, layout)
-        } else {
-            scope::near(world, layout, -FAR)
-        };
-        let stage = Stage::new(world, layout, &tasks, -FAR);
-        let draws = Draws::new(&stage, tables);
-        let chances = |tactic: &Tactic, work: usize| {
+        let view = layout.view(world);
+        let tasks = if world.facts.len() <= MOST_TASKS { view.whole() } else { view.near(-FAR) };
+        let future = Future::new(view, &tasks, -FAR, tables);
+        let (jobs, rule) = (&future.free.jobs, future.incumbent());
+        let size = (WORK / tasks.len().max(1)).clamp(SCENARIOS.0, SCENARIOS.1) / BATCHES;
+        let chances = |policy: &LivePolicy| {
             let batch = |batch: usize| {
-                let (mut play, mut work) = (Play::default(), Vec::new());
-                let mut on_time = vec![0; stage.jobs.len()];
-                for scenario in batch * BATCH..(batch + 1) * BATCH {
-                    draws.fill(scenario, &mut work);
-                    play.run(&stage, tactic, &work);
-                    on_time
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(job, count)| *count += usize::from(play.lateness(&stage, job) <= HAIR));
+                let (mut runner, mut on_time) = (future.runner(), vec![0; jobs.len()]);
+                for scenario in batch * size..(batch + 1) * size {
+                    runner.set_scenario(scenario);
+                    let run = runner.run(policy);
+                    on_time.iter_mut().enumerate().for_each(|(job, count)| *count += usize::from(run.lateness(job) <= HAIR));
                 }
                 on_time
             };
-            let batches = (work / tasks.len().max(1)).clamp(BATCH, MOST_SCENARIOS) / BATCH;
-            // Waking another thread takes longer than keeping to the order does.
-            let together = if tactic.ranking == Ranking::Order { batches } else { 1 };
-            let counts: Vec<_> = (0..batches).into_par_iter().with_min_len(together).map(batch).collect();
-            let share = |job: usize| {
-                counts.iter().map(|batch| batch[job]).sum::<usize>() as f64 / (batches * BATCH) as f64
-            };
-            (0..stage.jobs.len()).map(share).collect::<Vec<_>>()
+            let counts: Vec<_> = (0..BATCHES).into_par_iter().map(batch).collect();
+            let share = |job: usize| counts.iter().map(|batch| batch[job]).sum::<usize>() as f64 / (BATCHES * size) as f64;
+            (0..jobs.len()).map(share).collect::<Vec<_>>()
         };
-        let by_order = chances(&Tactic::by(Ranking::Order), WORK);
-        let by_rule = settings.repairs.then(|| chances(&incumbent(&stage), RULE_WORK));
+        let by_order = (!settings.repairs || !world.catalog.shop.has_crews()).then(|| chances(&rule.keeping_order()));
+        let by_rule = settings.repairs.then(|| chances(&rule));
         let chance = |job: usize| {
-            (by_rule.as_ref().map_or(0.0, |by_rule| by_rule[job]).max(by_order[job]) * 1000.0).round()
-                / 1000.0
+            let best = by_order.iter().chain(&by_rule).map(|chances| chances[job]).fold(0.0, f64::max);
+            (best * 1000.0).round() / 1000.0
         };
-        let told =
-            stage.jobs.iter().enumerate().filter(|(_, promise)| promise.is_whole || stage.jobs.len() == 1);
-        let mut chances: Vec<_> = told.map(|(job, promise)| (promise.job, chance(job))).collect();
+        let told = (0..jobs.len()).filter(|&job| jobs.len() == 1 || view.has_whole(&future.free, job));
+        let mut chances: Vec<_> = told.map(|job| (jobs[job].job, chance(job))).collect();
         chances.sort_by_key(|&(job, _)| job);
         Self { chances, now: world.now, events }
     }

@@ -2,29 +2,25 @@
 
 use std::sync::Arc;
 
+use elbowroom_execute::Shop;
 use elbowroom_metrics::scenarios::Finishers;
 use elbowroom_model::*;
 use rustc_hash::FxHashMap;
 
-use super::Unit;
-
 pub struct Catalog {
     pub problem: Arc<Problem>,
+    pub shop: Shop,
     /// The links that execution waits for.
-    pub links_into: PerTask<Link>,
     pub links_from: PerTask<Link>,
     /// The links that are kept by forecast.
     pub forecast_links: Vec<Link>,
-    /// The tasks that must, or must not, share a person with each task.
-    pub partners: PerTask<(TaskId, bool)>,
+    /// Whether one of those links holds each task back.
+    pub is_kept_by_forecast: ByTask<bool>,
     /// The tasks that decide whether each job is on time.
     pub finishers: IdVec<JobId, Vec<TaskId>>,
-    /// Whether some job or group holds units of each pool.
-    pub is_held: IdVec<PoolId, bool>,
     /// Whether taking a pool's units, or a stock's parts, in another order than the plan's might deadlock.
     pub delicate_pools: IdVec<PoolId, bool>,
     pub delicate_stocks: IdVec<StockId, bool>,
-    pub typical_duration: f64,
     pub unit_count: usize,
     first_units: IdVec<PoolId, usize>,
     /// Tasks, deliveries, and the opening markers of jobs and groups.
@@ -36,8 +32,8 @@ impl Catalog {
     pub fn new(problem: Arc<Problem>) -> Self {
         let count = problem.tasks.len();
         let named = problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. }));
-        let partners = (problem.pairings.iter())
-            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
+        let mut is_kept_by_forecast = problem.tasks.map(|_| false);
+        problem.links.iter().filter(|link| !link.waits).for_each(|link| is_kept_by_forecast[link.to] = true);
         let mut unit_count = 0;
         let first_units = problem.pools.map(|pool| {
             unit_count += pool.capacity as usize;
@@ -51,17 +47,14 @@ impl Catalog {
         for mode in problem.work().flat_map(|task| &problem.tasks[task].modes) {
             mode.adds.iter().for_each(|&(stock, _)| delicate_stocks[stock] = true);
         }
-        let durations = problem.work().map(|task| problem.tasks[task].modes[0].duration as f64);
         Self {
-            links_into: PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link))),
+            shop: Shop::new(&problem),
             links_from: PerTask::new(count, problem.waiting_links().map(|link| (link.from, *link))),
             forecast_links: problem.links.iter().copied().filter(|link| !link.waits).collect(),
-            partners: PerTask::new(count, partners),
+            is_kept_by_forecast,
             finishers: Finishers::new(&problem).tasks,
             delicate_pools: delicate_pools(&problem, &is_held, &delicate_stocks),
             delicate_stocks,
-            is_held,
-            typical_duration: (durations.sum::<f64>() / problem.work().len().max(1) as f64).max(1.0),
             unit_count,
             first_units,
             by_id: named.rev().map(|(id, task)| (task.id.clone(), id)).collect(),
@@ -113,6 +106,12 @@ impl Catalog {
     #[inline]
     pub fn closer(&self, task: TaskId) -> Option<TaskId> {
         self.problem.tasks[task].within.map(|group| self.problem.freed_by(group))
+    }
+
+    /// How bad it is, in jobs, that one is forecast to be so late.
+    pub fn cost_of(&self, job: JobId, lateness: f64) -> f64 {
+        let typical_durations = (lateness / self.shop.typical_duration).min(1000.0);
+        if lateness > super::HAIR { self.problem.jobs[job].weight * (1.0 + typical_durations / 4.0) } else { 0.0 }
     }
 
     pub fn when(&self, time: f64) -> String {

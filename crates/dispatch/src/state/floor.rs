@@ -2,11 +2,11 @@
 
 use elbowroom_model::*;
 
-use super::{Booking, Catalog, Seat, Status, World};
+use super::{Booking, Status, World};
 
 #[derive(Clone)]
 pub struct Floor {
-    /// By [`Catalog::slot`]: the task or opening marker that took the unit last.
+    /// By [`super::Catalog::slot`]: the task or opening marker that took the unit, or the person, last.
     pub claims: Vec<Option<TaskId>>,
     /// Not counting deliveries, nor work that has yet to end.
     pub stock: IdVec<StockId, i64>,
@@ -20,14 +20,6 @@ pub struct Spell {
     pub tasks: Vec<TaskId>,
 }
 
-impl Catalog {
-    /// Whether suspending a task frees this seat. Someone whom a job might hold stays, or the task might never
-    /// get them back.
-    pub fn is_freed_by_suspending(&self, seat: &Seat) -> bool {
-        self.problem.pools[seat.unit.pool].resource.is_none() && !self.is_held[seat.unit.pool]
-    }
-}
-
 impl Floor {
     pub fn of(world: &World, bookings: &ByTask<Booking>) -> Self {
         let (catalog, problem) = (&*world.catalog, world.problem());
@@ -39,9 +31,11 @@ impl Floor {
             let is_suspended = matches!(fact.status, Status::Suspended { .. });
             // What is still in use is its last claim, even if a finished task is reported on it later.
             let turn = u64::from(fact.turn) + 1 + (u64::from(fact.status.is_active()) << 32);
-            for seat in &bookings[task].seats {
-                let slot = catalog.slot(seat.unit);
-                if turn > turns[slot] && !(is_suspended && catalog.is_freed_by_suspending(seat)) {
+            let has_crew = !is_suspended && (fact.status.is_active() || !problem.tasks[task].is_work());
+            let crew = has_crew.then(|| world.crew_at_work(task)).flatten().unwrap_or_default();
+            for unit in bookings[task].seats.iter().map(|seat| seat.unit).chain(crew) {
+                let slot = catalog.slot(unit);
+                if turn > turns[slot] {
                     (claims[slot], turns[slot]) = (Some(task), turn);
                 }
             }
@@ -102,10 +96,7 @@ pub fn check_facts(world: &World, bookings: &ByTask<Booking>) -> Result<(), Stri
         Err(format!("`{}` and `{}` would both be using `{what}`", catalog.id(one), catalog.id(other)))
     };
     for task in is_live.ids().filter(|&task| is_live[task]) {
-        let is_suspended = matches!(world.status(task), Status::Suspended { .. });
-        for seat in
-            bookings[task].seats.iter().filter(|seat| !(is_suspended && catalog.is_freed_by_suspending(seat)))
-        {
+        for seat in &bookings[task].seats {
             if let Some(other) = users[catalog.slot(seat.unit)].replace(task) {
                 return clash(other, task, &check::pool_name(problem, seat.unit.pool));
             }

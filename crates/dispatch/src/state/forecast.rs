@@ -1,4 +1,6 @@
 //! When each task will start and end if no more surprises come. An event revisits only the tasks that it moves.
+//!
+//! The arcs give each task its earliest times. Where work needs crews, a run of the executor then gives later ones.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +8,7 @@ use elbowroom_model::*;
 use ordered_float::OrderedFloat;
 
 use super::latest::latest_starts;
-use super::{FAR, Graph, HAIR, Order, Status, World, is_never};
+use super::{FAR, Graph, HAIR, Order, Staffed, Status, View, World, is_never};
 
 /// Links kept by forecast that have not settled after this many passes contradict each other.
 pub(super) const MOST_PASSES: usize = 200;
@@ -42,6 +44,8 @@ pub struct Forecast {
     pub active: BTreeSet<TaskId>,
     /// The tasks whose times have changed since this was last emptied. `None` is all.
     pub touched: Option<Vec<TaskId>>,
+    /// Given where work needs crews.
+    pub staffed: Option<Staffed>,
     /// The start that the links kept by forecast ask of each task. Empty where there are none.
     asked: ByTask<f64>,
     /// The waiting work that is clear, by start; and all that is unblocked, by when.
@@ -67,6 +71,11 @@ impl Times {
 
 impl Forecast {
     pub fn new(basis: Basis) -> Self {
+        Self::with(basis, None)
+    }
+
+    /// `staffed` is the executor's run, if that is known to be as it was.
+    fn with(basis: Basis, staffed: Option<Staffed>) -> Self {
         let Basis { world, .. } = basis;
         let count = world.facts.len();
         let mut forecast = Self {
@@ -74,6 +83,7 @@ impl Forecast {
             latest: ByTask::new(),
             active: world.facts.ids().filter(|&task| world.status(task).is_active()).collect(),
             touched: None,
+            staffed: None,
             asked: ByTask::new(),
             clear: ByTime::new(),
             unblocked: ByTime::new(),
@@ -83,6 +93,10 @@ impl Forecast {
         let honoured = forecast.honour_links(basis);
         forecast.latest = latest_starts(world, basis.graph, &honoured);
         forecast.pass(basis);
+        if world.catalog.shop.has_crews() {
+            forecast.staffed = staffed.or_else(|| Some(Staffed::of(View { basis, forecast: &forecast })));
+            forecast.pass(basis);
+        }
         let waiting = world.problem().labels.ids().filter(|&task| world.status(task) == Status::Waiting);
         let by = |key: fn(&Times) -> Option<f64>| {
             waiting.clone().filter_map(|task| Some((key(&forecast.times[task])?.into(), task))).collect()
@@ -169,13 +183,29 @@ impl Forecast {
     }
 
     /// Catches up with the facts that were disturbed, and with the clock.
-    pub fn update(&mut self, basis: Basis) {
+    pub fn update(&mut self, basis: Basis, staffs_again: bool) {
         let Basis { world, graph, .. } = basis;
         if !world.catalog.forecast_links.is_empty() {
             // Tasks that hold each other back would keep a delay alive after its cause has gone.
-            *self = Self::new(basis);
+            *self = Self::with(basis, self.staffed.take().filter(|_| !staffs_again));
             return;
         }
+        self.revisit(basis);
+        if staffs_again && world.catalog.shop.has_crews() {
+            let new = Staffed::of(View { basis, forecast: self });
+            let old = self.staffed.take();
+            for (task, times) in new.times.entries() {
+                if old.as_ref().is_none_or(|old| old.times[task] != *times) {
+                    self.mark(graph.rank[task]);
+                }
+            }
+            self.staffed = Some(new);
+            self.revisit(basis);
+        }
+    }
+
+    fn revisit(&mut self, basis: Basis) {
+        let Basis { world, graph, .. } = basis;
         let passed =
             self.clear.iter().take_while(|(start, _)| start.0 <= world.now + HAIR).map(|&(_, task)| task);
         let sliding: Vec<_> = passed.chain(self.active.iter().copied()).collect();
@@ -218,27 +248,26 @@ impl Forecast {
     #[inline]
     fn visit(&self, basis: Basis, task: TaskId) -> Times {
         let (clock, now) = (&basis.graph.clocks[task], basis.world.now);
+        let staffed = self.staffed.as_ref().map(|staffed| staffed.times[task]);
+        let under_way = |start: f64, end: f64| Times::fixed(start, staffed.map_or(end, |times| end.max(times[1])).max(now), false);
         match basis.world.status(task) {
             Status::Done { start, end, .. } => Times::fixed(start, end, false),
             Status::Running { start, since, worked, expected_end } => {
-                let end = expected_end
-                    .unwrap_or_else(|| clock.real_end(since, (clock.duration as f64 - worked).max(0.0)));
-                Times::fixed(start, end.max(now), false)
+                let by_clock = || clock.real_end(since, (clock.duration as f64 - worked).max(0.0));
+                under_way(start, expected_end.unwrap_or_else(by_clock))
             }
-            Status::Suspended { start, left, until, .. } => {
-                Times::fixed(start, clock.real_end(until.max(now), left), false)
-            }
-            Status::Waiting | Status::Cancelled => self.waiting(basis, task, now),
+            Status::Suspended { start, left, until, .. } => under_way(start, clock.real_end(until.max(now), left)),
+            Status::Waiting | Status::Cancelled => self.waiting(basis, task, now, staffed),
         }
     }
 
-    /// The times of a task that has not started, if it is now `now`.
+    /// The times of a task that has not started, if it is now `now`. Its crew lets it start and end at `staffed`.
     #[inline]
-    pub fn waiting(&self, Basis { world, order, graph }: Basis, task: TaskId, now: f64) -> Times {
+    pub fn waiting(&self, Basis { world, order, graph }: Basis, task: TaskId, now: f64, staffed: Option<[f64; 2]>) -> Times {
         let (clock, calendars) = (&graph.clocks[task], &world.problem().calendars);
         let mut unblocked = world.not_before(task);
         let (mut ready, mut opens, mut is_clear) = (unblocked.max(self.asked(task)), -FAR, true);
-        for link in &world.catalog.links_into[task] {
+        for link in &world.catalog.shop.links_into[task] {
             let from = &self.times[link.from];
             let allowed = link.real_forward(calendars, from.at(link.from_anchor));
             let is_known = self.is_known(world, link.from, link.from_anchor);
@@ -271,10 +300,12 @@ impl Forecast {
             return Times { start, end: start, unblocked, window: [last; 2], last_end: last, is_clear };
         }
         let deferred = world.deferred.iter().filter(|(other, _)| *other == task).map(|&(_, until)| until);
-        ready = deferred.fold(ready, f64::max);
+        let [staffed_start, staffed_end] = staffed.unwrap_or([-FAR; 2]);
+        ready = deferred.fold(ready.max(staffed_start), f64::max);
         let start = clock.real_start_from(if ready <= now + HAIR { now } else { ready }).min(FAR);
         let window = self.window(world, clock, task, start, opens);
-        let end = |start| clock.real_end(start, clock.duration as f64).min(FAR);
+        let paused = if staffed_start > -FAR { staffed_end - clock.real_end(staffed_start, clock.duration as f64) } else { 0.0 };
+        let end = |start| (clock.real_end(start, clock.duration as f64) + paused.max(0.0)).min(FAR);
         Times { start, end: end(start), unblocked, window, last_end: end(window[1]), is_clear }
     }
 
@@ -299,15 +330,18 @@ impl Forecast {
     }
 
     /// The waiting work that the plan lets start now.
-    pub fn ready(&self, now: f64) -> Vec<TaskId> {
-        let mut ready: Vec<_> =
-            self.clear.iter().take_while(|(start, _)| start.0 <= now).map(|entry| entry.1).collect();
+    pub fn ready(&self, world: &World) -> Vec<TaskId> {
+        let mut ready: Vec<_> = match &self.staffed {
+            Some(staffed) => staffed.going_ahead.iter().copied().filter(|&task| world.is_listed(task) && self.times[task].is_clear).collect(),
+            None => self.clear.iter().take_while(|(start, _)| start.0 <= world.now).map(|entry| entry.1).collect(),
+        };
         ready.sort_unstable();
         ready
     }
 
-    /// The next time at which the plan lets a task start or, with `out_of_turn`, at which the links do.
-    pub fn next(&self, now: f64, out_of_turn: bool) -> Option<f64> {
+    /// The next time at which the plan lets a task start or change hands or, with `out_of_turn`, at which one might.
+    pub fn next(&self, world: &World, out_of_turn: bool) -> Option<f64> {
+        let now = world.now;
         let first_after = |tasks: &ByTime, time: f64| {
             tasks
                 .range((OrderedFloat(time.next_up()), TaskId::default())..)
@@ -315,7 +349,12 @@ impl Forecast {
                 .map_or(FAR, |entry| entry.0.0)
         };
         let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { FAR };
-        Some(first_after(&self.clear, now).min(by_links)).filter(|&next| !is_never(next))
+        let by_plan = self.staffed.as_ref().map_or_else(|| first_after(&self.clear, now), |staffed| staffed.next);
+        let mut unblocked = self.unblocked.iter().take_while(|(time, _)| time.0 <= now + HAIR);
+        let waits_for_order = out_of_turn && self.staffed.is_some() && unblocked.any(|&(_, task)| !self.times[task].is_clear);
+        let has_work_to_end = self.staffed.is_some() && (!self.active.is_empty() || by_plan < FAR);
+        let by_shift = if waits_for_order && has_work_to_end { world.catalog.shop.next_change(now) } else { FAR };
+        Some(by_plan.min(by_links).min(by_shift)).filter(|&next| !is_never(next))
     }
 
     /// By how much a job is forecast to miss its promises; not above 0 if it keeps them.

@@ -34,7 +34,7 @@ pub fn latest_starts(world: &World, graph: &Graph, honoured: &[Link]) -> ByTask<
     };
     for _ in 0..MOST_PASSES {
         for &task in graph.sorted.iter().rev().filter(|&&task| world.status(task).start().is_none()) {
-            for link in &world.catalog.links_into[task] {
+            for link in &world.catalog.shop.links_into[task] {
                 lower(&mut latest, link);
             }
             for wait in &graph.waits[task] {

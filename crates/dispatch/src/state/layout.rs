@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use elbowroom_execute::planned_starts;
 use elbowroom_model::*;
 use elbowroom_network::{Network, reduce};
 use ordered_float::OrderedFloat;
 
-use super::forecast::Basis;
-use super::{Booking, Cause, Forecast, Freedom, Graph, HAIR, Seat, Status, Unit, World, thread};
+use super::{Basis, Booking, Cause, Forecast, Freedom, Graph, HAIR, Seat, Status, View, World, thread};
 
 #[derive(Clone, Debug, Default)]
 pub struct Order {
@@ -23,24 +23,31 @@ pub struct Order {
 }
 
 impl Order {
-    /// The order of a plan that is safe by its arcs.
-    pub fn of(world: &World, plan: &Plan) -> Result<Self, String> {
-        let problem = world.problem();
+    /// The order of a plan that is safe by its arcs. The world takes over what the plan has in mind.
+    pub fn of(world: &mut World, plan: &Plan) -> Result<Self, String> {
+        let problem = &*world.catalog.problem.clone();
         let network =
             Network::new(problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(problem).text)?;
         let mut list = network.order();
-        list.sort_by_key(|&task| network.earliest()[task]);
+        let starts = planned_starts(plan, network.earliest());
+        world.adopt(plan, starts);
+        let world = &*world;
+        let equipment: Vec<_> = plan.roster.iter().filter(|duty| problem.pools[duty.pool].person.is_none()).cloned().collect();
+        let is_equipment = |task: TaskId, share: &Share| {
+            !elbowroom_execute::Shop::is_crew(&problem.tasks[task].modes[plan.choices[task].mode].needs[share.need as usize])
+        };
+        list.sort_by_key(|&task| starts[task]);
         list.retain(|&task| world.is_listed(task));
 
         let mut bookings = plan.choices.map(|choice| Booking { mode: choice.mode, ..Booking::default() });
         let mut units = problem.tasks.map(|_| Vec::new());
-        for duty in &plan.roster {
+        for duty in &equipment {
             duty.tasks.iter().for_each(|&task| units[task].push(Unit { pool: duty.pool, index: duty.unit }));
         }
         // Without a roster, work under way is given the first units, and the rest is seated below.
         let mut used = problem.pools.map(|_| 0);
         for (task, choice) in plan.choices.entries() {
-            for (share, (source, _)) in choice.shares.iter().zip(problem.sources(task, choice)) {
+            for (share, (source, _)) in choice.shares.iter().zip(problem.sources(task, choice)).filter(|(share, _)| is_equipment(task, share)) {
                 for _ in 0..share.units {
                     let listed = units[task].iter().rposition(|unit| unit.pool == source.pool);
                     let unit = listed.map(|place| units[task].swap_remove(place)).unwrap_or_else(|| {
@@ -53,17 +60,18 @@ impl Order {
             }
             bookings[task].seats.sort_unstable();
         }
-        let posted = beyond_handovers(problem, &plan.posted, &plan.roster);
+        let posted = beyond_handovers(problem, &plan.posted, &equipment);
         let order = Self { list, bookings, posted, posts_stock: true };
-        if !plan.roster.is_empty() {
+        if !plan.roster.is_empty() || order.bookings.iter().all(|booking| booking.seats.is_empty()) {
             return Ok(order);
         }
         let freedom = |task: TaskId| {
-            let sources = plan.choices[task].shares.to_vec();
+            let sources = plan.choices[task].shares.iter().copied().filter(|share| is_equipment(task, share)).collect();
             Some(Freedom {
                 sources: Some(sources),
                 is_fresh: true,
-                ..Freedom::at(network.earliest()[task] as f64)
+                end: Some(world.planned[task].times[1]),
+                ..Freedom::at(starts[task] as f64)
             })
         };
         let seated = thread(world, order, &freedom)?;
@@ -161,13 +169,21 @@ impl Layout {
     }
 
     pub fn update(&mut self, world: &World) {
-        self.forecast.update(Basis { world, order: &self.order, graph: &self.graph });
+        self.forecast.update(Basis { world, order: &self.order, graph: &self.graph }, true);
     }
 
-    /// Whether the order lets a waiting task start at this time.
+    /// After a start that went just as forecast, which changes nothing for any crew.
+    pub fn update_times(&mut self, world: &World) {
+        self.forecast.update(Basis { world, order: &self.order, graph: &self.graph }, false);
+    }
+
+    pub fn view<'a>(&'a self, world: &'a World) -> View<'a> {
+        View { basis: Basis { world, order: &self.order, graph: &self.graph }, forecast: &self.forecast }
+    }
+
+    /// Whether the order lets a waiting task start at this time, if it finds a crew.
     pub fn allows(&self, world: &World, task: TaskId, time: f64) -> bool {
-        let times =
-            self.forecast.waiting(Basis { world, order: &self.order, graph: &self.graph }, task, time);
+        let times = self.forecast.waiting(self.view(world).basis, task, time, None);
         times.is_clear && times.start <= time
     }
 
@@ -190,22 +206,16 @@ impl Layout {
         world.facts.ids().filter(|&task| world.status(task).start().is_none()).flat_map(into)
     }
 
-    /// This order as a plan for its problem, which must itself state all that has happened.
+    /// This order as a plan without crews. Its problem must itself state all that has happened.
     pub fn plan(&self, world: &World) -> Plan {
-        Plan {
-            choices: self.order.bookings.map(Booking::choice),
-            posted: reduce(world.problem(), self.arcs(world).collect()),
-            roster: self.order.roster(world),
-        }
+        let posted = reduce(world.problem(), self.arcs(world).collect());
+        Plan::new(self.order.bookings.map(Booking::choice), posted, self.order.roster(world))
     }
 
     /// How bad the forecast is, in jobs: those that are late, by how much, and the pins and lags that break.
     pub fn cost(&self, world: &World) -> f64 {
         let (catalog, forecast) = (&*world.catalog, &self.forecast);
-        let late = catalog.problem.jobs.entries().map(|(id, job)| match forecast.lateness(world, id) {
-            late if late > HAIR => job.weight * (1.0 + (late / catalog.typical_duration).min(1000.0) / 4.0),
-            _ => 0.0,
-        });
+        let late = catalog.problem.jobs.ids().map(|job| catalog.cost_of(job, forecast.lateness(world, job)));
         let lags = catalog.forecast_links.iter().filter(|link| forecast.excess(world, link) > HAIR);
         late.sum::<f64>() + 2.0 * (lags.count() + forecast.broken_pins(world).count()) as f64
     }

@@ -1,15 +1,9 @@
-//! The very units and people that a task uses, and their names, which outlive a change of problem.
+//! The very units of equipment that a task uses, and names for units and people, which outlive a change of problem.
 
+use elbowroom_execute::Shop;
 use elbowroom_model::*;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Unit {
-    pub pool: PoolId,
-    /// From 0 within the pool.
-    pub index: u32,
-}
 
 /// One unit that fills part of a need.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +13,7 @@ pub struct Seat {
     pub unit: Unit,
 }
 
-/// How a task is done.
+/// How a task is done, but for its crew.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Booking {
     pub mode: usize,
@@ -27,7 +21,7 @@ pub struct Booking {
     pub seats: SmallVec<[Seat; 4]>,
 }
 
-/// A unit of a resource by its number, or the people of a post who fill a need.
+/// A unit of a resource by its number, or a person. An old log may list several, who relieved each other.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SeatName {
     pub resource: String,
@@ -37,55 +31,36 @@ pub struct SeatName {
     pub people: Vec<String>,
 }
 
-impl Unit {
-    pub fn all_of(problem: &Problem, pool: PoolId) -> impl Iterator<Item = Self> + Clone + use<> {
-        (0..problem.pools[pool].capacity).map(move |index| Self { pool, index })
-    }
+/// Whether this is the name or the number of a unit, or the name of a person.
+pub fn is_called(problem: &Problem, unit: Unit, name: &str) -> bool {
+    unit.own_name(problem) == Some(name)
+        || unit.number(problem).is_some_and(|own| name.parse() == Ok(own))
+        || unit.person(problem).is_some_and(|person| problem.people[person].name == name)
+}
 
-    /// Its number within its resource, from 1; `None` for a post.
-    pub fn number(self, problem: &Problem) -> Option<u32> {
-        let pool = &problem.pools[self.pool];
-        pool.resource.map(|_| pool.first_unit + self.index)
-    }
-
-    pub fn own_name(self, problem: &Problem) -> Option<&str> {
-        problem.pools[self.pool].unit_names.get(self.index as usize).map(String::as_str)
-    }
-
-    /// Whether this is the unit's name or number.
-    pub fn is_called(self, problem: &Problem, name: &str) -> bool {
-        self.own_name(problem) == Some(name)
-            || self.number(problem).is_some_and(|own| name.parse() == Ok(own))
-    }
-
-    pub fn name(self, problem: &Problem) -> SeatName {
-        let pool = &problem.pools[self.pool];
-        SeatName {
-            resource: pool.resource.map(|id| problem.resources[id].name.clone()).unwrap_or_default(),
-            unit: self.number(problem),
-            people: names_of(problem, &pool.people),
+impl SeatName {
+    pub fn of(problem: &Problem, unit: Unit) -> Self {
+        Self {
+            resource: problem.pools[unit.pool].resource.map(|id| problem.resources[id].name.clone()).unwrap_or_default(),
+            unit: unit.number(problem),
+            people: unit.person(problem).map(|person| problem.people[person].name.clone()).into_iter().collect(),
         }
     }
 
-    /// The unit that [`Self::name`] named.
-    pub fn named(problem: &Problem, name: &SeatName) -> Option<Self> {
-        let Some(number) = name.unit else {
-            let member = problem.people.iter().find(|person| name.people.contains(&person.name))?;
-            return Some(Self { pool: member.post, index: 0 });
+    /// The unit, or the people, as far as this problem has them.
+    pub fn units(&self, problem: &Problem) -> Vec<Unit> {
+        let Some(number) = self.unit else {
+            let people = self.people.iter().filter_map(|name| problem.spec.people.get_index_of(name));
+            return people.map(|person| Unit::of_person(problem, PersonId::at(person))).collect();
         };
-        let resource = problem.resources.iter().find(|resource| resource.name == name.resource)?;
-        resource.pools.iter().find_map(|&pool| Self::numbered(problem, pool, number))
+        let resource = problem.resources.iter().find(|resource| resource.name == self.resource);
+        resource.and_then(|resource| resource.pools.iter().find_map(|&pool| Unit::numbered(problem, pool, number))).into_iter().collect()
     }
 
-    fn numbered(problem: &Problem, pool: PoolId, number: u32) -> Option<Self> {
-        let Pool { resource, first_unit, capacity, .. } = problem.pools[pool];
-        let index = number.checked_sub(first_unit).filter(|&index| index < capacity && resource.is_some())?;
-        Some(Self { pool, index })
+    /// The same units and people in another problem, as far as it has them.
+    pub fn carry(units: &[Unit], from: &Problem, to: &Problem) -> Vec<Unit> {
+        units.iter().flat_map(|&unit| Self::of(from, unit).units(to)).collect()
     }
-}
-
-fn names_of(problem: &Problem, people: &[PersonId]) -> Vec<String> {
-    people.iter().map(|&person| problem.people[person].name.clone()).collect()
 }
 
 impl Booking {
@@ -107,8 +82,8 @@ impl Booking {
     }
 
     pub fn is_complete(&self, problem: &Problem, task: TaskId) -> bool {
-        self.mode(problem, task).needs.iter().map(|need| need.units as usize).sum::<usize>()
-            == self.seats.len()
+        let equipment = self.mode(problem, task).needs.iter().filter(|need| !Shop::is_crew(need));
+        equipment.map(|need| need.units as usize).sum::<usize>() == self.seats.len()
     }
 
     pub fn choice(&self) -> Choice {
@@ -122,10 +97,8 @@ impl Booking {
     }
 
     pub fn names(&self, problem: &Problem, task: TaskId) -> Vec<SeatName> {
-        let name = |(seat, need, source): (Seat, &Need, &Source)| SeatName {
-            resource: problem.resources[need.resource].name.clone(),
-            unit: seat.unit.number(problem),
-            people: names_of(problem, &source.people),
+        let name = |(seat, need, _): (Seat, &Need, &Source)| {
+            SeatName { resource: problem.resources[need.resource].name.clone(), ..SeatName::of(problem, seat.unit) }
         };
         self.sources(problem, task).map(name).collect()
     }
@@ -134,16 +107,16 @@ impl Booking {
     pub fn named(problem: &Problem, task: TaskId, mode: usize, names: &[SeatName]) -> Self {
         let mut booking = Self { mode, seats: SmallVec::new() };
         let needs = &problem.tasks[task].modes[mode].needs;
-        let mut lacking: Vec<_> = needs.iter().map(|need| need.units).collect();
+        let mut lacking: Vec<_> = needs.iter().map(|need| if Shop::is_crew(need) { 0 } else { need.units }).collect();
         for name in names {
             let open = (0..needs.len()).filter(|&need| {
                 lacking[need] > 0 && problem.resources[needs[need].resource].name == name.resource
             });
             let seats = open.flat_map(|need| {
                 needs[need].sources.iter().enumerate().filter_map(move |(number, source)| {
-                    let (unit, misfit) = fit(problem, source, name)?;
+                    let unit = Unit::numbered(problem, source.pool, name.unit?)?;
                     let seat = Seat { need: need as u32, source: number as u32, unit };
-                    Some((misfit, needs[need].sources.len(), seat))
+                    Some((needs[need].sources.len(), seat))
                 })
             });
             // The narrowest need first: a wider one can still take another unit.
@@ -165,15 +138,4 @@ impl Booking {
         let mode = mode.filter(|&mode| mode < to.0.tasks[to.1].modes.len()).unwrap_or(0);
         Self::named(to.0, to.1, mode, &self.names(from.0, from.1))
     }
-}
-
-/// The source's unit of this name, and by how many people the two differ.
-fn fit(problem: &Problem, source: &Source, name: &SeatName) -> Option<(Unit, usize)> {
-    if let Some(number) = name.unit {
-        return Unit::numbered(problem, source.pool, number).map(|unit| (unit, 0));
-    }
-    let shared =
-        source.people.iter().filter(|&&person| name.people.contains(&problem.people[person].name)).count();
-    let misfit = source.people.len() + name.people.len() - 2 * shared;
-    (shared > 0).then_some((Unit { pool: source.pool, index: 0 }, misfit))
 }

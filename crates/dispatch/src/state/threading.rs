@@ -2,17 +2,22 @@
 //!
 //! A task that needs a held unit, or parts that are not yet promised, is put off until they come.
 
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use elbowroom_execute::Shop;
 use elbowroom_model::*;
+use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::graph::setup_between;
-use super::{Booking, FAR, Floor, HAIR, Menu, Offer, Order, Seat, Status, Unit, World};
+use super::{Booking, FAR, Floor, HAIR, Order, Seat, Status, World};
 
-/// Later starts tried for a task, in the hope that other people, who pause less, end it sooner.
+/// Later starts tried for a task, in the hope that other units, which pause less, end it sooner.
 const MOST_LOOKS: usize = 24;
 
-/// Says which units and people may be given to a task.
-pub type Allowed<'a> = &'a dyn Fn(&Need, &Source, Unit) -> bool;
+/// Says which units may be given to a task.
+pub type Allowed<'a> = &'a dyn Fn(&Need, Unit) -> bool;
 
 /// How a task may be given other units.
 #[derive(Clone, Default)]
@@ -22,8 +27,8 @@ pub struct Freedom<'a> {
     /// So many units from these very sources.
     pub sources: Option<Vec<Share>>,
     pub allowed: Option<Allowed<'a>>,
-    /// People who must be among its crew.
-    pub crew: &'a [PersonId],
+    /// When it ends, if that is known better than its clock tells: it may have to wait for people.
+    pub end: Option<f64>,
     /// Whether its present units mean nothing.
     pub is_fresh: bool,
 }
@@ -41,7 +46,7 @@ pub fn thread<'f>(
     freedom: &dyn Fn(TaskId) -> Option<Freedom<'f>>,
 ) -> Result<Order, String> {
     let wished: Vec<_> = order.waiting(world).collect();
-    let mut threader = Threader::new(world, &mut order.bookings);
+    let mut threader = Threader::new(world, &mut order.bookings, &|task| freedom(task)?.end);
     let (mut list, mut put_off) = (Vec::with_capacity(wished.len()), Vec::new());
     for task in wished {
         if !threader.admit(task, freedom(task)) {
@@ -69,15 +74,13 @@ struct Threader<'a> {
     pending: ByTask<u32>,
     /// Whether a unit or some parts have been given since this was last cleared.
     has_given: bool,
-    free: IdVec<PoolId, i32>,
-    menu: Menu,
 }
 
 impl<'a> Threader<'a> {
-    fn new(world: &'a World, bookings: &'a mut ByTask<Booking>) -> Self {
+    fn new(world: &'a World, bookings: &'a mut ByTask<Booking>, known_end: &dyn Fn(TaskId) -> Option<f64>) -> Self {
         let (catalog, problem) = (&*world.catalog, world.problem());
         let mut pending: ByTask<u32> =
-            world.facts.ids().map(|task| catalog.links_into[task].len() as u32).collect();
+            world.facts.ids().map(|task| catalog.shop.links_into[task].len() as u32).collect();
         if problem.labels.len() < pending.len() {
             pending.ids().filter_map(|task| catalog.closer(task)).for_each(|closer| pending[closer] += 1);
         }
@@ -88,18 +91,15 @@ impl<'a> Threader<'a> {
             times: world.facts.map(|_| None),
             pending,
             has_given: false,
-            free: problem.pools.map(|_| 0),
-            menu: Menu::default(),
         };
         for task in world.facts.ids() {
             let times = match world.status(task) {
                 Status::Done { start, end, .. } => [start, end],
                 Status::Running { start, since, worked, expected_end } => {
                     let clock = threader.clock(task);
-                    let end =
-                        expected_end.unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
+                    let end = known_end(task).or(expected_end).unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
                     // However late it is, its units are not free now.
-                    [start, end.max(world.now + 0.01 * catalog.typical_duration)]
+                    [start, end.max(world.now + 0.01 * catalog.shop.typical_duration)]
                 }
                 Status::Suspended { start, left, until, .. } => [start, until.max(world.now) + left.max(1.0)],
                 _ if threader.passes(task) => [threader.earliest(task); 2],
@@ -127,7 +127,7 @@ impl<'a> Threader<'a> {
             let from = self.times[link.from].map_or(-FAR, |times| times[link.from_anchor as usize]);
             link.real_forward(&self.world.problem().calendars, from)
         };
-        self.world.catalog.links_into[task].iter().map(allowed).fold(self.world.not_before(task), f64::max)
+        self.world.catalog.shop.links_into[task].iter().map(allowed).fold(self.world.not_before(task), f64::max)
     }
 
     fn place(&mut self, task: TaskId, times: [f64; 2]) {
@@ -181,6 +181,7 @@ impl<'a> Threader<'a> {
             return false;
         }
         let earliest = self.earliest(task).max(freedom.as_ref().map_or(world.now, |freedom| freedom.start));
+        let known_end = freedom.as_ref().and_then(|freedom| freedom.end).unwrap_or(-FAR);
         if let Some(freedom) = freedom {
             let Some(booking) = self.seat(task, earliest, &freedom) else { return false };
             self.bookings[task] = booking;
@@ -192,161 +193,84 @@ impl<'a> Threader<'a> {
         }
         let clock = self.clock(task);
         let start = clock.real_start_from(ready);
-        self.place(task, [start, clock.real_end(start, clock.duration as f64)]);
+        self.place(task, [start, clock.real_end(start, clock.duration as f64).max(known_end)]);
         true
     }
 
     /// The booking that ends the task soonest. Of equals, the one most like its present booking.
-    fn seat(&mut self, task: TaskId, earliest: f64, freedom: &Freedom) -> Option<Booking> {
-        let (world, problem) = (self.world, self.world.problem());
-        let present = self.bookings[task].clone();
-        let needs = &present.mode(problem, task).needs;
-        let is_own = |unit: Unit| !freedom.is_fresh && present.seats.iter().any(|seat| seat.unit == unit);
-        let wants: Vec<(Units, Vec<Offer>)> = match &freedom.sources {
-            Some(shares) => shares
-                .iter()
-                .map(|share| (share.units, vec![offer(world, needs, share.need, share.source)]))
-                .collect(),
-            None => (needs.iter().zip(0..))
-                .map(|(need, index)| {
-                    (
-                        need.units,
-                        (0..need.sources.len() as u32)
-                            .map(|source| offer(world, needs, index, source))
-                            .collect(),
-                    )
-                })
-                .collect(),
+    fn seat(&self, task: TaskId, earliest: f64, freedom: &Freedom) -> Option<Booking> {
+        let (world, problem, present) = (self.world, self.world.problem(), &self.bookings[task]);
+        let mode = present.mode(problem, task);
+        let mut wants: Vec<Want> = match &freedom.sources {
+            Some(shares) => shares.iter().map(|share| self.want(task, *share, share.source..share.source + 1, freedom)).collect(),
+            None => {
+                let equipment = mode.needs.iter().zip(0..).filter(|(need, _)| !Shop::is_crew(need));
+                let want = |(need, index): (&Need, u32)| {
+                    self.want(task, Share { need: index, source: 0, units: need.units }, 0..need.sources.len() as u32, freedom)
+                };
+                equipment.map(want).collect()
+            }
         };
-        let parts = |offer: &Offer| {
-            (&needs[offer.need as usize], &needs[offer.need as usize].sources[offer.source as usize])
-        };
-        // For each offer, its units that are allowed, and when each is ready.
-        let units_of = |offer: &Offer| -> Vec<(Unit, f64)> {
-            let (need, source) = parts(offer);
-            let allowed = Unit::all_of(problem, offer.pool)
-                .filter(|&unit| freedom.allowed.is_none_or(|allowed| allowed(need, source, unit)));
-            allowed.filter_map(|unit| Some((unit, self.available(unit, task)?))).collect()
-        };
-        let supply: Vec<(Offer, Vec<(Unit, f64)>)> =
-            wants.iter().flat_map(|want| &want.1).map(|offer| (*offer, units_of(offer))).collect();
-        let supply_of = |offer: &Offer| {
-            &supply
-                .iter()
-                .find(|(known, _)| (known.need, known.source) == (offer.need, offer.source))
-                .expect("it was listed")
-                .1
-        };
-        let duration = present.mode(problem, task).duration as f64;
-        let duty = |offer: &Offer| offer.calendar.map(|id| world.outages.calendars.get(id));
-        let mut starts: Vec<f64> = (supply
-            .iter()
-            .flat_map(|(offer, units)| units.iter().map(move |unit| (offer, unit.1.max(earliest)))))
-        .flat_map(|(offer, ready)| {
-            [ready, duty(offer).map_or(ready, |calendar| calendar.next_open(ready, 0.0))]
-        })
-        .chain([earliest])
-        .collect();
+        // The narrowest need first: a wider one can still take another unit.
+        wants.sort_by_key(|want| want.candidates.len());
+        let duty = |seat: &Seat| mode.needs[seat.need as usize].sources[seat.source as usize].calendar.map(|id| problem.calendars.get(id));
+        let mut starts = vec![earliest];
+        for (seat, ready) in wants.iter().flat_map(|want| &want.candidates) {
+            let ready = ready.max(earliest);
+            starts.extend([ready, duty(seat).map_or(ready, |calendar| calendar.next_open(ready, 0.0))]);
+        }
         starts.sort_by(f64::total_cmp);
         starts.dedup();
 
+        let duration = mode.duration as f64;
         let (mut best, mut looks): (Option<(f64, Booking)>, _) = (None, 0);
         for start in starts {
             if best.as_ref().is_some_and(|best| best.0 <= start + duration + HAIR) || looks > MOST_LOOKS {
                 break;
             }
-            let is_free = |unit: &&(Unit, f64)| unit.1 <= start + HAIR;
-            supply.iter().for_each(|(offer, _)| self.free[offer.pool] = 0);
-            self.menu.clear();
-            for (units, offers) in &wants {
-                for offer in offers {
-                    self.free[offer.pool] =
-                        self.free[offer.pool].max(supply_of(offer).iter().filter(is_free).count() as i32);
-                }
-                let usable =
-                    offers.iter().copied().filter(|offer| supply_of(offer).iter().any(|unit| is_free(&unit)));
-                let rank = |offer: &Offer| {
-                    let is_asked = parts(offer).1.people.iter().any(|person| freedom.crew.contains(person));
-                    let is_present = present
-                        .seats
-                        .iter()
-                        .any(|seat| (seat.need, seat.source) == (offer.need, offer.source));
-                    (
-                        !is_asked,
-                        duty(offer).map_or(start + duration, |calendar| {
-                            calendar.after_work(start, duration.max(1.0))
-                        }) as Time,
-                        !is_present,
-                    )
-                };
-                self.menu.want(*units, usable).sort_by_cached_key(rank);
+            let mut booking = Booking { mode: present.mode, seats: SmallVec::new() };
+            for Want { units, candidates } in &wants {
+                let is_unused = |seat: &Seat| booking.seats.iter().all(|taken| taken.unit != seat.unit);
+                let mut free: Vec<_> = candidates.iter().filter(|(seat, ready)| *ready <= start + HAIR && is_unused(seat)).collect();
+                // After its own, those freed last: the rest are of more use to other tasks.
+                free.sort_by_cached_key(|(seat, ready)| {
+                    let end = duty(seat).map_or(start + duration, |calendar| calendar.after_work(start, duration.max(1.0)));
+                    let is_own = !freedom.is_fresh && present.seats.iter().any(|own| own.unit == seat.unit);
+                    (end as Time, !is_own, Reverse(OrderedFloat(*ready)))
+                });
+                booking.seats.extend(free.iter().take(*units as usize).map(|(seat, _)| *seat));
             }
-            let (bookings, times) = (&*self.bookings, &self.times);
-            let accept = |offers: &[Offer]| {
-                let taken: Vec<_> =
-                    offers.iter().filter(|offer| offer.taken > 0).map(|offer| parts(offer).1).collect();
-                freedom.crew.iter().all(|person| taken.iter().any(|source| source.people.contains(person)))
-                    && keeps_pairings(world, task, &taken, |other| {
-                        (times[other].is_some() || bookings[other].is_complete(problem, other))
-                            .then(|| &bookings[other])
-                    })
-            };
-            if !self.menu.fill(&mut self.free, &accept) {
+            if !booking.is_complete(problem, task) {
                 continue;
             }
-            let mut booking = Booking { mode: present.mode, seats: SmallVec::new() };
-            for offer in self.menu.offers.iter().filter(|offer| offer.taken > 0) {
-                let is_unused = |unit: &&(Unit, f64)| booking.seats.iter().all(|seat| seat.unit != unit.0);
-                let mut units: Vec<_> = supply_of(offer).iter().filter(is_free).filter(is_unused).collect();
-                // Of the others, those freed last: the rest are of more use to other tasks.
-                units.sort_by(|one, other| {
-                    is_own(other.0).cmp(&is_own(one.0)).then(other.1.total_cmp(&one.1))
-                });
-                let seats = units.iter().take(offer.taken as usize).map(|unit| Seat {
-                    need: offer.need,
-                    source: offer.source,
-                    unit: unit.0,
-                });
-                booking.seats.extend(seats);
-            }
             booking.seats.sort_unstable();
+            if booking.seats.iter().all(|seat| duty(seat).is_none()) && best.is_none() {
+                return Some(booking);
+            }
             let clock = world.clock(task, &booking, self.bookings);
             let end = clock.real_end(clock.real_start_from(start), duration);
             looks += 1;
-            if booking.is_complete(problem, task) && best.as_ref().is_none_or(|best| end < best.0 - HAIR) {
+            if best.as_ref().is_none_or(|best| end < best.0 - HAIR) {
                 best = Some((end, booking));
             }
         }
         best.map(|(_, booking)| booking)
     }
+
+    /// So many units for a need, from these of its sources.
+    fn want(&self, task: TaskId, Share { need, units, .. }: Share, sources: Range<u32>, freedom: &Freedom) -> Want {
+        let problem = self.world.problem();
+        let wanted = &self.bookings[task].mode(problem, task).needs[need as usize];
+        let seats = sources.flat_map(|source| {
+            Unit::all_of(problem, wanted.sources[source as usize].pool).map(move |unit| Seat { need, source, unit })
+        });
+        let allowed = seats.filter(|seat| freedom.allowed.is_none_or(|allowed| allowed(wanted, seat.unit)));
+        Want { units, candidates: allowed.filter_map(|seat| Some((seat, self.available(seat.unit, task)?))).collect() }
+    }
 }
 
-fn offer(world: &World, needs: &[Need], need: u32, source: u32) -> Offer {
-    let from = &needs[need as usize].sources[source as usize];
-    Offer { need, source, pool: from.pool, calendar: world.outages.duty(from), taken: 0 }
-}
-
-/// Whether a task with these sources shares a person, or none, with each task that it must.
-fn keeps_pairings<'b>(
-    world: &World,
-    task: TaskId,
-    taken: &[&Source],
-    settled: impl Fn(TaskId) -> Option<&'b Booking>,
-) -> bool {
-    let problem = world.problem();
-    let shares = |other: &Source| {
-        taken.iter().any(|own| own.people.iter().any(|person| other.people.contains(person)))
-    };
-    let mut partners =
-        world.catalog.partners[task].iter().filter(|(other, _)| world.status(*other) != Status::Cancelled);
-    partners.all(|&(other, same)| match settled(other) {
-        Some(booking) => {
-            booking.seats.is_empty()
-                || booking.sources(problem, other).any(|(.., source)| shares(source)) == same
-        }
-        None => {
-            let needs = problem.tasks[other].modes.iter().flat_map(|mode| &mode.needs);
-            !same || needs.flat_map(|need| need.sources.iter()).any(shares)
-        }
-    })
+struct Want {
+    units: Units,
+    /// The units that are allowed, and when each is ready.
+    candidates: Vec<(Seat, f64)>,
 }

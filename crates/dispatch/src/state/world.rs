@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use elbowroom_model::*;
 
-use super::{Booking, Catalog, FAR, Outages};
+use super::{Booking, Catalog, FAR, Outages, Planned, Rule, Staffing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
@@ -119,10 +119,20 @@ pub struct World {
     pub deferred: Vec<(TaskId, f64)>,
     /// The jobs that repair puts ahead of their turn (above 0) or behind it.
     pub favours: BTreeMap<JobId, i8>,
+    /// The tasks that repair lets take their people first, at this moment.
+    pub leading: Vec<TaskId>,
+    pub rule: Rule,
+    /// For work that has begun and needs a crew, or is within a group that holds one.
+    pub crews: BTreeMap<TaskId, Staffing>,
+    /// The people who have been named for work that starts soon.
+    pub named: BTreeMap<TaskId, Crew>,
+    pub planned: Arc<ByTask<Planned>>,
+    /// Whether a task waits for its planned people, as it does for its units.
+    pub binds_people: bool,
 }
 
 impl World {
-    /// The day as the problem itself states it.
+    /// The day as the problem itself states it. It has yet to be given what is `planned`.
     pub fn new(catalog: Arc<Catalog>) -> Self {
         let problem = &*catalog.problem;
         let now = problem.spec.now.as_ref().and_then(|now| problem.timescale.moment(now).ok()).unwrap_or(0.0);
@@ -149,9 +159,15 @@ impl World {
             issued: facts.map(|_| Issued { start: -FAR, window: [-FAR; 2], width: 0.0 }),
             facts,
             turns: 0,
-            outages: Outages::new(problem),
+            outages: Outages::default(),
             deferred: Vec::new(),
             favours: BTreeMap::new(),
+            leading: Vec::new(),
+            rule: if catalog.shop.has_crews() { Rule::Planned } else { Rule::Urgency },
+            crews: BTreeMap::new(),
+            named: BTreeMap::new(),
+            planned: Arc::default(),
+            binds_people: false,
             catalog,
         }
     }
@@ -208,31 +224,20 @@ impl World {
         self.facts[task].pin.unwrap_or(self.problem().tasks[task].latest_start as f64)
     }
 
-    /// The calendars that bind a task whatever it is given: its own, and those of what its groups hold.
-    pub fn ambient<'a>(
-        &'a self,
-        task: TaskId,
-        bookings: &'a ByTask<Booking>,
-    ) -> impl Iterator<Item = CalendarId> {
-        let problem = self.problem();
-        let held = problem.enclosing(task).flat_map(|group| bookings[group].sources(problem, group));
-        held.filter_map(|(.., source)| self.outages.duty(source)).chain(problem.tasks[task].calendar)
-    }
-
     /// The clock of a task with this booking, within the groups as `bookings` has them.
     pub fn clock(&self, task: TaskId, booking: &Booking, bookings: &ByTask<Booking>) -> Clock {
         let problem = self.problem();
         let rule = problem.tasks[task].start_rule;
         let duration = if self.is_instant(task) { 0 } else { booking.mode(problem, task).duration };
-        if duration == 0 || self.outages.calendars.is_empty() {
+        if duration == 0 || problem.calendars.is_empty() {
             return Clock { calendar: None, rule, duration };
         }
-        let used = booking.sources(problem, task).filter_map(|(.., source)| self.outages.duty(source));
-        Clock {
-            calendar: self.outages.calendars.shared(used.chain(self.ambient(task, bookings))),
-            rule,
-            duration,
-        }
+        let groups = problem.enclosing(task).map(|group| (group, &bookings[group]));
+        let calendars = groups.chain([(task, booking)]).flat_map(|(user, booking)| {
+            let covers = booking.mode(problem, user).needs.iter().filter_map(|need| need.cover);
+            booking.sources(problem, user).filter_map(|(.., source)| source.calendar).chain(covers)
+        });
+        Clock { calendar: problem.calendars.shared(calendars.chain(problem.tasks[task].calendar)), rule, duration }
     }
 
     /// Records a start, and opens the groups around it. Returns those.
@@ -242,7 +247,9 @@ impl World {
         for &group in &groups {
             self.facts[group].status = Status::Done { start: at, end: at, worked: 0.0 };
             self.facts[group].turn = self.turns;
+            self.crews.remove(&group);
         }
+        self.crews.remove(&task);
         self.facts[task].status = Status::Running { start: at, since: at, worked: 0.0, expected_end: None };
         self.facts[task].turn = self.turns;
         groups

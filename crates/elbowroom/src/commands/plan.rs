@@ -56,7 +56,7 @@ pub fn plan(problem: &Problem, options: &PlanOptions) -> Result<Plan> {
         if options.from.is_some() {
             match make(&PlanOptions { from: None, ..options.clone() }, &effort.part(FRESH_SHARE), None) {
                 Ok(plan) => fresh = Some(plan.metrics().clone()),
-                Err(Error::NoPlan(_)) => {}
+                Err(Error::NoPlan { .. }) => {}
                 Err(error) => return Err(error),
             }
         }

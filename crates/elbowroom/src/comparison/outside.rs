@@ -49,7 +49,7 @@ impl Answer {
         let wrong = |cause: String| Error::Usage(format!("{}: {cause}", file.display()));
         let written = parse(&file, &text).map_err(wrong)?;
         let problem = problem.under(options.deadline.as_deref(), options.spread)?;
-        let picked = elbowroom_robustify::pick_deadline(problem.model(), &Default::default())
+        let picked = elbowroom_robustify::pick_deadline(problem.model(), None, &Default::default())
             .map_err(Error::no_plan)?;
         let problem = bounded(&problem, picked.map(|picked| picked.0))?;
         let mut whole = json!({"problem": problem, "windows": options.windows, "seed": options.effort.seed});

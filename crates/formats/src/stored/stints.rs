@@ -1,6 +1,6 @@
 //! Who works when, in a plan or schedule on shifts. A file without stints has them worked out from its names.
 
-use elbowroom_execute::baseline_from_names;
+use elbowroom_execute::{Naming, baseline_from_names};
 use elbowroom_model::check::in_order_of_needs;
 use elbowroom_model::{ByTask, Choices, Crew, Duty, Plan, Schedule, SpecError, Stint, TaskId, Unit};
 
@@ -71,7 +71,7 @@ pub(super) fn baseline(stored: &Stored, names: &Names, plan: &Plan, roster: &[Du
     };
     let starts = problem.tasks.ids().map(start).collect();
     let Some(stints) = stints else {
-        return Ok(baseline_from_names(problem, plan, &starts, &named(stored, names, roster)?));
+        return Ok(baseline_from_names(problem, plan, &starts, &named(stored, names, roster)?, Naming::Binds));
     };
     let mut baseline = Schedule { starts, choices: plan.choices.clone(), stints };
     span_groups(problem, &mut baseline);
@@ -84,6 +84,6 @@ pub(super) fn of_schedule(stored: &Stored, names: &Names, schedule: &Schedule) -
         return stated_stints(stored, names, &schedule.choices);
     }
     let plan = Plan::new(schedule.choices.clone(), Vec::new(), Vec::new());
-    let staffed = baseline_from_names(names.problem, &plan, &schedule.starts, &named(stored, names, &[])?);
+    let staffed = baseline_from_names(names.problem, &plan, &schedule.starts, &named(stored, names, &[])?, Naming::Binds);
     Ok(staffed.map(|staffed| staffed.stints).unwrap_or_default())
 }

@@ -69,11 +69,11 @@ pub fn simulate(start: &Start, options: &Options, effort: &Effort) -> Result<Sim
     Ok(Simulation { against, fixes, ..simulator.summary(options.policy, &runs, &sums) })
 }
 
-fn perform(player: &mut Player, policy: Policy, day: &Day) -> Performance {
+fn perform(player: &Player, policy: Policy, day: &Day) -> Performance {
     match policy {
         Policy::Plan => player.by_plan(day),
         Policy::Repair => player.by_repair(day),
-        Policy::Rule => player.by_rule(day, None),
+        Policy::Rule => player.by_rule(day),
     }
 }
 
@@ -89,10 +89,11 @@ impl Simulator<'_> {
         stage: &'static str,
         runs: usize,
         new: impl Fn() -> T + Sync,
-        work: impl Fn(&mut Player, &mut T, usize) + Sync,
+        work: impl Fn(&Player, &mut T, usize) + Sync,
     ) -> Vec<T> {
         let (done, size) = (AtomicUsize::new(0), runs.div_ceil(BATCHES));
-        let batch = |player: &mut Player, first: usize| {
+        let player = &self.rehearsal.player();
+        let batch = |first: usize| {
             let mut result = new();
             for number in (first..runs.min(first + size))
                 .take_while(|&number| number == 0 || !self.effort.is_cancelled())
@@ -105,7 +106,7 @@ impl Simulator<'_> {
             }
             result
         };
-        (0..runs).into_par_iter().step_by(size).map_init(|| self.rehearsal.player(), batch).collect()
+        (0..runs).into_par_iter().step_by(size).map(batch).collect()
     }
 
     fn runs(&self, policy: Policy, count: usize, explains: bool) -> (Vec<(usize, Run)>, Sums) {
@@ -232,15 +233,17 @@ impl Simulator<'_> {
         resources.truncate(MOST_CANDIDATES / 2);
         let runs =
             (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
+        let with_spares: Vec<_> = resources.iter().map(|&(_, pool)| self.rehearsal.with_spare(pool)).collect();
+        let with_spares: Vec<_> = with_spares.iter().map(Rehearsal::player).collect();
         let gains =
             self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
                 let mut day = self.days.draw(number);
                 let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
                 let (usual, by_rule) =
-                    (points(perform(player, policy, &day)), points(player.by_rule(&day, None)));
-                let mut row: Vec<_> = resources
+                    (points(perform(player, policy, &day)), points(player.by_rule(&day)));
+                let mut row: Vec<_> = with_spares
                     .iter()
-                    .map(|&(_, pool)| points(player.by_rule(&day, Some(pool))) - by_rule)
+                    .map(|spare| points(spare.by_rule(&day)) - by_rule)
                     .collect();
                 for &task in &tasks {
                     let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);

@@ -1,0 +1,144 @@
+//! Who is at work on what, and whom the plan has in mind for the rest.
+
+use elbowroom_execute::{Shop, Slack, people_of};
+use elbowroom_model::{ByTask, Choices, Clock, Crew, Plan, Problem, TaskId, Time, Unit, check};
+
+use super::{FAR, Status, World};
+
+/// The people of a task that has begun, or of a group that has opened.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Staffing {
+    /// The crew that it has, or had last.
+    pub crew: Crew,
+    /// It is running, but has nobody, or its group has lost the people that it holds.
+    pub is_paused: bool,
+    pub has_paused: bool,
+    pub first_crew: Crew,
+    /// All who have worked on it.
+    pub everyone: Vec<Unit>,
+}
+
+/// What the plan has in mind for a task.
+#[derive(Clone, Debug)]
+pub struct Planned {
+    /// Its start and end at stated durations; `-FAR` for work that was added.
+    pub times: [f64; 2],
+    /// The crews of its stints, one after another.
+    pub people: Crew,
+    pub slack: Slack,
+}
+
+impl Planned {
+    /// For tasks of which no plan knows.
+    pub fn nothing(problem: &Problem, shop: &Shop, choices: &Choices) -> ByTask<Self> {
+        Slack::of_all(problem, shop, choices).map(|&slack| Self { times: [-FAR; 2], people: Crew::new(), slack })
+    }
+}
+
+/// A task, or a group, changes hands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Handover {
+    pub task: TaskId,
+    pub at: f64,
+    /// `None` if it pauses.
+    pub crew: Option<Crew>,
+}
+
+impl World {
+    /// Takes a plan's starts and people, and its crews for the work that is under way.
+    pub fn adopt(&mut self, plan: &Plan, starts: &ByTask<Time>) {
+        let catalog = self.catalog.clone();
+        let (problem, shop) = (&*catalog.problem, &catalog.shop);
+        let mut planned = Planned::nothing(problem, shop, &plan.choices);
+        let ends = plan.baseline.as_ref().map(|baseline| baseline.ends(problem));
+        for task in problem.tasks.ids().filter(|_| shop.has_crews()) {
+            let end = ends.as_ref().map_or_else(|| problem.clock(task, &plan.choices).end(starts[task]), |ends| ends[task]);
+            planned[task].times = [starts[task] as f64, end as f64];
+            planned[task].people = people_of(problem, plan, task);
+            let size = Shop::places(&problem.tasks[task].modes[plan.choices[task].mode]).count();
+            if size > 0 && self.status(task).start().is_some() {
+                let first_stint = plan.baseline.as_ref().and_then(|baseline| baseline.stints(task).first());
+                let is_at_work = first_stint.is_none_or(|stint| stint.start == starts[task]);
+                let crew = planned[task].people.get(..size).filter(|_| is_at_work);
+                self.assign(task, crew.unwrap_or_default().into());
+                self.crews.entry(task).or_default().is_paused = crew.is_none();
+            }
+        }
+        self.planned = planned.into();
+    }
+
+    pub fn is_paused(&self, task: TaskId) -> bool {
+        self.crews.get(&task).is_some_and(|staffing| staffing.is_paused)
+    }
+
+    /// The crew that is at work on a task, or with a group; `None` while it is paused.
+    pub fn crew_at_work(&self, task: TaskId) -> Option<Crew> {
+        match self.crews.get(&task) {
+            Some(staffing) => (!staffing.is_paused).then(|| staffing.crew.clone()),
+            None => Some(Crew::new()),
+        }
+    }
+
+    /// Gives its crew to work that starts or resumes by a report.
+    pub fn assign(&mut self, task: TaskId, crew: Crew) {
+        let staffing = self.crews.entry(task).or_default();
+        if staffing.first_crew.is_empty() {
+            staffing.first_crew = crew.clone();
+        }
+        staffing.everyone.extend(&crew);
+        staffing.everyone.sort_unstable();
+        staffing.everyone.dedup();
+        (staffing.crew, staffing.is_paused) = (crew, false);
+    }
+
+    /// No work is counted for the time that a task is paused, and an end that was reported moves on by as much.
+    pub fn hand_over(&mut self, Handover { task, at, crew }: Handover, clock: &Clock) {
+        let was_paused = self.is_paused(task);
+        if let Status::Running { since, worked, expected_end, .. } = &mut self.facts[task].status
+            && (was_paused || crew.is_none())
+        {
+            let at = at.max(*since);
+            if was_paused {
+                *expected_end = expected_end.map(|end| clock.real_end(at, clock.work_between(*since, end).max(0.0)));
+            } else {
+                *worked += clock.work_between(*since, at);
+            }
+            *since = at;
+        }
+        match crew {
+            Some(crew) => self.assign(task, crew),
+            None => {
+                let staffing = self.crews.entry(task).or_default();
+                (staffing.is_paused, staffing.has_paused) = (true, true);
+            }
+        }
+    }
+
+    /// The working time that a running task has had by `at`.
+    pub fn worked(&self, task: TaskId, clock: &Clock, at: f64) -> f64 {
+        match self.status(task) {
+            Status::Running { worked, .. } if self.is_paused(task) => worked,
+            Status::Running { since, worked, .. } => worked + clock.work_between(since, at).max(0.0),
+            Status::Suspended { worked, .. } | Status::Done { worked, .. } => worked,
+            Status::Waiting | Status::Cancelled => 0.0,
+        }
+    }
+
+    /// The working time that a task is expected to need after `at`.
+    pub fn work_left(&self, task: TaskId, clock: &Clock, at: f64) -> f64 {
+        let left = match self.status(task) {
+            Status::Running { since, expected_end: Some(end), .. } => {
+                clock.work_between(if self.is_paused(task) { since } else { at }, end)
+            }
+            Status::Suspended { left, .. } => left,
+            _ => clock.duration as f64 - self.worked(task, clock, at),
+        };
+        left.max(0.0)
+    }
+
+    /// A person's name, or a unit's resource and number.
+    pub fn label(&self, unit: Unit) -> String {
+        let name = check::pool_name(self.problem(), unit.pool);
+        unit.number(self.problem()).map_or(name.clone(), |number| format!("{name} {number}"))
+    }
+}

@@ -1,0 +1,108 @@
+//! Inserted idle time (Kanet and Sridharan, 2000): when a task that fits had better wait for a more urgent one.
+//!
+//! It looks at equipment alone, and goes by stated durations. Its constants were set on generated depots; halving or
+//! doubling any one of them changes little.
+
+use elbowroom_model::PoolId;
+use smallvec::SmallVec;
+
+use crate::instance::Trigger;
+use crate::{ActivityId, Executor, Phase, UrgencyParams};
+
+/// A task waits only for one that is this many steps of rank more urgent.
+const LEAST_LEAD: f64 = 0.3;
+/// Being held up at all costs a task this many typical durations, beyond the time that it loses.
+const HOLD_UP: f64 = 0.14;
+/// A task that should have ended is expected to take this share of its duration more.
+pub const OVERRUN: f64 = 0.12;
+/// So many of the next arrivals are looked at.
+const ARRIVALS: usize = 8;
+
+impl Executor<'_> {
+    /// Whether an activity would hold up a more urgent one, which is queued or about to be enabled, by more than
+    /// waiting for it would cost. `rank` gives an activity's rank at a time.
+    #[inline]
+    pub fn had_better_wait(&self, id: ActivityId, rank: impl Fn(ActivityId, f64) -> f64) -> bool {
+        let (instance, now) = (self.instance, self.now);
+        // With no work to end, waiting might be for ever.
+        if self.demand(id).fixed.is_empty() || self.working.is_empty() || self.progress[id].phase != Phase::Enabled {
+            return false;
+        }
+        let (own_rank, end) = (rank(id, now), now + self.demand(id).stated);
+        let yields_to = |other: ActivityId, enabled: f64| {
+            enabled < end && instance.activities[other].is_work() && self.would_block(id, other) && {
+                let lead = own_rank - rank(other, enabled);
+                lead >= LEAST_LEAD && self.outweighs(other, id, lead, enabled)
+            }
+        };
+        let mut queued = self.queued().take_while(|&other| other != id).filter(|&other| self.progress[other].phase == Phase::Enabled);
+        let follows = |&running: &ActivityId| {
+            let next = instance.edges(running, Trigger::End).iter().filter(|edge| self.progress[edge.to].waits == 1);
+            next.clone().any(|edge| yields_to(edge.to, self.expected_end(running).max(self.progress[edge.to].ready_at)))
+        };
+        let arrives = |&source: &ActivityId| {
+            let enabled = instance.activities[source].not_before;
+            let mut members = instance.edges(source, Trigger::Enabled).iter();
+            yields_to(source, enabled) || members.any(|edge| yields_to(edge.to, enabled))
+        };
+        let arrivals = instance.sources[self.next_source..].iter().take(ARRIVALS);
+        queued.any(|other| yields_to(other, now))
+            || self.working.iter().any(follows)
+            || arrivals.take_while(|&&source| instance.activities[source].not_before < end).any(arrives)
+    }
+
+    /// The pools of which a rival would lack units if an activity started, each with the units that the two need.
+    #[inline]
+    fn contested(&self, id: ActivityId, rival: ActivityId) -> impl Iterator<Item = (PoolId, i32, i32)> + Clone {
+        let theirs = &self.demand(rival).fixed;
+        self.demand(id).fixed.iter().filter_map(move |&(pool, own)| {
+            let &(_, wanted) = theirs.iter().find(|&&(other, _)| other == pool)?;
+            (self.equipment.free[pool] - own < wanted).then_some((pool, own, wanted))
+        })
+    }
+
+    #[inline]
+    fn would_block(&self, id: ActivityId, rival: ActivityId) -> bool {
+        self.contested(id, rival).next().is_some()
+    }
+
+    fn outweighs(&self, rival: ActivityId, id: ActivityId, lead: f64, enabled: f64) -> bool {
+        let (now, typical, contested) = (self.now, self.instance.shop.typical_duration, self.contested(id, rival));
+        let lacking = self.demand(rival).fixed.iter().filter(|&&(pool, units)| self.equipment.free[pool] < units);
+        let alone = lacking.map(|&(pool, units)| self.free_at(pool, units, (0, now))).fold(enabled, f64::max);
+        let end = now + self.demand(id).stated;
+        let behind = contested.clone().map(|(pool, own, theirs)| self.free_at(pool, theirs, (own, end))).fold(alone, f64::max);
+        if behind <= alone {
+            return false;
+        }
+        let their_end = alone + self.demand(rival).stated;
+        let wait = contested.map(|(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end))).fold(alone, f64::max) - now;
+        // The one that waits grows more urgent meanwhile.
+        let lead = lead - wait / (UrgencyParams::default().step * typical) / 2.0;
+        lead > 0.0 && (behind - alone + HOLD_UP * typical) * (1.1 + lead * lead / 2.0) > wait
+    }
+
+    #[inline]
+    fn expected_end(&self, running: ActivityId) -> f64 {
+        let stated = self.demand(running).stated;
+        (self.progress[running].start + stated).max(self.now + OVERRUN * stated)
+    }
+
+    /// When so many units of a pool should be free, if `extra` more are taken until `until`.
+    fn free_at(&self, pool: PoolId, units: i32, (extra, until): (i32, f64)) -> f64 {
+        let mut freed: SmallVec<[(f64, i32); 16]> = SmallVec::new();
+        for &running in &self.working {
+            let held = self.demand(running).fixed.iter().find(|&&(other, _)| other == pool);
+            freed.extend(held.map(|&(_, units)| (self.expected_end(running), units)));
+        }
+        freed.push((until, extra));
+        freed.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+        let (mut free, mut time) = (self.equipment.free[pool] - extra, self.now);
+        for (at, more) in freed {
+            if free < units {
+                (free, time) = (free + more, at);
+            }
+        }
+        time
+    }
+}
