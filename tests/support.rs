@@ -33,6 +33,15 @@ impl Desk {
         Self::with(name.rsplit('/').next().unwrap(), std::fs::read(fixture(name)).unwrap())
     }
 
+    /// With a copy of each file in a folder of fixtures.
+    pub fn with_folder(name: &str) -> Self {
+        let desk = Self::new();
+        for entry in std::fs::read_dir(fixture(name)).unwrap().map(Result::unwrap) {
+            desk.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+        }
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
