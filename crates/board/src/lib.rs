@@ -77,6 +77,9 @@ pub fn serve(plan: &Plan, options: Options, ready: impl FnOnce(SocketAddr) -> Re
     let runtime = runtime.worker_threads(2).max_blocking_threads(READERS).enable_all().build();
     let runtime = runtime.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     let (store, engine) = Store::open(options.db.as_deref(), plan, &options.dispatch)?;
+    if let Some(warning) = elbowroom::internal::day_warning(plan, &engine) {
+        tracing::warn!("{warning}");
+    }
     tracing::info!(events = engine.events(), "the day is open");
     let (store, clock) = (Arc::new(Mutex::new(store)), clock.start(&engine));
     let (letters, inbox) = mpsc::channel(QUEUE);

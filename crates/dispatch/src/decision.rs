@@ -99,6 +99,16 @@ impl Decision {
         *self == Self::default()
     }
 
+    /// Whether it leaves a hold whose tasks take no time without units, as version 0.1.0 did.
+    pub(crate) fn overlooks_a_hold(&self, world: &World, order: &Order) -> bool {
+        let is_seated = |hold: TaskId| {
+            let mut reseated = self.order.iter().flat_map(|order| &order.seats);
+            !order.bookings[hold].seats.is_empty() || reseated.any(|new| new.task == world.catalog.id(hold))
+        };
+        let problem = world.problem();
+        !problem.spec.first_release_rules && !problem.holds_that_may_be_instant().into_iter().all(is_seated)
+    }
+
     pub(crate) fn note_deferred(&mut self, world: &World) {
         let named = |&(task, until): &(TaskId, f64)| {
             (world.catalog.id(task).to_owned(), world.problem().timescale.number(until))

@@ -187,6 +187,13 @@ impl Dispatcher {
             recorded: recorded.map(|decision| decision.order.is_some()),
         };
         let (change, inverse) = desk.prepare(&event.report)?;
+        if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) =
+            (&change, &event.report)
+            && recorded.is_some_and(|decision| decision.overlooks_a_hold(&draft.world, &draft.order))
+        {
+            self.documents.keep_first_release_rules();
+            return self.apply(event, recorded);
+        }
         let is_news = match (&change, &event.report) {
             (_, Report::Tick {}) => self.events == 0 || self.next().is_some_and(|next| next <= now + HAIR),
             // The other tasks that were ready stay so, whatever else might now be better.

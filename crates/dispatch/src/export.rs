@@ -199,9 +199,17 @@ impl Dispatcher {
         let (world, booking, id) =
             (&self.world, &self.layout.order.bookings[task], self.world.catalog.id(task));
         let has_ended = self.layout.has_freed(world, Some(task));
+        // The next task on a unit with setups depends on which unit this one took, unless the problem says already.
+        let leaves_setup =
+            world.problem().labels.get(task.index()).is_some_and(|label| label.finished.is_none())
+                && booking.seats.iter().any(|seat| world.problem().pools[seat.unit.pool].setup.is_some());
         let time = match world.status(task) {
             Status::Running { .. } => world.now,
-            Status::Done { start, .. } if !has_ended || !world.catalog.partners[task].is_empty() => start,
+            Status::Done { start, .. }
+                if !has_ended || leaves_setup || !world.catalog.partners[task].is_empty() =>
+            {
+                start
+            }
             _ => return None,
         };
         let mode = world

@@ -9,7 +9,7 @@ use elbowroom_model::{self as model, SpecError};
 
 use crate::plan::Making;
 use crate::schedule::Search;
-use crate::{Error, Fault, Plan, Problem, Result, Schedule};
+use crate::{Error, Fault, Plan, Problem, Result, Schedule, check, first_release};
 
 /// A problem, a plan or a schedule, as a file has it. Unlike a [`Plan`], it may be unsafe: [`check`](crate::check)
 /// judges it, and [`metrics`](crate::metrics) measures it.
@@ -17,6 +17,8 @@ use crate::{Error, Fault, Plan, Problem, Result, Schedule};
 pub struct Document {
     problem: Problem,
     pub(crate) answer: Answer,
+    /// The same under the rules of the first release, if it is safe only by those.
+    as_first_released: Option<Arc<Self>>,
 }
 
 #[derive(Clone, Debug)]
@@ -89,8 +91,32 @@ impl Document {
     fn with(problem: &Problem, stored: &Stored) -> Result<Self, SpecError> {
         let deadline = stored.deadline.as_ref().map(ToString::to_string);
         let problem = problem.under(deadline.as_deref(), None).map_err(|error| error.to_string())?;
+        let document = Self::resolve(problem, stored)?;
+        if !first_release::may_differ(document.problem.model()) {
+            return Ok(document);
+        }
+        let verdict = check(&document);
+        if verdict.safe {
+            return Ok(document);
+        }
+        let warned = document.problem.with_warning(first_release::warning(verdict.kind, &verdict.faults));
+        let old_problem = warned.under_first_release_rules().map_err(|error| error.to_string())?;
+        Ok(match Self::resolve(old_problem, stored) {
+            Ok(old) if check(&old).safe => {
+                Self { problem: warned, as_first_released: Some(Arc::new(old)), ..document }
+            }
+            _ => document,
+        })
+    }
+
+    fn new(problem: Problem, answer: Answer) -> Self {
+        Self { problem, answer, as_first_released: None }
+    }
+
+    fn resolve(problem: Problem, stored: &Stored) -> Result<Self, SpecError> {
         if stored.is_schedule() {
-            return Ok(Self { answer: Answer::Starts(Arc::new(stored.schedule(problem.model())?)), problem });
+            let starts = stored.schedule(problem.model())?;
+            return Ok(Self::new(problem, Answer::Starts(Arc::new(starts))));
         }
         let (plan, faults) = stored.plan(problem.model())?;
         let making = Making {
@@ -103,7 +129,7 @@ impl Document {
         };
         let faults = faults.into_iter().map(Fault::of).collect();
         let arcs = Arcs { plan, faults, making, is_attachment: stored.is_attachment };
-        Ok(Self { problem, answer: Answer::Arcs(Arc::new(arcs)) })
+        Ok(Self::new(problem, Answer::Arcs(Arc::new(arcs))))
     }
 
     /// The problem. That of a plan includes the deadline and the spread that were used.
@@ -136,11 +162,15 @@ impl Document {
         }
     }
 
-    /// The plan, checked and measured afresh.
+    /// The plan, checked and measured afresh. One that has only the faults that version 0.1.0 overlooked is given
+    /// as that version read it, with a [warning](Problem::warnings).
     ///
     /// # Errors
     /// [`Error::Unsafe`] if it has faults, or [`Error::Usage`] if the document holds no plan.
     pub fn plan(&self) -> Result<Plan> {
+        if let Some(old) = &self.as_first_released {
+            return old.plan();
+        }
         match &self.answer {
             Answer::Plan(plan) => Ok(plan.clone()),
             Answer::Arcs(arcs) if !arcs.faults.is_empty() => Err(Error::Unsafe(arcs.faults.clone())),
@@ -154,11 +184,14 @@ impl Document {
         }
     }
 
-    /// The fixed-time schedule, checked and measured afresh.
+    /// The fixed-time schedule, checked and measured afresh, with the same exception as [`Self::plan`].
     ///
     /// # Errors
     /// [`Error::Unsafe`] if it has faults, or [`Error::Usage`] if the document holds no schedule.
     pub fn schedule(&self) -> Result<Schedule> {
+        if let Some(old) = &self.as_first_released {
+            return old.schedule();
+        }
         match &self.answer {
             Answer::Schedule(schedule) => Ok(schedule.clone()),
             Answer::Starts(starts) => {
@@ -177,18 +210,18 @@ impl From<&Self> for Document {
 
 impl From<&Problem> for Document {
     fn from(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), answer: Answer::None }
+        Self::new(problem.clone(), Answer::None)
     }
 }
 
 impl From<&Plan> for Document {
     fn from(plan: &Plan) -> Self {
-        Self { problem: plan.problem().clone(), answer: Answer::Plan(plan.clone()) }
+        Self::new(plan.problem().clone(), Answer::Plan(plan.clone()))
     }
 }
 
 impl From<&Schedule> for Document {
     fn from(schedule: &Schedule) -> Self {
-        Self { problem: schedule.problem().clone(), answer: Answer::Schedule(schedule.clone()) }
+        Self::new(schedule.problem().clone(), Answer::Schedule(schedule.clone()))
     }
 }

@@ -44,6 +44,11 @@ pub fn dispatch_engine(plan: &Plan, options: &DispatchOptions) -> Result<elbowro
     dispatch::engine(plan, options)
 }
 
+/// The warning of [`Dispatcher::warnings`], for an engine that has replayed its events.
+pub fn day_warning(plan: &Plan, engine: &elbowroom_dispatch::Dispatcher) -> Option<String> {
+    crate::first_release::day_warning(plan, engine)
+}
+
 /// The rest of an engine's day as a checked plan.
 pub fn rest_of_day(engine: &elbowroom_dispatch::Dispatcher) -> Result<Plan> {
     dispatch::rest_of_day(engine)

@@ -33,12 +33,14 @@ mod document;
 mod effort;
 mod error;
 mod export;
+mod first_release;
 #[doc(hidden)]
 pub mod internal;
 mod names;
 mod plan;
 mod problem;
 pub mod records;
+mod roster_size;
 pub mod rules;
 mod schedule;
 mod textbook;

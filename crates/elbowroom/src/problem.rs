@@ -86,6 +86,14 @@ impl Problem {
         Self { model: Arc::new(model), posts: posts.into(), warnings: warnings.into() }
     }
 
+    pub(crate) fn with_warning(&self, warning: String) -> Self {
+        // First, since a long list of warnings is cut short.
+        Self {
+            warnings: [warning].into_iter().chain(self.warnings.iter().cloned()).collect(),
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn model(&self) -> &model::Problem {
         &self.model
     }

@@ -7,6 +7,7 @@ mod build;
 mod calendar;
 pub mod check;
 mod choice;
+mod holds;
 mod ids;
 mod law;
 pub mod limits;

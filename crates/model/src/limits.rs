@@ -24,6 +24,15 @@ pub const INDIVIDUALS: usize = 5_000;
 /// The units that all tasks need together, since the roster lists each.
 pub const DEMAND: u64 = 20_000_000;
 
+/// The units that a new plan may put to use. Its roster has a row for each.
+pub const ROSTER_ROWS: u64 = 100_000;
+
+/// The units that the tasks of a new plan may need together, beyond [`ROSTER_ENTRIES_PER_TASK`] for each.
+pub const ROSTER_ENTRIES: u64 = 2_000_000;
+
+/// So that a plan's size follows its tasks.
+pub const ROSTER_ENTRIES_PER_TASK: u64 = 100;
+
 /// The periods of all calendars together.
 pub const PERIODS: usize = 20_000_000;
 

@@ -10,6 +10,9 @@ pub struct Problem {
     pub jobs: IdVec<JobId, Job>,
     /// Includes the plain links that tie each group's members to its markers.
     pub links: Vec<Link>,
+    /// The changeovers after finished work that no claim shows. The releases include them already, so no method
+    /// needs these. A plan posts them, to be safe by its arcs alone.
+    pub changeover_arcs: Vec<Precedence>,
     /// All tasks, each after those that it waits for.
     pub order: Vec<TaskId>,
     pub resources: IdVec<ResourceId, Resource>,

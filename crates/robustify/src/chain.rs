@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use elbowroom_model::*;
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use crate::ancestry::Ancestry;
 use crate::draft::Draft;
 use crate::ledger::{Ledger, Line, Lot, Picker, takes};
+
+/// The further orders that are tried for tasks that start together, where a hold of no length is among them.
+const TIE_ORDERS: usize = 32;
 
 /// Units of one resource that the same task used last, and that are free when the next task starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,7 +148,23 @@ impl<'a> Chainer<'a> {
         random: &mut Random,
     ) -> Result<Draft, NoPlan> {
         let mut draft = Draft { choices: schedule.choices.clone(), list, handovers: Vec::new() };
-        let chained = self.chain(&mut draft, &schedule.starts, &schedule.ends(self.problem), rule, random);
+        let (problem, starts, ends) = (self.problem, &schedule.starts, schedule.ends(self.problem));
+        let mut chained = self.chain(&mut draft, starts, &ends, rule, random);
+        if chained.is_none() && !problem.holds_that_may_be_instant().is_empty() {
+            // A hold of no length must pass its units on before a claim that starts with it keeps them.
+            let keeps_units = |&task: &TaskId| ends[problem.freed_by(task)] > starts[task];
+            chained = (0..TIE_ORDERS).find_map(|attempt| {
+                if attempt > 0 {
+                    draft.list.shuffle(random);
+                }
+                // It may also wait for a member of a hold that lasts, so every other order lets those open early.
+                let holds_go_last = attempt % 2 == 0;
+                draft.list.sort_by_key(|task| {
+                    keeps_units(task) && (holds_go_last || problem.tasks[*task].is_work())
+                });
+                self.chain(&mut draft, starts, &ends, rule, random)
+            });
+        }
         chained
             .map(|()| draft)
             .ok_or_else(|| NoPlan::unknown("the schedule cannot be chained, because it overloads a resource"))

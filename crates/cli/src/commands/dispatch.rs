@@ -50,6 +50,7 @@ impl Flags {
             Some(log) => Dispatcher::with_log(&plan, &options, log)?,
             None => Dispatcher::new(&plan, &options)?,
         };
+        warn(dispatcher.warnings());
         drop(plan);
         let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
         if input.is_terminal() {

@@ -23,6 +23,11 @@ impl Documents {
         Self { base, edits: Vec::new() }
     }
 
+    /// From here on, the problem is built as version 0.1.0 built it.
+    pub fn keep_first_release_rules(&mut self) {
+        Arc::make_mut(&mut self.base).first_release_rules = true;
+    }
+
     /// Makes the edits before this serial part of the document for good.
     fn settle(&mut self, serial: u64) -> Result<(), String> {
         let settled = self.edits.partition_point(|edit| edit.0 < serial);

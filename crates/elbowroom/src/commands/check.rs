@@ -4,7 +4,7 @@ use elbowroom_model::{self as model, check};
 use serde::Serialize;
 
 use crate::document::Answer;
-use crate::{Document, Error, Result};
+use crate::{Document, Error, Result, first_release};
 
 /// What the checker found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -36,6 +36,7 @@ pub struct Fault {
 /// A bare problem is judged as a plan without arcs.
 pub fn check(document: impl Into<Document>) -> Verdict {
     let document = document.into();
+    let document = first_release::read_again(&document).unwrap_or(document);
     let problem = document.problem().model();
     let (kind, known, found) = match &document.answer {
         Answer::None => ("problem", &[][..], check::check_plan(problem, &bare_plan(problem))),

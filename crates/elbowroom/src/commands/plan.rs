@@ -7,6 +7,7 @@ use elbowroom_solve::{self as solve, posting::Refusal};
 
 use crate::plan::Making;
 use crate::records::{Changes, Levelling, Version};
+use crate::roster_size::check_roster_size;
 use crate::{Effort, Error, Goal, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
 
 /// The options of [`plan`], named as the flags of the command are.
@@ -56,6 +57,8 @@ pub(crate) fn unchecked(
     options: &PlanOptions,
     effort: &elbowroom_solve::Effort,
 ) -> Result<(Problem, elbowroom_model::Plan, Making)> {
+    let problem = problem.under_present_rules()?;
+    check_roster_size(problem.model())?;
     let (mut problem, mut start) = (problem.under(options.deadline.as_deref(), options.spread)?, None);
     if options.allow_late {
         (problem, start) = excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
@@ -89,7 +92,17 @@ pub(crate) fn unchecked(
         making.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
         plan
     };
+    let plan = with_changeover_arcs(problem.model(), plan);
     Ok((problem, plan, making))
+}
+
+/// Posts the changeovers after finished work that the methods know only as releases.
+pub(crate) fn with_changeover_arcs(problem: &model::Problem, mut plan: model::Plan) -> model::Plan {
+    if !problem.changeover_arcs.is_empty() {
+        plan.posted.extend(&problem.changeover_arcs);
+        plan.posted = elbowroom_network::reduce(problem, plan.posted);
+    }
+    plan
 }
 
 /// The problem with its deadlines moved as little as a schedule needs, and that schedule.
@@ -131,8 +144,13 @@ impl Method {
 /// Chains a schedule into a plan that allows it. There is no search, so `method` and `goal` play no part.
 ///
 /// # Errors
-/// [`Error::Usage`] if the schedule misses `deadline`, or an option is out of range.
+/// [`Error::Usage`] if the schedule misses `deadline`, or an option is out of range. [`Error::Unsafe`] if it was
+/// opened with a warning that it is not safe.
 pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
+    if schedule.problem().has_first_release_rules() {
+        return Err(Error::Unsafe(crate::check(schedule).faults));
+    }
+    check_roster_size(schedule.problem().model())?;
     options.effort.run(|effort| {
         let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
@@ -152,6 +170,7 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
         let rule = options.textbook.chain_rule(model);
         let plan = robustify::chain(model, &fixed, &*rule, &mut random_stream(effort.seed, 0))
             .map_err(Error::no_plan)?;
+        let plan = with_changeover_arcs(model, plan);
         let making =
             Making { windows: options.windows, seed: effort.seed, deadline_picked, ..Making::default() };
         Plan::checked(problem, plan, making).map_err(Error::withheld)

@@ -26,7 +26,7 @@ pub struct SolveOptions {
 pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Schedule> {
     options.textbook.check(options.method)?;
     options.effort.run(|effort| {
-        let problem = problem.under(options.deadline.as_deref(), None)?;
+        let problem = problem.under_present_rules()?.under(options.deadline.as_deref(), None)?;
         let for_search = elbowroom_solve::SolveOptions { goal: options.goal.inner() };
         let for_textbook = options.textbook.inner(&problem);
         let solved = options.method.inner().solve(problem.model(), &for_search, &for_textbook, effort);

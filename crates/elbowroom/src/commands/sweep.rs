@@ -6,6 +6,7 @@ use elbowroom_solve::without_deadlines;
 
 use super::plan::bounded;
 use crate::records::Sweep;
+use crate::roster_size::check_roster_size;
 use crate::{Error, Method, PlanOptions, Problem, Result};
 
 /// Shows what later or earlier deadlines would buy, and what can be promised with what chance.
@@ -17,8 +18,9 @@ pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
     if options.method != Method::Search || options.from.is_some() {
         return Err(Error::Usage("a sweep plans afresh, with the method `search`".to_owned()));
     }
+    check_roster_size(problem.model())?;
     options.effort.run(|effort| {
-        let problem = problem.under(options.deadline.as_deref(), options.spread)?;
+        let problem = problem.under_present_rules()?.under(options.deadline.as_deref(), options.spread)?;
         // Deadlines that cannot be met are no obstacle here.
         let picked = |_| robustify::pick_deadline(&without_deadlines(problem.model()), effort);
         let picked =

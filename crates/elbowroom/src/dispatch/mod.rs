@@ -35,7 +35,7 @@ pub use self::learn::{LearnOptions, learn};
 pub(crate) use self::log::FORMAT as LOG_FORMAT;
 use self::log::Log;
 use crate::plan::Making;
-use crate::{Error, Plan, Problem, RepairMode, Result};
+use crate::{Error, Plan, Problem, RepairMode, Result, first_release};
 
 /// An event that is sent again is known by its `id` among so many of the last that had one.
 const REMEMBERED_IDS: usize = 256;
@@ -91,13 +91,14 @@ pub struct Dispatcher {
     log: Option<Log>,
     /// Each with its answer, unless it was answered before the log was reopened.
     recent: VecDeque<(Value, Option<Answer>)>,
+    warnings: Vec<String>,
 }
 
 impl Dispatcher {
     /// # Errors
     /// [`Error::Usage`] for options out of range.
     pub fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
-        Ok(Self { engine: engine(plan, options)?, log: None, recent: VecDeque::new() })
+        Ok(Self { engine: engine(plan, options)?, log: None, recent: VecDeque::new(), warnings: Vec::new() })
     }
 
     /// Keeps each event in a file before it is answered. If the file has events already, the day goes on from there.
@@ -109,7 +110,13 @@ impl Dispatcher {
         let (log, mut engine) =
             Log::open(path.as_ref(), plan, options, |event| remember(&mut recent, event, None))?;
         engine.set(options.settings(plan.problem())?);
-        Ok(Self { engine, log: Some(log), recent })
+        let warnings = first_release::day_warning(plan, &engine).into_iter().collect();
+        Ok(Self { engine, log: Some(log), recent, warnings })
+    }
+
+    /// What was found in opening the log, beyond the warnings of the plan's problem.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Applies one event, written as JSON.
@@ -204,6 +211,7 @@ pub(crate) fn rest_of_day(engine: &engine::Dispatcher) -> Result<Plan> {
     let (problem, plan) = engine
         .rest_of_day()
         .map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
+    let plan = crate::commands::plan::with_changeover_arcs(&problem, plan);
     let posts = problem.spec.posts.clone();
     Plan::checked(Problem::new(problem, posts, Vec::new()), plan, Making::default())
 }

@@ -1,7 +1,9 @@
 //! The markers that open and close groups, and jobs that hold something or are linked.
 
+use super::changeovers::PastUse;
 use super::links::Tie;
 use super::modes::{idle, merged};
+use super::progress::Progress;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
 use crate::*;
@@ -87,7 +89,18 @@ impl Builder<'_> {
         let progress = self.facts[index].progress;
         let has_left =
             progress.finished().is_some() && departure.is_none_or(|departure| departure <= self.now);
-        if has_left || !extent.takes_time {
+        if let (true, Progress::Done { started, finished }) = (has_left, progress) {
+            let (ended, needs) = (finished.max(departure.unwrap_or(finished)), std::mem::take(&mut holds));
+            self.past_uses.push(PastUse {
+                task: None,
+                started,
+                ended,
+                kind: None,
+                states: Vec::new(),
+                needs,
+            });
+        }
+        if self.facts[index].is_skipped || (self.spec.first_release_rules && !extent.takes_time) {
             holds.clear();
         }
         if holds.is_empty() && !is_needed {

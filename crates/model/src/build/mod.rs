@@ -1,6 +1,7 @@
 //! From a document to a checked problem.
 
 mod calendars;
+mod changeovers;
 mod goods;
 mod links;
 mod markers;
@@ -41,6 +42,7 @@ struct Builder<'a> {
     facts: Vec<tasks::Facts>,
     /// Nothing that has yet to start is planned before this.
     now: Time,
+    past_uses: Vec<changeovers::PastUse>,
     kinds: FxHashMap<String, KindId>,
     zones: FxHashMap<(usize, Option<JobId>), ZoneId>,
 }
@@ -144,6 +146,7 @@ impl<'a> Builder<'a> {
             supply: Default::default(),
             facts: Vec::with_capacity(outline.nodes.len()),
             now: 0,
+            past_uses: Vec::new(),
             kinds: FxHashMap::default(),
             zones: FxHashMap::default(),
         }
@@ -158,8 +161,11 @@ impl<'a> Builder<'a> {
         self.read_tasks()?;
         let ties = self.read_ties()?;
         self.add_markers(&ties)?;
+        self.add_changeovers();
         self.add_deliveries().at("stock")?;
         self.add_links(&ties)?;
+        let after_begun_claims = self.problem.links_into_instant_holds();
+        self.problem.links.extend(after_begun_claims);
         self.put_in_order()?;
         if let Some(number) = self.times.rounded {
             self.warn(SpecError::new(format!("times are kept to a thousandth, so {number} was rounded")));

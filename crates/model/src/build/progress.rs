@@ -1,5 +1,6 @@
 //! Work that is under way or done.
 
+use super::changeovers::PastUse;
 use super::modes::lognormal;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
@@ -101,7 +102,7 @@ impl Builder<'_> {
                     self.problem.stocks[stock].initial += amount;
                 }
                 (task.release, task.due, task.deadline) = (started, task.promise(), NEVER);
-                (task.calendar, task.kind, task.states) = (None, None, Vec::new());
+                task.calendar = None;
                 (finished - started, Law::Certain((finished - started) as f64))
             }
             None => {
@@ -111,10 +112,21 @@ impl Builder<'_> {
         };
         (task.latest_start, task.start_rule) = (task.release, StartRule::Anywhere);
         let mode = &mut task.modes[0];
-        (mode.duration, mode.uncertainty) = (duration, Uncertainty { law, chance: 1.0 });
         if duration == 0 || progress.finished().is_some() {
-            mode.needs.clear();
+            let used = PastUse {
+                task: Some(TaskId::at(self.problem.tasks.len())),
+                started,
+                ended: progress.finished().unwrap_or(self.now),
+                kind: task.kind.take(),
+                states: std::mem::take(&mut task.states),
+                needs: std::mem::take(&mut mode.needs),
+            };
+            // A milestone uses nothing.
+            if mode.duration > 0 {
+                self.past_uses.push(used);
+            }
         }
+        (mode.duration, mode.uncertainty) = (duration, Uncertainty { law, chance: 1.0 });
         Ok(())
     }
 

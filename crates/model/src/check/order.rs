@@ -25,7 +25,8 @@ impl Order {
     /// Fails with a ring of tasks that wait for each other.
     pub fn new(problem: &Problem, plan: &Plan) -> Result<Self, Vec<TaskId>> {
         let own = problem.links.iter().copied().filter(|link| link.waits);
-        let links = own.chain(plan.posted.iter().map(|arc| arc.link()));
+        let by_the_clock = after_finished_work(problem, &plan.choices);
+        let links = own.chain(plan.posted.iter().chain(&by_the_clock).map(|arc| arc.link()));
         let mut followers = problem.tasks.map(|_| Vec::new());
         let mut pending = problem.tasks.map(|_| 0);
         for link in links.clone() {
@@ -110,6 +111,31 @@ impl Order {
         }
         false
     }
+}
+
+/// The end of finished work is a fact, so a release keeps a task from it as surely as an arc would. These are those
+/// arcs, between tasks that share a unit or a zone.
+fn after_finished_work(problem: &Problem, choices: &Choices) -> Vec<Precedence> {
+    let mut on_unit = problem.pools.map(|_| None);
+    let mut in_zone = problem.zones.map(|_| None);
+    for (task, label) in problem.labels.entries() {
+        let Some(end) = label.finished else { continue };
+        for (source, _) in problem.sources(task, &choices[task]) {
+            on_unit[source.pool] = Some((task, end));
+        }
+        for &(zone, _) in &problem.tasks[task].states {
+            in_zone[zone] = Some((task, end));
+        }
+    }
+    let mut arcs = Vec::new();
+    for (after, task) in problem.tasks.entries() {
+        let units = problem.sources(after, &choices[after]).filter_map(|(source, _)| on_unit[source.pool]);
+        let zones = task.states.iter().filter_map(|&(zone, _)| in_zone[zone]);
+        for (before, end) in units.chain(zones).filter(|&(_, end)| end <= task.release) {
+            arcs.push(Precedence { before, after, gap: task.release - end });
+        }
+    }
+    arcs
 }
 
 /// Follows `cause` back from a task. Gives the ring that it runs into, or else the whole chain, causes first.

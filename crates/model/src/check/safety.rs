@@ -62,7 +62,9 @@ fn proved_by_roster(
         claims[pool].iter().for_each(|&(task, units)| surplus[task] -= units);
         for task in served().chain(claims[pool].iter().map(|&(task, _)| task)) {
             let surplus = std::mem::take(&mut surplus[task]);
-            if surplus != 0 {
+            // Finished work comes first on its unit, whether or not the roster says so.
+            let is_finished = problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
+            if surplus > 0 || (surplus < 0 && !is_finished) {
                 let (id, way) = (report.id(task), if surplus > 0 { "more" } else { "fewer" });
                 reject(report, pool, &[task], format!("gives `{id}` {} {way} than it needs", surplus.abs()));
             }

@@ -19,6 +19,7 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
     by_start.sort_by_key(|&task| (runs.starts[task], runs.ends[problem.freed_by(task)]));
     for (pool, claims) in claims(problem, choices, &by_start).entries() {
         check_load(report, pool, claims, &runs);
+        check_instant_holds(report, pool, claims, &runs);
         check_setups(report, pool, claims, &runs);
     }
     check_stocks(report, choices, &runs);
@@ -74,6 +75,26 @@ fn check_load(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs:
             units.iter().sum(),
             &format!("are needed at {}", moment(problem, time)),
         );
+    }
+}
+
+/// A hold of no length needs its units at that moment, though it may pass between two other claims.
+fn check_instant_holds(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+    let problem = report.problem;
+    if problem.spec.first_release_rules {
+        return;
+    }
+    let end = |task| runs.ends[problem.freed_by(task)];
+    for &(hold, units) in claims.iter().filter(|&&(task, _)| runs.starts[task] == end(task)) {
+        let time = runs.starts[hold];
+        let is_earlier =
+            |task| runs.starts[task] < time || (problem.has_begun(task) && !problem.has_begun(hold));
+        let across = claims.iter().filter(|&&(task, _)| is_earlier(task) && time < end(task));
+        let (tasks, units): (Vec<_>, Vec<i64>) = across.copied().chain([(hold, units)]).unzip();
+        let used = units.iter().sum();
+        if used > i64::from(problem.pools[pool].capacity) {
+            return report.overload(pool, &tasks, used, &format!("are needed at {}", moment(problem, time)));
+        }
     }
 }
 

@@ -88,6 +88,10 @@ record! {
         pub tasks: Map<Task>,
         /// Your own data, passed through.
         pub meta: Option<serde_json::Value>,
+        /// Builds it as version 0.1.0 did, to open what that stored: a hold whose tasks take no time holds nothing,
+        /// and finished work leaves no changeover. No file can ask for this.
+        #[serde(skip)]
+        pub first_release_rules: bool,
     }
 }
 

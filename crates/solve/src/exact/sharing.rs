@@ -46,6 +46,25 @@ impl Model<'_> {
         }
     }
 
+    /// A hold of no length is in no load, so it gets one of its own: at its start, beside the claims across that
+    /// moment.
+    fn add_instant_load(&mut self, hold: TaskId, claims: &[(TaskId, Claim)], capacity: i64) {
+        if claims.iter().all(|&(task, _)| task != hold) {
+            return;
+        }
+        let problem = self.problem;
+        let shifted = |&(task, claim): &(TaskId, Claim)| {
+            if task == hold {
+                Claim { end: claim.start.plus(1), ..claim }
+            } else if problem.has_begun(task) && !problem.has_begun(hold) {
+                claim
+            } else {
+                Claim { start: claim.start.plus(1), ..claim }
+            }
+        };
+        self.add_load(claims.iter().map(shifted).collect(), capacity);
+    }
+
     pub(super) fn add_supplies(&mut self, room: &Network) -> Option<()> {
         let (problem, supplies) = (self.problem, supplies(self.problem));
         let mut claims = problem.pools.map(|_| Vec::new());
@@ -59,17 +78,21 @@ impl Model<'_> {
                 let units = self.by_mode(id, |mode| {
                     mode.needs.iter().filter(is_sole).map(|need| i64::from(need.units)).sum()
                 })?;
-                claims[pool].push(self.claim(id, units));
+                claims[pool].push((id, self.claim(id, units)));
             }
             for draw in &self.tasks[id].draws {
                 let sources = &task.modes[draw.mode].needs[draw.need as usize].sources;
                 if sources.len() > 1 {
-                    claims[sources[draw.source as usize].pool].push(self.claim(id, draw.units));
+                    claims[sources[draw.source as usize].pool].push((id, self.claim(id, draw.units)));
                 }
             }
         }
+        let instant_holds = problem.holds_that_may_be_instant();
         for (pool, claims) in problem.pools.iter().zip(claims.into_vec()) {
-            self.add_load(claims, pool.capacity.into());
+            for &hold in &instant_holds {
+                self.add_instant_load(hold, &claims, pool.capacity.into());
+            }
+            self.add_load(claims.into_iter().map(|(_, claim)| claim).collect(), pool.capacity.into());
         }
         // These follow from the pools' own, but prune before any source is chosen.
         for supply in supplies.iter().filter(|supply| supply.pools.len() > 1) {

@@ -3,13 +3,13 @@
 //! A task that waits for a held unit or for stock is put off until some is given back. A task that breaks
 //! a maximum lag pushes the tasks before it later, and those are placed again.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use elbowroom_model::*;
 
 use super::profile::Profile;
-use super::staffing::{Floor, Request, Staffing};
+use super::staffing::{Floor, Place, Request, Staffing};
 use super::timeline::{Timeline, Visit};
 use super::{LOOKBACK, Recipe, Times};
 
@@ -24,6 +24,8 @@ pub struct GeneralLister<'a> {
     has_forecast_links: bool,
     staffing: Staffing<'a>,
     floor: Floor,
+    /// The units of each hold that opens and closes at one moment, which no profile can show.
+    instant_holds: BTreeMap<(PoolId, Time, TaskId), i64>,
     /// Lower bounds on each task's start and end.
     earliest: ByTask<[Time; 2]>,
     positions: ByTask<usize>,
@@ -60,6 +62,7 @@ impl<'a> GeneralLister<'a> {
                 placed: ByTask::filled(false, count),
                 choices: ByTask::filled(Choice::default(), count),
             },
+            instant_holds: BTreeMap::new(),
             earliest: ByTask::filled([0; 2], count),
             positions: ByTask::filled(0, count),
             cursor: 0,
@@ -90,6 +93,7 @@ impl<'a> GeneralLister<'a> {
         self.raises_left = (problem.links.len() + 64) * 400;
         (self.cursor, self.retries) = (0, 0);
         self.raised.clear();
+        self.instant_holds.clear();
     }
 
     pub fn place(&mut self, recipe: &Recipe, stretch: &ByTask<Time>, times: &mut Times) -> Result<(), usize> {
@@ -152,7 +156,7 @@ impl<'a> GeneralLister<'a> {
             },
             earliest_end,
         };
-        let Some(place) = self.staffing.find(&self.floor, request) else { return false };
+        let Some(place) = self.find_place(request) else { return false };
         self.floor.choices[task] = Choice { mode, shares: place.shares };
         (times.starts[task], times.ends[task]) = (place.start, place.end);
         self.book(task, times, true);
@@ -172,9 +176,44 @@ impl<'a> GeneralLister<'a> {
         gives_back
     }
 
+    /// The first place that leaves every instant hold its units.
+    fn find_place(&mut self, mut request: Request) -> Option<Place> {
+        loop {
+            let place = self.staffing.find(&self.floor, request)?;
+            match self.displaced_hold(request, &place) {
+                Some(moment) => request.earliest_start = moment,
+                None => return Some(place),
+            }
+        }
+    }
+
+    /// The moment of an instant hold that would lack units, if the task ran across it.
+    fn displaced_hold(&self, request: Request, place: &Place) -> Option<Time> {
+        if self.instant_holds.is_empty() {
+            return None;
+        }
+        let choice = Choice { mode: request.mode, shares: place.shares.clone() };
+        let sources = self.problem.sources(request.task, &choice);
+        let until = if self.problem.tasks[request.task].is_work() { place.end } else { NEVER };
+        for (source, _) in sources.clone() {
+            let pool = source.pool;
+            let from_pool = sources.clone().filter(|(other, _)| other.pool == pool);
+            let taken: i64 = from_pool.map(|(_, units)| i64::from(units)).sum();
+            let free_at = |time| self.floor.pools[pool].least(time, time + 1).0;
+            let later = self.instant_holds.range((pool, place.start + 1, TaskId::default())..);
+            for (&(_, moment, _), &units) in later.take_while(|(key, _)| key.0 == pool && key.1 < until) {
+                // A unit that is free just before the moment, or just after it, is free at it.
+                if free_at(moment - 1).max(free_at(moment)) - taken < units {
+                    return Some(moment);
+                }
+            }
+        }
+        None
+    }
+
     /// Enters a task on the floor, or takes it off.
     fn book(&mut self, id: TaskId, times: &Times, enter: bool) {
-        let Self { problem, floor, .. } = self;
+        let Self { problem, floor, instant_holds, .. } = self;
         let (task, start, end) = (&problem.tasks[id], times.starts[id], times.ends[id]);
         let sign = if enter { 1 } else { -1 };
         let mode = &task.modes[floor.choices[id].mode];
@@ -193,6 +232,14 @@ impl<'a> GeneralLister<'a> {
         if let Role::Closes { opened_by } = task.role {
             for (source, units) in problem.sources(opened_by, &floor.choices[opened_by]) {
                 floor.pools[source.pool].add(end, NEVER, sign * i64::from(units));
+                if end == times.starts[opened_by] {
+                    let key = (source.pool, end, opened_by);
+                    if enter {
+                        *instant_holds.entry(key).or_default() += i64::from(units);
+                    } else {
+                        instant_holds.remove(&key);
+                    }
+                }
                 if problem.pools[source.pool].setup.is_some() {
                     let (kind, end) = (problem.tasks[opened_by].kind, if enter { end } else { NEVER });
                     floor.setups[source.pool].remove(opened_by);
