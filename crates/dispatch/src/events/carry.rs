@@ -12,6 +12,9 @@ use crate::state::*;
 /// Each task's booking for its counterpart in another problem.
 pub fn carry_bookings(world: &World, bookings: &ByTask<Booking>, to: &Catalog) -> ByTask<Booking> {
     let carried = |(new, task): (TaskId, &Task)| match world.catalog.counterpart(task) {
+        _ if to.problem.labels.get(new.index()).is_some_and(|label| label.finished.is_some()) => {
+            Booking::of_finished(task)
+        }
         Some(old) => bookings[old].carried((world.problem(), old), (&to.problem, new)),
         None => Booking::default(),
     };

@@ -156,6 +156,17 @@ impl Booking {
         booking
     }
 
+    /// A task that the problem gives as finished needs only the units that it was the last on, one from each source.
+    pub fn of_finished(task: &Task) -> Self {
+        let mut booking = Self::default();
+        for (need, Need { sources, .. }) in (0..).zip(&task.modes[0].needs) {
+            for (source, &Source { pool, .. }) in (0..).zip(sources.iter()) {
+                booking.seats.push(Seat { need, source, unit: Unit { pool, index: 0 } });
+            }
+        }
+        booking
+    }
+
     /// The same booking for the same task of another problem, as far as it can be had there.
     pub fn carried(&self, from: (&Problem, TaskId), to: (&Problem, TaskId)) -> Self {
         let first_mode = |(problem, task): (&Problem, TaskId)| {
