@@ -190,11 +190,23 @@ impl Layout {
         world.facts.ids().filter(|&task| world.status(task).start().is_none()).flat_map(into)
     }
 
+    /// The arcs from finished work whose changeover ends after the waiting task's release.
+    fn changeovers_due<'a>(&'a self, world: &'a World) -> impl Iterator<Item = Precedence> {
+        let problem = world.problem();
+        self.order.waiting(world).flat_map(move |after| {
+            self.graph.waits[after].iter().filter_map(move |wait| {
+                let finished = problem.labels.get(wait.from.index())?.finished?;
+                let arc = Precedence { before: wait.from, after, gap: wait.gap };
+                (finished + wait.gap > problem.tasks[after].release).then_some(arc)
+            })
+        })
+    }
+
     /// This order as a plan for its problem, which must itself state all that has happened.
     pub fn plan(&self, world: &World) -> Plan {
         Plan {
             choices: self.order.bookings.map(Booking::choice),
-            posted: reduce(world.problem(), self.arcs(world).collect()),
+            posted: reduce(world.problem(), self.arcs(world).chain(self.changeovers_due(world)).collect()),
             roster: self.order.roster(world),
         }
     }
