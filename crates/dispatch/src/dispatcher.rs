@@ -244,6 +244,13 @@ impl Dispatcher {
         let (world, layout) = (&self.world, &self.layout);
         let desk = Desk { dispatcher: self, world, layout, at, now, recorded: recorded.map(|decision| decision.order.is_some()) };
         let (change, inverse) = desk.prepare(&event.report)?;
+        if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) =
+            (&change, &event.report)
+            && recorded.is_some_and(|decision| decision.overlooks_a_hold(&draft.world, &draft.order))
+        {
+            self.documents.keep_first_release_rules();
+            return self.apply_at(event, [at, now], recorded, applied);
+        }
         let (crews, is_as_told) = self.crews_for(desk, &event.report, recorded)?;
         let is_due = || self.next().is_some_and(|next| next <= now + HAIR);
         applied.is_news = match (&change, &event.report) {

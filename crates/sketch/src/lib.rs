@@ -45,6 +45,7 @@ pub fn project(durations: &[Time], deadline: Time, links: &[(usize, usize)]) -> 
             modes: vec![Mode { duration, uncertainty, needs, takes, adds, spends, cost: 0.0 }],
             calendar: None,
             start_rule: StartRule::OnDuty,
+            hands_over: true,
             kind: None,
             states: Vec::new(),
             team: None,
@@ -60,19 +61,11 @@ pub fn project(durations: &[Time], deadline: Time, links: &[(usize, usize)]) -> 
 pub fn add_resource(problem: &mut Problem, capacity: Units, demands: &[Units]) -> PoolId {
     let (resource, pool) = (ResourceId::at(problem.resources.len()), PoolId::at(problem.pools.len()));
     problem.resources.push(Resource { name: format!("R{}", resource.index() + 1), pools: vec![pool] });
-    let (unit_names, people) = Default::default();
-    problem.pools.push(Pool {
-        resource: Some(resource),
-        capacity,
-        first_unit: 1,
-        unit_names,
-        people,
-        setup: None,
-    });
+    problem.pools.push(Pool { resource: Some(resource), capacity, first_unit: 1, ..Pool::default() });
     for (task, &units) in problem.tasks.iter_mut().zip(demands) {
         if units > 0 && task.modes[0].duration > 0 {
-            let sources = [Source { pool, calendar: None, people: Vec::new() }].into();
-            task.modes[0].needs.push(Need { resource, units, sources });
+            let sources = [Source { pool, calendar: None, person: None }].into();
+            task.modes[0].needs.push(Need { resource, units, sources, ..Need::default() });
         }
     }
     pool
