@@ -169,7 +169,8 @@ impl Dispatcher {
         };
         let pinned = started.and_then(|task| Some((task, self.world.facts[task].pin?)));
         let Applied { decision, repair, is_news, handed } = self.apply(event, None)?;
-        let mut answer = self.answer(is_news);
+        let is_progress = matches!(event.report, Report::Tick {} | Report::Started { .. } | Report::Finished { .. });
+        let mut answer = self.answer(is_news, is_progress);
         (answer.id, answer.repair, answer.handed) = (event.id.clone(), repair, self.handed(handed));
         let is_off_pin =
             |&(task, pin): &(TaskId, f64)| (self.layout.forecast.times[task].start - pin).abs() > HAIR;

@@ -88,7 +88,8 @@ impl Dispatcher {
         }
     }
 
-    pub(crate) fn answer(&mut self, is_news: bool) -> Answer {
+    /// `is_progress` says that the event only reported a start, a finish or the time.
+    pub(crate) fn answer(&mut self, is_news: bool, is_progress: bool) -> Answer {
         let mut told = Vec::new();
         self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
         let is_stale = |outlook: &Outlook| {
@@ -96,8 +97,11 @@ impl Dispatcher {
             (is_news || has_aged)
                 && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
         };
-        let outlook =
-            self.outlook.take().filter(|outlook| !is_stale(outlook)).unwrap_or_else(|| self.look_out());
+        let outlook = match self.outlook.take() {
+            Some(outlook) if !is_stale(&outlook) => outlook,
+            Some(outlook) if is_progress => outlook.renewed(&self.world, &self.layout, &self.settings, &self.tables, self.events),
+            _ => self.look_out(),
+        };
         let mut answer = self.standing(&outlook);
         self.outlook = Some(outlook);
         answer.moved = told.iter().filter(|told| told.1).map(|told| self.moved(told.0)).collect();

@@ -206,15 +206,21 @@ impl<'a> Executor<'a> {
             return self.now;
         }
         let instance = self.instance;
-        let mut next = self.timers.peek().map_or(FAR, |timer| timer.0.0.0).min(self.equipment.retry_at);
-        if let Some(&source) = instance.sources.get(self.next_source) {
-            next = next.min(instance.activities[source].not_before);
-        }
+        let mut next = self.next_date();
         if !self.queue.is_empty() || !self.working.is_empty() {
             let outage = instance.outages.get(self.next_outage).map_or(FAR, |outage| outage.0);
             next = next.min(instance.shop.rota.end_of(self.period)).min(outage);
         }
         if is_never(next) { FAR } else { next.max(self.now) }
+    }
+
+    /// When work next ends, or is let go by a date, a lag or a setup: any event but a change in supply.
+    #[inline]
+    pub fn next_date(&self) -> f64 {
+        let timer = self.timers.peek().map_or(FAR, |timer| timer.0.0.0);
+        let source = self.instance.sources.get(self.next_source);
+        let release = source.map_or(FAR, |&source| self.instance.activities[source].not_before);
+        timer.min(release).min(self.equipment.retry_at)
     }
 
     fn advance(&mut self, time: f64, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use elbowroom_model::{Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Share, TaskId, Unit};
+use elbowroom_model::{Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share, TaskId, Unit};
 use rustc_hash::FxHashMap;
 
 use crate::shop::Worker;
@@ -180,6 +180,15 @@ impl Instance<'_> {
     pub fn stated_in(&self, activity: ActivityId, mode: usize) -> f64 {
         let Activity { task, kind, .. } = self.activities[activity];
         if kind == Kind::Work { self.shop.demand(task, mode).stated } else { 0.0 }
+    }
+
+    /// One scenario: each activity's working time, drawn from its law.
+    pub fn draw_work(&self, random: &mut Random) -> ByActivity<f64> {
+        self.activities.map(|activity| {
+            let mut work = 0.0;
+            self.problem.tasks[activity.task].modes[activity.mode].uncertainty.sample(1, random, |drawn| work = drawn);
+            work
+        })
     }
 
     /// Whether two activities, or their groups, can draw on the same equipment, workers or zone.

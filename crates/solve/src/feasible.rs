@@ -123,6 +123,7 @@ fn find_on_shifts(problem: &Problem, turns: u32, effort: &Effort) -> Result<Sche
         return Err(Failure::Proved(NoPlan::infeasible(shortage.reason(problem))));
     }
     let is_small = problem.tasks.len() <= MOST_EXACT_ON_SHIFTS;
+    let needs_lists = is_small || has_maximum_lags(problem);
     let turns = if turns == TURNS { SHIFT_TURNS } else { turns };
     for turn in (0..turns).take_while(|_| !effort.is_over()) {
         let scale = 1 << turn.min(20);
@@ -135,16 +136,21 @@ fn find_on_shifts(problem: &Problem, turns: u32, effort: &Effort) -> Result<Sche
                 return Err(Failure::Refuted(Box::new(easier)));
             }
         }
-        if (is_small || turn == 0) && let Some(schedule) = find_without_handovers(problem, turn + 1, effort) {
+        let list_turns = if needs_lists { turn + 1 } else { 0 };
+        if (needs_lists || turn == 0) && let Some(schedule) = find_without_handovers(problem, list_turns, effort) {
             return Ok(schedule);
         }
     }
     Err(Failure::GaveUp)
 }
 
+/// The executor never looks ahead, so it keeps tight lags only by luck.
+fn has_maximum_lags(problem: &Problem) -> bool {
+    problem.links.iter().any(|link| link.is_maximum)
+}
+
 /// The list search is safe from deadlock where the executor is not, so its schedule is worth having even if late.
 fn find_without_handovers(problem: &Problem, turns: u32, effort: &Effort) -> Option<Schedule> {
-    let turns = if problem.tasks.len() <= MOST_EXACT_ON_SHIFTS { turns } else { 0 };
     let find = |problem: &Problem| {
         let harder = problem.without_handovers();
         screen(&harder).ok()?;

@@ -1,18 +1,24 @@
 //! Each job's present chance of being on time.
 
-use elbowroom_model::JobId;
+use std::collections::BTreeMap;
+
+use elbowroom_model::{JobId, TaskId};
 use rayon::prelude::*;
 
 use super::Tables;
 use super::rollout::Future;
 use crate::Settings;
-use crate::state::{FAR, HAIR, Layout, LivePolicy, World};
+use crate::state::{FAR, HAIR, Layout, LivePolicy, View, World};
 
 /// With more tasks than this, only the jobs of the near future get a chance.
 const MOST_TASKS: usize = 1_000;
 /// Activities run for one policy's chances, and the fewest and most scenarios.
 const WORK: usize = 16_000;
 const SCENARIOS: (usize, usize) = (32, 256);
+/// Where work needs crews, the jobs past the near future keep their chances for this many typical durations, unless
+/// an event changes the work or the supply. The near future alone is given this much work.
+const FAR_AGE: f64 = 2.0;
+const NEAR_WORK: usize = 6_000;
 /// The scenarios are run in so many batches.
 const BATCHES: usize = 2;
 
@@ -22,17 +28,36 @@ pub struct Outlook {
     /// When it was worked out.
     pub now: f64,
     pub events: u64,
+    /// When the jobs past the near future were last looked at.
+    far_at: f64,
 }
 
 impl Outlook {
-    /// Repair's base rule stands in for its rollouts. Without crews the order is often as good, and repair can
-    /// still keep it, so each job then has the better of those two chances.
     pub fn of(world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
         let view = layout.view(world);
         let tasks = if world.facts.len() <= MOST_TASKS { view.whole() } else { view.near(-FAR) };
-        let future = Future::new(view, &tasks, -FAR, tables);
+        let chances = Self::chances(view, &tasks, WORK, settings, tables);
+        Self { chances, now: world.now, events, far_at: world.now }
+    }
+
+    /// The same after an event that only reports progress, which says little about jobs that are far off.
+    pub fn renewed(self, world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
+        let (view, shop) = (layout.view(world), &world.catalog.shop);
+        if !shop.has_crews() || world.facts.len() > MOST_TASKS || world.now - self.far_at > FAR_AGE * shop.typical_duration {
+            return Self::of(world, layout, settings, tables, events);
+        }
+        let is_open = |job: JobId| world.problem().jobs[job].tasks.iter().any(|&task| view.is_open(task));
+        let mut chances: BTreeMap<_, _> = self.chances.into_iter().filter(|&(job, _)| is_open(job)).collect();
+        chances.extend(Self::chances(view, &view.near(-FAR), NEAR_WORK, settings, tables));
+        Self { chances: chances.into_iter().collect(), now: world.now, events, far_at: self.far_at }
+    }
+
+    /// Repair's base rule stands in for its rollouts. Without crews the order is often as good, and repair can
+    /// still keep it, so each job then has the better of those two chances.
+    fn chances(view: View, tasks: &[TaskId], work: usize, settings: &Settings, tables: &Tables) -> Vec<(JobId, f64)> {
+        let (world, future) = (view.basis.world, Future::new(view, tasks, -FAR, tables));
         let (jobs, rule) = (&future.free.jobs, future.incumbent());
-        let size = (WORK / tasks.len().max(1)).clamp(SCENARIOS.0, SCENARIOS.1) / BATCHES;
+        let size = (work / tasks.len().max(1)).clamp(SCENARIOS.0, SCENARIOS.1) / BATCHES;
         let chances = |policy: &LivePolicy| {
             let batch = |batch: usize| {
                 let (mut runner, mut on_time) = (future.runner(), vec![0; jobs.len()]);
@@ -56,6 +81,6 @@ impl Outlook {
         let told = (0..jobs.len()).filter(|&job| jobs.len() == 1 || view.has_whole(&future.free, job));
         let mut chances: Vec<_> = told.map(|job| (jobs[job].job, chance(job))).collect();
         chances.sort_by_key(|&(job, _)| job);
-        Self { chances, now: world.now, events }
+        chances
     }
 }

@@ -125,7 +125,9 @@ fn next_change(mut run: Executor, policy: &LivePolicy) -> f64 {
     run.step(&policy, &endless);
     for _ in 0..MOST_IDLE_ROUNDS {
         let (stints, staffed, _) = state(&run);
-        if !run.step(&policy, &endless) {
+        let is_suspended = |id: ActivityId| run.instance.activities[id].is_suspended;
+        let is_at_rest = run.working().is_empty() && run.queued().all(is_suspended) && is_never(run.next_date());
+        if is_at_rest || !run.step(&policy, &endless) {
             return FAR;
         }
         if run.now() > run.instance.now + HAIR && state(&run) != (stints, staffed, 0) {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use elbowroom_dispatch::{Dispatcher, Event, Settings, Start};
 use elbowroom_metrics::{WindowRule, measure};
-use elbowroom_model::{Plan, Precedence, Problem, check, random_stream};
+use elbowroom_model::{Plan, Precedence, Problem, Schedule, check, random_stream};
 use elbowroom_robustify::{Chaining, chain};
 use elbowroom_solve::list::{Aim, Evolution, Lister};
+use elbowroom_solve::shifts::ShiftSearch;
 use serde_json::{Value, json};
 
 pub fn start_of(problem: Problem, plan: Plan) -> Start {
@@ -17,14 +18,20 @@ pub fn start_of(problem: Problem, plan: Plan) -> Start {
 
 /// Some plan, quickly.
 pub fn planned(problem: Problem) -> Option<Start> {
+    let schedule = some_schedule(&problem)?;
+    let plan = chain(&problem, &schedule, &Chaining::AlreadyOrdered, &mut random_stream(0, 0)).ok()?;
+    Some(start_of(problem, plan))
+}
+
+fn some_schedule(problem: &Problem) -> Option<Schedule> {
     let effort = Default::default();
-    let mut search = Evolution::new(&problem, &Lister::new(&problem), Aim::Makespan, &effort);
+    if problem.has_shifts() {
+        return ShiftSearch::for_any(1.0).run(problem, &effort);
+    }
+    let mut search = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, &effort);
     search.settle_for(f64::INFINITY);
     search.run(20_000, &effort);
-    let (schedule, _) = search.best_schedule().filter(|(_, score)| score.is_feasible())?;
-    let plan = chain(&problem, &schedule, &Chaining::AlreadyOrdered, &mut random_stream(0, 0)).ok()?;
-    drop(search);
-    Some(start_of(problem, plan))
+    search.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule)
 }
 
 /// The plan of exactly these arcs, without a roster.
@@ -36,7 +43,7 @@ pub fn with_arcs(text: &str, arcs: &[(&str, &str)]) -> Start {
         .iter()
         .map(|(before, after)| Precedence::new(*find(before).last().unwrap(), find(after)[0]))
         .collect();
-    let plan = Plan { choices: problem.first_choices(), posted, roster: Vec::new() };
+    let plan = Plan { choices: problem.first_choices(), posted, roster: Vec::new(), baseline: None };
     start_of(problem, plan)
 }
 

@@ -65,70 +65,98 @@ fn depot(dice: &mut Dice) -> Value {
     json!({"start": "2027-01-11 00:00", "deadline": 20_000, "calendars": calendars, "resources": resources, "people": people, "jobs": jobs})
 }
 
-/// Who and what a running task has at this minute, or `None` if it must pause.
-fn at_work(problem: &Problem, depot: &Value, assigned: &Value, minute: i64) -> Option<Vec<String>> {
-    let used = |what: &Value| match (what["person"].as_str(), what["unit"].as_u64()) {
-        (Some(first), _) => {
-            let post = problem.spec.posts.iter().find(|post| post.iter().any(|name| name == first)).unwrap();
-            let can = |name: &&String| {
-                is_on(name[1..].parse::<usize>().unwrap() % 3, minute)
-                    && depot["people"][name]["skills"].as_array().unwrap().contains(&what["resource"])
-            };
-            post.iter().find(can).cloned()
-        }
-        (_, unit) => (what["resource"] != "cleaner" || unit? as usize <= cleaners(minute))
-            .then(|| format!("{} {unit:?}", what["resource"])),
+/// A task under way: its pit, the people or cleaners last named for it, and the minutes of work left.
+struct Work {
+    needs: Value,
+    pit: Option<String>,
+    crew: Vec<String>,
+    left: i64,
+}
+
+/// People go by their names, and cleaners as in `cleaner 2`.
+fn label(assigned: &Value) -> String {
+    let unit = || format!("{} {}", assigned["resource"].as_str().unwrap(), assigned["unit"]);
+    assigned["person"].as_str().map_or_else(unit, str::to_owned)
+}
+
+fn is_on_duty(label: &str, minute: i64) -> bool {
+    match label.strip_prefix("cleaner ") {
+        Some(number) => number.parse::<usize>().unwrap() <= cleaners(minute),
+        None => is_on(label[1..].parse::<usize>().unwrap() % 3, minute),
+    }
+}
+
+fn assert_whole(depot: &Value, work: &Work) {
+    let needed = |need: &str| work.needs[need].as_u64().unwrap_or(0) as usize;
+    let having = |skill: &str| {
+        let skills = work.crew.iter().filter_map(|name| depot["people"][name]["skills"].as_array());
+        skills.filter(|skills| skills.contains(&json!(skill))).count()
     };
-    assigned.as_array().unwrap().iter().map(used).collect()
+    assert_eq!(work.crew.len(), needed("fit") + needed("weld") + needed("cleaner"), "{:?}", work.crew);
+    assert!(having("fit") == needed("fit") + needed("weld") && having("weld") >= needed("weld"));
+}
+
+/// Follows an answer's `handed`. Nobody may be taken off work while all its crew is on duty.
+fn hand_over(answer: &Value, running: &mut BTreeMap<String, Work>, minute: i64) -> usize {
+    let handed = answer["handed"].as_array().cloned().unwrap_or_default();
+    for change in &handed {
+        let work = running.get_mut(change["task"].as_str().unwrap()).unwrap();
+        let is_staffed = !work.crew.is_empty() && work.crew.iter().all(|name| is_on_duty(name, minute));
+        assert!(!is_staffed || work.left == 0, "{change} in mid-shift, at {minute}");
+        work.crew = ids(&change["people"]);
+    }
+    handed.len()
 }
 
 #[test]
 fn nothing_is_overloaded_and_nobody_works_off_shift_or_in_two_places() {
+    let mut handovers = 0;
     for seed in 0..12 {
         let mut dice = dice(seed);
         let depot = depot(&mut dice);
         let start = planned(Problem::from_yaml(&depot.to_string()).unwrap()).unwrap();
         let mut client = Client::new(&start, seed % 3 == 0);
-        let (mut running, mut tracks) =
-            (BTreeMap::<String, (Value, i64)>::new(), BTreeMap::<String, usize>::new());
+        let (mut running, mut tracks) = (BTreeMap::<String, Work>::new(), BTreeMap::<String, usize>::new());
         let (mut answer, mut finished) = (client.tick(0), 0);
         for minute in 0..30_000 {
-            let ended: Vec<_> =
-                running.extract_if(.., |_, (_, left)| *left == 0).map(|(task, _)| task).collect();
+            let ended: Vec<_> = running.keys().filter(|&task| running[task].left == 0).cloned().collect();
             for task in ended {
                 answer = client.report(minute as f64, "finished", &task);
+                handovers += hand_over(&answer, &mut running, minute);
+                running.remove(&task);
                 *tracks.get_mut(&task[..2]).unwrap() -= 1;
                 finished += 1;
             }
             if answer["next"].as_f64().is_some_and(|next| next <= minute as f64) {
                 answer = client.tick(minute as f64);
+                handovers += hand_over(&answer, &mut running, minute);
             }
-            let offered = answer.clone();
-            for task in ids(&offered["ready"]) {
+            while let Some(task) = ids(&answer["ready"]).pop() {
                 let (job, name) = task.split_once('.').unwrap();
-                let assigned = offered["assigned"][&task].clone();
-                let crew = at_work(&start.problem, &depot, &assigned, minute)
-                    .unwrap_or_else(|| panic!("{task} starts off shift"));
-                let named = assigned.as_array().unwrap().iter().filter_map(|what| what["person"].as_str());
-                assert!(named.into_iter().all(|person| crew.iter().any(|own| own == person)));
-                let stated = depot["jobs"][job]["tasks"][name]["duration"].as_f64().unwrap();
+                let stated = &depot["jobs"][job]["tasks"][name];
+                let assigned = answer["assigned"][&task].as_array().unwrap().iter().map(label);
+                let (mut pits, crew): (Vec<_>, Vec<_>) = assigned.partition(|label| label.starts_with("pit"));
+                assert!(!crew.is_empty(), "seed {seed}: {task} starts with nobody");
+                let left = (stated["duration"].as_f64().unwrap() * dice.random_range(0.6..2.5)) as i64;
                 tracks.entry(job.to_owned()).or_insert(4);
-                running.insert(task.clone(), (assigned, (stated * dice.random_range(0.6..2.5)) as i64));
+                running.insert(task.clone(), Work { needs: stated["needs"].clone(), pit: pits.pop(), crew, left });
                 answer = client.report(minute as f64, "started", &task);
+                handovers += hand_over(&answer, &mut running, minute);
             }
-            assert!(
-                tracks.values().filter(|&&left| left > 0).count() <= 2,
-                "seed {seed}: three trains on two tracks"
-            );
+            let on_tracks = tracks.values().filter(|&&left| left > 0).count();
+            assert!(on_tracks <= 2, "seed {seed}: three trains on two tracks");
+            assert!(running.values().filter(|work| work.pit.is_some()).count() <= 1, "seed {seed}: two in the pit");
             let mut busy = BTreeSet::new();
-            for (task, (assigned, left)) in &mut running {
-                let Some(crew) = at_work(&start.problem, &depot, assigned, minute) else { continue };
-                crew.into_iter().for_each(|what| {
-                    assert!(busy.insert(what.clone()), "seed {seed}: {what} is also on {task} at {minute}")
-                });
-                *left -= 1;
+            for (task, work) in running.iter_mut().filter(|(_, work)| !work.crew.is_empty()) {
+                assert_whole(&depot, work);
+                for name in &work.crew {
+                    assert!(is_on_duty(name, minute), "seed {seed}: {name} has left {task} at {minute}");
+                    assert!(busy.insert(name.clone()), "seed {seed}: {name} is also on {task} at {minute}");
+                }
+                work.left -= 1;
             }
         }
         assert_eq!(finished, 20, "seed {seed}");
     }
+    assert!(handovers > 50, "{handovers}");
 }

@@ -63,12 +63,7 @@ fn steps_of_a_run(instance: &Instance, policy: &impl Policy) -> Option<usize> {
 fn estimate(instance: &Instance, policy: &(impl Policy + Sync), runs: usize, seed: u64) -> Outlook {
     let problem = instance.problem;
     let late_jobs = |run: usize| -> Vec<JobId> {
-        let mut random = random_stream(seed, ASSESSMENT_STREAMS + run as u64);
-        let work = instance.activities.map(|activity| {
-            let mut work = 0.0;
-            problem.tasks[activity.task].modes[activity.mode].uncertainty.sample(1, &mut random, |drawn| work = drawn);
-            work
-        });
+        let work = instance.draw_work(&mut random_stream(seed, ASSESSMENT_STREAMS + run as u64));
         let mut executor = Executor::new(instance);
         executor.run(policy, &|id, _| work[id]);
         let late = (0..instance.jobs.len()).filter(|&job| executor.lateness(job) > EPSILON);

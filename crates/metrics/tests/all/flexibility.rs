@@ -219,7 +219,7 @@ fn teams_can_decide_alone_and_lose_nothing() {
                 starts[own.task] = if late >> number & 1 == 1 { own.latest } else { own.earliest };
             }
             assert_eq!(
-                check_schedule(&problem, &Schedule { starts, choices: plan.choices.clone() }),
+                check_schedule(&problem, &Schedule::new(starts, plan.choices.clone())),
                 [],
                 "seed {seed}"
             );

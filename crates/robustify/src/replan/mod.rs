@@ -17,12 +17,17 @@ use rustc_hash::FxHashMap;
 use self::memory::{Memory, Unit};
 use crate::chain::{Chainer, Chaining};
 use crate::ledger::{Handover, Line, Lot};
+use crate::search::shifts::{descend, weighted_on_time};
 use crate::search::{close_calls, roomiest};
 
 /// How often only the tasks that a reason names are freed. After that, ever more of their neighbours are too.
 const CAREFUL_ROUNDS: usize = 12;
 /// On shifts: what it costs, in late jobs, to give a task other people, or to move it by a typical duration.
 const CHANGE_COST: f64 = 0.01;
+/// On shifts: what one move of the descent costs, since it shifts several tasks.
+const MOVE_COST: f64 = 0.05;
+/// On shifts: the share of a time limit for the baseline.
+const BASELINE_SHARE: f64 = 0.45;
 
 /// Makes a plan that keeps as much of the old one's order and roster as it can. Every task must have a deadline.
 ///
@@ -33,11 +38,7 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
     screen(problem)?;
     let memory = Memory::new(problem, old, old_plan);
     if problem.has_shifts() {
-        let hint = memory.hint(problem, effort);
-        let search = ShiftSearch { hint: Some(&hint), change_cost: CHANGE_COST, ..ShiftSearch::new(close_calls(problem), 1.0) };
-        let baseline = search.run(problem, effort).map_or_else(|| find_schedule(problem, effort), Ok)?;
-        let plan = on_old_units(problem, &baseline, &memory, effort)?;
-        return Ok(Plan { baseline: Some(baseline), ..plan });
+        return on_shifts(problem, &memory, effort);
     }
     // A new task comes as early as its links allow.
     let list = order_by(problem, |task| memory.ranks[task]);
@@ -69,6 +70,29 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
     let schedule =
         find_near(problem, &list, &effort.part(0.3)).or_else(|_| find_schedule(problem, effort))?;
     on_old_units(problem, &schedule, &memory, effort)
+}
+
+fn on_shifts(problem: &Problem, memory: &Memory, effort: &Effort) -> Result<Plan, NoPlan> {
+    let hint = memory.hint(problem, effort);
+    let baseline = |change_cost: f64, share: f64| {
+        let search = ShiftSearch::new(close_calls(problem), share);
+        ShiftSearch { hint: Some(&hint), change_cost, ..search }.run(problem, &effort.part(BASELINE_SHARE))
+    };
+    let judged = |baseline: Schedule| {
+        let plan = on_old_units(problem, &baseline, memory, effort)?;
+        let plan = Plan { baseline: Some(baseline), ..plan };
+        let merit = weighted_on_time(problem, &plan, effort);
+        Ok((plan, merit))
+    };
+    // With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
+    let kept = baseline(1.0, 0.0);
+    if let Some(kept) = kept.as_ref().filter(|kept| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task]))) {
+        return Ok(judged(kept.clone())?.0);
+    }
+    let searched = judged(baseline(CHANGE_COST, 1.0).map_or_else(|| find_schedule(problem, effort), Ok)?)?;
+    // The old plan was improved on scenarios, which the baseline's search does not see.
+    let kept = kept.map(judged).transpose()?.filter(|kept| kept.1 >= searched.1);
+    Ok(descend(problem, kept.unwrap_or(searched), MOVE_COST, 1.0, effort))
 }
 
 /// Work that has begun may have done so out of turn, but it stays with its people.

@@ -1,3 +1,4 @@
+mod execution;
 mod replan;
 mod search;
 mod textbook;

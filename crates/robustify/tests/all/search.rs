@@ -145,7 +145,7 @@ tasks:
   c: {duration: 2, needs: {fit: 1}, after: [b]}",
     )
     .unwrap();
-    let mut start = Schedule { starts: vec![0, 2, 4].into(), choices: problem.first_choices() };
+    let mut start = Schedule::new(vec![0, 2, 4].into(), problem.first_choices());
     for goal in GOALS {
         // Also from a schedule in which one does everything.
         for start in [None, Some(start.clone())] {

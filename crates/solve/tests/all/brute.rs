@@ -91,7 +91,7 @@ impl Brute<'_> {
 /// Returns whether the problem has a schedule.
 fn agrees(features: &[Feature], jobs: &[usize], deadline: Time, seed: u64) -> bool {
     let problem = &random_problem(&mut dice(seed), features, jobs, deadline);
-    let schedule = Schedule { starts: problem.tasks.map(|_| 0), choices: problem.first_choices() };
+    let schedule = Schedule::new(problem.tasks.map(|_| 0), problem.first_choices());
     let mut brute = Brute { problem, schedule, best: [f64::INFINITY; 3] };
     brute.choose(0);
     // With people on shifts, what the model proves need not hold for the user's problem.

@@ -86,8 +86,7 @@ fn one_person_cannot_fill_two_needs() {
 }
 
 #[test]
-fn a_limit_of_posts_is_no_proof() {
-    // The two shifts overlap for half an hour, in which both could work; as one post they cannot.
+fn both_shifts_work_while_they_overlap() {
     let problem = problem(
         "start: 2027-01-11 06:00
 calendars: {early: {hours: [daily 06:00-14:00]}, late: {hours: [daily 13:30-22:00]}}
@@ -96,7 +95,8 @@ tasks:
   a: {duration: 30m, needs: {fit: 1}, release: 2027-01-11 13:30, deadline: 2027-01-11 14:00}
   b: {duration: 30m, needs: {fit: 1}, release: 2027-01-11 13:30, deadline: 2027-01-11 14:00}",
     );
-    assert!(!find_schedule(&problem, &Effort::default()).unwrap_err().proved);
+    let schedule = find_schedule(&problem, &Effort::default()).unwrap();
+    assert_eq!(schedule.starts.iter().copied().collect::<Vec<_>>(), [problem.tasks.iter().next().unwrap().release; 2]);
 }
 
 #[test]

@@ -1,5 +1,10 @@
 //! Plans on shifts. Equipment is ordered early and people are chosen late: the search looks for a baseline that
-//! leaves each job room before its promise, and then chains only its equipment, stock and zones.
+//! leaves each job room before its promise, and chains only its equipment, stock and zones, and then improves that on
+//! scenarios.
+
+mod descent;
+mod flow;
+mod moves;
 
 use elbowroom_metrics::scenarios::assess;
 use elbowroom_metrics::{WindowRule, measure};
@@ -8,13 +13,17 @@ use elbowroom_solve::list::Aim;
 use elbowroom_solve::shifts::{Hint, ShiftSearch};
 use elbowroom_solve::{Effort, SolveGoal};
 
+use self::descent::Descent;
 use super::opening::room;
-use super::{Goal, buffered, chained};
+use super::{ALMOST_NEVER, Goal, buffered, chained};
 
 /// The share of the effort that goes to the least weighted lateness first, where due dates are missed.
 const LATENESS_SHARE: f64 = 0.5;
-/// The share of a time limit that is left for judging the chainings.
-const CHAINING_SHARE: f64 = 0.15;
+/// The shares of the time that is left which go to the baseline, and then to the descent.
+const BASELINE_SHARE: f64 = 0.45;
+const DESCENT_SHARE: f64 = 0.8;
+/// Where the descent follows, the baseline's search has this share of its usual work.
+const BASELINE_WORK: f64 = 0.6;
 /// The share of jobs on time that a plan must gain to be worth more lateness at stated durations.
 const LEAST_GAIN: f64 = 0.01;
 /// Flips bits of the seed, so that the search never sees the scenarios that its plan is measured on.
@@ -32,19 +41,29 @@ pub fn search(problem: &Problem, start: Schedule, goal: Goal, share: f64, effort
         let found = improved(Aim::Lateness, &least_late, LATENESS_SHARE * share, &effort.part(LATENESS_SHARE));
         least_late = found.filter(|found| lateness(found) < lateness(&least_late)).unwrap_or(least_late);
     }
-    let Some(roomy) = improved(room(problem), &least_late, share, &effort.part(1.0 - CHAINING_SHARE)) else {
-        return Ok(best_chaining(problem, &least_late, goal, effort)?.0);
-    };
-    let (plan, merit) = best_chaining(problem, &roomy, goal, effort)?;
-    if lateness(&roomy) <= lateness(&least_late) {
-        return Ok(plan);
+    let (work, time) = if goal == Goal::OnTime { (elbowroom_execute::tune("BWORK", BASELINE_WORK), BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
+    let roomy = improved(room(problem), &least_late, work * share, &effort.part(time));
+    let mut best = best_chaining(problem, roomy.as_ref().unwrap_or(&least_late), goal, effort)?;
+    if roomy.is_some_and(|roomy| lateness(&roomy) > lateness(&least_late)) {
+        let punctual = best_chaining(problem, &least_late, goal, effort)?;
+        if goal != Goal::OnTime || best.1 <= punctual.1 + LEAST_GAIN {
+            best = punctual;
+        }
     }
-    let (punctual, its_merit) = best_chaining(problem, &least_late, goal, effort)?;
-    Ok(if goal == Goal::OnTime && merit > its_merit + LEAST_GAIN { plan } else { punctual })
+    Ok(if goal == Goal::OnTime { descend(problem, best, 0.0, share, effort) } else { best.0 })
+}
+
+/// Improves a plan, given with its weighted share of jobs on time, by changes that each save `least_gain` late jobs.
+pub fn descend(problem: &Problem, (plan, merit): (Plan, f64), least_gain: f64, share: f64, effort: &Effort) -> Plan {
+    if merit >= 1.0 - ALMOST_NEVER {
+        return plan;
+    }
+    let found = Descent { least_gain, share, effort: &effort.part(DESCENT_SHARE) }.improve(problem, &plan);
+    found.filter(|found| weighted_on_time(problem, found, effort) > merit).unwrap_or(plan)
 }
 
 /// The plan with this baseline that serves the goal best, and how well.
-pub fn best_chaining(problem: &Problem, baseline: &Schedule, goal: Goal, effort: &Effort) -> Result<(Plan, f64), NoPlan> {
+fn best_chaining(problem: &Problem, baseline: &Schedule, goal: Goal, effort: &Effort) -> Result<(Plan, f64), NoPlan> {
     let merit = |plan: &Plan| match goal {
         Goal::OnTime => weighted_on_time(problem, plan, effort),
         Goal::Flex => measure(problem, plan, WindowRule::Max).map_or(f64::MIN, |measured| measured.flex_i as f64),
@@ -64,7 +83,7 @@ pub fn best_chaining(problem: &Problem, baseline: &Schedule, goal: Goal, effort:
     Ok(best.expect("there is at least one chaining"))
 }
 
-fn weighted_on_time(problem: &Problem, plan: &Plan, effort: &Effort) -> f64 {
+pub fn weighted_on_time(problem: &Problem, plan: &Plan, effort: &Effort) -> f64 {
     let chances = assess(problem, plan, effort.seed ^ OWN_SCENARIOS).jobs;
     let total: f64 = problem.jobs.iter().map(|job| job.weight).sum();
     problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance).sum::<f64>() / total.max(f64::MIN_POSITIVE)
