@@ -71,7 +71,7 @@ record! {
         /// What tasks use and give back: tracks, machines, unnamed crews.
         pub resources: Map<Resource>,
         pub people: Map<Person>,
-        /// Lists of people on different shifts who take over each other's work. Worked out where left out.
+        /// Lists of people on different shifts who prefer to take over each other's work. Any colleague may.
         pub posts: Vec<List>,
         /// Parts that tasks use up.
         pub stock: Map<Stock>,

@@ -58,23 +58,34 @@ fn a_job_changes_only_the_fields_that_it_gives() {
 fn capacity_by_shift_becomes_layers_and_a_singled_out_unit_a_pool() {
     let problem = build(DEPOT);
     let pools: Vec<_> = problem.pools.iter().map(|pool| (pool.first_unit, pool.capacity)).collect();
-    // Two kinds of track; one fitter always, two on either shift, two more while they overlap; two posts.
-    assert_eq!(pools, [(1, 2), (3, 1), (1, 1), (2, 2), (4, 2), (1, 1), (1, 1)]);
+    // Two kinds of track; one fitter always, two on either shift, two more while they overlap; three people.
+    assert_eq!(pools, [(1, 2), (3, 1), (1, 1), (2, 2), (4, 2), (1, 1), (1, 1), (1, 1)]);
 }
 
 #[test]
-fn people_on_different_shifts_share_a_post_unless_the_task_cannot_be_handed_over() {
+fn anyone_with_the_skill_may_staff_a_need_on_shifts() {
     let problem = build(DEPOT);
-    let people = |id| -> Vec<_> {
-        problem.tasks[task(&problem, id)].modes[0].needs[0]
-            .sources
-            .iter()
-            .map(|source| source.people.len())
-            .collect()
+    let staffing = |id| {
+        let task = &problem.tasks[task(&problem, id)];
+        let need = &task.modes[0].needs[0];
+        let people = need.sources.iter().filter_map(|source| source.person);
+        let names: Vec<_> = people.map(|person| problem.people[person].name.as_str()).collect();
+        assert!(need.on_shifts);
+        (names.contains(&"welder 1") && names.contains(&"welder 2") && names.len() == 2, task.hands_over)
     };
-    assert_eq!((people("7.weld"), people("7.test")), (vec![2], vec![1, 1]));
-    assert_eq!(problem.spec.posts[0].0, ["welder 1", "welder 2"]);
-    assert_eq!(Problem::build((*problem.spec).clone()).unwrap().pools, problem.pools);
+    assert_eq!((staffing("7.weld"), staffing("7.test")), ((true, true), (true, false)));
+}
+
+#[test]
+fn posts_only_name_the_preferred_reliefs() {
+    let (plain, with_posts) = (build(DEPOT), build(&format!("{DEPOT}posts: [[welder 2, welder 3]]")));
+    let reliefs = |problem: &Problem| -> Vec<Vec<usize>> {
+        let of_person = |person: &Person| person.reliefs.iter().map(|relief| relief.index()).collect();
+        problem.people.iter().map(of_person).collect()
+    };
+    assert!(reliefs(&plain).iter().all(Vec::is_empty));
+    assert_eq!(reliefs(&with_posts), [vec![], vec![2], vec![1]]);
+    assert_eq!(with_posts.pools, plain.pools);
 }
 
 #[test]

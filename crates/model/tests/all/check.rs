@@ -134,7 +134,7 @@ fn a_plan_is_in_time_just_when_some_schedule_is() {
         let calendars = (seed % 2 == 0).then(|| add_random_calendars(dice, &mut problem, 10));
         add_random_lags(dice, &mut problem, 5, calendars.as_ref().map_or(&[], |both| both));
         let fits = |starts| {
-            check_schedule(&problem, &Schedule { starts, choices: problem.first_choices() }).is_empty()
+            check_schedule(&problem, &Schedule::new(starts, problem.first_choices())).is_empty()
         };
         let expected = if all_starts(3, 10).any(fits) { vec![] } else { vec![FaultKind::Timing] };
         assert_eq!(kinds(&check_plan(&problem, &plan_of(&problem, Vec::new()))), expected, "seed {seed}");
@@ -153,7 +153,7 @@ fn a_schedule_is_overloaded_just_when_some_tick_is() {
             starts.ids().filter(|&task| runs(task, tick)).map(|task| demand(&problem, task)).sum::<Units>()
         };
         let fits = (0..13).all(|tick| load(tick) <= problem.pools[pool].capacity);
-        let schedule = Schedule { starts, choices: problem.first_choices() };
+        let schedule = Schedule::new(starts, problem.first_choices());
         assert_eq!(check_schedule(&problem, &schedule).is_empty(), fits, "seed {seed}");
     }
 }
@@ -174,7 +174,7 @@ fn a_schedule_must_leave_time_for_setups_changes_and_deliveries() {
     let second_at = |start| {
         kinds(&check_schedule(
             &problem,
-            &Schedule { starts: vec![0, start].into(), choices: problem.first_choices() },
+            &Schedule::new(vec![0, start].into(), problem.first_choices()),
         ))
     };
     assert_eq!(second_at(1), [FaultKind::Overload, FaultKind::Setup, FaultKind::Stock, FaultKind::State]);
@@ -244,11 +244,12 @@ fn choices_must_fill_needs_and_keep_budgets_and_pairings() {
     let pool = add_resource(&mut problem, 2, &[1, 1]);
     let budget = problem.budgets.push(Budget { name: "money".into(), limit: 3 });
     let people = ["welder 1", "welder 2"].map(|name| {
-        problem.people.push(Person { name: name.into(), skills: Vec::new(), calendar: None, post: pool })
+        let (skills, reliefs) = Default::default();
+        problem.people.push(Person { name: name.into(), skills, calendar: None, pool, reliefs })
     });
     for task in problem.tasks.iter_mut() {
         task.modes[0].needs[0].sources =
-            people.map(|person| Source { pool, calendar: None, people: vec![person] }).into();
+            people.map(|person| Source { pool, calendar: None, person: Some(person) }).into();
         task.modes.push(Mode { spends: vec![(budget, 4)], ..task.modes[0].clone() });
     }
     let mut judge = |same, edit: fn(&mut Choice)| {
