@@ -18,25 +18,35 @@ from ._documents import Plan, Problem, Schedule
 from ._errors import ElbowroomError, EventRefused, InputError, NoPlan, OutputError, UnsafePlan, UsageError
 from ._native import VERSION as __version__
 from ._records import Record, Simulation, Table, Verdict
+from ._results import Changes, DispatchAnswer, DispatchState, Handed, PlanMetrics, PlannedJob, Stint, Task, TaskState
 from ._rules import Arc, OrderingRule, TaskBounds
 
 __all__ = [
     "Arc",
+    "Changes",
     "Comparison",
+    "DispatchAnswer",
+    "DispatchState",
     "Dispatcher",
     "ElbowroomError",
     "EventRefused",
+    "Handed",
     "InputError",
     "NoPlan",
     "OrderingRule",
     "OutputError",
     "Plan",
+    "PlanMetrics",
+    "PlannedJob",
     "Problem",
     "Record",
     "Schedule",
     "Simulation",
+    "Stint",
     "Table",
+    "Task",
     "TaskBounds",
+    "TaskState",
     "UnsafePlan",
     "UsageError",
     "Verdict",

@@ -8,7 +8,8 @@ from typing import Any
 from . import _native
 from ._commands import Span
 from ._documents import Document, Plan, StrPath
-from ._records import Record, decode, encode, flags
+from ._records import decode, encode, flags
+from ._results import DispatchAnswer, DispatchState
 
 
 class Dispatcher:
@@ -33,7 +34,7 @@ class Dispatcher:
         self._plan, self._flags, self._has_log = plan, given, log is not None
         self._events: list[str] = []
 
-    def send(self, event: Mapping[str, Any] | str | None = None, /, **fields: Any) -> Record:
+    def send(self, event: Mapping[str, Any] | str | None = None, /, **fields: Any) -> DispatchAnswer:
         """Applies an event, given as a mapping, as JSON or as keywords. One that cannot be used raises `EventRefused`.
 
         day.send(at=0, event="started", task="0.1")
@@ -43,14 +44,14 @@ class Dispatcher:
             event = encode(
                 {key: value.to_dict() if isinstance(value, Document) else value for key, value in fields.items()}
             )
-        answer = decode(self._inner.send(event))
+        answer = DispatchAnswer(decode(self._inner.send(event)))
         if not self._has_log:
             self._events.append(event)
         return answer
 
-    def state(self) -> Record:
+    def state(self) -> DispatchState:
         """Everything that is known of the day."""
-        return decode(self._inner.state())
+        return DispatchState(decode(self._inner.state()))
 
     def plan(self) -> Plan:
         """The rest of the day, as a plan whose problem states all that has happened."""

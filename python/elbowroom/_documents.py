@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from . import _native
 from ._records import Record, Table, decode, encode
+from ._results import Changes, PlanMetrics, PlannedJob, Task
 from ._sheets import sheets
 
 if TYPE_CHECKING:
@@ -147,8 +148,8 @@ class Answer(Document):
         return Record(self._fields["metrics"])
 
     @property
-    def tasks(self) -> Table:
-        return Table(self._fields["tasks"])
+    def tasks(self) -> Table[Task]:
+        return Table(map(Task, self._fields["tasks"]))
 
     @property
     def jobs(self) -> Table:
@@ -178,6 +179,19 @@ class Plan(Answer):
         """The one that was given or picked for all tasks."""
         deadline: float | None = self._fields["deadline"]
         return deadline
+
+    @property
+    def metrics(self) -> PlanMetrics:
+        return PlanMetrics(self._fields["metrics"])
+
+    @property
+    def jobs(self) -> Table[PlannedJob]:
+        return Table(map(PlannedJob, self._fields["jobs"]))
+
+    @property
+    def changes(self) -> Changes | None:
+        """With `from_`, how it differs from the old plan. A plan that was read from a file has none."""
+        return Changes(self._fields["changes"]) if "changes" in self._fields else None
 
     @property
     def posted(self) -> Table:
@@ -214,5 +228,5 @@ class Plan(Answer):
         )
 
     def __repr__(self) -> str:
-        on_time = f"{self.metrics.on_time:.0%} on time if its order is kept"
+        on_time = f"{self.metrics.on_time_live:.0%} on time, {self.metrics.on_time:.0%} if its order is kept"
         return f"<Plan of {len(self.tasks)} tasks: {len(self.posted)} arcs, flex_I {self.metrics.flex_i}, {on_time}>"

@@ -10,6 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas
+    from typing_extensions import TypeVar
+
+    Row = TypeVar("Row", default=Any)
+else:
+    from typing import TypeVar
+
+    # A default needs Python 3.13.
+    Row = TypeVar("Row")
 
 
 class Record(dict[str, Any]):
@@ -28,7 +36,7 @@ class Record(dict[str, Any]):
         return json.dumps(self)
 
 
-class Table(list[Any]):
+class Table(list[Row]):
     """A JSON list."""
 
     def to_frame(self) -> pandas.DataFrame:

@@ -19,6 +19,7 @@ import elbowroom
 
 ROOT = Path(__file__).parents[2]
 SMALL = ROOT / "fixtures" / "small.yaml"
+FAULTS = ROOT / "fixtures" / "faults"
 ENVIRONMENT = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -96,6 +97,34 @@ def test_a_dispatcher_goes_on_after_pickling():
     finish = json.dumps({"at": 9, "event": "finished", "task": first})
     assert pickle.loads(pickle.dumps(day)).send(finish) == day.send(finish)
     assert day.send(at=9, event="replan", plan=day.plan()).ready
+
+
+def test_plans_and_schedules_list_their_stints():
+    problem = elbowroom.read(FAULTS / "handover-past-leave.json")
+    # Worker 1 goes home at 14:00, which is minute 480, and worker 2 is on leave.
+    for answer in [elbowroom.plan(problem), elbowroom.solve(problem)]:
+        stints = [(stint.people, stint.start, stint.end) for stint in answer.tasks[0].stints]
+        assert stints == [(["worker 1"], 420, 480), (["worker 3"], 480, 540)]
+        assert list(answer.tasks[0].stints.to_frame().end) == [480, 540]
+    assert elbowroom.plan(one_pit()).tasks[0].stints == []
+
+
+def test_a_plan_gives_its_live_chances_and_what_steadiness_costs():
+    old = elbowroom.plan(SMALL)
+    assert old.metrics.on_time_live == pytest.approx(sum(job.on_time_live for job in old.jobs) / len(old.jobs))
+    assert old.changes is None
+    new, fresh = elbowroom.plan(SMALL, from_=old, seed=1), elbowroom.plan(SMALL, seed=1)
+    assert new.changes.steadiness_cost == pytest.approx(fresh.metrics.on_time - new.metrics.on_time)
+    assert new.changes.steadiness_cost_live == pytest.approx(fresh.metrics.on_time_live - new.metrics.on_time_live)
+
+
+def test_a_dispatcher_tells_of_work_that_is_handed_over_or_paused():
+    day = elbowroom.Dispatcher(elbowroom.plan(FAULTS / "sick-mid-task.yaml"))
+    day.send(at=0, event="started", task="T1.a", by=["worker 1"])
+    for away, people in [("worker 1", ["worker 2"]), ("worker 2", [])]:
+        answer = day.send(at=60, event="outage", person=away)
+        assert [(handed.task, handed.people) for handed in answer.handed] == [("T1.a", people)]
+        assert day.state().tasks[0].paused is (not people)
 
 
 def test_a_function_is_an_ordering_rule():
