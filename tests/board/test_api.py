@@ -111,6 +111,22 @@ class Events(WithPlan):
             board.send(TICK | {"at": 3})
             self.assertEqual([answer["at"], board.send(DAY[0] | {"at": "now"})], [2.5, answer])
 
+    def test_handovers_reach_the_stream_the_state_and_the_openapi_document(self):
+        run("plan", ROOT / "fixtures/faults/sick-mid-task.yaml", "-o", self.plan).check_returncode()
+        with self.board("--clock", "events") as board:
+            board.send({"at": 0, "event": "started", "task": "T1.a", "by": ["worker 1"]})
+            stream = board.stream(last_seen=1)
+            for away, people in (("worker 1", ["worker 2"]), ("worker 2", [])):
+                board.send({"at": 60, "event": "outage", "person": away})
+                self.assertEqual(next(stream)["answer"]["handed"], [{"task": "T1.a", "people": people}])
+                [task] = board.get("/api/state")["tasks"]
+                self.assertEqual([unit["person"] for unit in task["assigned"]], people)
+                self.assertEqual(task.get("paused", False), not people)
+            schemas = board.get("/api/openapi.json")["components"]["schemas"]
+        self.assertEqual(schemas["Answer"]["properties"]["handed"]["items"], {"$ref": "#/components/schemas/Handed"})
+        self.assertEqual(list(schemas["Handed"]["properties"]), ["task", "people"])
+        self.assertIn("paused", schemas["TaskState"]["properties"])
+
     def test_every_route_in_the_openapi_document_answers(self):
         with self.board() as board:
             for path, operations in board.get("/api/openapi.json")["paths"].items():

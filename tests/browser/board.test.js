@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { after, test } from "node:test";
-import { Desk, HOSTILE, hostileProblem, press } from "./support.js";
+import { Desk, HOSTILE, hostileProblem, inProject, press } from "./support.js";
 
 const desk = new Desk();
 after(() => desk.close());
@@ -72,6 +72,28 @@ test("a link can bring the token, and one for reading cannot press buttons", asy
   await press(stranger, "Start");
   await reader.getByRole("button", { name: "Done" }).waitFor();
   assert.deepEqual(desk.errors.splice(0).filter((error) => !error.includes("401")), []);
+});
+
+test("work that is handed over moves to its new person's view, and paused work is nobody's", async () => {
+  desk.run("plan", inProject("fixtures/faults/sick-mid-task.yaml"), "-o", "shifts.json");
+  const { url } = await desk.serve("shifts.json", "--db", "shifts.db", "--port", "0", "--clock", "events");
+  const send = (event) => fetch(`${url}/api/events`, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(event) });
+  await send({ at: 0, event: "started", task: "T1.a", by: ["worker 1"] });
+  const [wall, phone] = [await desk.open(`${url}/#wall`), await desk.open(`${url}/#crew`)];
+  const card = phone.getByRole("article", { name: "T1.a" });
+  await column(wall, "Now").getByText("worker 1").waitFor();
+  await phone.getByLabel("Whose tasks").selectOption("worker 2");
+  await card.waitFor({ state: "detached" });
+
+  await send({ at: 60, event: "outage", person: "worker 1" });
+  await card.getByRole("button", { name: "Done" }).waitFor();
+  await column(wall, "Now").getByText("worker 2").waitFor();
+
+  await send({ at: 90, event: "outage", person: "worker 2" });
+  await card.waitFor({ state: "detached" });
+  await column(wall, "Now").getByText("paused, waits for people").waitFor();
+  assert.equal(await column(wall, "Now").getByText("worker").count(), 0);
+  assert.deepEqual(desk.errors, []);
 });
 
 test("the demo plays by itself", async () => {

@@ -63,7 +63,8 @@ class Crew {
       this.who.value = names.find((name) => name === localStorage.getItem("who")) ?? "";
     }
     const who = this.who.value;
-    const isMine = (task) => !who || task.assigned.some((unit) => unit.person === who || unit.resource === who);
+    const isHeld = (task) => heldFor(day, task).some((unit) => unit.person === who);
+    const isMine = (task) => !who || isHeld(task) || task.assigned.some((unit) => unit.person === who || unit.resource === who);
     const [tasks, last] = [[...day.tasks.filter(isActive), ...queueOf(day)].filter(isMine), this.mine.at(-1)];
     refill(this.list,
       tasks.slice(0, 30).map((task) => this.taskCard(task)),

@@ -6,7 +6,8 @@ const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("b",
 const isActive = (task) => task.status === "running" || task.status === "suspended";
 const byTime = (key) => (one, other) => (one[key] ?? Infinity) - (other[key] ?? Infinity) || 0;
 const titleOf = (day, task) => [h("b", null, day.jobsById.get(task.job).name ?? task.job), " ", shortName(task, task.job)];
-const whereOf = (day, task) => [...task.assigned, ...(day.jobsById.get(task.job).holds ?? [])].map(placeOf).join(" · ");
+const heldFor = (day, task) => day.jobsById.get(task.job).holds ?? [];
+const whereOf = (day, task) => [...task.assigned, ...heldFor(day, task)].map(placeOf).join(" · ");
 
 /** The waiting tasks, those that may start first. */
 function queueOf(day) {
@@ -16,6 +17,7 @@ function queueOf(day) {
 
 function standingOf(day, task) {
   if (task.status === "suspended") return badge("warn", "suspended");
+  if (task.paused) return badge("warn", "paused, waits for people");
   if (task.status === "running") return task.end < day.now || (task.end === day.now && task.start < day.now) ? badge("warn", "due now") : badge("", `until ${day.time.moment(task.end, day.now)}`);
   return day.ready.has(task.id) ? badge("good", "ready") : badge("", task.start == null ? "blocked" : day.time.moment(task.start, day.now));
 }
@@ -62,7 +64,7 @@ function dayRows(day, before) {
   for (const task of day.tasks.filter(({ start, end }) => start != null && end != null)) {
     const [job, old] = [day.jobsById.get(task.job), earlier.get(task.id)];
     const hasMoved = before && old?.start !== task.start;
-    const tone = { finished: "done", running: "running", suspended: "paused" }[task.status];
+    const tone = task.paused ? "paused" : { finished: "done", running: "running", suspended: "paused" }[task.status];
     tasksOf.get(task.job).push({
       key: task.id, start: task.start, end: task.end, window: task.window, label: shortName(task, task.job),
       tone: tone ?? (task.end > (job.deadline ?? Infinity) ? "late" : hasMoved ? "moved" : null),

@@ -66,6 +66,10 @@ pub fn document() -> Value {
     let (answer, state) =
         (json!(generator.subschema_for::<Answer>()), json!(generator.subschema_for::<Snapshot>()));
     let mut schemas = Value::Object(generator.take_definitions(true));
+    // The history gives answers as they were stored, and version 0.1.0 stored none with `handed`.
+    if let Some(required) = schemas["Answer"]["required"].as_array_mut() {
+        required.retain(|field| field != "handed");
+    }
     schemas["Event"] = event();
     schemas["Error"] = object(json!({"error": {"type": "string"}}));
     schemas["Record"] =
