@@ -8,7 +8,8 @@ const listOf = (items, entry) => h("ul.plain", null,
 
 function waitEntry(plan, wait, side, times, select) {
   const other = plan.tasks[wait.tasks[side]];
-  const cause = wait.posted ? `Posted arc${wait.posted.length ? `, for ${wait.posted.join(", ")}` : ""}` : "The problem's own link";
+  const unposted = wait.by_roster ? "Planned for the same person" : "The problem's own link";
+  const cause = wait.posted ? `Posted arc${wait.posted.length ? `, for ${wait.posted.join(", ")}` : ""}` : unposted;
   const next = plan.tasks[wait.tasks[1]];
   const decides = side === 0 && plan.allowed(wait, times) >= greatest(next.waits.map((link) => plan.allowed(link, times)), next.floor);
   return [
@@ -21,7 +22,9 @@ function taskDetail(plan, task, { times, delays }, { select, delay }) {
   const { time } = plan;
   const fact = (name, value) => value && [h("dt", null, name), h("dd", null, value)];
   const span = plan.span(task, times);
-  const places = task.places.filter((lane) => stintOf(plan, lane, span)).map((lane) => lane.name);
+  const places = task.places.filter((lane) => !plan.stintsOf(lane, task).length).map((lane) => lane.name);
+  const staff = task.staff.map(([resource, units]) => `${units} ${plan.resources[resource].name}`);
+  const stint = ({ period, crew }) => [crew.map((lane) => plan.lanes[lane].name).join(", "), h("small", null, time.between(...period))];
   const links = (title, waits, side) => waits.length > 0 && [h("h4", null, title), listOf(waits, (wait) => waitEntry(plan, wait, side, times, select))];
   const input = h("input", {
     type: "number", min: 0, step: "any", value: tidy((delays.get(task.index) ?? 0) / time.perUnit), "data-key": "delay",
@@ -37,7 +40,9 @@ function taskDetail(plan, task, { times, delays }, { select, delay }) {
         fact("Latest start", time.moment(task.latest)),
         fact("Critical on", `${percent(plan.simulation.tasks[task.index].critical)} of runs`),
       ],
+      fact("Needs", staff.join(", ")),
       fact("Uses", places.join(", "))),
+    task.stints.length > 0 && [h("h4", null, "Planned stints"), listOf(task.stints, stint)],
     task.role === "work" && field(`Try a delay${time.hasDates ? ", in minutes" : ""}`, input),
     links("Waits for", task.waits, 0) || quiet("It waits for no other task."),
     links("Holds up", task.followers, 1),
@@ -53,6 +58,7 @@ function delayDetail(plan, { times, delays }, { clear }) {
   return h("div.trial", null,
     h("h3", null, `If ${tried.join(", and ")}`),
     h("p", null, `${counted(moved.length, "task")} would move. `, late.length ? `${counted(late.length, "job")} would be late.` : "No job would turn late."),
+    plan.on_shifts && quiet("On shifts this is an estimate: the script does not staff the work anew."),
     listOf(late, (job) => [badge("bad", job.label), ` late by ${plan.time.span(plan.lateness(job, times))}`]),
     listOf(plan.broken(times), lag),
     button("Clear the delays", clear));

@@ -1,6 +1,6 @@
 // The main chart, with its views, search and filter.
 
-const TASK_KEY = [["closed", "Closed"], ["moved", "→ Moved"], ["late", "! Late"], ["own", "Problem's link"], ["posted", "Posted arc"]];
+const TASK_KEY = [["closed", "Closed or paused"], ["moved", "→ Moved"], ["late", "! Late"], ["own", "Problem's link"], ["posted", "Posted arc"]];
 const VIEWS = {
   "By job": [jobRows, [["task", "Task at its earliest"], ["window", "Start window"], ["deadline", "Deadline"], ...TASK_KEY]],
   "By unit and person": [laneRows, [["task", "Task"], ["hold", "Held by a job"], ...TASK_KEY]],
@@ -44,7 +44,7 @@ class Explorer {
   dragEnd(key, end) {
     const task = this.plan.tasks[key];
     const [calendar, grain] = [this.plan.calendar(task.calendar), this.grain(2)];
-    const extra = calendar.workedBy(end) - calendar.workedBy(this.scene.times[key][0]) - task.duration;
+    const extra = calendar.workedBy(end) - calendar.workedBy(this.scene.times[key][0]) - task.duration - task.unstaffed;
     this.delay(key, Math.round(extra / grain) * grain);
   }
 
@@ -78,7 +78,7 @@ class Explorer {
     scene.matches = (task) => words.every((word) => (task.text ??= text(task)).includes(word));
     scene.keeps = {
       all: () => true,
-      risk: (job) => toneOf(job.outcome.on_time) !== "good",
+      risk: (job) => toneOf(job.live) !== "good",
       moved: (job) => job.tasks.some((task) => scene.times[task][1] !== plan.planned[task][1]),
     }[this.only.value];
     this.update();
@@ -92,7 +92,7 @@ class Explorer {
     scene.times = scene.delays.size ? plan.run(scene.delays) : plan.planned;
     // A job's two markers are one bar.
     const opener = (index) => (plan.tasks[index].role === "closes" ? plan.tasks.findIndex((other) => other.closer === index) : index);
-    const links = (task ? [...task.waits.slice(0, 100), ...task.followers.slice(0, 100)] : []).map((wait) => (
+    const links = (task ? [...task.waits.slice(0, 100), ...task.followers.slice(0, 100)] : []).filter((wait) => !wait.by_roster).map((wait) => (
       { from: opener(wait.tasks[0]), to: wait.tasks[1], side: wait.anchors[0] && plan.tasks[wait.tasks[0]].role !== "opens" ? "end" : "start", isPosted: Boolean(wait.posted) }));
     const rows = rowsOf(plan, scene);
     const ends = [...scene.times.map(([, end]) => end), ...rows.map((row) => row.spread?.at(-1))];

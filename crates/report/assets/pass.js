@@ -1,5 +1,11 @@
 // Replays a plan's arcs and clocks with other durations. It decides nothing: the same pass in Rust made the plan's times.
 
+/** The times from `from` to `to` that none of these sorted periods covers. */
+function gapsBetween(periods, from, to) {
+  const edges = [from, ...periods.flat(), to];
+  return edges.flatMap((edge, index) => (index % 2 && edge > edges[index - 1] ? [[edges[index - 1], edge]] : []));
+}
+
 class Calendar {
   constructor(periods) {
     let worked = 0;
@@ -35,8 +41,7 @@ class Calendar {
   }
 
   closed(from, to) {
-    const edges = [from, ...this.open(from, to).flat(), to];
-    return edges.flatMap((edge, index) => (index % 2 && edge > edges[index - 1] ? [[edges[index - 1], edge]] : []));
+    return gapsBetween(this.open(from, to), from, to);
   }
 }
 
@@ -49,13 +54,16 @@ const ALWAYS = {
 };
 
 class Plan {
-  constructor(picture, simulation) {
-    Object.assign(this, picture, { simulation, time: new Time(picture.scale) });
+  constructor(picture, simulation, metrics) {
+    Object.assign(this, picture, { simulation, metrics, time: new Time(picture.scale) });
     this.calendars = picture.calendars.map((periods) => new Calendar(periods));
-    this.tasks.forEach((task, index) => Object.assign(task, { index, followers: [], places: [] }));
+    this.tasks.forEach((task, index) => Object.assign(task, { index, followers: [], places: [], stints: task.stints ?? [], staff: task.staff ?? [] }));
     this.tasks.forEach((task) => task.waits.forEach((wait) => this.tasks[wait.tasks[0]].followers.push(wait)));
     this.lanes.forEach((lane) => lane.tasks.forEach((task) => this.tasks[task].places.push(lane)));
-    this.jobs.forEach((job, index) => Object.assign(job, { outcome: simulation.jobs[index], label: job.name ?? job.id }));
+    this.jobs.forEach((job, index) => {
+      const [live, kept] = metrics.chances[index];
+      Object.assign(job, { live, kept, outcome: simulation.jobs[index], label: job.name ?? job.id });
+    });
     this.work = this.tasks.filter((task) => task.role === "work");
     this.planned = this.tasks.map((task) => task.span);
     const first = least(this.work.map((task) => task.span[0]));
@@ -77,7 +85,7 @@ class Plan {
     const times = new Array(this.tasks.length);
     for (const index of this.order) {
       const task = this.tasks[index];
-      const [calendar, work] = [this.calendar(task.calendar), task.duration + (delays.get(index) ?? 0)];
+      const [calendar, work] = [this.calendar(task.calendar), task.duration + task.unstaffed + (delays.get(index) ?? 0)];
       const ready = greatest(task.waits.map((wait) => this.allowed(wait, times)), task.floor);
       const start = task.unbroken == null ? ready : calendar.nextOpen(ready, task.unbroken);
       times[index] = [start, work > 0 && start < Infinity ? calendar.firstWith(calendar.workedBy(start) + work) : start];
@@ -102,6 +110,28 @@ class Plan {
   /** A hold lasts from its opening marker to its closing one. */
   span(task, times) {
     return [times[task.index][0], times[task.closer ?? task.index][1]];
+  }
+
+  hasMoved(task, times) {
+    const [now, planned] = [times, this.planned].map((all) => this.span(task, all));
+    return now[0] !== planned[0] || now[1] !== planned[1];
+  }
+
+  /** When work is done on a task. Its stints hold only while it has its planned times. */
+  worked(task, times) {
+    const [start, end] = this.span(task, times);
+    if (task.stints.length && !this.hasMoved(task, times)) return task.stints.map((stint) => stint.period);
+    return end > start ? this.calendar(task.calendar).open(start, end) : [[start, end]];
+  }
+
+  /** A lane's planned stints on a task, joined where they touch. There are none unless it works shifts. */
+  stintsOf(lane, task) {
+    const periods = [];
+    for (const { period: [from, to] } of task.stints.filter(({ crew }) => crew.some((number) => this.lanes[number] === lane))) {
+      if (periods.at(-1)?.[1] === from) periods.at(-1)[1] = to;
+      else periods.push([from, to]);
+    }
+    return periods;
   }
 
   nameOf(task) {

@@ -1,7 +1,7 @@
 // Puts the report together. A part is built when it is first opened.
 
 const findings = JSON.parse(document.getElementById("findings").textContent);
-const plan = new Plan(findings.plan, findings.simulation);
+const plan = new Plan(findings.plan, findings.simulation, findings.metrics);
 const explorer = new Explorer(plan);
 
 function showTask(index) {

@@ -1,18 +1,19 @@
 // A plan as the rows of a chart. A `scene` has `times`, `delays`, and the filters `matches(task)` and `keeps(job)`.
 
 const plainScene = (plan) => ({ times: plan.planned, delays: new Map(), matches: () => true, keeps: () => true });
-const chanceBadge = ({ on_time }) => ({ tone: toneOf(on_time), text: percent(on_time) });
+const chanceBadge = (chance) => ({ tone: toneOf(chance), text: percent(chance) });
+const POLICY_NAMES = { plan: "order kept", repair: "with repair", rule: "by the rule" };
 
 function barOf(plan, task, scene, label) {
   const [[start, end], planned] = [plan.span(task, scene.times), plan.span(task, plan.planned)];
-  const [isWork, hasMoved] = [task.role === "work", start !== planned[0] || end !== planned[1]];
+  const [isWork, hasMoved] = [task.role === "work", plan.hasMoved(task, scene.times)];
   return {
     key: task.index, start, end, label, isWork, place: planned,
     tone: isWork && end > (task.promise ?? Infinity) ? "late" : hasMoved ? "moved" : isWork ? null : "hold",
     ghost: hasMoved && planned,
     isDim: !scene.matches(task),
     title: () => `${isWork ? plan.nameOf(task) : task.id}\n${plan.time.between(start, end)}`,
-    pauses: () => plan.calendar(task.calendar).closed(start, end),
+    pauses: () => gapsBetween(plan.worked(task, scene.times), start, end),
   };
 }
 
@@ -37,7 +38,7 @@ function jobRows(plan, scene) {
     const late = plan.lateness(job, scene.times);
     return {
       label: job.label, deadline: job.deadline,
-      badge: late > 0 ? { tone: "bad", text: "late" } : chanceBadge(job.outcome),
+      badge: late > 0 ? { tone: "bad", text: "late" } : chanceBadge(job.live),
       note: late === -Infinity ? "no deadline" : late > 0 ? `by ${plan.time.span(late)}` : `${plan.time.span(-late)} to spare`,
       closed: (from, to) => closedHours(plan, job, from, to),
       bars: job.tasks.map((task) => bar(job, plan.tasks[task])),
@@ -45,24 +46,23 @@ function jobRows(plan, scene) {
   }).filter(isWanted);
 }
 
-/** The part of a task that falls to one lane: a person hands over when their shift ends. */
-function stintOf(plan, lane, [start, end]) {
-  const parts = lane.person && end > start ? plan.calendar(lane.calendar).open(start, end) : [[start, end]];
-  return parts.length ? [parts[0][0], parts.at(-1)[1]] : null;
-}
-
 function laneRows(plan, scene) {
   return plan.lanes.map((lane) => ({
     label: lane.name,
     closed: plan.calendar(lane.calendar).closed.bind(plan.calendar(lane.calendar)),
-    bars: lane.tasks.flatMap((index) => {
+    bars: lane.tasks.map((index) => {
       const task = plan.tasks[index];
       const bar = barOf(plan, task, scene, task.name ? `${plan.jobs[task.job].label} ${task.name}` : task.id);
-      const stint = stintOf(plan, lane, [bar.start, bar.end]);
-      if (!stint) return [];
       bar.isDim ||= task.job != null && !scene.keeps(plan.jobs[task.job]);
-      if (lane.person) bar.pauses = () => plan.calendar(task.calendar).closed(...stint);
-      return Object.assign(bar, { start: stint[0], end: stint[1], place: stint, ghost: null });
+      const stints = plan.stintsOf(lane, task);
+      if (stints.length) {
+        const [start, end] = [stints[0][0], stints.at(-1)[1]];
+        const title = () => [task.role === "work" ? plan.nameOf(task) : task.id, ...stints.map((stint) => plan.time.between(...stint))].join("\n");
+        // Only the stint that ends a task has the end that a delay drags.
+        const isWork = bar.isWork && end === bar.end;
+        Object.assign(bar, { start, end, title, isWork, pauses: () => gapsBetween(stints, start, end) });
+      }
+      return Object.assign(bar, { place: [bar.start, bar.end], ghost: null });
     }),
   })).filter(isWanted);
 }
@@ -84,6 +84,7 @@ function loadRows(plan, scene) {
   const taken = plan.resources.map(() => []);
   for (const task of plan.tasks) {
     for (const [resource, units, calendar] of task.uses) taken[resource].push(...onDuty(calendar, plan.span(task, scene.times), units));
+    for (const [resource, units] of task.staff) taken[resource].push(...plan.worked(task, scene.times).map((period) => [...period, units]));
   }
   const horizon = [plan.range[0], greatest(scene.times.map(([, end]) => end), plan.range[1])];
   return plan.resources.flatMap(({ name, layers }, index) => {
@@ -97,7 +98,7 @@ function loadRows(plan, scene) {
 function spreadRows(plan, scene) {
   const jobs = plan.jobs.filter((job) => scene.keeps(job) && job.tasks.some((task) => scene.matches(plan.tasks[task])));
   return jobs.map(({ label, deadline, outcome }) => ({
-    label, deadline, badge: chanceBadge(outcome),
+    label, deadline, badge: chanceBadge(outcome.on_time), note: POLICY_NAMES[plan.simulation.policy],
     spread: ["p05", "p20", "p50", "p80", "p95"].map((level) => outcome[level] * plan.time.perUnit),
   }));
 }

@@ -1,14 +1,17 @@
 // The parts of the report around the main chart.
 
 function answer(plan, showTask) {
-  const { time, simulation } = plan;
-  const risky = plan.jobs.filter((job) => toneOf(job.outcome.on_time) !== "good").sort((one, other) => one.outcome.on_time - other.outcome.on_time);
+  const { time, simulation, metrics } = plan;
+  const risky = plan.jobs.filter((job) => toneOf(job.live) !== "good").sort((one, other) => one.live - other.live);
+  // Otherwise the simulation only estimates the order-kept figure a second time.
+  const showsSimulated = simulation.policy !== "plan" || metrics.has_risks;
   const lastTask = (job) => job.tasks.find((task) => plan.planned[task][1] === plan.finish(job));
   const riskCells = (job) => {
     const over = job.outcome.p95 * time.perUnit - (job.deadline ?? Infinity);
     return [
       button(job.label, () => showTask(lastTask(job)), "link"),
-      [h("span.meter", null, h("i", { style: { width: `${100 * job.outcome.on_time}%` } })), badge(toneOf(job.outcome.on_time), percent(job.outcome.on_time))],
+      [h("span.meter", null, h("i", { style: { width: `${100 * job.live}%` } })), badge(toneOf(job.live), percent(job.live))],
+      percent(job.kept), ...(showsSimulated ? [percent(job.outcome.on_time)] : []),
       time.moment(job.deadline), time.moment(job.outcome.p50 * time.perUnit, job.deadline), over > 0 ? `${time.span(over)} late` : "",
     ];
   };
@@ -19,23 +22,29 @@ function answer(plan, showTask) {
   ].filter((fix) => fix.points >= 0.05).sort((one, other) => other.points - one.points).slice(0, 5);
   const fixEntry = (fix) => h("li", null, h("span", null, fix.text(), fix.policy !== simulation.policy && " *"), h("b.gain", null, `+${fix.points.toFixed(1)}`));
   const assumption = { plan: "the plan's order is kept", repair: "the plan is repaired as the day goes", rule: "the most urgent task that fits starts" }[simulation.policy];
+  const runs = `${counted(simulation.runs, "simulated run")} in which ${assumption}${metrics.has_risks ? ", with the problem's further risks" : ""}`;
+  const headings = ["Job", "On time", "Order kept", ...(showsSimulated ? ["Simulated"] : []), "Deadline", "Likely finish", "Worst run in twenty"];
   return [
     h("section.hero", null,
       h("div.grow", null,
         h("h1", null, risky.length ? `${risky.length} of ${counted(plan.jobs.length, "job")} ${risky.length === 1 ? "is" : "are"} at risk` : "No job is at risk"),
-        quiet(`At risk means under 90% on time, over ${counted(simulation.runs, "simulated run")} in which ${assumption}.`)),
-      stat(percent(simulation.on_time), "of jobs on time"),
+        quiet("At risk means under 90% on time when dispatch runs the plan and repairs it.")),
+      stat(percent(metrics.on_time_live), "of jobs on time"),
+      stat(percent(metrics.on_time), "if the order is kept"),
+      showsSimulated && stat(percent(simulation.on_time), `simulated, ${POLICY_NAMES[simulation.policy]}`),
       stat(time.moment(greatest(plan.work.map((task) => task.span[1]))), "planned end"),
       stat(plan.work.length.toLocaleString("en"), "tasks")),
     risky.length > 0 && h("div.columns", null,
-      card("Jobs at risk", longTable(["Job", "On time", "Deadline", "Likely finish", "Worst run in twenty"], risky, riskCells, 5)),
+      card("Jobs at risk", longTable(headings, risky, riskCells, 5), quiet(`The finishes are those of ${runs}.`)),
       card("What to fix first",
         fixes.length ? h("ol.fixes", null, fixes.map(fixEntry)) : quiet("No one task or resource would put more jobs on time."),
-        fixes.length > 0 && quiet(`On-time points gained, by one more unit or person, or by a task that never overruns.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
+        fixes.length > 0 && quiet(`On-time points gained where ${assumption}, by one more unit or person, or by a task that never overruns.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
   ];
 }
 
 const FIGURES = [
+  ["on_time_live", "On time", "The share of jobs on time when dispatch runs the plan. It may err low"],
+  ["on_time", "Order kept", "The same if nobody repairs the plan"],
   ["flex_i", "flex_I", "The largest total width of independent windows"],
   ["narrowest_window", "Narrowest window", "In working time"],
   ["rm1", "RM1", "The sum of all tasks' slack"],
@@ -45,7 +54,12 @@ const FIGURES = [
   ["makespan", "Makespan", "The last end, when every task starts as early as it can"],
   ["arcs", "Posted arcs", "What the plan adds to the problem's own links"],
 ];
-const figureOf = (metrics, key) => (metrics[key] == null ? "not measured" : (key === "flex_i" && metrics.flex_i_is_lower_bound ? "≥ " : "") + tidy(metrics[key]));
+
+function figureOf(metrics, key) {
+  if (metrics[key] == null) return "not measured";
+  if (key.startsWith("on_time")) return percent(metrics[key]);
+  return (key === "flex_i" && metrics.flex_i_is_lower_bound ? "≥ " : "") + tidy(metrics[key]);
+}
 
 function figures(plan, { metrics, notes, sharing }) {
   const { time } = plan;
@@ -95,18 +109,18 @@ function traceSection(plan, { steps, frames }) {
 }
 
 function changes(plan, metrics, [picture, simulation, oldMetrics]) {
-  const [old, { time }] = [new Plan(picture, simulation), plan];
+  const [old, { time }] = [new Plan(picture, simulation, oldMetrics), plan];
   // The two may count from other origins, in other ticks.
   const convert = (ticks) => (ticks / old.time.perUnit + (time.hasDates ? (old.time.origin - time.origin) / MINUTE : 0)) * time.perUnit;
   const [was, is] = [old, plan].map((one) => new Map(one.work.map((task) => [task.id, task])));
-  const placesOf = (one, task) => task.places.filter((lane) => stintOf(one, lane, task.span)).map((lane) => lane.name);
+  const placesOf = (task) => task.places.map((lane) => lane.name);
   const onlyIn = (names, others = []) => {
     const own = names?.filter((name) => !others.includes(name)) ?? [];
     return own.length > 3 ? counted(own.length, "unit") : own.join(", ");
   };
   const changed = [...new Set([...is.keys(), ...was.keys()])].map((id) => {
     const [before, after] = [was.get(id), is.get(id)];
-    const [shift, places] = before && after ? [after.span[0] - convert(before.span[0]), [placesOf(old, before), placesOf(plan, after)]] : [0, []];
+    const [shift, places] = before && after ? [after.span[0] - convert(before.span[0]), [placesOf(before), placesOf(after)]] : [0, []];
     const [gains, loses] = [onlyIn(places[1], places[0]), onlyIn(places[0], places[1])];
     const what = [
       !before && "added", !after && "removed",
@@ -131,18 +145,18 @@ function changes(plan, metrics, [picture, simulation, oldMetrics]) {
     charts[side].show(rows, { range: one.range });
   });
   charts[1].fit();
-  const chances = new Map(old.jobs.map((job) => [job.id, job.outcome.on_time]));
-  const gain = (job) => Math.abs(job.outcome.on_time - chances.get(job.id));
+  const chances = new Map(old.jobs.map((job) => [job.id, job.live]));
+  const gain = (job) => Math.abs(job.live - chances.get(job.id));
   const jobs = plan.jobs.filter((job) => gain(job) >= 0.01).sort((one, other) => gain(other) - gain(one));
   return [
     h("section.hero", null, h("h1.grow", null, `${counted(changed.length, "task")} and ${counted(arcChanges.length, "arc")} changed`),
-      stat(`${percent(old.simulation.on_time)} → ${percent(plan.simulation.on_time)}`, "of jobs on time"), charts[1].zoomButtons()),
+      stat(`${percent(oldMetrics.on_time_live)} → ${percent(metrics.on_time_live)}`, "of jobs on time"), charts[1].zoomButtons()),
     h("div.columns.even.paired", null, card("The earlier plan", charts[0].element), card("This plan", charts[1].element, legend(["moved", "→ Changed"]))),
     h("div.columns", null,
       card("Tasks", longTable(["Task", "Earlier start", "Start now", "Change"], changed, ({ id, before, after, what }) => [id, before && old.time.moment(before.span[0]), after && time.moment(after.span[0]), what])),
       h("div.stack", null,
         card("Metrics", table(["Metric", "Earlier", "Now"], FIGURES.map(([key, name]) => [name, figureOf(oldMetrics, key), figureOf(metrics, key)]))),
-        card("Jobs on time", longTable(["Job", "Earlier", "Now"], jobs, (job) => [job.label, percent(chances.get(job.id)), percent(job.outcome.on_time)], 10)),
+        card("Jobs on time", longTable(["Job", "Earlier", "Now"], jobs, (job) => [job.label, percent(chances.get(job.id)), percent(job.live)], 10)),
         card("Posted arcs", longTable(["Arc", "Change"], arcChanges, (cells) => cells, 10)))),
   ];
 }
@@ -152,13 +166,17 @@ function daySheets(plan) {
   const { time } = plan;
   const lanes = plan.lanes.filter((lane) => lane.person === plan.lanes.some(({ person }) => person));
   // Nobody waits for a job to open, only for what that waits for.
-  const awaited = ({ tasks: [from] }) => (plan.tasks[from].role === "opens" ? plan.tasks[from].waits.flatMap(awaited) : plan.tasks[from]);
+  const awaited = (task) => task.waits.filter((wait) => !wait.by_roster).map((wait) => plan.tasks[wait.tasks[0]])
+    .flatMap((other) => (other.role === "opens" ? awaited(other) : other));
+  const isThere = (lane, task, [from, to]) => {
+    const stints = plan.stintsOf(lane, task);
+    return !stints.length || stints.some(([start, end]) => start < to && end > from);
+  };
   const sheetsOf = (lane) => {
     const days = new Map();
     const parts = lane.tasks.map((index) => plan.tasks[index]).flatMap((task) => {
-      const span = plan.span(task, plan.planned);
-      const duty = lane.person && span[1] > span[0] ? plan.calendar(lane.calendar).open(...span) : [span];
-      return duty.flatMap((part) => (part[1] > part[0] ? plan.calendar(task.calendar).open(...part) : [part])).map((part) => ({ task, part }));
+      const stints = plan.stintsOf(lane, task);
+      return (stints.length ? stints : plan.worked(task, plan.planned)).map((part) => ({ task, part }));
     });
     for (const entry of parts.sort((one, other) => one.part[0] - other.part[0])) {
       days.set(time.day(entry.part[0]), days.get(time.day(entry.part[0])) ?? []).get(time.day(entry.part[0])).push(entry);
@@ -166,8 +184,8 @@ function daySheets(plan) {
     const cells = ({ task, part }) => [
       "☐", `${time.clock(part[0])} – ${time.moment(part[1], part[0])}`, [h("b", null, task.role === "work" ? plan.nameOf(task) : task.id), part[0] > task.span[0] && " (continued)"],
       task.role === "work" && `${time.moment(task.window[0], part[0])} – ${time.moment(task.window[1], part[0])}`,
-      task.places.filter((other) => other !== lane && stintOf(plan, other, part)).map((other) => other.name).join(", "),
-      task.waits.flatMap(awaited).map((other) => plan.nameOf(other)).join(", "),
+      task.places.filter((other) => other !== lane && isThere(other, task, part)).map((other) => other.name).join(", "),
+      awaited(task).map((other) => plan.nameOf(other)).join(", "),
     ];
     return [...days].map(([day, entries]) => h("section.card.sheet", null, h("h2", null, lane.name, h("span", null, [day, plan.name].filter(Boolean).join(" · "))),
       table(["Done", "At the earliest", "Task", "Start window", "With", "Wait for"], entries.map(cells))));

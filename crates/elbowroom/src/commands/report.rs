@@ -1,7 +1,9 @@
 //! Draws a plan.
 
 use elbowroom_report::{Findings, Picture, Replay, Sharing, gantt, page};
+use serde::Serialize;
 
+use crate::records::Metrics;
 use crate::{Error, Plan, ReportFormat, Result, SimulateOptions, simulate};
 
 /// The days that are simulated, times the tasks. It keeps a report quick.
@@ -19,6 +21,27 @@ pub struct ReportOptions {
     pub trace: Option<String>,
     /// The simulation behind the risks. What to fix first is always measured.
     pub simulate: SimulateOptions,
+}
+
+/// The plan's own figures, so that a report gives the same chances as `plan` does.
+#[derive(Serialize)]
+struct Figures<'a> {
+    #[serde(flatten)]
+    metrics: &'a Metrics,
+    /// Each job's `on_time_live` and `on_time`.
+    chances: Vec<[Option<f64>; 2]>,
+    /// Whether the problem states `risks`, which only a simulation counts.
+    has_risks: bool,
+}
+
+impl<'a> Figures<'a> {
+    fn of(plan: &'a Plan) -> Self {
+        Self {
+            metrics: plan.metrics(),
+            chances: plan.jobs().iter().map(|job| [job.on_time_live, job.on_time]).collect(),
+            has_risks: plan.problem().model().risks != Default::default(),
+        }
+    }
 }
 
 /// Draws a plan as one file that needs nothing else, and returns its text.
@@ -49,11 +72,11 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
         )
     };
     let against =
-        options.against.as_ref().map(|other| Ok((picture(other), simulated(other, false)?, other.metrics())));
+        options.against.as_ref().map(|other| Ok((picture(other), simulated(other, false)?, Figures::of(other))));
     Ok(page(&Findings {
         plan: picture(plan),
         simulation: simulated(plan, true)?,
-        metrics: plan.metrics(),
+        metrics: Figures::of(plan),
         notes: plan.notes(),
         sharing: Sharing::of(problem, model),
         replay,

@@ -25,7 +25,7 @@ use std::path::Path;
 
 use elbowroom_dispatch as engine;
 pub use elbowroom_dispatch::{
-    Answer, Assignment, Broken, Chance, JobState, Late, Moved, OutageState, Repair, Snapshot, TaskState,
+    Answer, Assignment, Broken, Chance, Handed, JobState, Late, Moved, OutageState, Repair, Snapshot, TaskState,
 };
 use elbowroom_model::spec::Scalar;
 pub use elbowroom_study::learn::Lesson;

@@ -145,7 +145,9 @@ impl Document {
     fn for_project(&self) -> (String, Vec<String>) {
         let write = |timeline: &Timeline, crew: &dyn Fn(_) -> _| {
             let Timeline { problem, choices, spans, .. } = timeline;
-            let is_fixed = matches!(self.answer, Answer::Schedule(_));
+            // No arcs order people on shifts, so only the planned starts keep Project from overloading them.
+            let is_on_shifts = self.arcs().is_some_and(|plan| plan.baseline.is_some());
+            let is_fixed = is_on_shifts || matches!(self.answer, Answer::Schedule(_));
             project::write(&project::Dated { problem, choices, posted: self.posted(), spans, is_fixed, crew })
         };
         if let Some(tables) = self.tables() {

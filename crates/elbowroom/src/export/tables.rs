@@ -16,8 +16,8 @@ pub(super) struct Tables<'a> {
     plan: Option<&'a crate::Plan>,
     /// The units that each task or hold has, by name.
     places: ByTask<Vec<String>>,
-    /// Each unit's name and tasks.
-    units: Vec<(String, &'a [TaskId])>,
+    /// Each unit's name, and its periods of use in order.
+    units: Vec<(String, Vec<Turn>)>,
     /// Each person's periods of work, in order.
     turns: IdVec<PersonId, Vec<Turn>>,
 }
@@ -54,18 +54,24 @@ impl<'a> Tables<'a> {
     fn new(timeline: Timeline<'a>, jobs: &'a [JobOutcome], plan: Option<&'a crate::Plan>) -> Self {
         let problem = timeline.problem;
         let (mut places, mut units) = (problem.tasks.map(|_| Vec::new()), Vec::new());
-        for Duty { pool, unit, tasks } in plan.iter().flat_map(|plan| &plan.model().roster) {
-            let pool = &problem.pools[*pool];
+        for Duty { pool, unit, tasks } in plan.iter().flat_map(|plan| plan.model().duties()) {
+            let (member, pool) = (Unit { pool, index: unit }, &problem.pools[pool]);
             let Some(resource) = pool.resource.map(|resource| &problem.resources[resource].name) else {
                 continue;
             };
-            let name = match pool.unit_names.get(*unit as usize) {
+            let name = match pool.unit_names.get(unit as usize) {
                 Some(name) if name.contains(resource) => name.clone(),
                 Some(name) => format!("{resource} {name}"),
                 None => format!("{resource} {}", pool.first_unit + unit),
             };
             tasks.iter().for_each(|&task| places[task].push(name.clone()));
-            units.push((name, &tasks[..]));
+            let turns_of = |&task: &TaskId| {
+                let periods = if pool.on_shifts { timeline.stints_of(member, task) } else { vec![timeline.spans[task]] };
+                periods.into_iter().map(move |period| Turn { period, task, skill: None })
+            };
+            let mut turns: Vec<_> = tasks.iter().flat_map(turns_of).collect();
+            turns.sort_by_key(|turn| turn.period.0);
+            units.push((name, turns));
         }
         let mut turns = problem.people.map(|_| Vec::new());
         for task in problem.tasks.ids() {
@@ -130,11 +136,7 @@ impl<'a> Tables<'a> {
             Table::Jobs => self.jobs(),
             Table::Windows => self.tasks(),
             Table::Roster => {
-                let of_units = self.units.iter().flat_map(|(name, tasks)| {
-                    tasks.iter().map(|&task| {
-                        self.roster_row(name, Turn { period: self.timeline.spans[task], task, skill: None })
-                    })
-                });
+                let of_units = self.units.iter().flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
                 let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
                 Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
             }
@@ -150,13 +152,14 @@ impl<'a> Tables<'a> {
                 moment(job.finish),
                 job.deadline.map(moment).unwrap_or_default(),
                 job.slack.map(|slack| self.length(slack)).unwrap_or_default(),
+                job.on_time_live.map(Cell::Share).unwrap_or_default(),
                 job.on_time.map(Cell::Share).unwrap_or_default(),
                 job.late.then_some("late").into(),
                 job.meta.as_ref().map(ToString::to_string).into(),
             ]
         };
         let headings =
-            ["Job", "Name", "Finish", "Deadline", &self.in_hours("Slack"), "On time", "Late", "Meta"];
+            ["Job", "Name", "Finish", "Deadline", &self.in_hours("Slack"), "On time", "Order kept", "Late", "Meta"];
         Sheet::new("Jobs", &headings, 1, JobOutcome::worst_first(self.jobs).into_iter().map(row).collect())
     }
 
@@ -219,7 +222,9 @@ impl<'a> Tables<'a> {
     fn roster_row(&self, who: &str, Turn { period, task, skill }: Turn) -> Vec<Cell> {
         let problem = self.timeline.problem;
         let begins_it = problem.tasks[task].is_work() && period.0 == self.timeline.spans[task].0;
-        let others: Vec<_> = self.timeline.crew(task).into_iter().filter(|name| name != who).collect();
+        let overlaps = |other: &(Time, Time)| *other == period || (other.0 < period.1 && period.0 < other.1);
+        let present = self.timeline.parts(task).into_iter().filter(|part| part.periods.iter().any(overlaps));
+        let others: Vec<_> = present.map(|part| &*problem.people[part.person].name).filter(|&name| name != who).collect();
         vec![
             text(who),
             self.moment(period.0),

@@ -104,7 +104,7 @@ records! {
         unit: u32,
     }
 
-    /// So many units of one need, from units that are alike or from people who relieve each other.
+    /// So many units of one need, from units that are alike or from people who work one after another.
     Use {
         /// The resource or skill.
         need: String,

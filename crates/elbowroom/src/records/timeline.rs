@@ -51,6 +51,12 @@ impl<'a> Timeline<'a> {
         self.staffed.map_or(&[], |schedule| schedule.stints(task))
     }
 
+    /// When a unit on shifts is at work on a task.
+    pub fn stints_of(&self, unit: Unit, task: TaskId) -> Vec<(Time, Time)> {
+        let own = self.stints(task).iter().filter(|stint| stint.crew.contains(&unit));
+        own.map(|stint| (stint.start, stint.end)).collect()
+    }
+
     /// Who works on a task, and when.
     pub fn parts(&self, task: TaskId) -> Vec<Part> {
         let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);

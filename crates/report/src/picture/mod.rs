@@ -30,6 +30,8 @@ pub struct Picture<'a> {
     pub(crate) jobs: Vec<Train<'a>>,
     lanes: Vec<Lane>,
     resources: Vec<Supply<'a>>,
+    /// Whether anything works shifts. The pass then only estimates what a delay does.
+    on_shifts: bool,
     /// The periods on duty of each.
     pub(crate) calendars: Vec<Vec<(Time, Time)>>,
     #[serde(skip)]
@@ -76,6 +78,20 @@ pub(crate) struct Node<'a> {
     waits: Vec<Wait>,
     /// Resource, units, and when those are on duty.
     uses: Vec<(usize, Units, Option<usize>)>,
+    /// Resource and units of each need on shifts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    staff: Vec<(usize, Units)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stints: Vec<Stint>,
+    /// The time in its calendar for which it is planned to be paused, for want of people.
+    unstaffed: Time,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Stint {
+    pub period: [Time; 2],
+    /// The lanes of those who are at work.
+    crew: Vec<usize>,
 }
 
 #[derive(Serialize)]
@@ -88,6 +104,9 @@ struct Wait {
     calendar: Option<usize>,
     /// For a posted arc, what it is for.
     posted: Option<Vec<String>>,
+    /// No arc: someone on shifts is planned to go from the one task to the other.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    by_roster: bool,
 }
 
 #[derive(Serialize)]
@@ -126,6 +145,7 @@ impl Shelf<'_> {
             lag: link.lag,
             calendar: self.of(link.calendar),
             posted,
+            by_roster: false,
         }
     }
 }
@@ -143,14 +163,29 @@ impl<'a> Picture<'a> {
         let last = problem.work().map(|task| measured.latest[task]).fold(measured.makespan, Time::max);
         let horizon = last.saturating_mul(1 + ROOM_FOR_DELAYS.0);
         let mut shelf = Shelf { problem, numbers: HashMap::new(), periods: Vec::new(), horizon };
+        let lanes = supply::lanes(plan, &mut shelf);
+        let lane_of: HashMap<Unit, usize> =
+            lanes.iter().zip(0..).filter_map(|(lane, number)| Some((lane.unit?, number))).collect();
+        let stint = |stint: &elbowroom_model::Stint| Stint {
+            period: [stint.start, stint.end],
+            crew: stint.crew.iter().filter_map(|unit| lane_of.get(unit).copied()).collect(),
+        };
+        // The timed problem has only elapsed lengths for work on shifts.
+        let clocks = problem.clocks(&plan.choices);
         let node = |(id, task): (TaskId, &'a Task)| {
-            let (clock, choice) = (&execution.clocks[id], &plan.choices[id]);
+            let (clock, choice) = (&clocks[id], &plan.choices[id]);
+            let stints = plan.baseline.as_ref().map_or(&[][..], |baseline| baseline.stints(id));
+            let on_shifts = task.modes[choice.mode].needs.iter().filter(|need| need.on_shifts);
+            let open_time = clock.work_between(spans[id][0], spans[id][1]) as Time;
             let used = |share: &Share| {
                 let need = &task.modes[choice.mode].needs[share.need as usize];
                 (need.resource.index(), share.units, shelf.of(need.sources[share.source as usize].calendar))
             };
             Node {
                 uses: choice.shares.iter().map(used).collect(),
+                staff: on_shifts.map(|need| (need.resource.index(), need.units)).collect(),
+                stints: stints.iter().map(stint).collect(),
+                unstaffed: if stints.is_empty() { 0 } else { (open_time - clock.duration).max(0) },
                 id: &task.id,
                 name: problem.labels.get(id.index()).and_then(|label| label.name.as_deref()),
                 role: match task.role {
@@ -184,6 +219,12 @@ impl<'a> Picture<'a> {
         for arc in &plan.posted {
             tasks[arc.after.index()].waits.push(shelf.wait(&arc.link(), Some(reasons.for_arc(arc))));
         }
+        for link in &timed.links[problem.links.len()..] {
+            let waits = &mut tasks[link.to.index()].waits;
+            if !waits.iter().any(|wait| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8) {
+                waits.push(Wait { by_roster: true, ..shelf.wait(link, None) });
+            }
+        }
         let job = |job: &'a Job| Train {
             id: &job.id,
             name: problem.spec.jobs.get(&job.id).and_then(|job| job.name.as_deref()),
@@ -201,7 +242,8 @@ impl<'a> Picture<'a> {
                 .map(|link| shelf.wait(link, None))
                 .collect(),
             jobs: problem.jobs.iter().map(job).collect(),
-            lanes: supply::lanes(plan, &mut shelf),
+            lanes,
+            on_shifts: plan.baseline.is_some(),
             resources: supply::supplies(problem, &mut shelf),
             calendars: shelf.periods,
             timescale: &problem.timescale,

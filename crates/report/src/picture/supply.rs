@@ -14,8 +14,11 @@ pub(super) struct Lane {
     name: String,
     person: bool,
     calendar: Option<usize>,
-    /// A person has only the parts of these that fall in their calendar.
+    /// On shifts it has only its own stints of these.
     tasks: Vec<usize>,
+    /// `None` where like units share the lane.
+    #[serde(skip)]
+    pub unit: Option<Unit>,
 }
 
 #[derive(Serialize)]
@@ -58,10 +61,11 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
                 None => format!("{name} {}", pool.first_unit + unit),
             };
             let tasks = tasks.iter().map(|task| task.index()).collect();
-            lanes.push(Lane { name, person: false, calendar, tasks });
+            let unit = Some(Unit { pool: id, index: *unit });
+            lanes.push(Lane { name, person: false, calendar, tasks, unit });
         }
         if lanes.len() == known {
-            lanes.push(Lane { name: pool_name(problem, id), person: false, calendar, tasks });
+            lanes.push(Lane { name: pool_name(problem, id), person: false, calendar, tasks, unit: None });
         }
     }
     for (person, tasks) in problem.people.iter().zip(of_people.into_vec()) {
@@ -70,6 +74,7 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
             person: true,
             calendar: shelf.of(person.calendar),
             tasks,
+            unit: Some(Unit { pool: person.pool, index: 0 }),
         });
     }
     lanes
