@@ -85,14 +85,20 @@ test("work that is handed over moves to its new person's view, and paused work i
   await phone.getByLabel("Whose tasks").selectOption("worker 2");
   await card.waitFor({ state: "detached" });
 
+  const planner = await desk.open(`${url}/#planner`);
+  await planner.getByLabel("What or who").selectOption("worker 1");
+  await press(planner, "Preview");
+  await planner.getByText("T1.a would go to worker 2.").waitFor();
+
   await send({ at: 60, event: "outage", person: "worker 1" });
   await card.getByRole("button", { name: "Done" }).waitFor();
   await column(wall, "Now").getByText("worker 2").waitFor();
+  for (const place of [card, column(wall, "Now")]) await place.getByText("handed over at 07:00").waitFor();
 
   await send({ at: 90, event: "outage", person: "worker 2" });
   await card.waitFor({ state: "detached" });
   await column(wall, "Now").getByText("paused, waits for people").waitFor();
-  assert.equal(await column(wall, "Now").getByText("worker").count(), 0);
+  assert.equal(await column(wall, "Now").getByText(/worker|handed/).count(), 0);
   assert.deepEqual(desk.errors, []);
 });
 

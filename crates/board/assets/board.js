@@ -7,9 +7,9 @@ const toast = h("p.toast", { role: "status", hidden: true });
 const views = {};
 let [view, time, hiding, isPressing] = [];
 
-function dayOf(state, { now, site }) {
+function dayOf(state, { now, site, handedAt }) {
   return {
-    ...state, now, site, time,
+    ...state, now, site, time, handedAt,
     ready: new Set(state.ready),
     chances: new Map(state.chances.map((chance) => [chance.job, chance.on_time])),
     jobsById: new Map(state.jobs.map((job) => [job.id, job])),

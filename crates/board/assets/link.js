@@ -1,5 +1,5 @@
 // The connection to the server. The stream only says that something happened; the state is then fetched whole,
-// so a page that was cut off is right again at once.
+// so a page that was cut off is right again at once. Only the times of handovers come from the stream itself.
 
 const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
 
@@ -12,7 +12,7 @@ class Refused extends Error {}
 class Link {
   /** `onChange()` is told of a new `state`, and of a new `status`: live, offline or locked. */
   constructor(onChange) {
-    Object.assign(this, { onChange, status: "connecting", token: localStorage.getItem("token") });
+    Object.assign(this, { onChange, status: "connecting", handedAt: new Map(), token: localStorage.getItem("token") });
   }
 
   useToken(token) {
@@ -64,16 +64,32 @@ class Link {
     this.onChange();
   }
 
+  /** Notes when work changed hands, from the stream's whole lines. Returns the unfinished line. */
+  noteHandovers(text) {
+    const lines = text.split("\n");
+    for (const line of lines.slice(0, -1).filter((line) => line.startsWith("data:"))) {
+      const { event, answer } = JSON.parse(line.slice("data:".length));
+      for (const { task } of answer.handed ?? []) this.handedAt.set(task, answer.at);
+      if (event.event === "undo") answer.handed?.forEach(({ task }) => this.handedAt.delete(task));
+      if (event.event === "started") this.handedAt.delete(event.task);
+    }
+    return lines.at(-1);
+  }
+
   async follow() {
     for (;;) {
       const stream = (this.stream = new AbortController());
-      let watchdog;
+      let [watchdog, unread] = [null, ""];
+      // A handover may have been missed while the stream was down.
+      this.handedAt.clear();
       try {
-        const reader = (await this.request("stream", null, stream.signal)).body.getReader();
+        const reader = (await this.request("stream", null, stream.signal)).body.pipeThrough(new TextDecoderStream()).getReader();
         for (;;) {
           clearTimeout(watchdog);
           watchdog = setTimeout(() => stream.abort(), SILENCE);
-          if ((await reader.read()).done) break;
+          const { done, value } = await reader.read();
+          if (done) break;
+          unread = this.noteHandovers(unread + value);
           const began = performance.now();
           await this.refresh();
           // A large plan is fetched less often.

@@ -88,6 +88,7 @@ class Planner {
         h("h3.grow", null, `Preview: ${counted(answer.moved.length, "task")} would move, and ${counted(turnLate.length, "job")} would turn late`),
         fill(button("Apply", apply, "primary"), { disabled: !after.site.may_write }, []), button("Discard", () => this.discard())),
       [answer.repair, ...(answer.broken ?? [])].filter(Boolean).map(({ text }) => h("p", null, prose(text))),
+      answer.handed.map(({ task, people }) => h("p", null, h("b", null, task), people.length ? ` would go to ${people.join(", ")}.` : " would pause.")),
       jobs.length > 0 && longTable(["Job", "Finish", "Now", "Then"], jobs, cells, 5));
   }
 

@@ -1,4 +1,4 @@
-// The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site` and `jobsById`.
+// The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site`, `handedAt` and `jobsById`.
 
 const placeOf = (unit) => unit.person ?? unit.name ?? `${unit.resource} ${unit.unit}`;
 /** The server puts names between backticks. */
@@ -8,6 +8,11 @@ const byTime = (key) => (one, other) => (one[key] ?? Infinity) - (other[key] ?? 
 const titleOf = (day, task) => [h("b", null, day.jobsById.get(task.job).name ?? task.job), " ", shortName(task, task.job)];
 const heldFor = (day, task) => day.jobsById.get(task.job).holds ?? [];
 const whereOf = (day, task) => [...task.assigned, ...heldFor(day, task)].map(placeOf).join(" · ");
+
+function handoverOf(day, task) {
+  const at = task.status === "running" && !task.paused ? day.handedAt.get(task.id) : null;
+  return at != null && h("small", null, `→ handed over at ${day.time.moment(at, day.now)}`);
+}
 
 /** The waiting tasks, those that may start first. */
 function queueOf(day) {
@@ -25,7 +30,7 @@ function standingOf(day, task) {
 function taskEntry(day, task) {
   const done = isActive(task) && clamp((day.now - task.start) / (task.end - task.start || 1), 0, 1);
   return h("li.entry", null,
-    h("div", null, titleOf(day, task), h("small", null, whereOf(day, task))), standingOf(day, task),
+    h("div", null, titleOf(day, task), h("small", null, whereOf(day, task)), handoverOf(day, task)), standingOf(day, task),
     done !== false && h("span.progress", null, h("i", { style: { width: `${100 * done}%` } })));
 }
 
