@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use super::document::{Document, Node, entries, items, number};
+use super::staffing::stints;
 use crate::support::row;
 
 /// A disturbed task takes from 1 to this many times its stated duration.
@@ -33,11 +34,12 @@ fn work_left(task: &Node) -> i64 {
 }
 
 impl Execution {
-    /// At stated durations, with the starts that the answer lists under `key`.
+    /// At stated durations, with the starts that the answer lists under `key`. Work on shifts ends with its last stint.
     pub fn stated(document: &Document, answer: &Value, key: &str) -> Self {
         let span = |task: &Node| {
             let (start, work) = (number(&row(&answer["tasks"], &task.id)[key]).unwrap(), work_left(task));
-            begun(document, task, work).unwrap_or(Span { start, end: start + work })
+            let end = stints(answer, task).last().map_or(start + work, |stint| stint.end);
+            begun(document, task, work).unwrap_or(Span { start, end })
         };
         Self(document.tasks().map(|task| (task.id.clone(), span(task))).collect())
     }

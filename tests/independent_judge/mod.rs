@@ -7,6 +7,8 @@ mod document;
 mod execution;
 mod generator;
 mod rules;
+mod staffing;
+mod workforce;
 
 use std::ops::Range;
 
@@ -26,10 +28,22 @@ const DISTURBED_RUNS: usize = 30;
 /// So that refusing everything does not pass.
 const LEAST_SHARE_PLANNED: f64 = 0.6;
 
-/// Returns whether the problem of this seed got a plan.
-fn judge(seed: u64) -> bool {
+/// On shifts, more of the random pins, lags and crews cannot be had.
+const LEAST_SHARE_PLANNED_ON_SHIFTS: f64 = 0.4;
+
+/// So that keeping every task with one crew does not pass.
+const LEAST_SHARE_HANDED_OVER: f64 = 0.25;
+
+fn problem_on_shifts(random: &mut ChaCha8Rng) -> Value {
+    let mut problem = generator::problem(random);
+    workforce::add(&mut problem, random);
+    problem
+}
+
+/// Returns the number of handovers in the plan, if the problem of this seed got one.
+fn judge(seed: u64, generate: fn(&mut ChaCha8Rng) -> Value) -> Option<usize> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let problem = generator::problem(&mut random);
+    let problem = generate(&mut random);
     let (document, desk) = (Document::new(&problem), Desk::with("p.json", problem.to_string()));
     let [schedule, plan] = ["solve", "plan"].map(|command| {
         let outcome = desk.run(&format!("{command} p.json --threads 1 --json"));
@@ -46,7 +60,7 @@ fn judge(seed: u64) -> bool {
         "seed {seed}: `solve` and `plan` disagree\n{problem}"
     );
     if !(has_schedule && has_plan) {
-        return false;
+        return None;
     }
 
     let require = |what: &str, verdict: rules::Verdict| {
@@ -58,6 +72,8 @@ fn judge(seed: u64) -> bool {
         let execution = Execution::stated(&document, answer, key);
         require(what, rules::dates_and_links(&document, &execution));
         require(what, rules::safety(&document, answer, &execution));
+        require(what, staffing::staffing(&document, answer, &execution));
+        require(what, staffing::names(&document, answer));
         desk.write("saved.json", answer.to_string());
         let checked = desk.run("check saved.json");
         assert_eq!(checked.status, 0, "seed {seed}, saved {what}: {}\n{problem}", checked.stdout);
@@ -66,12 +82,19 @@ fn judge(seed: u64) -> bool {
         let execution = Execution::disturbed(&document, &plan, &mut random);
         require("disturbed plan", rules::safety(&document, &plan, &execution));
     }
-    true
+    Some(staffing::handovers(&document, &plan))
 }
 
 fn judge_all(seeds: Range<u64>) {
-    let planned = seeds.clone().filter(|&seed| judge(seed)).count();
+    let planned = seeds.clone().filter_map(|seed| judge(seed, generator::problem)).count();
     assert!(planned as f64 >= LEAST_SHARE_PLANNED * seeds.count() as f64, "only {planned} got a plan");
+}
+
+fn judge_all_on_shifts(seeds: Range<u64>) {
+    let handovers: Vec<_> = seeds.clone().filter_map(|seed| judge(seed, problem_on_shifts)).collect();
+    let (planned, handed_over) = (handovers.len(), handovers.iter().filter(|&&count| count > 0).count());
+    assert!(planned as f64 >= LEAST_SHARE_PLANNED_ON_SHIFTS * seeds.count() as f64, "only {planned} got a plan");
+    assert!(handed_over as f64 >= LEAST_SHARE_HANDED_OVER * planned as f64, "only {handed_over} hand work over");
 }
 
 #[test]
@@ -83,6 +106,17 @@ fn answers_to_random_problems_keep_the_documents_rules() {
 #[ignore = "takes a minute"]
 fn answers_to_many_random_problems_keep_the_documents_rules() {
     judge_all(QUICK_SEEDS..1500);
+}
+
+#[test]
+fn answers_to_random_problems_on_shifts_keep_the_documents_rules() {
+    judge_all_on_shifts(0..QUICK_SEEDS);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn answers_to_many_random_problems_on_shifts_keep_the_documents_rules() {
+    judge_all_on_shifts(QUICK_SEEDS..1000);
 }
 
 #[test]
@@ -116,5 +150,52 @@ fn the_judge_sees_each_kind_of_fault() {
         let document = Document::new(&problem);
         let fault = rules::safety(&document, &schedule, &Execution::stated(&document, &schedule, "start"));
         assert!(fault.is_err_and(|fault| fault.contains(name)), "{problem}");
+    }
+}
+
+#[test]
+fn the_judge_sees_each_kind_of_bad_stint() {
+    let worker = |skill: &str, shift: &str| json!({"skills": [skill], "calendar": shift});
+    let problem = json!({
+        "calendars": {"early": {"open": ["0..4", "12..16"]}, "late": {"open": ["4..8"]}},
+        "people": {
+            "early 1": worker("fit", "early"),
+            "early 2": worker("fit", "early"),
+            "late 1": worker("fit", "late"),
+            "welder": worker("weld", "late"),
+        },
+        "jobs": {"J": {"tasks": {"a": {"duration": 6, "needs": {"fit": 1}}, "b": {"duration": 2, "needs": {"fit": 1}}}}},
+    });
+    let verdict = |rule: Option<(&str, Value)>, stints: &[(&str, i64, i64)]| {
+        let mut problem = problem.clone();
+        if let Some((key, value)) = rule {
+            problem["jobs"]["J"]["tasks"]["a"][key] = value;
+        }
+        let stint = |&(name, start, end): &(&str, i64, i64)| json!({"people": [name], "start": start, "end": end});
+        let schedule = json!({"tasks": [
+            {"id": "J.a", "start": 0, "stints": stints.iter().map(stint).collect::<Vec<_>>()},
+            {"id": "J.b", "start": 0, "stints": [stint(&("early 2", 0, 2))]},
+        ]});
+        let document = Document::new(&problem);
+        staffing::staffing(&document, &schedule, &Execution::stated(&document, &schedule, "start"))
+    };
+    let (handed_over, overnight) = ([("early 1", 0, 4), ("late 1", 4, 6)], [("early 1", 0, 4), ("early 2", 12, 14)]);
+    assert_eq!([verdict(None, &handed_over), verdict(None, &overnight)], [Ok(()), Ok(())]);
+    let cases = [
+        ("off duty", verdict(None, &[("early 1", 0, 6)])),
+        ("its 6 of work", verdict(None, &[("early 1", 0, 4)])),
+        ("nobody at work", verdict(None, &[("early 1", 1, 4), ("late 1", 4, 7)])),
+        ("out of order", verdict(None, &[("early 1", 0, 4), ("early 2", 2, 4)])),
+        ("mid-shift", verdict(None, &[("early 1", 0, 3), ("late 1", 4, 7)])),
+        ("wrong crew", verdict(None, &[("early 1", 0, 4), ("welder", 4, 6)])),
+        ("shares", verdict(None, &[("early 2", 0, 4), ("late 1", 4, 6)])),
+        ("its calendar", verdict(Some(("calendar", json!("early"))), &handed_over)),
+        ("interrupted", verdict(Some(("handover", json!(false))), &handed_over)),
+        ("interrupted", verdict(Some(("pause", json!(false))), &overnight)),
+        ("same_person_as", verdict(Some(("same_person_as", json!(["J.b"]))), &handed_over)),
+        ("different_person_from", verdict(Some(("different_person_from", json!(["J.b"]))), &overnight)),
+    ];
+    for (words, verdict) in cases {
+        assert!(verdict.as_ref().is_err_and(|fault| fault.contains(words)), "{words}: {verdict:?}");
     }
 }
