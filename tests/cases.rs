@@ -71,15 +71,21 @@ calendars: {{day: {{hours: [daily 08:00-18:00]}}}}
 resources: {{fitter: [{{units: 1}}, {{units: 2, calendar: day}}]}}
 tasks: {{a: {task}, b: {task}, c: {task}, d: {task}, e: {task}, f: {task}, g: {task}}}"
     ));
-    // One fitter does five in 17 hours. The other two have 2 hours today and 1 tomorrow, and so one task each.
-    let loads: Vec<_> = plan["roster"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|unit| unit["tasks"].as_array().unwrap().len())
-        .collect();
-    assert_eq!(loads, [5, 1, 1]);
-    assert_eq!(plan["metrics"]["makespan"], 17 * 60);
+    // From 18:00 to 08:00 only the first fitter works, and may take over what the other two began.
+    let (evening, morning) = (2.0 * 60.0, 16.0 * 60.0);
+    let stints = plan["tasks"].as_array().unwrap().iter().flat_map(|task| task["stints"].as_array().unwrap());
+    let (mut worked, mut at_night) = (0.0, 0.0);
+    for stint in stints {
+        let [start, end] = ["start", "end"].map(|key| stint[key].as_f64().unwrap());
+        let nightly = (end.min(morning) - start.max(evening)).max(0.0);
+        assert!(nightly == 0.0 || stint["units"] == json!([{"resource": "fitter", "unit": 1}]), "{stint}");
+        (worked, at_night) = (worked + end - start, at_night + nightly);
+    }
+    assert_eq!(worked, 21.0 * 60.0);
+    assert!(at_night <= morning - evening);
+    // By 08:00 there are only 20 of those 21 hours.
+    let makespan = plan["metrics"]["makespan"].as_f64().unwrap();
+    assert!(makespan > morning && makespan <= 17.0 * 60.0, "{makespan}");
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
 /// The figures that matter to a planner, in words.
 pub fn outlook(problem: &Problem, metrics: &Metrics) -> String {
     format!(
-        "On time      {} of jobs or more, if `dispatch` runs the plan and repairs it as delays come\n\
+        "On time      {} of jobs, by a cautious estimate, if `dispatch` runs the plan and repairs it as delays come\n\
          Order kept   {} of jobs, over {} scenarios of delay, if the plan's order is followed throughout\n\
          Last end     {}\n\
          Flexibility  {}{} of start windows in all (flex_I); the narrowest is {}\n",

@@ -163,7 +163,7 @@ fn means(comparison: &Comparison) -> String {
     let others = [
         ("flex_i", ">flex_i"),
         ("flex_before_chaining", ">Unchained"),
-        ("on_time", ">On time"),
+        ("on_time", ">Order kept"),
         ("makespan", ">Makespan"),
         ("arcs", ">Arcs"),
         ("seconds", ">Seconds"),

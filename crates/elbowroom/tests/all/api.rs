@@ -19,6 +19,20 @@ fn a_plan_reads_back_to_the_same_choices_arcs_and_roster() {
         .unwrap();
 }
 
+#[test]
+fn stints_and_handovers_have_types() {
+    let made = plan(&fixture("faults/sick-mid-task.yaml"), &PlanOptions::default()).unwrap();
+    let stints: &[records::Stint] = made.tasks()[0].assignment.stints.as_ref().unwrap();
+    let [first] = &stints[0].people[..] else { panic!("{stints:?}") };
+
+    let mut day = dispatch::Dispatcher::new(&made, &Default::default()).unwrap();
+    day.send(r#"{"at": 0, "event": "started", "task": "T1.a"}"#).unwrap();
+    let answer = day.send(&format!(r#"{{"at": 60, "event": "outage", "person": "{first}"}}"#)).unwrap();
+    let [dispatch::Handed { task, people, .. }] = &answer.handed[..] else { panic!("{answer:?}") };
+    assert_eq!((&**task, people.len()), ("T1.a", 1));
+    assert_ne!(&people[0], first);
+}
+
 struct LongerFirst;
 
 impl OrderingRule for LongerFirst {
