@@ -42,14 +42,20 @@ test("the keyboard chooses a task, delays it and searches", async () => {
   await page.getByRole("heading", { name: "blue.test" }).waitFor();
 });
 
-test("the script's pass gives the starts of the Rust pass, through shifts and holds", async () => {
-  const made = report(inProject("fixtures/depot-week.yaml"));
+test("the script's pass gives the starts of the Rust pass, through calendars and holds", async () => {
+  // The pass is exact only where nobody takes over, so each skill becomes a resource with hours of its own.
+  desk.run("convert", inProject("fixtures/depot-week.yaml"), "-o", "week.json");
+  const { people, ...week } = JSON.parse(readFileSync(desk.path("week.json"), "utf8"));
+  week.calendars.days = { hours: ["Mon-Sat 06:00-12:00 12:30-22:00"] };
+  for (const skill of Object.values(people).flatMap(({ skills }) => skills)) week.resources[skill] = { units: 3, calendar: skill === "welding" ? "early" : "days" };
+  Object.values(week.jobs).forEach((job) => delete job.deadline);
+  writeFileSync(desk.path("week.json"), JSON.stringify(week));
+  const made = report("week.json", "--time-limit", "2");
   const page = await desk.open("plan.html");
   // A longer stated duration changes where a test may start, as it may not pause, and does nothing to a skipped task.
   const takesDelay = ({ id, duration }) => !id.endsWith(".test") && duration > 0;
   for (const seed of [0, 1, 2, 3]) {
     const edited = structuredClone(made);
-    Object.values(edited.problem.jobs).forEach((job) => delete job.deadline);
     const delays = made.tasks.flatMap((task, index) => (index % 7 < seed && takesDelay(task) ? [[index, 1 + ((index * 53 * seed) % 300)]] : []));
     for (const [index, extra] of delays) {
       const [job, task] = made.tasks[index].id.split(".");
@@ -65,6 +71,45 @@ test("the script's pass gives the starts of the Rust pass, through shifts and ho
     const { tasks } = desk.run("metrics", "edited.json", "--windows", "max");
     assert.deepEqual(starts, Object.fromEntries(tasks.map((task) => [task.id, task.earliest])));
   }
+});
+
+test("on shifts the script's pass gives the planned times, and a delay keeps each person's order", async () => {
+  const made = report(inProject("fixtures/depot-week.yaml"));
+  const page = await desk.open("plan.html");
+  const timesAfter = (delays) => page.evaluate((delays) => {
+    const times = plan.run(new Map(delays));
+    return Object.fromEntries(plan.work.map((task) => [task.id, times[task.index].map((time) => time / plan.time.perUnit)]));
+  }, delays);
+  const staffed = made.tasks.filter(({ stints }) => stints.length);
+  assert.ok(staffed.some(({ stints }) => stints.length > 1));
+  const planned = await timesAfter([]);
+  for (const { id, earliest, stints } of staffed) assert.deepEqual(planned[id], [earliest, stints.at(-1).end], id);
+
+  const delayed = await timesAfter(made.tasks.map((_, index) => [index, index % 5 ? 0 : 20]));
+  const isWhole = (id) => staffed.some((task) => task.id === id && task.stints.length === 1);
+  const pairs = made.roster.filter(({ person }) => person).flatMap(({ tasks }) => tasks.slice(1).map((id, index) => [tasks[index], id]));
+  assert.notDeepEqual(delayed, planned);
+  for (const [one, next] of pairs.filter((pair) => pair.every(isWhole))) assert.ok(delayed[one][1] <= delayed[next][0], `${one}, ${next}`);
+});
+
+test("each person's day sheet has only their own part of a task that is handed over", async () => {
+  report(inProject("fixtures/faults/handover-to-anyone.yaml"));
+  const page = await desk.open("plan.html");
+  await press(page, "Day sheets");
+  await page.getByLabel("Whose sheets").selectOption("all");
+  const rowsOf = (person) => page.locator(".sheet", { has: page.getByRole("heading", { name: person }) }).getByRole("row", { name: "T2.a" }).allInnerTexts();
+  assert.deepEqual(await rowsOf("worker 1"), []);
+  assert.match(String(await rowsOf("worker 2")), /^☐\s+10:00 – 14:00\s+T2\.a\s/);
+  assert.match(String(await rowsOf("worker 3")), /^☐\s+14:00 – 16:00\s+T2\.a \(continued\)/);
+});
+
+test("the report leads with the plan's own chance under dispatch", async () => {
+  writeFileSync(desk.path("hostile.json"), hostileProblem());
+  const { metrics } = report("hostile.json");
+  const page = await desk.open("plan.html");
+  const [live, kept] = await page.evaluate((shares) => shares.map(percent), [metrics.on_time_live, metrics.on_time]);
+  const shown = await page.locator(".hero .stat").allTextContents();
+  assert.deepEqual(shown.slice(0, 2), [`${live}of jobs on time`, `${kept}if the order is kept`]);
 });
 
 test("a trace replays, and two plans show what changed", async () => {
