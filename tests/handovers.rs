@@ -92,7 +92,8 @@ fn suspended_work_is_due_only_when_someone_is_on_duty() {
     let events = desk.read("suspend-off-shift.jsonl")
         + r#"{"at": 1440, "event": "tick"}
              {"at": 1440, "event": "resume", "task": "a"}"#;
-    let [_, _, evening, refused, morning, resumed] = &dispatched(&desk, "suspend-off-shift.yaml", &events)[..]
+    let [_, _, evening, refused, morning, resumed] =
+        &dispatched(&desk, "suspend-off-shift.yaml", &events)[..]
     else {
         panic!()
     };
@@ -111,5 +112,8 @@ fn rosters_and_calendars_give_each_person_only_their_own_stints() {
     desk.expect(0, "convert plan.json -o {person}.ics");
     let calendar = desk.read("worker 3.ics");
     assert_eq!(calendar.matches("BEGIN:VEVENT").count(), 1);
-    assert!(calendar.contains("DTSTART:20270301T140000") && calendar.contains("DTEND:20270301T160000"), "{calendar}");
+    assert!(
+        calendar.contains("DTSTART:20270301T140000") && calendar.contains("DTEND:20270301T160000"),
+        "{calendar}"
+    );
 }

@@ -33,7 +33,10 @@ fn the_frozen_plan_still_opens() {
         let now = row(&measured["tasks"], task["id"].as_str().unwrap());
         assert!(["earliest", "mode", "people"].iter().all(|&key| now[key] == task[key]), "{now}");
         // The file's `latest` let work slip to later shifts. Now it keeps each stint in the shift that it has.
-        assert!((task["earliest"].as_f64()..=task["latest"].as_f64()).contains(&now["latest"].as_f64()), "{now}");
+        assert!(
+            (task["earliest"].as_f64()..=task["latest"].as_f64()).contains(&now["latest"].as_f64()),
+            "{now}"
+        );
     }
 }
 

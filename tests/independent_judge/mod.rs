@@ -93,8 +93,14 @@ fn judge_all(seeds: Range<u64>) {
 fn judge_all_on_shifts(seeds: Range<u64>) {
     let handovers: Vec<_> = seeds.clone().filter_map(|seed| judge(seed, problem_on_shifts)).collect();
     let (planned, handed_over) = (handovers.len(), handovers.iter().filter(|&&count| count > 0).count());
-    assert!(planned as f64 >= LEAST_SHARE_PLANNED_ON_SHIFTS * seeds.count() as f64, "only {planned} got a plan");
-    assert!(handed_over as f64 >= LEAST_SHARE_HANDED_OVER * planned as f64, "only {handed_over} hand work over");
+    assert!(
+        planned as f64 >= LEAST_SHARE_PLANNED_ON_SHIFTS * seeds.count() as f64,
+        "only {planned} got a plan"
+    );
+    assert!(
+        handed_over as f64 >= LEAST_SHARE_HANDED_OVER * planned as f64,
+        "only {handed_over} hand work over"
+    );
 }
 
 #[test]
@@ -171,7 +177,8 @@ fn the_judge_sees_each_kind_of_bad_stint() {
         if let Some((key, value)) = rule {
             problem["jobs"]["J"]["tasks"]["a"][key] = value;
         }
-        let stint = |&(name, start, end): &(&str, i64, i64)| json!({"people": [name], "start": start, "end": end});
+        let stint =
+            |&(name, start, end): &(&str, i64, i64)| json!({"people": [name], "start": start, "end": end});
         let schedule = json!({"tasks": [
             {"id": "J.a", "start": 0, "stints": stints.iter().map(stint).collect::<Vec<_>>()},
             {"id": "J.b", "start": 0, "stints": [stint(&("early 2", 0, 2))]},
@@ -179,7 +186,8 @@ fn the_judge_sees_each_kind_of_bad_stint() {
         let document = Document::new(&problem);
         staffing::staffing(&document, &schedule, &Execution::stated(&document, &schedule, "start"))
     };
-    let (handed_over, overnight) = ([("early 1", 0, 4), ("late 1", 4, 6)], [("early 1", 0, 4), ("early 2", 12, 14)]);
+    let (handed_over, overnight) =
+        ([("early 1", 0, 4), ("late 1", 4, 6)], [("early 1", 0, 4), ("early 2", 12, 14)]);
     assert_eq!([verdict(None, &handed_over), verdict(None, &overnight)], [Ok(()), Ok(())]);
     let cases = [
         ("off duty", verdict(None, &[("early 1", 0, 6)])),

@@ -38,7 +38,8 @@ pub fn dates_and_links(document: &Document, execution: &Execution) -> Verdict {
 /// What must hold whatever the durations are. `answer` says which unit each task takes.
 pub fn safety(document: &Document, answer: &Value, execution: &Execution) -> Verdict {
     // A resource that is a list varies by shift, and is judged by its stints.
-    for (name, resource) in entries(&document.json["resources"]).filter(|(_, resource)| resource.is_object()) {
+    for (name, resource) in entries(&document.json["resources"]).filter(|(_, resource)| resource.is_object())
+    {
         let capacity = number(&resource["units"]).unwrap();
         load(document, execution, name, capacity)?;
         if !resource["setup"].is_null() {

@@ -50,7 +50,9 @@ pub fn staffing(document: &Document, answer: &Value, execution: &Execution) -> V
         crews(document, task, &stints).map_err(in_task)?;
         ties(document, task, answer).map_err(in_task)?;
         for stint in &stints {
-            for key in stint.crew.iter().flat_map(|&member| (stint.start..stint.end).map(move |at| (member, at))) {
+            for key in
+                stint.crew.iter().flat_map(|&member| (stint.start..stint.end).map(move |at| (member, at)))
+            {
                 if let Some(other) = busy.insert(key, &task.id) {
                     return Err(in_task(format!("shares {:?} with `{other}` at {}", key.0, key.1)));
                 }
@@ -88,8 +90,8 @@ fn timing(document: &Document, task: &Node, stints: &[Stint], execution: &Execut
     }
     for [before, after] in stints.array_windows() {
         let (is_paused, is_handed_over) = (before.end < after.start, before.crew != after.crew);
-        let could_go_on =
-            is_own_time(before.end) && before.crew.iter().all(|&member| is_on_duty(document, member, before.end));
+        let could_go_on = is_own_time(before.end)
+            && before.crew.iter().all(|&member| is_on_duty(document, member, before.end));
         if after.start < before.end {
             return Err("has stints out of order".into());
         }
@@ -138,7 +140,8 @@ fn people<'a>(answer: &'a Value, task: &Node) -> BTreeSet<&'a str> {
 
 /// The need that each member of the task's crew must fill: all but the equipment that is always there.
 fn places<'a>(document: &Document, task: &Node<'a>) -> Vec<&'a str> {
-    let needs = entries(&task.json["needs"]).filter(|(need, _)| !document.json["resources"][need].is_object());
+    let needs =
+        entries(&task.json["needs"]).filter(|(need, _)| !document.json["resources"][need].is_object());
     needs.flat_map(|(need, units)| vec![need.as_str(); number(units).unwrap() as usize]).collect()
 }
 

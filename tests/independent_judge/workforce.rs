@@ -21,7 +21,8 @@ pub fn add(problem: &mut Value, random: &mut ChaCha8Rng) {
         problem["calendars"][name] = calendar(index * SHIFT, random);
     }
     let count = random.random_range(SKILLS.len() + 1..=MOST_PEOPLE);
-    let people: Map<_, _> = (0..count).map(|index| (format!("worker {index}"), person(index, random))).collect();
+    let people: Map<_, _> =
+        (0..count).map(|index| (format!("worker {index}"), person(index, random))).collect();
     let names: Vec<_> = people.keys().cloned().collect();
     if random.random_ratio(1, 4) {
         problem["posts"] = json!([names.sample(random, 2).collect::<Vec<_>>()]);
@@ -70,7 +71,13 @@ fn person(index: usize, random: &mut ChaCha8Rng) -> Value {
 }
 
 /// `fitted` has the ids of the waiting tasks so far that need a fitter.
-fn staff_members(job: &str, node: &mut Value, people: &[String], fitted: &mut Vec<String>, random: &mut ChaCha8Rng) {
+fn staff_members(
+    job: &str,
+    node: &mut Value,
+    people: &[String],
+    fitted: &mut Vec<String>,
+    random: &mut ChaCha8Rng,
+) {
     for (name, member) in node["tasks"].as_object_mut().unwrap() {
         if member["tasks"].is_object() {
             staff_members(job, member, people, fitted, random);
@@ -78,7 +85,8 @@ fn staff_members(job: &str, node: &mut Value, people: &[String], fitted: &mut Ve
             staff(member, people, random);
             if !member["needs"]["fit"].is_null() {
                 if let Some(other) = fitted.choose(random).filter(|_| random.random_ratio(1, 4)) {
-                    member[["same_person_as", "different_person_from"].choose(random).unwrap()] = json!([other]);
+                    member[["same_person_as", "different_person_from"].choose(random).unwrap()] =
+                        json!([other]);
                 }
                 fitted.push(format!("{job}.{name}"));
             }

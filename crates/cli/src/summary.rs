@@ -43,7 +43,10 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
             if job.late { "LATE" } else { "" }.to_owned(),
         ]
     };
-    table(&["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""], sorted.into_iter().map(row))
+    table(
+        &["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""],
+        sorted.into_iter().map(row),
+    )
 }
 
 /// The figures that matter to a planner, in words.

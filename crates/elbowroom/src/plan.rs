@@ -143,8 +143,10 @@ impl Plan {
         );
         let measured = measured.map_err(Error::unmeasurable)?;
         let timeline = Timeline::of_plan(model, &plan, &measured.earliest);
-        let (figures, roster) =
-            (Figures::of(&timeline, &plan, &measured, &outlook, making.seed), timeline.roster(&plan.duties()));
+        let (figures, roster) = (
+            Figures::of(&timeline, &plan, &measured, &outlook, making.seed),
+            timeline.roster(&plan.duties()),
+        );
         if let (Some(changes), Some(fresh)) = (&mut making.changes, &making.fresh) {
             changes.steadiness_cost = Some(fresh.on_time - figures.metrics.on_time);
             changes.steadiness_cost_live = Some(fresh.on_time_live - figures.metrics.on_time_live);

@@ -85,7 +85,10 @@ impl Calendar {
     }
 
     /// When at least `units` are on duty, of so many units on each calendar. `None` is always.
-    pub fn with_at_least<'c>(units: i64, supply: impl IntoIterator<Item = (i64, Option<&'c Self>)>) -> Option<Self> {
+    pub fn with_at_least<'c>(
+        units: i64,
+        supply: impl IntoIterator<Item = (i64, Option<&'c Self>)>,
+    ) -> Option<Self> {
         let (mut present, mut changes) = (0, Vec::new());
         for (count, calendar) in supply {
             match calendar {
@@ -112,7 +115,10 @@ impl Calendar {
     /// The end of the period on duty that `time` lies in; `time` itself if that is off duty.
     #[inline]
     pub fn open_until(&self, time: f64) -> f64 {
-        self.shifts.get(self.shift_after(time)).filter(|shift| shift.from <= time).map_or(time, |shift| shift.to)
+        self.shifts
+            .get(self.shift_after(time))
+            .filter(|shift| shift.from <= time)
+            .map_or(time, |shift| shift.to)
     }
 
     /// The index of the first shift that ends after `time`.

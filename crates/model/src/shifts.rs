@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    ByTask, Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Problem, Schedule, Source, StartRule, Stint,
-    TaskId, Time, Unit, Units,
+    ByTask, Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Problem, Schedule, Source, StartRule,
+    Stint, TaskId, Time, Unit, Units,
 };
 
 impl Unit {
@@ -108,9 +108,14 @@ impl Problem {
             let (needs, mut crew) = (&self.tasks[task].modes[*mode].needs, Crew::new());
             shares.sort_by_key(|share| (share.need, share.source));
             for share in shares.iter().filter(|share| needs[share.need as usize].on_shifts) {
-                let pool = harder.tasks[task].modes[*mode].needs[share.need as usize].sources[share.source as usize].pool;
-                let is_free = |unit: &Unit| !crew.contains(unit) && free_from.get(unit).is_none_or(|&from| from <= start);
-                let taken: Vec<_> = Unit::all_of(self, pool).filter(is_free).take(share.units as usize).collect();
+                let pool = harder.tasks[task].modes[*mode].needs[share.need as usize].sources
+                    [share.source as usize]
+                    .pool;
+                let is_free = |unit: &Unit| {
+                    !crew.contains(unit) && free_from.get(unit).is_none_or(|&from| from <= start)
+                };
+                let taken: Vec<_> =
+                    Unit::all_of(self, pool).filter(is_free).take(share.units as usize).collect();
                 free_from.extend(taken.iter().map(|&unit| (unit, end)));
                 crew.extend(taken);
             }
@@ -122,15 +127,19 @@ impl Problem {
                 true => harder.clock(task, &schedule.choices).calendar,
                 false => self.calendars.shared(crew.iter().filter_map(|unit| self.pools[unit.pool].calendar)),
             };
-            let periods = calendar.map_or(vec![(start, end)], |calendar| calendar.periods_within(start, end).collect());
-            staffed.stints[task] = periods.into_iter().map(|(start, end)| Stint { start, end, crew: crew.clone() }).collect();
+            let periods =
+                calendar.map_or(vec![(start, end)], |calendar| calendar.periods_within(start, end).collect());
+            staffed.stints[task] =
+                periods.into_iter().map(|(start, end)| Stint { start, end, crew: crew.clone() }).collect();
         }
         staffed
     }
 
     /// The problem whose temporal network, with the plan's arcs, has the plan's bounds and windows.
     pub fn as_timed_by(&self, plan: &Plan) -> Cow<'_, Self> {
-        plan.baseline.as_ref().map_or(Cow::Borrowed(self), |baseline| Cow::Owned(self.around_stints(baseline)))
+        plan.baseline
+            .as_ref()
+            .map_or(Cow::Borrowed(self), |baseline| Cow::Owned(self.around_stints(baseline)))
     }
 
     /// The problem whose temporal network has the room that a schedule on shifts leaves each task: a task may move
@@ -139,7 +148,8 @@ impl Problem {
     /// A later start shortens a task's first stint and lengthens its last, so its end moves by as much.
     fn around_stints(&self, baseline: &Schedule) -> Self {
         let (mut fixed, ends, clocks) = (self.clone(), baseline.ends(self), self.clocks(&baseline.choices));
-        let holds_people = |task: TaskId| self.enclosing(task).any(|group| !baseline.stints(group).is_empty());
+        let holds_people =
+            |task: TaskId| self.enclosing(task).any(|group| !baseline.stints(group).is_empty());
         for id in self.tasks.ids() {
             let (task, start, stints) = (&mut fixed.tasks[id], baseline.starts[id], baseline.stints(id));
             // A marker passes as soon as it can, whenever its group really begins.
@@ -155,14 +165,17 @@ impl Problem {
             }
             for need in &mut mode.needs {
                 need.cover = None;
-                need.sources = need.sources.iter().map(|source| Source { calendar: None, ..*source }).collect();
+                need.sources =
+                    need.sources.iter().map(|source| Source { calendar: None, ..*source }).collect();
             }
             let room = match stints {
                 [.., last] if self.tasks[id].is_work() && !holds_people(id) => {
                     let duties = last.crew.iter().filter_map(|unit| self.pools[unit.pool].calendar);
                     let calendars = duties.map(|id| self.calendars.get(id)).chain(&clocks[id].calendar);
-                    let closes = calendars.map(|calendar| calendar.open_until(last.start as f64) as Time).min();
-                    let to_first_end = if stints.len() > 1 { stints[0].end - 1 - start } else { crate::NEVER };
+                    let closes =
+                        calendars.map(|calendar| calendar.open_until(last.start as f64) as Time).min();
+                    let to_first_end =
+                        if stints.len() > 1 { stints[0].end - 1 - start } else { crate::NEVER };
                     closes.map_or(crate::NEVER, |closes| closes - last.end).min(to_first_end).max(0)
                 }
                 _ => 0,

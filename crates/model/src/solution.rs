@@ -46,13 +46,17 @@ impl Schedule {
     pub fn duties(&self) -> Vec<Duty> {
         let mut turns = Vec::new();
         for (task, stints) in self.stints.entries() {
-            turns.extend(stints.iter().flat_map(|stint| stint.crew.iter().map(move |&unit| (unit, task, stint.start))));
+            turns.extend(
+                stints.iter().flat_map(|stint| stint.crew.iter().map(move |&unit| (unit, task, stint.start))),
+            );
         }
         turns.sort_unstable();
         turns.dedup_by_key(|&mut (unit, task, _)| (unit, task));
         turns.sort_unstable_by_key(|&(unit, task, start)| (unit, start, task));
-        let duty = |turns: &[(Unit, TaskId, Time)]| {
-            Duty { pool: turns[0].0.pool, unit: turns[0].0.index, tasks: turns.iter().map(|turn| turn.1).collect() }
+        let duty = |turns: &[(Unit, TaskId, Time)]| Duty {
+            pool: turns[0].0.pool,
+            unit: turns[0].0.index,
+            tasks: turns.iter().map(|turn| turn.1).collect(),
         };
         turns.chunk_by(|one, other| one.0 == other.0).map(duty).collect()
     }

@@ -22,7 +22,8 @@ pub fn gantt(picture: &Picture) -> String {
         |row: &[(&Node, usize)]| LEVEL * row.iter().map(|bar| bar.1 + 1).max().unwrap_or(1) as f64 + 8.0;
     let bottom = TOP + rows.iter().map(|row| height(row)).sum::<f64>();
     let (mut svg, mut top, scale) = (Svg::default(), TOP, picture.timescale);
-    let key = "Bars: earliest starts, with gaps for pauses. Lines under them: start windows. ◆ Deadline. ! Late.";
+    let key =
+        "Bars: earliest starts, with gaps for pauses. Lines under them: start windows. ◆ Deadline. ! Late.";
     svg.text([16.0, 44.0], "start", FAINT, key);
     for (time, label) in ticks(picture, [from, to]) {
         svg.line([x(time); 2], [TOP - 6.0, bottom], GRID);
@@ -36,8 +37,8 @@ pub fn gantt(picture: &Picture) -> String {
             let title = format!("{}: {} to {}", task.id, scale.show_moment(start), scale.show_moment(end));
             let worked = match task.calendar.map(|calendar| &picture.calendars[calendar]) {
                 _ if !task.stints.is_empty() => {
- task.stints.iter().map(|stint| stint.period.map(|time| time as f64)).collect()
-}
+                    task.stints.iter().map(|stint| stint.period.map(|time| time as f64)).collect()
+                }
                 None => vec![task.span],
                 Some(periods) => periods[periods.partition_point(|period| period.1 as f64 <= start)..]
                     .iter()

@@ -141,7 +141,9 @@ fn changed(problem: &Problem, changes: &Changes) -> String {
 
 fn steadiness((kept, live): (f64, f64)) -> String {
     let [kept, live] = [kept, live].map(|cost| (100.0 * cost).max(0.0));
-    format!("Steadiness   costs {live:.1} points on time against a fresh plan, and {kept:.1} with the order kept\n")
+    format!(
+        "Steadiness   costs {live:.1} points on time against a fresh plan, and {kept:.1} with the order kept\n"
+    )
 }
 
 fn levelling(plan: &Plan) -> String {

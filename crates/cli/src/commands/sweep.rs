@@ -20,7 +20,10 @@ pub fn summary(problem: &Problem, sweep: &Sweep) -> String {
     };
     let promise = |promise: &Promise| vec![percent(promise.on_time), when(promise)];
     summary::paragraphs([
-        table(&[">Deadlines", ">On time, order kept", ">flex_I", ">Narrowest window"], sweep.trades.iter().map(row)),
+        table(
+            &[">Deadlines", ">On time, order kept", ">flex_I", ">Narrowest window"],
+            sweep.trades.iter().map(row),
+        ),
         table(&[">To be this sure", ">Promise"], sweep.promises.iter().map(promise)),
     ])
 }

@@ -79,7 +79,8 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
     let seed = options.seed.unwrap_or(making.seed);
     let outlook = assess(problem, &plan, seed);
     let timeline = Timeline::of_plan(problem, &plan, &measured.earliest);
-    let Figures { metrics, tasks, jobs, notes, .. } = Figures::of(&timeline, &plan, &measured, &outlook, seed);
+    let Figures { metrics, tasks, jobs, notes, .. } =
+        Figures::of(&timeline, &plan, &measured, &outlook, seed);
     let teams = if options.teams { split_by_team(problem, &plan, windows.inner()) } else { Ok(Vec::new()) };
     Ok(Measurement {
         safe: check_plan(problem, &plan).is_empty(),

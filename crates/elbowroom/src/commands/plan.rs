@@ -78,8 +78,9 @@ pub(crate) fn unchecked(
         (problem, start) = excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
     }
     let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
-    let (picked, known) =
-        pick_deadline(problem.model(), start.as_ref(), effort).map_err(|no_plan| advised(no_plan, &problem))?.unzip();
+    let (picked, known) = pick_deadline(problem.model(), start.as_ref(), effort)
+        .map_err(|no_plan| advised(no_plan, &problem))?
+        .unzip();
     let problem = bounded(&problem, picked)?;
     let mut making = Making {
         method: Some(options.method),
@@ -169,8 +170,9 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
     options.effort.run(|effort| {
         let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
-        let picked =
-            pick_deadline(problem.model(), None, effort).map_err(Error::no_plan)?.map(|picked| picked.0.max(least));
+        let picked = pick_deadline(problem.model(), None, effort)
+            .map_err(Error::no_plan)?
+            .map(|picked| picked.0.max(least));
         let (problem, deadline_picked) = (bounded(&problem, picked)?, picked.is_some());
         let (model, old_scale) = (problem.model(), &schedule.problem().model().timescale);
         // A deadline with decimals makes the ticks finer.

@@ -71,8 +71,10 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
             &SimulateOptions { fix, runs: options.simulate.runs.or(usual), ..options.simulate.clone() },
         )
     };
-    let against =
-        options.against.as_ref().map(|other| Ok((picture(other), simulated(other, false)?, Figures::of(other))));
+    let against = options
+        .against
+        .as_ref()
+        .map(|other| Ok((picture(other), simulated(other, false)?, Figures::of(other))));
     Ok(page(&Findings {
         plan: picture(plan),
         simulation: simulated(plan, true)?,

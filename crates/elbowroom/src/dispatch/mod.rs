@@ -25,7 +25,8 @@ use std::path::Path;
 
 use elbowroom_dispatch as engine;
 pub use elbowroom_dispatch::{
-    Answer, Assignment, Broken, Chance, Handed, JobState, Late, Moved, OutageState, Repair, Snapshot, TaskState,
+    Answer, Assignment, Broken, Chance, Handed, JobState, Late, Moved, OutageState, Repair, Snapshot,
+    TaskState,
 };
 use elbowroom_model::spec::Scalar;
 pub use elbowroom_study::learn::Lesson;
@@ -220,7 +221,9 @@ pub(crate) fn is_same_plan(one: &Value, other: &Value) -> bool {
     let tasks = |row: &Value| ["resource", "unit", "person", "tasks"].map(|key| row.get(key).cloned());
     let roster =
         |plan: &Value| plan["roster"].as_array().map(|rows| rows.iter().map(tasks).collect::<Vec<_>>());
-    let is_same = |one: &Value| ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other);
+    let is_same = |one: &Value| {
+        ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other)
+    };
     // The roster of a plan without stints is worked out as it is read.
     let rewritten = || read_plan(one).ok().and_then(|plan| serde_json::to_value(plan).ok());
     is_same(one) || one["posted"] == other["posted"] && rewritten().is_some_and(|one| is_same(&one))

@@ -44,11 +44,7 @@ impl<'a> Tables<'a> {
 
     pub fn of_schedule(schedule: &'a Schedule) -> Self {
         let model = schedule.model();
-        Self::new(
-            Timeline::of_schedule(schedule.problem().model(), model),
-            schedule.jobs(),
-            None,
-        )
+        Self::new(Timeline::of_schedule(schedule.problem().model(), model), schedule.jobs(), None)
     }
 
     fn new(timeline: Timeline<'a>, jobs: &'a [JobOutcome], plan: Option<&'a crate::Plan>) -> Self {
@@ -66,7 +62,11 @@ impl<'a> Tables<'a> {
             };
             tasks.iter().for_each(|&task| places[task].push(name.clone()));
             let turns_of = |&task: &TaskId| {
-                let periods = if pool.on_shifts { timeline.stints_of(member, task) } else { vec![timeline.spans[task]] };
+                let periods = if pool.on_shifts {
+                    timeline.stints_of(member, task)
+                } else {
+                    vec![timeline.spans[task]]
+                };
                 periods.into_iter().map(move |period| Turn { period, task, skill: None })
             };
             let mut turns: Vec<_> = tasks.iter().flat_map(turns_of).collect();
@@ -136,7 +136,10 @@ impl<'a> Tables<'a> {
             Table::Jobs => self.jobs(),
             Table::Windows => self.tasks(),
             Table::Roster => {
-                let of_units = self.units.iter().flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
+                let of_units = self
+                    .units
+                    .iter()
+                    .flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
                 let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
                 Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
             }
@@ -158,8 +161,17 @@ impl<'a> Tables<'a> {
                 job.meta.as_ref().map(ToString::to_string).into(),
             ]
         };
-        let headings =
-            ["Job", "Name", "Finish", "Deadline", &self.in_hours("Slack"), "On time", "Order kept", "Late", "Meta"];
+        let headings = [
+            "Job",
+            "Name",
+            "Finish",
+            "Deadline",
+            &self.in_hours("Slack"),
+            "On time",
+            "Order kept",
+            "Late",
+            "Meta",
+        ];
         Sheet::new("Jobs", &headings, 1, JobOutcome::worst_first(self.jobs).into_iter().map(row).collect())
     }
 
@@ -224,7 +236,8 @@ impl<'a> Tables<'a> {
         let begins_it = problem.tasks[task].is_work() && period.0 == self.timeline.spans[task].0;
         let overlaps = |other: &(Time, Time)| *other == period || (other.0 < period.1 && period.0 < other.1);
         let present = self.timeline.parts(task).into_iter().filter(|part| part.periods.iter().any(overlaps));
-        let others: Vec<_> = present.map(|part| &*problem.people[part.person].name).filter(|&name| name != who).collect();
+        let others: Vec<_> =
+            present.map(|part| &*problem.people[part.person].name).filter(|&name| name != who).collect();
         vec![
             text(who),
             self.moment(period.0),

@@ -161,7 +161,11 @@ impl Figures {
             metrics,
             tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
             holds: timeline.holds(),
-            jobs: outlook.jobs.entries().map(|(job, &chance)| timeline.job(job, Some([chance, live.jobs[job]]))).collect(),
+            jobs: outlook
+                .jobs
+                .entries()
+                .map(|(job, &chance)| timeline.job(job, Some([chance, live.jobs[job]])))
+                .collect(),
             notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
         }
     }

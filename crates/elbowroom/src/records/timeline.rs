@@ -34,7 +34,12 @@ impl<'a> Timeline<'a> {
         Self::new(problem, &schedule.choices, &schedule.starts, problem.has_shifts().then_some(schedule))
     }
 
-    fn new(problem: &'a Problem, choices: &'a Choices, starts: &ByTask<Time>, staffed: Option<&'a Schedule>) -> Self {
+    fn new(
+        problem: &'a Problem,
+        choices: &'a Choices,
+        starts: &ByTask<Time>,
+        staffed: Option<&'a Schedule>,
+    ) -> Self {
         let (clocks, ends) = (problem.clocks(choices), staffed.map(|schedule| schedule.ends(problem)));
         let span = |(task, &start): (TaskId, &Time)| match problem.tasks[task].role {
             Role::Opens { closed_by } => (starts[closed_by], starts[closed_by]),
@@ -65,12 +70,15 @@ impl<'a> Timeline<'a> {
             let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
             let Some(person) = need.sources[share.source as usize].person else { continue };
             let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
-            let periods = calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
+            let periods =
+                calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
             parts.push(Part { person, skill: need.resource, periods });
         }
         for stint in self.stints(task) {
             for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
-                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else { continue };
+                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else {
+                    continue;
+                };
                 match parts.iter_mut().find(|part| part.person == person) {
                     Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
                         Some(last) => last.1 = period.1,
@@ -93,9 +101,11 @@ impl<'a> Timeline<'a> {
         let needs = &problem.tasks[task].modes[choice.mode].needs;
         let name = |person: PersonId| problem.people[person].name.clone();
         let used = |need: &Need, units: Units, pools: &[PoolId]| {
-            let mut people: Vec<_> = pools.iter().filter_map(|&pool| problem.pools[pool].person).map(name).collect();
+            let mut people: Vec<_> =
+                pools.iter().filter_map(|&pool| problem.pools[pool].person).map(name).collect();
             people.dedup();
-            let first_unit = pools.first().filter(|_| people.is_empty()).map(|&pool| problem.pools[pool].first_unit);
+            let first_unit =
+                pools.first().filter(|_| people.is_empty()).map(|&pool| problem.pools[pool].first_unit);
             Use { need: problem.resources[need.resource].name.clone(), units, first_unit, people }
         };
         let of_shares = choice.shares.iter().map(|share| {
@@ -136,7 +146,8 @@ impl<'a> Timeline<'a> {
         let markers = self.problem.tasks.entries().skip(self.problem.work().len());
         let holds =
             markers.map(|(task, marker)| Hold { id: marker.id.clone(), assignment: self.assignment(task) });
-        let has_stints = |hold: &Hold| hold.assignment.stints.as_ref().is_some_and(|stints| !stints.is_empty());
+        let has_stints =
+            |hold: &Hold| hold.assignment.stints.as_ref().is_some_and(|stints| !stints.is_empty());
         holds.filter(|hold| !hold.assignment.uses.is_empty() || has_stints(hold)).collect()
     }
 

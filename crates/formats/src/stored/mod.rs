@@ -122,13 +122,17 @@ impl<'p> Names<'p> {
 
     fn person(&self, name: &str) -> Result<Unit, String> {
         let known = &self.problem.spec.people;
-        let person = known.get_index_of(name).ok_or_else(|| unknown("person", name, known.keys().map(String::as_str)))?;
+        let person = known
+            .get_index_of(name)
+            .ok_or_else(|| unknown("person", name, known.keys().map(String::as_str)))?;
         Ok(Unit::of_person(self.problem, PersonId::at(person)))
     }
 
     /// The unit of a resource with this number, from 1.
     fn unit(&self, resource: &str, number: Units) -> Option<Unit> {
-        let pools = &self.problem.resources[ResourceId::at(self.problem.spec.resources.get_index_of(resource)?)].pools;
+        let pools = &self.problem.resources
+            [ResourceId::at(self.problem.spec.resources.get_index_of(resource)?)]
+        .pools;
         pools.iter().find_map(|&pool| Unit::numbered(self.problem, pool, number))
     }
 
@@ -191,7 +195,8 @@ impl Stored {
             }
         }
         let (duties, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &names)?;
-        let (on_shifts, roster): (Vec<_>, Vec<_>) = duties.into_iter().partition(|duty| problem.pools[duty.pool].on_shifts);
+        let (on_shifts, roster): (Vec<_>, Vec<_>) =
+            duties.into_iter().partition(|duty| problem.pools[duty.pool].on_shifts);
         let mut plan = Plan::new(choices::resolve(self, &names, &roster)?, posted, roster);
         if problem.has_shifts() {
             plan.baseline = stints::baseline(self, &names, &plan, &on_shifts)?;

@@ -18,7 +18,11 @@ pub(super) fn resolve(rows: &[StoredDuty], names: &Names) -> Resolved<(Vec<Duty>
         } else {
             let name = row.person.as_ref().unwrap_or(&row.resource);
             let known = spec.resources.keys().chain(spec.people.keys()).map(String::as_str);
-            Some(entry("roster", index, names.person(name).map_err(|_| unknown("resource or person", name, known)))?)
+            Some(entry(
+                "roster",
+                index,
+                names.person(name).map_err(|_| unknown("resource or person", name, known)),
+            )?)
         };
         match unit {
             Some(Unit { pool, index }) => duties.push(Duty { pool, unit: index, tasks }),

@@ -28,7 +28,8 @@ fn has_stints(stored: &Stored) -> bool {
 
 fn stated_stints(stored: &Stored, names: &Names, choices: &Choices) -> Resolved<ByTask<Vec<Stint>>> {
     read_rows(stored, names, |task, row| {
-        let read = |(index, stint)| entry("stints", index, read_stint(names, task, choices[task].mode, stint));
+        let read =
+            |(index, stint)| entry("stints", index, read_stint(names, task, choices[task].mode, stint));
         row.stints.iter().flatten().enumerate().map(read).collect()
     })
 }
@@ -49,7 +50,11 @@ fn named(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<ByTask<Cre
     let mut named = read_rows(stored, names, |_, row| {
         let people = row.people.keys().chain(row.uses.iter().flat_map(|used| &used.people));
         let mut units = people.map(|name| names.person(name)).collect::<Result<Crew, _>>()?;
-        let pools = row.uses.iter().filter(|_| roster.is_empty()).filter_map(|used| names.unit(&used.need, used.first_unit?));
+        let pools = row
+            .uses
+            .iter()
+            .filter(|_| roster.is_empty())
+            .filter_map(|used| names.unit(&used.need, used.first_unit?));
         units.extend(pools.flat_map(|first| Unit::all_of(names.problem, first.pool)));
         units.retain(|unit| names.problem.pools[unit.pool].on_shifts);
         Ok(units)
@@ -61,9 +66,16 @@ fn named(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<ByTask<Cre
 }
 
 /// `roster` has the file's rows for those on shifts. `None` if the work would come to a halt.
-pub(super) fn baseline(stored: &Stored, names: &Names, plan: &Plan, roster: &[Duty]) -> Resolved<Option<Schedule>> {
+pub(super) fn baseline(
+    stored: &Stored,
+    names: &Names,
+    plan: &Plan,
+    roster: &[Duty],
+) -> Resolved<Option<Schedule>> {
     let problem = names.problem;
-    let earliest = read_rows(stored, names, |_, row| Ok(row.earliest.as_ref().map(|start| names.time("start", start)).transpose()?))?;
+    let earliest = read_rows(stored, names, |_, row| {
+        Ok(row.earliest.as_ref().map(|start| names.time("start", start)).transpose()?)
+    })?;
     let stints = has_stints(stored).then(|| stated_stints(stored, names, &plan.choices)).transpose()?;
     let start = |task: TaskId| {
         let first_stint = stints.as_ref().and_then(|stints| stints[task].first()).map(|stint| stint.start);
@@ -71,7 +83,13 @@ pub(super) fn baseline(stored: &Stored, names: &Names, plan: &Plan, roster: &[Du
     };
     let starts = problem.tasks.ids().map(start).collect();
     let Some(stints) = stints else {
-        return Ok(baseline_from_names(problem, plan, &starts, &named(stored, names, roster)?, Naming::Binds));
+        return Ok(baseline_from_names(
+            problem,
+            plan,
+            &starts,
+            &named(stored, names, roster)?,
+            Naming::Binds,
+        ));
     };
     let mut baseline = Schedule { starts, choices: plan.choices.clone(), stints };
     span_groups(problem, &mut baseline);
@@ -79,11 +97,21 @@ pub(super) fn baseline(stored: &Stored, names: &Names, plan: &Plan, roster: &[Du
 }
 
 /// Where the named people cannot keep a start, the stints differ from it, and the checker says so.
-pub(super) fn of_schedule(stored: &Stored, names: &Names, schedule: &Schedule) -> Resolved<ByTask<Vec<Stint>>> {
+pub(super) fn of_schedule(
+    stored: &Stored,
+    names: &Names,
+    schedule: &Schedule,
+) -> Resolved<ByTask<Vec<Stint>>> {
     if has_stints(stored) {
         return stated_stints(stored, names, &schedule.choices);
     }
     let plan = Plan::new(schedule.choices.clone(), Vec::new(), Vec::new());
-    let staffed = baseline_from_names(names.problem, &plan, &schedule.starts, &named(stored, names, &[])?, Naming::Binds);
+    let staffed = baseline_from_names(
+        names.problem,
+        &plan,
+        &schedule.starts,
+        &named(stored, names, &[])?,
+        Naming::Binds,
+    );
     Ok(staffed.map(|staffed| staffed.stints).unwrap_or_default())
 }

@@ -88,7 +88,8 @@ impl Builder<'_> {
                 present = self.units_present(name, actual, &sources);
                 // Work under way goes on with the next shift, like any other.
                 if !crew.keeps_people {
-                    let (_, usual) = self.sources(name, need.limit(), need.units(), false, &mut crew).at(name)?;
+                    let (_, usual) =
+                        self.sources(name, need.limit(), need.units(), false, &mut crew).at(name)?;
                     let others = sources.iter().filter(|source| !usual.contains(source));
                     sources = usual.iter().chain(others).cloned().collect();
                 }
@@ -232,7 +233,8 @@ impl Builder<'_> {
     fn source(&self, pool: PoolId, allowed: Option<&[u32]>) -> Option<Source> {
         let Pool { first_unit, capacity, person, calendar, .. } = self.problem.pools[pool];
         let first = person.map_or(first_unit - 1, |person| person.index() as u32);
-        let is_allowed = |allowed: &[u32]| allowed.iter().any(|index| (first..first + capacity).contains(index));
+        let is_allowed =
+            |allowed: &[u32]| allowed.iter().any(|index| (first..first + capacity).contains(index));
         allowed.is_none_or(is_allowed).then_some(Source { pool, calendar, person })
     }
 }

@@ -28,7 +28,8 @@ impl Builder<'_> {
         }
         for members in self.stated_posts().at("posts")? {
             for &person in &members {
-                self.problem.people[person].reliefs = members.iter().copied().filter(|&other| other != person).collect();
+                self.problem.people[person].reliefs =
+                    members.iter().copied().filter(|&other| other != person).collect();
             }
         }
         // Work that waits for the next shift holds nobody, so people who are always there are chosen late too.
@@ -61,11 +62,18 @@ impl Builder<'_> {
         skills.dedup();
         let calendar = self.duty(written.calendar.as_ref(), &written.leave, "leave")?;
         let person = Some(PersonId::at(self.problem.people.len()));
-        let pool = self.problem.pools.push(Pool { capacity: 1, first_unit: 1, person, calendar, ..Pool::default() });
+        let pool =
+            self.problem.pools.push(Pool { capacity: 1, first_unit: 1, person, calendar, ..Pool::default() });
         for &skill in &skills {
             self.problem.resources[skill].pools.push(pool);
         }
-        self.problem.people.push(Person { name: name.to_owned(), skills, calendar, pool, reliefs: Vec::new() });
+        self.problem.people.push(Person {
+            name: name.to_owned(),
+            skills,
+            calendar,
+            pool,
+            reliefs: Vec::new(),
+        });
         Ok(())
     }
 

@@ -155,7 +155,10 @@ impl Builder<'_> {
     /// The clock of work under way, before its sources are chosen.
     pub(super) fn likely_clock(&self, task: &Task) -> Clock {
         let mode = &task.modes[0];
-        let used = mode.needs.iter().filter_map(|need| if need.on_shifts { need.cover } else { need.sources.first()?.calendar });
+        let used = mode
+            .needs
+            .iter()
+            .filter_map(|need| if need.on_shifts { need.cover } else { need.sources.first()?.calendar });
         Clock {
             calendar: self.problem.calendars.shared(used.chain(task.calendar)),
             rule: StartRule::Anywhere,

@@ -157,7 +157,8 @@ impl Builder<'_> {
     fn fixed_resources(&self) -> Vec<bool> {
         let mut is_fixed = vec![false; self.supply.units.len()];
         for node in &self.outline.nodes {
-            let of_modes = node.get(|task| &task.modes).into_iter().flatten().filter_map(|mode| mode.needs.as_ref());
+            let of_modes =
+                node.get(|task| &task.modes).into_iter().flatten().filter_map(|mode| mode.needs.as_ref());
             let needs = of_modes.chain(node.get(|task| &task.needs)).flat_map(|needs| needs.iter());
             let holds = node.get(|task| &task.holds).into_iter().flat_map(|holds| holds.iter());
             for (name, _) in needs.filter(|(_, need)| !need.limit().is_empty()).chain(holds) {

@@ -31,8 +31,17 @@ pub(super) fn check(report: &mut Report, choices: &Choices) -> bool {
     if is_readable {
         check_budgets(report, choices);
         if !problem.people.iter().any(|person| problem.pools[person.pool].on_shifts) {
-            let people = |task| problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0).filter_map(|(source, _)| source.person).collect();
-            problem.pairings.iter().for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
+            let people = |task| {
+                problem
+                    .sources(task, &choices[task])
+                    .filter(|&(_, units)| units > 0)
+                    .filter_map(|(source, _)| source.person)
+                    .collect()
+            };
+            problem
+                .pairings
+                .iter()
+                .for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
         }
     }
     is_readable

@@ -12,7 +12,12 @@ struct Runs<'s> {
 pub(super) fn check_baseline(report: &mut Report, plan: &Plan, baseline: &Schedule) {
     let problem = report.problem;
     if baseline.starts.len() != problem.tasks.len() || baseline.choices != plan.choices {
-        return report.add(FaultKind::Timing, &[], None, "the planned starts are not those of this plan".into());
+        return report.add(
+            FaultKind::Timing,
+            &[],
+            None,
+            "the planned starts are not those of this plan".into(),
+        );
     }
     check(report, baseline);
     let ends = baseline.ends(problem);

@@ -9,7 +9,9 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
     if !problem.pools.iter().any(|pool| pool.on_shifts) {
         return;
     }
-    let exists = |unit: &Unit| problem.pools.ids().any(|pool| pool == unit.pool && unit.index < problem.pools[pool].capacity);
+    let exists = |unit: &Unit| {
+        problem.pools.ids().any(|pool| pool == unit.pool && unit.index < problem.pools[pool].capacity)
+    };
     let mut units: Vec<_> = schedule.stints.iter().flatten().flat_map(|stint| &stint.crew).collect();
     units.sort_unstable();
     units.dedup();
@@ -19,7 +21,8 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
     let ends = schedule.ends(problem);
     for task in problem.tasks.ids() {
         let span = (schedule.starts[task], ends[problem.freed_by(task)]);
-        let fault = staffing_fault(problem, schedule, task, span).or_else(|| unheld_fault(problem, schedule, task, span));
+        let fault = staffing_fault(problem, schedule, task, span)
+            .or_else(|| unheld_fault(problem, schedule, task, span));
         if let Some(fault) = fault {
             report.add(FaultKind::Stint, &[task], None, format!("`{}` {fault}", report.id(task)));
         }
@@ -35,7 +38,12 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
 }
 
 /// What is wrong with the stints of a task, or of what a group holds, that lasts from `start` to `end`.
-fn staffing_fault(problem: &Problem, schedule: &Schedule, id: TaskId, (start, end): (Time, Time)) -> Option<String> {
+fn staffing_fault(
+    problem: &Problem,
+    schedule: &Schedule,
+    id: TaskId,
+    (start, end): (Time, Time),
+) -> Option<String> {
     let (task, stints, mode) = (&problem.tasks[id], schedule.stints(id), schedule.choices[id].mode);
     if problem.places_on_shifts(id, mode).next().is_none() {
         return (!stints.is_empty()).then(|| "has stints, but needs nobody who works shifts".into());
@@ -52,10 +60,18 @@ fn staffing_fault(problem: &Problem, schedule: &Schedule, id: TaskId, (start, en
         }
         if let Some(unit) = stint.crew.iter().find(|unit| !is_open(duty(problem, **unit), stint)) {
             let name = super::pool_name(problem, unit.pool);
-            return Some(format!("has `{name}` at work off duty, from {} to {}", when(stint.start), when(stint.end)));
+            return Some(format!(
+                "has `{name}` at work off duty, from {} to {}",
+                when(stint.start),
+                when(stint.end)
+            ));
         }
         if !is_open(clock.calendar.as_deref(), stint) {
-            return Some(format!("is at work from {} to {}, outside its calendar", when(stint.start), when(stint.end)));
+            return Some(format!(
+                "is at work from {} to {}, outside its calendar",
+                when(stint.start),
+                when(stint.end)
+            ));
         }
         previous_end = stint.end;
     }
@@ -75,11 +91,19 @@ fn staffing_fault(problem: &Problem, schedule: &Schedule, id: TaskId, (start, en
     if !task.is_work() {
         return None;
     }
-    let (worked, duration) = (stints.iter().map(|stint| stint.end - stint.start).sum(), chosen(problem, &schedule.choices, id).duration);
+    let (worked, duration) = (
+        stints.iter().map(|stint| stint.end - stint.start).sum(),
+        chosen(problem, &schedule.choices, id).duration,
+    );
     if worked != duration {
-        return Some(format!("takes {}, but its stints come to {}", length(problem, duration), length(problem, worked)));
+        return Some(format!(
+            "takes {}, but its stints come to {}",
+            length(problem, duration),
+            length(problem, worked)
+        ));
     }
-    let is_late = stints.first().is_some_and(|first| first.start != start) && task.start_rule != StartRule::Anywhere;
+    let is_late =
+        stints.first().is_some_and(|first| first.start != start) && task.start_rule != StartRule::Anywhere;
     is_late.then(|| format!("starts at {} with nobody at work", when(start)))
 }
 
@@ -88,15 +112,18 @@ fn unheld_fault(problem: &Problem, schedule: &Schedule, task: TaskId, span: (Tim
     if !problem.tasks[task].is_work() || span.0 == span.1 {
         return None;
     }
-    let group = problem.enclosing(task).filter(|&group| problem.places_on_shifts(group, 0).next().is_some()).find(|&group| {
-        let held = Calendar::new(schedule.stints(group).iter().map(|stint| (stint.start, stint.end)));
-        let is_held = |(from, to): (Time, Time)| held.open_until(from as f64) >= to as f64;
-        match (schedule.stints(task), problem.clock(task, &schedule.choices).calendar) {
-            ([], None) => !is_held(span),
-            ([], Some(calendar)) => !calendar.periods_within(span.0, span.1).all(is_held),
-            (stints, _) => !stints.iter().all(|stint| is_held((stint.start, stint.end))),
-        }
-    })?;
+    let group = problem
+        .enclosing(task)
+        .filter(|&group| problem.places_on_shifts(group, 0).next().is_some())
+        .find(|&group| {
+            let held = Calendar::new(schedule.stints(group).iter().map(|stint| (stint.start, stint.end)));
+            let is_held = |(from, to): (Time, Time)| held.open_until(from as f64) >= to as f64;
+            match (schedule.stints(task), problem.clock(task, &schedule.choices).calendar) {
+                ([], None) => !is_held(span),
+                ([], Some(calendar)) => !calendar.periods_within(span.0, span.1).all(is_held),
+                (stints, _) => !stints.iter().all(|stint| is_held((stint.start, stint.end))),
+            }
+        })?;
     Some(format!("is at work while `{}` lacks the people that it holds", problem.tasks[group].id))
 }
 
@@ -109,7 +136,13 @@ fn is_open(calendar: Option<&Calendar>, stint: &Stint) -> bool {
 }
 
 /// Whether someone goes off duty as a stint ends, or the task's calendar closes, or its group loses its people.
-fn is_forced_to_stop(problem: &Problem, schedule: &Schedule, task: TaskId, own: Option<&Calendar>, stint: &Stint) -> bool {
+fn is_forced_to_stop(
+    problem: &Problem,
+    schedule: &Schedule,
+    task: TaskId,
+    own: Option<&Calendar>,
+    stint: &Stint,
+) -> bool {
     let end = stint.end as f64;
     let mut calendars = stint.crew.iter().filter_map(|&unit| duty(problem, unit)).chain(own);
     let mut held = problem.enclosing(task).flat_map(|group| schedule.stints(group));
@@ -128,7 +161,8 @@ fn check_nobody_is_in_two_places(report: &mut Report, schedule: &Schedule) {
         let ((unit, _, end, one), (next_unit, start, _, other)) = (pair[0], pair[1]);
         if unit == next_unit && start < end {
             let (name, when) = (report.pool_name(unit.pool), moment(report.problem, start));
-            let text = format!("`{name}` is on both `{}` and `{}` at {when}", report.id(one), report.id(other));
+            let text =
+                format!("`{name}` is on both `{}` and `{}` at {when}", report.id(one), report.id(other));
             report.add(FaultKind::Overload, &[one, other], Some(&name), text);
         }
     }

@@ -133,9 +133,8 @@ fn a_plan_is_in_time_just_when_some_schedule_is() {
         let mut problem = random_project(dice, 3, 10);
         let calendars = (seed % 2 == 0).then(|| add_random_calendars(dice, &mut problem, 10));
         add_random_lags(dice, &mut problem, 5, calendars.as_ref().map_or(&[], |both| both));
-        let fits = |starts| {
-            check_schedule(&problem, &Schedule::new(starts, problem.first_choices())).is_empty()
-        };
+        let fits =
+            |starts| check_schedule(&problem, &Schedule::new(starts, problem.first_choices())).is_empty();
         let expected = if all_starts(3, 10).any(fits) { vec![] } else { vec![FaultKind::Timing] };
         assert_eq!(kinds(&check_plan(&problem, &plan_of(&problem, Vec::new()))), expected, "seed {seed}");
     }
@@ -172,10 +171,7 @@ fn a_schedule_must_leave_time_for_setups_changes_and_deliveries() {
     problem.tasks[task(0)].modes[0].adds.push((stock, 1));
     problem.tasks[task(1)].modes[0].takes.push((stock, 1));
     let second_at = |start| {
-        kinds(&check_schedule(
-            &problem,
-            &Schedule::new(vec![0, start].into(), problem.first_choices()),
-        ))
+        kinds(&check_schedule(&problem, &Schedule::new(vec![0, start].into(), problem.first_choices())))
     };
     assert_eq!(second_at(1), [FaultKind::Overload, FaultKind::Setup, FaultKind::Stock, FaultKind::State]);
     assert_eq!(second_at(2), [FaultKind::Setup, FaultKind::State]);

@@ -221,7 +221,10 @@ impl<'a> Picture<'a> {
         }
         for link in &timed.links[problem.links.len()..] {
             let waits = &mut tasks[link.to.index()].waits;
-            if !waits.iter().any(|wait| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8) {
+            if !waits
+                .iter()
+                .any(|wait| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8)
+            {
                 waits.push(Wait { by_roster: true, ..shelf.wait(link, None) });
             }
         }

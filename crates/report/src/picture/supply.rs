@@ -36,7 +36,9 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
         for (source, _) in problem.sources(task, &plan.choices[task]) {
             match source.person {
                 Some(person) => of_people[person].push(task.index()),
-                None => of_pools.entry(source.pool).or_insert((source.calendar, Vec::new())).1.push(task.index()),
+                None => {
+                    of_pools.entry(source.pool).or_insert((source.calendar, Vec::new())).1.push(task.index())
+                }
             }
         }
     }
