@@ -48,6 +48,7 @@ class Crew {
     return h(`article.card.${task.status}`, { "aria-label": task.id },
       h("div.entry", null, h("h3", null, titleOf(day, task)), standingOf(day, task)),
       h("small", null, whereOf(day, task)),
+      handoverOf(day, task),
       task.window && h("small", null, `Start window ${day.time.moment(task.window[0], day.now)} – ${day.time.moment(task.window[1], day.now)}`),
       h("div.actions", null,
         this.action(text, task, () => this.report({ event, task: task.id }, `${task.id} ${event}`), isActive(task) || day.ready.has(task.id) ? "primary" : ""),
@@ -63,7 +64,8 @@ class Crew {
       this.who.value = names.find((name) => name === localStorage.getItem("who")) ?? "";
     }
     const who = this.who.value;
-    const isMine = (task) => !who || task.assigned.some((unit) => unit.person === who || unit.resource === who);
+    const isHeld = (task) => heldFor(day, task).some((unit) => unit.person === who);
+    const isMine = (task) => !who || isHeld(task) || task.assigned.some((unit) => unit.person === who || unit.resource === who);
     const [tasks, last] = [[...day.tasks.filter(isActive), ...queueOf(day)].filter(isMine), this.mine.at(-1)];
     refill(this.list,
       tasks.slice(0, 30).map((task) => this.taskCard(task)),

@@ -1,4 +1,4 @@
-// The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site` and `jobsById`.
+// The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site`, `handedAt` and `jobsById`.
 
 const placeOf = (unit) => unit.person ?? unit.name ?? `${unit.resource} ${unit.unit}`;
 /** The server puts names between backticks. */
@@ -6,7 +6,13 @@ const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("b",
 const isActive = (task) => task.status === "running" || task.status === "suspended";
 const byTime = (key) => (one, other) => (one[key] ?? Infinity) - (other[key] ?? Infinity) || 0;
 const titleOf = (day, task) => [h("b", null, day.jobsById.get(task.job).name ?? task.job), " ", shortName(task, task.job)];
-const whereOf = (day, task) => [...task.assigned, ...(day.jobsById.get(task.job).holds ?? [])].map(placeOf).join(" · ");
+const heldFor = (day, task) => day.jobsById.get(task.job).holds ?? [];
+const whereOf = (day, task) => [...task.assigned, ...heldFor(day, task)].map(placeOf).join(" · ");
+
+function handoverOf(day, task) {
+  const at = task.status === "running" && !task.paused ? day.handedAt.get(task.id) : null;
+  return at != null && h("small", null, `→ handed over at ${day.time.moment(at, day.now)}`);
+}
 
 /** The waiting tasks, those that may start first. */
 function queueOf(day) {
@@ -16,6 +22,7 @@ function queueOf(day) {
 
 function standingOf(day, task) {
   if (task.status === "suspended") return badge("warn", "suspended");
+  if (task.paused) return badge("warn", "paused, waits for people");
   if (task.status === "running") return task.end < day.now || (task.end === day.now && task.start < day.now) ? badge("warn", "due now") : badge("", `until ${day.time.moment(task.end, day.now)}`);
   return day.ready.has(task.id) ? badge("good", "ready") : badge("", task.start == null ? "blocked" : day.time.moment(task.start, day.now));
 }
@@ -23,7 +30,7 @@ function standingOf(day, task) {
 function taskEntry(day, task) {
   const done = isActive(task) && clamp((day.now - task.start) / (task.end - task.start || 1), 0, 1);
   return h("li.entry", null,
-    h("div", null, titleOf(day, task), h("small", null, whereOf(day, task))), standingOf(day, task),
+    h("div", null, titleOf(day, task), h("small", null, whereOf(day, task)), handoverOf(day, task)), standingOf(day, task),
     done !== false && h("span.progress", null, h("i", { style: { width: `${100 * done}%` } })));
 }
 
@@ -62,7 +69,7 @@ function dayRows(day, before) {
   for (const task of day.tasks.filter(({ start, end }) => start != null && end != null)) {
     const [job, old] = [day.jobsById.get(task.job), earlier.get(task.id)];
     const hasMoved = before && old?.start !== task.start;
-    const tone = { finished: "done", running: "running", suspended: "paused" }[task.status];
+    const tone = task.paused ? "paused" : { finished: "done", running: "running", suspended: "paused" }[task.status];
     tasksOf.get(task.job).push({
       key: task.id, start: task.start, end: task.end, window: task.window, label: shortName(task, task.job),
       tone: tone ?? (task.end > (job.deadline ?? Infinity) ? "late" : hasMoved ? "moved" : null),
