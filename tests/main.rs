@@ -14,6 +14,7 @@ mod holds_and_changeovers;
 mod independent_judge;
 mod plan_files;
 mod project;
+mod quality;
 mod roster_size;
 mod served;
 mod simulating;

@@ -22,7 +22,3 @@ pub use dispatcher::{Dispatcher, PlanReader, Settings, Start};
 pub use event::{Event, KINDS};
 pub use rehearsal::{Claim, Day, Downtime, Performance, Player, Rehearsal};
 pub use snapshot::*;
-
-pub(crate) fn tune(name: &str, usual: f64) -> f64 {
-    elbowroom_execute::tune(name, usual)
-}

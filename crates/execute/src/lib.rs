@@ -40,10 +40,3 @@ pub const EPSILON: f64 = 1e-6;
 pub fn is_never(time: f64) -> bool {
     time.abs() >= FAR / 8.0
 }
-
-pub fn tune(name: &str, usual: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(key, value)| Some((key.strip_prefix("T_")?.to_owned(), value.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|known| known.0 == name).map_or(usual, |known| known.1)
-}

@@ -72,7 +72,7 @@ impl<'f> Chooser<'f> {
         if candidates.len() == 2 {
             return self.beats_order(&expected).then_some((rule, 0.0));
         }
-        let work = if future.free.shop.has_crews() { crate::tune("WORK", WORK_WITH_CREWS as f64) as usize } else { WORK };
+        let work = if future.free.shop.has_crews() { WORK_WITH_CREWS } else { WORK };
         candidates.truncate((work / 2 / entry_cost(future.free.activities.len())).max(3));
         let winner = race(future, &mut candidates, work);
         let rivals = &candidates[..winner.clamp(1, 2)];
@@ -82,7 +82,7 @@ impl<'f> Chooser<'f> {
 
     /// Whether a lasting change is worth a race even if it changes nothing now.
     fn lasts_on(&self, policy: &LivePolicy, rule: &LivePolicy) -> bool {
-        !self.future.free.shop.has_crews() || policy.favours == rule.favours || crate::tune("FAVS", 0.0) > 0.0
+        !self.future.free.shop.has_crews() || policy.favours == rule.favours
     }
 
     /// The most promising first. Each says whether it still matters after this moment.
@@ -91,10 +91,7 @@ impl<'f> Chooser<'f> {
         let activity = |id: ActivityId| &instance.activities[id];
         let mut other_rule = rule.clone();
         other_rule.rule = if rule.rule == Rule::Planned { Rule::Urgency } else { Rule::Planned };
-        let mut options = vec![(rule.clone(), false)];
-        if crate::tune("SWITCH", 1.0) > 0.0 {
-            options.push((other_rule, true));
-        }
+        let mut options = vec![(rule.clone(), false), (other_rule, true)];
         let passed_over: Vec<_> = first_round.queued().filter(|&id| activity(id).is_work()).collect();
         options.extend(passed_over.iter().map(|&id| (rule.with(Action::Lead(vec![id])), false)));
         for &own in action.iter().rev() {
@@ -112,14 +109,14 @@ impl<'f> Chooser<'f> {
             let mut rivals: Vec<_> = instance.activities.ids().filter(is_rival).collect();
             rivals.sort_by(|&one, &other| activity(one).slack.latest_start.total_cmp(&activity(other).slack.latest_start));
             options.extend((!rivals.is_empty()).then(|| (rule.with(Action::Yield(own, None)), false)));
-            let awaited = rivals.iter().take(crate::tune("RIVALS", RIVALS as f64) as usize);
+            let awaited = rivals.iter().take(RIVALS);
             options.extend(awaited.map(|&other| (rule.with(Action::Yield(own, Some(other))), true)));
         }
         let contenders = action.iter().chain(&passed_over).filter(|_| instance.jobs.len() > 1);
         let mut jobs: Vec<_> = contenders.filter_map(|&id| activity(id).job).collect();
         jobs.sort_unstable();
         jobs.dedup();
-        for job in jobs.into_iter().filter(|_| crate::tune("FAVOURS", 1.0) > 0.0) {
+        for job in jobs {
             for favour in [-1, 0, 1].into_iter().filter(|&favour| favour != rule.favours[job]) {
                 let mut policy = rule.clone();
                 policy.favours[job] = favour;

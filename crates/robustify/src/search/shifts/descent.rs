@@ -24,7 +24,7 @@ const BATCH: usize = 4;
 /// A change is dropped once it is so many late jobs behind in the sum over its scenarios. This falls to 0.
 const TOLERANCE: f64 = 0.5;
 /// The executor's steps in each chain for each task, and the most for all tasks together.
-const STEPS_PER_TASK: usize = 250_000;
+const STEPS_PER_TASK: usize = 200_000;
 const MOST_STEPS: usize = 300_000_000;
 /// Below this many tasks there are so few orders that the steps for each task shrink too.
 const FEW_TASKS: usize = 100;
@@ -35,8 +35,9 @@ const MOST_CLAIMS: usize = 50_000;
 const SOFTNESS: f64 = 0.3;
 const LATENESS_COST: f64 = 0.03;
 const MOST_LATENESS: f64 = 1e3;
-/// The steps counted for proposing a change.
+/// The steps counted for proposing a change, and for checking one task of a schedule.
 const STEPS_TO_PROPOSE: usize = 300;
+const STEPS_TO_CHECK: usize = 100;
 /// The random streams of the scenarios begin here, after those of the chains.
 const SCENARIO_STREAMS: u64 = 1 << 40;
 
@@ -99,7 +100,7 @@ impl Descent<'_> {
         let shop = Shop::new(problem);
         let instance = Instance::of_plan(problem, &shop, &rest, &baseline.starts, Arcs::Kept);
         let order = Order::new(&instance, &movable, baseline);
-        let steps = (elbowroom_execute::tune("DSTEPS", STEPS_PER_TASK as f64) as usize * count * count.min(FEW_TASKS) / FEW_TASKS).min(MOST_STEPS) as f64 * self.share;
+        let steps = (STEPS_PER_TASK * count * count.min(FEW_TASKS) / FEW_TASKS).min(MOST_STEPS) as f64 * self.share;
         let (order, run) = self.sweep(&instance, order, steps)?;
 
         let roster = order.flow.roster();
@@ -194,9 +195,9 @@ impl<'a> Chain<'_, 'a> {
         let mut costs = self.costs(&mut runs, &order, None)?;
         let mut troubles = self.troubles(&runs);
         let steps_of = |runs: &[Executor], stated: &Executor| runs.iter().chain([stated]).map(Executor::steps).sum::<usize>();
-        let (before, mut proposals) = (steps_of(&runs, &stated), 0);
-        while ((steps_of(&runs, &stated) - before + proposals * STEPS_TO_PROPOSE) as f64) < steps && !self.effort.is_over() {
-            proposals += 1;
+        let (before, mut other_steps) = (steps_of(&runs, &stated), 0);
+        while ((steps_of(&runs, &stated) - before + other_steps) as f64) < steps && !self.effort.is_over() {
+            other_steps += STEPS_TO_PROPOSE;
             if window.propose(stated.instance, &mut order, &troubles, random).is_none() {
  break;
 }
@@ -207,6 +208,7 @@ impl<'a> Chain<'_, 'a> {
                 self.costs(&mut runs, &order, Some(&costs))
             });
             let new = new.flatten().filter(|_| {
+                other_steps += STEPS_TO_CHECK * stated.instance.activities.len();
                 self.stated.replay(&mut stated, &order, true, FAR);
                 (0..self.allowed.len()).all(|job| is_in_time(&stated, job)) && is_valid(&stated)
             });

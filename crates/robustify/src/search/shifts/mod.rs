@@ -41,7 +41,7 @@ pub fn search(problem: &Problem, start: Schedule, goal: Goal, share: f64, effort
         let found = improved(Aim::Lateness, &least_late, LATENESS_SHARE * share, &effort.part(LATENESS_SHARE));
         least_late = found.filter(|found| lateness(found) < lateness(&least_late)).unwrap_or(least_late);
     }
-    let (work, time) = if goal == Goal::OnTime { (elbowroom_execute::tune("BWORK", BASELINE_WORK), BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
+    let (work, time) = if goal == Goal::OnTime { (BASELINE_WORK, BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
     let roomy = improved(room(problem), &least_late, work * share, &effort.part(time));
     let mut best = best_chaining(problem, roomy.as_ref().unwrap_or(&least_late), goal, effort)?;
     if roomy.is_some_and(|roomy| lateness(&roomy) > lateness(&least_late)) {
@@ -55,7 +55,8 @@ pub fn search(problem: &Problem, start: Schedule, goal: Goal, share: f64, effort
 
 /// Improves a plan, given with its weighted share of jobs on time, by changes that each save `least_gain` late jobs.
 pub fn descend(problem: &Problem, (plan, merit): (Plan, f64), least_gain: f64, share: f64, effort: &Effort) -> Plan {
-    if merit >= 1.0 - ALMOST_NEVER {
+    // Where all jobs are sure to be on time, or none can be, there is nothing to gain.
+    if !(ALMOST_NEVER..1.0 - ALMOST_NEVER).contains(&merit) {
         return plan;
     }
     let found = Descent { least_gain, share, effort: &effort.part(DESCENT_SHARE) }.improve(problem, &plan);
