@@ -15,6 +15,7 @@ mod snapshot;
 mod staffing;
 mod state;
 mod telling;
+mod transition;
 
 pub use answer::*;
 pub use decision::Decision;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use elbowroom_dispatch::{Dispatcher, Event, Settings, Start};
+use elbowroom_execute::{Naming, baseline_from_names};
 use elbowroom_metrics::{WindowRule, measure};
-use elbowroom_model::{Plan, Precedence, Problem, Schedule, check, random_stream};
+use elbowroom_model::{Crew, Plan, Precedence, Problem, Schedule, check, random_stream};
 use elbowroom_robustify::{Chaining, chain};
 use elbowroom_solve::list::{Aim, Evolution, Lister};
-use elbowroom_solve::shifts::ShiftSearch;
+use elbowroom_solve::shifts::{ShiftSearch, starting_choices};
 use serde_json::{Value, json};
 
 pub fn start_of(problem: Problem, plan: Plan) -> Start {
@@ -43,7 +44,12 @@ pub fn with_arcs(text: &str, arcs: &[(&str, &str)]) -> Start {
         .iter()
         .map(|(before, after)| Precedence::new(*find(before).last().unwrap(), find(after)[0]))
         .collect();
-    let plan = Plan { choices: problem.first_choices(), posted, roster: Vec::new(), baseline: None };
+    let mut plan = Plan { choices: problem.first_choices(), posted, roster: Vec::new(), baseline: None };
+    if problem.has_shifts() {
+        let (starts, people) = (problem.tasks.map(|task| task.release), problem.tasks.map(|_| Crew::new()));
+        plan.choices = starting_choices(&problem, &Default::default());
+        plan.baseline = baseline_from_names(&problem, &plan, &starts, &people, Naming::Preferred);
+    }
     start_of(problem, plan)
 }
 

@@ -25,7 +25,7 @@ fn a_task_goes_ahead_of_one_that_is_held_up() {
         (&answer["ready"], &answer["late"], &answer["repair"]["advanced"]),
         (&json!(["B.lift"]), &json!([]), &json!(["B.lift"]))
     );
-    let text = "Start `B.lift` ahead of its turn: the chance that `B` is on time rises from 0% to 100%.";
+    let text = "Start `B.lift` ahead of its turn: the chance that `B` is on time rises from 2% to 100%.";
     assert_eq!(answer["repair"]["text"], text);
 
     for steadier in [

@@ -92,25 +92,27 @@ impl Brute<'_> {
 fn agrees(features: &[Feature], jobs: &[usize], deadline: Time, seed: u64) -> bool {
     let problem = &random_problem(&mut dice(seed), features, jobs, deadline);
     let schedule = Schedule::new(problem.tasks.map(|_| 0), problem.first_choices());
-    let mut brute = Brute { problem, schedule, best: [f64::INFINITY; 3] };
+    let harder = problem.without_handovers();
+    let mut brute = Brute { problem: &harder, schedule, best: [f64::INFINITY; 3] };
     brute.choose(0);
-    // With people on shifts, what the model proves need not hold for the user's problem.
-    let has_shift_workers = problem.people.iter().any(|person| person.calendar.is_some());
+    // Brute force tries no handovers, so on shifts `solve` may do better, and need not prove it.
+    let on_shifts = problem.has_shifts();
     let case = format!("{features:?}, seed {seed}");
     for (goal, best) in GOALS.into_iter().zip(brute.best) {
         match solve(problem, &SolveOptions { goal }, &Effort::default()) {
             Ok(solved) => {
                 assert_eq!(check_schedule(problem, &solved.schedule), [], "{case}");
-                assert_eq!(goal.value(problem, &solved.schedule), best, "{goal:?} of {case}");
+                let value = goal.value(problem, &solved.schedule);
+                assert!(value == best || on_shifts && value < best, "{goal:?} of {case}: {value}, not {best}");
                 assert!(
-                    solved.lower_bound <= best && (solved.optimal || has_shift_workers),
+                    solved.lower_bound <= best && (solved.optimal || on_shifts),
                     "{goal:?} of {case}"
                 );
             }
             Err(no_plan) => {
                 assert!(best.is_infinite(), "{case}: {no_plan:?}");
                 assert!(
-                    (no_plan.proved || has_shift_workers) && !no_plan.reason.tasks.is_empty(),
+                    if no_plan.proved { !no_plan.reason.tasks.is_empty() } else { on_shifts },
                     "{case}: {no_plan:?}"
                 );
             }

@@ -40,10 +40,11 @@ fn any_list_that_is_placed_breaks_nothing_but_deadlines_and_budgets() {
         let dice = &mut dice(seed);
         let features: Vec<_> = Feature::ALL.into_iter().filter(|_| dice.random()).collect();
         let problem = random_problem(dice, &features, &[4, 3, 4], 100);
-        let (mut lister, recipe) = (Lister::new(&problem), random_recipe(dice, &problem));
+        let harder = problem.without_handovers();
+        let (mut lister, recipe) = (Lister::new(&harder), random_recipe(dice, &harder));
         if lister.place(&recipe).is_ok() {
             placed += 1;
-            let mut faults = check_schedule(&problem, &lister.schedule(&recipe));
+            let mut faults = check_schedule(&problem, &problem.with_stints(&harder, &lister.schedule(&recipe)));
             faults.retain(|fault| fault.kind != FaultKind::Budget && !fault.text.contains("must end by"));
             assert_eq!(faults, [], "seed {seed}");
         }

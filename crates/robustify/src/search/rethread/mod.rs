@@ -295,7 +295,8 @@ mod tests {
         let (effort, mut improved) = (&Effort::default(), 0);
         for (index, &one) in Feature::ALL.iter().enumerate() {
             for (seed, &other) in (index as u64 * 20..).zip(&Feature::ALL[..=index]) {
-                let problem = &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45);
+                // Problems on shifts have a search of their own.
+                let problem = &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45).without_handovers();
                 let Ok(schedule) = find_schedule(problem, effort) else { continue };
                 let (draft, trial) =
                     (chained(problem, &schedule, effort).unwrap(), &Trial::new(problem, 512, seed));
