@@ -49,6 +49,19 @@ fn a_new_plan_reports_what_moved() {
 }
 
 #[test]
+fn a_plan_from_an_old_one_says_what_steadiness_costs() {
+    let desk = Desk::with_fixture("small.yaml");
+    desk.expect(0, "plan small.yaml --method esta -o old.json");
+    let [fresh, steady] =
+        ["plan small.yaml", "plan small.yaml --from old.json"].map(|line| desk.json(0, line));
+    for (cost, figure) in [("steadiness_cost", "on_time"), ("steadiness_cost_live", "on_time_live")] {
+        let [afresh, kept] = [&fresh, &steady].map(|plan| plan["metrics"][figure].as_f64().unwrap());
+        assert_eq!(steady["changes"][cost].as_f64(), Some(afresh - kept));
+    }
+    assert!(desk.expect(0, "plan small.yaml --from old.json").stdout.contains("Steadiness   costs"));
+}
+
+#[test]
 fn a_sweep_begins_at_the_tightest_deadlines_even_if_the_stated_ones_fail() {
     let sweep = Desk::with("p.yaml", CROWDED).json(0, "plan p.yaml --sweep");
     assert_eq!(sweep["trades"][0]["shift"].as_f64(), Some(2.0));

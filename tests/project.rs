@@ -78,3 +78,21 @@ fn an_exported_plan_is_safe_by_its_links_and_keeps_its_dates() {
     desk.expect(0, "check plan.xml");
     assert_eq!(starts(desk.json(0, "metrics plan.xml")), starts(plan));
 }
+
+#[test]
+fn on_shifts_no_task_starts_before_its_planned_start() {
+    // No arc orders the two, so without their dates Project would give the one fitter both at once.
+    let desk = Desk::with(
+        "p.yaml",
+        "start: 2027-03-01 06:00
+calendars: {early: {hours: [Mon-Fri 06:00-14:00]}}
+people: {fitter 1: {skills: [fit], calendar: early}}
+tasks: {a: {duration: 2h, needs: {fit: 1}}, b: {duration: 2h, needs: {fit: 1}}}",
+    );
+    assert!(desk.json(0, "plan p.yaml -o plan.xml")["posted"].as_array().unwrap().is_empty());
+    let measured = desk.json(0, "metrics plan.xml");
+    let mut starts: Vec<_> =
+        measured["tasks"].as_array().unwrap().iter().map(|task| task["earliest_at"].as_str()).collect();
+    starts.sort_unstable();
+    assert_eq!(starts, [Some("2027-03-01T06:00:00"), Some("2027-03-01T08:00:00")]);
+}

@@ -121,3 +121,19 @@ fn needs_and_links_may_be_typed_in_any_letter_case() {
     let ambiguous = "Task,Duration,After\nweld,1,\nWeld,2,\npaint,3,WELD\n";
     assert!(Desk::with("p.csv", ambiguous).expect(2, "plan p.csv").stderr.contains("no task `WELD`"));
 }
+
+#[test]
+fn the_table_of_jobs_gives_the_live_chance_before_the_one_with_the_order_kept() {
+    let desk = Desk::with_fixture("small.yaml");
+    let plan = desk.json(0, "plan small.yaml --method esta --spread 1 -o plan.json");
+    desk.expect(0, "convert plan.json --table jobs -o jobs.csv");
+    let table = desk.read("jobs.csv");
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
+    let column = rows[0].iter().position(|&heading| heading == "On time").unwrap();
+    assert_eq!((rows.len(), rows[0][column + 1]), (4, "Order kept"));
+    for cells in &rows[1..] {
+        for (cell, key) in cells[column..].iter().zip(["on_time_live", "on_time"]) {
+            assert_eq!(cell.parse().ok(), row(&plan["jobs"], cells[0])[key].as_f64(), "{table}");
+        }
+    }
+}

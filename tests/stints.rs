@@ -121,6 +121,34 @@ fn a_task_may_forbid_handovers_pauses_and_people() {
 }
 
 #[test]
+fn stints_lie_in_the_tasks_own_calendar_and_only_work_on_shifts_has_them() {
+    let mut problem = problem();
+    problem["tasks"]["a"]["calendar"] = json!("early");
+    assert_fault(&problem, &handed_over(), "stint", "`a` is at work from 8 to 10, outside its calendar");
+    problem["tasks"]["a"] = json!({"duration": 6});
+    assert_fault(&problem, &handed_over(), "stint", "`a` has stints, but needs nobody who works shifts");
+}
+
+#[test]
+fn a_task_works_only_while_its_job_has_the_people_that_it_holds() {
+    let mut problem = problem();
+    let task = problem.as_object_mut().unwrap().remove("tasks").unwrap()["a"].take();
+    problem["jobs"] = json!({"J": {"holds": {"paint": 1}, "tasks": {"a": task}}});
+    let mut schedule = json!({
+        "format": "elbowroom-schedule/1",
+        "problem": problem,
+        "tasks": [{"id": "J.a", "start": 4, "stints": [stint(&["early 1"], 4.0, 8.0), stint(&["early 1"], 24.0, 26.0)]}],
+        "holds": [{"id": "J", "stints": [stint(&["painter"], 4.0, 8.0), stint(&["painter"], 25.0, 26.0)]}],
+    });
+    let verdict = Desk::with("file.json", schedule.to_string()).json(1, "check file.json");
+    assert_eq!(verdict["faults"][0]["text"], "`J.a` is at work while `J` lacks the people that it holds");
+
+    // It does no harm to keep them for longer than the work takes.
+    schedule["holds"][0]["stints"][1] = stint(&["painter"], 24.0, 27.0);
+    Desk::with("file.json", schedule.to_string()).expect(0, "check file.json");
+}
+
+#[test]
 fn an_unknown_name_or_time_is_bad_input() {
     let on_crane = json!({"units": [{"resource": "crane", "unit": 3}], "start": 4, "end": 8});
     let cases = [

@@ -46,6 +46,11 @@ impl Node<'_> {
         self.number("duration").is_some_and(|duration| duration > 0)
     }
 
+    /// What a task that has not finished has left to do.
+    pub fn work_left(&self) -> i64 {
+        self.number("remaining").or(self.number("duration")).unwrap()
+    }
+
     pub fn is_waiting(&self) -> bool {
         self.json["started"].is_null()
     }

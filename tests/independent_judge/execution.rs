@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use super::document::{Document, Node, entries, items, number};
-use super::staffing::stints;
+use super::staffing::end_on_shifts;
 use crate::support::row;
 
 /// A disturbed task takes from 1 to this many times its stated duration.
@@ -29,17 +29,13 @@ fn begun(document: &Document, task: &Node, work: i64) -> Option<Span> {
     Some(Span { start: task.number("started")?, end: task.number("finished").unwrap_or(document.now + work) })
 }
 
-fn work_left(task: &Node) -> i64 {
-    task.number("remaining").or(task.number("duration")).unwrap()
-}
-
 impl Execution {
-    /// At stated durations, with the starts that the answer lists under `key`. Work on shifts ends with its last stint.
+    /// At stated durations, with the starts that the answer lists under `key`.
     pub fn stated(document: &Document, answer: &Value, key: &str) -> Self {
         let span = |task: &Node| {
-            let (start, work) = (number(&row(&answer["tasks"], &task.id)[key]).unwrap(), work_left(task));
-            let end = stints(answer, task).last().map_or(start + work, |stint| stint.end);
-            begun(document, task, work).unwrap_or(Span { start, end })
+            let (start, work) = (number(&row(&answer["tasks"], &task.id)[key]).unwrap(), task.work_left());
+            let span = begun(document, task, work).unwrap_or(Span { start, end: start + work });
+            Span { end: end_on_shifts(document, answer, task, start).unwrap_or(span.end), ..span }
         };
         Self(document.tasks().map(|task| (task.id.clone(), span(task))).collect())
     }
@@ -48,7 +44,7 @@ impl Execution {
     pub fn disturbed(document: &Document, plan: &Value, random: &mut ChaCha8Rng) -> Self {
         let (mut execution, mut waiting) = (Self(BTreeMap::new()), Vec::new());
         for task in document.tasks() {
-            let work = match work_left(task) {
+            let work = match task.work_left() {
                 0 => 0,
                 stated => random.random_range(1..=LONGEST_OVERRUN * stated),
             };

@@ -1,6 +1,7 @@
 //! What the manual says of stints.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use serde_json::Value;
 
@@ -17,13 +18,20 @@ enum Member<'a> {
 }
 
 #[derive(Debug)]
-pub struct Stint<'a> {
+struct Stint<'a> {
     crew: BTreeSet<Member<'a>>,
     start: i64,
-    pub end: i64,
+    end: i64,
 }
 
-pub fn stints<'a>(answer: &'a Value, task: &Node) -> Vec<Stint<'a>> {
+impl Stint<'_> {
+    fn ticks(&self) -> Range<i64> {
+        self.start..self.end
+    }
+}
+
+/// Those of a task, or of what a job holds.
+fn stints<'a>(answer: &'a Value, node: &Node) -> Vec<Stint<'a>> {
     let read = |stint: &'a Value| {
         let people = items(&stint["people"]).map(|name| Member::Person(name.as_str().unwrap()));
         let units = items(&stint["units"])
@@ -31,7 +39,28 @@ pub fn stints<'a>(answer: &'a Value, task: &Node) -> Vec<Stint<'a>> {
         let [start, end] = ["start", "end"].map(|key| number(&stint[key]).unwrap());
         Stint { crew: people.chain(units).collect(), start, end }
     };
-    items(&row(&answer["tasks"], &task.id)["stints"]).map(read).collect()
+    let rows = items(&answer["tasks"]).chain(items(&answer["holds"])).filter(|row| row["id"] == node.id);
+    rows.flat_map(|row| items(&row["stints"])).map(read).collect()
+}
+
+/// The stints of the people whom the task's job holds, if it holds any.
+fn held_for<'a>(document: &Document, answer: &'a Value, task: &Node) -> Option<Vec<Stint<'a>>> {
+    let job = document.around(task).find(|node| !node.is_task() && !places(document, node).is_empty())?;
+    Some(stints(answer, job))
+}
+
+/// When a task ends that needs people on shifts, or whose job holds some.
+pub fn end_on_shifts(document: &Document, answer: &Value, task: &Node, start: i64) -> Option<i64> {
+    if let Some(last) = stints(answer, task).last() {
+        return Some(last.end);
+    }
+    let held = held_for(document, answer, task).filter(|_| task.takes_time())?;
+    let mut ticks = held.iter().flat_map(Stint::ticks).filter(|&at| at >= start);
+    let last = ticks.nth(task.work_left() as usize - 1);
+    Some(
+        last.unwrap_or_else(|| panic!("`{}` is not done when its job lets its people go: {answer}", task.id))
+            + 1,
+    )
 }
 
 /// How often work passes to other people in this answer.
@@ -43,18 +72,21 @@ pub fn handovers(document: &Document, answer: &Value) -> usize {
 /// What must hold of the stints at stated durations.
 pub fn staffing(document: &Document, answer: &Value, execution: &Execution) -> Verdict {
     let mut busy = BTreeMap::new();
-    for task in document.tasks() {
-        let stints = stints(answer, task);
-        let in_task = |fault| format!("`{}` {fault}: {stints:?}", task.id);
-        timing(document, task, &stints, execution).map_err(in_task)?;
-        crews(document, task, &stints).map_err(in_task)?;
-        ties(document, task, answer).map_err(in_task)?;
+    for node in &document.nodes {
+        let stints = stints(answer, node);
+        let in_node = |fault| format!("`{}` {fault}: {stints:?}", node.id);
+        crews(document, node, &stints).map_err(in_node)?;
+        if node.is_task() {
+            extent(document, node, &stints, execution).map_err(in_node)?;
+            pauses(document, node, &stints, held_for(document, answer, node).as_deref()).map_err(in_node)?;
+            ties(document, node, answer).map_err(in_node)?;
+        }
         for stint in &stints {
-            for key in
-                stint.crew.iter().flat_map(|&member| (stint.start..stint.end).map(move |at| (member, at)))
+            for (member, at) in
+                stint.crew.iter().flat_map(|&member| stint.ticks().map(move |at| (member, at)))
             {
-                if let Some(other) = busy.insert(key, &task.id) {
-                    return Err(in_task(format!("shares {:?} with `{other}` at {}", key.0, key.1)));
+                if let Some(other) = busy.insert((member, at), &node.id) {
+                    return Err(in_node(format!("shares {member:?} with `{other}` at {at}")));
                 }
             }
         }
@@ -76,17 +108,31 @@ pub fn names(document: &Document, answer: &Value) -> Verdict {
     Ok(())
 }
 
-fn timing(document: &Document, task: &Node, stints: &[Stint], execution: &Execution) -> Verdict {
-    let work = if places(document, task).is_empty() { 0 } else { task.number("duration").unwrap() };
+/// The stints do all the work, from the task's start.
+fn extent(document: &Document, task: &Node, stints: &[Stint], execution: &Execution) -> Verdict {
+    let work = if places(document, task).is_empty() { 0 } else { task.work_left() };
     if stints.iter().map(|stint| stint.end - stint.start).sum::<i64>() != work {
         return Err(format!("does not get its {work} of work"));
     }
-    if stints.first().is_some_and(|first| first.start != execution.span(task).start) {
+    let Some(first) = stints.first() else { return Ok(()) };
+    if task.is_waiting() && first.start != execution.span(task).start {
         return Err("starts with nobody at work".into());
     }
-    let is_own_time = |at| is_open(document, &task.json["calendar"], at);
-    if !stints.iter().all(|stint| stint.start < stint.end && (stint.start..stint.end).all(is_own_time)) {
-        return Err("is at work outside its calendar".into());
+    if let Some(present) = task.json["using"]["fit"][0].as_str().map(Member::Person) {
+        let goes_on = first.start == document.now && first.crew.contains(&present);
+        if first.start < document.now || (is_on_duty(document, present, document.now) && !goes_on) {
+            return Err(format!("does not go on from now with {present:?}"));
+        }
+    }
+    Ok(())
+}
+
+/// The task works only when it may, and is interrupted only when it must be. `held` has its job's stints.
+fn pauses(document: &Document, task: &Node, stints: &[Stint], held: Option<&[Stint]>) -> Verdict {
+    let is_held = |at| held.is_none_or(|held| held.iter().any(|stint| stint.ticks().contains(&at)));
+    let is_own_time = |at| is_open(document, &task.json["calendar"], at) && is_held(at);
+    if !stints.iter().all(|stint| stint.start < stint.end && stint.ticks().all(is_own_time)) {
+        return Err("is at work outside its calendar, or without the people that its job holds".into());
     }
     for [before, after] in stints.array_windows() {
         let (is_paused, is_handed_over) = (before.end < after.start, before.crew != after.crew);
@@ -105,13 +151,13 @@ fn timing(document: &Document, task: &Node, stints: &[Stint], execution: &Execut
     Ok(())
 }
 
-fn crews(document: &Document, task: &Node, stints: &[Stint]) -> Verdict {
+fn crews(document: &Document, node: &Node, stints: &[Stint]) -> Verdict {
     for stint in stints {
-        if !fills(document, &places(document, task), &stint.crew) {
+        if !fills(document, &places(document, node), &stint.crew) {
             return Err(format!("has the wrong crew at {}", stint.start));
         }
         for &member in &stint.crew {
-            if let Some(at) = (stint.start..stint.end).find(|&at| !is_on_duty(document, member, at)) {
+            if let Some(at) = stint.ticks().find(|&at| !is_on_duty(document, member, at)) {
                 return Err(format!("has {member:?} at work off duty, at {at}"));
             }
         }
@@ -138,10 +184,10 @@ fn people<'a>(answer: &'a Value, task: &Node) -> BTreeSet<&'a str> {
     stints(answer, task).into_iter().flat_map(|stint| stint.crew).filter_map(name).collect()
 }
 
-/// The need that each member of the task's crew must fill: all but the equipment that is always there.
-fn places<'a>(document: &Document, task: &Node<'a>) -> Vec<&'a str> {
-    let needs =
-        entries(&task.json["needs"]).filter(|(need, _)| !document.json["resources"][need].is_object());
+/// The need that each member of a crew must fill: all but the equipment that is always there.
+fn places<'a>(document: &Document, node: &Node<'a>) -> Vec<&'a str> {
+    let needs = entries(&node.json[if node.is_task() { "needs" } else { "holds" }])
+        .filter(|(need, _)| !document.json["resources"][need].is_object());
     needs.flat_map(|(need, units)| vec![need.as_str(); number(units).unwrap() as usize]).collect()
 }
 

@@ -34,6 +34,13 @@ pub fn add(problem: &mut Value, random: &mut ChaCha8Rng) {
     let mut fitted = Vec::new();
     for (job, body) in problem["jobs"].as_object_mut().unwrap() {
         staff_members(job, body, &names, &mut fitted, random);
+        if body["tasks"]["past"].is_null() && random.random_ratio(1, 8) {
+            body["holds"]["weld"] = json!(1);
+        } else if !body["tasks"]["past"]["remaining"].is_null() {
+            // The first person is a fitter, and may have gone off duty by now.
+            body["tasks"]["past"]["needs"]["fit"] = json!(1);
+            body["tasks"]["past"]["using"]["fit"] = json!([names[0]]);
+        }
     }
 }
 

@@ -60,7 +60,7 @@ pub fn save_example(path: &Path) -> Result<()> {
         Format::Yaml => write_file(path, EXAMPLE.as_bytes()),
         Format::Xlsx => {
             let rows = HELP.iter().map(|row| row.map(|text| Cell::from(Some(text))).to_vec()).collect();
-            let mut sheets = problem_sheets(&problem.stated());
+            let mut sheets = problem_sheets(problem.stated());
             sheets.push(Sheet::new("Help", &["Sheet", "Column", "What goes there"], 3, rows));
             write_file(path, &workbook::write(&sheets).map_err(Error::Output)?)
         }

@@ -138,7 +138,7 @@ impl Document {
 
     fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Tables<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
         self.tables()
-            .map_or_else(|| sheets::problem_sheets(&self.problem().stated()), |tables| of_answer(&tables))
+            .map_or_else(|| sheets::problem_sheets(self.problem().stated()), |tables| of_answer(&tables))
     }
 
     /// A bare problem gets its earliest dates, resources aside.

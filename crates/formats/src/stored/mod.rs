@@ -228,7 +228,7 @@ impl Stored {
     }
 }
 
-/// Puts each group's markers at its first start and its last end.
+/// Puts each group's markers at its first start and its last end, or as far out as the stints of what it holds.
 fn span_groups(problem: &Problem, schedule: &mut Schedule) {
     let is_sound = |(task, choice): (TaskId, &Choice)| choice.mode < problem.tasks[task].modes.len();
     if !schedule.choices.entries().all(is_sound) {
@@ -245,5 +245,9 @@ fn span_groups(problem: &Problem, schedule: &mut Schedule) {
     for (group, &first) in first.entries().filter(|&(_, &first)| first < NEVER) {
         let staffed = schedule.stints(group).first().map_or(NEVER, |stint| stint.start);
         schedule.starts[group] = first.min(staffed).min(problem.tasks[group].latest_start);
+        if let Some(released) = schedule.stints(group).last().map(|stint| stint.end) {
+            let closer = problem.freed_by(group);
+            schedule.starts[closer] = schedule.starts[closer].max(released);
+        }
     }
 }
