@@ -104,12 +104,14 @@ test("each person's day sheet has only their own part of a task that is handed o
 });
 
 test("the report leads with the plan's own chance under dispatch", async () => {
-  writeFileSync(desk.path("hostile.json"), hostileProblem());
-  const { metrics } = report("hostile.json");
+  const job = { deadline: "2027-03-01 15:00", tasks: { lift: { duration: "2h", needs: { pit: 1 } }, test: { duration: "3h", after: ["lift"] } } };
+  writeFileSync(desk.path("dated.json"), JSON.stringify({ start: "2027-03-01 06:00", spread: 0.8, resources: { pit: 1 }, jobs: { one: job, two: job } }));
+  const { metrics } = report("dated.json");
   const page = await desk.open("plan.html");
   const [live, kept] = await page.evaluate((shares) => shares.map(percent), [metrics.on_time_live, metrics.on_time]);
   const shown = await page.locator(".hero .stat").allTextContents();
   assert.deepEqual(shown.slice(0, 2), [`${live}of jobs on time`, `${kept}if the order is kept`]);
+  assert.ok(!shown.some((text) => text.includes("simulated")), "without `risks` it would be a second estimate of the same share");
 });
 
 test("a trace replays, and two plans show what changed", async () => {

@@ -136,7 +136,9 @@ fn pauses(document: &Document, task: &Node, stints: &[Stint], held: Option<&[Sti
     }
     for [before, after] in stints.array_windows() {
         let (is_paused, is_handed_over) = (before.end < after.start, before.crew != after.crew);
+        let job_loses_people = held.into_iter().flatten().any(|stint| stint.end == before.end);
         let could_go_on = is_own_time(before.end)
+            && !job_loses_people
             && before.crew.iter().all(|&member| is_on_duty(document, member, before.end));
         if after.start < before.end {
             return Err("has stints out of order".into());

@@ -39,7 +39,7 @@ impl<'a> Figures<'a> {
         Self {
             metrics: plan.metrics(),
             chances: plan.jobs().iter().map(|job| [job.on_time_live, job.on_time]).collect(),
-            has_risks: plan.problem().model().risks != Default::default(),
+            has_risks: plan.problem().stated().risks != Default::default(),
         }
     }
 }
