@@ -55,13 +55,7 @@ fn lay_out(world: &World, threaded: Order, posted: &Arc<Vec<Precedence>>) -> Res
         .or_else(|_| Layout::new(world, threaded))
 }
 
-fn lead(
-    world: &mut World,
-    mut order: Order,
-    task: TaskId,
-    at: f64,
-    names: &Names,
-) -> Result<Layout, String> {
+fn lead(world: &mut World, mut order: Order, task: TaskId, at: f64, names: &Names) -> Result<Layout, String> {
     let catalog = world.catalog.clone();
     let problem = &*catalog.problem;
     let refuse = |reason: String| format!("`{}` cannot start: {reason}", catalog.id(task));
@@ -180,8 +174,10 @@ fn pin(
     let mut is_drawn = world.facts.map(|_| false);
     is_drawn[task] = true;
     for &later in old.graph.sorted.iter().rev() {
-        let earlier =
-            catalog.shop.links_into[later].iter().map(|link| link.from).chain(world.problem().tasks[later].within);
+        let earlier = catalog.shop.links_into[later]
+            .iter()
+            .map(|link| link.from)
+            .chain(world.problem().tasks[later].within);
         earlier.for_each(|earlier| is_drawn[earlier] |= is_drawn[later]);
     }
     let pinned = world.start_by(task);

@@ -102,7 +102,8 @@ impl Reordering {
         for Reseating { task, mode, seats } in &self.seats {
             let task = find(world, task)?;
             let units = seats.iter().map(|seat| seat.units(world.problem()));
-            let (crews, equipment): (Vec<_>, Vec<_>) = units.partition(|units| units.iter().any(|&unit| world.catalog.shop.is_worker(unit)));
+            let (crews, equipment): (Vec<_>, Vec<_>) =
+                units.partition(|units| units.iter().any(|&unit| world.catalog.shop.is_worker(unit)));
             if !crews.is_empty() {
                 Arc::make_mut(&mut world.planned)[task].people = crews.concat().into();
             }
@@ -132,7 +133,9 @@ impl Decision {
             !order.bookings[hold].seats.is_empty() || reseated.any(|new| new.task == world.catalog.id(hold))
         };
         let problem = world.problem();
-        self.crews.is_none() && !problem.spec.first_release_rules && !problem.holds_that_may_be_instant().into_iter().all(is_seated)
+        self.crews.is_none()
+            && !problem.spec.first_release_rules
+            && !problem.holds_that_may_be_instant().into_iter().all(is_seated)
     }
 
     pub(crate) fn note_deferred(&mut self, world: &World) {
@@ -168,7 +171,8 @@ impl Decision {
     /// The handovers that came before the event, or those that came with it.
     pub(crate) fn handovers(&self, world: &World, earlier: bool) -> Result<Vec<Handover>, String> {
         let read = |change: &CrewChange| {
-            let units = |names: &Vec<SeatName>| names.iter().flat_map(|name| name.units(world.problem())).collect();
+            let units =
+                |names: &Vec<SeatName>| names.iter().flat_map(|name| name.units(world.problem())).collect();
             let at = change.at.map_or(world.now, |at| world.problem().timescale.ticks(at));
             Ok(Handover { task: find(world, &change.task)?, at, crew: change.crew.as_ref().map(units) })
         };

@@ -113,7 +113,9 @@ impl Dispatcher {
     pub fn set(&mut self, settings: Settings) {
         (self.tables, self.outlook, self.settings) = (Tables::new(settings.seed), None, settings);
         let binds_people = !self.settings.repairs && !self.world.catalog.shop.has_shifts;
-        if std::mem::replace(&mut self.world.binds_people, binds_people) != binds_people && self.world.catalog.shop.has_crews() {
+        if std::mem::replace(&mut self.world.binds_people, binds_people) != binds_people
+            && self.world.catalog.shop.has_crews()
+        {
             self.layout.update(&self.world);
         }
     }
@@ -138,7 +140,12 @@ impl Dispatcher {
     pub(crate) fn due_to_resume(&self, task: TaskId) -> Option<f64> {
         let Status::Suspended { until, .. } = self.world.status(task) else { return None };
         let from = until.max(self.world.now);
-        Some(self.layout.graph.clocks[task].calendar.as_ref().map_or(from, |calendar| calendar.next_open(from, 0.0)))
+        Some(
+            self.layout.graph.clocks[task]
+                .calendar
+                .as_ref()
+                .map_or(from, |calendar| calendar.next_open(from, 0.0)),
+        )
     }
 
     /// Applies an event. Keep the decision with it, for [`Self::replay`].
@@ -153,7 +160,8 @@ impl Dispatcher {
         };
         let pinned = started.and_then(|task| Some((task, self.world.facts[task].pin?)));
         let Applied { decision, repair, is_news, handed } = self.apply(event, None)?;
-        let is_progress = matches!(event.report, Report::Tick {} | Report::Started { .. } | Report::Finished { .. });
+        let is_progress =
+            matches!(event.report, Report::Tick {} | Report::Started { .. } | Report::Finished { .. });
         let mut answer = self.answer(is_news, is_progress);
         (answer.id, answer.repair, answer.handed) = (event.id.clone(), repair, self.handed(handed));
         let is_off_pin =
@@ -181,7 +189,8 @@ impl Dispatcher {
             seen.push(task);
             let people = self.people_at_work(task);
             let is_same = people.len() == had.len() && people.iter().all(|name| had.contains(name));
-            let is_under_way = matches!(world.status(task), Status::Running { .. }) || !world.problem().tasks[task].is_work();
+            let is_under_way = matches!(world.status(task), Status::Running { .. })
+                || !world.problem().tasks[task].is_work();
             if is_under_way && !is_same {
                 handed.push(Handed { task: id, people });
             }

@@ -64,7 +64,9 @@ impl Dispatcher {
                 world.issued[new].start = issued.start * factor;
             }
         }
-        world.planned = Planned::nothing(world.problem(), &world.catalog.shop, &order.bookings.map(Booking::choice)).into();
+        world.planned =
+            Planned::nothing(world.problem(), &world.catalog.shop, &order.bookings.map(Booking::choice))
+                .into();
         let mut plan = Layout::new(&world, order)?.plan(&world);
         if world.catalog.shop.has_crews() {
             self.staff(&world, &mut plan, factor)?;
@@ -84,8 +86,11 @@ impl Dispatcher {
     /// Gives an exported plan the forecast's people: as stints on shifts, and otherwise as a roster with its arcs.
     fn staff(&self, world: &World, plan: &mut Plan, factor: f64) -> Result<(), String> {
         let (old, problem, forecast) = (self.world.problem(), world.problem(), &self.layout.forecast);
-        let (mut starts, mut people) = (problem.tasks.map(|task| task.release), problem.tasks.map(|_| Crew::new()));
-        for (was, new) in old.tasks.entries().filter_map(|(was, task)| Some((was, world.catalog.counterpart(task)?))) {
+        let (mut starts, mut people) =
+            (problem.tasks.map(|task| task.release), problem.tasks.map(|_| Crew::new()));
+        for (was, new) in
+            old.tasks.entries().filter_map(|(was, task)| Some((was, world.catalog.counterpart(task)?)))
+        {
             let crew = match self.world.status(was) {
                 Status::Waiting => forecast.staffed.as_ref().map(|staffed| &staffed.crews[was]),
                 _ => self.world.crews.get(&was).map(|staffing| &staffing.crew),
@@ -95,7 +100,8 @@ impl Dispatcher {
                 starts[new] = starts[new].max((forecast.times[was].start * factor) as Time);
             }
         }
-        let staffed = baseline_from_names(problem, plan, &starts, &people, Naming::Preferred).ok_or("some work can never be staffed")?;
+        let staffed = baseline_from_names(problem, plan, &starts, &people, Naming::Preferred)
+            .ok_or("some work can never be staffed")?;
         if problem.has_shifts() {
             plan.baseline = Some(staffed);
         } else {
@@ -232,7 +238,8 @@ impl Dispatcher {
                 && booking.seats.iter().any(|seat| world.problem().pools[seat.unit.pool].setup.is_some());
         match world.status(task) {
             Status::Running { .. } => {}
-            Status::Done { .. } if !has_ended || leaves_setup || !world.catalog.shop.partners[task].is_empty() => {}
+            Status::Done { .. }
+                if !has_ended || leaves_setup || !world.catalog.shop.partners[task].is_empty() => {}
             _ => return None,
         }
         let mode = world
@@ -274,8 +281,15 @@ impl Dispatcher {
         let mut floor = world.not_before(task);
         let status = match world.status(task) {
             // Only work on shifts can be under way with nobody.
-            Status::Running { start, worked, .. } if world.is_paused(task) && !world.catalog.shop.has_shifts => {
-                Status::Suspended { start, worked, left: world.work_left(task, &layout.graph.clocks[task], world.now), until: world.now }
+            Status::Running { start, worked, .. }
+                if world.is_paused(task) && !world.catalog.shop.has_shifts =>
+            {
+                Status::Suspended {
+                    start,
+                    worked,
+                    left: world.work_left(task, &layout.graph.clocks[task], world.now),
+                    until: world.now,
+                }
             }
             status => status,
         };
@@ -287,7 +301,8 @@ impl Dispatcher {
             }
             Status::Running { .. } if layout.graph.clocks[task].duration == 0 => return,
             Status::Running { .. } => {
-                return written.remaining = Some(self.span(world.work_left(task, &layout.graph.clocks[task], world.now)));
+                return written.remaining =
+                    Some(self.span(world.work_left(task, &layout.graph.clocks[task], world.now)));
             }
             Status::Suspended { left, until, .. } => {
                 (written.started, written.remaining, written.chance, floor) = (None, None, Some(1.0), until);
@@ -325,7 +340,11 @@ fn book_people(problem: &Problem, plan: &mut Plan, staffed: &Schedule, people: &
     let mut duties = staffed.duties();
     for task in problem.tasks.ids() {
         let choice = &mut plan.choices[task];
-        let needs = problem.tasks[task].modes[choice.mode].needs.iter().zip(0..).filter(|(need, _)| Shop::is_crew(need));
+        let needs = problem.tasks[task].modes[choice.mode]
+            .needs
+            .iter()
+            .zip(0..)
+            .filter(|(need, _)| Shop::is_crew(need));
         let places = needs.flat_map(|(need, index)| std::iter::repeat_n((need, index), need.units as usize));
         let crew = staffed.stints(task).first().map_or(&people[task], |stint| &stint.crew);
         for ((need, index), unit) in places.zip(crew) {

@@ -189,9 +189,7 @@ impl Dispatcher {
             slack: world.number(-forecast.lateness(world, job)),
             finish_at: world.date(finish),
             deadline_at: world.date(deadline),
-            holds: opens
-                .map(|marker| self.assignments(marker))
-                .unwrap_or_default(),
+            holds: opens.map(|marker| self.assignments(marker)).unwrap_or_default(),
         }
     }
 

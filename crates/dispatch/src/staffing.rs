@@ -5,8 +5,8 @@ use elbowroom_model::{Crew, TaskId, Unit, spec};
 
 use crate::event::Names;
 use crate::state::{
-    FAR, HAIR, Handover, LivePolicy, Ordering, Ranks, Status, View, WithoutSuspended, World, busy_with, crew_in,
-    is_called, is_same_crew, under_way,
+    FAR, HAIR, Handover, LivePolicy, Ordering, Ranks, Status, View, WithoutSuspended, World, busy_with,
+    crew_in, is_called, is_same_crew, under_way,
 };
 
 /// The people whom an event from a log without crews had: those named for a task, and their reliefs.
@@ -17,7 +17,9 @@ fn as_planned(entry: Entry) -> Entry {
 fn work_under_way<'a>(view: View<'a>, keeps_to_plan: bool) -> Instance<'a> {
     let tasks = view.closure(Vec::new(), |_, _| true);
     let tasks: Vec<_> = tasks.into_iter().filter(|&task| !view.basis.world.is_listed(task)).collect();
-    let builder = view.builder(&tasks, Ordering::Kept, view.basis.world.now, |entry| if keeps_to_plan { as_planned(entry) } else { entry });
+    let builder = view.builder(&tasks, Ordering::Kept, view.basis.world.now, |entry| {
+        if keeps_to_plan { as_planned(entry) } else { entry }
+    });
     view.finish(builder, &tasks, Ordering::Kept)
 }
 
@@ -25,7 +27,9 @@ fn work_under_way<'a>(view: View<'a>, keeps_to_plan: bool) -> Instance<'a> {
 fn may_change_hands(view: View, until: f64) -> bool {
     let world = view.basis.world;
     let outages = world.outages.list.iter().flat_map(|outage| [outage.from, outage.until]);
-    let mut changes = outages.chain(world.deferred.iter().map(|&(_, until)| until)).chain([world.catalog.shop.next_change(world.now)]);
+    let mut changes = outages
+        .chain(world.deferred.iter().map(|&(_, until)| until))
+        .chain([world.catalog.shop.next_change(world.now)]);
     world.catalog.shop.has_crews() && changes.any(|time| time > world.now && time < until - HAIR)
 }
 
@@ -48,12 +52,17 @@ fn handovers(view: View, last: f64, keeps_to_plan: bool) -> Vec<Handover> {
         policy = policy.with(crate::state::Action::Only(Vec::new()));
     }
     let (mut run, mut handovers) = (Executor::new(&instance), Vec::new());
-    let mut crews: Vec<_> = under_way(&instance).map(|id| (id, world.crew_at_work(instance.activities[id].task))).collect();
+    let mut crews: Vec<_> =
+        under_way(&instance).map(|id| (id, world.crew_at_work(instance.activities[id].task))).collect();
     while run.next_event() <= last && run.step(&WithoutSuspended(&policy), &|_, _| 2.0 * FAR) {
         for (id, known) in &mut crews {
             let crew = crew_in(&run, *id);
             if !is_same_crew(&crew, known) && run.phase(*id) != elbowroom_execute::Phase::Done {
-                handovers.push(Handover { task: instance.activities[*id].task, at: run.now(), crew: crew.clone() });
+                handovers.push(Handover {
+                    task: instance.activities[*id].task,
+                    at: run.now(),
+                    crew: crew.clone(),
+                });
                 *known = crew;
             }
         }
@@ -81,8 +90,9 @@ impl Request<'_> {
         let (world, staffed) = (view.basis.world, view.forecast.staffed.as_ref()?);
         let is_told = world.is_listed(self.task) && staffed.going_ahead.contains(&self.task);
         let is_still_so = self.at >= world.now && !may_change_hands(view, self.at + 2.0 * HAIR);
-        (is_told && is_still_so && self.names.is_empty())
-            .then(|| self.claimants(view).into_iter().map(|task| (task, staffed.crews[task].clone())).collect())
+        (is_told && is_still_so && self.names.is_empty()).then(|| {
+            self.claimants(view).into_iter().map(|task| (task, staffed.crews[task].clone())).collect()
+        })
     }
 
     /// # Errors
@@ -97,10 +107,11 @@ impl Request<'_> {
         tasks.push(self.task);
         tied_work(world, self.task, &mut tasks);
         let tasks = view.closure(tasks, |_, _| false);
-        let builder = view.builder(&tasks, Ordering::Kept, self.at, |entry| match claimants.contains(&entry.task) {
-            true if !wanted.is_empty() => Entry { naming: Naming::Preferred, crew: &[], ..entry },
-            _ => entry,
-        });
+        let builder =
+            view.builder(&tasks, Ordering::Kept, self.at, |entry| match claimants.contains(&entry.task) {
+                true if !wanted.is_empty() => Entry { naming: Naming::Preferred, crew: &[], ..entry },
+                _ => entry,
+            });
         let mut instance = view.finish(builder, &tasks, Ordering::Kept);
         let starting: Vec<_> = claimants.iter().filter_map(|&task| instance.activity_of(task)).collect();
         let told = |task: TaskId| view.forecast.staffed.as_ref().map(|staffed| staffed.crews[task].clone());
@@ -119,27 +130,43 @@ impl Request<'_> {
         let (world, problem) = (view.basis.world, view.basis.world.problem());
         let mode = |task: TaskId| view.basis.order.bookings[task].mode(problem, task);
         let all = world.unopened(self.task).into_iter().chain([self.task]);
-        let needs: Vec<_> = all.flat_map(|task| &mode(task).needs).map(|need| &*problem.resources[need.resource].name).collect();
+        let needs: Vec<_> = all
+            .flat_map(|task| &mode(task).needs)
+            .map(|need| &*problem.resources[need.resource].name)
+            .collect();
         if let Some(name) = self.names.using.keys().find(|name| !needs.contains(&name.as_str())) {
             return Err(spec::unknown("need", name, needs));
         }
         let person = |name: &String| {
             let found = problem.people.ids().find(|&person| problem.people[person].name == *name);
-            found.ok_or_else(|| spec::unknown("person", name, problem.people.iter().map(|person| &*person.name)))
+            found.ok_or_else(|| {
+                spec::unknown("person", name, problem.people.iter().map(|person| &*person.name))
+            })
         };
         let mut wanted = Vec::new();
         for name in self.names.by.iter() {
             wanted.push(Unit::of_person(problem, person(name)?));
         }
         for need in claimants.iter().flat_map(|&task| &mode(task).needs).filter(|need| Shop::is_crew(need)) {
-            for name in self.names.using.get(&problem.resources[need.resource].name).iter().flat_map(|names| names.iter()) {
+            for name in self
+                .names
+                .using
+                .get(&problem.resources[need.resource].name)
+                .iter()
+                .flat_map(|names| names.iter())
+            {
                 let mut units = need.sources.iter().flat_map(|source| Unit::all_of(problem, source.pool));
                 wanted.push(units.find(|&unit| is_called(problem, unit, name)).ok_or(CANNOT_BE_HAD)?);
             }
         }
-        let is_off_duty = |&&unit: &&Unit| unit.person(problem).is_some_and(|person| !world.outages.is_on_duty(problem, person, self.at));
+        let is_off_duty = |&&unit: &&Unit| {
+            unit.person(problem).is_some_and(|person| !world.outages.is_on_duty(problem, person, self.at))
+        };
         match wanted.iter().find(is_off_duty) {
-            Some(&unit) => Err(format!("`{}` is not on duty; report `overtime` or `restore` if they are", world.label(unit))),
+            Some(&unit) => Err(format!(
+                "`{}` is not on duty; report `overtime` or `restore` if they are",
+                world.label(unit)
+            )),
             None if claimants.is_empty() && !wanted.is_empty() => Err(CANNOT_BE_HAD.into()),
             None => Ok(wanted),
         }
@@ -147,7 +174,13 @@ impl Request<'_> {
 
     fn refusal(&self, view: View, claimants: &[TaskId], wanted: &[Unit]) -> String {
         let (world, problem) = (view.basis.world, view.basis.world.problem());
-        let at_work = |&unit: &Unit| Some(format!("`{}` is at work on `{}`", world.label(unit), world.catalog.id(busy_with(view, unit, self.task)?)));
+        let at_work = |&unit: &Unit| {
+            Some(format!(
+                "`{}` is at work on `{}`",
+                world.label(unit),
+                world.catalog.id(busy_with(view, unit, self.task)?)
+            ))
+        };
         if !wanted.is_empty() {
             return wanted.iter().find_map(at_work).unwrap_or(CANNOT_BE_HAD.into());
         }
@@ -155,8 +188,11 @@ impl Request<'_> {
         if opens > self.at && world.is_listed(self.task) {
             return crate::events::off_duty_until(world, opens);
         }
-        let needs = claimants.iter().flat_map(|&task| Shop::places(view.basis.order.bookings[task].mode(problem, task)));
-        let mut names: Vec<_> = needs.map(|need| format!("`{}`", problem.resources[need.resource].name)).collect();
+        let needs = claimants
+            .iter()
+            .flat_map(|&task| Shop::places(view.basis.order.bookings[task].mode(problem, task)));
+        let mut names: Vec<_> =
+            needs.map(|need| format!("`{}`", problem.resources[need.resource].name)).collect();
         names.dedup();
         format!("too few are on duty and free for {}", names.join(" and "))
     }

@@ -30,7 +30,8 @@ impl World {
 impl Dispatcher {
     /// Who does a task and where: at its start or, while it runs, now.
     pub(crate) fn assignments(&self, task: TaskId) -> Vec<Assignment> {
-        let (world, problem, booking) = (&self.world, self.world.problem(), &self.layout.order.bookings[task]);
+        let (world, problem, booking) =
+            (&self.world, self.world.problem(), &self.layout.order.bookings[task]);
         let is_over = self.layout.has_freed(world, Some(task));
         let crew = match (world.status(task), world.crews.get(&task)) {
             (Status::Waiting, _) => self.layout.forecast.staffed.as_ref().map(|staffed| &staffed.crews[task]),
@@ -93,13 +94,16 @@ impl Dispatcher {
         let mut told = Vec::new();
         self.issue(|task, has_moved, is_withdrawn| told.push((task, has_moved, is_withdrawn)));
         let is_stale = |outlook: &Outlook| {
-            let has_aged = self.world.now - outlook.now > self.world.catalog.shop.typical_duration * OUTLOOK_AGE;
+            let has_aged =
+                self.world.now - outlook.now > self.world.catalog.shop.typical_duration * OUTLOOK_AGE;
             (is_news || has_aged)
                 && (self.events - outlook.events) as usize > self.world.facts.len() / TASKS_PER_OUTLOOK
         };
         let outlook = match self.outlook.take() {
             Some(outlook) if !is_stale(&outlook) => outlook,
-            Some(outlook) if is_progress => outlook.renewed(&self.world, &self.layout, &self.settings, &self.tables, self.events),
+            Some(outlook) if is_progress => {
+                outlook.renewed(&self.world, &self.layout, &self.settings, &self.tables, self.events)
+            }
             _ => self.look_out(),
         };
         let mut answer = self.standing(&outlook);

@@ -37,9 +37,11 @@ impl Dispatcher {
             Some(decision) => decision.handovers(world, true)?,
             None => handovers_before(self.layout.view(world), now, recorded.is_some()),
         };
-        let saved = |&Handover { task, .. }: &Handover| (task, world.facts[task], world.crews.get(&task).cloned());
+        let saved =
+            |&Handover { task, .. }: &Handover| (task, world.facts[task], world.crews.get(&task).cloned());
         let saved: Vec<_> = earlier.iter().map(saved).collect();
-        let mut applied = Applied { decision: Decision::default(), repair: None, is_news: false, handed: Vec::new() };
+        let mut applied =
+            Applied { decision: Decision::default(), repair: None, is_news: false, handed: Vec::new() };
         self.hand_over(earlier, true, &mut applied);
         let outcome = self.apply_at(event, [at, now], recorded, &mut applied);
         for (task, fact, staffing) in saved.into_iter().filter(|_| outcome.is_err()) {
@@ -52,16 +54,31 @@ impl Dispatcher {
 
     fn hand_over(&mut self, handovers: Vec<Handover>, is_earlier: bool, applied: &mut Applied) {
         for handover in handovers {
-            applied.handed.push((self.world.catalog.id(handover.task).to_owned(), self.people_at_work(handover.task)));
+            applied
+                .handed
+                .push((self.world.catalog.id(handover.task).to_owned(), self.people_at_work(handover.task)));
             applied.decision.note_handover(&self.world, &handover, is_earlier);
             let clock = &self.layout.graph.clocks[handover.task];
             self.world.hand_over(handover, clock);
         }
     }
 
-    fn apply_at(&mut self, event: &Event, [at, now]: [f64; 2], recorded: Option<&Decision>, applied: &mut Applied) -> Result<(), String> {
+    fn apply_at(
+        &mut self,
+        event: &Event,
+        [at, now]: [f64; 2],
+        recorded: Option<&Decision>,
+        applied: &mut Applied,
+    ) -> Result<(), String> {
         let (world, layout) = (&self.world, &self.layout);
-        let desk = Desk { dispatcher: self, world, layout, at, now, recorded: recorded.map(|decision| decision.order.is_some()) };
+        let desk = Desk {
+            dispatcher: self,
+            world,
+            layout,
+            at,
+            now,
+            recorded: recorded.map(|decision| decision.order.is_some()),
+        };
         let (change, inverse) = desk.prepare(&event.report)?;
         if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) =
             (&change, &event.report)
@@ -76,7 +93,9 @@ impl Dispatcher {
             (_, Report::Tick {}) => self.events == 0 || is_due(),
             // The other tasks that were ready stay so, whatever else might now be better.
             (Change::Start { .. }, _) => false,
-            (_, Report::Started { task, .. }) => !world.catalog.task(task).is_ok_and(|task| layout.allows(world, task, now)),
+            (_, Report::Started { task, .. }) => {
+                !world.catalog.task(task).is_ok_and(|task| layout.allows(world, task, now))
+            }
             _ => true,
         };
         // A hold on work that is far off is dealt with when that comes near.
@@ -110,20 +129,29 @@ impl Dispatcher {
         if self.world.catalog.shop.has_crews() {
             applied.decision.crews.get_or_insert_default();
         }
-        applied.decision.order = old_order.map(|old| Reordering::between(&self.world, &old, &self.layout.order));
+        applied.decision.order =
+            old_order.map(|old| Reordering::between(&self.world, &old, &self.layout.order));
         inverse.into_iter().for_each(|inverse| self.history.push(self.events, event.id.clone(), inverse));
         self.events += 1;
         Ok(())
     }
 
     /// The crews for the work that a report starts or resumes, and whether they are those of the last answer.
-    fn crews_for(&self, desk: Desk, report: &Report, recorded: Option<&Decision>) -> Result<(Vec<(TaskId, Crew)>, bool), String> {
+    fn crews_for(
+        &self,
+        desk: Desk,
+        report: &Report,
+        recorded: Option<&Decision>,
+    ) -> Result<(Vec<(TaskId, Crew)>, bool), String> {
         let Some((task, at, names)) = desk.starting(report)? else { return Ok((Vec::new(), false)) };
         let view = self.layout.view(&self.world);
         let request = Request { task, at, names: &names };
         let told = request.as_told(view);
         if let Some(decision) = recorded {
-            let handovers = decision.handovers(&self.world, false)?.into_iter().filter_map(|handover| Some((handover.task, handover.crew?)));
+            let handovers = decision
+                .handovers(&self.world, false)?
+                .into_iter()
+                .filter_map(|handover| Some((handover.task, handover.crew?)));
             return Ok((Vec::new(), decision.crews.is_some() && told.is_some_and(|told| handovers.eq(told))));
         }
         match told {
@@ -136,9 +164,17 @@ impl Dispatcher {
     }
 
     /// Makes a change. For a draft, returns the order that it came with.
-    fn change(&mut self, change: Change, now: f64, recorded: Option<&Decision>, report: &Report) -> Result<Option<Order>, String> {
+    fn change(
+        &mut self,
+        change: Change,
+        now: f64,
+        recorded: Option<&Decision>,
+        report: &Report,
+    ) -> Result<Option<Order>, String> {
         match change {
-            Change::Draft(draft) => return self.take_draft(*draft, recorded, matches!(report, Report::Replan { .. })).map(Some),
+            Change::Draft(draft) => {
+                return self.take_draft(*draft, recorded, matches!(report, Report::Replan { .. })).map(Some);
+            }
             Change::Facts(facts) => {
                 self.world.now = now;
                 for (task, fact) in facts {
@@ -160,24 +196,33 @@ impl Dispatcher {
     }
 
     /// Makes a draft the state, and returns the order that it came with.
-    fn take_draft(&mut self, draft: Draft, recorded: Option<&Decision>, is_new_plan: bool) -> Result<Order, String> {
+    fn take_draft(
+        &mut self,
+        draft: Draft,
+        recorded: Option<&Decision>,
+        is_new_plan: bool,
+    ) -> Result<Order, String> {
         let Draft { mut world, order, goal, documents } = draft;
         world.deferred.clear();
         world.leading.clear();
         let layout = match recorded {
-            None => arrange(&mut world, order.clone(), &goal, (&self.world, &self.layout), self.settings.repairs)?,
+            None => {
+                arrange(&mut world, order.clone(), &goal, (&self.world, &self.layout), self.settings.repairs)?
+            }
             Some(decision) => {
                 if let Goal::Lead { task, at, .. } = goal {
                     world.start(task, at);
                 }
                 decision.apply(&mut world)?;
-                let reordering = decision.order.as_ref().ok_or("the record lacks the order that this event led to")?;
+                let reordering =
+                    decision.order.as_ref().ok_or("the record lacks the order that this event led to")?;
                 let order = reordering.apply(&mut world, order.clone())?;
                 Layout::new(&world, order)?
             }
         };
         if let Some(documents) = documents {
-            let [old, new] = [&self.world, &world].map(|world| world.problem().timescale.ticks_per_unit as f64);
+            let [old, new] =
+                [&self.world, &world].map(|world| world.problem().timescale.ticks_per_unit as f64);
             self.history.rescale(new / old);
             (self.documents, self.outlook) = (documents, None);
         }
@@ -194,7 +239,10 @@ impl Dispatcher {
         if !was_drafted {
             let deferred = self.world.deferred.clone();
             decision.apply(&mut self.world)?;
-            deferred.iter().chain(&self.world.deferred).for_each(|&(task, _)| self.layout.disturb(&self.world, task));
+            deferred
+                .iter()
+                .chain(&self.world.deferred)
+                .for_each(|&(task, _)| self.layout.disturb(&self.world, task));
             if let Some(reordering) = &decision.order {
                 let order = reordering.apply(&mut self.world, self.layout.order.clone())?;
                 self.layout = Layout::new(&self.world, order)?;
@@ -217,9 +265,17 @@ impl Dispatcher {
 
     /// Brings the forecast up to date, repairs the order if there is an `occasion`, and hands work over. Sets
     /// `old_order` to the order that is replaced first.
-    fn decide(&mut self, occasion: Option<Occasion>, was_drafted: bool, keeps_crews: bool, old_order: &mut Option<Order>, applied: &mut Applied) {
+    fn decide(
+        &mut self,
+        occasion: Option<Occasion>,
+        was_drafted: bool,
+        keeps_crews: bool,
+        old_order: &mut Option<Order>,
+        applied: &mut Applied,
+    ) {
         let Self { world, layout, settings, tables, .. } = self;
-        let (deferred, leading, favours, rule) = (world.deferred.clone(), world.leading.clone(), world.favours.clone(), world.rule);
+        let (deferred, leading, favours, rule) =
+            (world.deferred.clone(), world.leading.clone(), world.favours.clone(), world.rule);
         if occasion.is_some() {
             std::mem::take(&mut world.deferred).into_iter().for_each(|(task, _)| layout.disturb(world, task));
             world.leading.clear();
@@ -248,7 +304,8 @@ impl Dispatcher {
             applied.decision.note_favours(world);
         }
         applied.decision.follows_plan = (world.rule != rule).then_some(world.rule == Rule::Planned);
-        let handovers = layout.forecast.staffed.as_mut().map(|staffed| std::mem::take(&mut staffed.handovers));
+        let handovers =
+            layout.forecast.staffed.as_mut().map(|staffed| std::mem::take(&mut staffed.handovers));
         if let Some(handovers) = handovers.filter(|handovers| !handovers.is_empty() && !keeps_crews) {
             self.hand_over(handovers, false, applied);
             self.layout.update(&self.world);
@@ -259,8 +316,14 @@ impl Dispatcher {
     pub(crate) fn name_people(&mut self) {
         let (world, forecast) = (&self.world, &self.layout.forecast);
         let Some(staffed) = &forecast.staffed else { return };
-        let until = world.now + (NOTICE * world.catalog.shop.typical_duration).max(world.problem().timescale.ticks(self.settings.freeze));
-        let soon = self.layout.order.waiting(world).filter(|&task| forecast.times[task].start <= until && !staffed.crews[task].is_empty());
+        let until = world.now
+            + (NOTICE * world.catalog.shop.typical_duration)
+                .max(world.problem().timescale.ticks(self.settings.freeze));
+        let soon = self
+            .layout
+            .order
+            .waiting(world)
+            .filter(|&task| forecast.times[task].start <= until && !staffed.crews[task].is_empty());
         self.world.named = soon.map(|task| (task, staffed.crews[task].clone())).collect();
     }
 }

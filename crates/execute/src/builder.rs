@@ -131,7 +131,9 @@ impl<'a> InstanceBuilder<'a> {
         };
         let first_share = self.instance.shares.len() as u32;
         let demand = shop.demand(entry.task, entry.mode);
-        self.instance.shares.extend(entry.booked.iter().filter(|share| demand.flexible.contains(&share.need)));
+        self.instance
+            .shares
+            .extend(entry.booked.iter().filter(|share| demand.flexible.contains(&share.need)));
         let activity = Activity {
             task: entry.task,
             mode: entry.mode,
@@ -196,7 +198,9 @@ impl<'a> InstanceBuilder<'a> {
         };
         if period.end > period.start.max(self.instance.now) {
             let changes = [(period.start, change(1)), (period.end, change(-1))];
-            self.instance.outages.extend(changes.into_iter().filter(|&(time, _)| time < 0.0 || !is_never(time)));
+            self.instance
+                .outages
+                .extend(changes.into_iter().filter(|&(time, _)| time < 0.0 || !is_never(time)));
         }
     }
 
@@ -263,7 +267,8 @@ impl<'a> InstanceBuilder<'a> {
 
     fn add_link(&mut self, link: &Link, past: &impl Past) {
         let instance = &mut self.instance;
-        let Some(to) = instance.activity_of(link.to).filter(|&to| instance.activities[to].begun.is_none()) else {
+        let Some(to) = instance.activity_of(link.to).filter(|&to| instance.activities[to].begun.is_none())
+        else {
             return;
         };
         let known = match instance.activity_of(link.from) {
@@ -273,11 +278,19 @@ impl<'a> InstanceBuilder<'a> {
                 let has_passed = link.from_anchor == Anchor::Start || activity.is_group();
                 if activity.begun.is_none() || !has_passed {
                     let trigger = match activity.is_group() {
-                        true if instance.problem.enclosing(link.to).any(|group| group == link.from) && link.lag == 0 => Trigger::Enabled,
+                        true if instance.problem.enclosing(link.to).any(|group| group == link.from)
+                            && link.lag == 0 =>
+                        {
+                            Trigger::Enabled
+                        }
                         true => Trigger::Start,
                         false => link.from_anchor.into(),
                     };
-                    return self.edges.push((from, trigger, Edge { to, lag: link.lag as f64, calendar: link.calendar }));
+                    return self.edges.push((
+                        from,
+                        trigger,
+                        Edge { to, lag: link.lag as f64, calendar: link.calendar },
+                    ));
                 }
                 activity.begun
             }
@@ -320,10 +333,13 @@ impl<'a> InstanceBuilder<'a> {
         self.index_edges();
         self.add_jobs(past);
         let instance = &mut self.instance;
-        let is_source = |(_, activity): &(ActivityId, &Activity)| activity.waits == 0 && activity.begun.is_none();
+        let is_source =
+            |(_, activity): &(ActivityId, &Activity)| activity.waits == 0 && activity.begun.is_none();
         instance.sources = instance.activities.entries().filter(is_source).map(|(id, _)| id).collect();
         let activities = &instance.activities;
-        instance.sources.sort_by(|&one, &other| activities[one].not_before.total_cmp(&activities[other].not_before));
+        instance
+            .sources
+            .sort_by(|&one, &other| activities[one].not_before.total_cmp(&activities[other].not_before));
         instance.outages.sort_by(|one, other| one.0.total_cmp(&other.0));
         for activity in activities.iter().filter(|activity| activity.is_paired) {
             let partners = instance.shop.partners[activity.task].iter().map(|&(partner, _)| partner);
@@ -363,13 +379,27 @@ impl<'a> InstanceBuilder<'a> {
         let mut places: FxHashMap<JobId, usize> = FxHashMap::default();
         for id in self.instance.activities.ids() {
             let Activity { task, kind, .. } = self.instance.activities[id];
-            let Some(job) = problem.tasks[task].job.filter(|_| problem.tasks[task].is_work()) else { continue };
+            let Some(job) = problem.tasks[task].job.filter(|_| problem.tasks[task].is_work()) else {
+                continue;
+            };
             let place = *places.entry(job).or_insert_with(|| {
                 let is_outside = |task: &&TaskId| self.instance.activity_of(**task).is_none();
-                let lateness = |&task: &TaskId| Some(past.times(task)?[1] - problem.tasks[task].promise() as f64);
-                let past_lateness = problem.jobs[job].tasks.iter().filter(is_outside).filter_map(lateness).fold(-FAR, f64::max);
+                let lateness =
+                    |&task: &TaskId| Some(past.times(task)?[1] - problem.tasks[task].promise() as f64);
+                let past_lateness = problem.jobs[job]
+                    .tasks
+                    .iter()
+                    .filter(is_outside)
+                    .filter_map(lateness)
+                    .fold(-FAR, f64::max);
                 let weight = problem.jobs[job].weight;
-                self.instance.jobs.push(JobActivities { job, weight, work: Vec::new(), past_lateness, limits: Vec::new() });
+                self.instance.jobs.push(JobActivities {
+                    job,
+                    weight,
+                    work: Vec::new(),
+                    past_lateness,
+                    limits: Vec::new(),
+                });
                 self.instance.jobs.len() - 1
             });
             self.instance.activities[id].job = Some(place);
@@ -380,10 +410,13 @@ impl<'a> InstanceBuilder<'a> {
         for link in shop.limits.values() {
             let ends = [link.from, link.to];
             let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == Kind::Skipped;
-            if ends.iter().any(|&task| problem.tasks[task].is_work() && self.instance.activity_of(task).is_some_and(is_cancelled)) {
+            if ends.iter().any(|&task| {
+                problem.tasks[task].is_work() && self.instance.activity_of(task).is_some_and(is_cancelled)
+            }) {
                 continue;
             }
-            let [one, other] = ends.map(|task| problem.tasks[task].job.and_then(|job| places.get(&job).copied()));
+            let [one, other] =
+                ends.map(|task| problem.tasks[task].job.and_then(|job| places.get(&job).copied()));
             for place in [one, other.filter(|_| other != one)].into_iter().flatten() {
                 self.instance.jobs[place].limits.push(*link);
             }

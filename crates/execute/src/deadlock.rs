@@ -48,7 +48,8 @@ pub(crate) fn guards(instance: &Instance, edges: &[(ActivityId, Trigger, Edge)],
     });
     let mut claimants: IdVec<PoolId, Vec<ActivityId>> = problem.pools.map(|_| Vec::new());
     let mut last_takers = problem.stocks.map(|_| None);
-    let is_waiting = |&id: &ActivityId| activities[id].begun.is_none() && activities[id].kind != Kind::Skipped;
+    let is_waiting =
+        |&id: &ActivityId| activities[id].begun.is_none() && activities[id].kind != Kind::Skipped;
     for id in order.iter().filter_map(|&task| instance.activity_of(task)).filter(is_waiting) {
         for pool in pools(mode(instance, id)).filter(|&pool| is_held[pool]) {
             if is_dependent[id] {

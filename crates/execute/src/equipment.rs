@@ -191,7 +191,14 @@ impl Equipment {
     }
 
     /// Whether all of these units are on duty from `now` until after `past`.
-    pub fn are_on_duty(&self, problem: &Problem, mode: &Mode, taken: &Range<u32>, now: f64, past: f64) -> bool {
+    pub fn are_on_duty(
+        &self,
+        problem: &Problem,
+        mode: &Mode,
+        taken: &Range<u32>,
+        now: f64,
+        past: f64,
+    ) -> bool {
         let shares = &self.shares[taken.start as usize..taken.end as usize];
         let mut calendars = shares.iter().filter_map(|&share| source_of(mode, share).calendar);
         calendars.all(|id| problem.calendars.get(id).open_until(now) > past)

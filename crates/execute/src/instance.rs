@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use elbowroom_model::{Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share, TaskId, Unit};
+use elbowroom_model::{
+    Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share, TaskId, Unit,
+};
 use rustc_hash::FxHashMap;
 
 use crate::shop::Worker;
@@ -31,7 +33,9 @@ pub(crate) enum Kind {
     Work,
     /// An opening marker. It takes what it holds together with its first member, unless it `is_eager`: other work
     /// waits for it to open, so it opens by itself.
-    Group { is_eager: bool },
+    Group {
+        is_eager: bool,
+    },
     /// A closing marker, which frees what its group holds.
     Closes(ActivityId),
     Delivery,
@@ -186,17 +190,21 @@ impl Instance<'_> {
     pub fn draw_work(&self, random: &mut Random) -> ByActivity<f64> {
         self.activities.map(|activity| {
             let mut work = 0.0;
-            self.problem.tasks[activity.task].modes[activity.mode].uncertainty.sample(1, random, |drawn| work = drawn);
+            self.problem.tasks[activity.task].modes[activity.mode]
+                .uncertainty
+                .sample(1, random, |drawn| work = drawn);
             work
         })
     }
 
     /// Whether two activities, or their groups, can draw on the same equipment, workers or zone.
     pub fn compete(&self, one: ActivityId, other: ActivityId) -> bool {
-        let waiting_groups = |id: ActivityId| self.groups_around(id).filter(|&group| self.activities[group].begun.is_none());
+        let waiting_groups =
+            |id: ActivityId| self.groups_around(id).filter(|&group| self.activities[group].begun.is_none());
         let pools = |id: ActivityId| {
             let claimants = waiting_groups(id).chain([id]).map(|id| &self.activities[id]);
-            let needs = claimants.flat_map(|activity| &self.problem.tasks[activity.task].modes[activity.mode].needs);
+            let needs =
+                claimants.flat_map(|activity| &self.problem.tasks[activity.task].modes[activity.mode].needs);
             needs.flat_map(|need| need.sources.iter().map(|source| source.pool))
         };
         let states = |id: ActivityId| self.problem.tasks[self.activities[id].task].states.iter();

@@ -19,7 +19,13 @@ impl Executor<'_> {
     pub fn times(&self, id: ActivityId) -> [f64; 2] {
         let progress = &self.progress[id];
         let has_ended = progress.phase == Phase::Done;
-        let end = if self.instance.activities[id].is_group() { progress.start } else if has_ended { progress.end } else { FAR };
+        let end = if self.instance.activities[id].is_group() {
+            progress.start
+        } else if has_ended {
+            progress.end
+        } else {
+            FAR
+        };
         [progress.start, end]
     }
 
@@ -58,13 +64,17 @@ impl Executor<'_> {
     /// The last first.
     pub(crate) fn stint_records(&self, id: ActivityId) -> impl Iterator<Item = &StintRecord> {
         let record = |number: u32| &self.staff.stints[number as usize];
-        std::iter::successors(self.progress[id].last_stint.map(record), move |stint| stint.previous.map(record))
+        std::iter::successors(self.progress[id].last_stint.map(record), move |stint| {
+            stint.previous.map(record)
+        })
     }
 
     /// An activity's stints in this run, in order. One that goes on ends at [`FAR`].
     pub fn stints(&self, id: ActivityId) -> Vec<([f64; 2], Crew)> {
         let workers = &self.instance.shop.workers;
-        let crew = |stint: &StintRecord| self.staff.crew(&stint.crew).iter().map(|&worker| workers[worker as usize]).collect();
+        let crew = |stint: &StintRecord| {
+            self.staff.crew(&stint.crew).iter().map(|&worker| workers[worker as usize]).collect()
+        };
         let own = self.stint_records(id).filter(|stint| stint.start > -FAR);
         let mut stints: Vec<_> = own.map(|stint| ([stint.start, stint.end], crew(stint))).collect();
         stints.reverse();
@@ -94,7 +104,9 @@ impl Executor<'_> {
     pub fn has_new_crew(&self, id: ActivityId) -> bool {
         let mut crews = self.stint_records(id).map(|stint| self.staff.crew(&stint.crew));
         let (last, before) = (crews.next(), crews.next());
-        last.is_some_and(|last| before.is_none_or(|before| last.iter().any(|worker| !before.contains(worker))))
+        last.is_some_and(|last| {
+            before.is_none_or(|before| last.iter().any(|worker| !before.contains(worker)))
+        })
     }
 
     /// When an activity first paused between two of its stints, if it did.
@@ -108,7 +120,8 @@ impl Executor<'_> {
     /// The mode and the equipment of an activity that has started.
     pub fn choice(&self, id: ActivityId) -> Choice {
         let (mode, range) = (self.mode(id), &self.progress[id].shares);
-        let mut shares: smallvec::SmallVec<_> = self.equipment.shares[range.start as usize..range.end as usize].into();
+        let mut shares: smallvec::SmallVec<_> =
+            self.equipment.shares[range.start as usize..range.end as usize].into();
         let needs = &self.instance.problem.tasks[self.instance.activities[id].task].modes[mode].needs;
         for (need, index) in needs.iter().zip(0..) {
             if !Shop::is_crew(need) && !self.demand(id).flexible.contains(&index) {
@@ -147,7 +160,9 @@ impl Executor<'_> {
 
     /// By how much a link is broken so far; not above 0 if it is kept, or can still be.
     pub fn excess(&self, link: &Link) -> f64 {
-        let (Some(from), Some(to)) = (self.time_of(link.from, link.from_anchor), self.time_of(link.to, link.to_anchor)) else {
+        let (Some(from), Some(to)) =
+            (self.time_of(link.from, link.from_anchor), self.time_of(link.to, link.to_anchor))
+        else {
             return 0.0;
         };
         // What has not happened yet comes now at the earliest.
@@ -172,7 +187,11 @@ impl Executor<'_> {
             stints: problem.tasks.map(|_| Vec::new()),
         };
         for (id, activity) in self.instance.activities.entries() {
-            let stint = |([start, end], crew): ([f64; 2], Crew)| Stint { start: start as Time, end: end as Time, crew };
+            let stint = |([start, end], crew): ([f64; 2], Crew)| Stint {
+                start: start as Time,
+                end: end as Time,
+                crew,
+            };
             schedule.starts[activity.task] = self.progress[id].start as Time;
             schedule.choices[activity.task] = self.choice(id);
             schedule.stints[activity.task] = self.stints(id).into_iter().map(stint).collect();

@@ -39,7 +39,9 @@ impl<'a> Executor<'a> {
         let search = Search { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
         let is_barred = |worker: &Worker| {
             let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
-            others.clone().any(|(other, _)| staffed.iter().any(|(own, team)| own == other && team.contains(worker)))
+            others
+                .clone()
+                .any(|(other, _)| staffed.iter().any(|(own, team)| own == other && team.contains(worker)))
         };
         let mut candidates: Vec<Worker> = Vec::new();
         for worker in preferred.iter().copied().chain(allowed.ones().map(|worker| worker as Worker)) {
@@ -58,7 +60,9 @@ impl<'a> Executor<'a> {
     fn workers_so_far(&self, task: TaskId) -> Team {
         let mut workers = Team::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
         if let Some(id) = self.instance.activity_of(task) {
-            workers.extend(self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew).iter().copied()));
+            workers.extend(
+                self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew).iter().copied()),
+            );
         }
         workers
     }
@@ -78,7 +82,10 @@ impl<'a> Executor<'a> {
                     staffed.push((partner, workers));
                     continue;
                 }
-                let Some(id) = instance.activity_of(partner).filter(|&id| instance.activities[id].is_work()) else { continue };
+                let Some(id) = instance.activity_of(partner).filter(|&id| instance.activities[id].is_work())
+                else {
+                    continue;
+                };
                 let mode = policy.mode(id).unwrap_or(instance.activities[id].mode);
                 let places = self.places(instance.shop.demand(partner, mode));
                 if !places.is_empty() && self.progress[id].phase != Phase::Done {
@@ -98,7 +105,9 @@ impl Search<'_, '_> {
         let is_person = |worker: &&Worker| shop.workers[**worker as usize].person(problem).is_some();
         let keeps = |&(partner, same): &(TaskId, bool)| {
             let theirs = staffed.iter().find(|(other, _)| *other == partner);
-            theirs.is_none_or(|(_, theirs)| team.iter().filter(is_person).any(|own| theirs.contains(own)) == same)
+            theirs.is_none_or(|(_, theirs)| {
+                team.iter().filter(is_person).any(|own| theirs.contains(own)) == same
+            })
         };
         if !shop.partners[task].iter().all(keeps) {
             return false;
@@ -131,7 +140,8 @@ impl Search<'_, '_> {
         for (index, &worker) in candidates.iter().enumerate().skip(first) {
             if self.tries_left.get() > 0 && able.contains(worker as usize) && !team.contains(&worker) {
                 team.push(worker);
-                if self.any_team(places, candidates, if is_next_alike { index + 1 } else { 0 }, team, accept) {
+                if self.any_team(places, candidates, if is_next_alike { index + 1 } else { 0 }, team, accept)
+                {
                     return true;
                 }
                 team.pop();

@@ -5,7 +5,10 @@ use elbowroom_model::{
 };
 
 use crate::equipment::source_of;
-use crate::{ByPriority, Entry, Executor, Instance, InstanceBuilder, Naming, Past, Shop, Slack, Status, Stores};
+use crate::{
+    ActivityId, ByActivity, ByPriority, Entry, Executor, FAR, Instance, InstanceBuilder, Naming, Past,
+    Policy, Shop, Slack, Status, Stores,
+};
 
 /// What the tasks of a plan wait for, beyond the problem's own links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +37,8 @@ pub fn people_of(problem: &Problem, plan: &Plan, task: TaskId) -> Crew {
     match &plan.baseline {
         Some(baseline) => baseline.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect(),
         None => {
-            let sources = problem.sources(task, &plan.choices[task]).filter(|(source, _)| source.person.is_some());
+            let sources =
+                problem.sources(task, &plan.choices[task]).filter(|(source, _)| source.person.is_some());
             sources.map(|(source, _)| Unit { pool: source.pool, index: 0 }).collect()
         }
     }
@@ -55,12 +59,19 @@ impl<'a> InstanceBuilder<'a> {
     ) -> Self {
         let slacks = Slack::of_all(problem, shop, choices);
         let left = || problem.tasks.ids().filter(|&task| !is_finished(problem, task));
-        let now = left().filter(|&task| problem.tasks[task].is_work()).map(|task| problem.tasks[task].release).min();
-        let mut builder = Self::new(problem, shop, now.unwrap_or(0) as f64, stores_after_finished_work(problem, choices));
+        let now = left()
+            .filter(|&task| problem.tasks[task].is_work())
+            .map(|task| problem.tasks[task].release)
+            .min();
+        let mut builder =
+            Self::new(problem, shop, now.unwrap_or(0) as f64, stores_after_finished_work(problem, choices));
         for task in left() {
             let mut entry = Entry { mode: choices[task].mode, ..Entry::waiting(problem, task, slacks[task]) };
             let needs = &problem.tasks[task].modes[entry.mode].needs;
-            let present: Crew = needs.iter().flat_map(|need| need.present.iter().copied().take(need.units as usize)).collect();
+            let present: Crew = needs
+                .iter()
+                .flat_map(|need| need.present.iter().copied().take(need.units as usize))
+                .collect();
             let can_be_under_way = matches!(problem.tasks[task].role, Role::Work | Role::Opens { .. });
             if can_be_under_way && problem.tasks[task].start_rule == StartRule::Anywhere {
                 entry.status = Status::Begun { start: entry.not_before, is_staffed: true };
@@ -68,14 +79,23 @@ impl<'a> InstanceBuilder<'a> {
             }
             adjust(&mut entry);
             let is_whole = present.len() == Shop::places(&problem.tasks[task].modes[entry.mode]).count();
-            builder.add(&Entry { crew: if is_whole && entry.status != Status::Waiting { &present } else { &[] }, ..entry });
+            builder.add(&Entry {
+                crew: if is_whole && entry.status != Status::Waiting { &present } else { &[] },
+                ..entry
+            });
         }
         builder.set_past_choices(choices);
         builder
     }
 
     /// The same, where each task prefers the plan's equipment and these `people`.
-    fn of_plan(problem: &'a Problem, shop: &'a Shop, plan: &Plan, people: &ByTask<Crew>, adjust: impl Fn(&mut Entry)) -> Self {
+    fn of_plan(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        plan: &Plan,
+        people: &ByTask<Crew>,
+        adjust: impl Fn(&mut Entry),
+    ) -> Self {
         Self::of_problem(problem, shop, &plan.choices, |entry| {
             (entry.booked, entry.planned) = (&plan.choices[entry.task].shares, &people[entry.task]);
             adjust(entry);
@@ -85,7 +105,8 @@ impl<'a> InstanceBuilder<'a> {
 
 fn stores_after_finished_work(problem: &Problem, choices: &Choices) -> Stores {
     let mut stores = Stores::untouched(problem);
-    let mut finished: Vec<_> = problem.work().filter_map(|task| Some((Stated(problem).times(task)?[1], task))).collect();
+    let mut finished: Vec<_> =
+        problem.work().filter_map(|task| Some((Stated(problem).times(task)?[1], task))).collect();
     finished.sort_by(|one, other| one.0.total_cmp(&other.0));
     for (end, id) in finished {
         let task = &problem.tasks[id];
@@ -100,7 +121,10 @@ fn stores_after_finished_work(problem: &Problem, choices: &Choices) -> Stores {
 fn sequence(problem: &Problem, starts: &ByTask<Time>) -> Vec<TaskId> {
     let mut order = problem.order.clone();
     // Of those that start together, what takes no time may free units for the rest.
-    let takes_time = |task: TaskId| starts[problem.freed_by(task)] > starts[task] || problem.tasks[task].modes.iter().any(|mode| mode.duration > 0);
+    let takes_time = |task: TaskId| {
+        starts[problem.freed_by(task)] > starts[task]
+            || problem.tasks[task].modes.iter().any(|mode| mode.duration > 0)
+    };
     order.sort_by_key(|&task| (starts[task], takes_time(task)));
     order
 }
@@ -124,7 +148,13 @@ impl<'a> Instance<'a> {
     }
 
     /// A problem under a plan, whose tasks start at `starts` if all take their stated durations.
-    pub fn of_plan(problem: &'a Problem, shop: &'a Shop, plan: &Plan, starts: &ByTask<Time>, arcs: Arcs) -> Self {
+    pub fn of_plan(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        plan: &Plan,
+        starts: &ByTask<Time>,
+        arcs: Arcs,
+    ) -> Self {
         let people: ByTask<Crew> = problem.tasks.ids().map(|task| people_of(problem, plan, task)).collect();
         let mut keeps_start = problem.tasks.map(|_| false);
         problem.links.iter().filter(|link| !link.waits).for_each(|link| keeps_start[link.to] = true);
@@ -143,7 +173,13 @@ impl<'a> Instance<'a> {
 
 /// The baseline of a plan that has none. No task starts before its time in `starts`, and each has the `people` named
 /// for it as far as `naming` says. `None` if the work then comes to a halt.
-pub fn baseline_from_names(problem: &Problem, plan: &Plan, starts: &ByTask<Time>, people: &ByTask<Crew>, naming: Naming) -> Option<Schedule> {
+pub fn baseline_from_names(
+    problem: &Problem,
+    plan: &Plan,
+    starts: &ByTask<Time>,
+    people: &ByTask<Crew>,
+    naming: Naming,
+) -> Option<Schedule> {
     let shop = Shop::new(problem);
     let mut builder = InstanceBuilder::of_plan(problem, &shop, plan, people, |entry| {
         entry.naming = naming;
@@ -153,7 +189,41 @@ pub fn baseline_from_names(problem: &Problem, plan: &Plan, starts: &ByTask<Time>
     });
     builder.keep_all(&plan.posted);
     let instance = builder.build(None, &Stated(problem));
-    let mut executor = Executor::new(&instance);
-    executor.run(&ByPriority::planned(&instance, |task| starts[task] as f64), &|id, _| instance.stated(id));
-    Some(Schedule { choices: plan.choices.clone(), ..executor.schedule()? })
+    let planned = ByPriority::planned(&instance, |task| starts[task] as f64);
+    let mut policy = Delayed { planned, not_before: instance.activities.map(|_| -FAR) };
+    let mut tries_left = MOST_DELAYS;
+    loop {
+        let mut run = Executor::new(&instance);
+        run.run(&policy, &|id, _| instance.stated(id));
+        // Work that may not pause, and that nobody is free to take over, starts after that change of shift instead.
+        let unbroken = instance.activities.ids().filter(|&id| instance.activities[id].is_unbroken);
+        let pauses: Vec<_> = unbroken.filter_map(|id| Some((id, run.first_pause(id)?))).collect();
+        if pauses.is_empty() || tries_left == 0 {
+            return Some(Schedule { choices: plan.choices.clone(), ..run.schedule()? });
+        }
+        pauses.into_iter().for_each(|(id, time)| policy.not_before[id] = time);
+        tries_left -= 1;
+    }
+}
+
+/// How often a baseline is made again for work that may not pause.
+const MOST_DELAYS: usize = 40;
+
+struct Delayed {
+    planned: ByPriority,
+    not_before: ByActivity<f64>,
+}
+
+impl Policy for Delayed {
+    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
+        self.planned.rank(executor, activity)
+    }
+
+    fn prefers_planned_people(&self) -> bool {
+        true
+    }
+
+    fn not_before(&self, activity: ActivityId) -> f64 {
+        self.not_before[activity]
+    }
 }

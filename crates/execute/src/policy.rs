@@ -59,7 +59,10 @@ impl ByPriority {
 
     /// A plan's rule: in the order of the planned starts, each with its planned people if they are free.
     pub fn planned(instance: &Instance, start: impl Fn(elbowroom_model::TaskId) -> f64) -> Self {
-        Self { priorities: instance.activities.map(|activity| start(activity.task)), prefers_planned_people: true }
+        Self {
+            priorities: instance.activities.map(|activity| start(activity.task)),
+            prefers_planned_people: true,
+        }
     }
 }
 
@@ -93,7 +96,14 @@ pub struct UrgencyParams {
 
 impl Default for UrgencyParams {
     fn default() -> Self {
-        Self { padding: 0.15, step: 0.9, setback: 0.5, most_setback: 1.0, length_weight: 0.2, paused_lead: 0.3 }
+        Self {
+            padding: 0.15,
+            step: 0.9,
+            setback: 0.5,
+            most_setback: 1.0,
+            length_weight: 0.2,
+            paused_lead: 0.3,
+        }
     }
 }
 

@@ -142,7 +142,9 @@ impl Shop {
         for (need, index) in mode.needs.iter().zip(0..) {
             match &need.sources[..] {
                 _ if Self::is_crew(need) => {
-                    let skill = *known_skills.entry(need.sources.as_ptr()).or_insert_with(|| self.add_skill(problem, need));
+                    let skill = *known_skills
+                        .entry(need.sources.as_ptr())
+                        .or_insert_with(|| self.add_skill(problem, need));
                     demand.crew.push((skill, need.units));
                 }
                 [Source { pool, calendar: None, .. }] if problem.pools[*pool].setup.is_none() => {
@@ -188,7 +190,9 @@ impl Rota {
         }
         let mut switches: Vec<(Time, usize, bool)> = Vec::new();
         for (id, calendar) in problem.calendars.entries() {
-            switches.extend(calendar.periods().flat_map(|(from, to)| [(from, id.index(), true), (to, id.index(), false)]));
+            switches.extend(
+                calendar.periods().flat_map(|(from, to)| [(from, id.index(), true), (to, id.index(), false)]),
+            );
         }
         switches.retain(|&(time, ..)| time < 0 || !is_never(time as f64));
         switches.sort_unstable();

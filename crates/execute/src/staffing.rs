@@ -113,7 +113,11 @@ impl Staff {
         demand.crew.iter().all(|&(skill, units)| {
             let words = shop.skills[skill as usize].as_slice().iter().zip(self.idle.as_slice());
             let mut able = words.map(|(skill, idle)| skill & idle);
-            if units == 1 { able.any(|word| word != 0) } else { able.map(usize::count_ones).sum::<u32>() >= units }
+            if units == 1 {
+                able.any(|word| word != 0)
+            } else {
+                able.map(usize::count_ones).sum::<u32>() >= units
+            }
         })
     }
 
@@ -185,7 +189,13 @@ impl Staff {
     }
 
     /// Fills a vacant place with a new worker, or with one of the team whose own place can be filled again.
-    fn augment(&mut self, place: usize, places: &Places, team: &mut Team, tried: &mut SmallVec<[bool; 8]>) -> bool {
+    fn augment(
+        &mut self,
+        place: usize,
+        places: &Places,
+        team: &mut Team,
+        tried: &mut SmallVec<[bool; 8]>,
+    ) -> bool {
         if let Some(worker) = self.first_allowed(places[place]) {
             self.allowed.remove(worker as usize);
             team[place] = worker;
@@ -194,7 +204,11 @@ impl Staff {
         tried[place] = true;
         for other in 0..places.len() {
             let worker = team[other];
-            if !tried[other] && worker != VACANT && places[place].contains(worker as usize) && self.augment(other, places, team, tried) {
+            if !tried[other]
+                && worker != VACANT
+                && places[place].contains(worker as usize)
+                && self.augment(other, places, team, tried)
+            {
                 team[place] = worker;
                 return true;
             }
@@ -230,12 +244,23 @@ impl<'a> Executor<'a> {
 
     /// The crews that these activities would get if they started at the instance's own moment, ahead of all other
     /// work, whatever else they wait for. `None` if too few people are free.
-    pub fn crews_for(instance: &'a Instance<'a>, starting: &[ActivityId], policy: &impl Policy) -> Option<Vec<Crew>> {
+    pub fn crews_for(
+        instance: &'a Instance<'a>,
+        starting: &[ActivityId],
+        policy: &impl Policy,
+    ) -> Option<Vec<Crew>> {
         let mut executor = Self::new(instance);
         executor.update_supply();
         let crew_of = |&id: &ActivityId| {
             let taken = executor.take_crew(id, policy)?;
-            Some(executor.staff.crew(&taken).iter().map(|&worker| instance.shop.workers[worker as usize]).collect())
+            Some(
+                executor
+                    .staff
+                    .crew(&taken)
+                    .iter()
+                    .map(|&worker| instance.shop.workers[worker as usize])
+                    .collect(),
+            )
         };
         starting.iter().map(crew_of).collect()
     }
@@ -243,7 +268,9 @@ impl<'a> Executor<'a> {
     /// The crew of an activity's last stint.
     #[inline]
     pub(crate) fn last_crew(&self, id: ActivityId) -> &[Worker] {
-        self.progress[id].last_stint.map_or(&[], |stint| self.staff.crew(&self.staff.stints[stint as usize].crew))
+        self.progress[id]
+            .last_stint
+            .map_or(&[], |stint| self.staff.crew(&self.staff.stints[stint as usize].crew))
     }
 
     /// Takes a whole crew for an activity, or nobody.
@@ -273,7 +300,9 @@ impl<'a> Executor<'a> {
             }
             self.staff.fill(&places, &mut team, &preferred);
             self.staff.allowed = everyone;
-            team.iter().filter(|&&worker| worker != VACANT).for_each(|&worker| self.staff.allowed.remove(worker as usize));
+            team.iter()
+                .filter(|&&worker| worker != VACANT)
+                .for_each(|&worker| self.staff.allowed.remove(worker as usize));
         }
         self.staff.fill(&places, &mut team, &preferred).then(|| self.staff.take(&team))
     }
@@ -286,14 +315,20 @@ impl<'a> Executor<'a> {
         preferred.extend(policy.preferred(id).and_then(|unit| instance.shop.worker(unit)));
         if policy.prefers_planned_people() || activity.naming != Naming::Preferred {
             let planned = instance.workers(&activity.planned);
-            let (earlier, later) = planned.split_at((self.progress[id].stint_count as usize * size).min(planned.len()));
+            let (earlier, later) =
+                planned.split_at((self.progress[id].stint_count as usize * size).min(planned.len()));
             preferred.extend(later.iter().chain(earlier).copied());
         }
-        let relieved = if activity.naming == Naming::Binds { preferred.len() } else { self.last_crew(id).len() };
+        let relieved =
+            if activity.naming == Naming::Binds { preferred.len() } else { self.last_crew(id).len() };
         for place in 0..relieved {
             let person = instance.shop.workers[preferred[place] as usize].person(instance.problem);
             let reliefs = person.map_or(&[][..], |person| &instance.problem.people[person].reliefs);
-            preferred.extend(reliefs.iter().filter_map(|&relief| instance.shop.worker(Unit::of_person(instance.problem, relief))));
+            preferred.extend(
+                reliefs
+                    .iter()
+                    .filter_map(|&relief| instance.shop.worker(Unit::of_person(instance.problem, relief))),
+            );
         }
         preferred
     }
@@ -312,7 +347,8 @@ impl<'a> Executor<'a> {
             self.staff.allowed.clone_from(&self.staff.idle);
         } else {
             self.staff.allowed.clear();
-            let idle = only.iter().map(|&worker| worker as usize).filter(|&worker| self.staff.idle.contains(worker));
+            let idle =
+                only.iter().map(|&worker| worker as usize).filter(|&worker| self.staff.idle.contains(worker));
             self.staff.allowed.extend(idle);
         }
         if !has_begun && !activity.hands_over && activity.is_work() && self.instance.shop.has_shifts {
@@ -324,12 +360,15 @@ impl<'a> Executor<'a> {
     /// shift ends it much sooner. A task's partners may need just those who are named for it, so they stay.
     fn rule_out_leavers(&mut self, id: ActivityId, places: &Places, preferred: &[Worker]) {
         let (activity, stated, now) = (&self.instance.activities[id], self.demand(id).stated, self.now);
-        let end_with = |executor: &Self, worker: usize| executor.duty(worker).map_or(now + stated, |duty| duty.after_work(now, stated));
+        let end_with = |executor: &Self, worker: usize| {
+            executor.duty(worker).map_or(now + stated, |duty| duty.after_work(now, stated))
+        };
         let mut limit = now + stated + EPSILON;
         if !activity.is_unbroken {
             for place in 0..places.len() {
                 let is_here = |worker: &usize| self.staff.absences[*worker] == 0;
-                let mut ends: SmallVec<[f64; 16]> = places[place].ones().filter(is_here).map(|worker| end_with(self, worker)).collect();
+                let mut ends: SmallVec<[f64; 16]> =
+                    places[place].ones().filter(is_here).map(|worker| end_with(self, worker)).collect();
                 ends.sort_unstable_by(f64::total_cmp);
                 let alike = places.iter().filter(|&&other| std::ptr::eq(other, places[place])).count();
                 limit = limit.max(ends.get(alike - 1).map_or(FAR, |end| end + stated));
@@ -337,7 +376,8 @@ impl<'a> Executor<'a> {
         }
         let idle: SmallVec<[usize; 16]> = self.staff.allowed.ones().collect();
         for worker in idle {
-            let is_kept = !activity.is_unbroken && (activity.is_paired || preferred.contains(&(worker as Worker)));
+            let is_kept =
+                !activity.is_unbroken && (activity.is_paired || preferred.contains(&(worker as Worker)));
             if !is_kept && end_with(self, worker) > limit {
                 self.staff.allowed.remove(worker);
             }
@@ -371,7 +411,12 @@ impl<'a> Executor<'a> {
         }
         let progress = &mut self.progress[id];
         (progress.last_stint, progress.has_crew) = (Some(self.staff.stints.len() as u32), is_staffed);
-        self.staff.stints.push(StintRecord { start: -FAR, end: -FAR, crew: first..first + crew.len() as u32, previous: None });
+        self.staff.stints.push(StintRecord {
+            start: -FAR,
+            end: -FAR,
+            crew: first..first + crew.len() as u32,
+            previous: None,
+        });
     }
 
     #[inline]
@@ -392,6 +437,7 @@ impl<'a> Executor<'a> {
     }
 
     pub(crate) fn has_someone_left(&self, id: ActivityId) -> bool {
-        self.progress[id].has_crew && self.last_crew(id).iter().any(|&worker| self.staff.present.contains(worker as usize))
+        self.progress[id].has_crew
+            && self.last_crew(id).iter().any(|&worker| self.staff.present.contains(worker as usize))
     }
 }

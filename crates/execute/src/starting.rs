@@ -10,6 +10,9 @@ use crate::executor::Timer;
 use crate::instance::Trigger;
 use crate::{ActivityId, EPSILON, Executor, Phase, Policy};
 
+/// For each claimant, where its shares of equipment and its crew are kept.
+type Taken = SmallVec<[(Range<u32>, Range<u32>); 2]>;
+
 impl<'a> Executor<'a> {
     fn chosen_mode(&self, id: ActivityId) -> &'a Mode {
         &self.instance.problem.tasks[self.instance.activities[id].task].modes[self.mode(id)]
@@ -30,7 +33,11 @@ impl<'a> Executor<'a> {
     }
 
     /// At the first event, work that has begun goes on with its crew where it can.
-    pub(crate) fn take_up_begun_work(&mut self, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {
+    pub(crate) fn take_up_begun_work(
+        &mut self,
+        policy: &impl Policy,
+        work: &impl Fn(ActivityId, usize) -> f64,
+    ) {
         let mut paused = Vec::new();
         for &id in &self.instance.begun {
             if self.progress[id].phase != Phase::Paused {
@@ -77,12 +84,16 @@ impl<'a> Executor<'a> {
             is_group(other).cmp(&is_group(one)).then(by_start).then(one.cmp(&other))
         });
         for id in paused {
-            let whole_crew = self.progress[id].last_stint.filter(|_| self.progress[id].has_crew && self.crew_is_present(id));
+            let whole_crew = self.progress[id]
+                .last_stint
+                .filter(|_| self.progress[id].has_crew && self.crew_is_present(id));
             if let Some(stint) = whole_crew.filter(|_| self.is_open(id, self.now)) {
                 self.go_to_work(id, self.staff.stints[stint as usize].crew.clone());
                 continue;
             }
-            let goes_first = self.instance.activities[id].is_group() || self.demand(id).crew.is_empty() || self.has_someone_left(id);
+            let goes_first = self.instance.activities[id].is_group()
+                || self.demand(id).crew.is_empty()
+                || self.has_someone_left(id);
             if self.instance.shop.has_shifts || !self.crew_is_present(id) {
                 self.release_crew(id);
             }
@@ -119,11 +130,15 @@ impl<'a> Executor<'a> {
         }
         let is_on_duty = |id: ActivityId| {
             let shares = &self.progress[id].shares;
-            shares.is_empty() || self.equipment.are_on_duty(problem, self.chosen_mode(id), shares, self.now, past)
+            shares.is_empty()
+                || self.equipment.are_on_duty(problem, self.chosen_mode(id), shares, self.now, past)
         };
         activity.calendar.is_none_or(|own| problem.calendars.get(own).open_until(self.now) > past)
             && is_on_duty(id)
-            && self.instance.groups_around(id).all(|group| self.progress[group].phase != Phase::Paused && is_on_duty(group))
+            && self
+                .instance
+                .groups_around(id)
+                .all(|group| self.progress[group].phase != Phase::Paused && is_on_duty(group))
     }
 
     /// Whether enough people are on duty until after `past`, for an activity and its groups.
@@ -153,7 +168,8 @@ impl<'a> Executor<'a> {
         let past = if activity.is_unbroken { now + demand.stated - EPSILON } else { now };
         if !self.is_open(id, past)
             || activity.is_unbroken && demand.stated > 0.0 && !self.is_covered(id, past)
-            || demand.has_stock_or_zones && !self.equipment.has_stock_and_zones(problem, task, self.chosen_mode(id), now)
+            || demand.has_stock_or_zones
+                && !self.equipment.has_stock_and_zones(problem, task, self.chosen_mode(id), now)
         {
             return false;
         }
@@ -187,8 +203,8 @@ impl<'a> Executor<'a> {
         claimants: &[ActivityId],
         works_past: Option<f64>,
         policy: &impl Policy,
-    ) -> Option<SmallVec<[(Range<u32>, Range<u32>); 2]>> {
-        let (instance, mut taken) = (self.instance, SmallVec::<[(Range<u32>, Range<u32>); 2]>::new());
+    ) -> Option<Taken> {
+        let (instance, mut taken) = (self.instance, Taken::new());
         for &id in claimants {
             let (activity, mode, demand) = (&instance.activities[id], self.chosen_mode(id), self.demand(id));
             let request = Request {

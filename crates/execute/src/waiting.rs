@@ -25,7 +25,10 @@ impl Executor<'_> {
     pub fn had_better_wait(&self, id: ActivityId, rank: impl Fn(ActivityId, f64) -> f64) -> bool {
         let (instance, now) = (self.instance, self.now);
         // With no work to end, waiting might be for ever.
-        if self.demand(id).fixed.is_empty() || self.working.is_empty() || self.progress[id].phase != Phase::Enabled {
+        if self.demand(id).fixed.is_empty()
+            || self.working.is_empty()
+            || self.progress[id].phase != Phase::Enabled
+        {
             return false;
         }
         let (own_rank, end) = (rank(id, now), now + self.demand(id).stated);
@@ -35,10 +38,16 @@ impl Executor<'_> {
                 lead >= LEAST_LEAD && self.outweighs(other, id, lead, enabled)
             }
         };
-        let mut queued = self.queued().take_while(|&other| other != id).filter(|&other| self.progress[other].phase == Phase::Enabled);
+        let mut queued = self
+            .queued()
+            .take_while(|&other| other != id)
+            .filter(|&other| self.progress[other].phase == Phase::Enabled);
         let follows = |&running: &ActivityId| {
-            let next = instance.edges(running, Trigger::End).iter().filter(|edge| self.progress[edge.to].waits == 1);
-            next.clone().any(|edge| yields_to(edge.to, self.expected_end(running).max(self.progress[edge.to].ready_at)))
+            let next =
+                instance.edges(running, Trigger::End).iter().filter(|edge| self.progress[edge.to].waits == 1);
+            next.clone().any(|edge| {
+                yields_to(edge.to, self.expected_end(running).max(self.progress[edge.to].ready_at))
+            })
         };
         let arrives = |&source: &ActivityId| {
             let enabled = instance.activities[source].not_before;
@@ -53,7 +62,11 @@ impl Executor<'_> {
 
     /// The pools of which a rival would lack units if an activity started, each with the units that the two need.
     #[inline]
-    fn contested(&self, id: ActivityId, rival: ActivityId) -> impl Iterator<Item = (PoolId, i32, i32)> + Clone {
+    fn contested(
+        &self,
+        id: ActivityId,
+        rival: ActivityId,
+    ) -> impl Iterator<Item = (PoolId, i32, i32)> + Clone {
         let theirs = &self.demand(rival).fixed;
         self.demand(id).fixed.iter().filter_map(move |&(pool, own)| {
             let &(_, wanted) = theirs.iter().find(|&&(other, _)| other == pool)?;
@@ -67,16 +80,24 @@ impl Executor<'_> {
     }
 
     fn outweighs(&self, rival: ActivityId, id: ActivityId, lead: f64, enabled: f64) -> bool {
-        let (now, typical, contested) = (self.now, self.instance.shop.typical_duration, self.contested(id, rival));
-        let lacking = self.demand(rival).fixed.iter().filter(|&&(pool, units)| self.equipment.free[pool] < units);
+        let (now, typical, contested) =
+            (self.now, self.instance.shop.typical_duration, self.contested(id, rival));
+        let lacking =
+            self.demand(rival).fixed.iter().filter(|&&(pool, units)| self.equipment.free[pool] < units);
         let alone = lacking.map(|&(pool, units)| self.free_at(pool, units, (0, now))).fold(enabled, f64::max);
         let end = now + self.demand(id).stated;
-        let behind = contested.clone().map(|(pool, own, theirs)| self.free_at(pool, theirs, (own, end))).fold(alone, f64::max);
+        let behind = contested
+            .clone()
+            .map(|(pool, own, theirs)| self.free_at(pool, theirs, (own, end)))
+            .fold(alone, f64::max);
         if behind <= alone {
             return false;
         }
         let their_end = alone + self.demand(rival).stated;
-        let wait = contested.map(|(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end))).fold(alone, f64::max) - now;
+        let wait = contested
+            .map(|(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end)))
+            .fold(alone, f64::max)
+            - now;
         // The one that waits grows more urgent meanwhile.
         let lead = lead - wait / (UrgencyParams::default().step * typical) / 2.0;
         lead > 0.0 && (behind - alone + HOLD_UP * typical) * (1.1 + lead * lead / 2.0) > wait

@@ -18,7 +18,8 @@ pub fn spread_work(problem: &Problem, draft: &mut Draft) {
     };
     let (mut duties, mut loads) = (problem.pools.map(|_| Vec::new()), problem.pools.map(|_| 0));
     let length = |task: TaskId, choices: &Choices| problem.tasks[task].modes[choices[task].mode].duration;
-    for (pool, task) in draft.handovers.iter().filter_map(|handover| Some((person_of(handover)?, handover.taker)))
+    for (pool, task) in
+        draft.handovers.iter().filter_map(|handover| Some((person_of(handover)?, handover.taker)))
     {
         duties[pool].push(task);
         loads[pool] += length(task, &draft.choices);

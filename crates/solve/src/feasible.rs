@@ -137,7 +137,9 @@ fn find_on_shifts(problem: &Problem, turns: u32, effort: &Effort) -> Result<Sche
             }
         }
         let list_turns = if needs_lists { turn + 1 } else { 0 };
-        if (needs_lists || turn == 0) && let Some(schedule) = find_without_handovers(problem, list_turns, effort) {
+        if (needs_lists || turn == 0)
+            && let Some(schedule) = find_without_handovers(problem, list_turns, effort)
+        {
             return Ok(schedule);
         }
     }

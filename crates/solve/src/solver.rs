@@ -5,8 +5,8 @@ use std::sync::Arc;
 use elbowroom_model::{NoPlan, Problem, Schedule, check};
 
 use crate::exact::{Answer, Exact};
-use crate::list::{Evolution, Lister, Recipe};
 use crate::feasible::{MOST_EXACT_ON_SHIFTS, find_within};
+use crate::list::{Evolution, Lister, Recipe};
 use crate::proof::{lower_bound, screen, without_shifts};
 use crate::race::Race;
 use crate::shifts::{Hint, ShiftSearch};
@@ -97,13 +97,21 @@ impl Solved {
 }
 
 /// Where all work one shift, or the problem is small, the schedules without handovers are often the best.
-fn improve_on_shifts(problem: &Problem, goal: SolveGoal, start: Schedule, share: f64, effort: &Effort) -> Solved {
+fn improve_on_shifts(
+    problem: &Problem,
+    goal: SolveGoal,
+    start: Schedule,
+    share: f64,
+    effort: &Effort,
+) -> Solved {
     let race = Race::new(goal, problem, start, lower_bound(problem, goal));
     let (count, harder) = (problem.tasks.len(), problem.without_handovers());
     if !race.is_over() && count <= MOST_LISTED_ON_SHIFTS && screen(&harder).is_ok() {
-        let (turns, effort) = (u32::from(count <= MOST_EXACT_ON_SHIFTS), &effort.part(WITHOUT_HANDOVERS_SHARE));
+        let (turns, effort) =
+            (u32::from(count <= MOST_EXACT_ON_SHIFTS), &effort.part(WITHOUT_HANDOVERS_SHARE));
         let found = find_within(&harder, None, turns, effort).ok();
-        let is_close = |found: &Schedule| turns > 0 || goal.value(&harder, found) <= CLOSE_ENOUGH * race.value();
+        let is_close =
+            |found: &Schedule| turns > 0 || goal.value(&harder, found) <= CLOSE_ENOUGH * race.value();
         if let Some(found) = found.filter(is_close) {
             let best = improve(&harder, goal, found, share * WITHOUT_HANDOVERS_SHARE, effort).schedule;
             let staffed = problem.with_stints(&harder, &best);
@@ -113,11 +121,20 @@ fn improve_on_shifts(problem: &Problem, goal: SolveGoal, start: Schedule, share:
         }
     }
     if !race.is_over() && count <= MOST_EXACT_ON_SHIFTS {
-        race.raise_bound(bound_without_shifts(problem, goal, race.value(), &effort.part(WITHOUT_HANDOVERS_SHARE)));
+        race.raise_bound(bound_without_shifts(
+            problem,
+            goal,
+            race.value(),
+            &effort.part(WITHOUT_HANDOVERS_SHARE),
+        ));
     }
     if !race.is_over() {
         let hint = Hint::of(&race.best().1);
-        let search = ShiftSearch { hint: Some(&hint), good_enough: race.bound(), ..ShiftSearch::new(goal.aim(), share) };
+        let search = ShiftSearch {
+            hint: Some(&hint),
+            good_enough: race.bound(),
+            ..ShiftSearch::new(goal.aim(), share)
+        };
         if let Some(schedule) = search.run(problem, effort) {
             race.offer(problem, schedule);
         }

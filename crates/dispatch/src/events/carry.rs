@@ -169,7 +169,9 @@ impl Desk<'_> {
             let known = &self.world.planned[was];
             planned[new].times = known.times.map(|time| if is_never(time) { time } else { time * factor });
             planned[new].people = SeatName::carry(&known.people, old, problem).into();
-            world.named.extend(self.world.named.get(&was).map(|named| (new, SeatName::carry(named, old, problem).into())));
+            world.named.extend(
+                self.world.named.get(&was).map(|named| (new, SeatName::carry(named, old, problem).into())),
+            );
         }
         world.planned = planned.into();
         if self.world.catalog.shop.has_crews() {
@@ -183,12 +185,16 @@ impl Desk<'_> {
         let problem = &*catalog.problem;
         for (&was, staffing) in &self.world.crews {
             let Some(new) = catalog.counterpart(&old.tasks[was]) else { continue };
-            let [crew, first_crew] = [&staffing.crew, &staffing.first_crew].map(|crew| Crew::from(SeatName::carry(crew, old, problem)));
+            let [crew, first_crew] = [&staffing.crew, &staffing.first_crew]
+                .map(|crew| Crew::from(SeatName::carry(crew, old, problem)));
             let places = elbowroom_execute::Shop::places(order.bookings[new].mode(problem, new));
-            let fits = places.clone().count() == crew.len() && places.zip(&crew).all(|(need, &unit)| need.can_take(unit));
-            let is_under_way = matches!(world.status(new), Status::Running { .. }) || !problem.tasks[new].is_work();
+            let fits = places.clone().count() == crew.len()
+                && places.zip(&crew).all(|(need, &unit)| need.can_take(unit));
+            let is_under_way =
+                matches!(world.status(new), Status::Running { .. }) || !problem.tasks[new].is_work();
             let everyone = SeatName::carry(&staffing.everyone, old, problem);
-            let (crew, is_paused) = if fits || !is_under_way { (crew, staffing.is_paused) } else { (Crew::new(), true) };
+            let (crew, is_paused) =
+                if fits || !is_under_way { (crew, staffing.is_paused) } else { (Crew::new(), true) };
             world.crews.insert(new, Staffing { crew, first_crew, everyone, is_paused, ..*staffing });
         }
     }

@@ -112,8 +112,12 @@ impl Desk<'_> {
     /// For a report that work starts or resumes: which, when, and the names that it gives.
     pub fn starting(self, report: &Report) -> Result<Option<(TaskId, f64, Names)>, String> {
         let (task, happened, names) = match report {
-            Report::Started { task, happened, by, using } => (task, happened, Names { by: by.clone(), using: using.clone() }),
-            Report::Resume { task, happened, by } => (task, happened, Names { by: by.clone(), ..Names::default() }),
+            Report::Started { task, happened, by, using } => {
+                (task, happened, Names { by: by.clone(), using: using.clone() })
+            }
+            Report::Resume { task, happened, by } => {
+                (task, happened, Names { by: by.clone(), ..Names::default() })
+            }
             _ => return Ok(None),
         };
         Ok(Some((self.task(task)?, self.happened(happened)?, names)))

@@ -46,7 +46,10 @@ fn subject<'p>(
     };
     let Some(unit) = unit else { return Ok(Err(resource)) };
     let named = units_of(problem, resource).find(|own| own.own_name(problem) == Some(unit));
-    let found = named.or_else(|| units_of(problem, resource).find(|own| own.person(problem).is_none() && is_called(problem, *own, unit)));
+    let found = named.or_else(|| {
+        units_of(problem, resource)
+            .find(|own| own.person(problem).is_none() && is_called(problem, *own, unit))
+    });
     found.map(one).or_else(|| person(unit)).map(Ok).ok_or_else(|| format!("`{name}` has no unit `{unit}`"))
 }
 
@@ -121,7 +124,13 @@ fn take(
     let mut wanted = vec![FAR; catalog.unit_count];
     for task in layout.order.waiting(world) {
         let crew = layout.forecast.staffed.iter().flat_map(|staffed| staffed.crews[task].iter().copied());
-        for slot in layout.order.bookings[task].seats.iter().map(|seat| seat.unit).chain(crew).map(|unit| catalog.slot(unit)) {
+        for slot in layout.order.bookings[task]
+            .seats
+            .iter()
+            .map(|seat| seat.unit)
+            .chain(crew)
+            .map(|unit| catalog.slot(unit))
+        {
             wanted[slot] = wanted[slot].min(times[task].start);
         }
     }
@@ -159,7 +168,9 @@ fn off_duty(world: &World, resource: &Resource) -> Vec<PoolId> {
     let problem = world.problem();
     let is_off_duty = |&pool: &PoolId| match &problem.pools[pool] {
         Pool { person: Some(person), .. } => !world.outages.is_on_duty(problem, *person, world.now),
-        Pool { calendar, .. } => calendar.is_some_and(|id| problem.calendars.get(id).open_until(world.now) <= world.now),
+        Pool { calendar, .. } => {
+            calendar.is_some_and(|id| problem.calendars.get(id).open_until(world.now) <= world.now)
+        }
     };
     resource.pools.iter().copied().filter(is_off_duty).collect()
 }

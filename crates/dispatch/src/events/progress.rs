@@ -44,12 +44,16 @@ impl Desk<'_> {
         // A report that comes late may be of a time before a pause that dispatch only assumed.
         let has_paused = self.world.crews.get(&task).is_some_and(|staffing| staffing.has_paused);
         match self.world.status(task) {
-            Status::Running { start, since, .. } if at < (if has_paused { start } else { since }) - HAIR => Err(format!(
-                "`{}` has only been at work since {}",
-                self.id(task),
-                self.world.catalog.when(since)
-            )),
-            Status::Running { start, .. } => Ok((start, self.world.worked(task, &self.layout.graph.clocks[task], at))),
+            Status::Running { start, since, .. } if at < (if has_paused { start } else { since }) - HAIR => {
+                Err(format!(
+                    "`{}` has only been at work since {}",
+                    self.id(task),
+                    self.world.catalog.when(since)
+                ))
+            }
+            Status::Running { start, .. } => {
+                Ok((start, self.world.worked(task, &self.layout.graph.clocks[task], at)))
+            }
             Status::Waiting => Err(format!("`{}` has not started; report `started` first", self.id(task))),
             status => Err(format!("`{}` is not running: it is {}", self.id(task), status.name())),
         }
@@ -130,7 +134,8 @@ impl Desk<'_> {
         if opens > since && self.recorded.is_none() {
             return Err(format!("`{}` cannot start: {}", self.id(task), off_duty_until(self.world, opens)));
         }
-        let expected_end = ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
+        let expected_end =
+            ((clock.duration as f64 - worked - left).abs() > HAIR).then(|| clock.real_end(since, left));
         self.set(task, Status::Running { start, since, worked, expected_end })
     }
 }
@@ -139,7 +144,10 @@ pub fn off_duty_until(world: &World, opens: f64) -> String {
     if is_never(opens) {
         return "what it needs is never on duty again".into();
     }
-    format!("what it needs is not on duty for it until {}; report `overtime` if it is", world.catalog.when(opens))
+    format!(
+        "what it needs is not on duty for it until {}; report `overtime` if it is",
+        world.catalog.when(opens)
+    )
 }
 
 /// What keeps a waiting task from starting at this time, other than the wishes of the plan.

@@ -155,7 +155,9 @@ impl Desk<'_> {
         world.facts[task].status = was.status;
         world.turns += 1;
         let is_taken = |&unit: &Unit| busy_with(self.layout.view(self.world), unit, task).is_some();
-        if matches!(was.status, Status::Running { .. }) && world.crew_at_work(task).is_some_and(|crew| crew.iter().any(is_taken)) {
+        if matches!(was.status, Status::Running { .. })
+            && world.crew_at_work(task).is_some_and(|crew| crew.iter().any(is_taken))
+        {
             let clock = world.clock(task, &draft.order.bookings[task], &draft.order.bookings);
             world.hand_over(Handover { task, at: self.now, crew: None }, &clock);
         }

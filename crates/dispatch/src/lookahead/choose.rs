@@ -30,7 +30,10 @@ pub fn is_same_action(one: &[ActivityId], other: &[ActivityId]) -> bool {
 impl<'f> Chooser<'f> {
     pub fn new(future: &'f Future<'f>) -> Self {
         let (world, forecast) = (future.view.basis.world, future.view.forecast);
-        let tasks = forecast.staffed.as_ref().map_or_else(|| forecast.ready(world), |staffed| staffed.going_ahead.clone());
+        let tasks = forecast
+            .staffed
+            .as_ref()
+            .map_or_else(|| forecast.ready(world), |staffed| staffed.going_ahead.clone());
         Self { future, planned: tasks.into_iter().filter_map(|task| future.free.activity_of(task)).collect() }
     }
 
@@ -42,7 +45,8 @@ impl<'f> Chooser<'f> {
     /// Whether a run is so much better than the forecast that the order should follow it.
     pub fn beats_order(&self, run: &Executor) -> bool {
         let future = self.future;
-        future.cost(run) + FORECAST_GAIN <= future.cost(&future.expected_run(&future.incumbent().keeping_order()))
+        future.cost(run) + FORECAST_GAIN
+            <= future.cost(&future.expected_run(&future.incumbent().keeping_order()))
     }
 
     /// The policy that beats the present order, if any does, and by how much.
@@ -86,7 +90,13 @@ impl<'f> Chooser<'f> {
     }
 
     /// The most promising first. Each says whether it still matters after this moment.
-    fn options(&self, rule: &LivePolicy<'f>, action: &[ActivityId], first_round: &Executor, expected: &Executor) -> Vec<(LivePolicy<'f>, bool)> {
+    fn options(
+        &self,
+        rule: &LivePolicy<'f>,
+        action: &[ActivityId],
+        first_round: &Executor,
+        expected: &Executor,
+    ) -> Vec<(LivePolicy<'f>, bool)> {
         let instance = &self.future.free;
         let activity = |id: ActivityId| &instance.activities[id];
         let mut other_rule = rule.clone();
@@ -103,11 +113,14 @@ impl<'f> Chooser<'f> {
                     && matches!(first_round.phase(other), Phase::Blocked | Phase::Enabled)
                     && enabled < end
                     && start > enabled
-                    && (activity(other).job != activity(own).job || activity(other).slack.latest_start < activity(own).slack.latest_start)
+                    && (activity(other).job != activity(own).job
+                        || activity(other).slack.latest_start < activity(own).slack.latest_start)
                     && instance.compete(own, other)
             };
             let mut rivals: Vec<_> = instance.activities.ids().filter(is_rival).collect();
-            rivals.sort_by(|&one, &other| activity(one).slack.latest_start.total_cmp(&activity(other).slack.latest_start));
+            rivals.sort_by(|&one, &other| {
+                activity(one).slack.latest_start.total_cmp(&activity(other).slack.latest_start)
+            });
             options.extend((!rivals.is_empty()).then(|| (rule.with(Action::Yield(own, None)), false)));
             let awaited = rivals.iter().take(RIVALS);
             options.extend(awaited.map(|&other| (rule.with(Action::Yield(own, Some(other))), true)));

@@ -124,7 +124,11 @@ impl<'t> Draws<'t> {
             }
             if world.status(task).is_active() && (worked.is_none() || first + 4 > SCENARIOS) {
                 // The crew's own estimate, or a task that has outlasted nearly all: half the usual doubt around that.
-                let left = if worked.is_some() { 0.2 * clock.duration as f32 } else { world.work_left(task, clock, world.now) as f32 };
+                let left = if worked.is_some() {
+                    0.2 * clock.duration as f32
+                } else {
+                    world.work_left(task, clock, world.now) as f32
+                };
                 let mean = quantiles.iter().sum::<f32>() / SCENARIOS as f32;
                 (first, factor, shift) = (0, if mean > 0.0 { left / mean / 2.0 } else { 0.0 }, left / 2.0);
             }

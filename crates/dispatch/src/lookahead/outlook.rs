@@ -41,9 +41,19 @@ impl Outlook {
     }
 
     /// The same after an event that only reports progress, which says little about jobs that are far off.
-    pub fn renewed(self, world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
+    pub fn renewed(
+        self,
+        world: &World,
+        layout: &Layout,
+        settings: &Settings,
+        tables: &Tables,
+        events: u64,
+    ) -> Self {
         let (view, shop) = (layout.view(world), &world.catalog.shop);
-        if !shop.has_crews() || world.facts.len() > MOST_TASKS || world.now - self.far_at > FAR_AGE * shop.typical_duration {
+        if !shop.has_crews()
+            || world.facts.len() > MOST_TASKS
+            || world.now - self.far_at > FAR_AGE * shop.typical_duration
+        {
             return Self::of(world, layout, settings, tables, events);
         }
         let is_open = |job: JobId| world.problem().jobs[job].tasks.iter().any(|&task| view.is_open(task));
@@ -54,7 +64,13 @@ impl Outlook {
 
     /// Repair's base rule stands in for its rollouts. Without crews the order is often as good, and repair can
     /// still keep it, so each job then has the better of those two chances.
-    fn chances(view: View, tasks: &[TaskId], work: usize, settings: &Settings, tables: &Tables) -> Vec<(JobId, f64)> {
+    fn chances(
+        view: View,
+        tasks: &[TaskId],
+        work: usize,
+        settings: &Settings,
+        tables: &Tables,
+    ) -> Vec<(JobId, f64)> {
         let (world, future) = (view.basis.world, Future::new(view, tasks, -FAR, tables));
         let (jobs, rule) = (&future.free.jobs, future.incumbent());
         let size = (work / tasks.len().max(1)).clamp(SCENARIOS.0, SCENARIOS.1) / BATCHES;
@@ -64,15 +80,21 @@ impl Outlook {
                 for scenario in batch * size..(batch + 1) * size {
                     runner.set_scenario(scenario);
                     let run = runner.run(policy);
-                    on_time.iter_mut().enumerate().for_each(|(job, count)| *count += usize::from(run.lateness(job) <= HAIR));
+                    on_time
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(job, count)| *count += usize::from(run.lateness(job) <= HAIR));
                 }
                 on_time
             };
             let counts: Vec<_> = (0..BATCHES).into_par_iter().map(batch).collect();
-            let share = |job: usize| counts.iter().map(|batch| batch[job]).sum::<usize>() as f64 / (BATCHES * size) as f64;
+            let share = |job: usize| {
+                counts.iter().map(|batch| batch[job]).sum::<usize>() as f64 / (BATCHES * size) as f64
+            };
             (0..jobs.len()).map(share).collect::<Vec<_>>()
         };
-        let by_order = (!settings.repairs || !world.catalog.shop.has_crews()).then(|| chances(&rule.keeping_order()));
+        let by_order =
+            (!settings.repairs || !world.catalog.shop.has_crews()).then(|| chances(&rule.keeping_order()));
         let by_rule = settings.repairs.then(|| chances(&rule));
         let chance = |job: usize| {
             let best = by_order.iter().chain(&by_rule).map(|chances| chances[job]).fold(0.0, f64::max);

@@ -49,7 +49,11 @@ pub fn race(future: &Future, candidates: &mut [Candidate], mut work: usize) -> u
     let mut done = 0usize;
     loop {
         let affordable = work / (field.len() * size) / (2 * SHARE) * (2 * SHARE);
-        let more = if done == 0 { 2 * SHARE } else { (done / 2).next_multiple_of(2 * SHARE).min(SCENARIOS - done).min(affordable) };
+        let more = if done == 0 {
+            2 * SHARE
+        } else {
+            (done / 2).next_multiple_of(2 * SHARE).min(SCENARIOS - done).min(affordable)
+        };
         if more == 0 || field.len() == 1 {
             return field[0];
         }
@@ -66,7 +70,9 @@ pub fn race(future: &Future, candidates: &mut [Candidate], mut work: usize) -> u
             candidates[index].costs.push(cost);
         }
         (done, work) = (done + more, work.saturating_sub(more * field.len() * size));
-        field.sort_by(|&one, &other| candidates[one].score().total_cmp(&candidates[other].score()).then(one.cmp(&other)));
+        field.sort_by(|&one, &other| {
+            candidates[one].score().total_cmp(&candidates[other].score()).then(one.cmp(&other))
+        });
         let leader = &candidates[field[0]];
         let may_win = |candidate: &Candidate| {
             let (behind, error) = candidate.behind(leader);

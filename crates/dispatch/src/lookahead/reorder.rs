@@ -6,10 +6,10 @@ use elbowroom_execute::{ActivityId, Executor};
 use elbowroom_model::{JobId, Share, TaskId};
 use rustc_hash::FxHashMap;
 
+use super::Tables;
 use super::choose::{Chooser, FORECAST_GAIN, is_same_action};
 use super::rollout::Future;
 use super::words::{self, Benefit};
-use super::Tables;
 use crate::state::{Action, FAR, Freedom, HAIR, Layout, LivePolicy, Order, Rule, World, is_never, thread};
 use crate::{Repair, Settings};
 
@@ -54,18 +54,32 @@ impl Proposal {
     fn of(chooser: &Chooser, policy: &LivePolicy, run: &Executor, frozen_until: f64) -> Self {
         let (instance, view, action) = (run.instance, chooser.future.view, chooser.action(policy));
         let (world, task) = (view.basis.world, |id: ActivityId| instance.activities[id].task);
-        let is_frozen = |id: ActivityId| world.is_listed(task(id)) && view.forecast.times[task(id)].start <= frozen_until;
-        let mut started: Vec<_> = instance.activities.ids().filter(|&id| !is_never(run.times(id)[0]) && !is_frozen(id)).collect();
-        let is_in_action = |id: ActivityId| action.iter().any(|&own| own == id || instance.groups_around(own).any(|group| group == id));
-        started.sort_by(|&one, &other| run.times(one)[0].total_cmp(&run.times(other)[0]).then(is_in_action(other).cmp(&is_in_action(one))));
-        let slot = |&id: &ActivityId| (task(id), Slot { times: run.times(id), shares: run.choice(id).shares.into_vec() });
+        let is_frozen =
+            |id: ActivityId| world.is_listed(task(id)) && view.forecast.times[task(id)].start <= frozen_until;
+        let mut started: Vec<_> =
+            instance.activities.ids().filter(|&id| !is_never(run.times(id)[0]) && !is_frozen(id)).collect();
+        let is_in_action = |id: ActivityId| {
+            action.iter().any(|&own| own == id || instance.groups_around(own).any(|group| group == id))
+        };
+        started.sort_by(|&one, &other| {
+            run.times(one)[0]
+                .total_cmp(&run.times(other)[0])
+                .then(is_in_action(other).cmp(&is_in_action(one)))
+        });
+        let slot = |&id: &ActivityId| {
+            (task(id), Slot { times: run.times(id), shares: run.choice(id).shares.into_vec() })
+        };
         let frozen = instance.activities.ids().filter(|&id| is_frozen(id));
         let mut favours = world.favours.clone();
         favours.retain(|&job, _| world.problem().jobs[job].tasks.iter().any(|&task| view.is_open(task)));
         favours.extend(instance.jobs.iter().map(|job| job.job).zip(policy.favours.iter().copied()));
         favours.retain(|_, favour| *favour != 0);
         Self {
-            sequence: frozen.chain(started.iter().copied()).map(task).filter(|&task| world.is_listed(task)).collect(),
+            sequence: frozen
+                .chain(started.iter().copied())
+                .map(task)
+                .filter(|&task| world.is_listed(task))
+                .collect(),
             slots: started.iter().map(slot).collect(),
             action: action.iter().copied().map(task).collect(),
             favours,
@@ -113,7 +127,9 @@ pub fn repair(
     let far = repairer.reorder_all(occasion);
     let near = repairer.decide();
     let Repairer { world, layout, replaced, was_going, .. } = repairer;
-    let repair = near.or(far).and_then(|benefit| words::describe(world, layout, replaced.as_ref(), &was_going, &benefit));
+    let repair = near
+        .or(far)
+        .and_then(|benefit| words::describe(world, layout, replaced.as_ref(), &was_going, &benefit));
     if let Some(replaced) = replaced {
         old_order.get_or_insert(replaced.order);
     }
@@ -122,7 +138,11 @@ pub fn repair(
 
 /// The work that the forecast starts or resumes now.
 pub fn going(world: &World, layout: &Layout) -> Vec<TaskId> {
-    layout.forecast.staffed.as_ref().map_or_else(|| layout.forecast.ready(world), |staffed| staffed.going_ahead.clone())
+    layout
+        .forecast
+        .staffed
+        .as_ref()
+        .map_or_else(|| layout.forecast.ready(world), |staffed| staffed.going_ahead.clone())
 }
 
 struct Repairer<'r> {
@@ -151,21 +171,33 @@ impl Repairer<'_> {
         let (world, bookings) = (&*self.world, &layout.order.bookings);
         let waits_for_unit = |&task: &TaskId| {
             let start = layout.forecast.times[task].start;
-            bookings[task].seats.iter().any(|seat| world.outages.back_at(seat.unit) >= start.max(world.now + HAIR) - HAIR / 2.0)
+            bookings[task]
+                .seats
+                .iter()
+                .any(|seat| world.outages.back_at(seat.unit) >= start.max(world.now + HAIR) - HAIR / 2.0)
         };
-        if world.outages.list.is_empty() { 0 } else { layout.order.waiting(world).filter(waits_for_unit).count() }
+        if world.outages.list.is_empty() {
+            0
+        } else {
+            layout.order.waiting(world).filter(waits_for_unit).count()
+        }
     }
 
     /// Puts all the rest of the day in the order of the base rule, if the forecast is otherwise much worse than what
     /// will really happen.
     fn reorder_all(&mut self, occasion: Occasion) -> Option<Benefit> {
         let (world, layout, count) = (&*self.world, &*self.layout, self.world.facts.len());
-        let is_due = world.catalog.shop.has_crews() && occasion.event.is_multiple_of(count.div_ceil(TASKS_PER_LOOK) as u64);
+        let is_due = world.catalog.shop.has_crews()
+            && occasion.event.is_multiple_of(count.div_ceil(TASKS_PER_LOOK) as u64);
         if !(occasion.is_upheaval || is_due) || count > MOST_REORDERED {
             return None;
         }
-        let (view, stranded) = (layout.view(world), if occasion.is_upheaval { self.stranded(layout) } else { 0 });
-        let is_late = |job: JobId| layout.forecast.lateness(world, job) > HAIR && world.catalog.finishers[job].iter().any(|&task| view.is_open(task));
+        let (view, stranded) =
+            (layout.view(world), if occasion.is_upheaval { self.stranded(layout) } else { 0 });
+        let is_late = |job: JobId| {
+            layout.forecast.lateness(world, job) > HAIR
+                && world.catalog.finishers[job].iter().any(|&task| view.is_open(task))
+        };
         if stranded == 0 && !world.problem().jobs.ids().any(is_late) {
             return None;
         }
@@ -179,7 +211,11 @@ impl Repairer<'_> {
         if stranded == 0 && gains.sum::<f64>() < FORECAST_GAIN {
             return None;
         }
-        let new = Proposal::of(&Chooser::new(&future), &rule, &run, self.frozen_until).lay_out(world, &layout.order, FAR)?;
+        let new = Proposal::of(&Chooser::new(&future), &rule, &run, self.frozen_until).lay_out(
+            world,
+            &layout.order,
+            FAR,
+        )?;
         let gain = layout.cost(world) - new.cost(world);
         let is_better = gain >= FORECAST_GAIN || gain > -FORECAST_GAIN && self.stranded(&new) < stranded;
         if !is_better || !self.keeps_pins(&new) {
@@ -205,7 +241,8 @@ impl Repairer<'_> {
         let beats_order = chooser.beats_order(&run);
         let proposal = Proposal::of(&chooser, &policy, &run, self.frozen_until);
         let rival = if let Action::Yield(_, rival) = policy.action { rival } else { None };
-        let benefit = (!keeps_action || beats_order).then(|| Benefit::of_rollouts(&chooser, &policy, rival, gain));
+        let benefit =
+            (!keeps_action || beats_order).then(|| Benefit::of_rollouts(&chooser, &policy, rival, gain));
         let has_crews = self.world.catalog.shop.has_crews();
         let is_new_policy = proposal.favours != self.world.favours || proposal.rule != self.world.rule;
         (self.world.favours, self.world.rule) = (proposal.favours.clone(), proposal.rule);
@@ -215,8 +252,11 @@ impl Repairer<'_> {
         if has_crews {
             self.world.leading = proposal.action.clone();
         }
-        let is_allowed = |&task: &TaskId| !self.world.is_listed(task) || self.layout.allows(self.world, task, self.world.now);
-        let needs_new_order = benefit.is_some() && (beats_order || !has_crews || !proposal.action.iter().all(is_allowed));
+        let is_allowed = |&task: &TaskId| {
+            !self.world.is_listed(task) || self.layout.allows(self.world, task, self.world.now)
+        };
+        let needs_new_order =
+            benefit.is_some() && (beats_order || !has_crews || !proposal.action.iter().all(is_allowed));
         match needs_new_order.then(|| self.new_order(&proposal, &tasks, keeps_action)).flatten() {
             Some(new) => self.replace(new),
             None if has_crews => self.layout.update(self.world),
@@ -228,10 +268,14 @@ impl Repairer<'_> {
 
     fn new_order(&self, proposal: &Proposal, near: &[TaskId], keeps_action: bool) -> Option<Layout> {
         let (world, layout) = (&*self.world, &*self.layout);
-        let holds_up = |new: &Layout| self.frozen_until < world.now || self.gain_if_kept(new, near) > self.settings.min_gain;
-        let whole = proposal.lay_out(world, &layout.order, FAR).filter(|new| self.keeps_pins(new)).filter(holds_up);
+        let holds_up = |new: &Layout| {
+            self.frozen_until < world.now || self.gain_if_kept(new, near) > self.settings.min_gain
+        };
+        let whole =
+            proposal.lay_out(world, &layout.order, FAR).filter(|new| self.keeps_pins(new)).filter(holds_up);
         let is_compared = world.facts.len() <= MOST_COMPARED && !world.catalog.shop.has_crews();
-        let least = (!keeps_action && (whole.is_none() || is_compared)).then(|| proposal.lay_out(world, &layout.order, world.now));
+        let least = (!keeps_action && (whole.is_none() || is_compared))
+            .then(|| proposal.lay_out(world, &layout.order, world.now));
         let options = least.flatten().filter(|new| self.keeps_pins(new)).into_iter().chain(whole);
         let new = options.min_by(|one, other| one.cost(world).total_cmp(&other.cost(world)))?;
         (!keeps_action || new.cost(world) <= layout.cost(world) - FORECAST_GAIN).then_some(new)
@@ -259,7 +303,8 @@ impl Repairer<'_> {
             let (world, typical) = (&*self.world, self.world.catalog.shop.typical_duration);
             let waits_until = |task: TaskId| {
                 let start = proposal.slots.get(&task)?.times[0];
-                let is_new = !proposal.action.contains(&task) && world.deferred.iter().all(|&(other, _)| other != task);
+                let is_new = !proposal.action.contains(&task)
+                    && world.deferred.iter().all(|&(other, _)| other != task);
                 let is_held_back = world.is_listed(task) && start > world.now || world.is_paused(task);
                 let until = if start > world.now { start } else { world.now + typical };
                 (is_new && is_held_back).then_some((task, until.ceil()))

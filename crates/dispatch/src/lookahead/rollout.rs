@@ -29,7 +29,8 @@ pub struct Future<'a> {
 impl<'a> Future<'a> {
     pub fn new(view: View<'a>, tasks: &[TaskId], frozen_until: f64, tables: &'a Tables) -> Self {
         let world = view.basis.world;
-        let (free, kept) = (view.instance(tasks, Ordering::FreeAfter(frozen_until)), view.instance(tasks, Ordering::Kept));
+        let (free, kept) =
+            (view.instance(tasks, Ordering::FreeAfter(frozen_until)), view.instance(tasks, Ordering::Kept));
         let mut expected = view.work_left(&free);
         for &id in free.begun() {
             expected[id] = expected[id].max(OVERRUN * free.stated(id));

@@ -30,7 +30,8 @@ impl Benefit {
         let (future, action) = (chooser.future, chooser.action(policy));
         let (instance, rule) = (&future.free, future.incumbent());
         let is_same = super::choose::is_same_action(&action, &chooser.planned);
-        let as_planned = if is_same { rule.keeping_order() } else { rule.with(Action::Only(chooser.planned.clone())) };
+        let as_planned =
+            if is_same { rule.keeping_order() } else { rule.with(Action::Only(chooser.planned.clone())) };
         let count = (WORK / instance.activities.len()).clamp(SCENARIOS.0, SCENARIOS.1);
         let (mut runner, mut tallies) = (future.runner(), vec![[(0usize, 0.0); 2]; instance.jobs.len()]);
         for scenario in 0..count {
@@ -39,7 +40,10 @@ impl Benefit {
                 let run = runner.run(policy);
                 for (job, tally) in tallies.iter_mut().enumerate() {
                     let lateness = run.lateness(job);
-                    tally[side] = (tally[side].0 + usize::from(lateness <= HAIR), tally[side].1 + lateness / count as f64);
+                    tally[side] = (
+                        tally[side].0 + usize::from(lateness <= HAIR),
+                        tally[side].1 + lateness / count as f64,
+                    );
                 }
             }
         }
@@ -48,10 +52,19 @@ impl Benefit {
             (after.0 as i64 - before.0 as i64, (before.1 - after.1).round() as i64)
         };
         let advanced = action.iter().copied().filter(|id| !chooser.planned.contains(id)).chain(rival);
-        let own = advanced.filter_map(|id| instance.activities[id].job).max_by_key(gain_of).filter(|job| gain_of(job) > (0, 0));
+        let own = advanced
+            .filter_map(|id| instance.activities[id].job)
+            .max_by_key(gain_of)
+            .filter(|job| gain_of(job) > (0, 0));
         let job = own.or_else(|| (0..tallies.len()).max_by_key(gain_of).filter(|job| gain_of(job) > (0, 0)));
-        let chances = |job: usize| Some(tallies[job].map(|side| 100 * side.0 / count)).filter(|[before, after]| after > before);
-        Self { gain, job: job.map(|job| (instance.jobs[job].job, chances(job))), awaited: rival.map(|id| instance.activities[id].task) }
+        let chances = |job: usize| {
+            Some(tallies[job].map(|side| 100 * side.0 / count)).filter(|[before, after]| after > before)
+        };
+        Self {
+            gain,
+            job: job.map(|job| (instance.jobs[job].job, chances(job))),
+            awaited: rival.map(|id| instance.activities[id].task),
+        }
     }
 
     pub fn of_forecast(world: &World, old: &Layout, new: &Layout) -> Self {
@@ -59,15 +72,22 @@ impl Benefit {
         let saved = |&job: &JobId| lateness(old, job) - lateness(new, job);
         let jobs = world.problem().jobs.ids();
         let late = |layout: &Layout| jobs.clone().filter(|&job| lateness(layout, job) > HAIR).count() as f64;
-        let job = jobs.clone().max_by(|one, other| saved(one).total_cmp(&saved(other))).filter(|job| saved(job) > HAIR);
+        let job = jobs
+            .clone()
+            .max_by(|one, other| saved(one).total_cmp(&saved(other)))
+            .filter(|job| saved(job) > HAIR);
         Self { gain: late(old) - late(new), job: job.map(|job| (job, None)), awaited: None }
     }
 
     fn reason(&self, world: &World) -> String {
-        let Some((job, chances)) = self.job else { return ", to leave more room for the work that follows".into() };
+        let Some((job, chances)) = self.job else {
+            return ", to leave more room for the work that follows".into();
+        };
         let id = &world.problem().jobs[job].id;
         match chances {
-            Some([before, after]) => format!(": the chance that `{id}` is on time rises from {before}% to {after}%"),
+            Some([before, after]) => {
+                format!(": the chance that `{id}` is on time rises from {before}% to {after}%")
+            }
             None => format!(", so that `{id}` ends sooner"),
         }
     }
@@ -82,7 +102,13 @@ fn list(ids: &[String]) -> String {
 }
 
 /// `replaced` is the layout that the event left, if there is a new one. `None` if nothing has changed after all.
-pub fn describe(world: &World, layout: &Layout, replaced: Option<&Layout>, was_going: &[TaskId], benefit: &Benefit) -> Option<Repair> {
+pub fn describe(
+    world: &World,
+    layout: &Layout,
+    replaced: Option<&Layout>,
+    was_going: &[TaskId],
+    benefit: &Benefit,
+) -> Option<Repair> {
     let id = |task: TaskId| world.catalog.id(task).to_owned();
     let but = |these: &[TaskId], those: &[TaskId]| -> Vec<String> {
         let mut tasks: Vec<_> = these.iter().copied().filter(|task| !those.contains(task)).collect();
@@ -91,20 +117,35 @@ pub fn describe(world: &World, layout: &Layout, replaced: Option<&Layout>, was_g
     };
     let now_going = going(world, layout);
     let (advanced, deferred) = (but(&now_going, was_going), but(was_going, &now_going));
-    let has_other_units = |task: TaskId| replaced.is_some_and(|old| old.order.bookings[task] != layout.order.bookings[task]);
+    let has_other_units =
+        |task: TaskId| replaced.is_some_and(|old| old.order.bookings[task] != layout.order.bookings[task]);
     let has_other_people = |task: TaskId| {
         let crews = world.named.get(&task).zip(layout.forecast.staffed.as_ref());
-        crews.is_some_and(|(named, staffed)| !is_same_crew(&Some(named.clone()), &Some(staffed.crews[task].clone())))
+        crews.is_some_and(|(named, staffed)| {
+            !is_same_crew(&Some(named.clone()), &Some(staffed.crews[task].clone()))
+        })
     };
-    let reassigned: Vec<_> = layout.order.waiting(world).filter(|&task| has_other_units(task) || has_other_people(task)).map(id).collect();
+    let reassigned: Vec<_> = layout
+        .order
+        .waiting(world)
+        .filter(|&task| has_other_units(task) || has_other_people(task))
+        .map(id)
+        .collect();
     let what = match (&advanced[..], &deferred[..], benefit.awaited) {
         ([], [], _) => {
             let is_sooner = |&task: &TaskId| {
-                !world.is_instant(task) && replaced.is_some_and(|old| layout.forecast.times[task].start < old.forecast.times[task].start - HAIR)
+                !world.is_instant(task)
+                    && replaced.is_some_and(|old| {
+                        layout.forecast.times[task].start < old.forecast.times[task].start - HAIR
+                    })
             };
             let sooner: Vec<_> = layout.order.waiting(world).filter(is_sooner).map(id).collect();
             replaced?;
-            if sooner.is_empty() { "Reorder the waiting work".to_owned() } else { format!("Bring {} forward", list(&sooner)) }
+            if sooner.is_empty() {
+                "Reorder the waiting work".to_owned()
+            } else {
+                format!("Bring {} forward", list(&sooner))
+            }
         }
         (_, [], _) => format!("Start {} ahead of its turn", list(&advanced)),
         ([], _, Some(awaited)) => format!("Let {} wait for `{}`", list(&deferred), id(awaited)),

@@ -77,7 +77,12 @@ pub fn play(dispatcher: Dispatcher, day: &Day) -> Performance {
             && let Some(&task) = client.dispatcher.layout.forecast.ready(&client.dispatcher.world).first()
         {
             let groups = client.dispatcher.world.unopened(task);
-            let started = Report::Started { task: name(task), happened: None, by: Default::default(), using: Default::default() };
+            let started = Report::Started {
+                task: name(task),
+                happened: None,
+                by: Default::default(),
+                using: Default::default(),
+            };
             assert!(client.tell(now, started), "a task that is ready can start");
             groups.into_iter().chain([task]).for_each(|task| client.begin(task, day));
             waiting -= 1;
@@ -90,13 +95,20 @@ pub fn play(dispatcher: Dispatcher, day: &Day) -> Performance {
 impl Client {
     fn begin(&mut self, task: TaskId, day: &Day) {
         let world = &self.dispatcher.world;
-        self.under_way.insert(task, UnderWay { left: day.work[task].into(), since: world.now, crew: world.crew_at_work(task) });
+        self.under_way.insert(
+            task,
+            UnderWay { left: day.work[task].into(), since: world.now, crew: world.crew_at_work(task) },
+        );
     }
 
     fn next_end(&self) -> Option<(f64, TaskId)> {
         let Dispatcher { world, layout, .. } = &self.dispatcher;
-        let at_work = self.under_way.iter().filter(|(task, work)| work.crew.is_some() && world.status(**task).is_active());
-        let ends = at_work.map(|(&task, work)| (layout.graph.clocks[task].real_end(work.since, work.left), task));
+        let at_work = self
+            .under_way
+            .iter()
+            .filter(|(task, work)| work.crew.is_some() && world.status(**task).is_active());
+        let ends =
+            at_work.map(|(&task, work)| (layout.graph.clocks[task].real_end(work.since, work.left), task));
         ends.min_by(|one, other| one.0.total_cmp(&other.0))
     }
 
@@ -117,8 +129,15 @@ impl Client {
             }
             if let Some(had) = &work.crew {
                 let mode = layout.order.bookings[task].mode;
-                self.performance.claims.extend(claims_of_stint(world.problem(), task, mode, had, [work.since, world.now]));
-                work.left = (work.left - layout.graph.clocks[task].work_between(work.since, world.now)).max(0.0);
+                self.performance.claims.extend(claims_of_stint(
+                    world.problem(),
+                    task,
+                    mode,
+                    had,
+                    [work.since, world.now],
+                ));
+                work.left =
+                    (work.left - layout.graph.clocks[task].work_between(work.since, world.now)).max(0.0);
             }
             (work.since, work.crew) = (world.now, crew);
             !is_over
@@ -136,7 +155,13 @@ impl Client {
         for task in world.facts.ids().filter(|&task| world.status(task) != Status::Cancelled) {
             let period = [times(task)[0], times(world.problem().freed_by(task))[1]];
             let seats = layout.order.bookings[task].sources(world.problem(), task);
-            let claims = seats.map(|(seat, need, _)| Claim { task, resource: need.resource, pool: seat.unit.pool, units: 1, period });
+            let claims = seats.map(|(seat, need, _)| Claim {
+                task,
+                resource: need.resource,
+                pool: seat.unit.pool,
+                units: 1,
+                period,
+            });
             self.performance.claims.extend(claims);
         }
         self.performance

@@ -71,7 +71,9 @@ impl Rehearsal {
     /// If the plan's arcs, links and dates contradict each other.
     pub fn new(start: &Start, settings: Settings) -> Result<Self, String> {
         let new = |repairs| {
-            Dispatcher::new(start, Settings { repairs, ..settings.clone() }, |_| Err("a rehearsal has one plan".into()))
+            Dispatcher::new(start, Settings { repairs, ..settings.clone() }, |_| {
+                Err("a rehearsal has one plan".into())
+            })
         };
         Ok(Self { repairing: new(true)?, keeping: new(false)? })
     }
@@ -96,12 +98,14 @@ impl Rehearsal {
     }
 
     pub fn player(&self) -> Player<'_> {
-        let [kept, free] = [Ordering::Kept, Ordering::FREE].map(|ordering| self.instance(ordering, &Day::default()));
+        let [kept, free] =
+            [Ordering::Kept, Ordering::FREE].map(|ordering| self.instance(ordering, &Day::default()));
         Player { rehearsal: self, kept, free }
     }
 
     fn view(&self, ordering: Ordering) -> View<'_> {
-        let Dispatcher { world, layout, .. } = if ordering == Ordering::Kept { &self.keeping } else { &self.repairing };
+        let Dispatcher { world, layout, .. } =
+            if ordering == Ordering::Kept { &self.keeping } else { &self.repairing };
         layout.view(world)
     }
 
@@ -111,7 +115,10 @@ impl Rehearsal {
         let mut arrivals = world.problem().jobs.map(|_| -FAR);
         day.arrivals.iter().for_each(|&(job, time)| arrivals[job] = time);
         let mut builder = view.builder(&tasks, ordering, world.now, |entry| {
-            let arrival = world.problem().tasks[entry.task].job.filter(|_| world.is_listed(entry.task)).map_or(-FAR, |job| arrivals[job]);
+            let arrival = world.problem().tasks[entry.task]
+                .job
+                .filter(|_| world.is_listed(entry.task))
+                .map_or(-FAR, |job| arrivals[job]);
             let naming = if ordering == Ordering::Kept { entry.naming } else { Naming::Preferred };
             Entry { not_before: entry.not_before.max(arrival), named: &[], naming, ..entry }
         });
@@ -122,7 +129,9 @@ impl Rehearsal {
             } else if ordering != Ordering::Kept || world.catalog.shop.is_worker(unit) {
                 builder.add_outage(unit, from..until);
             } else {
-                let users = tasks.iter().filter(|&&task| view.basis.order.bookings[task].seats.iter().any(|seat| seat.unit == unit));
+                let users = tasks.iter().filter(|&&task| {
+                    view.basis.order.bookings[task].seats.iter().any(|seat| seat.unit == unit)
+                });
                 users.for_each(|&task| builder.add_blackout(task, from..until));
             }
         }
@@ -131,7 +140,13 @@ impl Rehearsal {
 }
 
 /// What a stint's crew claims.
-fn claims_of_stint(problem: &Problem, task: TaskId, mode: usize, crew: &Crew, period: [f64; 2]) -> impl Iterator<Item = Claim> {
+fn claims_of_stint(
+    problem: &Problem,
+    task: TaskId,
+    mode: usize,
+    crew: &Crew,
+    period: [f64; 2],
+) -> impl Iterator<Item = Claim> {
     let places = Shop::places(&problem.tasks[task].modes[mode]).zip(crew);
     places.map(move |(need, unit)| Claim { task, resource: need.resource, pool: unit.pool, units: 1, period })
 }
@@ -177,10 +192,19 @@ fn perform(view: View, instance: &Instance, policy: &impl Policy, day: &Day) -> 
         if view.basis.world.status(task) == Status::Cancelled {
             continue;
         }
-        let (needs, period) = (&problem.tasks[task].modes[choice.mode].needs, [times[task][0], times[problem.freed_by(task)][1]]);
+        let (needs, period) = (
+            &problem.tasks[task].modes[choice.mode].needs,
+            [times[task][0], times[problem.freed_by(task)][1]],
+        );
         for share in &choice.shares {
             let need = &needs[share.need as usize];
-            claims.push(Claim { task, resource: need.resource, pool: need.sources[share.source as usize].pool, units: share.units, period });
+            claims.push(Claim {
+                task,
+                resource: need.resource,
+                pool: need.sources[share.source as usize].pool,
+                units: share.units,
+                period,
+            });
         }
         for (period, crew) in run.stints(id) {
             claims.extend(claims_of_stint(problem, task, choice.mode, &crew, period));

@@ -111,7 +111,11 @@ impl Catalog {
     /// How bad it is, in jobs, that one is forecast to be so late.
     pub fn cost_of(&self, job: JobId, lateness: f64) -> f64 {
         let typical_durations = (lateness / self.shop.typical_duration).min(1000.0);
-        if lateness > super::HAIR { self.problem.jobs[job].weight * (1.0 + typical_durations / 4.0) } else { 0.0 }
+        if lateness > super::HAIR {
+            self.problem.jobs[job].weight * (1.0 + typical_durations / 4.0)
+        } else {
+            0.0
+        }
     }
 
     pub fn when(&self, time: f64) -> String {

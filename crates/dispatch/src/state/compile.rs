@@ -1,6 +1,8 @@
 //! Part of the rest of the day, as an instance for the executor.
 
-use elbowroom_execute::{self as execute, ByActivity, Entry, Instance, InstanceBuilder, Naming, Past, Stores};
+use elbowroom_execute::{
+    self as execute, ByActivity, Entry, Instance, InstanceBuilder, Naming, Past, Stores,
+};
 use elbowroom_model::{Anchor, Crew, Precedence, Role, TaskId, Unit};
 
 use super::{Basis, Cause, FAR, Floor, Forecast, HAIR, Status, Taken, is_never};
@@ -34,7 +36,8 @@ impl Past for View<'_> {
     }
 
     fn people(&self, task: TaskId) -> Vec<Unit> {
-        let staffing = self.basis.world.crews.get(&task).filter(|_| self.basis.world.status(task).start().is_some());
+        let staffing =
+            self.basis.world.crews.get(&task).filter(|_| self.basis.world.status(task).start().is_some());
         staffing.map(|staffing| staffing.everyone.clone()).unwrap_or_default()
     }
 }
@@ -66,7 +69,9 @@ impl<'a> View<'a> {
     /// The working time that each activity is expected to have left.
     pub fn work_left(&self, instance: &Instance) -> ByActivity<f64> {
         let Basis { world, graph, .. } = self.basis;
-        instance.activities.map(|activity| world.work_left(activity.task, &graph.clocks[activity.task], world.now))
+        instance
+            .activities
+            .map(|activity| world.work_left(activity.task, &graph.clocks[activity.task], world.now))
     }
 
     pub fn instance(&self, tasks: &[TaskId], ordering: Ordering) -> Instance<'a> {
@@ -85,7 +90,11 @@ impl<'a> View<'a> {
         let problem = world.problem();
         let mut builder = InstanceBuilder::new(problem, &world.catalog.shop, now, self.stores());
         let mut counts = problem.jobs.map(|_| 0);
-        tasks.iter().filter(|&&task| problem.tasks[task].is_work()).filter_map(|&task| problem.tasks[task].job).for_each(|job| counts[job] += 1);
+        tasks
+            .iter()
+            .filter(|&&task| problem.tasks[task].is_work())
+            .filter_map(|&task| problem.tasks[task].job)
+            .for_each(|job| counts[job] += 1);
         let mut is_whole = problem.jobs.map(|_| None);
         for task in self.open_groups().chain(tasks.iter().copied()) {
             let is_kept = match ordering {
@@ -100,7 +109,8 @@ impl<'a> View<'a> {
             // What follows it is left out, so it must keep the latest start that the present order allows it.
             if is_part && problem.tasks[task].is_work() && !is_never(self.forecast.latest[task] as f64) {
                 let clock = &graph.clocks[task];
-                entry.due = entry.due.min(clock.real_end(self.forecast.latest[task] as f64, clock.duration as f64));
+                entry.due =
+                    entry.due.min(clock.real_end(self.forecast.latest[task] as f64, clock.duration as f64));
             }
             if is_kept && ordering != Ordering::Kept {
                 entry.naming = Naming::BindsStart;
@@ -108,7 +118,10 @@ impl<'a> View<'a> {
             let id = builder.add(&adjust(Entry { booked: &choice.shares, ..entry }));
             if is_kept {
                 let waits = graph.waits[task].iter().filter(|wait| wait.cause != Cause::Group);
-                builder.keep_order(id, waits.map(|wait| Precedence { before: wait.from, after: task, gap: wait.gap }));
+                builder.keep_order(
+                    id,
+                    waits.map(|wait| Precedence { before: wait.from, after: task, gap: wait.gap }),
+                );
             }
         }
         self.add_outages(&mut builder, ordering);
@@ -121,12 +134,19 @@ impl<'a> View<'a> {
 
     fn entry(&self, task: TaskId, keeps_units: bool) -> Entry<'a> {
         let Basis { world, order, .. } = self.basis;
-        let (planned, booking, staffing) = (&world.planned[task], &order.bookings[task], world.crews.get(&task));
-        let deferred = world.deferred.iter().filter(|(other, _)| *other == task).map(|&(_, until)| until).fold(-FAR, f64::max);
+        let (planned, booking, staffing) =
+            (&world.planned[task], &order.bookings[task], world.crews.get(&task));
+        let deferred = world
+            .deferred
+            .iter()
+            .filter(|(other, _)| *other == task)
+            .map(|&(_, until)| until)
+            .fold(-FAR, f64::max);
         let begun = |start| execute::Status::Begun { start, is_staffed: !world.is_paused(task) };
         let (status, not_before) = match world.status(task) {
             Status::Waiting => {
-                let outages = booking.seats.iter().filter(|_| keeps_units).map(|seat| world.outages.back_at(seat.unit));
+                let outages =
+                    booking.seats.iter().filter(|_| keeps_units).map(|seat| world.outages.back_at(seat.unit));
                 // Only the plan knows how long people keep waiting what a link kept by forecast ties it to.
                 let by_plan = if world.catalog.is_kept_by_forecast[task] { planned.times[0] } else { -FAR };
                 let floors = [world.not_before(task), self.forecast.asked(task), by_plan];
@@ -147,7 +167,9 @@ impl<'a> View<'a> {
             named: people(world.named.get(&task)),
             planned: &planned.people,
             naming: if world.binds_people && keeps_units { Naming::BindsStart } else { Naming::Preferred },
-            crew: people(staffing.filter(|_| status != execute::Status::Waiting).map(|staffing| &staffing.crew)),
+            crew: people(
+                staffing.filter(|_| status != execute::Status::Waiting).map(|staffing| &staffing.crew),
+            ),
             ..Entry::waiting(world.problem(), task, slack)
         }
     }
@@ -178,7 +200,10 @@ impl<'a> View<'a> {
     fn stores(&self) -> Stores {
         let Basis { world, order, .. } = self.basis;
         let (problem, mut stores) = (world.problem(), Stores::untouched(world.problem()));
-        if problem.stocks.is_empty() && problem.zones.is_empty() && problem.pools.iter().all(|pool| pool.setup.is_none()) {
+        if problem.stocks.is_empty()
+            && problem.zones.is_empty()
+            && problem.pools.iter().all(|pool| pool.setup.is_none())
+        {
             return stores;
         }
         let floor = Floor::of(world, &order.bookings);
@@ -193,7 +218,11 @@ impl<'a> View<'a> {
             let done = spell.tasks.iter().copied().filter(|&task| world.status(task).is_done());
             (spell.state, done.map(end).fold(-FAR, f64::max))
         });
-        for pool in problem.pools.ids().filter(|&pool| problem.pools[pool].setup.is_some() && problem.pools[pool].capacity > 0) {
+        for pool in problem
+            .pools
+            .ids()
+            .filter(|&pool| problem.pools[pool].setup.is_some() && problem.pools[pool].capacity > 0)
+        {
             if let Some(last) = floor.claims[world.catalog.slot(Unit { pool, index: 0 })] {
                 stores.setups[pool] = (problem.tasks[last].kind, end(last).min(world.now));
             }

@@ -31,7 +31,11 @@ pub struct Planned {
 impl Planned {
     /// For tasks of which no plan knows.
     pub fn nothing(problem: &Problem, shop: &Shop, choices: &Choices) -> ByTask<Self> {
-        Slack::of_all(problem, shop, choices).map(|&slack| Self { times: [-FAR; 2], people: Crew::new(), slack })
+        Slack::of_all(problem, shop, choices).map(|&slack| Self {
+            times: [-FAR; 2],
+            people: Crew::new(),
+            slack,
+        })
     }
 }
 
@@ -52,7 +56,9 @@ impl World {
         let mut planned = Planned::nothing(problem, shop, &plan.choices);
         let ends = plan.baseline.as_ref().map(|baseline| baseline.ends(problem));
         for task in problem.tasks.ids().filter(|_| shop.has_crews()) {
-            let end = ends.as_ref().map_or_else(|| problem.clock(task, &plan.choices).end(starts[task]), |ends| ends[task]);
+            let end = ends
+                .as_ref()
+                .map_or_else(|| problem.clock(task, &plan.choices).end(starts[task]), |ends| ends[task]);
             planned[task].times = [starts[task] as f64, end as f64];
             planned[task].people = people_of(problem, plan, task);
             let size = Shop::places(&problem.tasks[task].modes[plan.choices[task].mode]).count();
@@ -99,7 +105,8 @@ impl World {
         {
             let at = at.max(*since);
             if was_paused {
-                *expected_end = expected_end.map(|end| clock.real_end(at, clock.work_between(*since, end).max(0.0)));
+                *expected_end =
+                    expected_end.map(|end| clock.real_end(at, clock.work_between(*since, end).max(0.0)));
             } else {
                 *worked += clock.work_between(*since, at);
             }

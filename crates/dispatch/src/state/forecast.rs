@@ -249,21 +249,31 @@ impl Forecast {
     fn visit(&self, basis: Basis, task: TaskId) -> Times {
         let (clock, now) = (&basis.graph.clocks[task], basis.world.now);
         let staffed = self.staffed.as_ref().map(|staffed| staffed.times[task]);
-        let under_way = |start: f64, end: f64| Times::fixed(start, staffed.map_or(end, |times| end.max(times[1])).max(now), false);
+        let under_way = |start: f64, end: f64| {
+            Times::fixed(start, staffed.map_or(end, |times| end.max(times[1])).max(now), false)
+        };
         match basis.world.status(task) {
             Status::Done { start, end, .. } => Times::fixed(start, end, false),
             Status::Running { start, since, worked, expected_end } => {
                 let by_clock = || clock.real_end(since, (clock.duration as f64 - worked).max(0.0));
                 under_way(start, expected_end.unwrap_or_else(by_clock))
             }
-            Status::Suspended { start, left, until, .. } => under_way(start, clock.real_end(until.max(now), left)),
+            Status::Suspended { start, left, until, .. } => {
+                under_way(start, clock.real_end(until.max(now), left))
+            }
             Status::Waiting | Status::Cancelled => self.waiting(basis, task, now, staffed),
         }
     }
 
     /// The times of a task that has not started, if it is now `now`. Its crew lets it start and end at `staffed`.
     #[inline]
-    pub fn waiting(&self, Basis { world, order, graph }: Basis, task: TaskId, now: f64, staffed: Option<[f64; 2]>) -> Times {
+    pub fn waiting(
+        &self,
+        Basis { world, order, graph }: Basis,
+        task: TaskId,
+        now: f64,
+        staffed: Option<[f64; 2]>,
+    ) -> Times {
         let (clock, calendars) = (&graph.clocks[task], &world.problem().calendars);
         let mut unblocked = world.not_before(task);
         let (mut ready, mut opens, mut is_clear) = (unblocked.max(self.asked(task)), -FAR, true);
@@ -304,7 +314,11 @@ impl Forecast {
         ready = deferred.fold(ready.max(staffed_start), f64::max);
         let start = clock.real_start_from(if ready <= now + HAIR { now } else { ready }).min(FAR);
         let window = self.window(world, clock, task, start, opens);
-        let paused = if staffed_start > -FAR { staffed_end - clock.real_end(staffed_start, clock.duration as f64) } else { 0.0 };
+        let paused = if staffed_start > -FAR {
+            staffed_end - clock.real_end(staffed_start, clock.duration as f64)
+        } else {
+            0.0
+        };
         let end = |start| (clock.real_end(start, clock.duration as f64) + paused.max(0.0)).min(FAR);
         Times { start, end: end(start), unblocked, window, last_end: end(window[1]), is_clear }
     }
@@ -332,8 +346,15 @@ impl Forecast {
     /// The waiting work that the plan lets start now.
     pub fn ready(&self, world: &World) -> Vec<TaskId> {
         let mut ready: Vec<_> = match &self.staffed {
-            Some(staffed) => staffed.going_ahead.iter().copied().filter(|&task| world.is_listed(task) && self.times[task].is_clear).collect(),
-            None => self.clear.iter().take_while(|(start, _)| start.0 <= world.now).map(|entry| entry.1).collect(),
+            Some(staffed) => staffed
+                .going_ahead
+                .iter()
+                .copied()
+                .filter(|&task| world.is_listed(task) && self.times[task].is_clear)
+                .collect(),
+            None => {
+                self.clear.iter().take_while(|(start, _)| start.0 <= world.now).map(|entry| entry.1).collect()
+            }
         };
         ready.sort_unstable();
         ready
@@ -349,11 +370,14 @@ impl Forecast {
                 .map_or(FAR, |entry| entry.0.0)
         };
         let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { FAR };
-        let by_plan = self.staffed.as_ref().map_or_else(|| first_after(&self.clear, now), |staffed| staffed.next);
+        let by_plan =
+            self.staffed.as_ref().map_or_else(|| first_after(&self.clear, now), |staffed| staffed.next);
         let mut unblocked = self.unblocked.iter().take_while(|(time, _)| time.0 <= now + HAIR);
-        let waits_for_order = out_of_turn && self.staffed.is_some() && unblocked.any(|&(_, task)| !self.times[task].is_clear);
+        let waits_for_order =
+            out_of_turn && self.staffed.is_some() && unblocked.any(|&(_, task)| !self.times[task].is_clear);
         let has_work_to_end = self.staffed.is_some() && (!self.active.is_empty() || by_plan < FAR);
-        let by_shift = if waits_for_order && has_work_to_end { world.catalog.shop.next_change(now) } else { FAR };
+        let by_shift =
+            if waits_for_order && has_work_to_end { world.catalog.shop.next_change(now) } else { FAR };
         Some(by_plan.min(by_links).min(by_shift)).filter(|&next| !is_never(next))
     }
 

@@ -72,7 +72,8 @@ impl Graph {
 
     /// The tasks that `task` waits for, by links and by arcs.
     pub fn before<'a>(&'a self, world: &'a World, task: TaskId) -> impl Iterator<Item = TaskId> {
-        let links = if world.status(task).start().is_none() { &world.catalog.shop.links_into[task] } else { &[] };
+        let links =
+            if world.status(task).start().is_none() { &world.catalog.shop.links_into[task] } else { &[] };
         links.iter().map(|link| link.from).chain(self.waits[task].iter().map(|wait| wait.from))
     }
 

@@ -32,9 +32,12 @@ impl Order {
         let starts = planned_starts(plan, network.earliest());
         world.adopt(plan, starts);
         let world = &*world;
-        let equipment: Vec<_> = plan.roster.iter().filter(|duty| problem.pools[duty.pool].person.is_none()).cloned().collect();
+        let equipment: Vec<_> =
+            plan.roster.iter().filter(|duty| problem.pools[duty.pool].person.is_none()).cloned().collect();
         let is_equipment = |task: TaskId, share: &Share| {
-            !elbowroom_execute::Shop::is_crew(&problem.tasks[task].modes[plan.choices[task].mode].needs[share.need as usize])
+            !elbowroom_execute::Shop::is_crew(
+                &problem.tasks[task].modes[plan.choices[task].mode].needs[share.need as usize],
+            )
         };
         list.sort_by_key(|&task| starts[task]);
         list.retain(|&task| world.is_listed(task));
@@ -47,7 +50,12 @@ impl Order {
         // Without a roster, work under way is given the first units, and the rest is seated below.
         let mut used = problem.pools.map(|_| 0);
         for (task, choice) in plan.choices.entries() {
-            for (share, (source, _)) in choice.shares.iter().zip(problem.sources(task, choice)).filter(|(share, _)| is_equipment(task, share)) {
+            for (share, (source, _)) in choice
+                .shares
+                .iter()
+                .zip(problem.sources(task, choice))
+                .filter(|(share, _)| is_equipment(task, share))
+            {
                 for _ in 0..share.units {
                     let listed = units[task].iter().rposition(|unit| unit.pool == source.pool);
                     let unit = listed.map(|place| units[task].swap_remove(place)).unwrap_or_else(|| {
@@ -66,7 +74,8 @@ impl Order {
             return Ok(order);
         }
         let freedom = |task: TaskId| {
-            let sources = plan.choices[task].shares.iter().copied().filter(|share| is_equipment(task, share)).collect();
+            let sources =
+                plan.choices[task].shares.iter().copied().filter(|share| is_equipment(task, share)).collect();
             Some(Freedom {
                 sources: Some(sources),
                 is_fresh: true,

@@ -58,7 +58,13 @@ impl<'r> LivePolicy<'r> {
     pub fn of(instance: &Instance, world: &World, ranks: &'r Ranks) -> Self {
         let favours = instance.jobs.iter().map(|job| world.favours.get(&job.job).copied().unwrap_or(0));
         let leading = world.leading.iter().filter_map(|&task| instance.activity_of(task));
-        Self { ranks, rule: world.rule, action: Action::Lead(leading.collect()), favours: favours.collect(), keeps_order: false }
+        Self {
+            ranks,
+            rule: world.rule,
+            action: Action::Lead(leading.collect()),
+            favours: favours.collect(),
+            keeps_order: false,
+        }
     }
 
     pub fn with(&self, action: Action) -> Self {
@@ -119,8 +125,10 @@ impl Policy for LivePolicy<'_> {
             }
             Action::Lead(those) if executor.rounds() == 0 && those.contains(&activity) => return false,
             &Action::Yield(own, rival) if own == activity => {
-                let has_waited_enough = executor.now() >= executor.instance.now + executor.instance.stated(own);
-                let awaits_rival = rival.is_some_and(|rival| is_never(executor.times(rival)[0]) && !has_waited_enough);
+                let has_waited_enough =
+                    executor.now() >= executor.instance.now + executor.instance.stated(own);
+                let awaits_rival =
+                    rival.is_some_and(|rival| is_never(executor.times(rival)[0]) && !has_waited_enough);
                 if is_first_moment(executor) || awaits_rival {
                     return true;
                 }

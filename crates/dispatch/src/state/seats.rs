@@ -41,9 +41,16 @@ pub fn is_called(problem: &Problem, unit: Unit, name: &str) -> bool {
 impl SeatName {
     pub fn of(problem: &Problem, unit: Unit) -> Self {
         Self {
-            resource: problem.pools[unit.pool].resource.map(|id| problem.resources[id].name.clone()).unwrap_or_default(),
+            resource: problem.pools[unit.pool]
+                .resource
+                .map(|id| problem.resources[id].name.clone())
+                .unwrap_or_default(),
             unit: unit.number(problem),
-            people: unit.person(problem).map(|person| problem.people[person].name.clone()).into_iter().collect(),
+            people: unit
+                .person(problem)
+                .map(|person| problem.people[person].name.clone())
+                .into_iter()
+                .collect(),
         }
     }
 
@@ -54,7 +61,12 @@ impl SeatName {
             return people.map(|person| Unit::of_person(problem, PersonId::at(person))).collect();
         };
         let resource = problem.resources.iter().find(|resource| resource.name == self.resource);
-        resource.and_then(|resource| resource.pools.iter().find_map(|&pool| Unit::numbered(problem, pool, number))).into_iter().collect()
+        resource
+            .and_then(|resource| {
+                resource.pools.iter().find_map(|&pool| Unit::numbered(problem, pool, number))
+            })
+            .into_iter()
+            .collect()
     }
 
     /// The same units and people in another problem, as far as it has them.
@@ -97,8 +109,9 @@ impl Booking {
     }
 
     pub fn names(&self, problem: &Problem, task: TaskId) -> Vec<SeatName> {
-        let name = |(seat, need, _): (Seat, &Need, &Source)| {
-            SeatName { resource: problem.resources[need.resource].name.clone(), ..SeatName::of(problem, seat.unit) }
+        let name = |(seat, need, _): (Seat, &Need, &Source)| SeatName {
+            resource: problem.resources[need.resource].name.clone(),
+            ..SeatName::of(problem, seat.unit)
         };
         self.sources(problem, task).map(name).collect()
     }
@@ -107,7 +120,8 @@ impl Booking {
     pub fn named(problem: &Problem, task: TaskId, mode: usize, names: &[SeatName]) -> Self {
         let mut booking = Self { mode, seats: SmallVec::new() };
         let needs = &problem.tasks[task].modes[mode].needs;
-        let mut lacking: Vec<_> = needs.iter().map(|need| if Shop::is_crew(need) { 0 } else { need.units }).collect();
+        let mut lacking: Vec<_> =
+            needs.iter().map(|need| if Shop::is_crew(need) { 0 } else { need.units }).collect();
         for name in names {
             let open = (0..needs.len()).filter(|&need| {
                 lacking[need] > 0 && problem.resources[needs[need].resource].name == name.resource

@@ -50,7 +50,8 @@ pub fn is_same_crew(one: &Option<Crew>, other: &Option<Crew>) -> bool {
 pub fn going_ahead(run: &Executor, world: &World) -> Vec<ActivityId> {
     let is_new = |&&id: &&ActivityId| {
         let activity = &run.instance.activities[id];
-        activity.is_work() && (activity.begun.is_none() || world.is_paused(activity.task) || run.has_new_crew(id))
+        activity.is_work()
+            && (activity.begun.is_none() || world.is_paused(activity.task) || run.has_new_crew(id))
     };
     run.working().iter().filter(is_new).copied().collect()
 }
@@ -67,15 +68,20 @@ impl Staffed {
         let task = |id: ActivityId| instance.activities[id].task;
         let going_ahead = going_ahead(&run, world).into_iter().map(task).collect();
         let handover = |id| Handover { task: task(id), at: world.now, crew: crew_in(&run, id) };
-        let changed = under_way(&instance).map(handover).filter(|new| !is_same_crew(&new.crew, &world.crew_at_work(new.task)));
+        let changed = under_way(&instance)
+            .map(handover)
+            .filter(|new| !is_same_crew(&new.crew, &world.crew_at_work(new.task)));
         let handovers = changed.collect();
         run.run(&policy, &|id, _| left[id]);
-        let (mut times, mut crews) = (world.planned.map(|planned| planned.times), world.planned.map(|_| Crew::new()));
+        let (mut times, mut crews) =
+            (world.planned.map(|planned| planned.times), world.planned.map(|_| Crew::new()));
         for later in order.waiting(world).filter(|&task| instance.activity_of(task).is_none()) {
             let size = Shop::places(order.bookings[later].mode(world.problem(), later)).count();
             crews[later] = world.planned[later].people.get(..size).unwrap_or_default().into();
         }
-        for task in world.facts.ids().filter(|&task| !world.problem().tasks[task].is_work() || !world.is_listed(task)) {
+        for task in
+            world.facts.ids().filter(|&task| !world.problem().tasks[task].is_work() || !world.is_listed(task))
+        {
             times[task] = [-FAR; 2];
         }
         for (id, activity) in instance.activities.entries() {
@@ -126,7 +132,8 @@ fn next_change(mut run: Executor, policy: &LivePolicy) -> f64 {
     for _ in 0..MOST_IDLE_ROUNDS {
         let (stints, staffed, _) = state(&run);
         let is_suspended = |id: ActivityId| run.instance.activities[id].is_suspended;
-        let is_at_rest = run.working().is_empty() && run.queued().all(is_suspended) && is_never(run.next_date());
+        let is_at_rest =
+            run.working().is_empty() && run.queued().all(is_suspended) && is_never(run.next_date());
         if is_at_rest || !run.step(&policy, &endless) {
             return FAR;
         }
@@ -140,7 +147,14 @@ fn next_change(mut run: Executor, policy: &LivePolicy) -> f64 {
 /// Whether a person or unit is at work on anything but `task`.
 pub fn busy_with(view: View, unit: Unit, task: TaskId) -> Option<TaskId> {
     let world = view.basis.world;
-    let running = view.forecast.active.iter().copied().filter(|&other| matches!(world.status(other), super::Status::Running { .. }));
-    let has_them = |other: &TaskId| *other != task && world.crew_at_work(*other).is_some_and(|crew| crew.contains(&unit));
+    let running = view
+        .forecast
+        .active
+        .iter()
+        .copied()
+        .filter(|&other| matches!(world.status(other), super::Status::Running { .. }));
+    let has_them = |other: &TaskId| {
+        *other != task && world.crew_at_work(*other).is_some_and(|crew| crew.contains(&unit))
+    };
     running.chain(view.open_groups()).find(has_them)
 }

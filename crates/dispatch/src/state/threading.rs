@@ -77,7 +77,11 @@ struct Threader<'a> {
 }
 
 impl<'a> Threader<'a> {
-    fn new(world: &'a World, bookings: &'a mut ByTask<Booking>, known_end: &dyn Fn(TaskId) -> Option<f64>) -> Self {
+    fn new(
+        world: &'a World,
+        bookings: &'a mut ByTask<Booking>,
+        known_end: &dyn Fn(TaskId) -> Option<f64>,
+    ) -> Self {
         let (catalog, problem) = (&*world.catalog, world.problem());
         let mut pending: ByTask<u32> =
             world.facts.ids().map(|task| catalog.shop.links_into[task].len() as u32).collect();
@@ -97,7 +101,9 @@ impl<'a> Threader<'a> {
                 Status::Done { start, end, .. } => [start, end],
                 Status::Running { start, since, worked, expected_end } => {
                     let clock = threader.clock(task);
-                    let end = known_end(task).or(expected_end).unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
+                    let end = known_end(task)
+                        .or(expected_end)
+                        .unwrap_or_else(|| clock.real_end(since, clock.duration as f64 - worked));
                     // However late it is, its units are not free now.
                     [start, end.max(world.now + 0.01 * catalog.shop.typical_duration)]
                 }
@@ -127,7 +133,10 @@ impl<'a> Threader<'a> {
             let from = self.times[link.from].map_or(-FAR, |times| times[link.from_anchor as usize]);
             link.real_forward(&self.world.problem().calendars, from)
         };
-        self.world.catalog.shop.links_into[task].iter().map(allowed).fold(self.world.not_before(task), f64::max)
+        self.world.catalog.shop.links_into[task]
+            .iter()
+            .map(allowed)
+            .fold(self.world.not_before(task), f64::max)
     }
 
     fn place(&mut self, task: TaskId, times: [f64; 2]) {
@@ -202,18 +211,30 @@ impl<'a> Threader<'a> {
         let (world, problem, present) = (self.world, self.world.problem(), &self.bookings[task]);
         let mode = present.mode(problem, task);
         let mut wants: Vec<Want> = match &freedom.sources {
-            Some(shares) => shares.iter().map(|share| self.want(task, *share, share.source..share.source + 1, freedom)).collect(),
+            Some(shares) => shares
+                .iter()
+                .map(|share| self.want(task, *share, share.source..share.source + 1, freedom))
+                .collect(),
             None => {
                 let equipment = mode.needs.iter().zip(0..).filter(|(need, _)| !Shop::is_crew(need));
                 let want = |(need, index): (&Need, u32)| {
-                    self.want(task, Share { need: index, source: 0, units: need.units }, 0..need.sources.len() as u32, freedom)
+                    self.want(
+                        task,
+                        Share { need: index, source: 0, units: need.units },
+                        0..need.sources.len() as u32,
+                        freedom,
+                    )
                 };
                 equipment.map(want).collect()
             }
         };
         // The narrowest need first: a wider one can still take another unit.
         wants.sort_by_key(|want| want.candidates.len());
-        let duty = |seat: &Seat| mode.needs[seat.need as usize].sources[seat.source as usize].calendar.map(|id| problem.calendars.get(id));
+        let duty = |seat: &Seat| {
+            mode.needs[seat.need as usize].sources[seat.source as usize]
+                .calendar
+                .map(|id| problem.calendars.get(id))
+        };
         let mut starts = vec![earliest];
         for (seat, ready) in wants.iter().flat_map(|want| &want.candidates) {
             let ready = ready.max(earliest);
@@ -231,10 +252,14 @@ impl<'a> Threader<'a> {
             let mut booking = Booking { mode: present.mode, seats: SmallVec::new() };
             for Want { units, candidates } in &wants {
                 let is_unused = |seat: &Seat| booking.seats.iter().all(|taken| taken.unit != seat.unit);
-                let mut free: Vec<_> = candidates.iter().filter(|(seat, ready)| *ready <= start + HAIR && is_unused(seat)).collect();
+                let mut free: Vec<_> = candidates
+                    .iter()
+                    .filter(|(seat, ready)| *ready <= start + HAIR && is_unused(seat))
+                    .collect();
                 // After its own, those freed last: the rest are of more use to other tasks.
                 free.sort_by_cached_key(|(seat, ready)| {
-                    let end = duty(seat).map_or(start + duration, |calendar| calendar.after_work(start, duration.max(1.0)));
+                    let end = duty(seat)
+                        .map_or(start + duration, |calendar| calendar.after_work(start, duration.max(1.0)));
                     let is_own = !freedom.is_fresh && present.seats.iter().any(|own| own.unit == seat.unit);
                     (end as Time, !is_own, Reverse(OrderedFloat(*ready)))
                 });
@@ -258,14 +283,27 @@ impl<'a> Threader<'a> {
     }
 
     /// So many units for a need, from these of its sources.
-    fn want(&self, task: TaskId, Share { need, units, .. }: Share, sources: Range<u32>, freedom: &Freedom) -> Want {
+    fn want(
+        &self,
+        task: TaskId,
+        Share { need, units, .. }: Share,
+        sources: Range<u32>,
+        freedom: &Freedom,
+    ) -> Want {
         let problem = self.world.problem();
         let wanted = &self.bookings[task].mode(problem, task).needs[need as usize];
         let seats = sources.flat_map(|source| {
-            Unit::all_of(problem, wanted.sources[source as usize].pool).map(move |unit| Seat { need, source, unit })
+            Unit::all_of(problem, wanted.sources[source as usize].pool).map(move |unit| Seat {
+                need,
+                source,
+                unit,
+            })
         });
         let allowed = seats.filter(|seat| freedom.allowed.is_none_or(|allowed| allowed(wanted, seat.unit)));
-        Want { units, candidates: allowed.filter_map(|seat| Some((seat, self.available(seat.unit, task)?))).collect() }
+        Want {
+            units,
+            candidates: allowed.filter_map(|seat| Some((seat, self.available(seat.unit, task)?))).collect(),
+        }
     }
 }
 

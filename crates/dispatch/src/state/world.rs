@@ -237,7 +237,11 @@ impl World {
             let covers = booking.mode(problem, user).needs.iter().filter_map(|need| need.cover);
             booking.sources(problem, user).filter_map(|(.., source)| source.calendar).chain(covers)
         });
-        Clock { calendar: problem.calendars.shared(calendars.chain(problem.tasks[task].calendar)), rule, duration }
+        Clock {
+            calendar: problem.calendars.shared(calendars.chain(problem.tasks[task].calendar)),
+            rule,
+            duration,
+        }
     }
 
     /// Records a start, and opens the groups around it. Returns those.

@@ -139,13 +139,19 @@ fn nothing_is_overloaded_and_nobody_works_off_shift_or_in_two_places() {
                 assert!(!crew.is_empty(), "seed {seed}: {task} starts with nobody");
                 let left = (stated["duration"].as_f64().unwrap() * dice.random_range(0.6..2.5)) as i64;
                 tracks.entry(job.to_owned()).or_insert(4);
-                running.insert(task.clone(), Work { needs: stated["needs"].clone(), pit: pits.pop(), crew, left });
+                running.insert(
+                    task.clone(),
+                    Work { needs: stated["needs"].clone(), pit: pits.pop(), crew, left },
+                );
                 answer = client.report(minute as f64, "started", &task);
                 handovers += hand_over(&answer, &mut running, minute);
             }
             let on_tracks = tracks.values().filter(|&&left| left > 0).count();
             assert!(on_tracks <= 2, "seed {seed}: three trains on two tracks");
-            assert!(running.values().filter(|work| work.pit.is_some()).count() <= 1, "seed {seed}: two in the pit");
+            assert!(
+                running.values().filter(|work| work.pit.is_some()).count() <= 1,
+                "seed {seed}: two in the pit"
+            );
             let mut busy = BTreeSet::new();
             for (task, work) in running.iter_mut().filter(|(_, work)| !work.crew.is_empty()) {
                 assert_whole(&depot, work);

@@ -187,7 +187,10 @@ fn run(seed: u64) -> usize {
 fn no_stream_overloads_deadlocks_or_leaves_a_trace_of_a_refusal() {
     if let Ok(seeds) = std::env::var("SEEDS") {
         let (from, to) = seeds.split_once("..").unwrap();
-        let failed: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap()).filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err()).inspect(|seed| println!("FAILED {seed}")).collect();
+        let failed: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap())
+            .filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err())
+            .inspect(|seed| println!("FAILED {seed}"))
+            .collect();
         assert_eq!(failed, [0u64; 0]);
         return;
     }

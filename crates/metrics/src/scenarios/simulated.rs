@@ -30,7 +30,13 @@ pub(super) fn assess_on_shifts(problem: &Problem, plan: &Plan, baseline: &Schedu
 
 /// The chances when dispatch repairs the plan. They are those of the best of its base policies, which rollouts
 /// only improve on, so they err low. `kept` has the chances with the order kept, and `earliest` the plan's starts.
-pub fn assess_live(problem: &Problem, plan: &Plan, earliest: &ByTask<Time>, kept: &Outlook, seed: u64) -> Outlook {
+pub fn assess_live(
+    problem: &Problem,
+    plan: &Plan,
+    earliest: &ByTask<Time>,
+    kept: &Outlook,
+    seed: u64,
+) -> Outlook {
     if kept.on_time + LEAST_GAIN >= 1.0 {
         return kept.clone();
     }
@@ -38,9 +44,14 @@ pub fn assess_live(problem: &Problem, plan: &Plan, earliest: &ByTask<Time>, kept
     let instance = Instance::of_plan(problem, &shop, plan, starts, Arcs::Dropped);
     let by_urgency = estimate_if_quick(&instance, &ByUrgency::new(&instance, UrgencyParams::default()), seed);
     let by_plan = plan.baseline.as_ref().and_then(|baseline| {
-        estimate_if_quick(&instance, &ByPriority::planned(&instance, |task| baseline.starts[task] as f64), seed)
+        estimate_if_quick(
+            &instance,
+            &ByPriority::planned(&instance, |task| baseline.starts[task] as f64),
+            seed,
+        )
     });
-    let better = [by_urgency, by_plan].into_iter().flatten().filter(|free| free.on_time > kept.on_time + LEAST_GAIN);
+    let better =
+        [by_urgency, by_plan].into_iter().flatten().filter(|free| free.on_time > kept.on_time + LEAST_GAIN);
     better.max_by(|one, other| one.on_time.total_cmp(&other.on_time)).unwrap_or_else(|| kept.clone())
 }
 
@@ -75,7 +86,8 @@ fn estimate(instance: &Instance, policy: &(impl Policy + Sync), runs: usize, see
     }
     // A job that has finished is no part of the instance.
     for (id, job) in problem.jobs.entries() {
-        let has_missed = |&task| problem.labels[task].finished.is_some_and(|end| end > problem.tasks[task].promise());
+        let has_missed =
+            |&task| problem.labels[task].finished.is_some_and(|end| end > problem.tasks[task].promise());
         if job.tasks.iter().any(has_missed) {
             misses[id] = runs;
         }

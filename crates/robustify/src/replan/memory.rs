@@ -91,15 +91,28 @@ impl Memory {
     /// The old plan as a start for the search on shifts.
     pub fn hint(&self, problem: &Problem, effort: &Effort) -> Hint {
         let mut choices = starting_choices(problem, effort);
-        for task in problem.tasks.ids().filter(|&task| problem.tasks[task].start_rule != StartRule::Anywhere) {
+        for task in problem.tasks.ids().filter(|&task| problem.tasks[task].start_rule != StartRule::Anywhere)
+        {
             choices[task] = Choice::first(problem, task, self.modes[task].unwrap_or(choices[task].mode));
             let needs = &problem.tasks[task].modes[choices[task].mode].needs;
-            for share in choices[task].shares.iter_mut().filter(|share| share.units == needs[share.need as usize].units) {
-                let is_its_own = |source: &Source| self.used(task, source) && problem.pools[source.pool].capacity >= share.units;
-                share.source = needs[share.need as usize].sources.iter().position(is_its_own).map_or(share.source, |own| own as u32);
+            for share in choices[task]
+                .shares
+                .iter_mut()
+                .filter(|share| share.units == needs[share.need as usize].units)
+            {
+                let is_its_own = |source: &Source| {
+                    self.used(task, source) && problem.pools[source.pool].capacity >= share.units
+                };
+                share.source = needs[share.need as usize]
+                    .sources
+                    .iter()
+                    .position(is_its_own)
+                    .map_or(share.source, |own| own as u32);
             }
         }
-        let people = self.crews.map(|crew| crew.iter().map(|&person| elbowroom_model::Unit::of_person(problem, person)).collect());
+        let people = self.crews.map(|crew| {
+            crew.iter().map(|&person| elbowroom_model::Unit::of_person(problem, person)).collect()
+        });
         Hint { starts: self.starts.clone(), people, choices, is_schedule: false }
     }
 }

@@ -86,7 +86,9 @@ fn on_shifts(problem: &Problem, memory: &Memory, effort: &Effort) -> Result<Plan
     };
     // With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
     let kept = baseline(1.0, 0.0);
-    if let Some(kept) = kept.as_ref().filter(|kept| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task]))) {
+    if let Some(kept) =
+        kept.as_ref().filter(|kept| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task])))
+    {
         return Ok(judged(kept.clone())?.0);
     }
     let searched = judged(baseline(CHANGE_COST, 1.0).map_or_else(|| find_schedule(problem, effort), Ok)?)?;

@@ -35,12 +35,14 @@ pub fn chainings(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Vec
     let typical = typical_duration(problem);
     let chain = |&(buffer, relief): &(f64, f64)| {
         // A task with slack of its own can do with less.
-        let buffer = |task: TaskId| buffer * typical - relief * (alone.latest()[task] - schedule.starts[task]) as f64;
+        let buffer =
+            |task: TaskId| buffer * typical - relief * (alone.latest()[task] - schedule.starts[task]) as f64;
         let rule = Buffered {
             starts: &schedule.starts,
             buffers: problem.tasks.ids().map(|task| buffer(task) as Time).collect(),
         };
-        (!effort.is_over()).then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
+        (!effort.is_over())
+            .then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
     };
     BUFFERS.par_iter().filter_map(chain).collect()
 }

@@ -80,14 +80,19 @@ impl Judged {
 /// # Errors
 ///
 /// If no schedule is found.
-pub fn pick_deadline(problem: &Problem, known: Option<&Schedule>, effort: &Effort) -> Result<Option<(Time, Schedule)>, NoPlan> {
+pub fn pick_deadline(
+    problem: &Problem,
+    known: Option<&Schedule>,
+    effort: &Effort,
+) -> Result<Option<(Time, Schedule)>, NoPlan> {
     // Work that is done has no deadline left, and needs none.
     let is_done =
         |task: TaskId| problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
     if problem.work().all(|task| problem.tasks[task].deadline < NEVER || is_done(task)) {
         return Ok(None);
     }
-    let schedule = known.cloned().map_or_else(|| find_schedule(problem, &Effort { seed: 0, ..effort.clone() }), Ok)?;
+    let schedule =
+        known.cloned().map_or_else(|| find_schedule(problem, &Effort { seed: 0, ..effort.clone() }), Ok)?;
     let first = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0);
     let last = schedule.makespan(problem);
     let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);

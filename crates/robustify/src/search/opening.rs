@@ -83,7 +83,8 @@ pub fn close_calls(problem: &Problem) -> Aim {
 
 fn evolved(problem: &Problem, known: &Schedule, aim: Aim, effort: &Effort) -> Option<Schedule> {
     if problem.has_shifts() {
-        return ShiftSearch { hint: Some(&Hint::of(known)), ..ShiftSearch::new(aim, SHIFT_SHARE) }.run(problem, effort);
+        return ShiftSearch { hint: Some(&Hint::of(known)), ..ShiftSearch::new(aim, SHIFT_SHARE) }
+            .run(problem, effort);
     }
     let mut evolution = Evolution::new(problem, &Lister::new(problem), aim, effort);
     evolution.introduce(&Recipe::of(problem, known));

@@ -47,7 +47,8 @@ pub fn plan(
     if problem.has_shifts() {
         let harder = problem.without_handovers();
         let (mut plan, levelled) = plan(&harder, method, options, effort)?;
-        let (network, _) = bounded_network(&harder, &plan).map_err(|error| NoPlan::unknown(error.to_string()))?;
+        let (network, _) =
+            bounded_network(&harder, &plan).map_err(|error| NoPlan::unknown(error.to_string()))?;
         let baseline = problem.with_stints(&harder, &Schedule::new(network.earliest().clone(), plan.choices));
         plan.roster.retain(|duty| !problem.pools[duty.pool].on_shifts);
         return Ok((Plan { choices: baseline.choices.clone(), baseline: Some(baseline), ..plan }, levelled));

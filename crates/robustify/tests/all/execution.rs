@@ -18,13 +18,21 @@ fn both_give_a_plan_the_same_times_in_every_scenario() {
     let mut compared = 0;
     for seed in 0..60 {
         let dice = &mut dice(seed);
-        let features = [Feature::Modes, Feature::Holds, Feature::Stock, Feature::Setups, Feature::States, Feature::Groups];
+        let features = [
+            Feature::Modes,
+            Feature::Holds,
+            Feature::Stock,
+            Feature::Setups,
+            Feature::States,
+            Feature::Groups,
+        ];
         let features: Vec<_> = features.into_iter().filter(|_| dice.random()).collect();
         let problem = random_problem(dice, &features, &[4; 3], 100);
         let Ok(schedule) = find_schedule(&problem, &Effort::default()) else { continue };
         let plan = chain(&problem, &schedule, &Chaining::Random, &mut random_stream(seed, 0)).unwrap();
         let network = Network::new(&problem, &plan.choices, &plan.posted).unwrap();
-        let (scenarios, mut lanes) = (Scenarios::draw(&problem, SCENARIOS, dice), Run::new(&problem, SCENARIOS));
+        let (scenarios, mut lanes) =
+            (Scenarios::draw(&problem, SCENARIOS, dice), Run::new(&problem, SCENARIOS));
         Execution::new(&network, &plan.choices).run(&scenarios, &mut lanes);
 
         let (shop, starts) = (Shop::new(&problem), network.earliest());
@@ -36,7 +44,10 @@ fn both_give_a_plan_the_same_times_in_every_scenario() {
             for task in problem.work() {
                 let end = run.times(instance.activity_of(task).unwrap())[1];
                 let expected = f64::from(lanes.times(task, Anchor::End)[lane]);
-                assert!((end - expected).abs() < TOLERANCE, "seed {seed}, {features:?}: {end}, not {expected}");
+                assert!(
+                    (end - expected).abs() < TOLERANCE,
+                    "seed {seed}, {features:?}: {end}, not {expected}"
+                );
             }
         }
         compared += 1;

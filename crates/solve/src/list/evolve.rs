@@ -32,6 +32,18 @@ pub enum Aim {
     CloseCalls(Time),
 }
 
+impl Aim {
+    /// What a progress report calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Makespan => "makespan",
+            Self::Cost => "cost",
+            Self::Lateness => "lateness",
+            Self::Overrun | Self::CloseCalls(_) => "slack",
+        }
+    }
+}
+
 /// How good a recipe is; less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Score {

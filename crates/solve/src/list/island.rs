@@ -244,12 +244,7 @@ impl Island<'_> {
 
 impl Walker for Island<'_> {
     fn stage(&self) -> &'static str {
-        match self.aim {
-            Aim::Makespan => "makespan",
-            Aim::Cost => "cost",
-            Aim::Lateness => "lateness",
-            Aim::Overrun | Aim::CloseCalls(_) => "slack",
-        }
+        self.aim.name()
     }
 
     fn step(&mut self, progress: f64) {

@@ -10,23 +10,53 @@ use super::supply::{head_count, providers};
 
 /// Gives the chosen needs one source each, on duty whenever enough of their own are. A task for which `may_lend`
 /// holds takes none of their units: while it is paused, others may have them.
-fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool, may_lend: impl Fn(TaskId, &Need) -> bool) -> Problem {
+fn pool_needs(
+    problem: &Problem,
+    is_chosen: impl Fn(&Need) -> bool,
+    may_lend: impl Fn(TaskId, &Need) -> bool,
+) -> Problem {
     let mut easier = problem.clone();
     let (mut pools, mut sources) = (FxHashMap::default(), FxHashMap::default());
-    let all_units: i64 = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs).map(|need| i64::from(need.units)).sum();
+    let all_units: i64 = problem
+        .tasks
+        .iter()
+        .flat_map(|task| &task.modes)
+        .flat_map(|mode| &mode.needs)
+        .map(|need| i64::from(need.units))
+        .sum();
     for task in problem.tasks.ids() {
         let needs = easier.tasks[task].modes.iter_mut().flat_map(|mode| &mut mode.needs);
         for need in needs.filter(|need| is_chosen(need)) {
             let (key, lends) = (need.sources.as_ptr(), may_lend(task, need));
             let pooled: &mut Arc<[Source]> = sources.entry((key, need.units, lends)).or_insert_with(|| {
                 let pool = *pools.entry((key, lends)).or_insert_with(|| {
-                    let capacity = if lends { all_units.min(i32::MAX.into()) } else { head_count(&providers(problem, [&*need])) };
-                    easier.pools.push(Pool { resource: Some(need.resource), capacity: capacity as Units, first_unit: 1, ..Pool::default() })
+                    let capacity = if lends {
+                        all_units.min(i32::MAX.into())
+                    } else {
+                        head_count(&providers(problem, [&*need]))
+                    };
+                    easier.pools.push(Pool {
+                        resource: Some(need.resource),
+                        capacity: capacity as Units,
+                        first_unit: 1,
+                        ..Pool::default()
+                    })
                 });
-                let cover = problem.cover(&need.sources, need.units).filter(|_| !problem.calendars.is_empty());
-                [Source { pool, calendar: cover.map(|calendar| easier.calendars.add(calendar)), person: None }].into()
+                let cover =
+                    problem.cover(&need.sources, need.units).filter(|_| !problem.calendars.is_empty());
+                [Source {
+                    pool,
+                    calendar: cover.map(|calendar| easier.calendars.add(calendar)),
+                    person: None,
+                }]
+                .into()
             });
-            *need = Need { resource: need.resource, units: need.units, sources: pooled.clone(), ..Need::default() };
+            *need = Need {
+                resource: need.resource,
+                units: need.units,
+                sources: pooled.clone(),
+                ..Need::default()
+            };
         }
     }
     easier.pools.iter_mut().for_each(|pool| pool.on_shifts = false);
@@ -41,8 +71,15 @@ fn pool_needs(problem: &Problem, is_chosen: impl Fn(&Need) -> bool, may_lend: im
 pub fn without_shifts(problem: &Problem) -> Problem {
     let may_pause = |id: TaskId, _: &Need| {
         let task = &problem.tasks[id];
-        let needs = problem.enclosing(id).chain([id]).flat_map(|id| &problem.tasks[id].modes).flat_map(|mode| &mode.needs);
-        let mut calendars = needs.flat_map(|need| need.sources.iter()).filter_map(|source| source.calendar).chain(task.calendar);
+        let needs = problem
+            .enclosing(id)
+            .chain([id])
+            .flat_map(|id| &problem.tasks[id].modes)
+            .flat_map(|mode| &mode.needs);
+        let mut calendars = needs
+            .flat_map(|need| need.sources.iter())
+            .filter_map(|source| source.calendar)
+            .chain(task.calendar);
         let closes_meanwhile = |id: CalendarId| {
             let first = problem.calendars.get(id).periods_within(task.release, task.deadline).next();
             first.is_some_and(|(_, end)| end < task.deadline)

@@ -28,6 +28,7 @@ const INFEASIBLE_THRESHOLD: f64 = 1.0;
 const VIOLATION_WEIGHT: f64 = 2.0;
 /// The steps counted for proposing a move and costing it, for each activity of the window.
 const STEPS_TO_JUDGE: usize = 4;
+const PROPOSALS_PER_REPORT: usize = 1_024;
 
 pub struct Annealing<'s, 'a> {
     pub objective: &'s Objective<'a>,
@@ -42,7 +43,12 @@ fn energy(cost: Cost) -> f64 {
 
 impl<'a> Annealing<'_, 'a> {
     /// Improves the priorities that gave the run `known`, and returns the new run with its cost.
-    pub fn sweep(&self, mut priorities: Priorities, known: &Executor, whole: &Window) -> (Cost, Executor<'a>) {
+    pub fn sweep(
+        &self,
+        mut priorities: Priorities,
+        known: &Executor,
+        whole: &Window,
+    ) -> (Cost, Executor<'a>) {
         let (instance, size) = (self.objective.instance, self.window_size(known));
         let (mut run, pools, mut steps_left) = (Executor::new(instance), pool_bits(instance), self.steps);
         for number in 0.. {
@@ -51,7 +57,8 @@ impl<'a> Annealing<'_, 'a> {
             let checkpoint = run.checkpoint();
             let mut ahead = checkpoint.clone();
             let mut time_after = |count: usize| {
-                while left - ahead.unfinished() < count && ahead.unfinished() > 0 && ahead.next_event() < FAR {
+                while left - ahead.unfinished() < count && ahead.unfinished() > 0 && ahead.next_event() < FAR
+                {
                     let next = ahead.next_event().next_up();
                     priorities.decode(&mut ahead, next);
                 }
@@ -61,7 +68,8 @@ impl<'a> Annealing<'_, 'a> {
             let free_until = time_after(if is_last { left } else { size });
             time_after(2 * size);
             let is_last = is_last || fixed_until == FAR;
-            let own = (number > 0 || !is_last).then(|| Window::between(&checkpoint, &ahead, if is_last { FAR } else { free_until }));
+            let own = (number > 0 || !is_last)
+                .then(|| Window::between(&checkpoint, &ahead, if is_last { FAR } else { free_until }));
             // The last window is twice as long as the others, and has more of the effort.
             let share = if is_last { 1.0 } else { FIXED_SHARE * size as f64 / left as f64 };
             let chain = Chain {
@@ -70,15 +78,18 @@ impl<'a> Annealing<'_, 'a> {
                 checkpoint: &checkpoint,
                 pools: &pools,
                 steps: steps_left * share,
+                done: [0.0, share]
+                    .map(|part| 1.0 - (1.0 - part) * left as f64 / instance.activities.len() as f64),
                 effort: &self.effort.part(if self.objective.search.keeps_to_share { 1.0 } else { share }),
             };
-            let anneal = |stream| chain.run(priorities.clone(), &mut random_stream(self.effort.seed, number * CHAINS + stream));
+            let anneal = |stream| {
+                chain.run(priorities.clone(), &mut random_stream(self.effort.seed, number * CHAINS + stream))
+            };
             let results: Vec<_> = (0..CHAINS).into_par_iter().map(anneal).collect();
             steps_left -= results.iter().map(|result| result.2).fold(0.0, f64::max);
             if let Some((_, best, _)) = results.into_iter().min_by(|one, other| one.0.compare(&other.0)) {
                 priorities = best;
             }
-            self.effort.report("schedule", 1.0 - left as f64 / instance.activities.len() as f64, None);
             let is_last = is_last || self.effort.is_over();
             priorities.decode(&mut run, if is_last { FAR } else { fixed_until.next_up() });
             if is_last {
@@ -115,6 +126,8 @@ struct Chain<'s, 'a> {
     checkpoint: &'s Executor<'a>,
     pools: &'s ByActivity<u64>,
     steps: f64,
+    /// How much of the whole search is done at its start, and at its end.
+    done: [f64; 2],
     effort: &'s Effort,
 }
 
@@ -122,7 +135,8 @@ impl Chain<'_, '_> {
     /// The best priorities found, with their cost and the steps that it took.
     fn run(&self, mut priorities: Priorities, random: &mut Random) -> (Cost, Priorities, f64) {
         let Self { objective, window, checkpoint, .. } = *self;
-        let (mut run, mut moves) = (checkpoint.clone(), Moves::new(objective, window, checkpoint, self.pools));
+        let (mut run, mut moves) =
+            (checkpoint.clone(), Moves::new(objective, window, checkpoint, self.pools));
         priorities.decode(&mut run, window.until);
         moves.look_at(&run);
         let mut cost = objective.cost(&run, &priorities, window);
@@ -139,6 +153,15 @@ impl Chain<'_, '_> {
             };
             if left.is_nan() || left <= 0.0 || window.free.is_empty() {
                 break;
+            }
+            if proposals % PROPOSALS_PER_REPORT == 0 {
+                // Only a window that covers all the work knows the whole schedule's value.
+                let value = (self.done == [0.0, 1.0] && best.violation == 0.0).then(|| objective.shown(best));
+                self.effort.report(
+                    objective.search.aim.name(),
+                    self.done[1] - left * (self.done[1] - self.done[0]),
+                    value,
+                );
             }
             let before = undo.len();
             moves.propose(&mut priorities, &mut undo, random);

@@ -65,18 +65,36 @@ impl<'a> Objective<'a> {
             deadline if is_never(deadline) || search.aim == Aim::Overrun => FAR,
             deadline => deadline - activity.due,
         });
-        let dearest = problem.tasks.iter().flat_map(|task| &task.modes).map(|mode| mode.cost.abs()).fold(0.0, f64::max);
-        let unit = if search.aim == Aim::Cost { dearest.max(EPSILON) } else { instance.shop.typical_duration };
+        let dearest =
+            problem.tasks.iter().flat_map(|task| &task.modes).map(|mode| mode.cost.abs()).fold(0.0, f64::max);
+        let unit =
+            if search.aim == Aim::Cost { dearest.max(EPSILON) } else { instance.shop.typical_duration };
         Self { instance, search, grace, unit, menu: ModeMenu::new(problem) }
     }
 
     pub fn is_good_enough(&self, cost: Cost) -> bool {
         let cannot_be_lower = self.search.aim == Aim::Lateness && cost.value == 0.0;
-        cost.violation == 0.0 && (cannot_be_lower || cost.value * self.unit <= self.search.good_enough + EPSILON)
+        cost.violation == 0.0
+            && (cannot_be_lower || cost.value * self.unit <= self.search.good_enough + EPSILON)
+    }
+
+    /// A cost's value in the problem's own unit.
+    pub fn shown(&self, cost: Cost) -> f64 {
+        match self.search.aim {
+            Aim::CloseCalls(_) => cost.value,
+            Aim::Cost => cost.value * self.unit,
+            Aim::Makespan | Aim::Lateness | Aim::Overrun => {
+                self.instance.problem.timescale.number(cost.value * self.unit)
+            }
+        }
     }
 
     fn breach(&self, by: f64) -> f64 {
-        if by > EPSILON { BREACH + (by / self.instance.shop.typical_duration).min(MOST_LATENESS) } else { 0.0 }
+        if by > EPSILON {
+            BREACH + (by / self.instance.shop.typical_duration).min(MOST_LATENESS)
+        } else {
+            0.0
+        }
     }
 
     #[inline]
@@ -104,7 +122,8 @@ impl<'a> Objective<'a> {
     }
 
     pub fn cost(&self, run: &Executor, priorities: &Priorities, window: &Window) -> Cost {
-        let (mut violation, mut late, mut close_calls, mut overrun) = (self.broken(run, priorities, window), 0.0, 0.0, f64::MIN);
+        let (mut violation, mut late, mut close_calls, mut overrun) =
+            (self.broken(run, priorities, window), 0.0, 0.0, f64::MIN);
         for &job in &window.jobs {
             let (outcome, weight) = (self.job(run, job), self.instance.jobs[job].weight);
             violation += outcome.violation;
@@ -118,7 +137,8 @@ impl<'a> Objective<'a> {
             Aim::Cost => (self.cost_of_modes(priorities) / self.unit, 0.0),
             Aim::Lateness => (late, CLOSE_CALL_WEIGHT * close_calls),
             Aim::CloseCalls(_) => {
-                let held_back = window.free.iter().filter(|&&id| priorities.of[id].not_before >= run.times(id)[0]);
+                let held_back =
+                    window.free.iter().filter(|&&id| priorities.of[id].not_before >= run.times(id)[0]);
                 (close_calls + LATENESS_COST * late + IDLING_COST * held_back.count() as f64, 0.0)
             }
         };

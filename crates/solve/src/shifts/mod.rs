@@ -43,7 +43,8 @@ pub struct Hint {
 
 impl Hint {
     pub fn of(schedule: &Schedule) -> Self {
-        let people = |task| schedule.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect();
+        let people =
+            |task| schedule.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect();
         Self {
             starts: schedule.starts.map(|&start| Some(start)),
             people: schedule.starts.ids().map(people).collect(),
@@ -80,7 +81,8 @@ impl ShiftSearch<'_> {
     /// The best schedule found that meets every constraint. With [`Aim::Overrun`] it may miss deadlines.
     pub fn run(&self, problem: &Problem, effort: &Effort) -> Option<Schedule> {
         let shop = Shop::new(problem);
-        let choices = self.hint.map_or_else(|| starting_choices(problem, effort), |hint| hint.choices.clone());
+        let choices =
+            self.hint.map_or_else(|| starting_choices(problem, effort), |hint| hint.choices.clone());
         let people = self.hint.map(|hint| &hint.people);
         let instance = Instance::of_problem(problem, &shop, &choices, people, None);
         self.search(&instance, effort).or_else(|| {
@@ -93,7 +95,8 @@ impl ShiftSearch<'_> {
     fn search(&self, instance: &Instance, effort: &Effort) -> Option<Schedule> {
         let (objective, whole) = (Objective::new(instance, self), Window::whole(instance));
         let rules = Priorities::rules(instance, self.hint);
-        let tried: Vec<_> = rules.into_par_iter().map(|rule| keeping_lags(&objective, &whole, rule)).collect();
+        let tried: Vec<_> =
+            rules.into_par_iter().map(|rule| keeping_lags(&objective, &whole, rule)).collect();
         let (cost, priorities, mut best) = tried.into_iter().min_by(|one, other| one.0.compare(&other.0))?;
         if !objective.is_good_enough(cost) && !effort.is_over() && self.share > 0.0 {
             let count = instance.activities.len();
@@ -105,7 +108,8 @@ impl ShiftSearch<'_> {
             }
         }
         let schedule = best.schedule()?;
-        let is_excused = |fault: &check::Fault| self.aim == Aim::Overrun && fault.kind == check::FaultKind::Timing;
+        let is_excused =
+            |fault: &check::Fault| self.aim == Aim::Overrun && fault.kind == check::FaultKind::Timing;
         check::check_schedule(instance.problem, &schedule).iter().all(is_excused).then_some(schedule)
     }
 }

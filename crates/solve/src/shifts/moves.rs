@@ -63,9 +63,23 @@ pub fn pool_bits(instance: &Instance) -> ByActivity<u64> {
 }
 
 impl<'s, 'a> Moves<'s, 'a> {
-    pub fn new(objective: &'s Objective<'a>, window: &'s Window, checkpoint: &'s Executor<'a>, pools: &'s ByActivity<u64>) -> Self {
+    pub fn new(
+        objective: &'s Objective<'a>,
+        window: &'s Window,
+        checkpoint: &'s Executor<'a>,
+        pools: &'s ByActivity<u64>,
+    ) -> Self {
         let timings = pools.map(|_| Timing::default());
-        Self { objective, window, checkpoint, pools, timings, waited: Vec::new(), troubles: Vec::new(), delays: Vec::new() }
+        Self {
+            objective,
+            window,
+            checkpoint,
+            pools,
+            timings,
+            waited: Vec::new(),
+            troubles: Vec::new(),
+            delays: Vec::new(),
+        }
     }
 
     pub fn look_at(&mut self, run: &Executor) {
@@ -78,7 +92,8 @@ impl<'s, 'a> Moves<'s, 'a> {
             self.timings[id] = Timing { ready: run.ready_at(id), start, end, served, pools };
         }
         self.waited.clear();
-        self.waited.extend(window.free.iter().filter(|&&id| self.timings[id].served > self.timings[id].ready));
+        self.waited
+            .extend(window.free.iter().filter(|&&id| self.timings[id].served > self.timings[id].ready));
         self.delays = window.delays_needed(run);
         self.troubles.clear();
         for &job in &window.jobs {
@@ -91,11 +106,18 @@ impl<'s, 'a> Moves<'s, 'a> {
             self.troubles.extend(outcome.worst.map(|id| (id, odds)));
         }
         if self.objective.search.aim == Aim::Makespan {
-            let last = window.work.iter().max_by(|&&one, &&other| self.timings[one].end.total_cmp(&self.timings[other].end));
+            let last = window
+                .work
+                .iter()
+                .max_by(|&&one, &&other| self.timings[one].end.total_cmp(&self.timings[other].end));
             self.troubles.extend(last.map(|&id| (id, 1.0)));
         }
         let pins = window.pinned.iter().copied().filter(|&id| self.objective.past_pin(run, id) > EPSILON);
-        let lags = window.links.iter().filter(|link| run.excess(link) > EPSILON).filter_map(|link| instance.activity_of(link.from));
+        let lags = window
+            .links
+            .iter()
+            .filter(|link| run.excess(link) > EPSILON)
+            .filter_map(|link| instance.activity_of(link.from));
         self.troubles.extend(pins.chain(lags).map(|id| (id, VIOLATION_ODDS)));
     }
 
@@ -152,7 +174,9 @@ impl<'s, 'a> Moves<'s, 'a> {
         while let Some(id) = next.filter(|&id| self.checkpoint.times(id)[0] >= FAR) {
             let own = self.timings[id];
             let links = instance.shop.links_into[instance.activities[id].task].iter();
-            let before = links.filter(|link| link.from_anchor == Anchor::End).filter_map(|link| instance.activity_of(link.from));
+            let before = links
+                .filter(|link| link.from_anchor == Anchor::End)
+                .filter_map(|link| instance.activity_of(link.from));
             next = before.max_by(|&one, &other| self.timings[one].end.total_cmp(&self.timings[other].end));
             if own.served > own.ready {
                 waits.push(id);
@@ -172,7 +196,10 @@ impl<'s, 'a> Moves<'s, 'a> {
         let own = self.timings[waiting];
         let is_rival = |&&other: &&ActivityId| {
             let theirs = &self.timings[other];
-            theirs.start < own.served && theirs.end > own.ready && theirs.pools & own.pools != 0 && other != waiting
+            theirs.start < own.served
+                && theirs.end > own.ready
+                && theirs.pools & own.pools != 0
+                && other != waiting
         };
         let rivals: Vec<_> = self.window.free.iter().filter(is_rival).copied().collect();
         let Some(&rival) = rivals.choose(random) else {
@@ -201,7 +228,9 @@ impl<'s, 'a> Moves<'s, 'a> {
         let (problem, start) = (instance.problem, self.timings[id].start);
         let needs = &problem.tasks[instance.activities[id].task].modes[editor.priorities.of[id].mode].needs;
         let sources = needs.iter().filter(|need| Shop::is_crew(need)).flat_map(|need| need.sources.iter());
-        let on_duty = sources.filter(|source| source.calendar.is_none_or(|id| problem.calendars.get(id).open_until(start) > start));
+        let on_duty = sources.filter(|source| {
+            source.calendar.is_none_or(|id| problem.calendars.get(id).open_until(start) > start)
+        });
         let units: Vec<_> = on_duty.map(|source| Unit { pool: source.pool, index: 0 }).collect();
         editor.edit(id).preferred = units.choose(random).copied();
     }

@@ -31,7 +31,11 @@ impl Priorities {
     pub fn rules(instance: &Instance, hint: Option<&Hint>) -> Vec<Self> {
         let problem = instance.problem;
         let release = |activity: &Activity| problem.tasks[activity.task].release as f64;
-        let last_end = instance.activities.iter().map(|activity| release(activity) + activity.slack.chain).fold(0.0, f64::max);
+        let last_end = instance
+            .activities
+            .iter()
+            .map(|activity| release(activity) + activity.slack.chain)
+            .fold(0.0, f64::max);
         let promises = instance.activities.iter().map(|activity| activity.due).filter(|&due| !is_never(due));
         let horizon = promises.fold(last_end, f64::max);
         let arrivals: Vec<f64> = (instance.jobs.iter())
@@ -39,13 +43,19 @@ impl Priorities {
             .collect();
         let tail = |id: ActivityId| instance.activities[id].slack.chain - instance.stated(id);
         let latest_end = |id: ActivityId| instance.activities[id].slack.latest_end.min(horizon - tail(id));
-        let by_arrival = |id: ActivityId| instance.activities[id].job.map_or(0.0, |job| arrivals[job]) - tail(id);
-        let blend = |share: f64| Self::by(instance, |id| share * latest_end(id) + (1.0 - share) * by_arrival(id));
+        let by_arrival =
+            |id: ActivityId| instance.activities[id].job.map_or(0.0, |job| arrivals[job]) - tail(id);
+        let blend =
+            |share: f64| Self::by(instance, |id| share * latest_end(id) + (1.0 - share) * by_arrival(id));
         let mut rules = Vec::from(PROMISE_SHARES.map(blend));
         rules.push(Self::by(instance, |id| latest_end(id) - instance.stated(id)));
         if let Some(hint) = hint {
             let start = |id: ActivityId| hint.starts[instance.activities[id].task].map(|start| start as f64);
-            let key = |id| start(id).unwrap_or_else(|| instance.activities[id].not_before.max(latest_end(id) - instance.stated(id)));
+            let key = |id| {
+                start(id).unwrap_or_else(|| {
+                    instance.activities[id].not_before.max(latest_end(id) - instance.stated(id))
+                })
+            };
             let in_order = Self { follows_hint: true, ..Self::by(instance, key) };
             let mut on_time = in_order.clone();
             for id in instance.activities.ids().filter(|&id| instance.activities[id].is_work()) {
@@ -109,13 +119,15 @@ pub fn starting_choices(problem: &Problem, effort: &Effort) -> Choices {
     if !menu.is_empty() {
         menu.repair(&mut modes, &mut random_stream(effort.seed, 0));
     }
-    let mut choices: Choices = modes.entries().map(|(task, &mode)| Choice::first(problem, task, mode as usize)).collect();
+    let mut choices: Choices =
+        modes.entries().map(|(task, &mode)| Choice::first(problem, task, mode as usize)).collect();
     let mut under_way = Vec::new();
     for (id, task) in problem.tasks.entries().filter(|(_, task)| task.start_rule == StartRule::Anywhere) {
         if problem.labels.get(elbowroom_model::Id::index(id)).is_none_or(|label| label.finished.is_none()) {
             choices[id].shares.clear();
             let needs = task.modes[choices[id].mode].needs.iter().zip(0..);
-            under_way.extend(needs.filter(|(need, _)| !need.on_shifts).map(|(need, index)| (id, need, index)));
+            under_way
+                .extend(needs.filter(|(need, _)| !need.on_shifts).map(|(need, index)| (id, need, index)));
         }
     }
     under_way.sort_by_key(|(_, need, _)| need.sources.len());

@@ -31,16 +31,25 @@ impl Window {
         Self::of(first.instance, until, is_in, is_free)
     }
 
-    fn of(instance: &Instance, until: f64, is_in: impl Fn(ActivityId) -> bool, is_free: impl Fn(ActivityId) -> bool) -> Self {
+    fn of(
+        instance: &Instance,
+        until: f64,
+        is_in: impl Fn(ActivityId) -> bool,
+        is_free: impl Fn(ActivityId) -> bool,
+    ) -> Self {
         let (problem, activities) = (instance.problem, &instance.activities);
         let task = |id: ActivityId| &problem.tasks[activities[id].task];
         let all: Vec<_> = activities.ids().filter(|&id| is_in(id)).collect();
-        let those = |keep: &dyn Fn(ActivityId) -> bool| all.iter().copied().filter(|&id| keep(id)).collect::<Vec<_>>();
+        let those = |keep: &dyn Fn(ActivityId) -> bool| {
+            all.iter().copied().filter(|&id| keep(id)).collect::<Vec<_>>()
+        };
         let work = those(&|id| activities[id].is_work());
         let mut jobs: Vec<_> = work.iter().filter_map(|&id| activities[id].job).collect();
         jobs.sort_unstable();
         jobs.dedup();
-        let touches = |link: &&Link| [link.from, link.to].into_iter().filter_map(|task| instance.activity_of(task)).any(&is_in);
+        let touches = |link: &&Link| {
+            [link.from, link.to].into_iter().filter_map(|task| instance.activity_of(task)).any(&is_in)
+        };
         Self {
             until,
             jobs,

@@ -103,11 +103,11 @@ fn agrees(features: &[Feature], jobs: &[usize], deadline: Time, seed: u64) -> bo
             Ok(solved) => {
                 assert_eq!(check_schedule(problem, &solved.schedule), [], "{case}");
                 let value = goal.value(problem, &solved.schedule);
-                assert!(value == best || on_shifts && value < best, "{goal:?} of {case}: {value}, not {best}");
                 assert!(
-                    solved.lower_bound <= best && (solved.optimal || on_shifts),
-                    "{goal:?} of {case}"
+                    value == best || on_shifts && value < best,
+                    "{goal:?} of {case}: {value}, not {best}"
                 );
+                assert!(solved.lower_bound <= best && (solved.optimal || on_shifts), "{goal:?} of {case}");
             }
             Err(no_plan) => {
                 assert!(best.is_infinite(), "{case}: {no_plan:?}");

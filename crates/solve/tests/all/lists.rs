@@ -44,7 +44,8 @@ fn any_list_that_is_placed_breaks_nothing_but_deadlines_and_budgets() {
         let (mut lister, recipe) = (Lister::new(&harder), random_recipe(dice, &harder));
         if lister.place(&recipe).is_ok() {
             placed += 1;
-            let mut faults = check_schedule(&problem, &problem.with_stints(&harder, &lister.schedule(&recipe)));
+            let mut faults =
+                check_schedule(&problem, &problem.with_stints(&harder, &lister.schedule(&recipe)));
             faults.retain(|fault| fault.kind != FaultKind::Budget && !fault.text.contains("must end by"));
             assert_eq!(faults, [], "seed {seed}");
         }

@@ -96,7 +96,10 @@ tasks:
   b: {duration: 30m, needs: {fit: 1}, release: 2027-01-11 13:30, deadline: 2027-01-11 14:00}",
     );
     let schedule = find_schedule(&problem, &Effort::default()).unwrap();
-    assert_eq!(schedule.starts.iter().copied().collect::<Vec<_>>(), [problem.tasks.iter().next().unwrap().release; 2]);
+    assert_eq!(
+        schedule.starts.iter().copied().collect::<Vec<_>>(),
+        [problem.tasks.iter().next().unwrap().release; 2]
+    );
 }
 
 #[test]

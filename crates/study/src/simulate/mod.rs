@@ -233,18 +233,16 @@ impl Simulator<'_> {
         resources.truncate(MOST_CANDIDATES / 2);
         let runs =
             (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
-        let with_spares: Vec<_> = resources.iter().map(|&(_, pool)| self.rehearsal.with_spare(pool)).collect();
+        let with_spares: Vec<_> =
+            resources.iter().map(|&(_, pool)| self.rehearsal.with_spare(pool)).collect();
         let with_spares: Vec<_> = with_spares.iter().map(Rehearsal::player).collect();
         let gains =
             self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
                 let mut day = self.days.draw(number);
                 let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
-                let (usual, by_rule) =
-                    (points(perform(player, policy, &day)), points(player.by_rule(&day)));
-                let mut row: Vec<_> = with_spares
-                    .iter()
-                    .map(|spare| points(spare.by_rule(&day)) - by_rule)
-                    .collect();
+                let (usual, by_rule) = (points(perform(player, policy, &day)), points(player.by_rule(&day)));
+                let mut row: Vec<_> =
+                    with_spares.iter().map(|spare| points(spare.by_rule(&day)) - by_rule).collect();
                 for &task in &tasks {
                     let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);
                     row.push(points(perform(player, policy, &day)) - usual);

@@ -117,8 +117,7 @@ impl<'a> Reader<'a> {
         };
         for &Claim { resource, pool, units, period, .. } in &performance.claims {
             let duty = self.duties.get(&(resource, pool)).copied().flatten();
-            sums.resources[resource][0] +=
-                f64::from(units) * on_duty(duty, period[0], period[1]);
+            sums.resources[resource][0] += f64::from(units) * on_duty(duty, period[0], period[1]);
         }
         for (&(resource, pool), &duty) in &self.duties {
             sums.resources[resource][1] +=
@@ -144,11 +143,13 @@ impl<'a> Reader<'a> {
         }
         let ready = causes.map(|cause| cause.0);
         let mut freed = problem.pools.map(|_| Vec::new());
-        claims.iter().for_each(|claim| {
-            freed[claim.pool].push((claim.period[1], problem.freed_by(claim.task)))
-        });
+        claims
+            .iter()
+            .for_each(|claim| freed[claim.pool].push((claim.period[1], problem.freed_by(claim.task))));
         freed.iter_mut().for_each(|ends| ends.sort_by(|one, other| one.0.total_cmp(&other.0)));
-        for &Claim { task, resource, pool, .. } in claims.iter().filter(|claim| claim.period[0] <= times[claim.task][0] + HAIR) {
+        for &Claim { task, resource, pool, .. } in
+            claims.iter().filter(|claim| claim.period[0] <= times[claim.task][0] + HAIR)
+        {
             let (start, ends) = (times[task][0], &freed[pool]);
             let before = ends[..ends.partition_point(|end| end.0 <= start + HAIR)]
                 .iter()

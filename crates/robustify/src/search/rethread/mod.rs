@@ -296,7 +296,8 @@ mod tests {
         for (index, &one) in Feature::ALL.iter().enumerate() {
             for (seed, &other) in (index as u64 * 20..).zip(&Feature::ALL[..=index]) {
                 // Problems on shifts have a search of their own.
-                let problem = &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45).without_handovers();
+                let problem =
+                    &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45).without_handovers();
                 let Ok(schedule) = find_schedule(problem, effort) else { continue };
                 let (draft, trial) =
                     (chained(problem, &schedule, effort).unwrap(), &Trial::new(problem, 512, seed));

@@ -94,13 +94,16 @@ impl Descent<'_> {
         let draft = chained(problem, baseline, self.effort).ok()?;
         let fixed = draft.handovers.iter().filter(|handover| is_fixed(handover.line));
         let mut rest = Plan { posted: fixed.filter_map(|handover| handover.arc()).collect(), ..plan.clone() };
-        rest.roster = draft.roster(problem).into_iter().filter(|duty| is_fixed(Line::Pool(duty.pool))).collect();
-        let movable: Vec<_> = plan.roster.iter().filter(|duty| !is_fixed(Line::Pool(duty.pool))).cloned().collect();
+        rest.roster =
+            draft.roster(problem).into_iter().filter(|duty| is_fixed(Line::Pool(duty.pool))).collect();
+        let movable: Vec<_> =
+            plan.roster.iter().filter(|duty| !is_fixed(Line::Pool(duty.pool))).cloned().collect();
 
         let shop = Shop::new(problem);
         let instance = Instance::of_plan(problem, &shop, &rest, &baseline.starts, Arcs::Kept);
         let order = Order::new(&instance, &movable, baseline);
-        let steps = (STEPS_PER_TASK * count * count.min(FEW_TASKS) / FEW_TASKS).min(MOST_STEPS) as f64 * self.share;
+        let steps =
+            (STEPS_PER_TASK * count * count.min(FEW_TASKS) / FEW_TASKS).min(MOST_STEPS) as f64 * self.share;
         let (order, run) = self.sweep(&instance, order, steps)?;
 
         let roster = order.flow.roster();
@@ -109,19 +112,29 @@ impl Descent<'_> {
         roster.sort_by_key(|duty| (duty.pool, duty.unit));
         let baseline = run.schedule()?;
         let plan = Plan { choices: baseline.choices.clone(), posted: arcs, roster, baseline: Some(baseline) };
-        check::check_plan(problem, &plan).is_empty().then(|| Plan { posted: reduce(problem, plan.posted.clone()), ..plan })
+        check::check_plan(problem, &plan)
+            .is_empty()
+            .then(|| Plan { posted: reduce(problem, plan.posted.clone()), ..plan })
     }
 
     /// The best order found, and its run at stated durations.
-    fn sweep<'a>(&self, instance: &'a Instance<'a>, mut order: Order, steps: f64) -> Option<(Order, Executor<'a>)> {
+    fn sweep<'a>(
+        &self,
+        instance: &'a Instance<'a>,
+        mut order: Order,
+        steps: f64,
+    ) -> Option<(Order, Executor<'a>)> {
         let mut stated = Scenario::stated(instance);
         let mut best = stated.checkpoint.clone();
         stated.replay(&mut best, &order, true, FAR);
         if !is_valid(&best) {
             return None;
         }
-        let allowed: Vec<_> = (0..instance.jobs.len()).map(|job| best.lateness(job).max(0.0) + EPSILON).collect();
-        let draw = |number| Scenario::drawn(instance, &mut random_stream(self.effort.seed, SCENARIO_STREAMS + number as u64));
+        let allowed: Vec<_> =
+            (0..instance.jobs.len()).map(|job| best.lateness(job).max(0.0) + EPSILON).collect();
+        let draw = |number| {
+            Scenario::drawn(instance, &mut random_stream(self.effort.seed, SCENARIO_STREAMS + number as u64))
+        };
         let mut scenarios: Vec<_> = (0..CHAINS * SCENARIOS).map(draw).collect();
         let periods = Window::periods(&best);
         for (number, period) in periods.iter().enumerate().take_while(|_| !self.effort.is_over()) {
@@ -130,9 +143,20 @@ impl Descent<'_> {
             scenarios.par_iter_mut().for_each(|scenario| scenario.move_on(&order, false, window.checkpoint));
             let effort = &self.effort.part(1.0 / (periods.len() - number) as f64);
             let search = |(chain, scenarios)| {
-                let search = Chain { window: &window, stated: &stated, scenarios, allowed: &allowed, least_gain: self.least_gain, effort };
+                let search = Chain {
+                    window: &window,
+                    stated: &stated,
+                    scenarios,
+                    allowed: &allowed,
+                    least_gain: self.least_gain,
+                    effort,
+                };
                 let steps = if effort.until.is_some() { f64::INFINITY } else { steps / periods.len() as f64 };
-                search.run(order.clone(), steps, &mut random_stream(effort.seed, (number * CHAINS + chain) as u64))
+                search.run(
+                    order.clone(),
+                    steps,
+                    &mut random_stream(effort.seed, (number * CHAINS + chain) as u64),
+                )
             };
             let found: Vec<_> = scenarios.par_chunks(SCENARIOS).enumerate().filter_map(search).collect();
             let total = |order: &Order| {
@@ -194,13 +218,15 @@ impl<'a> Chain<'_, 'a> {
         let mut runs: Vec<_> = self.scenarios.iter().map(|scenario| scenario.checkpoint.clone()).collect();
         let mut costs = self.costs(&mut runs, &order, None)?;
         let mut troubles = self.troubles(&runs);
-        let steps_of = |runs: &[Executor], stated: &Executor| runs.iter().chain([stated]).map(Executor::steps).sum::<usize>();
+        let steps_of = |runs: &[Executor], stated: &Executor| {
+            runs.iter().chain([stated]).map(Executor::steps).sum::<usize>()
+        };
         let (before, mut other_steps) = (steps_of(&runs, &stated), 0);
         while ((steps_of(&runs, &stated) - before + other_steps) as f64) < steps && !self.effort.is_over() {
             other_steps += STEPS_TO_PROPOSE;
             if window.propose(stated.instance, &mut order, &troubles, random).is_none() {
- break;
-}
+                break;
+            }
             self.stated.replay(&mut stated, &order, true, window.until);
             let is_in_time = |run: &Executor, job: usize| run.lateness(job) <= self.allowed[job];
             let new = window.jobs.iter().all(|&job| is_in_time(&stated, job)).then(|| {

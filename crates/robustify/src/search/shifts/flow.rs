@@ -70,7 +70,8 @@ impl Flow {
     /// Whether every unit that an activity takes has been freed for it.
     #[inline]
     pub fn is_free_for(&self, activity: ActivityId, run: &Executor) -> bool {
-        let mut givers = self.claims_of(activity).filter_map(|claim| self.claims[self.claims[claim].giver].freed_by);
+        let mut givers =
+            self.claims_of(activity).filter_map(|claim| self.claims[self.claims[claim].giver].freed_by);
         givers.all(|giver| run.phase(giver) == Phase::Done)
     }
 

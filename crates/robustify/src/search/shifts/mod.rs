@@ -30,18 +30,27 @@ const LEAST_GAIN: f64 = 0.01;
 const OWN_SCENARIOS: u64 = 0x5EA2C4;
 
 /// `start` meets every constraint.
-pub fn search(problem: &Problem, start: Schedule, goal: Goal, share: f64, effort: &Effort) -> Result<Plan, NoPlan> {
+pub fn search(
+    problem: &Problem,
+    start: Schedule,
+    goal: Goal,
+    share: f64,
+    effort: &Effort,
+) -> Result<Plan, NoPlan> {
     let lateness = |schedule: &Schedule| SolveGoal::Lateness.value(problem, schedule);
     let improved = |aim: Aim, known: &Schedule, share: f64, effort: &Effort| {
-        let found = ShiftSearch { hint: Some(&Hint::of(known)), ..ShiftSearch::new(aim, share) }.run(problem, effort);
+        let found =
+            ShiftSearch { hint: Some(&Hint::of(known)), ..ShiftSearch::new(aim, share) }.run(problem, effort);
         found.filter(|found| check::check_schedule(problem, found).is_empty())
     };
     let mut least_late = start;
     if lateness(&least_late) > 0.0 {
-        let found = improved(Aim::Lateness, &least_late, LATENESS_SHARE * share, &effort.part(LATENESS_SHARE));
+        let found =
+            improved(Aim::Lateness, &least_late, LATENESS_SHARE * share, &effort.part(LATENESS_SHARE));
         least_late = found.filter(|found| lateness(found) < lateness(&least_late)).unwrap_or(least_late);
     }
-    let (work, time) = if goal == Goal::OnTime { (BASELINE_WORK, BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
+    let (work, time) =
+        if goal == Goal::OnTime { (BASELINE_WORK, BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
     let roomy = improved(room(problem), &least_late, work * share, &effort.part(time));
     let mut best = best_chaining(problem, roomy.as_ref().unwrap_or(&least_late), goal, effort)?;
     if roomy.is_some_and(|roomy| lateness(&roomy) > lateness(&least_late)) {
@@ -54,7 +63,13 @@ pub fn search(problem: &Problem, start: Schedule, goal: Goal, share: f64, effort
 }
 
 /// Improves a plan, given with its weighted share of jobs on time, by changes that each save `least_gain` late jobs.
-pub fn descend(problem: &Problem, (plan, merit): (Plan, f64), least_gain: f64, share: f64, effort: &Effort) -> Plan {
+pub fn descend(
+    problem: &Problem,
+    (plan, merit): (Plan, f64),
+    least_gain: f64,
+    share: f64,
+    effort: &Effort,
+) -> Plan {
     // Where all jobs are sure to be on time, or none can be, there is nothing to gain.
     if !(ALMOST_NEVER..1.0 - ALMOST_NEVER).contains(&merit) {
         return plan;
@@ -64,11 +79,20 @@ pub fn descend(problem: &Problem, (plan, merit): (Plan, f64), least_gain: f64, s
 }
 
 /// The plan with this baseline that serves the goal best, and how well.
-fn best_chaining(problem: &Problem, baseline: &Schedule, goal: Goal, effort: &Effort) -> Result<(Plan, f64), NoPlan> {
+fn best_chaining(
+    problem: &Problem,
+    baseline: &Schedule,
+    goal: Goal,
+    effort: &Effort,
+) -> Result<(Plan, f64), NoPlan> {
     let merit = |plan: &Plan| match goal {
         Goal::OnTime => weighted_on_time(problem, plan, effort),
-        Goal::Flex => measure(problem, plan, WindowRule::Max).map_or(f64::MIN, |measured| measured.flex_i as f64),
-        Goal::Fair => measure(problem, plan, WindowRule::Fair).map_or(f64::MIN, |measured| measured.narrowest),
+        Goal::Flex => {
+            measure(problem, plan, WindowRule::Max).map_or(f64::MIN, |measured| measured.flex_i as f64)
+        }
+        Goal::Fair => {
+            measure(problem, plan, WindowRule::Fair).map_or(f64::MIN, |measured| measured.narrowest)
+        }
     };
     let mut drafts = buffered::chainings(problem, baseline, effort);
     drafts.push(chained(problem, baseline, effort)?);
@@ -87,5 +111,6 @@ fn best_chaining(problem: &Problem, baseline: &Schedule, goal: Goal, effort: &Ef
 pub fn weighted_on_time(problem: &Problem, plan: &Plan, effort: &Effort) -> f64 {
     let chances = assess(problem, plan, effort.seed ^ OWN_SCENARIOS).jobs;
     let total: f64 = problem.jobs.iter().map(|job| job.weight).sum();
-    problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance).sum::<f64>() / total.max(f64::MIN_POSITIVE)
+    problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance).sum::<f64>()
+        / total.max(f64::MIN_POSITIVE)
 }

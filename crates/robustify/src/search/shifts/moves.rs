@@ -104,13 +104,19 @@ impl Policy for OrderPolicy<'_> {
     #[inline]
     fn holds_back(&self, run: &Executor, activity: ActivityId) -> bool {
         let claimants = [activity].into_iter().chain(run.instance.groups_around(activity));
-        claimants.take_while(|&id| run.phase(id) == Phase::Enabled).any(|id| !self.order.flow.is_free_for(id, run))
+        claimants
+            .take_while(|&id| run.phase(id) == Phase::Enabled)
+            .any(|id| !self.order.flow.is_free_for(id, run))
     }
 
     #[inline]
     fn not_before(&self, activity: ActivityId) -> f64 {
         let start = self.order.starts[activity];
-        if self.is_stated && self.order.is_work[activity] && !self.order.freed.contains(&start) { start } else { -FAR }
+        if self.is_stated && self.order.is_work[activity] && !self.order.freed.contains(&start) {
+            start
+        } else {
+            -FAR
+        }
     }
 }
 
@@ -140,7 +146,10 @@ impl Window {
         let mut stays: Vec<_> = instance.jobs.iter().map(|job| stay(&job.work)).collect();
         stays.sort_unstable_by(f64::total_cmp);
         let length = stays.get(stays.len() / 2).copied().unwrap_or(0.0);
-        let waiting = instance.activities.entries().filter(|(_, activity)| activity.is_work() && activity.begun.is_none());
+        let waiting = instance
+            .activities
+            .entries()
+            .filter(|(_, activity)| activity.is_work() && activity.begun.is_none());
         let mut starts: Vec<_> = waiting.map(|(id, _)| run.times(id)[0]).collect();
         starts.sort_unstable_by(f64::total_cmp);
         let (mut periods, mut rest) = (Vec::new(), &starts[..]);
@@ -157,18 +166,26 @@ impl Window {
         let is_free = |&id: &ActivityId| order.is_work[id] && period.contains(&starts[id]);
         let free: Vec<_> = instance.activities.ids().filter(is_free).collect();
         // The jobs of that work are followed to their ends, but for no more than twice the period after it.
-        let job_mates = free.iter().filter_map(|&id| instance.activities[id].job).flat_map(|job| &instance.jobs[job].work);
+        let job_mates = free
+            .iter()
+            .filter_map(|&id| instance.activities[id].job)
+            .flat_map(|job| &instance.jobs[job].work);
         let last_end = job_mates.map(|&id| starts[id] + instance.stated(id)).fold(period.end, f64::max);
         let checkpoint = period.start - LEAD * typical;
         let until = last_end.min(period.end + 2.0 * (period.end - period.start)) + REACH * typical;
-        let activities: Vec<_> = instance.activities.ids().filter(|&id| (checkpoint..until).contains(&starts[id])).collect();
+        let activities: Vec<_> =
+            instance.activities.ids().filter(|&id| (checkpoint..until).contains(&starts[id])).collect();
         let is_under_way = |&job: &usize| {
             let mut work = instance.jobs[job].work.iter();
-            work.clone().any(|&id| starts[id] < until) && work.any(|&id| starts[id] + instance.stated(id) >= checkpoint)
+            work.clone().any(|&id| starts[id] < until)
+                && work.any(|&id| starts[id] + instance.stated(id) >= checkpoint)
         };
         let is_near = |&claim: &usize| {
-            let has_begun = order.flow.claims[claim].activity.is_some_and(|id| instance.activities[id].begun.is_some());
-            !has_begun && order.start_of(claim, FAR) >= period.start && order.start_of(order.flow.claims[claim].giver, -FAR) < until
+            let has_begun =
+                order.flow.claims[claim].activity.is_some_and(|id| instance.activities[id].begun.is_some());
+            !has_begun
+                && order.start_of(claim, FAR) >= period.start
+                && order.start_of(order.flow.claims[claim].giver, -FAR) < until
         };
         let claims = (0..order.flow.claims.len()).filter(is_near).collect();
         let jobs = (0..instance.jobs.len()).filter(is_under_way).collect();
@@ -176,12 +193,20 @@ impl Window {
     }
 
     /// Changes the order. `troubles` has a running total of each task's odds. `None` if no task is in trouble.
-    pub fn propose(&self, instance: &Instance, order: &mut Order, troubles: &[(ActivityId, f64)], random: &mut Random) -> Option<()> {
-        let drawn = random.random::<f64>() * troubles.last().map(|last| last.1).filter(|&total| total > 0.0)?;
+    pub fn propose(
+        &self,
+        instance: &Instance,
+        order: &mut Order,
+        troubles: &[(ActivityId, f64)],
+        random: &mut Random,
+    ) -> Option<()> {
+        let drawn =
+            random.random::<f64>() * troubles.last().map(|last| last.1).filter(|&total| total > 0.0)?;
         let (id, _) = troubles[troubles.partition_point(|trouble| trouble.1 < drawn)];
         let (typical, start) = (instance.shop.typical_duration, order.starts[id]);
         let reach = (REACH * typical * random.random::<f64>()).ceil();
-        let own: Vec<_> = self.claimants(instance, order, id).flat_map(|id| order.flow.claims_of(id)).collect();
+        let own: Vec<_> =
+            self.claimants(instance, order, id).flat_map(|id| order.flow.claims_of(id)).collect();
         let claim = own.choose(random).copied();
         let from = match claim {
             Some(claim) if random.random_bool(TRADE) => self.trade(order, claim, random),
@@ -192,25 +217,56 @@ impl Window {
             }
             _ => self.shift(instance, order, id, -reach, random),
         };
-        order.freed = from.min(start) - typical..start + MOST_FREED * typical * random.random::<f64>() + reach + 1.0;
+        order.freed =
+            from.min(start) - typical..start + MOST_FREED * typical * random.random::<f64>() + reach + 1.0;
         Some(())
     }
 
     /// An activity, and the groups that open with it.
-    fn claimants<'i>(&self, instance: &'i Instance, order: &'i Order, id: ActivityId) -> impl Iterator<Item = ActivityId> + 'i {
-        let opens = move |&group: &ActivityId| order.starts[group] == order.starts[id] && instance.activities[group].begun.is_none();
+    fn claimants<'i>(
+        &self,
+        instance: &'i Instance,
+        order: &'i Order,
+        id: ActivityId,
+    ) -> impl Iterator<Item = ActivityId> + 'i {
+        let opens = move |&group: &ActivityId| {
+            order.starts[group] == order.starts[id] && instance.activities[group].begun.is_none()
+        };
         [id].into_iter().chain(instance.groups_around(id).filter(opens))
     }
 
     /// Work that is in a task's way: the giver of one of its claims, or else some that competes with it just before.
-    fn rival(&self, instance: &Instance, order: &Order, id: ActivityId, claim: Option<usize>, random: &mut Random) -> ActivityId {
+    fn rival(
+        &self,
+        instance: &Instance,
+        order: &Order,
+        id: ActivityId,
+        claim: Option<usize>,
+        random: &mut Random,
+    ) -> ActivityId {
         let giver = claim.and_then(|claim| order.flow.claims[order.flow.claims[claim].giver].activity);
-        let is_movable = |&giver: &ActivityId| order.starts[giver] >= self.from && instance.activities[giver].begun.is_none();
-        let first_member = |giver: ActivityId| self.free.iter().copied().find(|&work| self.claimants(instance, order, work).any(|own| own == giver));
+        let is_movable = |&giver: &ActivityId| {
+            order.starts[giver] >= self.from && instance.activities[giver].begun.is_none()
+        };
+        let first_member = |giver: ActivityId| {
+            self.free
+                .iter()
+                .copied()
+                .find(|&work| self.claimants(instance, order, work).any(|own| own == giver))
+        };
         giver.filter(is_movable).filter(|_| random.random()).and_then(first_member).unwrap_or_else(|| {
             let just_before = order.starts[id] - REACH * instance.shop.typical_duration..=order.starts[id];
-            let competes = |&&other: &&ActivityId| just_before.contains(&order.starts[other]) && instance.compete(id, other);
-            self.free.iter().filter(competes).copied().collect::<Vec<_>>().choose(random).copied().unwrap_or(id)
+            let competes = |&&other: &&ActivityId| {
+                just_before.contains(&order.starts[other]) && instance.compete(id, other)
+            };
+            self.free
+                .iter()
+                .filter(competes)
+                .copied()
+                .collect::<Vec<_>>()
+                .choose(random)
+                .copied()
+                .unwrap_or(id)
         })
     }
 
@@ -223,21 +279,34 @@ impl Window {
                 && order.start_of(order.flow.claims[other].giver, -FAR) < start
                 && order.start_of(giver, -FAR) < order.start_of(other, FAR)
         };
-        let Some(&other) = self.claims.iter().filter(fits).copied().collect::<Vec<_>>().choose(random) else { return start };
+        let Some(&other) = self.claims.iter().filter(fits).copied().collect::<Vec<_>>().choose(random) else {
+            return start;
+        };
         order.flow.trade(claim, other);
         start.min(order.start_of(other, FAR))
     }
 
     /// Moves a task in time, perhaps with more of its job, and gives each claim a place in some chain at its new time.
     /// Returns the earliest time that this touches.
-    fn shift(&self, instance: &Instance, order: &mut Order, id: ActivityId, offset: f64, random: &mut Random) -> f64 {
-        let (start, job) = (order.starts[id], instance.activities[id].job.filter(|_| random.random_bool(MOVE_JOB)));
+    fn shift(
+        &self,
+        instance: &Instance,
+        order: &mut Order,
+        id: ActivityId,
+        offset: f64,
+        random: &mut Random,
+    ) -> f64 {
+        let (start, job) =
+            (order.starts[id], instance.activities[id].job.filter(|_| random.random_bool(MOVE_JOB)));
         // Work that goes ahead takes along what leads up to it, and work that falls back what follows it.
         let goes_along = |&&other: &&ActivityId| {
             let own = order.starts[other];
             order.is_work[other] && (self.from..self.until).contains(&own) && (own - start) * offset >= 0.0
         };
-        let work: Vec<_> = job.map_or_else(|| vec![id], |job| instance.jobs[job].work.iter().filter(goes_along).copied().collect());
+        let work: Vec<_> = job.map_or_else(
+            || vec![id],
+            |job| instance.jobs[job].work.iter().filter(goes_along).copied().collect(),
+        );
         let mut moved: Vec<_> = work.iter().flat_map(|&id| self.claimants(instance, order, id)).collect();
         moved.sort_unstable();
         moved.dedup();
@@ -248,8 +317,12 @@ impl Window {
             order.set_start(id, time);
             for claim in order.flow.claims_of(id).collect::<Vec<_>>() {
                 let is_place = |&&next: &&usize| {
-                    let is_beside_itself = [next, order.flow.claims[next].giver].iter().any(|&own| order.flow.claims[own].activity == Some(id));
-                    !is_beside_itself && order.flow.share_a_pool(claim, next) && order.has_room_before(next, time)
+                    let is_beside_itself = [next, order.flow.claims[next].giver]
+                        .iter()
+                        .any(|&own| order.flow.claims[own].activity == Some(id));
+                    !is_beside_itself
+                        && order.flow.share_a_pool(claim, next)
+                        && order.has_room_before(next, time)
                 };
                 let mut places: Vec<_> = self.claims.iter().filter(is_place).copied().map(Some).collect();
                 let (giver, taker) = (order.flow.claims[claim].giver, order.flow.claims[claim].taker);
