@@ -192,9 +192,12 @@ impl Request<'_> {
             .iter()
             .flat_map(|&task| Shop::places(view.basis.order.bookings[task].mode(problem, task)));
         let mut names: Vec<_> =
-            needs.map(|need| format!("`{}`", problem.resources[need.resource].name)).collect();
+            needs.clone().map(|need| format!("`{}`", problem.resources[need.resource].name)).collect();
         names.dedup();
-        format!("too few are on duty and free for {}", names.join(" and "))
+        let mut able =
+            needs.flat_map(|need| need.sources.iter()).flat_map(|source| Unit::all_of(problem, source.pool));
+        let example = able.find_map(|unit| at_work(&unit)).map(|example| format!("; {example}"));
+        format!("too few are on duty and free for {}{}", names.join(" and "), example.unwrap_or_default())
     }
 }
 

@@ -57,6 +57,19 @@ impl<'a> Executor<'a> {
         found.then_some(team)
     }
 
+    /// Whether some crew of these workers would keep an activity's pairings, once they are free.
+    pub(crate) fn can_keep_pairings(
+        &self,
+        id: ActivityId,
+        places: &Places,
+        workers: &[Worker],
+        policy: &impl Policy,
+    ) -> bool {
+        let mut allowed = FixedBitSet::with_capacity(self.instance.shop.workers.len());
+        allowed.extend(workers.iter().map(|&worker| worker as usize));
+        self.paired_team(id, places, &allowed, workers, policy).is_some()
+    }
+
     fn workers_so_far(&self, task: TaskId) -> Team {
         let mut workers = Team::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
         if let Some(id) = self.instance.activity_of(task) {

@@ -285,7 +285,11 @@ impl<'a> Executor<'a> {
         }
         let (activity, places) = (&self.instance.activities[id], self.places(demand));
         let preferred = self.preferred(id, places.len(), policy);
-        self.allow(id, &places, &preferred);
+        // Where a partner went to other people than planned, the planned ones may now break a pairing.
+        let may_bind = !activity.is_paired
+            || activity.naming == Naming::Preferred
+            || self.can_keep_pairings(id, &places, &preferred, policy);
+        self.allow(id, &places, &preferred, may_bind);
         if activity.is_paired {
             let team = self.paired_team(id, &places, &self.staff.allowed, &preferred, policy)?;
             return Some(self.staff.take(&team));
@@ -335,12 +339,12 @@ impl<'a> Executor<'a> {
 
     /// Narrows the idle workers to those whom an activity may take.
     #[inline]
-    fn allow(&mut self, id: ActivityId, places: &Places, preferred: &[Worker]) {
+    fn allow(&mut self, id: ActivityId, places: &Places, preferred: &[Worker], may_bind: bool) {
         let (activity, has_begun) = (&self.instance.activities[id], self.progress[id].last_stint.is_some());
         let only = match activity.naming {
             _ if has_begun && !activity.hands_over => &preferred[..self.last_crew(id).len()],
-            Naming::Binds => preferred,
-            Naming::BindsStart if !has_begun => preferred,
+            Naming::Binds if may_bind => preferred,
+            Naming::BindsStart if may_bind && !has_begun => preferred,
             _ => &[],
         };
         if only.is_empty() {

@@ -1,5 +1,7 @@
 //! Reports of work: `started`, `expect`, `finished`, `suspend` and `resume`.
 
+use std::sync::Arc;
+
 use elbowroom_model::spec::Scalar;
 use elbowroom_model::*;
 
@@ -115,7 +117,20 @@ impl Desk<'_> {
         let (start, worked) = self.progress(task, at)?;
         let until = until.as_ref().map_or(Ok(at), |until| self.moment("until", until))?;
         let left = self.world.work_left(task, &self.layout.graph.clocks[task], at);
-        self.set(task, Status::Suspended { start, worked, left, until })
+        let status = Status::Suspended { start, worked, left, until };
+        // Without shifts a plan orders people by arcs. Those who are freed need not wait for this task any more.
+        let (planned, posted) = (&self.world.planned, &self.layout.order.posted);
+        let passes_people = |arc: &Precedence| {
+            arc.before == task
+                && planned[arc.after].people.iter().any(|own| planned[task].people.contains(own))
+        };
+        if !posted.iter().any(passes_people) {
+            return self.set(task, status);
+        }
+        let mut draft = self.draft(Goal::Keep);
+        draft.world.facts[task].status = status;
+        draft.order.posted = Arc::new(posted.iter().copied().filter(|arc| !passes_people(arc)).collect());
+        Ok((Change::Draft(draft), Some(Inverse::status(self.world, &[task]))))
     }
 
     pub(super) fn resume(self, task: TaskId, since: f64) -> Prepared {

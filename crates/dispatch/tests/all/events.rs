@@ -197,13 +197,28 @@ fn suspending_frees_the_people_and_keeps_the_bay() {
     client.send(json!({"at": 120, "event": "outage", "resource": "bay", "units": 2, "until": 121}));
     assert_eq!(client.dispatcher.snapshot().outages[0].units.len(), 1);
     client.assert_rest_is_safe();
-    client.refuses(json!({"at": 130, "event": "resume", "task": "a"}), "waits for `b`");
+    client.refuses(json!({"at": 130, "event": "resume", "task": "a"}), "`welder 1` is at work on `b`");
     client.report(300, "finished", "b");
     client.report(300, "resume", "a");
     // Four hours are left, and three of them fit today.
     assert_eq!(client.dispatcher.tasks()[0].end_at.as_deref(), Some("2027-01-12T07:00:00"));
     client.send(json!({"at": 310, "event": "overtime", "person": "welder 1", "until": "2027-01-11 16:00"}));
     assert_eq!(client.dispatcher.tasks()[0].end_at.as_deref(), Some("2027-01-11T15:00:00"));
+}
+
+#[test]
+fn suspending_frees_people_who_work_no_shifts() {
+    let text = "people: {welder 1: {skills: weld}}
+tasks:
+  a: {duration: 6, needs: {weld: 1}, deadline: 8}
+  b: {duration: 3, needs: {weld: 1}, release: 1, deadline: 50}";
+    let start = planned(Problem::from_yaml(text).unwrap()).unwrap();
+    for repairs in [false, true] {
+        let mut client = Client::new(&start, repairs);
+        client.report(0, "started", "a");
+        let answer = client.send(json!({"at": 2, "event": "suspend", "task": "a", "until": 20}));
+        assert_eq!(answer["ready"], json!(["b"]));
+    }
 }
 
 #[test]

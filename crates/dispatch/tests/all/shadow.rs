@@ -18,11 +18,15 @@ pub fn assert_sound(problem: &Problem, state: &Snapshot) {
             panic!("{other} and {user} both have {key}");
         }
     };
+    let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+    let on_shifts: Vec<_> =
+        needs.filter(|need| need.on_shifts).map(|need| &problem.resources[need.resource].name).collect();
+    let is_equipment = |what: &Assignment| what.person.is_none() && !on_shifts.contains(&&what.resource);
     for task in &state.tasks {
         let kept = task
             .assigned
             .iter()
-            .filter(|what| task.status == "running" || (task.status == "suspended" && what.person.is_none()));
+            .filter(|what| task.status == "running" || (task.status == "suspended" && is_equipment(what)));
         kept.for_each(|what| take(&task.id, what));
     }
     for job in state
