@@ -6,6 +6,7 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod builder;
+mod cohorts;
 mod deadlock;
 mod equipment;
 mod executor;
@@ -21,6 +22,7 @@ mod starting;
 mod waiting;
 
 pub use builder::{Entry, InstanceBuilder, Naming, Past, Status};
+pub use cohorts::{Cohorts, Misses};
 pub use equipment::Stores;
 pub use executor::{Executor, Phase};
 pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities};

@@ -5,7 +5,7 @@ use elbowroom_execute::{ActivityId, Executor, Phase};
 use super::race::{Candidate, entry_cost, race};
 use super::rollout::Future;
 use crate::Settings;
-use crate::state::{Action, LivePolicy, Rule, going_ahead};
+use crate::state::{Action, LivePolicy, going_ahead};
 
 /// Activities run for one decision. Those that need crews take longer to run.
 const WORK: usize = 100_000;
@@ -99,9 +99,7 @@ impl<'f> Chooser<'f> {
     ) -> Vec<(LivePolicy<'f>, bool)> {
         let instance = &self.future.free;
         let activity = |id: ActivityId| &instance.activities[id];
-        let mut other_rule = rule.clone();
-        other_rule.rule = if rule.rule == Rule::Planned { Rule::Urgency } else { Rule::Planned };
-        let mut options = vec![(rule.clone(), false), (other_rule, true)];
+        let mut options = vec![(rule.clone(), false), (rule.with_other_rule(), true)];
         let passed_over: Vec<_> = first_round.queued().filter(|&id| activity(id).is_work()).collect();
         options.extend(passed_over.iter().map(|&id| (rule.with(Action::Lead(vec![id])), false)));
         for &own in action.iter().rev() {

@@ -21,6 +21,8 @@ const MOST_COMPARED: usize = 5_000;
 const MOST_REORDERED: usize = 50_000;
 /// Where work needs crews, that is looked into once in as many events as the plan has this many tasks.
 const TASKS_PER_LOOK: usize = 200;
+/// Where work needs crews, rollouts are run once in as many events as there are this many tasks under way.
+const ACTIVE_PER_DECISION: usize = 14;
 /// The scenarios on which an order is judged that will then be frozen.
 const FROZEN_SCENARIOS: usize = 64;
 
@@ -125,7 +127,7 @@ pub fn repair(
         tables,
     };
     let far = repairer.reorder_all(occasion);
-    let near = repairer.decide();
+    let near = repairer.is_decision_due(occasion).then(|| repairer.decide()).flatten();
     let Repairer { world, layout, replaced, was_going, .. } = repairer;
     let repair = near
         .or(far)
@@ -224,6 +226,14 @@ impl Repairer<'_> {
         let benefit = Benefit::of_forecast(world, layout, &new);
         self.replace(new);
         Some(benefit)
+    }
+
+    /// A large depot has many events in each hour, and each one changes little of the whole.
+    fn is_decision_due(&self, occasion: Occasion) -> bool {
+        let events_apart = self.layout.forecast.active.len().div_ceil(ACTIVE_PER_DECISION).max(1);
+        occasion.is_upheaval
+            || !self.world.catalog.shop.has_crews()
+            || occasion.event.is_multiple_of(events_apart as u64)
     }
 
     /// Decides what starts now, by rollouts over the near future.

@@ -71,6 +71,10 @@ impl<'r> LivePolicy<'r> {
         Self { action, ..self.clone() }
     }
 
+    pub fn with_other_rule(&self) -> Self {
+        Self { rule: if self.rule == Rule::Planned { Rule::Urgency } else { Rule::Planned }, ..self.clone() }
+    }
+
     pub fn keeping_order(&self) -> Self {
         Self { keeps_order: true, ..self.clone() }
     }

@@ -185,15 +185,6 @@ fn run(seed: u64) -> usize {
 
 #[test]
 fn no_stream_overloads_deadlocks_or_leaves_a_trace_of_a_refusal() {
-    if let Ok(seeds) = std::env::var("SEEDS") {
-        let (from, to) = seeds.split_once("..").unwrap();
-        let failed: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap())
-            .filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err())
-            .inspect(|seed| println!("FAILED {seed}"))
-            .collect();
-        assert_eq!(failed, [0u64; 0]);
-        return;
-    }
     let accepted: usize = (0..150).map(run).sum();
     assert!(accepted > 1_500, "only {accepted} events were valid");
 }

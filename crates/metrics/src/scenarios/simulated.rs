@@ -1,7 +1,10 @@
 //! Chances that take a run of the executor for each scenario: those on shifts, and those under live dispatch.
 
+use std::iter::once_with;
+
 use elbowroom_execute::{
-    Arcs, ByPriority, ByUrgency, EPSILON, Executor, Instance, Policy, Shop, UrgencyParams, planned_starts,
+    Arcs, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
+    UrgencyParams, planned_starts,
 };
 use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Time, random_stream};
 use rayon::prelude::*;
@@ -11,7 +14,8 @@ use super::{ASSESSMENT_STREAMS, Outlook};
 /// The steps of the executor that one estimate may take, where that leaves [`FEWEST_RUNS`].
 const STEPS: usize = 12_000_000;
 const FEWEST_RUNS: usize = 16;
-/// For the plan's own figure, and for each of the policies that stand in for dispatch.
+const FEWEST_LIVE_RUNS: usize = 8;
+/// For the plan's own figure, and for the policies that stand in for dispatch.
 const MOST_RUNS: usize = 4_096;
 const MOST_LIVE_RUNS: usize = 512;
 /// A policy whose one run takes more steps than this is not tried.
@@ -25,11 +29,11 @@ pub(super) fn assess_on_shifts(problem: &Problem, plan: &Plan, baseline: &Schedu
     let instance = Instance::of_plan(problem, &shop, plan, &baseline.starts, Arcs::Kept);
     let policy = ByPriority::planned(&instance, |task| baseline.starts[task] as f64);
     let steps = steps_of_a_run(&instance, &policy).unwrap_or(MOST_STEPS_A_RUN);
-    estimate(&instance, &policy, (STEPS / steps).clamp(FEWEST_RUNS, MOST_RUNS), seed)
+    let runs = (STEPS / steps).clamp(FEWEST_RUNS, MOST_RUNS);
+    estimate(&instance, runs, seed, |work| misses(&instance, &policy, work))
 }
 
-/// The chances when dispatch repairs the plan. They are those of the best of its base policies, which rollouts
-/// only improve on, so they err low. `kept` has the chances with the order kept, and `earliest` the plan's starts.
+/// The chances when dispatch repairs the plan. `kept` has those with the order kept, and `earliest` the plan's starts.
 pub fn assess_live(
     problem: &Problem,
     plan: &Plan,
@@ -41,23 +45,43 @@ pub fn assess_live(
         return kept.clone();
     }
     let (shop, starts) = (Shop::new(problem), planned_starts(plan, earliest));
-    let instance = Instance::of_plan(problem, &shop, plan, starts, Arcs::Dropped);
-    let by_urgency = estimate_if_quick(&instance, &ByUrgency::new(&instance, UrgencyParams::default()), seed);
-    let by_plan = plan.baseline.as_ref().and_then(|baseline| {
-        estimate_if_quick(
-            &instance,
-            &ByPriority::planned(&instance, |task| baseline.starts[task] as f64),
-            seed,
-        )
-    });
-    let better =
-        [by_urgency, by_plan].into_iter().flatten().filter(|free| free.on_time > kept.on_time + LEAST_GAIN);
-    better.max_by(|one, other| one.on_time.total_cmp(&other.on_time)).unwrap_or_else(|| kept.clone())
+    let free = Instance::of_plan(problem, &shop, plan, starts, Arcs::Dropped);
+    let live = match plan.baseline {
+        Some(_) => {
+            by_best_rule(&free, &Instance::of_plan(problem, &shop, plan, starts, Arcs::Kept), starts, seed)
+        }
+        None => by_urgency(&free, seed),
+    };
+    live.filter(|live| live.on_time > kept.on_time + LEAST_GAIN).unwrap_or_else(|| kept.clone())
 }
 
-fn estimate_if_quick(instance: &Instance, policy: &(impl Policy + Sync), seed: u64) -> Option<Outlook> {
-    let runs = (STEPS / 2 / steps_of_a_run(instance, policy)?).clamp(FEWEST_RUNS / 2, MOST_LIVE_RUNS);
-    Some(estimate(instance, policy, runs, seed))
+/// Without shifts, repair's one base rule stands in for it.
+fn by_urgency(free: &Instance, seed: u64) -> Option<Outlook> {
+    let policy = ByUrgency::new(free, UrgencyParams::default());
+    let runs = (STEPS / 2 / steps_of_a_run(free, &policy)?).clamp(FEWEST_LIVE_RUNS, MOST_LIVE_RUNS);
+    Some(estimate(free, runs, seed, |work| misses(free, &policy, work)))
+}
+
+/// On shifts, the best of the order and the two base rules does, for each of the [`Cohorts`].
+fn by_best_rule(free: &Instance, kept: &Instance, starts: &ByTask<Time>, seed: u64) -> Option<Outlook> {
+    let urgency = ByUrgency::new(free, UrgencyParams::default());
+    let [planned, ordered] =
+        [free, kept].map(|instance| ByPriority::planned(instance, |task| starts[task] as f64));
+    let steps = steps_of_a_run(free, &urgency)? + 2 * steps_of_a_run(free, &planned)?;
+    let cohorts = Cohorts::new(free);
+    let best = |work: &ByActivity<f64>| {
+        let runs = once_with(|| misses(free, &urgency, work))
+            .chain(once_with(|| misses(free, &planned, work)))
+            .chain(once_with(|| misses(kept, &ordered, work)));
+        cohorts.best_of(runs)
+    };
+    Some(estimate(free, (STEPS / steps).clamp(FEWEST_LIVE_RUNS, MOST_LIVE_RUNS), seed, best))
+}
+
+fn misses(instance: &Instance, policy: &impl Policy, work: &ByActivity<f64>) -> Misses {
+    let mut executor = Executor::new(instance);
+    executor.run(policy, &|id, _| work[id]);
+    executor.misses()
 }
 
 /// `None` past [`MOST_STEPS_A_RUN`].
@@ -71,14 +95,17 @@ fn steps_of_a_run(instance: &Instance, policy: &impl Policy) -> Option<usize> {
     Some(executor.steps().max(1))
 }
 
-fn estimate(instance: &Instance, policy: &(impl Policy + Sync), runs: usize, seed: u64) -> Outlook {
+fn estimate(
+    instance: &Instance,
+    runs: usize,
+    seed: u64,
+    misses_with: impl Fn(&ByActivity<f64>) -> Misses + Sync,
+) -> Outlook {
     let problem = instance.problem;
     let late_jobs = |run: usize| -> Vec<JobId> {
         let work = instance.draw_work(&mut random_stream(seed, ASSESSMENT_STREAMS + run as u64));
-        let mut executor = Executor::new(instance);
-        executor.run(policy, &|id, _| work[id]);
-        let late = (0..instance.jobs.len()).filter(|&job| executor.lateness(job) > EPSILON);
-        late.map(|job| instance.jobs[job].job).collect()
+        let jobs = instance.jobs.iter().zip(misses_with(&work));
+        jobs.filter(|&(_, is_late)| is_late).map(|(job, _)| job.job).collect()
     };
     let mut misses = problem.jobs.map(|_| 0);
     for job in (0..runs).into_par_iter().flat_map_iter(late_jobs).collect::<Vec<_>>() {

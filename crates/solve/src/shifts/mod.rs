@@ -23,7 +23,7 @@ use crate::list::Aim;
 
 /// The executor's steps for each task in a search of usual length, and the most for all tasks together.
 const STEPS_PER_TASK: usize = 200_000;
-const MOST_STEPS: usize = 900_000_000;
+const MOST_STEPS: usize = 200_000_000;
 /// Below this many tasks there are so few orders that the steps for each task shrink too.
 const FEW_TASKS: usize = 60;
 /// How often a starting rule has its tasks held back for the lags that it breaks.

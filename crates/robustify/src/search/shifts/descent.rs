@@ -25,7 +25,7 @@ const BATCH: usize = 4;
 const TOLERANCE: f64 = 0.5;
 /// The executor's steps in each chain for each task, and the most for all tasks together.
 const STEPS_PER_TASK: usize = 200_000;
-const MOST_STEPS: usize = 300_000_000;
+const MOST_STEPS: usize = 100_000_000;
 /// Below this many tasks there are so few orders that the steps for each task shrink too.
 const FEW_TASKS: usize = 100;
 /// Past this many tasks or claims, the steps allow too few changes to gain anything.
