@@ -23,6 +23,8 @@ const MOST_REORDERED: usize = 50_000;
 const TASKS_PER_LOOK: usize = 200;
 /// Where work needs crews, rollouts are run once in as many events as there are this many tasks under way.
 const ACTIVE_PER_DECISION: usize = 14;
+/// They are also no more frequent than once in as many events as one rollout takes this many of the executor's steps.
+const STEPS_PER_DECISION: usize = 3_000;
 /// The scenarios on which an order is judged that will then be frozen.
 const FROZEN_SCENARIOS: usize = 64;
 
@@ -127,7 +129,7 @@ pub fn repair(
         tables,
     };
     let far = repairer.reorder_all(occasion);
-    let near = repairer.is_decision_due(occasion).then(|| repairer.decide()).flatten();
+    let near = repairer.decide(occasion);
     let Repairer { world, layout, replaced, was_going, .. } = repairer;
     let repair = near
         .or(far)
@@ -228,22 +230,29 @@ impl Repairer<'_> {
         Some(benefit)
     }
 
-    /// A large depot has many events in each hour, and each one changes little of the whole.
-    fn is_decision_due(&self, occasion: Occasion) -> bool {
-        let events_apart = self.layout.forecast.active.len().div_ceil(ACTIVE_PER_DECISION).max(1);
-        occasion.is_upheaval
-            || !self.world.catalog.shop.has_crews()
-            || occasion.event.is_multiple_of(events_apart as u64)
-    }
-
     /// Decides what starts now, by rollouts over the near future.
-    fn decide(&mut self) -> Option<Benefit> {
+    fn decide(&mut self, occasion: Occasion) -> Option<Benefit> {
+        let has_crews = self.world.catalog.shop.has_crews();
+        let is_optional = has_crews && !occasion.is_upheaval;
+        let is_turn = |events_apart: usize| occasion.event.is_multiple_of(events_apart as u64);
+        // A large depot has many events in each hour, and each one changes little of the whole.
+        let events_apart = self.layout.forecast.active.len().div_ceil(ACTIVE_PER_DECISION).max(1);
+        if is_optional && !is_turn(events_apart) {
+            return None;
+        }
         let view = self.layout.view(self.world);
         let tasks = view.near(self.frozen_until);
         if tasks.is_empty() || tasks.len() > MOST_NEAR {
             return None;
         }
         let future = Future::new(view, &tasks, self.frozen_until, self.tables);
+        if is_optional {
+            // Where hundreds of tasks queue for people, a rollout is slow, since it tries them at each of its events.
+            let steps = future.expected_run(&future.incumbent()).steps();
+            if !is_turn(steps.div_ceil(STEPS_PER_DECISION).max(1).next_multiple_of(events_apart)) {
+                return None;
+            }
+        }
         let chooser = Chooser::new(&future);
         let (policy, gain) = chooser.choose(self.settings)?;
         let run = future.expected_run(&policy);
@@ -253,7 +262,6 @@ impl Repairer<'_> {
         let rival = if let Action::Yield(_, rival) = policy.action { rival } else { None };
         let benefit =
             (!keeps_action || beats_order).then(|| Benefit::of_rollouts(&chooser, &policy, rival, gain));
-        let has_crews = self.world.catalog.shop.has_crews();
         let is_new_policy = proposal.favours != self.world.favours || proposal.rule != self.world.rule;
         (self.world.favours, self.world.rule) = (proposal.favours.clone(), proposal.rule);
         if benefit.is_none() && !(has_crews && is_new_policy) {
