@@ -26,7 +26,7 @@ pub use cohorts::{Cohorts, Misses};
 pub use equipment::Stores;
 pub use executor::{Executor, Phase};
 pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities};
-pub use plans::{Arcs, baseline_from_names, people_of, planned_starts};
+pub use plans::{Arcs, baseline_from_names, baseline_in_order, people_of, planned_starts};
 pub use policy::{ByPriority, ByUrgency, Policy, UrgencyParams};
 pub use shop::Shop;
 pub use slack::Slack;

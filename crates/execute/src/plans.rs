@@ -188,12 +188,20 @@ pub fn baseline_from_names(
         }
     });
     builder.keep_all(&plan.posted);
-    let instance = builder.build(None, &Stated(problem));
-    let planned = ByPriority::planned(&instance, |task| starts[task] as f64);
+    baseline_of(&builder.build(None, &Stated(problem)), plan, starts)
+}
+
+/// A plan's baseline when work is staffed in the order of `starts`, and goes ahead as early as it can.
+pub fn baseline_in_order(problem: &Problem, plan: &Plan, starts: &ByTask<Time>) -> Option<Schedule> {
+    baseline_of(&Instance::of_plan(problem, &Shop::new(problem), plan, starts, Arcs::Kept), plan, starts)
+}
+
+fn baseline_of(instance: &Instance, plan: &Plan, starts: &ByTask<Time>) -> Option<Schedule> {
+    let planned = ByPriority::planned(instance, |task| starts[task] as f64);
     let mut policy = Delayed { planned, not_before: instance.activities.map(|_| -FAR) };
     let mut tries_left = MOST_DELAYS;
     loop {
-        let mut run = Executor::new(&instance);
+        let mut run = Executor::new(instance);
         run.run(&policy, &|id, _| instance.stated(id));
         // Work that may not pause, and that nobody is free to take over, starts after that change of shift instead.
         let unbroken = instance.activities.ids().filter(|&id| instance.activities[id].is_unbroken);

@@ -12,6 +12,7 @@ use elbowroom_network::reduce;
 use elbowroom_solve::Effort;
 use rayon::prelude::*;
 
+use super::MOST_TASKS;
 use super::moves::{Order, Window};
 use crate::ledger::Line;
 use crate::search::chained;
@@ -28,8 +29,7 @@ const STEPS_PER_TASK: usize = 200_000;
 const MOST_STEPS: usize = 100_000_000;
 /// Below this many tasks there are so few orders that the steps for each task shrink too.
 const FEW_TASKS: usize = 100;
-/// Past this many tasks or claims, the steps allow too few changes to gain anything.
-const MOST_TASKS: usize = 10_000;
+/// Past this many claims, the steps allow too few changes to gain anything.
 const MOST_CLAIMS: usize = 50_000;
 /// The lateness, in typical durations, over which a job goes from on time to late, and what each of them costs.
 const SOFTNESS: f64 = 0.3;

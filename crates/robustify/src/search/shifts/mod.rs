@@ -1,10 +1,11 @@
 //! Plans on shifts. Equipment is ordered early and people are chosen late: the search looks for a baseline that
-//! leaves each job room before its promise, and chains only its equipment, stock and zones, and then improves that on
-//! scenarios.
+//! leaves each job room before its promise, and chains only its equipment, stock and zones, tries orders that padded
+//! durations suggest, and then improves the best on scenarios.
 
 mod descent;
 mod flow;
 mod moves;
+mod padded;
 
 use elbowroom_metrics::scenarios::assess;
 use elbowroom_metrics::{WindowRule, measure};
@@ -19,11 +20,15 @@ use super::{ALMOST_NEVER, Goal, buffered, chained};
 
 /// The share of the effort that goes to the least weighted lateness first, where due dates are missed.
 const LATENESS_SHARE: f64 = 0.5;
-/// The shares of the time that is left which go to the baseline, and then to the descent.
+/// The shares of the time that is left which go to the baseline, then to padded orders, and then to the descent.
 const BASELINE_SHARE: f64 = 0.45;
+const PADDED_SHARE: f64 = 0.3;
 const DESCENT_SHARE: f64 = 0.8;
-/// Where the descent follows, the baseline's search has this share of its usual work.
+/// Where the descent follows, the searches for the baseline and for padded orders have these shares of the usual work.
 const BASELINE_WORK: f64 = 0.6;
+const PADDED_WORK: f64 = 0.45;
+/// Past this many tasks, the work for padded orders and the descent allows too few changes to gain anything.
+const MOST_TASKS: usize = 10_000;
 /// The share of jobs on time that a plan must gain to be worth more lateness at stated durations.
 const LEAST_GAIN: f64 = 0.01;
 /// Flips bits of the seed, so that the search never sees the scenarios that its plan is measured on.
@@ -53,13 +58,31 @@ pub fn search(
         if goal == Goal::OnTime { (BASELINE_WORK, BASELINE_SHARE) } else { (1.0, DESCENT_SHARE) };
     let roomy = improved(room(problem), &least_late, work * share, &effort.part(time));
     let mut best = best_chaining(problem, roomy.as_ref().unwrap_or(&least_late), goal, effort)?;
-    if roomy.is_some_and(|roomy| lateness(&roomy) > lateness(&least_late)) {
+    if roomy.as_ref().is_some_and(|roomy| lateness(roomy) > lateness(&least_late)) {
         let punctual = best_chaining(problem, &least_late, goal, effort)?;
         if goal != Goal::OnTime || best.1 <= punctual.1 + LEAST_GAIN {
             best = punctual;
         }
     }
-    Ok(if goal == Goal::OnTime { descend(problem, best, 0.0, share, effort) } else { best.0 })
+    if goal != Goal::OnTime {
+        return Ok(best.0);
+    }
+    if is_worth_improving(best.1) {
+        let is_later = |plan: &Plan| plan.baseline.iter().any(|own| lateness(own) > lateness(&least_late));
+        let worth = |(plan, merit): &(Plan, f64)| merit - if is_later(plan) { LEAST_GAIN } else { 0.0 };
+        let known = roomy.as_ref().unwrap_or(&least_late);
+        for other in padded::plans(problem, known, PADDED_WORK * share, &effort.part(PADDED_SHARE)) {
+            if worth(&other) > worth(&best) {
+                best = other;
+            }
+        }
+    }
+    Ok(descend(problem, best, 0.0, share, effort))
+}
+
+/// Where all jobs are sure to be on time, or none can be, there is nothing to gain.
+fn is_worth_improving(merit: f64) -> bool {
+    (ALMOST_NEVER..1.0 - ALMOST_NEVER).contains(&merit)
 }
 
 /// Improves a plan, given with its weighted share of jobs on time, by changes that each save `least_gain` late jobs.
@@ -70,8 +93,7 @@ pub fn descend(
     share: f64,
     effort: &Effort,
 ) -> Plan {
-    // Where all jobs are sure to be on time, or none can be, there is nothing to gain.
-    if !(ALMOST_NEVER..1.0 - ALMOST_NEVER).contains(&merit) {
+    if !is_worth_improving(merit) {
         return plan;
     }
     let found = Descent { least_gain, share, effort: &effort.part(DESCENT_SHARE) }.improve(problem, &plan);

@@ -1,0 +1,104 @@
+//! Orders that are found with padded durations, as planners do with a quantile of their estimates.
+//!
+//! At stated durations, many jobs can share one unit with no wait, and a search sees no harm in that order. With delays
+//! it passes each overrun on to all of them. A search in which every task runs long does see it. Only its order is
+//! kept: no task waits for the padding.
+
+use elbowroom_execute::baseline_in_order;
+use elbowroom_model::{JobId, Mode, NEVER, Plan, Problem, Schedule, StartRule, Time, check, random_stream};
+use elbowroom_solve::Effort;
+use elbowroom_solve::shifts::{Hint, ShiftSearch};
+
+use super::{MOST_TASKS, weighted_on_time};
+use crate::search::opening::room;
+use crate::search::{buffered, chained};
+
+/// Much more padding than this gives up jobs that could be on time.
+const QUANTILE: f64 = 0.75;
+/// The quantile is read from so many draws.
+const DRAWS: usize = 256;
+/// The searches that share the work. Each starts from the last one's schedule.
+const ROUNDS: u64 = 4;
+/// A job that misses a deadline even at stated durations weighs this many times more in the next round.
+const MISSED_WEIGHT: f64 = 4.0;
+
+/// Plans that pass the checker, each with its weighted share of jobs on time. The search starts from `known`.
+pub fn plans(problem: &Problem, known: &Schedule, share: f64, effort: &Effort) -> Vec<(Plan, f64)> {
+    let mut plans = Vec::new();
+    if problem.tasks.len() > MOST_TASKS {
+        return plans;
+    }
+    let (mut padded, mut hint) = (padded(problem), Hint::of(known));
+    for round in (0..ROUNDS).take_while(|_| !effort.is_over()) {
+        let effort = effort.part(1.0 / (ROUNDS - round) as f64);
+        let search =
+            ShiftSearch { hint: Some(&hint), ..ShiftSearch::new(room(problem), share / ROUNDS as f64) };
+        // With one seed, a round that finds nothing better would be repeated move for move.
+        let reseeded =
+            Effort { seed: effort.seed.wrapping_mul(ROUNDS).wrapping_add(round), ..effort.clone() };
+        let Some(schedule) = search.run(&padded, &reseeded) else { break };
+        hint = Hint::of(&schedule);
+        let Some((plan, merit)) = best_in_order(problem, &padded, &schedule, &effort) else { continue };
+        missed_jobs(problem, &plan).into_iter().for_each(|job| padded.jobs[job].weight *= MISSED_WEIGHT);
+        if check::check_plan(problem, &plan).is_empty() {
+            plans.push((plan, merit));
+        }
+    }
+    plans
+}
+
+/// The best chaining of a padded schedule, as a plan with a baseline at stated durations. That may miss deadlines.
+fn best_in_order(
+    problem: &Problem,
+    padded: &Problem,
+    schedule: &Schedule,
+    effort: &Effort,
+) -> Option<(Plan, f64)> {
+    let mut drafts = buffered::chainings(padded, schedule, effort);
+    drafts.extend(chained(padded, schedule, effort));
+    let mut best: Option<(Plan, f64)> = None;
+    for draft in drafts {
+        if best.is_some() && effort.is_over() {
+            break;
+        }
+        let plan = Plan { baseline: Some(schedule.clone()), ..draft.into_plan(problem) };
+        let Some(baseline) = baseline_in_order(problem, &plan, &schedule.starts) else { continue };
+        let plan = Plan { baseline: Some(baseline), ..plan };
+        let merit = weighted_on_time(problem, &plan, effort);
+        best = best.filter(|best| best.1 >= merit).or(Some((plan, merit)));
+    }
+    best
+}
+
+/// The jobs that miss a deadline in a plan's baseline.
+fn missed_jobs(problem: &Problem, plan: &Plan) -> Vec<JobId> {
+    let Some(baseline) = &plan.baseline else { return Vec::new() };
+    let ends = baseline.ends(problem);
+    let missed = problem.work().filter(|&task| ends[task] > problem.tasks[task].deadline);
+    let mut jobs: Vec<JobId> = missed.filter_map(|task| problem.tasks[task].job).collect();
+    jobs.sort_unstable();
+    jobs.dedup();
+    jobs
+}
+
+/// The problem in which work that has not begun runs long, and deadlines are only due dates.
+fn padded(problem: &Problem) -> Problem {
+    let mut padded = problem.clone();
+    for task in padded.tasks.iter_mut() {
+        task.due = task.promise();
+        task.deadline = NEVER;
+        if task.start_rule != StartRule::Anywhere {
+            let modes = task.modes.iter_mut().filter(|mode| mode.duration > 0);
+            modes.for_each(|mode| mode.duration = mode.duration.max(quantile_of(mode)));
+        }
+    }
+    padded
+}
+
+/// Every mode has the same random stream, so that equal tasks are padded equally.
+fn quantile_of(mode: &Mode) -> Time {
+    let mut draws = Vec::with_capacity(DRAWS);
+    mode.uncertainty.sample(DRAWS, &mut random_stream(0, 0), |work| draws.push(work));
+    let (_, work, _) = draws.select_nth_unstable_by((QUANTILE * DRAWS as f64) as usize, f64::total_cmp);
+    work.round() as Time
+}
