@@ -71,7 +71,7 @@ pub fn search(
         let is_later = |plan: &Plan| plan.baseline.iter().any(|own| lateness(own) > lateness(&least_late));
         let worth = |(plan, merit): &(Plan, f64)| merit - if is_later(plan) { LEAST_GAIN } else { 0.0 };
         let known = roomy.as_ref().unwrap_or(&least_late);
-        for other in padded::plans(problem, known, PADDED_WORK * share, &effort.part(PADDED_SHARE)) {
+        for other in padded::plans(problem, known, best.1, PADDED_WORK * share, &effort.part(PADDED_SHARE)) {
             if worth(&other) > worth(&best) {
                 best = other;
             }

@@ -19,11 +19,20 @@ const QUANTILE: f64 = 0.75;
 const DRAWS: usize = 256;
 /// The searches that share the work. Each starts from the last one's schedule.
 const ROUNDS: u64 = 4;
+/// On most problems padding gains nothing, so a round that gains less than this share of jobs on time is the last.
+const CLEAR_GAIN: f64 = 0.05;
 /// A job that misses a deadline even at stated durations weighs this many times more in the next round.
 const MISSED_WEIGHT: f64 = 4.0;
 
-/// Plans that pass the checker, each with its weighted share of jobs on time. The search starts from `known`.
-pub fn plans(problem: &Problem, known: &Schedule, share: f64, effort: &Effort) -> Vec<(Plan, f64)> {
+/// Plans that pass the checker, each with its weighted share of jobs on time. The search starts from `known`,
+/// whose plan has the share `to_beat`.
+pub fn plans(
+    problem: &Problem,
+    known: &Schedule,
+    to_beat: f64,
+    share: f64,
+    effort: &Effort,
+) -> Vec<(Plan, f64)> {
     let mut plans = Vec::new();
     if problem.tasks.len() > MOST_TASKS {
         return plans;
@@ -42,6 +51,9 @@ pub fn plans(problem: &Problem, known: &Schedule, share: f64, effort: &Effort) -
         missed_jobs(problem, &plan).into_iter().for_each(|job| padded.jobs[job].weight *= MISSED_WEIGHT);
         if check::check_plan(problem, &plan).is_empty() {
             plans.push((plan, merit));
+        }
+        if merit < to_beat + CLEAR_GAIN {
+            break;
         }
     }
     plans
