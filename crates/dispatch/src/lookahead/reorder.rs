@@ -294,7 +294,8 @@ impl Repairer<'_> {
         let is_compared = world.facts.len() <= MOST_COMPARED && !world.catalog.shop.has_crews();
         let least = (!keeps_action && (whole.is_none() || is_compared))
             .then(|| proposal.lay_out(world, &layout.order, world.now));
-        let options = least.flatten().filter(|new| self.keeps_pins(new)).into_iter().chain(whole);
+        let options =
+            least.flatten().filter(|new| self.keeps_pins(new)).filter(holds_up).into_iter().chain(whole);
         let new = options.min_by(|one, other| one.cost(world).total_cmp(&other.cost(world)))?;
         (!keeps_action || new.cost(world) <= layout.cost(world) - FORECAST_GAIN).then_some(new)
     }
