@@ -39,6 +39,20 @@ fn a_task_goes_ahead_of_one_that_is_held_up() {
 }
 
 #[test]
+fn a_task_that_cannot_pass_frozen_work_does_not_make_another_late_in_vain() {
+    let text = "spread: 0.1\nresources: {pit: 1}\njobs:
+  A: {deadline: 40, tasks: {check: {duration: 2}, lift: {duration: 4, after: check, needs: {pit: 1}}}}
+  B: {deadline: 19, release: 6, tasks: {lift: {duration: 4, needs: {pit: 1}}}}
+  C: {deadline: 15, release: 1, tasks: {lift: {duration: 4, needs: {pit: 1}}}}";
+    let plan = with_arcs(text, &[("A.lift", "B.lift"), ("B.lift", "C.lift")]);
+    let mut client = Client::with(&plan, Settings { freeze: 10.0, ..Settings::default() });
+    client.report(0, "started", "A.check");
+    // `A` has the pit from 9 to 13, so `C` is late whether it comes next or last.
+    let answer = client.send(json!({"at": 1, "event": "expect", "task": "A.check", "end": 9}));
+    assert_eq!((&answer["ready"], &answer["late"]), (&json!([]), &json!([{"job": "C", "by": 6}])));
+}
+
+#[test]
 fn a_long_task_waits_for_an_urgent_train_that_is_about_to_come() {
     let text = "spread: 0.1\nresources: {pit: 1}\njobs:
   A: {deadline: 90, tasks: {lift: {duration: 10, needs: {pit: 1}}}}

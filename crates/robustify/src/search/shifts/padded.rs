@@ -114,3 +114,22 @@ fn quantile_of(mode: &Mode) -> Time {
     let (_, work, _) = draws.select_nth_unstable_by((QUANTILE * DRAWS as f64) as usize, f64::total_cmp);
     work.round() as Time
 }
+
+#[cfg(test)]
+mod tests {
+    use elbowroom_model::Law;
+    use elbowroom_sketch::{project, task};
+
+    use super::*;
+
+    #[test]
+    fn padding_is_the_lognormal_quantile_and_deadlines_become_due_dates() {
+        let mut problem = project(&[1000], 1100, &[]);
+        problem.tasks[task(0)].modes[0].uncertainty.law = Law::LogNormal { mean: 1000.0, spread: 0.3 };
+        let padded = padded(&problem);
+        let task = &padded.tasks[task(0)];
+        // With σ² = ln(1 + 0.3²), the quantile is 1000 × exp(0.6745 σ − σ² / 2).
+        assert!((task.modes[0].duration - 1168).abs() < 60, "{}", task.modes[0].duration);
+        assert_eq!((task.due, task.deadline), (1100, NEVER));
+    }
+}
