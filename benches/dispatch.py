@@ -1,9 +1,9 @@
-"""Drives `dispatch` through its pipe, as a client that knows the true durations, beside a foreman with no plan.
+"""Drives `dispatch` through its pipe, as a client that knows the true durations, beside a priority rule.
 
-    python3 benches/dispatch.py --days 20 plans/*.json [-- FLAGS OF DISPATCH]
+    python3 benches/dispatch.py [--days N] [PLAN...] [-- FLAGS OF DISPATCH]
 
-The plans must be of plain problems, such as TMS or PSPLIB files. The foreman is written here, apart from
-Elbowroom, and both meet the same days.
+Without plans it generates and plans plain depots of 25 trains. Plans that are given must be of plain problems,
+such as TMS or PSPLIB files. The rule is written here, apart from Elbowroom, and both meet the same scenarios.
 """
 
 from __future__ import annotations
@@ -16,13 +16,15 @@ import random
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-BINARY = Path(__file__).parent.parent / "target" / "release" / "elbowroom"
+import depots
+from runs import PROGRAM, planned
 
 
 @dataclass
@@ -52,6 +54,10 @@ class Tally:
         self.late.append(sum(by > 0 for by in past.values()))
         self.lateness.append(sum(past.values()))
 
+    def answer_times(self) -> str:
+        average, slowest = statistics.fmean(self.seconds), sorted(self.seconds)[int(0.99 * len(self.seconds))]
+        return f"mean {1000 * average:.2f} ms, 99th percentile {1000 * slowest:.1f} ms"
+
 
 def read_tasks(problem: dict[str, Any]) -> dict[str, Task]:
     tasks = {}
@@ -70,7 +76,7 @@ def read_tasks(problem: dict[str, Any]) -> dict[str, Task]:
     return tasks
 
 
-def foreman(tasks: dict[str, Task], capacities: dict[str, int], work: dict[str, float]) -> dict[str, float]:
+def by_rule(tasks: dict[str, Task], capacities: dict[str, int], work: dict[str, float]) -> dict[str, float]:
     """Starts whatever fits, smallest latest finish first."""
     latest: dict[str, float] = {}
 
@@ -132,38 +138,47 @@ def dispatched(
     return ends
 
 
+def true_durations(tasks: dict[str, Task], spread: float, seed: int) -> dict[str, float]:
+    """One scenario: lognormal durations whose means are the stated ones."""
+    dice, sigma = random.Random(seed), math.sqrt(math.log(1 + spread**2))
+    return {name: task.duration * dice.lognormvariate(-(sigma**2) / 2, sigma) for name, task in tasks.items()}
+
+
+def answer_times(program: Path, plan: Path, most_events: int, *flags: str) -> str:
+    """How long the first answers of one scenario take."""
+    problem, tally = json.loads(plan.read_text())["problem"], Tally()
+    work = true_durations(read_tasks(problem), problem["spread"], 0)
+    dispatched([str(program), "dispatch", str(plan), *flags], work, tally, most_events)
+    return tally.answer_times()
+
+
+def generated_plans(program: Path, count: int, folder: Path) -> list[Path]:
+    problems = [depots.save(depots.plain(25, seed), folder / f"{seed}.json") for seed in range(1, count + 1)]
+    return [planned(program, problem)[0] for problem in problems]
+
+
 def main() -> None:
     own, flags = (sys.argv[1:], []) if "--" not in sys.argv else split_at_dashes(sys.argv[1:])
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("plans", nargs="+", type=Path)
-    parser.add_argument("--days", type=int, default=20, help="for each plan")
-    parser.add_argument(
-        "--events", type=int, help="only time so many answers, for a plan too large to play out"
-    )
-    parser.add_argument("--binary", default=str(BINARY))
-    arguments = parser.parse_args(own)
+    parser.add_argument("plans", nargs="*", type=Path)
+    parser.add_argument("--depots", type=int, default=8, metavar="N", help="to generate, with seeds 1 to N")
+    parser.add_argument("--days", type=int, default=8, metavar="N", help="scenarios for each plan")
+    parser.add_argument("--program", type=Path, default=PROGRAM)
+    options = parser.parse_args(own)
     ours, theirs = Tally(), Tally()
-    for number, path in enumerate(arguments.plans):
-        problem = json.loads(path.read_text())["problem"]
-        tasks, sigma = read_tasks(problem), math.sqrt(math.log(1 + problem["spread"] ** 2))
-        for day in range(1 if arguments.events else arguments.days):
-            dice = random.Random(1000 * day + number)
-            work = {
-                name: task.duration * dice.lognormvariate(-(sigma**2) / 2, sigma)
-                for name, task in tasks.items()
-            }
-            command = [arguments.binary, "dispatch", str(path), *flags]
-            ends = dispatched(command, work, ours, arguments.events or math.inf)
-            if not arguments.events:
-                ours.add(tasks, ends)
-                theirs.add(tasks, foreman(tasks, problem["resources"], work))
-    slowest = sorted(ours.seconds)[int(0.99 * len(ours.seconds))]
-    print(
-        f"{len(ours.seconds)} answers: mean {1000 * statistics.fmean(ours.seconds):.2f} ms, P99 {1000 * slowest:.1f} ms"
-    )
-    if len(ours.late) > 1:
+    with tempfile.TemporaryDirectory() as folder:
+        plans = options.plans or generated_plans(options.program, options.depots, Path(folder))
+        for number, path in enumerate(plans):
+            problem = json.loads(path.read_text())["problem"]
+            tasks, command = read_tasks(problem), [str(options.program), "dispatch", str(path), *flags]
+            for day in range(options.days):
+                work = true_durations(tasks, problem["spread"], 1000 * day + number)
+                ours.add(tasks, dispatched(command, work, ours, math.inf))
+                theirs.add(tasks, by_rule(tasks, problem["resources"], work))
+    print(f"{len(ours.seconds)} answers: {ours.answer_times()}")
+    if len(ours.late) > 1 and any(theirs.late):
         report(ours, theirs)
 
 
@@ -178,7 +193,7 @@ def report(ours: Tally, theirs: Tally) -> None:
     pairs = zip(ours.late, theirs.late, strict=True)
     error = statistics.stdev(own - kept * other for own, other in pairs) / mean(theirs.late)
     print(f"{days} days, {ours.repairs / days:.1f} repairs a day")
-    print(f"late jobs a day: {mean(ours.late):.3f} against the foreman's {mean(theirs.late):.3f}")
+    print(f"late jobs a day: {mean(ours.late):.3f} against the rule's {mean(theirs.late):.3f}")
     print(f"fewer late: {1 - kept:.1%} ± {1.96 * error / math.sqrt(days):.1%} (95%)")
     print(f"time late a day: {mean(ours.lateness):.2f} against {mean(theirs.lateness):.2f}")
 

@@ -1,11 +1,11 @@
-"""Runs `plan` for each goal, and tabulates what it reaches."""
+"""Runs `plan` on the sample for each goal, and tabulates what it reaches."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
 
-from runs import Instance, instances, mean, named_set, parser, print_heading, print_row, run
+from runs import Instance, mean, named_set, parser, print_heading, print_row, run
 
 THESIS_DEADLINE = 250
 
@@ -33,19 +33,16 @@ WORK = {
     "flex": Work("flex", "flex_i", 0.5),
     "fair": Work("fair", "narrowest_window", 0.5),
     "on-time": Work("on-time", "on_time", 1),
-    "depots": Work("on-time", "on_time", 3),
 }
 
 
 def main() -> None:
-    flags = parser(__doc__)
-    flags.add_argument("--depots", type=Path, metavar="FOLDER", help="problems with deadlines of their own")
-    options = flags.parse_intermixed_args()
+    options = parser(__doc__).parse_intermixed_args()
     print_heading("Work", "Limit", "Problems", "Metric", "Mean", "Longest run")
-    for name in options.rows or [name for name in WORK if name != "depots" or options.depots]:
+    for name in options.rows or WORK:
         work = WORK[name]
         limit = options.limit or work.seconds
-        chosen = instances(options.depots) if name == "depots" else named_set(options.data, "sample")
+        chosen = named_set(options.data, "sample")
         found = [work.measure(options.program, one, limit) for one in chosen[:: options.every]]
         value, longest = mean([value for value, _ in found]), max(seconds for _, seconds in found)
         print_row(name, f"{limit:g} s", len(found), work.metric, f"{value:.4g}", f"{longest:.2f} s")

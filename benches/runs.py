@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 Json = dict[str, Any]
-PROGRAM = Path(__file__).resolve().parent.parent / "target" / "release" / "elbowroom"
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = ROOT / "target" / "release" / "elbowroom"
 SUFFIXES = {".sm", ".mm", ".sch", ".dzn", ".rcp", ".tms", ".instance"}
 
 
@@ -58,9 +59,9 @@ def named_set(data: Path, name: str) -> list[Instance]:
     return [instance for instance in instances(data / "j60") if instance.path.name in names]
 
 
-def run(program: Path, *arguments: object) -> Json:
-    """The program's answer on two threads, with its wall time under `seconds`."""
-    command = [str(word) for word in (program, *arguments, "--json", "--threads", 2)]
+def run(program: Path, *arguments: object, threads: int = 2) -> Json:
+    """The program's answer, with its wall time under `seconds`."""
+    command = [str(word) for word in (program, *arguments, "--json", "--threads", threads)]
     began = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - began
@@ -68,6 +69,15 @@ def run(program: Path, *arguments: object) -> Json:
         raise SystemExit(f"{' '.join(command)}\n{done.stderr}")
     answer: Json = json.loads(done.stdout)
     return answer | {"seconds": seconds}
+
+
+def planned(program: Path, problem: Path, threads: int = 2) -> tuple[Path, Json]:
+    """Plans a problem with default flags, and saves the plan beside it. Gives its path and the answer."""
+    plan = problem.with_suffix(".plan.json")
+    answer = run(program, "plan", problem, "-o", plan, threads=threads)
+    if "metrics" not in answer:
+        raise SystemExit(f"{problem} got no plan: {answer['status']}")
+    return plan, answer
 
 
 def mean(values: list[float]) -> float:
