@@ -1,4 +1,4 @@
-"""Runs the tutorials, and compares what their commands print with what the pages show.
+"""Runs the tutorials and the other pages of the manual, and compares what their commands print with what the pages show.
 
     python3 tests/tutorials.py target/release/elbowroom [--update]
 
@@ -17,7 +17,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-PAGES = Path(__file__).resolve().parent.parent / "docs" / "tutorials"
+PAGES = Path(__file__).resolve().parent.parent / "docs"
 BLOCK = re.compile(r"^```(?P<language>\w+)(?: file=(?P<file>\S+))?\n(?P<body>.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ .*\n(?:> .*\n)*", re.MULTILINE)
 SECONDS_FOR_A_COMMAND = 120
@@ -68,7 +68,8 @@ def main() -> int:
     flags.add_argument("program", type=Path)
     flags.add_argument("--update", action="store_true", help="write the present output into the pages")
     options = flags.parse_args()
-    pages, stale = sorted(PAGES.glob("*.md")), 0
+    pages = [path for path in sorted(PAGES.rglob("*.md")) if "```console" in path.read_text(encoding="utf-8")]
+    stale = 0
     if not pages:
         flags.error(f"{PAGES} holds no tutorials")
     for path in pages:
