@@ -1,4 +1,4 @@
-"""Runs the tutorials and the other pages of the manual, and compares what their commands print with what the pages show.
+"""Runs the commands in the manual, above all in the tutorials, and compares their output with what the pages show.
 
     python3 tests/tutorials.py target/release/elbowroom [--update]
 
