@@ -32,7 +32,7 @@ fn forward_pass(criterion: &mut Criterion) {
         let (problem, _, plan) = workshop(features);
         let network = Network::new(&problem, &plan.choices, &plan.posted).expect("the plan is consistent");
         let execution = Execution::new(&network, &plan.choices);
-        let scenarios = Scenarios::draw(&problem, SCENARIOS, &mut dice(2));
+        let scenarios = Scenarios::draw(&problem, SCENARIOS, 1, &mut dice(2));
         let one = |lane| problem.tasks.ids().map(|task| f64::from(scenarios.work(task, 0)[lane])).collect();
         let apart: Vec<ByTask<f64>> = (0..SCENARIOS).map(one).collect();
         let (mut run, mut times) = (Run::new(&problem, SCENARIOS), problem.tasks.map(|_| [0.0; 2]));

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use elbowroom::{Plan, PlanOptions, Problem, Result};
 use elbowroom_dispatch::{Snapshot, TaskState};
-use elbowroom_model::{Problem as Model, random_stream};
+use elbowroom_model::{Problem as Model, Stream};
 use serde_json::{Value, json};
 
 use crate::Board;
@@ -38,7 +38,8 @@ impl Crew {
             problem.work().map(|task| problem.tasks[task].modes[0].duration).collect();
         durations.sort_unstable();
         let step = problem.timescale.number(durations[durations.len() / 2].max(1)) / BEATS_PER_TASK;
-        let (mut crew, mut random) = (Self { step, overruns: HashMap::new() }, random_stream(seed, 0));
+        let (mut crew, mut random) =
+            (Self { step, overruns: HashMap::new() }, Stream::Choices.random(seed, 0));
         for task in problem.work().map(|task| &problem.tasks[task]) {
             let mode = &task.modes[0];
             mode.uncertainty.sample(1, &mut random, |drawn| {

@@ -407,7 +407,7 @@ impl<'a> InstanceBuilder<'a> {
                 self.instance.jobs[place].work.push(id);
             }
         }
-        for link in shop.limits.values() {
+        for link in shop.limits.items() {
             let ends = [link.from, link.to];
             let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == Kind::Skipped;
             if ends.iter().any(|&task| {

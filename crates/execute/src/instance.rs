@@ -188,13 +188,8 @@ impl Instance<'_> {
 
     /// One scenario: each activity's working time, drawn from its law.
     pub fn draw_work(&self, random: &mut Random) -> ByActivity<f64> {
-        self.activities.map(|activity| {
-            let mut work = 0.0;
-            self.problem.tasks[activity.task].modes[activity.mode]
-                .uncertainty
-                .sample(1, random, |drawn| work = drawn);
-            work
-        })
+        let tasks = &self.problem.tasks;
+        self.activities.map(|activity| tasks[activity.task].modes[activity.mode].uncertainty.draw(random))
     }
 
     /// Whether two activities, or their groups, can draw on the same equipment, workers or zone.

@@ -26,6 +26,7 @@ pub use cohorts::{Cohorts, Misses};
 pub use equipment::Stores;
 pub use executor::{Executor, Phase};
 pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities};
+pub use outcome::smooth_step;
 pub use plans::{Arcs, baseline_from_names, baseline_in_order, people_of, planned_starts};
 pub use policy::{ByPriority, ByUrgency, Policy, UrgencyParams};
 pub use shop::Shop;

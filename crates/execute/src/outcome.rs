@@ -199,3 +199,10 @@ impl Executor<'_> {
         Some(schedule)
     }
 }
+
+/// A job's share of being late: a step from 0 to 1 at no lateness, smoothed over about `softness`, so that a search
+/// sees near misses too.
+#[inline]
+pub fn smooth_step(lateness: f64, softness: f64) -> f64 {
+    0.5 + 0.5 * lateness / (lateness * lateness + softness * softness).sqrt()
+}

@@ -1,7 +1,7 @@
 //! What the executor looks up in a problem, worked out once: the workers, their rota, and each mode's demand.
 
 use elbowroom_model::{
-    ByTask, Id, IdVec, Link, Mode, Need, Pairing, PerTask, PoolId, Problem, Source, Task, TaskId, Time, Unit,
+    ByTask, Id, IdVec, Link, Mode, Need, PerTask, PoolId, Problem, Source, Task, TaskId, Time, Unit,
 };
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -30,7 +30,7 @@ pub struct Shop {
     pub partners: PerTask<(TaskId, bool)>,
     /// Without shifts, a task keeps its people while its calendar is closed.
     pub has_shifts: bool,
-    /// The mean stated duration, which is the scale for all that a policy weighs.
+    /// See [`Problem::typical_duration`].
     pub typical_duration: f64,
 }
 
@@ -61,9 +61,6 @@ impl Shop {
     pub fn new(problem: &Problem) -> Self {
         let count = problem.tasks.len();
         let limits = problem.links.iter().filter(|link| link.is_maximum).map(|link| (link.to, *link));
-        let partners = (problem.pairings.iter())
-            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
-        let durations = problem.work().map(|task| problem.tasks[task].modes[0].duration as f64);
         let (workers, first_worker) = number_workers(problem);
         let mut shop = Self {
             rota: Rota::new(problem, &workers),
@@ -72,11 +69,11 @@ impl Shop {
             skills: Vec::new(),
             demands: Vec::with_capacity(count),
             first_demand: ByTask::new(),
-            links_into: PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link))),
+            links_into: problem.waiting_links_into(),
             limits: PerTask::new(count, limits),
-            partners: PerTask::new(count, partners),
+            partners: problem.partners(),
             has_shifts: problem.has_shifts(),
-            typical_duration: (durations.sum::<f64>() / problem.work().len().max(1) as f64).max(1.0),
+            typical_duration: problem.typical_duration(),
         };
         let mut known_skills = FxHashMap::default();
         for task in problem.tasks.iter() {

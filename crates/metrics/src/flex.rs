@@ -8,8 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use elbowroom_model::Time;
-use elbowroom_network::Adjacency;
+use elbowroom_model::{Adjacency, Time};
 
 const NONE: u32 = u32::MAX;
 const UNSEEN: Time = Time::MAX;
@@ -65,10 +64,10 @@ struct Side {
 pub struct FlexSolver {
     slots: Vec<Slot>,
     edges: Vec<Edge>,
-    out: Adjacency<Edge>,
+    out: Adjacency<usize, Edge>,
     flows: Vec<Flow>,
     sides: Vec<Side>,
-    order: Vec<u32>,
+    order: Vec<usize>,
     /// The sides that the current push moves, and all those that it has reached.
     moving: Vec<u32>,
     seen: Vec<u32>,
@@ -106,7 +105,9 @@ impl FlexSolver {
     /// The largest total width of the windows; `None` if no starts fit. Call [`Self::clear`] before the next.
     pub fn solve(&mut self) -> Option<Time> {
         self.out.refill(self.slots.len(), self.edges.iter().map(|&edge| (edge.from as usize, edge)));
-        let is_acyclic = self.out.sort(|edge| edge.to as usize, &mut self.order, &mut self.seen);
+        let order = self.out.topological_order(|edge| edge.to as usize);
+        let is_acyclic = order.is_acyclic();
+        self.order = order.nodes;
         self.seen.clear();
         self.tighten_bounds(is_acyclic)?;
         self.flows.clear();
@@ -116,8 +117,8 @@ impl FlexSolver {
         self.sides.extend(self.slots.iter().flat_map(at_release));
         for index in (0..self.order.len()).rev() {
             let task = self.order[index];
-            if self.slots[task as usize].has_window {
-                self.push(2 * task + 1);
+            if self.slots[task].has_window {
+                self.push(2 * task as u32 + 1);
             }
         }
         let counted = (0..self.slots.len()).filter(|&task| self.slots[task].has_window);
@@ -135,11 +136,11 @@ impl FlexSolver {
         for sweep in 0.. {
             let mut moved = false;
             for &task in &self.order {
-                let Slot { release, latest, .. } = self.slots[task as usize];
+                let Slot { release, latest, .. } = self.slots[task];
                 if release > latest || sweep > self.order.len() {
                     return None;
                 }
-                for edge in self.out.of(task as usize) {
+                for edge in &self.out[task] {
                     let next = &mut self.slots[edge.to as usize].release;
                     moved |= release + edge.lag > *next;
                     *next = (*next).max(release + edge.lag);
@@ -149,8 +150,8 @@ impl FlexSolver {
                 break;
             }
         }
-        for task in self.order.iter().rev().map(|&task| task as usize) {
-            let limits = self.out.of(task).iter().map(|edge| self.slots[edge.to as usize].latest - edge.lag);
+        for &task in self.order.iter().rev() {
+            let limits = self.out[task].iter().map(|edge| self.slots[edge.to as usize].latest - edge.lag);
             self.slots[task].latest = limits.fold(self.slots[task].latest, Time::min);
         }
         Some(())

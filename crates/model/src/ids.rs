@@ -9,6 +9,19 @@ pub trait Id: Copy {
     fn index(self) -> usize;
 }
 
+/// For a graph whose nodes have no id of their own.
+impl Id for usize {
+    #[inline]
+    fn at(index: usize) -> Self {
+        index
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        self
+    }
+}
+
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
@@ -82,6 +95,17 @@ impl<I: Id, T> IdVec<I, T> {
 
     pub fn into_vec(self) -> Vec<T> {
         self.0
+    }
+}
+
+impl<I: Id> IdVec<I, usize> {
+    /// Where each id stands in a list that has them all.
+    pub fn positions_in(list: &[I]) -> Self {
+        let mut positions = Self::filled(0, list.len());
+        for (position, &id) in list.iter().enumerate() {
+            positions[id] = position;
+        }
+        positions
     }
 }
 

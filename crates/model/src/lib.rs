@@ -2,36 +2,40 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
-mod adjacency;
 mod build;
 mod calendar;
 pub mod check;
 mod choice;
+mod features;
+mod graph;
 mod holds;
 mod ids;
 mod law;
 pub mod limits;
 mod link;
 mod problem;
-mod random;
 mod risks;
+pub mod sampling;
 mod shifts;
 mod solution;
 pub mod spec;
+mod streams;
 mod supply;
 pub mod time;
+mod tuning;
 
-pub use adjacency::PerTask;
 pub use calendar::{Calendar, Calendars, Clock, StartRule};
 pub use choice::{Choice, Choices, Share};
+pub use features::Feature;
+pub use graph::{Adjacency, PerTask, TopologicalOrder};
 pub use ids::*;
 pub use law::{Law, Uncertainty};
 pub use link::{Anchor, Link};
 pub use problem::{Job, Label, Mode, Problem, Role, Task};
-pub use random::{Random, random_stream};
 pub use risks::{Breakdown, Risks};
 pub use solution::{Crew, Duty, NoPlan, Plan, Precedence, Reason, Schedule, Stint};
 pub use spec::{Spec, SpecError};
+pub use streams::{Random, Stream};
 pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Unit, Zone};
 pub use time::Timescale;
 

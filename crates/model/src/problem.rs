@@ -163,6 +163,17 @@ impl Problem {
         std::iter::successors(self.tasks[task].within, |&group| self.tasks[group].within)
     }
 
+    /// The mean stated duration. Searches and policies count lengths of time in it, so that one tuning suits all.
+    pub fn typical_duration(&self) -> f64 {
+        let total: f64 = self.work().map(|task| self.tasks[task].modes[0].duration as f64).sum();
+        (total / self.work().len().max(1) as f64).max(1.0)
+    }
+
+    /// The jobs' total weight, and never 0, so that it can divide.
+    pub fn total_weight(&self) -> f64 {
+        self.jobs.iter().map(|job| job.weight).sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
     /// Whether any task has several modes, or a need that several sources can fill.
     pub fn has_choices(&self) -> bool {
         let is_open = |need: &Need| need.sources.len() > 1 && !need.on_shifts;

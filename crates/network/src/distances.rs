@@ -1,8 +1,8 @@
 //! The longest path between every two tasks. Its size is n², so it serves small problems only.
 
-use elbowroom_model::{Id, NEVER, TaskId, Time};
+use elbowroom_model::{Adjacency, Id, NEVER, TaskId, Time};
 
-use crate::{Adjacency, Edge, Network};
+use crate::{Edge, Network};
 
 const NO_PATH: Time = -NEVER;
 
@@ -39,7 +39,7 @@ impl Distances {
         let mut changed_in = vec![0; count];
         for sweep in 0.. {
             for task in order.iter().rev().map(|task| task.index()) {
-                for edge in out.of(task) {
+                for edge in &out[task] {
                     if changed_in[edge.to.index()] >= sweep
                         && distances.extend(task, edge.to.index(), edge.lag)
                     {

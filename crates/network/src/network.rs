@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use elbowroom_model::*;
 
-use crate::{Clash, ClashKind, cycles_among, topological_order};
+use crate::{Clash, ClashKind, cycles_among};
 
 const NONE: u32 = u32::MAX;
 
@@ -157,9 +157,8 @@ impl<'p> Network<'p> {
 
     /// All tasks, each after those that it waits for.
     pub fn order(&self) -> Vec<TaskId> {
-        let arcs = self.links().filter(|link| link.waits).map(|link| (link.from.index(), link.to.index()));
-        let order = topological_order(self.clocks.len(), arcs);
-        order.into_iter().map(|task| TaskId::at(task as usize)).collect()
+        let successors = self.links().filter(|link| link.waits).map(|link| (link.from, link.to));
+        PerTask::new(self.clocks.len(), successors).topological_order(|&next| next).nodes
     }
 
     /// Adds an arc, and updates only the bounds that it moves. On a clash nothing changes.

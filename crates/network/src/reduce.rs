@@ -9,8 +9,6 @@ use std::ops::Range;
 
 use elbowroom_model::*;
 
-use crate::Adjacency;
-
 const WORDS: usize = 4;
 const BLOCK: usize = 64 * WORDS;
 
@@ -45,9 +43,9 @@ struct Step {
 
 /// The waiting links and posted arcs, over tasks renumbered so that every step leads forwards.
 struct Waits {
-    tasks: Vec<u32>,
-    position: Vec<u32>,
-    steps: Adjacency<Step>,
+    tasks: Vec<usize>,
+    position: IdVec<usize, usize>,
+    steps: Adjacency<usize, Step>,
 }
 
 impl Waits {
@@ -60,18 +58,17 @@ impl Waits {
             (link.from.index(), Step { to: link.to.index() as u32, leaves_end, is_posted, lag: link.lag })
         });
         let mut steps = Adjacency::new(count, all.clone());
-        let (mut tasks, mut position) = (Vec::with_capacity(count), Vec::new());
-        if !steps.sort(|step| step.to as usize, &mut tasks, &mut position) {
+        let order = steps.topological_order(|step| step.to as usize);
+        if !order.is_acyclic() {
             return None;
         }
+        let mut tasks = order.nodes;
         if count > BLOCK {
             sort_by_time(problem, &steps, &mut tasks);
         }
-        for (place, &task) in tasks.iter().enumerate() {
-            position[task as usize] = place as u32;
-        }
+        let position = IdVec::positions_in(&tasks);
         let renumber = |(from, step): (usize, Step)| {
-            (position[from] as usize, Step { to: position[step.to as usize], ..step })
+            (position[from], Step { to: position[step.to as usize] as u32, ..step })
         };
         steps.refill(count, all.map(renumber));
         Some(Self { tasks, position, steps })
@@ -92,7 +89,7 @@ impl Waits {
     ) {
         for task in (lowest..block.end).rev() {
             let (mut beyond, mut next, mut from_start) = (Bits::default(), Bits::default(), Bits::default());
-            for step in self.steps.of(task).iter().filter(|step| (step.to as usize) < block.end) {
+            for step in self.steps[task].iter().filter(|step| (step.to as usize) < block.end) {
                 let to = step.to as usize;
                 if step.leaves_end { &mut beyond } else { &mut from_start }.join(&reach[to]);
                 if to >= block.start {
@@ -108,7 +105,7 @@ impl Waits {
 
     /// Whether the lags on some path of two steps or more, from the end of `from`, add up to the arc's gap.
     fn detour_covers(&self, from: usize, arc: &Step) -> bool {
-        let first = self.steps.of(from).iter().filter(|step| step.leaves_end && step.to < arc.to);
+        let first = self.steps[from].iter().filter(|step| step.leaves_end && step.to < arc.to);
         let mut frontier = BTreeMap::new();
         let arrive = |frontier: &mut BTreeMap<u32, Time>, to: u32, length: Time| {
             frontier.entry(to).and_modify(|known| *known = length.max(*known)).or_insert(length);
@@ -118,7 +115,7 @@ impl Waits {
             if task == arc.to {
                 return length >= arc.lag;
             }
-            for step in self.steps.of(task as usize).iter().filter(|step| step.to <= arc.to) {
+            for step in self.steps[task as usize].iter().filter(|step| step.to <= arc.to) {
                 arrive(&mut frontier, step.to, length + step.lag);
             }
         }
@@ -126,18 +123,18 @@ impl Waits {
     }
 
     fn task(&self, position: usize) -> TaskId {
-        TaskId::at(self.tasks[position] as usize)
+        TaskId::at(self.tasks[position])
     }
 }
 
 /// Reorders a topological order by a rough earliest start, which keeps it topological.
-fn sort_by_time(problem: &Problem, steps: &Adjacency<Step>, order: &mut [u32]) {
+fn sort_by_time(problem: &Problem, steps: &Adjacency<usize, Step>, order: &mut [usize]) {
     let mut start: Vec<_> = problem.tasks.iter().map(|task| task.release).collect();
-    for task in order.iter().map(|&task| task as usize) {
+    for &task in order.iter() {
         let end = start[task] + problem.tasks[TaskId::at(task)].modes[0].duration;
-        steps.of(task).iter().for_each(|step| start[step.to as usize] = start[step.to as usize].max(end));
+        steps[task].iter().for_each(|step| start[step.to as usize] = start[step.to as usize].max(end));
     }
-    order.sort_by_key(|&task| start[task as usize]);
+    order.sort_by_key(|&task| start[task]);
 }
 
 /// Drops the arcs that the other arcs and the problem's waiting links imply, and sorts the rest.
@@ -150,13 +147,13 @@ pub fn reduce(problem: &Problem, mut posted: Vec<Precedence>) -> Vec<Precedence>
     let Some(waits) = Waits::new(problem, &posted) else { return posted };
     let mut lowest = vec![usize::MAX; problem.tasks.len().div_ceil(BLOCK)];
     for arc in posted.drain(..) {
-        let block = waits.position[arc.after.index()] as usize / BLOCK;
-        lowest[block] = lowest[block].min(waits.position[arc.before.index()] as usize);
+        let block = waits.position[arc.after.index()] / BLOCK;
+        lowest[block] = lowest[block].min(waits.position[arc.before.index()]);
     }
     let mut reach = vec![Bits::default(); problem.tasks.len()];
     for (block, lowest) in waits.blocks().zip(lowest) {
         waits.sweep(&block, lowest, &mut reach, |task, beyond, _| {
-            let steps = waits.steps.of(task);
+            let steps = &waits.steps[task];
             let (own, arcs) = steps.split_at(steps.partition_point(|step| !step.is_posted));
             for arc in arcs.iter().filter(|arc| block.contains(&(arc.to as usize))) {
                 let is_implied = beyond.contains(arc.to as usize - block.start)

@@ -120,7 +120,7 @@ impl<'a> Chainer<'a> {
         let empty = Ledger::new(problem, numbered);
         Self {
             problem,
-            waits: Arc::new(PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link)))),
+            waits: Arc::new(problem.waiting_links_into()),
             ledger: empty.clone(),
             empty,
             ancestry: Ancestry::new(count),

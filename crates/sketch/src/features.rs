@@ -1,38 +1,15 @@
 //! Random problems with chosen features, written as native documents.
 
-use elbowroom_model::Problem;
+use elbowroom_model::{Feature, Problem};
 use rand::RngExt;
 
 use crate::Dice;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feature {
-    Lags,
-    Modes,
-    People,
-    Pairings,
-    Holds,
-    Stock,
-    Setups,
-    States,
-    Groups,
-    Calendars,
-}
-
-impl Feature {
-    pub const ALL: [Self; 10] = [
-        Self::Lags,
-        Self::Modes,
-        Self::People,
-        Self::Pairings,
-        Self::Holds,
-        Self::Stock,
-        Self::Setups,
-        Self::States,
-        Self::Groups,
-        Self::Calendars,
-    ];
-}
+/// The features that [`random_problem`] can be asked for. Shifts and maximum lags follow from them.
+pub const FEATURES: [Feature; 10] = {
+    use Feature::{Calendars, Groups, Holds, Lags, Modes, Pairings, People, Setups, Stock, Zones};
+    [Lags, Modes, People, Pairings, Holds, Stock, Setups, Zones, Groups, Calendars]
+};
 
 struct Writer<'a> {
     dice: &'a mut Dice,
@@ -93,7 +70,7 @@ impl Writer<'_> {
         if self.has(Feature::Modes) {
             text += &format!("budgets: {{cash: {}}}\n", tasks + self.up_to(1));
         }
-        if self.has(Feature::States) {
+        if self.has(Feature::Zones) {
             text += &format!("zones: {{power: {{change: {table}}}}}\n");
         }
         text
@@ -140,7 +117,7 @@ impl Writer<'_> {
                 self.dice.random_bool(0.8).then(|| format!("kind: {}", self.one_of(&["x", "y", "z"]))),
             );
         }
-        if self.often(Feature::States) {
+        if self.often(Feature::Zones) {
             fields.push(format!("states: {{power: {}}}", self.one_of(&["x", "y", "x", "y", "z"])));
         }
         if self.often(Feature::Stock) {

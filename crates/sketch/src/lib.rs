@@ -4,8 +4,9 @@
 
 mod features;
 
+pub use elbowroom_model::Feature;
 use elbowroom_model::*;
-pub use features::{Feature, random_problem};
+pub use features::{FEATURES, random_problem};
 use rand::{RngExt, SeedableRng};
 pub use rand_chacha::ChaCha8Rng as Dice;
 

@@ -19,7 +19,7 @@ mod tangles;
 
 pub use advice::{Advice, Remedy, advise};
 pub use effort::{Effort, Progress};
-pub use elbowroom_model::{Random, random_stream};
+pub use elbowroom_model::{Random, Stream};
 pub use feasible::{find_near, find_schedule};
 pub use goal::SolveGoal;
 pub use late::{Excused, Late, allow_late, without_deadlines};

@@ -2,8 +2,6 @@
 //! its own, and where nothing has a deadline those can be put side by side (Neumann, Schwindt and Zimmermann).
 
 use elbowroom_model::*;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 use rayon::prelude::*;
 
 use crate::Effort;
@@ -27,11 +25,7 @@ impl<'p> Tangles<'p> {
     /// `None` unless the problem falls into several parts, and some of them are tangled.
     pub fn new(problem: &'p Problem) -> Option<Self> {
         problem.links.iter().any(|link| !link.waits).then_some(())?;
-        let mut graph = DiGraph::<TaskId, ()>::new();
-        let nodes: ByTask<_> = problem.tasks.ids().map(|task| graph.add_node(task)).collect();
-        graph.extend_with_edges(problem.links.iter().map(|link| (nodes[link.from], nodes[link.to])));
-        let tangles = kosaraju_scc(&graph).into_iter().rev().map(|part| {
-            let tasks: Vec<_> = part.into_iter().map(|node| graph[node]).collect();
+        let tangles = problem.strongly_connected_components(problem.links.iter()).into_iter().map(|tasks| {
             let alone = |task: TaskId| vec![(problem.tasks[task].release, Choice::first(problem, task, 0))];
             Tangle { places: (tasks.len() == 1).then(|| alone(tasks[0])), tasks }
         });

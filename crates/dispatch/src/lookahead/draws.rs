@@ -15,8 +15,6 @@ pub const SCENARIOS: usize = 512;
 const SURPLUS: usize = 8;
 const SHUFFLES: usize = 127;
 const MOST_TABLES: usize = 4_096;
-/// Random streams from here on are repair's own, so it never sees the scenarios that it is judged on.
-const STREAMS: u64 = 1 << 61;
 
 type Quantiles = Arc<[f32]>;
 
@@ -30,7 +28,7 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(seed: u64) -> Self {
-        let mut random = random_stream(seed, STREAMS);
+        let mut random = Stream::Rollout.random(seed, 0);
         let shuffle = |_| {
             let mut places = std::array::from_fn(|place| place as u16);
             places.shuffle(&mut random);
@@ -60,15 +58,13 @@ impl Tables {
             known.clear();
         }
         let table = known.entry(key).or_insert_with(|| {
-            let mut drawn = Vec::with_capacity(SCENARIOS * SURPLUS);
-            let mut random = random_stream(self.seed, STREAMS + 1);
-            Uncertainty { law, chance: uncertainty.chance }.sample(
-                SCENARIOS * SURPLUS,
-                &mut random,
-                |work| drawn.push(work as f32),
-            );
-            drawn.sort_unstable_by(f32::total_cmp);
-            drawn.into_iter().skip(SURPLUS / 2).step_by(SURPLUS).collect()
+            let (uncertainty, mut random) =
+                (Uncertainty { law, ..*uncertainty }, Stream::Rollout.random(self.seed, 1));
+            uncertainty
+                .quantiles(SCENARIOS, SURPLUS, &mut random)
+                .into_iter()
+                .map(|work| work as f32)
+                .collect()
         });
         (table.clone(), factor as f32)
     }

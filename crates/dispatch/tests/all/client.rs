@@ -5,7 +5,7 @@ use std::sync::Arc;
 use elbowroom_dispatch::{Dispatcher, Event, Settings, Start};
 use elbowroom_execute::{Naming, baseline_from_names};
 use elbowroom_metrics::{WindowRule, measure};
-use elbowroom_model::{Crew, Plan, Precedence, Problem, Schedule, check, random_stream};
+use elbowroom_model::{Crew, Plan, Precedence, Problem, Schedule, Stream, check};
 use elbowroom_robustify::{Chaining, chain};
 use elbowroom_solve::list::{Aim, Evolution, Lister};
 use elbowroom_solve::shifts::{ShiftSearch, starting_choices};
@@ -20,7 +20,8 @@ pub fn start_of(problem: Problem, plan: Plan) -> Start {
 /// Some plan, quickly.
 pub fn planned(problem: Problem) -> Option<Start> {
     let schedule = some_schedule(&problem)?;
-    let plan = chain(&problem, &schedule, &Chaining::AlreadyOrdered, &mut random_stream(0, 0)).ok()?;
+    let plan =
+        chain(&problem, &schedule, &Chaining::AlreadyOrdered, &mut Stream::Choices.random(0, 0)).ok()?;
     Some(start_of(problem, plan))
 }
 

@@ -1,7 +1,7 @@
 //! Random streams of every event, valid or not, on random problems with every feature.
 
 use elbowroom_dispatch::{KINDS, Settings, Snapshot};
-use elbowroom_sketch::{Dice, Feature, dice, random_problem};
+use elbowroom_sketch::{Dice, FEATURES, dice, random_problem};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
@@ -146,7 +146,7 @@ fn run(seed: u64) -> usize {
     let mut dice = dice(seed);
     let share = dice.random_range(0.1..0.9);
     let features: Vec<_> =
-        Feature::ALL.into_iter().filter(|_| seed.is_multiple_of(10) || dice.random_bool(share)).collect();
+        FEATURES.into_iter().filter(|_| seed.is_multiple_of(10) || dice.random_bool(share)).collect();
     let Some(start) = planned(random_problem(&mut dice, &features, &[3, 2, 4, 3], 70)) else { return 0 };
     let freeze = if seed % 4 == 3 { 2.0 } else { 0.0 };
     let mut client = Client::with(&start, Settings { repairs: seed % 2 == 1, freeze, ..Settings::default() });

@@ -1,7 +1,7 @@
 //! Makes a plan.
 
 use elbowroom_metrics::bounded_network;
-use elbowroom_model::{self as model, Time, random_stream};
+use elbowroom_model::{self as model, Stream, Time};
 use elbowroom_robustify::{self as robustify, SearchOptions, pick_deadline};
 use elbowroom_solve::{self as solve, posting::Refusal};
 
@@ -182,7 +182,7 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
             return Err(Error::Usage("the schedule ends after the deadline".to_owned()));
         }
         let rule = options.textbook.chain_rule(model);
-        let plan = robustify::chain(model, &fixed, &*rule, &mut random_stream(effort.seed, 0))
+        let plan = robustify::chain(model, &fixed, &*rule, &mut Stream::Choices.random(effort.seed, 0))
             .map_err(Error::no_plan)?;
         let plan = with_changeover_arcs(model, plan);
         let making =

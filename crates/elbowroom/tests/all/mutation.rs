@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use elbowroom::dispatch::{DispatchOptions, Dispatcher, LearnOptions, learn};
 use elbowroom::{Document, Plan, Problem, RepairMode, SaveOptions};
-use elbowroom_model::{Random, random_stream};
+use elbowroom_model::{Random, Stream};
 use rand::RngExt;
 
 const WORDS: &str = "0 -1 1 2 7 0.001 1e308 NaN .inf 999999999 4294967296 99999999999999999999 1,5 % é 😀 \" ' [ ] { } : , ; \
@@ -73,7 +73,7 @@ fn try_log(bytes: &[u8]) -> bool {
 }
 
 pub fn mutant(format: &str, sample: &[u8], seed: u64) -> Vec<u8> {
-    let mut random = random_stream(seed, 0);
+    let mut random = Stream::Choices.random(seed, 0);
     if !matches!(format, "xlsx" | "ods") || random.random_bool(0.1) {
         return damaged(sample.to_vec(), &mut random);
     }

@@ -9,6 +9,7 @@ use elbowroom_model::*;
 
 pub use self::programme::Programme;
 use self::programme::{Sense, Variable};
+use crate::features::{self, Support};
 
 /// The most coefficients that a model may have.
 const MOST_TERMS: f64 = 2e7;
@@ -162,14 +163,18 @@ fn bounds(problem: &Problem, known: Option<Time>) -> ByTask<(Time, Time)> {
     bounds
 }
 
+fn support(feature: Feature) -> Support {
+    use Feature::*;
+    match feature {
+        Calendars | People | Holds | DistinctUnits | Setups | Stock | Zones => Support::Refused,
+        Shifts | Groups | Lags | MaximumLags | Modes | Sources | Pairings | Budgets | Fractions | Pins
+        | TaskDates | Unbroken | Uncertainty | Weights | DueDates | Teams | Meta => Support::Silent,
+    }
+}
+
 impl<'p> Model<'p> {
     fn new(problem: &'p Problem, known: Option<Time>) -> Result<Self, String> {
-        use crate::features::Feature::*;
-        crate::features::refuse(
-            problem,
-            "the MILP models",
-            &[Calendars, People, Holds, DistinctUnits, Setups, Stock, Zones],
-        )?;
+        features::check(problem, "the MILP models", support)?;
         let mut programme = Programme::default();
         let makespan = programme.minimised("makespan");
         let (bounds, ticks) = (bounds(problem, known), problem.timescale.ticks_per_unit);

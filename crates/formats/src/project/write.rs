@@ -9,7 +9,7 @@ use jiff::civil::{DateTime, date};
 
 use super::tree::Element;
 use super::{LINK_KINDS, weeks};
-use crate::features::{Feature, lacking};
+use crate::features::{self, Support};
 
 /// The UID of the calendar that is always open.
 const ALWAYS: usize = 1;
@@ -99,32 +99,26 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
     )
 }
 
+fn support(feature: Feature) -> Support {
+    use Feature::*;
+    match feature {
+        MaximumLags | Modes | People | DistinctUnits | Setups | Stock | Budgets | Zones | Unbroken
+        | Uncertainty | Weights | Teams | Meta => Support::Dropped,
+        Calendars | Shifts | Holds | Groups | Lags | Sources | Pairings | Fractions | Pins | TaskDates
+        | DueDates => Support::Silent,
+    }
+}
+
 impl<'a> Writer<'a> {
     fn new(dated: &'a Dated<'a>) -> Self {
-        use Feature::*;
         let problem = dated.problem;
-        let lost = [
-            MaximumLags,
-            Modes,
-            People,
-            DistinctUnits,
-            Setups,
-            Stock,
-            Budgets,
-            Zones,
-            Unbroken,
-            Uncertainty,
-            Weights,
-            Teams,
-            Meta,
-        ];
         let kept = if dated.posted.is_empty() {
             ""
         } else {
             "; the choices and the order that follow from them are kept"
         };
-        let mut warnings: Vec<_> =
-            lacking(problem, "Project", &lost).map(|cause| cause + kept).into_iter().collect();
+        let dropped = features::check(problem, "Project", support).ok().flatten();
+        let mut warnings = Vec::from_iter(dropped.map(|cause| cause + kept));
         if !problem.timescale.has_dates() {
             warnings.push("Project needs dates, so a unit of time is an hour, from 2001-01-01".to_owned());
         }

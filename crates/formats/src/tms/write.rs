@@ -2,31 +2,14 @@
 
 use elbowroom_model::*;
 
-use crate::features;
+use crate::features::{self, Support};
 
 /// The file, with a plan's arcs as `S` records, and warnings of what it leaves out.
 ///
 /// # Errors
 /// If TMS cannot state a constraint of the problem.
 pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<String>), String> {
-    use crate::features::Feature::*;
-    let constraints = [
-        Calendars,
-        People,
-        Holds,
-        Groups,
-        Lags,
-        Modes,
-        DistinctUnits,
-        Setups,
-        Stock,
-        Budgets,
-        Zones,
-        Fractions,
-        Pins,
-        TaskDates,
-    ];
-    features::refuse(problem, "TMS", &constraints)?;
+    let dropped = features::check(problem, "TMS", support)?;
     let mut warnings = Vec::new();
     let numbers = own_numbers(problem).unwrap_or_else(|| {
         warnings.push("TMS numbers trains and activities, so the ids became names".to_owned());
@@ -42,8 +25,7 @@ pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<St
     if problem.tasks.iter().any(|task| task.deadline == NEVER) {
         warnings.push(format!("every TMS train has a deadline, so those without one got {horizon}"));
     }
-    let extras = features::lacking(problem, "TMS", &[Uncertainty, Weights, DueDates, Teams, Meta]);
-    warnings.extend(extras.map(|cause| format!("{cause}, so the file goes without")));
+    warnings.extend(dropped.map(|cause| format!("{cause}, so the file goes without")));
     if problem.timescale.has_dates() {
         warnings.push("TMS has no dates, so times are minutes from `start`".to_owned());
     }
@@ -85,4 +67,14 @@ fn own_numbers(problem: &Problem) -> Option<ByTask<(u32, u32)>> {
 
 fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"").replace(['\n', '\r'], " "))
+}
+
+fn support(feature: Feature) -> Support {
+    use Feature::*;
+    match feature {
+        Calendars | People | Holds | Groups | Lags | Modes | DistinctUnits | Setups | Stock | Budgets
+        | Zones | Fractions | Pins | TaskDates => Support::Refused,
+        Uncertainty | Weights | DueDates | Teams | Meta => Support::Dropped,
+        Shifts | MaximumLags | Sources | Pairings | Unbroken => Support::Silent,
+    }
 }

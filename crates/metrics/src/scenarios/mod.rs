@@ -5,7 +5,7 @@ pub mod lanes;
 mod rows;
 mod simulated;
 
-use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, TaskId, random_stream};
+use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, Stream, TaskId};
 use elbowroom_network::Network;
 pub use execution::{Execution, Finishers, Run};
 use lanes::Rows;
@@ -15,8 +15,6 @@ pub use simulated::assess_live;
 
 /// Scenarios that go through the plan together.
 const BATCH: usize = 64;
-/// Random streams from here on belong to [`assess`], so no search ever sees its scenarios.
-const ASSESSMENT_STREAMS: u64 = 1 << 62;
 /// Past this many ticks, single precision would round whole ticks away.
 const LANE_HORIZON: i64 = 1 << 22;
 
@@ -28,31 +26,22 @@ pub struct Scenarios {
 }
 
 impl Scenarios {
-    /// Independent draws.
-    pub fn draw(problem: &Problem, width: usize, random: &mut Random) -> Self {
-        Self::thinned(problem, width, 1, random)
-    }
-
-    /// Draws `surplus` times too many for each task, and keeps evenly spaced quantiles of them in a random
-    /// order. Few scenarios then stand for many.
-    pub fn thinned(problem: &Problem, width: usize, surplus: usize, random: &mut Random) -> Self {
+    /// With `draws_each` above 1, each task has evenly spaced quantiles in a random order, and not plain draws.
+    pub fn draw(problem: &Problem, width: usize, draws_each: usize, random: &mut Random) -> Self {
         let mut count = 0;
         let first_row = problem.tasks.map(|task| {
             count += task.modes.len();
             count - task.modes.len()
         });
         let mut rows = Rows::new(count, width);
-        let mut drawn = Vec::new();
         for (index, mode) in problem.tasks.iter().flat_map(|task| &task.modes).enumerate() {
-            drawn.clear();
-            mode.uncertainty.sample(width * surplus, random, |work| drawn.push(work as f32));
-            if surplus > 1 {
-                drawn.sort_unstable_by(f32::total_cmp);
-            }
-            let row = &mut rows[index];
-            row.iter_mut().zip(drawn.chunks(surplus)).for_each(|(lane, chunk)| *lane = chunk[surplus / 2]);
-            if surplus > 1 {
-                row.shuffle(random);
+            let mut lanes = rows[index].iter_mut();
+            let take = |work: f64| *lanes.next().expect("a draw for each lane") = work as f32;
+            if draws_each == 1 {
+                mode.uncertainty.sample(width, random, take);
+            } else {
+                mode.uncertainty.quantiles(width, draws_each, random).into_iter().for_each(take);
+                rows[index].shuffle(random);
             }
         }
         Self { first_row, rows }
@@ -105,9 +94,9 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
         let fits_lanes =
             promises.chain(network.earliest().iter().copied()).all(|time| time.abs() < LANE_HORIZON);
         let count = |run: &mut Run, batch: usize| {
-            let mut random = random_stream(seed, ASSESSMENT_STREAMS + batch as u64);
+            let mut random = Stream::Assessment.random(seed, batch);
             if fits_lanes {
-                execution.run(&Scenarios::draw(problem, BATCH, &mut random), run);
+                execution.run(&Scenarios::draw(problem, BATCH, 1, &mut random), run);
                 (0..jobs.len())
                     .map(|job| run.lateness[job].iter().filter(|&&late| late <= 0.0).count())
                     .collect()
@@ -132,13 +121,9 @@ fn count_one_by_one(
     random: &mut Random,
 ) -> Vec<usize> {
     let mut counts = vec![0; problem.jobs.len()];
-    let mut work = problem.tasks.map(|_| 0.0);
     let mut times = problem.tasks.map(|_| [0.0; 2]);
     for _ in 0..BATCH {
-        for (id, task) in problem.tasks.entries() {
-            task.modes[plan.choices[id].mode].uncertainty.sample(1, random, |drawn| work[id] = drawn);
-        }
-        execution.run_plain(&work, &mut times);
+        execution.run_plain(&problem.draw_work(&plan.choices, random), &mut times);
         for (count, &late) in counts.iter_mut().zip(execution.finishers().lateness_plain(&times).iter()) {
             *count += usize::from(late <= 0.0);
         }

@@ -6,10 +6,10 @@ use elbowroom_execute::{
     Arcs, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
     UrgencyParams, planned_starts,
 };
-use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Time, random_stream};
+use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time};
 use rayon::prelude::*;
 
-use super::{ASSESSMENT_STREAMS, Outlook};
+use super::Outlook;
 
 /// The steps of the executor that one estimate may take, where that leaves [`FEWEST_RUNS`].
 const STEPS: usize = 12_000_000;
@@ -103,7 +103,7 @@ fn estimate(
 ) -> Outlook {
     let problem = instance.problem;
     let late_jobs = |run: usize| -> Vec<JobId> {
-        let work = instance.draw_work(&mut random_stream(seed, ASSESSMENT_STREAMS + run as u64));
+        let work = instance.draw_work(&mut Stream::Assessment.random(seed, run));
         let jobs = instance.jobs.iter().zip(misses_with(&work));
         jobs.filter(|&(_, is_late)| is_late).map(|(job, _)| job.job).collect()
     };

@@ -61,7 +61,7 @@ fn last_closes(frame: &Frame, widths: &[Time]) -> Vec<Time> {
     let mut closes = frame.high.clone();
     loop {
         for task in frame.order.iter().rev().map(|task| task.index()) {
-            let limits = frame.out.of(task).iter().map(|edge| limit(&closes, widths, edge));
+            let limits = frame.out[task].iter().map(|edge| limit(&closes, widths, edge));
             closes[task] = limits.fold(closes[task], Time::min);
         }
         let mut back_edges = frame.out.items().iter().filter(|edge| frame.leads_back(edge));

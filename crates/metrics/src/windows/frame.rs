@@ -1,7 +1,7 @@
 //! The constraints on windows, as whole numbers at a scale fine enough to stand for fractions of a tick.
 
 use elbowroom_model::*;
-use elbowroom_network::{Adjacency, Edge, Network, cycles_among};
+use elbowroom_network::{Edge, Network, cycles_among};
 
 use super::Window;
 use crate::FlexSolver;
@@ -14,7 +14,7 @@ pub(super) struct Frame {
     pub high: Vec<Time>,
     /// The tasks before this number have windows. The rest are markers.
     pub work: usize,
-    pub out: Adjacency<Edge>,
+    pub out: Adjacency<usize, Edge>,
     /// All tasks, such that most edges lead forwards.
     pub order: Vec<TaskId>,
     pub position: Vec<usize>,
@@ -61,8 +61,7 @@ impl Frame {
         let scale = 1 << room.max(1).ilog2().min(44);
         let scaled = |times: &[Time]| times.iter().map(|time| (time - origin) * scale).collect();
         let edges = edges.iter().map(|&edge| (edge.from.index(), Edge { lag: edge.lag * scale, ..edge }));
-        let mut position = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, task)| position[task.index()] = place);
+        let position = ByTask::positions_in(&order).into_vec();
         let out = Adjacency::new(low.len(), edges);
         Self { low: scaled(&low), high: scaled(&high), work, out, order, position, scale, origin }
     }
@@ -90,7 +89,7 @@ impl Frame {
             let mut is_settled = true;
             for task in self.order.iter().map(|task| task.index()) {
                 let close = start[task] + widths[task];
-                for edge in self.out.of(task) {
+                for edge in &self.out[task] {
                     if close + edge.lag > start[edge.to.index()] {
                         (start[edge.to.index()], cause[edge.to.index()]) = (close + edge.lag, Some(*edge));
                         is_settled &= !self.leads_back(edge);

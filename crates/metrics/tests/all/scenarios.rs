@@ -18,7 +18,7 @@ fn lanes_agree_with_one_scenario_at_a_time() {
         let choices = problem.first_choices();
         let Ok(network) = Network::new(&problem, &choices, &[]) else { continue };
         let (execution, scenarios) =
-            (Execution::new(&network, &choices), Scenarios::draw(&problem, 64, dice));
+            (Execution::new(&network, &choices), Scenarios::draw(&problem, 64, 1, dice));
         let (mut run, mut times) = (Run::new(&problem, 64), problem.tasks.map(|_| [0.0; 2]));
         execution.run(&scenarios, &mut run);
         for lane in 0..64 {

@@ -116,6 +116,11 @@ pub fn check_schedule(problem: &Problem, schedule: &Schedule) -> Vec<Fault> {
     report.faults
 }
 
+/// Whether [`check_schedule`] finds no fault.
+pub fn is_valid(problem: &Problem, schedule: &Schedule) -> bool {
+    check_schedule(problem, schedule).is_empty()
+}
+
 struct Report<'p> {
     problem: &'p Problem,
     faults: Vec<Fault>,

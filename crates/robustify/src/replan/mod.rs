@@ -9,7 +9,6 @@ mod memory;
 use std::cmp::Reverse;
 
 use elbowroom_model::*;
-use elbowroom_solve::list::order_by;
 use elbowroom_solve::shifts::ShiftSearch;
 use elbowroom_solve::{Effort, find_near, find_schedule, screen};
 use rustc_hash::FxHashMap;
@@ -41,7 +40,7 @@ pub fn replan(problem: &Problem, old: &Problem, old_plan: &Plan, effort: &Effort
         return on_shifts(problem, &memory, effort);
     }
     // A new task comes as early as its links allow.
-    let list = order_by(problem, |task| memory.ranks[task]);
+    let list = problem.order_by(|task| memory.ranks[task]);
     let mut is_free = problem.tasks.map(|_| false);
     let careful = effort.part(0.7);
     for round in 0.. {
@@ -176,8 +175,8 @@ fn on_old_units(
     effort: &Effort,
 ) -> Result<Plan, NoPlan> {
     // Tasks that start together stay in their old order.
-    let list = order_by(problem, |task| memory.ranks[task]);
-    let (rule, random) = (Chaining::AlreadyOrdered, &mut random_stream(effort.seed, 0));
+    let list = problem.order_by(|task| memory.ranks[task]);
+    let (rule, random) = (Chaining::AlreadyOrdered, &mut Stream::Choices.random(effort.seed, 0));
     let mut draft = Chainer::new(problem, false).draft_from(list, schedule, &rule, random)?;
     let ends = schedule.ends(problem);
     let handovers = std::mem::take(&mut draft.handovers);

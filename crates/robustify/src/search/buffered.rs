@@ -41,8 +41,9 @@ pub fn chainings(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Vec
             starts: &schedule.starts,
             buffers: problem.tasks.ids().map(|task| buffer(task) as Time).collect(),
         };
-        (!effort.is_over())
-            .then(|| Chainer::new(problem, false).draft(schedule, &rule, &mut random_stream(0, 0)).ok())?
+        (!effort.is_over()).then(|| {
+            Chainer::new(problem, false).draft(schedule, &rule, &mut Stream::Choices.random(0, 0)).ok()
+        })?
     };
     BUFFERS.par_iter().filter_map(chain).collect()
 }

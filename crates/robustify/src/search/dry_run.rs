@@ -64,7 +64,7 @@ impl<'a> DryRun<'a> {
         };
         Self {
             problem,
-            scenarios: Scenarios::thinned(problem, WIDTH, 5, &mut random_stream(seed, 1 << 41)),
+            scenarios: Scenarios::draw(problem, WIDTH, 5, &mut Stream::ListScenarios.random(seed, 0)),
             softness: trial.job_softness() * SOFTENING,
             typical_duration: super::typical_duration(problem) as f32,
             predecessors: PerTask::new(

@@ -36,7 +36,7 @@ pub fn widen(problem: &Problem, start: Draft, work: usize, effort: &Effort) -> (
         salts: ByTask::filled(0, start.list.len()),
     });
     let mut chainer = Chainer::new(problem, false);
-    let (mut draft, mut random, mut left) = (start, random_stream(effort.seed, 4 << 32), 1.0);
+    let (mut draft, mut random, mut left) = (start, Stream::FairWindows.random(effort.seed, 0), 1.0);
     for share in PHASES {
         let steps = (best.1 * lister.scale() as f64) as Time + 1;
         lister.stretch = problem.tasks.map(|task| if task.is_work() { steps } else { 0 });

@@ -153,7 +153,7 @@ pub(crate) fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -
     Chainer::new(problem, false).draft(
         schedule,
         &Chaining::AlreadyOrdered,
-        &mut random_stream(effort.seed, 0),
+        &mut Stream::Choices.random(effort.seed, 0),
     )
 }
 

@@ -1,7 +1,7 @@
 //! Judges drafts by how late their jobs run in a fixed set of scenarios.
 
 use elbowroom_metrics::scenarios::{Execution, Run, Scenarios, lanes};
-use elbowroom_model::{Id, JobId, Problem, random_stream};
+use elbowroom_model::{Id, JobId, Problem, Stream};
 
 use crate::draft::Draft;
 
@@ -24,7 +24,8 @@ pub struct Risk {
 impl<'a> Trial<'a> {
     pub fn new(problem: &'a Problem, width: usize, seed: u64) -> Self {
         let surplus = if problem.tasks.len() * width <= 1 << 16 { 3 } else { 1 };
-        let scenarios = Scenarios::thinned(problem, width, surplus, &mut random_stream(seed, 1 << 40));
+        let scenarios =
+            Scenarios::draw(problem, width, surplus, &mut Stream::SearchScenarios.random(seed, 0));
         let deviation = |task| {
             let work = scenarios.work(task, 0);
             let mean = lanes::mean(work);

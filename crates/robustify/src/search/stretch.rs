@@ -54,7 +54,7 @@ pub fn stretch(
         least_width,
         typical_duration: super::typical_duration(problem),
         has_choices: problem.has_choices(),
-        random: random_stream(effort.seed, (3 << 32) + number as u64),
+        random: Stream::FlexAnnealing.random(effort.seed, number),
         lister: lister.clone(),
         mover: mover.clone(),
         menu: ModeMenu::new(problem),

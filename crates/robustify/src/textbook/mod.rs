@@ -109,7 +109,7 @@ impl<'a> Runner<'a> {
         effort: &Effort,
         tracer: Option<&Tracer>,
     ) -> Result<(Posting<'a>, Random), NoPlan> {
-        let (mut posting, mut random) = (self.start.clone(), random_stream(effort.seed, number as u64));
+        let (mut posting, mut random) = (self.start.clone(), Stream::Choices.random(effort.seed, number));
         posting.level(&*self.rule, &mut random, effort, tracer)?;
         Ok((posting, random))
     }

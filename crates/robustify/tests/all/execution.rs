@@ -2,7 +2,7 @@
 
 use elbowroom_execute::{Arcs, ByPriority, Executor, Instance, Shop};
 use elbowroom_metrics::scenarios::{Execution, Run, Scenarios};
-use elbowroom_model::{Anchor, random_stream};
+use elbowroom_model::{Anchor, Stream};
 use elbowroom_network::Network;
 use elbowroom_robustify::{Chaining, chain};
 use elbowroom_sketch::{Feature, dice, random_problem};
@@ -23,16 +23,17 @@ fn both_give_a_plan_the_same_times_in_every_scenario() {
             Feature::Holds,
             Feature::Stock,
             Feature::Setups,
-            Feature::States,
+            Feature::Zones,
             Feature::Groups,
         ];
         let features: Vec<_> = features.into_iter().filter(|_| dice.random()).collect();
         let problem = random_problem(dice, &features, &[4; 3], 100);
         let Ok(schedule) = find_schedule(&problem, &Effort::default()) else { continue };
-        let plan = chain(&problem, &schedule, &Chaining::Random, &mut random_stream(seed, 0)).unwrap();
+        let plan =
+            chain(&problem, &schedule, &Chaining::Random, &mut Stream::Choices.random(seed, 0)).unwrap();
         let network = Network::new(&problem, &plan.choices, &plan.posted).unwrap();
         let (scenarios, mut lanes) =
-            (Scenarios::draw(&problem, SCENARIOS, dice), Run::new(&problem, SCENARIOS));
+            (Scenarios::draw(&problem, SCENARIOS, 1, dice), Run::new(&problem, SCENARIOS));
         Execution::new(&network, &plan.choices).run(&scenarios, &mut lanes);
 
         let (shop, starts) = (Shop::new(&problem), network.earliest());

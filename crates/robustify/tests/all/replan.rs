@@ -25,7 +25,7 @@ fn an_unchanged_problem_keeps_its_roster_and_a_changed_one_stays_safe() {
     let mut changed = 0;
     for seed in 0..24 {
         let dice = &mut dice(seed);
-        let features: Vec<_> = Feature::ALL.into_iter().filter(|_| dice.random_bool(0.4)).collect();
+        let features: Vec<_> = FEATURES.into_iter().filter(|_| dice.random_bool(0.4)).collect();
         let old = random_problem(dice, &features, &[3; 3], 36);
         if find_schedule(&old, &Effort::default()).is_err() {
             continue;

@@ -28,8 +28,8 @@ fn plans(problem: &Problem, goal: Goal) -> bool {
 #[test]
 fn every_pair_of_features_gets_a_safe_plan_under_every_goal() {
     let mut feasible = 0;
-    for (index, &one) in Feature::ALL.iter().enumerate() {
-        for (seed, &other) in (index as u64 * 10..).zip(&Feature::ALL[..=index]) {
+    for (index, &one) in FEATURES.iter().enumerate() {
+        for (seed, &other) in (index as u64 * 10..).zip(&FEATURES[..=index]) {
             for (number, goal) in (0..).zip(GOALS) {
                 let problem = random_problem(&mut dice(3 * seed + number), &[one, other], &[2, 2], 12);
                 feasible += usize::from(plans(&problem, goal));
@@ -44,7 +44,7 @@ fn larger_problems_with_many_features_get_safe_plans() {
     let mut feasible = 0;
     for seed in 0..12 {
         let dice = &mut dice(seed);
-        let features: Vec<_> = Feature::ALL.into_iter().filter(|_| seed < 6 || dice.random()).collect();
+        let features: Vec<_> = FEATURES.into_iter().filter(|_| seed < 6 || dice.random()).collect();
         feasible +=
             usize::from(plans(&random_problem(dice, &features, &[3; 5], 70), GOALS[seed as usize % 3]));
     }
@@ -53,7 +53,7 @@ fn larger_problems_with_many_features_get_safe_plans() {
 
 #[test]
 fn annealers_that_share_a_plan_keep_it_safe_and_repeat_on_any_thread_count() {
-    let features = [Feature::Modes, Feature::People, Feature::Holds, Feature::Stock, Feature::States];
+    let features = [Feature::Modes, Feature::People, Feature::Holds, Feature::Stock, Feature::Zones];
     let problem = random_problem(&mut dice(1), &features, &[4; 52], 500);
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

@@ -153,8 +153,12 @@ fn next_pair(posting: &Posting) -> Result<Option<[TaskId; 2]>, NoPlan> {
     let first = Arc::new(Mutex::new(None));
     let kept = first.clone();
     let tracer: Tracer = Arc::new(move |step| _ = kept.lock().unwrap().get_or_insert(step.pair));
-    let ended =
-        posting.clone().level(&MostSlack, &mut random_stream(0, 0), &Effort::default(), Some(&tracer));
+    let ended = posting.clone().level(
+        &MostSlack,
+        &mut Stream::Choices.random(0, 0),
+        &Effort::default(),
+        Some(&tracer),
+    );
     let pair = *first.lock().unwrap();
     pair.map_or(ended.map(|()| None), |pair| Ok(Some(pair)))
 }

@@ -47,6 +47,17 @@ pub struct Exact<'p> {
     pub conflicts: usize,
 }
 
+/// A proof holds only for a problem whose every constraint is in the model. Shifts are relaxed away first.
+fn is_modelled(feature: Feature) -> bool {
+    use Feature::*;
+    match feature {
+        Shifts => false,
+        Calendars | People | Holds | Groups | Lags | MaximumLags | Modes | Sources | Pairings
+        | DistinctUnits | Setups | Stock | Budgets | Zones | Fractions | Pins | TaskDates | Unbroken
+        | Uncertainty | Weights | DueDates | Teams | Meta => true,
+    }
+}
+
 /// Looks for any schedule.
 pub fn decide(problem: &Problem, conflicts: usize, effort: &Effort) -> Answer {
     Exact::new(problem, None, effort).map_or(Answer::Unknown, |mut exact| exact.search(conflicts))
@@ -75,7 +86,12 @@ fn scale(problem: &Problem, goal: SolveGoal, value: f64) -> f64 {
 impl<'p> Exact<'p> {
     /// `goal` comes with the value of some schedule. `None` if the problem is too large, or fails the screen.
     pub fn new(problem: &'p Problem, goal: Option<(SolveGoal, f64)>, effort: &Effort) -> Option<Self> {
-        (problem.tasks.len() <= MOST_TASKS && !effort.is_over()).then_some(())?;
+        if problem.tasks.len() > MOST_TASKS
+            || effort.is_over()
+            || !problem.features().into_iter().all(is_modelled)
+        {
+            return None;
+        }
         let outline = optimistic(problem);
         let room = elbowroom_network::Network::new(&outline, &outline.first_choices(), &[]).ok()?;
         let mut model = Model::new(problem, &room)?;

@@ -11,7 +11,7 @@ use super::rules::Rules;
 use super::{Lister, ModeMenu, Recipe};
 use crate::race::Race;
 use crate::search::{Mover, drive, drive_steps, walker_count};
-use crate::{Effort, random_stream};
+use crate::{Effort, Stream};
 
 /// The population at first, as a share of the root of the number of children.
 const FOUNDERS: f64 = 0.85;
@@ -102,7 +102,7 @@ impl<'a> Evolution<'a> {
             rules: rules.clone(),
             limits: limits.clone(),
             has_sources,
-            random: random_stream(effort.seed, number as u64),
+            random: Stream::Choices.random(effort.seed, number),
             next_rule: (number..).step_by(count),
             members: Vec::new(),
             founders: 0,

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use super::critic::Jury;
 use super::rules::Rules;
-use super::{Aim, Lister, ModeMenu, Recipe, Score, order_by};
+use super::{Aim, Lister, ModeMenu, Recipe, Score};
 use crate::Random;
 use crate::race::Race;
 use crate::search::{Mover, Walker};
@@ -106,7 +106,7 @@ impl Island<'_> {
             let lead = |task: TaskId| problem.tasks[task].job.map_or(0, |job| leads[job]);
             let is_fixed = |task: TaskId| problem.tasks[task].latest_start < NEVER;
             self.child.recipe.list =
-                order_by(problem, |task| (!is_fixed(task), times.starts[task] - lead(task)));
+                problem.order_by(|task| (!is_fixed(task), times.starts[task] - lead(task)));
         }
     }
 

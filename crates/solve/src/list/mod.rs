@@ -19,7 +19,6 @@ use general::GeneralLister;
 pub use modes::ModeMenu;
 use packed::PackedLister;
 pub(crate) use profile::Profile;
-pub use rules::order_by;
 
 /// All that a schedule is decoded from.
 #[derive(Debug, Default, PartialEq)]
@@ -47,7 +46,7 @@ impl Recipe {
     /// The recipe that comes closest to giving this schedule again.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
         Self {
-            list: order_by(problem, |task| schedule.starts[task]),
+            list: problem.order_by(|task| schedule.starts[task]),
             modes: schedule.choices.map(|choice| choice.mode as u32),
             salts: ByTask::filled(0, problem.tasks.len()),
         }

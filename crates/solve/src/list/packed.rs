@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::{ByTask, Id, IdVec, NEVER, PerTask, PoolId, Problem, Role, TaskId, Time};
+use elbowroom_model::{ByTask, Feature, Id, IdVec, NEVER, PerTask, PoolId, Problem, TaskId, Time};
 
 use super::{LOOKBACK, Recipe, Times};
 
@@ -61,17 +61,21 @@ pub struct PackedLister {
     by_falling_end: Vec<TaskId>,
 }
 
+/// People and units that differ pass here, since only a need that can draw on them is in the way.
+fn is_supported(feature: Feature) -> bool {
+    use Feature::*;
+    match feature {
+        Calendars | Shifts | Holds | Groups | Lags | MaximumLags | Sources | Pairings | Setups | Stock
+        | Zones => false,
+        People | Modes | DistinctUnits | Budgets | Fractions | Pins | TaskDates | Unbroken | Uncertainty
+        | Weights | DueDates | Teams | Meta => true,
+    }
+}
+
 impl PackedLister {
     /// `None` where the problem has more than plain links, modes and a few plain resources.
     pub fn new(problem: &Problem, scale: Time) -> Option<Self> {
-        let is_plain = problem.calendars.is_empty()
-            && problem.stocks.is_empty()
-            && problem.zones.is_empty()
-            && problem.pairings.is_empty()
-            && problem.links.iter().all(|link| link.is_plain())
-            && problem.pools.iter().all(|pool| pool.setup.is_none())
-            && problem.tasks.iter().all(|task| task.role == Role::Work);
-        if !is_plain {
+        if !problem.features().into_iter().all(is_supported) {
             return None;
         }
         let (mut shifts, mut guards, mut capacity, mut used) = (IdVec::<PoolId, u32>::new(), 0, 0, 0);

@@ -1,32 +1,9 @@
 //! Priority rules: the lists that a search starts from.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use elbowroom_model::{Anchor, ByTask, NEVER, PerTask, Problem, StartRule, TaskId, Time};
 use rand::RngExt;
 
 use crate::Random;
-
-/// Lists the tasks by rising key, as far as each can come after those that it waits for.
-pub fn order_by<K: Ord>(problem: &Problem, key: impl Fn(TaskId) -> K) -> Vec<TaskId> {
-    let successors = problem.successors();
-    let mut waits = ByTask::filled(0, problem.tasks.len());
-    problem.waiting_links().for_each(|link| waits[link.to] += 1);
-    let entry = |task: TaskId| Reverse((key(task), task));
-    let mut ready: BinaryHeap<_> = waits.ids().filter(|&task| waits[task] == 0).map(entry).collect();
-    let mut list = Vec::with_capacity(waits.len());
-    while let Some(Reverse((_, task))) = ready.pop() {
-        list.push(task);
-        for &next in &successors[task] {
-            waits[next] -= 1;
-            if waits[next] == 0 {
-                ready.push(entry(next));
-            }
-        }
-    }
-    list
-}
 
 /// Each task's room in time if resources and calendars did not exist.
 pub struct Rules<'a> {
@@ -120,6 +97,6 @@ impl<'a> Rules<'a> {
                 predecessors[id].iter().for_each(|&other| keys[other] = keys[other].min(f64::MIN));
             }
         }
-        order_by(self.problem, |task| (ordered_float::OrderedFloat(keys[task]), self.problem.tasks[task].job))
+        self.problem.order_by(|task| (ordered_float::OrderedFloat(keys[task]), self.problem.tasks[task].job))
     }
 }

@@ -67,10 +67,6 @@ pub struct Staffing<'a> {
 
 impl<'a> Staffing<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let partners = problem
-            .pairings
-            .iter()
-            .flat_map(|&Pairing { tasks: [a, b], same }| [(a, (b, same)), (b, (a, same))]);
         let mut versatility = problem.pools.map(|_| 0);
         problem
             .resources
@@ -79,7 +75,7 @@ impl<'a> Staffing<'a> {
             .for_each(|&pool| versatility[pool] += 1);
         Self {
             problem,
-            partners: Arc::new(PerTask::new(problem.tasks.len(), partners)),
+            partners: Arc::new(problem.partners()),
             versatility,
             offers: Vec::new(),
             spare: problem.pools.map(|_| 0),

@@ -21,24 +21,21 @@ impl From<NoPlan> for Refusal {
     }
 }
 
-pub(super) fn check(problem: &Problem) -> Result<(), Refusal> {
-    let any = |has: fn(&Task) -> bool| problem.tasks.iter().any(has);
-    let too_many = format!("more than {MOST_TASKS} tasks");
-    let features = [
-        (problem.work().len() > MOST_TASKS, &*too_many),
-        (!problem.calendars.is_empty(), "calendars"),
-        (any(|task| task.modes.len() > 1), "modes"),
-        (problem.has_choices() || !problem.pairings.is_empty(), "a choice of people or units"),
-        (any(|task| !task.is_work() && !task.modes[0].needs.is_empty()), "holds"),
-        (!problem.stocks.is_empty(), "stock"),
-        (!problem.budgets.is_empty(), "budgets"),
-        (!problem.zones.is_empty(), "states"),
-        (problem.pools.iter().any(|pool| pool.setup.is_some()), "setups"),
-    ];
-    match features.iter().find(|(is_present, _)| *is_present) {
-        Some((_, feature)) => Err(Refusal::Unsupported(format!(
-            "the textbook methods cannot handle {feature}; the method `search` can"
-        ))),
-        None => Ok(screen(problem)?),
+fn is_supported(feature: Feature) -> bool {
+    use Feature::*;
+    match feature {
+        Calendars | Shifts | Holds | Modes | Sources | Pairings | Setups | Stock | Budgets | Zones => false,
+        People | Groups | Lags | MaximumLags | DistinctUnits | Fractions | Pins | TaskDates | Unbroken
+        | Uncertainty | Weights | DueDates | Teams | Meta => true,
     }
+}
+
+pub(super) fn check(problem: &Problem) -> Result<(), Refusal> {
+    let cause = match problem.features().into_iter().find(|&feature| !is_supported(feature)) {
+        _ if problem.work().len() > MOST_TASKS => format!("more than {MOST_TASKS} tasks"),
+        Some(Feature::Zones) => "states".to_owned(),
+        Some(feature) => feature.name().to_owned(),
+        None => return Ok(screen(problem)?),
+    };
+    Err(Refusal::Unsupported(format!("the textbook methods cannot handle {cause}; the method `search` can")))
 }

@@ -12,10 +12,10 @@ use super::moves::{Moves, Undo, pool_bits};
 use super::priorities::Priorities;
 use super::window::Window;
 use crate::list::Aim;
-use crate::{Effort, Random, random_stream};
+use crate::{Effort, Random, Stream};
 
 /// Each window is annealed by this many chains, whatever the number of threads, and the best result is kept.
-const CHAINS: u64 = 2;
+const CHAINS: usize = 2;
 /// Moves change the work of one window. It has at least so many activities, and lasts so many stays of a job.
 const FEWEST_IN_WINDOW: usize = 120;
 const STAYS_IN_WINDOW: usize = 3;
@@ -83,7 +83,10 @@ impl<'a> Annealing<'_, 'a> {
                 effort: &self.effort.part(if self.objective.search.keeps_to_share { 1.0 } else { share }),
             };
             let anneal = |stream| {
-                chain.run(priorities.clone(), &mut random_stream(self.effort.seed, number * CHAINS + stream))
+                chain.run(
+                    priorities.clone(),
+                    &mut Stream::Choices.random(self.effort.seed, number * CHAINS + stream),
+                )
             };
             let results: Vec<_> = (0..CHAINS).into_par_iter().map(anneal).collect();
             steps_left -= results.iter().map(|result| result.2).fold(0.0, f64::max);

@@ -5,7 +5,7 @@ use elbowroom_model::{Choice, Choices, Problem, Share, StartRule, Unit};
 
 use super::Hint;
 use crate::list::ModeMenu;
-use crate::{Effort, random_stream};
+use crate::{Effort, Stream};
 
 /// The rules blend two keys: a job's arrival and its promise, each less the work that follows the task.
 const PROMISE_SHARES: [f64; 3] = [1.0, 0.5, 0.0];
@@ -117,7 +117,7 @@ pub fn starting_choices(problem: &Problem, effort: &Effort) -> Choices {
     let mut menu = ModeMenu::new(problem);
     let mut modes = menu.shortest().clone();
     if !menu.is_empty() {
-        menu.repair(&mut modes, &mut random_stream(effort.seed, 0));
+        menu.repair(&mut modes, &mut Stream::Choices.random(effort.seed, 0));
     }
     let mut choices: Choices =
         modes.entries().map(|(task, &mode)| Choice::first(problem, task, mode as usize)).collect();

@@ -2,7 +2,7 @@
 
 use elbowroom_model::check::check_schedule;
 use elbowroom_model::*;
-use elbowroom_sketch::{Feature, dice, random_problem};
+use elbowroom_sketch::{FEATURES, Feature, dice, random_problem};
 use elbowroom_solve::{Effort, SolveGoal, SolveOptions, solve};
 
 const GOALS: [SolveGoal; 3] = [SolveGoal::Makespan, SolveGoal::Cost, SolveGoal::Lateness];
@@ -123,7 +123,7 @@ fn agrees(features: &[Feature], jobs: &[usize], deadline: Time, seed: u64) -> bo
 
 #[test]
 fn each_feature_agrees_with_brute_force() {
-    for feature in Feature::ALL {
+    for feature in FEATURES {
         let solved = (0..12).filter(|&seed| agrees(&[feature], &[2, 2], 5 + seed as Time % 4, seed)).count();
         assert!(solved >= 3, "{feature:?} has too few feasible cases");
     }
@@ -132,8 +132,8 @@ fn each_feature_agrees_with_brute_force() {
 #[test]
 fn each_pair_of_features_agrees_with_brute_force() {
     let mut outcomes = [0; 2];
-    for (index, &one) in Feature::ALL.iter().enumerate() {
-        for (seeds, &other) in (index as u64 * 10..).zip(&Feature::ALL[..index]) {
+    for (index, &one) in FEATURES.iter().enumerate() {
+        for (seeds, &other) in (index as u64 * 10..).zip(&FEATURES[..index]) {
             for seed in seeds * 100..seeds * 100 + 8 {
                 let jobs: &[usize] = if seed % 4 == 0 { &[3] } else { &[2, 1] };
                 outcomes[usize::from(agrees(&[one, other], jobs, 5 + seed as Time % 5, seed))] += 1;
@@ -145,7 +145,7 @@ fn each_pair_of_features_agrees_with_brute_force() {
 
 #[test]
 fn all_features_together_agree_with_brute_force() {
-    let solved = (0..30).filter(|&seed| agrees(&Feature::ALL, &[2, 1], 11, seed)).count();
+    let solved = (0..30).filter(|&seed| agrees(&FEATURES, &[2, 1], 11, seed)).count();
     assert!(solved > 3);
 }
 

@@ -4,14 +4,14 @@ use elbowroom_model::check::{FaultKind, check_schedule};
 use elbowroom_model::*;
 use elbowroom_sketch::*;
 use elbowroom_solve::Effort;
-use elbowroom_solve::list::{Aim, Critic, Evolution, Lister, Recipe, Times, order_by};
+use elbowroom_solve::list::{Aim, Critic, Evolution, Lister, Recipe, Times};
 use elbowroom_solve::search::Mover;
 use rand::RngExt;
 
 fn random_recipe(dice: &mut Dice, problem: &Problem) -> Recipe {
     let keys = problem.tasks.map(|_| dice.random::<u32>());
     Recipe {
-        list: order_by(problem, |task| keys[task]),
+        list: problem.order_by(|task| keys[task]),
         modes: problem.tasks.map(|task| dice.random_range(0..task.modes.len() as u32)),
         salts: problem.tasks.map(|_| dice.random()),
     }
@@ -38,7 +38,7 @@ fn any_list_that_is_placed_breaks_nothing_but_deadlines_and_budgets() {
     let mut placed = 0;
     for seed in 0..400 {
         let dice = &mut dice(seed);
-        let features: Vec<_> = Feature::ALL.into_iter().filter(|_| dice.random()).collect();
+        let features: Vec<_> = FEATURES.into_iter().filter(|_| dice.random()).collect();
         let problem = random_problem(dice, &features, &[4, 3, 4], 100);
         let harder = problem.without_handovers();
         let (mut lister, recipe) = (Lister::new(&harder), random_recipe(dice, &harder));

@@ -1,12 +1,11 @@
 //! Draws days. A day depends only on the seed and its number, so all policies meet the same ones.
 
 use elbowroom_dispatch::{Day, Downtime};
+use elbowroom_model::sampling::STEPS_PER_TICK;
 use elbowroom_model::*;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-/// Random streams from here on are the simulator's, so no search or repair ever sees its days.
-const STREAMS: u64 = 1 << 60;
 /// Units break down for this many times as long as the plan takes.
 const HORIZON: f64 = 3.0;
 const MOST_BREAKDOWNS: f64 = 100_000.0;
@@ -48,23 +47,12 @@ impl<'a> Days<'a> {
 
     pub fn draw(&self, number: usize) -> Day {
         let (problem, risks) = (self.problem, &self.problem.risks);
-        let mut random = random_stream(self.seed, STREAMS + number as u64);
-        let mut once = |uncertainty: &Uncertainty| {
-            let mut drawn = 0.0;
-            uncertainty.sample(1, &mut random, |value| drawn = value);
-            drawn
-        };
-        let mut work: ByTask<f32> = problem
-            .tasks
-            .entries()
-            .map(|(id, task)| once(&task.modes[self.choices[id].mode].uncertainty) as f32)
-            .collect();
-        let mut factor = |spread: f64| match spread > 0.0 {
-            true => {
-                (once(&Uncertainty { law: Law::LogNormal { mean: 1024.0, spread }, chance: 1.0 }) / 1024.0)
-                    as f32
-            }
-            false => 1.0,
+        let mut random = Stream::Simulation.random(self.seed, number);
+        let mut work = problem.draw_work(self.choices, &mut random).map(|&work| work as f32);
+        let mut factor = |spread: f64| {
+            // Draws are rounded, so a factor is drawn on a large scale.
+            let scaled = Uncertainty { law: Law::LogNormal { mean: STEPS_PER_TICK, spread }, chance: 1.0 };
+            if spread > 0.0 { (scaled.draw(&mut random) / STEPS_PER_TICK) as f32 } else { 1.0 }
         };
         let mut by_day = std::collections::BTreeMap::new();
         for job in problem.jobs.iter().filter(|_| risks.job_spread > 0.0 || risks.day_spread > 0.0) {
@@ -76,7 +64,7 @@ impl<'a> Days<'a> {
             }
         }
         let arrival = |(id, job): (JobId, &Job)| {
-            let delay = once(risks.late_arrival.as_ref()?);
+            let delay = risks.late_arrival.as_ref()?.draw(&mut random);
             let tasks = job.tasks.iter().map(|&task| &problem.tasks[task]);
             let is_here = tasks.clone().any(|task| task.start_rule == StartRule::Anywhere);
             let due = tasks.map(|task| task.release).min()?;

@@ -61,8 +61,7 @@ impl<'a> Reader<'a> {
                 .iter()
                 .for_each(|source| _ = duties.entry((need.resource, source.pool)).or_insert(source.calendar));
         }
-        let links_into =
-            PerTask::new(problem.tasks.len(), problem.waiting_links().map(|link| (link.to, *link)));
+        let links_into = problem.waiting_links_into();
         Self { problem, windows, finishers: Finishers::new(problem), links_into, now, duties }
     }
 

@@ -53,7 +53,7 @@ pub fn anneal(problem: &Problem, start: Judged, trial: &Trial, steps: usize, eff
     let annealer = |number: usize| Annealer {
         setting,
         team,
-        random: random_stream(effort.seed, (1 << 32) + number as u64),
+        random: Stream::FlowAnnealing.random(effort.seed, number),
         base: base.clone(),
         part: number % team * count / team..(number % team + 1) * count / team,
         loom: Loom::new(setting, base.clone()),

@@ -50,7 +50,7 @@ impl<'a> Setting<'a> {
         Self {
             problem,
             trial,
-            waits: PerTask::new(count, problem.waiting_links().map(|link| (link.to, *link))),
+            waits: problem.waiting_links_into(),
             followers: problem.successors(),
             visitors,
             finishers,

@@ -55,7 +55,7 @@ impl<'a> Sweeper<'a> {
         let mut run = trial.new_run();
         trial.judge(&start.draft, &mut run);
         let rows = Rows::new(problem.tasks.len(), trial.scenarios.width());
-        let (random, current, latest) = (random_stream(seed, 2 << 32), start.clone(), rows.clone());
+        let (random, current, latest) = (Stream::ExchangeSweep.random(seed, 0), start.clone(), rows.clone());
         Self { problem, trial, random, current, best: start, run, latest, base: rows }
     }
 
@@ -172,7 +172,7 @@ impl<'a> Sweeper<'a> {
         let mut list = execution.order.clone();
         list.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
 
-        let own_waits = PerTask::new(list.len(), problem.waiting_links().map(|link| (link.to, *link)));
+        let own_waits = problem.waiting_links_into();
         let zone_turns = draft.handovers.iter().filter(|handover| matches!(handover.line, Line::Zone(_)));
         let zone_turns = PerTask::new(list.len(), zone_turns.map(|handover| (handover.taker, *handover)));
         let mut open: Vec<Vec<Thread>> = vec![Vec::new(); problem.pools.len() + problem.stocks.len()];
@@ -284,7 +284,7 @@ impl Walker for Sweeper<'_> {
 #[cfg(test)]
 mod tests {
     use elbowroom_model::check::check_plan;
-    use elbowroom_sketch::{Feature, dice, random_problem};
+    use elbowroom_sketch::{FEATURES, dice, random_problem};
     use elbowroom_solve::find_schedule;
 
     use super::*;
@@ -293,8 +293,8 @@ mod tests {
     #[test]
     fn swept_plans_are_safe_under_every_pair_of_features_and_can_be_annealed() {
         let (effort, mut improved) = (&Effort::default(), 0);
-        for (index, &one) in Feature::ALL.iter().enumerate() {
-            for (seed, &other) in (index as u64 * 20..).zip(&Feature::ALL[..=index]) {
+        for (index, &one) in FEATURES.iter().enumerate() {
+            for (seed, &other) in (index as u64 * 20..).zip(&FEATURES[..=index]) {
                 // Problems on shifts have a search of their own.
                 let problem =
                     &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45).without_handovers();

@@ -7,7 +7,7 @@
 //! Invariant: the state's run at stated durations is a valid schedule, with no job later than in the given plan.
 
 use elbowroom_execute::{ActivityId, Arcs, ByActivity, EPSILON, Executor, FAR, Instance, Shop};
-use elbowroom_model::{Duty, Plan, Precedence, Problem, Random, check, random_stream};
+use elbowroom_model::{Duty, Plan, Precedence, Problem, Random, Stream, check};
 use elbowroom_network::reduce;
 use elbowroom_solve::Effort;
 use rayon::prelude::*;
@@ -38,8 +38,6 @@ const MOST_LATENESS: f64 = 1e3;
 /// The steps counted for proposing a change, and for checking one task of a schedule.
 const STEPS_TO_PROPOSE: usize = 300;
 const STEPS_TO_CHECK: usize = 100;
-/// The random streams of the scenarios begin here, after those of the chains.
-const SCENARIO_STREAMS: u64 = 1 << 40;
 
 pub struct Descent<'e> {
     /// The late jobs that a change must save.
@@ -132,9 +130,8 @@ impl Descent<'_> {
         }
         let allowed: Vec<_> =
             (0..instance.jobs.len()).map(|job| best.lateness(job).max(0.0) + EPSILON).collect();
-        let draw = |number| {
-            Scenario::drawn(instance, &mut random_stream(self.effort.seed, SCENARIO_STREAMS + number as u64))
-        };
+        let draw =
+            |number| Scenario::drawn(instance, &mut Stream::SearchScenarios.random(self.effort.seed, number));
         let mut scenarios: Vec<_> = (0..CHAINS * SCENARIOS).map(draw).collect();
         let periods = Window::periods(&best);
         for (number, period) in periods.iter().enumerate().take_while(|_| !self.effort.is_over()) {
@@ -155,7 +152,7 @@ impl Descent<'_> {
                 search.run(
                     order.clone(),
                     steps,
-                    &mut random_stream(effort.seed, (number * CHAINS + chain) as u64),
+                    &mut Stream::Choices.random(effort.seed, number * CHAINS + chain),
                 )
             };
             let found: Vec<_> = scenarios.par_chunks(SCENARIOS).enumerate().filter_map(search).collect();

@@ -9,7 +9,7 @@ mod padded;
 
 use elbowroom_metrics::scenarios::assess;
 use elbowroom_metrics::{WindowRule, measure};
-use elbowroom_model::{NoPlan, Plan, Problem, Schedule, check};
+use elbowroom_model::{NoPlan, Plan, Problem, Schedule, Stream, check};
 use elbowroom_solve::list::Aim;
 use elbowroom_solve::shifts::{Hint, ShiftSearch};
 use elbowroom_solve::{Effort, SolveGoal};
@@ -31,8 +31,6 @@ const PADDED_WORK: f64 = 0.45;
 const MOST_TASKS: usize = 10_000;
 /// The share of jobs on time that a plan must gain to be worth more lateness at stated durations.
 const LEAST_GAIN: f64 = 0.01;
-/// Flips bits of the seed, so that the search never sees the scenarios that its plan is measured on.
-const OWN_SCENARIOS: u64 = 0x5EA2C4;
 
 /// `start` meets every constraint.
 pub fn search(
@@ -131,7 +129,7 @@ fn best_chaining(
 }
 
 pub fn weighted_on_time(problem: &Problem, plan: &Plan, effort: &Effort) -> f64 {
-    let chances = assess(problem, plan, effort.seed ^ OWN_SCENARIOS).jobs;
+    let chances = assess(problem, plan, Stream::other_seed(effort.seed)).jobs;
     let total: f64 = problem.jobs.iter().map(|job| job.weight).sum();
     problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance).sum::<f64>()
         / total.max(f64::MIN_POSITIVE)

@@ -5,7 +5,7 @@
 //! kept: no task waits for the padding.
 
 use elbowroom_execute::baseline_in_order;
-use elbowroom_model::{JobId, Mode, NEVER, Plan, Problem, Schedule, StartRule, Time, check, random_stream};
+use elbowroom_model::{JobId, Mode, NEVER, Plan, Problem, Schedule, StartRule, Stream, Time, check};
 use elbowroom_solve::Effort;
 use elbowroom_solve::shifts::{Hint, ShiftSearch};
 
@@ -109,10 +109,8 @@ fn padded(problem: &Problem) -> Problem {
 
 /// Every mode has the same random stream, so that equal tasks are padded equally.
 fn quantile_of(mode: &Mode) -> Time {
-    let mut draws = Vec::with_capacity(DRAWS);
-    mode.uncertainty.sample(DRAWS, &mut random_stream(0, 0), |work| draws.push(work));
-    let (_, work, _) = draws.select_nth_unstable_by((QUANTILE * DRAWS as f64) as usize, f64::total_cmp);
-    work.round() as Time
+    let quantiles = mode.uncertainty.quantiles(DRAWS, 1, &mut Stream::Choices.random(0, 0));
+    quantiles[(QUANTILE * DRAWS as f64) as usize].round() as Time
 }
 
 #[cfg(test)]
