@@ -46,14 +46,10 @@ def time_plain_depots(program: Path, folder: Path) -> None:
     if program == PROGRAM:
         time_board(small)
 
-    middle = time_depot(program, "a plain depot", depots.plain(1250, 1, scale=10), folder)
-    page = folder / "report.html"
-    took = seconds(run(program, "report", middle, "-o", page)["seconds"])
-    print_row("`report` of that plan", f"{took}; {page.stat().st_size / 1e6:.1f} MB")
-
+    time_depot(program, "a plain depot", depots.plain(1250, 1, scale=10), folder)
     large = time_depot(program, "a plain depot", depots.plain(12_500, 1, scale=10), folder)
     print_row("`check` of that plan", seconds(run(program, "check", large)["seconds"]))
-    for repair, count in (("off", 3000), ("auto", 600)):
+    for repair, count in (("off", 3000), ("auto", 100)):
         times = answer_times(program, large, count, "--repair", repair)
         print_row(f"`dispatch --repair {repair}` of that plan: the first {count:,} answers", times)
 
