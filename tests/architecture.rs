@@ -27,6 +27,11 @@ fn each_crate_uses_only_what_the_page_allows() {
         for line in listed.lines().filter(|line| line.starts_with("elbowroom")) {
             let used = line.split(['.', ' ']).next().unwrap().trim_start_matches("elbowroom-");
             assert!(allowed[name].contains(used), "{name} uses {used}");
+            let is_shell = ["board", "cli", "python"].contains(&name);
+            assert!(
+                !is_shell || ["elbowroom", "board", "cli"].contains(&used),
+                "{name} goes round the API to {used}"
+            );
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Every refusal names the file, the place, the cause and the likely fix.
 
-use crate::support::{Desk, planned, refusal, row};
+use crate::support::{Desk, fixture, planned, refusal, row};
 
 #[test]
 fn errors_point_at_their_line_or_cell() {
@@ -46,8 +46,28 @@ fn merge_keys_keep_ids_that_look_like_numbers() {
 }
 
 #[test]
+fn numbers_emoji_and_brackets_may_stand_in_names() {
+    let plan = |name: &str| {
+        Desk::with(name, std::fs::read(fixture(&format!("faults/{name}"))).unwrap())
+            .json(0, &format!("plan {name}"))
+    };
+    let with_emoji = plan("number-and-emoji.json");
+    assert_eq!(with_emoji["problem"]["name"], "train 🚆");
+    assert_eq!(row(&with_emoji["tasks"], "2")["earliest"], 1);
+    assert_eq!(row(&plan("brackets-in-names.yaml")["tasks"], "t1")["name"], "slot [1,2)");
+}
+
+#[test]
+fn deep_nesting_is_refused_at_once() {
+    let deep = format!(r#"{{"meta": {}{}}}"#, "[".repeat(100_000), "]".repeat(100_000));
+    for name in ["deep.yaml", "deep.json"] {
+        assert!(refusal(name, &deep).contains(name));
+    }
+}
+
+#[test]
 fn any_encoding_and_line_ending_reads_the_same() {
-    let clean = "tasks:\n  café: {duration: 2}\n";
+    let clean = "tasks:\n  pièce: {duration: 2}\n";
     let windows = clean.replace('\n', "\r\n");
     let utf16: Vec<u8> = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin: Vec<u8> = windows.chars().map(|letter| letter as u8).collect();

@@ -75,29 +75,29 @@ class Comparison:
         return f"<Comparison of {len(self.methods)} methods in {len(self.runs)} runs>"
 
 
-def _entrants(methods: Method | Iterable[Method] | Mapping[str, Method]) -> list[tuple[str, Adapter | None]]:
+def _with_rules(methods: Method | Iterable[Method] | Mapping[str, Method]) -> list[tuple[str, Adapter | None]]:
     """A function is an ordering rule for ESTA."""
     if isinstance(methods, str) or callable(methods):
         methods = methods.split(",") if isinstance(methods, str) else [methods]
     named = methods.items() if isinstance(methods, Mapping) else [("", method) for method in methods]
-    entrants: list[tuple[str, Adapter | None]] = []
+    listed: list[tuple[str, Adapter | None]] = []
     for name, method in named:
         if callable(method):
-            entrants.append((f"esta:name={name or getattr(method, '__name__', 'own')}", Adapter(method)))
+            listed.append((f"esta:name={name or getattr(method, '__name__', 'own')}", Adapter(method)))
         else:
-            entrants.append((f"{method}:name={name}" if name else method, None))
-    return entrants
+            listed.append((f"{method}:name={name}" if name else method, None))
+    return listed
 
 
 def _run(run: str, rule: Adapter | None) -> str:
     return _native.compare_run(run, rule)
 
 
-def _spread_out(runs: list[str], rules: list[Adapter | None], executor: Executor) -> list[str]:
+def _run_on(runs: list[str], rules: list[Adapter | None], executor: Executor) -> list[str]:
     rule_of = dict(enumerate(rules))
 
     def submit(run: str) -> Future[str]:
-        return executor.submit(_run, run, rule_of.get(json.loads(run)["entrant"]))
+        return executor.submit(_run, run, rule_of.get(json.loads(run)["method"]))
 
     def result(number: int) -> str:
         # Executors report a lost worker with errors of any type: Dask's may raise a bare ValueError.
@@ -136,10 +136,10 @@ def compare(
     """
     if executor is not None and resume is not None:
         raise UsageError("`resume` is for runs on this machine; leave out `executor`, or `resume`")
-    entrants = _entrants(methods) + _entrants(method)
-    rules = [rule for _, rule in entrants]
+    listed = _with_rules(methods) + _with_rules(method)
+    rules = [rule for _, rule in listed]
     given = flags(
-        methods=[name for name, _ in entrants],
+        methods=[name for name, _ in listed],
         seeds=seeds,
         deadline=deadline,
         deadline_factor=deadline_factor,
@@ -157,5 +157,5 @@ def compare(
         if executor is None:
             texts = _native.compare(paths, given, [*rules])
         else:
-            texts = _native.compare_rows(_spread_out(_native.compare_runs(paths, given), rules, executor), by)
+            texts = _native.compare_rows(_run_on(_native.compare_runs(paths, given), rules, executor), by)
     return Comparison({kind: text.replace(folder + os.sep, "") for kind, text in texts.items()})

@@ -1,17 +1,13 @@
 //! What moves time on.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use elbowroom::{Error, Plan, internal};
-use elbowroom_dispatch::Dispatcher;
+use elbowroom::internal::{self, Day};
+use elbowroom::{Error, Plan};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use crate::Board;
-use crate::day::present;
-
-const LOOK_EVERY: Duration = Duration::from_millis(250);
+const HIGHEST_SPEED: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Clock {
@@ -29,7 +25,7 @@ impl std::str::FromStr for Clock {
         match (text, text.parse()) {
             ("wall", _) => Ok(Self::Wall),
             ("events", _) => Ok(Self::Events),
-            (_, Ok(speed)) if speed > 0.0 && speed <= 1e6 => Ok(Self::Speed(speed)),
+            (_, Ok(speed)) if speed > 0.0 && speed <= HIGHEST_SPEED => Ok(Self::Speed(speed)),
             _ => Err("expected `wall`, `events`, or the units that pass in a second"),
         }
     }
@@ -37,7 +33,7 @@ impl std::str::FromStr for Clock {
 
 impl Clock {
     pub(crate) fn for_plan(given: Option<Self>, plan: &Plan) -> Result<Self, Error> {
-        let scale = &internal::model_problem(plan.problem()).timescale;
+        let scale = internal::timescale(plan.problem());
         let clock = given.unwrap_or(if scale.has_dates() { Self::Wall } else { Self::Events });
         if clock == Self::Wall && !scale.has_dates() {
             return Err(Error::Usage("the wall clock needs dates; give the problem a `start`".into()));
@@ -48,18 +44,18 @@ impl Clock {
         Ok(clock)
     }
 
-    pub(crate) fn start(self, engine: &Dispatcher) -> Running {
-        Running { clock: self, since: (Instant::now(), present(engine)) }
+    pub(crate) fn start(self, day: &Day) -> RunningClock {
+        RunningClock { clock: self, since: (Instant::now(), day.now()) }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Running {
+pub(crate) struct RunningClock {
     clock: Clock,
     since: (Instant, f64),
 }
 
-impl Running {
+impl RunningClock {
     /// The problem's units in a second.
     pub fn speed(&self) -> f64 {
         match self.clock {
@@ -70,8 +66,8 @@ impl Running {
     }
 
     /// In the problem's own unit.
-    pub fn read(&self, engine: &Dispatcher) -> Option<f64> {
-        let scale = &engine.problem().timescale;
+    pub fn read(&self, day: &Day) -> Option<f64> {
+        let scale = day.timescale();
         match self.clock {
             Clock::Wall => {
                 let second = Timestamp::from_second(Timestamp::now().as_second()).ok()?;
@@ -84,41 +80,21 @@ impl Running {
         }
     }
 
-    /// Gives an event the present time if its `at` is `now`, or is left out while a clock runs. Says whether it did.
-    pub fn stamp(&self, event: &mut Value, engine: &Dispatcher) -> bool {
-        let now = self.read(engine).or_else(|| (event["at"] == "now").then(|| present(engine)));
-        let Some(now) = now.filter(|_| means_now(event)) else { return false };
-        let scale = &engine.problem().timescale;
-        event["at"] = match self.clock {
-            _ if engine.events() > 0 && now < present(engine) => json!(present(engine)),
-            Clock::Wall => json!(scale.iso(scale.ticks(now))),
+    /// The `at` of an event that means the present. Where no clock runs, only the word `now` means that.
+    pub fn stamp(&self, event: &Value, day: &Day) -> Option<Value> {
+        let now = self.read(day).or_else(|| (event["at"] == "now").then(|| day.now()))?;
+        Some(match self.clock {
+            _ if day.events() > 0 && now < day.now() => json!(day.now()),
+            Clock::Wall => json!(day.timescale().iso(day.timescale().ticks(now))),
             _ => json!(now),
-        };
-        true
+        })
     }
 
     /// When a task may become ready, and now and then while work remains, so that forecasts follow an overrun.
-    fn wants_tick(&self, engine: &Dispatcher) -> bool {
-        let Some(now) = self.read(engine).filter(|&now| now > present(engine)) else { return false };
-        let is_due = engine.next().is_some_and(|next| engine.problem().timescale.number(next) <= now);
-        let patience = if self.clock == Clock::Wall { 1.0 } else { self.speed() };
-        let has_work = || engine.tasks().iter().any(|task| !matches!(task.status, "finished" | "cancelled"));
-        is_due || (now - present(engine) >= patience && has_work())
-    }
-}
-
-pub(crate) fn means_now(event: &Value) -> bool {
-    event.is_object() && (event["at"].is_null() || event["at"] == "now")
-}
-
-pub(crate) async fn keep_time(board: Arc<Board>) {
-    let clock = board.clock;
-    if clock.clock == Clock::Events {
-        return;
-    }
-    loop {
-        let wanted = board.study(move |day| Ok(clock.wants_tick(&day.engine))).await;
-        let failed = wanted.unwrap_or(false) && board.post(json!({"event": "tick"})).await.is_err();
-        tokio::time::sleep(if failed { 40 * LOOK_EVERY } else { LOOK_EVERY }).await;
+    pub fn wants_tick(&self, day: &Day) -> bool {
+        let Some(now) = self.read(day).filter(|&now| now > day.now()) else { return false };
+        let longest_gap = if self.clock == Clock::Wall { 1.0 } else { self.speed() };
+        day.next_change().is_some_and(|next| next <= now)
+            || (now - day.now() >= longest_gap && day.has_work())
     }
 }

@@ -4,20 +4,27 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use elbowroom::dispatch::{Snapshot, TaskState};
+use elbowroom::internal::{Day, draw_durations};
 use elbowroom::{Plan, PlanOptions, Problem, Result};
-use elbowroom_dispatch::{Snapshot, TaskState};
-use elbowroom_model::{Problem as Model, Stream};
 use serde_json::{Value, json};
 
-use crate::Board;
+use crate::board::Board;
 
-const BEAT: Duration = Duration::from_millis(400);
+const STEP_INTERVAL: Duration = Duration::from_millis(400);
 
-/// The beats that a task of middling length takes.
-const BEATS_PER_TASK: f64 = 20.0;
+/// The steps that a task of middling length takes.
+const STEPS_PER_TASK: f64 = 20.0;
 
-/// The beat at which a unit breaks down, and for how many.
-const BREAKDOWN: (usize, f64) = (90, 25.0);
+/// An overrun of fewer steps is not reported.
+const SHORTEST_OVERRUN: f64 = 3.0;
+
+/// Each step skips one part in so many of a long wait.
+const WAIT_SHRINKS_BY: f64 = 30.0;
+
+/// The step at which a unit breaks down, and for how many.
+const BREAKDOWN_AT: usize = 90;
+const BREAKDOWN_STEPS: f64 = 25.0;
 
 /// # Errors
 /// None is known: the example has no hard deadline.
@@ -25,33 +32,27 @@ pub fn demo_plan() -> Result<Plan> {
     elbowroom::plan(&Problem::from_text(include_str!("demo.yaml"), "yaml")?, &PlanOptions::default())
 }
 
-struct Crew {
-    /// The time that passes in a beat.
-    step: f64,
+struct SimulatedCrew {
+    /// The time that passes in a step.
+    time_per_step: f64,
     /// What each task will take beyond its stated duration, until that has been reported.
     overruns: HashMap<String, f64>,
 }
 
-impl Crew {
-    fn new(problem: &Model, seed: u64) -> Self {
-        let mut durations: Vec<_> =
-            problem.work().map(|task| problem.tasks[task].modes[0].duration).collect();
-        durations.sort_unstable();
-        let step = problem.timescale.number(durations[durations.len() / 2].max(1)) / BEATS_PER_TASK;
-        let (mut crew, mut random) =
-            (Self { step, overruns: HashMap::new() }, Stream::Choices.random(seed, 0));
-        for task in problem.work().map(|task| &problem.tasks[task]) {
-            let mode = &task.modes[0];
-            mode.uncertainty.sample(1, &mut random, |drawn| {
-                let steps = (problem.timescale.number(drawn - mode.duration as f64) / step).floor();
-                crew.overruns.extend((steps >= 3.0).then(|| (task.id.clone(), steps * step)));
-            });
-        }
-        crew
+impl SimulatedCrew {
+    fn new(day: &Day, seed: u64) -> Self {
+        let (scale, mut durations) = (day.timescale(), draw_durations(day, seed));
+        durations.sort_by(|one, other| one.1.total_cmp(&other.1));
+        let time_per_step = scale.number(durations[durations.len() / 2].1.max(1.0)) / STEPS_PER_TASK;
+        let overrun = |(id, stated, drawn): (String, f64, f64)| {
+            let steps = (scale.number(drawn - stated) / time_per_step).floor();
+            (steps >= SHORTEST_OVERRUN).then_some((id, steps * time_per_step))
+        };
+        Self { time_per_step, overruns: durations.into_iter().filter_map(overrun).collect() }
     }
 
-    /// The events of one beat. Time stands still while ready tasks are taken up.
-    fn beat(&mut self, state: &Snapshot) -> Vec<Value> {
+    /// The events of one step. Time stands still while ready tasks are taken up.
+    fn step(&mut self, state: &Snapshot) -> Vec<Value> {
         let now = state.standing.at;
         let about = |at: f64, kind: &str, task: &str| json!({"at": at, "event": kind, "task": task});
         let starts = state.standing.ready.iter().map(|task| about(now, "started", task));
@@ -64,7 +65,11 @@ impl Crew {
         let soonest =
             running().filter_map(|task| task.end).chain(state.standing.next).fold(f64::INFINITY, f64::min);
         // Nights and weekends pass quickly.
-        let stride = if soonest.is_finite() { self.step.max((soonest - now) / 30.0) } else { self.step };
+        let stride = if soonest.is_finite() {
+            self.time_per_step.max((soonest - now) / WAIT_SHRINKS_BY)
+        } else {
+            self.time_per_step
+        };
         let at = soonest.clamp(now, now + stride);
         let report = |task: &TaskState| {
             let (start, end) = task.start.zip(task.end)?;
@@ -81,21 +86,21 @@ impl Crew {
         let waiting = state.tasks.iter().filter(|task| task.status == "waiting");
         let unit =
             waiting.flat_map(|task| &task.assigned).find(|unit| unit.unit.is_some_and(|unit| unit > 1))?;
-        let (at, until) = (state.standing.at, state.standing.at + BREAKDOWN.1 * self.step);
+        let (at, until) = (state.standing.at, state.standing.at + BREAKDOWN_STEPS * self.time_per_step);
         Some(json!({"at": at, "event": "outage", "resource": unit.resource, "units": 1, "until": until}))
     }
 }
 
 pub(crate) async fn play(board: Arc<Board>, seed: u64) {
-    let mut crew = Crew::new(board.today().engine.problem(), seed);
-    for beat in 0.. {
-        tokio::time::sleep(BEAT).await;
-        let state = board.study(|day| Ok(day.engine.snapshot())).await;
+    let mut crew = SimulatedCrew::new(&board.latest().day, seed);
+    for step in 0.. {
+        tokio::time::sleep(STEP_INTERVAL).await;
+        let state = board.read(|latest| Ok(latest.day.snapshot())).await;
         let Some(state) = state.ok().filter(|state| state.jobs.iter().any(|job| !job.finished)) else {
             continue;
         };
-        let breakdown = crew.breakdown(&state).filter(|_| beat == BREAKDOWN.0);
-        for event in breakdown.map_or_else(|| crew.beat(&state), |event| vec![event]) {
+        let breakdown = crew.breakdown(&state).filter(|_| step == BREAKDOWN_AT);
+        for event in breakdown.map_or_else(|| crew.step(&state), |event| vec![event]) {
             // A visitor may have got there first.
             board.post(event).await.ok();
         }

@@ -13,9 +13,8 @@ use axum::response::{IntoResponse, Response};
 use elbowroom::Error;
 use subtle::ConstantTimeEq;
 
-use crate::Board;
-use crate::refusal::{Refusal, Reply};
-use crate::routes::parameter;
+use crate::query::parameter;
+use crate::rejection::{Rejection, Reply};
 
 const SHORTEST_TOKEN: usize = 16;
 const USUAL_RATE: u32 = 200;
@@ -26,7 +25,7 @@ const MOST_ADDRESSES: usize = 10_000;
 
 /// How much of a refused body is read, and for how long, so that its sender gets to read the refusal.
 const REFUSED_BYTES: usize = 64 << 10;
-const REFUSED_PATIENCE: Duration = Duration::from_secs(1);
+const REFUSED_TIMEOUT: Duration = Duration::from_secs(1);
 
 const HEADERS: [(&str, &str); 4] = [
     (
@@ -90,14 +89,14 @@ impl Guard {
     fn admit(&self, request: &Request) -> Reply<()> {
         request.extensions().get().map_or(Ok(()), |&peer| self.count(peer))?;
         let (host, path) = (header(request, "host"), request.uri().path());
-        let forbidden = |text| Err(Refusal::new(StatusCode::FORBIDDEN, text));
+        let forbidden = |text| Err(Rejection::new(StatusCode::FORBIDDEN, text));
         // Another site can point its own name at this machine, but its pages never have a token.
         if self.access.read_token.is_none() && !host.is_none_or(is_local) {
             return forbidden("without tokens, the board answers only as localhost");
         }
         let is_open = !path.starts_with("/api/") || ["/api/health", "/api/openapi.json"].contains(&path);
         if !(is_open || shows(request, &self.access.read_token) || self.may_write(request)) {
-            return Err(Refusal::new(
+            return Err(Rejection::new(
                 StatusCode::UNAUTHORIZED,
                 "send a token, as `Authorization: Bearer TOKEN`",
             ));
@@ -116,7 +115,7 @@ impl Guard {
         // A page elsewhere cannot send this type without asking first, which is never allowed.
         let kind = header(request, "content-type").and_then(|kind| kind.split(';').next());
         if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
-            return Err(Refusal::new(
+            return Err(Rejection::new(
                 StatusCode::UNSUPPORTED_MEDIA_TYPE,
                 "send `Content-Type: application/json`",
             ));
@@ -135,7 +134,7 @@ impl Guard {
         let (left, since) = buckets.entry(peer).or_insert((rate * BURST, now));
         (*left, *since) = ((*left + rate * (now - *since).as_secs_f64()).min(rate * BURST), now);
         if *left < 1.0 {
-            return Err(Refusal::new(
+            return Err(Rejection::new(
                 StatusCode::TOO_MANY_REQUESTS,
                 format!("the limit is {rate} requests a second"),
             ));
@@ -152,14 +151,14 @@ fn is_local(host: &str) -> bool {
     })
 }
 
-pub(crate) async fn check(State(board): State<Arc<Board>>, request: Request, next: Next) -> Response {
+pub(crate) async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
     let has_body = !request.method().is_safe();
-    let mut response = match board.guard.admit(&request) {
+    let mut response = match guard.admit(&request) {
         Ok(()) => next.run(request).await,
-        Err(refusal) => {
+        Err(rejection) => {
             let body = axum::body::to_bytes(request.into_body(), REFUSED_BYTES);
-            tokio::time::timeout(REFUSED_PATIENCE, body).await.ok();
-            refusal.into_response()
+            tokio::time::timeout(REFUSED_TIMEOUT, body).await.ok();
+            rejection.into_response()
         }
     };
     // A body that was left unread ends the connection, and the client must know before it sends another request.

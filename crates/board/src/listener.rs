@@ -18,10 +18,12 @@ use tokio::sync::{Semaphore, watch};
 const MOST_CONNECTIONS: usize = 900;
 
 /// For the head of a request, and again for its body.
-pub const PATIENCE: Duration = Duration::from_secs(30);
+pub const READ_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// For the requests that are under way at the signal.
 const GRACE: Duration = Duration::from_secs(3);
+
+const AFTER_FAILED_ACCEPT: Duration = Duration::from_millis(200);
 
 pub async fn listen(
     address: SocketAddr,
@@ -40,7 +42,7 @@ pub async fn listen(
             next = async { (room.clone().acquire_owned().await, listener.accept().await) } => next,
         };
         let Ok((socket, peer)) = accepted.inspect_err(|cause| tracing::warn!(%cause, "cannot accept")) else {
-            tokio::time::sleep(Duration::from_millis(200)).await;
+            tokio::time::sleep(AFTER_FAILED_ACCEPT).await;
             continue;
         };
         socket.set_nodelay(true).ok();
@@ -50,7 +52,7 @@ pub async fn listen(
             routes.call(request)
         });
         let mut http = http1::Builder::new();
-        http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+        http.timer(TokioTimer::new()).header_read_timeout(READ_TIMEOUT);
         let connection = open.watch(http.serve_connection(TokioIo::new(socket), service));
         tokio::spawn(async move { drop((connection.await, place)) });
     }

@@ -1,6 +1,7 @@
 //! The OpenAPI document. The schemas of answers come from the types that are sent.
 
-use elbowroom_dispatch::{Answer, KINDS, Snapshot};
+use elbowroom::dispatch::{Answer, Snapshot};
+use elbowroom::internal::EVENT_KINDS;
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 
@@ -41,7 +42,7 @@ fn event() -> Value {
     let time = json!({"type": ["number", "string"], "description": "A number, or ISO 8601 where the problem has dates"});
     let name = json!({"type": ["string", "integer"]});
     let mut properties = json!({
-        "event": {"enum": KINDS},
+        "event": {"enum": EVENT_KINDS},
         "id": {"type": ["string", "number"], "description": "An event that is sent twice under one id is applied once"},
         "note": {"description": "Is stored, and has no effect"},
         "units": {"type": "integer"},
@@ -49,7 +50,9 @@ fn event() -> Value {
     });
     let times = ["at", "happened", "end", "until", "start", "from", "time"].map(|field| (field, &time));
     let names = ["task", "job", "resource", "unit", "person"].map(|field| (field, &name));
-    times.into_iter().chain(names).for_each(|(field, schema)| properties[field] = schema.clone());
+    for (field, schema) in times.into_iter().chain(names) {
+        properties[field] = schema.clone();
+    }
     json!({
         "type": "object",
         "description": "An event of `elbowroom dispatch`. `at` may be `now`, the default where a clock runs.",

@@ -1,6 +1,5 @@
 //! The pages and the HTTP API.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use axum::Router;
@@ -8,15 +7,15 @@ use axum::extract::{Request, State};
 use axum::http::{StatusCode, Uri, header};
 use axum::middleware::from_fn_with_state;
 use axum::routing::{MethodRouter, get, post};
-use elbowroom::internal;
-use elbowroom_dispatch::Event;
-use elbowroom_report::{SHARED_SCRIPT, SHARED_STYLE, Scale};
+use elbowroom::internal::{self, SHARED_SCRIPT, SHARED_STYLE};
 use serde_json::{Value, json};
 
-use crate::listener::PATIENCE;
-use crate::refusal::{Refusal, Reply, json};
+use crate::board::Board;
+use crate::listener::READ_TIMEOUT;
+use crate::query::{event_number, parameter};
+use crate::rejection::{Rejection, Reply, json};
 use crate::store::Record;
-use crate::{Board, guard, openapi, stream};
+use crate::{guard, openapi, stream};
 
 /// Room for the plan that a `replan` carries.
 const MOST_BYTES: usize = 16 << 20;
@@ -33,8 +32,10 @@ const SCRIPT: &str = concat!(
 type Shared = State<Arc<Board>>;
 
 pub fn router(board: Arc<Board>) -> Router {
-    let missing = async || Refusal::new(StatusCode::NOT_FOUND, "no such route; /api/openapi.json lists them");
-    let mismatched = async || Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method");
+    let missing =
+        async || Rejection::new(StatusCode::NOT_FOUND, "no such route; /api/openapi.json lists them");
+    let mismatched =
+        async || Rejection::new(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method");
     Router::new()
         .route("/", file("text/html; charset=utf-8", &[include_str!("../assets/board.html")]))
         .route(
@@ -57,7 +58,7 @@ pub fn router(board: Arc<Board>) -> Router {
         .route("/api/plan", get(plan))
         .fallback(missing)
         .method_not_allowed_fallback(mismatched)
-        .layer(from_fn_with_state(board.clone(), guard::check))
+        .layer(from_fn_with_state(board.guard.clone(), guard::check))
         .with_state(board)
 }
 
@@ -65,31 +66,16 @@ fn file(kind: &'static str, parts: &[&str]) -> MethodRouter<Arc<Board>> {
     get(([(header::CONTENT_TYPE, kind)], axum::body::Bytes::from(parts.concat())))
 }
 
-pub fn parameter(uri: &Uri, name: &str) -> Option<String> {
-    form_urlencoded::parse(uri.query()?.as_bytes())
-        .find(|(key, _)| key == name)
-        .map(|(_, value)| value.into_owned())
-}
-
-pub fn event_number(text: Option<String>) -> Reply<Option<i64>> {
-    let read = |text: String| {
-        let number = text.parse().ok().filter(|&number| number >= 0);
-        number.ok_or_else(|| {
-            Refusal::new(StatusCode::BAD_REQUEST, "an event's number is a whole number, 0 or more")
-        })
-    };
-    text.map(read).transpose()
-}
-
 async fn read_event(request: Request) -> Reply<Value> {
-    let body = tokio::time::timeout(PATIENCE, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
     let body =
-        body.map_err(|_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body took too long to come"))?;
+        tokio::time::timeout(READ_TIMEOUT, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
+    let body =
+        body.map_err(|_| Rejection::new(StatusCode::REQUEST_TIMEOUT, "the body took too long to come"))?;
     let body = body.map_err(|_| {
-        Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {} MiB", MOST_BYTES >> 20))
+        Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {} MiB", MOST_BYTES >> 20))
     })?;
-    let text = std::str::from_utf8(&body).map_err(|_| Refusal::unusable("the body is not UTF-8"))?;
-    internal::parse_event(text).map_err(Refusal::unusable)
+    let text = std::str::from_utf8(&body).map_err(|_| Rejection::unusable("the body is not UTF-8"))?;
+    internal::parse_event(text).map_err(Rejection::unusable)
 }
 
 async fn send(State(board): Shared, request: Request) -> Reply {
@@ -98,57 +84,40 @@ async fn send(State(board): Shared, request: Request) -> Reply {
 
 /// Tries an event on a copy of the state.
 async fn preview(State(board): Shared, request: Request) -> Reply {
-    let (mut event, clock) = (read_event(request).await?, board.clock);
-    let tried = board.study(move |day| {
-        let mut engine = day.engine.clone();
-        clock.stamp(&mut event, &engine);
-        let (answer, _) =
-            Event::from_json(event).and_then(|event| engine.handle(&event)).map_err(Refusal::unusable)?;
-        Ok(json!({"answer": answer, "before": day.engine.snapshot(), "after": engine.snapshot()}).to_string())
+    let (event, clock) = (read_event(request).await?, board.clock);
+    let tried = board.read(move |latest| {
+        let (mut day, now) = (latest.day.clone(), clock.stamp(&event, &latest.day));
+        let answer = day.apply(event, now).map_err(Rejection::unusable)?.answer;
+        let [before, after] = [&latest.day, &day].map(|day| internal::state_json(&day.snapshot()));
+        Ok(format!(r#"{{"answer":{},"before":{before},"after":{after}}}"#, internal::answer_json(&answer)))
     });
     tried.await.map(json)
 }
 
 async fn health(State(board): Shared) -> Reply {
-    if board.letters.is_closed() {
-        return Err(Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "events are no longer taken"));
+    if board.submissions.is_closed() {
+        return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "events are no longer taken"));
     }
     Ok(json(json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}).to_string()))
 }
 
 async fn state(State(board): Shared) -> Reply {
-    board.study(|day| Ok(day.snapshot())).await.map(json)
+    board.read(|latest| Ok(latest.snapshot())).await.map(json)
 }
 
 async fn plan(State(board): Shared) -> Reply {
-    let rest =
-        board.study(|day| Ok(internal::rest_of_day(&day.engine).map_err(Refusal::unusable)?.to_json()));
+    let rest = board.read(|latest| Ok(latest.day.rest().map_err(Rejection::unusable)?.to_json()));
     rest.await.map(json)
 }
 
 /// What a page needs beside the state.
 async fn site(State(board): Shared, request: Request) -> Reply {
-    let day = board.today();
-    let problem = day.engine.problem();
-    let people: Vec<_> = problem.people.iter().map(|person| &person.name).collect();
-    let names = |of_units: bool| -> BTreeSet<_> {
-        let all = problem.resources.iter().filter(|resource| !people.contains(&&resource.name));
-        all.filter(|resource| {
-            resource.pools.iter().any(|&pool| problem.pools[pool].person.is_none()) == of_units
-        })
-        .map(|resource| &resource.name)
-        .collect()
-    };
-    let site = json!({
-        "scale": Scale::of(problem),
-        "resources": names(true),
-        "skills": names(false),
-        "people": people,
-        "clock": board.clock.read(&day.engine),
-        "speed": board.clock.speed(),
-        "demo": board.is_demo,
-        "may_write": board.guard.may_write(&request),
-    });
+    let day = &board.latest().day;
+    let mut site = internal::page_data(day);
+    site["clock"] = board.clock.read(day).into();
+    site["speed"] = board.clock.speed().into();
+    site["demo"] = board.is_demo.into();
+    site["may_write"] = board.guard.may_write(&request).into();
     Ok(json(site.to_string()))
 }
 
@@ -158,9 +127,9 @@ fn listed(records: Vec<Record>) -> axum::response::Response {
 
 async fn history(State(board): Shared, uri: Uri) -> Reply {
     let after = event_number(parameter(&uri, "after"))?.unwrap_or(0);
-    board.look_up(move |store| store.after(after)).await.map(listed)
+    board.query(move |store| store.after(after)).await.map(listed)
 }
 
 async fn repairs(State(board): Shared) -> Reply {
-    board.look_up(|store| store.repairs(LAST_REPAIRS)).await.map(listed)
+    board.query(|store| store.repairs(LAST_REPAIRS)).await.map(listed)
 }

@@ -4,11 +4,14 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use axum::body::Bytes;
 use elbowroom::dispatch::DispatchOptions;
-use elbowroom::{Error, Plan, internal};
-use elbowroom_dispatch::{Decision, Dispatcher, Event};
+use elbowroom::internal::{Applied, Day, Earlier, EventStore, Replay, answer_json};
+use elbowroom::{Error, Plan};
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Result, params};
 use serde_json::{Value, json};
+
+use crate::rejection::{Rejection, Reply};
 
 /// "Elbo", as SQLite's `application_id`.
 const APPLICATION: i32 = 0x456c_626f;
@@ -27,6 +30,9 @@ CREATE TABLE events (
 ) STRICT;
 CREATE INDEX repairs ON events (number) WHERE repaired;";
 
+/// How long to wait for another server to let go of the file.
+const LOCK_TIMEOUT: Duration = Duration::from_millis(500);
+
 /// A page of records ends once it is this long.
 const PAGE_BYTES: usize = 1 << 20;
 
@@ -43,6 +49,11 @@ impl Record {
     /// As clients see it.
     pub fn to_json(&self) -> String {
         format!(r#"{{"number":{},"event":{},"answer":{}}}"#, self.number, self.event, self.answer)
+    }
+
+    /// As a server-sent event.
+    pub fn frame(&self) -> Bytes {
+        format!("id: {}\ndata: {}\n\n", self.number, self.to_json()).into()
     }
 
     fn of(row: &rusqlite::Row) -> Result<Self> {
@@ -67,18 +78,14 @@ type Opening<T> = Result<T, Box<dyn std::error::Error>>;
 
 impl Store {
     /// Begins a day, or does again all that the database records.
-    pub fn open(
-        path: Option<&Path>,
-        plan: &Plan,
-        options: &DispatchOptions,
-    ) -> Result<(Self, Dispatcher), Error> {
+    pub fn open(path: Option<&Path>, plan: &Plan, options: &DispatchOptions) -> Result<(Self, Day), Error> {
         let opened = || -> Opening<_> {
             // A relative name could be one of SQLite's special ones, such as `:memory:`.
             let path = path.map(std::path::absolute).transpose()?;
             let store = Self(path.map_or_else(Connection::open_in_memory, Connection::open)?);
             store.claim(plan)?;
-            let engine = store.replay(plan, options)?;
-            Ok((store, engine))
+            let day = store.replay(plan, options)?;
+            Ok((store, day))
         };
         opened().map_err(|error| {
             let cause = match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
@@ -93,7 +100,7 @@ impl Store {
     /// Locks the file for as long as this process lives, and gives a new one its tables.
     fn claim(&self, plan: &Plan) -> Opening<()> {
         let db = &self.0;
-        db.busy_timeout(Duration::from_millis(500))?;
+        db.busy_timeout(LOCK_TIMEOUT)?;
         db.execute_batch(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON",
         )?;
@@ -120,30 +127,19 @@ impl Store {
         Ok(db.execute_batch("COMMIT")?)
     }
 
-    fn replay(&self, plan: &Plan, options: &DispatchOptions) -> Opening<Dispatcher> {
-        let (first, given) = (self.first_plan()?, json!(plan));
-        let mut is_known = internal::is_same_plan(&serde_json::from_str(&first)?, &given);
-        let first = if is_known { plan.clone() } else { Plan::from_text(&first, "json")? };
-        let mut engine = internal::dispatch_engine(&first, options)?;
-        let mut query = self.0.prepare("SELECT event, decision FROM events ORDER BY number")?;
-        let mut rows = query.query([])?;
-        while let Some(row) = rows.next()? {
-            let number = engine.events() + 1;
+    fn replay(&self, plan: &Plan, options: &DispatchOptions) -> Opening<Day> {
+        let mut replay = Replay::new(&serde_json::from_str(&self.first_plan()?)?, Some(plan), options)?;
+        let mut query = self.0.prepare("SELECT * FROM events ORDER BY number")?;
+        for record in query.query_map([], Record::of)? {
+            let Record { number, event, decision, .. } = record?;
             let mut redo = || -> Opening<()> {
-                let event: Value = serde_json::from_str(row.get_ref(0)?.as_str()?)?;
-                let decision: Decision = serde_json::from_str(row.get_ref(1)?.as_str()?)?;
-                is_known |= event.get("plan").is_some_and(|later| internal::is_same_plan(later, &given));
-                Ok(engine.replay(&Event::from_json(event)?, &decision)?)
+                Ok(replay.redo(serde_json::from_str(&event)?, serde_json::from_str(&decision)?)?)
             };
             redo().map_err(|error| format!("event {number} is damaged: {error}"))?;
         }
-        if !is_known {
-            return Err(
-                "it is the day of another plan; go on with that plan and send `replan`, or name a new file"
-                    .into(),
-            );
-        }
-        Ok(engine)
+        let foreign =
+            "it is the day of another plan; go on with that plan and send `replan`, or name a new file";
+        Ok(replay.finish().ok_or(foreign)?)
     }
 
     pub fn first_plan(&self) -> Result<String> {
@@ -153,16 +149,6 @@ impl Store {
     /// What is added before the commit is on disk after it, and else is gone.
     pub fn transaction(&self) -> Result<rusqlite::Transaction<'_>> {
         self.0.unchecked_transaction()
-    }
-
-    pub fn add(&self, record: &Record, id: Option<&str>, repaired: bool) -> Result<()> {
-        let Record { number, stamped, event, decision, answer } = record;
-        let mut insert = self.0.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        insert.execute(params![number, id, stamped, repaired, event, decision, answer]).map(drop)
-    }
-
-    pub fn with_id(&self, id: &str) -> Result<Option<Record>> {
-        self.0.prepare_cached("SELECT * FROM events WHERE id = ?")?.query_row([id], Record::of).optional()
     }
 
     /// The next page of records.
@@ -186,5 +172,34 @@ impl Store {
             }
         }
         Ok(page)
+    }
+}
+
+/// By reference, since the writer's transaction borrows the store too.
+impl EventStore for &Store {
+    type Receipt = Record;
+    type Error = Rejection;
+
+    fn find(&self, id: &Value) -> Reply<Option<Earlier<Record>>> {
+        let mut query = self.0.prepare_cached("SELECT * FROM events WHERE id = ?")?;
+        let Some(record) = query.query_row([id.to_string()], Record::of).optional()? else { return Ok(None) };
+        let event = serde_json::from_str(&record.event).map_err(Rejection::fault)?;
+        Ok(Some(Earlier { event, is_stamped: record.stamped, receipt: record }))
+    }
+
+    fn append(&mut self, applied: Applied) -> Reply<Record> {
+        let record = Record {
+            number: applied.number as i64,
+            stamped: applied.is_stamped,
+            event: applied.event.to_string(),
+            decision: serde_json::to_string(&applied.decision).map_err(Rejection::fault)?,
+            answer: answer_json(&applied.answer),
+        };
+        let Record { number, stamped, event, decision, answer } = &record;
+        let (id, repaired) = (applied.answer.id.map(|id| id.to_string()), applied.answer.repair.is_some());
+        let mut insert = self.0.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        insert.execute(params![number, id, stamped, repaired, event, decision, answer])?;
+        tracing::debug!(record.number, record.event);
+        Ok(record)
     }
 }

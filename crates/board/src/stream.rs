@@ -11,9 +11,9 @@ use elbowroom::internal::LOG_FORMAT;
 use futures_util::{StreamExt, stream};
 use tokio::time::{sleep, timeout};
 
-use crate::Board;
-use crate::refusal::{Refusal, Reply};
-use crate::routes::{event_number, parameter};
+use crate::board::Board;
+use crate::query::{event_number, parameter};
+use crate::rejection::{Rejection, Reply};
 use crate::store::{Record, Store};
 
 pub const MOST_STREAMS: usize = 512;
@@ -24,20 +24,16 @@ const HEARTBEAT: Duration = Duration::from_secs(10);
 /// The events of this long go out in one write.
 const GATHER: Duration = Duration::from_millis(50);
 
-pub fn frame(record: &Record) -> Bytes {
-    format!("id: {}\ndata: {}\n\n", record.number, record.to_json()).into()
-}
-
 /// Every event after `Last-Event-ID`, or `?after=`, or else the present. A slow reader holds nobody up.
 pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMap) -> Reply {
     let place = board.streams.clone().try_acquire_owned().map_err(|_| {
-        Refusal::new(
+        Rejection::new(
             StatusCode::SERVICE_UNAVAILABLE,
             format!("{MOST_STREAMS} streams are open, which is the limit"),
         )
     })?;
     let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
-    let stored = board.today().events();
+    let stored = board.latest().events();
     let seen =
         event_number(last_seen.or_else(|| parameter(&uri, "after")))?.map_or(stored, |seen| seen.min(stored));
     let chunks = stream::unfold((board, seen, place), |(board, mut seen, place)| async move {
@@ -53,15 +49,15 @@ pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMa
 }
 
 async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
-    let (after, mut day) = (*seen, board.day.clone());
-    if timeout(HEARTBEAT, day.wait_for(|day| day.events() > after)).await.is_err() {
+    let (after, mut published) = (*seen, board.published.clone());
+    if timeout(HEARTBEAT, published.wait_for(|latest| latest.events() > after)).await.is_err() {
         return Some(":\n\n".into());
     }
     sleep(GATHER).await;
-    let day = board.today();
-    let frames: Vec<_> = match day.recent.len().checked_sub((day.events() - after) as usize) {
-        Some(first) => day.recent.range(first..).cloned().collect(),
-        None => board.look_up(move |store| store.after(after)).await.ok()?.iter().map(frame).collect(),
+    let latest = board.latest();
+    let frames: Vec<_> = match latest.recent.len().checked_sub((latest.events() - after) as usize) {
+        Some(first) => latest.recent.range(first..).cloned().collect(),
+        None => board.query(move |store| store.after(after)).await.ok()?.iter().map(Record::frame).collect(),
     };
     *seen += frames.len() as i64;
     Some(frames.concat().into())
@@ -69,10 +65,10 @@ async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
 
 /// The day up to the present, as `dispatch --log` writes it.
 pub async fn log(State(board): State<Arc<Board>>) -> Reply {
-    let (stored, plan) = (board.today().events(), board.look_up(Store::first_plan).await?);
+    let (stored, plan) = (board.latest().events(), board.query(Store::first_plan).await?);
     let pages = stream::try_unfold((board, 0), move |(board, seen)| async move {
-        let page = board.look_up(move |store| store.after(seen)).await;
-        let mut page = page.map_err(|Refusal(_, text)| std::io::Error::other(text))?;
+        let page = board.query(move |store| store.after(seen)).await;
+        let mut page = page.map_err(|Rejection(_, text)| std::io::Error::other(text))?;
         page.retain(|record| record.number <= stored);
         let lines = page
             .iter()

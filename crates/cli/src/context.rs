@@ -11,20 +11,30 @@ use serde_json::json;
 /// More warnings than this are only counted.
 const MOST_WARNINGS: usize = 30;
 
+/// The exit status of a command that did what was asked.
+pub const DONE: u8 = 0;
+
 pub struct Context {
     /// Time limits count from here.
     pub started: Instant,
     pub json: bool,
+    /// All commands and flags, for the man pages and the completions.
+    pub interface: fn() -> clap::Command,
 }
 
 /// Writes to standard output. A reader that has gone away is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    try_print(bytes.as_ref()).map(drop)
+}
+
+/// Returns whether anyone still reads.
+pub fn try_print(bytes: &[u8]) -> Result<bool> {
     let mut out = std::io::stdout().lock();
-    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::Output(format!("cannot print: {error}")))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 
@@ -34,7 +44,9 @@ pub fn tell(line: &str) {
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings.iter().take(MOST_WARNINGS).for_each(|warning| tell(&format!("warning: {warning}")));
+    for warning in warnings.iter().take(MOST_WARNINGS) {
+        tell(&format!("warning: {warning}"));
+    }
     if warnings.len() > MOST_WARNINGS {
         tell(&format!("warning: and {} more", warnings.len() - MOST_WARNINGS));
     }

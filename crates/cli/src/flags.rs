@@ -12,6 +12,8 @@ use elbowroom::*;
 use crate::context::Context;
 use crate::progress::{Bar, interrupts};
 
+const MOST_SECONDS: f64 = 1e9;
+
 /// Reads one of the API's named choices, and lists them in the help and the completions.
 pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
@@ -23,7 +25,7 @@ where
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
-        .filter(|seconds| (0.0..=1e9).contains(seconds))
+        .filter(|seconds| (0.0..=MOST_SECONDS).contains(seconds))
         .ok_or("expected seconds, such as 5 or 0.5")
 }
 

@@ -63,6 +63,6 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
             return error.exit_code() as u8;
         }
     };
-    let context = Context { started, json };
+    let context = Context { started, json, interface: Arguments::command };
     with_threads(threads, || command.run(&context)).unwrap_or_else(|error| context.fail(&error))
 }

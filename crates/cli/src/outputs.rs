@@ -10,7 +10,7 @@ use crate::context::warn;
 pub fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, input: &Path) -> Result<()> {
     outputs.into_iter().try_for_each(|output| {
         check_apart(output, input)?;
-        internal::check_output(output)
+        elbowroom::check_output(output)
     })
 }
 

@@ -5,26 +5,27 @@ use std::sync::Arc;
 
 use elbowroom_formats::stored::Stored;
 use elbowroom_formats::{self as formats, Format};
-use elbowroom_model::{self as model, SpecError};
+use elbowroom_model::{self as model, SpecError, check};
 
-use crate::plan::Making;
-use crate::schedule::Search;
-use crate::{Error, Fault, Plan, Problem, Result, Schedule, check, first_release};
+use crate::plan::Provenance;
+use crate::schedule::SearchOutcome;
+use crate::{Error, Fault, Plan, Problem, Result, Schedule, Verdict, first_release};
 
 /// A problem, a plan or a schedule, as a file has it. Unlike a [`Plan`], it may be unsafe: [`check`](crate::check)
 /// judges it, and [`metrics`](crate::metrics) measures it.
 #[derive(Clone, Debug)]
 pub struct Document {
     problem: Problem,
-    pub(crate) answer: Answer,
+    pub(crate) solution: Solution,
     /// The same under the rules of the first release, if it is safe only by those.
     as_first_released: Option<Arc<Self>>,
 }
 
+/// What a document has beside its problem. `Arcs` and `Starts` have yet to be checked.
 #[derive(Clone, Debug)]
-pub(crate) enum Answer {
+pub(crate) enum Solution {
     None,
-    Arcs(Arc<Arcs>),
+    Arcs(Arc<UncheckedPlan>),
     Starts(Arc<model::Schedule>),
     Plan(Plan),
     Schedule(Schedule),
@@ -32,11 +33,11 @@ pub(crate) enum Answer {
 
 /// A plan that has not been checked.
 #[derive(Debug)]
-pub(crate) struct Arcs {
+pub(crate) struct UncheckedPlan {
     pub plan: model::Plan,
     /// Those that showed in reading it.
     pub faults: Vec<Fault>,
-    pub making: Making,
+    pub provenance: Provenance,
     /// They came with a problem, as the `S` records of TMS do, and not in a plan file.
     pub is_attachment: bool,
 }
@@ -75,8 +76,8 @@ impl Document {
         Ok(Self::from(&Problem::new(model, warnings)))
     }
 
-    fn build(read: formats::Document) -> Result<Self, formats::FileError> {
-        let formats::Document { spec, stored, warnings, origin, .. } = read;
+    fn build(read: formats::Contents) -> Result<Self, formats::FileError> {
+        let formats::Contents { spec, stored, warnings, origin, .. } = read;
         let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
         let later = model.warnings.iter().map(|warning| origin.remark(warning));
         let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
@@ -94,41 +95,41 @@ impl Document {
         if !first_release::may_differ(document.problem.model()) {
             return Ok(document);
         }
-        let verdict = check(&document);
+        let verdict = document.verdict();
         if verdict.safe {
             return Ok(document);
         }
         let warned = document.problem.with_warning(first_release::warning(verdict.kind, &verdict.faults));
         let old_problem = warned.under_first_release_rules().map_err(|error| error.to_string())?;
         Ok(match Self::resolve(old_problem, stored) {
-            Ok(old) if check(&old).safe => {
+            Ok(old) if old.verdict().safe => {
                 Self { problem: warned, as_first_released: Some(Arc::new(old)), ..document }
             }
             _ => document,
         })
     }
 
-    fn new(problem: Problem, answer: Answer) -> Self {
-        Self { problem, answer, as_first_released: None }
+    fn new(problem: Problem, solution: Solution) -> Self {
+        Self { problem, solution, as_first_released: None }
     }
 
     fn resolve(problem: Problem, stored: &Stored) -> Result<Self, SpecError> {
         if stored.is_schedule() {
             let starts = stored.schedule(problem.model())?;
-            return Ok(Self::new(problem, Answer::Starts(Arc::new(starts))));
+            return Ok(Self::new(problem, Solution::Starts(Arc::new(starts))));
         }
         let (plan, faults) = stored.plan(problem.model())?;
-        let making = Making {
+        let provenance = Provenance {
             method: stored.method.as_ref().and_then(|name| name.parse().ok()),
             goal: stored.goal.as_ref().and_then(|name| name.parse().ok()),
             windows: stored.windows.as_ref().and_then(|name| name.parse().ok()).unwrap_or_default(),
             seed: stored.seed.unwrap_or_default(),
             deadline_picked: stored.deadline_picked,
-            ..Making::default()
+            ..Provenance::default()
         };
         let faults = faults.into_iter().map(Fault::of).collect();
-        let arcs = Arcs { plan, faults, making, is_attachment: stored.is_attachment };
-        Ok(Self::new(problem, Answer::Arcs(Arc::new(arcs))))
+        let arcs = UncheckedPlan { plan, faults, provenance, is_attachment: stored.is_attachment };
+        Ok(Self::new(problem, Solution::Arcs(Arc::new(arcs))))
     }
 
     /// The problem. That of a plan includes the deadline and the spread that were used.
@@ -137,26 +138,47 @@ impl Document {
     }
 
     /// The problem as its author stated it, without a deadline that was picked for a plan.
-    pub(crate) fn stated_problem(&self) -> Result<Problem> {
-        match self.making().filter(|making| making.deadline_picked) {
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if it is no sound problem without that deadline.
+    pub fn stated_problem(&self) -> Result<Problem> {
+        match self.provenance().filter(|provenance| provenance.deadline_picked) {
             Some(_) => self.problem.edited(|spec| spec.deadline = None),
             None => Ok(self.problem.clone()),
         }
     }
 
-    pub(crate) fn making(&self) -> Option<&Making> {
-        match &self.answer {
-            Answer::Arcs(arcs) => Some(&arcs.making),
-            Answer::Plan(plan) => Some(plan.making()),
+    pub(crate) fn provenance(&self) -> Option<&Provenance> {
+        match &self.solution {
+            Solution::Arcs(arcs) => Some(&arcs.provenance),
+            Solution::Plan(plan) => Some(plan.provenance()),
             _ => None,
         }
     }
 
+    pub(crate) fn verdict(&self) -> Verdict {
+        let problem = self.problem().model();
+        let (kind, known, found) = match &self.solution {
+            Solution::None => {
+                ("problem", &[][..], check::check_plan(problem, &self.problem.plan_without_arcs()))
+            }
+            Solution::Arcs(arcs) => ("plan", &arcs.faults[..], check::check_plan(problem, &arcs.plan)),
+            Solution::Starts(starts) => ("schedule", &[][..], check::check_schedule(problem, starts)),
+            // These were checked when they were made.
+            Solution::Plan(_) => ("plan", &[][..], Vec::new()),
+            Solution::Schedule(_) => ("schedule", &[][..], Vec::new()),
+        };
+        let mut faults: Vec<_> = known.iter().cloned().chain(found.into_iter().map(Fault::of)).collect();
+        // A roster's faults mostly follow from another, which says more.
+        faults.sort_by_key(|fault| fault.kind == check::FaultKind::Roster.name());
+        Verdict { safe: faults.is_empty(), kind, faults }
+    }
+
     /// The arcs and choices, if there are any.
     pub(crate) fn arcs(&self) -> Option<&model::Plan> {
-        match &self.answer {
-            Answer::Arcs(arcs) => Some(&arcs.plan),
-            Answer::Plan(plan) => Some(plan.model()),
+        match &self.solution {
+            Solution::Arcs(arcs) => Some(&arcs.plan),
+            Solution::Plan(plan) => Some(plan.model()),
             _ => None,
         }
     }
@@ -170,11 +192,13 @@ impl Document {
         if let Some(old) = &self.as_first_released {
             return old.plan();
         }
-        match &self.answer {
-            Answer::Plan(plan) => Ok(plan.clone()),
-            Answer::Arcs(arcs) if !arcs.faults.is_empty() => Err(Error::Unsafe(arcs.faults.clone())),
-            Answer::Arcs(arcs) => Plan::checked(self.problem.clone(), arcs.plan.clone(), arcs.making.clone()),
-            Answer::None => {
+        match &self.solution {
+            Solution::Plan(plan) => Ok(plan.clone()),
+            Solution::Arcs(arcs) if !arcs.faults.is_empty() => Err(Error::Unsafe(arcs.faults.clone())),
+            Solution::Arcs(arcs) => {
+                Plan::checked(self.problem.clone(), arcs.plan.clone(), arcs.provenance.clone())
+            }
+            Solution::None => {
                 Err(Error::Usage("this is a problem, not a plan; make one with `plan`".to_owned()))
             }
             _ => Err(Error::Usage(
@@ -191,10 +215,10 @@ impl Document {
         if let Some(old) = &self.as_first_released {
             return old.schedule();
         }
-        match &self.answer {
-            Answer::Schedule(schedule) => Ok(schedule.clone()),
-            Answer::Starts(starts) => {
-                Schedule::checked(self.problem.clone(), (**starts).clone(), Search::default())
+        match &self.solution {
+            Solution::Schedule(schedule) => Ok(schedule.clone()),
+            Solution::Starts(starts) => {
+                Schedule::checked(self.problem.clone(), (**starts).clone(), SearchOutcome::default())
             }
             _ => Err(Error::Usage("this is not a fixed-time schedule; make one with `solve`".to_owned())),
         }
@@ -209,18 +233,18 @@ impl From<&Self> for Document {
 
 impl From<&Problem> for Document {
     fn from(problem: &Problem) -> Self {
-        Self::new(problem.clone(), Answer::None)
+        Self::new(problem.clone(), Solution::None)
     }
 }
 
 impl From<&Plan> for Document {
     fn from(plan: &Plan) -> Self {
-        Self::new(plan.problem().clone(), Answer::Plan(plan.clone()))
+        Self::new(plan.problem().clone(), Solution::Plan(plan.clone()))
     }
 }
 
 impl From<&Schedule> for Document {
     fn from(schedule: &Schedule) -> Self {
-        Self::new(schedule.problem().clone(), Answer::Schedule(schedule.clone()))
+        Self::new(schedule.problem().clone(), Solution::Schedule(schedule.clone()))
     }
 }

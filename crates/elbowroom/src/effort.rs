@@ -5,12 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use elbowroom_study::compare::STACK_BYTES;
+
 use crate::{Error, Result};
 
 const MOST_THREADS: usize = 1024;
-
-/// As much as a main thread has.
-pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// The limits on a call.
 #[derive(Clone, Debug, Default)]

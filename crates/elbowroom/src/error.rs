@@ -1,6 +1,7 @@
 //! The one error of the API.
 
 use std::fmt;
+use std::path::Path;
 
 use elbowroom_formats::{FileError, Place};
 use elbowroom_metrics::Unmeasurable;
@@ -10,10 +11,28 @@ use elbowroom_solve::{Effort, Shortage, advise};
 use serde::Serialize;
 
 use crate::records::{Remedy, Shortfall};
-use crate::{Fault, Status};
+use crate::verdict::Fault;
+
+/// The faults that an error spells out. `check` gives the rest.
+const MOST_FAULTS_SHOWN: usize = 5;
 
 /// The result of any call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+named! {
+    /// What is known of an answer.
+    Status "status" {
+        /// It meets every constraint.
+        #[default]
+        Feasible = "feasible",
+        /// It is proved that none is better.
+        Optimal = "optimal",
+        /// It is proved that there is none.
+        Infeasible = "infeasible",
+        /// None was found.
+        Unknown = "unknown",
+    }
+}
 
 /// Why a call gave no answer.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,6 +102,19 @@ impl Error {
         Self::Input(Box::new(InputError { file, line, message: error.message, shown }))
     }
 
+    /// [`Self::Unsafe`], unless the checker found nothing.
+    pub(crate) fn unless_safe(faults: Vec<elbowroom_model::check::Fault>) -> Result<()> {
+        if faults.is_empty() {
+            Ok(())
+        } else {
+            Err(Self::Unsafe(faults.into_iter().map(Fault::of).collect()))
+        }
+    }
+
+    pub(crate) fn cannot_write(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::Output(format!("cannot write {}: {cause}", path.display()))
+    }
+
     pub(crate) fn no_plan(failure: NoPlan) -> Self {
         let elbowroom_model::Reason { text, tasks, resources, .. } = failure.reason;
         let status = if failure.proved { Status::Infeasible } else { Status::Unknown };
@@ -140,7 +172,7 @@ impl fmt::Display for Error {
             Self::NoPlan { reason, .. } => write!(out, "no plan found: {}", reason.text),
             Self::Unsafe(faults) => {
                 out.write_str("the plan is not safe")?;
-                faults.iter().take(5).try_for_each(|fault| write!(out, "\n  {}", fault.text))
+                faults.iter().take(MOST_FAULTS_SHOWN).try_for_each(|fault| write!(out, "\n  {}", fault.text))
             }
         }
     }

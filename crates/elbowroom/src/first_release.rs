@@ -6,8 +6,7 @@
 
 use elbowroom_model as model;
 
-use crate::document::Answer;
-use crate::{Document, Fault, Plan, Problem, Result};
+use crate::{Fault, Plan, Problem, Result};
 
 /// The faults that a warning spells out. `check` gives the rest.
 const FAULTS_SHOWN: usize = 3;
@@ -35,19 +34,6 @@ pub(crate) fn day_warning(plan: &Plan, engine: &elbowroom_dispatch::Dispatcher) 
          which version 0.1.0 overlooked. It goes on as that version ran it; save the rest of the day and `check` that"
             .to_owned()
     })
-}
-
-/// A plan or schedule that passed the check only under the old rules, as its file reads under the present ones.
-pub(crate) fn read_again(document: &Document) -> Option<Document> {
-    if !document.problem().has_first_release_rules() {
-        return None;
-    }
-    let file = match &document.answer {
-        Answer::Plan(plan) => plan.to_json(),
-        Answer::Schedule(schedule) => schedule.to_json(),
-        _ => return None,
-    };
-    Document::from_bytes(file, "json").ok()
 }
 
 impl Problem {

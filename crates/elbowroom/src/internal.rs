@@ -1,94 +1,57 @@
 //! For Elbowroom's own shells. No part of the public API: it changes without notice.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
 
-use elbowroom_formats::native;
-use elbowroom_model as model;
-use serde::Serialize;
+pub use elbowroom_dispatch::KINDS as EVENT_KINDS;
+use elbowroom_dispatch::{Answer, Snapshot};
+pub use elbowroom_formats::native::{json, json_line};
+use elbowroom_model::{Resource, Stream, Timescale};
+use elbowroom_report::Scale;
+pub use elbowroom_report::{SHARED_SCRIPT, SHARED_STYLE};
 use serde_json::Value;
 
-use crate::comparison::{self, Entrant, Run};
-use crate::dispatch::{self, Answer, DispatchOptions, Dispatcher};
+use crate::Problem;
+pub use crate::comparison::cluster::{list_runs, perform_run, tabulate_rows};
+pub use crate::dispatch::day::{Applied, Day, Earlier, EventStore, Replay, SendError, parse_event};
+pub use crate::dispatch::log::LOG_FORMAT;
 pub use crate::effort::with_threads;
-pub use crate::export::example::save_example;
-pub use crate::export::{check_folder, check_output, write_file};
-use crate::{CompareOptions, Comparison, Effort, Error, Plan, Problem, Result};
+pub use crate::export::{check_folder, write_file};
 
-/// A value as JSON, laid out as a plan file is.
-pub fn json(value: &impl Serialize) -> String {
-    native::write(value, native::Syntax::Json)
+/// Between a problem's times, ticks and dates.
+pub fn timescale(problem: &Problem) -> &Timescale {
+    &problem.model().timescale
 }
 
-/// A value as one line of JSON.
-pub fn json_line(value: &impl Serialize) -> String {
-    native::json_line(value)
+/// What the board's pages need of a day's problem: how to show its times, and the names that events may use.
+pub fn page_data(day: &Day) -> Value {
+    let problem = day.0.problem();
+    let people: Vec<_> = problem.people.iter().map(|person| &person.name).collect();
+    let has_units =
+        |resource: &Resource| resource.pools.iter().any(|&pool| problem.pools[pool].person.is_none());
+    let names = |of_units: bool| -> BTreeSet<_> {
+        let all = problem.resources.iter().filter(|resource| !people.contains(&&resource.name));
+        all.filter(|resource| has_units(resource) == of_units).map(|resource| &resource.name).collect()
+    };
+    serde_json::json!({"scale": Scale::of(problem), "resources": names(true), "skills": names(false), "people": people})
 }
 
-/// A document's problem, without a deadline that was picked for its plan.
-pub fn stated_problem(document: &crate::Document) -> Result<Problem> {
-    document.stated_problem()
+/// For the board's demo: each task's id, its stated duration, and a duration drawn from its law, in ticks.
+pub fn draw_durations(day: &Day, seed: u64) -> Vec<(String, f64, f64)> {
+    let (problem, mut random, mut durations) = (day.0.problem(), Stream::Choices.random(seed, 0), Vec::new());
+    for task in problem.work().map(|task| &problem.tasks[task]) {
+        let mode = &task.modes[0];
+        mode.uncertainty
+            .sample(1, &mut random, |drawn| durations.push((task.id.clone(), mode.duration as f64, drawn)));
+    }
+    durations
 }
 
-/// The model's problem.
-pub fn model_problem(problem: &Problem) -> &model::Problem {
-    problem.model()
+/// An answer as compact JSON. Not being generic, this is optimised even where its caller is not.
+pub fn answer_json(answer: &Answer) -> String {
+    serde_json::to_string(answer).expect("an answer is JSON")
 }
 
-/// The model's plan.
-pub fn model_plan(plan: &Plan) -> &model::Plan {
-    plan.model()
+/// As [`answer_json`], for the whole state.
+pub fn state_json(state: &Snapshot) -> String {
+    serde_json::to_string(state).expect("a state is JSON")
 }
-
-/// The state machine alone, for a shell that keeps events itself.
-pub fn dispatch_engine(plan: &Plan, options: &DispatchOptions) -> Result<elbowroom_dispatch::Dispatcher> {
-    dispatch::engine(plan, options)
-}
-
-/// The warning of [`Dispatcher::warnings`], for an engine that has replayed its events.
-pub fn day_warning(plan: &Plan, engine: &elbowroom_dispatch::Dispatcher) -> Option<String> {
-    crate::first_release::day_warning(plan, engine)
-}
-
-/// The rest of an engine's day as a checked plan.
-pub fn rest_of_day(engine: &elbowroom_dispatch::Dispatcher) -> Result<Plan> {
-    dispatch::rest_of_day(engine)
-}
-
-/// Whether two plan files have the same problem, arcs and roster.
-pub fn is_same_plan(one: &Value, other: &Value) -> bool {
-    dispatch::is_same_plan(one, other)
-}
-
-/// Reads the text of an event.
-pub fn parse_event(text: &str) -> Result<Value> {
-    dispatch::parse(text)
-}
-
-/// [`Dispatcher::send`] for an event that has been read already.
-pub fn send(dispatcher: &mut Dispatcher, event: Value) -> Result<Answer> {
-    dispatcher.send_value(event)
-}
-
-/// The runs of a comparison, each as JSON that holds all it needs. Its `entrant` is its method's position.
-pub fn compare_runs(files: &[PathBuf], options: &CompareOptions) -> Result<Vec<String>> {
-    comparison::figure(options.by.as_deref())?;
-    let runs = with_threads(options.plan.effort.threads, || comparison::list(files, options))?;
-    Ok(runs.iter().map(json_line).collect())
-}
-
-/// Does one of [`compare_runs`], and returns its row as JSON. `own` brings rules, and `effort` the flag that cancels.
-pub fn compare_run(run: &str, own: Option<&Entrant>, effort: Effort) -> Result<String> {
-    let run: Run =
-        serde_json::from_str(run).map_err(|error| Error::Usage(format!("this is no run: {error}")))?;
-    Ok(json_line(&run.perform(own, effort)))
-}
-
-/// Tabulates the rows of [`compare_run`], given in the order of their runs.
-pub fn compare_rows(rows: &[String], by: Option<&str>) -> Result<Comparison> {
-    let rows = rows.iter().map(|row| serde_json::from_str(row)).collect::<Result<_, _>>();
-    let rows = rows.map_err(|error| Error::Usage(format!("this is no row: {error}")))?;
-    Ok(Comparison::of(rows, comparison::figure(by)?))
-}
-
-/// The `format` of an event log.
-pub const LOG_FORMAT: &str = dispatch::LOG_FORMAT;

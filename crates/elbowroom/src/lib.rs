@@ -26,13 +26,18 @@
 
 #![warn(missing_docs)]
 
+#[macro_use]
+mod named;
+
 mod commands;
 pub mod comparison;
 pub mod dispatch;
 mod document;
 mod effort;
 mod error;
+mod example;
 mod export;
+mod files;
 mod first_release;
 #[doc(hidden)]
 pub mod internal;
@@ -44,8 +49,9 @@ mod roster_size;
 pub mod rules;
 mod schedule;
 mod textbook;
+mod verdict;
 
-pub use commands::check::{Fault, Verdict, check};
+pub use commands::check::check;
 pub use commands::convert::convert;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
@@ -56,13 +62,15 @@ pub use commands::sweep::sweep;
 pub use comparison::{CompareOptions, Comparison, compare};
 pub use document::Document;
 pub use effort::{Callback, Effort, Progress};
-pub use error::{Error, InputError, Reason, Result};
-pub use export::SaveOptions;
+pub use error::{Error, InputError, Reason, Result, Status};
+pub use example::save_example;
+pub use export::{SaveOptions, check_output};
 pub use names::*;
 pub use plan::Plan;
 pub use problem::{Problem, schema};
 pub use schedule::Schedule;
 pub use textbook::TextbookOptions;
+pub use verdict::{Fault, Verdict};
 
 /// The parts of a [`Simulation`].
 pub mod simulation {

@@ -1,19 +1,18 @@
 //! A checked and measured plan, and the plan file.
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
-use elbowroom_formats::native::{self, Syntax};
+use elbowroom_formats::Timeline;
+use elbowroom_formats::native;
 use elbowroom_formats::stored::PLAN_FORMAT;
 use elbowroom_metrics::{Measured, measure};
 use elbowroom_model as model;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::commands::check::require_none;
 use crate::records::*;
-use crate::{Document, Error, Goal, Method, Problem, Result, SaveOptions, Status, Windows};
+use crate::{Error, Goal, Method, Problem, Result, Status, Windows};
 
 /// A partial order schedule that has passed the checker: whatever the durations turn out to be, no execution that
 /// respects its arcs overloads anything. It never changes, and is cheap to clone.
@@ -23,7 +22,7 @@ pub struct Plan(Arc<Inner>);
 struct Inner {
     problem: Problem,
     model: model::Plan,
-    making: Making,
+    provenance: Provenance,
     measured: Measured,
     figures: Figures,
     posted: Vec<PostedArc>,
@@ -32,7 +31,7 @@ struct Inner {
 
 /// How a plan was made, and how it is to be measured.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Making {
+pub(crate) struct Provenance {
     pub method: Option<Method>,
     pub goal: Option<Goal>,
     pub windows: Windows,
@@ -45,22 +44,6 @@ pub(crate) struct Making {
 }
 
 impl Plan {
-    /// Reads a plan file, or a TMS file with `S` records. Its figures are worked out again, never trusted.
-    ///
-    /// # Errors
-    /// [`Error::Input`] for a bad file, [`Error::Usage`] if it holds no plan, or [`Error::Unsafe`].
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Document::read(path)?.plan()
-    }
-
-    /// Reads what [`Self::to_json`] wrote, or the same in the format of another extension.
-    ///
-    /// # Errors
-    /// As [`Self::read`].
-    pub fn from_text(text: &str, format: &str) -> Result<Self> {
-        Document::from_bytes(text, format)?.plan()
-    }
-
     /// The problem, with the deadline and the spread that were used.
     pub fn problem(&self) -> &Problem {
         &self.0.problem
@@ -74,7 +57,7 @@ impl Plan {
 
     /// Whether [`Self::deadline`] was picked, because some task had none.
     pub fn deadline_picked(&self) -> bool {
-        self.0.making.deadline_picked
+        self.0.provenance.deadline_picked
     }
 
     /// Each task's bounds and window, in the problem's order.
@@ -109,50 +92,47 @@ impl Plan {
 
     /// What a textbook method saw on its way. A plan that was read from a file has none.
     pub fn levelling(&self) -> Option<&Levelling> {
-        self.0.making.levelling.as_ref()
+        self.0.provenance.levelling.as_ref()
     }
 
     /// How it differs from the plan that it was made from, if any. A plan that was read from a file has none.
     pub fn changes(&self) -> Option<&Changes> {
-        self.0.making.changes.as_ref()
+        self.0.provenance.changes.as_ref()
     }
 
     /// The plan file.
     pub fn to_json(&self) -> String {
-        native::write(self, Syntax::Json)
-    }
-
-    /// Writes the format that the extension names, and returns warnings of what that format leaves out.
-    ///
-    /// # Errors
-    /// As [`Document::save`].
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Document::from(self).save(path, &SaveOptions::default())
+        native::json(self)
     }
 
     /// The only way to make a plan: checks it, then measures it.
-    pub(crate) fn checked(problem: Problem, mut plan: model::Plan, mut making: Making) -> Result<Self> {
+    pub(crate) fn checked(
+        problem: Problem,
+        mut plan: model::Plan,
+        mut provenance: Provenance,
+    ) -> Result<Self> {
         let model = problem.model();
         let of_baseline = plan.baseline.iter_mut().flat_map(|baseline| baseline.choices.iter_mut());
-        (plan.choices.iter_mut().chain(of_baseline))
-            .for_each(|choice| choice.shares.sort_by_key(|share| (share.need, share.source)));
-        require_none(model::check::check_plan(model, &plan))?;
+        for choice in plan.choices.iter_mut().chain(of_baseline) {
+            choice.shares.sort_by_key(|share| (share.need, share.source));
+        }
+        Error::unless_safe(model::check::check_plan(model, &plan))?;
         let (measured, outlook) = rayon::join(
-            || measure(model, &plan, making.windows.inner()),
-            || elbowroom_metrics::scenarios::assess(model, &plan, making.seed),
+            || measure(model, &plan, provenance.windows.inner()),
+            || elbowroom_metrics::scenarios::assess(model, &plan, provenance.seed),
         );
         let measured = measured.map_err(Error::unmeasurable)?;
         let timeline = Timeline::of_plan(model, &plan, &measured.earliest);
         let (figures, roster) = (
-            Figures::of(&timeline, &plan, &measured, &outlook, making.seed),
-            timeline.roster(&plan.duties()),
+            Figures::of(&timeline, &plan, &measured, &outlook, provenance.seed),
+            RosterRow::all(model, &plan.duties()),
         );
-        if let (Some(changes), Some(fresh)) = (&mut making.changes, &making.fresh) {
+        if let (Some(changes), Some(fresh)) = (&mut provenance.changes, &provenance.fresh) {
             changes.steadiness_cost = Some(fresh.on_time - figures.metrics.on_time);
             changes.steadiness_cost_live = Some(fresh.on_time_live - figures.metrics.on_time_live);
         }
         let posted = plan.posted.iter().map(|arc| PostedArc::of(model, arc)).collect();
-        Ok(Self(Arc::new(Inner { problem, model: plan, making, measured, figures, posted, roster })))
+        Ok(Self(Arc::new(Inner { problem, model: plan, provenance, measured, figures, posted, roster })))
     }
 
     pub(crate) fn model(&self) -> &model::Plan {
@@ -163,8 +143,8 @@ impl Plan {
         &self.0.measured
     }
 
-    pub(crate) fn making(&self) -> &Making {
-        &self.0.making
+    pub(crate) fn provenance(&self) -> &Provenance {
+        &self.0.provenance
     }
 }
 
@@ -193,13 +173,13 @@ pub(crate) fn entry_if<M: SerializeMap>(
 
 impl Serialize for Plan {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let (mut file, Inner { making, figures, .. }) = (to.serialize_map(None)?, &*self.0);
+        let (mut file, Inner { provenance, figures, .. }) = (to.serialize_map(None)?, &*self.0);
         begin_file(&mut file, PLAN_FORMAT, Status::Feasible, self.problem())?;
-        entry_if(&mut file, "deadline_picked", making.deadline_picked.then_some(true))?;
-        entry_if(&mut file, "method", making.method)?;
-        entry_if(&mut file, "goal", making.goal)?;
-        file.serialize_entry("windows", &making.windows)?;
-        file.serialize_entry("seed", &making.seed)?;
+        entry_if(&mut file, "deadline_picked", provenance.deadline_picked.then_some(true))?;
+        entry_if(&mut file, "method", provenance.method)?;
+        entry_if(&mut file, "goal", provenance.goal)?;
+        file.serialize_entry("windows", &provenance.windows)?;
+        file.serialize_entry("seed", &provenance.seed)?;
         file.serialize_entry("jobs", &figures.jobs)?;
         file.serialize_entry("tasks", &figures.tasks)?;
         entry_if(&mut file, "holds", Some(&figures.holds).filter(|holds| !holds.is_empty()))?;

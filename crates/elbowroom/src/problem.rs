@@ -2,16 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
-use elbowroom_formats::native::{self, Syntax};
+use elbowroom_formats::native;
 use elbowroom_model::spec::{DEFAULT_SPREAD, Scalar};
 use elbowroom_model::{self as model, Spec};
 use serde::{Serialize, Serializer};
 
 use crate::records::TaskInfo;
-use crate::{Document, Error, Result, SaveOptions};
+use crate::{Error, Result};
 
 /// Tasks, and all that limits when they can be done. It never changes, and is cheap to clone.
 #[derive(Clone)]
@@ -26,22 +25,6 @@ pub fn schema() -> String {
 }
 
 impl Problem {
-    /// Reads a file in the format that its extension names. Of a plan or a schedule, only the problem is kept.
-    ///
-    /// # Errors
-    /// [`Error::Input`], with the place and the likely fix.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Document::read(path)?.stated_problem()
-    }
-
-    /// Reads text in the format of the given extension, such as `yaml`, `json` or `csv`.
-    ///
-    /// # Errors
-    /// [`Error::Input`], or [`Error::Usage`] for an unknown format.
-    pub fn from_text(text: &str, format: &str) -> Result<Self> {
-        Document::from_bytes(text, format)?.stated_problem()
-    }
-
     /// The name that the problem gives itself.
     pub fn name(&self) -> Option<&str> {
         self.model.spec.name.as_deref()
@@ -69,15 +52,7 @@ impl Problem {
 
     /// The problem in the native format.
     pub fn to_json(&self) -> String {
-        native::write(self, Syntax::Json)
-    }
-
-    /// Writes the format that the extension names, and returns warnings of what that format leaves out.
-    ///
-    /// # Errors
-    /// As [`Document::save`].
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Document::from(self).save(path, &SaveOptions::default())
+        native::json(self)
     }
 
     pub(crate) fn new(model: model::Problem, warnings: Vec<String>) -> Self {
@@ -99,6 +74,11 @@ impl Problem {
     /// The document as its author would go on editing it.
     pub(crate) fn stated(&self) -> &Spec {
         &self.model.spec
+    }
+
+    /// Its own links alone, with each task in its first mode.
+    pub(crate) fn plan_without_arcs(&self) -> model::Plan {
+        model::Plan { choices: self.model.first_choices(), ..Default::default() }
     }
 
     pub(crate) fn shared(&self) -> Arc<model::Problem> {

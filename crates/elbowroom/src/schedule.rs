@@ -1,19 +1,18 @@
 //! A checked fixed-time schedule, and the schedule file.
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
-use elbowroom_formats::native::{self, Syntax};
+use elbowroom_formats::Timeline;
+use elbowroom_formats::native;
 use elbowroom_formats::stored::SCHEDULE_FORMAT;
 use elbowroom_model as model;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::commands::check::require_none;
 use crate::plan::{begin_file, entry_if};
 use crate::records::*;
-use crate::{Document, Problem, Result, SaveOptions, SolveGoal, Status};
+use crate::{Error, Problem, Result, SolveGoal, Status};
 
 /// A fixed start for every task, which has passed the checker at stated durations. It never changes, and is cheap
 /// to clone.
@@ -23,7 +22,7 @@ pub struct Schedule(Arc<Inner>);
 struct Inner {
     problem: Problem,
     model: model::Schedule,
-    search: Search,
+    search: SearchOutcome,
     tasks: Vec<ScheduledTask>,
     holds: Vec<Hold>,
     jobs: Vec<JobOutcome>,
@@ -32,7 +31,7 @@ struct Inner {
 
 /// What the search for a schedule aimed at, and what it proved.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Search {
+pub(crate) struct SearchOutcome {
     pub goal: SolveGoal,
     pub optimal: bool,
     /// In the units of [`elbowroom_solve::SolveGoal::value`].
@@ -40,23 +39,6 @@ pub(crate) struct Search {
 }
 
 impl Schedule {
-    /// Reads a schedule file. It is checked and measured again; that it was optimal is not taken on trust.
-    ///
-    /// # Errors
-    /// [`Error::Input`](crate::Error::Input) for a bad file, [`Error::Usage`](crate::Error::Usage) if it holds no
-    /// schedule, or [`Error::Unsafe`](crate::Error::Unsafe).
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Document::read(path)?.schedule()
-    }
-
-    /// Reads what [`Self::to_json`] wrote, or the same in the format of another extension.
-    ///
-    /// # Errors
-    /// As [`Self::read`].
-    pub fn from_text(text: &str, format: &str) -> Result<Self> {
-        Document::from_bytes(text, format)?.schedule()
-    }
-
     /// The problem, with the deadline that was used.
     pub fn problem(&self) -> &Problem {
         &self.0.problem
@@ -89,21 +71,17 @@ impl Schedule {
 
     /// The schedule file.
     pub fn to_json(&self) -> String {
-        native::write(self, Syntax::Json)
-    }
-
-    /// Writes the format that the extension names, and returns warnings of what that format leaves out.
-    ///
-    /// # Errors
-    /// As [`Document::save`].
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Document::from(self).save(path, &SaveOptions::default())
+        native::json(self)
     }
 
     /// The only way to make a schedule: checks it, then measures it.
-    pub(crate) fn checked(problem: Problem, schedule: model::Schedule, search: Search) -> Result<Self> {
+    pub(crate) fn checked(
+        problem: Problem,
+        schedule: model::Schedule,
+        search: SearchOutcome,
+    ) -> Result<Self> {
         let model = problem.model();
-        require_none(model::check::check_schedule(model, &schedule))?;
+        Error::unless_safe(model::check::check_schedule(model, &schedule))?;
         let shown = |goal, value| if goal == SolveGoal::Cost { value } else { model.timescale.number(value) };
         let value = |goal: SolveGoal| shown(goal, goal.inner().value(model, &schedule));
         let found = value(search.goal);
@@ -118,7 +96,10 @@ impl Schedule {
         };
         let timeline = Timeline::of_schedule(model, &schedule);
         let tasks = model.work().map(|task| ScheduledTask::of(&timeline, task)).collect();
-        let (holds, jobs) = (timeline.holds(), model.jobs.ids().map(|job| timeline.job(job, None)).collect());
+        let (holds, jobs) = (
+            Hold::all(&timeline),
+            model.jobs.ids().map(|job| JobOutcome::of(&timeline, job, None)).collect(),
+        );
         Ok(Self(Arc::new(Inner { problem, model: schedule, search, tasks, holds, jobs, metrics })))
     }
 

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use crate::text::decode;
+
 /// The largest file that is read, and the most that a workbook may unpack to.
 pub const MOST_BYTES: u64 = 512 << 20;
 
@@ -25,6 +27,14 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
         file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     }
     if stated.max(bytes.len() as u64) > MOST_BYTES { Err(too_large(MOST_BYTES)) } else { Ok(bytes) }
+}
+
+/// The text of a file in any encoding.
+///
+/// # Errors
+/// If it cannot be read, or is not text.
+pub fn read_text(path: &Path) -> Result<String, String> {
+    decode(&read_bytes(path)?).map(|(text, _)| text).map_err(|error| error.message)
 }
 
 /// Replaces a file in one step, so that a crash leaves either the old content or the new.

@@ -1,50 +1,45 @@
-//! Bytes to text, however the file was saved.
+//! Bytes to text, however the file was saved, and small pieces of text that several formats write.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
+use jiff::civil::DateTime;
 
-use crate::FileError;
-use crate::error::Parsed;
+use crate::error::{FileError, Parsed};
 
-/// The text, with `\n` between lines, and a warning if its encoding had to be assumed.
-pub(crate) fn decode(bytes: Vec<u8>) -> Parsed<(String, Option<String>)> {
-    if bytes.starts_with(b"PK\x03\x04") {
-        return Err(FileError::new("this is a workbook or an archive, not text; give it its own extension"));
+/// DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
+const END_MARKS: [char; 2] = ['\u{1a}', '\0'];
+
+/// The detector's only hint is a web domain. This one makes it choose Windows-1252 where few letters tell.
+const WESTERN_DOMAIN: &[u8] = b"nl";
+
+/// The text, with `\n` between lines, and a warning if its encoding had to be guessed.
+pub(crate) fn decode(bytes: &[u8]) -> Parsed<(String, Option<String>)> {
+    let (mut encoding, mut warning) = (UTF_8, None);
+    if Encoding::for_bom(bytes).is_none() && std::str::from_utf8(bytes).is_err() {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        encoding = detector.guess(Some(WESTERN_DOMAIN), Utf8Detection::Deny);
+        warning = Some(format!("it is not UTF-8, and was read as {}", encoding.name()));
     }
-    let (mut text, warning) = match (Encoding::for_bom(&bytes).or_else(|| bare_utf16(&bytes)), bytes) {
-        (Some((encoding, mark)), bytes) => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-            (text.ok_or_else(|| format!("the text is damaged {}", encoding.name()))?.into_owned(), None)
-        }
-        (None, bytes) => match String::from_utf8(bytes) {
-            Ok(text) => (text, None),
-            Err(other) => (
-                WINDOWS_1252.decode_without_bom_handling(other.as_bytes()).0.into_owned(),
-                Some("it is not UTF-8, and was read as Windows-1252".to_owned()),
-            ),
-        },
-    };
-    if text.contains('\r') {
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    }
-    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    // DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
-    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    let (text, encoding, is_damaged) = encoding.decode(bytes);
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(END_MARKS);
     if text.contains('\0') {
-        return Err(FileError::new("this is not a text file; save it as UTF-8"));
+        return Err(FileError::new(
+            "this is not a text file; give it its own extension, or save it as UTF-8",
+        ));
     }
-    if text.trim().is_empty() {
-        return Err(FileError::new("the file is empty"));
+    if is_damaged {
+        return Err(format!("the text is damaged {}", encoding.name()).into());
     }
-    Ok((text, warning))
+    if !text.contains('\r') {
+        return Ok((text.to_owned(), warning));
+    }
+    Ok((text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"), warning))
 }
 
-/// UTF-16 without a byte-order mark shows itself by a zero in every other byte.
-fn bare_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
-    match bytes {
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    }
+/// A date and time as the native format has it.
+pub(crate) fn written(moment: DateTime) -> String {
+    moment.strftime(if moment.second() == 0 { "%Y-%m-%d %H:%M" } else { "%Y-%m-%d %H:%M:%S" }).to_string()
 }
 
 /// The beginning of a text, for a message.

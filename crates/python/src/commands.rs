@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use elbowroom::comparison::Entrant;
 use elbowroom::internal::{self, json_line};
-use elbowroom::{Comparison, ComparisonTable, Effort, ReportOptions};
+use elbowroom::{Comparison, ComparisonTable, ReportOptions};
 use pyo3::prelude::*;
 
 use crate::calls::{Call, briefly};
@@ -96,11 +96,9 @@ pub fn compare(
 ) -> PyResult<HashMap<&'static str, String>> {
     let call = Call::default();
     let mut options = Flags::read(flags)?.compare(&call)?;
-    options
-        .methods
-        .iter_mut()
-        .zip(rules)
-        .for_each(|(entrant, rule)| entrant.ordering_rule = ordering(rule, &call));
+    for (method, rule) in options.methods.iter_mut().zip(rules) {
+        method.ordering_rule = ordering(rule, &call);
+    }
     call.run(py, || Ok(texts(&elbowroom::compare(&files, &options)?)))
 }
 
@@ -108,14 +106,14 @@ pub fn compare(
 pub fn compare_runs(py: Python<'_>, files: Vec<PathBuf>, flags: &str) -> PyResult<Vec<String>> {
     let call = Call::default();
     let options = Flags::read(flags)?.compare(&call)?;
-    call.run(py, || internal::compare_runs(&files, &options))
+    call.run(py, || internal::list_runs(&files, &options))
 }
 
 #[pyfunction]
 pub fn compare_run(py: Python<'_>, run: &str, rule: Option<Py<PyAny>>) -> PyResult<String> {
-    let (call, mut own, mut effort) = (Call::default(), Entrant::default(), Effort::default());
-    (own.ordering_rule, effort.cancel) = (ordering(rule, &call), call.cancel.clone());
-    call.run(py, || internal::compare_run(run, Some(&own), effort))
+    let (call, mut own) = (Call::default(), Entrant::default());
+    own.ordering_rule = ordering(rule, &call);
+    call.run(py, || internal::perform_run(run, own, call.cancel.clone()))
 }
 
 #[pyfunction]
@@ -124,7 +122,7 @@ pub fn compare_rows(
     rows: Vec<String>,
     by: Option<String>,
 ) -> PyResult<HashMap<&'static str, String>> {
-    briefly(py, || Ok(texts(&internal::compare_rows(&rows, by.as_deref())?)))
+    briefly(py, || Ok(texts(&internal::tabulate_rows(&rows, by.as_deref())?)))
 }
 
 #[pyfunction]

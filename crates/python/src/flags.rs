@@ -55,11 +55,9 @@ fn named<T: FromStr<Err: ToString>>(name: &Option<String>) -> PyResult<Option<T>
 
 impl Flags {
     pub fn read(json: &str) -> PyResult<Self> {
-        let cause = |error: serde_json::Error| {
-            error.to_string().split(" at line").next().unwrap_or_default().to_owned()
-        };
-        serde_json::from_str(json)
-            .map_err(|error| raise(Error::Usage(format!("an argument is wrong: {}", cause(error)))))
+        // Read by way of a value, an error gives no position in a text that the user never saw.
+        let flags = serde_json::from_str(json).and_then(serde_json::from_value);
+        flags.map_err(|error| raise(Error::Usage(format!("an argument is wrong: {error}"))))
     }
 
     fn effort(&self, call: &Call) -> Effort {

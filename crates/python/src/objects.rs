@@ -21,7 +21,7 @@ impl Document {
     /// `kind` is what the caller needs: a plan or a schedule is then checked, and a problem stands alone.
     fn as_kind(document: elbowroom::Document, kind: &str) -> elbowroom::Result<Self> {
         Ok(match kind {
-            "problem" => Self::of(&internal::stated_problem(&document)?),
+            "problem" => Self::of(&document.stated_problem()?),
             "plan" => Self::of(&document.plan()?),
             "schedule" => Self::of(&document.schedule()?),
             _ => Self(document),

@@ -1,61 +1,40 @@
 //! The chart by job, for where no script runs: a file, a paper or a notebook.
 
-use crate::Picture;
-use crate::picture::{Node, Train};
+use crate::Chart;
+use crate::chart::{ChartJob, ChartTask};
 use crate::svg::*;
 
 const LEFT: f64 = 150.0;
 const WIDTH: f64 = 1000.0;
 const TOP: f64 = 84.0;
 const LEVEL: f64 = 24.0;
+const BAR: f64 = 17.0;
 const RED: &str = "#b3261e";
 
-pub fn gantt(picture: &Picture) -> String {
-    let work = || picture.jobs.iter().flat_map(|job| &job.tasks).map(|&task| &picture.tasks[task]);
+pub fn gantt(chart: &Chart) -> String {
+    let work = || chart.jobs.iter().flat_map(|job| &job.tasks).map(|&task| &chart.tasks[task]);
     let from = work().map(|task| task.span[0]).fold(f64::INFINITY, f64::min);
-    let deadlines = picture.jobs.iter().filter_map(|job| job.deadline).map(|deadline| deadline as f64);
+    let deadlines = chart.jobs.iter().filter_map(|job| job.deadline).map(|deadline| deadline as f64);
     let to =
         work().flat_map(|task| [task.span[1], task.window[1]]).chain(deadlines).fold(from + 1.0, f64::max);
     let x = |time: f64| LEFT + WIDTH * (time.clamp(from, to) - from) / (to - from);
-    let rows: Vec<_> = picture.jobs.iter().map(|job| levels(picture, job)).collect();
+    let rows: Vec<_> = chart.jobs.iter().map(|job| levels(chart, job)).collect();
     let height =
-        |row: &[(&Node, usize)]| LEVEL * row.iter().map(|bar| bar.1 + 1).max().unwrap_or(1) as f64 + 8.0;
+        |row: &[(&ChartTask, usize)]| LEVEL * row.iter().map(|bar| bar.1 + 1).max().unwrap_or(1) as f64 + 8.0;
     let bottom = TOP + rows.iter().map(|row| height(row)).sum::<f64>();
-    let (mut svg, mut top, scale) = (Svg::default(), TOP, picture.timescale);
+    let (mut svg, mut top) = (Svg::default(), TOP);
     let key =
         "Bars: earliest starts, with gaps for pauses. Lines under them: start windows. ◆ Deadline. ! Late.";
     svg.text([16.0, 44.0], "start", FAINT, key);
-    for (time, label) in ticks(picture, [from, to]) {
+    for (time, label) in ticks(chart, [from, to]) {
         svg.line([x(time); 2], [TOP - 6.0, bottom], GRID);
         svg.text([x(time), TOP - 16.0], "middle", FAINT, &label);
     }
-    for (job, row) in picture.jobs.iter().zip(&rows) {
+    for (job, row) in chart.jobs.iter().zip(&rows) {
         svg.line([16.0, LEFT + WIDTH], [top; 2], GRID);
         svg.text([16.0, top + 15.0], "start", INK, &fitted(job.name.unwrap_or(job.id), LEFT - 24.0));
         for &(task, level) in row {
-            let (y, [start, end]) = (top + 5.0 + LEVEL * level as f64, task.span);
-            let title = format!("{}: {} to {}", task.id, scale.show_moment(start), scale.show_moment(end));
-            let worked = match task.calendar.map(|calendar| &picture.calendars[calendar]) {
-                _ if !task.stints.is_empty() => {
-                    task.stints.iter().map(|stint| stint.period.map(|time| time as f64)).collect()
-                }
-                None => vec![task.span],
-                Some(periods) => periods[periods.partition_point(|period| period.1 as f64 <= start)..]
-                    .iter()
-                    .map(|&(opens, closes)| [start.max(opens as f64), end.min(closes as f64)])
-                    .take_while(|part| part[0] < part[1])
-                    .collect(),
-            };
-            svg.line(task.span.map(x), [y + 8.0; 2], PALE);
-            worked.iter().for_each(|part| svg.rect(part.map(x), y, 17.0, PALE, &title));
-            svg.line([x(start); 2], [y, y + 17.0], BLUE);
-            svg.rect(task.window.map(x), y + 18.0, 2.0, BLUE, "");
-            let short =
-                task.id.strip_prefix(job.id).and_then(|rest| rest.strip_prefix('.')).unwrap_or(task.id);
-            let is_late = task.promise.is_some_and(|promise| end > promise as f64);
-            let (sign, ink) = if is_late { ("! ", RED) } else { ("", INK) };
-            let label = fitted(&format!("{sign}{}", task.name.unwrap_or(short)), x(end) - x(start) - 4.0);
-            svg.text([x(start) + 3.0, y + 8.0], "start", ink, &label);
+            bar(&mut svg, chart, job, task, top + 5.0 + LEVEL * level as f64, x);
         }
         if let Some(deadline) = job.deadline.map(|deadline| x(deadline as f64)) {
             svg.line([deadline; 2], [top + 4.0, top + height(row)], RED);
@@ -63,15 +42,50 @@ pub fn gantt(picture: &Picture) -> String {
         }
         top += height(row);
     }
-    svg.finish([LEFT + WIDTH + 48.0, bottom + 16.0], picture.name)
+    svg.finish([LEFT + WIDTH + 48.0, bottom + 16.0], chart.name)
+}
+
+/// A task with its pauses and its window. `x` places a time.
+fn bar(
+    svg: &mut Svg,
+    chart: &Chart,
+    job: &ChartJob,
+    task: &ChartTask,
+    y: f64,
+    x: impl Fn(f64) -> f64 + Copy,
+) {
+    let (scale, [start, end]) = (chart.timescale, task.span);
+    let title = format!("{}: {} to {}", task.id, scale.show_moment(start), scale.show_moment(end));
+    let worked = match task.calendar.map(|calendar| &chart.calendars[calendar]) {
+        _ if !task.stints.is_empty() => {
+            task.stints.iter().map(|stint| stint.period.map(|time| time as f64)).collect()
+        }
+        None => vec![task.span],
+        Some(periods) => periods[periods.partition_point(|period| period.1 as f64 <= start)..]
+            .iter()
+            .map(|&(opens, closes)| [start.max(opens as f64), end.min(closes as f64)])
+            .take_while(|part| part[0] < part[1])
+            .collect(),
+    };
+    svg.line(task.span.map(x), [y + 8.0; 2], PALE);
+    for part in worked {
+        svg.rect(part.map(x), y, BAR, PALE, &title);
+    }
+    svg.line([x(start); 2], [y, y + BAR], BLUE);
+    svg.rect(task.window.map(x), y + 18.0, 2.0, BLUE, "");
+    let short = task.id.strip_prefix(job.id).and_then(|rest| rest.strip_prefix('.')).unwrap_or(task.id);
+    let is_late = task.promise.is_some_and(|promise| end > promise as f64);
+    let (sign, ink) = if is_late { ("! ", RED) } else { ("", INK) };
+    let label = fitted(&format!("{sign}{}", task.name.unwrap_or(short)), x(end) - x(start) - 4.0);
+    svg.text([x(start) + 3.0, y + 8.0], "start", ink, &label);
 }
 
 /// A job's tasks, each on the first level where it overlaps no other.
-fn levels<'a>(picture: &'a Picture, job: &Train) -> Vec<(&'a Node<'a>, usize)> {
-    let mut tasks: Vec<_> = job.tasks.iter().map(|&task| &picture.tasks[task]).collect();
+fn levels<'a>(chart: &'a Chart, job: &ChartJob) -> Vec<(&'a ChartTask<'a>, usize)> {
+    let mut tasks: Vec<_> = job.tasks.iter().map(|&task| &chart.tasks[task]).collect();
     tasks.sort_by(|one, other| one.span[0].total_cmp(&other.span[0]));
     let mut ends: Vec<f64> = Vec::new();
-    let place = |task: &'a Node<'a>| {
+    let place = |task: &'a ChartTask<'a>| {
         let level = ends.iter().position(|&end| end <= task.span[0]).unwrap_or(ends.len());
         ends.resize(ends.len().max(level + 1), 0.0);
         ends[level] = task.span[1];
@@ -80,8 +94,8 @@ fn levels<'a>(picture: &'a Picture, job: &Train) -> Vec<(&'a Node<'a>, usize)> {
     tasks.into_iter().map(place).collect()
 }
 
-fn ticks(picture: &Picture, [from, to]: [f64; 2]) -> Vec<(f64, String)> {
-    let scale = picture.timescale;
+fn ticks(chart: &Chart, [from, to]: [f64; 2]) -> Vec<(f64, String)> {
+    let scale = chart.timescale;
     let [from, to] = [from, to].map(|ticks| scale.number(ticks));
     let least = (to - from) / 9.0;
     let Some(origin) = scale.local(0.0) else {

@@ -1,16 +1,16 @@
-//! Pictures of plans and studies, as HTML and SVG.
+//! Charts of plans and studies, as HTML and SVG.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod chart;
 mod gantt;
 mod page;
-mod picture;
 mod plots;
 mod svg;
 mod trace;
 
+pub use chart::{Chart, Scale};
 pub use gantt::gantt;
-pub use page::{Findings, SHARED_SCRIPT, SHARED_STYLE, Sharing, page};
-pub use picture::{Picture, Scale};
+pub use page::{Findings, SHARED_SCRIPT, SHARED_STYLE, WindowWidths, page};
 pub use plots::plots;
-pub use trace::{Replay, TraceStep};
+pub use trace::{TraceReplay, TraceStep};

@@ -6,7 +6,7 @@ use elbowroom_study::simulate::Simulation;
 use serde::Serialize;
 
 use crate::svg::escaped;
-use crate::{Picture, Replay};
+use crate::{Chart, TraceReplay};
 
 /// The drawing code that the board uses too.
 pub const SHARED_SCRIPT: &str = concat!(
@@ -32,19 +32,19 @@ const STYLE: &str = include_str!("../assets/report.css");
 /// All that a report shows.
 #[derive(Serialize)]
 pub struct Findings<'a, M> {
-    pub plan: Picture<'a>,
+    pub plan: Chart<'a>,
     pub simulation: Simulation,
     pub metrics: M,
     pub notes: &'a [String],
-    pub sharing: Vec<Sharing>,
-    pub replay: Option<Replay>,
+    pub sharing: Vec<WindowWidths>,
+    pub replay: Option<TraceReplay>,
     /// An earlier plan, and how it fares.
-    pub against: Option<(Picture<'a>, Simulation, M)>,
+    pub against: Option<(Chart<'a>, Simulation, M)>,
 }
 
 /// The widths of one kind of windows, in ticks of working time.
 #[derive(Serialize)]
-pub struct Sharing {
+pub struct WindowWidths {
     windows: &'static str,
     total: f64,
     narrowest: f64,
@@ -52,7 +52,7 @@ pub struct Sharing {
     shut: usize,
 }
 
-impl Sharing {
+impl WindowWidths {
     /// The kinds `even` and `max`.
     pub fn of(problem: &Problem, plan: &Plan) -> Vec<Self> {
         let problem = &*problem.as_timed_by(plan);

@@ -56,7 +56,7 @@ pub fn multiples(step: f64, [from, to]: [f64; 2]) -> impl Iterator<Item = f64> {
     ((from / step).ceil() as i64..=(to / step).floor() as i64).map(move |index| index as f64 * step)
 }
 
-/// A picture being drawn.
+/// A chart being drawn.
 #[derive(Default)]
 pub struct Svg(String);
 

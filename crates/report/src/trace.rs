@@ -29,7 +29,7 @@ struct Ends {
 }
 
 #[derive(Serialize)]
-pub struct Replay {
+pub struct TraceReplay {
     steps: Vec<TraceStep>,
     /// One before any step, with all starts, and then one after each.
     frames: Vec<Frame>,
@@ -41,7 +41,7 @@ struct Frame {
     flex: Option<Time>,
 }
 
-impl Replay {
+impl TraceReplay {
     /// # Errors
     /// If the steps do not belong to this problem.
     pub fn of(problem: &Problem, choices: &Choices, steps: Vec<TraceStep>) -> Result<Self, String> {

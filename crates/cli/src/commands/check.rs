@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use elbowroom::{Error, Result, Verdict};
 
-use crate::context::{Context, read_document, typed};
+use crate::context::{Context, DONE, read_document, typed};
 use crate::summary::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -22,7 +22,7 @@ impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         let verdict = elbowroom::check(read_document(&self.plan)?);
         context.answer(&verdict, || self.summary(&verdict))?;
-        Ok(if verdict.safe { super::DONE } else { Error::Unsafe(verdict.faults).exit_status() })
+        Ok(if verdict.safe { DONE } else { Error::Unsafe(verdict.faults).exit_status() })
     }
 
     fn summary(&self, verdict: &Verdict) -> String {

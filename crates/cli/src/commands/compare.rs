@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use elbowroom::comparison::{Entrant, MethodSummary, Outcome, Pair};
 use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Result, internal};
 
-use crate::context::{Context, warn};
+use crate::context::{Context, DONE, warn};
 use crate::flags::{EffortFlags, PartFlags, PlanFlags, one_of};
 use crate::outputs;
 use crate::progress::Bar;
@@ -85,7 +85,7 @@ impl Flags {
         let failures = failures(&comparison);
         match failures.first() {
             Some(first) if comparison.runs.iter().all(|run| run.status == Outcome::Error) => {
-                forget(unfinished.as_deref());
+                remove(unfinished.as_deref());
                 return Err(Error::Usage(format!("no run could be done: {first}")));
             }
             _ => warn(&failures),
@@ -98,9 +98,9 @@ impl Flags {
             };
             internal::write_file(output, text.as_bytes())?;
         }
-        forget(unfinished.as_deref().filter(|_| comparison.complete));
+        remove(unfinished.as_deref().filter(|_| comparison.complete));
         context.answer(&comparison, || self.summary(&comparison, options.resume.is_some()))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 
     fn summary(&self, comparison: &Comparison, resumes: bool) -> String {
@@ -127,8 +127,10 @@ impl Flags {
 }
 
 /// A file that stays behind does no harm.
-fn forget(journal: Option<&Path>) {
-    journal.map(std::fs::remove_file);
+fn remove(journal: Option<&Path>) {
+    if let Some(journal) = journal {
+        std::fs::remove_file(journal).ok();
+    }
 }
 
 /// Each cause once.

@@ -1,7 +1,6 @@
-use clap::CommandFactory;
 use elbowroom::Result;
 
-use crate::context::{Context, print};
+use crate::context::{Context, DONE, print};
 
 /// Print completions for a shell
 #[derive(clap::Args)]
@@ -14,9 +13,9 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub fn run(&self, _: &Context) -> Result<u8> {
+    pub fn run(&self, context: &Context) -> Result<u8> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Arguments::command(), "elbowroom", &mut script);
-        print(script).map(|()| super::DONE)
+        clap_complete::generate(self.shell, &mut (context.interface)(), "elbowroom", &mut script);
+        print(script).map(|()| DONE)
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::{MilpModel, Result, SaveOptions, Table};
 use serde_json::json;
 
-use crate::context::{Context, warn};
+use crate::context::{Context, DONE, warn};
 use crate::flags::one_of;
 use crate::outputs;
 
@@ -50,6 +50,6 @@ impl Flags {
         let saved = self.output.display().to_string();
 
         context.answer(&json!({"saved": saved, "warnings": warnings}), || format!("Saved {saved}.\n"))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }

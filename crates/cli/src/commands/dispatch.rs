@@ -1,12 +1,11 @@
-use std::io::{BufRead, ErrorKind, IsTerminal, Read, Write};
+use std::io::{BufRead, IsTerminal, Read};
 use std::path::PathBuf;
 
 use elbowroom::dispatch::Dispatcher;
 use elbowroom::{Error, Plan, Result, internal};
-use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::context::{Context, read_document, tell, warn};
+use crate::context::{Context, DONE, read_document, tell, try_print, warn};
 use crate::flags::DispatchFlags;
 use crate::outputs;
 
@@ -71,7 +70,7 @@ impl Flags {
             let answered = event.and_then(|event| answer(&mut dispatcher, event));
             let is_heard = match answered {
                 Err(error @ Error::Output(_)) => return Err(error),
-                Err(error) => say(&json!({"error": error.to_string()}))?,
+                Err(error) => say(json!({"error": error.to_string()}).to_string())?,
                 Ok(is_heard) => is_heard,
             };
             if !is_heard {
@@ -82,14 +81,14 @@ impl Flags {
         if let Some(output) = &self.output {
             warn(&dispatcher.plan()?.save(output)?);
         }
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }
 
 fn answer(dispatcher: &mut Dispatcher, mut event: Value) -> Result<bool> {
     match event.get("event").and_then(Value::as_str) {
-        Some("state") => return say(&dispatcher.state()),
-        Some("plan") => return say(&dispatcher.plan()?),
+        Some("state") => return say(internal::state_json(&dispatcher.state())),
+        Some("plan") => return say(json!(dispatcher.plan()?).to_string()),
         // The log gets the plan itself, since the file may change.
         Some("replan") => {
             let file = event.as_object_mut().and_then(|fields| fields.shift_remove("file"));
@@ -99,18 +98,10 @@ fn answer(dispatcher: &mut Dispatcher, mut event: Value) -> Result<bool> {
         }
         _ => {}
     }
-    say(&internal::send(dispatcher, event)?)
+    say(internal::answer_json(&dispatcher.send_value(event)?))
 }
 
 /// Returns whether anyone still listens.
-fn say(answer: &impl Serialize) -> Result<bool> {
-    let mut line = serde_json::to_vec(answer).expect("an answer is JSON");
-    line.push(b'\n');
-    let mut out = std::io::stdout().lock();
-    match out.write_all(&line).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::Output(format!("cannot print: {error}")))
-        }
-        written => Ok(written.is_ok()),
-    }
+fn say(json: String) -> Result<bool> {
+    try_print((json + "\n").as_bytes())
 }

@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use elbowroom::{Error, Result, internal};
+use elbowroom::{Error, Result};
 use serde_json::json;
 
-use crate::context::{Context, typed};
+use crate::context::{Context, DONE, typed};
 use crate::summary;
 
 /// Write a commented example to edit, as YAML or as a workbook
@@ -28,10 +28,10 @@ impl Flags {
         if path.exists() && !self.force {
             return Err(Error::Usage(format!("{saved} exists; give another name, or --force to replace it")));
         }
-        internal::save_example(path)?;
+        elbowroom::save_example(path)?;
         let next =
             summary::next(&[(format!("plan {} -o plan.json", typed(path)), "plan it, as it is or edited")]);
         context.answer(&json!({"saved": saved}), || format!("Saved {saved}.\n\n{next}"))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }

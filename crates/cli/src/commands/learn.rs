@@ -4,7 +4,7 @@ use elbowroom::Result;
 use elbowroom::dispatch::{LearnOptions, Lesson, learn};
 use serde_json::json;
 
-use crate::context::{Context, read_problem};
+use crate::context::{Context, DONE, read_problem};
 use crate::outputs;
 use crate::summary;
 use crate::table::table;
@@ -68,6 +68,6 @@ impl Flags {
                 saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into()),
             ])
         })?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }

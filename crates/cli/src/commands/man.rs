@@ -1,9 +1,8 @@
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use elbowroom::{Error, Result};
 
-use crate::context::{Context, print};
+use crate::context::{Context, DONE, print};
 
 /// Print the man page
 #[derive(clap::Args)]
@@ -15,8 +14,8 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub fn run(&self, _: &Context) -> Result<u8> {
-        let (command, mut page) = (crate::Arguments::command(), Vec::new());
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        let (command, mut page) = ((context.interface)(), Vec::new());
         let written = match &self.output {
             Some(folder) => {
                 std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder))
@@ -24,6 +23,6 @@ impl Flags {
             None => clap_mangen::Man::new(command).render(&mut page),
         };
         written.map_err(|error| Error::Output(format!("cannot write the man pages: {error}")))?;
-        print(page).map(|()| super::DONE)
+        print(page).map(|()| DONE)
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::records::{PlannedTask, Team};
 use elbowroom::{Measurement, MetricsOptions, Problem, Result, Windows};
 
-use crate::context::{Context, read_document};
+use crate::context::{Context, DONE, read_document};
 use crate::flags::one_of;
 use crate::summary::{self, counted, number, percent};
 use crate::table::table;
@@ -47,7 +47,7 @@ impl Flags {
         options.teams = self.teams;
         let measured = elbowroom::metrics(&document, &options)?;
         context.answer(&measured, || shown(document.problem(), &measured))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }
 

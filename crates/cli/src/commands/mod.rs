@@ -5,9 +5,6 @@ use elbowroom::Result;
 
 use crate::context::Context;
 
-/// The exit status of a command that did what was asked.
-const DONE: u8 = 0;
-
 /// Each module has `Flags`, whose doc comment is its help, and `Flags::run`, which returns the exit status.
 macro_rules! commands {
     ($($variant:ident: $module:ident,)*) => {

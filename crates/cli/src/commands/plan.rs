@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::records::Changes;
 use elbowroom::{Method, Plan, Problem, Result};
 
-use crate::context::{Context, read_problem, typed, warn};
+use crate::context::{Context, DONE, read_problem, typed, warn};
 use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, one_of};
 use crate::outputs;
 use crate::progress::Bar;
@@ -64,7 +64,7 @@ impl Flags {
         if self.sweep {
             let sweep = elbowroom::sweep(&problem, &options(Default::default(), &Bar::new()))?;
             context.answer(&sweep, || super::sweep::summary(&problem, &sweep))?;
-            return Ok(super::DONE);
+            return Ok(DONE);
         }
         let plan =
             self.textbook.traced(|textbook| elbowroom::plan(&problem, &options(textbook, &Bar::new())))?;
@@ -73,7 +73,7 @@ impl Flags {
         }
         outputs::save(&self.output, |output| plan.save(output))?;
         context.answer(&plan, || self.summary(&plan))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 
     fn summary(&self, plan: &Plan) -> String {

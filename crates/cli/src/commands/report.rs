@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::{Error, Policy, ReportFormat, ReportOptions, Result, internal};
 use serde_json::json;
 
-use crate::context::{Context, read_document};
+use crate::context::{Context, DONE, read_document};
 use crate::flags::one_of;
 use crate::outputs;
 use crate::progress::Bar;
@@ -69,6 +69,6 @@ impl Flags {
         drop(bar);
         let saved: Vec<_> = self.output.iter().map(|output| output.display().to_string()).collect();
         context.answer(&json!({"saved": saved}), || format!("Saved {}.\n", saved.join(" and ")))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use elbowroom::{Result, internal};
 
-use crate::context::{Context, print};
+use crate::context::{Context, DONE, print};
 
 const EXAMPLES: &str = "\
 Example:
@@ -24,6 +24,6 @@ impl Flags {
             Some(path) => internal::write_file(path, elbowroom::schema().as_bytes())?,
             None => print(elbowroom::schema())?,
         }
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }

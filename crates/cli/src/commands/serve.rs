@@ -5,7 +5,7 @@ use elbowroom::{Error, Result};
 use elbowroom_board::{Access, Clock, Options, demo_plan, serve};
 use serde_json::json;
 
-use crate::context::{Context, read_document};
+use crate::context::{Context, DONE, read_document};
 use crate::flags::DispatchFlags;
 
 const EXAMPLES: &str = r#"Examples:
@@ -82,7 +82,7 @@ impl Flags {
             }
             crate::context::print(format!("The board is at {url}\nCtrl-C stops it.\n"))
         })?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 }
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::simulation::{Contrast, Fix, Fixes, JobOutcome};
 use elbowroom::{Error, Policy, Problem, Result, SimulateOptions, Simulation, internal};
 
-use crate::context::{Context, read_document, typed};
+use crate::context::{Context, DONE, read_document, typed};
 use crate::flags::{RepairFlags, one_of};
 use crate::outputs;
 use crate::progress::{Bar, interrupts};
@@ -60,11 +60,11 @@ impl Flags {
             (self.repairs.seed, interrupts(), bar.callback());
         let simulation = elbowroom::simulate(&plan, &options)?;
         drop(bar);
-        self.output
-            .iter()
-            .try_for_each(|output| internal::write_file(output, internal::json(&simulation).as_bytes()))?;
+        if let Some(output) = &self.output {
+            internal::write_file(output, internal::json(&simulation).as_bytes())?;
+        }
         context.answer(&simulation, || self.summary(plan.problem(), &simulation))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 
     fn summary(&self, problem: &Problem, simulation: &Simulation) -> String {

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use elbowroom::records::ScheduledTask;
 use elbowroom::{Method, Result, Schedule, SolveGoal, SolveOptions, Status};
 
-use crate::context::{Context, read_problem, typed};
+use crate::context::{Context, DONE, read_problem, typed};
 use crate::flags::{EffortFlags, TextbookFlags, one_of};
 use crate::outputs;
 use crate::progress::Bar;
@@ -54,7 +54,7 @@ impl Flags {
         })?;
         outputs::save(&self.output, |output| schedule.save(output))?;
         context.answer(&schedule, || self.summary(&schedule))?;
-        Ok(super::DONE)
+        Ok(DONE)
     }
 
     fn summary(&self, schedule: &Schedule) -> String {

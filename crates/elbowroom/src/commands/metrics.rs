@@ -1,13 +1,13 @@
 //! Measures a plan, or a bare problem's network.
 
+use elbowroom_formats::Timeline;
 use elbowroom_metrics::scenarios::assess;
 use elbowroom_metrics::{measure, split_by_team};
 use elbowroom_model::check::check_plan;
 use serde::Serialize;
 
-use super::check::bare_plan;
-use crate::document::Answer;
-use crate::records::{Figures, JobOutcome, Metrics, PlannedTask, Team, Timeline};
+use crate::document::Solution;
+use crate::records::{Figures, JobOutcome, Metrics, PlannedTask, Team};
 use crate::{Document, Error, Result, Windows};
 
 /// The options of [`metrics`].
@@ -56,7 +56,7 @@ pub struct Measurement {
 /// [`Error::NoPlan`] if no starts meet the links, arcs and dates, or [`Error::Usage`] for a fixed-time schedule.
 pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Result<Measurement> {
     let document = document.into();
-    if matches!(document.answer, Answer::Starts(_) | Answer::Schedule(_)) {
+    if matches!(document.solution, Solution::Starts(_) | Solution::Schedule(_)) {
         return Err(Error::Usage(
             "a fixed-time schedule has no flexibility to measure; make a `plan`".to_owned(),
         ));
@@ -64,19 +64,19 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
     let stated =
         if options.deadline.is_some() { document.stated_problem()? } else { document.problem().clone() };
     let problem = stated.under(options.deadline.as_deref(), options.spread)?;
-    let (problem, making) = (problem.model(), document.making().cloned().unwrap_or_default());
-    let mut plan = document.arcs().cloned().unwrap_or_else(|| bare_plan(problem));
+    let (problem, provenance) = (problem.model(), document.provenance().cloned().unwrap_or_default());
+    let mut plan = document.arcs().cloned().unwrap_or_else(|| document.problem().plan_without_arcs());
     // A deadline with decimals makes the ticks finer.
     let old_scale = &document.problem().model().timescale;
-    plan.posted
-        .iter_mut()
-        .for_each(|arc| arc.gap = problem.timescale.ticks(old_scale.number(arc.gap)) as i64);
+    for arc in &mut plan.posted {
+        arc.gap = problem.timescale.ticks(old_scale.number(arc.gap)) as i64;
+    }
     if let Some(baseline) = &mut plan.baseline {
         baseline.rescale(old_scale, &problem.timescale);
     }
-    let windows = options.windows.unwrap_or(making.windows);
+    let windows = options.windows.unwrap_or(provenance.windows);
     let measured = measure(problem, &plan, windows.inner()).map_err(Error::unmeasurable)?;
-    let seed = options.seed.unwrap_or(making.seed);
+    let seed = options.seed.unwrap_or(provenance.seed);
     let outlook = assess(problem, &plan, seed);
     let timeline = Timeline::of_plan(problem, &plan, &measured.earliest);
     let Figures { metrics, tasks, jobs, notes, .. } =

@@ -5,13 +5,17 @@ use elbowroom_model::{self as model, Stream, Time};
 use elbowroom_robustify::{self as robustify, SearchOptions, pick_deadline};
 use elbowroom_solve::{self as solve, posting::Refusal};
 
-use crate::plan::Making;
+use crate::plan::Provenance;
 use crate::records::{Changes, Levelling, Metrics, Version};
 use crate::roster_size::check_roster_size;
 use crate::{Effort, Error, Goal, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
 
 /// With `from`, the share of a time limit for the fresh plan that shows what steadiness costs.
 const FRESH_SHARE: f64 = 0.5;
+
+/// With `allow_late`, the shares for a schedule that meets every deadline, and then for the least late one.
+const ON_TIME_SHARE: f64 = 0.25;
+const LEAST_LATE_SHARE: f64 = 0.5;
 
 /// The options of [`plan`], named as the flags of the command are.
 #[derive(Clone, Debug, Default)]
@@ -50,8 +54,8 @@ pub fn plan(problem: &Problem, options: &PlanOptions) -> Result<Plan> {
     }
     options.effort.run(|effort| {
         let make = |options: &PlanOptions, effort: &solve::Effort, fresh: Option<Metrics>| {
-            let (problem, plan, making) = unchecked(problem, options, effort)?;
-            Plan::checked(problem, plan, Making { fresh, ..making }).map_err(Error::withheld)
+            let (problem, plan, provenance) = unchecked(problem, options, effort)?;
+            Plan::checked(problem, plan, Provenance { fresh, ..provenance }).map_err(Error::withheld)
         };
         let mut fresh = None;
         if options.from.is_some() {
@@ -70,30 +74,31 @@ pub(crate) fn unchecked(
     problem: &Problem,
     options: &PlanOptions,
     effort: &elbowroom_solve::Effort,
-) -> Result<(Problem, elbowroom_model::Plan, Making)> {
+) -> Result<(Problem, elbowroom_model::Plan, Provenance)> {
     let problem = problem.under_present_rules()?;
     check_roster_size(problem.model())?;
     let (mut problem, mut start) = (problem.under(options.deadline.as_deref(), options.spread)?, None);
     if options.allow_late {
-        (problem, start) = excused(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
+        (problem, start) =
+            relax_deadlines(problem, effort).map(|(problem, schedule)| (problem, Some(schedule)))?;
     }
     let advised = |no_plan, problem: &Problem| Error::no_plan(no_plan).advised(problem.model(), effort);
     let (picked, known) = pick_deadline(problem.model(), start.as_ref(), effort)
         .map_err(|no_plan| advised(no_plan, &problem))?
         .unzip();
     let problem = bounded(&problem, picked)?;
-    let mut making = Making {
+    let mut provenance = Provenance {
         method: Some(options.method),
         goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
         windows: options.windows,
         seed: effort.seed,
         deadline_picked: picked.is_some(),
-        ..Making::default()
+        ..Provenance::default()
     };
     let plan = if let Some(old) = &options.from {
         let plan = robustify::replan(problem.model(), old.problem().model(), old.model(), effort);
         let plan = plan.map_err(|no_plan| advised(no_plan, &problem))?;
-        making.changes = Some(changes(old, problem.model(), &plan)?);
+        provenance.changes = Some(changes(old, problem.model(), &plan)?);
         plan
     } else {
         let for_search = SearchOptions { goal: options.goal.inner(), start: known.or(start) };
@@ -104,11 +109,11 @@ pub(crate) fn unchecked(
             effort,
         );
         let (plan, levelled) = made.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
-        making.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
+        provenance.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
         plan
     };
     let plan = with_changeover_arcs(problem.model(), plan);
-    Ok((problem, plan, making))
+    Ok((problem, plan, provenance))
 }
 
 /// Posts the changeovers after finished work that the methods know only as releases.
@@ -121,13 +126,13 @@ pub(crate) fn with_changeover_arcs(problem: &model::Problem, mut plan: model::Pl
 }
 
 /// The problem with its deadlines moved as little as a schedule needs, and that schedule.
-fn excused(problem: Problem, effort: &solve::Effort) -> Result<(Problem, model::Schedule)> {
-    if let Ok(schedule) = solve::find_schedule(problem.model(), &effort.part(0.25)) {
+fn relax_deadlines(problem: Problem, effort: &solve::Effort) -> Result<(Problem, model::Schedule)> {
+    if let Ok(schedule) = solve::find_schedule(problem.model(), &effort.part(ON_TIME_SHARE)) {
         return Ok((problem, schedule));
     }
-    let excused = solve::allow_late(problem.model(), &effort.part(0.5));
-    let excused = excused.map_err(|no_plan| Error::no_plan(no_plan).advised(problem.model(), effort))?;
-    Ok((problem.succeeded_by(excused.problem), excused.schedule))
+    let relaxed = solve::allow_late(problem.model(), &effort.part(LEAST_LATE_SHARE));
+    let relaxed = relaxed.map_err(|no_plan| Error::no_plan(no_plan).advised(problem.model(), effort))?;
+    Ok((problem.succeeded_by(relaxed.problem), relaxed.schedule))
 }
 
 fn changes(old: &Plan, problem: &model::Problem, plan: &model::Plan) -> Result<Changes> {
@@ -185,9 +190,13 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
         let plan = robustify::chain(model, &fixed, &*rule, &mut Stream::Choices.random(effort.seed, 0))
             .map_err(Error::no_plan)?;
         let plan = with_changeover_arcs(model, plan);
-        let making =
-            Making { windows: options.windows, seed: effort.seed, deadline_picked, ..Making::default() };
-        Plan::checked(problem, plan, making).map_err(Error::withheld)
+        let provenance = Provenance {
+            windows: options.windows,
+            seed: effort.seed,
+            deadline_picked,
+            ..Provenance::default()
+        };
+        Plan::checked(problem, plan, provenance).map_err(Error::withheld)
     })
 }
 

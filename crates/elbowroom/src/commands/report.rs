@@ -1,6 +1,6 @@
 //! Draws a plan.
 
-use elbowroom_report::{Findings, Picture, Replay, Sharing, gantt, page};
+use elbowroom_report::{Chart, Findings, TraceReplay, WindowWidths, gantt, page};
 use serde::Serialize;
 
 use crate::records::Metrics;
@@ -8,6 +8,8 @@ use crate::{Error, Plan, ReportFormat, Result, SimulateOptions, simulate};
 
 /// The days that are simulated, times the tasks. It keeps a report quick.
 const TASKS_PLAYED: usize = 500_000;
+const FEWEST_DAYS: usize = 50;
+const MOST_DAYS: usize = 4_000;
 
 /// The options of [`report`].
 #[derive(Clone, Debug, Default)]
@@ -25,7 +27,7 @@ pub struct ReportOptions {
 
 /// The plan's own figures, so that a report gives the same chances as `plan` does.
 #[derive(Serialize)]
-struct Figures<'a> {
+struct PlanFigures<'a> {
     #[serde(flatten)]
     metrics: &'a Metrics,
     /// Each job's `on_time_live` and `on_time`.
@@ -34,7 +36,7 @@ struct Figures<'a> {
     has_risks: bool,
 }
 
-impl<'a> Figures<'a> {
+impl<'a> PlanFigures<'a> {
     fn of(plan: &'a Plan) -> Self {
         Self {
             metrics: plan.metrics(),
@@ -51,7 +53,7 @@ impl<'a> Figures<'a> {
 pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
     if options.format == ReportFormat::Svg {
         return match (&options.against, &options.trace) {
-            (None, None) => Ok(gantt(&picture(plan))),
+            (None, None) => Ok(gantt(&chart(plan))),
             _ => Err(Error::Usage("an SVG is the chart alone; another plan or a trace needs HTML".into())),
         };
     }
@@ -64,7 +66,7 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
     }
     let replay = options.trace.as_deref().map(|trace| replay(plan, trace)).transpose()?;
     let simulated = |plan: &Plan, fix| {
-        let usual = (TASKS_PLAYED / plan.tasks().len()).clamp(50, 4_000);
+        let usual = (TASKS_PLAYED / plan.tasks().len()).clamp(FEWEST_DAYS, MOST_DAYS);
         let usual = Some(usual).filter(|_| options.simulate.policy != crate::Policy::Repair);
         simulate(
             plan,
@@ -74,23 +76,23 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
     let against = options
         .against
         .as_ref()
-        .map(|other| Ok((picture(other), simulated(other, false)?, Figures::of(other))));
+        .map(|other| Ok((chart(other), simulated(other, false)?, PlanFigures::of(other))));
     Ok(page(&Findings {
-        plan: picture(plan),
+        plan: chart(plan),
         simulation: simulated(plan, true)?,
-        metrics: Figures::of(plan),
+        metrics: PlanFigures::of(plan),
         notes: plan.notes(),
-        sharing: Sharing::of(problem, model),
+        sharing: WindowWidths::of(problem, model),
         replay,
         against: against.transpose()?,
     }))
 }
 
-fn picture(plan: &Plan) -> Picture<'_> {
-    Picture::of(plan.problem().model(), plan.model(), plan.measured())
+fn chart(plan: &Plan) -> Chart<'_> {
+    Chart::of(plan.problem().model(), plan.model(), plan.measured())
 }
 
-fn replay(plan: &Plan, trace: &str) -> Result<Replay> {
+fn replay(plan: &Plan, trace: &str) -> Result<TraceReplay> {
     let lines =
         (1..).zip(trace.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.trim().is_empty());
     let step = |(number, line): (usize, &str)| {
@@ -98,6 +100,6 @@ fn replay(plan: &Plan, trace: &str) -> Result<Replay> {
     };
     let steps = lines.map(step).collect::<Result<_, _>>();
     steps
-        .and_then(|steps| Replay::of(plan.problem().model(), &plan.model().choices, steps))
+        .and_then(|steps| TraceReplay::of(plan.problem().model(), &plan.model().choices, steps))
         .map_err(Error::Usage)
 }

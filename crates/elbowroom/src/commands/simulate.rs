@@ -5,7 +5,8 @@ pub use elbowroom_study::simulate::{
     Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome,
 };
 
-use crate::dispatch::{DispatchOptions, start};
+use crate::dispatch::DispatchOptions;
+use crate::dispatch::day::start;
 use crate::{Effort, Error, Plan, Result};
 
 /// The options of [`simulate`].

@@ -1,6 +1,6 @@
 //! Makes a fixed-time schedule.
 
-use crate::schedule::Search;
+use crate::schedule::SearchOutcome;
 use crate::{Effort, Error, Method, Problem, Result, Schedule, SolveGoal, TextbookOptions};
 
 /// The options of [`solve`], named as the flags of the command are.
@@ -32,7 +32,7 @@ pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Schedule> {
         let solved = options.method.inner().solve(problem.model(), &for_search, &for_textbook, effort);
         let solved = solved.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
         let lower_bound = (options.method == Method::Search).then_some(solved.lower_bound);
-        let search = Search { goal: options.goal, optimal: solved.optimal, lower_bound };
+        let search = SearchOutcome { goal: options.goal, optimal: solved.optimal, lower_bound };
         Schedule::checked(problem, solved.schedule, search).map_err(Error::withheld)
     })
 }

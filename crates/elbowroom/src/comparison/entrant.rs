@@ -51,48 +51,50 @@ impl Entrant {
     pub(super) fn has_own_rule(&self) -> bool {
         self.ordering_rule.is_some() || self.chaining_rule.is_some()
     }
-}
 
-/// Applies a method and its flags to the shared options, and returns its name in the tables.
-pub(super) fn apply(written: &str, options: &mut PlanOptions) -> Result<String> {
-    let (mut parts, mut name) = (written.split(':').map(str::trim), written);
-    options.method = parts.next().unwrap_or_default().parse()?;
-    let textbook = &mut options.textbook;
-    // Shared parts are for the methods that have them.
-    if options.method == Method::Search {
-        *textbook = Default::default();
-    }
-    for part in parts {
-        let (key, value) = part.split_once('=').ok_or_else(|| {
-            Error::Usage(format!(
-                "`{part}` in `{written}` has no value; write it as in `esta:chaining=random`"
-            ))
-        })?;
-        match &*key.replace('_', "-") {
-            "name" => name = value,
-            "goal" => options.goal = value.parse()?,
-            "windows" => options.windows = value.parse()?,
-            "time-limit" => options.effort.time_limit = Some(number(part, value)?),
-            "conflicts" => textbook.conflicts = Some(value.parse()?),
-            "ordering" => textbook.ordering = Some(value.parse()?),
-            "chaining" => textbook.chaining = Some(value.parse()?),
-            "conversion" => textbook.conversion = Some(value.parse()?),
-            "runs" => textbook.runs = Some(number(part, value)?),
-            "depth" => textbook.depth = Some(number(part, value)?),
-            "metric" => textbook.metric = Some(value.parse()?),
-            _ => return Err(Error::Usage(unknown("part", key, PARTS))),
+    /// Applies a method as `written`, and these own rules, to the shared options. Returns its name in the tables.
+    pub(super) fn apply(&self, written: &str, options: &mut PlanOptions) -> Result<String> {
+        let (mut parts, mut name) = (written.split(':').map(str::trim), written);
+        options.method = parts.next().unwrap_or_default().parse()?;
+        let textbook = &mut options.textbook;
+        // Shared parts are for the methods that have them.
+        if options.method == Method::Search {
+            *textbook = Default::default();
         }
+        for part in parts {
+            let (key, value) = part.split_once('=').ok_or_else(|| {
+                Error::Usage(format!(
+                    "`{part}` in `{written}` has no value; write it as in `esta:chaining=random`"
+                ))
+            })?;
+            match &*key.replace('_', "-") {
+                "name" => name = value,
+                "goal" => options.goal = value.parse()?,
+                "windows" => options.windows = value.parse()?,
+                "time-limit" => options.effort.time_limit = Some(number(part, value)?),
+                "conflicts" => textbook.conflicts = Some(value.parse()?),
+                "ordering" => textbook.ordering = Some(value.parse()?),
+                "chaining" => textbook.chaining = Some(value.parse()?),
+                "conversion" => textbook.conversion = Some(value.parse()?),
+                "runs" => textbook.runs = Some(number(part, value)?),
+                "depth" => textbook.depth = Some(number(part, value)?),
+                "metric" => textbook.metric = Some(value.parse()?),
+                _ => return Err(Error::Usage(unknown("part", key, PARTS))),
+            }
+        }
+        textbook.ordering_rule.clone_from(&self.ordering_rule);
+        textbook.chaining_rule.clone_from(&self.chaining_rule);
+        textbook.check(options.method)?;
+        options.effort.end()?;
+        Ok(name.to_owned())
     }
-    textbook.check(options.method)?;
-    options.effort.end()?;
-    Ok(name.to_owned())
 }
 
 fn number<T: FromStr>(part: &str, value: &str) -> Result<T> {
     value.parse().map_err(|_| Error::Usage(format!("`{part}` needs a number, 0 or more")))
 }
 
-/// The text that [`apply`] turns into these options. It leaves out what the method ignores.
+/// The text that [`Entrant::apply`] turns into these options. It leaves out what the method ignores.
 pub(super) fn written(options: &PlanOptions) -> String {
     fn part(key: &str, value: Option<impl fmt::Display>) -> String {
         value.map(|value| format!(":{key}={value}")).unwrap_or_default()

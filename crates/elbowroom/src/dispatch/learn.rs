@@ -1,4 +1,4 @@
-//! Learning from the floor.
+//! Learning durations from event logs.
 
 use std::fs::File;
 use std::path::Path;
@@ -6,8 +6,8 @@ use std::path::Path;
 use elbowroom_formats::FileError;
 use elbowroom_study::learn::{Lesson, Lessons, teach};
 
-use super::DispatchOptions;
 use super::log::replay;
+use super::options::DispatchOptions;
 use crate::{Error, Problem, RepairMode, Result};
 
 /// How logs become past durations.
@@ -41,13 +41,13 @@ pub fn learn(
         };
         let file = File::open(path).map_err(|error| wrong(format!("cannot be read: {error}")))?;
         let off = DispatchOptions { repair: RepairMode::Off, ..DispatchOptions::default() };
-        let replayed = replay(&file, path, &off, |event, engine| {
+        let (replayed, _) = replay(&file, path, None, &off, |event, day| {
             // The next plan may no longer have the tasks that are done.
             if event["event"] == "replan" {
-                lessons.observe(engine);
+                lessons.observe(&day.0);
             }
         })?;
-        let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.engine;
+        let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.day.0;
         if engine.problem().timescale.has_dates() != problem.model().timescale.has_dates() {
             return Err(wrong(
                 "only one of the log and the problem has dates, so their durations are in other units"

@@ -5,6 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use elbowroom_model::check::pool_name;
 use elbowroom_model::{self as model, ByTask, Problem, Time};
 
+/// A smaller difference between two starts is rounding.
+const LEAST_MOVE: f64 = 1e-6;
+
 records! {
     /// How a plan differs from the old one.
     Changes {
@@ -72,7 +75,9 @@ impl<'v> Version<'v> {
         let mut means: BTreeMap<_, BTreeSet<_>> =
             problem.tasks.iter().map(|task| (&*task.id, BTreeSet::new())).collect();
         for (name, tasks) in self.duties() {
-            tasks.into_iter().for_each(|task| _ = means.entry(task).or_default().insert(name.clone()));
+            for task in tasks {
+                means.entry(task).or_default().insert(name.clone());
+            }
         }
         for (task, label) in problem.labels.entries() {
             let mode = label.first_mode.map(|first| format!("mode {}", first + self.plan.choices[task].mode));
@@ -127,7 +132,7 @@ impl Changes {
             removed: only_in(&was, &now),
             reassigned: reassigned.collect(),
             reordered: reordered.into_iter().collect(),
-            moved: moved.filter(|moved| moved.by.abs() > 1e-6).collect(),
+            moved: moved.filter(|moved| moved.by.abs() > LEAST_MOVE).collect(),
             steadiness_cost: None,
             steadiness_cost_live: None,
         }

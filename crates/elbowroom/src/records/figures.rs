@@ -1,12 +1,13 @@
 //! The figures of a whole plan or schedule.
 
+use elbowroom_formats::Timeline;
 use elbowroom_metrics::scenarios::{Outlook, assess_live};
 use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
 use elbowroom_model::check::{abridged, ids_of};
 use elbowroom_model::{Plan, Problem, TaskId, Timescale};
 use elbowroom_robustify::textbook::Levelled;
 
-use super::{Hold, JobOutcome, PlannedTask, PostedArc, Timeline};
+use super::{Hold, JobOutcome, PlannedTask, PostedArc};
 
 records! {
     /// The figures of a plan. `docs/plan-format.md` says from what size each is `None`.
@@ -160,11 +161,11 @@ impl Figures {
         Self {
             metrics,
             tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
-            holds: timeline.holds(),
+            holds: Hold::all(timeline),
             jobs: outlook
                 .jobs
                 .entries()
-                .map(|(job, &chance)| timeline.job(job, Some([chance, live.jobs[job]])))
+                .map(|(job, &chance)| JobOutcome::of(timeline, job, Some([chance, live.jobs[job]])))
                 .collect(),
             notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
         }

@@ -31,4 +31,3 @@ pub use rows::{
     TaskInfo, Use,
 };
 pub use sweep::{Promise, Sweep, Trade};
-pub(crate) use timeline::Timeline;

@@ -1,11 +1,9 @@
 //! One row for each task, job, arc or unit.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use elbowroom_metrics::Measured;
 use elbowroom_model::{Precedence, Problem, TaskId};
-
-use super::Timeline;
 
 records! {
     /// A task of a problem.
@@ -188,53 +186,18 @@ impl TaskInfo {
     }
 }
 
-impl PlannedTask {
-    pub(crate) fn of(timeline: &Timeline, measured: &Measured, task: TaskId) -> Self {
-        let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
-        let (earliest, latest, window) =
-            (measured.earliest[task], measured.latest[task], measured.windows[task]);
-        Self {
-            id: problem.tasks[task].id.clone(),
-            name: problem.labels[task].name.clone(),
-            earliest: scale.number(earliest),
-            latest: scale.number(latest),
-            window: window.map(|edge| scale.number(edge)),
-            duration: scale.number(timeline.clocks[task].duration),
-            earliest_at: scale.iso(earliest),
-            latest_at: scale.iso(latest),
-            window_at: scale.iso(window[0]).zip(scale.iso(window[1])).map(Into::into),
-            assignment: timeline.assignment(task),
-            meta: problem.labels[task].meta.as_deref().cloned(),
-        }
-    }
-}
-
-impl ScheduledTask {
-    pub(crate) fn of(timeline: &Timeline, task: TaskId) -> Self {
-        let (problem, (start, end)) = (timeline.problem, timeline.spans[task]);
-        Self {
-            id: problem.tasks[task].id.clone(),
-            name: problem.labels[task].name.clone(),
-            start: problem.timescale.number(start),
-            end: problem.timescale.number(end),
-            start_at: problem.timescale.iso(start),
-            end_at: problem.timescale.iso(end),
-            assignment: timeline.assignment(task),
-            meta: problem.labels[task].meta.as_deref().cloned(),
-        }
-    }
-}
-
 impl JobOutcome {
     /// The least likely to be on time first, and then those with the least slack.
     pub fn worst_first(jobs: &[Self]) -> Vec<&Self> {
         let mut sorted: Vec<_> = jobs.iter().collect();
+        sorted.sort_by(|one, other| one.order_by_risk(other));
+        sorted
+    }
+
+    pub(crate) fn order_by_risk(&self, other: &Self) -> Ordering {
         let slack = |job: &Self| job.slack.unwrap_or(f64::INFINITY);
         let chance = |job: &Self| job.on_time_live.unwrap_or(1.0);
-        sorted.sort_by(|one, other| {
-            chance(one).total_cmp(&chance(other)).then(slack(one).total_cmp(&slack(other)))
-        });
-        sorted
+        chance(self).total_cmp(&chance(other)).then(slack(self).total_cmp(&slack(other)))
     }
 }
 

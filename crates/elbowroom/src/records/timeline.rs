@@ -1,103 +1,53 @@
-//! One execution at stated durations: when each task runs, and who is at work on it.
+//! The rows of a plan or a schedule, from its execution at stated durations.
 
-use elbowroom_model::*;
+use elbowroom_formats::{JobTimes, Part, Timeline};
+use elbowroom_metrics::Measured;
+use elbowroom_model::{Duty, JobId, Need, PersonId, PoolId, Problem, TaskId, Unit, Units, check};
 
-use super::{Assignment, Hold, JobOutcome, RosterRow, Stint, StintUnit, Use};
+use super::rows::{
+    Assignment, Hold, JobOutcome, PlannedTask, RosterRow, ScheduledTask, Stint, StintUnit, Use,
+};
 
-pub(crate) struct Timeline<'a> {
-    pub problem: &'a Problem,
-    pub choices: &'a Choices,
-    pub clocks: ByTask<Clock>,
-    /// Each task's start and end. An opening marker spans its group.
-    pub spans: ByTask<(Time, Time)>,
-    /// The schedule that has the stints, where anything works shifts.
-    staffed: Option<&'a Schedule>,
+impl PlannedTask {
+    pub(crate) fn of(timeline: &Timeline, measured: &Measured, task: TaskId) -> Self {
+        let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
+        let (earliest, latest, window) =
+            (measured.earliest[task], measured.latest[task], measured.windows[task]);
+        Self {
+            id: problem.tasks[task].id.clone(),
+            name: problem.labels[task].name.clone(),
+            earliest: scale.number(earliest),
+            latest: scale.number(latest),
+            window: window.map(|edge| scale.number(edge)),
+            duration: scale.number(timeline.clocks[task].duration),
+            earliest_at: scale.iso(earliest),
+            latest_at: scale.iso(latest),
+            window_at: scale.iso(window[0]).zip(scale.iso(window[1])).map(Into::into),
+            assignment: Assignment::of(timeline, task),
+            meta: problem.labels[task].meta.as_deref().cloned(),
+        }
+    }
 }
 
-/// One person's part in a task.
-pub(crate) struct Part {
-    pub person: PersonId,
-    pub skill: ResourceId,
-    /// Sorted, and never empty.
-    pub periods: Vec<(Time, Time)>,
+impl ScheduledTask {
+    pub(crate) fn of(timeline: &Timeline, task: TaskId) -> Self {
+        let (problem, (start, end)) = (timeline.problem, timeline.spans[task]);
+        Self {
+            id: problem.tasks[task].id.clone(),
+            name: problem.labels[task].name.clone(),
+            start: problem.timescale.number(start),
+            end: problem.timescale.number(end),
+            start_at: problem.timescale.iso(start),
+            end_at: problem.timescale.iso(end),
+            assignment: Assignment::of(timeline, task),
+            meta: problem.labels[task].meta.as_deref().cloned(),
+        }
+    }
 }
 
-impl<'a> Timeline<'a> {
-    pub fn of_plan(problem: &'a Problem, plan: &'a Plan, earliest: &ByTask<Time>) -> Self {
-        match &plan.baseline {
-            Some(baseline) => Self::of_schedule(problem, baseline),
-            None => Self::new(problem, &plan.choices, earliest, None),
-        }
-    }
-
-    pub fn of_schedule(problem: &'a Problem, schedule: &'a Schedule) -> Self {
-        Self::new(problem, &schedule.choices, &schedule.starts, problem.has_shifts().then_some(schedule))
-    }
-
-    fn new(
-        problem: &'a Problem,
-        choices: &'a Choices,
-        starts: &ByTask<Time>,
-        staffed: Option<&'a Schedule>,
-    ) -> Self {
-        let (clocks, ends) = (problem.clocks(choices), staffed.map(|schedule| schedule.ends(problem)));
-        let span = |(task, &start): (TaskId, &Time)| match problem.tasks[task].role {
-            Role::Opens { closed_by } => (starts[closed_by], starts[closed_by]),
-            _ => (start, ends.as_ref().map_or_else(|| clocks[task].end(start), |ends| ends[task])),
-        };
-        let mut spans: ByTask<_> = starts.entries().map(span).collect();
-        for task in problem.work() {
-            problem.enclosing(task).for_each(|group| spans[group].0 = spans[group].0.min(starts[task]));
-        }
-        Self { problem, choices, clocks, spans, staffed }
-    }
-
-    fn stints(&self, task: TaskId) -> &'a [elbowroom_model::Stint] {
-        self.staffed.map_or(&[], |schedule| schedule.stints(task))
-    }
-
-    /// When a unit on shifts is at work on a task.
-    pub fn stints_of(&self, unit: Unit, task: TaskId) -> Vec<(Time, Time)> {
-        let own = self.stints(task).iter().filter(|stint| stint.crew.contains(&unit));
-        own.map(|stint| (stint.start, stint.end)).collect()
-    }
-
-    /// Who works on a task, and when.
-    pub fn parts(&self, task: TaskId) -> Vec<Part> {
-        let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);
-        let mut parts: Vec<Part> = Vec::new();
-        for share in &choice.shares {
-            let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
-            let Some(person) = need.sources[share.source as usize].person else { continue };
-            let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
-            let periods =
-                calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
-            parts.push(Part { person, skill: need.resource, periods });
-        }
-        for stint in self.stints(task) {
-            for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
-                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else {
-                    continue;
-                };
-                match parts.iter_mut().find(|part| part.person == person) {
-                    Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
-                        Some(last) => last.1 = period.1,
-                        None => part.periods.push(period),
-                    },
-                    None => parts.push(Part { person, skill: need.resource, periods: vec![period] }),
-                }
-            }
-        }
-        parts
-    }
-
-    /// The names of those who work on a task.
-    pub fn crew(&self, task: TaskId) -> Vec<String> {
-        self.parts(task).iter().map(|part| self.problem.people[part.person].name.clone()).collect()
-    }
-
-    pub fn assignment(&self, task: TaskId) -> Assignment {
-        let (problem, choice) = (self.problem, &self.choices[task]);
+impl Assignment {
+    fn of(timeline: &Timeline, task: TaskId) -> Self {
+        let (problem, choice) = (timeline.problem, &timeline.choices[task]);
         let needs = &problem.tasks[task].modes[choice.mode].needs;
         let name = |person: PersonId| problem.people[person].name.clone();
         let used = |need: &Need, units: Units, pools: &[PoolId]| {
@@ -113,21 +63,25 @@ impl<'a> Timeline<'a> {
             used(need, share.units, &[need.sources[share.source as usize].pool])
         });
         let of_stints = problem.places_on_shifts(task, choice.mode).enumerate().map(|(place, need)| {
-            let units = self.stints(task).iter().filter_map(|stint| stint.crew.get(place));
+            let units = timeline.stints(task).iter().filter_map(|stint| stint.crew.get(place));
             used(need, 1, &units.map(|unit| unit.pool).collect::<Vec<_>>())
         });
         let skill = |part: &Part| (name(part.person), problem.resources[part.skill].name.clone());
         let had_choice = needs.iter().any(|need| need.sources.len() > 1);
         Assignment {
-            mode: problem.labels.get(task.index()).and_then(|label| Some(label.first_mode? + choice.mode)),
-            people: self.parts(task).iter().map(skill).collect(),
+            mode: timeline.mode(task),
+            people: timeline.parts(task).iter().map(skill).collect(),
             uses: if had_choice { of_shares.chain(of_stints).collect() } else { Vec::new() },
-            stints: self.staffed.map(|_| self.stints(task).iter().map(|stint| self.stint(stint)).collect()),
+            stints: timeline
+                .staffed
+                .map(|_| timeline.stints(task).iter().map(|stint| Stint::of(problem, stint)).collect()),
         }
     }
+}
 
-    fn stint(&self, stint: &elbowroom_model::Stint) -> Stint {
-        let (problem, scale) = (self.problem, &self.problem.timescale);
+impl Stint {
+    fn of(problem: &Problem, stint: &elbowroom_model::Stint) -> Self {
+        let scale = &problem.timescale;
         let unnamed = |unit: &Unit| {
             Some(StintUnit { resource: check::pool_name(problem, unit.pool), unit: unit.number(problem)? })
         };
@@ -141,25 +95,24 @@ impl<'a> Timeline<'a> {
             end_at: scale.iso(stint.end),
         }
     }
+}
 
-    pub fn holds(&self) -> Vec<Hold> {
-        let markers = self.problem.tasks.entries().skip(self.problem.work().len());
-        let holds =
-            markers.map(|(task, marker)| Hold { id: marker.id.clone(), assignment: self.assignment(task) });
+impl Hold {
+    pub(crate) fn all(timeline: &Timeline) -> Vec<Self> {
+        let markers = timeline.problem.tasks.entries().skip(timeline.problem.work().len());
+        let holds = markers
+            .map(|(task, marker)| Hold { id: marker.id.clone(), assignment: Assignment::of(timeline, task) });
         let has_stints =
             |hold: &Hold| hold.assignment.stints.as_ref().is_some_and(|stints| !stints.is_empty());
         holds.filter(|hold| !hold.assignment.uses.is_empty() || has_stints(hold)).collect()
     }
+}
 
+impl JobOutcome {
     /// `chances` are those with the order kept, and under live dispatch.
-    pub fn job(&self, job: JobId, chances: Option<[f64; 2]>) -> JobOutcome {
-        let (problem, scale) = (self.problem, &self.problem.timescale);
-        let Job { id, tasks, .. } = &problem.jobs[job];
-        let finish = tasks.iter().map(|&task| self.spans[task].1).max().unwrap_or(0);
-        let promised = tasks.iter().map(|&task| (problem.tasks[task].promise(), self.spans[task].1));
-        let promised = promised.filter(|&(promise, _)| promise < NEVER);
-        let deadline = promised.clone().map(|(promise, _)| promise).max();
-        let slack = promised.map(|(promise, end)| promise - end).min();
+    pub(crate) fn of(timeline: &Timeline, job: JobId, chances: Option<[f64; 2]>) -> Self {
+        let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
+        let (id, JobTimes { finish, deadline, slack }) = (&problem.jobs[job].id, timeline.job(job));
         let stated = problem.spec.jobs.get(id);
         JobOutcome {
             id: id.clone(),
@@ -175,10 +128,11 @@ impl<'a> Timeline<'a> {
             meta: stated.and_then(|job| job.meta.clone()),
         }
     }
+}
 
+impl RosterRow {
     /// A row for each unit that serves anything, and for each person who does.
-    pub fn roster(&self, duties: &[Duty]) -> Vec<RosterRow> {
-        let problem = self.problem;
+    pub(crate) fn all(problem: &Problem, duties: &[Duty]) -> Vec<Self> {
         let row = |Duty { pool, unit, tasks }: &Duty| {
             let (name, pool) = (check::pool_name(problem, *pool), &problem.pools[*pool]);
             RosterRow {

@@ -14,9 +14,7 @@ fn a_plan_reads_back_to_the_same_choices_arcs_and_roster() {
     let made = plan(&fixture("v1/problem.yaml"), &PlanOptions::default()).unwrap();
     let read = Plan::from_text(&made.to_json(), "json").unwrap();
     // The plan crosses to another thread, as it may in any program.
-    std::thread::spawn(move || assert_eq!(internal::model_plan(&read), internal::model_plan(&made)))
-        .join()
-        .unwrap();
+    std::thread::spawn(move || assert_eq!(read.to_json(), made.to_json())).join().unwrap();
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use elbowroom_model::spec::{Need, Person};
 
-use super::{Activity, Numbers, demands, document_of, mode};
+use super::{Activity, Numbers, contents_of, demands, mode};
 use crate::error::Parsed;
-use crate::{Document, FileError};
+use crate::{Contents, FileError};
 
 /// The numbers assigned to a name, and the line on which they begin.
 fn values(text: &str, name: &str, count: Option<usize>) -> Parsed<(Vec<u32>, usize)> {
@@ -26,7 +26,7 @@ fn values(text: &str, name: &str, count: Option<usize>) -> Parsed<(Vec<u32>, usi
     Err(format!("`{name}` is not given; is this a file of the multi-skill library?").into())
 }
 
-pub(crate) fn read(text: &str) -> Parsed<Document> {
+pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let text: String = text.lines().flat_map(|line| [line.split('%').next().unwrap_or(line), "\n"]).collect();
     let size = |name| match values(&text, name, Some(1))? {
         (size, line) if size[0] == 0 => Err(FileError::on_line(line, format!("`{name}` is 0"))),
@@ -53,18 +53,18 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
             .successors
             .push(after as usize);
     }
-    let mut document = document_of(activities)?;
+    let mut contents = contents_of(activities)?;
     for (number, row) in (1..).zip(mastery.chunks(skills)) {
         let skills =
             (1..).zip(row).filter(|(_, has)| **has > 0).map(|(skill, _): (u32, _)| skill.to_string());
-        document
+        contents
             .spec
             .people
             .insert(format!("{number}"), Person { skills: skills.collect(), ..Person::default() });
     }
     // A skill that nobody has is a resource of no units, so that a need for it is infeasible and not unknown.
     for skill in (0..skills).filter(|&skill| mastery.chunks(skills).all(|row| row[skill] == 0)) {
-        document.spec.resources.insert((skill + 1).to_string(), 0.into());
+        contents.spec.resources.insert((skill + 1).to_string(), 0.into());
     }
-    Ok(document)
+    Ok(contents)
 }

@@ -12,7 +12,7 @@ use self::numbers::Numbers;
 pub(crate) use self::progen::read as progen;
 pub(crate) use self::progen_max::read as progen_max;
 use crate::error::Parsed;
-use crate::{Document, FileError, Place};
+use crate::{Contents, FileError, Place};
 
 /// A task of a format that numbers them from 1.
 #[derive(Default)]
@@ -43,7 +43,7 @@ fn resources(capacities: &[u32]) -> Map<spec::Resource> {
 }
 
 /// Drops the source and the sink, if that is what the first and the last task are.
-fn document_of(activities: Vec<Activity>) -> Parsed<Document> {
+fn contents_of(activities: Vec<Activity>) -> Parsed<Contents> {
     let count = activities.len();
     let mut before = vec![Vec::new(); count];
     for (number, activity) in (1..).zip(&activities) {
@@ -61,7 +61,7 @@ fn document_of(activities: Vec<Activity>) -> Parsed<Document> {
     let has_source = activities.first().filter(is_idle).is_some() && before[0].is_empty();
     let has_sink = activities.last().filter(is_idle).is_some_and(|last| last.successors.is_empty());
     let is_real = |number: &usize| !(has_source && *number == 1 || has_sink && *number == count);
-    let mut document = Document::default();
+    let mut contents = Contents::default();
     for ((number, mut activity), before) in (1..).zip(activities).zip(before).filter(|((n, _), _)| is_real(n))
     {
         let after: spec::List = before.into_iter().filter(is_real).map(|other| other.to_string()).collect();
@@ -72,14 +72,14 @@ fn document_of(activities: Vec<Activity>) -> Parsed<Document> {
         } else {
             task.modes = Some(activity.modes);
         }
-        document.origin.mark(&["tasks", &number.to_string()], Place::Line(activity.line));
-        document.spec.tasks.insert(number.to_string(), task);
+        contents.origin.mark(&["tasks", &number.to_string()], Place::Line(activity.line));
+        contents.spec.tasks.insert(number.to_string(), task);
     }
-    Ok(document)
+    Ok(contents)
 }
 
 /// Patterson's `.rcp`: a stream of numbers, in which rows may wrap.
-pub(crate) fn patterson(text: &str) -> Parsed<Document> {
+pub(crate) fn patterson(text: &str) -> Parsed<Contents> {
     let mut numbers = Numbers::new(text, 1);
     let (count, kinds) = (numbers.task_count()?, numbers.amount("the number of resources")?);
     let capacities = numbers.amounts(kinds, "a capacity")?;
@@ -94,7 +94,7 @@ pub(crate) fn patterson(text: &str) -> Parsed<Document> {
         });
     }
     numbers.end()?;
-    let mut document = document_of(activities)?;
-    document.spec.resources = resources(&capacities);
-    Ok(document)
+    let mut contents = contents_of(activities)?;
+    contents.spec.resources = resources(&capacities);
+    Ok(contents)
 }

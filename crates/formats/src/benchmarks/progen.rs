@@ -2,9 +2,9 @@
 
 use elbowroom_model::spec::{Count, Need};
 
-use super::{Activity, Numbers, demands, document_of, mode, numbered, resources};
+use super::{Activity, Numbers, contents_of, demands, mode, numbered, resources};
 use crate::error::Parsed;
-use crate::{Document, FileError};
+use crate::{Contents, FileError};
 
 /// The lines after the one with this title.
 fn after<'a>(text: &'a str, title: &str) -> Parsed<impl Iterator<Item = (&'a str, usize)>> {
@@ -32,7 +32,7 @@ fn count_of(text: &str, kind: &str) -> Parsed<u32> {
     value.ok_or_else(|| format!("no line says `- {kind} : N`; is this a PSPLIB file?"))?.amount("a count")
 }
 
-pub(crate) fn read(text: &str) -> Parsed<Document> {
+pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let (renewable, budgets) = (count_of(text, "renewable")?, count_of(text, "nonrenewable")?);
     if count_of(text, "doubly constrained").is_ok_and(|count| count > 0) {
         return Err(FileError::new(
@@ -65,12 +65,12 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
     if let Some(surplus) = requests.next() {
         return Err(surplus.error("this task has no row under `PRECEDENCE RELATIONS`"));
     }
-    let mut document = document_of(activities)?;
+    let mut contents = contents_of(activities)?;
     let mut limits =
         table(text, "RESOURCEAVAILABILITIES")?.next().unwrap_or(Numbers::new("", text.lines().count()));
-    document.spec.resources = resources(&limits.amounts(renewable, "a capacity")?);
+    contents.spec.resources = resources(&limits.amounts(renewable, "a capacity")?);
     let totals = limits.amounts(budgets, "a capacity")?;
-    document.spec.budgets = numbered("N", &totals).map(|(name, total)| (name, Count(total))).collect();
+    contents.spec.budgets = numbered("N", &totals).map(|(name, total)| (name, Count(total))).collect();
     limits.end()?;
-    Ok(document)
+    Ok(contents)
 }

@@ -4,7 +4,7 @@ use elbowroom_model::spec::{Link, LinkKind, Need, Task};
 
 use super::{Numbers, demands, resources};
 use crate::error::Parsed;
-use crate::{Document, FileError, Place};
+use crate::{Contents, FileError, Place};
 
 struct Lag {
     from: usize,
@@ -13,7 +13,7 @@ struct Lag {
     line: usize,
 }
 
-pub(crate) fn read(text: &str) -> Parsed<Document> {
+pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let (head, body) = text.trim_start().split_once('\n').unwrap_or((text, ""));
     let first_line = text.lines().take_while(|line| line.trim().is_empty()).count() + 1;
     let (mut head, mut numbers) = (Numbers::new(head, first_line), Numbers::new(body, first_line + 1));
@@ -21,7 +21,7 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
     if head.all("a count")?.iter().any(|&other| other > 0) {
         return Err(head.error("only renewable resources are read from `.sch` files"));
     }
-    let (mut document, mut lags) = (Document::default(), Vec::new());
+    let (mut contents, mut lags) = (Contents::default(), Vec::new());
     for from in 0..count + 2 {
         numbers.expect(from, "the task number")?;
         numbers.expect(1, "the number of modes")?;
@@ -41,20 +41,20 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
         let needs = demands("R", &numbers.amounts(kinds, "a demand")?, Need::Units);
         if (1..=count).contains(&number) {
             let task = Task { duration: Some(durations[number].into()), needs, ..Task::default() };
-            document.origin.mark(&["tasks", &number.to_string()], Place::Line(numbers.line()));
-            document.spec.tasks.insert(number.to_string(), task);
+            contents.origin.mark(&["tasks", &number.to_string()], Place::Line(numbers.line()));
+            contents.spec.tasks.insert(number.to_string(), task);
         }
     }
-    document.spec.resources = resources(&numbers.amounts(kinds, "a capacity")?);
+    contents.spec.resources = resources(&numbers.amounts(kinds, "a capacity")?);
     numbers.end()?;
     // The longest lag from or to the source is applied last, and so wins.
     lags.sort_by_key(|lag| (lag.from == 0 || lag.to == 0).then_some(lag.length));
-    lags.iter().try_for_each(|lag| add(&mut document, lag, &durations))?;
-    Ok(document)
+    lags.iter().try_for_each(|lag| add(&mut contents, lag, &durations))?;
+    Ok(contents)
 }
 
-fn add(document: &mut Document, &Lag { from, to, length, line }: &Lag, durations: &[i64]) -> Parsed {
-    let (spec, sink) = (&mut document.spec, durations.len() - 1);
+fn add(contents: &mut Contents, &Lag { from, to, length, line }: &Lag, durations: &[i64]) -> Parsed {
+    let (spec, sink) = (&mut contents.spec, durations.len() - 1);
     let link = |other: usize| Link { from: other.to_string(), kind: LinkKind::StartStart, ..Link::default() };
     match (from, to) {
         _ if to == sink || from == 0 && (to == 0 || length <= 0) => {}

@@ -5,14 +5,19 @@
 
 mod programme;
 
+use std::collections::BTreeMap;
+
 use elbowroom_model::*;
 
 pub use self::programme::Programme;
-use self::programme::{Sense, Variable};
+use self::programme::Variable;
 use crate::features::{self, Support};
 
 /// The most coefficients that a model may have.
 const MOST_TERMS: f64 = 2e7;
+
+/// The tasks that may use a resource, each with the binaries of its modes times minus their demands.
+type Users = BTreeMap<TaskId, Vec<(Variable, f64)>>;
 
 /// What both models share: a start and an end for each task, a binary for each mode, links and budgets.
 struct Model<'p> {
@@ -39,7 +44,7 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
         model.bounds.entries().map(terms).sum(),
         "try `--model continuous`, or a coarser unit of time",
     )?;
-    let mut loads = std::collections::BTreeMap::<(ResourceId, Time), Vec<_>>::new();
+    let mut loads = BTreeMap::<(ResourceId, Time), Vec<_>>::new();
     for (task, &(first, last)) in model.bounds.entries() {
         let (number, mut start) = (task.index() + 1, vec![(model.starts[task], -1.0)]);
         for ((index, mode), &chosen) in (1..).zip(&problem.tasks[task].modes).zip(&model.modes[task]) {
@@ -49,17 +54,18 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
                 once.push((begins, 1.0));
                 start.push((begins, time as f64));
                 for (resource, units) in demands(mode) {
-                    (time..time + mode.duration)
-                        .for_each(|busy| loads.entry((resource, busy)).or_default().push((begins, units)));
+                    for busy in time..time + mode.duration {
+                        loads.entry((resource, busy)).or_default().push((begins, units));
+                    }
                 }
             }
-            model.programme.row(format!("once_{number}_{index}"), once, Sense::Equal, 0.0);
+            model.programme.equal(format!("once_{number}_{index}"), once, 0.0);
         }
-        model.programme.row(format!("start_{number}"), start, Sense::Equal, 0.0);
+        model.programme.equal(format!("start_{number}"), start, 0.0);
     }
     for ((resource, time), load) in loads {
         let name = format!("load_{}_{time}", resource.index() + 1).replace('-', "n");
-        model.programme.row(name, load, Sense::AtMost, capacity(problem, resource));
+        model.programme.at_most(name, load, capacity(problem, resource));
     }
     Ok(model.programme)
 }
@@ -70,54 +76,25 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
 /// As [`discrete`].
 pub fn continuous(problem: &Problem, known: Option<Time>) -> Result<Programme, String> {
     let mut model = Model::new(problem, known)?;
-    let mut users = problem.resources.map(|_| std::collections::BTreeMap::<TaskId, Vec<_>>::new());
+    let mut users = problem.resources.map(|_| Users::new());
     for (task, stated) in problem.tasks.entries() {
         for (mode, &chosen) in stated.modes.iter().zip(&model.modes[task]) {
-            demands(mode).for_each(|(resource, units)| {
-                users[resource].entry(task).or_default().push((chosen, -units))
-            });
+            for (resource, units) in demands(mode) {
+                users[resource].entry(task).or_default().push((chosen, -units));
+            }
         }
     }
     check_size(
         users.iter().map(|users| 7.0 * (users.len() as f64).powi(2)).sum(),
         "export a smaller problem",
     )?;
-    let mut orders = std::collections::BTreeMap::new();
+    let mut orders = BTreeMap::new();
     for (resource, users) in users.entries().filter(|(_, users)| !users.is_empty()) {
-        let (kind, most) =
-            (resource.index() + 1, |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max));
-        let (mut taken, mut given, mut unused) = (users.clone(), users.clone(), Vec::new());
-        for (from, to) in users
-            .keys()
-            .flat_map(|from| users.keys().map(move |to| (from, to)))
-            .filter(|(from, to)| from != to)
-        {
-            let pair = format!("{}_{}", from.index() + 1, to.index() + 1);
-            let order = *orders.entry((*from, *to)).or_insert_with(|| model.order(*from, *to, &pair));
-            let limit = most(from).min(most(to));
-            let flow = model.programme.real(format!("f_{kind}_{pair}"), 0.0, limit);
-            model.programme.row(
-                format!("pass_{kind}_{pair}"),
-                vec![(flow, 1.0), (order, -limit)],
-                Sense::AtMost,
-                0.0,
-            );
-            given.entry(*from).or_default().push((flow, 1.0));
-            taken.entry(*to).or_default().push((flow, 1.0));
-        }
-        for (((task, mut taken), (_, given)), own) in taken.into_iter().zip(given).zip(users.keys()) {
-            let number = task.index() + 1;
-            let fresh = model.programme.real(format!("f_{kind}_0_{number}"), 0.0, most(own));
-            taken.push((fresh, 1.0));
-            unused.push((fresh, 1.0));
-            model.programme.row(format!("take_{kind}_{number}"), taken, Sense::Equal, 0.0);
-            model.programme.row(format!("give_{kind}_{number}"), given, Sense::AtMost, 0.0);
-        }
-        model.programme.row(format!("units_{kind}"), unused, Sense::AtMost, capacity(problem, resource));
+        model.add_flow(resource, users, &mut orders);
     }
     for (&(from, to), &order) in orders.iter().filter(|((from, to), _)| from < to) {
         let name = format!("either_{}_{}", from.index() + 1, to.index() + 1);
-        model.programme.row(name, vec![(order, 1.0), (orders[&(to, from)], 1.0)], Sense::AtMost, 1.0);
+        model.programme.at_most(name, vec![(order, 1.0), (orders[&(to, from)], 1.0)], 1.0);
     }
     Ok(model.programme)
 }
@@ -181,64 +158,84 @@ impl<'p> Model<'p> {
         programme.remark(format!(
             "s_i and e_i are the start and end of task i, in ticks of 1/{ticks}; y_i_m chooses its mode m."
         ));
-        let (mut starts, mut ends, mut modes) = (ByTask::new(), ByTask::new(), ByTask::new());
-        for (task, stated) in problem.tasks.entries() {
-            let (number, (first, last)) = (task.index() + 1, bounds[task]);
-            programme.remark(format!("task {number}: {}", stated.id));
-            // Bounds that cross are an error to some solvers, so what is infeasible is left to the rows.
-            let start = programme.real(
-                format!("s_{number}"),
-                first as f64,
-                last.min(stated.latest_start).max(first) as f64,
-            );
-            let end = programme.real(format!("e_{number}"), first.min(last) as f64, last as f64);
-            if stated.latest_start < first {
-                programme.row(
-                    format!("pin_{number}"),
-                    vec![(start, 1.0)],
-                    Sense::AtMost,
-                    stated.latest_start as f64,
-                );
-            }
-            let chosen: Vec<_> =
-                (1..=stated.modes.len()).map(|mode| programme.binary(format!("y_{number}_{mode}"))).collect();
-            programme.row(
-                format!("mode_{number}"),
-                chosen.iter().map(|&mode| (mode, 1.0)).collect(),
-                Sense::Equal,
-                1.0,
-            );
-            let lengths =
-                chosen.iter().zip(&stated.modes).map(|(&chosen, mode)| (chosen, mode.duration as f64));
-            programme.row(
-                format!("end_{number}"),
-                lengths.chain([(start, 1.0), (end, -1.0)]).collect(),
-                Sense::Equal,
-                0.0,
-            );
-            if stated.is_work() {
-                programme.row(
-                    format!("last_{number}"),
-                    vec![(end, 1.0), (makespan, -ticks as f64)],
-                    Sense::AtMost,
-                    0.0,
-                );
-            }
-            starts.push(start);
-            ends.push(end);
-            modes.push(chosen);
-        }
+        let (starts, ends, modes) = (ByTask::new(), ByTask::new(), ByTask::new());
         let mut model = Self { problem, programme, bounds, starts, ends, modes };
+        for task in problem.tasks.ids() {
+            model.add_task(task, makespan);
+        }
         model.add_links();
         model.add_budgets();
         Ok(model)
+    }
+
+    /// Its start, its end and the choice of its mode.
+    fn add_task(&mut self, task: TaskId, makespan: Variable) {
+        let (programme, stated, ticks) =
+            (&mut self.programme, &self.problem.tasks[task], self.problem.timescale.ticks_per_unit);
+        let (number, (first, last)) = (task.index() + 1, self.bounds[task]);
+        programme.remark(format!("task {number}: {}", stated.id));
+        // Bounds that cross are an error to some solvers, so what is infeasible is left to the rows.
+        let start = programme.real(
+            format!("s_{number}"),
+            first as f64,
+            last.min(stated.latest_start).max(first) as f64,
+        );
+        let end = programme.real(format!("e_{number}"), first.min(last) as f64, last as f64);
+        if stated.latest_start < first {
+            programme.at_most(format!("pin_{number}"), vec![(start, 1.0)], stated.latest_start as f64);
+        }
+        let chosen: Vec<_> =
+            (1..=stated.modes.len()).map(|mode| programme.binary(format!("y_{number}_{mode}"))).collect();
+        programme.equal(format!("mode_{number}"), chosen.iter().map(|&mode| (mode, 1.0)).collect(), 1.0);
+        let lengths = chosen.iter().zip(&stated.modes).map(|(&chosen, mode)| (chosen, mode.duration as f64));
+        programme.equal(format!("end_{number}"), lengths.chain([(start, 1.0), (end, -1.0)]).collect(), 0.0);
+        if stated.is_work() {
+            programme.at_most(format!("last_{number}"), vec![(end, 1.0), (makespan, -ticks as f64)], 0.0);
+        }
+        self.starts.push(start);
+        self.ends.push(end);
+        self.modes.push(chosen);
+    }
+
+    /// The flow of one resource's units. `orders` has the binaries that other resources have made already.
+    fn add_flow(
+        &mut self,
+        resource: ResourceId,
+        users: &Users,
+        orders: &mut BTreeMap<(TaskId, TaskId), Variable>,
+    ) {
+        let (kind, most) =
+            (resource.index() + 1, |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max));
+        let (mut taken, mut given, mut unused) = (users.clone(), users.clone(), Vec::new());
+        for (from, to) in users
+            .keys()
+            .flat_map(|from| users.keys().map(move |to| (from, to)))
+            .filter(|(from, to)| from != to)
+        {
+            let pair = format!("{}_{}", from.index() + 1, to.index() + 1);
+            let order = *orders.entry((*from, *to)).or_insert_with(|| self.order(*from, *to, &pair));
+            let limit = most(from).min(most(to));
+            let flow = self.programme.real(format!("f_{kind}_{pair}"), 0.0, limit);
+            self.programme.at_most(format!("pass_{kind}_{pair}"), vec![(flow, 1.0), (order, -limit)], 0.0);
+            given.entry(*from).or_default().push((flow, 1.0));
+            taken.entry(*to).or_default().push((flow, 1.0));
+        }
+        for (((task, mut taken), (_, given)), own) in taken.into_iter().zip(given).zip(users.keys()) {
+            let number = task.index() + 1;
+            let fresh = self.programme.real(format!("f_{kind}_0_{number}"), 0.0, most(own));
+            taken.push((fresh, 1.0));
+            unused.push((fresh, 1.0));
+            self.programme.equal(format!("take_{kind}_{number}"), taken, 0.0);
+            self.programme.at_most(format!("give_{kind}_{number}"), given, 0.0);
+        }
+        self.programme.at_most(format!("units_{kind}"), unused, capacity(self.problem, resource));
     }
 
     fn add_links(&mut self) {
         for (number, link) in (1..).zip(&self.problem.links) {
             let at = |task, anchor| if anchor == Anchor::Start { self.starts[task] } else { self.ends[task] };
             let terms = vec![(at(link.from, link.from_anchor), 1.0), (at(link.to, link.to_anchor), -1.0)];
-            self.programme.row(format!("link_{number}"), terms, Sense::AtMost, -link.lag as f64);
+            self.programme.at_most(format!("link_{number}"), terms, -link.lag as f64);
         }
     }
 
@@ -250,7 +247,7 @@ impl<'p> Model<'p> {
             }
         }
         for ((number, budget), terms) in (1..).zip(self.problem.budgets.iter()).zip(spent.into_vec()) {
-            self.programme.row(format!("budget_{number}"), terms, Sense::AtMost, budget.limit as f64);
+            self.programme.at_most(format!("budget_{number}"), terms, budget.limit as f64);
         }
     }
 
@@ -261,7 +258,7 @@ impl<'p> Model<'p> {
             (self.bounds[from].1 - self.bounds[to].0).max(0) as f64,
         );
         let terms = vec![(self.ends[from], 1.0), (self.starts[to], -1.0), (order, reach)];
-        self.programme.row(format!("order_{pair}"), terms, Sense::AtMost, reach);
+        self.programme.at_most(format!("order_{pair}"), terms, reach);
         order
     }
 }

@@ -6,12 +6,12 @@ use crate::text::shortened;
 pub(super) struct Variable(usize);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sense {
+enum Sense {
     AtMost,
     Equal,
 }
 
-struct Row {
+struct Constraint {
     name: String,
     terms: Vec<(Variable, f64)>,
     sense: Sense,
@@ -24,7 +24,7 @@ pub struct Programme {
     remarks: Vec<String>,
     /// With the bounds of those that are not binary.
     variables: Vec<(String, Option<(f64, f64)>)>,
-    rows: Vec<Row>,
+    rows: Vec<Constraint>,
 }
 
 impl Programme {
@@ -46,8 +46,16 @@ impl Programme {
         Variable(self.variables.len() - 1)
     }
 
+    pub(super) fn at_most(&mut self, name: String, terms: Vec<(Variable, f64)>, limit: f64) {
+        self.row(name, terms, Sense::AtMost, limit);
+    }
+
+    pub(super) fn equal(&mut self, name: String, terms: Vec<(Variable, f64)>, value: f64) {
+        self.row(name, terms, Sense::Equal, value);
+    }
+
     /// Terms in the same variable are added up, as the formats demand.
-    pub(super) fn row(&mut self, name: String, mut terms: Vec<(Variable, f64)>, sense: Sense, limit: f64) {
+    fn row(&mut self, name: String, mut terms: Vec<(Variable, f64)>, sense: Sense, limit: f64) {
         terms.sort_by_key(|&(variable, _)| variable);
         let sums = terms
             .chunk_by(|one, other| one.0 == other.0)
@@ -56,7 +64,7 @@ impl Programme {
         if terms.is_empty() {
             terms.push((Variable(0), 0.0));
         }
-        self.rows.push(Row { name, terms, sense, limit: limit + 0.0 });
+        self.rows.push(Constraint { name, terms, sense, limit: limit + 0.0 });
     }
 
     fn bounded(&self) -> impl Iterator<Item = (&String, f64, f64)> {
@@ -74,7 +82,7 @@ impl Programme {
     pub fn to_lp(&self) -> String {
         let mut text: String = self.remarks.iter().map(|remark| format!("\\ {remark}\n")).collect();
         text += &format!("Minimize\n objective: {}\nSubject To\n", self.variables[0].0);
-        for Row { name, terms, sense, limit } in &self.rows {
+        for Constraint { name, terms, sense, limit } in &self.rows {
             let term = |&(Variable(index), factor): &(_, f64)| {
                 format!(
                     " {} {} {}",
@@ -103,7 +111,7 @@ impl Programme {
         text += "NAME elbowroom\nROWS\n N objective\n";
         let mut columns = vec![Vec::new(); self.variables.len()];
         columns[0].push(("objective", 1.0));
-        for Row { name, terms, sense, .. } in &self.rows {
+        for Constraint { name, terms, sense, .. } in &self.rows {
             text += &format!(" {} {name}\n", if *sense == Sense::Equal { 'E' } else { 'L' });
             terms.iter().for_each(|&(Variable(index), factor)| columns[index].push((name, factor)));
         }

@@ -6,26 +6,23 @@ use elbowroom_model::Spec;
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, Formatter, Serializer};
 
-use super::Syntax;
-
 /// Objects deeper than a task of an embedded problem stay on one line.
 const DEEPEST_SPREAD: usize = 5;
 
-/// Writes any value, ending with a newline.
-pub fn write(value: &impl Serialize, syntax: Syntax) -> String {
-    match syntax {
-        Syntax::Json => json(value, DEEPEST_SPREAD),
-        Syntax::Yaml => {
-            let line = json_line(value);
-            let tidy: serde_json::Value = serde_json::from_str(&line).expect("JSON that was just written");
-            serde_yaml::to_string(&tidy).expect("JSON is YAML")
-        }
-    }
+/// JSON that is laid out for people, ending with a newline.
+pub fn json(value: &impl Serialize) -> String {
+    laid_out(value, DEEPEST_SPREAD)
+}
+
+/// The same value as YAML. Its whole numbers stay whole.
+pub fn yaml_of_json(json: &str) -> String {
+    let tidy: serde_json::Value = serde_json::from_str(json).expect("JSON that was just written");
+    serde_yaml::to_string(&tidy).expect("JSON is YAML")
 }
 
 /// One line of JSON, with its newline.
 pub fn json_line(value: &impl Serialize) -> String {
-    json(value, 0)
+    laid_out(value, 0)
 }
 
 /// The JSON Schema of the native problem.
@@ -34,7 +31,7 @@ pub fn schema() -> String {
     format!("{:#}\n", generator.into_root_schema_for::<Spec>().as_value())
 }
 
-fn json(value: &impl Serialize, deepest: usize) -> String {
+fn laid_out(value: &impl Serialize, deepest: usize) -> String {
     let mut out = Serializer::with_formatter(Vec::new(), Layout { deepest, open: Vec::new() });
     value.serialize(&mut out).expect("documents have only text keys");
     String::from_utf8(out.into_inner()).expect("JSON is UTF-8") + "\n"

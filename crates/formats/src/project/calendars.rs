@@ -12,6 +12,8 @@ use crate::error::Parsed;
 /// The name of the calendar of elapsed durations.
 const ALWAYS: &str = "always";
 
+const MOST_EXCEPTIONS: usize = 20_000;
+
 const USUAL_HOURS: [&str; 2] = ["08:00-12:00", "13:00-17:00"];
 
 #[derive(Default)]
@@ -155,10 +157,10 @@ fn add_exception(exception: &Element, calendar: &mut spec::Calendar) -> Parsed {
         .take_while(|&day| day <= last && !hours.is_empty());
     for day in days {
         calendar.open.extend(hours.iter().map(|hours| format!("{day} {hours}")));
-        if calendar.open.len() > 20_000 {
-            return Err(
-                exception.error("a calendar has more than 20000 exceptional periods, which is the limit")
-            );
+        if calendar.open.len() > MOST_EXCEPTIONS {
+            return Err(exception.error(format!(
+                "a calendar has more than {MOST_EXCEPTIONS} exceptional periods, which is the limit"
+            )));
         }
     }
     Ok(())

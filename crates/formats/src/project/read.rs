@@ -10,10 +10,11 @@ use super::calendars::Calendars;
 use super::resources::{self, Supply};
 use super::tree::{self, Element};
 use crate::error::Parsed;
-use crate::{Document, FileError, Place};
+use crate::text::written;
+use crate::{Contents, FileError, Place};
 
 struct Reader<'a> {
-    document: Document,
+    contents: Contents,
     calendars: Calendars,
     supply: Supply,
     usual: String,
@@ -23,10 +24,6 @@ struct Reader<'a> {
     known: FxHashSet<&'a str>,
     /// Each thing that is left out, with the tasks that have it.
     losses: Map<Vec<&'a Element>>,
-}
-
-pub(super) fn written(moment: DateTime) -> String {
-    moment.strftime(if moment.second() == 0 { "%Y-%m-%d %H:%M" } else { "%Y-%m-%d %H:%M:%S" }).to_string()
 }
 
 fn at(moment: DateTime) -> Scalar {
@@ -47,7 +44,7 @@ fn is_elapsed(format: i64) -> bool {
     matches!(format % 32, 4 | 6 | 8 | 10 | 12 | 20)
 }
 
-pub(crate) fn read(text: &str) -> Parsed<Document> {
+pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let project = tree::parse(text)?;
     if project.name != "Project" {
         return Err(
@@ -66,14 +63,14 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
         .date("StartDate")?
         .or(first)
         .ok_or_else(|| project.error("the project has no `StartDate`"))?;
-    let mut document = Document::default();
-    let mut calendars = Calendars::read(&project, &mut document.warnings)?;
+    let mut contents = Contents::default();
+    let mut calendars = Calendars::read(&project, &mut contents.warnings)?;
     let (usual, mut supply) =
-        (calendars.of_project(&project), resources::read(&project, &mut calendars, &mut document.warnings)?);
-    supply.reconcile(&calendars, &usual, &mut document.warnings);
+        (calendars.of_project(&project), resources::read(&project, &mut calendars, &mut contents.warnings)?);
+    supply.reconcile(&calendars, &usual, &mut contents.warnings);
     let known = tasks.iter().filter_map(|task| task.get("UID")).collect();
     let mut reader = Reader {
-        document,
+        contents,
         calendars,
         supply,
         usual,
@@ -82,9 +79,11 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
         known,
         losses: Map::default(),
     };
-    inactive.into_iter().for_each(|task| reader.lose("inactive tasks are left out", task));
+    for task in inactive {
+        reader.lose("inactive tasks are left out", task);
+    }
     let mut rest = &tasks[..];
-    reader.document.spec.tasks = reader.outline(&mut rest, i64::MIN, &mut vec!["tasks".to_owned()])?;
+    reader.contents.spec.tasks = reader.outline(&mut rest, i64::MIN, &mut vec!["tasks".to_owned()])?;
     reader.finish(&project, &tasks)
 }
 
@@ -112,7 +111,7 @@ impl<'a> Reader<'a> {
             let uid = element.get("UID").ok_or_else(|| element.error("this task has no `UID`"))?;
             *rest = later;
             path.push(uid.to_owned());
-            self.document.origin.mark(path, Place::Line(element.line));
+            self.contents.origin.mark(path, Place::Line(element.line));
             path.push("tasks".to_owned());
             let members = self.outline(rest, level, path)?;
             path.truncate(path.len() - 2);
@@ -165,9 +164,9 @@ impl<'a> Reader<'a> {
             (task.holds, task.tasks) = (needs, Some(members));
         }
         let lag_calendar = own.unwrap_or_else(|| self.usual.clone());
-        element
-            .all("PredecessorLink")
-            .try_for_each(|link| self.link(element, link, &lag_calendar, &mut task))?;
+        for link in element.all("PredecessorLink") {
+            self.link(element, link, &lag_calendar, &mut task)?;
+        }
         Ok(task)
     }
 
@@ -256,8 +255,8 @@ impl<'a> Reader<'a> {
         )))
     }
 
-    fn finish(mut self, project: &Element, tasks: &[&'a Element]) -> Parsed<Document> {
-        let spec = &mut self.document.spec;
+    fn finish(mut self, project: &Element, tasks: &[&'a Element]) -> Parsed<Contents> {
+        let spec = &mut self.contents.spec;
         spec.name = project.get("Title").or(project.get("Name")).map(str::to_owned);
         (spec.start, spec.calendar) = (Some(written(self.start)), Some(self.usual.clone()));
         spec.working_day = project
@@ -274,7 +273,7 @@ impl<'a> Reader<'a> {
             .map(|(name, details)| (name, spec::Resource::Detailed(details)))
             .collect();
         if project.get("ScheduleFromStart") == Some("0") {
-            self.document.warnings.push(FileError::new(
+            self.contents.warnings.push(FileError::new(
                 "the project is scheduled from its finish, but is planned from its start",
             ));
         }
@@ -283,17 +282,17 @@ impl<'a> Reader<'a> {
             let mut uids: Vec<_> =
                 tasks.iter().filter_map(|task| task.get("UID")).map(str::to_owned).collect();
             uids.dedup();
-            self.document
+            self.contents
                 .warnings
                 .push(tasks[0].error(format!("{what}: {}", elbowroom_model::check::abridged(&uids, ", "))));
         }
-        self.document.may_be_empty = true;
-        Ok(self.document)
+        self.contents.may_be_empty = true;
+        Ok(self.contents)
     }
 
     /// Notes the tasks whose saved dates span another amount of work than their duration.
     fn find_splits(&mut self, tasks: &[&'a Element]) {
-        let Ok(problem) = Problem::build(self.document.spec.clone()) else { return };
+        let Ok(problem) = Problem::build(self.contents.spec.clone()) else { return };
         let (choices, ids) =
             (problem.first_choices(), problem.work().map(|task| (&*problem.tasks[task].id, task)));
         let ids: FxHashMap<_, _> = ids.filter(|&(_, task)| problem.labels[task].started.is_none()).collect();

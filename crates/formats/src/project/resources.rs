@@ -4,10 +4,10 @@ use elbowroom_model::spec::{self, Count, Map, ResourceDetails, Unit, UnitDetails
 use rustc_hash::FxHashMap;
 
 use super::calendars::Calendars;
-use super::read::written;
 use super::tree::Element;
 use crate::FileError;
 use crate::error::Parsed;
+use crate::text::written;
 
 /// Into how many parts a resource may be cut, so that shares such as 75% are whole.
 const PARTS: [f64; 8] = [1.0, 2.0, 4.0, 5.0, 10.0, 20.0, 50.0, 100.0];
@@ -43,7 +43,39 @@ pub(super) fn read(
             warnings.push(resource.error(format!("`{name}` is a material or a cost, and is left out")));
             continue;
         }
-        let (tasks, mut periods) = (assigned.remove(uid).unwrap_or_default(), Vec::new());
+        supply.add(name, resource, &assigned.remove(uid).unwrap_or_default(), calendars, warnings)?;
+    }
+    Ok(supply)
+}
+
+/// Project writes 1984 and 2049 for "no limit", and 23:59 for the end of a day.
+fn availability(period: &Element) -> Parsed<Option<String>> {
+    let from = period.date("AvailableFrom")?.filter(|from| from.year() > 1984);
+    let to = period.date("AvailableTo")?.filter(|to| to.year() < 2049);
+    let end = |to: jiff::civil::DateTime| {
+        if (to.hour(), to.minute()) == (23, 59) { to.date().to_string() } else { written(to) }
+    };
+    let range = || {
+        format!(
+            "{}..{}",
+            from.map_or("1984-01-01".to_owned(), written),
+            to.map_or("2049-12-31".to_owned(), end)
+        )
+    };
+    Ok((from.is_some() || to.is_some()).then(range))
+}
+
+impl Supply {
+    /// `tasks` are the UIDs of those that need the resource, each with its share.
+    fn add(
+        &mut self,
+        name: String,
+        resource: &Element,
+        tasks: &[(&str, f64)],
+        calendars: &mut Calendars,
+        warnings: &mut Vec<FileError>,
+    ) -> Parsed {
+        let mut periods = Vec::new();
         for period in resource.list("AvailabilityPeriods", "AvailabilityPeriod") {
             periods.push((period, period.number("AvailableUnits")?.unwrap_or(1.0)));
         }
@@ -78,39 +110,19 @@ pub(super) fn read(
             }));
         }
         let units = if entries.is_empty() { Units::Count(count(most)?) } else { Units::Each(entries) };
-        for (task, share) in tasks {
-            supply
-                .needs
+        for &(task, share) in tasks {
+            self.needs
                 .entry(task.to_owned())
                 .or_default()
                 .insert(name.clone(), spec::Need::Units(count(share)?));
         }
-        supply.resources.insert(
+        self.resources.insert(
             name,
             ResourceDetails { units: Some(units), calendar: calendars.of(resource), ..Default::default() },
         );
+        Ok(())
     }
-    Ok(supply)
-}
 
-/// Project writes 1984 and 2049 for "no limit", and 23:59 for the end of a day.
-fn availability(period: &Element) -> Parsed<Option<String>> {
-    let from = period.date("AvailableFrom")?.filter(|from| from.year() > 1984);
-    let to = period.date("AvailableTo")?.filter(|to| to.year() < 2049);
-    let end = |to: jiff::civil::DateTime| {
-        if (to.hour(), to.minute()) == (23, 59) { to.date().to_string() } else { written(to) }
-    };
-    let range = || {
-        format!(
-            "{}..{}",
-            from.map_or("1984-01-01".to_owned(), written),
-            to.map_or("2049-12-31".to_owned(), end)
-        )
-    };
-    Ok((from.is_some() || to.is_some()).then(range))
-}
-
-impl Supply {
     /// Project lets each resource work its own hours on a task, but here a task works only while all are on duty.
     /// So of the resources of one task that work different weeks, only those on the project's week keep theirs.
     pub fn reconcile(&mut self, calendars: &Calendars, usual: &str, warnings: &mut Vec<FileError>) {

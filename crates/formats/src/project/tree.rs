@@ -64,7 +64,9 @@ pub(super) fn parse(text: &str) -> Parsed<Element> {
             Event::Eof => return Err(wrong(&"it ends before `</Project>`; is the file cut short?")),
             _ => continue,
         };
-        open.last_mut().into_iter().for_each(|element| element.text += &content);
+        if let Some(element) = open.last_mut() {
+            element.text += &content;
+        }
     }
 }
 
@@ -136,7 +138,10 @@ impl Element {
     }
 
     pub fn with_some(self, name: &str, text: Option<impl ToString>) -> Self {
-        text.into_iter().fold(self, |element, text| element.with(name, text))
+        match text {
+            Some(text) => self.with(name, text),
+            None => self,
+        }
     }
 
     /// Adds a list, unless it is empty.

@@ -42,7 +42,9 @@ pub(super) fn calendar(
     }
     let weekday = |day: &Date| day.weekday().to_sunday_zero_offset() as usize;
     let mut counts: [BTreeMap<&Hours, usize>; 7] = Default::default();
-    days.iter().for_each(|(day, hours)| *counts[weekday(day)].entry(hours).or_default() += 1);
+    for (day, hours) in &days {
+        *counts[weekday(day)].entry(hours).or_default() += 1;
+    }
     let usual = counts.map(|counts| {
         counts.into_iter().max_by_key(|&(_, count)| count).map(|(hours, _)| hours.clone()).unwrap_or_default()
     });

@@ -14,6 +14,17 @@ use crate::features::{self, Support};
 /// The UID of the calendar that is always open.
 const ALWAYS: usize = 1;
 
+/// Project's numbers for kinds of constraint, and for the units in which it shows a length.
+const AS_SOON_AS_POSSIBLE: u8 = 0;
+const MUST_START_ON: u8 = 2;
+const START_NO_EARLIER_THAN: u8 = 4;
+const HOURS: u8 = 5;
+const ELAPSED_HOURS: u8 = 6;
+
+/// Calendars are exact for at most so many weeks of a plan, and for some more after its end.
+const MOST_WEEKS: Time = 5200;
+const SPARE_WEEKS: Time = 26;
+
 /// A problem's tasks with their choices and dates.
 pub struct Dated<'a> {
     pub problem: &'a Problem,
@@ -29,7 +40,7 @@ pub struct Dated<'a> {
 
 /// A row of Project's outline.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Row {
+enum OutlineRow {
     /// A job that has no markers.
     Job(JobId),
     Task(TaskId),
@@ -40,7 +51,7 @@ struct Writer<'a> {
     clocks: ByTask<Clock>,
     calendars: Vec<Option<Arc<Calendar>>>,
     /// With their levels. A row's UID is its position from 1.
-    rows: Vec<(Row, usize)>,
+    rows: Vec<(OutlineRow, usize)>,
     uids: ByTask<usize>,
     warnings: Vec<String>,
 }
@@ -55,7 +66,7 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         let mut element = writer.task(uid, row, level);
         element.children.extend(links.remove(&uid).unwrap_or_default());
         tasks.push(element);
-        let Row::Task(task) = row else { continue };
+        let OutlineRow::Task(task) = row else { continue };
         for need in &problem.tasks[task].modes[dated.choices[task].mode].needs {
             let work = writer.duration(writer.clocks[task].duration * Time::from(need.units));
             let assignment =
@@ -76,7 +87,7 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
     let week = (7.0 * 1440.0 / writer.minutes(1)) as Time;
     let (first, last) =
         dated.spans.iter().fold((0, 0), |(first, last), span| (span.0.min(first), span.1.max(last)));
-    let span = (first - week, last.min(first + 5200 * week) + 26 * week);
+    let span = (first - week, last.min(first + MOST_WEEKS * week) + SPARE_WEEKS * week);
     let calendar = |(uid, calendar): (usize, &Option<Arc<Calendar>>)| {
         weeks::calendar(uid, calendar.as_deref(), span, &|time| writer.local(time))
     };
@@ -109,6 +120,42 @@ fn support(feature: Feature) -> Support {
     }
 }
 
+/// The rows with their levels, depth first, and each task's UID.
+fn outline(problem: &Problem) -> (Vec<(OutlineRow, usize)>, ByTask<usize>) {
+    let (mut members, mut has_markers) =
+        (BTreeMap::<Option<OutlineRow>, Vec<OutlineRow>>::new(), problem.jobs.map(|_| None));
+    for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Opens { .. })) {
+        if let Some(job) = task.job.filter(|&job| problem.jobs[job].id == task.id) {
+            has_markers[job] = Some(OutlineRow::Task(id));
+        }
+    }
+    let row_of = |job: JobId| {
+        has_markers[job].or(problem
+            .spec
+            .jobs
+            .contains_key(&problem.jobs[job].id)
+            .then_some(OutlineRow::Job(job)))
+    };
+    members.insert(None, problem.jobs.ids().filter_map(row_of).collect());
+    for (id, task) in problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. })) {
+        let parent = task.within.map(OutlineRow::Task).or(task.job.and_then(row_of));
+        members
+            .entry(parent)
+            .or_default()
+            .extend(Some(OutlineRow::Task(id)).filter(|&row| Some(row) != parent));
+    }
+    let mut pending: Vec<_> = members[&None].iter().rev().map(|&row| (row, 1)).collect();
+    let (mut rows, mut uids) = (Vec::new(), problem.tasks.map(|_| 0));
+    while let Some((row, level)) = pending.pop() {
+        rows.push((row, level));
+        if let OutlineRow::Task(task) = row {
+            (uids[task], uids[problem.freed_by(task)]) = (rows.len(), rows.len());
+        }
+        pending.extend(members.get(&Some(row)).into_iter().flatten().rev().map(|&row| (row, level + 1)));
+    }
+    (rows, uids)
+}
+
 impl<'a> Writer<'a> {
     fn new(dated: &'a Dated<'a>) -> Self {
         let problem = dated.problem;
@@ -122,38 +169,7 @@ impl<'a> Writer<'a> {
         if !problem.timescale.has_dates() {
             warnings.push("Project needs dates, so a unit of time is an hour, from 2001-01-01".to_owned());
         }
-        let (mut members, mut has_markers) =
-            (BTreeMap::<Option<Row>, Vec<Row>>::new(), problem.jobs.map(|_| None));
-        for (id, task) in problem.tasks.entries().filter(|(_, task)| matches!(task.role, Role::Opens { .. }))
-        {
-            task.job
-                .into_iter()
-                .filter(|&job| problem.jobs[job].id == task.id)
-                .for_each(|job| has_markers[job] = Some(Row::Task(id)));
-        }
-        let row_of = |job: JobId| {
-            has_markers[job].or(problem
-                .spec
-                .jobs
-                .contains_key(&problem.jobs[job].id)
-                .then_some(Row::Job(job)))
-        };
-        members.insert(None, problem.jobs.ids().filter_map(row_of).collect());
-        for (id, task) in
-            problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. }))
-        {
-            let parent = task.within.map(Row::Task).or(task.job.and_then(row_of));
-            members.entry(parent).or_default().extend(Some(Row::Task(id)).filter(|&row| Some(row) != parent));
-        }
-        let mut pending: Vec<_> = members[&None].iter().rev().map(|&row| (row, 1)).collect();
-        let (mut rows, mut uids) = (Vec::new(), problem.tasks.map(|_| 0));
-        while let Some((row, level)) = pending.pop() {
-            rows.push((row, level));
-            if let Row::Task(task) = row {
-                (uids[task], uids[problem.freed_by(task)]) = (rows.len(), rows.len());
-            }
-            pending.extend(members.get(&Some(row)).into_iter().flatten().rev().map(|&row| (row, level + 1)));
-        }
+        let (rows, uids) = outline(problem);
         Self { dated, clocks: problem.clocks(dated.choices), calendars: vec![None], rows, uids, warnings }
     }
 
@@ -217,17 +233,20 @@ impl<'a> Writer<'a> {
                 .with_some("Type", LINK_KINDS.iter().position(|&known| known == kind))
                 .with("CrossProject", 0)
                 .with("LinkLag", (self.minutes(link.lag) * 10.0).round())
-                .with("LagFormat", if link.calendar.is_none() && link.lag != 0 { 6 } else { 5 });
+                .with(
+                    "LagFormat",
+                    if link.calendar.is_none() && link.lag != 0 { ELAPSED_HOURS } else { HOURS },
+                );
             links.entry(to).or_default().push(element);
         }
         links
     }
 
-    fn task(&mut self, uid: usize, row: Row, level: usize) -> Element {
+    fn task(&mut self, uid: usize, row: OutlineRow, level: usize) -> Element {
         let Dated { problem, spans, .. } = *self.dated;
         let (id, (start, end)) = match row {
-            Row::Task(task) => (&problem.tasks[task].id, spans[task]),
-            Row::Job(job) => {
+            OutlineRow::Task(task) => (&problem.tasks[task].id, spans[task]),
+            OutlineRow::Job(job) => {
                 let spans = problem.jobs[job].tasks.iter().map(|&task| spans[task]);
                 (
                     &problem.jobs[job].id,
@@ -236,7 +255,7 @@ impl<'a> Writer<'a> {
             }
         };
         let leaf = match row {
-            Row::Task(task) if problem.freed_by(task) == task => Some(task),
+            OutlineRow::Task(task) if problem.freed_by(task) == task => Some(task),
             _ => None,
         };
         let label = leaf.and_then(|task| problem.labels.get(task.index()));
@@ -254,22 +273,31 @@ impl<'a> Writer<'a> {
             .with("Start", self.local(start))
             .with("Finish", self.local(end))
             .with("Duration", self.duration(leaf.map_or(end - start, |task| self.clocks[task].duration)))
-            .with("DurationFormat", 5)
+            .with("DurationFormat", HOURS)
             .with("EffortDriven", 0)
             .with("Milestone", u8::from(leaf.is_some() && start == end))
             .with("Summary", u8::from(leaf.is_none()));
-        let Some(task) = leaf else { return element };
+        match leaf {
+            Some(task) => self.with_dates(element, task),
+            None => element,
+        }
+    }
+
+    /// Adds what only a task without members has: progress, constraint, calendar and people.
+    fn with_dates(&mut self, element: Element, task: TaskId) -> Element {
+        let (problem, start) = (self.dated.problem, self.dated.spans[task].0);
+        let label = problem.labels.get(task.index());
         let (stated, calendar, crew) =
             (&problem.tasks[task], &self.clocks[task].calendar, (self.dated.crew)(task));
         let known = self.calendars.iter().position(|known| known == calendar).unwrap_or(self.calendars.len());
         self.calendars.extend((known == self.calendars.len()).then(|| calendar.clone()));
         let (started, finished) = label.map_or((None, None), |label| (label.started, label.finished));
         let (constraint, date) = match (stated.release, stated.latest_start) {
-            _ if started.is_some() => (0, None),
-            (release, latest) if release == latest => (2, Some(release)),
-            _ if self.dated.is_fixed => (4, Some(start)),
-            (release @ 1.., _) => (4, Some(release)),
-            _ => (0, None),
+            _ if started.is_some() => (AS_SOON_AS_POSSIBLE, None),
+            (release, latest) if release == latest => (MUST_START_ON, Some(release)),
+            _ if self.dated.is_fixed => (START_NO_EARLIER_THAN, Some(start)),
+            (release @ 1.., _) => (START_NO_EARLIER_THAN, Some(release)),
+            _ => (AS_SOON_AS_POSSIBLE, None),
         };
         element
             .with_some("ActualStart", started.map(|time| self.local(time)))

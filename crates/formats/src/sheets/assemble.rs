@@ -5,10 +5,10 @@ use serde_json::{Map, Value, json};
 
 use super::cells::{Kind, decode};
 use super::columns::Subject;
-use super::tables::{self, Record, Table};
-use super::{Grid, assume, error_at, spelling, tasks};
+use super::error_at;
+use super::tables::{Record, Table};
 use crate::error::Parsed;
-use crate::{Document, FileError, Origin, Place, native};
+use crate::{FileError, Origin};
 
 /// The document so far, as JSON.
 #[derive(Default)]
@@ -18,43 +18,6 @@ pub(super) struct Assembly {
     pub warnings: Vec<FileError>,
     /// The resources, skills and people, by their names in lower case.
     pub supply: FxHashMap<String, String>,
-}
-
-pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Document> {
-    let mut assembly = Assembly { warnings, ..Assembly::default() };
-    let (mut settings, mut tables) = (Record::new(Place::Line(1)), Vec::new());
-    for grid in grids {
-        tables.extend(tables::read(grid, &mut settings, &mut assembly.warnings)?);
-    }
-    if !tables
-        .iter()
-        .any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty())
-    {
-        return Err(FileError::new(
-            "no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each",
-        ));
-    }
-    assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
-    let counts_days = assume::counts_days(&tables);
-    settings.sources.iter().for_each(|(column, place, _)| assembly.origin.mark(&[column.0], place.clone()));
-    assembly.root = settings.fields.into();
-    let (mut work, rest): (Vec<_>, Vec<_>) = tables
-        .into_iter()
-        .partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
-    rest.into_iter().try_for_each(|table| assembly.add_table(table))?;
-    work.sort_by_key(|table| table.subject == Subject::Modes);
-    tasks::add(&mut assembly, work)?;
-
-    let Assembly { root, origin, mut warnings, .. } = assembly;
-    let mut spec = native::from_value(root).map_err(|error| origin.remark(&error))?;
-    if counts_days {
-        assume::working_day(&mut spec, &mut warnings);
-    }
-    spelling::needs(&mut spec);
-    spelling::links(&mut spec);
-    assume::resources(&mut spec, &mut warnings);
-    assume::shifts(&mut spec);
-    Ok(Document { spec, origin, warnings, ..Document::default() })
 }
 
 impl Assembly {
@@ -73,13 +36,13 @@ impl Assembly {
         let Record { mut fields, others, place, sources } = record;
         self.origin.mark(path, place);
         for (column, place, _) in sources {
-            let key = match column.0 {
+            let key = match column.key {
                 "fixed_start" => "start",
                 "arrival" => "release",
                 "departure" => "deadline",
                 key => key,
             };
-            if let Some(value) = fields.shift_remove(column.0) {
+            if let Some(value) = fields.shift_remove(column.key) {
                 fields.insert(key.to_owned(), value);
                 self.origin.mark(&[path, &[key.to_owned()]].concat(), place);
             }
@@ -94,7 +57,7 @@ impl Assembly {
 
     /// Says what becomes of the columns that are not ours.
     pub fn tell_others(&mut self, table: &mut Table) {
-        let is_kept = table.subject.columns().iter().any(|column| column.0 == "meta");
+        let is_kept = table.subject.columns().iter().any(|column| column.key == "meta");
         if !is_kept {
             table.records.iter_mut().for_each(|record| record.others.clear());
         }
@@ -109,10 +72,10 @@ impl Assembly {
         }
     }
 
-    fn add_table(&mut self, mut table: Table) -> Parsed {
+    pub fn add_table(&mut self, mut table: Table) -> Parsed {
         self.tell_others(&mut table);
         let (subject, first) = (table.subject, &table.subject.columns()[0]);
-        let key = [first.0, "id", "name"].into_iter().find(|key| table.has(key)).unwrap_or(first.0);
+        let key = [first.key, "id", "name"].into_iter().find(|key| table.has(key)).unwrap_or(first.key);
         let mut rows: elbowroom_model::spec::Map<Vec<Record>> = Default::default();
         for mut record in table.records {
             let name = record

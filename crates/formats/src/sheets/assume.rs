@@ -24,9 +24,9 @@ fn times(
         let timed = record
             .sources
             .iter()
-            .filter(|(column, ..)| matches!(column.1, Kind::Moment | Kind::Length | Kind::Duration));
+            .filter(|(column, ..)| matches!(column.kind, Kind::Moment | Kind::Length | Kind::Duration));
         timed.filter_map(move |(column, _, unit)| {
-            Some((record, column.0, column.1, record.fields.get(column.0)?, *unit))
+            Some((record, column.key, column.kind, record.fields.get(column.key)?, *unit))
         })
     })
 }
@@ -64,7 +64,7 @@ pub(super) fn timescale(
     }
     for record in tables.iter_mut().flat_map(|table| &mut table.records).chain([settings]) {
         for (column, _, unit) in &record.sources {
-            let (Some(unit), Some(value)) = (unit, record.fields.get_mut(column.0)) else { continue };
+            let (Some(unit), Some(value)) = (unit, record.fields.get_mut(column.key)) else { continue };
             let parts = match value {
                 Value::Array(parts) => &mut parts[..],
                 value => std::slice::from_mut(value),
@@ -96,7 +96,7 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
         dates.iter().filter(|(_, key, _)| ["release", "arrival", "started", "fixed_start"].contains(key))
     {
         let fix = |cause: String| {
-            cause.replace("set `date_order` to", "add a row above the headings with `date_order` and")
+            if order.is_none() { format!("{cause}, in a row above the headings") } else { cause }
         };
         let written = parse_date(text, order).map_err(|cause| record.error(key, fix(cause)))?;
         beginnings.push(((written.date, written.time), text));

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::Cell;
-use crate::native::{self, Syntax};
+use crate::native::Syntax;
 
 /// What no other spelling can hold, such as a name that ends in a space, is written as JSON after this.
 const ESCAPE: &str = "json:";
@@ -38,11 +38,16 @@ pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
             && matches!(&*text.to_lowercase(), "-" | "–" | "—" | "n/a" | "na" | "none" | "null")
 }
 
+/// A row that begins with `# ` is a remark.
+pub(super) fn is_remark(text: &str) -> bool {
+    text.starts_with("# ")
+}
+
 pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
     if let Some(value) = text.strip_prefix(ESCAPE).and_then(|json| serde_json::from_str(json).ok()) {
         return Ok(value);
     }
-    let flow = |text: &str| native::parse::<Value>(text, Syntax::Yaml).map_err(|error| error.message);
+    let flow = |text: &str| Syntax::Yaml.parse::<Value>(text).map_err(|error| error.message);
     let list = |items: Vec<String>| Ok(items.into());
     match kind {
         Kind::Text => Ok(text.into()),
@@ -187,8 +192,7 @@ pub(super) fn encode(value: &Value, kind: Kind) -> Cell {
         _ => bare(value),
     };
     let is_faithful = |text: &String| {
-        let is_special =
-            text.trim() != text || text.contains(char::is_control) || super::tables::is_remark(text);
+        let is_special = text.trim() != text || text.contains(char::is_control) || is_remark(text);
         !is_special && !is_blank(text, kind) && decode(text, kind).as_ref() == Ok(value)
     };
     let found = Some(plain).filter(is_faithful).or_else(|| Some(flow(value)).filter(is_faithful));

@@ -2,9 +2,18 @@
 
 use super::cells::Kind::{self, *};
 
-/// A key of the native format, or a column that says where a row belongs; how it is written; its other names.
 #[derive(Debug)]
-pub(super) struct Column(pub &'static str, pub Kind, pub &'static str);
+pub(super) struct Column {
+    /// A key of the native format, or one that says where a row belongs.
+    pub key: &'static str,
+    pub kind: Kind,
+    /// Its other headings, with spaces between them.
+    pub aliases: &'static str,
+}
+
+const fn column(key: &'static str, kind: Kind, aliases: &'static str) -> Column {
+    Column { key, kind, aliases }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Subject {
@@ -21,115 +30,115 @@ pub(super) enum Subject {
     Zones,
 }
 
-const META: Column = Column("meta", Flow, "");
+const META: Column = column("meta", Flow, "");
 const NAME: Column =
-    Column("name", Text, "description taskname activityname title omschrijving beschreibung");
-const JOB: Column = Column(
+    column("name", Text, "description taskname activityname title omschrijving beschreibung");
+const JOB: Column = column(
     "job",
     Text,
     "jobid jobno jobnumber train trainid trainno trainnumber trainset project vehicle asset trein zug",
 );
-const DURATION: Column = Column(
+const DURATION: Column = column(
     "duration",
     Duration,
     "dur length time estimate estimatedduration plannedduration likely mostlikely processingtime duur dauer durée",
 );
-const LEAST: Column = Column("least", Length, "min minimum optimistic best bestcase minduration");
-const MOST: Column = Column("most", Length, "max maximum pessimistic worst worstcase maxduration");
-const NEEDS: Column = Column(
+const LEAST: Column = column("least", Length, "min minimum optimistic best bestcase minduration");
+const MOST: Column = column("most", Length, "max maximum pessimistic worst worstcase maxduration");
+const NEEDS: Column = column(
     "needs",
     Amounts,
     "need resource resources resourcenames requires requirements uses skill skills machine equipment",
 );
-const AFTER: Column = Column(
+const AFTER: Column = column(
     "after",
     Names,
     "predecessor predecessors pred preds dependson depends dependency dependencies follows precededby prerequisites voorgangers vorgänger",
 );
-const RELEASE: Column = Column(
+const RELEASE: Column = column(
     "release",
     Moment,
     "releasedate releasetime earliest earlieststart notbefore startnoearlierthan available availablefrom ready",
 );
 const DEADLINE: Column =
-    Column("deadline", Moment, "latestfinish latestend finishby mustfinishby finishnolaterthan");
-const DUE: Column = Column("due", Moment, "duedate duetime dueby promised");
-const ARRIVAL: Column = Column("arrival", Moment, "arrives arrive arrivaltime arrivaldate aankomst ankunft");
+    column("deadline", Moment, "latestfinish latestend finishby mustfinishby finishnolaterthan");
+const DUE: Column = column("due", Moment, "duedate duetime dueby promised");
+const ARRIVAL: Column = column("arrival", Moment, "arrives arrive arrivaltime arrivaldate aankomst ankunft");
 const DEPARTURE: Column =
-    Column("departure", Moment, "departs depart leaves departuretime departuredate vertrek abfahrt");
-const CALENDAR: Column = Column("calendar", Text, "shift shifts rota workinghours");
-const WEIGHT: Column = Column("weight", Number, "");
-const HOLDS: Column = Column("holds", Amounts, "hold occupies");
-const CLOSED: Column = Column("closed", Periods, "holidays closures unavailable");
-const LINKS: Column = Column("links", Flow, "");
-const USING: Column = Column("using", Pairs, "");
-const STATES: Column = Column("states", Pairs, "");
-const TEAM: Column = Column("team", Text, "");
-const SPREAD: Column = Column("spread", Number, "cv");
-const TAKES: Column = Column("takes", Amounts, "consumes");
-const ADDS: Column = Column("adds", Amounts, "produces");
-const SPENDS: Column = Column("spends", Amounts, "");
-const COST: Column = Column("cost", Number, "");
+    column("departure", Moment, "departs depart leaves departuretime departuredate vertrek abfahrt");
+const CALENDAR: Column = column("calendar", Text, "shift shifts rota workinghours");
+const WEIGHT: Column = column("weight", Number, "");
+const HOLDS: Column = column("holds", Amounts, "hold occupies");
+const CLOSED: Column = column("closed", Periods, "holidays closures unavailable");
+const LINKS: Column = column("links", Flow, "");
+const USING: Column = column("using", Pairs, "");
+const STATES: Column = column("states", Pairs, "");
+const TEAM: Column = column("team", Text, "");
+const SPREAD: Column = column("spread", Number, "cv");
+const TAKES: Column = column("takes", Amounts, "consumes");
+const ADDS: Column = column("adds", Amounts, "produces");
+const SPENDS: Column = column("spends", Amounts, "");
+const COST: Column = column("cost", Number, "");
 
 const SETTINGS: &[Column] = &[
-    Column("format", Text, ""),
-    Column("name", Text, ""),
-    Column("start", Text, "startdate planstart projectstart"),
-    Column("timezone", Text, ""),
-    Column("date_order", Text, ""),
-    Column("working_day", Length, "workday"),
-    Column("now", Moment, "statusdate"),
+    column("format", Text, ""),
+    column("name", Text, ""),
+    column("start", Text, "startdate planstart projectstart"),
+    column("timezone", Text, ""),
+    column("date_order", Text, ""),
+    column("working_day", Length, "workday"),
+    column("now", Moment, "statusdate"),
     DEADLINE,
     DUE,
     SPREAD,
-    Column("calendar", Text, ""),
-    Column("posts", Flow, ""),
-    Column("risks", Flow, ""),
+    column("calendar", Text, ""),
+    column("posts", Flow, ""),
+    column("risks", Flow, ""),
     META,
 ];
 
 const TASKS: &[Column] = &[
     JOB,
-    Column("routine", Text, ""),
-    Column("group", Text, "parent phase"),
-    Column("task", Text, "tasks activity operation step taak activiteit vorgang aufgabe tâche"),
+    column("routine", Text, ""),
+    column("group", Text, "parent phase"),
+    column("task", Text, "tasks activity operation step taak activiteit vorgang aufgabe tâche"),
     NAME,
     DURATION,
     LEAST,
     MOST,
     SPREAD,
-    Column("chance", Number, "probability likelihood"),
+    column("chance", Number, "probability likelihood"),
     NEEDS,
     AFTER,
     LINKS,
     RELEASE,
     DEADLINE,
     DUE,
-    Column("fixed_start", Moment, "muststarton pin pinned"),
+    column("fixed_start", Moment, "muststarton pin pinned"),
     CALENDAR,
-    Column("pause", Flag, "canpause maypause interruptible"),
-    Column("handover", Flag, ""),
-    Column("same_person_as", Names, ""),
-    Column("different_person_from", Names, ""),
-    Column("kind", Text, ""),
+    column("pause", Flag, "canpause maypause interruptible"),
+    column("handover", Flag, ""),
+    column("same_person_as", Names, ""),
+    column("different_person_from", Names, ""),
+    column("kind", Text, ""),
     STATES,
     TAKES,
     ADDS,
     SPENDS,
     COST,
-    Column("mode", Number, ""),
-    Column("skip", Flag, "skipped cancelled"),
-    Column("started", Moment, "actualstart"),
-    Column("finished", Moment, "actualfinish actualend"),
-    Column("remaining", Duration, "remainingduration"),
+    column("mode", Number, ""),
+    column("skip", Flag, "skipped cancelled"),
+    column("started", Moment, "actualstart"),
+    column("finished", Moment, "actualfinish actualend"),
+    column("remaining", Duration, "remainingduration"),
     USING,
     TEAM,
     HOLDS,
     META,
     // Only read.
-    Column("id", Text, "taskid activityid no nr number taskno tasknumber #"),
-    Column("amount", Number, "quantity qty units howmany"),
-    Column("outline_level", Number, ""),
+    column("id", Text, "taskid activityid no nr number taskno tasknumber #"),
+    column("amount", Number, "quantity qty units howmany"),
+    column("outline_level", Number, ""),
     ARRIVAL,
     DEPARTURE,
     WEIGHT,
@@ -137,9 +146,9 @@ const TASKS: &[Column] = &[
 
 const MODES: &[Column] = &[
     JOB,
-    Column("routine", Text, ""),
-    Column("task", Text, "activity id taskid"),
-    Column("name", Text, "mode"),
+    column("routine", Text, ""),
+    column("task", Text, "activity id taskid"),
+    column("name", Text, "mode"),
     DURATION,
     LEAST,
     MOST,
@@ -158,10 +167,10 @@ const JOBS: &[Column] = &[
     DEADLINE,
     DUE,
     WEIGHT,
-    Column("routine", Text, "template service"),
-    Column("skip", Names, ""),
+    column("routine", Text, "template service"),
+    column("skip", Names, ""),
     HOLDS,
-    Column("hold_until", Moment, ""),
+    column("hold_until", Moment, ""),
     USING,
     AFTER,
     LINKS,
@@ -169,53 +178,53 @@ const JOBS: &[Column] = &[
     STATES,
     TEAM,
     META,
-    Column("id", Text, "no nr number #"),
+    column("id", Text, "no nr number #"),
     ARRIVAL,
     DEPARTURE,
 ];
 
 const PEOPLE: &[Column] = &[
-    Column("person", Text, "name employee worker staff"),
-    Column("skills", Names, "skill qualifications trade trades role roles"),
+    column("person", Text, "name employee worker staff"),
+    column("skills", Names, "skill qualifications trade trades role roles"),
     CALENDAR,
-    Column("leave", Periods, "holiday holidays vacation absent daysoff"),
+    column("leave", Periods, "holiday holidays vacation absent daysoff"),
     META,
 ];
 
 const RESOURCES: &[Column] = &[
-    Column("resource", Text, "name resourcename"),
-    Column("unit", Text, "unitname"),
-    Column("units", Units, "capacity count quantity qty number amount available maxunits"),
+    column("resource", Text, "name resourcename"),
+    column("unit", Text, "unitname"),
+    column("units", Units, "capacity count quantity qty number amount available maxunits"),
     CALENDAR,
     CLOSED,
-    Column("setup", Length, "changeover"),
+    column("setup", Length, "changeover"),
     META,
 ];
 
 const CALENDARS: &[Column] = &[
-    Column("calendar", Text, "name shift"),
-    Column("base", Text, ""),
-    Column("hours", Hours, "workinghours times"),
+    column("calendar", Text, "name shift"),
+    column("base", Text, ""),
+    column("hours", Hours, "workinghours times"),
     CLOSED,
-    Column("open", Periods, "overtime"),
-    Column("days", Text, "day weekdays"),
-    Column("from", Text, "start starts"),
-    Column("to", Text, "end ends until"),
+    column("open", Periods, "overtime"),
+    column("days", Text, "day weekdays"),
+    column("from", Text, "start starts"),
+    column("to", Text, "end ends until"),
 ];
 
 const STOCK: &[Column] = &[
-    Column("stock", Text, "part name"),
-    Column("initial", Number, "instock onhand"),
-    Column("deliveries", Flow, ""),
+    column("stock", Text, "part name"),
+    column("initial", Number, "instock onhand"),
+    column("deliveries", Flow, ""),
 ];
 
-const BUDGETS: &[Column] = &[Column("budget", Text, "name"), Column("limit", Number, "amount total")];
+const BUDGETS: &[Column] = &[column("budget", Text, "name"), column("limit", Number, "amount total")];
 
 const ZONES: &[Column] = &[
-    Column("zone", Text, "name"),
-    Column("states", Names, ""),
-    Column("change", Length, ""),
-    Column("per_job", Flag, ""),
+    column("zone", Text, "name"),
+    column("states", Names, ""),
+    column("change", Length, ""),
+    column("per_job", Flag, ""),
 ];
 
 impl Subject {
@@ -256,7 +265,7 @@ impl Subject {
 
 impl Column {
     pub fn heading(&self) -> String {
-        self.0[..1].to_uppercase() + &self.0[1..].replace('_', " ")
+        self.key[..1].to_uppercase() + &self.key[1..].replace('_', " ")
     }
 }
 

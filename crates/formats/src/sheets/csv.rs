@@ -7,6 +7,10 @@ use crate::error::Parsed;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
+/// How much of a file is read to find its separator.
+const SAMPLE_BYTES: usize = 1 << 16;
+const SAMPLE_ROWS: usize = 60;
+
 /// A spreadsheet would take a cell that begins with one of these for a formula.
 const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -22,9 +26,9 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord>
 
 /// The separator that reveals the most known headings, and then the most cells.
 fn separator_of(text: &str) -> u8 {
-    let head = &text[..text.floor_char_boundary(1 << 16)];
+    let head = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let score = |&separator: &u8| {
-        let rows: Vec<_> = records(head, separator).take(60).filter(|row| row.len() > 1).collect();
+        let rows: Vec<_> = records(head, separator).take(SAMPLE_ROWS).filter(|row| row.len() > 1).collect();
         (rows.iter().flatten().filter(|cell| is_any_heading(cell)).count(), rows.iter().flatten().count())
     };
     SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')

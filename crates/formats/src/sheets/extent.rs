@@ -6,7 +6,7 @@ use std::io::BufRead;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::{error_at, workbook::damaged};
+use super::{damaged, error_at};
 use crate::Place;
 use crate::error::Parsed;
 
@@ -17,7 +17,7 @@ const MOST_CELLS: u64 = 5_000_000;
 pub(super) const CELL_BYTES: u64 = 32;
 
 #[derive(Default)]
-struct Sheet {
+struct Extent {
     name: String,
     /// The last row and column of the present cell, and how often its row and it are repeated.
     row: u64,
@@ -44,11 +44,37 @@ fn has_value(cell: &BytesStart) -> bool {
     cell.attributes().with_checks(false).flatten().any(|attribute| is_value(attribute.key.as_ref()))
 }
 
+impl Extent {
+    /// Moves to a row or a cell, and returns the bytes of text that the tag adds.
+    fn enter(&mut self, name: &str, tag: &BytesStart) -> u64 {
+        match name {
+            "table:table-row" => {
+                self.repeats = [count(tag, "table:number-rows-repeated"), 0];
+                (self.row, self.column) = (self.row + self.repeats[0], 0);
+                0
+            }
+            "table:table-cell" | "table:covered-table-cell" => {
+                let repeats = count(tag, "table:number-columns-repeated");
+                (self.column, self.repeats[1], self.bytes) = (self.column + repeats, 0, 0);
+                if has_value(tag) {
+                    (self.width, self.repeats[1]) = (self.width.max(self.column), repeats);
+                    self.area = self.row.saturating_mul(self.width);
+                }
+                let stored = ["office:string-value", "table:formula"].map(|name| attribute(tag, name));
+                stored.iter().flatten().map(|text| text.len() as u64).sum()
+            }
+            "text:s" => count(tag, "text:c"),
+            // A paragraph, a tab or a line break.
+            _ => 1,
+        }
+    }
+}
+
 /// Refuses `content.xml` at the cell with which its sheets pass the limit.
 pub(super) fn check(content: impl BufRead) -> Parsed {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
     reader.config_mut().expand_empty_elements = true;
-    let (mut sheet, mut spent, mut names, mut depth) = (Sheet::default(), 0u64, BTreeSet::new(), 0);
+    let (mut sheet, mut spent, mut names, mut depth) = (Extent::default(), 0u64, BTreeSet::new(), 0);
     loop {
         buffer.clear();
         let bytes = match reader.read_event_into(&mut buffer).map_err(damaged)? {
@@ -69,32 +95,17 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
                 "table:table" => {
                     depth = 1;
                     spent += sheet.area;
-                    sheet =
-                        Sheet { name: attribute(&tag, "table:name").unwrap_or_default(), ..Sheet::default() };
+                    sheet = Extent {
+                        name: attribute(&tag, "table:name").unwrap_or_default(),
+                        ..Extent::default()
+                    };
                     // The reader would copy the last of them once for each.
                     if !sheet.name.is_empty() && !names.insert(sheet.name.clone()) {
                         return Err(damaged(format!("two sheets are called `{}`", sheet.name)));
                     }
                     0
                 }
-                "table:table-row" => {
-                    sheet.repeats = [count(&tag, "table:number-rows-repeated"), 0];
-                    (sheet.row, sheet.column) = (sheet.row + sheet.repeats[0], 0);
-                    0
-                }
-                "table:table-cell" | "table:covered-table-cell" => {
-                    let repeats = count(&tag, "table:number-columns-repeated");
-                    (sheet.column, sheet.repeats[1], sheet.bytes) = (sheet.column + repeats, 0, 0);
-                    if has_value(&tag) {
-                        (sheet.width, sheet.repeats[1]) = (sheet.width.max(sheet.column), repeats);
-                        sheet.area = sheet.row.saturating_mul(sheet.width);
-                    }
-                    let stored = ["office:string-value", "table:formula"].map(|name| attribute(&tag, name));
-                    stored.iter().flatten().map(|text| text.len() as u64).sum()
-                }
-                "text:s" => count(&tag, "text:c"),
-                // A paragraph, a tab or a line break.
-                _ => 1,
+                name => sheet.enter(name, &tag),
             },
             _ => 0,
         };

@@ -12,8 +12,8 @@ static BY_NAME: LazyLock<[FxHashMap<String, &Column>; Subject::ALL.len()]> = Laz
     Subject::ALL.map(|(.., columns)| {
         let aliases = columns
             .iter()
-            .flat_map(|column| column.2.split_whitespace().map(move |name| (name.to_owned(), column)));
-        aliases.chain(columns.iter().map(|column| (plain(column.0), column))).collect()
+            .flat_map(|column| column.aliases.split_whitespace().map(move |name| (name.to_owned(), column)));
+        aliases.chain(columns.iter().map(|column| (plain(column.key), column))).collect()
     })
 });
 
@@ -30,10 +30,10 @@ impl Subject {
         let with_unit = || {
             Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)))
         };
-        let is_timed = |(column, _): &(&Column, _)| matches!(column.1, Duration | Length | Moment);
+        let is_timed = |(column, _): &(&Column, _)| matches!(column.kind, Duration | Length | Moment);
         // A remark in brackets that is no unit is safe to pass over only where no unit is expected.
         let remarked =
-            || find(lower.split_once('(')?.0).filter(|column| !matches!(column.1, Duration | Length));
+            || find(lower.split_once('(')?.0).filter(|column| !matches!(column.kind, Duration | Length));
         let plain_column = |column| (column, None);
         find(heading)
             .map(plain_column)

@@ -42,8 +42,9 @@ pub fn problem_sheets(spec: &Spec) -> Vec<Sheet> {
         let entries = section(&subject.name().to_lowercase()).into_iter();
         tables.push((subject, entries.flat_map(|(name, value)| rows_of(subject, name, value)).collect()));
     }
-    let setting =
-        |column: &Column| Some(vec![Cell::Text(column.heading()), encode(root.get(column.0)?, column.1)]);
+    let setting = |column: &Column| {
+        Some(vec![Cell::Text(column.heading()), encode(root.get(column.key)?, column.kind)])
+    };
     let settings = Subject::Settings.columns().iter().filter_map(setting).collect();
     let tables =
         tables.into_iter().filter(|(_, rows)| !rows.is_empty()).map(|(subject, rows)| sheet(subject, &rows));
@@ -60,10 +61,13 @@ fn with(mut fields: Fields, key: &str, value: impl Into<Value>) -> Fields {
 }
 
 fn sheet(subject: Subject, rows: &[Fields]) -> Sheet {
-    let used: Vec<_> =
-        subject.columns().iter().filter(|column| rows.iter().any(|row| row.contains_key(column.0))).collect();
+    let used: Vec<_> = subject
+        .columns()
+        .iter()
+        .filter(|column| rows.iter().any(|row| row.contains_key(column.key)))
+        .collect();
     let cell = |row: &Fields, column: &Column| {
-        row.get(column.0).map_or(Cell::Empty, |value| encode(value, column.1))
+        row.get(column.key).map_or(Cell::Empty, |value| encode(value, column.kind))
     };
     let cells = rows.iter().map(|row| used.iter().map(|column| cell(row, column)).collect()).collect();
     Sheet::new(subject.name(), &used.iter().map(|column| column.heading()).collect::<Vec<_>>(), 0, cells)
@@ -83,11 +87,11 @@ fn rows_of(subject: Subject, name: String, value: Value) -> Vec<Fields> {
         Value::Array(entries) if is_spread(&entries) => entries.into_iter().map(unit).collect(),
         short => vec![with(
             Fields::new(),
-            if subject == Subject::Resources { "units" } else { subject.columns()[1].0 },
+            if subject == Subject::Resources { "units" } else { subject.columns()[1].key },
             short,
         )],
     };
-    rows.into_iter().map(|row| with(row, subject.columns()[0].0, name.clone())).collect()
+    rows.into_iter().map(|row| with(row, subject.columns()[0].key, name.clone())).collect()
 }
 
 fn add_tasks(

@@ -8,15 +8,17 @@ pub mod csv;
 mod extent;
 mod headings;
 mod layout;
+mod read;
 mod spelling;
 mod tables;
 mod tasks;
 pub mod workbook;
 
-pub(crate) use assemble::read;
 use jiff::civil::DateTime;
 pub use layout::problem_sheets;
+pub(crate) use read::read;
 
+use crate::text::written;
 use crate::{FileError, Place};
 
 /// The most cells that are read, counting the empty ones within a row.
@@ -41,6 +43,12 @@ impl Grid {
 
 fn error_at(place: Place, message: impl Into<String>) -> FileError {
     FileError { place: Some(place), ..FileError::new(message) }
+}
+
+fn damaged(error: impl std::fmt::Display) -> FileError {
+    FileError::new(format!(
+        "it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"
+    ))
 }
 
 fn too_many_cells() -> FileError {
@@ -79,8 +87,7 @@ impl Cell {
             Self::Empty => String::new(),
             Self::Text(text) => text.clone(),
             Self::Number(number) | Self::Share(number) => number.to_string(),
-            Self::Moment(moment) if moment.second() == 0 => moment.strftime("%Y-%m-%d %H:%M").to_string(),
-            Self::Moment(moment) => moment.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            Self::Moment(moment) => written(*moment),
         }
     }
 }

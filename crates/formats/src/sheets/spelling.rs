@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The spellings of each name, by its lower case.
 #[derive(Default)]
-struct Names(FxHashMap<String, FxHashSet<String>>);
+struct Spellings(FxHashMap<String, FxHashSet<String>>);
 
-impl Names {
+impl Spellings {
     fn add(&mut self, name: &str) {
         self.0.entry(name.to_lowercase()).or_default().insert(name.to_owned());
     }
@@ -24,7 +24,7 @@ impl Names {
 
 /// Where nothing says what there is, the first spelling counts: `pit` and `Pit` may not become two pits.
 pub(super) fn needs(spec: &mut Spec) {
-    let mut names = Names::default();
+    let mut names = Spellings::default();
     let skills = spec.people.values().flat_map(|person| person.skills.iter());
     spec.resources.keys().chain(spec.people.keys()).chain(skills).for_each(|name| names.add(name));
     let units = spec.resources.values().map(Resource::details).flat_map(|details| details.entries());
@@ -50,7 +50,7 @@ pub(super) fn needs(spec: &mut Spec) {
 }
 
 pub(super) fn links(spec: &mut Spec) {
-    let mut names = Names::default();
+    let mut names = Spellings::default();
     let of_jobs = spec.jobs.values().map(|job| &job.tasks);
     let outermost = spec.routines.values().chain(of_jobs).chain([&spec.tasks]).flat_map(|tasks| tasks.keys());
     outermost.chain(spec.jobs.keys()).for_each(|name| names.add(name));

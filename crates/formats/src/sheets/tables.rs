@@ -3,7 +3,7 @@
 use elbowroom_model::spec::closest;
 use serde_json::{Map, Value};
 
-use super::cells::{Kind, decode, either_way, has_thousands_mark, is_blank};
+use super::cells::{Kind, decode, either_way, has_thousands_mark, is_blank, is_remark};
 use super::columns::{Column, Subject, plain};
 use super::{Grid, error_at};
 use crate::error::Parsed;
@@ -11,6 +11,12 @@ use crate::{FileError, Place};
 
 /// How far down the headings may stand.
 const HEADINGS_WITHIN: usize = 40;
+
+/// How many cells of a row are tried as headings.
+const MOST_HEADINGS: usize = 200;
+
+/// Cells without a heading are named only while there are fewer warnings than this.
+const MOST_WARNINGS: usize = 20;
 
 /// One row, by the keys of its columns.
 pub(super) struct Record {
@@ -46,24 +52,52 @@ impl Record {
     }
 
     pub fn place_of(&self, key: &str) -> &Place {
-        self.sources.iter().find(|(column, ..)| column.0 == key).map_or(&self.place, |(_, place, _)| place)
+        self.sources.iter().find(|(column, ..)| column.key == key).map_or(&self.place, |(_, place, _)| place)
     }
 
     pub fn error(&self, key: &str, message: impl Into<String>) -> FileError {
         error_at(self.place_of(key).clone(), message)
     }
 
+    fn read_cells(
+        &mut self,
+        grid: &Grid,
+        row: usize,
+        cells: &[String],
+        (headings, meanings): (&[String], &[Option<Meaning>]),
+        warnings: &mut Vec<FileError>,
+    ) -> Parsed {
+        for (column, text) in filled(cells) {
+            let place = grid.place(row, column);
+            match (meanings.get(column), headings.get(column).filter(|heading| !heading.is_empty())) {
+                (Some(Some(meaning)), _) => self.read(grid, place, text, *meaning)?,
+                (_, Some(heading)) => self.others.push((heading.clone(), text.clone())),
+                (None, _) if grid.separator.is_some() => {
+                    return Err(error_at(
+                        place,
+                        "this row has more cells than there are headings; quote a cell that holds the separator",
+                    ));
+                }
+                _ if warnings.len() < MOST_WARNINGS => {
+                    warnings.push(error_at(place, "this cell has no heading, and is left out"))
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
     fn read(&mut self, grid: &Grid, place: Place, text: &str, (column, unit): Meaning) -> Parsed {
-        if is_blank(text, column.1) {
+        if is_blank(text, column.kind) {
             return Ok(());
         }
         let is_figure =
-            matches!(column.1, Kind::Number | Kind::Moment | Kind::Length | Kind::Duration | Kind::Units);
+            matches!(column.kind, Kind::Number | Kind::Moment | Kind::Length | Kind::Duration | Kind::Units);
         // A semicolon is the mark of a country where a dot may group thousands.
         let is_unclear = is_figure && grid.separator == Some(b';') && has_thousands_mark(text, '.');
-        let value = if is_unclear { Err(either_way(text)) } else { decode(text, column.1) };
+        let value = if is_unclear { Err(either_way(text)) } else { decode(text, column.kind) };
         let value = value.map_err(|cause| error_at(place.clone(), cause))?;
-        if self.fields.insert(column.0.to_owned(), value).is_some() {
+        if self.fields.insert(column.key.to_owned(), value).is_some() {
             return Err(error_at(place, format!("`{}` is given twice; remove one", column.heading())));
         }
         self.sources.push((column, place, unit));
@@ -73,11 +107,6 @@ impl Record {
 
 type Meaning = (&'static Column, Option<&'static str>);
 
-/// A row that begins with `# ` is a remark.
-pub(super) fn is_remark(text: &str) -> bool {
-    text.starts_with("# ")
-}
-
 fn filled(cells: &[String]) -> impl Iterator<Item = (usize, &String)> + Clone {
     cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty())
 }
@@ -85,7 +114,7 @@ fn filled(cells: &[String]) -> impl Iterator<Item = (usize, &String)> + Clone {
 /// How many headings of this subject a row has, if it has those that a table cannot do without.
 fn fit(subject: Subject, cells: &[String], is_named: bool) -> usize {
     let keys: Vec<_> =
-        filled(cells).take(200).filter_map(|(_, cell)| Some(subject.column(cell)?.0.0)).collect();
+        filled(cells).take(MOST_HEADINGS).filter_map(|(_, cell)| Some(subject.column(cell)?.0.key)).collect();
     let has = |wanted: &[&str]| wanted.iter().any(|key| keys.contains(key));
     let is_enough = match subject {
         Subject::Settings => false,
@@ -94,12 +123,12 @@ fn fit(subject: Subject, cells: &[String], is_named: bool) -> usize {
         Subject::Jobs if is_named => has(&["job", "id", "name"]),
         Subject::Modes => is_named && has(&["task"]),
         Subject::Jobs | Subject::People | Subject::Resources => {
-            has(&[subject.columns()[0].0]) && (is_named || keys.len() > 1)
+            has(&[subject.columns()[0].key]) && (is_named || keys.len() > 1)
         }
-        _ => is_named && has(&[subject.columns()[0].0]),
+        _ => is_named && has(&[subject.columns()[0].key]),
     };
     // Any other table may share some headings with the tasks.
-    if is_enough { keys.len() + if subject == Subject::Tasks { 200 } else { 0 } } else { 0 }
+    if is_enough { keys.len() + if subject == Subject::Tasks { MOST_HEADINGS } else { 0 } } else { 0 }
 }
 
 /// The subject, and the index of the row of headings.
@@ -128,7 +157,7 @@ fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Recor
             Some(meaning) => settings.read(grid, grid.place(*row, column), value, meaning)?,
             None if !is_strict || is_remark(name) || plain(value) == "value" => {}
             None => {
-                let known = Subject::Settings.columns().iter().map(|column| column.0);
+                let known = Subject::Settings.columns().iter().map(|column| column.key);
                 return Err(error_at(
                     grid.place(*row, at),
                     elbowroom_model::spec::unknown("setting", name, known),
@@ -180,23 +209,7 @@ pub(super) fn read(
                 .push(error_at(record.place, format!("the row `{text}` is taken for a sum, and left out")));
             continue;
         }
-        for (column, text) in filled(cells) {
-            let place = grid.place(*row, column);
-            match (meanings.get(column), headings.get(column).filter(|heading| !heading.is_empty())) {
-                (Some(Some(meaning)), _) => record.read(grid, place, text, *meaning)?,
-                (_, Some(heading)) => record.others.push((heading.clone(), text.clone())),
-                (None, _) if grid.separator.is_some() => {
-                    return Err(error_at(
-                        place,
-                        "this row has more cells than there are headings; quote a cell that holds the separator",
-                    ));
-                }
-                _ if warnings.len() < 20 => {
-                    warnings.push(error_at(place, "this cell has no heading, and is left out"))
-                }
-                _ => {}
-            }
-        }
+        record.read_cells(grid, *row, cells, (headings, &meanings), warnings)?;
         table.records.push(record);
     }
     Ok(Some(table))
@@ -214,7 +227,7 @@ impl Table {
         for (index, heading) in filled(headings) {
             let place = grid.place(row, index);
             let Some((column, unit)) = self.subject.column(heading) else {
-                let keys = self.subject.columns().iter().map(|column| column.0).filter(|key| key.len() > 7);
+                let keys = self.subject.columns().iter().map(|column| column.key).filter(|key| key.len() > 7);
                 if let Some(meant) =
                     closest(heading, keys).filter(|meant| meant.len().abs_diff(heading.len()) <= 1)
                 {
@@ -227,21 +240,21 @@ impl Table {
                 continue;
             };
             // Several columns of remarks are common, and harmless.
-            if self.keys.contains(&column.0) && column.0 == "name" {
+            if self.keys.contains(&column.key) && column.key == "name" {
                 self.others.push((heading.clone(), place));
                 continue;
             }
-            if self.keys.contains(&column.0) {
+            if self.keys.contains(&column.key) {
                 return Err(error_at(
                     place,
                     format!("`{heading}` and an earlier column both mean `{}`; rename one", column.heading()),
                 ));
             }
-            if plain(heading) != plain(column.0) {
+            if plain(heading) != plain(column.key) {
                 let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();
                 renamed.push(format!("`{heading}` as {}{unit}", column.heading().to_lowercase()));
             }
-            self.keys.push(column.0);
+            self.keys.push(column.key);
             meanings[index] = Some((column, unit));
         }
         if !renamed.is_empty() {

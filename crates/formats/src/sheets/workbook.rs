@@ -6,21 +6,18 @@ use std::io::{BufReader, Cursor, Read};
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
-use super::{Cell, Grid, MOST_CELLS, Sheet, extent, too_many_cells};
+use super::{Cell, Grid, MOST_CELLS, Sheet, damaged, extent, too_many_cells};
 use crate::error::Parsed;
 use crate::{FileError, MOST_BYTES};
 
 const WIDEST_COLUMN: usize = 60;
+/// The rows by which the width of a column is chosen.
+const ROWS_MEASURED: usize = 500;
 const LONGEST_SHEET_NAME: usize = 31;
 
 /// A serial number below this is a length of time, not a date: it lies before 1910.
 const FIRST_DATE: f64 = 3653.0;
-
-pub(super) fn damaged(error: impl std::fmt::Display) -> FileError {
-    FileError::new(format!(
-        "it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"
-    ))
-}
+const LAST_DATE: f64 = 2e6;
 
 /// Unpacks everything once, to nowhere, since an archive can lie about its size. Says whether it is ODS.
 fn inspect(bytes: &[u8]) -> Parsed<bool> {
@@ -37,7 +34,7 @@ fn inspect(bytes: &[u8]) -> Parsed<bool> {
 }
 
 /// A grid that is being filled, row by row.
-struct Filler<'a> {
+struct GridBuilder<'a> {
     grid: Grid,
     budget: &'a mut usize,
     /// The columns in which some date has a time of day.
@@ -45,7 +42,7 @@ struct Filler<'a> {
     midnights: Vec<(usize, usize)>,
 }
 
-impl<'a> Filler<'a> {
+impl<'a> GridBuilder<'a> {
     fn new(name: &str, budget: &'a mut usize) -> Self {
         let grid = Grid { name: name.to_owned(), ..Grid::default() };
         Self { grid, budget, timed: BTreeSet::new(), midnights: Vec::new() }
@@ -99,7 +96,7 @@ fn text_of(data: &Data) -> (String, bool) {
         Data::DateTime(time) if time.is_duration() || time.as_f64() < FIRST_DATE => {
             clock(time.as_f64() * 86_400.0)
         }
-        Data::DateTime(time) if time.as_f64() < 2e6 => {
+        Data::DateTime(time) if time.as_f64() < LAST_DATE => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
             let iso = format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{milli:03}");
             return iso.parse().map_or((iso, false), date);
@@ -130,24 +127,24 @@ pub(crate) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<G
     if inspect(bytes)? {
         let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
         for name in visible(book.sheets_metadata()) {
-            let (range, mut filler) =
-                (book.worksheet_range(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
+            let (range, mut builder) =
+                (book.worksheet_range(&name).map_err(damaged)?, GridBuilder::new(&name, &mut budget));
             let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().try_for_each(|(row, column, data)| {
-                filler.add(top as usize + row, left as usize + column, data)
-            })?;
-            grids.push(filler.finish());
+            for (row, column, data) in range.used_cells() {
+                builder.add(top as usize + row, left as usize + column, data)?;
+            }
+            grids.push(builder.finish());
         }
     } else {
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
         for name in visible(book.sheets_metadata()) {
-            let (mut cells, mut filler) =
-                (book.worksheet_cells_reader(&name).map_err(damaged)?, Filler::new(&name, &mut budget));
+            let (mut cells, mut builder) =
+                (book.worksheet_cells_reader(&name).map_err(damaged)?, GridBuilder::new(&name, &mut budget));
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
                 let (row, column) = cell.get_position();
-                filler.add(row as usize, column as usize, &cell.get_value().clone().into())?;
+                builder.add(row as usize, column as usize, &cell.get_value().clone().into())?;
             }
-            grids.push(filler.finish());
+            grids.push(builder.finish());
         }
     }
     Ok(grids)
@@ -195,7 +192,8 @@ fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
         let cells = sheet.rows.iter().map(|row| &row[usize::from(column)]);
         let shown =
             |cell: &Cell| cell.text().chars().count() + if let Cell::Moment(_) = cell { 4 } else { 0 };
-        let width = cells.clone().take(500).map(shown).fold(title.len(), usize::max).min(WIDEST_COLUMN);
+        let width =
+            cells.clone().take(ROWS_MEASURED).map(shown).fold(title.len(), usize::max).min(WIDEST_COLUMN);
         page.write_string_with_format(0, column, title, &heading)?
             .set_column_width(column, width as f64 + 2.0)?;
         for (row, cell) in (1..).zip(cells) {

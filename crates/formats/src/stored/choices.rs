@@ -3,18 +3,22 @@
 use elbowroom_model::spec::unknown;
 use elbowroom_model::*;
 
-use super::{Names, Resolved, Stored, StoredTask, StoredUse, entry};
+use super::{Lookup, Resolved, Stored, StoredTask, StoredUse, entry};
 
-pub(super) fn resolve(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<Choices> {
-    let problem = names.problem;
+pub(super) fn resolve(stored: &Stored, lookup: &Lookup, roster: &[Duty]) -> Resolved<Choices> {
+    let problem = lookup.problem;
     let mut rostered = problem.tasks.map(|_| Vec::new());
     if problem.has_choices() {
-        roster.iter().for_each(|duty| duty.tasks.iter().for_each(|&task| rostered[task].push(duty.pool)));
+        for duty in roster {
+            for &task in &duty.tasks {
+                rostered[task].push(duty.pool);
+            }
+        }
     }
     let mut choices = problem.tasks.map(|_| None);
     for (key, rows) in [("tasks", &stored.tasks), ("holds", &stored.holds)] {
         for (index, row) in rows.iter().enumerate() {
-            let task = entry(key, index, names.task(&row.id))?;
+            let task = entry(key, index, lookup.task(&row.id))?;
             let choice = entry(key, index, choose(problem, task, row, &mut rostered[task]))?;
             if choices[task].replace(choice).is_some() {
                 return entry(key, index, Err(format!("`{}` is listed twice; remove one", row.id)));

@@ -103,13 +103,13 @@ fn entry<T>(key: &str, index: usize, result: Result<T, impl Into<SpecError>>) ->
 }
 
 /// A problem's ids: a task's own, a delivery's, and a group's for its opening marker.
-struct Names<'p> {
+struct Lookup<'p> {
     problem: &'p Problem,
     tasks: FxHashMap<&'p str, TaskId>,
     jobs: FxHashMap<&'p str, JobId>,
 }
 
-impl<'p> Names<'p> {
+impl<'p> Lookup<'p> {
     fn of(problem: &'p Problem) -> Self {
         let tasks = problem.tasks.entries().rev().map(|(id, task)| (&*task.id, id)).collect();
         Self { problem, tasks, jobs: problem.jobs.entries().map(|(id, job)| (&*job.id, id)).collect() }
@@ -139,10 +139,10 @@ impl<'p> Names<'p> {
     /// A moment that must be a whole number of ticks.
     fn time(&self, what: &str, written: &Scalar) -> Result<Time, String> {
         let ticks = self.problem.timescale.moment(written)?;
-        match (ticks - ticks.round()).abs() < elbowroom_execute::EPSILON {
-            true => Ok(ticks.round() as Time),
-            false => Err(format!("the {what} {written} is finer than any time in the problem")),
+        if (ticks - ticks.round()).abs() < elbowroom_execute::EPSILON {
+            return Ok(ticks.round() as Time);
         }
+        Err(format!("the {what} {written} is finer than any time in the problem"))
     }
 
     /// A job without markers stands for all its tasks.
@@ -174,13 +174,13 @@ impl Stored {
 
     /// The plan, and the faults of roster rows that a plan cannot even hold.
     pub fn plan(&self, problem: &Problem) -> Resolved<(Plan, Vec<Fault>)> {
-        let names = Names::of(problem);
+        let lookup = Lookup::of(problem);
         let mut posted = Vec::new();
         for (index, arc) in self.posted.iter().flatten().enumerate() {
             let gap = arc.gap.as_ref().map_or(Ok(0.0), |gap| problem.timescale.span(gap));
             let gap = entry("posted", index, gap)?.floor() as Time;
-            let afters = entry("posted", index, names.end_of_arc(&arc.after))?;
-            for before in entry("posted", index, names.end_of_arc(&arc.before))? {
+            let afters = entry("posted", index, lookup.end_of_arc(&arc.after))?;
+            for before in entry("posted", index, lookup.end_of_arc(&arc.before))? {
                 posted.extend(afters.iter().map(|&after| Precedence {
                     before: problem.freed_by(before),
                     after,
@@ -194,24 +194,24 @@ impl Stored {
                 }
             }
         }
-        let (duties, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &names)?;
+        let (duties, faults) = roster::resolve(self.roster.as_deref().unwrap_or_default(), &lookup)?;
         let (on_shifts, roster): (Vec<_>, Vec<_>) =
             duties.into_iter().partition(|duty| problem.pools[duty.pool].on_shifts);
-        let mut plan = Plan::new(choices::resolve(self, &names, &roster)?, posted, roster);
+        let mut plan = Plan::new(choices::resolve(self, &lookup, &roster)?, posted, roster);
         if problem.has_shifts() {
-            plan.baseline = stints::baseline(self, &names, &plan, &on_shifts)?;
+            plan.baseline = stints::baseline(self, &lookup, &plan, &on_shifts)?;
         }
         Ok((plan, faults))
     }
 
     /// The schedule. Each group spans its tasks, so that a task moved by hand takes its job's holds along.
     pub fn schedule(&self, problem: &Problem) -> Resolved<Schedule> {
-        let names = Names::of(problem);
+        let lookup = Lookup::of(problem);
         let mut starts = problem.tasks.map(|task| (!task.is_work()).then_some(task.release));
         for (index, task) in self.tasks.iter().enumerate() {
             let Some(written) = &task.start else { continue };
-            let start = names.time("start", written);
-            starts[entry("tasks", index, names.task(&task.id))?] = Some(entry("tasks", index, start)?);
+            let start = lookup.time("start", written);
+            starts[entry("tasks", index, lookup.task(&task.id))?] = Some(entry("tasks", index, start)?);
         }
         let given = |(task, start): (TaskId, &Option<Time>)| {
             start.ok_or_else(|| {
@@ -219,9 +219,9 @@ impl Stored {
             })
         };
         let starts = starts.entries().map(given).collect::<Resolved<_>>()?;
-        let mut schedule = Schedule::new(starts, choices::resolve(self, &names, &[])?);
+        let mut schedule = Schedule::new(starts, choices::resolve(self, &lookup, &[])?);
         if problem.has_shifts() {
-            schedule.stints = stints::of_schedule(self, &names, &schedule)?;
+            schedule.stints = stints::of_schedule(self, &lookup, &schedule)?;
         }
         span_groups(problem, &mut schedule);
         Ok(schedule)

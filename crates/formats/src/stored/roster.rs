@@ -4,24 +4,27 @@ use elbowroom_model::check::{Fault, FaultKind};
 use elbowroom_model::spec::unknown;
 use elbowroom_model::{Duty, Unit};
 
-use super::{Names, Resolved, StoredDuty, entry};
+use super::{Lookup, Resolved, StoredDuty, entry};
 
-pub(super) fn resolve(rows: &[StoredDuty], names: &Names) -> Resolved<(Vec<Duty>, Vec<Fault>)> {
-    let spec = &names.problem.spec;
+pub(super) fn resolve(rows: &[StoredDuty], lookup: &Lookup) -> Resolved<(Vec<Duty>, Vec<Fault>)> {
+    let spec = &lookup.problem.spec;
     let (mut duties, mut faults) = (Vec::new(), Vec::new());
     for (index, row) in rows.iter().enumerate() {
-        let tasks =
-            entry("roster", index, row.tasks.iter().map(|id| names.task(id)).collect::<Result<Vec<_>, _>>())?;
+        let tasks = entry(
+            "roster",
+            index,
+            row.tasks.iter().map(|id| lookup.task(id)).collect::<Result<Vec<_>, _>>(),
+        )?;
         let number = row.unit.unwrap_or(1);
         let unit = if row.person.is_none() && spec.resources.contains_key(&row.resource) {
-            names.unit(&row.resource, number)
+            lookup.unit(&row.resource, number)
         } else {
             let name = row.person.as_ref().unwrap_or(&row.resource);
             let known = spec.resources.keys().chain(spec.people.keys()).map(String::as_str);
             Some(entry(
                 "roster",
                 index,
-                names.person(name).map_err(|_| unknown("resource or person", name, known)),
+                lookup.person(name).map_err(|_| unknown("resource or person", name, known)),
             )?)
         };
         match unit {

@@ -4,18 +4,18 @@ use elbowroom_execute::{Naming, baseline_from_names};
 use elbowroom_model::check::in_order_of_needs;
 use elbowroom_model::{ByTask, Choices, Crew, Duty, Plan, Schedule, SpecError, Stint, TaskId, Unit};
 
-use super::{Names, Resolved, Stored, StoredStint, StoredTask, entry, span_groups};
+use super::{Lookup, Resolved, Stored, StoredStint, StoredTask, entry, span_groups};
 
 /// Reads something from each row of `tasks` and `holds`, and puts an error under its row.
 fn read_rows<T: Clone + Default>(
     stored: &Stored,
-    names: &Names,
+    lookup: &Lookup,
     read: impl Fn(TaskId, &StoredTask) -> Result<T, SpecError>,
 ) -> Resolved<ByTask<T>> {
-    let mut values = names.problem.tasks.map(|_| T::default());
+    let mut values = lookup.problem.tasks.map(|_| T::default());
     for (key, rows) in [("tasks", &stored.tasks), ("holds", &stored.holds)] {
         for (index, row) in rows.iter().enumerate() {
-            let task = entry(key, index, names.task(&row.id))?;
+            let task = entry(key, index, lookup.task(&row.id))?;
             values[task] = entry(key, index, read(task, row))?;
         }
     }
@@ -26,37 +26,37 @@ fn has_stints(stored: &Stored) -> bool {
     stored.tasks.iter().any(|row| row.stints.is_some())
 }
 
-fn stated_stints(stored: &Stored, names: &Names, choices: &Choices) -> Resolved<ByTask<Vec<Stint>>> {
-    read_rows(stored, names, |task, row| {
+fn stated_stints(stored: &Stored, lookup: &Lookup, choices: &Choices) -> Resolved<ByTask<Vec<Stint>>> {
+    read_rows(stored, lookup, |task, row| {
         let read =
-            |(index, stint)| entry("stints", index, read_stint(names, task, choices[task].mode, stint));
+            |(index, stint)| entry("stints", index, read_stint(lookup, task, choices[task].mode, stint));
         row.stints.iter().flatten().enumerate().map(read).collect()
     })
 }
 
-fn read_stint(names: &Names, task: TaskId, mode: usize, stint: &StoredStint) -> Result<Stint, String> {
-    let mut crew = stint.people.iter().map(|name| names.person(name)).collect::<Result<Crew, _>>()?;
+fn read_stint(lookup: &Lookup, task: TaskId, mode: usize, stint: &StoredStint) -> Result<Stint, String> {
+    let mut crew = stint.people.iter().map(|name| lookup.person(name)).collect::<Result<Crew, _>>()?;
     for unit in &stint.units {
         let missing = || format!("there is no unit {} of `{}`", unit.unit, unit.resource);
-        crew.push(names.unit(&unit.resource, unit.unit).ok_or_else(missing)?);
+        crew.push(lookup.unit(&unit.resource, unit.unit).ok_or_else(missing)?);
     }
     // A crew that does not fit is left for the checker to name.
-    let crew = in_order_of_needs(names.problem, task, mode, &crew).unwrap_or(crew);
-    Ok(Stint { start: names.time("start", &stint.start)?, end: names.time("end", &stint.end)?, crew })
+    let crew = in_order_of_needs(lookup.problem, task, mode, &crew).unwrap_or(crew);
+    Ok(Stint { start: lookup.time("start", &stint.start)?, end: lookup.time("end", &stint.end)?, crew })
 }
 
 /// All whom a file without stints names for each task: in its row, and in the `roster`.
-fn named(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<ByTask<Crew>> {
-    let mut named = read_rows(stored, names, |_, row| {
+fn named(stored: &Stored, lookup: &Lookup, roster: &[Duty]) -> Resolved<ByTask<Crew>> {
+    let mut named = read_rows(stored, lookup, |_, row| {
         let people = row.people.keys().chain(row.uses.iter().flat_map(|used| &used.people));
-        let mut units = people.map(|name| names.person(name)).collect::<Result<Crew, _>>()?;
+        let mut units = people.map(|name| lookup.person(name)).collect::<Result<Crew, _>>()?;
         let pools = row
             .uses
             .iter()
             .filter(|_| roster.is_empty())
-            .filter_map(|used| names.unit(&used.need, used.first_unit?));
-        units.extend(pools.flat_map(|first| Unit::all_of(names.problem, first.pool)));
-        units.retain(|unit| names.problem.pools[unit.pool].on_shifts);
+            .filter_map(|used| lookup.unit(&used.need, used.first_unit?));
+        units.extend(pools.flat_map(|first| Unit::all_of(lookup.problem, first.pool)));
+        units.retain(|unit| lookup.problem.pools[unit.pool].on_shifts);
         Ok(units)
     })?;
     for duty in roster {
@@ -68,15 +68,15 @@ fn named(stored: &Stored, names: &Names, roster: &[Duty]) -> Resolved<ByTask<Cre
 /// `roster` has the file's rows for those on shifts. `None` if the work would come to a halt.
 pub(super) fn baseline(
     stored: &Stored,
-    names: &Names,
+    lookup: &Lookup,
     plan: &Plan,
     roster: &[Duty],
 ) -> Resolved<Option<Schedule>> {
-    let problem = names.problem;
-    let earliest = read_rows(stored, names, |_, row| {
-        Ok(row.earliest.as_ref().map(|start| names.time("start", start)).transpose()?)
+    let problem = lookup.problem;
+    let earliest = read_rows(stored, lookup, |_, row| {
+        Ok(row.earliest.as_ref().map(|start| lookup.time("start", start)).transpose()?)
     })?;
-    let stints = has_stints(stored).then(|| stated_stints(stored, names, &plan.choices)).transpose()?;
+    let stints = has_stints(stored).then(|| stated_stints(stored, lookup, &plan.choices)).transpose()?;
     let start = |task: TaskId| {
         let first_stint = stints.as_ref().and_then(|stints| stints[task].first()).map(|stint| stint.start);
         earliest[task].or(first_stint).unwrap_or(problem.tasks[task].release)
@@ -87,7 +87,7 @@ pub(super) fn baseline(
             problem,
             plan,
             &starts,
-            &named(stored, names, roster)?,
+            &named(stored, lookup, roster)?,
             Naming::Binds,
         ));
     };
@@ -99,18 +99,18 @@ pub(super) fn baseline(
 /// Where the named people cannot keep a start, the stints differ from it, and the checker says so.
 pub(super) fn of_schedule(
     stored: &Stored,
-    names: &Names,
+    lookup: &Lookup,
     schedule: &Schedule,
 ) -> Resolved<ByTask<Vec<Stint>>> {
     if has_stints(stored) {
-        return stated_stints(stored, names, &schedule.choices);
+        return stated_stints(stored, lookup, &schedule.choices);
     }
     let plan = Plan::new(schedule.choices.clone(), Vec::new(), Vec::new());
     let staffed = baseline_from_names(
-        names.problem,
+        lookup.problem,
         &plan,
         &schedule.starts,
-        &named(stored, names, &[])?,
+        &named(stored, lookup, &[])?,
         Naming::Binds,
     );
     Ok(staffed.map(|staffed| staffed.stints).unwrap_or_default())

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Parsed;
 use crate::stored::{Stored, StoredArc};
 use crate::text::shortened;
-use crate::{Document, FileError, Place};
+use crate::{Contents, FileError, Place};
 
 struct Record<'a> {
     line: usize,
@@ -82,14 +82,14 @@ impl<'a> Record<'a> {
 
 #[derive(Default)]
 struct Reader {
-    document: Document,
+    contents: Contents,
     resources: FxHashMap<u32, usize>,
     trains: FxHashMap<u32, usize>,
     activities: FxHashMap<(u32, u32), (usize, usize)>,
     posted: Vec<StoredArc>,
 }
 
-pub(crate) fn read(text: &str) -> Parsed<Document> {
+pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let mut reader = Reader::default();
     for pass in 0..3 {
         for (rest, line) in text.lines().zip(1..) {
@@ -104,13 +104,13 @@ pub(crate) fn read(text: &str) -> Parsed<Document> {
             }
         }
     }
-    let Reader { mut document, posted, .. } = reader;
-    document.stored = (!posted.is_empty()).then(|| Stored {
+    let Reader { mut contents, posted, .. } = reader;
+    contents.stored = (!posted.is_empty()).then(|| Stored {
         posted: Some(posted),
         is_attachment: true,
         ..Stored::default()
     });
-    Ok(document)
+    Ok(contents)
 }
 
 impl Reader {
@@ -121,8 +121,8 @@ impl Reader {
             'Q' => self.add_demand(record),
             'P' | 'S' => self.add_arc(record, kind == 'S'),
             'F' | 'G' => {
-                if self.document.warnings.is_empty() {
-                    self.document
+                if self.contents.warnings.is_empty() {
+                    self.contents
                         .warnings
                         .push(record.error("`F` and `G` records are annotations, and are skipped"));
                 }
@@ -136,8 +136,8 @@ impl Reader {
     fn add_resource(&mut self, record: &mut Record) -> Parsed {
         let (id, capacity) = (record.number("id")?, record.number("capacity")?);
         let name = record.name()?.unwrap_or_else(|| format!("R{id}"));
-        self.document.origin.mark(&["resources", &name], Place::Line(record.line));
-        let (index, twin) = self.document.spec.resources.insert_full(name.clone(), capacity.into());
+        self.contents.origin.mark(&["resources", &name], Place::Line(record.line));
+        let (index, twin) = self.contents.spec.resources.insert_full(name.clone(), capacity.into());
         match (self.resources.insert(id, index), twin) {
             (Some(_), _) => {
                 Err(record.error(format!("resource {id} is defined twice; renumber or remove one")))
@@ -156,8 +156,8 @@ impl Reader {
             name: record.name()?,
             ..Job::default()
         };
-        self.document.origin.mark(&["jobs", &id.to_string()], Place::Line(record.line));
-        match self.trains.insert(id, self.document.spec.jobs.insert_full(id.to_string(), job).0) {
+        self.contents.origin.mark(&["jobs", &id.to_string()], Place::Line(record.line));
+        match self.trains.insert(id, self.contents.spec.jobs.insert_full(id.to_string(), job).0) {
             Some(_) => Err(record.error(format!("train {id} is defined twice; renumber or remove one"))),
             None => Ok(()),
         }
@@ -178,8 +178,8 @@ impl Reader {
             return Err(record.error(format!("more than {} tasks, which is the limit", limits::TASKS)));
         }
         let path = ["jobs", &train.to_string(), "tasks", &activity.to_string()];
-        self.document.origin.mark(&path, Place::Line(record.line));
-        let (index, _) = self.document.spec.jobs[job].tasks.insert_full(activity.to_string(), task);
+        self.contents.origin.mark(&path, Place::Line(record.line));
+        let (index, _) = self.contents.spec.jobs[job].tasks.insert_full(activity.to_string(), task);
         match self.activities.insert((train, activity), (job, index)) {
             Some(_) => Err(record.error(format!("activity {activity} of train {train} is defined twice"))),
             None => Ok(()),
@@ -197,7 +197,7 @@ impl Reader {
     fn add_demand(&mut self, record: &mut Record) -> Parsed {
         let (_, (job, task)) = self.known(record)?;
         let (id, amount) = (record.number("resource")?, record.number("amount")?);
-        let spec = &mut self.document.spec;
+        let spec = &mut self.contents.spec;
         let name = self.resources.get(&id).and_then(|&index| spec.resources.get_index(index));
         let (name, _) =
             name.ok_or_else(|| record.error(format!("no resource {id}; define it with an `R` line")))?;
@@ -217,7 +217,7 @@ impl Reader {
             self.posted.push(StoredArc { before: id(from), after: id(to), gap: None });
         } else {
             let name = if from.0 == to.0 { from.1.to_string() } else { id(from) };
-            self.document.spec.jobs[job].tasks[task].after.get_or_insert_default().push(name);
+            self.contents.spec.jobs[job].tasks[task].after.get_or_insert_default().push(name);
         }
         Ok(())
     }

@@ -77,6 +77,8 @@ impl Problem {
     ///
     /// # Errors
     /// For bad input.
+    // Only tests call it, so it is compiled where they do.
+    #[inline]
     pub fn from_yaml(text: &str) -> Result<Self, SpecError> {
         Self::build(serde_yaml::from_str(text).map_err(|error| error.to_string())?)
     }

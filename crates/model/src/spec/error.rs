@@ -2,6 +2,12 @@
 
 use std::fmt;
 
+/// No longer name is tried as what a slip may mean.
+const LONGEST_NAME: usize = 200;
+
+/// A message lists the known names if there are no more than this.
+const MOST_LISTED: usize = 12;
+
 /// What is wrong with a document, and where. Warnings have the same shape.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SpecError {
@@ -58,7 +64,7 @@ pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let allowed = (name.chars().count() / 3).clamp(1, 3);
     let near = known
         .into_iter()
-        .filter(|known| known.len().abs_diff(name.len()) <= 2 * allowed && known.len() < 200);
+        .filter(|known| known.len().abs_diff(name.len()) <= 2 * allowed && known.len() < LONGEST_NAME);
     let scored = near.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known));
     let is_slip = |distance: usize| distance <= allowed && distance < name.chars().count();
     scored
@@ -73,7 +79,9 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a s
     match closest(name, known.iter().copied()) {
         Some(meant) => format!("no {what} `{name}`; did you mean `{meant}`?"),
         None if known.is_empty() => format!("no {what} `{name}`; none is defined"),
-        None if known.len() <= 12 => format!("no {what} `{name}`; expected one of `{}`", known.join("`, `")),
+        None if known.len() <= MOST_LISTED => {
+            format!("no {what} `{name}`; expected one of `{}`", known.join("`, `"))
+        }
         None => format!("no {what} `{name}`"),
     }
 }

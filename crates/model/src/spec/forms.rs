@@ -50,10 +50,6 @@ impl<'de, T: Forms<'de>> Visitor<'de> for ByShape<T> {
         T::number(number as f64)
     }
 
-    fn visit_u128<E: Error>(self, number: u128) -> Result<T, E> {
-        T::number(number as f64)
-    }
-
     fn visit_f64<E: Error>(self, number: f64) -> Result<T, E> {
         T::number(number)
     }
@@ -155,13 +151,15 @@ impl Forms<'_> for Scalar {
 pub struct Count(pub u32);
 
 impl Count {
+    const LARGEST: u32 = 1_000_000_000;
+
     /// # Errors
     /// Says why the number is not a count.
     pub fn new(number: f64) -> Result<Self, String> {
         match number {
             ..0.0 => Err(format!("{number} is negative; an amount is 0 or more")),
-            _ if number > 1e9 => {
-                Err(format!("{} is too large; the limit is 1000000000", Scalar::from(number)))
+            _ if number > f64::from(Self::LARGEST) => {
+                Err(format!("{} is too large; the limit is {}", Scalar::from(number), Self::LARGEST))
             }
             _ if number.fract() != 0.0 => Err(format!("{number} is not a whole number")),
             _ => Ok(Self(number as u32)),

@@ -5,7 +5,7 @@ use std::path::Path;
 use elbowroom_formats::Format;
 use elbowroom_formats::sheets::{Cell, Sheet, problem_sheets, workbook};
 
-use super::{format_of, write_file};
+use crate::export::{format_of, write_file};
 use crate::{Error, Problem, Result};
 
 const EXAMPLE: &str = include_str!("example.yaml");
@@ -54,7 +54,8 @@ const HELP: [[&str; 3]; 16] = [
 ///
 /// # Errors
 /// As [`Problem::save`].
-pub fn save_example(path: &Path) -> Result<()> {
+pub fn save_example(path: impl AsRef<Path>) -> Result<()> {
+    let path = path.as_ref();
     let problem = Problem::from_text(EXAMPLE, "yaml")?;
     match format_of(path)? {
         Format::Yaml => write_file(path, EXAMPLE.as_bytes()),

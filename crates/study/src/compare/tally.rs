@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+use elbowroom_model::spec::unknown;
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,9 @@ pub const FIGURES: &[&str] = &[
 ];
 
 const BETTER_WHEN_LOWER: [&str; 4] = ["makespan", "arcs", "steps", "seconds"];
+
+/// Two figures are a tie if they agree to one part in so many of a unit.
+const TIE_PRECISION: f64 = 1e9;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,6 +152,16 @@ fn is_solved(row: &&Row) -> bool {
     row.status == Outcome::Feasible
 }
 
+/// The one of [`FIGURES`] with this name, or the first.
+///
+/// # Errors
+/// If there is no such figure.
+pub fn figure(name: Option<&str>) -> Result<&'static str, String> {
+    let name = name.unwrap_or(FIGURES[0]).to_lowercase().replace('-', "_");
+    let known = FIGURES.iter().copied().find(|known| *known == name);
+    known.ok_or_else(|| unknown("figure", &name, FIGURES.iter().copied()))
+}
+
 pub fn tabulate(rows: &[Row], by: &str) -> Tally {
     let mut methods: IndexMap<&str, ByProblem> = IndexMap::new();
     for row in rows {
@@ -209,8 +223,12 @@ fn spread(mut values: Vec<f64>) -> Spread {
 
 fn pair(one: &(&str, Vec<f64>), other: &(&str, Vec<f64>), by: &str) -> Pair {
     let differences = one.1.iter().zip(&other.1).map(|(one, other)| one - other);
-    let count =
-        |side| differences.clone().filter(|gap| (gap * 1e9).round().partial_cmp(&0.0) == Some(side)).count();
+    let count = |side| {
+        differences
+            .clone()
+            .filter(|gap| (gap * TIE_PRECISION).round().partial_cmp(&0.0) == Some(side))
+            .count()
+    };
     let better = if BETTER_WHEN_LOWER.contains(&by) { Ordering::Less } else { Ordering::Greater };
     let (difference, interval) = mean(differences.clone());
     Pair {

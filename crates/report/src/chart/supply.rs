@@ -1,4 +1,4 @@
-//! The units and people in a picture, and what each posted arc is for.
+//! The units and people in a chart, and what each posted arc is for.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -6,7 +6,7 @@ use elbowroom_model::check::pool_name;
 use elbowroom_model::*;
 use serde::Serialize;
 
-use super::Shelf;
+use super::calendars::Calendars;
 
 /// What one unit or one person does.
 #[derive(Serialize)]
@@ -22,15 +22,15 @@ pub(super) struct Lane {
 }
 
 #[derive(Serialize)]
-pub(super) struct Supply<'a> {
+pub(super) struct Capacity<'a> {
     name: &'a str,
     /// So many units, on duty by this calendar.
     layers: Vec<(Units, Option<usize>)>,
 }
 
 /// Units first, then people. Without a roster, like units share one lane.
-pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
-    let problem = shelf.problem;
+pub(super) fn lanes(plan: &Plan, calendars: &mut Calendars) -> Vec<Lane> {
+    let problem = calendars.problem;
     let (mut of_pools, mut of_people) = (BTreeMap::new(), problem.people.map(|_| Vec::new()));
     for task in problem.tasks.ids() {
         for (source, _) in problem.sources(task, &plan.choices[task]) {
@@ -51,7 +51,7 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
     }
     let mut lanes = Vec::new();
     for (id, (calendar, tasks)) in of_pools {
-        let (pool, calendar, known) = (&problem.pools[id], shelf.of(calendar), lanes.len());
+        let (pool, calendar, known) = (&problem.pools[id], calendars.of(calendar), lanes.len());
         let Some(Resource { name, pools }) = pool.resource.map(|resource| &problem.resources[resource])
         else {
             continue;
@@ -74,7 +74,7 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
         lanes.push(Lane {
             name: person.name.clone(),
             person: true,
-            calendar: shelf.of(person.calendar),
+            calendar: calendars.of(person.calendar),
             tasks,
             unit: Some(Unit { pool: person.pool, index: 0 }),
         });
@@ -82,7 +82,7 @@ pub(super) fn lanes(plan: &Plan, shelf: &mut Shelf) -> Vec<Lane> {
     lanes
 }
 
-pub(super) fn supplies<'a>(problem: &'a Problem, shelf: &mut Shelf) -> Vec<Supply<'a>> {
+pub(super) fn capacities<'a>(problem: &'a Problem, calendars: &mut Calendars) -> Vec<Capacity<'a>> {
     let mut layers = problem.resources.map(|_| BTreeMap::new());
     let mut seen = BTreeSet::new();
     let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
@@ -91,21 +91,21 @@ pub(super) fn supplies<'a>(problem: &'a Problem, shelf: &mut Shelf) -> Vec<Suppl
             layers[need.resource].insert(*pool, (problem.pools[*pool].capacity, *calendar));
         }
     }
-    let supply = |(id, resource): (ResourceId, &'a Resource)| Supply {
+    let supply = |(id, resource): (ResourceId, &'a Resource)| Capacity {
         name: &resource.name,
-        layers: layers[id].values().map(|&(units, calendar)| (units, shelf.of(calendar))).collect(),
+        layers: layers[id].values().map(|&(units, calendar)| (units, calendars.of(calendar))).collect(),
     };
     problem.resources.entries().map(supply).collect()
 }
 
-pub(super) struct Reasons<'a> {
+pub(super) struct ArcReasons<'a> {
     problem: &'a Problem,
     choices: &'a Choices,
     /// The pools whose units pass straight from one task to another.
     handovers: HashMap<[TaskId; 2], Vec<PoolId>>,
 }
 
-impl<'a> Reasons<'a> {
+impl<'a> ArcReasons<'a> {
     pub fn of(problem: &'a Problem, plan: &'a Plan) -> Self {
         let mut handovers = HashMap::<_, Vec<_>>::new();
         for duty in &plan.roster {

@@ -1,4 +1,4 @@
-//! Arcs or start times that another program wrote.
+//! Arcs, start times or makespans that another program wrote.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,18 +6,20 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::commands::plan::bounded;
-use crate::{Document, Error, Plan, PlanOptions, Problem, Result};
+use crate::files::read_text;
+
+/// Beside the problems, it gives their best known makespans: columns `instance` and `upper`.
+pub const BEST_KNOWN: &str = "best.csv";
 
 const SHAPES: &str = "give two columns headed `before,after` or `id,start`, or JSON with `posted` or `tasks`";
 
 /// A file of results and its text, or why there is none.
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
-pub(crate) struct Answer(Result<(PathBuf, Arc<str>), String>);
+pub struct OutsideResult(Result<(PathBuf, Arc<str>), String>);
 
 /// The numbered lines that say anything, split at commas, semicolons, tabs or spaces.
-pub(super) fn rows(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
-    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim));
+fn rows(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
+    let lines = (1..).zip(text.lines().map(str::trim));
     lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')).map(|(number, line)| {
         let cells = match [';', '\t', ','].into_iter().find(|&separator| line.contains(separator)) {
             Some(separator) => line.split(separator).collect::<Vec<_>>(),
@@ -27,14 +29,14 @@ pub(super) fn rows(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     })
 }
 
-impl Answer {
+impl OutsideResult {
     /// For `j601_1.sm`, that is `j601_1.*` or `j601_1.sm.*`.
     pub fn find(results: &[PathBuf], problem: &Path) -> Self {
         let names = [problem.file_stem(), problem.file_name()];
         let found: Vec<_> = results.iter().filter(|file| names.contains(&file.file_stem())).collect();
         Self(match found[..] {
             [] => Err(format!("the folder has no result for {}", problem.display())),
-            [file] => std::fs::read_to_string(file)
+            [file] => read_text(file)
                 .map(|text| (file.clone(), text.into()))
                 .map_err(|error| format!("cannot read {}: {error}", file.display())),
             [one, other, ..] => {
@@ -43,55 +45,52 @@ impl Answer {
         })
     }
 
-    /// The checked plan, and the seconds that its author states.
-    pub fn plan(&self, problem: &Problem, options: &PlanOptions) -> Result<(Plan, Option<f64>)> {
-        let (file, text) = self.0.clone().map_err(Error::Usage)?;
-        let wrong = |cause: String| Error::Usage(format!("{}: {cause}", file.display()));
-        let written = parse(&file, &text).map_err(wrong)?;
-        let problem = problem.under(options.deadline.as_deref(), options.spread)?;
-        let picked = elbowroom_robustify::pick_deadline(problem.model(), None, &Default::default())
-            .map_err(Error::no_plan)?;
-        let problem = bounded(&problem, picked.map(|picked| picked.0))?;
-        let mut whole = json!({"problem": problem, "windows": options.windows, "seed": options.effort.seed});
-        let is_dummy = dummies(&problem);
+    /// The result as a plan file or a schedule file without its problem, whose tasks have these ids.
+    ///
+    /// # Errors
+    /// If there is no result, or it has no shape that is known.
+    pub fn read(&self, ids: &[String]) -> Result<Value, String> {
+        let (file, text) = self.0.clone()?;
+        let written = parse(&file, &text).map_err(|cause| self.blame(&cause))?;
+        let dummies = dummies(ids);
+        let is_dummy = |id: &Value| {
+            id.as_str()
+                .map_or(id.as_i64(), |id| id.parse().ok())
+                .is_some_and(|id| dummies.is_some_and(|ends| ends.contains(&id)))
+        };
+        let mut read = json!({"seconds": written["seconds"]});
         for key in ["posted", "tasks", "holds", "roster"] {
             let Some(mut entries) = written[key].as_array().cloned() else { continue };
-            for entry in &mut entries {
-                for field in ["id", "before", "after"] {
-                    if let Some(id) = entry.get_mut(field).filter(|id| id.is_number()) {
-                        *id = id.to_string().into();
-                    }
-                }
-            }
             entries.retain(|entry| !["id", "before", "after"].iter().any(|field| is_dummy(&entry[field])));
-            whole[key] = entries.into();
+            read[key] = entries.into();
         }
-        let document = Document::from_bytes(whole.to_string(), "json").map_err(|error| match error {
-            Error::Input(input) => wrong(input.message),
-            other => other,
-        })?;
-        let plan = match whole["posted"] {
-            Value::Null => crate::robustify(&document.schedule()?, options)?,
-            _ => document.plan()?,
-        };
-        Ok((plan, written["seconds"].as_f64()))
+        Ok(read)
+    }
+
+    /// A fault, with the name of its file.
+    pub fn blame(&self, cause: &str) -> String {
+        self.0.as_ref().map_or_else(Clone::clone, |(file, _)| format!("{}: {cause}", file.display()))
     }
 }
 
 /// Benchmark files number a source and a sink around their tasks, and reading drops the two.
-fn dummies(problem: &Problem) -> impl Fn(&Value) -> bool {
-    let numbers: Option<Vec<i64>> = problem.tasks().map(|task| task.id.parse().ok()).collect();
-    let ends = numbers.and_then(|numbers| {
-        Some([numbers.iter().min()?.checked_sub(1)?, numbers.iter().max()?.checked_add(1)?])
-    });
-    move |id| {
-        ends.zip(id.as_str().and_then(|id| id.parse().ok())).is_some_and(|(ends, id)| ends.contains(&id))
-    }
+fn dummies(ids: &[String]) -> Option<[i64; 2]> {
+    let numbers: Vec<i64> = ids.iter().map(|id| id.parse().ok()).collect::<Option<_>>()?;
+    Some([numbers.iter().min()?.checked_sub(1)?, numbers.iter().max()?.checked_add(1)?])
+}
+
+/// The problems of a folder that its [`BEST_KNOWN`] lists, each with its best known makespan.
+pub fn best_known(folder: &Path) -> Vec<(PathBuf, f64)> {
+    let text = read_text(&folder.join(BEST_KNOWN)).unwrap_or_default();
+    let mut rows = rows(&text).map(|(_, cells)| cells);
+    let headings = rows.next().unwrap_or_default();
+    let [name, upper] = ["instance", "upper"].map(|wanted| headings.iter().position(|cell| *cell == wanted));
+    let entry = |row: Vec<&str>| Some((folder.join(row.get(name?)?), row.get(upper?)?.parse().ok()?));
+    rows.filter_map(entry).collect()
 }
 
 /// The entries of a plan file or a schedule file.
 fn parse(file: &Path, text: &str) -> Result<Value, String> {
-    let text = text.trim_start_matches('\u{feff}');
     if text.trim_start().starts_with('{') {
         let written: Value = serde_json::from_str(text).map_err(|error| format!("not JSON: {error}"))?;
         let has_starts = written["tasks"].get(0).is_some_and(|task| !task["start"].is_null());

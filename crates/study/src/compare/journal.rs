@@ -8,8 +8,8 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Row, Run};
-use crate::{Error, Result};
+use super::run::{CompareError, Run};
+use super::tally::Row;
 
 const HEADING: &str = "{\"format\":\"elbowroom-runs/1\"}\n";
 
@@ -25,20 +25,16 @@ pub(super) struct Journal {
     known: HashMap<String, Row>,
 }
 
-fn cannot_write(path: &Path, error: std::io::Error) -> Error {
-    Error::Output(format!("cannot write {}: {error}", path.display()))
-}
-
 impl Journal {
     /// Without a path, it keeps nothing.
-    pub fn open(path: Option<&Path>) -> Result<Self> {
+    pub fn open(path: Option<&Path>) -> Result<Self, CompareError> {
         let Some(path) = path else { return Ok(Self::default()) };
-        let failed = |error| cannot_write(path, error);
+        let failed = |error| CompareError::Output(path.into(), error);
         let mut file = OpenOptions::new().read(true).append(true).create(true).open(path).map_err(failed)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(failed)?;
         if !bytes.iter().zip(HEADING.bytes()).all(|(&one, other)| one == other) {
-            return Err(Error::Usage(format!(
+            return Err(CompareError::Usage(format!(
                 "{} holds no runs to resume; name another file",
                 path.display()
             )));
@@ -54,14 +50,14 @@ impl Journal {
     /// The same work may have been done under other names.
     pub fn find(&self, run: &Run) -> Option<Row> {
         let mut row = self.known.get(&run.key)?.clone();
-        (row.problem, row.method) = (run.problem.clone(), run.name.clone());
+        (row.problem, row.method) = (run.file.clone(), run.name.clone());
         Some(row)
     }
 
-    pub fn keep(&self, run: &Run, row: &Row) -> Result<()> {
+    pub fn keep(&self, run: &Run, row: &Row) -> Result<(), CompareError> {
         let Some((file, path)) = &self.file else { return Ok(()) };
         let line = serde_json::json!(Line { key: run.key.clone(), row: row.clone() }).to_string() + "\n";
         let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.write_all(line.as_bytes()).map_err(|error| cannot_write(path, error))
+        file.write_all(line.as_bytes()).map_err(|error| CompareError::Output(path.into(), error))
     }
 }

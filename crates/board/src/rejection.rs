@@ -4,11 +4,11 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
 #[derive(Clone, Debug)]
-pub struct Refusal(pub StatusCode, pub String);
+pub struct Rejection(pub StatusCode, pub String);
 
-pub type Reply<T = Response> = Result<T, Refusal>;
+pub type Reply<T = Response> = Result<T, Rejection>;
 
-impl Refusal {
+impl Rejection {
     pub fn new(status: StatusCode, text: impl ToString) -> Self {
         Self(status, text.to_string())
     }
@@ -28,7 +28,7 @@ impl Refusal {
     }
 }
 
-impl From<rusqlite::Error> for Refusal {
+impl From<rusqlite::Error> for Rejection {
     fn from(cause: rusqlite::Error) -> Self {
         tracing::error!(%cause, "the database failed");
         let text =
@@ -41,7 +41,7 @@ pub fn json(body: impl Into<axum::body::Body>) -> Response {
     ([(header::CONTENT_TYPE, "application/json")], body.into()).into_response()
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for Rejection {
     fn into_response(self) -> Response {
         let advice = match self.0 {
             StatusCode::UNAUTHORIZED => Some([(header::WWW_AUTHENTICATE, "Bearer")]),

@@ -1,19 +1,29 @@
 //! A plan or a schedule as tables and calendars for people.
 
-use elbowroom_formats::icalendar::{self, Event};
-use elbowroom_formats::sheets::{Cell, Sheet};
 use elbowroom_model::spec::unknown;
 use elbowroom_model::time::Ticks;
 use elbowroom_model::*;
 
-use crate::records::{JobOutcome, Timeline};
-use crate::{Schedule, Table};
+use crate::icalendar::{self, Event};
+use crate::sheets::{Cell, Sheet};
+use crate::timeline::{JobTimes, Timeline};
 
-pub(super) struct Tables<'a> {
-    timeline: Timeline<'a>,
-    jobs: &'a [JobOutcome],
-    /// `None` for a schedule.
-    plan: Option<&'a crate::Plan>,
+/// What a plan has, and a schedule has not.
+#[derive(Clone, Copy)]
+pub struct Flexibility<'a> {
+    pub plan: &'a Plan,
+    pub windows: &'a ByTask<[f64; 2]>,
+    pub latest: &'a ByTask<Time>,
+}
+
+/// A job, and its chances of being on time: under dispatch, and with the order kept.
+pub type JobChances = (JobId, [Option<f64>; 2]);
+
+pub struct Timetable<'a> {
+    pub timeline: Timeline<'a>,
+    /// In the order in which they are listed.
+    jobs: Vec<JobChances>,
+    flexibility: Option<Flexibility<'a>>,
     /// The units that each task or hold has, by name.
     places: ByTask<Vec<String>>,
     /// Each unit's name, and its periods of use in order.
@@ -36,21 +46,12 @@ fn text(text: &str) -> Cell {
     Some(text).into()
 }
 
-impl<'a> Tables<'a> {
-    pub fn of_plan(plan: &'a crate::Plan) -> Self {
-        let (problem, model) = (plan.problem().model(), plan.model());
-        Self::new(Timeline::of_plan(problem, model, &plan.measured().earliest), plan.jobs(), Some(plan))
-    }
-
-    pub fn of_schedule(schedule: &'a Schedule) -> Self {
-        let model = schedule.model();
-        Self::new(Timeline::of_schedule(schedule.problem().model(), model), schedule.jobs(), None)
-    }
-
-    fn new(timeline: Timeline<'a>, jobs: &'a [JobOutcome], plan: Option<&'a crate::Plan>) -> Self {
+impl<'a> Timetable<'a> {
+    pub fn new(timeline: Timeline<'a>, jobs: Vec<JobChances>, flexibility: Option<Flexibility<'a>>) -> Self {
         let problem = timeline.problem;
         let (mut places, mut units) = (problem.tasks.map(|_| Vec::new()), Vec::new());
-        for Duty { pool, unit, tasks } in plan.iter().flat_map(|plan| plan.model().duties()) {
+        for Duty { pool, unit, tasks } in flexibility.iter().flat_map(|flexibility| flexibility.plan.duties())
+        {
             let (member, pool) = (Unit { pool, index: unit }, &problem.pools[pool]);
             let Some(resource) = pool.resource.map(|resource| &problem.resources[resource].name) else {
                 continue;
@@ -60,7 +61,9 @@ impl<'a> Tables<'a> {
                 Some(name) => format!("{resource} {name}"),
                 None => format!("{resource} {}", pool.first_unit + unit),
             };
-            tasks.iter().for_each(|&task| places[task].push(name.clone()));
+            for &task in &tasks {
+                places[task].push(name.clone());
+            }
             let turns_of = |&task: &TaskId| {
                 let periods = if pool.on_shifts {
                     timeline.stints_of(member, task)
@@ -83,12 +86,10 @@ impl<'a> Tables<'a> {
                 }));
             }
         }
-        turns.iter_mut().for_each(|turns| turns.sort_unstable());
-        Self { timeline, jobs, plan, places, units, turns }
-    }
-
-    pub fn timeline(&self) -> &Timeline<'a> {
-        &self.timeline
+        for turns in turns.iter_mut() {
+            turns.sort_unstable();
+        }
+        Self { timeline, jobs, flexibility, places, units, turns }
     }
 
     fn moment(&self, ticks: impl Ticks) -> Cell {
@@ -99,7 +100,8 @@ impl<'a> Tables<'a> {
     }
 
     /// A length of time, in hours where there are dates.
-    fn length(&self, number: f64) -> Cell {
+    fn length(&self, ticks: Time) -> Cell {
+        let number = self.timeline.problem.timescale.number(ticks);
         Cell::Number(if self.has_dates() { (number / 0.6).round() / 100.0 } else { number })
     }
 
@@ -127,38 +129,32 @@ impl<'a> Tables<'a> {
         let rosters = people.map(|(id, person)| {
             Sheet::new(&person.name, &ROSTER[1..], 0, self.rows_of(id).map(|row| row[1..].to_vec()).collect())
         });
-        let tables = [Table::Jobs, Table::Windows, Table::Roster].map(|table| self.table(table));
+        let tables = [self.jobs(), self.tasks(), self.roster()];
         tables.into_iter().filter(|sheet| !sheet.rows.is_empty()).chain(rosters).collect()
     }
 
-    pub fn table(&self, table: Table) -> Sheet {
-        match table {
-            Table::Jobs => self.jobs(),
-            Table::Windows => self.tasks(),
-            Table::Roster => {
-                let of_units = self
-                    .units
-                    .iter()
-                    .flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
-                let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
-                Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
-            }
-        }
+    pub fn roster(&self) -> Sheet {
+        let of_units =
+            self.units.iter().flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
+        let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
+        Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
     }
 
-    fn jobs(&self) -> Sheet {
-        let moment = |number| self.moment(self.timeline.problem.timescale.ticks(number));
-        let row = |job: &JobOutcome| {
+    pub fn jobs(&self) -> Sheet {
+        let problem = self.timeline.problem;
+        let row = |&(job, [live, order_kept]): &JobChances| {
+            let (id, JobTimes { finish, deadline, slack }) = (&problem.jobs[job].id, self.timeline.job(job));
+            let stated = problem.spec.jobs.get(id);
             vec![
-                text(&job.id),
-                job.name.clone().into(),
-                moment(job.finish),
-                job.deadline.map(moment).unwrap_or_default(),
-                job.slack.map(|slack| self.length(slack)).unwrap_or_default(),
-                job.on_time_live.map(Cell::Share).unwrap_or_default(),
-                job.on_time.map(Cell::Share).unwrap_or_default(),
-                job.late.then_some("late").into(),
-                job.meta.as_ref().map(ToString::to_string).into(),
+                text(id),
+                stated.and_then(|job| job.name.as_ref()).into(),
+                self.moment(finish),
+                deadline.map(|deadline| self.moment(deadline)).unwrap_or_default(),
+                slack.map(|slack| self.length(slack)).unwrap_or_default(),
+                live.map(Cell::Share).unwrap_or_default(),
+                order_kept.map(Cell::Share).unwrap_or_default(),
+                slack.is_some_and(|slack| slack < 0).then_some("late").into(),
+                stated.and_then(|job| job.meta.as_ref()).map(ToString::to_string).into(),
             ]
         };
         let headings = [
@@ -172,28 +168,26 @@ impl<'a> Tables<'a> {
             "Late",
             "Meta",
         ];
-        Sheet::new("Jobs", &headings, 1, JobOutcome::worst_first(self.jobs).into_iter().map(row).collect())
+        Sheet::new("Jobs", &headings, 1, self.jobs.iter().map(row).collect())
     }
 
-    fn tasks(&self) -> Sheet {
+    pub fn tasks(&self) -> Sheet {
         let (problem, spans) = (self.timeline.problem, &self.timeline.spans);
         let row = |task: TaskId| {
-            let (assignment, measured) =
-                (self.timeline.assignment(task), self.plan.map(crate::Plan::measured));
-            let window = |side: usize| {
-                measured.map(|measured| self.moment(measured.windows[task][side])).unwrap_or_default()
+            let flexible = |time: &dyn Fn(Flexibility) -> f64| {
+                self.flexibility.map(|plan| self.moment(time(plan))).unwrap_or_default()
             };
             vec![
                 text(&problem.tasks[task].id),
                 self.name(task).into(),
                 problem.tasks[task].job.map(|job| &problem.jobs[job].id).into(),
-                window(0),
-                window(1),
+                flexible(&|plan| plan.windows[task][0]),
+                flexible(&|plan| plan.windows[task][1]),
                 self.moment(spans[task].0),
                 self.moment(spans[task].1),
-                measured.map(|measured| self.moment(measured.latest[task])).unwrap_or_default(),
-                self.length(problem.timescale.number(self.timeline.clocks[task].duration)),
-                assignment.mode.map(|mode| Cell::Number(mode as f64)).unwrap_or_default(),
+                flexible(&|plan| plan.latest[task] as f64),
+                self.length(self.timeline.clocks[task].duration),
+                self.timeline.mode(task).map(|mode| Cell::Number(mode as f64)).unwrap_or_default(),
                 text(&self.timeline.crew(task).join(", ")),
                 text(&self.place(task)),
                 problem.labels[task].meta.as_ref().map(ToString::to_string).into(),
@@ -201,7 +195,7 @@ impl<'a> Tables<'a> {
         };
         let mut tasks: Vec<_> = problem.work().filter(|&task| !problem.labels[task].is_skipped).collect();
         tasks.sort_by_key(|&task| spans[task].0);
-        let [name, start, end] = if self.plan.is_some() {
+        let [name, start, end] = if self.flexibility.is_some() {
             ["Windows", "Earliest start", "Earliest end"]
         } else {
             ["Schedule", "Start", "End"]
@@ -246,9 +240,9 @@ impl<'a> Tables<'a> {
             self.name(task).into(),
             skill.map(|skill| &problem.resources[skill].name).into(),
             skill.map(|_| self.place(task)).into(),
-            self.plan
+            self.flexibility
                 .filter(|_| begins_it)
-                .map(|plan| self.moment(plan.measured().windows[task][1]))
+                .map(|plan| self.moment(plan.windows[task][1]))
                 .unwrap_or_default(),
             text(&others.join(", ")),
         ]
@@ -271,9 +265,8 @@ impl<'a> Tables<'a> {
                 &problem.tasks[task].id,
                 *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1),
             );
-            let window = self.plan.filter(|_| problem.tasks[task].is_work()).map(|plan| {
-                let [opens, closes] =
-                    plan.measured().windows[task].map(|edge| problem.timescale.show_moment(edge));
+            let window = self.flexibility.filter(|_| problem.tasks[task].is_work()).map(|plan| {
+                let [opens, closes] = plan.windows[task].map(|edge| problem.timescale.show_moment(edge));
                 format!("The task may start from {opens} to {closes}.")
             });
             let whose = if person.is_none() && !who.is_empty() { format!("{who}: ") } else { String::new() };

@@ -1,18 +1,14 @@
 //! Writes a problem, a plan or a schedule in the format that a name asks for.
 
-pub(crate) mod example;
-mod tables;
-
 use std::path::Path;
 
-use elbowroom_formats::native::{self, Syntax};
+use elbowroom_formats::native;
 use elbowroom_formats::sheets::{self, Sheet};
-use elbowroom_formats::{Format, milp, project, tms, write_atomically};
+use elbowroom_formats::timetable::{Flexibility, Timetable};
+use elbowroom_formats::{Format, Timeline, milp, project, tms, write_atomically};
 
-use self::tables::Tables;
-use crate::commands::check::bare_plan;
-use crate::document::Answer;
-use crate::records::Timeline;
+use crate::document::Solution;
+use crate::records::JobOutcome;
 use crate::{Document, Error, MilpModel, Result, Table};
 
 /// The options of [`Document::save`].
@@ -59,16 +55,16 @@ impl Document {
     }
 
     fn export(&self, format: Format, options: &SaveOptions) -> Result<Exported> {
-        match &self.answer {
-            Answer::None => self.write(format, options),
+        match &self.solution {
+            Solution::None => self.write(format, options),
             _ if options.problem => Self::from(&self.stated_problem()?).write(format, options),
-            Answer::Arcs(arcs) if arcs.is_attachment && format != Format::Tms => {
+            Solution::Arcs(arcs) if arcs.is_attachment && format != Format::Tms => {
                 let (bytes, mut warnings) = Self::from(self.problem()).write(format, options)?;
                 warnings.push("the `S` records are no part of the problem, and are left out".to_owned());
                 Ok((bytes, warnings))
             }
-            Answer::Arcs(arcs) if !arcs.is_attachment => Self::from(&self.plan()?).write(format, options),
-            Answer::Starts(_) => Self::from(&self.schedule()?).write(format, options),
+            Solution::Arcs(arcs) if !arcs.is_attachment => Self::from(&self.plan()?).write(format, options),
+            Solution::Starts(_) => Self::from(&self.schedule()?).write(format, options),
             _ => self.write(format, options),
         }
     }
@@ -96,11 +92,11 @@ impl Document {
         let text = |(text, warnings): (String, Vec<String>)| (text.into_bytes(), warnings);
         let whole = |bytes| (bytes, Vec::new());
         let written = match format {
-            Format::Json => Ok(self.native(Syntax::Json)),
-            Format::Yaml => Ok(self.native(Syntax::Yaml)),
-            Format::Xlsx => sheets::workbook::write(&self.sheets(Tables::workbook)).map(whole),
+            Format::Json => Ok(whole(self.to_json().into_bytes())),
+            Format::Yaml => Ok(whole(native::yaml_of_json(&self.to_json()).into_bytes())),
+            Format::Xlsx => sheets::workbook::write(&self.sheets(Timetable::workbook)).map(whole),
             Format::Csv => {
-                Ok(whole(sheets::csv::write(&self.sheets(|tables| vec![tables.table(options.table)]))))
+                Ok(whole(sheets::csv::write(&self.sheets(|timetable| vec![table(timetable, options.table)]))))
             }
             _ if problem.tasks.is_empty() => {
                 Err("a problem without tasks can only be .yaml, .json, .xlsx or .csv".to_owned())
@@ -113,9 +109,9 @@ impl Document {
             Format::Mps => {
                 self.programme(options.model).map(|programme| whole(programme.to_mps().into_bytes()))
             }
-            Format::ICalendar => match self.tables() {
-                Some(tables) => {
-                    tables.calendar(options.person.as_deref()).map(|text| whole(text.into_bytes()))
+            Format::ICalendar => match self.timetable() {
+                Some(timetable) => {
+                    timetable.calendar(options.person.as_deref()).map(|text| whole(text.into_bytes()))
                 }
                 None => Err("a calendar shows a plan; make one with `plan`".to_owned()),
             },
@@ -128,17 +124,35 @@ impl Document {
         self.arcs().map_or(&[], |plan| &plan.posted)
     }
 
-    fn tables(&self) -> Option<Tables<'_>> {
-        match &self.answer {
-            Answer::Plan(plan) => Some(Tables::of_plan(plan)),
-            Answer::Schedule(schedule) => Some(Tables::of_schedule(schedule)),
+    fn timetable(&self) -> Option<Timetable<'_>> {
+        let problem = self.problem().model();
+        let worst_first = |jobs: &[JobOutcome]| {
+            let mut jobs: Vec<_> = problem.jobs.ids().zip(jobs).collect();
+            jobs.sort_by(|one, other| one.1.order_by_risk(other.1));
+            jobs.into_iter().map(|(id, job)| (id, [job.on_time_live, job.on_time])).collect()
+        };
+        match &self.solution {
+            Solution::Plan(plan) => {
+                let (model, measured) = (plan.model(), plan.measured());
+                let flexibility =
+                    Flexibility { plan: model, windows: &measured.windows, latest: &measured.latest };
+                let timeline = Timeline::of_plan(problem, model, &measured.earliest);
+                Some(Timetable::new(timeline, worst_first(plan.jobs()), Some(flexibility)))
+            }
+            Solution::Schedule(schedule) => Some(Timetable::new(
+                Timeline::of_schedule(problem, schedule.model()),
+                worst_first(schedule.jobs()),
+                None,
+            )),
             _ => None,
         }
     }
 
-    fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Tables<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
-        self.tables()
-            .map_or_else(|| sheets::problem_sheets(self.problem().stated()), |tables| of_answer(&tables))
+    fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Timetable<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
+        self.timetable().map_or_else(
+            || sheets::problem_sheets(self.problem().stated()),
+            |timetable| of_answer(&timetable),
+        )
     }
 
     /// A bare problem gets its earliest dates, resources aside.
@@ -147,14 +161,14 @@ impl Document {
             let Timeline { problem, choices, spans, .. } = timeline;
             // No arcs order people on shifts, so only the planned starts keep Project from overloading them.
             let is_on_shifts = self.arcs().is_some_and(|plan| plan.baseline.is_some());
-            let is_fixed = is_on_shifts || matches!(self.answer, Answer::Schedule(_));
+            let is_fixed = is_on_shifts || matches!(self.solution, Solution::Schedule(_));
             project::write(&project::Dated { problem, choices, posted: self.posted(), spans, is_fixed, crew })
         };
-        if let Some(tables) = self.tables() {
-            return write(tables.timeline(), &|task| tables.timeline().crew(task));
+        if let Some(timetable) = self.timetable() {
+            return write(&timetable.timeline, &|task| timetable.timeline.crew(task));
         }
         let problem = self.problem().model();
-        let bare = bare_plan(problem);
+        let bare = self.problem().plan_without_arcs();
         let network = elbowroom_metrics::bounded_network(problem, &bare);
         let starts = network.map_or_else(
             |_| problem.tasks.map(|task| task.release),
@@ -176,13 +190,20 @@ impl Document {
         }
     }
 
-    fn native(&self, syntax: Syntax) -> Exported {
-        let text = match &self.answer {
-            Answer::Plan(plan) => native::write(plan, syntax),
-            Answer::Schedule(schedule) => native::write(schedule, syntax),
-            _ => native::write(self.problem(), syntax),
-        };
-        (text.into_bytes(), Vec::new())
+    fn to_json(&self) -> String {
+        match &self.solution {
+            Solution::Plan(plan) => plan.to_json(),
+            Solution::Schedule(schedule) => schedule.to_json(),
+            _ => self.problem().to_json(),
+        }
+    }
+}
+
+fn table(timetable: &Timetable, table: Table) -> Sheet {
+    match table {
+        Table::Jobs => timetable.jobs(),
+        Table::Windows => timetable.tasks(),
+        Table::Roster => timetable.roster(),
     }
 }
 
@@ -193,7 +214,7 @@ fn only_read(format: Format) -> String {
     )
 }
 
-fn format_of(path: &Path) -> Result<Format> {
+pub(crate) fn format_of(path: &Path) -> Result<Format> {
     match Format::of(path).map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))? {
         format
         @ (Format::Ods | Format::ProGen | Format::ProGenMax | Format::Patterson | Format::MiniZinc) => {
@@ -207,20 +228,18 @@ fn format_of(path: &Path) -> Result<Format> {
 ///
 /// # Errors
 /// For a format that is not written, or a folder that does not exist.
-pub fn check_output(path: &Path) -> Result<()> {
-    format_of(path)?;
-    check_folder(path)
+pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
+    format_of(path.as_ref())?;
+    check_folder(path.as_ref())
 }
 
 /// # Errors
 /// If the folder that a file is to be written in does not exist.
 pub fn check_folder(path: &Path) -> Result<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => Err(Error::Output(format!(
-            "cannot write {}: there is no folder {}",
-            path.display(),
-            folder.display()
-        ))),
+        Some(folder) => {
+            Err(Error::cannot_write(path, format_args!("there is no folder {}", folder.display())))
+        }
         None => Ok(()),
     }
 }
@@ -230,6 +249,5 @@ pub fn check_folder(path: &Path) -> Result<()> {
 /// # Errors
 /// [`Error::Output`].
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_atomically(path, bytes)
-        .map_err(|error| Error::Output(format!("cannot write {}: {error}", path.display())))
+    write_atomically(path, bytes).map_err(|error| Error::cannot_write(path, error))
 }

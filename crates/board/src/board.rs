@@ -1,0 +1,73 @@
+//! What all requests share: a way to post events, and ways to read what has been committed.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use tokio::sync::{Semaphore, mpsc, oneshot, watch};
+
+use crate::clock::RunningClock;
+use crate::guard::Guard;
+use crate::published::Published;
+use crate::rejection::{Rejection, Reply};
+use crate::store::{Store, lock};
+use crate::writer::Submission;
+
+const BETWEEN_TICKS: Duration = Duration::from_millis(250);
+const AFTER_FAILED_TICK: Duration = Duration::from_secs(10);
+
+pub struct Board {
+    pub submissions: mpsc::Sender<Submission>,
+    pub published: watch::Receiver<Arc<Published>>,
+    pub store: Arc<Mutex<Store>>,
+    pub clock: RunningClock,
+    pub guard: Arc<Guard>,
+    pub streams: Arc<Semaphore>,
+    /// Turns true when the server is told to stop.
+    pub closing: watch::Receiver<bool>,
+    pub is_demo: bool,
+}
+
+impl Board {
+    /// The answer, as JSON, once the event is on disk.
+    pub async fn post(&self, event: Value) -> Reply<String> {
+        let (reply, answer) = oneshot::channel();
+        self.submissions.send(Submission { event, reply }).await.map_err(Rejection::fault)?;
+        answer.await.map_err(Rejection::fault)?
+    }
+
+    pub fn latest(&self) -> Arc<Published> {
+        self.published.borrow().clone()
+    }
+
+    /// Works on the latest state, away from the threads that serve requests.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Published) -> Reply<T> + Send + 'static,
+    ) -> Reply<T> {
+        let published = self.published.clone();
+        let done = tokio::task::spawn_blocking(move || {
+            let latest = published.borrow().clone();
+            work(&latest)
+        });
+        done.await.map_err(Rejection::fault)?
+    }
+
+    pub async fn query<T: Send + 'static>(
+        &self,
+        query: impl FnOnce(&Store) -> rusqlite::Result<T> + Send + 'static,
+    ) -> Reply<T> {
+        let store = self.store.clone();
+        self.read(move |_| Ok(query(&lock(&store))?)).await
+    }
+
+    /// Posts a tick whenever the clock wants one.
+    pub async fn keep_time(self: Arc<Self>) {
+        let clock = self.clock;
+        loop {
+            let wanted = self.read(move |latest| Ok(clock.wants_tick(&latest.day))).await;
+            let failed = wanted.unwrap_or(false) && self.post(json!({"event": "tick"})).await.is_err();
+            tokio::time::sleep(if failed { AFTER_FAILED_TICK } else { BETWEEN_TICKS }).await;
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! A running day with its log.
+
+use std::fmt;
+use std::path::Path;
+
+use elbowroom_dispatch::{Answer, Snapshot};
+use serde_json::Value;
+
+use super::day::{Day, SendError, parse_event};
+use super::log::Log;
+use super::options::DispatchOptions;
+use crate::{Error, Plan, Result};
+
+/// A plan as its day unfolds. The same events always get the same answers.
+pub struct Dispatcher {
+    day: Day,
+    log: Log,
+    warnings: Vec<String>,
+}
+
+impl Dispatcher {
+    /// # Errors
+    /// [`Error::Usage`] for options out of range.
+    pub fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
+        Ok(Self { day: Day::new(plan, options)?, log: Log::default(), warnings: Vec::new() })
+    }
+
+    /// Keeps each event in a file before it is answered. If the file has events already, the day goes on from there.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if the file belongs to another plan or is in use, and [`Error::Input`] if it is no log.
+    pub fn with_log(plan: &Plan, options: &DispatchOptions, path: impl AsRef<Path>) -> Result<Self> {
+        let (log, day) = Log::open(path.as_ref(), plan, options)?;
+        Ok(Self { warnings: day.warning(plan).into_iter().collect(), day, log })
+    }
+
+    /// What was found in opening the log, beyond the warnings of the plan's problem.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Applies one event, written as JSON.
+    ///
+    /// # Errors
+    /// [`Error::Refused`] if the event cannot be used; nothing has then changed. [`Error::Output`] if the log
+    /// cannot be written; the dispatcher then takes no more events, and the log has all that were answered.
+    pub fn send(&mut self, event: &str) -> Result<Answer> {
+        self.send_value(parse_event(event)?)
+    }
+
+    /// [`Self::send`] for an event that has been parsed already.
+    ///
+    /// # Errors
+    /// As [`Self::send`].
+    pub fn send_value(&mut self, event: Value) -> Result<Answer> {
+        self.log.check()?;
+        match self.day.send(&mut self.log, event, None) {
+            Ok(answer) => Ok(answer.unwrap_or_else(|| self.state().standing)),
+            Err(SendError::Unusable(cause) | SendError::UsedId(cause)) => Err(Error::Refused(cause)),
+            Err(SendError::Store(error)) => Err(error),
+        }
+    }
+
+    /// Everything that is known of the day.
+    pub fn state(&self) -> Snapshot {
+        self.day.snapshot()
+    }
+
+    /// The rest of the day as a plan, checked like any other. Its problem states all that has happened.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if the rest of the day cannot be stated as a problem.
+    pub fn plan(&self) -> Result<Plan> {
+        self.day.rest()
+    }
+}
+
+impl fmt::Debug for Dispatcher {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Dispatcher").field("events", &self.day.events()).finish_non_exhaustive()
+    }
+}

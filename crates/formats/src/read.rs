@@ -1,0 +1,58 @@
+//! The one entry to every reader.
+
+use std::path::Path;
+
+use crate::contents::{Contents, Origin};
+use crate::error::{FileError, Parsed};
+use crate::format::Format;
+use crate::text::decode;
+use crate::{benchmarks, files, native, project, sheets, tms};
+
+/// Reads a file in the format that its extension names.
+pub fn read(path: &Path) -> Parsed<Contents> {
+    let file = path.display().to_string();
+    let named = |message| FileError { file: file.clone(), ..FileError::new(message) };
+    let bytes = files::read_bytes(path).map_err(named)?;
+    // A pipe has no extension, and JSON is the one format that shows itself at once.
+    let is_json = path.extension().is_none() && bytes.trim_ascii_start().starts_with(b"{");
+    parse(bytes, if is_json { Format::Json } else { Format::of(path).map_err(named)? }, &file)
+}
+
+/// Reads the bytes of a file called `file`.
+pub fn parse(bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
+    let mut bare = Origin { file: file.to_owned(), ..Origin::default() };
+    let mut assumed = None;
+    let parsed = if matches!(format, Format::Xlsx | Format::Ods) {
+        let mut warnings = Vec::new();
+        sheets::workbook::grids(&bytes, &mut warnings).and_then(|grids| sheets::read(&grids, warnings))
+    } else {
+        decode(&bytes).and_then(|(text, warning)| {
+            drop(bytes);
+            (bare.text, assumed) = (text, warning);
+            parse_text(&bare.text, format)
+        })
+    };
+    let mut contents = parsed.map_err(|error| bare.complete(error))?;
+    contents.warnings.extend(assumed.map(FileError::new));
+    for warning in &mut contents.warnings {
+        warning.file.clone_from(&bare.file);
+    }
+    (contents.origin.file, contents.origin.text) = (bare.file, bare.text);
+    Ok(contents)
+}
+
+fn parse_text(text: &str, format: Format) -> Parsed<Contents> {
+    match format {
+        _ if text.trim().is_empty() => Err(FileError::new("the file is empty")),
+        Format::Yaml => native::read(text, native::Syntax::Yaml),
+        Format::Json => native::read(text, native::Syntax::Json),
+        Format::Tms => tms::read(text),
+        Format::Csv => sheets::read(&sheets::csv::grids(text)?, Vec::new()),
+        Format::Project => project::read(text),
+        Format::ProGen => benchmarks::progen(text),
+        Format::Patterson => benchmarks::patterson(text),
+        Format::ProGenMax => benchmarks::progen_max(text),
+        Format::MiniZinc => benchmarks::minizinc(text),
+        _ => Err(format!("`.{}` files are written, but not read", format.extension()).into()),
+    }
+}

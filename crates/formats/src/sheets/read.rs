@@ -1,0 +1,50 @@
+//! From the grids of a file to a problem.
+
+use super::assemble::Assembly;
+use super::columns::Subject;
+use super::tables::{self, Record};
+use super::{Grid, assume, spelling, tasks};
+use crate::error::Parsed;
+use crate::native::Syntax;
+use crate::{Contents, FileError, Place};
+
+pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Contents> {
+    let mut assembly = Assembly { warnings, ..Assembly::default() };
+    let (mut settings, mut tables) = (Record::new(Place::Line(1)), Vec::new());
+    for grid in grids {
+        tables.extend(tables::read(grid, &mut settings, &mut assembly.warnings)?);
+    }
+    if !tables
+        .iter()
+        .any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty())
+    {
+        return Err(FileError::new(
+            "no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each",
+        ));
+    }
+    assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
+    let counts_days = assume::counts_days(&tables);
+    for (column, place, _) in &settings.sources {
+        assembly.origin.mark(&[column.key], place.clone());
+    }
+    assembly.root = settings.fields.into();
+    let (mut work, rest): (Vec<_>, Vec<_>) = tables
+        .into_iter()
+        .partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
+    for table in rest {
+        assembly.add_table(table)?;
+    }
+    work.sort_by_key(|table| table.subject == Subject::Modes);
+    tasks::add(&mut assembly, work)?;
+
+    let Assembly { root, origin, mut warnings, .. } = assembly;
+    let mut spec = Syntax::Json.parse(&root.to_string()).map_err(|error| origin.remark(&error))?;
+    if counts_days {
+        assume::working_day(&mut spec, &mut warnings);
+    }
+    spelling::needs(&mut spec);
+    spelling::links(&mut spec);
+    assume::resources(&mut spec, &mut warnings);
+    assume::shifts(&mut spec);
+    Ok(Contents { spec, origin, warnings, ..Contents::default() })
+}

@@ -1,0 +1,123 @@
+//! One execution at stated durations: when each task runs, and who is at work on it.
+
+use elbowroom_model::*;
+
+pub struct Timeline<'a> {
+    pub problem: &'a Problem,
+    pub choices: &'a Choices,
+    pub clocks: ByTask<Clock>,
+    /// Each task's start and end. An opening marker spans its group.
+    pub spans: ByTask<(Time, Time)>,
+    /// The schedule that has the stints, where anything works shifts.
+    pub staffed: Option<&'a Schedule>,
+}
+
+/// One person's part in a task.
+pub struct Part {
+    pub person: PersonId,
+    pub skill: ResourceId,
+    /// Sorted, and never empty.
+    pub periods: Vec<(Time, Time)>,
+}
+
+/// How a job fares at stated durations.
+pub struct JobTimes {
+    pub finish: Time,
+    /// The last of its tasks' deadlines and due dates.
+    pub deadline: Option<Time>,
+    /// The least time that any of its tasks has to spare.
+    pub slack: Option<Time>,
+}
+
+impl<'a> Timeline<'a> {
+    pub fn of_plan(problem: &'a Problem, plan: &'a Plan, earliest: &ByTask<Time>) -> Self {
+        match &plan.baseline {
+            Some(baseline) => Self::of_schedule(problem, baseline),
+            None => Self::new(problem, &plan.choices, earliest, None),
+        }
+    }
+
+    pub fn of_schedule(problem: &'a Problem, schedule: &'a Schedule) -> Self {
+        Self::new(problem, &schedule.choices, &schedule.starts, problem.has_shifts().then_some(schedule))
+    }
+
+    fn new(
+        problem: &'a Problem,
+        choices: &'a Choices,
+        starts: &ByTask<Time>,
+        staffed: Option<&'a Schedule>,
+    ) -> Self {
+        let (clocks, ends) = (problem.clocks(choices), staffed.map(|schedule| schedule.ends(problem)));
+        let span = |(task, &start): (TaskId, &Time)| match problem.tasks[task].role {
+            Role::Opens { closed_by } => (starts[closed_by], starts[closed_by]),
+            _ => (start, ends.as_ref().map_or_else(|| clocks[task].end(start), |ends| ends[task])),
+        };
+        let mut spans: ByTask<_> = starts.entries().map(span).collect();
+        for task in problem.work() {
+            for group in problem.enclosing(task) {
+                spans[group].0 = spans[group].0.min(starts[task]);
+            }
+        }
+        Self { problem, choices, clocks, spans, staffed }
+    }
+
+    pub fn stints(&self, task: TaskId) -> &'a [Stint] {
+        self.staffed.map_or(&[], |schedule| schedule.stints(task))
+    }
+
+    /// When a unit on shifts is at work on a task.
+    pub fn stints_of(&self, unit: Unit, task: TaskId) -> Vec<(Time, Time)> {
+        let own = self.stints(task).iter().filter(|stint| stint.crew.contains(&unit));
+        own.map(|stint| (stint.start, stint.end)).collect()
+    }
+
+    /// Who works on a task, and when.
+    pub fn parts(&self, task: TaskId) -> Vec<Part> {
+        let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);
+        let mut parts: Vec<Part> = Vec::new();
+        for share in &choice.shares {
+            let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
+            let Some(person) = need.sources[share.source as usize].person else { continue };
+            let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
+            let periods =
+                calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
+            parts.push(Part { person, skill: need.resource, periods });
+        }
+        for stint in self.stints(task) {
+            for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
+                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else {
+                    continue;
+                };
+                match parts.iter_mut().find(|part| part.person == person) {
+                    Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
+                        Some(last) => last.1 = period.1,
+                        None => part.periods.push(period),
+                    },
+                    None => parts.push(Part { person, skill: need.resource, periods: vec![period] }),
+                }
+            }
+        }
+        parts
+    }
+
+    /// The names of those who work on a task.
+    pub fn crew(&self, task: TaskId) -> Vec<String> {
+        self.parts(task).iter().map(|part| self.problem.people[part.person].name.clone()).collect()
+    }
+
+    /// The number of a task's mode, if the problem lists modes for it.
+    pub fn mode(&self, task: TaskId) -> Option<usize> {
+        Some(self.problem.labels.get(task.index())?.first_mode? + self.choices[task].mode)
+    }
+
+    pub fn job(&self, job: JobId) -> JobTimes {
+        let tasks = self.problem.jobs[job].tasks.iter();
+        let ends = tasks.map(|&task| (self.problem.tasks[task].promise(), self.spans[task].1));
+        let promised = ends.clone().filter(|&(promise, _)| promise < NEVER);
+        JobTimes {
+            finish: ends.map(|(_, end)| end).max().unwrap_or(0),
+            deadline: promised.clone().map(|(promise, _)| promise).max(),
+            slack: promised.map(|(promise, end)| promise - end).min(),
+        }
+    }
+}

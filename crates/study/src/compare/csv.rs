@@ -1,0 +1,64 @@
+//! The tables of a comparison, as CSV.
+
+use elbowroom_formats::sheets::{self, Cell, Sheet};
+
+use super::tally::{FIGURES, MethodSummary, Pair, Row, Tally};
+
+fn text(text: &str) -> Cell {
+    Cell::Text(text.to_owned())
+}
+
+fn number(value: Option<f64>) -> Cell {
+    value.map_or(Cell::Empty, Cell::Number)
+}
+
+/// `headings` are separated by spaces.
+fn write(headings: &str, rows: impl Iterator<Item = Vec<Cell>>) -> String {
+    let headings: Vec<_> = headings.split(' ').collect();
+    let bytes = sheets::csv::write(&[Sheet::new("", &headings, headings.len(), rows.collect())]);
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// A row for each run.
+pub fn runs(rows: &[Row]) -> String {
+    let cells = |row: &Row| {
+        let first = [&row.problem, &row.method, &row.seed.to_string()].map(|cell| text(cell));
+        let outcome = [serde_json::json!(row.status).as_str().into(), number(row.deadline)];
+        let figures = FIGURES.iter().map(|&name| number(row.figures.get(name).copied()));
+        first.into_iter().chain(outcome).chain(figures).chain([row.reason.as_deref().into()]).collect()
+    };
+    write(
+        &format!("problem method seed status deadline {} reason", FIGURES.join(" ")),
+        rows.iter().map(cells),
+    )
+}
+
+/// A row for each method.
+pub fn means(tally: &Tally) -> String {
+    let cells = |method: &MethodSummary| {
+        let counts =
+            [method.runs, method.solved, method.dead_ends, method.infeasible, method.failures, tally.common];
+        let figures = FIGURES.iter().flat_map(|&name| match method.figures.get(name) {
+            Some(spread) => [spread.mean, spread.interval[0], spread.interval[1]].map(Some),
+            None => [None; 3],
+        });
+        let numbers = counts.into_iter().map(|count| Some(count as f64)).chain(figures);
+        [text(&method.method)].into_iter().chain(numbers.map(number)).collect()
+    };
+    let figures: String = FIGURES.iter().map(|name| format!(" {name} {name}_low {name}_high")).collect();
+    write(
+        &format!("method runs solved dead_ends infeasible failures common{figures}"),
+        tally.methods.iter().map(cells),
+    )
+}
+
+/// A row for every two methods.
+pub fn pairs(tally: &Tally) -> String {
+    let cells = |pair: &Pair| {
+        let names = [&pair.method, &pair.against, &tally.by].map(|cell| text(cell));
+        let counts = [pair.wins, pair.ties, pair.losses].map(|count| count as f64);
+        let numbers = counts.into_iter().chain([pair.difference]).chain(pair.interval);
+        names.into_iter().chain(numbers.map(Cell::Number)).collect()
+    };
+    write("method against by wins ties losses difference low high", tally.pairs.iter().map(cells))
+}
