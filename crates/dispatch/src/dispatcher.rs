@@ -9,6 +9,7 @@ use crate::decision::Decision;
 use crate::event::{Event, Report};
 use crate::events::{Documents, History};
 use crate::lookahead::{Outlook, Tables};
+use crate::start::Start;
 use crate::state::*;
 use crate::transition::Applied;
 use crate::{Answer, Handed};
@@ -32,27 +33,6 @@ impl Default for Settings {
     }
 }
 
-/// A plan that is safe by its arcs, with its windows in ticks.
-#[derive(Clone)]
-pub struct Start {
-    pub problem: Arc<Problem>,
-    pub plan: Plan,
-    pub windows: ByTask<[f64; 2]>,
-}
-
-/// Reads the plan that a `replan` event carries.
-pub type PlanReader = fn(&serde_json::Value) -> Result<Start, String>;
-
-impl Start {
-    pub(crate) fn begin(&self) -> Result<(World, Order), String> {
-        let mut world = World::new(Arc::new(Catalog::new(self.problem.clone())));
-        world.issued =
-            self.windows.map(|&window| Issued { start: window[0], window, width: window[1] - window[0] });
-        let order = Order::of(&mut world, &self.plan)?;
-        Ok((world, order))
-    }
-}
-
 #[derive(Clone)]
 pub struct Dispatcher {
     pub(crate) world: World,
@@ -60,7 +40,6 @@ pub struct Dispatcher {
     pub(crate) settings: Settings,
     pub(crate) documents: Documents,
     pub(crate) history: History,
-    pub(crate) read_plan: PlanReader,
     /// How many events have been applied.
     pub(crate) events: u64,
     /// The jobs forecast to be late: by how much, and whether they have finished.
@@ -72,7 +51,7 @@ pub struct Dispatcher {
 impl Dispatcher {
     /// # Errors
     /// If the plan's arcs, links and dates contradict each other.
-    pub fn new(start: &Start, settings: Settings, read_plan: PlanReader) -> Result<Self, String> {
+    pub fn new(start: &Start, settings: Settings) -> Result<Self, String> {
         let (mut world, mut order) = start.begin()?;
         // Repair must know which task brings whose parts.
         order.posts_stock = !settings.repairs;
@@ -90,7 +69,6 @@ impl Dispatcher {
             layout,
             settings,
             history: History::default(),
-            read_plan,
             events: 0,
             late: BTreeMap::new(),
             outlook: None,

@@ -4,6 +4,8 @@ use elbowroom_model::spec::{self, Count, List, Map, Scalar};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
+use crate::start::Start;
+
 /// The longest `id`, in bytes of JSON.
 const LONGEST_ID: usize = 200;
 
@@ -125,6 +127,8 @@ pub enum Report {
     },
     Replan {
         plan: Value,
+        #[serde(skip)]
+        start: Option<Box<Start>>,
     },
     #[serde(skip)]
     AddTask {
@@ -140,6 +144,17 @@ pub enum Report {
 }
 
 impl Event {
+    /// The plan file that a `replan` carries. Dispatch reads no files, so give it the plan with [`Self::set_plan`].
+    pub fn plan_file(&self) -> Option<&Value> {
+        if let Report::Replan { plan, .. } = &self.report { Some(plan) } else { None }
+    }
+
+    pub fn set_plan(&mut self, plan: Start) {
+        if let Report::Replan { start, .. } = &mut self.report {
+            *start = Some(Box::new(plan));
+        }
+    }
+
     /// # Errors
     /// Says what is wrong with the event's shape.
     pub fn from_json(value: Value) -> Result<Self, String> {

@@ -13,13 +13,15 @@ mod lookahead;
 mod rehearsal;
 mod snapshot;
 mod staffing;
+mod start;
 mod state;
 mod telling;
 mod transition;
 
 pub use answer::*;
 pub use decision::Decision;
-pub use dispatcher::{Dispatcher, PlanReader, Settings, Start};
+pub use dispatcher::{Dispatcher, Settings};
 pub use event::{Event, KINDS};
 pub use rehearsal::{Claim, Day, Downtime, Performance, Player, Rehearsal};
 pub use snapshot::*;
+pub use start::Start;

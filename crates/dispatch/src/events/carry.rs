@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use elbowroom_model::*;
-use serde_json::Value;
 
 use super::amendments::choose_modes;
 use super::{Change, Desk, Documents, Draft, Goal, Prepared};
+use crate::start::Start;
 use crate::state::*;
 
 /// Each task's booking for its counterpart in another problem.
@@ -59,8 +59,7 @@ impl Desk<'_> {
         Ok(draft)
     }
 
-    pub(super) fn replan(self, written: &Value) -> Prepared {
-        let start = (self.dispatcher.read_plan)(written).map_err(|error| format!("`plan`: {error}"))?;
+    pub(super) fn replan(self, start: &Start) -> Prepared {
         let (fresh, mut order) = start.begin()?;
         let (catalog, old) = (fresh.catalog.clone(), self.world.problem());
         let (world, _) = self.carried_world(fresh, true)?;

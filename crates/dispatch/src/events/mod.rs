@@ -104,7 +104,7 @@ impl Desk<'_> {
                 self.restore(one_of(resource, "resource", person, "person")?, unit.as_deref())
             }
             Report::Undo { task, of } => self.undo(task.as_deref(), of.as_ref()),
-            Report::Replan { plan } => self.replan(plan),
+            Report::Replan { start, .. } => self.replan(start.as_deref().ok_or("`plan` has not been read")?),
             amendment => self.amend(amendment),
         }
     }

@@ -70,11 +70,7 @@ impl Rehearsal {
     /// # Errors
     /// If the plan's arcs, links and dates contradict each other.
     pub fn new(start: &Start, settings: Settings) -> Result<Self, String> {
-        let new = |repairs| {
-            Dispatcher::new(start, Settings { repairs, ..settings.clone() }, |_| {
-                Err("a rehearsal has one plan".into())
-            })
-        };
+        let new = |repairs| Dispatcher::new(start, Settings { repairs, ..settings.clone() });
         Ok(Self { repairing: new(true)?, keeping: new(false)? })
     }
 

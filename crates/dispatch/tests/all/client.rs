@@ -68,7 +68,7 @@ pub struct Client {
 
 impl Client {
     pub fn with(start: &Start, settings: Settings) -> Self {
-        let dispatcher = Dispatcher::new(start, settings, read_plan).unwrap();
+        let dispatcher = Dispatcher::new(start, settings).unwrap();
         Self { twin: dispatcher.clone(), dispatcher }
     }
 
@@ -77,7 +77,10 @@ impl Client {
     }
 
     pub fn try_send(&mut self, event: Value) -> Result<Value, String> {
-        let event = Event::from_json(event)?;
+        let mut event = Event::from_json(event)?;
+        if let Some(file) = event.plan_file() {
+            event.set_plan(read_plan(file)?);
+        }
         let (answer, decision) = self.dispatcher.handle(&event)?;
         let stored = serde_json::to_string(&decision).unwrap();
         self.twin

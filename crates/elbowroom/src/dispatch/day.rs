@@ -66,9 +66,7 @@ pub struct Day(pub(crate) engine::Dispatcher);
 
 impl Day {
     pub(super) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
-        let reader =
-            |written: &Value| read_plan(written).map(|plan| start(&plan)).map_err(|error| error.to_string());
-        engine::Dispatcher::new(&start(plan), options.settings(plan.problem())?, reader)
+        engine::Dispatcher::new(&start(plan), options.settings(plan.problem())?)
             .map(Self)
             .map_err(Error::Usage)
     }
@@ -102,7 +100,7 @@ impl Day {
         if let Some(now) = now {
             event["at"] = now;
         }
-        let (answer, decision) = self.0.handle(&Event::from_json(event.clone())?)?;
+        let (answer, decision) = self.0.handle(&read_event(event.clone())?)?;
         Ok(Applied { number: self.events(), event, is_stamped, decision, answer })
     }
 
@@ -175,7 +173,7 @@ impl Replay {
         if let Some(plan) = event.get("plan") {
             self.unseen.take_if(|written| is_same_plan(plan, written));
         }
-        self.day.0.replay(&Event::from_json(event)?, &decision)
+        self.day.0.replay(&read_event(event)?, &decision)
     }
 
     /// `None` if the given plan is neither the first nor one that `replan` brought.
@@ -210,6 +208,14 @@ pub(crate) fn start(plan: &Plan) -> engine::Start {
         plan: plan.model().clone(),
         windows: plan.measured().windows.clone(),
     }
+}
+
+fn read_event(written: Value) -> Result<Event, String> {
+    let mut event = Event::from_json(written)?;
+    if let Some(file) = event.plan_file() {
+        event.set_plan(start(&read_plan(file).map_err(|error| format!("`plan`: {error}"))?));
+    }
+    Ok(event)
 }
 
 fn read_plan(written: &Value) -> Result<Plan> {
