@@ -3,15 +3,15 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use elbowroom_metrics::scenarios::{Execution, Run, Scenarios};
+use elbowroom_metrics::scenarios::{BatchTimes, ForwardPass, Scenarios};
 use elbowroom_metrics::{FlexSolver, flex_i};
 use elbowroom_model::check::check_plan;
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Plan, Problem, Schedule};
 use elbowroom_network::Network;
 use elbowroom_robustify::{Chaining, Goal, SearchOptions, chain, search};
 use elbowroom_sketch::{Feature, dice, random_problem};
-use elbowroom_solve::list::{Lister, Recipe};
-use elbowroom_solve::{Effort, find_schedule};
+use elbowroom_solve::serial_sgs::SerialSgs;
+use elbowroom_solve::{ActivityList, Effort, find_schedule};
 
 const SCENARIOS: usize = 64;
 
@@ -31,11 +31,11 @@ fn forward_pass(criterion: &mut Criterion) {
     {
         let (problem, _, plan) = workshop(features);
         let network = Network::new(&problem, &plan.choices, &plan.posted).expect("the plan is consistent");
-        let execution = Execution::new(&network, &plan.choices);
+        let execution = ForwardPass::new(&network, &plan.choices);
         let scenarios = Scenarios::draw(&problem, SCENARIOS, 1, &mut dice(2));
         let one = |lane| problem.tasks.ids().map(|task| f64::from(scenarios.work(task, 0)[lane])).collect();
         let apart: Vec<ByTask<f64>> = (0..SCENARIOS).map(one).collect();
-        let (mut run, mut times) = (Run::new(&problem, SCENARIOS), problem.tasks.map(|_| [0.0; 2]));
+        let (mut run, mut times) = (BatchTimes::new(&problem, SCENARIOS), problem.tasks.map(|_| [0.0; 2]));
         let mut group = criterion.benchmark_group(name);
         group.bench_function("vector", |timer| timer.iter(|| execution.run(&scenarios, black_box(&mut run))));
         group.bench_function("plain", |timer| {
@@ -46,11 +46,11 @@ fn forward_pass(criterion: &mut Criterion) {
 
 fn kernels(criterion: &mut Criterion) {
     let (problem, schedule, plan) = workshop(&[]);
-    let recipe = Recipe::of(&problem, &schedule);
-    for (name, mut lister) in
-        [("list/packed", Lister::new(&problem)), ("list/general", Lister::general(&problem))]
+    let list = ActivityList::of(&problem, &schedule);
+    for (name, mut sgs) in
+        [("list/packed", SerialSgs::new(&problem)), ("list/general", SerialSgs::general(&problem))]
     {
-        criterion.bench_function(name, |timer| timer.iter(|| lister.place(black_box(&recipe))));
+        criterion.bench_function(name, |timer| timer.iter(|| sgs.decode(black_box(&list))));
     }
     let (network, random) = (Network::new(&problem, &plan.choices, &plan.posted), &mut dice(1));
     let (network, mut solver) = (network.expect("the plan is consistent"), FlexSolver::default());

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Need, Precedence, REAL_NEVER, TaskId, Unit};
 
 use crate::event::Names;
 use crate::events::{Goal, obstacle};
 use crate::state::*;
 
 /// How far from its first possible place a task is tried, in typical durations.
-const OFFSETS: [f64; 9] = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, FAR];
+const OFFSETS: [f64; 9] = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, REAL_NEVER];
 /// Places are tried until this many tasks have been laid out in all.
 const MOST_WORK: usize = 200_000;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{Crew, TaskId};
 use serde::{Deserialize, Serialize};
 
 use crate::state::{Booking, Handover, Order, Rule, SeatName, Taken, World};

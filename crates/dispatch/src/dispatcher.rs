@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{JobId, Problem, TaskId};
 
 use crate::decision::Decision;
 use crate::event::{Event, Report};

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use elbowroom_execute::{Naming, Shop, baseline_from_names};
 use elbowroom_model::spec::{Count, List, Map, Scalar};
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Crew, Id, JobId, NEVER, Plan, Precedence, Problem, Role, Schedule, Share, Spec, TaskId,
+    Time, check, spec,
+};
 use elbowroom_network::{Network, reduce};
 
 use crate::Dispatcher;

@@ -1,6 +1,6 @@
 //! The whole state, for a client that has just connected.
 
-use elbowroom_model::*;
+use elbowroom_model::{Job, JobId, NEVER, REAL_NEVER, Role, TaskId, Unit, check};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -174,7 +174,7 @@ impl Dispatcher {
     fn job_state(&self, job: JobId) -> JobState {
         let (world, problem, forecast) = (&self.world, self.world.problem(), &self.layout.forecast);
         let Job { id, tasks, .. } = &problem.jobs[job];
-        let finish = tasks.iter().map(|&task| forecast.times[task].end).fold(-FAR, f64::max);
+        let finish = tasks.iter().map(|&task| forecast.times[task].end).fold(-REAL_NEVER, f64::max);
         let deadline = tasks.iter().map(|&task| problem.tasks[task].promise()).max().unwrap_or(NEVER) as f64;
         let opens =
             world.catalog.find(id).filter(|&marker| matches!(problem.tasks[marker].role, Role::Opens { .. }));

@@ -1,17 +1,17 @@
 //! Crews for the work that a report starts, and the handovers that fall between two events. The executor decides both.
 
-use elbowroom_execute::{ByPriority, Entry, Executor, Instance, Naming, Shop};
+use elbowroom_execute::{ActivityEntry, ByPriority, Executor, Instance, Naming, Shop};
 use elbowroom_model::{Crew, TaskId, Unit, spec};
 
 use crate::event::Names;
 use crate::state::{
-    FAR, HAIR, Handover, LivePolicy, Ordering, Ranks, Status, View, WithoutSuspended, World, busy_with,
-    crew_in, is_called, is_same_crew, under_way,
+    HAIR, Handover, LivePolicy, Ordering, REAL_NEVER, Ranks, Status, View, WithoutSuspended, World,
+    busy_with, crew_in, is_called, is_same_crew, under_way,
 };
 
 /// The people whom an event from a log without crews had: those named for a task, and their reliefs.
-fn as_planned(entry: Entry) -> Entry {
-    Entry { naming: Naming::Binds, named: &[], ..entry }
+fn as_planned(entry: ActivityEntry) -> ActivityEntry {
+    ActivityEntry { naming: Naming::Binds, named: &[], ..entry }
 }
 
 fn work_under_way<'a>(view: View<'a>, keeps_to_plan: bool) -> Instance<'a> {
@@ -54,7 +54,7 @@ fn handovers(view: View, last: f64, keeps_to_plan: bool) -> Vec<Handover> {
     let (mut run, mut handovers) = (Executor::new(&instance), Vec::new());
     let mut crews: Vec<_> =
         under_way(&instance).map(|id| (id, world.crew_at_work(instance.activities[id].task))).collect();
-    while run.next_event() <= last && run.step(&WithoutSuspended(&policy), &|_, _| 2.0 * FAR) {
+    while run.next_event() <= last && run.step(&WithoutSuspended(&policy), &|_, _| 2.0 * REAL_NEVER) {
         for (id, known) in &mut crews {
             let crew = crew_in(&run, *id);
             if !is_same_crew(&crew, known) && run.phase(*id) != elbowroom_execute::Phase::Done {
@@ -109,7 +109,7 @@ impl Request<'_> {
         let tasks = view.closure(tasks, |_, _| false);
         let builder =
             view.builder(&tasks, Ordering::Kept, self.at, |entry| match claimants.contains(&entry.task) {
-                true if !wanted.is_empty() => Entry { naming: Naming::Preferred, crew: &[], ..entry },
+                true if !wanted.is_empty() => ActivityEntry { naming: Naming::Preferred, crew: &[], ..entry },
                 _ => entry,
             });
         let mut instance = view.finish(builder, &tasks, Ordering::Kept);

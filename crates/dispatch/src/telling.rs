@@ -1,7 +1,7 @@
 //! Puts the state into an answer, and remembers what the crews were told.
 
 use elbowroom_execute::Shop;
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, REAL_NEVER, TaskId};
 
 use crate::lookahead::Outlook;
 use crate::state::*;
@@ -75,12 +75,16 @@ impl Dispatcher {
             world.issued[task].start = times.start;
             if is_waiting && is_replaced {
                 // A window at the end of time would never come back.
-                world.issued[task].window = if is_never(times.start) { [-FAR; 2] } else { times.window };
+                world.issued[task].window =
+                    if is_never(times.start) { [-REAL_NEVER; 2] } else { times.window };
             }
             let job = catalog.problem.tasks[task].job;
             if let Some(job) = job.filter(|_| std::mem::replace(&mut last_job, job) != job) {
-                let has_finished =
-                    || catalog.finishers[job].iter().all(|&task| forecast.is_known(world, task, Anchor::End));
+                let has_finished = || {
+                    catalog.lateness_terms[job]
+                        .iter()
+                        .all(|&task| forecast.is_known(world, task, Anchor::End))
+                };
                 match forecast.lateness(world, job) {
                     by if by > HAIR => late.insert(job, (by, has_finished())),
                     _ => late.remove(&job),

@@ -72,15 +72,17 @@ impl TextbookOptions {
     pub(crate) fn inner(&self, problem: &Problem) -> textbook::TextbookOptions {
         let usual = textbook::TextbookOptions::default();
         let ordering = self.ordering.map(|ordering| match ordering {
-            Ordering::Slack => textbook::Ordering::Slack,
-            Ordering::Flexi => textbook::Ordering::By(posting::Metric::FlexI),
-            Ordering::Rm1 => textbook::Ordering::By(posting::Metric::Rm1),
-            Ordering::Rb => textbook::Ordering::By(posting::Metric::Rb),
-            Ordering::Random => textbook::Ordering::Random,
-            Ordering::Lookahead => textbook::Ordering::Lookahead,
+            Ordering::Slack => textbook::OrderingChoice::Slack,
+            Ordering::Flexi => textbook::OrderingChoice::By(posting::Metric::FlexI),
+            Ordering::Rm1 => textbook::OrderingChoice::By(posting::Metric::Rm1),
+            Ordering::Rb => textbook::OrderingChoice::By(posting::Metric::Rb),
+            Ordering::Random => textbook::OrderingChoice::Random,
+            Ordering::Lookahead => textbook::OrderingChoice::Lookahead,
         });
-        let own =
-            self.ordering_rule.clone().map(|rule| textbook::Ordering::Custom(Arc::new(OwnOrdering(rule))));
+        let own = self
+            .ordering_rule
+            .clone()
+            .map(|rule| textbook::OrderingChoice::Custom(Arc::new(OwnOrdering(rule))));
         textbook::TextbookOptions {
             conflicts: self.conflicts.map(|conflicts| match conflicts {
                 Conflicts::MinSlack => ConflictRule::MinSlack,

@@ -7,13 +7,15 @@ use elbowroom_model::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::instance::{Edge, Kind, Outage, Trigger};
+use crate::instance::{ActivityKind, Successor, SupplyChange, Trigger};
 use crate::shop::Worker;
-use crate::{Activity, ActivityId, FAR, Instance, JobActivities, Shop, Slack, Stores, deadlock, is_never};
+use crate::{
+    Activity, ActivityId, Instance, JobActivities, REAL_NEVER, Shop, Slack, Stores, deadlock, is_never,
+};
 
 /// How far a task, or a group, has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Status {
+pub enum EntryStatus {
     #[default]
     Waiting,
     /// It takes no time and uses nothing, but still orders its neighbours.
@@ -37,9 +39,9 @@ pub enum Naming {
 
 /// One task or marker, as it stands.
 #[derive(Clone, Copy)]
-pub struct Entry<'e> {
+pub struct ActivityEntry<'e> {
     pub task: TaskId,
-    pub status: Status,
+    pub status: EntryStatus,
     pub mode: usize,
     /// For work that is paused, the first moment at which it may go on.
     pub not_before: f64,
@@ -56,12 +58,12 @@ pub struct Entry<'e> {
     pub crew: &'e [Unit],
 }
 
-impl Entry<'_> {
+impl ActivityEntry<'_> {
     /// A task that waits, in its first mode, and prefers nothing.
     pub fn waiting(problem: &Problem, task: TaskId, slack: Slack) -> Self {
         Self {
             task,
-            status: Status::Waiting,
+            status: EntryStatus::Waiting,
             mode: 0,
             not_before: problem.tasks[task].release as f64,
             slack,
@@ -93,7 +95,7 @@ pub trait Past {
 
 pub struct InstanceBuilder<'a> {
     instance: Instance<'a>,
-    edges: Vec<(ActivityId, Trigger, Edge)>,
+    edges: Vec<(ActivityId, Trigger, Successor)>,
     arcs: Vec<Precedence>,
 }
 
@@ -122,11 +124,11 @@ impl<'a> InstanceBuilder<'a> {
     }
 
     /// Adds a task or marker. All that has begun and not ended must be added, open groups included.
-    pub fn add(&mut self, entry: &Entry) -> ActivityId {
+    pub fn add(&mut self, entry: &ActivityEntry) -> ActivityId {
         let (shop, task) = (self.instance.shop, &self.instance.problem.tasks[entry.task]);
         let (begun, is_staffed) = match entry.status {
-            Status::Begun { start, is_staffed } => (Some(start), is_staffed),
-            Status::Suspended { start } => (Some(start), false),
+            EntryStatus::Begun { start, is_staffed } => (Some(start), is_staffed),
+            EntryStatus::Suspended { start } => (Some(start), false),
             _ => (None, false),
         };
         let first_share = self.instance.shares.len() as u32;
@@ -142,12 +144,12 @@ impl<'a> InstanceBuilder<'a> {
             slack: entry.slack,
             due: entry.due,
             begun,
-            is_suspended: matches!(entry.status, Status::Suspended { .. }),
+            is_suspended: matches!(entry.status, EntryStatus::Suspended { .. }),
             kind: match task.role {
-                Role::Work if entry.status != Status::Cancelled => Kind::Work,
-                Role::Opens { .. } => Kind::Group { is_eager: false },
-                Role::Delivery => Kind::Delivery,
-                Role::Work | Role::Closes { .. } => Kind::Skipped,
+                Role::Work if entry.status != EntryStatus::Cancelled => ActivityKind::Work,
+                Role::Opens { .. } => ActivityKind::Group { is_eager: false },
+                Role::Delivery => ActivityKind::Delivery,
+                Role::Work | Role::Closes { .. } => ActivityKind::Skipped,
             },
             waits: 0,
             edges: [0; 4],
@@ -183,18 +185,18 @@ impl<'a> InstanceBuilder<'a> {
 
     /// Takes a unit or a person out of use for a while. Work keeps the equipment that it has, but not its people.
     pub fn add_absence(&mut self, unit: Unit, period: Range<f64>) {
-        self.take_out(unit, period, Outage::Worker);
+        self.take_out(unit, period, SupplyChange::Worker);
     }
 
     /// Lets a unit or a person finish the work in hand, but take up no other for a while.
     pub fn add_outage(&mut self, unit: Unit, period: Range<f64>) {
-        self.take_out(unit, period, Outage::WorkerOnceFree);
+        self.take_out(unit, period, SupplyChange::WorkerOnceFree);
     }
 
-    fn take_out(&mut self, unit: Unit, period: Range<f64>, of_worker: fn(Worker, i32) -> Outage) {
+    fn take_out(&mut self, unit: Unit, period: Range<f64>, of_worker: fn(Worker, i32) -> SupplyChange) {
         let change = |sign: i32| match self.instance.shop.worker(unit) {
             Some(worker) => of_worker(worker, sign),
-            None => Outage::Units(unit.pool, -sign),
+            None => SupplyChange::Units(unit.pool, -sign),
         };
         if period.end > period.start.max(self.instance.now) {
             let changes = [(period.start, change(1)), (period.end, change(-1))];
@@ -233,7 +235,7 @@ impl<'a> InstanceBuilder<'a> {
                 self.instance.activities[activity].keeps_booking = true;
             }
             for (before, after) in guards.start_to_start {
-                self.edges.push((before, Trigger::Start, Edge { to: after, lag: 0.0, calendar: None }));
+                self.edges.push((before, Trigger::Start, Successor { to: after, lag: 0.0, calendar: None }));
             }
         }
         self.finish(past)
@@ -248,7 +250,7 @@ impl<'a> InstanceBuilder<'a> {
             if let Role::Closes { opened_by } = problem.tasks[task].role
                 && let Some(opener) = self.instance.activity_of(opened_by)
             {
-                self.instance.activities[id].kind = Kind::Closes(opener);
+                self.instance.activities[id].kind = ActivityKind::Closes(opener);
             }
             for link in &shop.links_into[task] {
                 let ties_to_group = problem.tasks[task].within == Some(link.from)
@@ -289,7 +291,7 @@ impl<'a> InstanceBuilder<'a> {
                     return self.edges.push((
                         from,
                         trigger,
-                        Edge { to, lag: link.lag as f64, calendar: link.calendar },
+                        Successor { to, lag: link.lag as f64, calendar: link.calendar },
                     ));
                 }
                 activity.begun
@@ -305,15 +307,15 @@ impl<'a> InstanceBuilder<'a> {
     fn enclose(&mut self) {
         let (problem, activities) = (self.instance.problem, &self.instance.activities);
         let (mut follows, mut precedes) = (activities.map(|_| false), activities.map(|_| false));
-        for &(from, trigger, Edge { to, .. }) in &self.edges {
+        for &(from, trigger, Successor { to, .. }) in &self.edges {
             if activities[from].group == activities[to].group {
                 follows[to] |= activities[from].begun.is_none();
                 precedes[from] |= trigger == Trigger::End;
             }
         }
-        let edge = |to| Edge { to, lag: 0.0, calendar: None };
+        let edge = |to| Successor { to, lag: 0.0, calendar: None };
         for (id, activity) in activities.entries() {
-            if let Kind::Closes(opener) = activity.kind
+            if let ActivityKind::Closes(opener) = activity.kind
                 && activities[opener].begun.is_none()
             {
                 self.edges.push((opener, Trigger::Enabled, edge(id)));
@@ -357,7 +359,8 @@ impl<'a> InstanceBuilder<'a> {
         for &(from, trigger, edge) in &self.edges {
             activities[from].edges[trigger as usize] += 1;
             activities[edge.to].waits += 1;
-            if let (Kind::Group { is_eager }, Trigger::Start) = (&mut activities[from].kind, trigger) {
+            if let (ActivityKind::Group { is_eager }, Trigger::Start) = (&mut activities[from].kind, trigger)
+            {
                 *is_eager = true;
             }
         }
@@ -366,7 +369,8 @@ impl<'a> InstanceBuilder<'a> {
             total += *bound;
             *bound = total;
         }
-        self.instance.edges = vec![Edge { to: ActivityId::at(0), lag: 0.0, calendar: None }; total as usize];
+        self.instance.edges =
+            vec![Successor { to: ActivityId::at(0), lag: 0.0, calendar: None }; total as usize];
         for &(from, trigger, edge) in self.edges.iter().rev() {
             let bound = &mut activities[from].edges[trigger as usize];
             *bound -= 1;
@@ -391,7 +395,7 @@ impl<'a> InstanceBuilder<'a> {
                     .iter()
                     .filter(is_outside)
                     .filter_map(lateness)
-                    .fold(-FAR, f64::max);
+                    .fold(-REAL_NEVER, f64::max);
                 let weight = problem.jobs[job].weight;
                 self.instance.jobs.push(JobActivities {
                     job,
@@ -403,13 +407,13 @@ impl<'a> InstanceBuilder<'a> {
                 self.instance.jobs.len() - 1
             });
             self.instance.activities[id].job = Some(place);
-            if kind == Kind::Work || !is_never(self.instance.activities[id].due) {
+            if kind == ActivityKind::Work || !is_never(self.instance.activities[id].due) {
                 self.instance.jobs[place].work.push(id);
             }
         }
         for link in shop.limits.items() {
             let ends = [link.from, link.to];
-            let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == Kind::Skipped;
+            let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == ActivityKind::Skipped;
             if ends.iter().any(|&task| {
                 problem.tasks[task].is_work() && self.instance.activity_of(task).is_some_and(is_cancelled)
             }) {

@@ -4,7 +4,7 @@
 //! known. So each scenario is run under every base rule, and jobs that are due at about the same time are credited
 //! with the rule that served them best together. Where the order makes no difference, that changes nothing.
 
-use crate::{EPSILON, Executor, FAR, Instance, is_never};
+use crate::{EPSILON, Executor, Instance, REAL_NEVER, is_never};
 
 /// The jobs of a cohort are due within so many typical durations of its first.
 const SPAN: f64 = 2.0;
@@ -28,7 +28,7 @@ impl Cohorts {
     pub fn new(instance: &Instance) -> Self {
         let due = |job: usize| {
             let dues = instance.jobs[job].work.iter().map(|&id| instance.activities[id].due);
-            dues.filter(|&due| !is_never(due)).reduce(f64::max).unwrap_or(FAR)
+            dues.filter(|&due| !is_never(due)).reduce(f64::max).unwrap_or(REAL_NEVER)
         };
         let mut jobs: Vec<_> = (0..instance.jobs.len()).map(|job| (due(job), job)).collect();
         jobs.sort_by(|one, other| one.0.total_cmp(&other.0));

@@ -9,7 +9,7 @@
 
 use elbowroom_model::{IdVec, Mode, PoolId, TaskId};
 
-use crate::instance::{Edge, Kind, Trigger};
+use crate::instance::{ActivityKind, Successor, Trigger};
 use crate::{ActivityId, ByActivity, Instance};
 
 #[derive(Default)]
@@ -28,13 +28,19 @@ fn pools(mode: &Mode) -> impl Iterator<Item = PoolId> {
     mode.needs.iter().flat_map(|need| need.sources.iter().map(|source| source.pool))
 }
 
-pub(crate) fn guards(instance: &Instance, edges: &[(ActivityId, Trigger, Edge)], order: &[TaskId]) -> Guards {
+pub(crate) fn guards(
+    instance: &Instance,
+    edges: &[(ActivityId, Trigger, Successor)],
+    order: &[TaskId],
+) -> Guards {
     let (problem, activities) = (instance.problem, &instance.activities);
     let (mut is_held, mut is_made) = (problem.pools.map(|_| false), problem.stocks.map(|_| false));
     for (id, activity) in activities.entries() {
         match activity.kind {
-            Kind::Group { .. } => pools(mode(instance, id)).for_each(|pool| is_held[pool] = true),
-            Kind::Work => mode(instance, id).adds.iter().for_each(|&(stock, _)| is_made[stock] = true),
+            ActivityKind::Group { .. } => pools(mode(instance, id)).for_each(|pool| is_held[pool] = true),
+            ActivityKind::Work => {
+                mode(instance, id).adds.iter().for_each(|&(stock, _)| is_made[stock] = true)
+            }
             _ => {}
         }
     }
@@ -49,7 +55,7 @@ pub(crate) fn guards(instance: &Instance, edges: &[(ActivityId, Trigger, Edge)],
     let mut claimants: IdVec<PoolId, Vec<ActivityId>> = problem.pools.map(|_| Vec::new());
     let mut last_takers = problem.stocks.map(|_| None);
     let is_waiting =
-        |&id: &ActivityId| activities[id].begun.is_none() && activities[id].kind != Kind::Skipped;
+        |&id: &ActivityId| activities[id].begun.is_none() && activities[id].kind != ActivityKind::Skipped;
     for id in order.iter().filter_map(|&task| instance.activity_of(task)).filter(is_waiting) {
         for pool in pools(mode(instance, id)).filter(|&pool| is_held[pool]) {
             if is_dependent[id] {
@@ -72,21 +78,22 @@ pub(crate) fn guards(instance: &Instance, edges: &[(ActivityId, Trigger, Edge)],
 
 fn dependent_groups(
     instance: &Instance,
-    edges: &[(ActivityId, Trigger, Edge)],
+    edges: &[(ActivityId, Trigger, Successor)],
     needs_scarce: impl Fn(ActivityId) -> bool,
 ) -> ByActivity<bool> {
     let activities = &instance.activities;
     let mut is_dependent = activities.map(|_| false);
-    for id in activities.ids().filter(|&id| activities[id].kind != Kind::Skipped && needs_scarce(id)) {
+    for id in activities.ids().filter(|&id| activities[id].kind != ActivityKind::Skipped && needs_scarce(id))
+    {
         instance.groups_around(id).for_each(|group| is_dependent[group] = true);
     }
-    for &(from, trigger, Edge { to, .. }) in edges {
+    for &(from, trigger, Successor { to, .. }) in edges {
         // A group that other work waits for opens without a member, so nothing says that it will soon close.
         is_dependent[from] |= activities[from].is_group() && trigger == Trigger::Start;
-        if activities[from].kind == Kind::Delivery {
+        if activities[from].kind == ActivityKind::Delivery {
             continue;
         }
-        let closed = if let Kind::Closes(group) = activities[to].kind { Some(group) } else { None };
+        let closed = if let ActivityKind::Closes(group) = activities[to].kind { Some(group) } else { None };
         for group in closed.into_iter().chain(instance.groups_around(to)) {
             is_dependent[group] |= from != group && instance.groups_around(from).all(|own| own != group);
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use elbowroom_model::{IdVec, KindId, Mode, PoolId, Problem, Share, Source, StockId, Task, ZoneId};
 
 use crate::shop::Demand;
-use crate::{EPSILON, FAR};
+use crate::{EPSILON, REAL_NEVER};
 
 /// What the work so far has left behind.
 #[derive(Clone, Debug)]
@@ -22,15 +22,15 @@ impl Stores {
     pub fn untouched(problem: &Problem) -> Self {
         Self {
             stock: problem.stocks.map(|stock| stock.initial),
-            zones: problem.zones.map(|_| (None, -FAR)),
-            setups: problem.pools.map(|_| (None, -FAR)),
+            zones: problem.zones.map(|_| (None, -REAL_NEVER)),
+            setups: problem.pools.map(|_| (None, -REAL_NEVER)),
         }
     }
 }
 
 /// A task that asks for equipment.
 #[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
+pub(crate) struct EquipmentRequest<'a> {
     pub task: &'a Task,
     pub mode: &'a Mode,
     pub demand: &'a Demand,
@@ -59,7 +59,7 @@ impl Equipment {
             stores: stores.clone(),
             zone_users: problem.zones.map(|_| 0),
             shares: Vec::new(),
-            retry_at: FAR,
+            retry_at: REAL_NEVER,
         }
     }
 
@@ -103,7 +103,7 @@ impl Equipment {
 
     /// Takes units for all of a task's needs, or none. Returns where its shares of flexible needs are.
     #[inline]
-    pub fn take_units(&mut self, problem: &Problem, request: Request) -> Option<Range<u32>> {
+    pub fn take_units(&mut self, problem: &Problem, request: EquipmentRequest) -> Option<Range<u32>> {
         let first = self.shares.len() as u32;
         request.demand.fixed.iter().for_each(|&(pool, units)| self.free[pool] -= units);
         let has_all = request.demand.fixed.iter().all(|&(pool, _)| self.free[pool] >= 0)
@@ -117,7 +117,7 @@ impl Equipment {
     }
 
     /// The booked units if all are free, and otherwise the first that are.
-    fn take_flexible(&mut self, problem: &Problem, request: Request) -> bool {
+    fn take_flexible(&mut self, problem: &Problem, request: EquipmentRequest) -> bool {
         let first = self.shares.len();
         if !request.booked.is_empty() {
             if request.booked.iter().all(|&share| self.take_share(problem, request, share) == share.units) {
@@ -143,7 +143,7 @@ impl Equipment {
     }
 
     /// Takes as much of a share as can be had, and returns how many units that is.
-    fn take_share(&mut self, problem: &Problem, request: Request, share: Share) -> u32 {
+    fn take_share(&mut self, problem: &Problem, request: EquipmentRequest, share: Share) -> u32 {
         let Source { pool, calendar, .. } = *source_of(request.mode, share);
         let units = share.units.min(self.free[pool].max(0) as u32);
         let is_off_duty = |(id, past)| problem.calendars.get(id).open_until(request.now) <= past;

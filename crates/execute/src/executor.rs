@@ -14,10 +14,10 @@ use elbowroom_model::Anchor;
 use ordered_float::OrderedFloat;
 
 use crate::equipment::Equipment;
-use crate::instance::{Kind, Outage, Trigger};
+use crate::instance::{ActivityKind, SupplyChange, Trigger};
 use crate::shop::Demand;
 use crate::staffing::Staff;
-use crate::{ActivityId, ByActivity, EPSILON, FAR, Instance, Policy, is_never};
+use crate::{ActivityId, ByActivity, EPSILON, Instance, Policy, REAL_NEVER, is_never};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
@@ -31,7 +31,7 @@ pub enum Phase {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Progress {
+pub(crate) struct ActivityState {
     pub phase: Phase,
     /// Whether the crew of its last stint is still its own.
     pub has_crew: bool,
@@ -53,13 +53,13 @@ pub(crate) struct Progress {
 
 /// An activity that is paused or enabled. The least class goes first, and then the least rank.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Candidate {
+pub(crate) struct QueueEntry {
     pub class: u8,
     pub rank: f64,
     pub activity: ActivityId,
 }
 
-impl Candidate {
+impl QueueEntry {
     #[inline]
     fn precedes(&self, other: &Self) -> bool {
         (self.class, self.rank, self.activity) < (other.class, other.rank, other.activity)
@@ -85,8 +85,8 @@ pub(crate) enum Timer {
 pub struct Executor<'a> {
     pub instance: &'a Instance<'a>,
     pub(crate) now: f64,
-    pub(crate) progress: ByActivity<Progress>,
-    pub(crate) queue: Vec<Candidate>,
+    pub(crate) progress: ByActivity<ActivityState>,
+    pub(crate) queue: Vec<QueueEntry>,
     /// The work in progress, and the open groups that have people.
     pub(crate) working: Vec<ActivityId>,
     pub(crate) timers: BinaryHeap<Reverse<(OrderedFloat<f64>, Timer, ActivityId)>>,
@@ -106,7 +106,7 @@ pub struct Executor<'a> {
 
 impl<'a> Executor<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        let progress = instance.activities.map(|activity| Progress {
+        let progress = instance.activities.map(|activity| ActivityState {
             phase: Phase::Blocked,
             has_crew: false,
             mode: activity.mode as u32,
@@ -115,9 +115,9 @@ impl<'a> Executor<'a> {
             last_stint: None,
             shares: 0..0,
             ready_at: activity.not_before,
-            start_by: FAR,
-            start: FAR,
-            end: FAR,
+            start_by: REAL_NEVER,
+            start: REAL_NEVER,
+            end: REAL_NEVER,
             left: 0.0,
         });
         let mut executor = Self {
@@ -172,7 +172,7 @@ impl<'a> Executor<'a> {
     /// Runs until all is done, or nothing more can happen. `work` gives the working time that an activity has left,
     /// in a mode, when the run first meets it.
     pub fn run(&mut self, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {
-        self.run_until(policy, work, FAR);
+        self.run_until(policy, work, REAL_NEVER);
     }
 
     /// Handles every event before `until`.
@@ -193,13 +193,13 @@ impl<'a> Executor<'a> {
     /// that it starts can start together.
     pub fn step(&mut self, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) -> bool {
         let next = self.next_event();
-        if next < FAR {
+        if next < REAL_NEVER {
             self.advance(next, policy, work);
         }
-        next < FAR
+        next < REAL_NEVER
     }
 
-    /// When the next event is; [`FAR`] if there is none.
+    /// When the next event is; [`REAL_NEVER`] if there is none.
     #[inline]
     pub fn next_event(&self) -> f64 {
         if self.rounds == 0 {
@@ -208,18 +208,18 @@ impl<'a> Executor<'a> {
         let instance = self.instance;
         let mut next = self.next_date();
         if !self.queue.is_empty() || !self.working.is_empty() {
-            let outage = instance.outages.get(self.next_outage).map_or(FAR, |outage| outage.0);
+            let outage = instance.outages.get(self.next_outage).map_or(REAL_NEVER, |outage| outage.0);
             next = next.min(instance.shop.rota.end_of(self.period)).min(outage);
         }
-        if is_never(next) { FAR } else { next.max(self.now) }
+        if is_never(next) { REAL_NEVER } else { next.max(self.now) }
     }
 
     /// When work next ends, or is let go by a date, a lag or a setup: any event but a change in supply.
     #[inline]
     pub fn next_date(&self) -> f64 {
-        let timer = self.timers.peek().map_or(FAR, |timer| timer.0.0.0);
+        let timer = self.timers.peek().map_or(REAL_NEVER, |timer| timer.0.0.0);
         let source = self.instance.sources.get(self.next_source);
-        let release = source.map_or(FAR, |&source| self.instance.activities[source].not_before);
+        let release = source.map_or(REAL_NEVER, |&source| self.instance.activities[source].not_before);
         timer.min(release).min(self.equipment.retry_at)
     }
 
@@ -260,9 +260,9 @@ impl<'a> Executor<'a> {
             && time <= self.now + EPSILON
         {
             match outage {
-                Outage::Units(pool, change) => self.equipment.free[pool] += change,
-                Outage::Worker(worker, change) => self.staff.absences[worker as usize] += change,
-                Outage::WorkerOnceFree(worker, change) => self.staff.outages[worker as usize] += change,
+                SupplyChange::Units(pool, change) => self.equipment.free[pool] += change,
+                SupplyChange::Worker(worker, change) => self.staff.absences[worker as usize] += change,
+                SupplyChange::WorkerOnceFree(worker, change) => self.staff.outages[worker as usize] += change,
             }
             (self.next_outage, has_changed) = (self.next_outage + 1, true);
         }
@@ -277,7 +277,7 @@ impl<'a> Executor<'a> {
             && time.0 <= self.now + EPSILON
         {
             self.timers.pop();
-            let Progress { phase, end, .. } = self.progress[activity];
+            let ActivityState { phase, end, .. } = self.progress[activity];
             match (timer, phase) {
                 // A task that was interrupted has left an old timer behind.
                 (Timer::Ends, Phase::Working) if end == time.0 => self.finish(activity),
@@ -299,18 +299,20 @@ impl<'a> Executor<'a> {
             let progress = self.progress_mut(id);
             progress.phase = Phase::Enabled;
             match activity.kind {
-                Kind::Work => {
+                ActivityKind::Work => {
                     progress.mode = policy.mode(id).unwrap_or(activity.mode) as u32;
                     self.enqueue(id, policy);
                 }
-                Kind::Group { is_eager } => {
+                ActivityKind::Group { is_eager } => {
                     self.release_edges(id, Trigger::Enabled, ready_at);
                     if is_eager {
                         self.enqueue(id, policy);
                     }
                 }
                 // What passes by itself may have done so before the run began.
-                Kind::Closes(_) | Kind::Delivery | Kind::Skipped => self.pass(id, ready_at.min(now)),
+                ActivityKind::Closes(_) | ActivityKind::Delivery | ActivityKind::Skipped => {
+                    self.pass(id, ready_at.min(now))
+                }
             }
         }
     }
@@ -319,8 +321,8 @@ impl<'a> Executor<'a> {
         let activity = &self.instance.activities[id];
         let task = &self.instance.problem.tasks[activity.task];
         match activity.kind {
-            Kind::Closes(group) => self.close(group, time),
-            Kind::Delivery => self.equipment.add_stock_and_leave_zones(task, &task.modes[0], time),
+            ActivityKind::Closes(group) => self.close(group, time),
+            ActivityKind::Delivery => self.equipment.add_stock_and_leave_zones(task, &task.modes[0], time),
             _ => {}
         }
         let progress = self.progress_mut(id);
@@ -399,7 +401,7 @@ impl<'a> Executor<'a> {
         }
     }
 
-    pub(crate) fn candidate(&self, id: ActivityId, policy: &impl Policy) -> Candidate {
+    pub(crate) fn candidate(&self, id: ActivityId, policy: &impl Policy) -> QueueEntry {
         let (activity, progress) = (&self.instance.activities[id], &self.progress[id]);
         let (class, rank) = match progress.phase {
             _ if activity.is_group() => (GROUPS, progress.start),
@@ -407,7 +409,7 @@ impl<'a> Executor<'a> {
             Phase::Paused if policy.staffs_begun_work_first() => (BEGUN_WORK, progress.start),
             _ => (RANKED_WORK, policy.rank(self, id)),
         };
-        Candidate { class, rank, activity: id }
+        QueueEntry { class, rank, activity: id }
     }
 
     pub(crate) fn enqueue(&mut self, id: ActivityId, policy: &impl Policy) {
@@ -421,9 +423,9 @@ impl<'a> Executor<'a> {
         if policy.ranks_change_with_time() {
             self.rank_again(policy);
         }
-        self.equipment.retry_at = FAR;
+        self.equipment.retry_at = REAL_NEVER;
         let mut place = 0;
-        while let Some(&Candidate { activity, .. }) = self.queue.get(place) {
+        while let Some(&QueueEntry { activity, .. }) = self.queue.get(place) {
             let goes_ahead = self.may_fit(activity)
                 && !policy.holds_back(self, activity)
                 && match self.progress[activity].phase {
@@ -464,13 +466,13 @@ impl<'a> Executor<'a> {
 
     #[inline]
     pub(crate) fn set_timer(&mut self, time: f64, timer: Timer, activity: ActivityId) {
-        if time < FAR {
+        if time < REAL_NEVER {
             self.timers.push(Reverse((time.into(), timer, activity)));
         }
     }
 
     #[inline]
-    pub(crate) fn progress_mut(&mut self, id: ActivityId) -> &mut Progress {
+    pub(crate) fn progress_mut(&mut self, id: ActivityId) -> &mut ActivityState {
         self.changed.push(id);
         &mut self.progress[id]
     }

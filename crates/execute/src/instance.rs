@@ -29,7 +29,7 @@ impl Id for ActivityId {
 pub type ByActivity<T> = IdVec<ActivityId, T>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ActivityKind {
     Work,
     /// An opening marker. It takes what it holds together with its first member, unless it `is_eager`: other work
     /// waits for it to open, so it opens by itself.
@@ -53,7 +53,7 @@ pub(crate) enum Trigger {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge {
+pub(crate) struct Successor {
     pub to: ActivityId,
     pub lag: f64,
     pub calendar: Option<CalendarId>,
@@ -73,7 +73,7 @@ pub struct Activity {
     pub begun: Option<f64>,
     /// Whether it has been stopped by a report, and so does not go on in the first round.
     pub is_suspended: bool,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ActivityKind,
     pub(crate) waits: u32,
     /// Where its edges for each trigger begin in [`Instance::edges`], and where the last end.
     pub(crate) edges: [u32; 4],
@@ -99,11 +99,11 @@ pub struct Activity {
 impl Activity {
     /// Whether it is one of the user's tasks, and still to be done.
     pub fn is_work(&self) -> bool {
-        self.kind == Kind::Work
+        self.kind == ActivityKind::Work
     }
 
     pub fn is_group(&self) -> bool {
-        matches!(self.kind, Kind::Group { .. })
+        matches!(self.kind, ActivityKind::Group { .. })
     }
 }
 
@@ -121,7 +121,7 @@ pub struct JobActivities {
 
 /// A change in supply that is known beforehand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Outage {
+pub(crate) enum SupplyChange {
     Units(PoolId, i32),
     /// Away with 1, and back with -1.
     Worker(Worker, i32),
@@ -137,7 +137,7 @@ pub struct Instance<'a> {
     pub activities: ByActivity<Activity>,
     pub jobs: Vec<JobActivities>,
     pub(crate) activity_of: ByTask<Option<ActivityId>>,
-    pub(crate) edges: Vec<Edge>,
+    pub(crate) edges: Vec<Successor>,
     /// The activities that wait for no other, by `not_before`.
     pub(crate) sources: Vec<ActivityId>,
     pub(crate) begun: Vec<ActivityId>,
@@ -145,7 +145,7 @@ pub struct Instance<'a> {
     pub(crate) workers: Vec<Worker>,
     pub(crate) stores: Stores,
     /// In order of time.
-    pub(crate) outages: Vec<(f64, Outage)>,
+    pub(crate) outages: Vec<(f64, SupplyChange)>,
     /// The periods in which an activity may not start.
     pub(crate) blackouts: FxHashMap<ActivityId, Vec<Range<f64>>>,
     /// When the tasks outside it that a maximum lag touches started and ended.
@@ -183,7 +183,7 @@ impl Instance<'_> {
     #[inline]
     pub fn stated_in(&self, activity: ActivityId, mode: usize) -> f64 {
         let Activity { task, kind, .. } = self.activities[activity];
-        if kind == Kind::Work { self.shop.demand(task, mode).stated } else { 0.0 }
+        if kind == ActivityKind::Work { self.shop.demand(task, mode).stated } else { 0.0 }
     }
 
     /// One scenario: each activity's working time, drawn from its law.
@@ -214,7 +214,7 @@ impl Instance<'_> {
     }
 
     #[inline]
-    pub(crate) fn edges(&self, activity: ActivityId, trigger: Trigger) -> &[Edge] {
+    pub(crate) fn edges(&self, activity: ActivityId, trigger: Trigger) -> &[Successor] {
         let bounds = &self.activities[activity].edges;
         &self.edges[bounds[trigger as usize] as usize..bounds[trigger as usize + 1] as usize]
     }

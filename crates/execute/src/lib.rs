@@ -1,4 +1,5 @@
-//! The executor: an event-driven run of the floor. It alone knows how work is staffed, handed over, paused and timed.
+//! The executor: the parallel schedule generation scheme, as a discrete-event simulation. It alone knows how work
+//! is staffed, handed over, paused and timed.
 //!
 //! A [`Shop`] has what follows from the problem alone. An [`Instance`] has the work that is left at some moment.
 //! An [`Executor`] runs an instance under a [`Policy`], with durations that its caller gives.
@@ -21,25 +22,23 @@ mod staffing;
 mod starting;
 mod waiting;
 
-pub use builder::{Entry, InstanceBuilder, Naming, Past, Status};
+pub use builder::{ActivityEntry, EntryStatus, InstanceBuilder, Naming, Past};
 pub use cohorts::{Cohorts, Misses};
+pub use elbowroom_model::REAL_NEVER;
 pub use equipment::Stores;
 pub use executor::{Executor, Phase};
 pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities};
 pub use outcome::smooth_step;
-pub use plans::{Arcs, baseline_from_names, baseline_in_order, people_of, planned_starts};
-pub use policy::{ByPriority, ByUrgency, Policy, UrgencyParams};
+pub use plans::{ArcUse, baseline_from_names, baseline_in_order, people_of, planned_starts};
+pub use policy::{ByPriority, ByUrgency, Policy};
 pub use shop::Shop;
 pub use slack::Slack;
 pub use waiting::OVERRUN;
 
-/// The time of what never happens.
-pub const FAR: f64 = elbowroom_model::NEVER as f64;
-
 /// Times this close, in ticks, are the same: a time that was printed must read back as itself.
 pub const EPSILON: f64 = 1e-6;
 
-/// A calendar that never closes ends at a quarter of [`FAR`], and no real time comes near half of that.
+/// A calendar that never closes ends at a quarter of [`REAL_NEVER`], and no real time comes near half of that.
 pub fn is_never(time: f64) -> bool {
-    time.abs() >= FAR / 8.0
+    time.abs() >= REAL_NEVER / 8.0
 }

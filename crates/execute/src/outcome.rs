@@ -3,7 +3,7 @@
 use elbowroom_model::{Anchor, Choice, Crew, Link, Schedule, Share, Stint, TaskId, Time, Unit};
 
 use crate::staffing::StintRecord;
-use crate::{ActivityId, Executor, FAR, Phase, Shop, is_never};
+use crate::{ActivityId, Executor, JobActivities, Phase, REAL_NEVER, Shop, is_never};
 
 /// Rounding may not make a maximum lag count as broken.
 const LAG_TOLERANCE: f64 = 1.0 / 64.0;
@@ -14,7 +14,7 @@ impl Executor<'_> {
         self.progress[id].phase
     }
 
-    /// When an activity started and ended; [`FAR`] for what has not happened.
+    /// When an activity started and ended; [`REAL_NEVER`] for what has not happened.
     #[inline]
     pub fn times(&self, id: ActivityId) -> [f64; 2] {
         let progress = &self.progress[id];
@@ -24,9 +24,15 @@ impl Executor<'_> {
         } else if has_ended {
             progress.end
         } else {
-            FAR
+            REAL_NEVER
         };
         [progress.start, end]
+    }
+
+    /// A job's first start and last end.
+    pub fn stay(&self, job: &JobActivities) -> [f64; 2] {
+        let first = job.work.iter().map(|&id| self.times(id)[0]).fold(REAL_NEVER, f64::min);
+        [first, job.work.iter().map(|&id| self.times(id)[1]).fold(first, f64::max)]
     }
 
     /// When the links, arcs and dates that are known so far let an activity start.
@@ -69,17 +75,17 @@ impl Executor<'_> {
         })
     }
 
-    /// An activity's stints in this run, in order. One that goes on ends at [`FAR`].
+    /// An activity's stints in this run, in order. One that goes on ends at [`REAL_NEVER`].
     pub fn stints(&self, id: ActivityId) -> Vec<([f64; 2], Crew)> {
         let workers = &self.instance.shop.workers;
         let crew = |stint: &StintRecord| {
             self.staff.crew(&stint.crew).iter().map(|&worker| workers[worker as usize]).collect()
         };
-        let own = self.stint_records(id).filter(|stint| stint.start > -FAR);
+        let own = self.stint_records(id).filter(|stint| stint.start > -REAL_NEVER);
         let mut stints: Vec<_> = own.map(|stint| ([stint.start, stint.end], crew(stint))).collect();
         stints.reverse();
         if let Some((times, _)) = stints.last_mut().filter(|_| self.phase(id) == Phase::Working) {
-            times[1] = FAR;
+            times[1] = REAL_NEVER;
         }
         stints
     }
@@ -113,7 +119,7 @@ impl Executor<'_> {
     #[inline]
     pub fn first_pause(&self, id: ActivityId) -> Option<f64> {
         let pairs = self.stint_records(id).zip(self.stint_records(id).skip(1));
-        let gaps = pairs.filter(|(later, earlier)| earlier.start > -FAR && earlier.end < later.start);
+        let gaps = pairs.filter(|(later, earlier)| earlier.start > -REAL_NEVER && earlier.end < later.start);
         gaps.last().map(|(_, earlier)| earlier.end)
     }
 
@@ -139,9 +145,9 @@ impl Executor<'_> {
         let (activity, progress) = (&self.instance.activities[id], &self.progress[id]);
         match progress.phase {
             Phase::Done => progress.end - activity.due,
-            _ if is_never(activity.slack.latest_end) => -FAR,
+            _ if is_never(activity.slack.latest_end) => -REAL_NEVER,
             // The run has come to a halt.
-            _ if self.next_event() == FAR => FAR,
+            _ if self.next_event() == REAL_NEVER => REAL_NEVER,
             Phase::Working => progress.end - activity.slack.latest_end,
             Phase::Paused => self.now + progress.left - activity.slack.latest_end,
             Phase::Blocked | Phase::Enabled => self.now.max(progress.ready_at) - activity.slack.latest_start,

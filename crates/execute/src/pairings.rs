@@ -9,16 +9,16 @@ use elbowroom_model::TaskId;
 use fixedbitset::FixedBitSet;
 
 use crate::shop::Worker;
-use crate::staffing::{Places, Team};
+use crate::staffing::{Places, Workers};
 use crate::{ActivityId, Executor, Phase, Policy};
 
 /// The crews tried for one task. Past that, the waiting work is taken on trust.
 const MOST_CREWS: usize = 2_000;
 
 /// A task, and all who work on it.
-type Staffed = (TaskId, Team);
+type TaskCrew = (TaskId, Workers);
 
-struct Search<'s, 'a> {
+struct PairingSearch<'s, 'a> {
     executor: &'s Executor<'a>,
     /// The tied work that has yet to start, with its places.
     waiting: Vec<(TaskId, Places<'a>)>,
@@ -33,10 +33,10 @@ impl<'a> Executor<'a> {
         allowed: &FixedBitSet,
         preferred: &[Worker],
         policy: &impl Policy,
-    ) -> Option<Team> {
+    ) -> Option<Workers> {
         let task = self.instance.activities[id].task;
         let (mut staffed, waiting) = self.tied_work(task, policy);
-        let search = Search { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
+        let search = PairingSearch { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
         let is_barred = |worker: &Worker| {
             let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
             others
@@ -49,7 +49,7 @@ impl<'a> Executor<'a> {
                 candidates.push(worker);
             }
         }
-        let (earlier, mut team) = (self.workers_so_far(task), Team::new());
+        let (earlier, mut team) = (self.workers_so_far(task), Workers::new());
         let found = search.any_team(places, &candidates, 0, &mut team, &mut |team| {
             let all = earlier.iter().chain(team).copied().collect();
             search.accepts((task, all), &mut staffed, 0)
@@ -70,8 +70,9 @@ impl<'a> Executor<'a> {
         self.paired_team(id, places, &allowed, workers, policy).is_some()
     }
 
-    fn workers_so_far(&self, task: TaskId) -> Team {
-        let mut workers = Team::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
+    fn workers_so_far(&self, task: TaskId) -> Workers {
+        let mut workers =
+            Workers::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
         if let Some(id) = self.instance.activity_of(task) {
             workers.extend(
                 self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew).iter().copied()),
@@ -81,7 +82,7 @@ impl<'a> Executor<'a> {
     }
 
     /// The tasks that are tied to one through work that has yet to start: those with people, and those without.
-    fn tied_work(&self, task: TaskId, policy: &impl Policy) -> (Vec<Staffed>, Vec<(TaskId, Places<'a>)>) {
+    fn tied_work(&self, task: TaskId, policy: &impl Policy) -> (Vec<TaskCrew>, Vec<(TaskId, Places<'a>)>) {
         let (instance, mut seen, mut pending) = (self.instance, vec![task], vec![task]);
         let (mut staffed, mut waiting) = (Vec::new(), Vec::new());
         while let Some(next) = pending.pop() {
@@ -111,9 +112,9 @@ impl<'a> Executor<'a> {
     }
 }
 
-impl Search<'_, '_> {
+impl PairingSearch<'_, '_> {
     /// Whether a task may have these people, and the waiting work from `next` on can then be staffed.
-    fn accepts(&self, (task, team): Staffed, staffed: &mut Vec<Staffed>, next: usize) -> bool {
+    fn accepts(&self, (task, team): TaskCrew, staffed: &mut Vec<TaskCrew>, next: usize) -> bool {
         let (problem, shop) = (self.executor.instance.problem, self.executor.instance.shop);
         let is_person = |worker: &&Worker| shop.workers[**worker as usize].person(problem).is_some();
         let keeps = |&(partner, same): &(TaskId, bool)| {
@@ -128,7 +129,7 @@ impl Search<'_, '_> {
         let Some((partner, places)) = self.waiting.get(next) else { return true };
         staffed.push((task, team));
         let everyone: Vec<Worker> = (0..shop.workers.len() as Worker).collect();
-        let is_possible = self.any_team(places, &everyone, 0, &mut Team::new(), &mut |team| {
+        let is_possible = self.any_team(places, &everyone, 0, &mut Workers::new(), &mut |team| {
             self.accepts((*partner, team.clone()), staffed, next + 1)
         });
         staffed.pop();
@@ -142,8 +143,8 @@ impl Search<'_, '_> {
         places: &Places,
         candidates: &[Worker],
         first: usize,
-        team: &mut Team,
-        accept: &mut dyn FnMut(&Team) -> bool,
+        team: &mut Workers,
+        accept: &mut dyn FnMut(&Workers) -> bool,
     ) -> bool {
         let Some(&able) = places.get(team.len()) else {
             self.tries_left.set(self.tries_left.get().saturating_sub(1));

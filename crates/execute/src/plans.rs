@@ -6,13 +6,13 @@ use elbowroom_model::{
 
 use crate::equipment::source_of;
 use crate::{
-    ActivityId, ByActivity, ByPriority, Entry, Executor, FAR, Instance, InstanceBuilder, Naming, Past,
-    Policy, Shop, Slack, Status, Stores,
+    ActivityEntry, ActivityId, ByActivity, ByPriority, EntryStatus, Executor, Instance, InstanceBuilder,
+    Naming, Past, Policy, REAL_NEVER, Shop, Slack, Stores,
 };
 
 /// What the tasks of a plan wait for, beyond the problem's own links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arcs {
+pub enum ArcUse {
     Kept,
     /// Only what keeps them from deadlock.
     Dropped,
@@ -55,7 +55,7 @@ impl<'a> InstanceBuilder<'a> {
         problem: &'a Problem,
         shop: &'a Shop,
         choices: &'e Choices,
-        adjust: impl Fn(&mut Entry<'e>),
+        adjust: impl Fn(&mut ActivityEntry<'e>),
     ) -> Self {
         let slacks = Slack::of_all(problem, shop, choices);
         let left = || problem.tasks.ids().filter(|&task| !is_finished(problem, task));
@@ -66,7 +66,10 @@ impl<'a> InstanceBuilder<'a> {
         let mut builder =
             Self::new(problem, shop, now.unwrap_or(0) as f64, stores_after_finished_work(problem, choices));
         for task in left() {
-            let mut entry = Entry { mode: choices[task].mode, ..Entry::waiting(problem, task, slacks[task]) };
+            let mut entry = ActivityEntry {
+                mode: choices[task].mode,
+                ..ActivityEntry::waiting(problem, task, slacks[task])
+            };
             let needs = &problem.tasks[task].modes[entry.mode].needs;
             let present: Crew = needs
                 .iter()
@@ -74,13 +77,13 @@ impl<'a> InstanceBuilder<'a> {
                 .collect();
             let can_be_under_way = matches!(problem.tasks[task].role, Role::Work | Role::Opens { .. });
             if can_be_under_way && problem.tasks[task].start_rule == StartRule::Anywhere {
-                entry.status = Status::Begun { start: entry.not_before, is_staffed: true };
+                entry.status = EntryStatus::Begun { start: entry.not_before, is_staffed: true };
                 entry.booked = &choices[task].shares;
             }
             adjust(&mut entry);
             let is_whole = present.len() == Shop::places(&problem.tasks[task].modes[entry.mode]).count();
-            builder.add(&Entry {
-                crew: if is_whole && entry.status != Status::Waiting { &present } else { &[] },
+            builder.add(&ActivityEntry {
+                crew: if is_whole && entry.status != EntryStatus::Waiting { &present } else { &[] },
                 ..entry
             });
         }
@@ -94,7 +97,7 @@ impl<'a> InstanceBuilder<'a> {
         shop: &'a Shop,
         plan: &Plan,
         people: &ByTask<Crew>,
-        adjust: impl Fn(&mut Entry),
+        adjust: impl Fn(&mut ActivityEntry),
     ) -> Self {
         Self::of_problem(problem, shop, &plan.choices, |entry| {
             (entry.booked, entry.planned) = (&plan.choices[entry.task].shares, &people[entry.task]);
@@ -153,21 +156,22 @@ impl<'a> Instance<'a> {
         shop: &'a Shop,
         plan: &Plan,
         starts: &ByTask<Time>,
-        arcs: Arcs,
+        arcs: ArcUse,
     ) -> Self {
         let people: ByTask<Crew> = problem.tasks.ids().map(|task| people_of(problem, plan, task)).collect();
         let mut keeps_start = problem.tasks.map(|_| false);
         problem.links.iter().filter(|link| !link.waits).for_each(|link| keeps_start[link.to] = true);
         let mut builder = InstanceBuilder::of_plan(problem, shop, plan, &people, |entry| {
             // The links that execution does not wait for are kept by forecast.
-            if keeps_start[entry.task] && entry.status == Status::Waiting {
+            if keeps_start[entry.task] && entry.status == EntryStatus::Waiting {
                 entry.not_before = entry.not_before.max(starts[entry.task] as f64);
             }
         });
-        if arcs == Arcs::Kept {
+        if arcs == ArcUse::Kept {
             builder.keep_all(&plan.posted);
         }
-        builder.build((arcs == Arcs::Dropped).then(|| sequence(problem, starts)).as_deref(), &Stated(problem))
+        builder
+            .build((arcs == ArcUse::Dropped).then(|| sequence(problem, starts)).as_deref(), &Stated(problem))
     }
 }
 
@@ -183,7 +187,7 @@ pub fn baseline_from_names(
     let shop = Shop::new(problem);
     let mut builder = InstanceBuilder::of_plan(problem, &shop, plan, people, |entry| {
         entry.naming = naming;
-        if entry.status == Status::Waiting && problem.tasks[entry.task].is_work() {
+        if entry.status == EntryStatus::Waiting && problem.tasks[entry.task].is_work() {
             entry.not_before = entry.not_before.max(starts[entry.task] as f64);
         }
     });
@@ -193,12 +197,12 @@ pub fn baseline_from_names(
 
 /// A plan's baseline when work is staffed in the order of `starts`, and goes ahead as early as it can.
 pub fn baseline_in_order(problem: &Problem, plan: &Plan, starts: &ByTask<Time>) -> Option<Schedule> {
-    baseline_of(&Instance::of_plan(problem, &Shop::new(problem), plan, starts, Arcs::Kept), plan, starts)
+    baseline_of(&Instance::of_plan(problem, &Shop::new(problem), plan, starts, ArcUse::Kept), plan, starts)
 }
 
 fn baseline_of(instance: &Instance, plan: &Plan, starts: &ByTask<Time>) -> Option<Schedule> {
     let planned = ByPriority::planned(instance, |task| starts[task] as f64);
-    let mut policy = Delayed { planned, not_before: instance.activities.map(|_| -FAR) };
+    let mut policy = Delayed { planned, not_before: instance.activities.map(|_| -REAL_NEVER) };
     let mut tries_left = MOST_DELAYS;
     loop {
         let mut run = Executor::new(instance);

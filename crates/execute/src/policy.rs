@@ -1,8 +1,9 @@
 //! Policies: which of the work that could go ahead does so first. They go by stated durations, as a foreman must.
 
-use elbowroom_model::Unit;
+use elbowroom_model::{TaskId, Unit, tuning};
 
-use crate::{ActivityId, ByActivity, Executor, FAR, Instance, Phase, is_never};
+use crate::waiting::RANK_STEP;
+use crate::{ActivityId, ByActivity, Executor, Instance, Phase, REAL_NEVER, is_never};
 
 /// The choices that the executor leaves open.
 pub trait Policy {
@@ -29,7 +30,7 @@ pub trait Policy {
     }
 
     fn not_before(&self, _: ActivityId) -> f64 {
-        -FAR
+        -REAL_NEVER
     }
 
     /// Another mode than the one that the activity was entered with.
@@ -58,7 +59,7 @@ impl ByPriority {
     }
 
     /// A plan's rule: in the order of the planned starts, each with its planned people if they are free.
-    pub fn planned(instance: &Instance, start: impl Fn(elbowroom_model::TaskId) -> f64) -> Self {
+    pub fn planned(instance: &Instance, start: impl Fn(TaskId) -> f64) -> Self {
         Self {
             priorities: instance.activities.map(|activity| start(activity.task)),
             prefers_planned_people: true,
@@ -77,60 +78,47 @@ impl Policy for ByPriority {
     }
 }
 
-/// The tuning of [`ByUrgency`]. Lengths of time are in typical durations.
-#[derive(Clone, Copy, Debug)]
-pub struct UrgencyParams {
-    /// A chain of work is taken to need this share more than it states.
-    pub padding: f64,
-    /// So much slack counts as one step of rank.
-    pub step: f64,
-    /// A task that can no longer be in time falls back by this share of its lateness.
-    pub setback: f64,
-    /// It falls back no more than so many steps, so that no job is abandoned.
-    pub most_setback: f64,
-    /// Steps for each typical duration of its length: of two with equal slack, the shorter goes first.
-    pub length_weight: f64,
-    /// Steps by which paused work goes ahead, since it keeps equipment from others.
-    pub paused_lead: f64,
-}
-
-impl Default for UrgencyParams {
-    fn default() -> Self {
-        Self {
-            padding: 0.15,
-            step: 0.9,
-            setback: 0.5,
-            most_setback: 1.0,
-            length_weight: 0.2,
-            paused_lead: 0.3,
-        }
+tuning! {
+    /// The tuning of [`ByUrgency`]. Lengths of time are in typical durations.
+    struct UrgencyParams {
+        /// A chain of work is taken to need this share more than it states.
+        padding: f64 = 0.15,
+        /// So much slack counts as one step of rank.
+        step: f64 = RANK_STEP,
+        /// A task that can no longer be in time falls back by this share of its lateness.
+        setback: f64 = 0.5,
+        /// It falls back no more than so many steps, so that no job is abandoned.
+        most_setback: f64 = 1.0,
+        /// Steps for each typical duration of its length: of two with equal slack, the shorter goes first.
+        length_weight: f64 = 0.2,
+        /// Steps by which paused work goes ahead, since it keeps equipment from others.
+        paused_lead: f64 = 0.3,
+        /// Paused work is taken to have done no more than this share of itself.
+        most_done: f64 = 0.5,
     }
 }
 
 /// The base rule of live dispatch: minimum slack first, weighed by length and by the job's weight.
 #[derive(Clone, Debug)]
 pub struct ByUrgency {
-    params: UrgencyParams,
     steps_per_tick: f64,
     /// For each activity: the start at which it is most urgent, and its rank then.
     terms: ByActivity<(f64, f64)>,
 }
 
 impl ByUrgency {
-    pub fn new(instance: &Instance, params: UrgencyParams) -> Self {
+    pub fn new(instance: &Instance) -> Self {
         let typical = instance.shop.typical_duration;
         let terms = instance.activities.entries().map(|(id, activity)| {
             let weight = activity.job.map_or(1.0, |job| instance.jobs[job].weight);
             // Close to the weight's logarithm, with the same bits on every system.
             let for_weight = 2.0 * (1.0 - weight) / (1.0 + weight);
-            let pressed_at = activity.slack.latest_start - params.padding * activity.slack.chain;
-            (pressed_at, params.length_weight * instance.stated(id) / typical + for_weight)
+            let critical_at = activity.slack.latest_start - PARAMS.padding * activity.slack.chain;
+            (critical_at, PARAMS.length_weight * instance.stated(id) / typical + for_weight)
         });
-        Self { params, steps_per_tick: 1.0 / (params.step * typical), terms: terms.collect() }
+        Self { steps_per_tick: 1.0 / (PARAMS.step * typical), terms: terms.collect() }
     }
-}
 
-impl ByUrgency {
     /// The rank that an activity would have if it were enabled at this time.
     #[inline]
     pub fn rank_at(&self, activity: ActivityId, time: f64) -> f64 {
@@ -138,9 +126,9 @@ impl ByUrgency {
     }
 
     #[inline]
-    fn rank_of(&self, (pressed_at, base): (f64, f64), time: f64) -> f64 {
-        let slack = (pressed_at - time) * self.steps_per_tick;
-        base + if slack > 0.0 { slack } else { (-slack * self.params.setback).min(self.params.most_setback) }
+    fn rank_of(&self, (critical_at, base): (f64, f64), time: f64) -> f64 {
+        let slack = (critical_at - time) * self.steps_per_tick;
+        base + if slack > 0.0 { slack } else { (-slack * PARAMS.setback).min(PARAMS.most_setback) }
     }
 }
 
@@ -152,16 +140,16 @@ impl Policy for ByUrgency {
 
     #[inline]
     fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
-        let ((mut pressed_at, mut base), now) = (self.terms[activity], executor.now());
+        let ((mut critical_at, mut base), now) = (self.terms[activity], executor.now());
         let progress = &executor.progress[activity];
         if progress.phase == Phase::Paused {
             // What it has done is guessed from the clock: how much it really has left is not known.
-            pressed_at += (now - progress.start).min(executor.instance.stated(activity) / 2.0);
-            base -= self.params.paused_lead;
+            critical_at += (now - progress.start).min(executor.instance.stated(activity) * PARAMS.most_done);
+            base -= PARAMS.paused_lead;
         } else if !is_never(progress.start_by) {
-            pressed_at = pressed_at.min(progress.start_by - 1.0 / self.steps_per_tick);
+            critical_at = critical_at.min(progress.start_by - 1.0 / self.steps_per_tick);
         }
-        self.rank_of((pressed_at, base), now)
+        self.rank_of((critical_at, base), now)
     }
 
     fn ranks_change_with_time(&self) -> bool {

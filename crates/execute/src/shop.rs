@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{FAR, is_never};
+use crate::{REAL_NEVER, is_never};
 
 /// A person, or a unit of a pool on shifts, by its place in [`Shop::workers`].
 pub(crate) type Worker = u32;
@@ -215,7 +215,7 @@ impl Rota {
 
     #[inline]
     pub fn end_of(&self, period: usize) -> f64 {
-        self.changes.get(period).copied().unwrap_or(FAR)
+        self.changes.get(period).copied().unwrap_or(REAL_NEVER)
     }
 
     pub fn on_duty(&self, period: usize) -> &FixedBitSet {

@@ -11,11 +11,11 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use crate::shop::{Demand, Worker};
-use crate::{ActivityId, EPSILON, Executor, FAR, Instance, Naming, Phase, Policy, Shop};
+use crate::{ActivityId, EPSILON, Executor, Instance, Naming, Phase, Policy, REAL_NEVER, Shop};
 
 /// For each place of a crew, the workers who can fill it.
 pub(crate) type Places<'a> = SmallVec<[&'a FixedBitSet; 4]>;
-pub(crate) type Team = SmallVec<[Worker; 8]>;
+pub(crate) type Workers = SmallVec<[Worker; 8]>;
 
 const VACANT: Worker = Worker::MAX;
 
@@ -170,7 +170,7 @@ impl Staff {
     }
 
     /// Fills as many places as the allowed workers can, beginning with the `preferred`.
-    fn fill(&mut self, places: &Places, team: &mut Team, preferred: &[Worker]) -> bool {
+    fn fill(&mut self, places: &Places, team: &mut Workers, preferred: &[Worker]) -> bool {
         for &worker in preferred {
             if self.allowed.contains(worker as usize) && team.contains(&VACANT) {
                 let mut tried: SmallVec<[bool; 8]> = SmallVec::from_elem(false, places.len());
@@ -193,7 +193,7 @@ impl Staff {
         &mut self,
         place: usize,
         places: &Places,
-        team: &mut Team,
+        team: &mut Workers,
         tried: &mut SmallVec<[bool; 8]>,
     ) -> bool {
         if let Some(worker) = self.first_allowed(places[place]) {
@@ -218,7 +218,7 @@ impl Staff {
 }
 
 /// Finds a worker a place, moving others of the team if need be.
-fn seat(worker: Worker, places: &Places, team: &mut Team, tried: &mut [bool]) -> bool {
+fn seat(worker: Worker, places: &Places, team: &mut Workers, tried: &mut [bool]) -> bool {
     let can_fill = |place: &usize| places[*place].contains(worker as usize);
     if let Some(place) = (0..places.len()).filter(can_fill).find(|&place| team[place] == VACANT) {
         team[place] = worker;
@@ -294,7 +294,7 @@ impl<'a> Executor<'a> {
             let team = self.paired_team(id, &places, &self.staff.allowed, &preferred, policy)?;
             return Some(self.staff.take(&team));
         }
-        let mut team = Team::from_elem(VACANT, places.len());
+        let mut team = Workers::from_elem(VACANT, places.len());
         if activity.is_unbroken && self.progress[id].phase != Phase::Paused {
             // Those who stay to its end are tried first, since nobody may be free to take over.
             let (everyone, end) = (self.staff.allowed.clone(), self.now + demand.stated - EPSILON);
@@ -312,9 +312,9 @@ impl<'a> Executor<'a> {
     }
 
     #[inline]
-    fn preferred(&self, id: ActivityId, size: usize, policy: &impl Policy) -> Team {
+    fn preferred(&self, id: ActivityId, size: usize, policy: &impl Policy) -> Workers {
         let (instance, activity) = (self.instance, &self.instance.activities[id]);
-        let mut preferred = Team::from_slice(self.last_crew(id));
+        let mut preferred = Workers::from_slice(self.last_crew(id));
         preferred.extend_from_slice(instance.workers(&activity.named));
         preferred.extend(policy.preferred(id).and_then(|unit| instance.shop.worker(unit)));
         if policy.prefers_planned_people() || activity.naming != Naming::Preferred {
@@ -375,7 +375,7 @@ impl<'a> Executor<'a> {
                     places[place].ones().filter(is_here).map(|worker| end_with(self, worker)).collect();
                 ends.sort_unstable_by(f64::total_cmp);
                 let alike = places.iter().filter(|&&other| std::ptr::eq(other, places[place])).count();
-                limit = limit.max(ends.get(alike - 1).map_or(FAR, |end| end + stated));
+                limit = limit.max(ends.get(alike - 1).map_or(REAL_NEVER, |end| end + stated));
             }
         }
         let idle: SmallVec<[usize; 16]> = self.staff.allowed.ones().collect();
@@ -395,7 +395,7 @@ impl<'a> Executor<'a> {
 
     pub(crate) fn begin_stint(&mut self, id: ActivityId, crew: Range<u32>) {
         let (number, previous) = (self.staff.stints.len() as u32, self.progress[id].last_stint);
-        self.staff.stints.push(StintRecord { start: self.now, end: FAR, crew, previous });
+        self.staff.stints.push(StintRecord { start: self.now, end: REAL_NEVER, crew, previous });
         let progress = self.progress_mut(id);
         (progress.last_stint, progress.has_crew) = (Some(number), true);
         progress.stint_count += 1;
@@ -416,8 +416,8 @@ impl<'a> Executor<'a> {
         let progress = &mut self.progress[id];
         (progress.last_stint, progress.has_crew) = (Some(self.staff.stints.len() as u32), is_staffed);
         self.staff.stints.push(StintRecord {
-            start: -FAR,
-            end: -FAR,
+            start: -REAL_NEVER,
+            end: -REAL_NEVER,
             crew: first..first + crew.len() as u32,
             previous: None,
         });
@@ -432,7 +432,7 @@ impl<'a> Executor<'a> {
     }
 
     pub(crate) fn reserve_last_crew(&mut self, id: ActivityId, change: i32) {
-        let crew = Team::from_slice(self.last_crew(id));
+        let crew = Workers::from_slice(self.last_crew(id));
         self.staff.reserve(&crew, change);
     }
 

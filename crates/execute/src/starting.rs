@@ -5,13 +5,13 @@ use std::ops::Range;
 use elbowroom_model::{Anchor, Mode};
 use smallvec::SmallVec;
 
-use crate::equipment::Request;
+use crate::equipment::EquipmentRequest;
 use crate::executor::Timer;
 use crate::instance::Trigger;
 use crate::{ActivityId, EPSILON, Executor, Phase, Policy};
 
 /// For each claimant, where its shares of equipment and its crew are kept.
-type Taken = SmallVec<[(Range<u32>, Range<u32>); 2]>;
+type ClaimRanges = SmallVec<[(Range<u32>, Range<u32>); 2]>;
 
 impl<'a> Executor<'a> {
     fn chosen_mode(&self, id: ActivityId) -> &'a Mode {
@@ -203,11 +203,11 @@ impl<'a> Executor<'a> {
         claimants: &[ActivityId],
         works_past: Option<f64>,
         policy: &impl Policy,
-    ) -> Option<Taken> {
-        let (instance, mut taken) = (self.instance, Taken::new());
+    ) -> Option<ClaimRanges> {
+        let (instance, mut taken) = (self.instance, ClaimRanges::new());
         for &id in claimants {
             let (activity, mode, demand) = (&instance.activities[id], self.chosen_mode(id), self.demand(id));
-            let request = Request {
+            let request = EquipmentRequest {
                 task: &instance.problem.tasks[activity.task],
                 mode,
                 demand,

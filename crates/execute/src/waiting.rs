@@ -1,22 +1,36 @@
 //! Inserted idle time (Kanet and Sridharan, 2000): when a task that fits had better wait for a more urgent one.
 //!
-//! It looks at equipment alone, and goes by stated durations. Its constants were set on generated depots; halving or
+//! It looks at equipment alone, and goes by stated durations. Its parameters were set on generated depots; halving or
 //! doubling any one of them changes little.
+//!
+//! Invariant: a task waits only while other work is under way, so waiting cannot deadlock.
 
-use elbowroom_model::PoolId;
+use elbowroom_model::{PoolId, tuning};
 use smallvec::SmallVec;
 
 use crate::instance::Trigger;
-use crate::{ActivityId, Executor, Phase, UrgencyParams};
+use crate::{ActivityId, Executor, Phase};
 
-/// A task waits only for one that is this many steps of rank more urgent.
-const LEAST_LEAD: f64 = 0.3;
-/// Being held up at all costs a task this many typical durations, beyond the time that it loses.
-const HOLD_UP: f64 = 0.14;
 /// A task that should have ended is expected to take this share of its duration more.
 pub const OVERRUN: f64 = 0.12;
-/// So many of the next arrivals are looked at.
-const ARRIVALS: usize = 8;
+
+/// So much slack, in typical durations, counts as one step of rank.
+pub(crate) const RANK_STEP: f64 = 0.9;
+
+tuning! {
+    struct WaitingParams {
+        /// A task waits only for one that is this many steps of rank more urgent.
+        least_lead: f64 = 0.3,
+        /// Being held up at all costs a task this many typical durations, beyond the time that it loses.
+        hold_up: f64 = 0.14,
+        /// So many of the next arrivals are looked at.
+        arrivals: usize = 8,
+        /// The one that waits grows more urgent meanwhile. This share of that is taken off the other's lead.
+        catching_up: f64 = 0.5,
+        /// The other's lost time weighs the first times as much, and the second more for the square of its lead.
+        lead_weights: [f64; 2] = [1.1, 0.5],
+    }
+}
 
 impl Executor<'_> {
     /// Whether an activity would hold up a more urgent one, which is queued or about to be enabled, by more than
@@ -35,7 +49,7 @@ impl Executor<'_> {
         let yields_to = |other: ActivityId, enabled: f64| {
             enabled < end && instance.activities[other].is_work() && self.would_block(id, other) && {
                 let lead = own_rank - rank(other, enabled);
-                lead >= LEAST_LEAD && self.outweighs(other, id, lead, enabled)
+                lead >= PARAMS.least_lead && self.outweighs(other, id, lead, enabled)
             }
         };
         let mut queued = self
@@ -54,7 +68,7 @@ impl Executor<'_> {
             let mut members = instance.edges(source, Trigger::Enabled).iter();
             yields_to(source, enabled) || members.any(|edge| yields_to(edge.to, enabled))
         };
-        let arrivals = instance.sources[self.next_source..].iter().take(ARRIVALS);
+        let arrivals = instance.sources[self.next_source..].iter().take(PARAMS.arrivals);
         queued.any(|other| yields_to(other, now))
             || self.working.iter().any(follows)
             || arrivals.take_while(|&&source| instance.activities[source].not_before < end).any(arrives)
@@ -98,9 +112,9 @@ impl Executor<'_> {
             .map(|(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end)))
             .fold(alone, f64::max)
             - now;
-        // The one that waits grows more urgent meanwhile.
-        let lead = lead - wait / (UrgencyParams::default().step * typical) / 2.0;
-        lead > 0.0 && (behind - alone + HOLD_UP * typical) * (1.1 + lead * lead / 2.0) > wait
+        let (lead, [base, growth]) =
+            (lead - wait / (RANK_STEP * typical) * PARAMS.catching_up, PARAMS.lead_weights);
+        lead > 0.0 && (behind - alone + PARAMS.hold_up * typical) * (base + lead * lead * growth) > wait
     }
 
     #[inline]

@@ -4,6 +4,8 @@
 //! the opening of another, or to a deadline (Mountakis, Klos and Witteveen, ICAPS 2015). The potentials are the
 //! windows themselves: each augmentation pushes one close later, with all that it drags along, until it meets a
 //! deadline or an opening that nothing pays for yet. That search stays local, so large plans cost near-linear time.
+//!
+//! Invariant: after each augmentation the windows meet every constraint, and flow runs only on those that are tight.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,21 +16,21 @@ const NONE: u32 = u32::MAX;
 const UNSEEN: Time = Time::MAX;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Edge {
+struct Difference {
     from: u32,
     to: u32,
     lag: Time,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Flow {
+struct EdgeFlow {
     units: u32,
     /// The next edge with flow into the same task.
     next: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+struct TaskBounds {
     release: Time,
     latest: Time,
     has_window: bool,
@@ -62,10 +64,10 @@ struct Side {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct FlexSolver {
-    slots: Vec<Slot>,
-    edges: Vec<Edge>,
-    out: Adjacency<usize, Edge>,
-    flows: Vec<Flow>,
+    tasks: Vec<TaskBounds>,
+    edges: Vec<Difference>,
+    out: Adjacency<usize, Difference>,
+    flows: Vec<EdgeFlow>,
     sides: Vec<Side>,
     order: Vec<usize>,
     /// The sides that the current push moves, and all those that it has reached.
@@ -83,45 +85,53 @@ struct Stop {
 impl FlexSolver {
     /// Forgets all tasks and edges.
     pub fn clear(&mut self) {
-        self.slots.clear();
+        self.tasks.clear();
         self.edges.clear();
     }
 
     /// Adds a task that starts from `release` to `latest`, and returns its number. A marker has no window.
     #[inline]
     pub fn add_task(&mut self, release: Time, latest: Time, has_window: bool) -> usize {
-        self.slots.push(Slot { release, latest, has_window, is_open: has_window, through: 0, fed_by: NONE });
-        self.slots.len() - 1
+        self.tasks.push(TaskBounds {
+            release,
+            latest,
+            has_window,
+            is_open: has_window,
+            through: 0,
+            fed_by: NONE,
+        });
+        self.tasks.len() - 1
     }
 
     /// `to` starts at least `lag` after `from` does. Repeated and implied edges do no harm.
     #[inline]
     pub fn add_edge(&mut self, from: usize, to: usize, lag: Time) {
         if from != to {
-            self.edges.push(Edge { from: from as u32, to: to as u32, lag });
+            self.edges.push(Difference { from: from as u32, to: to as u32, lag });
         }
     }
 
     /// The largest total width of the windows; `None` if no starts fit. Call [`Self::clear`] before the next.
     pub fn solve(&mut self) -> Option<Time> {
-        self.out.refill(self.slots.len(), self.edges.iter().map(|&edge| (edge.from as usize, edge)));
+        self.out.refill(self.tasks.len(), self.edges.iter().map(|&edge| (edge.from as usize, edge)));
         let order = self.out.topological_order(|edge| edge.to as usize);
         let is_acyclic = order.is_acyclic();
         self.order = order.nodes;
         self.seen.clear();
         self.tighten_bounds(is_acyclic)?;
         self.flows.clear();
-        self.flows.resize(self.edges.len(), Flow::default());
+        self.flows.resize(self.edges.len(), EdgeFlow::default());
         self.sides.clear();
-        let at_release = |slot: &Slot| [Side { time: slot.release, reached_at: UNSEEN, via: NONE }; 2];
-        self.sides.extend(self.slots.iter().flat_map(at_release));
+        let at_release =
+            |bounds: &TaskBounds| [Side { time: bounds.release, reached_at: UNSEEN, via: NONE }; 2];
+        self.sides.extend(self.tasks.iter().flat_map(at_release));
         for index in (0..self.order.len()).rev() {
             let task = self.order[index];
-            if self.slots[task].has_window {
+            if self.tasks[task].has_window {
                 self.push(2 * task as u32 + 1);
             }
         }
-        let counted = (0..self.slots.len()).filter(|&task| self.slots[task].has_window);
+        let counted = (0..self.tasks.len()).filter(|&task| self.tasks[task].has_window);
         Some(counted.map(|task| self.window(task)).fold(0, |total: Time, [a, b]| total.saturating_add(b - a)))
     }
 
@@ -136,12 +146,12 @@ impl FlexSolver {
         for sweep in 0.. {
             let mut moved = false;
             for &task in &self.order {
-                let Slot { release, latest, .. } = self.slots[task];
+                let TaskBounds { release, latest, .. } = self.tasks[task];
                 if release > latest || sweep > self.order.len() {
                     return None;
                 }
                 for edge in &self.out[task] {
-                    let next = &mut self.slots[edge.to as usize].release;
+                    let next = &mut self.tasks[edge.to as usize].release;
                     moved |= release + edge.lag > *next;
                     *next = (*next).max(release + edge.lag);
                 }
@@ -151,8 +161,8 @@ impl FlexSolver {
             }
         }
         for &task in self.order.iter().rev() {
-            let limits = self.out[task].iter().map(|edge| self.slots[edge.to as usize].latest - edge.lag);
-            self.slots[task].latest = limits.fold(self.slots[task].latest, Time::min);
+            let limits = self.out[task].iter().map(|edge| self.tasks[edge.to as usize].latest - edge.lag);
+            self.tasks[task].latest = limits.fold(self.tasks[task].latest, Time::min);
         }
         Some(())
     }
@@ -191,16 +201,16 @@ impl FlexSolver {
         let (task, time) = (side as usize / 2, self.sides[side as usize].time);
         if side % 2 == 1 {
             for index in self.out.range(task) {
-                let Edge { to, lag, .. } = self.out.items()[index];
+                let Difference { to, lag, .. } = self.out.items()[index];
                 let slack = self.sides[2 * to as usize].time - time - lag;
                 self.reach(2 * to, now, slack, index as u32, stop);
             }
-            if self.slots[task].through > 0 {
+            if self.tasks[task].through > 0 {
                 self.reach(side - 1, now, 0, NONE, stop);
             }
         } else {
             self.reach(side + 1, now, self.sides[side as usize + 1].time - time, NONE, stop);
-            let mut index = self.slots[task].fed_by;
+            let mut index = self.tasks[task].fed_by;
             while index != NONE {
                 self.reach(2 * self.out.items()[index as usize].from + 1, now, 0, index, stop);
                 index = self.flows[index as usize].next;
@@ -218,27 +228,27 @@ impl FlexSolver {
             self.seen.push(side);
         }
         (state.reached_at, state.via) = (at, via);
-        let slot = &self.slots[side as usize / 2];
+        let bounds = &self.tasks[side as usize / 2];
         if side % 2 == 1 {
-            if at + (slot.latest - state.time) < stop.at {
-                *stop = Stop { at: at + (slot.latest - state.time), side };
+            if at + (bounds.latest - state.time) < stop.at {
+                *stop = Stop { at: at + (bounds.latest - state.time), side };
             }
-        } else if slot.is_open {
+        } else if bounds.is_open {
             *stop = Stop { at, side };
             return;
         }
         if slack == 0 { self.moving.push(side) } else { self.heap.push(Reverse((at, side))) }
     }
 
-    /// Sends one unit along the path that the search found. Flow to a deadline is never sent back.
+    /// Sends one unit along the path that the search found. EdgeFlow to a deadline is never sent back.
     fn augment(&mut self, source: u32, mut side: u32) {
         if side.is_multiple_of(2) {
-            self.slots[side as usize / 2].is_open = false;
+            self.tasks[side as usize / 2].is_open = false;
         }
         while side != source {
             let (task, via, is_close) = (side as usize / 2, self.sides[side as usize].via, side % 2 == 1);
             side = if via == NONE {
-                let through = &mut self.slots[task].through;
+                let through = &mut self.tasks[task].through;
                 *through = if is_close { *through + 1 } else { *through - 1 };
                 side ^ 1
             } else if is_close {
@@ -249,7 +259,7 @@ impl FlexSolver {
                 let flow = &mut self.flows[via as usize];
                 flow.units += 1;
                 if flow.units == 1 {
-                    flow.next = std::mem::replace(&mut self.slots[task].fed_by, via);
+                    flow.next = std::mem::replace(&mut self.tasks[task].fed_by, via);
                 }
                 2 * self.out.items()[via as usize].from + 1
             };
@@ -258,10 +268,10 @@ impl FlexSolver {
 
     fn withdraw(&mut self, edge: u32, task: usize) {
         self.flows[edge as usize].units -= 1;
-        let Flow { units: 0, next } = self.flows[edge as usize] else { return };
-        let mut before = self.slots[task].fed_by;
+        let EdgeFlow { units: 0, next } = self.flows[edge as usize] else { return };
+        let mut before = self.tasks[task].fed_by;
         if before == edge {
-            self.slots[task].fed_by = next;
+            self.tasks[task].fed_by = next;
             return;
         }
         while self.flows[before as usize].next != edge {

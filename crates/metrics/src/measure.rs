@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Clock, Id, NEVER, Plan, Problem, Reason, TaskId, Time};
 use elbowroom_network::{Distances, Network, unordered_pairs};
 
 use crate::windows::flex_under_calendars;

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, NEVER, Plan, Precedence, Problem, Task, TaskId, Time};
 use elbowroom_network::{Network, latest_before};
 
 use crate::{Unmeasurable, WindowRule, bounded_network, measure, windows};

@@ -4,16 +4,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::{CalendarId, IdVec, NEVER, Time};
-
-const FAR: f64 = NEVER as f64;
+use crate::{CalendarId, IdVec, NEVER, REAL_NEVER, Time};
 
 /// The periods in which something is on duty. It is off duty for ever after the last one.
 ///
 /// Moments are `f64` ticks so that plans (whole ticks, which stay exact) and real events share one arithmetic.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Calendar {
-    shifts: Vec<Shift>,
+    shifts: Vec<OpenPeriod>,
     /// For each stretch of `1 / buckets_per_tick` ticks, the first shift that ends after its beginning.
     buckets: Vec<u32>,
     buckets_per_tick: f64,
@@ -21,13 +19,13 @@ pub struct Calendar {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Shift {
+struct OpenPeriod {
     from: f64,
     to: f64,
     worked_before: f64,
 }
 
-impl Shift {
+impl OpenPeriod {
     fn worked_after(&self) -> f64 {
         self.worked_before + (self.to - self.from)
     }
@@ -38,13 +36,13 @@ impl Calendar {
     pub fn new(periods: impl IntoIterator<Item = (Time, Time)>) -> Self {
         let mut periods: Vec<_> = periods.into_iter().filter(|(from, to)| from < to).collect();
         periods.sort_unstable();
-        let mut shifts: Vec<Shift> = Vec::new();
+        let mut shifts: Vec<OpenPeriod> = Vec::new();
         for (from, to) in periods.into_iter().map(|(from, to)| (from as f64, to as f64)) {
             match shifts.last_mut() {
                 Some(last) if from <= last.to => last.to = last.to.max(to),
                 last => {
                     let worked_before = last.map_or(0.0, |last| last.worked_after());
-                    shifts.push(Shift { from, to, worked_before });
+                    shifts.push(OpenPeriod { from, to, worked_before });
                 }
             }
         }
@@ -138,45 +136,45 @@ impl Calendar {
     pub fn worked_by(&self, time: f64) -> f64 {
         match self.shifts.get(self.shift_after(time)) {
             Some(shift) => shift.worked_before + (time - shift.from).max(0.0),
-            None => self.shifts.last().map_or(0.0, Shift::worked_after),
+            None => self.shifts.last().map_or(0.0, OpenPeriod::worked_after),
         }
     }
 
     /// The first moment by which `work` has been done.
     pub fn first_with(&self, work: f64) -> f64 {
         if work <= 0.0 {
-            return -FAR;
+            return -REAL_NEVER;
         }
         let index = self.shifts.partition_point(|shift| shift.worked_after() < work);
-        self.shifts.get(index).map_or(FAR, |shift| shift.from + (work - shift.worked_before))
+        self.shifts.get(index).map_or(REAL_NEVER, |shift| shift.from + (work - shift.worked_before))
     }
 
     /// The last moment by which no more than `work` has been done.
     pub fn last_with(&self, work: f64) -> f64 {
         if work < 0.0 {
-            return -FAR;
+            return -REAL_NEVER;
         }
         let index = self.shifts.partition_point(|shift| shift.worked_after() <= work);
-        self.shifts.get(index).map_or(FAR, |shift| shift.from + (work - shift.worked_before))
+        self.shifts.get(index).map_or(REAL_NEVER, |shift| shift.from + (work - shift.worked_before))
     }
 
     /// The first moment on duty from `time` on that has `unbroken` time on duty straight after it.
     #[inline]
     pub fn next_open(&self, time: f64, unbroken: f64) -> f64 {
         if unbroken > self.longest {
-            return FAR;
+            return REAL_NEVER;
         }
         self.shifts[self.shift_after(time)..]
             .iter()
             .find(|shift| shift.from.max(time) + unbroken <= shift.to)
-            .map_or(FAR, |shift| shift.from.max(time))
+            .map_or(REAL_NEVER, |shift| shift.from.max(time))
     }
 
     /// The last moment on duty up to `time` that has `unbroken` time on duty straight after it.
     pub fn last_open(&self, time: f64, unbroken: f64) -> f64 {
         let count = self.shifts.partition_point(|shift| shift.from <= time);
         let fitting = self.shifts[..count].iter().rev().find(|shift| shift.from + unbroken <= shift.to);
-        fitting.map_or(-FAR, |shift| time.min(shift.to - unbroken))
+        fitting.map_or(-REAL_NEVER, |shift| time.min(shift.to - unbroken))
     }
 
     /// When `work` that begins at `start` is done.
@@ -185,7 +183,7 @@ impl Calendar {
         if work <= 0.0 {
             return start;
         }
-        let Some(shift) = self.shifts.get(self.shift_after(start)) else { return FAR };
+        let Some(shift) = self.shifts.get(self.shift_after(start)) else { return REAL_NEVER };
         let begins = shift.from.max(start);
         if begins + work <= shift.to {
             return begins + work;

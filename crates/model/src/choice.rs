@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::*;
+use crate::{ByTask, CalendarId, Clock, Problem, Source, TaskId, Units};
 
 /// So many units of one need, from one of its sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,7 +28,10 @@ pub use calendar::{Calendar, Calendars, Clock, StartRule};
 pub use choice::{Choice, Choices, Share};
 pub use features::Feature;
 pub use graph::{Adjacency, PerTask, TopologicalOrder};
-pub use ids::*;
+pub use ids::{
+    BudgetId, ByTask, CalendarId, Id, IdVec, JobId, KindId, PersonId, PoolId, ResourceId, StockId, TaskId,
+    ZoneId,
+};
 pub use law::{Law, Uncertainty};
 pub use link::{Anchor, Link};
 pub use problem::{Job, Label, Mode, Problem, Role, Task};
@@ -47,3 +50,6 @@ pub type Units = u32;
 
 /// Later than any real time. Exact as an `f64`, and thousands of them add up without overflow.
 pub const NEVER: Time = 1 << 50;
+
+/// [`NEVER`] among real times, which may be fractions of a tick.
+pub const REAL_NEVER: f64 = NEVER as f64;

@@ -1,6 +1,10 @@
 //! The checked problem. Every method trusts it, and none changes it.
 
-use crate::*;
+use crate::{
+    Budget, BudgetId, ByTask, CalendarId, Calendars, Id, IdVec, JobId, KindId, Link, Need, Pairing, Person,
+    PersonId, Pool, PoolId, Precedence, Resource, ResourceId, Risks, Spec, SpecError, StartRule, Stock,
+    StockId, TaskId, Time, Timescale, Uncertainty, Zone, ZoneId,
+};
 
 /// Tasks, and all that limits when they can be done.
 #[derive(Clone, Debug, Default)]

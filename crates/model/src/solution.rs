@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::*;
+use crate::{ByTask, Choices, Id, Link, PoolId, Problem, TaskId, Time, Timescale, Unit, Units};
 
 /// A fixed start for every task, markers included.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

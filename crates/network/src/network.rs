@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Calendars, Choices, Clock, Id, Link, NEVER, PerTask, Precedence, Problem, Task, TaskId,
+    Time,
+};
 
 use crate::{Clash, ClashKind, cycles_among};
 
@@ -38,16 +41,16 @@ pub struct Edge {
     pub lag: Time,
 }
 
-/// An edge, threaded into the lists of both its tasks. The newest comes first, so undoing is a pop.
+/// An edge, linked into the lists of both its tasks. The newest comes first, so undoing is a pop.
 #[derive(Clone, Copy, Debug)]
-struct Threaded {
+struct LinkedEdge {
     edge: Edge,
     next_out: u32,
     next_in: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Change {
+enum BoundChange {
     Earliest { task: TaskId, was: Time, cause: u32 },
     Latest { task: TaskId, was: Time },
 }
@@ -67,14 +70,14 @@ pub struct Network<'p> {
     has_calendars: bool,
     posted: Vec<Precedence>,
     /// The problem's links, then the posted arcs.
-    edges: Vec<Threaded>,
+    edges: Vec<LinkedEdge>,
     first_out: ByTask<u32>,
     first_in: ByTask<u32>,
     earliest: ByTask<Time>,
     latest: ByTask<Time>,
     /// The edge that set each earliest start.
     cause: ByTask<u32>,
-    trail: Vec<Change>,
+    trail: Vec<BoundChange>,
     queue: VecDeque<TaskId>,
     queued: ByTask<bool>,
 }
@@ -101,7 +104,7 @@ impl<'p> Network<'p> {
             clocks,
         };
         for index in 0..problem.links.len() + posted.len() {
-            network.thread(&network.link(index));
+            network.link_in(&network.link(index));
         }
         let order = network.order();
         order.iter().for_each(|&task| network.enqueue(task));
@@ -152,7 +155,7 @@ impl<'p> Network<'p> {
 
     /// [`Self::links`], from start to start at stated durations.
     pub fn edges(&self) -> impl Iterator<Item = Edge> + Clone {
-        self.edges.iter().map(|threaded| threaded.edge)
+        self.edges.iter().map(|linked| linked.edge)
     }
 
     /// All tasks, each after those that it waits for.
@@ -165,7 +168,7 @@ impl<'p> Network<'p> {
     pub fn post(&mut self, arc: Precedence) -> Result<(), Clash> {
         let mark = self.mark();
         self.posted.push(arc);
-        self.thread(&arc.link());
+        self.link_in(&arc.link());
         self.enqueue(arc.before);
         if let Err(clash) = self.push_later(Some(arc.before).filter(|_| !self.has_calendars)) {
             self.queue.drain(..).for_each(|task| self.queued[task] = false);
@@ -195,16 +198,16 @@ impl<'p> Network<'p> {
     pub fn undo(&mut self, mark: Mark) {
         for change in self.trail.drain(mark.changes..).rev() {
             match change {
-                Change::Earliest { task, was, cause } => {
+                BoundChange::Earliest { task, was, cause } => {
                     (self.earliest[task], self.cause[task]) = (was, cause)
                 }
-                Change::Latest { task, was } => self.latest[task] = was,
+                BoundChange::Latest { task, was } => self.latest[task] = was,
             }
         }
         self.posted.truncate(mark.posted);
-        for threaded in self.edges.drain(self.problem.links.len() + mark.posted..).rev() {
-            self.first_out[threaded.edge.from] = threaded.next_out;
-            self.first_in[threaded.edge.to] = threaded.next_in;
+        for linked in self.edges.drain(self.problem.links.len() + mark.posted..).rev() {
+            self.first_out[linked.edge.from] = linked.next_out;
+            self.first_in[linked.edge.to] = linked.next_in;
         }
     }
 
@@ -213,11 +216,11 @@ impl<'p> Network<'p> {
         links.get(index).copied().unwrap_or_else(|| self.posted[index - links.len()].link())
     }
 
-    fn thread(&mut self, link: &Link) {
+    fn link_in(&mut self, link: &Link) {
         let offset = |task, anchor| if anchor == Anchor::End { self.clocks[task].duration } else { 0 };
         let lag = offset(link.from, link.from_anchor) + link.lag - offset(link.to, link.to_anchor);
         let index = self.edges.len() as u32;
-        self.edges.push(Threaded {
+        self.edges.push(LinkedEdge {
             edge: Edge { from: link.from, to: link.to, lag },
             next_out: std::mem::replace(&mut self.first_out[link.from], index),
             next_in: std::mem::replace(&mut self.first_in[link.to], index),
@@ -245,7 +248,7 @@ impl<'p> Network<'p> {
                 return Err(self.explain(task));
             }
             let mut index = self.first_out[task];
-            while let Some(&Threaded { edge, next_out, .. }) = self.edges.get(index as usize) {
+            while let Some(&LinkedEdge { edge, next_out, .. }) = self.edges.get(index as usize) {
                 let wanted = if self.has_calendars {
                     earliest_after(&self.link(index as usize), &self.problem.calendars, &self.clocks, start)
                 } else {
@@ -254,7 +257,7 @@ impl<'p> Network<'p> {
                 if wanted > self.earliest[edge.to] {
                     let was = std::mem::replace(&mut self.earliest[edge.to], wanted);
                     let cause = std::mem::replace(&mut self.cause[edge.to], index);
-                    self.trail.push(Change::Earliest { task: edge.to, was, cause });
+                    self.trail.push(BoundChange::Earliest { task: edge.to, was, cause });
                     if origin == Some(edge.to) {
                         return Err(self.explain(edge.to));
                     }
@@ -278,7 +281,7 @@ impl<'p> Network<'p> {
         while let Some(task) = self.dequeue() {
             let start = self.latest[task];
             let mut index = if start == NEVER { NONE } else { self.first_in[task] };
-            while let Some(&Threaded { edge, next_in, .. }) = self.edges.get(index as usize) {
+            while let Some(&LinkedEdge { edge, next_in, .. }) = self.edges.get(index as usize) {
                 let allowed = if self.has_calendars {
                     latest_before(&self.link(index as usize), &self.problem.calendars, &self.clocks, start)
                 } else {
@@ -295,13 +298,13 @@ impl<'p> Network<'p> {
         // A lag in working time may have no limit to give, and then answers with a time close to `NEVER`.
         if latest < self.latest[task] && latest < NEVER / 2 {
             let was = std::mem::replace(&mut self.latest[task], latest);
-            self.trail.push(Change::Latest { task, was });
+            self.trail.push(BoundChange::Latest { task, was });
             self.enqueue(task);
         }
     }
 
     fn pushed_by(&self, task: TaskId) -> Option<TaskId> {
-        self.edges.get(self.cause[task] as usize).map(|threaded| threaded.edge.from)
+        self.edges.get(self.cause[task] as usize).map(|linked| linked.edge.from)
     }
 
     fn cycles(&self) -> impl Iterator<Item = Vec<TaskId>> {

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use elbowroom_model::*;
+use elbowroom_model::{Adjacency, Anchor, Id, IdVec, Precedence, Problem, TaskId, Time};
 
 const WORDS: usize = 4;
 const BLOCK: usize = 64 * WORDS;
@@ -34,7 +34,7 @@ impl Bits {
 
 /// A waiting link, which always leads to a start.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct WaitEdge {
     to: u32,
     leaves_end: bool,
     is_posted: bool,
@@ -45,7 +45,7 @@ struct Step {
 struct Waits {
     tasks: Vec<usize>,
     position: IdVec<usize, usize>,
-    steps: Adjacency<usize, Step>,
+    steps: Adjacency<usize, WaitEdge>,
 }
 
 impl Waits {
@@ -55,7 +55,7 @@ impl Waits {
         let own = problem.links.iter().filter(|link| link.waits).map(|&link| (link, false));
         let all = own.chain(posted.iter().map(|arc| (arc.link(), true))).map(|(link, is_posted)| {
             let leaves_end = link.from_anchor == Anchor::End;
-            (link.from.index(), Step { to: link.to.index() as u32, leaves_end, is_posted, lag: link.lag })
+            (link.from.index(), WaitEdge { to: link.to.index() as u32, leaves_end, is_posted, lag: link.lag })
         });
         let mut steps = Adjacency::new(count, all.clone());
         let order = steps.topological_order(|step| step.to as usize);
@@ -67,8 +67,8 @@ impl Waits {
             sort_by_time(problem, &steps, &mut tasks);
         }
         let position = IdVec::positions_in(&tasks);
-        let renumber = |(from, step): (usize, Step)| {
-            (position[from], Step { to: position[step.to as usize] as u32, ..step })
+        let renumber = |(from, step): (usize, WaitEdge)| {
+            (position[from], WaitEdge { to: position[step.to as usize] as u32, ..step })
         };
         steps.refill(count, all.map(renumber));
         Some(Self { tasks, position, steps })
@@ -104,7 +104,7 @@ impl Waits {
     }
 
     /// Whether the lags on some path of two steps or more, from the end of `from`, add up to the arc's gap.
-    fn detour_covers(&self, from: usize, arc: &Step) -> bool {
+    fn detour_covers(&self, from: usize, arc: &WaitEdge) -> bool {
         let first = self.steps[from].iter().filter(|step| step.leaves_end && step.to < arc.to);
         let mut frontier = BTreeMap::new();
         let arrive = |frontier: &mut BTreeMap<u32, Time>, to: u32, length: Time| {
@@ -128,7 +128,7 @@ impl Waits {
 }
 
 /// Reorders a topological order by a rough earliest start, which keeps it topological.
-fn sort_by_time(problem: &Problem, steps: &Adjacency<usize, Step>, order: &mut [usize]) {
+fn sort_by_time(problem: &Problem, steps: &Adjacency<usize, WaitEdge>, order: &mut [usize]) {
     let mut start: Vec<_> = problem.tasks.iter().map(|task| task.release).collect();
     for &task in order.iter() {
         let end = start[task] + problem.tasks[TaskId::at(task)].modes[0].duration;

@@ -1,9 +1,12 @@
 //! The network and its reduction, against brute force.
 
 use elbowroom_model::check::check_schedule;
-use elbowroom_model::*;
-use elbowroom_network::*;
-use elbowroom_sketch::*;
+use elbowroom_model::{ByTask, Id, Link, NEVER, Precedence, Problem, Schedule, Time};
+use elbowroom_network::{Clash, ClashKind, Distances, Network, reduce, unordered_pairs};
+use elbowroom_sketch::{
+    Dice, add_random_calendars, add_random_lags, all_starts, dice, longest_waits, project, random_arcs,
+    random_project, task,
+};
 use rand::RngExt;
 
 fn with_every_feature(dice: &mut Dice, tasks: usize, horizon: Time) -> Problem {

@@ -1,20 +1,27 @@
 //! Schedules into plans that survive delays.
 //!
+//! - `flow`: the resource flow network, which is how a plan is held while it is being made.
+//! - `chaining`: turns a fixed-time schedule into a flow.
+//! - `search`: the default method. It improves a flow, chiefly by simulated annealing.
+//! - `textbook`: the published methods, which post precedence constraints and then chain.
+//! - `replan`: plans a changed problem close to its old plan.
+//!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
-mod ancestry;
-mod chain;
-mod draft;
-mod ledger;
+mod chaining;
+mod deadline;
+mod deadline_sweep;
+mod flow;
+mod goal;
 mod method;
 mod replan;
 mod search;
-mod spread;
-mod sweep;
 pub mod textbook;
 
-pub use chain::{ChainRule, Chaining, FreeChain, chain};
+pub use chaining::{ChainRule, Chaining, FreeChain, chain};
+pub use deadline::{common_deadline, pick_deadline};
+pub use deadline_sweep::{Sweep, SweepRow, sweep};
+pub use goal::Goal;
 pub use method::Method;
 pub use replan::replan;
-pub use search::{Goal, SearchOptions, pick_deadline, search};
-pub use sweep::{Sweep, Trade, common_deadline, sweep};
+pub use search::{SearchOptions, search};

@@ -8,8 +8,8 @@ use elbowroom_model::{Plan, Problem};
 use elbowroom_solve::posting::{Metric, Refusal};
 use elbowroom_solve::{Effort, SolveOptions, Solved, solve};
 
+use crate::search::{SearchOptions, search};
 use crate::textbook::{self, Levelled, Textbook, TextbookOptions};
-use crate::{SearchOptions, search};
 
 /// A way to make a plan or a schedule.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

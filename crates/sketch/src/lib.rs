@@ -5,7 +5,11 @@
 mod features;
 
 pub use elbowroom_model::Feature;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Calendar, CalendarId, Id, Job, JobId, Link, Mode, NEVER, Need, Plan, Pool, PoolId,
+    Precedence, Problem, Resource, ResourceId, Role, Source, StartRule, Task, TaskId, Time, Uncertainty,
+    Units,
+};
 pub use features::{FEATURES, random_problem};
 use rand::{RngExt, SeedableRng};
 pub use rand_chacha::ChaCha8Rng as Dice;

@@ -3,20 +3,35 @@
 use std::time::Duration;
 
 use elbowroom_model::check::{abridged, length, moment};
-use elbowroom_model::*;
+use elbowroom_model::{
+    Calendar, Id, JobId, NEVER, Need, Person, Pool, PoolId, Problem, Reason, Schedule, Source, TaskId, Time,
+    Units, tuning,
+};
 
 use crate::feasible::find_within;
-use crate::late::{Late, late_jobs, softened};
-use crate::proof::{Shortage, contested, screen, shortage};
+use crate::late::{Late, late_jobs};
+use crate::proof::{Shortage, contested, screen, shortage, softened};
 use crate::solver::improve;
 use crate::{Effort, SolveGoal};
 
-/// How many jobs, and how many resources, are each tried alone.
-const MOST_SUSPECTS: usize = 4;
-/// Past this many tasks only the deadlines are tried, since each trial is a search of its own.
-const MOST_TASKS: usize = 5_000;
-/// How many days are each tried alone for an extra unit.
-const MOST_DAYS: usize = 8;
+tuning! {
+    struct AdviceParams {
+        /// How many jobs, and how many resources, are each tried alone.
+        most_suspects: usize = 4,
+        /// Past this many tasks only the deadlines are tried, since each trial is a search of its own.
+        most_tasks: usize = 5_000,
+        /// How many days are each tried alone for an extra unit.
+        most_days: usize = 8,
+        /// The share of a time limit for later deadlines.
+        deadline_time: f64 = 0.6,
+        /// The share of a usual search that each trial for the least lateness has.
+        lateness_work: f64 = 0.05,
+        /// Under a time limit, the most that it takes for each task.
+        lateness_time: Duration = Duration::from_millis(1),
+        /// How many amounts, each twice the last, are tried: of a resource, and of a stock or budget.
+        doublings: [u32; 2] = [7, 32],
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Advice {
@@ -62,13 +77,14 @@ impl Remedy {
 pub fn advise(problem: &Problem, reason: &Reason, effort: &Effort) -> Advice {
     let effort = &Effort { watcher: None, ..effort.clone() };
     let shortage = screen(problem).ok().and_then(|()| shortage(problem));
-    let is_small = problem.tasks.len() <= MOST_TASKS;
+    let is_small = problem.tasks.len() <= PARAMS.most_tasks;
     let names = if reason.resources.is_empty() { contested(problem) } else { reason.resources.clone() };
     let more = || {
-        let names = names.iter().take(if is_small { MOST_SUSPECTS } else { 0 });
+        let names = names.iter().take(if is_small { PARAMS.most_suspects } else { 0 });
         names.filter_map(|name| more_of(problem, name, effort)).collect::<Vec<_>>()
     };
-    let (mut remedies, more) = rayon::join(|| later_deadlines(problem, reason, &effort.part(0.6)), more);
+    let (mut remedies, more) =
+        rayon::join(|| later_deadlines(problem, reason, &effort.part(PARAMS.deadline_time)), more);
     remedies.extend(more);
     Advice { shortage, remedies }
 }
@@ -80,20 +96,21 @@ fn attempt(problem: &Problem, effort: &Effort) -> Option<Schedule> {
 fn later_deadlines(problem: &Problem, reason: &Reason, effort: &Effort) -> Vec<Remedy> {
     let least_late = |job: Option<JobId>| {
         let soft = softened(problem, |other| job.is_none_or(|job| job == other));
-        let brief = effort.at_most(Duration::from_millis(problem.tasks.len() as u64));
-        let best = improve(&soft, SolveGoal::Lateness, attempt(&soft, effort)?, 0.05, &brief).schedule;
+        let brief = effort.at_most(PARAMS.lateness_time * problem.tasks.len() as u32);
+        let best = improve(&soft, SolveGoal::Lateness, attempt(&soft, effort)?, PARAMS.lateness_work, &brief)
+            .schedule;
         Some(late_jobs(problem, &best)).filter(|late| !late.is_empty())
     };
     let has_deadlines = problem.tasks.iter().any(|task| task.deadline < NEVER);
     let Some(together) = has_deadlines.then(|| least_late(None)).flatten() else { return Vec::new() };
     let mut options = vec![together];
-    if options[0].len() > 1 && problem.tasks.len() <= MOST_TASKS {
+    if options[0].len() > 1 && problem.tasks.len() <= PARAMS.most_tasks {
         let named =
             problem.tasks.iter().filter(|task| reason.tasks.contains(&task.id)).filter_map(|task| task.job);
         let mut suspects: Vec<_> = named.chain(options[0].iter().map(|late| late.job)).collect();
         suspects.sort_by_key(|&job| (options[0].iter().all(|late| late.job != job), job));
         suspects.dedup();
-        let alone = suspects.into_iter().take(MOST_SUSPECTS).filter_map(|job| least_late(Some(job)));
+        let alone = suspects.into_iter().take(PARAMS.most_suspects).filter_map(|job| least_late(Some(job)));
         options.extend(alone.min_by_key(|late| late[0].by));
     }
     options.into_iter().rev().map(Remedy::Later).collect()
@@ -149,11 +166,13 @@ fn more_of(problem: &Problem, name: &str, effort: &Effort) -> Option<Remedy> {
     let is_resource = problem.resources.iter().any(|resource| resource.name == name);
     let is_person = problem.people.iter().any(|person| person.name == name);
     let is_zone = problem.zones.iter().any(|zone| zone.name == name);
-    (!is_person && !is_zone).then_some(())?;
+    if is_person || is_zone {
+        return None;
+    }
     let try_units =
         |units: i64| attempt(&with_more(problem, name, units, None), effort).map(|found| (units, found));
     let (mut units, mut schedule) =
-        (0..if is_resource { 7 } else { 32 }).find_map(|power| try_units(1 << power))?;
+        (0..PARAMS.doublings[usize::from(!is_resource)]).find_map(|power| try_units(1 << power))?;
     let mut too_few = units / 2;
     while too_few + 1 < units {
         match try_units(too_few.midpoint(units)) {
@@ -200,7 +219,7 @@ fn shortest_period(
     let days = scale.local(from).map(|local| {
         let day = scale.ticks(24.0 * 60.0) as Time;
         let midnight = from - scale.ticks(f64::from(local.hour()) * 60.0 + f64::from(local.minute())) as Time;
-        (midnight..to).step_by(day as usize).take(MOST_DAYS).map(move |dawn| (dawn, dawn + day))
+        (midnight..to).step_by(day as usize).take(PARAMS.most_days).map(move |start| (start, start + day))
     });
     Some(days.into_iter().flatten().find_map(try_period).unwrap_or((from, to)))
 }

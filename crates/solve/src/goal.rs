@@ -1,8 +1,6 @@
-//! What `solve` minimises.
+//! What `solve` minimises, and the further objectives that the searches take.
 
 use elbowroom_model::{ByTask, Problem, Schedule, Time};
-
-use crate::list::Aim;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SolveGoal {
@@ -26,11 +24,37 @@ impl SolveGoal {
         }
     }
 
-    pub(crate) fn aim(self) -> Aim {
+    pub(crate) fn objective(self) -> Objective {
         match self {
-            Self::Makespan => Aim::Makespan,
-            Self::Cost => Aim::Cost,
-            Self::Lateness => Aim::Lateness,
+            Self::Makespan => Objective::Makespan,
+            Self::Cost => Objective::Cost,
+            Self::Lateness => Objective::Lateness,
+        }
+    }
+}
+
+/// What a search minimises, once the deadlines are met.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    Makespan,
+    /// The cost of the modes, and then the makespan.
+    Cost,
+    /// The weighted time by which jobs pass their due dates, and then the makespan.
+    Lateness,
+    /// The most by which any task passes its deadline, which may be negative. Deadlines are no faults.
+    Overrun,
+    /// The weighted number of jobs that end near their promise, smoothed over this many ticks.
+    CloseCalls(Time),
+}
+
+impl Objective {
+    /// What a progress report calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Makespan => "makespan",
+            Self::Cost => "cost",
+            Self::Lateness => "lateness",
+            Self::Overrun | Self::CloseCalls(_) => "slack",
         }
     }
 }

@@ -1,10 +1,14 @@
 //! The least late schedule of a problem whose deadlines cannot all be met.
 
 use elbowroom_model::spec::Scalar;
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Job, JobId, NEVER, NoPlan, Problem, Schedule, Spec, Time, Timescale, check};
 
+use crate::proof::without_deadlines;
 use crate::solver::improve;
 use crate::{Effort, SolveGoal, find_schedule};
+
+/// The share of a usual search for the best schedule that goes to the least lateness.
+const WORK_SHARE: f64 = 0.5;
 
 /// A job that passes a deadline at stated durations.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,23 +26,6 @@ pub struct Excused {
     pub problem: Problem,
     pub schedule: Schedule,
     pub late: Vec<Late>,
-}
-
-/// The problem in which these jobs should meet their deadlines but need not. Due dates play no part.
-pub(crate) fn softened(problem: &Problem, may_be_late: impl Fn(JobId) -> bool) -> Problem {
-    let mut soft = problem.clone();
-    for task in soft.tasks.iter_mut() {
-        let is_soft = task.job.is_some_and(&may_be_late);
-        task.due = if is_soft { std::mem::replace(&mut task.deadline, NEVER) } else { NEVER };
-    }
-    // A job that counts for nothing should still be no later than it must.
-    soft.jobs.iter_mut().filter(|job| job.weight <= 0.0).for_each(|job| job.weight = 0.001);
-    soft
-}
-
-/// The problem in which every deadline is only a due date.
-pub fn without_deadlines(problem: &Problem) -> Problem {
-    softened(problem, |_| true)
 }
 
 pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
@@ -59,7 +46,8 @@ pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
 /// If no schedule is found even without deadlines.
 pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan> {
     let soft = without_deadlines(problem);
-    let schedule = improve(&soft, SolveGoal::Lateness, find_schedule(&soft, effort)?, 0.5, effort).schedule;
+    let schedule =
+        improve(&soft, SolveGoal::Lateness, find_schedule(&soft, effort)?, WORK_SHARE, effort).schedule;
     let late = late_jobs(problem, &schedule);
     if late.is_empty() {
         return Ok(Excused { problem: problem.clone(), schedule, late });
@@ -71,10 +59,7 @@ pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan>
         moved = rebuilt(with_later_tasks(&moved, &ends))?;
     }
     // A rebuilt problem may list its sources in another order.
-    let schedule = match check::check_schedule(&moved, &schedule).is_empty() {
-        true => schedule,
-        false => find_schedule(&moved, effort)?,
-    };
+    let schedule = if check::is_valid(&moved, &schedule) { schedule } else { find_schedule(&moved, effort)? };
     Ok(Excused { problem: moved, schedule, late })
 }
 

@@ -1,27 +1,41 @@
 //! Fixed-time schedules.
 //!
+//! - `serial_sgs`: the serial schedule generation scheme, which decodes an activity list.
+//! - `genetic`: the genetic search over activity lists.
+//! - `shifts`: the search for problems on shifts, whose decoder is the executor.
+//! - `exact` and `proof`: constraint programming, bounds, and the reasons why there is no schedule.
+//! - `posting`: precedence constraint posting, for the published methods.
+//! - `feasible` and `solver` run those in turn: for any schedule, and for the best.
+//!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod activity_list;
 mod advice;
+mod components;
+pub mod driver;
 mod effort;
 mod exact;
 mod feasible;
+pub mod genetic;
 mod goal;
+mod incumbent;
 mod late;
-pub mod list;
+mod list_moves;
+mod modes;
 pub mod posting;
+mod profile;
 mod proof;
-mod race;
-pub mod search;
+pub mod serial_sgs;
 pub mod shifts;
 mod solver;
-mod tangles;
 
+pub use activity_list::ActivityList;
 pub use advice::{Advice, Remedy, advise};
 pub use effort::{Effort, Progress};
-pub use elbowroom_model::{Random, Stream};
 pub use feasible::{find_near, find_schedule};
-pub use goal::SolveGoal;
-pub use late::{Excused, Late, allow_late, without_deadlines};
-pub use proof::{Shortage, screen};
+pub use goal::{Objective, SolveGoal};
+pub use late::{Excused, Late, allow_late};
+pub use list_moves::ListMoves;
+pub use modes::ModeOptions;
+pub use proof::{Shortage, screen, without_deadlines};
 pub use solver::{SolveOptions, Solved, solve};

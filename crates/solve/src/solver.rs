@@ -1,28 +1,67 @@
-//! Finds the best fixed-time schedule: the list search and the exact solver improve on each other's.
+//! Finds the best fixed-time schedule: the genetic search and the exact solver improve on each other's.
+//!
+//! Both work on one [`Incumbent`]. The exact solver also raises its bound, and all stops when the two meet.
+//!
+//! Invariant: a schedule is called optimal only if its value meets a proved bound.
 
-use std::sync::Arc;
+use elbowroom_model::{NoPlan, Problem, Schedule, check, tuning};
 
-use elbowroom_model::{NoPlan, Problem, Schedule, check};
-
+use crate::activity_list::ActivityList;
+use crate::effort::Effort;
 use crate::exact::{Answer, Exact};
-use crate::feasible::{MOST_EXACT_ON_SHIFTS, find_within};
-use crate::list::{Evolution, Lister, Recipe};
+use crate::feasible::{self, find_schedule, find_within};
+use crate::genetic::GeneticSearch;
+use crate::goal::SolveGoal;
+use crate::incumbent::Incumbent;
 use crate::proof::{lower_bound, screen, without_shifts};
-use crate::race::Race;
+use crate::serial_sgs::SerialSgs;
 use crate::shifts::{Hint, ShiftSearch};
-use crate::{Effort, SolveGoal, find_schedule};
 
-/// The task placements and conflicts of a search without a time limit.
-const PLACEMENTS: usize = 20_000_000;
-const CONFLICTS: usize = 8_000;
-/// The conflicts between two looks at what the list search has found, and those spent on each low value.
-const STINT: usize = 64;
-const PROBE: usize = 40;
-/// On shifts, the problem without handovers is solved too: up to so many tasks, with this share of the effort, and
-/// if its first schedule is within this factor of the best.
-const MOST_LISTED_ON_SHIFTS: usize = 2_000;
-const WITHOUT_HANDOVERS_SHARE: f64 = 0.25;
-const CLOSE_ENOUGH: f64 = 1.1;
+tuning! {
+    /// Placements and conflicts are for a search without a time limit. Time is a share of what is left of one.
+    struct SolveParams {
+        /// The genetic search's task placements.
+        placements: usize = 20_000_000,
+        /// The most for each pair of tasks, since a small problem has few orders.
+        placements_per_pair: usize = 5_000,
+        /// A first, short run has one in so many of them.
+        first_run_divisor: usize = 100,
+        /// But no more than so many for each task.
+        first_run_per_task: usize = 1_000,
+        /// The time for that run.
+        first_run_time: f64 = 0.2,
+        /// The exact solver's conflicts.
+        conflicts: usize = 8_000,
+        /// Past this many tasks they fall in proportion, since each takes longer.
+        most_at_full_conflicts: f64 = 60.0,
+        /// Before the genetic search's main run, it has one in so many of them.
+        first_proof_divisor: usize = 8,
+        /// The exact solver does not finish a plain problem that has more tasks than this.
+        most_always_provable: usize = 40,
+        /// A long time limit raises that, by so many tasks for each second.
+        provable_tasks_per_second: f64 = 10.0,
+        /// Its time then.
+        unprovable_time: f64 = 0.15,
+        /// Its time where there is one thread.
+        one_thread_time: f64 = 0.6,
+        /// The conflicts between two looks at the incumbent.
+        conflicts_per_look: usize = 64,
+        /// The conflicts for refuting one low value, at first.
+        probe_conflicts: usize = 40,
+        /// That grows by one for every so many conflicts met.
+        probe_growth: usize = 64,
+        /// Low values are probed again once the conflicts have grown by this factor, and by this number.
+        probe_interval: [usize; 2] = [4, 2_048],
+        /// On shifts, the conflicts for a bound.
+        bound_conflicts: usize = 512,
+        /// On shifts, the problem without handovers is solved too, up to so many tasks.
+        most_without_handovers: usize = 2_000,
+        /// Its share of the effort.
+        without_handovers_share: f64 = 0.25,
+        /// A large one is improved only if its first schedule is within this factor of the best.
+        close_enough: f64 = 1.1,
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct SolveOptions {
@@ -58,40 +97,45 @@ pub(crate) fn improve(
     if problem.has_shifts() {
         return improve_on_shifts(problem, goal, start, share, effort);
     }
-    let bound = lower_bound(problem, goal);
-    let race = Arc::new(Race::new(goal, problem, start, bound));
-    let (count, lister) = (problem.tasks.len(), Lister::new(problem));
-    let placements = (PLACEMENTS.min(count.pow(2) * 5_000) as f64 * share) as usize;
-    let conflicts = (CONFLICTS as f64 * share * (60.0 / count as f64).min(1.0)) as usize;
-    if !race.is_over() {
-        let mut evolution = Evolution::new(problem, &lister, goal.aim(), effort);
-        evolution.introduce(&Recipe::of(problem, &race.best().1));
-        evolution.enter(race.clone());
-        evolution.run_steps((placements / 100).min(count * 1_000), &effort.part(0.2));
-        // On plain problems that it cannot finish, the exact solver does less for its time than lists do.
-        let is_hopeless = lister.can_justify()
-            && effort.time_left().is_some_and(|left| count > 40 && left.as_secs_f64() < count as f64 / 10.0);
+    let incumbent = Incumbent::new(goal, problem, start, lower_bound(problem, goal));
+    if incumbent.is_optimal() {
+        return Solved::of(&incumbent);
+    }
+    let (count, sgs) = (problem.tasks.len(), SerialSgs::new(problem));
+    let placements =
+        (PARAMS.placements.min(count.pow(2) * PARAMS.placements_per_pair) as f64 * share) as usize;
+    let conflicts =
+        (PARAMS.conflicts as f64 * share * (PARAMS.most_at_full_conflicts / count as f64).min(1.0)) as usize;
+    let mut genetic = GeneticSearch::new(problem, &sgs, goal.objective(), effort);
+    genetic.introduce(&ActivityList::of(problem, &incumbent.best().1));
+    genetic.share(&incumbent);
+    let first_run = (placements / PARAMS.first_run_divisor).min(count * PARAMS.first_run_per_task);
+    genetic.run_steps(first_run, &effort.part(PARAMS.first_run_time));
+    if let Some(left) = effort.time_left() {
+        let provable = (left.as_secs_f64() * PARAMS.provable_tasks_per_second) as usize;
         let exact_effort = effort.part(match rayon::current_num_threads() {
-            _ if is_hopeless => 0.15,
-            1 => 0.6,
+            _ if sgs.is_packed() && count > provable.max(PARAMS.most_always_provable) => {
+                PARAMS.unprovable_time
+            }
+            1 => PARAMS.one_thread_time,
             _ => 1.0,
         });
-        if effort.until.is_some() {
-            let lists = || _ = evolution.run(placements, effort);
-            rayon::join(|| prove(problem, &race, usize::MAX, &exact_effort), lists);
-        } else {
-            prove(problem, &race, conflicts / 8, effort);
-            evolution.run(placements, effort);
-            prove(problem, &race, conflicts, effort);
-        }
+        rayon::join(
+            || prove(problem, &incumbent, usize::MAX, &exact_effort),
+            || genetic.run(placements, effort),
+        );
+    } else {
+        prove(problem, &incumbent, conflicts / PARAMS.first_proof_divisor, effort);
+        genetic.run(placements, effort);
+        prove(problem, &incumbent, conflicts, effort);
     }
-    Solved::of(&race)
+    Solved::of(&incumbent)
 }
 
 impl Solved {
-    fn of(race: &Race) -> Self {
-        let ((value, schedule), bound) = (race.best(), race.bound());
-        let optimal = Race::meets(value, bound);
+    fn of(incumbent: &Incumbent) -> Self {
+        let ((value, schedule), bound) = (incumbent.best(), incumbent.bound());
+        let optimal = Incumbent::meets(value, bound);
         Self { schedule, optimal, lower_bound: if optimal { value } else { bound } }
     }
 }
@@ -104,69 +148,68 @@ fn improve_on_shifts(
     share: f64,
     effort: &Effort,
 ) -> Solved {
-    let race = Race::new(goal, problem, start, lower_bound(problem, goal));
-    let (count, harder) = (problem.tasks.len(), problem.without_handovers());
-    if !race.is_over() && count <= MOST_LISTED_ON_SHIFTS && screen(&harder).is_ok() {
-        let (turns, effort) =
-            (u32::from(count <= MOST_EXACT_ON_SHIFTS), &effort.part(WITHOUT_HANDOVERS_SHARE));
-        let found = find_within(&harder, None, turns, effort).ok();
-        let is_close =
-            |found: &Schedule| turns > 0 || goal.value(&harder, found) <= CLOSE_ENOUGH * race.value();
-        if let Some(found) = found.filter(is_close) {
-            let best = improve(&harder, goal, found, share * WITHOUT_HANDOVERS_SHARE, effort).schedule;
-            let staffed = problem.with_stints(&harder, &best);
-            if check::check_schedule(problem, &staffed).is_empty() {
-                race.offer(problem, staffed);
+    let incumbent = Incumbent::new(goal, problem, start, lower_bound(problem, goal));
+    let (is_small, part) =
+        (problem.tasks.len() <= feasible::PARAMS.most_exact_on_shifts, PARAMS.without_handovers_share);
+    let harder = problem.without_handovers();
+    if !incumbent.is_optimal()
+        && problem.tasks.len() <= PARAMS.most_without_handovers
+        && screen(&harder).is_ok()
+    {
+        let effort = &effort.part(part);
+        if let Ok(found) = find_within(&harder, None, u32::from(is_small), effort)
+            && (is_small || goal.value(&harder, &found) <= PARAMS.close_enough * incumbent.value())
+        {
+            let staffed =
+                problem.with_stints(&harder, &improve(&harder, goal, found, share * part, effort).schedule);
+            if check::is_valid(problem, &staffed) {
+                incumbent.offer(problem, staffed);
             }
         }
     }
-    if !race.is_over() && count <= MOST_EXACT_ON_SHIFTS {
-        race.raise_bound(bound_without_shifts(
-            problem,
-            goal,
-            race.value(),
-            &effort.part(WITHOUT_HANDOVERS_SHARE),
-        ));
+    if !incumbent.is_optimal() && is_small {
+        incumbent.raise_bound(bound_without_shifts(problem, goal, incumbent.value(), &effort.part(part)));
     }
-    if !race.is_over() {
-        let hint = Hint::of(&race.best().1);
+    if !incumbent.is_optimal() {
+        let hint = Hint::of(&incumbent.best().1);
         let search = ShiftSearch {
-            hint: Some(&hint),
-            good_enough: race.bound(),
-            ..ShiftSearch::new(goal.aim(), share)
+            good_enough: incumbent.bound(),
+            ..ShiftSearch::from_hint(&hint, goal.objective(), share)
         };
         if let Some(schedule) = search.run(problem, effort) {
-            race.offer(problem, schedule);
+            incumbent.offer(problem, schedule);
         }
     }
-    Solved::of(&race)
+    Solved::of(&incumbent)
 }
 
 /// Lets the exact solver lower the best value and raise the bound.
-fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
-    let Some(mut exact) =
-        (!race.is_over()).then(|| Exact::new(problem, Some((race.goal, race.value())), effort)).flatten()
-    else {
+fn prove(problem: &Problem, incumbent: &Incumbent, conflicts: usize, effort: &Effort) {
+    if incumbent.is_optimal() {
+        return;
+    }
+    let Some(mut exact) = Exact::new(problem, Some((incumbent.goal, incumbent.value())), effort) else {
         return;
     };
     let (mut followed, mut next_probe) = (f64::INFINITY, 0);
-    while !race.is_over() && !effort.is_over() && exact.conflicts < conflicts {
-        let answer = if race.value() < followed {
+    while !incumbent.is_optimal() && !effort.is_over() && exact.conflicts < conflicts {
+        let answer = if incumbent.value() < followed {
             let best;
-            (followed, best) = race.best();
+            (followed, best) = incumbent.best();
             let answer = exact.follow(&best);
             exact.beat(followed);
             answer
         } else if exact.conflicts >= next_probe {
-            next_probe = 4 * exact.conflicts + 32 * STINT;
-            exact.probe(PROBE + exact.conflicts / 64)
+            let [factor, more] = PARAMS.probe_interval;
+            next_probe = factor * exact.conflicts + more;
+            exact.probe(PARAMS.probe_conflicts + exact.conflicts / PARAMS.probe_growth)
         } else {
-            exact.search(STINT)
+            exact.search(PARAMS.conflicts_per_look)
         };
-        race.raise_bound(exact.bound());
+        incumbent.raise_bound(exact.bound());
         match answer {
             Answer::Found(schedule) => {
-                followed = followed.min(race.offer(problem, schedule));
+                followed = followed.min(incumbent.offer(problem, schedule));
                 exact.beat(followed);
             }
             Answer::Exhausted => return,
@@ -178,14 +221,11 @@ fn prove(problem: &Problem, race: &Race, conflicts: usize, effort: &Effort) {
 /// What is proved without handovers says nothing of the schedules that have them.
 fn bound_without_shifts(problem: &Problem, goal: SolveGoal, value: f64, effort: &Effort) -> f64 {
     let easier = without_shifts(problem);
-    Exact::new(&easier, Some((goal, value)), effort).map_or(f64::MIN, |mut exact| {
-        exact.beat(value);
-        while let Answer::Found(_) = exact.search(STINT * 8) {
-            if exact.conflicts > STINT * 8 {
-                break;
-            }
-        }
-        exact.probe(PROBE);
-        exact.bound()
-    })
+    let Some(mut exact) = Exact::new(&easier, Some((goal, value)), effort) else { return f64::MIN };
+    exact.beat(value);
+    while matches!(exact.search(PARAMS.bound_conflicts), Answer::Found(_))
+        && exact.conflicts <= PARAMS.bound_conflicts
+    {}
+    exact.probe(PARAMS.probe_conflicts);
+    exact.bound()
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use elbowroom_model::spec::{self, List, Scalar};
-use elbowroom_model::*;
+use elbowroom_model::{Mode, Need, Problem, Spec, TaskId, Time};
 
 use super::{Change, Desk, Draft, Inverse, Prepared, one_of};
 use crate::event::Report;

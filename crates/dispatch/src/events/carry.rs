@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Crew, Id, Precedence, Task, TaskId, Time};
 
 use super::amendments::choose_modes;
 use super::{Change, Desk, Documents, Draft, Goal, Prepared};

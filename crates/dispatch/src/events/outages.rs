@@ -1,12 +1,12 @@
 //! `outage` and `restore`.
 
 use elbowroom_model::spec::{Count, Scalar};
-use elbowroom_model::*;
+use elbowroom_model::{Pool, PoolId, Problem, Resource, Unit, spec};
 use ordered_float::OrderedFloat;
 
 use super::undo::UNDO_DEPTH;
 use super::{Change, Desk, Goal, Inverse, Prepared};
-use crate::state::{FAR, Floor, Layout, Outage, Taken, World, is_called};
+use crate::state::{Floor, Layout, Outage, REAL_NEVER, Taken, World, is_called};
 
 fn units_of(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Unit> + Clone {
     resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool))
@@ -61,7 +61,7 @@ impl Desk<'_> {
         units: Option<Count>,
         until: &Option<Scalar>,
     ) -> Prepared {
-        let until = until.as_ref().map_or(Ok(FAR), |until| self.moment("until", until))?;
+        let until = until.as_ref().map_or(Ok(REAL_NEVER), |until| self.moment("until", until))?;
         if until <= self.now {
             return Err("`until` must be after `at`; leave it out if nobody knows yet".into());
         }
@@ -121,7 +121,7 @@ fn take(
 ) -> Taken {
     let (catalog, problem, times) = (&*world.catalog, world.problem(), &layout.forecast.times);
     let claims = Floor::of(world, &layout.order.bookings).claims;
-    let mut wanted = vec![FAR; catalog.unit_count];
+    let mut wanted = vec![REAL_NEVER; catalog.unit_count];
     for task in layout.order.waiting(world) {
         let crew = layout.forecast.staffed.iter().flat_map(|staffed| staffed.crews[task].iter().copied());
         for slot in layout.order.bookings[task]

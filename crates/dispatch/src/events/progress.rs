@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use elbowroom_model::spec::Scalar;
-use elbowroom_model::*;
+use elbowroom_model::{Link, Precedence, Role, TaskId, check};
 
 use super::{Change, Desk, Goal, Inverse, Prepared};
 use crate::event::Names;

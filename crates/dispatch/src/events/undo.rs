@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, StartRule, TaskId, Unit};
 use serde_json::Value;
 
 use super::{Change, Desk, Draft, Goal, Prepared};

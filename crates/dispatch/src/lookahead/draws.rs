@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use elbowroom_execute::{Activity, ByActivity, Instance};
-use elbowroom_model::*;
+use elbowroom_model::{Id, Law, Stream, Uncertainty};
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 

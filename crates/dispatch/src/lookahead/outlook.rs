@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Tables;
 use super::rollout::Future;
 use crate::Settings;
-use crate::state::{FAR, Layout, LivePolicy, View, World};
+use crate::state::{Layout, LivePolicy, REAL_NEVER, View, World};
 
 /// With more tasks than this, only the jobs of the near future get a chance.
 const MOST_TASKS: usize = 1_000;
@@ -39,7 +39,7 @@ pub struct Outlook {
 impl Outlook {
     pub fn of(world: &World, layout: &Layout, settings: &Settings, tables: &Tables, events: u64) -> Self {
         let view = layout.view(world);
-        let tasks = if world.facts.len() <= MOST_TASKS { view.whole() } else { view.near(-FAR) };
+        let tasks = if world.facts.len() <= MOST_TASKS { view.whole() } else { view.near(-REAL_NEVER) };
         let chances = Self::chances(view, &tasks, WORK, settings, tables);
         Self { chances, now: world.now, events, far_at: world.now }
     }
@@ -67,7 +67,7 @@ impl Outlook {
             return Self::of(world, layout, settings, tables, events);
         }
         let mut chances: BTreeMap<_, _> = known.collect();
-        chances.extend(Self::chances(view, &view.near(-FAR), NEAR_WORK, settings, tables));
+        chances.extend(Self::chances(view, &view.near(-REAL_NEVER), NEAR_WORK, settings, tables));
         Self { chances: chances.into_iter().collect(), now: world.now, events, far_at: self.far_at }
     }
 
@@ -80,7 +80,7 @@ impl Outlook {
         settings: &Settings,
         tables: &Tables,
     ) -> Vec<(JobId, f64)> {
-        let (world, future) = (view.basis.world, Future::new(view, tasks, -FAR, tables));
+        let (world, future) = (view.basis.world, Future::new(view, tasks, -REAL_NEVER, tables));
         let (jobs, rule) = (&future.free.jobs, future.incumbent());
         let size = (work / tasks.len().max(1)).clamp(SCENARIOS.0, SCENARIOS.1) / BATCHES;
         let by = |policies: &[LivePolicy]| shares_on_time(&future, policies, size);

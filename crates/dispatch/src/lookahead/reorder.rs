@@ -10,7 +10,9 @@ use super::Tables;
 use super::choose::{Chooser, FORECAST_GAIN, is_same_action};
 use super::rollout::Future;
 use super::words::{self, Benefit};
-use crate::state::{Action, FAR, Freedom, HAIR, Layout, LivePolicy, Order, Rule, World, is_never, thread};
+use crate::state::{
+    Action, Freedom, HAIR, Layout, LivePolicy, Order, REAL_NEVER, Rule, World, is_never, thread,
+};
 use crate::{Repair, Settings};
 
 /// A near future larger than this, as one huge group makes it, is left alone.
@@ -120,7 +122,7 @@ pub fn repair(
 ) -> Option<Repair> {
     let freeze = world.problem().timescale.ticks(settings.freeze);
     let mut repairer = Repairer {
-        frozen_until: if freeze > 0.0 { world.now + freeze } else { -FAR },
+        frozen_until: if freeze > 0.0 { world.now + freeze } else { -REAL_NEVER },
         was_going: going(world, layout),
         world,
         layout,
@@ -200,7 +202,7 @@ impl Repairer<'_> {
             (layout.view(world), if occasion.is_upheaval { self.stranded(layout) } else { 0 });
         let is_late = |job: JobId| {
             layout.forecast.lateness(world, job) > HAIR
-                && world.catalog.finishers[job].iter().any(|&task| view.is_open(task))
+                && world.catalog.lateness_terms[job].iter().any(|&task| view.is_open(task))
         };
         if stranded == 0 && !world.problem().jobs.ids().any(is_late) {
             return None;
@@ -218,7 +220,7 @@ impl Repairer<'_> {
         let new = Proposal::of(&Chooser::new(&future), &rule, &run, self.frozen_until).lay_out(
             world,
             &layout.order,
-            FAR,
+            REAL_NEVER,
         )?;
         let gain = layout.cost(world) - new.cost(world);
         let is_better = gain >= FORECAST_GAIN || gain > -FORECAST_GAIN && self.stranded(&new) < stranded;
@@ -289,8 +291,10 @@ impl Repairer<'_> {
         let holds_up = |new: &Layout| {
             self.frozen_until < world.now || self.gain_if_kept(new, near) > self.settings.min_gain
         };
-        let whole =
-            proposal.lay_out(world, &layout.order, FAR).filter(|new| self.keeps_pins(new)).filter(holds_up);
+        let whole = proposal
+            .lay_out(world, &layout.order, REAL_NEVER)
+            .filter(|new| self.keeps_pins(new))
+            .filter(holds_up);
         let is_compared = world.facts.len() <= MOST_COMPARED && !world.catalog.shop.has_crews();
         let least = (!keeps_action && (whole.is_none() || is_compared))
             .then(|| proposal.lay_out(world, &layout.order, world.now));
@@ -305,7 +309,7 @@ impl Repairer<'_> {
         let cost = |layout: &Layout| {
             let mut tasks = near.to_vec();
             tasks.sort_unstable_by_key(|&task| layout.graph.rank[task]);
-            let future = Future::new(layout.view(self.world), &tasks, -FAR, self.tables);
+            let future = Future::new(layout.view(self.world), &tasks, -REAL_NEVER, self.tables);
             let (mut runner, order) = (future.runner(), future.incumbent().keeping_order());
             let of_scenario = |scenario| {
                 runner.set_scenario(scenario);

@@ -6,7 +6,7 @@ use elbowroom_model::{Anchor, Crew, Problem, TaskId, Unit, check};
 
 use super::{Claim, Day, Downtime, Performance, claims_of_stint};
 use crate::event::{Name, Report};
-use crate::state::{FAR, Status, is_never, is_same_crew};
+use crate::state::{REAL_NEVER, Status, is_never, is_same_crew};
 use crate::{Dispatcher, Event};
 
 /// A late arrival is told this many ticks before the job was due, so that nothing starts on a job that is not there.
@@ -61,8 +61,8 @@ pub fn play(dispatcher: Dispatcher, day: &Day) -> Performance {
     let mut waiting = catalog.problem.work().filter(|&task| client.dispatcher.world.is_listed(task)).count();
     let mut next = Some(client.dispatcher.now());
     while waiting > 0 || !client.dispatcher.layout.forecast.active.is_empty() {
-        let (end, mishap) = (client.next_end(), mishaps.last().map_or(FAR, |mishap| mishap.0));
-        let at = next.unwrap_or(FAR).min(end.map_or(FAR, |end| end.0)).min(mishap);
+        let (end, mishap) = (client.next_end(), mishaps.last().map_or(REAL_NEVER, |mishap| mishap.0));
+        let at = next.unwrap_or(REAL_NEVER).min(end.map_or(REAL_NEVER, |end| end.0)).min(mishap);
         if is_never(at) {
             break;
         }
@@ -149,7 +149,7 @@ impl Client {
         let Dispatcher { world, layout, .. } = &self.dispatcher;
         let times = |task: TaskId| match layout.forecast.is_known(world, task, Anchor::End) {
             true => [layout.forecast.times[task].start, layout.forecast.times[task].end],
-            false => [FAR; 2],
+            false => [REAL_NEVER; 2],
         };
         self.performance.times = world.facts.ids().map(times).collect();
         for task in world.facts.ids().filter(|&task| world.status(task) != Status::Cancelled) {

@@ -5,10 +5,10 @@ mod client;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use elbowroom_execute::{ByPriority, Entry, Executor, Instance, Naming, Policy, Shop};
+use elbowroom_execute::{ActivityEntry, ByPriority, Executor, Instance, Naming, Policy, Shop};
 use elbowroom_model::{ByTask, Crew, JobId, PoolId, Problem, ResourceId, TaskId, Unit, Units};
 
-use crate::state::{Catalog, FAR, LivePolicy, Ordering, Ranks, Status, View};
+use crate::state::{Catalog, LivePolicy, Ordering, REAL_NEVER, Ranks, Status, View};
 use crate::{Dispatcher, Settings, Start};
 
 /// What really happens on one day. Times are ticks.
@@ -108,15 +108,15 @@ impl Rehearsal {
     fn instance(&self, ordering: Ordering, day: &Day) -> Instance<'_> {
         let view = self.view(ordering);
         let (world, tasks) = (view.basis.world, view.whole());
-        let mut arrivals = world.problem().jobs.map(|_| -FAR);
+        let mut arrivals = world.problem().jobs.map(|_| -REAL_NEVER);
         day.arrivals.iter().for_each(|&(job, time)| arrivals[job] = time);
         let mut builder = view.builder(&tasks, ordering, world.now, |entry| {
             let arrival = world.problem().tasks[entry.task]
                 .job
                 .filter(|_| world.is_listed(entry.task))
-                .map_or(-FAR, |job| arrivals[job]);
+                .map_or(-REAL_NEVER, |job| arrivals[job]);
             let naming = if ordering == Ordering::Kept { entry.naming } else { Naming::Preferred };
-            Entry { not_before: entry.not_before.max(arrival), named: &[], naming, ..entry }
+            ActivityEntry { not_before: entry.not_before.max(arrival), named: &[], naming, ..entry }
         });
         for &Downtime { pool, index, from, until } in &day.downtimes {
             let unit = Unit { pool, index };

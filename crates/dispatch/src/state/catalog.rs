@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use elbowroom_execute::Shop;
-use elbowroom_metrics::scenarios::Finishers;
-use elbowroom_model::*;
+use elbowroom_metrics::scenarios::LatenessTerms;
+use elbowroom_model::{
+    ByTask, IdVec, JobId, Link, PerTask, PoolId, Problem, Role, StartRule, StockId, Task, TaskId, Unit, spec,
+};
 use rustc_hash::FxHashMap;
 
 pub struct Catalog {
@@ -17,7 +19,7 @@ pub struct Catalog {
     /// Whether one of those links holds each task back.
     pub is_kept_by_forecast: ByTask<bool>,
     /// The tasks that decide whether each job is on time.
-    pub finishers: IdVec<JobId, Vec<TaskId>>,
+    pub lateness_terms: IdVec<JobId, Vec<TaskId>>,
     /// Whether taking a pool's units, or a stock's parts, in another order than the plan's might deadlock.
     pub delicate_pools: IdVec<PoolId, bool>,
     pub delicate_stocks: IdVec<StockId, bool>,
@@ -52,7 +54,7 @@ impl Catalog {
             links_from: PerTask::new(count, problem.waiting_links().map(|link| (link.from, *link))),
             forecast_links: problem.links.iter().copied().filter(|link| !link.waits).collect(),
             is_kept_by_forecast,
-            finishers: Finishers::new(&problem).tasks,
+            lateness_terms: LatenessTerms::new(&problem).tasks,
             delicate_pools: delicate_pools(&problem, &is_held, &delicate_stocks),
             delicate_stocks,
             unit_count,

@@ -1,11 +1,11 @@
 //! Part of the rest of the day, as an instance for the executor.
 
 use elbowroom_execute::{
-    self as execute, ByActivity, Entry, Instance, InstanceBuilder, Naming, Past, Stores,
+    self as execute, ActivityEntry, ByActivity, Instance, InstanceBuilder, Naming, Past, Stores,
 };
 use elbowroom_model::{Anchor, Crew, Precedence, Role, TaskId, Unit};
 
-use super::{Basis, Cause, FAR, Floor, Forecast, HAIR, Status, Taken, is_never};
+use super::{Basis, Cause, Floor, Forecast, HAIR, REAL_NEVER, Status, Taken, is_never};
 
 /// Which tasks keep their places in the order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +16,7 @@ pub enum Ordering {
 }
 
 impl Ordering {
-    pub const FREE: Self = Self::FreeAfter(-FAR);
+    pub const FREE: Self = Self::FreeAfter(-REAL_NEVER);
 }
 
 /// The state that instances are made from.
@@ -84,7 +84,7 @@ impl<'a> View<'a> {
         tasks: &[TaskId],
         ordering: Ordering,
         now: f64,
-        adjust: impl for<'x> Fn(Entry<'x>) -> Entry<'x>,
+        adjust: impl for<'x> Fn(ActivityEntry<'x>) -> ActivityEntry<'x>,
     ) -> InstanceBuilder<'a> {
         let Basis { world, order, graph } = self.basis;
         let problem = world.problem();
@@ -115,7 +115,7 @@ impl<'a> View<'a> {
             if is_kept && ordering != Ordering::Kept {
                 entry.naming = Naming::BindsStart;
             }
-            let id = builder.add(&adjust(Entry { booked: &choice.shares, ..entry }));
+            let id = builder.add(&adjust(ActivityEntry { booked: &choice.shares, ..entry }));
             if is_kept {
                 let waits = graph.waits[task].iter().filter(|wait| wait.cause != Cause::Group);
                 builder.keep_order(
@@ -132,7 +132,7 @@ impl<'a> View<'a> {
         builder.build((ordering != Ordering::Kept).then_some(tasks), self)
     }
 
-    fn entry(&self, task: TaskId, keeps_units: bool) -> Entry<'a> {
+    fn entry(&self, task: TaskId, keeps_units: bool) -> ActivityEntry<'a> {
         let Basis { world, order, .. } = self.basis;
         let (planned, booking, staffing) =
             (&world.planned[task], &order.bookings[task], world.crews.get(&task));
@@ -141,26 +141,27 @@ impl<'a> View<'a> {
             .iter()
             .filter(|(other, _)| *other == task)
             .map(|&(_, until)| until)
-            .fold(-FAR, f64::max);
-        let begun = |start| execute::Status::Begun { start, is_staffed: !world.is_paused(task) };
+            .fold(-REAL_NEVER, f64::max);
+        let begun = |start| execute::EntryStatus::Begun { start, is_staffed: !world.is_paused(task) };
         let (status, not_before) = match world.status(task) {
             Status::Waiting => {
                 let outages =
                     booking.seats.iter().filter(|_| keeps_units).map(|seat| world.outages.back_at(seat.unit));
                 // Only the plan knows how long people keep waiting what a link kept by forecast ties it to.
-                let by_plan = if world.catalog.is_kept_by_forecast[task] { planned.times[0] } else { -FAR };
+                let by_plan =
+                    if world.catalog.is_kept_by_forecast[task] { planned.times[0] } else { -REAL_NEVER };
                 let floors = [world.not_before(task), self.forecast.asked(task), by_plan];
-                (execute::Status::Waiting, outages.chain(floors).fold(deferred, f64::max))
+                (execute::EntryStatus::Waiting, outages.chain(floors).fold(deferred, f64::max))
             }
-            Status::Cancelled => (execute::Status::Cancelled, -FAR),
-            Status::Suspended { start, until, .. } => (execute::Status::Suspended { start }, until),
+            Status::Cancelled => (execute::EntryStatus::Cancelled, -REAL_NEVER),
+            Status::Suspended { start, until, .. } => (execute::EntryStatus::Suspended { start }, until),
             Status::Running { start, .. } if world.is_paused(task) => (begun(start), deferred),
-            Status::Running { start, .. } | Status::Done { start, .. } => (begun(start), -FAR),
+            Status::Running { start, .. } | Status::Done { start, .. } => (begun(start), -REAL_NEVER),
         };
         let mut slack = planned.slack;
         slack.latest_start = slack.latest_start.min(world.start_by(task));
         let people = |crew: Option<&'a Crew>| crew.map_or(&[][..], |crew| crew);
-        Entry {
+        ActivityEntry {
             status,
             mode: booking.mode,
             not_before,
@@ -168,9 +169,9 @@ impl<'a> View<'a> {
             planned: &planned.people,
             naming: if world.binds_people && keeps_units { Naming::BindsStart } else { Naming::Preferred },
             crew: people(
-                staffing.filter(|_| status != execute::Status::Waiting).map(|staffing| &staffing.crew),
+                staffing.filter(|_| status != execute::EntryStatus::Waiting).map(|staffing| &staffing.crew),
             ),
-            ..Entry::waiting(world.problem(), task, slack)
+            ..ActivityEntry::waiting(world.problem(), task, slack)
         }
     }
 
@@ -190,7 +191,7 @@ impl<'a> View<'a> {
                 if world.catalog.shop.is_worker(unit) {
                     builder.add_outage(unit, outage.from..outage.until);
                 } else if ordering != Ordering::Kept && !counted.contains(&unit) {
-                    builder.add_outage(unit, -FAR..world.outages.back_at(unit));
+                    builder.add_outage(unit, -REAL_NEVER..world.outages.back_at(unit));
                     counted.push(unit);
                 }
             }
@@ -216,7 +217,7 @@ impl<'a> View<'a> {
         }
         stores.zones = floor.zones.map(|spell| {
             let done = spell.tasks.iter().copied().filter(|&task| world.status(task).is_done());
-            (spell.state, done.map(end).fold(-FAR, f64::max))
+            (spell.state, done.map(end).fold(-REAL_NEVER, f64::max))
         });
         for pool in problem
             .pools

@@ -3,7 +3,7 @@
 use elbowroom_execute::{Shop, Slack, people_of};
 use elbowroom_model::{ByTask, Choices, Clock, Crew, Plan, Problem, TaskId, Time, Unit, check};
 
-use super::{FAR, Status, World};
+use super::{REAL_NEVER, Status, World};
 
 /// The people of a task that has begun, or of a group that has opened.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,7 +21,7 @@ pub struct Staffing {
 /// What the plan has in mind for a task.
 #[derive(Clone, Debug)]
 pub struct Planned {
-    /// Its start and end at stated durations; `-FAR` for work that was added.
+    /// Its start and end at stated durations; `-REAL_NEVER` for work that was added.
     pub times: [f64; 2],
     /// The crews of its stints, one after another.
     pub people: Crew,
@@ -32,7 +32,7 @@ impl Planned {
     /// For tasks of which no plan knows.
     pub fn nothing(problem: &Problem, shop: &Shop, choices: &Choices) -> ByTask<Self> {
         Slack::of_all(problem, shop, choices).map(|&slack| Self {
-            times: [-FAR; 2],
+            times: [-REAL_NEVER; 2],
             people: Crew::new(),
             slack,
         })

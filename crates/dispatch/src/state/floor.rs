@@ -1,6 +1,6 @@
 //! What the work that has started leaves behind: who last took each unit, the stock, and each zone's state.
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, IdVec, KindId, Role, StockId, TaskId, ZoneId, check};
 
 use super::{Booking, Status, World};
 

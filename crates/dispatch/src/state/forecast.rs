@@ -4,11 +4,11 @@
 
 use std::collections::BTreeSet;
 
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, ByTask, Clock, Id, JobId, Link, NEVER, TaskId, Time};
 use ordered_float::OrderedFloat;
 
 use super::latest::latest_starts;
-use super::{FAR, Graph, HAIR, Order, Staffed, Status, View, World, is_never};
+use super::{Graph, HAIR, Order, REAL_NEVER, Staffed, Status, View, World, is_never};
 
 /// Links kept by forecast that have not settled after this many passes contradict each other.
 pub(super) const MOST_PASSES: usize = 200;
@@ -17,7 +17,7 @@ pub(super) const MOST_PASSES: usize = 200;
 pub struct Times {
     pub start: f64,
     pub end: f64,
-    /// When the problem's own links and dates let it start; `FAR` while it waits for a report.
+    /// When the problem's own links and dates let it start; `REAL_NEVER` while it waits for a report.
     pub unblocked: f64,
     pub window: [f64; 2],
     /// The end, if it starts as its window closes.
@@ -57,10 +57,10 @@ pub struct Forecast {
 }
 
 impl Times {
-    const UNKNOWN: Self = Self::fixed(FAR, FAR, false);
+    const UNKNOWN: Self = Self::fixed(REAL_NEVER, REAL_NEVER, false);
 
     const fn fixed(start: f64, end: f64, is_clear: bool) -> Self {
-        Self { start, end, unblocked: FAR, window: [start; 2], last_end: end, is_clear }
+        Self { start, end, unblocked: REAL_NEVER, window: [start; 2], last_end: end, is_clear }
     }
 
     #[inline]
@@ -120,7 +120,7 @@ impl Forecast {
         }
         self.latest = world.facts.map(|_| NEVER);
         loop {
-            self.asked = world.facts.map(|_| -FAR);
+            self.asked = world.facts.map(|_| -REAL_NEVER);
             let mut pushing = vec![false; honoured.len()];
             for pass in 0..MOST_PASSES {
                 self.pass(basis);
@@ -156,7 +156,7 @@ impl Forecast {
     /// The start that the links kept by forecast ask of a task.
     #[inline]
     pub fn asked(&self, task: TaskId) -> f64 {
-        self.asked.get(task.index()).copied().unwrap_or(-FAR)
+        self.asked.get(task.index()).copied().unwrap_or(-REAL_NEVER)
     }
 
     /// Notes that a fact about this task has changed.
@@ -276,7 +276,7 @@ impl Forecast {
     ) -> Times {
         let (clock, calendars) = (&graph.clocks[task], &world.problem().calendars);
         let mut unblocked = world.not_before(task);
-        let (mut ready, mut opens, mut is_clear) = (unblocked.max(self.asked(task)), -FAR, true);
+        let (mut ready, mut opens, mut is_clear) = (unblocked.max(self.asked(task)), -REAL_NEVER, true);
         for link in &world.catalog.shop.links_into[task] {
             let from = &self.times[link.from];
             let allowed = link.real_forward(calendars, from.at(link.from_anchor));
@@ -287,7 +287,7 @@ impl Forecast {
                     if is_known {
                         allowed
                     } else {
-                        FAR
+                        REAL_NEVER
                     }
                 }
             };
@@ -306,20 +306,20 @@ impl Forecast {
             ready = if world.outages.list.is_empty() { ready } else { outages.fold(ready, f64::max) };
         }
         if world.is_instant(task) {
-            let (start, last) = (ready.min(FAR), ready.max(opens).min(FAR));
+            let (start, last) = (ready.min(REAL_NEVER), ready.max(opens).min(REAL_NEVER));
             return Times { start, end: start, unblocked, window: [last; 2], last_end: last, is_clear };
         }
         let deferred = world.deferred.iter().filter(|(other, _)| *other == task).map(|&(_, until)| until);
-        let [staffed_start, staffed_end] = staffed.unwrap_or([-FAR; 2]);
+        let [staffed_start, staffed_end] = staffed.unwrap_or([-REAL_NEVER; 2]);
         ready = deferred.fold(ready.max(staffed_start), f64::max);
-        let start = clock.real_start_from(if ready <= now + HAIR { now } else { ready }).min(FAR);
+        let start = clock.real_start_from(if ready <= now + HAIR { now } else { ready }).min(REAL_NEVER);
         let window = self.window(world, clock, task, start, opens);
-        let paused = if staffed_start > -FAR {
+        let paused = if staffed_start > -REAL_NEVER {
             staffed_end - clock.real_end(staffed_start, clock.duration as f64)
         } else {
             0.0
         };
-        let end = |start| (clock.real_end(start, clock.duration as f64) + paused.max(0.0)).min(FAR);
+        let end = |start| (clock.real_end(start, clock.duration as f64) + paused.max(0.0)).min(REAL_NEVER);
         Times { start, end: end(start), unblocked, window, last_end: end(window[1]), is_clear }
     }
 
@@ -367,24 +367,24 @@ impl Forecast {
             tasks
                 .range((OrderedFloat(time.next_up()), TaskId::default())..)
                 .next()
-                .map_or(FAR, |entry| entry.0.0)
+                .map_or(REAL_NEVER, |entry| entry.0.0)
         };
-        let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { FAR };
+        let by_links = if out_of_turn { first_after(&self.unblocked, now + HAIR) } else { REAL_NEVER };
         let by_plan =
             self.staffed.as_ref().map_or_else(|| first_after(&self.clear, now), |staffed| staffed.next);
         let mut unblocked = self.unblocked.iter().take_while(|(time, _)| time.0 <= now + HAIR);
         let waits_for_order =
             out_of_turn && self.staffed.is_some() && unblocked.any(|&(_, task)| !self.times[task].is_clear);
-        let has_work_to_end = self.staffed.is_some() && (!self.active.is_empty() || by_plan < FAR);
+        let has_work_to_end = self.staffed.is_some() && (!self.active.is_empty() || by_plan < REAL_NEVER);
         let by_shift =
-            if waits_for_order && has_work_to_end { world.catalog.shop.next_change(now) } else { FAR };
+            if waits_for_order && has_work_to_end { world.catalog.shop.next_change(now) } else { REAL_NEVER };
         Some(by_plan.min(by_links).min(by_shift)).filter(|&next| !is_never(next))
     }
 
     /// By how much a job is forecast to miss its promises; not above 0 if it keeps them.
     pub fn lateness(&self, world: &World, job: JobId) -> f64 {
         let past = |&task: &TaskId| self.times[task].end - world.problem().tasks[task].promise() as f64;
-        world.catalog.finishers[job].iter().map(past).fold(-FAR, f64::max)
+        world.catalog.lateness_terms[job].iter().map(past).fold(-REAL_NEVER, f64::max)
     }
 
     /// By how much a link is forecast to be broken; not above 0 if it is kept.
@@ -408,7 +408,7 @@ fn clear_key(times: &Times) -> Option<f64> {
 }
 
 fn unblocked_key(times: &Times) -> Option<f64> {
-    (times.unblocked < FAR / 2.0).then_some(times.unblocked)
+    (times.unblocked < REAL_NEVER / 2.0).then_some(times.unblocked)
 }
 
 #[inline]

@@ -1,6 +1,8 @@
 //! The arcs of the rest of the day. Every unit, part and zone passes along an arc, so they are safe by making.
 
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Clock, Id, IdVec, PerTask, PoolId, Problem, Role, StockId, TaskId, Time, ZoneId,
+};
 
 use super::floor::Spell;
 use super::{Floor, HAIR, Order, Status, World};

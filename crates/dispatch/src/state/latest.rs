@@ -1,6 +1,6 @@
 //! The latest starts that still keep every promise, in the present order.
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Link, NEVER, Task, TaskId, Time};
 use elbowroom_network::latest_before;
 
 use super::forecast::MOST_PASSES;

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use elbowroom_execute::planned_starts;
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, ByTask, Duty, Id, PerTask, Plan, Precedence, Problem, Share, TaskId, Unit};
 use elbowroom_network::{Network, reduce};
 use ordered_float::OrderedFloat;
 

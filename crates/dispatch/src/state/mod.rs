@@ -23,7 +23,7 @@ mod world;
 pub use catalog::Catalog;
 pub use compile::{Ordering, View};
 pub use crews::{Handover, Planned, Staffing};
-pub use elbowroom_execute::{EPSILON as HAIR, FAR, is_never};
+pub use elbowroom_execute::{EPSILON as HAIR, REAL_NEVER, is_never};
 pub use floor::{Floor, check_facts};
 pub use forecast::{Basis, Forecast};
 pub use graph::{Cause, Graph};

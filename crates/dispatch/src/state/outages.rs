@@ -1,9 +1,9 @@
 //! Units that are out of use, and people who are away.
 
-use elbowroom_model::*;
+use elbowroom_model::{PersonId, Problem, Unit};
 use rustc_hash::FxHashMap;
 
-use super::FAR;
+use super::REAL_NEVER;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outage {
@@ -12,7 +12,7 @@ pub struct Outage {
     /// The resource, skill or person, as named in that event.
     pub subject: String,
     pub from: f64,
-    /// `FAR` while it is left open.
+    /// `REAL_NEVER` while it is left open.
     pub until: f64,
     pub taken: Taken,
 }
@@ -37,7 +37,11 @@ impl Outages {
     /// When a unit is back.
     #[inline]
     pub fn back_at(&self, unit: Unit) -> f64 {
-        if self.out_until.is_empty() { -FAR } else { self.out_until.get(&unit).copied().unwrap_or(-FAR) }
+        if self.out_until.is_empty() {
+            -REAL_NEVER
+        } else {
+            self.out_until.get(&unit).copied().unwrap_or(-REAL_NEVER)
+        }
     }
 
     pub fn is_out(&self, unit: Unit, time: f64) -> bool {
@@ -60,7 +64,7 @@ impl Outages {
         for outage in &self.list {
             let Taken::Units { units, .. } = &outage.taken else { continue };
             for &unit in units {
-                let until = self.out_until.entry(unit).or_insert(-FAR);
+                let until = self.out_until.entry(unit).or_insert(-REAL_NEVER);
                 *until = until.max(outage.until);
             }
         }

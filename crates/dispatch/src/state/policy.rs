@@ -1,8 +1,8 @@
 //! The policy of live dispatch: a base rule, and what repair has decided on top of it.
 
-use elbowroom_execute::{ActivityId, ByActivity, ByUrgency, Executor, Instance, Policy, UrgencyParams};
+use elbowroom_execute::{ActivityId, ByActivity, ByUrgency, Executor, Instance, Policy};
 
-use super::{FAR, Forecast, HAIR, World, is_never};
+use super::{Forecast, HAIR, REAL_NEVER, World, is_never};
 
 /// Which of the tasks that could go ahead does so first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +34,11 @@ impl Ranks {
     pub fn new(instance: &Instance, world: &World, forecast: &Forecast) -> Self {
         let planned = instance.activities.map(|activity| match world.planned[activity.task].times[0] {
             _ if !instance.shop.has_crews() => forecast.latest[activity.task] as f64,
-            _ if !is_never(world.start_by(activity.task)) => world.start_by(activity.task) - FAR,
+            _ if !is_never(world.start_by(activity.task)) => world.start_by(activity.task) - REAL_NEVER,
             start if is_never(start) => activity.not_before.max(world.now),
             start => start,
         });
-        Self { planned, urgency: ByUrgency::new(instance, UrgencyParams::default()) }
+        Self { planned, urgency: ByUrgency::new(instance) }
     }
 }
 
@@ -97,7 +97,7 @@ impl Policy for LivePolicy<'_> {
             && executor.rounds() == 0
             && let Some(place) = first.iter().position(|&other| other == activity)
         {
-            return place as f64 - 2.0 * FAR;
+            return place as f64 - 2.0 * REAL_NEVER;
         }
         let favour = self.favour(executor, activity);
         match self.rule {

@@ -1,7 +1,7 @@
 //! The very units of equipment that a task uses, and names for units and people, which outlive a change of problem.
 
 use elbowroom_execute::Shop;
-use elbowroom_model::*;
+use elbowroom_model::{Choice, Id, Mode, Need, PersonId, Problem, Share, Source, Task, TaskId, Unit, Units};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 

@@ -3,7 +3,7 @@
 use elbowroom_execute::{ActivityId, Executor, Instance, Phase, Policy, Shop};
 use elbowroom_model::{ByTask, Crew, TaskId, Unit};
 
-use super::{FAR, HAIR, Handover, LivePolicy, Ordering, Ranks, View, World, is_never};
+use super::{HAIR, Handover, LivePolicy, Ordering, REAL_NEVER, Ranks, View, World, is_never};
 
 /// So many waiting tasks are run. Later ones keep their planned times and people, as far as their arcs allow.
 const MOST_TASKS: usize = 1_000;
@@ -82,7 +82,7 @@ impl Staffed {
         for task in
             world.facts.ids().filter(|&task| !world.problem().tasks[task].is_work() || !world.is_listed(task))
         {
-            times[task] = [-FAR; 2];
+            times[task] = [-REAL_NEVER; 2];
         }
         for (id, activity) in instance.activities.entries() {
             if activity.is_work() {
@@ -122,7 +122,7 @@ impl<P: Policy> Policy for WithoutSuspended<'_, P> {
 }
 
 fn next_change(mut run: Executor, policy: &LivePolicy) -> f64 {
-    let (policy, endless) = (WithoutSuspended(policy), |_, _| 2.0 * FAR);
+    let (policy, endless) = (WithoutSuspended(policy), |_, _| 2.0 * REAL_NEVER);
     let state = |run: &Executor| {
         let staffed = run.working().iter().filter(|&&id| run.last_people(id).next().is_some()).count();
         let started = run.working().iter().filter(|&&id| run.times(id)[0] >= run.now()).count();
@@ -135,13 +135,13 @@ fn next_change(mut run: Executor, policy: &LivePolicy) -> f64 {
         let is_at_rest =
             run.working().is_empty() && run.queued().all(is_suspended) && is_never(run.next_date());
         if is_at_rest || !run.step(&policy, &endless) {
-            return FAR;
+            return REAL_NEVER;
         }
         if run.now() > run.instance.now + HAIR && state(&run) != (stints, staffed, 0) {
             break;
         }
     }
-    if is_never(run.now()) { FAR } else { run.now() }
+    if is_never(run.now()) { REAL_NEVER } else { run.now() }
 }
 
 /// Whether a person or unit is at work on anything but `task`.

@@ -6,12 +6,12 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use elbowroom_execute::Shop;
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Clock, Id, Link, Need, Share, TaskId, Time, Unit, Units};
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::graph::setup_between;
-use super::{Booking, FAR, Floor, HAIR, Order, Seat, Status, World};
+use super::{Booking, Floor, HAIR, Order, REAL_NEVER, Seat, Status, World};
 
 /// Later starts tried for a task, in the hope that other units, which pause less, end it sooner.
 const MOST_LOOKS: usize = 24;
@@ -130,7 +130,7 @@ impl<'a> Threader<'a> {
 
     fn earliest(&self, task: TaskId) -> f64 {
         let allowed = |link: &Link| {
-            let from = self.times[link.from].map_or(-FAR, |times| times[link.from_anchor as usize]);
+            let from = self.times[link.from].map_or(-REAL_NEVER, |times| times[link.from_anchor as usize]);
             link.real_forward(&self.world.problem().calendars, from)
         };
         self.world.catalog.shop.links_into[task]
@@ -190,7 +190,7 @@ impl<'a> Threader<'a> {
             return false;
         }
         let earliest = self.earliest(task).max(freedom.as_ref().map_or(world.now, |freedom| freedom.start));
-        let known_end = freedom.as_ref().and_then(|freedom| freedom.end).unwrap_or(-FAR);
+        let known_end = freedom.as_ref().and_then(|freedom| freedom.end).unwrap_or(-REAL_NEVER);
         if let Some(freedom) = freedom {
             let Some(booking) = self.seat(task, earliest, &freedom) else { return false };
             self.bookings[task] = booking;

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Clock, Crew, Id, JobId, Label, NEVER, Problem, Role, StartRule, Task, TaskId};
 
-use super::{Booking, Catalog, FAR, Outages, Planned, Rule, Staffing};
+use super::{Booking, Catalog, Outages, Planned, REAL_NEVER, Rule, Staffing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
@@ -147,7 +147,7 @@ impl World {
                 (_, Some(label)) if label.is_skipped => Status::Cancelled,
                 _ => Status::Waiting,
             };
-            Fact { status, turn: 0, held_until: -FAR, pin: None }
+            Fact { status, turn: 0, held_until: -REAL_NEVER, pin: None }
         };
         let facts: ByTask<Fact> = problem.tasks.entries().map(fact).collect();
         let is_pinned = |&task: &TaskId| {
@@ -156,7 +156,7 @@ impl World {
         Self {
             now,
             pinned: problem.work().filter(is_pinned).collect(),
-            issued: facts.map(|_| Issued { start: -FAR, window: [-FAR; 2], width: 0.0 }),
+            issued: facts.map(|_| Issued { start: -REAL_NEVER, window: [-REAL_NEVER; 2], width: 0.0 }),
             facts,
             turns: 0,
             outages: Outages::default(),
@@ -212,14 +212,14 @@ impl World {
     pub fn not_before(&self, task: TaskId) -> f64 {
         let fact = &self.facts[task];
         match fact.status {
-            Status::Cancelled => -FAR,
-            _ => {
-                (self.problem().tasks[task].release as f64).max(fact.held_until).max(fact.pin.unwrap_or(-FAR))
-            }
+            Status::Cancelled => -REAL_NEVER,
+            _ => (self.problem().tasks[task].release as f64)
+                .max(fact.held_until)
+                .max(fact.pin.unwrap_or(-REAL_NEVER)),
         }
     }
 
-    /// The start that a pin asks for at the latest; `FAR` if there is none.
+    /// The start that a pin asks for at the latest; `REAL_NEVER` if there is none.
     pub fn start_by(&self, task: TaskId) -> f64 {
         self.facts[task].pin.unwrap_or(self.problem().tasks[task].latest_start as f64)
     }

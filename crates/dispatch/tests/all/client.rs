@@ -7,7 +7,9 @@ use elbowroom_execute::{Naming, baseline_from_names};
 use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::{Crew, Plan, Precedence, Problem, Schedule, Stream, check};
 use elbowroom_robustify::{Chaining, chain};
-use elbowroom_solve::list::{Aim, Evolution, Lister};
+use elbowroom_solve::Objective;
+use elbowroom_solve::genetic::GeneticSearch;
+use elbowroom_solve::serial_sgs::SerialSgs;
 use elbowroom_solve::shifts::{ShiftSearch, starting_choices};
 use serde_json::{Value, json};
 
@@ -30,10 +32,10 @@ fn some_schedule(problem: &Problem) -> Option<Schedule> {
     if problem.has_shifts() {
         return ShiftSearch::for_any(1.0).run(problem, &effort);
     }
-    let mut search = Evolution::new(problem, &Lister::new(problem), Aim::Makespan, &effort);
+    let mut search = GeneticSearch::new(problem, &SerialSgs::new(problem), Objective::Makespan, &effort);
     search.settle_for(f64::INFINITY);
     search.run(20_000, &effort);
-    search.best_schedule().filter(|(_, score)| score.is_feasible()).map(|(schedule, _)| schedule)
+    search.best_schedule()
 }
 
 /// The plan of exactly these arcs, without a roster.

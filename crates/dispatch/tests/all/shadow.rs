@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use elbowroom_dispatch::{Assignment, Snapshot, TaskState};
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, Id, Problem, Role, StockId, TaskId};
 
 fn has_begun(task: &TaskState) -> bool {
     !matches!(task.status, "waiting" | "cancelled")

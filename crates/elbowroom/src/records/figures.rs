@@ -1,7 +1,7 @@
 //! The figures of a whole plan or schedule.
 
 use elbowroom_formats::Timeline;
-use elbowroom_metrics::scenarios::{Outlook, assess_live};
+use elbowroom_metrics::scenarios::{Chances, assess_live};
 use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
 use elbowroom_model::check::{abridged, ids_of};
 use elbowroom_model::{Plan, Problem, TaskId, Timescale};
@@ -132,7 +132,7 @@ pub(crate) struct Figures {
 
 impl Figures {
     /// `outlook` has the chances with the order kept, from the scenarios of `seed`.
-    pub fn of(timeline: &Timeline, plan: &Plan, measured: &Measured, outlook: &Outlook, seed: u64) -> Self {
+    pub fn of(timeline: &Timeline, plan: &Plan, measured: &Measured, outlook: &Chances, seed: u64) -> Self {
         let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
         let live = assess_live(problem, plan, &measured.earliest, outlook, seed);
         let metrics = Metrics {

@@ -45,13 +45,13 @@ impl Sweep {
             deadline_at: common.and_then(|common| scale.iso(common + shift)),
             on_time,
         };
-        let trade = |trade: &robustify::Trade| Trade {
+        let trade = |trade: &robustify::SweepRow| Trade {
             promise: promise(trade.on_time, trade.shift),
             flex_i: scale.number(trade.flex_i),
             narrowest_window: scale.number(trade.narrowest),
         };
         Self {
-            trades: sweep.trades.iter().map(trade).collect(),
+            trades: sweep.rows.iter().map(trade).collect(),
             promises: sweep.promises.iter().map(|&(chance, shift)| promise(chance, shift)).collect(),
         }
     }

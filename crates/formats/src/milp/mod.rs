@@ -140,12 +140,15 @@ fn bounds(problem: &Problem, known: Option<Time>) -> ByTask<(Time, Time)> {
     bounds
 }
 
+#[rustfmt::skip]
 fn support(feature: Feature) -> Support {
-    use Feature::*;
+    use Feature as F;
     match feature {
-        Calendars | People | Holds | DistinctUnits | Setups | Stock | Zones => Support::Refused,
-        Shifts | Groups | Lags | MaximumLags | Modes | Sources | Pairings | Budgets | Fractions | Pins
-        | TaskDates | Unbroken | Uncertainty | Weights | DueDates | Teams | Meta => Support::Silent,
+        F::Calendars | F::People | F::Holds | F::DistinctUnits | F::Setups | F::Stock
+        | F::Zones => Support::Refused,
+        F::Shifts | F::Groups | F::Lags | F::MaximumLags | F::Modes | F::Sources | F::Pairings | F::Budgets
+        | F::Fractions | F::Pins | F::TaskDates | F::Unbroken | F::Uncertainty | F::Weights | F::DueDates
+        | F::Teams | F::Meta => Support::Silent,
     }
 }
 

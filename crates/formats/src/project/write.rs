@@ -110,13 +110,14 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
     )
 }
 
+#[rustfmt::skip]
 fn support(feature: Feature) -> Support {
-    use Feature::*;
+    use Feature as F;
     match feature {
-        MaximumLags | Modes | People | DistinctUnits | Setups | Stock | Budgets | Zones | Unbroken
-        | Uncertainty | Weights | Teams | Meta => Support::Dropped,
-        Calendars | Shifts | Holds | Groups | Lags | Sources | Pairings | Fractions | Pins | TaskDates
-        | DueDates => Support::Silent,
+        F::MaximumLags | F::Modes | F::People | F::DistinctUnits | F::Setups | F::Stock | F::Budgets
+        | F::Zones | F::Unbroken | F::Uncertainty | F::Weights | F::Teams | F::Meta => Support::Dropped,
+        F::Calendars | F::Shifts | F::Holds | F::Groups | F::Lags | F::Sources | F::Pairings | F::Fractions
+        | F::Pins | F::TaskDates | F::DueDates => Support::Silent,
     }
 }
 

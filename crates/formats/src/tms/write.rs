@@ -69,12 +69,13 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"").replace(['\n', '\r'], " "))
 }
 
+#[rustfmt::skip]
 fn support(feature: Feature) -> Support {
-    use Feature::*;
+    use Feature as F;
     match feature {
-        Calendars | People | Holds | Groups | Lags | Modes | DistinctUnits | Setups | Stock | Budgets
-        | Zones | Fractions | Pins | TaskDates => Support::Refused,
-        Uncertainty | Weights | DueDates | Teams | Meta => Support::Dropped,
-        Shifts | MaximumLags | Sources | Pairings | Unbroken => Support::Silent,
+        F::Calendars | F::People | F::Holds | F::Groups | F::Lags | F::Modes | F::DistinctUnits | F::Setups
+        | F::Stock | F::Budgets | F::Zones | F::Fractions | F::Pins | F::TaskDates => Support::Refused,
+        F::Uncertainty | F::Weights | F::DueDates | F::Teams | F::Meta => Support::Dropped,
+        F::Shifts | F::MaximumLags | F::Sources | F::Pairings | F::Unbroken => Support::Silent,
     }
 }

@@ -6,7 +6,7 @@ use elbowroom_model::{Calendar, Calendars, Clock, Link, NEVER, StartRule, Time};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-pub use super::rows::Rows;
+pub use super::rows::ScenarioRows;
 
 /// The lanes of one vector, which fill a cache line.
 pub const VECTOR: usize = 16;
@@ -86,7 +86,7 @@ pub fn smooth_share_late(lateness: &[f32], softness: f32) -> f32 {
 
 /// How much waiting for `ends` adds to a penalty on starts that would otherwise be at `base`. The penalty rises
 /// steeply as a start comes within `reach` of `latest`.
-pub fn added_pressure(ends: &[f32], base: &[f32], latest: &[f32], reach: f32) -> f32 {
+pub fn added_penalty(ends: &[f32], base: &[f32], latest: &[f32], reach: f32) -> f32 {
     let scale = 1.0 / reach;
     let sum = total!(ends, |simd, end, base = base, latest = latest| {
         let with = ((end.max(base) - latest) * scale + 1.0).max(0.0).min(16.0);

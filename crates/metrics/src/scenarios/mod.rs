@@ -1,14 +1,14 @@
 //! How a plan fares under random delays, when every task starts as early as the plan allows.
 
-mod execution;
+mod forward_pass;
 pub mod lanes;
 mod rows;
 mod simulated;
 
 use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, Stream, TaskId};
 use elbowroom_network::Network;
-pub use execution::{Execution, Finishers, Run};
-use lanes::Rows;
+pub use forward_pass::{BatchTimes, ForwardPass, LatenessTerms};
+use lanes::ScenarioRows;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 pub use simulated::assess_live;
@@ -22,7 +22,7 @@ const LANE_HORIZON: i64 = 1 << 22;
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     first_row: ByTask<usize>,
-    rows: Rows,
+    rows: ScenarioRows,
 }
 
 impl Scenarios {
@@ -33,7 +33,7 @@ impl Scenarios {
             count += task.modes.len();
             count - task.modes.len()
         });
-        let mut rows = Rows::new(count, width);
+        let mut rows = ScenarioRows::new(count, width);
         for (index, mode) in problem.tasks.iter().flat_map(|task| &task.modes).enumerate() {
             let mut lanes = rows[index].iter_mut();
             let take = |work: f64| *lanes.next().expect("a draw for each lane") = work as f32;
@@ -59,7 +59,7 @@ impl Scenarios {
 
 /// The chances of meeting deadlines.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Outlook {
+pub struct Chances {
     /// The expected share of jobs that are on time.
     pub on_time: f64,
     /// Each job's chance of being on time.
@@ -67,7 +67,7 @@ pub struct Outlook {
     pub runs: usize,
 }
 
-impl Outlook {
+impl Chances {
     fn new(jobs: IdVec<JobId, f64>, runs: usize) -> Self {
         let on_time = if jobs.is_empty() { 1.0 } else { jobs.iter().sum::<f64>() / jobs.len() as f64 };
         Self { on_time, jobs, runs }
@@ -82,18 +82,18 @@ pub fn assessment_runs(problem: &Problem) -> usize {
 }
 
 /// Estimates the chances on fresh scenarios. Where the plan's network is inconsistent they are all 0.
-pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
+pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Chances {
     if let Some(baseline) = &plan.baseline {
         return simulated::assess_on_shifts(problem, plan, baseline, seed);
     }
     let runs = assessment_runs(problem);
     let mut jobs = problem.jobs.map(|_| 0.0);
     if let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) {
-        let execution = Execution::new(&network, &plan.choices);
+        let execution = ForwardPass::new(&network, &plan.choices);
         let promises = problem.tasks.iter().map(|task| task.promise()).filter(|&promise| promise < NEVER);
         let fits_lanes =
             promises.chain(network.earliest().iter().copied()).all(|time| time.abs() < LANE_HORIZON);
-        let count = |run: &mut Run, batch: usize| {
+        let count = |run: &mut BatchTimes, batch: usize| {
             let mut random = Stream::Assessment.random(seed, batch);
             if fits_lanes {
                 execution.run(&Scenarios::draw(problem, BATCH, 1, &mut random), run);
@@ -105,26 +105,27 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Outlook {
             }
         };
         let counts: Vec<Vec<usize>> =
-            (0..runs / BATCH).into_par_iter().map_init(|| Run::new(problem, BATCH), count).collect();
+            (0..runs / BATCH).into_par_iter().map_init(|| BatchTimes::new(problem, BATCH), count).collect();
         jobs = jobs
             .ids()
             .map(|job| counts.iter().map(|batch| batch[job.index()]).sum::<usize>() as f64 / runs as f64)
             .collect();
     }
-    Outlook::new(jobs, runs)
+    Chances::new(jobs, runs)
 }
 
 fn count_one_by_one(
     problem: &Problem,
     plan: &Plan,
-    execution: &Execution,
+    execution: &ForwardPass,
     random: &mut Random,
 ) -> Vec<usize> {
     let mut counts = vec![0; problem.jobs.len()];
     let mut times = problem.tasks.map(|_| [0.0; 2]);
     for _ in 0..BATCH {
         execution.run_plain(&problem.draw_work(&plan.choices, random), &mut times);
-        for (count, &late) in counts.iter_mut().zip(execution.finishers().lateness_plain(&times).iter()) {
+        for (count, &late) in counts.iter_mut().zip(execution.lateness_terms().lateness_plain(&times).iter())
+        {
             *count += usize::from(late <= 0.0);
         }
     }

@@ -17,16 +17,16 @@ fn blocks_mut(lanes: &mut [f32]) -> &mut [Block] {
     lanes.as_chunks_mut().0.as_chunks_mut().0
 }
 
-/// Rows of equal width, which is a multiple of [`BLOCK`].
+/// ScenarioRows of equal width, which is a multiple of [`BLOCK`].
 #[derive(Debug, Default)]
-pub struct Rows {
+pub struct ScenarioRows {
     width: usize,
     padded: Vec<f32>,
     /// The rows begin on a cache line, because a vector that straddles two is slow to load.
     first: usize,
 }
 
-impl Clone for Rows {
+impl Clone for ScenarioRows {
     fn clone(&self) -> Self {
         let length = self.padded.len().saturating_sub(VECTOR);
         let mut copy = Self::new(length / self.width.max(1), self.width);
@@ -35,7 +35,7 @@ impl Clone for Rows {
     }
 }
 
-impl Rows {
+impl ScenarioRows {
     pub fn new(count: usize, width: usize) -> Self {
         assert_eq!(width % BLOCK, 0, "a row is whole blocks");
         let padded = vec![0.0; count * width + VECTOR];
@@ -127,7 +127,7 @@ impl Rows {
     }
 }
 
-impl Index<usize> for Rows {
+impl Index<usize> for ScenarioRows {
     type Output = [f32];
 
     #[inline]
@@ -136,7 +136,7 @@ impl Index<usize> for Rows {
     }
 }
 
-impl IndexMut<usize> for Rows {
+impl IndexMut<usize> for ScenarioRows {
     #[inline]
     fn index_mut(&mut self, row: usize) -> &mut [f32] {
         &mut self.padded[self.first + row * self.width..][..self.width]

@@ -3,13 +3,13 @@
 use std::iter::once_with;
 
 use elbowroom_execute::{
-    Arcs, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
-    UrgencyParams, planned_starts,
+    ArcUse, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
+    planned_starts,
 };
 use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time};
 use rayon::prelude::*;
 
-use super::Outlook;
+use super::Chances;
 
 /// The steps of the executor that one estimate may take, where that leaves [`FEWEST_RUNS`].
 const STEPS: usize = 12_000_000;
@@ -24,9 +24,9 @@ const MOST_STEPS_A_RUN: usize = 8_000_000;
 const LEAST_GAIN: f64 = 0.005;
 
 /// Paused work is staffed first, and then what the arcs allow, in the order of the planned starts.
-pub(super) fn assess_on_shifts(problem: &Problem, plan: &Plan, baseline: &Schedule, seed: u64) -> Outlook {
+pub(super) fn assess_on_shifts(problem: &Problem, plan: &Plan, baseline: &Schedule, seed: u64) -> Chances {
     let shop = Shop::new(problem);
-    let instance = Instance::of_plan(problem, &shop, plan, &baseline.starts, Arcs::Kept);
+    let instance = Instance::of_plan(problem, &shop, plan, &baseline.starts, ArcUse::Kept);
     let policy = ByPriority::planned(&instance, |task| baseline.starts[task] as f64);
     let steps = steps_of_a_run(&instance, &policy).unwrap_or(MOST_STEPS_A_RUN);
     let runs = (STEPS / steps).clamp(FEWEST_RUNS, MOST_RUNS);
@@ -38,17 +38,17 @@ pub fn assess_live(
     problem: &Problem,
     plan: &Plan,
     earliest: &ByTask<Time>,
-    kept: &Outlook,
+    kept: &Chances,
     seed: u64,
-) -> Outlook {
+) -> Chances {
     if kept.on_time + LEAST_GAIN >= 1.0 {
         return kept.clone();
     }
     let (shop, starts) = (Shop::new(problem), planned_starts(plan, earliest));
-    let free = Instance::of_plan(problem, &shop, plan, starts, Arcs::Dropped);
+    let free = Instance::of_plan(problem, &shop, plan, starts, ArcUse::Dropped);
     let live = match plan.baseline {
         Some(_) => {
-            by_best_rule(&free, &Instance::of_plan(problem, &shop, plan, starts, Arcs::Kept), starts, seed)
+            by_best_rule(&free, &Instance::of_plan(problem, &shop, plan, starts, ArcUse::Kept), starts, seed)
         }
         None => by_urgency(&free, seed),
     };
@@ -56,15 +56,15 @@ pub fn assess_live(
 }
 
 /// Without shifts, repair's one base rule stands in for it.
-fn by_urgency(free: &Instance, seed: u64) -> Option<Outlook> {
-    let policy = ByUrgency::new(free, UrgencyParams::default());
+fn by_urgency(free: &Instance, seed: u64) -> Option<Chances> {
+    let policy = ByUrgency::new(free);
     let runs = (STEPS / 2 / steps_of_a_run(free, &policy)?).clamp(FEWEST_LIVE_RUNS, MOST_LIVE_RUNS);
     Some(estimate(free, runs, seed, |work| misses(free, &policy, work)))
 }
 
 /// On shifts, the best of the order and the two base rules does, for each of the [`Cohorts`].
-fn by_best_rule(free: &Instance, kept: &Instance, starts: &ByTask<Time>, seed: u64) -> Option<Outlook> {
-    let urgency = ByUrgency::new(free, UrgencyParams::default());
+fn by_best_rule(free: &Instance, kept: &Instance, starts: &ByTask<Time>, seed: u64) -> Option<Chances> {
+    let urgency = ByUrgency::new(free);
     let [planned, ordered] =
         [free, kept].map(|instance| ByPriority::planned(instance, |task| starts[task] as f64));
     let steps = steps_of_a_run(free, &urgency)? + 2 * steps_of_a_run(free, &planned)?;
@@ -100,7 +100,7 @@ fn estimate(
     runs: usize,
     seed: u64,
     misses_with: impl Fn(&ByActivity<f64>) -> Misses + Sync,
-) -> Outlook {
+) -> Chances {
     let problem = instance.problem;
     let late_jobs = |run: usize| -> Vec<JobId> {
         let work = instance.draw_work(&mut Stream::Assessment.random(seed, run));
@@ -119,5 +119,5 @@ fn estimate(
             misses[id] = runs;
         }
     }
-    Outlook::new(misses.map(|&misses| (runs - misses) as f64 / runs as f64), runs)
+    Chances::new(misses.map(|&misses| (runs - misses) as f64 / runs as f64), runs)
 }

@@ -3,22 +3,22 @@
 use elbowroom_model::{Id, Time};
 use elbowroom_network::Edge;
 
+use super::constraints::{WindowConstraints, WindowPlacement};
 use super::even;
-use super::frame::{Frame, Placement};
 
 /// A task that a step freezes may be freed by its neighbours freezing too, so the climb is made again.
 const CLIMBS: usize = 3;
 
 /// The exact common width, then coarse steps, and last whatever is left to those who can use most of it.
-pub(super) fn widths(frame: &Frame) -> Vec<Time> {
-    let mut widths = even::common_widths(frame);
-    let slacks = (0..frame.work).map(|task| frame.slack(task)).collect();
-    let mut placement = Placement::default();
+pub(super) fn widths(constraints: &WindowConstraints) -> Vec<Time> {
+    let mut widths = even::common_widths(constraints);
+    let slacks = (0..constraints.work).map(|task| constraints.slack(task)).collect();
+    let mut placement = WindowPlacement::default();
     climb(&mut widths, slacks, |widths| {
-        frame.place(widths, &mut placement);
+        constraints.place(widths, &mut placement);
         if placement.cycles.is_empty() {
-            let closes = last_closes(frame, widths);
-            return (0..frame.work)
+            let closes = last_closes(constraints, widths);
+            return (0..constraints.work)
                 .map(|task| placement.start[task] + widths[task] <= closes[task])
                 .collect();
         }
@@ -26,7 +26,7 @@ pub(super) fn widths(frame: &Frame) -> Vec<Time> {
         placement.cycles.iter().flatten().for_each(|&task| fits[task] = false);
         fits
     });
-    frame.fill(&widths)
+    constraints.fill(&widths)
 }
 
 /// Widens windows together by growing steps, and freezes each at the last step that fitted.
@@ -57,14 +57,14 @@ pub(super) fn climb(widths: &mut [Time], mut slacks: Vec<Time>, mut fits: impl F
 }
 
 /// How late each window can close. No cycle may overrun.
-fn last_closes(frame: &Frame, widths: &[Time]) -> Vec<Time> {
-    let mut closes = frame.high.clone();
+fn last_closes(constraints: &WindowConstraints, widths: &[Time]) -> Vec<Time> {
+    let mut closes = constraints.high.clone();
     loop {
-        for task in frame.order.iter().rev().map(|task| task.index()) {
-            let limits = frame.out[task].iter().map(|edge| limit(&closes, widths, edge));
+        for task in constraints.order.iter().rev().map(|task| task.index()) {
+            let limits = constraints.out[task].iter().map(|edge| limit(&closes, widths, edge));
             closes[task] = limits.fold(closes[task], Time::min);
         }
-        let mut back_edges = frame.out.items().iter().filter(|edge| frame.leads_back(edge));
+        let mut back_edges = constraints.out.items().iter().filter(|edge| constraints.leads_back(edge));
         if back_edges.all(|edge| closes[edge.from.index()] <= limit(&closes, widths, edge)) {
             return closes;
         }

@@ -5,19 +5,19 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, S
 use elbowroom_model::{Id, Time};
 
 use super::EQUAL_TASKS;
-use super::frame::Frame;
+use super::constraints::WindowConstraints;
 use crate::Unmeasurable;
 
-/// Rows of the form `terms <= bound`.
+/// ConstraintRows of the form `terms <= bound`.
 #[derive(Default)]
-struct Rows {
+struct ConstraintRows {
     rows: Vec<usize>,
     columns: Vec<usize>,
     values: Vec<f64>,
     bounds: Vec<f64>,
 }
 
-impl Rows {
+impl ConstraintRows {
     fn add(&mut self, terms: &[(usize, f64)], bound: f64) {
         for &(column, value) in terms {
             self.rows.push(self.bounds.len());
@@ -28,24 +28,24 @@ impl Rows {
     }
 }
 
-pub(super) fn widths(frame: &Frame) -> Result<Vec<Time>, Unmeasurable> {
-    if frame.work > EQUAL_TASKS {
+pub(super) fn widths(constraints: &WindowConstraints) -> Result<Vec<Time>, Unmeasurable> {
+    if constraints.work > EQUAL_TASKS {
         let text = format!("`equal` windows take at most {EQUAL_TASKS} tasks; use `even`, `fair` or `max`");
         return Err(Unmeasurable::Windows(text));
     }
-    let unit = (0..frame.work).map(|task| frame.slack(task)).max().unwrap_or(0) as f64;
+    let unit = (0..constraints.work).map(|task| constraints.slack(task)).max().unwrap_or(0) as f64;
     if unit == 0.0 {
-        return Ok(frame.no_widths());
+        return Ok(constraints.no_widths());
     }
-    let given_up = solve(frame, unit)?;
+    let given_up = solve(constraints, unit)?;
     // The answer is good to some digits only, so it is narrowed until it fits exactly.
     let mut margin = 0;
     loop {
-        let mut widths = frame.no_widths();
-        for (task, width) in widths[..frame.work].iter_mut().enumerate() {
-            *width = (frame.slack(task) - (given_up[task] * unit) as Time - margin).max(0);
+        let mut widths = constraints.no_widths();
+        for (task, width) in widths[..constraints.work].iter_mut().enumerate() {
+            *width = (constraints.slack(task) - (given_up[task] * unit) as Time - margin).max(0);
         }
-        if frame.starts(&widths).is_some() {
+        if constraints.starts(&widths).is_some() {
             return Ok(widths);
         }
         margin = (4 * margin).max((unit * 1e-12) as Time + 1);
@@ -55,24 +55,25 @@ pub(super) fn widths(frame: &Frame) -> Result<Vec<Time>, Unmeasurable> {
 /// The slack that each task gives up, in `unit`s.
 ///
 /// Column `2 * task` is how late its window opens, and the next is how early it closes.
-fn solve(frame: &Frame, unit: f64) -> Result<Vec<f64>, Unmeasurable> {
-    let columns = 2 * frame.low.len();
-    let mut limits = Rows::default();
-    for task in 0..frame.low.len() {
+fn solve(constraints: &WindowConstraints, unit: f64) -> Result<Vec<f64>, Unmeasurable> {
+    let columns = 2 * constraints.low.len();
+    let mut limits = ConstraintRows::default();
+    for task in 0..constraints.low.len() {
         limits.add(&[(2 * task, -1.0)], 0.0);
         limits.add(&[(2 * task + 1, -1.0)], 0.0);
-        limits.add(&[(2 * task, 1.0), (2 * task + 1, 1.0)], frame.slack(task) as f64 / unit);
+        limits.add(&[(2 * task, 1.0), (2 * task + 1, 1.0)], constraints.slack(task) as f64 / unit);
     }
-    for edge in frame.out.items() {
+    for edge in constraints.out.items() {
         let (from, to) = (edge.from.index(), edge.to.index());
-        let room = frame.low[to] - frame.high[from] - edge.lag;
+        let room = constraints.low[to] - constraints.high[from] - edge.lag;
         limits.add(&[(2 * from + 1, -1.0), (2 * to, -1.0)], room as f64 / unit);
     }
     let upper_triangle =
         |task| [(2 * task, 2 * task), (2 * task, 2 * task + 1), (2 * task + 1, 2 * task + 1)];
-    let (across, down): (Vec<_>, Vec<_>) = (0..frame.work).flat_map(upper_triangle).unzip();
-    let squares = CscMatrix::new_from_triplets(columns, columns, across, down, vec![1.0; 3 * frame.work]);
-    let Rows { rows, columns: entries, values, bounds } = limits;
+    let (across, down): (Vec<_>, Vec<_>) = (0..constraints.work).flat_map(upper_triangle).unzip();
+    let squares =
+        CscMatrix::new_from_triplets(columns, columns, across, down, vec![1.0; 3 * constraints.work]);
+    let ConstraintRows { rows, columns: entries, values, bounds } = limits;
     let matrix = CscMatrix::new_from_triplets(bounds.len(), columns, rows, entries, values);
     let settings = DefaultSettings {
         verbose: false,

@@ -5,25 +5,25 @@
 
 use elbowroom_model::{Id, Time};
 
-use super::frame::{Frame, Placement};
+use super::constraints::{WindowConstraints, WindowPlacement};
 
 struct Levelling<'f> {
-    frame: &'f Frame,
+    constraints: &'f WindowConstraints,
     widths: Vec<Time>,
     is_free: Vec<bool>,
-    placement: Placement,
+    placement: WindowPlacement,
 }
 
 /// Every task at the widest width that all can have (thesis 2.16).
-pub(super) fn common_widths(frame: &Frame) -> Vec<Time> {
-    let mut levelling = Levelling::new(frame);
+pub(super) fn common_widths(constraints: &WindowConstraints) -> Vec<Time> {
+    let mut levelling = Levelling::new(constraints);
     levelling.raise();
     levelling.widths
 }
 
 /// The lexicographically widest widths.
-pub(super) fn widths(frame: &Frame) -> Vec<Time> {
-    let mut levelling = Levelling::new(frame);
+pub(super) fn widths(constraints: &WindowConstraints) -> Vec<Time> {
+    let mut levelling = Levelling::new(constraints);
     while let Some(tight) = levelling.raise() {
         tight.into_iter().for_each(|task| levelling.is_free[task] = false);
     }
@@ -31,21 +31,21 @@ pub(super) fn widths(frame: &Frame) -> Vec<Time> {
 }
 
 impl<'f> Levelling<'f> {
-    fn new(frame: &'f Frame) -> Self {
-        let is_free = (0..frame.low.len()).map(|task| task < frame.work).collect();
-        Self { frame, widths: frame.no_widths(), is_free, placement: Placement::default() }
+    fn new(constraints: &'f WindowConstraints) -> Self {
+        let is_free = (0..constraints.low.len()).map(|task| task < constraints.work).collect();
+        Self { constraints, widths: constraints.no_widths(), is_free, placement: WindowPlacement::default() }
     }
 
     /// Gives the free tasks their widest common width, and returns the tasks that limit it.
     fn raise(&mut self) -> Option<Vec<usize>> {
-        let free = (0..self.frame.work).filter(|&task| self.is_free[task]);
-        let (mut level, narrowest) = free.map(|task| (self.frame.slack(task), task)).min()?;
+        let free = (0..self.constraints.work).filter(|&task| self.is_free[task]);
+        let (mut level, narrowest) = free.map(|task| (self.constraints.slack(task), task)).min()?;
         let mut tight = vec![narrowest];
         loop {
             for (width, &is_free) in self.widths.iter_mut().zip(&self.is_free) {
                 *width = if is_free { level } else { *width };
             }
-            self.frame.place(&self.widths, &mut self.placement);
+            self.constraints.place(&self.widths, &mut self.placement);
             let worst = if self.placement.cycles.is_empty() { self.worst_path() } else { self.worst_cycle() };
             let Some((cut, tasks)) = worst else { return Some(tight) };
             (level, tight) = (level - cut, tasks);
@@ -68,7 +68,7 @@ impl<'f> Levelling<'f> {
         let (mut free_on_path, mut pending) = (vec![None; self.widths.len()], Vec::new());
         let mut worst = None;
         for task in 0..self.widths.len() {
-            let excess = self.placement.start[task] + self.widths[task] - self.frame.high[task];
+            let excess = self.placement.start[task] + self.widths[task] - self.constraints.high[task];
             if excess <= 0 {
                 continue;
             }

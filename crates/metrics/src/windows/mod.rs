@@ -1,19 +1,19 @@
 //! Start windows: any choice of one start in each meets every constraint.
 //!
-//! A network becomes a [`Frame`] of difference constraints, a rule gives each task a width, and the windows are
+//! A network becomes a [`WindowConstraints`] of difference constraints, a rule gives each task a width, and the windows are
 //! then put as early as they can be, in whole numbers, so that they are safe to the last bit.
 
+mod calendars;
 mod coarse;
+mod constraints;
 mod equal;
 mod even;
-mod frame;
-mod shifts;
 
 use elbowroom_model::{ByTask, Time};
 use elbowroom_network::Network;
 
-use self::frame::Frame;
-use self::shifts::Shifts;
+use self::calendars::CalendarWindows;
+use self::constraints::WindowConstraints;
 use crate::Unmeasurable;
 
 /// With more tasks than this, only the narrowest `even` width is exact.
@@ -42,23 +42,23 @@ pub enum WindowRule {
 /// Windows for a network in which all the user's tasks have a latest start. A marker's has no width.
 pub fn windows(network: &Network, rule: WindowRule) -> Result<ByTask<Window>, Unmeasurable> {
     if network.has_calendars() {
-        return Shifts::new(network).windows(rule);
+        return CalendarWindows::new(network).windows(rule);
     }
-    let frame = Frame::of(network);
-    Ok(frame.windows(&widths(&frame, rule)?))
+    let constraints = WindowConstraints::of(network);
+    Ok(constraints.windows(&widths(&constraints, rule)?))
 }
 
 /// A lower bound on flex_I, in working time, for a network with calendars.
 pub(crate) fn flex_under_calendars(network: &Network) -> Time {
-    Shifts::new(network).flex()
+    CalendarWindows::new(network).flex()
 }
 
-fn widths(frame: &Frame, rule: WindowRule) -> Result<Vec<Time>, Unmeasurable> {
+fn widths(constraints: &WindowConstraints, rule: WindowRule) -> Result<Vec<Time>, Unmeasurable> {
     Ok(match rule {
-        WindowRule::Max => frame.fill(&frame.no_widths()),
-        WindowRule::Fair => frame.fill(&even::common_widths(frame)),
-        WindowRule::Even if frame.work <= EXACT_EVEN_TASKS => even::widths(frame),
-        WindowRule::Even => coarse::widths(frame),
-        WindowRule::Equal => equal::widths(frame)?,
+        WindowRule::Max => constraints.fill(&constraints.no_widths()),
+        WindowRule::Fair => constraints.fill(&even::common_widths(constraints)),
+        WindowRule::Even if constraints.work <= EXACT_EVEN_TASKS => even::widths(constraints),
+        WindowRule::Even => coarse::widths(constraints),
+        WindowRule::Equal => equal::widths(constraints)?,
     })
 }

@@ -1,10 +1,15 @@
 //! The metrics on the thesis's examples, and the safety of windows and team networks.
 
-use elbowroom_metrics::*;
+use elbowroom_metrics::{
+    EXACT_EVEN_TASKS, FlexSolver, Measured, Unmeasurable, WindowRule, flex_i, measure, split_by_team,
+};
 use elbowroom_model::check::check_schedule;
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, ByTask, Calendar, Link, NEVER, Problem, Role, Schedule, TaskId, Time};
 use elbowroom_network::Network;
-use elbowroom_sketch::*;
+use elbowroom_sketch::{
+    add_random_calendars, add_random_lags, all_starts, arcs, dice, example_5, plan_of, project,
+    random_project, task,
+};
 use rand::RngExt;
 
 const RULES: [WindowRule; 4] = [WindowRule::Even, WindowRule::Max, WindowRule::Equal, WindowRule::Fair];

@@ -3,9 +3,9 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 use elbowroom_metrics::{WindowRule, windows};
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Id, TaskId, Time};
 use elbowroom_network::Network;
-use elbowroom_sketch::*;
+use elbowroom_sketch::{add_random_lags, dice, random_project, task};
 
 fn for_random_networks(tasks: usize, count: u64, test: impl Fn(&Network, u64)) {
     let mut tested = 0;

@@ -1,9 +1,9 @@
 //! The forward pass in lanes, against its plain twin and against a known law.
 
-use elbowroom_metrics::scenarios::{Execution, Run, Scenarios, assess, lanes};
-use elbowroom_model::*;
+use elbowroom_metrics::scenarios::{BatchTimes, ForwardPass, Scenarios, assess, lanes};
+use elbowroom_model::{Anchor, Feature, Id, Problem};
 use elbowroom_network::Network;
-use elbowroom_sketch::*;
+use elbowroom_sketch::{dice, plan_of, random_problem};
 use rand::RngExt;
 
 #[test]
@@ -18,8 +18,8 @@ fn lanes_agree_with_one_scenario_at_a_time() {
         let choices = problem.first_choices();
         let Ok(network) = Network::new(&problem, &choices, &[]) else { continue };
         let (execution, scenarios) =
-            (Execution::new(&network, &choices), Scenarios::draw(&problem, 64, 1, dice));
-        let (mut run, mut times) = (Run::new(&problem, 64), problem.tasks.map(|_| [0.0; 2]));
+            (ForwardPass::new(&network, &choices), Scenarios::draw(&problem, 64, 1, dice));
+        let (mut run, mut times) = (BatchTimes::new(&problem, 64), problem.tasks.map(|_| [0.0; 2]));
         execution.run(&scenarios, &mut run);
         for lane in 0..64 {
             let work = problem.tasks.ids().map(|task| scenarios.work(task, 0)[lane].into()).collect();
@@ -30,7 +30,7 @@ fn lanes_agree_with_one_scenario_at_a_time() {
                     *plain
                 );
             }
-            for (job, &plain) in execution.finishers().lateness_plain(&times).entries() {
+            for (job, &plain) in execution.lateness_terms().lateness_plain(&times).entries() {
                 assert_eq!(f64::from(run.lateness[job.index()][lane]), plain);
             }
         }
@@ -41,7 +41,7 @@ fn lanes_agree_with_one_scenario_at_a_time() {
 
 #[test]
 fn the_fused_step_agrees_with_plain_arithmetic() {
-    let (dice, mut rows) = (&mut dice(1), lanes::Rows::new(5, 128));
+    let (dice, mut rows) = (&mut dice(1), lanes::ScenarioRows::new(5, 128));
     (0..4).for_each(|row| rows[row].fill_with(|| dice.random_range(0..40) as f32));
     let work = rows[3].to_vec();
     let plain =
@@ -53,7 +53,7 @@ fn the_fused_step_agrees_with_plain_arithmetic() {
 
 #[test]
 fn the_steps_of_a_dry_run_agree_with_plain_arithmetic() {
-    let (dice, mut rows) = (&mut dice(2), lanes::Rows::new(4, 128));
+    let (dice, mut rows) = (&mut dice(2), lanes::ScenarioRows::new(4, 128));
     (0..4).for_each(|row| rows[row].fill_with(|| dice.random_range(0..40) as f32));
     let (before, mut means) = (rows.clone(), vec![7.0; 5]);
     let excess = |row: usize| (0..64).map(|lane| (before[row][lane] - before[3][lane]).max(0.0)).sum::<f32>();

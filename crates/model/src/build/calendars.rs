@@ -5,22 +5,22 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Built, position};
 use crate::spec::{self, At, SpecError};
 use crate::time::{Shift, parse_hours, parse_period};
-use crate::*;
+use crate::{Calendar, CalendarId, NEVER, Time, limits};
 
 /// When something is on duty; `None` is always.
-pub(super) type Duty = Option<CalendarId>;
+pub(super) type OnDuty = Option<CalendarId>;
 
 #[derive(Default)]
-pub(super) struct Almanac {
+pub(super) struct CalendarLayout {
     /// In the document's order. The problem gets only those that something uses.
     named: Vec<Option<Calendar>>,
-    used: FxHashMap<(Option<usize>, Vec<String>), Duty>,
+    used: FxHashMap<(Option<usize>, Vec<String>), OnDuty>,
     periods: usize,
 }
 
 impl Builder<'_> {
     pub(super) fn read_calendars(&mut self) -> Built {
-        self.almanac.named = vec![None; self.spec.calendars.len()];
+        self.layout.named = vec![None; self.spec.calendars.len()];
         let names: Vec<_> = self.spec.calendars.keys().collect();
         for (index, name) in names.iter().enumerate() {
             let mut chain = vec![index];
@@ -32,9 +32,9 @@ impl Builder<'_> {
                 }
             }
             for index in chain.into_iter().rev() {
-                if self.almanac.named[index].is_none() {
+                if self.layout.named[index].is_none() {
                     let calendar = self.lay_out(&self.spec.calendars[index]).at(names[index])?;
-                    self.almanac.named[index] = Some(calendar);
+                    self.layout.named[index] = Some(calendar);
                 }
             }
         }
@@ -43,7 +43,7 @@ impl Builder<'_> {
 
     fn named(&self, index: Option<usize>) -> Calendar {
         index
-            .and_then(|index| self.almanac.named[index].clone())
+            .and_then(|index| self.layout.named[index].clone())
             .unwrap_or_else(|| Calendar::new([self.times.horizon()]))
     }
 
@@ -60,8 +60,8 @@ impl Builder<'_> {
     }
 
     fn count_periods(&mut self, calendar: &Calendar) -> Built {
-        self.almanac.periods += calendar.periods().count();
-        if self.almanac.periods > limits::PERIODS {
+        self.layout.periods += calendar.periods().count();
+        if self.layout.periods > limits::PERIODS {
             return Err(format!(
                 "the calendars have more than {} periods, which is the limit",
                 limits::PERIODS
@@ -119,36 +119,41 @@ impl Builder<'_> {
     }
 
     /// A named calendar (or else always), less the periods listed under the key `closed_key`.
-    pub(super) fn duty(&mut self, name: Option<&String>, closed: &[String], closed_key: &str) -> Built<Duty> {
+    pub(super) fn duty(
+        &mut self,
+        name: Option<&String>,
+        closed: &[String],
+        closed_key: &str,
+    ) -> Built<OnDuty> {
         if name.is_none() && closed.is_empty() {
             return Ok(None);
         }
         let index =
             name.map(|name| position("calendar", name, &self.spec.calendars)).transpose().at("calendar")?;
         let key = (index, closed.to_vec());
-        if let Some(&known) = self.almanac.used.get(&key) {
+        if let Some(&known) = self.layout.used.get(&key) {
             return Ok(known);
         }
         let calendar = self.without(&self.named(index), closed).at(closed_key)?;
         self.count_periods(&calendar)?;
         let duty = self.register(calendar);
-        self.almanac.used.insert(key, duty);
+        self.layout.used.insert(key, duty);
         Ok(duty)
     }
 
-    pub(super) fn register(&mut self, calendar: Calendar) -> Duty {
+    pub(super) fn register(&mut self, calendar: Calendar) -> OnDuty {
         let (from, to) = self.times.horizon();
         let is_always = calendar.periods().any(|period| period.0 <= from && period.1 >= to);
         (!is_always).then(|| self.problem.calendars.add(calendar))
     }
 
     /// When both are on duty.
-    pub(super) fn both(&mut self, one: Duty, other: Duty) -> Duty {
+    pub(super) fn both(&mut self, one: OnDuty, other: OnDuty) -> OnDuty {
         let (Some(first), Some(second)) = (one, other) else { return one.or(other) };
         self.register(self.problem.calendars.get(first).intersection(self.problem.calendars.get(second)))
     }
 
-    pub(super) fn time_on_duty(&self, duty: Duty) -> Time {
+    pub(super) fn time_on_duty(&self, duty: OnDuty) -> Time {
         duty.map_or(NEVER, |id| self.problem.calendars.get(id).worked_by(NEVER as f64) as Time)
     }
 }

@@ -3,7 +3,7 @@
 use super::markers::marker;
 use super::{Builder, Built, position};
 use crate::spec::{self, At, Count, Map, SpecError};
-use crate::*;
+use crate::{Budget, Changeover, Id, JobId, KindId, Role, Stock, StockId, Zone, ZoneId};
 
 impl Builder<'_> {
     pub(super) fn read_goods(&mut self) -> Built {

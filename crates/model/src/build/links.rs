@@ -1,9 +1,9 @@
 //! Links between jobs, groups and tasks, and the plain links that tie members to their markers.
 
-use super::calendars::Duty;
+use super::calendars::OnDuty;
 use super::{Builder, Built};
 use crate::spec::{self, At, LinkKind, Scalar};
-use crate::*;
+use crate::{Anchor, Link, TaskId, Time, limits};
 
 /// A link between two nodes of the outline. Its own task ids are not yet set.
 pub(super) struct Tie {
@@ -122,7 +122,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn lag(&mut self, written: &Scalar, from: usize, working: Duty) -> Built<(Time, Duty)> {
+    fn lag(&mut self, written: &Scalar, from: usize, working: OnDuty) -> Built<(Time, OnDuty)> {
         let (mut number, form) = self.times.scale.signed_length(written)?;
         if form.is_percent {
             let node = &self.outline.nodes[from];

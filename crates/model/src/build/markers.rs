@@ -3,10 +3,10 @@
 use super::changeovers::PastUse;
 use super::links::Tie;
 use super::modes::{idle, merged};
-use super::progress::Progress;
+use super::progress::TaskProgress;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
-use crate::*;
+use crate::{Id, JobId, NEVER, Role, StartRule, Task, TaskId, Time};
 
 pub(super) fn marker(id: String, role: Role, job: Option<JobId>, release: Time) -> Task {
     Task {
@@ -90,7 +90,7 @@ impl Builder<'_> {
         let progress = self.facts[index].progress;
         let has_left =
             progress.finished().is_some() && departure.is_none_or(|departure| departure <= self.now);
-        if let (true, Progress::Done { started, finished }) = (has_left, progress) {
+        if let (true, TaskProgress::Done { started, finished }) = (has_left, progress) {
             let (ended, needs) = (finished.max(departure.unwrap_or(finished)), std::mem::take(&mut holds));
             self.past_uses.push(PastUse {
                 task: None,

@@ -21,9 +21,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::outline::Outline;
-use self::times::{Guess, Times};
+use self::times::{Guess, TimeReader};
 use crate::spec::{self, At, DateOrder, Spec, SpecError};
-use crate::*;
+use crate::{JobId, KindId, Problem, Time, Timescale, ZoneId, time};
 
 type Built<T = ()> = Result<T, SpecError>;
 
@@ -35,9 +35,9 @@ struct Builder<'a> {
     spec: &'a Spec,
     outline: &'a Outline<'a>,
     problem: Problem,
-    times: Times,
-    almanac: calendars::Almanac,
-    supply: needs::Supply,
+    times: TimeReader,
+    layout: calendars::CalendarLayout,
+    supply: needs::NeedSources,
     /// One for each node of the outline.
     facts: Vec<tasks::Facts>,
     /// Nothing that has yet to start is planned before this.
@@ -99,12 +99,12 @@ fn build_at_fitting_scale(spec: &Spec) -> Built<Problem> {
     let headings = outline::headings(spec);
     let outline = Outline::of(spec, &headings)?;
     let scale = Timescale::of(spec)?;
-    let first = Builder::new(spec, &outline, Times::new(scale.clone(), Guess::first(&scale))).run()?;
+    let first = Builder::new(spec, &outline, TimeReader::new(scale.clone(), Guess::first(&scale))).run()?;
     match first.times.better_guess(!spec.calendars.is_empty() || !first.problem.calendars.is_empty())? {
         None => Ok(first.problem),
         Some(guess) => {
             drop(first);
-            Ok(Builder::new(spec, &outline, Times::new(scale, guess)).run()?.problem)
+            Ok(Builder::new(spec, &outline, TimeReader::new(scale, guess)).run()?.problem)
         }
     }
 }
@@ -131,14 +131,14 @@ fn evident_order(spec: &Spec) -> Option<(DateOrder, String)> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(spec: &'a Spec, outline: &'a Outline<'a>, times: Times) -> Self {
+    fn new(spec: &'a Spec, outline: &'a Outline<'a>, times: TimeReader) -> Self {
         let warnings = outline.warnings.iter().take(MOST_WARNINGS).cloned().collect();
         Self {
             spec,
             outline,
             problem: Problem { timescale: times.scale.clone(), warnings, ..Problem::default() },
             times,
-            almanac: Default::default(),
+            layout: Default::default(),
             supply: Default::default(),
             facts: Vec::with_capacity(outline.nodes.len()),
             now: 0,

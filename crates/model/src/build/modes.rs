@@ -2,7 +2,7 @@
 
 use super::{Builder, Built, position, within};
 use crate::spec::{self, At, Count, Duration, Map, SpecError};
-use crate::*;
+use crate::{Id, Law, Mode, Time, Uncertainty, limits};
 
 pub(super) const MOST_SPREAD: f64 = 10.0;
 

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::calendars::Duty;
+use super::calendars::OnDuty;
 use super::{Builder, Built, position, units};
 use crate::spec::{self, At, List, Map};
-use crate::*;
+use crate::{Id, Need, Person, PersonId, Pool, PoolId, Resource, ResourceId, Source, Unit, Units, limits};
 
 /// What a need can name.
 #[derive(Clone, Copy)]
@@ -35,18 +35,18 @@ pub(super) struct CrewRules {
 type Wanted = (ResourceId, Option<Vec<u32>>);
 
 #[derive(Default)]
-pub(super) struct Supply {
+pub(super) struct NeedSources {
     pub names: FxHashMap<String, Named>,
     /// By resource, up to the first skill.
-    pub units: Vec<units::Units>,
+    pub units: Vec<units::ResourceUnits>,
     person_resources: FxHashMap<PersonId, ResourceId>,
     sources: FxHashMap<Wanted, Arc<[Source]>>,
     /// By the calendars and capacities of a need's sources, and its units.
-    covers: FxHashMap<(Vec<(Duty, Units)>, Units), Duty>,
+    covers: FxHashMap<(Vec<(OnDuty, Units)>, Units), OnDuty>,
     demand: u64,
 }
 
-impl Supply {
+impl NeedSources {
     /// The resource that `name` is or belongs to, and the sorted units that will do (none for any).
     pub fn units_named(
         &self,
@@ -123,7 +123,7 @@ impl Builder<'_> {
         units.filter(is_named).collect()
     }
 
-    fn cover(&mut self, sources: &[Source], units: Units) -> Duty {
+    fn cover(&mut self, sources: &[Source], units: Units) -> OnDuty {
         let supply = sources.iter().map(|source| (source.calendar, self.problem.pools[source.pool].capacity));
         let key = (supply.collect(), units);
         if let Some(&known) = self.supply.covers.get(&key) {

@@ -7,7 +7,7 @@ use crate::spec::{self, At, BARE_JOB, Map, Spec, SpecError, Task};
 use crate::{Id, JobId, limits};
 
 /// A job, a group or a task.
-pub(super) struct Node<'a> {
+pub(super) struct OutlineNode<'a> {
     pub id: String,
     /// Its name within its job.
     pub key: &'a str,
@@ -20,7 +20,7 @@ pub(super) struct Node<'a> {
     of_routine: Option<&'a Task>,
 }
 
-impl<'a> Node<'a> {
+impl<'a> OutlineNode<'a> {
     /// A field as its job states it, or else as the routine does.
     pub fn get<T>(&self, field: impl Fn(&'a Task) -> &'a Option<T>) -> Option<&'a T> {
         [self.own, self.of_routine].into_iter().flatten().find_map(|task| field(task).as_ref())
@@ -40,7 +40,7 @@ pub(super) struct JobOutline<'a> {
 pub(super) struct Outline<'a> {
     spec: &'a Spec,
     /// Each group comes before its members.
-    pub nodes: Vec<Node<'a>>,
+    pub nodes: Vec<OutlineNode<'a>>,
     pub jobs: Vec<JobOutline<'a>>,
     pub by_id: FxHashMap<String, usize>,
     pub warnings: Vec<SpecError>,
@@ -124,8 +124,15 @@ impl<'a> Outline<'a> {
     fn add_job(&mut self, id: &'a str, stated: Option<(&'a spec::Job, &'a Task)>) -> Built<usize> {
         let (job, own) = (JobId::at(self.jobs.len()), stated.map(|(_, heading)| heading));
         self.jobs.push(JobOutline { node: self.nodes.len(), spec: stated.map(|(job, _)| job) });
-        let node =
-            Node { id: id.to_owned(), key: id, job, parent: None, members: vec![], own, of_routine: None };
+        let node = OutlineNode {
+            id: id.to_owned(),
+            key: id,
+            job,
+            parent: None,
+            members: vec![],
+            own,
+            of_routine: None,
+        };
         if stated.is_some() {
             return self.add(node);
         }
@@ -133,7 +140,7 @@ impl<'a> Outline<'a> {
         Ok(self.nodes.len() - 1)
     }
 
-    fn add(&mut self, node: Node<'a>) -> Built<usize> {
+    fn add(&mut self, node: OutlineNode<'a>) -> Built<usize> {
         let (index, id, is_nameless) = (self.nodes.len(), node.id.clone(), node.key.trim().is_empty());
         if index - self.jobs.len().min(index) >= limits::TASKS {
             return Err(SpecError::new(format!(
@@ -169,8 +176,15 @@ impl<'a> Outline<'a> {
         let job = self.nodes[parent].job;
         for (key, own, of_routine) in inherited.chain(added.map(|(key, task)| (key, Some(task), None))) {
             let id = self.full_id(job, key);
-            let node =
-                self.add(Node { id, key, job, parent: Some(parent), members: vec![], own, of_routine })?;
+            let node = self.add(OutlineNode {
+                id,
+                key,
+                job,
+                parent: Some(parent),
+                members: vec![],
+                own,
+                of_routine,
+            })?;
             self.nodes[parent].members.push(node);
             let members = |task: Option<&'a Task>| task.and_then(|task| task.tasks.as_ref());
             if members(own).or(members(of_routine)).is_some() {

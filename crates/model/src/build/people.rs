@@ -3,7 +3,7 @@
 use super::needs::Named;
 use super::{Builder, Built, position};
 use crate::spec::{self, At};
-use crate::*;
+use crate::{Id, Person, PersonId, Pool, Resource, limits};
 
 impl Builder<'_> {
     pub(super) fn read_people(&mut self) -> Built {

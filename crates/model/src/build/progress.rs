@@ -4,10 +4,10 @@ use super::changeovers::PastUse;
 use super::modes::lognormal;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
-use crate::*;
+use crate::{Clock, Id, Law, NEVER, StartRule, Task, TaskId, Time, Uncertainty};
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Progress {
+pub(super) enum TaskProgress {
     #[default]
     Waiting,
     UnderWay {
@@ -19,7 +19,7 @@ pub(super) enum Progress {
     },
 }
 
-impl Progress {
+impl TaskProgress {
     pub fn started(self) -> Option<Time> {
         match self {
             Self::Waiting => None,
@@ -33,7 +33,7 @@ impl Progress {
 }
 
 impl Builder<'_> {
-    pub(super) fn read_progress(&mut self, index: usize) -> Built<Progress> {
+    pub(super) fn read_progress(&mut self, index: usize) -> Built<TaskProgress> {
         let node = &self.outline.nodes[index];
         let started = self.past(node.get(|task| &task.started)).at("started")?;
         match (started, self.past(node.get(|task| &task.finished)).at("finished")?) {
@@ -41,13 +41,13 @@ impl Builder<'_> {
                 Err(SpecError::new("this is before `started`").at("finished"))
             }
             (started, Some(finished)) => {
-                Ok(Progress::Done { started: started.unwrap_or(finished), finished })
+                Ok(TaskProgress::Done { started: started.unwrap_or(finished), finished })
             }
-            (Some(started), None) => Ok(Progress::UnderWay { started }),
+            (Some(started), None) => Ok(TaskProgress::UnderWay { started }),
             (None, None) if node.get(|task| &task.remaining).is_some() => {
-                Ok(Progress::UnderWay { started: self.now })
+                Ok(TaskProgress::UnderWay { started: self.now })
             }
-            (None, None) => Ok(Progress::Waiting),
+            (None, None) => Ok(TaskProgress::Waiting),
         }
     }
 
@@ -75,14 +75,15 @@ impl Builder<'_> {
             let ends = members.filter(|member| !member.is_skipped).map(|member| member.progress.finished());
             let finished = ends.reduce(|one, other| Some(one?.max(other?))).flatten();
             self.facts[index].is_skipped = false;
-            self.facts[index].progress = finished
-                .map_or(Progress::UnderWay { started }, |finished| Progress::Done { started, finished });
+            self.facts[index].progress = finished.map_or(TaskProgress::UnderWay { started }, |finished| {
+                TaskProgress::Done { started, finished }
+            });
         }
         for (index, node) in nodes.iter().enumerate() {
             if let Some(finished) = node.parent.and_then(|parent| self.facts[parent].progress.finished())
                 && self.facts[index].is_skipped
             {
-                self.facts[index].progress = Progress::Done { started: finished, finished };
+                self.facts[index].progress = TaskProgress::Done { started: finished, finished };
             }
         }
     }

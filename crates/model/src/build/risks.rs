@@ -3,7 +3,7 @@
 use super::modes::MOST_SPREAD;
 use super::{Builder, Built, within};
 use crate::spec::{self, At, Scalar};
-use crate::*;
+use crate::{Breakdown, Id, ResourceId, Risks, Uncertainty};
 
 impl Builder<'_> {
     pub(super) fn read_risks(&mut self) -> Built {

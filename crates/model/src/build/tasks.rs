@@ -1,13 +1,13 @@
 //! Jobs and the user's own tasks.
 
-use super::calendars::Duty;
+use super::calendars::OnDuty;
 use super::modes::{MOST_SPREAD, idle};
 use super::needs::CrewRules;
-use super::outline::Node;
-use super::progress::Progress;
+use super::outline::OutlineNode;
+use super::progress::TaskProgress;
 use super::{Builder, Built, within};
 use crate::spec::{self, At, SpecError};
-use crate::*;
+use crate::{Id, Job, KindId, Label, NEVER, Pairing, PersonId, Role, StartRule, Task, TaskId, Time, ZoneId};
 
 /// What is known of a job, group or task, including what it inherits.
 #[derive(Clone, Default)]
@@ -15,11 +15,11 @@ pub(super) struct Facts {
     pub release: Time,
     pub deadline: Time,
     pub due: Time,
-    pub calendar: Duty,
+    pub calendar: OnDuty,
     pub states: Vec<(ZoneId, KindId)>,
     pub is_skipped: bool,
     pub crew: CrewRules,
-    pub progress: Progress,
+    pub progress: TaskProgress,
     /// The task itself, or a group's opening marker. A job that needs no markers has none.
     pub first: Option<TaskId>,
     /// The task itself, or a group's closing marker.
@@ -27,12 +27,12 @@ pub(super) struct Facts {
 }
 
 /// Two nodes that must, or must not, share a person. The first states it.
-struct Pair {
+struct StatedPairing {
     nodes: [usize; 2],
     same: bool,
 }
 
-impl Pair {
+impl StatedPairing {
     fn field(&self) -> &'static str {
         if self.same { "same_person_as" } else { "different_person_from" }
     }
@@ -103,7 +103,7 @@ impl Builder<'_> {
             facts.crew.keeps_people = !hands_over;
         }
         facts.progress = self.read_progress(index)?;
-        facts.is_skipped &= facts.progress == Progress::Waiting;
+        facts.is_skipped &= facts.progress == TaskProgress::Waiting;
         Ok(facts)
     }
 
@@ -135,7 +135,7 @@ impl Builder<'_> {
         if is_skipped {
             (task.modes, task.deadline, task.due) =
                 (vec![idle()], task.deadline.max(self.now), task.due.max(self.now));
-        } else if let (Some(pin), Progress::Waiting) = (pin, facts.progress) {
+        } else if let (Some(pin), TaskProgress::Waiting) = (pin, facts.progress) {
             if pin < self.now {
                 return Err(SpecError::new("this is in the past; give `started` if it has, or a later time")
                     .at("start"));
@@ -161,7 +161,7 @@ impl Builder<'_> {
     }
 
     /// Reads who must or must not share work, and narrows each task's crew to suit.
-    fn read_pairs(&mut self) -> Built<Vec<Pair>> {
+    fn read_pairs(&mut self) -> Built<Vec<StatedPairing>> {
         let outline = self.outline;
         let mut pairs = Vec::new();
         for (index, node) in outline.nodes.iter().enumerate() {
@@ -173,7 +173,7 @@ impl Builder<'_> {
                 names.into_iter().flat_map(move |names| names.iter().map(move |name| (name, same)))
             }) {
                 let other = outline.find(index, name);
-                let pair = Pair { nodes: [index, other.unwrap_or(index)], same };
+                let pair = StatedPairing { nodes: [index, other.unwrap_or(index)], same };
                 let message = match other {
                     None => outline.unknown_task(index, name),
                     Some(other) if other == index || !outline.nodes[other].is_task() => {
@@ -191,7 +191,7 @@ impl Builder<'_> {
     }
 
     /// Whether the methods still have to see to this pair.
-    fn narrow_crews(&mut self, pair: &Pair) -> bool {
+    fn narrow_crews(&mut self, pair: &StatedPairing) -> bool {
         let [one, other] = pair.nodes;
         let is_done = |node: usize| self.facts[node].progress.finished().is_some();
         if self.facts[one].is_skipped || self.facts[other].is_skipped || (is_done(one) && is_done(other)) {
@@ -223,7 +223,7 @@ impl Builder<'_> {
         false
     }
 
-    fn add_pairing(&mut self, pair: &Pair) -> Result<(), String> {
+    fn add_pairing(&mut self, pair: &StatedPairing) -> Result<(), String> {
         let tasks = pair.nodes.map(|node| self.facts[node].first.unwrap_or_default());
         for task in tasks.map(|task| &self.problem.tasks[task]) {
             if task.modes.iter().all(|mode| mode.duration == 0) {
@@ -244,7 +244,7 @@ impl Builder<'_> {
 }
 
 /// Refuses what only a task can say on a group, and the other way round.
-fn check_fields(node: &Node) -> Built {
+fn check_fields(node: &OutlineNode) -> Built {
     if node.is_task() {
         return match node.get(|task| &task.holds) {
             Some(_) => Err(SpecError::new("only a job or a group holds; a task has `needs`").at("holds")),

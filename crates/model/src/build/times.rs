@@ -27,7 +27,7 @@ impl Guess {
     }
 }
 
-pub(super) struct Times {
+pub(super) struct TimeReader {
     pub scale: Timescale,
     /// A stated time that no tick fits.
     pub rounded: Option<f64>,
@@ -38,7 +38,7 @@ pub(super) struct Times {
     total_length: f64,
 }
 
-impl Times {
+impl TimeReader {
     pub fn new(mut scale: Timescale, guess: Guess) -> Self {
         scale.ticks_per_unit = guess.ticks_per_unit;
         Self { scale, rounded: None, guess, ticks_needed: 1, earliest: 0.0, latest: 0.0, total_length: 0.0 }

@@ -3,23 +3,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::calendars::Duty;
+use super::calendars::OnDuty;
 use super::needs::Named;
 use super::{Builder, Built};
 use crate::spec::{self, At, UnitDetails};
-use crate::*;
+use crate::{Calendar, Changeover, Id, Pool, Resource, ResourceId, Time, limits};
 
 /// A resource's units before they are cut into pools.
-pub(super) struct Units {
+pub(super) struct ResourceUnits {
     /// One for each unit, or none.
     names: Vec<String>,
     pub count: u32,
     /// Consecutive units that are on duty together.
-    runs: Vec<(u32, Duty)>,
+    runs: Vec<(u32, OnDuty)>,
     setup: Option<Arc<Changeover>>,
 }
 
-impl Units {
+impl ResourceUnits {
     /// The position, from 0, of the unit with this name or number.
     pub fn find(&self, resource: &str, name: &str) -> Result<u32, String> {
         let numbered = || {
@@ -70,7 +70,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn read_units(&mut self, written: &spec::ResourceDetails) -> Built<Units> {
+    fn read_units(&mut self, written: &spec::ResourceDetails) -> Built<ResourceUnits> {
         let entries = written.entries();
         let count = |entry: &UnitDetails| entry.units.map_or(1, |units| units.0);
         let names: Vec<String> = entries.iter().filter_map(|entry| entry.name.clone()).collect();
@@ -97,11 +97,16 @@ impl Builder<'_> {
             runs = self.layers(&runs);
         }
         let setup = written.setup.as_ref().map(|setup| self.changeover(setup)).transpose().at("setup")?;
-        Ok(Units { names, count: runs.iter().map(|run| run.0).sum(), runs, setup: setup.map(Arc::new) })
+        Ok(ResourceUnits {
+            names,
+            count: runs.iter().map(|run| run.0).sum(),
+            runs,
+            setup: setup.map(Arc::new),
+        })
     }
 
     /// Unit k is on duty whenever the capacity is at least k.
-    fn layers(&mut self, shifts: &[(u32, Duty)]) -> Vec<(u32, Duty)> {
+    fn layers(&mut self, shifts: &[(u32, OnDuty)]) -> Vec<(u32, OnDuty)> {
         let mut changes: BTreeMap<Time, i64> = BTreeMap::new();
         let always = Calendar::new([self.times.horizon()]);
         for &(count, duty) in shifts {

@@ -1,10 +1,10 @@
 //! Modes, needs, budgets and pairings.
 
-use super::{FaultKind, Report, chosen};
-use crate::*;
+use super::{FaultKind, FaultList, chosen};
+use crate::{Budget, Choice, Choices, Mode, Pairing, PersonId, Share, TaskId};
 
 /// Returns whether the choices are well formed, so that the other checks can read them.
-pub(super) fn check(report: &mut Report, choices: &Choices) -> bool {
+pub(super) fn check(report: &mut FaultList, choices: &Choices) -> bool {
     let problem = report.problem;
     if choices.len() != problem.tasks.len() {
         report.add(FaultKind::Choice, &[], None, "not every task has a mode".into());
@@ -47,7 +47,7 @@ pub(super) fn check(report: &mut Report, choices: &Choices) -> bool {
     is_readable
 }
 
-fn check_needs(report: &mut Report, task: TaskId, mode: &Mode, choice: &Choice) {
+fn check_needs(report: &mut FaultList, task: TaskId, mode: &Mode, choice: &Choice) {
     for (index, need) in mode.needs.iter().enumerate() {
         let shares = choice.shares.iter().filter(|share| share.need as usize == index);
         let given: u64 = shares.map(|share| u64::from(share.units)).sum();
@@ -60,7 +60,7 @@ fn check_needs(report: &mut Report, task: TaskId, mode: &Mode, choice: &Choice) 
     }
 }
 
-fn check_budgets(report: &mut Report, choices: &Choices) {
+fn check_budgets(report: &mut FaultList, choices: &Choices) {
     let problem = report.problem;
     let mut spending = problem.budgets.map(|_| (0, Vec::new()));
     for task in problem.tasks.ids() {
@@ -78,7 +78,7 @@ fn check_budgets(report: &mut Report, choices: &Choices) {
 }
 
 /// `first` and `second` are the people who work on the two tasks.
-pub(super) fn check_pairing(report: &mut Report, pairing: &Pairing, [first, second]: [Vec<PersonId>; 2]) {
+pub(super) fn check_pairing(report: &mut FaultList, pairing: &Pairing, [first, second]: [Vec<PersonId>; 2]) {
     let problem = report.problem;
     let shared = first.iter().find(|person| second.contains(person)).map(|&id| &*problem.people[id].name);
     let [one, other] = pairing.tasks.map(|task| report.id(task));

@@ -8,9 +8,9 @@ mod shortage;
 mod stints;
 mod timing;
 
-use crate::*;
+use crate::{Choices, Id, IdVec, KindId, Mode, Plan, Pool, PoolId, Problem, Schedule, TaskId, Time, ZoneId};
 
-use self::order::Order;
+use self::order::WaitOrder;
 pub use self::stints::in_order_of_needs;
 
 /// Each kind of fault is reported at most this often.
@@ -74,12 +74,12 @@ pub struct Fault {
 /// links and arcs alone whatever the durations are. A plan need not have a roster. On shifts its baseline
 /// shows that the dates can be met.
 pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
-    let mut report = Report { problem, faults: Vec::new() };
+    let mut report = FaultList { problem, faults: Vec::new() };
     let exists = |task: TaskId| task.index() < problem.tasks.len();
     if !plan.posted.iter().all(|arc| exists(arc.before) && exists(arc.after) && arc.gap >= 0) {
         report.add(FaultKind::Timing, &[], None, "an arc names no task, or has a negative gap".into());
     } else if choices::check(&mut report, &plan.choices) {
-        match Order::new(problem, plan) {
+        match WaitOrder::new(problem, plan) {
             Ok(order) => {
                 match &plan.baseline {
                     Some(baseline) => schedule::check_baseline(&mut report, plan, baseline),
@@ -107,7 +107,7 @@ pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
 
 /// Finds no fault only if the fixed starts meet every constraint at stated durations.
 pub fn check_schedule(problem: &Problem, schedule: &Schedule) -> Vec<Fault> {
-    let mut report = Report { problem, faults: Vec::new() };
+    let mut report = FaultList { problem, faults: Vec::new() };
     if schedule.starts.len() != problem.tasks.len() {
         report.add(FaultKind::Timing, &[], None, "not every task has a start".into());
     } else if choices::check(&mut report, &schedule.choices) {
@@ -121,12 +121,12 @@ pub fn is_valid(problem: &Problem, schedule: &Schedule) -> bool {
     check_schedule(problem, schedule).is_empty()
 }
 
-struct Report<'p> {
+struct FaultList<'p> {
     problem: &'p Problem,
     faults: Vec<Fault>,
 }
 
-impl<'p> Report<'p> {
+impl<'p> FaultList<'p> {
     fn add(&mut self, kind: FaultKind, tasks: &[TaskId], resource: Option<&str>, text: String) {
         if self.faults.iter().filter(|fault| fault.kind == kind).count() < MOST_OF_A_KIND {
             let resources = resource.into_iter().map(str::to_owned).collect();

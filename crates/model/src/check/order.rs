@@ -3,25 +3,25 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::*;
+use crate::{Anchor, ByTask, Choices, Plan, Precedence, Problem, TaskId, Time};
 
 /// The start of a task waits until `lag` after a point of the task at place `from`.
 #[derive(Clone, Copy)]
-pub(super) struct Wait {
+pub(super) struct Predecessor {
     pub from: usize,
     pub on_end: bool,
     pub lag: Time,
 }
 
 /// The tasks in an order that respects all waiting, and that follows the clock as far as it can.
-pub(super) struct Order {
+pub(super) struct WaitOrder {
     pub tasks: Vec<TaskId>,
     pub place: ByTask<usize>,
     /// By place.
-    pub waits: Vec<Vec<Wait>>,
+    pub waits: Vec<Vec<Predecessor>>,
 }
 
-impl Order {
+impl WaitOrder {
     /// Fails with a ring of tasks that wait for each other.
     pub fn new(problem: &Problem, plan: &Plan) -> Result<Self, Vec<TaskId>> {
         let own = problem.links.iter().copied().filter(|link| link.waits);
@@ -56,8 +56,11 @@ impl Order {
         }
         let mut waits = vec![Vec::new(); tasks.len()];
         for link in links {
-            let wait =
-                Wait { from: place[link.from], on_end: link.from_anchor == Anchor::End, lag: link.lag };
+            let wait = Predecessor {
+                from: place[link.from],
+                on_end: link.from_anchor == Anchor::End,
+                lag: link.lag,
+            };
             waits[place[link.to]].push(wait);
         }
         Ok(Self { tasks, place, waits })

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::order::Order;
+use super::order::WaitOrder;
 use super::shortage::{Amount, Shortages};
-use super::{FaultKind, Report, chosen, claims, length, visits};
-use crate::*;
+use super::{FaultKind, FaultList, chosen, claims, length, visits};
+use crate::{Choices, Duty, Id, IdVec, KindId, Plan, PoolId, Precedence, Stock, TaskId, ZoneId};
 
 /// Wanted arcs are judged in batches of about this many, to bound the memory.
 const BATCH: usize = 1 << 20;
 
-pub(super) fn check(report: &mut Report, plan: &Plan, order: &Order) {
+pub(super) fn check(report: &mut FaultList, plan: &Plan, order: &WaitOrder) {
     let problem = report.problem;
     let claims = claims(problem, &plan.choices, &order.tasks);
     let is_proved = if plan.roster.is_empty() {
@@ -31,14 +31,14 @@ pub(super) fn check(report: &mut Report, plan: &Plan, order: &Order) {
 
 /// A pool is safe if the roster gives each claim its units, and each unit is freed before it is taken again.
 fn proved_by_roster(
-    report: &mut Report,
+    report: &mut FaultList,
     roster: &[Duty],
     claims: &IdVec<PoolId, Vec<Amount>>,
-    order: &Order,
+    order: &WaitOrder,
 ) -> IdVec<PoolId, bool> {
     let problem = report.problem;
     let mut is_proved = problem.pools.map(|_| true);
-    let mut reject = |report: &mut Report, pool: PoolId, tasks: &[TaskId], text: String| {
+    let mut reject = |report: &mut FaultList, pool: PoolId, tasks: &[TaskId], text: String| {
         is_proved[pool] = false;
         let name = report.pool_name(pool);
         report.add(FaultKind::Roster, tasks, Some(&name), format!("the roster of `{name}` {text}"));
@@ -88,7 +88,7 @@ fn proved_by_roster(
     is_proved
 }
 
-fn check_pool(report: &mut Report, pool: PoolId, claims: &[Amount], shortages: &mut Shortages) {
+fn check_pool(report: &mut FaultList, pool: PoolId, claims: &[Amount], shortages: &mut Shortages) {
     let problem = report.problem;
     let capacity = i64::from(problem.pools[pool].capacity);
     if claims.iter().map(|(_, units)| units).sum::<i64>() <= capacity {
@@ -105,7 +105,7 @@ fn check_pool(report: &mut Report, pool: PoolId, claims: &[Amount], shortages: &
     }
 }
 
-fn check_stocks(report: &mut Report, choices: &Choices, order: &Order, shortages: &mut Shortages) {
+fn check_stocks(report: &mut FaultList, choices: &Choices, order: &WaitOrder, shortages: &mut Shortages) {
     let problem = report.problem;
     let mut moves = problem.stocks.map(|_| (Vec::new(), Vec::new()));
     for &task in &order.tasks {
@@ -128,7 +128,7 @@ fn check_stocks(report: &mut Report, choices: &Choices, order: &Order, shortages
 }
 
 /// The claims on a safe unit are all in order, so each one's direct neighbour is known.
-fn check_setups(report: &mut Report, claims: &IdVec<PoolId, Vec<Amount>>, order: &Order) {
+fn check_setups(report: &mut FaultList, claims: &IdVec<PoolId, Vec<Amount>>, order: &WaitOrder) {
     let problem = report.problem;
     let (mut wanted, mut whose) = (Vec::new(), Vec::new());
     for (pool, setup) in problem.pools.entries().filter_map(|(id, pool)| Some((id, pool.setup.as_ref()?))) {
@@ -154,7 +154,7 @@ fn check_setups(report: &mut Report, claims: &IdVec<PoolId, Vec<Amount>>, order:
 }
 
 /// A zone is safe if its tasks form spells of one state, and all of each spell wait for all of the one before.
-fn check_zones(report: &mut Report, choices: &Choices, order: &Order) {
+fn check_zones(report: &mut FaultList, choices: &Choices, order: &WaitOrder) {
     let problem = report.problem;
     let mut wanted = Vec::new();
     for (zone, visits) in visits(problem, choices, &order.tasks).entries() {
@@ -174,7 +174,7 @@ fn check_zones(report: &mut Report, choices: &Choices, order: &Order) {
 }
 
 /// The tasks of a spell that wait directly for no other's end, and those for whose end no other waits directly.
-fn edges_of(spell: &[(TaskId, KindId)], order: &Order) -> (Vec<TaskId>, Vec<TaskId>) {
+fn edges_of(spell: &[(TaskId, KindId)], order: &WaitOrder) -> (Vec<TaskId>, Vec<TaskId>) {
     let (mut first, mut is_last) = (Vec::new(), vec![true; spell.len()]);
     for &(task, _) in spell {
         let ends = order.waits[order.place[task]].iter().filter(|wait| wait.on_end);
@@ -187,7 +187,7 @@ fn edges_of(spell: &[(TaskId, KindId)], order: &Order) -> (Vec<TaskId>, Vec<Task
     (first, spell.iter().zip(is_last).filter(|(_, is_last)| *is_last).map(|(&(task, _), _)| task).collect())
 }
 
-fn judge_changes(report: &mut Report, wanted: &[(ZoneId, Precedence)], order: &Order) -> bool {
+fn judge_changes(report: &mut FaultList, wanted: &[(ZoneId, Precedence)], order: &WaitOrder) -> bool {
     let implied = order.implies(&wanted.iter().map(|&(_, arc)| arc).collect::<Vec<_>>());
     for (&(zone, arc), _) in wanted.iter().zip(&implied).filter(|(_, implied)| !**implied) {
         let (name, one, other) =

@@ -1,15 +1,17 @@
 //! Fixed starts, at stated durations.
 
-use super::{FaultKind, Report, chosen, claims, length, moment, stints, visits};
-use crate::*;
+use super::{FaultKind, FaultList, chosen, claims, length, moment, stints, visits};
+use crate::{
+    Anchor, ByTask, Choices, Clock, KindId, Link, NEVER, Plan, PoolId, Schedule, Stock, TaskId, Time, Zone,
+};
 
-struct Runs<'s> {
+struct TaskPeriods<'s> {
     starts: &'s ByTask<Time>,
     ends: ByTask<Time>,
 }
 
 /// A plan's baseline must be a schedule that makes the plan's choices and keeps its arcs.
-pub(super) fn check_baseline(report: &mut Report, plan: &Plan, baseline: &Schedule) {
+pub(super) fn check_baseline(report: &mut FaultList, plan: &Plan, baseline: &Schedule) {
     let problem = report.problem;
     if baseline.starts.len() != problem.tasks.len() || baseline.choices != plan.choices {
         return report.add(
@@ -28,9 +30,9 @@ pub(super) fn check_baseline(report: &mut Report, plan: &Plan, baseline: &Schedu
     }
 }
 
-pub(super) fn check(report: &mut Report, schedule: &Schedule) {
+pub(super) fn check(report: &mut FaultList, schedule: &Schedule) {
     let (problem, choices) = (report.problem, &schedule.choices);
-    let runs = Runs { starts: &schedule.starts, ends: schedule.ends(problem) };
+    let runs = TaskPeriods { starts: &schedule.starts, ends: schedule.ends(problem) };
     for (task, clock) in problem.clocks(choices).entries() {
         check_dates(report, task, clock, &runs);
     }
@@ -49,7 +51,7 @@ pub(super) fn check(report: &mut Report, schedule: &Schedule) {
     }
 }
 
-fn check_dates(report: &mut Report, id: TaskId, clock: &Clock, runs: &Runs) {
+fn check_dates(report: &mut FaultList, id: TaskId, clock: &Clock, runs: &TaskPeriods) {
     let (task, start, end) = (&report.problem.tasks[id], runs.starts[id], runs.ends[id]);
     let when = |time| moment(report.problem, time);
     let fault = if start < task.release {
@@ -68,7 +70,7 @@ fn check_dates(report: &mut Report, id: TaskId, clock: &Clock, runs: &Runs) {
     report.add(FaultKind::Timing, &[id], None, format!("`{}` {fault}", task.id));
 }
 
-fn check_link(report: &mut Report, link: &Link, runs: &Runs) {
+fn check_link(report: &mut FaultList, link: &Link, runs: &TaskPeriods) {
     let point = |task, anchor| if anchor == Anchor::End { runs.ends[task] } else { runs.starts[task] };
     let wanted = link.forward(&report.problem.calendars, point(link.from, link.from_anchor));
     if point(link.to, link.to_anchor) < wanted {
@@ -82,7 +84,7 @@ fn check_link(report: &mut Report, link: &Link, runs: &Runs) {
     }
 }
 
-fn check_load(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+fn check_load(report: &mut FaultList, pool: PoolId, claims: &[(TaskId, i64)], runs: &TaskPeriods) {
     let problem = report.problem;
     let span = |task| runs.starts[task]..runs.ends[problem.freed_by(task)];
     let held = claims.iter().filter(|&&(task, _)| !span(task).is_empty());
@@ -100,7 +102,7 @@ fn check_load(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs:
 }
 
 /// A hold of no length needs its units at that moment, though it may pass between two other claims.
-fn check_instant_holds(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+fn check_instant_holds(report: &mut FaultList, pool: PoolId, claims: &[(TaskId, i64)], runs: &TaskPeriods) {
     let problem = report.problem;
     if problem.spec.first_release_rules {
         return;
@@ -129,7 +131,7 @@ fn first_excess(mut changes: Vec<(Time, i64)>, limit: i64) -> Option<Time> {
     })
 }
 
-fn check_setups(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], runs: &Runs) {
+fn check_setups(report: &mut FaultList, pool: PoolId, claims: &[(TaskId, i64)], runs: &TaskPeriods) {
     let problem = report.problem;
     let Some(setup) = &problem.pools[pool].setup else { return };
     for [from, to] in claims.windows(2).map(|pair| [pair[0].0, pair[1].0]) {
@@ -146,7 +148,7 @@ fn check_setups(report: &mut Report, pool: PoolId, claims: &[(TaskId, i64)], run
     }
 }
 
-fn check_stocks(report: &mut Report, choices: &Choices, runs: &Runs) {
+fn check_stocks(report: &mut FaultList, choices: &Choices, runs: &TaskPeriods) {
     let problem = report.problem;
     let (mut changes, mut takers) = (problem.stocks.map(|_| Vec::new()), problem.stocks.map(|_| Vec::new()));
     for task in problem.tasks.ids() {
@@ -167,7 +169,7 @@ fn check_stocks(report: &mut Report, choices: &Choices, runs: &Runs) {
     }
 }
 
-fn check_zone(report: &mut Report, zone: &Zone, visits: &[(TaskId, KindId)], runs: &Runs) {
+fn check_zone(report: &mut FaultList, zone: &Zone, visits: &[(TaskId, KindId)], runs: &TaskPeriods) {
     let spells: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
     for pair in spells.windows(2) {
         let Some(&(last, old)) = pair[0].iter().max_by_key(|&&(task, _)| runs.ends[task]) else { continue };

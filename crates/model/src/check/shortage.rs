@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::order::Order;
-use crate::*;
+use super::order::WaitOrder;
+use crate::TaskId;
 
 /// So much that a task takes at its start, or gives at its end.
 pub(super) type Amount = (TaskId, i64);
@@ -26,7 +26,7 @@ struct Point {
 ///
 /// Point `2 * place` is a start, and the next is its end.
 pub(super) struct Shortages<'o> {
-    order: &'o Order,
+    order: &'o WaitOrder,
     /// From and to, sorted by the latter.
     steps: Vec<(usize, usize)>,
     steps_into: Vec<Range<usize>>,
@@ -41,7 +41,7 @@ pub(super) struct Shortages<'o> {
 }
 
 impl<'o> Shortages<'o> {
-    pub fn new(order: &'o Order) -> Self {
+    pub fn new(order: &'o WaitOrder) -> Self {
         let (mut steps, mut steps_into) = (Vec::new(), Vec::new());
         for (place, waits) in order.waits.iter().enumerate() {
             let first = steps.len();

@@ -1,10 +1,10 @@
 //! Work on shifts: each stint has a whole crew on duty, nobody is in two places, and the stints add up to the task.
 
 use super::choices::check_pairing;
-use super::{FaultKind, Report, chosen, length, moment};
+use super::{FaultKind, FaultList, chosen, length, moment};
 use crate::{Calendar, Crew, Need, PersonId, Problem, Schedule, StartRule, Stint, TaskId, Time, Unit};
 
-pub(super) fn check(report: &mut Report, schedule: &Schedule) {
+pub(super) fn check(report: &mut FaultList, schedule: &Schedule) {
     let problem = report.problem;
     if !problem.pools.iter().any(|pool| pool.on_shifts) {
         return;
@@ -149,7 +149,7 @@ fn is_forced_to_stop(
     calendars.any(|calendar| calendar.open_until(end) <= end) || held.any(|held| held.end == stint.end)
 }
 
-fn check_nobody_is_in_two_places(report: &mut Report, schedule: &Schedule) {
+fn check_nobody_is_in_two_places(report: &mut FaultList, schedule: &Schedule) {
     let mut turns = Vec::new();
     for (task, stints) in schedule.stints.entries() {
         for stint in stints.iter().filter(|stint| stint.start < stint.end) {

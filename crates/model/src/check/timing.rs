@@ -3,9 +3,9 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::order::{Order, trace_back};
-use super::{FaultKind, Report, moment};
-use crate::*;
+use super::order::{WaitOrder, trace_back};
+use super::{FaultKind, FaultList, moment};
+use crate::{Anchor, ByTask, Clock, Link, NEVER, Plan, Problem, Task, TaskId, Time};
 
 struct Earliest<'p> {
     problem: &'p Problem,
@@ -15,7 +15,7 @@ struct Earliest<'p> {
     cause: ByTask<Option<TaskId>>,
 }
 
-pub(super) fn check(report: &mut Report, plan: &Plan, order: &Order) {
+pub(super) fn check(report: &mut FaultList, plan: &Plan, order: &WaitOrder) {
     let problem = report.problem;
     let clocks = problem.clocks(&plan.choices);
     let start = problem.tasks.entries().map(|(id, task)| clocks[id].start_from(task.release)).collect();
@@ -27,7 +27,7 @@ pub(super) fn check(report: &mut Report, plan: &Plan, order: &Order) {
     let failure = if problem.links.iter().all(|link| link.waits) {
         order.tasks.chunks(1).find_map(|alone| earliest.settle(alone).err())
     } else {
-        earliest.tangles(order).iter().find_map(|tangle| earliest.settle(tangle).err())
+        earliest.components(order).iter().find_map(|component| earliest.settle(component).err())
     };
     if let Some(task) = failure {
         let tasks = trace_back(&earliest.cause, task);
@@ -43,27 +43,27 @@ pub(super) fn check(report: &mut Report, plan: &Plan, order: &Order) {
 
 impl Earliest<'_> {
     /// The sets of tasks that can all push each other, each after those that can push it.
-    fn tangles(&self, order: &Order) -> Vec<Vec<TaskId>> {
+    fn components(&self, order: &WaitOrder) -> Vec<Vec<TaskId>> {
         let mut graph = DiGraph::<TaskId, ()>::new();
         let nodes: ByTask<_> = self.start.ids().map(|task| graph.add_node(task)).collect();
         graph.extend_with_edges(
             self.links_into.iter().flatten().map(|link| (nodes[link.from], nodes[link.to])),
         );
-        let tangles = kosaraju_scc(&graph).into_iter().rev().map(|tangle| {
-            let mut tasks: Vec<_> = tangle.into_iter().map(|node| graph[node]).collect();
+        let components = kosaraju_scc(&graph).into_iter().rev().map(|component| {
+            let mut tasks: Vec<_> = component.into_iter().map(|node| graph[node]).collect();
             tasks.sort_by_key(|&task| order.place[task]);
             tasks
         });
-        tangles.collect()
+        components.collect()
     }
 
-    /// Raises the starts of a tangle until its links hold. Fails with a task that is late, or pushed for ever.
-    fn settle(&mut self, tangle: &[TaskId]) -> Result<(), TaskId> {
+    /// Raises the starts of a component until its links hold. Fails with a task that is late, or pushed for ever.
+    fn settle(&mut self, component: &[TaskId]) -> Result<(), TaskId> {
         // A calendar may absorb a push many rounds later, but it ends some day. Other pushes must die out.
         let mut plain_rounds = 0;
         loop {
             let mut last_moved = None;
-            for &task in tangle {
+            for &task in component {
                 for link in &self.links_into[task] {
                     let wanted = self.wanted_by(link);
                     if wanted > self.start[task] {
@@ -81,7 +81,7 @@ impl Earliest<'_> {
             plain_rounds += 1;
             match last_moved {
                 None => return Ok(()),
-                Some(task) if plain_rounds > tangle.len() + 1 => return Err(task),
+                Some(task) if plain_rounds > component.len() + 1 => return Err(task),
                 Some(_) => {}
             }
         }

@@ -1,6 +1,6 @@
 //! From documents to problems.
 
-use elbowroom_model::*;
+use elbowroom_model::{Id, NEVER, Person, Problem, TaskId, Time, spec};
 
 fn build(text: &str) -> Problem {
     Problem::from_yaml(text).unwrap_or_else(|error| panic!("{error}"))

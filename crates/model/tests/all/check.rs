@@ -3,8 +3,14 @@
 use std::sync::Arc;
 
 use elbowroom_model::check::{Fault, FaultKind, check_plan, check_schedule};
-use elbowroom_model::*;
-use elbowroom_sketch::*;
+use elbowroom_model::{
+    Budget, ByTask, Changeover, Choice, Duty, Id, KindId, Mode, NEVER, Pairing, Person, Plan, Precedence,
+    Problem, Role, Schedule, Source, Stock, TaskId, Time, Units, Zone,
+};
+use elbowroom_sketch::{
+    Dice, add_random_calendars, add_random_lags, add_random_resource, add_resource, all_starts, arcs, dice,
+    longest_waits, plan_of, project, random_arcs, random_project, task,
+};
 use rand::RngExt;
 
 const TASKS: usize = 6;

@@ -6,7 +6,7 @@ mod supply;
 use std::collections::HashMap;
 
 use elbowroom_metrics::Measured;
-use elbowroom_metrics::scenarios::Execution;
+use elbowroom_metrics::scenarios::ForwardPass;
 use elbowroom_model::*;
 use elbowroom_network::Network;
 use serde::Serialize;
@@ -135,7 +135,7 @@ impl<'a> Chart<'a> {
         let timed = problem.as_timed_by(plan);
         let network =
             Network::new(&timed, &plan.choices, &plan.posted).expect("a measured plan is consistent");
-        let execution = Execution::new(&network, &plan.choices);
+        let execution = ForwardPass::new(&network, &plan.choices);
         let mut spans = problem.tasks.map(|_| [0.0; 2]);
         execution.run_plain(&execution.clocks.map(|clock| clock.duration as f64), &mut spans);
         let last = problem.work().map(|task| measured.latest[task]).fold(measured.makespan, Time::max);

@@ -1,58 +1,45 @@
-//! The default method: finds one schedule, chains it, and searches over whole plans from there.
+//! The default method: solve-and-robustify (Policella, Cesta, Oddi and Smith, 2009), followed by local search on the
+//! resource flow.
+//!
+//! It finds one schedule and chains it. What follows depends on the goal:
+//! - on time: a better start (`start`), then simulated annealing (`annealing`) or, where that is too slow, the
+//!   exchange sweep (`exchange`), both judged on one sample of scenarios (`risk`);
+//! - flex_I: simulated annealing on the windows (`flex_annealing`);
+//! - the narrowest window: a genetic search on stretched tasks (`fair_windows`);
+//! - any goal on shifts: `shifts`.
+//!
+//! Invariant: each part returns a flow that meets every constraint at stated durations, and is no worse than its start.
 
-mod anneal;
-mod buffered;
-mod dry_run;
-mod fair;
-mod opening;
-mod rethread;
+mod annealing;
+mod balance_load;
+mod exchange;
+mod fair_windows;
+mod flex_annealing;
+mod params;
 mod risk;
+mod scenario_chaining;
 pub(crate) mod shifts;
-mod stretch;
-
-use std::time::Duration;
+pub(crate) mod start;
 
 use elbowroom_metrics::scenarios::{assessment_runs, lanes};
-use elbowroom_model::*;
+use elbowroom_model::{NEVER, NoPlan, Plan, Problem, Schedule, Task, Time, check};
 use elbowroom_solve::{Effort, find_schedule};
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 
-use self::opening::Opening;
-pub(crate) use self::opening::{close_calls, least_overrun, roomiest};
-use self::risk::{Risk, Trial};
-use crate::chain::{Chainer, Chaining};
-use crate::draft::Draft;
-use crate::spread::spread_work;
+use self::annealing::anneal;
+use self::balance_load::balance_load;
+use self::exchange::ExchangeSweep;
+use self::fair_windows::{common_width, widen};
+use self::flex_annealing::{flex_of, maximise_flex};
+use self::params::{PARAMS, placements};
+use self::risk::{RatedFlow, RiskEstimator};
+use self::start::AnnealingStart;
+use crate::chaining::{buffered_flows, default_flow};
+use crate::flow::ResourceFlow;
+use crate::goal::Goal;
 
-/// The share of late jobs below which flexibility decides instead.
-const ALMOST_NEVER: f64 = 0.002;
-/// Past this many tasks, the fixed work of annealing is too few steps for each to be of use.
-const MOST_ANNEALED: usize = 8_000;
-/// With a time limit, annealing needs this long for each task to beat sweeps of linear time.
-const LEAST_TO_ANNEAL: Duration = Duration::from_micros(400);
-/// Past this many tasks, those sweeps gain at once what annealing would take long to find, so they go first.
-const MOST_UNSWEPT: usize = 600;
-/// Past this many tasks, a step that rebuilds the whole plan is too slow to gain anything.
-const MOST_REBUILT: usize = 20_000;
-/// A problem that begins later than this is searched as if it began at 0.
-const FAR: Time = 1 << 16;
-
-/// The durations drawn for a problem that is annealed, and the most draws and the sweeps for one that is not.
-const DRAWS: usize = 600_000;
-const MOST_DRAWS: usize = 26_000_000;
-const SWEEPS: f64 = 20.0;
-
-/// What the search maximises.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Goal {
-    /// The weighted share of jobs on time.
-    #[default]
-    OnTime,
-    /// flex_I.
-    Flex,
-    /// The narrowest window, and then flex_I.
-    Fair,
-}
+/// Widths that differ by less than this, in ticks, differ by rounding.
+const WIDTH_TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Debug, Default)]
 pub struct SearchOptions {
@@ -61,191 +48,189 @@ pub struct SearchOptions {
     pub start: Option<Schedule>,
 }
 
-#[derive(Clone)]
-struct Judged {
-    draft: Draft,
-    risk: Risk,
-}
-
-impl Judged {
-    fn better(self, other: Self) -> Self {
-        if other.risk.smooth < self.risk.smooth { other } else { self }
-    }
-}
-
-/// The deadline for a problem in which some task has none: half as long again as a quick schedule takes, and
-/// no earlier than any other deadline or due date. It depends on no flag. The schedule comes with it: `known`, if
-/// one is given.
-///
-/// # Errors
-///
-/// If no schedule is found.
-pub fn pick_deadline(
-    problem: &Problem,
-    known: Option<&Schedule>,
-    effort: &Effort,
-) -> Result<Option<(Time, Schedule)>, NoPlan> {
-    // Work that is done has no deadline left, and needs none.
-    let is_done =
-        |task: TaskId| problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
-    if problem.work().all(|task| problem.tasks[task].deadline < NEVER || is_done(task)) {
-        return Ok(None);
-    }
-    let schedule =
-        known.cloned().map_or_else(|| find_schedule(problem, &Effort { seed: 0, ..effort.clone() }), Ok)?;
-    let first = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0);
-    let last = schedule.makespan(problem);
-    let stated = problem.tasks.iter().flat_map(|task| [task.deadline, task.due]).filter(|&time| time < NEVER);
-    // The plan file states this deadline, so it must stay within what a file may say.
-    let scale = &problem.timescale;
-    let limit = scale.ticks(if scale.has_dates() { limits::YEARS * 365.0 * 1440.0 } else { limits::TIME });
-    let roomy = (last + (last - first + 1) / 2).min(limit as Time).max(last);
-    Ok(Some((stated.fold(roomy, Time::max), schedule)))
-}
-
 /// Searches for the best plan. Every task must have a deadline.
 ///
 /// # Errors
 ///
 /// If no schedule is found.
 pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Result<Plan, NoPlan> {
-    search_at(problem, options, 1.0, effort)
+    search_with_share(problem, options, 1.0, effort)
 }
 
 /// Without a time limit, `share` scales the work.
-pub(crate) fn search_at(
+pub(crate) fn search_with_share(
     problem: &Problem,
     options: &SearchOptions,
     share: f64,
     effort: &Effort,
 ) -> Result<Plan, NoPlan> {
-    let effort = &effort.leaving(time_to_finish(problem));
-    let known = options.start.clone().filter(|start| check::check_schedule(problem, start).is_empty());
+    let per_task = PARAMS.finishing_time + PARAMS.assessing_time * assessment_runs(problem) as u32;
+    let effort = &effort.leaving(per_task * problem.tasks.len() as u32);
+    let known = options.start.clone().filter(|start| check::is_valid(problem, start));
     let schedule = known.map_or_else(|| find_schedule(problem, effort), Ok)?;
     if problem.has_shifts() {
         return shifts::search(problem, schedule, options.goal, share, effort);
     }
-    let (start, search) = (chained(problem, &schedule, effort)?, Search { problem, share });
-    let mut draft = match options.goal {
-        _ if start.arcs().next().is_none() && !problem.has_choices() => start,
+    let (start, search) = (default_flow(problem, &schedule, effort)?, FlowSearch { problem, share, effort });
+    let mut flow = match options.goal {
+        _ if start.arcs(problem).next().is_none() && !problem.has_choices() => start,
         Goal::OnTime => match moved_to_zero(problem, &schedule) {
             Some((problem, schedule)) => {
-                Search { problem: &problem, share }.most_on_time(&schedule, start, effort)?
+                FlowSearch { problem: &problem, ..search }.most_on_time(&schedule, start)?
             }
-            None => search.most_on_time(&schedule, start, effort)?,
+            None => search.most_on_time(&schedule, start)?,
         },
         Goal::Flex => {
-            let start = search.best_chaining(&schedule, start, |draft| stretch::flex(problem, draft), effort);
-            stretch::stretch(problem, start, 0, &|_| true, search.work(40_000), effort)
+            let start = search.best_chaining(&schedule, start, |flow| flex_of(problem, flow));
+            maximise_flex(problem, start, 0, &|_| true, search.work(PARAMS.flex_work), effort)
         }
         Goal::Fair => {
-            let (draft, width) = fair::widen(problem, start, search.work(200_000), &effort.part(0.9));
-            let keeps_width =
-                |draft: &Draft| fair::common_width(problem, draft).is_some_and(|kept| kept >= width - 1e-6);
-            stretch::stretch(problem, draft, width as Time, &keeps_width, search.work(2_000), effort)
+            let (flow, width) =
+                widen(problem, start, search.work(PARAMS.fair_work), &effort.part(PARAMS.fair_time));
+            let keeps_width = |flow: &ResourceFlow| {
+                common_width(problem, flow).is_some_and(|kept| kept >= width - WIDTH_TOLERANCE)
+            };
+            maximise_flex(
+                problem,
+                flow,
+                width as Time,
+                &keeps_width,
+                search.work(PARAMS.late_flex_work),
+                effort,
+            )
         }
     };
-    spread_work(problem, &mut draft);
-    Ok(draft.into_plan(problem))
+    balance_load(problem, &mut flow);
+    debug_assert!(flow.network(problem).is_some());
+    Ok(flow.into_plan(problem))
 }
 
-pub(crate) fn chained(problem: &Problem, schedule: &Schedule, effort: &Effort) -> Result<Draft, NoPlan> {
-    Chainer::new(problem, false).draft(
-        schedule,
-        &Chaining::AlreadyOrdered,
-        &mut Stream::Choices.random(effort.seed, 0),
-    )
-}
-
-struct Search<'p> {
-    problem: &'p Problem,
+#[derive(Clone, Copy)]
+struct FlowSearch<'a> {
+    problem: &'a Problem,
     share: f64,
+    effort: &'a Effort,
 }
 
-impl Search<'_> {
+impl FlowSearch<'_> {
     fn work(&self, passes: usize) -> usize {
-        (work(self.problem, passes) as f64 * self.share) as usize
+        (placements(self.problem, passes) as f64 * self.share) as usize
     }
 
-    /// The best of `known` and of chainings that leave more or less idle time before each task.
+    /// The best of `known` and of the buffered chainings. The first wins a tie.
     fn best_chaining(
         &self,
         schedule: &Schedule,
-        known: Draft,
-        merit: impl Fn(&Draft) -> Option<f64> + Sync,
-        effort: &Effort,
-    ) -> Draft {
-        let problem = self.problem;
-        let mut drafts = vec![known];
-        drafts.extend(buffered::chainings(problem, schedule, effort));
-        let merits: Vec<_> = drafts.par_iter().map(|draft| merit(draft).unwrap_or(f64::MIN)).collect();
-        drafts.swap_remove(
-            (0..merits.len()).rev().max_by(|&a, &b| merits[a].total_cmp(&merits[b])).unwrap_or(0),
-        )
+        known: ResourceFlow,
+        merit: impl Fn(&ResourceFlow) -> Option<f64> + Sync,
+    ) -> ResourceFlow {
+        let mut flows = vec![known];
+        flows.extend(buffered_flows(self.problem, schedule, self.effort));
+        let merits: Vec<_> = flows.par_iter().map(|flow| merit(flow).unwrap_or(f64::MIN)).collect();
+        let best = (0..merits.len()).rev().max_by(|&a, &b| merits[a].total_cmp(&merits[b]));
+        flows.swap_remove(best.unwrap_or(0))
     }
 
-    fn most_on_time(&self, schedule: &Schedule, start: Draft, effort: &Effort) -> Result<Draft, NoPlan> {
-        let (problem, count) = (self.problem, self.problem.tasks.len());
+    fn most_on_time(&self, schedule: &Schedule, flow: ResourceFlow) -> Result<ResourceFlow, NoPlan> {
+        let (Self { problem, effort, .. }, count) = (*self, self.problem.tasks.len());
         let is_annealed = match effort.time_left() {
-            Some(left) => count <= MOST_REBUILT && left >= LEAST_TO_ANNEAL * count as u32,
-            None => count <= MOST_ANNEALED,
+            Some(left) => count <= PARAMS.most_rebuilt && left >= PARAMS.least_time_to_anneal * count as u32,
+            None => count <= PARAMS.most_annealed,
         };
-        let width =
-            if is_annealed { (DRAWS / count).clamp(512, 4096) } else { (MOST_DRAWS / count).clamp(64, 256) };
-        let trial = &Trial::new(problem, width.next_multiple_of(lanes::BLOCK), effort.seed);
-        let risk = |draft: &Draft| trial.judge(draft, &mut trial.new_run());
-        let Opening { schedule: roomy, plan } = match is_annealed {
-            true => opening::most_on_time(problem, schedule, trial, self.share, effort),
-            false => Opening::default(),
-        };
-        let start = roomy.as_ref().and_then(|roomy| chained(problem, roomy, effort).ok()).unwrap_or(start);
-        let merit = |draft: &Draft| Some(-risk(draft)?.smooth);
-        let draft = self.best_chaining(roomy.as_ref().unwrap_or(schedule), start, merit, effort);
-        let start =
-            Judged { risk: risk(&draft).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?, draft };
-        let start = plan.into_iter().fold(start, Judged::better);
-        let sweeps = (SWEEPS * self.share) as usize;
-        let anneal = |start| anneal::anneal(problem, start, trial, self.work(400), effort);
-        let best = match is_annealed {
-            true if count <= MOST_UNSWEPT => anneal(start),
-            true => anneal(rethread::briefly(problem, start, trial, sweeps, &effort.part(0.3))),
-            false => rethread::rethread(problem, start, trial, sweeps, effort),
-        };
-        if best.risk.late > ALMOST_NEVER || count > MOST_REBUILT {
-            return Ok(best.draft);
+        let [draws, fewest, most] = if is_annealed { PARAMS.annealing_draws } else { PARAMS.sweep_draws };
+        let scenarios = (draws / count).clamp(fewest, most).next_multiple_of(lanes::BLOCK);
+        let estimator = &RiskEstimator::new(problem, scenarios, effort.seed);
+
+        let mut best = self.best_start(schedule, flow, estimator, is_annealed)?;
+        let sweeps = (PARAMS.sweeps * self.share) as usize;
+        if !is_annealed {
+            best = ExchangeSweep::new(estimator, best, effort).run(sweeps, effort);
+        } else {
+            if count > PARAMS.most_unswept {
+                best = ExchangeSweep::new(estimator, best, effort)
+                    .run_steps(sweeps, &effort.part(PARAMS.sweep_time));
+            }
+            best = anneal(estimator, best, self.work(PARAMS.annealing_work), effort);
         }
-        let stays_sure = |draft: &Draft| risk(draft).is_some_and(|risk| risk.late <= ALMOST_NEVER);
-        Ok(stretch::stretch(problem, best.draft, 0, &stays_sure, self.work(2_000), effort))
+        if !best.risk.is_negligible() || count > PARAMS.most_rebuilt {
+            return Ok(best.flow);
+        }
+        let stays_sure =
+            |flow: &ResourceFlow| estimator.estimate(flow).is_some_and(|risk| risk.is_negligible());
+        Ok(maximise_flex(problem, best.flow, 0, &stays_sure, self.work(PARAMS.late_flex_work), effort))
+    }
+
+    /// The flow that local search starts from. Only annealing is worth a search for a better schedule first.
+    fn best_start(
+        &self,
+        schedule: &Schedule,
+        flow: ResourceFlow,
+        estimator: &RiskEstimator,
+        is_annealed: bool,
+    ) -> Result<RatedFlow, NoPlan> {
+        let found = if is_annealed {
+            AnnealingStart::find(estimator, schedule, self.share, self.effort)
+        } else {
+            AnnealingStart::default()
+        };
+        let chained =
+            found.schedule.as_ref().and_then(|found| default_flow(self.problem, found, self.effort).ok());
+        let merit = |flow: &ResourceFlow| Some(-estimator.estimate(flow)?.smooth);
+        let flow =
+            self.best_chaining(found.schedule.as_ref().unwrap_or(schedule), chained.unwrap_or(flow), merit);
+        let risk = estimator.estimate(&flow).ok_or_else(|| NoPlan::unknown("chaining broke a deadline"))?;
+        Ok(found.flow.into_iter().fold(RatedFlow { flow, risk }, RatedFlow::better))
     }
 }
 
-/// Scenarios are in single precision, which blurs times far from 0. A draft has no times, so it fits both problems.
+/// Scenarios are in single precision, which blurs times far from 0. A flow has no times, so it fits both problems.
 fn moved_to_zero(problem: &Problem, schedule: &Schedule) -> Option<(Problem, Schedule)> {
     let first = problem.tasks.iter().map(|task| task.release).min()?;
-    (first > FAR && problem.calendars.is_empty()).then(|| {
-        let mut moved = problem.clone();
-        for Task { release, latest_start, deadline, due, .. } in moved.tasks.iter_mut() {
-            let times = [release, latest_start, deadline, due];
-            times.into_iter().filter(|time| **time < NEVER).for_each(|time| *time -= first);
+    if first <= PARAMS.latest_origin || !problem.calendars.is_empty() {
+        return None;
+    }
+    let mut moved = problem.clone();
+    for Task { release, latest_start, deadline, due, .. } in moved.tasks.iter_mut() {
+        for time in [release, latest_start, deadline, due].into_iter().filter(|time| **time < NEVER) {
+            *time -= first;
         }
-        (moved, Schedule { starts: schedule.starts.map(|start| start - first), ..schedule.clone() })
-    })
+    }
+    Some((moved, Schedule { starts: schedule.starts.map(|start| start - first), ..schedule.clone() }))
 }
 
-/// The work that a search without a time limit does, in task placements: so many passes over a problem of
-/// middling size, fewer over a tiny one's few options, and a bounded total for a large one.
-fn work(problem: &Problem, passes: usize) -> usize {
-    let count = problem.tasks.len();
-    passes * (count * count / 40).min(count).clamp(1, 200).max(count / 500)
-}
+#[cfg(test)]
+mod tests {
+    use elbowroom_model::check::check_plan;
+    use elbowroom_sketch::{FEATURES, dice, random_problem};
 
-fn typical_duration(problem: &Problem) -> f64 {
-    let total: f64 = problem.work().map(|task| problem.tasks[task].modes[0].duration as f64).sum();
-    (total / problem.work().len().max(1) as f64).max(1.0)
-}
+    use super::*;
 
-/// An estimate of the time that reducing, checking and measuring the plan will take.
-fn time_to_finish(problem: &Problem) -> Duration {
-    let count = problem.tasks.len() as u64;
-    Duration::from_nanos(count * (assessment_runs(problem) as u64 * 6 + 40_000))
+    #[test]
+    fn swept_plans_are_safe_under_every_pair_of_features_and_can_be_annealed() {
+        let (effort, mut improved) = (&Effort::default(), 0);
+        for (index, &one) in FEATURES.iter().enumerate() {
+            for (seed, &other) in (index as u64 * 20..).zip(&FEATURES[..=index]) {
+                // Problems on shifts have a search of their own.
+                let problem =
+                    &random_problem(&mut dice(seed), &[one, other], &[3; 6], 45).without_handovers();
+                let Ok(schedule) = find_schedule(problem, effort) else { continue };
+                let (flow, estimator) = (
+                    default_flow(problem, &schedule, effort).unwrap(),
+                    &RiskEstimator::new(problem, 512, seed),
+                );
+                let risk = estimator.estimate(&flow).unwrap();
+                let swept =
+                    ExchangeSweep::new(estimator, RatedFlow { flow, risk }, effort).run_steps(6, effort);
+                assert!(
+                    (estimator.estimate(&swept.flow).unwrap().smooth - swept.risk.smooth).abs() < 1e-4,
+                    "seed {seed}"
+                );
+                improved += usize::from(swept.risk.smooth < risk.smooth - 1e-4);
+                for RatedFlow { flow, .. } in [swept.clone(), anneal(estimator, swept, 200, effort)] {
+                    assert_eq!(check_plan(problem, &flow.into_plan(problem)), [], "seed {seed}");
+                }
+            }
+        }
+        assert!(improved > 10, "{improved}");
+    }
 }

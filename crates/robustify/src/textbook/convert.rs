@@ -1,12 +1,13 @@
 //! From a network without peaks to a plan that is safe by its arcs.
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, NoPlan, Plan, Precedence, Problem, Random, Time};
 use elbowroom_network::reduce;
 use elbowroom_solve::posting::{Posting, Profile, Span};
+use elbowroom_solve::serial_sgs::TaskTimes;
 
-use super::{Conversion, TextbookOptions};
-use crate::chain::{Chainer, Chaining, chain};
-use crate::draft::Draft;
+use super::options::{Conversion, TextbookOptions};
+use crate::chaining::{Chainer, Chaining, chain};
+use crate::flow::ResourceFlow;
 
 pub(super) fn to_plan(
     posting: &Posting,
@@ -50,11 +51,11 @@ fn chain_spans(
     times.sort_by(f64::total_cmp);
     let [starts, ends] =
         [0, 1].map(|side| spans.map(|span| times.partition_point(|&time| time < span[side]) as Time));
-    let mut draft =
-        Draft { choices: problem.first_choices(), list: problem.order.clone(), handovers: Vec::new() };
-    let chained = Chainer::new(problem, true).chain(&mut draft, &starts, &ends, &*options.chaining, random);
+    let (mut flow, times) =
+        (ResourceFlow::new(problem.first_choices(), problem.order.clone()), TaskTimes { starts, ends });
+    let chained = Chainer::with_unit_numbers(problem).chain(&mut flow, &times, &*options.chaining, random);
     chained.ok_or_else(|| NoPlan::unknown("the interval schedule overloads a resource"))?;
-    Ok(draft.into_plan(problem))
+    Ok(flow.into_plan(problem))
 }
 
 /// An arc for every two tasks whose spans are apart, less those with a third span in between.

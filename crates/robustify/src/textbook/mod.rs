@@ -1,4 +1,10 @@
-//! The methods of Staats's thesis: post arcs until a profile is level, then make a plan of the result.
+//! The published methods, as Staats's thesis gives them: ESTA with chaining (Policella et al., 2004), CFSA (Cesta, Oddi
+//! and Smith, 1998) and their variants.
+//!
+//! Each posts precedence constraints until a resource profile is level, and then makes a plan of the result. A random
+//! method runs many times, and the run with the most flex_I is kept.
+//!
+//! Invariant: each run has a random stream of its own, so the best run can be made again alone.
 
 mod convert;
 mod options;
@@ -6,15 +12,15 @@ mod options;
 use std::sync::Arc;
 
 use elbowroom_metrics::{FlexSolver, bounded_network, flex_i};
-use elbowroom_model::*;
+use elbowroom_model::{NoPlan, Plan, Problem, Random, Schedule, Stream, Time};
 use elbowroom_solve::Effort;
 use elbowroom_solve::posting::{Metric, OrderingRule, Posting, Profile, Refusal, Tracer};
 use rayon::prelude::*;
 
-pub use self::options::{Conversion, MOST_DEPTH, MOST_RUNS, Ordering, Textbook, TextbookOptions};
+pub use self::options::{Conversion, MOST_DEPTH, MOST_RUNS, OrderingChoice, Textbook, TextbookOptions};
 
-/// Runs between two reports of progress.
-const BATCH: usize = 50;
+/// FlexSpread between two reports of progress.
+const RUNS_PER_REPORT: usize = 50;
 
 /// What a method saw on its way to the plan. Flexibility is in ticks.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,12 +30,12 @@ pub struct Levelled {
     /// The flex_I of the network with those arcs, before chaining (3.7).
     pub flex_before: Time,
     /// Given where there was more than one run.
-    pub runs: Option<Runs>,
+    pub runs: Option<FlexSpread>,
 }
 
 /// The spread of flex_I over the runs that found a plan (3.5.1).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Runs {
+pub struct FlexSpread {
     pub runs: usize,
     pub dead_ends: usize,
     pub worst: Time,
@@ -53,15 +59,15 @@ pub fn plan(
         plan.roster.retain(|duty| !problem.pools[duty.pool].on_shifts);
         return Ok((Plan { choices: baseline.choices.clone(), baseline: Some(baseline), ..plan }, levelled));
     }
-    let runner = Runner::new(problem, method, options, effort)?;
-    let scores = runner.sample(options.runs(method), |posting, random| {
-        let plan = convert::to_plan(posting, runner.profile, options, random).ok()?;
+    let method_runs = PostingRuns::new(problem, method, options, effort)?;
+    let scores = method_runs.sample(options.runs(method), |posting, random| {
+        let plan = convert::to_plan(posting, method_runs.profile, options, random).ok()?;
         Some(flex_i(&bounded_network(problem, &plan).ok()?.0, &mut FlexSolver::default()))
     });
-    let (mut posting, mut random) = runner.replay_best(&scores)?;
-    let plan = convert::to_plan(&posting, runner.profile, options, &mut random)?;
+    let (mut posting, mut random) = method_runs.replay_best(&scores)?;
+    let plan = convert::to_plan(&posting, method_runs.profile, options, &mut random)?;
     let (steps, flex_before) = (posting.network().posted().len(), posting.metric(Metric::FlexI) as Time);
-    Ok((plan, Levelled { steps, flex_before, runs: Runs::of(&scores) }))
+    Ok((plan, Levelled { steps, flex_before, runs: FlexSpread::of(&scores) }))
 }
 
 /// Makes a fixed-time schedule: the earliest starts of the level network, or the shortest of several runs.
@@ -75,15 +81,15 @@ pub fn schedule(
         let harder = problem.without_handovers();
         return Ok(problem.with_stints(&harder, &schedule(&harder, method, options, effort)?));
     }
-    let runner = Runner::new(problem, method, options, effort)?;
-    let scores = runner.sample(options.runs(method), |posting, random| {
-        Some(-runner.fixed(posting, random).ok()?.makespan(problem))
+    let method_runs = PostingRuns::new(problem, method, options, effort)?;
+    let scores = method_runs.sample(options.runs(method), |posting, random| {
+        Some(-method_runs.fixed(posting, random).ok()?.makespan(problem))
     });
-    let (posting, mut random) = runner.replay_best(&scores)?;
-    Ok(runner.fixed(&posting, &mut random)?)
+    let (posting, mut random) = method_runs.replay_best(&scores)?;
+    Ok(method_runs.fixed(&posting, &mut random)?)
 }
 
-struct Runner<'a> {
+struct PostingRuns<'a> {
     start: Posting<'a>,
     profile: Profile,
     rule: Arc<dyn OrderingRule>,
@@ -91,7 +97,7 @@ struct Runner<'a> {
     effort: &'a Effort,
 }
 
-impl<'a> Runner<'a> {
+impl<'a> PostingRuns<'a> {
     fn new(
         problem: &'a Problem,
         method: Textbook,
@@ -123,7 +129,7 @@ impl<'a> Runner<'a> {
         let (runs, mut scores) = (runs as usize, Vec::new());
         while runs > 1 && scores.len() < runs && !self.effort.is_over() {
             let batch =
-                (scores.len()..runs.min(scores.len() + BATCH)).into_par_iter().map(|number| {
+                (scores.len()..runs.min(scores.len() + RUNS_PER_REPORT)).into_par_iter().map(|number| {
                     match self.run(number, self.effort, None) {
                         Ok((posting, mut random)) => Some(score(&posting, &mut random)),
                         Err(_) => (!self.effort.is_over()).then_some(None),
@@ -135,7 +141,7 @@ impl<'a> Runner<'a> {
         scores
     }
 
-    /// Runs the first of the best runs again, this time with the tracer.
+    /// FlexSpread the first of the best runs again, this time with the tracer.
     fn replay_best(&self, scores: &[Option<Time>]) -> Result<(Posting<'a>, Random), NoPlan> {
         let best = (0..scores.len()).rev().max_by_key(|&number| scores[number]);
         // The time may be up, but this run is known to end.
@@ -153,7 +159,7 @@ impl<'a> Runner<'a> {
     }
 }
 
-impl Runs {
+impl FlexSpread {
     fn of(scores: &[Option<Time>]) -> Option<Self> {
         let found = scores.iter().flatten().copied();
         let count = found.clone().count();

@@ -3,15 +3,21 @@
 use std::sync::Arc;
 
 use elbowroom_metrics::WindowRule;
-use elbowroom_solve::posting::*;
+use elbowroom_solve::posting::{
+    ConflictRule, Lookahead, Metric, MostSlack, OrderingRule, Profile, RandomOrder, Tracer,
+};
 
-use crate::{ChainRule, Chaining};
+use crate::chaining::{ChainRule, Chaining};
 
 /// The deepest lookahead. Its tree can double with each level.
 pub const MOST_DEPTH: u32 = 20;
 
 /// The most runs of one method on one problem.
 pub const MOST_RUNS: u32 = 1_000_000;
+
+/// The thesis's own settings: the runs of the Random-Solver, and the depth of the Lookahead-Solver.
+const RANDOM_RUNS: u32 = 2_000;
+const DEFAULT_DEPTH: u32 = 10;
 
 /// A method of Staats's thesis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,7 +49,7 @@ pub enum Conversion {
 
 /// Which of two conflicting tasks goes first.
 #[derive(Clone)]
-pub enum Ordering {
+pub enum OrderingChoice {
     Slack,
     By(Metric),
     Random,
@@ -56,10 +62,10 @@ pub struct TextbookOptions {
     /// In place of the method's own rule.
     pub conflicts: Option<ConflictRule>,
     /// In place of the method's own rule.
-    pub ordering: Option<Ordering>,
+    pub ordering: Option<OrderingChoice>,
     pub chaining: Arc<dyn ChainRule>,
     pub conversion: Conversion,
-    /// The plan is the best of this many runs by flex_I. `None` is 2,000 for `esta-random`, and else 1.
+    /// The plan is the best of this many runs by flex_I. `None` is [`RANDOM_RUNS`] for `esta-random`, and else 1.
     pub runs: Option<u32>,
     pub lookahead: Lookahead,
     /// Is told of the steps of the run that made the plan, or of the first run if none did.
@@ -74,7 +80,7 @@ impl Default for TextbookOptions {
             chaining: Arc::new(Chaining::default()),
             conversion: Conversion::default(),
             runs: None,
-            lookahead: Lookahead { metric: Metric::FlexI, depth: 10 },
+            lookahead: Lookahead { metric: Metric::FlexI, depth: DEFAULT_DEPTH },
             tracer: None,
         }
     }
@@ -93,7 +99,7 @@ impl TextbookOptions {
     }
 
     pub(super) fn runs(&self, method: Textbook) -> u32 {
-        self.runs.unwrap_or(if method == Textbook::EstaRandom { 2_000 } else { 1 })
+        self.runs.unwrap_or(if method == Textbook::EstaRandom { RANDOM_RUNS } else { 1 })
     }
 
     /// Section 2.5 names no rule for CFSA. Its upper profile has so many pairs that always ordering the tightest
@@ -105,17 +111,17 @@ impl TextbookOptions {
 
     pub(super) fn ordering_rule(&self, method: Textbook) -> Arc<dyn OrderingRule> {
         let own = match method {
-            Textbook::Esta | Textbook::Cfsa | Textbook::CfsaBy(_) => Ordering::Slack,
-            Textbook::EstaBy(metric) => Ordering::By(metric),
-            Textbook::EstaRandom => Ordering::Random,
-            Textbook::EstaLookahead => Ordering::Lookahead,
+            Textbook::Esta | Textbook::Cfsa | Textbook::CfsaBy(_) => OrderingChoice::Slack,
+            Textbook::EstaBy(metric) => OrderingChoice::By(metric),
+            Textbook::EstaRandom => OrderingChoice::Random,
+            Textbook::EstaLookahead => OrderingChoice::Lookahead,
         };
         match self.ordering.clone().unwrap_or(own) {
-            Ordering::Slack => Arc::new(MostSlack),
-            Ordering::By(metric) => Arc::new(Lookahead { metric, depth: 0 }),
-            Ordering::Random => Arc::new(RandomOrder),
-            Ordering::Lookahead => Arc::new(self.lookahead),
-            Ordering::Custom(rule) => rule,
+            OrderingChoice::Slack => Arc::new(MostSlack),
+            OrderingChoice::By(metric) => Arc::new(Lookahead { metric, depth: 0 }),
+            OrderingChoice::Random => Arc::new(RandomOrder),
+            OrderingChoice::Lookahead => Arc::new(self.lookahead),
+            OrderingChoice::Custom(rule) => rule,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The executor against the vector pass, which stands in for it where no capacity varies.
 
-use elbowroom_execute::{Arcs, ByPriority, Executor, Instance, Shop};
-use elbowroom_metrics::scenarios::{Execution, Run, Scenarios};
+use elbowroom_execute::{ArcUse, ByPriority, Executor, Instance, Shop};
+use elbowroom_metrics::scenarios::{BatchTimes, ForwardPass, Scenarios};
 use elbowroom_model::{Anchor, Stream};
 use elbowroom_network::Network;
 use elbowroom_robustify::{Chaining, chain};
@@ -33,11 +33,11 @@ fn both_give_a_plan_the_same_times_in_every_scenario() {
             chain(&problem, &schedule, &Chaining::Random, &mut Stream::Choices.random(seed, 0)).unwrap();
         let network = Network::new(&problem, &plan.choices, &plan.posted).unwrap();
         let (scenarios, mut lanes) =
-            (Scenarios::draw(&problem, SCENARIOS, 1, dice), Run::new(&problem, SCENARIOS));
-        Execution::new(&network, &plan.choices).run(&scenarios, &mut lanes);
+            (Scenarios::draw(&problem, SCENARIOS, 1, dice), BatchTimes::new(&problem, SCENARIOS));
+        ForwardPass::new(&network, &plan.choices).run(&scenarios, &mut lanes);
 
         let (shop, starts) = (Shop::new(&problem), network.earliest());
-        let instance = Instance::of_plan(&problem, &shop, &plan, starts, Arcs::Kept);
+        let instance = Instance::of_plan(&problem, &shop, &plan, starts, ArcUse::Kept);
         let policy = ByPriority::planned(&instance, |task| starts[task] as f64);
         for lane in 0..SCENARIOS {
             let mut run = Executor::new(&instance);

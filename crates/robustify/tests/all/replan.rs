@@ -1,9 +1,9 @@
 //! Planning a changed problem from an old plan.
 
 use elbowroom_model::check::check_plan;
-use elbowroom_model::*;
+use elbowroom_model::{Duty, Id, Plan, PoolId, Problem, Spec};
 use elbowroom_robustify::{Goal, replan};
-use elbowroom_sketch::*;
+use elbowroom_sketch::{FEATURES, arcs, dice, plan_of, random_problem, task};
 use elbowroom_solve::{Effort, find_schedule};
 use rand::RngExt;
 

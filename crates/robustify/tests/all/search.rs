@@ -2,9 +2,11 @@
 
 use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::check::check_plan;
-use elbowroom_model::*;
+use elbowroom_model::{Feature, Plan, Problem, Schedule, Time};
 use elbowroom_robustify::{Goal, SearchOptions, search, sweep};
-use elbowroom_sketch::*;
+use elbowroom_sketch::{
+    FEATURES, add_random_resource, arcs, dice, example_5, plan_of, random_problem, random_project, task,
+};
 use elbowroom_solve::{Effort, find_schedule};
 use rand::RngExt;
 
@@ -171,8 +173,8 @@ fn a_sweep_finds_the_quantiles_of_a_known_law() {
     // The deadline that an exponential task of mean 100 meets with chance p is -100 ln(1 - p), and at least 100.
     let problem = Problem::from_yaml("{deadline: 50, tasks: {a: {duration: {exponential: 100}}}}").unwrap();
     let sweep = sweep(&problem, Goal::OnTime, &Effort::default()).unwrap();
-    assert_eq!(sweep.trades[0].shift, 50);
-    assert!(sweep.trades.iter().all(|trade| trade.flex_i == trade.shift - 50));
+    assert_eq!(sweep.rows[0].shift, 50);
+    assert!(sweep.rows.iter().all(|trade| trade.flex_i == trade.shift - 50));
     assert_eq!(sweep.promises.len(), 5);
     for (chance, shift) in sweep.promises {
         let exact = (-100.0 * (1.0 - chance).ln()).max(100.0);

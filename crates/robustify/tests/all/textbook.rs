@@ -4,12 +4,17 @@ use std::sync::{Arc, Mutex};
 
 use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::check::{check_plan, check_schedule};
-use elbowroom_model::*;
-use elbowroom_robustify::textbook::{self, *};
+use elbowroom_model::{NoPlan, Plan, Precedence, Problem, Random, Stream, TaskId, Time};
+use elbowroom_robustify::textbook::{self, Conversion, Levelled, OrderingChoice, Textbook, TextbookOptions};
 use elbowroom_robustify::{Chaining, Method};
-use elbowroom_sketch::*;
+use elbowroom_sketch::{
+    add_random_calendars, add_random_lags, add_random_resource, add_resource, arcs, dice, example_5, project,
+    random_project, task,
+};
 use elbowroom_solve::Effort;
-use elbowroom_solve::posting::*;
+use elbowroom_solve::posting::{
+    ConflictRule, Lookahead, Metric, MostSlack, OrderingRule, Posting, Refusal, Step, Tracer,
+};
 
 fn named(name: &str) -> Textbook {
     let Ok(Method::Textbook(method)) = name.parse() else { panic!("no method {name}") };
@@ -194,8 +199,10 @@ fn cutting_branches_does_not_change_the_lookahead() {
             lookahead: Lookahead { metric: Metric::FlexI, depth: 3 },
             ..TextbookOptions::default()
         };
-        let plain =
-            TextbookOptions { ordering: Some(Ordering::Custom(Arc::new(WholeTree))), ..options.clone() };
+        let plain = TextbookOptions {
+            ordering: Some(OrderingChoice::Custom(Arc::new(WholeTree))),
+            ..options.clone()
+        };
         assert_eq!(
             traced(&problem, Textbook::EstaLookahead, options),
             traced(&problem, Textbook::Esta, plain),

@@ -1,22 +1,20 @@
 //! A problem's tasks, links and goal as variables and rules.
 
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, ByTask, Clock, Mode, NEVER, Need, Problem, Role, Source, Task, TaskId, Time};
 use elbowroom_network::Network;
 use pumpkin_core::Solver;
 use pumpkin_core::options::{RestartOptions, SolverOptions};
 use pumpkin_core::predicates::Predicate;
 
-use super::lags::{Lag, Lags};
+use super::lags::{GuardedLag, LagPropagator};
+use super::params::PARAMS;
 use super::pauses::Pauses;
-use super::rule::{FAR, Posted, Rule, Sum, Term};
+use super::propagator::{MOST_VALUE, Posted, Propagation, Sum, Term};
 use crate::SolveGoal;
-
-/// A model with more variables than this is too slow to be of use.
-const MOST_VARIABLES: u32 = 150_000;
 
 /// When a task runs, and its working time.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct TaskTerms {
     pub start: Term,
     pub end: Term,
     pub length: Term,
@@ -24,28 +22,28 @@ pub struct Run {
 
 /// How many units one source gives to a need.
 #[derive(Clone, Copy)]
-pub struct Draw {
+pub struct SourceTerm {
     pub mode: usize,
     pub need: u32,
     pub source: u32,
     pub units: Term,
 }
 
-pub struct Encoded {
-    pub run: Run,
+pub struct EncodedTask {
+    pub run: TaskTerms,
     /// 1 for the chosen mode, and 0 for the others.
     pub modes: Vec<Term>,
-    pub draws: Vec<Draw>,
+    pub draws: Vec<SourceTerm>,
 }
 
-pub struct Model<'p> {
+pub struct CpModel<'p> {
     pub problem: &'p Problem,
     pub solver: Solver,
-    pub tasks: ByTask<Encoded>,
+    pub tasks: ByTask<EncodedTask>,
     pub variables: Vec<Term>,
     /// Kept back until the end, since Pumpkin takes no variable once it has met a contradiction.
     clauses: Vec<Vec<Predicate>>,
-    lags: Vec<Lag>,
+    lags: Vec<GuardedLag>,
 }
 
 /// If there is a schedule, there is one as good that ends by this time: a longer one has idle time to cut out.
@@ -68,11 +66,13 @@ fn horizon(problem: &Problem) -> Time {
         + lags.iter().sum::<Time>()
 }
 
-impl<'p> Model<'p> {
-    /// `None` if the problem's numbers, or its model, are too large. `room` bounds the starts.
-    pub fn new(problem: &'p Problem, room: &Network) -> Option<Self> {
+impl<'p> CpModel<'p> {
+    /// `None` if the problem's numbers, or its model, are too large. `network` bounds the starts.
+    pub fn new(problem: &'p Problem, network: &Network) -> Option<Self> {
         let horizon = horizon(problem);
-        room.earliest().iter().chain([&horizon]).all(|time| time.abs() < FAR).then_some(())?;
+        if network.earliest().iter().chain([&horizon]).any(|time| time.abs() >= MOST_VALUE) {
+            return None;
+        }
         let restart_options = RestartOptions { no_restarts: true, ..RestartOptions::default() };
         let options = SolverOptions { restart_options, memory_preallocated: 0, ..SolverOptions::default() };
         let (tasks, variables, clauses, lags) = Default::default();
@@ -81,7 +81,7 @@ impl<'p> Model<'p> {
         let mut has_exact_end = problem.tasks.map(|_| false);
         problem.links.iter().for_each(|link| has_exact_end[link.to] |= link.to_anchor == Anchor::End);
         for task in problem.tasks.ids() {
-            let start = model.variable(room.earliest()[task], room.latest()[task].min(horizon))?;
+            let start = model.variable(network.earliest()[task], network.latest()[task].min(horizon))?;
             model.add_task(task, start, horizon, has_exact_end[task])?;
         }
         problem.tasks.ids().for_each(|task| model.add_pauses(task, has_exact_end[task]));
@@ -92,20 +92,22 @@ impl<'p> Model<'p> {
             };
             let (from, to) = (point(link.from, link.from_anchor), point(link.to, link.to_anchor));
             let (working, guard) = (link.calendar.map(|_| *link), Predicate::trivially_true());
-            model.lags.push(Lag { from, to, lag: link.lag, working, guard });
+            model.lags.push(GuardedLag { from, to, lag: link.lag, working, guard });
         }
-        model.add_supplies(room)?;
+        model.add_supplies(network)?;
         model.add_turns()?;
         Some(model)
     }
 
     pub fn variable(&mut self, least: i64, most: i64) -> Option<Term> {
-        (least > -FAR && least.max(most) < FAR).then_some(())?;
+        if least <= -MOST_VALUE || least.max(most) >= MOST_VALUE {
+            return None;
+        }
         let id = self.solver.new_bounded_integer(least as i32, most.max(least) as i32);
         let term = Term { variable: Some(id), offset: 0 };
         self.clauses.extend((most < least).then(Vec::new));
         self.variables.push(term);
-        (id.id() < MOST_VARIABLES).then_some(term)
+        (id.id() < PARAMS.most_variables).then_some(term)
     }
 
     pub fn switch(&mut self) -> Option<Predicate> {
@@ -118,11 +120,11 @@ impl<'p> Model<'p> {
 
     pub fn keep_apart(&mut self, from: Term, to: Term, lag: Time, guard: Predicate) {
         if guard != Predicate::trivially_false() {
-            self.lags.push(Lag { from, to, lag, working: None, guard });
+            self.lags.push(GuardedLag { from, to, lag, working: None, guard });
         }
     }
 
-    pub fn add_rule(&mut self, rule: impl Rule) {
+    pub fn add_rule(&mut self, rule: impl Propagation) {
         let tag = self.solver.new_constraint_tag();
         self.solver.add_propagator(Posted(rule, tag));
     }
@@ -177,23 +179,23 @@ impl<'p> Model<'p> {
         }
         self.require([end.at_most(task.deadline.min(horizon))]);
         let draws = self.add_draws(task, &modes)?;
-        self.tasks.push(Encoded { run: Run { start, end, length }, modes, draws });
+        self.tasks.push(EncodedTask { run: TaskTerms { start, end, length }, modes, draws });
         Some(())
     }
 
-    fn add_draws(&mut self, task: &Task, modes: &[Term]) -> Option<Vec<Draw>> {
+    fn add_draws(&mut self, task: &Task, modes: &[Term]) -> Option<Vec<SourceTerm>> {
         let mut draws = Vec::new();
         for (mode, &is_chosen) in modes.iter().enumerate() {
             for (need, Need { units, sources, .. }) in (0..).zip(&task.modes[mode].needs) {
                 if sources.len() == 1 {
                     // Here the term only says whether the source is used.
-                    draws.push(Draw { mode, need, source: 0, units: is_chosen });
+                    draws.push(SourceTerm { mode, need, source: 0, units: is_chosen });
                     continue;
                 }
                 let mut sum = vec![(-i64::from(*units), is_chosen)];
                 for (source, Source { pool, .. }) in (0..).zip(sources.iter()) {
                     let units = self.variable(0, self.problem.pools[*pool].capacity.min(*units).into())?;
-                    draws.push(Draw { mode, need, source, units });
+                    draws.push(SourceTerm { mode, need, source, units });
                     sum.push((1, units));
                 }
                 self.add_rule(Sum(sum.iter().map(|&(weight, term)| (-weight, term)).collect()));
@@ -232,7 +234,7 @@ impl<'p> Model<'p> {
     pub fn add_goal(&mut self, goal: SolveGoal, scale: f64) -> Option<Term> {
         let (problem, always) = (self.problem, Predicate::trivially_true());
         let scaled = |number: f64| (number * scale + 1e-6).floor() as i64;
-        let total = self.variable(1 - FAR, FAR - 1)?;
+        let total = self.variable(1 - MOST_VALUE, MOST_VALUE - 1)?;
         let mut sum = vec![(-1, total)];
         match goal {
             SolveGoal::Makespan => {
@@ -246,7 +248,7 @@ impl<'p> Model<'p> {
             }
             SolveGoal::Lateness => {
                 for job in problem.jobs.iter() {
-                    let late = self.variable(0, FAR - 1)?;
+                    let late = self.variable(0, MOST_VALUE - 1)?;
                     for &task in job.tasks.iter().filter(|&&task| problem.tasks[task].due < NEVER) {
                         self.keep_apart(self.tasks[task].run.end, late, -problem.tasks[task].due, always);
                     }
@@ -260,14 +262,14 @@ impl<'p> Model<'p> {
 
     pub fn finish(&mut self) {
         let lags = std::mem::take(&mut self.lags);
-        self.add_rule(Lags::new(lags, self.problem.calendars.clone(), self.variables.len() + 1));
+        self.add_rule(LagPropagator::new(lags, self.problem.calendars.clone(), self.variables.len() + 1));
         std::mem::take(&mut self.clauses).into_iter().for_each(|clause| self.post(clause));
     }
 
     /// Adds a clause to a finished model.
     pub fn post(&mut self, mut one_of: Vec<Predicate>) {
         if !self.solver.is_inconsistent() && !one_of.contains(&Predicate::trivially_true()) {
-            one_of.retain(super::rule::is_open);
+            one_of.retain(super::propagator::is_open);
             let tag = self.solver.new_constraint_tag();
             self.solver.add_clause(one_of, tag);
         }

@@ -7,14 +7,14 @@ use pumpkin_core::predicates::Predicate;
 use pumpkin_core::propagation::{Priority, ReadDomains};
 use pumpkin_core::variables::DomainId;
 
-use super::rule::{Rule, State, Status, Term, is_open};
+use super::propagator::{Propagation, PropagationResult, PropagationState, Term, is_open};
 
-/// How far back a raised bound is traced in search of a ring.
-const LONGEST_RING: usize = 64;
+/// How far back a raised bound is traced in search of a cycle.
+const LONGEST_CYCLE: usize = 64;
 
 /// If `guard` holds, `to` is at least `lag` after `from`.
 #[derive(Clone, Copy)]
-pub struct Lag {
+pub struct GuardedLag {
     pub from: Term,
     pub to: Term,
     pub lag: Time,
@@ -24,7 +24,7 @@ pub struct Lag {
 }
 
 #[derive(Clone, Default)]
-struct Node {
+struct LagVariable {
     leaving: Vec<u32>,
     entering: Vec<u32>,
     guarded: Vec<u32>,
@@ -36,10 +36,10 @@ struct Node {
 }
 
 #[derive(Clone)]
-pub struct Lags {
-    lags: Vec<Lag>,
+pub struct LagPropagator {
+    lags: Vec<GuardedLag>,
     calendars: Calendars,
-    nodes: Vec<Node>,
+    nodes: Vec<LagVariable>,
     queue: VecDeque<DomainId>,
     descent: u64,
     call: u64,
@@ -49,12 +49,16 @@ fn index(variable: DomainId) -> usize {
     variable.id() as usize
 }
 
-impl Lags {
-    pub fn new(lags: Vec<Lag>, calendars: Calendars, variables: usize) -> Self {
-        let mut nodes = vec![Node::default(); variables];
+impl LagPropagator {
+    pub fn new(lags: Vec<GuardedLag>, calendars: Calendars, variables: usize) -> Self {
+        let mut nodes = vec![LagVariable::default(); variables];
         for (number, lag) in (0..).zip(&lags) {
-            lag.from.variable.inspect(|&id| nodes[index(id)].leaving.push(number));
-            lag.to.variable.inspect(|&id| nodes[index(id)].entering.push(number));
+            if let Some(id) = lag.from.variable {
+                nodes[index(id)].leaving.push(number);
+            }
+            if let Some(id) = lag.to.variable {
+                nodes[index(id)].entering.push(number);
+            }
             if is_open(&lag.guard) {
                 nodes[index(lag.guard.get_domain())].guarded.push(number);
             }
@@ -65,8 +69,8 @@ impl Lags {
     }
 
     #[inline]
-    fn forward(&mut self, number: u32, state: &mut State) -> Status {
-        let Lag { from, to, lag, ref working, guard } = self.lags[number as usize];
+    fn forward(&mut self, number: u32, state: &mut PropagationState) -> PropagationResult {
+        let GuardedLag { from, to, lag, ref working, guard } = self.lags[number as usize];
         let time = from.least(state.domains);
         let wanted = working.as_ref().map_or(time + lag, |link| link.forward(&self.calendars, time));
         if wanted <= to.least(state.domains) {
@@ -91,8 +95,8 @@ impl Lags {
     }
 
     #[inline]
-    fn backward(&mut self, number: u32, state: &mut State) -> Status {
-        let Lag { from, to, lag, ref working, guard } = self.lags[number as usize];
+    fn backward(&mut self, number: u32, state: &mut PropagationState) -> PropagationResult {
+        let GuardedLag { from, to, lag, ref working, guard } = self.lags[number as usize];
         let time = to.most(state.domains);
         let allowed = working.as_ref().map_or(time - lag, |link| link.backward(&self.calendars, time));
         if allowed >= from.most(state.domains) {
@@ -110,7 +114,7 @@ impl Lags {
         }
     }
 
-    /// The guards of a ring that would push its times for ever. It fails whenever it starts, so the search
+    /// The guards of a cycle that would push its times for ever. It fails whenever it starts, so the search
     /// need not learn that for each moment in turn.
     fn ring_closed_by(&self, number: u32) -> Option<Vec<Predicate>> {
         let cause = |variable: Option<DomainId>| {
@@ -120,19 +124,19 @@ impl Lags {
         let last = &self.lags[number as usize];
         cause(last.to.variable)?;
         let causes = std::iter::successors(Some(last), |lag| cause(lag.from.variable));
-        let causes = causes.take(LONGEST_RING).take_while(|lag| lag.working.is_none());
-        let ring =
+        let causes = causes.take(LONGEST_CYCLE).take_while(|lag| lag.working.is_none());
+        let cycle =
             causes.clone().take(causes.clone().position(|lag| lag.from.variable == last.to.variable)? + 1);
-        let length: Time = ring.clone().map(|lag| lag.from.offset + lag.lag - lag.to.offset).sum();
-        (length > 0).then(|| ring.map(|lag| lag.guard).collect())
+        let length: Time = cycle.clone().map(|lag| lag.from.offset + lag.lag - lag.to.offset).sum();
+        (length > 0).then(|| cycle.map(|lag| lag.guard).collect())
     }
 }
 
-impl Rule for Lags {
+impl Propagation for LagPropagator {
     const PRIORITY: Priority = Priority::High;
 
     fn watched(&self) -> Vec<DomainId> {
-        let guard = |lag: &Lag| is_open(&lag.guard).then(|| lag.guard.get_domain());
+        let guard = |lag: &GuardedLag| is_open(&lag.guard).then(|| lag.guard.get_domain());
         self.lags.iter().flat_map(|lag| [lag.from.variable, lag.to.variable, guard(lag)]).flatten().collect()
     }
 
@@ -148,7 +152,7 @@ impl Rule for Lags {
         self.descent += 1;
     }
 
-    fn narrow(&mut self, state: &mut State) -> Status {
+    fn narrow(&mut self, state: &mut PropagationState) -> PropagationResult {
         self.call += 1;
         while let Some(id) = self.queue.pop_front() {
             let (at, bounds) = (index(id), [state.domains.lower_bound(&id), state.domains.upper_bound(&id)]);

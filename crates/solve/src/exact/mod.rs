@@ -1,30 +1,34 @@
-//! The exact solver: lazy clause generation by Pumpkin, which nothing outside this module sees.
+//! The exact solver: constraint programming with lazy clause generation (Ohrimenko, Stuckey and Codish, 2009; Schutt et
+//! al., 2011), by Pumpkin, which nothing outside this module sees.
 //!
-//! The model has every feature, and allows just the schedules that the checker does.
+//! It is branch and bound with restarts. Each schedule found lowers the ceiling on the value, and refuting low values
+//! raises the bound.
+//!
+//! Invariant: the model allows just the schedules that the checker does.
 
+mod branching;
 mod encode;
-mod guide;
 mod lags;
-mod load;
+mod params;
 mod pauses;
-mod rule;
+mod propagator;
 mod sharing;
+mod timetable;
 
-use elbowroom_model::*;
+use elbowroom_model::{Choice, Feature, Problem, Schedule, Share, TaskId, Units, check};
 use pumpkin_conflict_resolvers::resolvers::ResolutionResolver;
 use pumpkin_core::results::{ProblemSolution, SatisfactionResult};
 use pumpkin_core::termination::Indefinite;
 
-use self::encode::Model;
-use self::guide::Guide;
-use self::rule::{FAR, Term, is_open};
+use self::branching::Branching;
+use self::encode::CpModel;
+use self::params::PARAMS;
+use self::propagator::{MOST_VALUE, Term, is_open};
 use crate::proof::optimistic;
 use crate::{Effort, SolveGoal};
 
-/// The most tasks that the exact solver takes.
-pub const MOST_TASKS: usize = 1_500;
-/// Conflicts in the shortest run between restarts.
-const RUN: usize = 64;
+/// Costs and weights this close to whole numbers are whole.
+const WHOLE_TOLERANCE: f64 = 1e-7;
 
 pub enum Answer {
     Found(Schedule),
@@ -34,8 +38,8 @@ pub enum Answer {
 }
 
 pub struct Exact<'p> {
-    model: Model<'p>,
-    guide: Guide,
+    model: CpModel<'p>,
+    branching: Branching,
     resolver: ResolutionResolver,
     /// The goal's value, in units of `1 / scale`.
     value: Term,
@@ -48,13 +52,15 @@ pub struct Exact<'p> {
 }
 
 /// A proof holds only for a problem whose every constraint is in the model. Shifts are relaxed away first.
+#[rustfmt::skip]
 fn is_modelled(feature: Feature) -> bool {
-    use Feature::*;
+    use Feature as F;
     match feature {
-        Shifts => false,
-        Calendars | People | Holds | Groups | Lags | MaximumLags | Modes | Sources | Pairings
-        | DistinctUnits | Setups | Stock | Budgets | Zones | Fractions | Pins | TaskDates | Unbroken
-        | Uncertainty | Weights | DueDates | Teams | Meta => true,
+        F::Shifts => false,
+        F::Calendars | F::People | F::Holds | F::Groups | F::Lags | F::MaximumLags | F::Modes | F::Sources
+        | F::Pairings | F::DistinctUnits | F::Setups | F::Stock | F::Budgets | F::Zones | F::Fractions
+        | F::Pins | F::TaskDates | F::Unbroken | F::Uncertainty | F::Weights | F::DueDates | F::Teams
+        | F::Meta => true,
     }
 }
 
@@ -71,13 +77,14 @@ fn scale(problem: &Problem, goal: SolveGoal, value: f64) -> f64 {
         SolveGoal::Lateness => problem.jobs.iter().map(|job| job.weight).collect(),
     };
     let largest = numbers.iter().fold(value.abs(), |most, number| most.max(number.abs()));
-    let is_whole =
-        |scale: f64| numbers.iter().all(|number| (number * scale - (number * scale).round()).abs() < 1e-7);
+    let is_whole = |scale: f64| {
+        numbers.iter().all(|number| (number * scale - (number * scale).round()).abs() < WHOLE_TOLERANCE)
+    };
     let mut scale = 1.0;
-    while largest * scale * 2.0 >= FAR as f64 {
+    while largest * scale * 2.0 >= MOST_VALUE as f64 {
         scale /= 10.0;
     }
-    while !is_whole(scale) && largest * scale * 20.0 < FAR as f64 {
+    while !is_whole(scale) && largest * scale * 20.0 < MOST_VALUE as f64 {
         scale *= 10.0;
     }
     scale
@@ -86,27 +93,29 @@ fn scale(problem: &Problem, goal: SolveGoal, value: f64) -> f64 {
 impl<'p> Exact<'p> {
     /// `goal` comes with the value of some schedule. `None` if the problem is too large, or fails the screen.
     pub fn new(problem: &'p Problem, goal: Option<(SolveGoal, f64)>, effort: &Effort) -> Option<Self> {
-        if problem.tasks.len() > MOST_TASKS
+        if problem.tasks.len() > PARAMS.most_tasks
             || effort.is_over()
             || !problem.features().into_iter().all(is_modelled)
         {
             return None;
         }
-        let outline = optimistic(problem);
-        let room = elbowroom_network::Network::new(&outline, &outline.first_choices(), &[]).ok()?;
-        let mut model = Model::new(problem, &room)?;
+        let relaxed = optimistic(problem);
+        let network = elbowroom_network::Network::new(&relaxed, &relaxed.first_choices(), &[]).ok()?;
+        let mut model = CpModel::new(problem, &network)?;
         let scale = goal.map_or(1.0, |(goal, value)| scale(problem, goal, value));
         let value = goal.map_or(Some(Term::constant(0)), |(goal, _)| model.add_goal(goal, scale))?;
         model.finish();
-        let mut guide = Guide::default();
-        guide.effort = effort.clone();
-        guide.variables = model.variables.iter().filter_map(|term| term.variable).collect();
+        let mut branching = Branching::default();
+        branching.effort = effort.clone();
+        branching.variables = model.variables.iter().filter_map(|term| term.variable).collect();
         for task in problem.order.iter().map(|&task| &model.tasks[task]) {
             let choices = task.modes.iter().chain(task.draws.iter().map(|draw| &draw.units));
-            guide.tasks.push((task.run.start.variable?, choices.filter_map(|term| term.variable).collect()));
+            branching
+                .tasks
+                .push((task.run.start.variable?, choices.filter_map(|term| term.variable).collect()));
         }
         let resolver = ResolutionResolver::default();
-        Some(Self { model, guide, resolver, value, scale, ceiling: FAR, runs: 0, conflicts: 0 })
+        Some(Self { model, branching, resolver, value, scale, ceiling: MOST_VALUE, runs: 0, conflicts: 0 })
     }
 
     /// Steers the search towards schedules like this one.
@@ -123,10 +132,10 @@ impl<'p> Exact<'p> {
                 task.run.start.at_least(start),
                 task.run.start.at_most(start),
             ];
-            self.guide.wishes.extend(own.into_iter().chain(shares).filter(is_open));
+            self.branching.wishes.extend(own.into_iter().chain(shares).filter(is_open));
         }
-        let answer = self.run(RUN);
-        self.guide.wishes.clear();
+        let answer = self.run(PARAMS.restart_conflicts);
+        self.branching.wishes.clear();
         answer
     }
 
@@ -159,8 +168,8 @@ impl<'p> Exact<'p> {
         let until = self.conflicts.saturating_add(conflicts);
         loop {
             self.runs += 1;
-            match self.run(RUN * luby(self.runs)) {
-                Answer::Unknown if self.conflicts < until && !self.guide.effort.is_over() => {}
+            match self.run(PARAMS.restart_conflicts * luby(self.runs)) {
+                Answer::Unknown if self.conflicts < until && !self.branching.effort.is_over() => {}
                 answer => return answer,
             }
         }
@@ -170,20 +179,21 @@ impl<'p> Exact<'p> {
     pub fn probe(&mut self, conflicts: usize) -> Answer {
         self.run(0);
         let (mut too_hard, mut answer) = (self.ceiling - 1, Answer::Unknown);
-        while self.floor() < too_hard && matches!(answer, Answer::Unknown) && !self.guide.effort.is_over() {
-            let aim = self.floor() + (too_hard - self.floor()) / 3;
-            self.guide.aim = Some(self.value.at_most(aim));
+        while self.floor() < too_hard && matches!(answer, Answer::Unknown) && !self.branching.effort.is_over()
+        {
+            let aim = self.floor() + (too_hard - self.floor()) / PARAMS.probe_divisor;
+            self.branching.aim = Some(self.value.at_most(aim));
             answer = self.run(conflicts);
             too_hard = if self.floor() > aim { too_hard } else { aim };
         }
-        self.guide.aim = None;
+        self.branching.aim = None;
         answer
     }
 
     fn run(&mut self, conflicts: usize) -> Answer {
-        let Self { model: Model { solver, variables, .. }, guide, resolver, .. } = self;
-        guide.conflicts_left = conflicts;
-        let values: Option<Vec<i32>> = match solver.satisfy(guide, &mut Indefinite, resolver) {
+        let Self { model: CpModel { solver, variables, .. }, branching, resolver, .. } = self;
+        branching.conflicts_left = conflicts;
+        let values: Option<Vec<i32>> = match solver.satisfy(branching, &mut Indefinite, resolver) {
             SatisfactionResult::Satisfiable(found) if !found.brancher().broke_off => {
                 let ids = variables.iter().filter_map(|term| term.variable);
                 // Pumpkin's own constant comes first.
@@ -192,9 +202,9 @@ impl<'p> Exact<'p> {
             SatisfactionResult::Unsatisfiable(..) => return Answer::Exhausted,
             _ => None,
         };
-        self.conflicts += conflicts - self.guide.conflicts_left;
+        self.conflicts += conflicts - self.branching.conflicts_left;
         let Some(values) = values else { return Answer::Unknown };
-        self.guide.values = values;
+        self.branching.values = values;
         if self.value.variable.is_some() {
             self.lower_ceiling(self.read(self.value));
         }
@@ -205,11 +215,11 @@ impl<'p> Exact<'p> {
     }
 
     fn read(&self, term: Term) -> i64 {
-        term.offset + term.variable.map_or(0, |id| self.guide.values[id.id() as usize].into())
+        term.offset + term.variable.map_or(0, |id| self.branching.values[id.id() as usize].into())
     }
 
     fn schedule(&self) -> Schedule {
-        let choice = |(id, task): (TaskId, &encode::Encoded)| {
+        let choice = |(id, task): (TaskId, &encode::EncodedTask)| {
             let mode = task.modes.iter().position(|&mode| self.read(mode) == 1).unwrap_or(0);
             let used = task.draws.iter().filter(|draw| draw.mode == mode && self.read(draw.units) > 0);
             let shares = used.map(|draw| {

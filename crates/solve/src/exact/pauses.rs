@@ -5,14 +5,14 @@ use pumpkin_core::predicates::Predicate;
 use pumpkin_core::propagation::{Priority, ReadDomains};
 use pumpkin_core::variables::DomainId;
 
-use super::encode::Run;
-use super::rule::{Rule, State, Status, is_open};
+use super::encode::TaskTerms;
+use super::propagator::{Propagation, PropagationResult, PropagationState, is_open};
 
 /// One more calendar, or a longer duration, never lets a task start or end sooner. So those that are sure give
 /// bounds before all are known.
 #[derive(Clone)]
 pub struct Pauses {
-    pub run: Run,
+    pub run: TaskTerms,
     /// Each calendar binds the task if its condition holds.
     pub conditions: Vec<(Predicate, CalendarId)>,
     pub calendars: Calendars,
@@ -23,7 +23,7 @@ pub struct Pauses {
     pub clock: Clock,
 }
 
-impl Rule for Pauses {
+impl Propagation for Pauses {
     const PRIORITY: Priority = Priority::Medium;
 
     fn watched(&self) -> Vec<DomainId> {
@@ -32,8 +32,8 @@ impl Rule for Pauses {
         conditions.map(|(fact, _)| fact.get_domain()).chain(times.into_iter().flatten()).collect()
     }
 
-    fn narrow(&mut self, state: &mut State) -> Status {
-        let Run { start, end, length } = self.run;
+    fn narrow(&mut self, state: &mut PropagationState) -> PropagationResult {
+        let TaskTerms { start, end, length } = self.run;
         self.clock.duration = length.least(state.domains);
         if self.clock.duration == 0 {
             return Ok(());

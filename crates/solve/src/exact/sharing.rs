@@ -1,20 +1,20 @@
 //! What tasks compete for, as rules: pools, stock, budgets, people, setups and zones.
 
-use elbowroom_model::*;
+use elbowroom_model::{Changeover, Id, KindId, Need, Pairing, Task, TaskId};
 use elbowroom_network::{Distances, Network};
 use pumpkin_core::predicates::Predicate;
 
-use super::encode::Model;
-use super::load::{Claim, Load};
-use super::rule::{FAR, Sum, Term};
-use crate::proof::{Supply, supplies};
+use super::encode::CpModel;
+use super::propagator::{MOST_VALUE, Sum, Term};
+use super::timetable::{Timetable, VariableClaim};
+use crate::proof::{PoolSet, supplies};
 
 /// The most pairs of tasks that get a variable for their order. These only speed the search up.
 const MOST_PAIRS: usize = 20_000;
 
 /// A task that may take its turn on a unit with setups, or in a zone.
 #[derive(Clone, Copy)]
-struct Turn {
+struct Occupant {
     task: TaskId,
     kind: Option<KindId>,
     is_taken: Predicate,
@@ -24,48 +24,48 @@ fn amount<I: PartialEq>(entries: &[(I, i64)], of: I) -> i64 {
     entries.iter().filter(|entry| entry.0 == of).map(|entry| entry.1).sum()
 }
 
-impl Model<'_> {
-    fn claim(&self, task: TaskId, units: Term) -> Claim {
-        Claim {
+impl CpModel<'_> {
+    fn claim(&self, task: TaskId, units: Term) -> VariableClaim {
+        VariableClaim {
             start: self.tasks[task].run.start,
             end: self.tasks[self.problem.freed_by(task)].run.end,
             units,
         }
     }
 
-    fn add_load(&mut self, mut claims: Vec<Claim>, capacity: i64) {
+    fn add_load(&mut self, mut claims: Vec<VariableClaim>, capacity: i64) {
         // The rule would see a mode that never fits only beside other claims, which is later than Pumpkin allows.
         claims.iter().for_each(|claim| self.require([claim.units.at_most(capacity)]));
-        let most = |claim: &Claim| {
+        let most = |claim: &VariableClaim| {
             claim.units.offset + claim.units.variable.map_or(0, |id| self.solver.upper_bound(&id).into())
         };
         claims.retain(|claim| most(claim) > 0);
         claims.sort_by_key(|claim| -most(claim));
         if claims.iter().map(most).sum::<i64>() > capacity {
-            self.add_rule(Load::new(claims, capacity));
+            self.add_rule(Timetable::new(claims, capacity));
         }
     }
 
     /// A hold of no length is in no load, so it gets one of its own: at its start, beside the claims across that
     /// moment.
-    fn add_instant_load(&mut self, hold: TaskId, claims: &[(TaskId, Claim)], capacity: i64) {
+    fn add_instant_load(&mut self, hold: TaskId, claims: &[(TaskId, VariableClaim)], capacity: i64) {
         if claims.iter().all(|&(task, _)| task != hold) {
             return;
         }
         let problem = self.problem;
-        let shifted = |&(task, claim): &(TaskId, Claim)| {
+        let shifted = |&(task, claim): &(TaskId, VariableClaim)| {
             if task == hold {
-                Claim { end: claim.start.plus(1), ..claim }
+                VariableClaim { end: claim.start.plus(1), ..claim }
             } else if problem.has_begun(task) && !problem.has_begun(hold) {
                 claim
             } else {
-                Claim { start: claim.start.plus(1), ..claim }
+                VariableClaim { start: claim.start.plus(1), ..claim }
             }
         };
         self.add_load(claims.iter().map(shifted).collect(), capacity);
     }
 
-    pub(super) fn add_supplies(&mut self, room: &Network) -> Option<()> {
+    pub(super) fn add_supplies(&mut self, network: &Network) -> Option<()> {
         let (problem, supplies) = (self.problem, supplies(self.problem));
         let mut claims = problem.pools.map(|_| Vec::new());
         for (id, task) in problem.tasks.entries() {
@@ -103,28 +103,28 @@ impl Model<'_> {
             }
             self.add_load(claims, supply.capacity(problem));
         }
-        self.add_rivals(&supplies, room)?;
+        self.add_rivals(&supplies, network)?;
         self.add_goods()?;
         problem.pairings.iter().try_for_each(|pairing| self.add_pairing(pairing))
     }
 
     /// Gives an order to each two tasks that cannot run together.
-    fn add_rivals(&mut self, supplies: &[Supply], room: &Network) -> Option<()> {
-        let (problem, distances) = (self.problem, Distances::new(room));
+    fn add_rivals(&mut self, supplies: &[PoolSet], network: &Network) -> Option<()> {
+        let (problem, distances) = (self.problem, Distances::new(network));
         let shares = |task: &Task| -> Vec<i64> {
             let least =
-                |supply: &Supply| task.modes.iter().map(|mode| supply.demand(mode)).min().unwrap_or(0);
+                |supply: &PoolSet| task.modes.iter().map(|mode| supply.demand(mode)).min().unwrap_or(0);
             supplies.iter().map(least).collect()
         };
         let capacities: Vec<_> = supplies.iter().map(|supply| supply.capacity(problem)).collect();
         let shares = problem.tasks.map(shares);
         let may_overlap =
-            |one: TaskId, other| distances.most(room, other, one) > -room.clocks()[one].duration;
+            |one: TaskId, other| distances.most(network, other, one) > -network.clocks()[one].duration;
         let pairs =
             problem.work().flat_map(|one| problem.work().take(one.index()).map(move |other| (one, other)));
         let rivals = pairs.filter(|&(one, other)| {
             (0..supplies.len()).any(|at| shares[one][at] + shares[other][at] > capacities[at])
-                && room.clocks()[one].duration.min(room.clocks()[other].duration) > 0
+                && network.clocks()[one].duration.min(network.clocks()[other].duration) > 0
                 && may_overlap(one, other)
                 && may_overlap(other, one)
         });
@@ -145,7 +145,7 @@ impl Model<'_> {
             self.add_rule(Sum(sum));
         }
         // A stock is a pool of all the parts that there can ever be. Those not yet made are in use.
-        let (dawn, doom) = (Term::constant(-FAR), Term::constant(FAR));
+        let (dawn, doom) = (Term::constant(-MOST_VALUE), Term::constant(MOST_VALUE));
         for (id, stock) in problem.stocks.entries() {
             let (mut claims, mut capacity) = (Vec::new(), stock.initial);
             for task in problem.tasks.ids() {
@@ -153,9 +153,9 @@ impl Model<'_> {
                 let most = problem.tasks[task].modes.iter().map(|mode| amount(&mode.adds, id)).max()?;
                 let taken = self.by_mode(task, |mode| amount(&mode.takes, id))?;
                 let unmade = self.by_mode(task, |mode| most - amount(&mode.adds, id))?;
-                claims.push(Claim { start: run.start, end: doom, units: taken });
-                claims.push(Claim { start: dawn, end: run.end, units: Term::constant(most) });
-                claims.push(Claim { start: run.end, end: doom, units: unmade });
+                claims.push(VariableClaim { start: run.start, end: doom, units: taken });
+                claims.push(VariableClaim { start: dawn, end: run.end, units: Term::constant(most) });
+                claims.push(VariableClaim { start: run.end, end: doom, units: unmade });
                 capacity += most;
             }
             self.add_load(claims, capacity);
@@ -194,11 +194,11 @@ impl Model<'_> {
             (problem.pools.map(|_| Vec::new()), problem.zones.map(|_| Vec::new()));
         for (id, task) in problem.tasks.entries() {
             for (source, is_taken) in self.sources(id) {
-                on_units[source.pool].push(Turn { task: id, kind: task.kind, is_taken });
+                on_units[source.pool].push(Occupant { task: id, kind: task.kind, is_taken });
             }
             let is_taken = self.tasks[id].run.length.at_least(1);
             for &(zone, state) in &task.states {
-                in_zones[zone].push(Turn { task: id, kind: Some(state), is_taken });
+                in_zones[zone].push(Occupant { task: id, kind: Some(state), is_taken });
             }
         }
         for (pool, turns) in problem.pools.iter().zip(on_units.iter()) {
@@ -208,8 +208,9 @@ impl Model<'_> {
         zones.try_for_each(|(zone, turns)| self.take_turns(turns, &zone.change, true))
     }
 
-    fn take_turns(&mut self, turns: &[Turn], change: &Changeover, kinds_overlap: bool) -> Option<()> {
-        let are_rivals = |a: &Turn, b: &Turn| a.task != b.task && !(kinds_overlap && a.kind == b.kind);
+    fn take_turns(&mut self, turns: &[Occupant], change: &Changeover, kinds_overlap: bool) -> Option<()> {
+        let are_rivals =
+            |a: &Occupant, b: &Occupant| a.task != b.task && !(kinds_overlap && a.kind == b.kind);
         let mut precedes = Vec::new();
         for one in turns {
             let order = |other| {

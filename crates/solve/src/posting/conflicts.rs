@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use elbowroom_model::*;
+use elbowroom_model::{TaskId, Time, Units};
 
 use super::Posting;
 use super::peaks::Peak;
@@ -27,12 +27,12 @@ pub(super) struct Conflict {
 }
 
 /// A pair and its rank. The lowest rank is the most urgent, and its second part is the score shown.
-type Candidate = ((usize, f64), [TaskId; 2]);
+type RankedPair = ((usize, f64), [TaskId; 2]);
 
 impl ConflictRule {
     /// The most urgent conflict; `None` without peaks. Fails with a peak that no arc can lower.
     pub(super) fn pick(self, posting: &Posting) -> Result<Option<Conflict>, usize> {
-        let mut best: Option<(Candidate, usize)> = None;
+        let mut best: Option<(RankedPair, usize)> = None;
         for (index, peak) in posting.peaks().found.iter().enumerate() {
             let candidate = match self {
                 Self::MinSlack => {
@@ -63,7 +63,7 @@ fn omega(least: Time, most: Time) -> (usize, f64) {
     if least < 0 { (0, least as f64) } else { (1, (least as f64 * most as f64).sqrt()) }
 }
 
-fn lowest(candidates: impl Iterator<Item = Candidate>) -> Option<Candidate> {
+fn lowest(candidates: impl Iterator<Item = RankedPair>) -> Option<RankedPair> {
     candidates.reduce(|best, next| if next.0 < best.0 { next } else { best })
 }
 
@@ -74,7 +74,7 @@ fn pairs(tasks: &[(TaskId, Units)], firsts: usize) -> impl Iterator<Item = [Task
 }
 
 /// The lowest ranked of the pairs that can be ordered.
-fn tightest(posting: &Posting, peak: &Peak, rank: fn(Time, Time) -> (usize, f64)) -> Option<Candidate> {
+fn tightest(posting: &Posting, peak: &Peak, rank: fn(Time, Time) -> (usize, f64)) -> Option<RankedPair> {
     let members = posting.peaks().members(peak);
     lowest(pairs(members, if peak.is_around_first { 1 } else { members.len() }).filter_map(|[one, other]| {
         let (forward, backward) = (posting.slack(one, other), posting.slack(other, one));
@@ -85,7 +85,7 @@ fn tightest(posting: &Posting, peak: &Peak, rank: fn(Time, Time) -> (usize, f64)
 
 /// The least slack is the first latest start less the last earliest end, so one pass finds it. That is the
 /// answer if the bounds say all about slack, and if the pair can be ordered.
-fn tightest_by_bounds(posting: &Posting, peak: &Peak) -> Option<Candidate> {
+fn tightest_by_bounds(posting: &Posting, peak: &Peak) -> Option<RankedPair> {
     if posting.has_lags() || peak.is_around_first {
         return None;
     }
@@ -114,7 +114,7 @@ fn tightest_by_bounds(posting: &Posting, peak: &Peak) -> Option<Candidate> {
 
 /// Samples one set from each task on, by falling demand. The task that tips a set over the capacity is its
 /// smallest, so the set is minimal.
-fn most_critical_set(posting: &Posting, peak: &Peak) -> Option<Candidate> {
+fn most_critical_set(posting: &Posting, peak: &Peak) -> Option<RankedPair> {
     let mut members = posting.peaks().members(peak).to_vec();
     let mut capacity = u64::from(posting.network().problem().pools[peak.pool].capacity);
     let centre = peak.is_around_first.then(|| members.remove(0));

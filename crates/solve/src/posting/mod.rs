@@ -1,7 +1,10 @@
-//! Precedence constraint posting: the one loop behind all methods of Staats's thesis (Algorithm 1).
+//! Precedence constraint posting: the one loop behind all methods of Staats's thesis (Algorithm 1; Cesta, Oddi and
+//! Smith, 1998).
 //!
 //! A [`Profile`] finds the peaks, a [`ConflictRule`] picks two tasks in one, and an [`OrderingRule`] says which
 //! goes first. Each named method is a choice of those three.
+//!
+//! Invariant: the temporal network stays consistent, since an arc is posted only where it has slack.
 
 mod conflicts;
 mod ordering;
@@ -12,14 +15,14 @@ mod support;
 
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{NoPlan, PoolId, Precedence, Random, TaskId, Time};
 
 pub use self::conflicts::ConflictRule;
 pub use self::ordering::{Lookahead, Metric, MostSlack, OrderingRule, RandomOrder};
 pub use self::peaks::{Profile, Span};
 pub use self::state::Posting;
 pub use self::support::{MOST_TASKS, Refusal};
-use crate::{Effort, Random};
+use crate::effort::Effort;
 
 /// One turn of the loop.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +65,7 @@ impl Posting<'_> {
             let scores = (slack[0].min(slack[1]) >= 0).then(|| rule.scores(self, arcs, random, effort));
             let is_first = scores.map_or(slack[0] >= 0, |scores| scores[0] > scores[1]);
             let arc = arcs[usize::from(!is_first)];
+            debug_assert!(self.slack(arc.before, arc.after) >= 0);
             self.post(arc);
             if let Some((tracer, (pool, peak, load))) = tracer.zip(peak) {
                 tracer(&Step {

@@ -1,10 +1,10 @@
 //! Which of two conflicting tasks goes first (thesis 2.4.4 and chapter 3).
 
-use elbowroom_model::Precedence;
+use elbowroom_model::{Precedence, Random};
 use rand::RngExt;
 
 use super::Posting;
-use crate::{Effort, Random};
+use crate::effort::Effort;
 
 /// Scores the two arcs that would resolve a conflict. The higher is posted, and the second on a tie.
 ///

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use elbowroom_metrics::{Window, WindowRule};
-use elbowroom_model::*;
+use elbowroom_model::{Choices, Id, Pool, PoolId, Problem, TaskId, Time, Units};
 use elbowroom_network::{Distances, Network};
 
 use super::precedes::Precedes;
@@ -22,14 +22,14 @@ pub enum Profile {
 /// When a task counts as running, from and to.
 pub type Span = [f64; 2];
 
-/// A task of Algorithm 7. It loses a hair at each side, so that rounding makes no overlap of windows that touch.
+/// A task of Algorithm 7. It loses an epsilon at each side, so that rounding makes no overlap of windows that touch.
 pub(super) fn stretched([opens, closes]: Window, duration: Time) -> Span {
-    let hair = 1e-6_f64.max(closes.abs() * 1e-14);
-    [opens + hair, closes + duration as f64 - hair]
+    let epsilon = 1e-6_f64.max(closes.abs() * 1e-14);
+    [opens + epsilon, closes + duration as f64 - epsilon]
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Claim {
+struct SpanClaim {
     task: TaskId,
     units: Units,
     span: Span,
@@ -37,10 +37,10 @@ struct Claim {
 
 /// The claims on a pool that could be overloaded.
 #[derive(Clone, Debug)]
-struct Demand {
+struct PoolClaims {
     pool: PoolId,
     capacity: u64,
-    claims: Vec<Claim>,
+    claims: Vec<SpanClaim>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,13 +56,13 @@ pub(super) struct Peak {
 pub(super) struct Peaks {
     pub found: Vec<Peak>,
     members: Vec<(TaskId, Units)>,
-    demands: Vec<Demand>,
-    running: Vec<Claim>,
+    demands: Vec<PoolClaims>,
+    running: Vec<SpanClaim>,
 }
 
 impl Peaks {
     pub fn new(problem: &Problem, choices: &Choices) -> Self {
-        let idle = |(pool, stated): (PoolId, &Pool)| Demand {
+        let idle = |(pool, stated): (PoolId, &Pool)| PoolClaims {
             pool,
             capacity: stated.capacity.into(),
             claims: Vec::new(),
@@ -73,7 +73,7 @@ impl Peaks {
                 let claims = &mut demands[source.pool.index()].claims;
                 match claims.last_mut().filter(|last| last.task == task) {
                     Some(last) => last.units += units,
-                    None => claims.push(Claim { task, units, span: [0.0; 2] }),
+                    None => claims.push(SpanClaim { task, units, span: [0.0; 2] }),
                 }
             }
         }
@@ -101,7 +101,7 @@ impl Peaks {
         let Self { found, members, demands, running } = self;
         found.clear();
         members.clear();
-        for Demand { pool, capacity, claims } in demands {
+        for PoolClaims { pool, capacity, claims } in demands {
             refresh(claims, &span_of);
             running.clear();
             let (mut load, mut first_end) = (0, f64::INFINITY);
@@ -135,7 +135,7 @@ impl Peaks {
         found.clear();
         members.clear();
         let mut only_full = false;
-        for Demand { pool, capacity, claims } in demands.iter() {
+        for PoolClaims { pool, capacity, claims } in demands.iter() {
             for claim in claims {
                 let first = members.len();
                 members.push((claim.task, claim.units));
@@ -170,9 +170,9 @@ impl Peaks {
 
 /// Updates the spans and sorts by start, then by task. An arc moves few tasks, so this inserts.
 #[inline]
-fn refresh(claims: &mut [Claim], span_of: impl Fn(TaskId) -> Span) {
+fn refresh(claims: &mut [SpanClaim], span_of: impl Fn(TaskId) -> Span) {
     for mut place in 0..claims.len() {
-        let claim = Claim { span: span_of(claims[place].task), ..claims[place] };
+        let claim = SpanClaim { span: span_of(claims[place].task), ..claims[place] };
         while place > 0 && (claims[place - 1].span[0], claims[place - 1].task) > (claim.span[0], claim.task) {
             claims[place] = claims[place - 1];
             place -= 1;
@@ -183,7 +183,7 @@ fn refresh(claims: &mut [Claim], span_of: impl Fn(TaskId) -> Span) {
 
 /// Drops the claims that have ended by `time`, and returns the load and the first end of the rest.
 #[inline]
-fn keep_running(running: &mut Vec<Claim>, time: f64) -> (u64, f64) {
+fn keep_running(running: &mut Vec<SpanClaim>, time: f64) -> (u64, f64) {
     let (mut kept, mut load, mut first_end) = (0, 0, f64::INFINITY);
     // Written without branches: which claims end is hard to predict, and this is the hottest loop.
     for index in 0..running.len() {

@@ -1,7 +1,9 @@
 //! A network in the course of being levelled.
 
 use elbowroom_metrics::{FlexSolver, flex_i, rb, rm1, windows};
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Link, NEVER, NoPlan, Precedence, Problem, Reason, Schedule, TaskId, Time, check,
+};
 use elbowroom_network::{Distances, Edge, Network};
 
 use super::conflicts::Conflict;

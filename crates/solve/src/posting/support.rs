@@ -1,6 +1,6 @@
 //! What the thesis's methods can take: single-mode tasks, renewable resources, dates and time lags.
 
-use elbowroom_model::*;
+use elbowroom_model::{Feature, NoPlan, Problem};
 
 use crate::screen;
 
@@ -21,12 +21,14 @@ impl From<NoPlan> for Refusal {
     }
 }
 
+#[rustfmt::skip]
 fn is_supported(feature: Feature) -> bool {
-    use Feature::*;
+    use Feature as F;
     match feature {
-        Calendars | Shifts | Holds | Modes | Sources | Pairings | Setups | Stock | Budgets | Zones => false,
-        People | Groups | Lags | MaximumLags | DistinctUnits | Fractions | Pins | TaskDates | Unbroken
-        | Uncertainty | Weights | DueDates | Teams | Meta => true,
+        F::Calendars | F::Shifts | F::Holds | F::Modes | F::Sources | F::Pairings | F::Setups | F::Stock
+        | F::Budgets | F::Zones => false,
+        F::People | F::Groups | F::Lags | F::MaximumLags | F::DistinctUnits | F::Fractions | F::Pins
+        | F::TaskDates | F::Unbroken | F::Uncertainty | F::Weights | F::DueDates | F::Teams | F::Meta => true,
     }
 }
 

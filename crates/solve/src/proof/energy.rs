@@ -1,12 +1,17 @@
-//! Energetic reasoning: the tasks that must be done within a period need more than is on duty in it.
+//! Energetic reasoning (Baptiste, Le Pape and Nuijten, 1999): the tasks that must be done within a period need more than
+//! is on duty in it.
+//!
+//! Invariant: demand is never counted too high, nor supply too low, so a shortage is a proof.
 
 use elbowroom_model::check::{abridged, ids_of, length, moment};
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Mode, NEVER, PerTask, Problem, Reason, ResourceId, Task, TaskId, Time,
+};
 use elbowroom_network::Network;
 use rustc_hash::FxHashMap;
 
 use super::relax::optimistic;
-use super::supply::{Provider, Supply, distinct_needs, providers, supplies};
+use super::supply::{PoolSet, Provider, distinct_needs, providers, supplies};
 
 /// The most steps spent on one supply. In a large problem this leaves out the longest periods.
 const MOST_STEPS: usize = 20_000_000;
@@ -43,14 +48,14 @@ impl Shortage {
 
 /// The least work that a task or hold needs of a supply, and the period in which it must fall.
 #[derive(Clone, Copy)]
-pub(super) struct Burden {
+pub(super) struct Energy {
     task: TaskId,
     pub from: Time,
     to: Time,
     pub work: Time,
 }
 
-pub(super) struct Burdens<'p> {
+pub(super) struct Energies<'p> {
     problem: &'p Problem,
     earliest: ByTask<Time>,
     latest_ends: ByTask<Time>,
@@ -58,15 +63,15 @@ pub(super) struct Burdens<'p> {
     spans: ByTask<Time>,
 }
 
-impl<'p> Burdens<'p> {
-    pub fn new(problem: &'p Problem, room: &Network) -> Self {
+impl<'p> Energies<'p> {
+    pub fn new(problem: &'p Problem, network: &Network) -> Self {
         let mut latest_ends = problem.tasks.map(|task| task.deadline);
         let ends = problem
             .links
             .iter()
             .filter(|link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start));
-        for link in ends.clone().filter(|link| room.latest()[link.to] < NEVER) {
-            let allowed = link.backward(&problem.calendars, room.latest()[link.to]);
+        for link in ends.clone().filter(|link| network.latest()[link.to] < NEVER) {
+            let allowed = link.backward(&problem.calendars, network.latest()[link.to]);
             latest_ends[link.from] = latest_ends[link.from].min(allowed);
         }
         let before = PerTask::new(
@@ -77,33 +82,33 @@ impl<'p> Burdens<'p> {
         for &task in &problem.order {
             for group in problem.enclosing(task) {
                 let longest = before[task].iter().filter_map(|&other| chains.get(&(group, other))).max();
-                let chain = longest.unwrap_or(&0) + room.clocks()[task].duration;
+                let chain = longest.unwrap_or(&0) + network.clocks()[task].duration;
                 chains.insert((group, task), chain);
                 spans[group] = spans[group].max(chain);
             }
         }
-        Self { problem, earliest: room.earliest().clone(), latest_ends, spans }
+        Self { problem, earliest: network.earliest().clone(), latest_ends, spans }
     }
 
     /// By their first starts.
-    pub fn on(&self, supply: &Supply) -> Vec<Burden> {
-        let burden = |(id, task): (TaskId, &Task)| {
+    pub fn on(&self, supply: &PoolSet) -> Vec<Energy> {
+        let energy = |(id, task): (TaskId, &Task)| {
             let work = |mode: &Mode| supply.demand(mode).saturating_mul(mode.duration + self.spans[id]);
             let (from, to) = (self.earliest[id], self.latest_ends[self.problem.freed_by(id)]);
-            Some(Burden {
+            Some(Energy {
                 task: id,
                 from,
                 to,
                 work: task.modes.iter().map(work).min().filter(|&work| work > 0)?,
             })
         };
-        let mut burdens: Vec<_> = self.problem.tasks.entries().filter_map(burden).collect();
-        burdens.sort_by_key(|burden| burden.from);
-        burdens
+        let mut energies: Vec<_> = self.problem.tasks.entries().filter_map(energy).collect();
+        energies.sort_by_key(|energy| energy.from);
+        energies
     }
 }
 
-pub(super) fn providers_of(problem: &Problem, supply: &Supply) -> Vec<Provider> {
+pub(super) fn providers_of(problem: &Problem, supply: &PoolSet) -> Vec<Provider> {
     providers(problem, distinct_needs(problem).filter(|need| supply.must_fill(need)))
 }
 
@@ -119,42 +124,42 @@ pub(super) fn available(problem: &Problem, providers: &[Provider], from: Time, t
 
 /// The shortage that takes the fewest tasks to show, if there is any. The problem must pass the screen.
 pub fn shortage(problem: &Problem) -> Option<Shortage> {
-    let outline = optimistic(problem);
-    let burdens = Burdens::new(problem, &Network::new(&outline, &outline.first_choices(), &[]).ok()?);
+    let relaxed = optimistic(problem);
+    let energies = Energies::new(problem, &Network::new(&relaxed, &relaxed.first_choices(), &[]).ok()?);
     let shortages =
-        supplies(problem).into_iter().filter_map(|supply| worst(problem, &supply, burdens.on(&supply)));
+        supplies(problem).into_iter().filter_map(|supply| worst(problem, &supply, energies.on(&supply)));
     shortages.min_by_key(|shortage| (shortage.tasks.len(), shortage.resources.len()))
 }
 
-fn worst(problem: &Problem, supply: &Supply, mut burdens: Vec<Burden>) -> Option<Shortage> {
-    burdens.retain(|burden| burden.to < NEVER / 2);
+fn worst(problem: &Problem, supply: &PoolSet, mut energies: Vec<Energy>) -> Option<Shortage> {
+    energies.retain(|energy| energy.to < NEVER / 2);
     let providers = providers_of(problem, supply);
-    let mut starts: Vec<_> = burdens.iter().map(|burden| burden.from).collect();
+    let mut starts: Vec<_> = energies.iter().map(|energy| energy.from).collect();
     starts.dedup();
-    burdens.sort_by_key(|burden| burden.to);
+    energies.sort_by_key(|energy| energy.to);
     let reach = MOST_STEPS / (starts.len() * providers.len()).max(1);
     let mut best = None;
     for from in starts {
-        let later = burdens[burdens.partition_point(|burden| burden.to <= from)..].iter().take(reach);
+        let later = energies[energies.partition_point(|energy| energy.to <= from)..].iter().take(reach);
         let mut needed: Time = 0;
-        for (count, burden) in later.filter(|burden| burden.from >= from).enumerate() {
-            needed = needed.saturating_add(burden.work);
-            let spare = available(problem, &providers, from, burden.to) - needed;
+        for (count, energy) in later.filter(|energy| energy.from >= from).enumerate() {
+            needed = needed.saturating_add(energy.work);
+            let spare = available(problem, &providers, from, energy.to) - needed;
             if spare < 0 {
-                best = best.into_iter().chain([(count, spare, from, burden.to)]).min();
+                best = best.into_iter().chain([(count, spare, from, energy.to)]).min();
                 break;
             }
         }
     }
     let (_, _, from, to) = best?;
-    burdens.retain(|burden| from <= burden.from && burden.to <= to);
-    let mut tasks: Vec<_> = burdens.iter().map(|burden| burden.task).collect();
+    energies.retain(|energy| from <= energy.from && energy.to <= to);
+    let mut tasks: Vec<_> = energies.iter().map(|energy| energy.task).collect();
     tasks.sort_unstable();
     let needs = tasks.iter().flat_map(|&task| &problem.tasks[task].modes).flat_map(|mode| &mode.needs);
     let mut resources: Vec<_> =
         needs.filter(|need| supply.must_fill(need)).map(|need| need.resource).collect();
     resources.sort_unstable();
     resources.dedup();
-    let needed = burdens.iter().map(|burden| burden.work).fold(0, Time::saturating_add);
+    let needed = energies.iter().map(|energy| energy.work).fold(0, Time::saturating_add);
     Some(Shortage { tasks, resources, from, to, needed, available: available(problem, &providers, from, to) })
 }

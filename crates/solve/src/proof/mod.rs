@@ -3,15 +3,15 @@
 //! A proof must hold however work is handed over. So on shifts each one counts the people on duty, and no more.
 
 mod bound;
+mod core;
 mod energy;
 mod relax;
 mod screen;
-mod shrink;
 mod supply;
 
+pub use self::core::{contested, explain};
 pub use bound::lower_bound;
 pub use energy::{Shortage, shortage};
-pub use relax::{only, optimistic, without_shifts};
+pub use relax::{only, optimistic, softened, without_deadlines, without_shifts};
 pub use screen::screen;
-pub use shrink::{contested, explain};
-pub use supply::{Supply, supplies};
+pub use supply::{PoolSet, supplies};

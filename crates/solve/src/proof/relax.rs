@@ -1,12 +1,17 @@
-//! Easier problems: each has a schedule at least as good as any of the problem that it is made from.
+//! Relaxations: easier problems, each with a schedule at least as good as any of the problem that it is made from.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, CalendarId, Changeover, Id, Job, JobId, Link, NEVER, Need, Pairing, Pool, Problem, Role,
+    Source, StartRule, Task, TaskId, Units,
+};
 use rustc_hash::FxHashMap;
 
 use super::supply::{head_count, providers};
+
+const LEAST_WEIGHT: f64 = 0.001;
 
 /// Gives the chosen needs one source each, on duty whenever enough of their own are. A task for which `may_lend`
 /// holds takes none of their units: while it is paused, others may have them.
@@ -166,4 +171,21 @@ fn stand_in_for<'t>(absent: impl Iterator<Item = &'t Task>, part: &mut Problem) 
             }
         }
     }
+}
+
+/// The problem in which these jobs should meet their deadlines but need not. Due dates play no part.
+pub fn softened(problem: &Problem, may_be_late: impl Fn(JobId) -> bool) -> Problem {
+    let mut soft = problem.clone();
+    for task in soft.tasks.iter_mut() {
+        let is_soft = task.job.is_some_and(&may_be_late);
+        task.due = if is_soft { std::mem::replace(&mut task.deadline, NEVER) } else { NEVER };
+    }
+    // A job that counts for nothing should still be no later than it must.
+    soft.jobs.iter_mut().filter(|job| job.weight <= 0.0).for_each(|job| job.weight = LEAST_WEIGHT);
+    soft
+}
+
+/// The problem in which every deadline is only a due date.
+pub fn without_deadlines(problem: &Problem) -> Problem {
+    softened(problem, |_| true)
 }

@@ -1,7 +1,9 @@
 //! Quick proofs: what one task, the budgets, or the links and dates rule out alone.
 
 use elbowroom_model::check::length;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Budget, BudgetId, Clock, Mode, Need, NoPlan, Problem, Reason, StartRule, Stock, StockId,
+};
 use elbowroom_network::Network;
 use rustc_hash::FxHashSet;
 

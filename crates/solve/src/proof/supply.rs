@@ -2,18 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use elbowroom_model::*;
+use elbowroom_model::{CalendarId, Mode, Need, PoolId, Problem};
 use rustc_hash::FxHashSet;
 
 /// Unions of overlapping sets are added only up to this many.
 const MOST_UNIONS: usize = 32;
 
-pub struct Supply {
+pub struct PoolSet {
     /// Sorted.
     pub pools: Vec<PoolId>,
 }
 
-impl Supply {
+impl PoolSet {
     pub fn must_fill(&self, need: &Need) -> bool {
         need.sources.iter().all(|source| self.pools.binary_search(&source.pool).is_ok())
     }
@@ -35,7 +35,7 @@ pub fn distinct_needs(problem: &Problem) -> impl Iterator<Item = &Need> {
 }
 
 /// The pools of each need, and the unions of those that overlap, as people with several skills make them.
-pub fn supplies(problem: &Problem) -> Vec<Supply> {
+pub fn supplies(problem: &Problem) -> Vec<PoolSet> {
     let of_need = |need: &Need| need.sources.iter().map(|source| source.pool).collect::<BTreeSet<_>>();
     let own: BTreeSet<_> = distinct_needs(problem).map(of_need).filter(|pools| !pools.is_empty()).collect();
     let (mut all, mut next) = (Vec::from_iter(own.iter().cloned()), 0);
@@ -48,7 +48,7 @@ pub fn supplies(problem: &Problem) -> Vec<Supply> {
         }
         next += 1;
     }
-    all.into_iter().map(|pools| Supply { pools: pools.into_iter().collect() }).collect()
+    all.into_iter().map(|pools| PoolSet { pools: pools.into_iter().collect() }).collect()
 }
 
 /// So many units, or one person, and when they are on duty.

@@ -1,27 +1,18 @@
-//! What a run costs. Lengths of time count in typical durations, so that one temperature suits all problems.
+//! What a run costs. Lengths of time count in typical durations, so that one threshold suits all problems.
 
 use std::cmp::Ordering;
 
-use elbowroom_execute::{ActivityId, ByActivity, EPSILON, Executor, FAR, Instance, Phase, is_never};
+use elbowroom_execute::{
+    ActivityId, ByActivity, EPSILON, Executor, Instance, Phase, REAL_NEVER, is_never, smooth_step,
+};
 use elbowroom_model::{Id, TaskId};
 
-use super::ShiftSearch;
+use super::options::ShiftSearch;
+use super::params::PARAMS;
 use super::priorities::Priorities;
-use super::window::Window;
-use crate::list::{Aim, ModeMenu};
-
-/// A broken constraint counts this much, and 1 more for each typical duration by which it is broken.
-const BREACH: f64 = 0.25;
-/// No lateness counts for more typical durations than this.
-const MOST_LATENESS: f64 = 1e4;
-/// With [`Aim::CloseCalls`], what each typical duration late costs beside a late job.
-const LATENESS_COST: f64 = 0.25;
-/// The weight of the mean end of all tasks, which tells schedules of one makespan apart.
-const MEAN_END_WEIGHT: f64 = 0.5;
-/// The weight of close calls, which tell schedules of one lateness apart.
-const CLOSE_CALL_WEIGHT: f64 = 0.1;
-/// With [`Aim::CloseCalls`], what it costs to hold a task back: execution would not, unless an arc does.
-const IDLING_COST: f64 = 0.02;
+use super::window::RollingWindow;
+use crate::goal::Objective;
+use crate::modes::ModeOptions;
 
 /// Compared field by field.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,24 +24,29 @@ pub struct Cost {
 }
 
 impl Cost {
+    /// All in one number, for the threshold.
+    pub fn total(self) -> f64 {
+        PARAMS.violation_weight * self.violation + self.value + self.guide
+    }
+
     pub fn compare(&self, other: &Self) -> Ordering {
         let by_value = self.violation.total_cmp(&other.violation).then(self.value.total_cmp(&other.value));
         by_value.then(self.guide.total_cmp(&other.guide))
     }
 }
 
-pub struct Objective<'a> {
+pub struct CostFunction<'a> {
     pub instance: &'a Instance<'a>,
     pub search: &'a ShiftSearch<'a>,
     /// How long after its promise each activity's deadline is.
     grace: ByActivity<f64>,
     /// One unit of the value, in the units of [`crate::SolveGoal::value`].
     unit: f64,
-    pub menu: ModeMenu<'a>,
+    pub modes: ModeOptions<'a>,
 }
 
 /// How one job fares.
-pub struct JobOutcome {
+pub struct JobCost {
     pub violation: f64,
     /// In typical durations.
     pub lateness: f64,
@@ -58,32 +54,35 @@ pub struct JobOutcome {
     pub worst: Option<ActivityId>,
 }
 
-impl<'a> Objective<'a> {
+impl<'a> CostFunction<'a> {
     pub fn new(instance: &'a Instance<'a>, search: &'a ShiftSearch<'a>) -> Self {
         let problem = instance.problem;
         let grace = instance.activities.map(|activity| match problem.tasks[activity.task].deadline as f64 {
-            deadline if is_never(deadline) || search.aim == Aim::Overrun => FAR,
+            deadline if is_never(deadline) || search.objective == Objective::Overrun => REAL_NEVER,
             deadline => deadline - activity.due,
         });
-        let dearest =
+        let highest_cost =
             problem.tasks.iter().flat_map(|task| &task.modes).map(|mode| mode.cost.abs()).fold(0.0, f64::max);
-        let unit =
-            if search.aim == Aim::Cost { dearest.max(EPSILON) } else { instance.shop.typical_duration };
-        Self { instance, search, grace, unit, menu: ModeMenu::new(problem) }
+        let unit = if search.objective == Objective::Cost {
+            highest_cost.max(EPSILON)
+        } else {
+            instance.shop.typical_duration
+        };
+        Self { instance, search, grace, unit, modes: ModeOptions::new(problem) }
     }
 
     pub fn is_good_enough(&self, cost: Cost) -> bool {
-        let cannot_be_lower = self.search.aim == Aim::Lateness && cost.value == 0.0;
+        let cannot_be_lower = self.search.objective == Objective::Lateness && cost.value == 0.0;
         cost.violation == 0.0
             && (cannot_be_lower || cost.value * self.unit <= self.search.good_enough + EPSILON)
     }
 
     /// A cost's value in the problem's own unit.
     pub fn shown(&self, cost: Cost) -> f64 {
-        match self.search.aim {
-            Aim::CloseCalls(_) => cost.value,
-            Aim::Cost => cost.value * self.unit,
-            Aim::Makespan | Aim::Lateness | Aim::Overrun => {
+        match self.search.objective {
+            Objective::CloseCalls(_) => cost.value,
+            Objective::Cost => cost.value * self.unit,
+            Objective::Makespan | Objective::Lateness | Objective::Overrun => {
                 self.instance.problem.timescale.number(cost.value * self.unit)
             }
         }
@@ -91,15 +90,15 @@ impl<'a> Objective<'a> {
 
     fn breach(&self, by: f64) -> f64 {
         if by > EPSILON {
-            BREACH + (by / self.instance.shop.typical_duration).min(MOST_LATENESS)
+            PARAMS.breach + (by / self.instance.shop.typical_duration).min(PARAMS.most_lateness)
         } else {
             0.0
         }
     }
 
     #[inline]
-    pub fn job(&self, run: &Executor, job: usize) -> JobOutcome {
-        let (mut lateness, mut past_deadline, mut worst) = (-FAR, -FAR, None);
+    pub fn job(&self, run: &Executor, job: usize) -> JobCost {
+        let (mut lateness, mut past_deadline, mut worst) = (-REAL_NEVER, -REAL_NEVER, None);
         for &id in &self.instance.jobs[job].work {
             let own = run.lateness_of(id);
             past_deadline = past_deadline.max(own - self.grace[id]);
@@ -107,21 +106,22 @@ impl<'a> Objective<'a> {
                 (lateness, worst) = (own, Some(id));
             }
         }
-        let lateness = (lateness / self.instance.shop.typical_duration).clamp(-MOST_LATENESS, MOST_LATENESS);
-        JobOutcome { violation: self.breach(past_deadline), lateness, worst }
+        let lateness = (lateness / self.instance.shop.typical_duration)
+            .clamp(-PARAMS.most_lateness, PARAMS.most_lateness);
+        JobCost { violation: self.breach(past_deadline), lateness, worst }
     }
 
     /// A job's share of being late: a smooth step from 0 to 1.
     #[inline]
     pub fn close_call(&self, lateness: f64) -> f64 {
-        let softness = match self.search.aim {
-            Aim::CloseCalls(ticks) => ticks as f64 / self.instance.shop.typical_duration,
+        let softness = match self.search.objective {
+            Objective::CloseCalls(ticks) => ticks as f64 / self.instance.shop.typical_duration,
             _ => 1.0,
         };
-        0.5 + 0.5 * lateness / (lateness * lateness + softness * softness).sqrt()
+        smooth_step(lateness, softness)
     }
 
-    pub fn cost(&self, run: &Executor, priorities: &Priorities, window: &Window) -> Cost {
+    pub fn cost(&self, run: &Executor, priorities: &Priorities, window: &RollingWindow) -> Cost {
         let (mut violation, mut late, mut close_calls, mut overrun) =
             (self.broken(run, priorities, window), 0.0, 0.0, f64::MIN);
         for &job in &window.jobs {
@@ -131,29 +131,33 @@ impl<'a> Objective<'a> {
             close_calls += weight * self.close_call(outcome.lateness);
             overrun = overrun.max(outcome.lateness);
         }
-        let (value, guide) = match self.search.aim {
-            Aim::Makespan => self.last_and_mean_end(run, window),
-            Aim::Overrun => (overrun, self.last_and_mean_end(run, window).1),
-            Aim::Cost => (self.cost_of_modes(priorities) / self.unit, 0.0),
-            Aim::Lateness => (late, CLOSE_CALL_WEIGHT * close_calls),
-            Aim::CloseCalls(_) => {
+        let (value, guide) = match self.search.objective {
+            Objective::Makespan => self.last_and_mean_end(run, window),
+            Objective::Overrun => (overrun, self.last_and_mean_end(run, window).1),
+            Objective::Cost => (self.cost_of_modes(priorities) / self.unit, 0.0),
+            Objective::Lateness => (late, PARAMS.close_call_weight * close_calls),
+            Objective::CloseCalls(_) => {
                 let held_back =
                     window.free.iter().filter(|&&id| priorities.of[id].not_before >= run.times(id)[0]);
-                (close_calls + LATENESS_COST * late + IDLING_COST * held_back.count() as f64, 0.0)
+                (
+                    close_calls + PARAMS.lateness_cost * late + PARAMS.idling_cost * held_back.count() as f64,
+                    0.0,
+                )
             }
         };
         Cost { violation, value: value + self.changes(run, window), guide }
     }
 
     /// All that is broken but deadlines.
-    fn broken(&self, run: &Executor, priorities: &Priorities, window: &Window) -> f64 {
+    fn broken(&self, run: &Executor, priorities: &Priorities, window: &RollingWindow) -> f64 {
         let (instance, problem) = (self.instance, self.instance.problem);
-        let stranded = if run.next_event() == FAR { run.unfinished() as f64 * MOST_LATENESS } else { 0.0 };
+        let stranded =
+            if run.next_event() == REAL_NEVER { run.unfinished() as f64 * PARAMS.most_lateness } else { 0.0 };
         let links: f64 = window.links.iter().map(|link| self.breach(run.excess(link))).sum();
         let pins: f64 = window.pinned.iter().map(|&id| self.breach(self.past_pin(run, id))).sum();
         let pauses = window.unbroken.iter().filter(|&&id| run.first_pause(id).is_some()).count() as f64;
         let mode = |task: TaskId| instance.activity_of(task).map_or(0, |id| priorities.of[id].mode as u32);
-        let overspend = if problem.budgets.is_empty() { 0 } else { self.menu.clone().overspend(mode) };
+        let overspend = if problem.budgets.is_empty() { 0 } else { self.modes.clone().overspend(mode) };
         stranded + links + pins + pauses + overspend as f64
     }
 
@@ -162,11 +166,11 @@ impl<'a> Objective<'a> {
         run.times(id)[0].min(run.now()) - latest_start as f64
     }
 
-    fn last_and_mean_end(&self, run: &Executor, window: &Window) -> (f64, f64) {
+    fn last_and_mean_end(&self, run: &Executor, window: &RollingWindow) -> (f64, f64) {
         let ends = window.work.iter().filter(|&&id| run.phase(id) == Phase::Done).map(|&id| run.times(id)[1]);
         let (last, total) = ends.fold((0.0f64, 0.0), |(last, total), end| (last.max(end), total + end));
         let typical = self.instance.shop.typical_duration;
-        (last / typical, MEAN_END_WEIGHT * total / window.work.len().max(1) as f64 / typical)
+        (last / typical, PARAMS.mean_end_weight * total / window.work.len().max(1) as f64 / typical)
     }
 
     fn cost_of_modes(&self, priorities: &Priorities) -> f64 {
@@ -176,7 +180,7 @@ impl<'a> Objective<'a> {
     }
 
     /// What it costs to differ from the hint.
-    fn changes(&self, run: &Executor, window: &Window) -> f64 {
+    fn changes(&self, run: &Executor, window: &RollingWindow) -> f64 {
         let Some(hint) = self.search.hint.filter(|_| self.search.change_cost > 0.0) else { return 0.0 };
         let of_activity = |&id: &ActivityId| {
             let (task, start) = (self.instance.activities[id].task, run.times(id)[0]);

@@ -1,28 +1,17 @@
-//! The moves. Most take a task that waited on the critical path of a job in trouble, and let it pass a rival.
+//! The moves. Most take a task that waited on the critical path of a late job, and let it pass a rival.
 
-use elbowroom_execute::{ActivityId, ByActivity, EPSILON, Executor, FAR, Instance, Phase, Shop, is_never};
-use elbowroom_model::{Anchor, Id, TaskId, Unit};
+use elbowroom_execute::{
+    ActivityId, ByActivity, EPSILON, Executor, Instance, Phase, REAL_NEVER, Shop, is_never,
+};
+use elbowroom_model::{Anchor, Id, Random, TaskId, Unit};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::cost::Objective;
+use super::cost::CostFunction;
+use super::params::PARAMS;
 use super::priorities::{Priorities, Priority};
-use super::window::Window;
-use crate::Random;
-use crate::list::Aim;
-
-/// The chances of each kind of move, where it applies.
-const DELAY_FOR_LAG: f64 = 0.4;
-const CHANGE_MODE: f64 = 0.2;
-const LIFT_DELAY: f64 = 0.05;
-const MOVE_JOB: f64 = 0.15;
-const MOVE_TASK: f64 = 0.1;
-/// The chance of taking a waiting task from a critical path, and not from all.
-const ON_CRITICAL_PATH: f64 = 0.75;
-/// A key moves by up to so many typical durations.
-const REACH: f64 = 4.0;
-/// A job that misses a deadline is this much more likely to be picked than one that is just on time.
-const VIOLATION_ODDS: f64 = 20.0;
+use super::window::RollingWindow;
+use crate::goal::Objective;
 
 /// What each changed activity had before a move.
 pub type Undo = Vec<(ActivityId, Priority)>;
@@ -39,15 +28,15 @@ struct Timing {
 }
 
 /// Proposes moves for the run that it last looked at.
-pub struct Moves<'s, 'a> {
-    objective: &'s Objective<'a>,
-    window: &'s Window,
+pub struct PriorityMoves<'s, 'a> {
+    costs: &'s CostFunction<'a>,
+    window: &'s RollingWindow,
     checkpoint: &'s Executor<'a>,
     pools: &'s ByActivity<u64>,
     timings: ByActivity<Timing>,
     waited: Vec<ActivityId>,
     /// Activities that had better be earlier, each with its odds of being picked.
-    troubles: Vec<(ActivityId, f64)>,
+    urgent: Vec<(ActivityId, f64)>,
     delays: Vec<(ActivityId, f64)>,
 }
 
@@ -62,22 +51,22 @@ pub fn pool_bits(instance: &Instance) -> ByActivity<u64> {
     })
 }
 
-impl<'s, 'a> Moves<'s, 'a> {
+impl<'s, 'a> PriorityMoves<'s, 'a> {
     pub fn new(
-        objective: &'s Objective<'a>,
-        window: &'s Window,
+        costs: &'s CostFunction<'a>,
+        window: &'s RollingWindow,
         checkpoint: &'s Executor<'a>,
         pools: &'s ByActivity<u64>,
     ) -> Self {
         let timings = pools.map(|_| Timing::default());
         Self {
-            objective,
+            costs,
             window,
             checkpoint,
             pools,
             timings,
             waited: Vec::new(),
-            troubles: Vec::new(),
+            urgent: Vec::new(),
             delays: Vec::new(),
         }
     }
@@ -95,64 +84,71 @@ impl<'s, 'a> Moves<'s, 'a> {
         self.waited
             .extend(window.free.iter().filter(|&&id| self.timings[id].served > self.timings[id].ready));
         self.delays = window.delays_needed(run);
-        self.troubles.clear();
+        self.urgent.clear();
         for &job in &window.jobs {
-            let outcome = self.objective.job(run, job);
-            let odds = match self.objective.search.aim {
-                _ if outcome.violation > 0.0 => VIOLATION_ODDS,
-                Aim::Makespan | Aim::Cost => continue,
-                _ => instance.jobs[job].weight * self.objective.close_call(outcome.lateness),
+            let outcome = self.costs.job(run, job);
+            let odds = match self.costs.search.objective {
+                _ if outcome.violation > 0.0 => PARAMS.violation_odds,
+                Objective::Makespan | Objective::Cost => continue,
+                _ => instance.jobs[job].weight * self.costs.close_call(outcome.lateness),
             };
-            self.troubles.extend(outcome.worst.map(|id| (id, odds)));
+            self.urgent.extend(outcome.worst.map(|id| (id, odds)));
         }
-        if self.objective.search.aim == Aim::Makespan {
+        if self.costs.search.objective == Objective::Makespan {
             let last = window
                 .work
                 .iter()
                 .max_by(|&&one, &&other| self.timings[one].end.total_cmp(&self.timings[other].end));
-            self.troubles.extend(last.map(|&id| (id, 1.0)));
+            self.urgent.extend(last.map(|&id| (id, 1.0)));
         }
-        let pins = window.pinned.iter().copied().filter(|&id| self.objective.past_pin(run, id) > EPSILON);
+        let pins = window.pinned.iter().copied().filter(|&id| self.costs.past_pin(run, id) > EPSILON);
         let lags = window
             .links
             .iter()
             .filter(|link| run.excess(link) > EPSILON)
             .filter_map(|link| instance.activity_of(link.from));
-        self.troubles.extend(pins.chain(lags).map(|id| (id, VIOLATION_ODDS)));
+        self.urgent.extend(pins.chain(lags).map(|id| (id, PARAMS.violation_odds)));
     }
 
     /// Changes the priorities, and notes in `undo` what they were. It may find nothing to change.
     pub fn propose(&self, priorities: &mut Priorities, undo: &mut Undo, random: &mut Random) {
-        let instance = self.objective.instance;
+        let instance = self.costs.instance;
         let Some(&any) = self.window.free.choose(random) else { return };
-        let reach = instance.shop.typical_duration * REACH * random.random::<f64>().powi(2);
+        let reach = instance.shop.typical_duration * PARAMS.reach * random.random::<f64>().powi(2);
         let offset = if random.random() { reach } else { -reach };
-        let mut editor = Editor { priorities, undo, checkpoint: self.checkpoint };
-        if let Some(&(id, start)) = self.delays.choose(random).filter(|_| random.random_bool(DELAY_FOR_LAG)) {
+        let mut editor = PriorityEditor { priorities, undo, checkpoint: self.checkpoint };
+        if let Some(&(id, start)) =
+            self.delays.choose(random).filter(|_| random.random_bool(PARAMS.delay_chance))
+        {
             editor.delay(id, start);
-        } else if !self.objective.menu.is_empty() && random.random_bool(CHANGE_MODE) {
-            for _ in 0..random.random_range(1..=2) {
-                let (task, mode) = self.objective.menu.pick(random);
+        } else if !self.costs.modes.is_empty() && random.random_bool(PARAMS.mode_chance) {
+            for _ in 0..random.random_range(1..=PARAMS.most_modes) {
+                let (task, mode) = self.costs.modes.pick(random);
                 editor.change_mode(task, mode as usize);
             }
-        } else if random.random_bool(LIFT_DELAY) {
-            let delayed = self.window.free.iter().filter(|&&id| editor.priorities.of[id].not_before > -FAR);
-            editor.delay(delayed.copied().collect::<Vec<_>>().choose(random).copied().unwrap_or(any), -FAR);
-        } else if self.window.jobs.len() > 1 && random.random_bool(MOVE_JOB) {
-            let member = if offset < 0.0 { self.trouble(random).unwrap_or(any) } else { any };
+        } else if random.random_bool(PARAMS.release_chance) {
+            let delayed =
+                self.window.free.iter().filter(|&&id| editor.priorities.of[id].not_before > -REAL_NEVER);
+            editor.delay(
+                delayed.copied().collect::<Vec<_>>().choose(random).copied().unwrap_or(any),
+                -REAL_NEVER,
+            );
+        } else if self.window.jobs.len() > 1 && random.random_bool(PARAMS.job_chance) {
+            let member = if offset < 0.0 { self.pick_urgent(random).unwrap_or(any) } else { any };
             for &id in instance.activities[member].job.map_or(&[][..], |job| &instance.jobs[job].work) {
                 editor.edit(id).key += offset;
             }
-        } else if let Some(waiting) = self.waiting(random).filter(|_| !random.random_bool(MOVE_TASK)) {
+        } else if let Some(waiting) = self.waiting(random).filter(|_| !random.random_bool(PARAMS.task_chance))
+        {
             self.pass_rival(waiting, &mut editor, random);
         } else {
             editor.edit(any).key += offset;
         }
     }
 
-    fn trouble(&self, random: &mut Random) -> Option<ActivityId> {
-        let mut drawn = random.random::<f64>() * self.troubles.iter().map(|trouble| trouble.1).sum::<f64>();
-        for &(id, odds) in &self.troubles {
+    fn pick_urgent(&self, random: &mut Random) -> Option<ActivityId> {
+        let mut drawn = random.random::<f64>() * self.urgent.iter().map(|(_, odds)| odds).sum::<f64>();
+        for &(id, odds) in &self.urgent {
             drawn -= odds;
             if drawn <= 0.0 {
                 return Some(id);
@@ -162,16 +158,16 @@ impl<'s, 'a> Moves<'s, 'a> {
     }
 
     fn waiting(&self, random: &mut Random) -> Option<ActivityId> {
-        let critical = self.trouble(random).filter(|_| random.random_bool(ON_CRITICAL_PATH));
+        let critical = self.pick_urgent(random).filter(|_| random.random_bool(PARAMS.critical_chance));
         let path = critical.map(|last| self.waits_on_path_to(last, random)).unwrap_or_default();
         path.choose(random).or_else(|| self.waited.choose(random)).copied()
     }
 
     /// The tasks that waited for units or people on a critical path that ends with `last`.
     fn waits_on_path_to(&self, last: ActivityId, random: &mut Random) -> Vec<ActivityId> {
-        let instance = self.objective.instance;
+        let instance = self.costs.instance;
         let (mut waits, mut next) = (Vec::new(), Some(last));
-        while let Some(id) = next.filter(|&id| self.checkpoint.times(id)[0] >= FAR) {
+        while let Some(id) = next.filter(|&id| self.checkpoint.times(id)[0] >= REAL_NEVER) {
             let own = self.timings[id];
             let links = instance.shop.links_into[instance.activities[id].task].iter();
             let before = links
@@ -192,7 +188,7 @@ impl<'s, 'a> Moves<'s, 'a> {
         waits
     }
 
-    fn pass_rival(&self, waiting: ActivityId, editor: &mut Editor, random: &mut Random) {
+    fn pass_rival(&self, waiting: ActivityId, editor: &mut PriorityEditor, random: &mut Random) {
         let own = self.timings[waiting];
         let is_rival = |&&other: &&ActivityId| {
             let theirs = &self.timings[other];
@@ -223,8 +219,8 @@ impl<'s, 'a> Moves<'s, 'a> {
     }
 
     /// Has a task take first someone who can do it and is on duty as it starts.
-    fn prefer_someone(&self, id: ActivityId, editor: &mut Editor, random: &mut Random) {
-        let instance = self.objective.instance;
+    fn prefer_someone(&self, id: ActivityId, editor: &mut PriorityEditor, random: &mut Random) {
+        let instance = self.costs.instance;
         let (problem, start) = (instance.problem, self.timings[id].start);
         let needs = &problem.tasks[instance.activities[id].task].modes[editor.priorities.of[id].mode].needs;
         let sources = needs.iter().filter(|need| Shop::is_crew(need)).flat_map(|need| need.sources.iter());
@@ -236,13 +232,13 @@ impl<'s, 'a> Moves<'s, 'a> {
     }
 }
 
-struct Editor<'e, 'a> {
+struct PriorityEditor<'e, 'a> {
     priorities: &'e mut Priorities,
     undo: &'e mut Undo,
     checkpoint: &'e Executor<'a>,
 }
 
-impl Editor<'_, '_> {
+impl PriorityEditor<'_, '_> {
     fn edit(&mut self, id: ActivityId) -> &mut Priority {
         self.undo.push((id, self.priorities.of[id]));
         &mut self.priorities.of[id]
@@ -254,7 +250,7 @@ impl Editor<'_, '_> {
     }
 
     fn delay(&mut self, id: ActivityId, start: f64) {
-        if self.is_open(id) && start < FAR {
+        if self.is_open(id) && start < REAL_NEVER {
             self.edit(id).not_before = start;
         }
     }

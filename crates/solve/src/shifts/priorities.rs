@@ -1,14 +1,12 @@
 //! What the search varies, and the priority rules that it starts from.
 
-use elbowroom_execute::{Activity, ActivityId, ByActivity, Executor, FAR, Instance, Policy, is_never};
-use elbowroom_model::{Choice, Choices, Problem, Share, StartRule, Unit};
+use elbowroom_execute::{Activity, ActivityId, ByActivity, Executor, Instance, Policy, REAL_NEVER, is_never};
+use elbowroom_model::{Choice, Choices, Problem, Share, StartRule, Stream, Unit};
 
-use super::Hint;
-use crate::list::ModeMenu;
-use crate::{Effort, Stream};
-
-/// The rules blend two keys: a job's arrival and its promise, each less the work that follows the task.
-const PROMISE_SHARES: [f64; 3] = [1.0, 0.5, 0.0];
+use super::options::Hint;
+use super::params::PARAMS;
+use crate::effort::Effort;
+use crate::modes::ModeOptions;
 
 /// How one activity is treated.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +37,9 @@ impl Priorities {
         let promises = instance.activities.iter().map(|activity| activity.due).filter(|&due| !is_never(due));
         let horizon = promises.fold(last_end, f64::max);
         let arrivals: Vec<f64> = (instance.jobs.iter())
-            .map(|job| job.work.iter().map(|&id| release(&instance.activities[id])).fold(FAR, f64::min))
+            .map(|job| {
+                job.work.iter().map(|&id| release(&instance.activities[id])).fold(REAL_NEVER, f64::min)
+            })
             .collect();
         let tail = |id: ActivityId| instance.activities[id].slack.chain - instance.stated(id);
         let latest_end = |id: ActivityId| instance.activities[id].slack.latest_end.min(horizon - tail(id));
@@ -47,7 +47,7 @@ impl Priorities {
             |id: ActivityId| instance.activities[id].job.map_or(0.0, |job| arrivals[job]) - tail(id);
         let blend =
             |share: f64| Self::by(instance, |id| share * latest_end(id) + (1.0 - share) * by_arrival(id));
-        let mut rules = Vec::from(PROMISE_SHARES.map(blend));
+        let mut rules = Vec::from(PARAMS.promise_shares.map(blend));
         rules.push(Self::by(instance, |id| latest_end(id) - instance.stated(id)));
         if let Some(hint) = hint {
             let start = |id: ActivityId| hint.starts[instance.activities[id].task].map(|start| start as f64);
@@ -59,7 +59,7 @@ impl Priorities {
             let in_order = Self { follows_hint: true, ..Self::by(instance, key) };
             let mut on_time = in_order.clone();
             for id in instance.activities.ids().filter(|&id| instance.activities[id].is_work()) {
-                on_time.of[id].not_before = start(id).unwrap_or(-FAR);
+                on_time.of[id].not_before = start(id).unwrap_or(-REAL_NEVER);
                 on_time.of[id].key = key(id);
             }
             rules.extend([in_order, on_time]);
@@ -71,7 +71,7 @@ impl Priorities {
         let priority = |(id, activity): (ActivityId, &Activity)| {
             let is_pinned = !is_never(instance.problem.tasks[activity.task].latest_start as f64);
             let key = if is_pinned { key(id).min(instance.now - activity.slack.chain) } else { key(id) };
-            Priority { key, not_before: -FAR, mode: activity.mode, preferred: None }
+            Priority { key, not_before: -REAL_NEVER, mode: activity.mode, preferred: None }
         };
         Self { of: instance.activities.entries().map(priority).collect(), follows_hint: false }
     }
@@ -89,7 +89,7 @@ impl Policy for Priorities {
     #[inline]
     fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
         let start_by = executor.start_by(activity);
-        if is_never(start_by) { self.of[activity].key } else { start_by - FAR }
+        if is_never(start_by) { self.of[activity].key } else { start_by - REAL_NEVER }
     }
 
     fn prefers_planned_people(&self) -> bool {
@@ -114,10 +114,10 @@ impl Policy for Priorities {
 
 /// The shortest modes that the budgets allow, and for work under way units that no other such work has.
 pub fn starting_choices(problem: &Problem, effort: &Effort) -> Choices {
-    let mut menu = ModeMenu::new(problem);
-    let mut modes = menu.shortest().clone();
-    if !menu.is_empty() {
-        menu.repair(&mut modes, &mut Stream::Choices.random(effort.seed, 0));
+    let mut options = ModeOptions::new(problem);
+    let mut modes = options.shortest().clone();
+    if !options.is_empty() {
+        options.repair(&mut modes, &mut Stream::Choices.random(effort.seed, 0));
     }
     let mut choices: Choices =
         modes.entries().map(|(task, &mode)| Choice::first(problem, task, mode as usize)).collect();

@@ -1,9 +1,9 @@
-//! A stretch of time that is improved by itself, and the constraints in it that the executor does not keep.
+//! A period of time that is improved by itself, and the constraints in it that the executor does not keep.
 
-use elbowroom_execute::{ActivityId, EPSILON, Executor, FAR, Instance, Phase, is_never};
+use elbowroom_execute::{ActivityId, EPSILON, Executor, Instance, Phase, REAL_NEVER, is_never};
 use elbowroom_model::{Link, NEVER, StartRule};
 
-pub struct Window {
+pub struct RollingWindow {
     /// A candidate is run until then.
     pub until: f64,
     /// The work that is under way or enabled by then, and its jobs.
@@ -18,14 +18,14 @@ pub struct Window {
     pub unbroken: Vec<ActivityId>,
 }
 
-impl Window {
+impl RollingWindow {
     pub fn whole(instance: &Instance) -> Self {
-        Self::of(instance, FAR, |_| true, |id| instance.activities[id].begun.is_none())
+        Self::of(instance, REAL_NEVER, |_| true, |id| instance.activities[id].begun.is_none())
     }
 
-    /// From `first` to `last`, which are two moments of one run. Moves change what is enabled before `free_until`.
+    /// From `first` to `last`, which are two moments of one run. PriorityMoves change what is enabled before `free_until`.
     pub fn between(first: &Executor, last: &Executor, free_until: f64) -> Self {
-        let until = if last.unfinished() == 0 { FAR } else { last.next_event() };
+        let until = if last.unfinished() == 0 { REAL_NEVER } else { last.next_event() };
         let is_in = |id| first.phase(id) != Phase::Done && last.phase(id) != Phase::Blocked;
         let is_free = |id| is_never(first.times(id)[0]) && last.ready_at(id) < free_until;
         Self::of(first.instance, until, is_in, is_free)

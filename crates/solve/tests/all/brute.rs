@@ -1,7 +1,9 @@
 //! `solve` against trying every start, mode and crew, with the checker as the only judge.
 
 use elbowroom_model::check::check_schedule;
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Choice, Clock, Id, Mode, Need, Problem, Role, Schedule, Share, Spec, TaskId, Time,
+};
 use elbowroom_sketch::{FEATURES, Feature, dice, random_problem};
 use elbowroom_solve::{Effort, SolveGoal, SolveOptions, solve};
 

@@ -1,35 +1,35 @@
-//! The list schedulers.
+//! The serial schedule generation scheme, its moves, and the genetic search.
 
 use elbowroom_model::check::{FaultKind, check_schedule};
-use elbowroom_model::*;
-use elbowroom_sketch::*;
-use elbowroom_solve::Effort;
-use elbowroom_solve::list::{Aim, Critic, Evolution, Lister, Recipe, Times};
-use elbowroom_solve::search::Mover;
+use elbowroom_model::{Feature, Problem, Time};
+use elbowroom_sketch::{Dice, FEATURES, add_random_resource, dice, random_problem, random_project};
+use elbowroom_solve::genetic::{GeneticSearch, ListRating};
+use elbowroom_solve::serial_sgs::{SerialSgs, TaskTimes};
+use elbowroom_solve::{ActivityList, Effort, ListMoves, Objective};
 use rand::RngExt;
 
-fn random_recipe(dice: &mut Dice, problem: &Problem) -> Recipe {
+fn random_list(dice: &mut Dice, problem: &Problem) -> ActivityList {
     let keys = problem.tasks.map(|_| dice.random::<u32>());
-    Recipe {
-        list: problem.order_by(|task| keys[task]),
+    ActivityList {
+        tasks: problem.order_by(|task| keys[task]),
         modes: problem.tasks.map(|task| dice.random_range(0..task.modes.len() as u32)),
-        salts: problem.tasks.map(|_| dice.random()),
+        source_keys: problem.tasks.map(|_| dice.random()),
     }
 }
 
 #[test]
-fn the_packed_lister_agrees_with_its_plain_twin() {
+fn the_packed_scheme_agrees_with_the_general_one() {
     for seed in 0..100 {
         let dice = &mut dice(seed);
         let mut problem = random_project(dice, 40, 200);
         (0..3).for_each(|_| _ = add_random_resource(dice, &mut problem));
-        let (mut packed, mut plain) = (Lister::new(&problem), Lister::general(&problem));
-        assert!(packed.can_justify());
-        let mut recipe = random_recipe(dice, &problem);
-        packed.place(&recipe).unwrap();
-        packed.justify(&mut recipe, 200);
-        plain.place(&recipe).unwrap();
-        assert_eq!(packed.schedule(&recipe), plain.schedule(&recipe));
+        let (mut packed, mut plain) = (SerialSgs::new(&problem), SerialSgs::general(&problem));
+        assert!(packed.is_packed());
+        let mut list = random_list(dice, &problem);
+        packed.decode(&list).unwrap();
+        packed.justify(&mut list, 200);
+        plain.decode(&list).unwrap();
+        assert_eq!(packed.schedule(&list), plain.schedule(&list));
     }
 }
 
@@ -41,11 +41,10 @@ fn any_list_that_is_placed_breaks_nothing_but_deadlines_and_budgets() {
         let features: Vec<_> = FEATURES.into_iter().filter(|_| dice.random()).collect();
         let problem = random_problem(dice, &features, &[4, 3, 4], 100);
         let harder = problem.without_handovers();
-        let (mut lister, recipe) = (Lister::new(&harder), random_recipe(dice, &harder));
-        if lister.place(&recipe).is_ok() {
+        let (mut sgs, list) = (SerialSgs::new(&harder), random_list(dice, &harder));
+        if sgs.decode(&list).is_ok() {
             placed += 1;
-            let mut faults =
-                check_schedule(&problem, &problem.with_stints(&harder, &lister.schedule(&recipe)));
+            let mut faults = check_schedule(&problem, &problem.with_stints(&harder, &sgs.schedule(&list)));
             faults.retain(|fault| fault.kind != FaultKind::Budget && !fault.text.contains("must end by"));
             assert_eq!(faults, [], "seed {seed}");
         }
@@ -57,10 +56,10 @@ fn any_list_that_is_placed_breaks_nothing_but_deadlines_and_budgets() {
 fn moves_keep_each_task_after_those_that_it_waits_for() {
     let dice = &mut dice(1);
     let problem = random_problem(dice, &[Feature::Groups, Feature::Holds], &[6; 5], 100);
-    let (mut mover, mut list) = (Mover::new(&problem), problem.order.clone());
+    let (mut moves, mut list) = (ListMoves::new(&problem), problem.order.clone());
     for _ in 0..2_000 {
         let (before, position) = (list.clone(), dice.random_range(0..list.len()));
-        let changed = mover.shake(&mut list, position, 20, dice);
+        let changed = moves.random_shift(&mut list, position, 20, dice);
         assert_eq!(
             (&list[..changed.start], &list[changed.end..]),
             (&before[..changed.start], &before[changed.end..])
@@ -73,23 +72,23 @@ fn moves_keep_each_task_after_those_that_it_waits_for() {
 #[derive(Clone)]
 struct TotalOfEnds;
 
-impl Critic for TotalOfEnds {
-    fn rate(&mut self, _: &Recipe, times: &Times) -> f64 {
+impl ListRating for TotalOfEnds {
+    fn rate(&mut self, _: &ActivityList, times: &TaskTimes) -> f64 {
         times.ends.iter().sum::<Time>() as f64
     }
 }
 
 #[test]
-fn a_critic_leads_the_search_to_its_own_optimum() {
+fn a_rating_leads_the_search_to_its_own_optimum() {
     // On one machine all orders are equally long, and the shortest task first gives the least total of ends.
     let durations = [7, 2, 9, 4, 1, 8, 3, 6, 5];
     let tasks = durations.map(|length| format!("t{length}: {{duration: {length}, needs: {{pit: 1}}}}"));
     let problem =
         Problem::from_yaml(&format!("{{resources: {{pit: 1}}, tasks: {{{}}}}}", tasks.join(", "))).unwrap();
     let effort = Effort::default();
-    let mut evolution =
-        Evolution::new(&problem, &Lister::new(&problem), Aim::Makespan, &effort).ranked_by(&TotalOfEnds, 3.0);
-    evolution.run(600_000, &effort);
+    let mut genetic = GeneticSearch::new(&problem, &SerialSgs::new(&problem), Objective::Makespan, &effort)
+        .ranked_by(&TotalOfEnds, 3.0);
+    genetic.run(600_000, &effort);
     let starts = durations.map(|length| (1..length).sum::<Time>());
-    assert_eq!(evolution.best_schedule().unwrap().0.starts.to_vec(), starts);
+    assert_eq!(genetic.best_schedule().unwrap().starts.to_vec(), starts);
 }

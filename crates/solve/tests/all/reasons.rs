@@ -1,8 +1,8 @@
 //! Why there is no schedule, and what would help.
 
 use elbowroom_model::check::check_schedule;
-use elbowroom_model::*;
-use elbowroom_solve::*;
+use elbowroom_model::{Id, JobId, Problem, Reason};
+use elbowroom_solve::{Effort, Excused, Late, advise, allow_late, find_schedule};
 
 fn problem(text: &str) -> Problem {
     Problem::from_yaml(text).unwrap()

@@ -2,7 +2,9 @@
 
 use elbowroom_dispatch::{Day, Downtime};
 use elbowroom_model::sampling::STEPS_PER_TICK;
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Choices, Job, JobId, Law, Problem, Random, StartRule, Stream, Time, Uncertainty,
+};
 use rand::RngExt;
 use rand_distr::Exp1;
 

@@ -7,7 +7,7 @@ mod tally;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use elbowroom_dispatch::{Day, Performance, Player, Rehearsal, Settings, Start};
-use elbowroom_model::*;
+use elbowroom_model::{Id, JobId, NEVER, PoolId, Problem, ResourceId, TaskId};
 use elbowroom_solve::Effort;
 use rayon::prelude::*;
 

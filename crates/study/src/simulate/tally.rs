@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use elbowroom_dispatch::{Claim, Performance};
-use elbowroom_metrics::scenarios::Finishers;
-use elbowroom_model::*;
+use elbowroom_metrics::scenarios::LatenessTerms;
+use elbowroom_model::{
+    ByTask, CalendarId, Clock, IdVec, Job, Link, NEVER, PerTask, PoolId, Problem, ResourceId, TaskId, Time,
+};
 
 const HAIR: f64 = 1e-5;
 
@@ -12,7 +14,7 @@ const HAIR: f64 = 1e-5;
 pub struct Reader<'a> {
     problem: &'a Problem,
     windows: &'a ByTask<[f64; 2]>,
-    finishers: Finishers<'a>,
+    lateness_terms: LatenessTerms<'a>,
     links_into: PerTask<Link>,
     now: f64,
     /// When each pool is on duty for each resource that it supplies.
@@ -62,7 +64,7 @@ impl<'a> Reader<'a> {
                 .for_each(|source| _ = duties.entry((need.resource, source.pool)).or_insert(source.calendar));
         }
         let links_into = problem.waiting_links_into();
-        Self { problem, windows, finishers: Finishers::new(problem), links_into, now, duties }
+        Self { problem, windows, lateness_terms: LatenessTerms::new(problem), links_into, now, duties }
     }
 
     /// The resources that some task needs, each with its pool that is most on duty.
@@ -77,7 +79,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn run(&self, performance: &Performance) -> Run {
-        let lateness = self.finishers.lateness_plain(&performance.times);
+        let lateness = self.lateness_terms.lateness_plain(&performance.times);
         let finish =
             |job: &Job| job.tasks.iter().map(|&task| performance.times[task][1]).fold(f64::MIN, f64::max);
         Run {
@@ -92,7 +94,7 @@ impl<'a> Reader<'a> {
     pub fn add_to(&self, sums: &mut Sums, performance: &Performance) {
         let (problem, times) = (self.problem, &performance.times);
         let causes = self.causes(performance, sums);
-        let lateness = self.finishers.lateness_plain(times);
+        let lateness = self.lateness_terms.lateness_plain(times);
         let tightest = lateness.iter().copied().fold(f64::MIN, f64::max).min(HAIR);
         let mut is_critical = problem.tasks.map(|_| false);
         for (_, job) in problem.jobs.entries().filter(|&(id, _)| lateness[id] >= tightest) {

@@ -3,28 +3,35 @@
 //! At stated durations, many jobs can share one unit with no wait, and a search sees no harm in that order. With delays
 //! it passes each overrun on to all of them. A search in which every task runs long does see it. Only its order is
 //! kept: no task waits for the padding.
+//!
+//! Invariant: every plan has a baseline at stated durations, and has passed the checker.
 
 use elbowroom_execute::baseline_in_order;
-use elbowroom_model::{JobId, Mode, NEVER, Plan, Problem, Schedule, StartRule, Stream, Time, check};
+use elbowroom_model::{JobId, Mode, NEVER, Plan, Problem, Schedule, StartRule, Stream, Time, check, tuning};
 use elbowroom_solve::Effort;
 use elbowroom_solve::shifts::{Hint, ShiftSearch};
 
-use super::{MOST_TASKS, weighted_on_time};
-use crate::search::opening::room;
-use crate::search::{buffered, chained};
+use super::rated::RatedPlan;
+use crate::chaining::{buffered_flows, default_flow};
+use crate::goal::Goal;
+use crate::search::start::slack_objective;
 
-/// Much more padding than this gives up jobs that could be on time.
-const QUANTILE: f64 = 0.75;
-/// The quantile is read from so many draws.
-const DRAWS: usize = 256;
-/// The searches that share the work. Each starts from the last one's schedule.
-const ROUNDS: u64 = 4;
-/// On most problems padding gains nothing, so a round that gains less than this share of jobs on time is the last.
-const CLEAR_GAIN: f64 = 0.05;
-/// A job that misses a deadline even at stated durations weighs this many times more in the next round.
-const MISSED_WEIGHT: f64 = 4.0;
+tuning! {
+    struct PaddingParams {
+        /// Much more padding than this gives up jobs that could be on time.
+        quantile: f64 = 0.75,
+        /// The quantile is read from so many draws.
+        draws: usize = 256,
+        /// The searches that share the work. Each starts from the last one's schedule.
+        rounds: u64 = 4,
+        /// On most problems padding gains nothing, so a round that gains less than this share of jobs on time is the last.
+        clear_gain: f64 = 0.05,
+        /// A job that misses a deadline even at stated durations weighs this many times more in the next round.
+        missed_weight: f64 = 4.0,
+    }
+}
 
-/// Plans that pass the checker, each with its weighted share of jobs on time. The search starts from `known`,
+/// Plans, each with its weighted share of jobs on time. The search starts from `known`,
 /// whose plan has the share `to_beat`.
 pub fn plans(
     problem: &Problem,
@@ -32,27 +39,26 @@ pub fn plans(
     to_beat: f64,
     share: f64,
     effort: &Effort,
-) -> Vec<(Plan, f64)> {
+) -> Vec<RatedPlan> {
     let mut plans = Vec::new();
-    if problem.tasks.len() > MOST_TASKS {
-        return plans;
-    }
     let (mut padded, mut hint) = (padded(problem), Hint::of(known));
-    for round in (0..ROUNDS).take_while(|_| !effort.is_over()) {
-        let effort = effort.part(1.0 / (ROUNDS - round) as f64);
-        let search =
-            ShiftSearch { hint: Some(&hint), ..ShiftSearch::new(room(problem), share / ROUNDS as f64) };
+    for round in (0..PARAMS.rounds).take_while(|_| !effort.is_over()) {
+        let effort = effort.part(1.0 / (PARAMS.rounds - round) as f64);
+        let search = ShiftSearch::from_hint(&hint, slack_objective(problem), share / PARAMS.rounds as f64);
         // With one seed, a round that finds nothing better would be repeated move for move.
         let reseeded =
-            Effort { seed: effort.seed.wrapping_mul(ROUNDS).wrapping_add(round), ..effort.clone() };
+            Effort { seed: effort.seed.wrapping_mul(PARAMS.rounds).wrapping_add(round), ..effort.clone() };
         let Some(schedule) = search.run(&padded, &reseeded) else { break };
         hint = Hint::of(&schedule);
-        let Some((plan, merit)) = best_in_order(problem, &padded, &schedule, &effort) else { continue };
-        missed_jobs(problem, &plan).into_iter().for_each(|job| padded.jobs[job].weight *= MISSED_WEIGHT);
-        if check::check_plan(problem, &plan).is_empty() {
-            plans.push((plan, merit));
+        let Some(rated) = best_in_order(problem, &padded, &schedule, &effort) else { continue };
+        missed_jobs(problem, &rated.plan)
+            .into_iter()
+            .for_each(|job| padded.jobs[job].weight *= PARAMS.missed_weight);
+        let is_last = rated.merit < to_beat + PARAMS.clear_gain;
+        if check::check_plan(problem, &rated.plan).is_empty() {
+            plans.push(rated);
         }
-        if merit < to_beat + CLEAR_GAIN {
+        if is_last {
             break;
         }
     }
@@ -65,19 +71,18 @@ fn best_in_order(
     padded: &Problem,
     schedule: &Schedule,
     effort: &Effort,
-) -> Option<(Plan, f64)> {
-    let mut drafts = buffered::chainings(padded, schedule, effort);
-    drafts.extend(chained(padded, schedule, effort));
-    let mut best: Option<(Plan, f64)> = None;
-    for draft in drafts {
+) -> Option<RatedPlan> {
+    let mut flows = buffered_flows(padded, schedule, effort);
+    flows.extend(default_flow(padded, schedule, effort));
+    let mut best: Option<RatedPlan> = None;
+    for flow in flows {
         if best.is_some() && effort.is_over() {
             break;
         }
-        let plan = Plan { baseline: Some(schedule.clone()), ..draft.into_plan(problem) };
+        let plan = Plan { baseline: Some(schedule.clone()), ..flow.into_plan(problem) };
         let Some(baseline) = baseline_in_order(problem, &plan, &schedule.starts) else { continue };
         let plan = Plan { baseline: Some(baseline), ..plan };
-        let merit = weighted_on_time(problem, &plan, effort);
-        best = best.filter(|best| best.1 >= merit).or(Some((plan, merit)));
+        best = Some(RatedPlan::new(problem, plan, Goal::OnTime, effort).or_better(best));
     }
     best
 }
@@ -109,8 +114,8 @@ fn padded(problem: &Problem) -> Problem {
 
 /// Every mode has the same random stream, so that equal tasks are padded equally.
 fn quantile_of(mode: &Mode) -> Time {
-    let quantiles = mode.uncertainty.quantiles(DRAWS, 1, &mut Stream::Choices.random(0, 0));
-    quantiles[(QUANTILE * DRAWS as f64) as usize].round() as Time
+    let quantiles = mode.uncertainty.quantiles(PARAMS.draws, 1, &mut Stream::Choices.random(0, 0));
+    quantiles[(PARAMS.quantile * PARAMS.draws as f64) as usize].round() as Time
 }
 
 #[cfg(test)]

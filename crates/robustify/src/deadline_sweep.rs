@@ -1,0 +1,140 @@
+//! The trade-off between time and certainty: plans for a range of deadlines.
+
+use elbowroom_metrics::scenarios::assess;
+use elbowroom_metrics::{WindowRule, measure};
+use elbowroom_model::{NEVER, NoPlan, Plan, Problem, Time, Timescale, tuning};
+use elbowroom_solve::{Effort, find_schedule, without_deadlines};
+
+use crate::deadline::common_deadline;
+use crate::goal::Goal;
+use crate::search::start::least_overrun;
+use crate::search::{SearchOptions, search_with_share};
+
+tuning! {
+    struct SweepParams {
+        /// About this many steps lead from the tightest deadlines to the loosest.
+        steps: Time = 6,
+        /// The loosest give this share of the chance that no deadlines would.
+        almost_sure: f64 = 0.99,
+        /// The chances for which a promise is worked out.
+        chances: [f64; 5] = [0.5, 0.8, 0.9, 0.95, 0.99],
+        /// The share of a time limit for finding the tightest deadlines, and again for a first plan.
+        first_time: f64 = 0.1,
+        /// Each row's share of the work of a whole search.
+        row_work: f64 = 0.3,
+    }
+}
+
+/// A shift after which no deadline binds.
+const UNBINDING_SHIFT: Time = 1 << 40;
+
+/// The best plan found with every deadline and due date moved by `shift`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SweepRow {
+    pub shift: Time,
+    pub on_time: f64,
+    pub flex_i: Time,
+    pub narrowest: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sweep {
+    /// By rising shift.
+    pub rows: Vec<SweepRow>,
+    /// Chances, each with the least shift found to give it. One that is out of reach is left out.
+    pub promises: Vec<(f64, Time)>,
+}
+
+fn shifted(problem: &Problem, shift: Time) -> Problem {
+    let mut moved = problem.clone();
+    for task in moved.tasks.iter_mut() {
+        let least = if task.is_work() { -NEVER } else { task.release };
+        for end in [&mut task.deadline, &mut task.due].into_iter().filter(|end| **end < NEVER) {
+            *end = least.max(*end + shift);
+        }
+    }
+    moved
+}
+
+/// The least shift above `low`, up to `high`, at which a plan has this chance.
+fn least_shift(
+    problem: &Problem,
+    plan: &Plan,
+    chance: f64,
+    (mut low, mut high): (Time, Time),
+    seed: u64,
+) -> Time {
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        if assess(&shifted(problem, middle), plan, seed).on_time >= chance {
+            high = middle;
+        } else {
+            low = middle;
+        }
+    }
+    high
+}
+
+/// A round length of at most `most` ticks: 1, 2 or 5 times a power of ten, or as on a clock.
+fn round_step(scale: &Timescale, most: Time) -> Time {
+    let decimal = (0..15).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+    let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 240.0, 360.0, 720.0].into_iter();
+    let on_clock = minutes.chain(decimal.clone().map(|days| days * 1440.0));
+    let steps: Vec<f64> = if scale.has_dates() { on_clock.collect() } else { decimal.collect() };
+    steps
+        .into_iter()
+        .map(|step| scale.ticks(step) as Time)
+        .take_while(|&step| step <= most)
+        .last()
+        .unwrap_or(1)
+}
+
+/// The tightest shift, and round ones from there until a plan is almost sure.
+fn round_shifts(problem: &Problem, plan: &Plan, tightest: Time, seed: u64) -> Vec<Time> {
+    let chance = |shift| assess(&shifted(problem, shift), plan, seed).on_time;
+    let sure = PARAMS.almost_sure * chance(UNBINDING_SHIFT);
+    let mut doubling = (0..UNBINDING_SHIFT.ilog2()).map(|power| tightest + (1 << power));
+    let enough = doubling.find(|&shift| chance(shift) >= sure).unwrap_or(tightest);
+    let loosest = least_shift(problem, plan, sure, (tightest - 1, enough), seed);
+    let step = round_step(&problem.timescale, ((loosest - tightest) / PARAMS.steps).max(1));
+    // Where all tasks share one deadline, that is what comes out round.
+    let origin = -common_deadline(problem).unwrap_or(0);
+    let first = (tightest - origin).div_euclid(step) * step + step + origin;
+    [tightest].into_iter().chain((first..loosest + step).step_by(step as usize)).collect()
+}
+
+/// Plans a problem, in which every task has a deadline, for deadlines from the tightest to the almost sure.
+///
+/// # Errors
+///
+/// If no schedule is found even without deadlines.
+pub fn sweep(problem: &Problem, goal: Goal, effort: &Effort) -> Result<Sweep, NoPlan> {
+    let any = find_schedule(&without_deadlines(problem), effort)?;
+    let (tightest, start) = least_overrun(problem, any, &effort.part(PARAMS.first_time));
+    let options = SearchOptions { goal, start: Some(start) };
+    let quick = search_with_share(
+        &shifted(problem, tightest),
+        &options,
+        PARAMS.row_work,
+        &effort.part(PARAMS.first_time),
+    )?;
+    let shifts = round_shifts(problem, &quick, tightest, effort.seed);
+    let (mut sweep, mut last) = (Sweep { rows: Vec::new(), promises: Vec::new() }, tightest - 1);
+    for (row, &shift) in shifts.iter().enumerate().take_while(|&(row, _)| row == 0 || !effort.is_cancelled())
+    {
+        let own = Effort { watcher: None, ..effort.part(1.0 / (shifts.len() - row + 1) as f64) };
+        let moved = shifted(problem, shift);
+        let plan = search_with_share(&moved, &options, PARAMS.row_work, &own)?;
+        let measured =
+            measure(&moved, &plan, WindowRule::Fair).map_err(|cause| NoPlan::unknown(cause.to_string()))?;
+        let flex_i = measured.flex_i;
+        let on_time = assess(&moved, &plan, effort.seed).on_time;
+        for &chance in PARAMS.chances[sweep.promises.len()..].iter().filter(|&&chance| chance <= on_time) {
+            sweep.promises.push((chance, least_shift(problem, &plan, chance, (last, shift), effort.seed)));
+        }
+        sweep.rows.push(SweepRow { shift, on_time, flex_i, narrowest: measured.narrowest });
+        effort.report("deadlines", (row + 1) as f64 / shifts.len() as f64, Some(on_time));
+        last = shift;
+    }
+    Ok(sweep)
+}

@@ -1,0 +1,12 @@
+//! What the search for a plan maximises.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Goal {
+    /// The weighted share of jobs on time.
+    #[default]
+    OnTime,
+    /// flex_I, the total width of the start windows.
+    Flex,
+    /// The narrowest window, and then flex_I.
+    Fair,
+}
