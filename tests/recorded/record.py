@@ -169,7 +169,7 @@ def run_step(binary, step, folder):
         output += path.read_bytes()
         path.unlink()
     # Only the time that a run took, and the time at which a calendar was written, may differ.
-    return re.sub(rb'"\w*seconds\w*": *[-0-9.e]+|DTSTAMP:\w+', b"", output)
+    return re.sub(rb'"\w*seconds\w*": *([-0-9.e]+|\{[^}]*\})|DTSTAMP:\w+', b"", output)
 
 
 def run_case(binary, keep, name, problem, steps):
