@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use elbowroom_model::{
-    Anchor, Choices, Id, IdVec, JobId, Link, Precedence, Problem, Role, Share, StartRule, TaskId, Unit,
+    Adjacency, Anchor, Choices, IdVec, JobId, Link, Precedence, Problem, Role, Share, StartRule, TaskId, Unit,
 };
 use rustc_hash::FxHashMap;
 
 use crate::instance::{ActivityKind, Successor, SupplyChange, Trigger};
 use crate::shop::Worker;
 use crate::{
-    Activity, ActivityId, Instance, JobActivities, REAL_NEVER, Shop, Slack, Stores, deadlock, is_never,
+    Activity, ActivityId, Instance, JobActivities, Naming, REAL_NEVER, Shop, Slack, Stores, deadlock,
+    is_never,
 };
 
 /// How far a task, or a group, has come.
@@ -24,17 +25,6 @@ pub enum EntryStatus {
     Begun { start: f64, is_staffed: bool },
     /// It has its booked equipment and nobody, and goes on no sooner than the second round.
     Suspended { start: f64 },
-}
-
-/// Whether others may do work for which people are named or planned.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Naming {
-    #[default]
-    Preferred,
-    /// Only they may start it, but anyone may take over.
-    BindsStart,
-    /// Only they and their reliefs may work on it.
-    Binds,
 }
 
 /// One task or marker, as it stands.
@@ -108,7 +98,7 @@ impl<'a> InstanceBuilder<'a> {
             activities: IdVec::new(),
             jobs: Vec::new(),
             activity_of: IdVec::filled(None, problem.tasks.len()),
-            edges: Vec::new(),
+            edges: Adjacency::new(0, [].into_iter()),
             sources: Vec::new(),
             begun: Vec::new(),
             shares: Vec::new(),
@@ -152,7 +142,6 @@ impl<'a> InstanceBuilder<'a> {
                 Role::Work | Role::Closes { .. } => ActivityKind::Skipped,
             },
             waits: 0,
-            edges: [0; 4],
             group: None,
             calendar: task.calendar,
             is_unbroken: task.start_rule == StartRule::Unbroken,
@@ -279,20 +268,16 @@ impl<'a> InstanceBuilder<'a> {
                 let activity = &instance.activities[from];
                 let has_passed = link.from_anchor == Anchor::Start || activity.is_group();
                 if activity.begun.is_none() || !has_passed {
-                    let trigger = match activity.is_group() {
-                        true if instance.problem.enclosing(link.to).any(|group| group == link.from)
-                            && link.lag == 0 =>
-                        {
-                            Trigger::Enabled
-                        }
-                        true => Trigger::Start,
-                        false => link.from_anchor.into(),
+                    let is_member = || instance.problem.enclosing(link.to).any(|group| group == link.from);
+                    let trigger = if !activity.is_group() {
+                        link.from_anchor.into()
+                    } else if link.lag == 0 && is_member() {
+                        Trigger::Enabled
+                    } else {
+                        Trigger::Start
                     };
-                    return self.edges.push((
-                        from,
-                        trigger,
-                        Successor { to, lag: link.lag as f64, calendar: link.calendar },
-                    ));
+                    let successor = Successor { to, lag: link.lag as f64, calendar: link.calendar };
+                    return self.edges.push((from, trigger, successor));
                 }
                 activity.begun
             }
@@ -353,29 +338,17 @@ impl<'a> InstanceBuilder<'a> {
         self.instance
     }
 
-    /// A counting sort of the edges by their activity and trigger.
     fn index_edges(&mut self) {
         let activities = &mut self.instance.activities;
         for &(from, trigger, edge) in &self.edges {
-            activities[from].edges[trigger as usize] += 1;
             activities[edge.to].waits += 1;
             if let (ActivityKind::Group { is_eager }, Trigger::Start) = (&mut activities[from].kind, trigger)
             {
                 *is_eager = true;
             }
         }
-        let mut total = 0;
-        for bound in activities.iter_mut().flat_map(|activity| &mut activity.edges) {
-            total += *bound;
-            *bound = total;
-        }
-        self.instance.edges =
-            vec![Successor { to: ActivityId::at(0), lag: 0.0, calendar: None }; total as usize];
-        for &(from, trigger, edge) in self.edges.iter().rev() {
-            let bound = &mut activities[from].edges[trigger as usize];
-            *bound -= 1;
-            self.instance.edges[*bound as usize] = edge;
-        }
+        let entries = self.edges.iter().map(|&(from, trigger, edge)| (trigger.node(from), edge));
+        self.instance.edges.refill(Trigger::COUNT * activities.len(), entries);
     }
 
     fn add_jobs(&mut self, past: &impl Past) {
@@ -387,15 +360,11 @@ impl<'a> InstanceBuilder<'a> {
                 continue;
             };
             let place = *places.entry(job).or_insert_with(|| {
-                let is_outside = |task: &&TaskId| self.instance.activity_of(**task).is_none();
+                let outside =
+                    problem.jobs[job].tasks.iter().filter(|&&task| self.instance.activity_of(task).is_none());
                 let lateness =
                     |&task: &TaskId| Some(past.times(task)?[1] - problem.tasks[task].promise() as f64);
-                let past_lateness = problem.jobs[job]
-                    .tasks
-                    .iter()
-                    .filter(is_outside)
-                    .filter_map(lateness)
-                    .fold(-REAL_NEVER, f64::max);
+                let past_lateness = outside.filter_map(lateness).fold(-REAL_NEVER, f64::max);
                 let weight = problem.jobs[job].weight;
                 self.instance.jobs.push(JobActivities {
                     job,

@@ -10,14 +10,53 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use elbowroom_model::Anchor;
+use elbowroom_model::{Anchor, Unit};
 use ordered_float::OrderedFloat;
 
 use crate::equipment::Equipment;
 use crate::instance::{ActivityKind, SupplyChange, Trigger};
 use crate::shop::Demand;
-use crate::staffing::Staff;
-use crate::{ActivityId, ByActivity, EPSILON, Instance, Policy, REAL_NEVER, is_never};
+use crate::staff::Staff;
+use crate::{ActivityId, ByActivity, EPSILON, Instance, REAL_NEVER, is_never};
+
+/// The choices that the executor leaves open.
+pub trait Policy {
+    /// The lowest goes first.
+    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64;
+
+    /// Whether [`Self::rank`] must be asked again at each event.
+    fn ranks_change_with_time(&self) -> bool {
+        false
+    }
+
+    /// Whether paused work is staffed before any new work, in the order in which it began. If not, it is ranked.
+    fn staffs_begun_work_first(&self) -> bool {
+        true
+    }
+
+    fn prefers_planned_people(&self) -> bool {
+        false
+    }
+
+    /// Whether an activity that might fit waits all the same.
+    fn holds_back(&self, _: &Executor, _: ActivityId) -> bool {
+        false
+    }
+
+    fn not_before(&self, _: ActivityId) -> f64 {
+        -REAL_NEVER
+    }
+
+    /// Another mode than the one that the activity was entered with.
+    fn mode(&self, _: ActivityId) -> Option<usize> {
+        None
+    }
+
+    /// Someone to take first, if they are free.
+    fn preferred(&self, _: ActivityId) -> Option<Unit> {
+        None
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {

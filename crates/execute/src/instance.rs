@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use elbowroom_model::{
-    Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share, TaskId, Unit,
+    Adjacency, Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share,
+    TaskId, Unit,
 };
 use rustc_hash::FxHashMap;
 
 use crate::shop::Worker;
-use crate::{Naming, Shop, Slack, Stores};
+use crate::{Shop, Slack, Stores};
 
 /// A task or marker of an instance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +44,17 @@ pub(crate) enum ActivityKind {
     Skipped,
 }
 
+/// Whether others may do work for which people are named or planned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Naming {
+    #[default]
+    Preferred,
+    /// Only they may start it, but anyone may take over.
+    BindsStart,
+    /// Only they and their reliefs may work on it.
+    Binds,
+}
+
 /// The moment of an activity at which an edge lets go of the one that waits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Trigger {
@@ -75,8 +87,6 @@ pub struct Activity {
     pub is_suspended: bool,
     pub(crate) kind: ActivityKind,
     pub(crate) waits: u32,
-    /// Where its edges for each trigger begin in [`Instance::edges`], and where the last end.
-    pub(crate) edges: [u32; 4],
     /// The innermost group around it.
     pub(crate) group: Option<ActivityId>,
     pub(crate) calendar: Option<CalendarId>,
@@ -137,7 +147,8 @@ pub struct Instance<'a> {
     pub activities: ByActivity<Activity>,
     pub jobs: Vec<JobActivities>,
     pub(crate) activity_of: ByTask<Option<ActivityId>>,
-    pub(crate) edges: Vec<Successor>,
+    /// By [`Trigger::node`].
+    pub(crate) edges: Adjacency<usize, Successor>,
     /// The activities that wait for no other, by `not_before`.
     pub(crate) sources: Vec<ActivityId>,
     pub(crate) begun: Vec<ActivityId>,
@@ -215,8 +226,7 @@ impl Instance<'_> {
 
     #[inline]
     pub(crate) fn edges(&self, activity: ActivityId, trigger: Trigger) -> &[Successor] {
-        let bounds = &self.activities[activity].edges;
-        &self.edges[bounds[trigger as usize] as usize..bounds[trigger as usize + 1] as usize]
+        &self.edges[trigger.node(activity)]
     }
 
     #[inline]
@@ -227,6 +237,16 @@ impl Instance<'_> {
     pub(crate) fn booked(&self, activity: ActivityId) -> &[Share] {
         let range = &self.activities[activity].booked;
         &self.shares[range.start as usize..range.end as usize]
+    }
+}
+
+impl Trigger {
+    pub const COUNT: usize = 3;
+
+    /// Numbers the moments of all activities.
+    #[inline]
+    pub fn node(self, activity: ActivityId) -> usize {
+        Self::COUNT * activity.index() + self as usize
     }
 }
 

@@ -2,7 +2,7 @@
 
 use elbowroom_model::{Anchor, Choice, Crew, Link, Schedule, Share, Stint, TaskId, Time, Unit};
 
-use crate::staffing::StintRecord;
+use crate::staff::StintRecord;
 use crate::{ActivityId, Executor, JobActivities, Phase, REAL_NEVER, Shop, is_never};
 
 /// Rounding may not make a maximum lag count as broken.

@@ -9,7 +9,7 @@ use elbowroom_model::TaskId;
 use fixedbitset::FixedBitSet;
 
 use crate::shop::Worker;
-use crate::staffing::{Places, Workers};
+use crate::staff::{Places, Workers};
 use crate::{ActivityId, Executor, Phase, Policy};
 
 /// The crews tried for one task. Past that, the waiting work is taken on trust.

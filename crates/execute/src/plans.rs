@@ -1,7 +1,7 @@
 //! Instances of a whole problem as its document states it, bare or under a plan.
 
 use elbowroom_model::{
-    ByTask, Choices, Crew, Id, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
+    ByTask, Choices, Crew, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
 };
 
 use crate::equipment::source_of;
@@ -24,12 +24,8 @@ struct Stated<'a>(&'a Problem);
 impl Past for Stated<'_> {
     fn times(&self, task: TaskId) -> Option<[f64; 2]> {
         let (start, duration) = (self.0.tasks[task].release, self.0.tasks[task].modes[0].duration);
-        is_finished(self.0, task).then_some([start as f64, (start + duration) as f64])
+        self.0.is_finished(task).then_some([start as f64, (start + duration) as f64])
     }
-}
-
-fn is_finished(problem: &Problem, task: TaskId) -> bool {
-    problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some())
 }
 
 /// The crews that a plan has in mind for a task, one after another.
@@ -58,7 +54,7 @@ impl<'a> InstanceBuilder<'a> {
         adjust: impl Fn(&mut ActivityEntry<'e>),
     ) -> Self {
         let slacks = Slack::of_all(problem, shop, choices);
-        let left = || problem.tasks.ids().filter(|&task| !is_finished(problem, task));
+        let left = || problem.tasks.ids().filter(|&task| !problem.is_finished(task));
         let now = left()
             .filter(|&task| problem.tasks[task].is_work())
             .map(|task| problem.tasks[task].release)

@@ -1,48 +1,11 @@
-//! Policies: which of the work that could go ahead does so first. They go by stated durations, as a foreman must.
+//! Priority-rule policies: which of the work that could go ahead does so first.
+//!
+//! They go by stated durations, and never by those of the scenario, just as a foreman must.
 
-use elbowroom_model::{TaskId, Unit, tuning};
+use elbowroom_model::{TaskId, tuning};
 
 use crate::waiting::RANK_STEP;
-use crate::{ActivityId, ByActivity, Executor, Instance, Phase, REAL_NEVER, is_never};
-
-/// The choices that the executor leaves open.
-pub trait Policy {
-    /// The lowest goes first.
-    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64;
-
-    /// Whether [`Self::rank`] must be asked again at each event.
-    fn ranks_change_with_time(&self) -> bool {
-        false
-    }
-
-    /// Whether paused work is staffed before any new work, in the order in which it began. If not, it is ranked.
-    fn staffs_begun_work_first(&self) -> bool {
-        true
-    }
-
-    fn prefers_planned_people(&self) -> bool {
-        false
-    }
-
-    /// Whether an activity that might fit waits all the same.
-    fn holds_back(&self, _: &Executor, _: ActivityId) -> bool {
-        false
-    }
-
-    fn not_before(&self, _: ActivityId) -> f64 {
-        -REAL_NEVER
-    }
-
-    /// Another mode than the one that the activity was entered with.
-    fn mode(&self, _: ActivityId) -> Option<usize> {
-        None
-    }
-
-    /// Someone to take first, if they are free.
-    fn preferred(&self, _: ActivityId) -> Option<Unit> {
-        None
-    }
-}
+use crate::{ActivityId, ByActivity, Executor, Instance, Phase, Policy, is_never};
 
 /// A fixed priority for each activity, after the work that has begun.
 #[derive(Clone, Debug)]

@@ -7,8 +7,6 @@ mod teams;
 mod windows;
 
 pub use flex::FlexSolver;
-pub use measure::{
-    FLEX_SEQ_TASKS, Measured, RB_TASKS, Unmeasurable, bounded_network, flex_i, measure, rb, rm1,
-};
+pub use measure::{FLEX_SEQ_TASKS, Measured, RB_TASKS, bounded_network, flex_i, measure, rb, rm1};
 pub use teams::{Team, TeamTask, split_by_team};
-pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Window, WindowRule, windows};
+pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Unmeasurable, Window, WindowRule, windows};

@@ -1,36 +1,16 @@
 //! The flexibility metrics of thesis section 2.7, and all figures of a plan together.
 
-use std::fmt;
-
-use elbowroom_model::{ByTask, Clock, Id, NEVER, Plan, Problem, Reason, TaskId, Time};
+use elbowroom_model::{ByTask, Clock, Id, NEVER, Plan, Problem, TaskId, Time};
 use elbowroom_network::{Distances, Network, unordered_pairs};
 
 use crate::windows::flex_under_calendars;
-use crate::{EXACT_EVEN_TASKS, FlexSolver, Window, WindowRule, windows};
+use crate::{EXACT_EVEN_TASKS, FlexSolver, Unmeasurable, Window, WindowRule, windows};
 
 /// The most tasks for which RB is given: it needs the distance between every two.
 pub const RB_TASKS: usize = 2_000;
 
 /// The most tasks for which flex_seq is given.
 pub const FLEX_SEQ_TASKS: usize = 20_000;
-
-/// Why a plan has no figures.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Unmeasurable {
-    /// No starts meet its links, arcs and dates.
-    Inconsistent(Reason),
-    /// The windows that were asked for cannot be computed.
-    Windows(String),
-}
-
-impl fmt::Display for Unmeasurable {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (Self::Inconsistent(Reason { text, .. }) | Self::Windows(text)) = self;
-        out.write_str(text)
-    }
-}
-
-impl std::error::Error for Unmeasurable {}
 
 /// A plan's bounds, windows and metrics at stated durations. Times and widths are in ticks.
 #[derive(Clone, Debug, PartialEq)]

@@ -33,10 +33,10 @@ pub use ids::{
     ZoneId,
 };
 pub use law::{Law, Uncertainty};
-pub use link::{Anchor, Link};
+pub use link::{Anchor, Link, Precedence};
 pub use problem::{Job, Label, Mode, Problem, Role, Task};
 pub use risks::{Breakdown, Risks};
-pub use solution::{Crew, Duty, NoPlan, Plan, Precedence, Reason, Schedule, Stint};
+pub use solution::{Crew, Duty, NoPlan, Plan, Reason, Schedule, Stint};
 pub use spec::{Spec, SpecError};
 pub use streams::{Random, Stream};
 pub use supply::{Budget, Changeover, Need, Pairing, Person, Pool, Resource, Source, Stock, Unit, Zone};

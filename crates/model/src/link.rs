@@ -76,3 +76,24 @@ impl Link {
         }
     }
 }
+
+/// An end-to-start arc: `after` waits until `gap` after `before` has ended.
+///
+/// An arc that names a job or group leaves its closing marker, or enters its opening one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Precedence {
+    pub before: TaskId,
+    pub after: TaskId,
+    /// Elapsed time, for a setup or a change of state.
+    pub gap: Time,
+}
+
+impl Precedence {
+    pub fn new(before: TaskId, after: TaskId) -> Self {
+        Self { before, after, gap: 0 }
+    }
+
+    pub fn link(self) -> Link {
+        Link::end_to_start(self.before, self.after, self.gap)
+    }
+}

@@ -167,6 +167,16 @@ impl Problem {
         std::iter::successors(self.tasks[task].within, |&group| self.tasks[group].within)
     }
 
+    /// The needs of every mode of every task.
+    pub fn needs(&self) -> impl Iterator<Item = &Need> + Clone {
+        self.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs)
+    }
+
+    /// Whether the document says that the task has been done.
+    pub fn is_finished(&self, task: TaskId) -> bool {
+        self.labels.get(task.index()).is_some_and(|label| label.finished.is_some())
+    }
+
     /// The mean stated duration. Searches and policies count lengths of time in it, so that one tuning suits all.
     pub fn typical_duration(&self) -> f64 {
         let total: f64 = self.work().map(|task| self.tasks[task].modes[0].duration as f64).sum();

@@ -50,8 +50,7 @@ impl Need {
 impl Problem {
     /// Whether any task has a need on shifts.
     pub fn has_shifts(&self) -> bool {
-        let needs = || self.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
-        self.pools.iter().any(|pool| pool.on_shifts) && needs().any(|need| need.on_shifts)
+        self.pools.iter().any(|pool| pool.on_shifts) && self.needs().any(|need| need.on_shifts)
     }
 
     /// The need that each member of a stint's crew fills, in turn.
@@ -123,9 +122,10 @@ impl Problem {
             if crew.is_empty() {
                 continue;
             }
-            let calendar = match self.tasks[task].is_work() {
-                true => harder.clock(task, &schedule.choices).calendar,
-                false => self.calendars.shared(crew.iter().filter_map(|unit| self.pools[unit.pool].calendar)),
+            let calendar = if self.tasks[task].is_work() {
+                harder.clock(task, &schedule.choices).calendar
+            } else {
+                self.calendars.shared(crew.iter().filter_map(|unit| self.pools[unit.pool].calendar))
             };
             let periods =
                 calendar.map_or(vec![(start, end)], |calendar| calendar.periods_within(start, end).collect());

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{ByTask, Choices, Id, Link, PoolId, Problem, TaskId, Time, Timescale, Unit, Units};
+use crate::{ByTask, Choices, Id, PoolId, Precedence, Problem, TaskId, Time, Timescale, Unit, Units};
 
 /// A fixed start for every task, markers included.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -71,27 +71,6 @@ impl Schedule {
     pub fn makespan(&self, problem: &Problem) -> Time {
         let ends = self.ends(problem);
         problem.work().map(|task| ends[task]).max().unwrap_or(0)
-    }
-}
-
-/// An end-to-start arc: `after` waits until `gap` after `before` has ended.
-///
-/// An arc that names a job or group leaves its closing marker, or enters its opening one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Precedence {
-    pub before: TaskId,
-    pub after: TaskId,
-    /// Elapsed time, for a setup or a change of state.
-    pub gap: Time,
-}
-
-impl Precedence {
-    pub fn new(before: TaskId, after: TaskId) -> Self {
-        Self { before, after, gap: 0 }
-    }
-
-    pub fn link(self) -> Link {
-        Link::end_to_start(self.before, self.after, self.gap)
     }
 }
 

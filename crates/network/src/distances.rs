@@ -7,22 +7,10 @@ use crate::{Edge, Network};
 const NO_PATH: Time = -NEVER;
 
 /// For each two tasks, the least time from the start of one to the start of the other that links alone force.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Distances {
     count: usize,
     longest: Vec<Time>,
-}
-
-// Written out so that `clone_from` reuses the buffer.
-impl Clone for Distances {
-    fn clone(&self) -> Self {
-        Self { count: self.count, longest: self.longest.clone() }
-    }
-
-    fn clone_from(&mut self, source: &Self) {
-        self.count = source.count;
-        self.longest.clone_from(&source.longest);
-    }
 }
 
 impl Distances {

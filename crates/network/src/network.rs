@@ -1,4 +1,9 @@
-//! A problem with its choices settled, plus posted arcs.
+//! A simple temporal network (Dechter, Meiri and Pearl, 1991): a problem with its choices settled, plus posted arcs.
+//!
+//! It keeps only each task's earliest and latest start. A new arc moves just the bounds that it must, by label-correcting
+//! longest paths (Cesta and Oddi, 1996), and a trail undoes that.
+//!
+//! Invariant: the network is consistent, and its bounds are the tightest that its edges imply.
 
 use std::collections::VecDeque;
 
@@ -236,7 +241,9 @@ impl<'p> Network<'p> {
 
     #[inline]
     fn dequeue(&mut self) -> Option<TaskId> {
-        self.queue.pop_front().inspect(|&task| self.queued[task] = false)
+        let task = self.queue.pop_front()?;
+        self.queued[task] = false;
+        Some(task)
     }
 
     /// Raises earliest starts from the queued tasks on. If `origin` is raised, it has pushed itself.

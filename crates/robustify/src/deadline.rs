@@ -1,6 +1,6 @@
 //! One deadline for a whole problem. Windows and chances need one for every task.
 
-use elbowroom_model::{Id, NEVER, NoPlan, Problem, Schedule, TaskId, Time, limits};
+use elbowroom_model::{NEVER, NoPlan, Problem, Schedule, Time, limits};
 use elbowroom_solve::{Effort, find_schedule};
 
 const MINUTES_IN_A_YEAR: f64 = 365.0 * 24.0 * 60.0;
@@ -18,9 +18,7 @@ pub fn pick_deadline(
     effort: &Effort,
 ) -> Result<Option<(Time, Schedule)>, NoPlan> {
     // Work that is done has no deadline left, and needs none.
-    let is_done =
-        |task: TaskId| problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
-    if problem.work().all(|task| problem.tasks[task].deadline < NEVER || is_done(task)) {
+    if problem.work().all(|task| problem.tasks[task].deadline < NEVER || problem.is_finished(task)) {
         return Ok(None);
     }
     let schedule =

@@ -6,30 +6,33 @@ use elbowroom_execute::{
     ArcUse, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
     planned_starts,
 };
-use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time};
+use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time, tuning};
 use rayon::prelude::*;
 
 use super::Chances;
 
-/// The steps of the executor that one estimate may take, where that leaves [`FEWEST_RUNS`].
-const STEPS: usize = 12_000_000;
-const FEWEST_RUNS: usize = 16;
-const FEWEST_LIVE_RUNS: usize = 8;
-/// For the plan's own figure, and for the policies that stand in for dispatch.
-const MOST_RUNS: usize = 4_096;
-const MOST_LIVE_RUNS: usize = 512;
-/// A policy whose one run takes more steps than this is not tried.
-const MOST_STEPS_A_RUN: usize = 8_000_000;
-/// A policy must be this much better than keeping the order, so that luck does not raise the figure.
-const LEAST_GAIN: f64 = 0.005;
+tuning! {
+    struct AssessmentParams {
+        /// The steps of the executor that one estimate may take, where that leaves the fewest runs.
+        steps: usize = 12_000_000,
+        /// The fewest and the most runs for the plan's own figure.
+        runs: [usize; 2] = [16, 4_096],
+        /// The same for the policies that stand in for dispatch.
+        live_runs: [usize; 2] = [8, 512],
+        /// A policy whose one run takes more steps than this is not tried.
+        most_steps_a_run: usize = 8_000_000,
+        /// A policy must be this much better than keeping the order, so that luck does not raise the figure.
+        least_gain: f64 = 0.005,
+    }
+}
 
 /// Paused work is staffed first, and then what the arcs allow, in the order of the planned starts.
 pub(super) fn assess_on_shifts(problem: &Problem, plan: &Plan, baseline: &Schedule, seed: u64) -> Chances {
     let shop = Shop::new(problem);
     let instance = Instance::of_plan(problem, &shop, plan, &baseline.starts, ArcUse::Kept);
     let policy = ByPriority::planned(&instance, |task| baseline.starts[task] as f64);
-    let steps = steps_of_a_run(&instance, &policy).unwrap_or(MOST_STEPS_A_RUN);
-    let runs = (STEPS / steps).clamp(FEWEST_RUNS, MOST_RUNS);
+    let steps = steps_of_a_run(&instance, &policy).unwrap_or(PARAMS.most_steps_a_run);
+    let runs = (PARAMS.steps / steps).clamp(PARAMS.runs[0], PARAMS.runs[1]);
     estimate(&instance, runs, seed, |work| misses(&instance, &policy, work))
 }
 
@@ -41,7 +44,7 @@ pub fn assess_live(
     kept: &Chances,
     seed: u64,
 ) -> Chances {
-    if kept.on_time + LEAST_GAIN >= 1.0 {
+    if kept.on_time + PARAMS.least_gain >= 1.0 {
         return kept.clone();
     }
     let (shop, starts) = (Shop::new(problem), planned_starts(plan, earliest));
@@ -52,13 +55,14 @@ pub fn assess_live(
         }
         None => by_urgency(&free, seed),
     };
-    live.filter(|live| live.on_time > kept.on_time + LEAST_GAIN).unwrap_or_else(|| kept.clone())
+    live.filter(|live| live.on_time > kept.on_time + PARAMS.least_gain).unwrap_or_else(|| kept.clone())
 }
 
 /// Without shifts, repair's one base rule stands in for it.
 fn by_urgency(free: &Instance, seed: u64) -> Option<Chances> {
     let policy = ByUrgency::new(free);
-    let runs = (STEPS / 2 / steps_of_a_run(free, &policy)?).clamp(FEWEST_LIVE_RUNS, MOST_LIVE_RUNS);
+    let runs =
+        (PARAMS.steps / 2 / steps_of_a_run(free, &policy)?).clamp(PARAMS.live_runs[0], PARAMS.live_runs[1]);
     Some(estimate(free, runs, seed, |work| misses(free, &policy, work)))
 }
 
@@ -75,7 +79,7 @@ fn by_best_rule(free: &Instance, kept: &Instance, starts: &ByTask<Time>, seed: u
             .chain(once_with(|| misses(kept, &ordered, work)));
         cohorts.best_of(runs)
     };
-    Some(estimate(free, (STEPS / steps).clamp(FEWEST_LIVE_RUNS, MOST_LIVE_RUNS), seed, best))
+    Some(estimate(free, (PARAMS.steps / steps).clamp(PARAMS.live_runs[0], PARAMS.live_runs[1]), seed, best))
 }
 
 fn misses(instance: &Instance, policy: &impl Policy, work: &ByActivity<f64>) -> Misses {
@@ -84,11 +88,11 @@ fn misses(instance: &Instance, policy: &impl Policy, work: &ByActivity<f64>) -> 
     executor.misses()
 }
 
-/// `None` past [`MOST_STEPS_A_RUN`].
+/// `None` past [`PARAMS.most_steps_a_run`].
 fn steps_of_a_run(instance: &Instance, policy: &impl Policy) -> Option<usize> {
     let mut executor = Executor::new(instance);
     while executor.unfinished() > 0 && executor.step(policy, &|id, _| instance.stated(id)) {
-        if executor.steps() > MOST_STEPS_A_RUN {
+        if executor.steps() > PARAMS.most_steps_a_run {
             return None;
         }
     }

@@ -47,7 +47,7 @@ impl<'n> CalendarWindows<'n> {
     pub fn windows(&self, rule: WindowRule) -> Result<ByTask<Window>, Unmeasurable> {
         let anchors = if rule == WindowRule::Max { self.widest().1 } else { self.grow() };
         let constraints = self.frame_around(&anchors);
-        let windows = self.in_real_time(&constraints.windows(&super::widths(&constraints, rule)?));
+        let windows = self.in_real_time(&constraints.windows(&super::widths::widths(&constraints, rule)?));
         let is_safe = self.links.iter().all(|(link, _)| self.holds(link, &windows));
         debug_assert!(is_safe, "the difference constraints imply the links");
         Ok(if is_safe { windows } else { anchors.map(|sides| sides.map(|side| side as f64)) })

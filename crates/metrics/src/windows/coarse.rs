@@ -1,13 +1,21 @@
 //! Even windows by coarse steps, in time linear in the size of the plan.
 
-use elbowroom_model::{Id, Time};
+use elbowroom_model::{Id, Time, tuning};
 use elbowroom_network::Edge;
 
 use super::constraints::{WindowConstraints, WindowPlacement};
 use super::even;
 
-/// A task that a step freezes may be freed by its neighbours freezing too, so the climb is made again.
-const CLIMBS: usize = 3;
+tuning! {
+    struct CoarseParams {
+        /// A task that a step freezes may be freed by its neighbours freezing too, so the climb is made again.
+        climbs: usize = 3,
+        /// The first step is one part in so many of the median slack.
+        first_step_divisor: Time = 1_024,
+        /// Later steps are one part in so many of what has been gained.
+        step_divisor: Time = 8,
+    }
+}
 
 /// The exact common width, then coarse steps, and last whatever is left to those who can use most of it.
 pub(super) fn widths(constraints: &WindowConstraints) -> Vec<Time> {
@@ -38,17 +46,18 @@ pub(super) fn climb(widths: &mut [Time], mut slacks: Vec<Time>, mut fits: impl F
     slacks.retain(|&slack| slack > 0);
     slacks.sort_unstable();
     let Some(median) = slacks.get(slacks.len() / 2) else { return };
-    let first_step = (median / 1024).max(1);
-    for _ in 0..CLIMBS {
+    let first_step = (median / PARAMS.first_step_divisor).max(1);
+    for _ in 0..PARAMS.climbs {
         let (mut rising, mut gained): (Vec<_>, _) = ((0..work).collect(), 0);
         while !rising.is_empty() {
-            let step = first_step.max(gained / 8);
+            let step = first_step.max(gained / PARAMS.step_divisor);
             gained += step;
             rising.iter().for_each(|&task| widths[task] += step);
             loop {
                 let fits = fits(widths);
-                let frozen = rising.extract_if(.., |&mut task| !fits[task]);
-                if frozen.inspect(|&task| widths[task] -= step).count() == 0 {
+                let frozen: Vec<_> = rising.extract_if(.., |&mut task| !fits[task]).collect();
+                frozen.iter().for_each(|&task| widths[task] -= step);
+                if frozen.is_empty() {
                     break;
                 }
             }

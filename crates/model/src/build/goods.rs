@@ -88,11 +88,10 @@ impl Builder<'_> {
             let stock_id = StockId::at(index);
             for (number, delivery) in stock.details().deliveries.iter().enumerate() {
                 let id = delivery.name.clone().unwrap_or_else(|| format!("{name} delivery {}", number + 1));
-                let added = match self.outline.by_id.contains_key(&id) || !ids.insert(id.clone()) {
-                    true => {
-                        Err(format!("the id `{id}` is used twice; give this delivery another `name`").into())
-                    }
-                    false => self.add_delivery(id, stock_id, delivery),
+                let added = if self.outline.by_id.contains_key(&id) || !ids.insert(id.clone()) {
+                    Err(format!("the id `{id}` is used twice; give this delivery another `name`").into())
+                } else {
+                    self.add_delivery(id, stock_id, delivery)
                 };
                 added.at(number).at("deliveries").at(name)?;
             }
@@ -125,8 +124,8 @@ impl Builder<'_> {
 }
 
 fn check_state(zone: &spec::Zone, state: &String) -> Result<(), String> {
-    let is_known = zone.states.is_empty() || zone.states.contains(state);
-    is_known
-        .then_some(())
-        .ok_or_else(|| spec::unknown("state", state, zone.states.iter().map(String::as_str)))
+    if zone.states.is_empty() || zone.states.contains(state) {
+        return Ok(());
+    }
+    Err(spec::unknown("state", state, zone.states.iter().map(String::as_str)))
 }

@@ -21,11 +21,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::outline::Outline;
+use self::outline::{Built, position};
 use self::times::{Guess, TimeReader};
 use crate::spec::{self, At, DateOrder, Spec, SpecError};
 use crate::{JobId, KindId, Problem, Time, Timescale, ZoneId, time};
-
-type Built<T = ()> = Result<T, SpecError>;
 
 /// More warnings than this are of no use to anyone.
 const MOST_WARNINGS: usize = 50;
@@ -188,9 +187,4 @@ fn within(number: f64, least: f64, most: f64) -> Result<f64, String> {
     is_inside
         .then_some(number)
         .ok_or_else(|| format!("{} is not from {least} to {most}", spec::Scalar::from(number)))
-}
-
-/// The position of a name in one of the document's sections.
-fn position<T>(what: &str, name: &str, section: &spec::Map<T>) -> Result<usize, String> {
-    section.get_index_of(name).ok_or_else(|| spec::unknown(what, name, section.keys().map(String::as_str)))
 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Built, position};
 use crate::spec::{self, At, BARE_JOB, Map, Spec, SpecError, Task};
 use crate::{Id, JobId, limits};
+
+pub(super) type Built<T = ()> = Result<T, SpecError>;
 
 /// A job, a group or a task.
 pub(super) struct OutlineNode<'a> {
@@ -255,4 +256,9 @@ impl<'a> Outline<'a> {
         error.path.splice(..0, path.into_iter().map(str::to_owned));
         error
     }
+}
+
+/// The position of a name in one of the document's sections.
+pub(super) fn position<T>(what: &str, name: &str, section: &Map<T>) -> Result<usize, String> {
+    section.get_index_of(name).ok_or_else(|| spec::unknown(what, name, section.keys().map(String::as_str)))
 }

@@ -8,9 +8,10 @@ use crate::{Breakdown, Id, ResourceId, Risks, Uncertainty};
 impl Builder<'_> {
     pub(super) fn read_risks(&mut self) -> Built {
         let written = &self.spec.risks;
-        let day = match self.times.scale.has_dates() {
-            true => Some(1440 * self.times.scale.ticks_per_unit),
-            false => self.spec.working_day.as_ref().map(|day| self.times.span(day)).transpose()?,
+        let day = if self.times.scale.has_dates() {
+            Some(1440 * self.times.scale.ticks_per_unit)
+        } else {
+            self.spec.working_day.as_ref().map(|day| self.times.span(day)).transpose()?
         };
         let day_spread = within(written.day_spread.unwrap_or(0.0), 0.0, MOST_SPREAD).at("day_spread")?;
         if day_spread > 0.0 && day.is_none() {

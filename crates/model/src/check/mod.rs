@@ -1,4 +1,5 @@
-//! The judge of every plan and schedule. It uses only the model's data, and no logic of any method.
+//! The judge of every plan and schedule. It shares the problem and the calendars' clocks with the
+//! methods, and none of their search logic.
 
 mod choices;
 mod order;

@@ -63,7 +63,7 @@ fn proved_by_roster(
         for task in served().chain(claims[pool].iter().map(|&(task, _)| task)) {
             let surplus = std::mem::take(&mut surplus[task]);
             // Finished work comes first on its unit, whether or not the roster says so.
-            let is_finished = problem.labels.get(task.index()).is_some_and(|label| label.finished.is_some());
+            let is_finished = problem.is_finished(task);
             if surplus > 0 || (surplus < 0 && !is_finished) {
                 let (id, way) = (report.id(task), if surplus > 0 { "more" } else { "fewer" });
                 reject(report, pool, &[task], format!("gives `{id}` {} {way} than it needs", surplus.abs()));
@@ -153,13 +153,13 @@ fn check_setups(report: &mut FaultList, claims: &IdVec<PoolId, Vec<Amount>>, ord
     }
 }
 
-/// A zone is safe if its tasks form spells of one state, and all of each spell wait for all of the one before.
+/// A zone is safe if its tasks form blocks of one state, and all of each block wait for all of the one before.
 fn check_zones(report: &mut FaultList, choices: &Choices, order: &WaitOrder) {
     let problem = report.problem;
     let mut wanted = Vec::new();
     for (zone, visits) in visits(problem, choices, &order.tasks).entries() {
-        let spells: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
-        for pair in spells.windows(2) {
+        let blocks: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
+        for pair in blocks.windows(2) {
             let gap = problem.zones[zone].change.between(Some(pair[0][0].1), Some(pair[1][0].1));
             let (last, first) = (edges_of(pair[0], order).1, edges_of(pair[1], order).0);
             for before in last {
@@ -173,18 +173,18 @@ fn check_zones(report: &mut FaultList, choices: &Choices, order: &WaitOrder) {
     judge_changes(report, &wanted, order);
 }
 
-/// The tasks of a spell that wait directly for no other's end, and those for whose end no other waits directly.
-fn edges_of(spell: &[(TaskId, KindId)], order: &WaitOrder) -> (Vec<TaskId>, Vec<TaskId>) {
-    let (mut first, mut is_last) = (Vec::new(), vec![true; spell.len()]);
-    for &(task, _) in spell {
+/// The tasks of a block that wait directly for no other's end, and those for whose end no other waits directly.
+fn edges_of(block: &[(TaskId, KindId)], order: &WaitOrder) -> (Vec<TaskId>, Vec<TaskId>) {
+    let (mut first, mut is_last) = (Vec::new(), vec![true; block.len()]);
+    for &(task, _) in block {
         let ends = order.waits[order.place[task]].iter().filter(|wait| wait.on_end);
         let inside = ends
-            .filter_map(|wait| spell.binary_search_by_key(&wait.from, |&(task, _)| order.place[task]).ok());
+            .filter_map(|wait| block.binary_search_by_key(&wait.from, |&(task, _)| order.place[task]).ok());
         if inside.inspect(|&index| is_last[index] = false).count() == 0 {
             first.push(task);
         }
     }
-    (first, spell.iter().zip(is_last).filter(|(_, is_last)| *is_last).map(|(&(task, _), _)| task).collect())
+    (first, block.iter().zip(is_last).filter(|(_, is_last)| *is_last).map(|(&(task, _), _)| task).collect())
 }
 
 fn judge_changes(report: &mut FaultList, wanted: &[(ZoneId, Precedence)], order: &WaitOrder) -> bool {

@@ -170,8 +170,8 @@ fn check_stocks(report: &mut FaultList, choices: &Choices, runs: &TaskPeriods) {
 }
 
 fn check_zone(report: &mut FaultList, zone: &Zone, visits: &[(TaskId, KindId)], runs: &TaskPeriods) {
-    let spells: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
-    for pair in spells.windows(2) {
+    let blocks: Vec<_> = visits.chunk_by(|one, next| one.1 == next.1).collect();
+    for pair in blocks.windows(2) {
         let Some(&(last, old)) = pair[0].iter().max_by_key(|&&(task, _)| runs.ends[task]) else { continue };
         let (next, new) = pair[1][0];
         let ready = runs.ends[last] + zone.change.between(Some(old), Some(new));

@@ -44,7 +44,7 @@ fn staffing_fault(
     id: TaskId,
     (start, end): (Time, Time),
 ) -> Option<String> {
-    let (task, stints, mode) = (&problem.tasks[id], schedule.stints(id), schedule.choices[id].mode);
+    let (stints, mode) = (schedule.stints(id), schedule.choices[id].mode);
     if problem.places_on_shifts(id, mode).next().is_none() {
         return (!stints.is_empty()).then(|| "has stints, but needs nobody who works shifts".into());
     }
@@ -52,30 +52,35 @@ fn staffing_fault(
     let clock = problem.clock(id, &schedule.choices);
     let mut previous_end = start;
     for stint in stints {
+        let (from, to) = (|| when(stint.start), || when(stint.end));
         if stint.start < previous_end || stint.end < stint.start || stint.end > end {
-            return Some(format!("has a stint at {} that is out of order", when(stint.start)));
+            return Some(format!("has a stint at {} that is out of order", from()));
         }
         if in_order_of_needs(problem, id, mode, &stint.crew).is_none() {
-            return Some(format!("lacks a whole crew with the right skills at {}", when(stint.start)));
+            return Some(format!("lacks a whole crew with the right skills at {}", from()));
         }
         if let Some(unit) = stint.crew.iter().find(|unit| !is_open(duty(problem, **unit), stint)) {
             let name = super::pool_name(problem, unit.pool);
-            return Some(format!(
-                "has `{name}` at work off duty, from {} to {}",
-                when(stint.start),
-                when(stint.end)
-            ));
+            return Some(format!("has `{name}` at work off duty, from {} to {}", from(), to()));
         }
         if !is_open(clock.calendar.as_deref(), stint) {
-            return Some(format!(
-                "is at work from {} to {}, outside its calendar",
-                when(stint.start),
-                when(stint.end)
-            ));
+            return Some(format!("is at work from {} to {}, outside its calendar", from(), to()));
         }
         previous_end = stint.end;
     }
-    for pair in stints.windows(2) {
+    handover_fault(problem, schedule, id, clock.calendar.as_deref())
+        .or_else(|| total_fault(problem, schedule, id))
+}
+
+/// What is wrong between one stint of a task and the next.
+fn handover_fault(
+    problem: &Problem,
+    schedule: &Schedule,
+    id: TaskId,
+    own: Option<&Calendar>,
+) -> Option<String> {
+    let (task, when) = (&problem.tasks[id], |time: Time| moment(problem, time));
+    for pair in schedule.stints(id).windows(2) {
         let is_same_crew = pair[0].crew.iter().all(|unit| pair[1].crew.contains(unit));
         if !task.hands_over && !is_same_crew {
             return Some(format!("may not be handed over, but is at {}", when(pair[1].start)));
@@ -84,27 +89,25 @@ fn staffing_fault(
             return Some(format!("may not pause, but does at {}", when(pair[0].end)));
         }
         let goes_on = is_same_crew && pair[0].end == pair[1].start;
-        if !goes_on && !is_forced_to_stop(problem, schedule, id, clock.calendar.as_deref(), &pair[0]) {
+        if !goes_on && !is_forced_to_stop(problem, schedule, id, own, &pair[0]) {
             return Some(format!("loses its people in mid-shift, at {}", when(pair[0].end)));
         }
     }
-    if !task.is_work() {
-        return None;
-    }
-    let (worked, duration) = (
-        stints.iter().map(|stint| stint.end - stint.start).sum(),
-        chosen(problem, &schedule.choices, id).duration,
-    );
-    if worked != duration {
-        return Some(format!(
-            "takes {}, but its stints come to {}",
-            length(problem, duration),
-            length(problem, worked)
-        ));
+    None
+}
+
+/// Whether a task's stints fail to add up to it.
+fn total_fault(problem: &Problem, schedule: &Schedule, id: TaskId) -> Option<String> {
+    let (task, stints, start) = (&problem.tasks[id], schedule.stints(id), schedule.starts[id]);
+    let worked = stints.iter().map(|stint| stint.end - stint.start).sum();
+    let duration = chosen(problem, &schedule.choices, id).duration;
+    if task.is_work() && worked != duration {
+        let [duration, worked] = [duration, worked].map(|time| length(problem, time));
+        return Some(format!("takes {duration}, but its stints come to {worked}"));
     }
     let is_late =
         stints.first().is_some_and(|first| first.start != start) && task.start_rule != StartRule::Anywhere;
-    is_late.then(|| format!("starts at {} with nobody at work", when(start)))
+    (task.is_work() && is_late).then(|| format!("starts at {} with nobody at work", moment(problem, start)))
 }
 
 /// A task works only while the people that its groups hold are there.

@@ -164,13 +164,15 @@ impl Timescale {
     }
 
     fn bounded(&self, number: f64, written: &Scalar) -> Result<f64, String> {
-        match self.has_dates() {
-            true if number.abs() <= limits::YEARS * 366.0 * 1440.0 => Ok(number),
-            false if number.abs() <= limits::TIME => Ok(number),
-            true => {
-                Err(format!("`{written}` is out of range; the limit is {} years from `start`", limits::YEARS))
-            }
-            false => Err(format!("`{written}` is out of range; the limit is {}", limits::TIME)),
+        let (limit, (stated, unit)) = if self.has_dates() {
+            (limits::YEARS * 366.0 * 1440.0, (limits::YEARS, " years from `start`"))
+        } else {
+            (limits::TIME, (limits::TIME, ""))
+        };
+        if number.abs() <= limit {
+            Ok(number)
+        } else {
+            Err(format!("`{written}` is out of range; the limit is {stated}{unit}"))
         }
     }
 

@@ -8,17 +8,9 @@ use pumpkin_core::predicates::Predicate;
 
 use super::lags::{GuardedLag, LagPropagator};
 use super::params::PARAMS;
-use super::pauses::Pauses;
+use super::pauses::{Pauses, TaskTerms};
 use super::propagator::{MOST_VALUE, Posted, Propagation, Sum, Term};
 use crate::SolveGoal;
-
-/// When a task runs, and its working time.
-#[derive(Clone, Copy)]
-pub struct TaskTerms {
-    pub start: Term,
-    pub end: Term,
-    pub length: Term,
-}
 
 /// How many units one source gives to a need.
 #[derive(Clone, Copy)]

@@ -104,7 +104,9 @@ impl LagPropagator {
         }
         match state.domains.evaluate_predicate(guard) {
             Some(true) => {
-                from.variable.inspect(|&id| self.wake(id));
+                if let Some(id) = from.variable {
+                    self.wake(id);
+                }
                 state.infer(from.at_most(allowed), [to.at_most(time), guard])
             }
             None if allowed < from.least(state.domains) => {

@@ -5,8 +5,15 @@ use pumpkin_core::predicates::Predicate;
 use pumpkin_core::propagation::{Priority, ReadDomains};
 use pumpkin_core::variables::DomainId;
 
-use super::encode::TaskTerms;
-use super::propagator::{Propagation, PropagationResult, PropagationState, is_open};
+use super::propagator::{Propagation, PropagationResult, PropagationState, Term, is_open};
+
+/// When a task runs, and its working time.
+#[derive(Clone, Copy)]
+pub struct TaskTerms {
+    pub start: Term,
+    pub end: Term,
+    pub length: Term,
+}
 
 /// One more calendar, or a longer duration, never lets a task start or end sooner. So those that are sure give
 /// bounds before all are known.

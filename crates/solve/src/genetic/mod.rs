@@ -46,7 +46,7 @@ impl<'a> GeneticSearch<'a> {
             (ModeOptions::new(problem), ListMoves::new(problem), searcher_count(effort));
         let rules = Arc::new(PriorityRules::new(problem, modes.shortest()));
         let scorer = Arc::new(Scorer::new(problem, objective, sgs.scale()));
-        let mut needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+        let mut needs = problem.needs();
         let has_sources = needs.any(|need| need.sources.len() > 1);
         let list = ActivityList {
             tasks: Vec::new(),

@@ -4,20 +4,8 @@ use std::cmp::Reverse;
 
 use elbowroom_model::{TaskId, Time, Units};
 
-use super::Posting;
 use super::peaks::Peak;
-
-/// How the next conflict is picked from all peaks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ConflictRule {
-    /// The pair with the least slack in either order (2.5).
-    #[default]
-    MinSlack,
-    /// The same while some pair has only one order left, and otherwise the least ω_res (2.6).
-    Omega,
-    /// Of the sampled minimal critical sets, the one with the fewest possible arcs; in it, the loosest pair.
-    CriticalSets,
-}
+use super::state::{ConflictRule, Posting, Stuck};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Conflict {
@@ -29,19 +17,21 @@ pub(super) struct Conflict {
 /// A pair and its rank. The lowest rank is the most urgent, and its second part is the score shown.
 type RankedPair = ((usize, f64), [TaskId; 2]);
 
-impl ConflictRule {
+impl Posting<'_> {
     /// The most urgent conflict; `None` without peaks. Fails with a peak that no arc can lower.
-    pub(super) fn pick(self, posting: &Posting) -> Result<Option<Conflict>, usize> {
+    pub(super) fn next_conflict(&mut self) -> Result<Option<Conflict>, Stuck> {
+        self.find_peaks()?;
+        let posting = &*self;
         let mut best: Option<(RankedPair, usize)> = None;
         for (index, peak) in posting.peaks().found.iter().enumerate() {
-            let candidate = match self {
-                Self::MinSlack => {
+            let candidate = match self.conflicts {
+                ConflictRule::MinSlack => {
                     tightest_by_bounds(posting, peak).or_else(|| tightest(posting, peak, min_slack))
                 }
-                Self::Omega => tightest(posting, peak, omega),
-                Self::CriticalSets => most_critical_set(posting, peak),
+                ConflictRule::Omega => tightest(posting, peak, omega),
+                ConflictRule::CriticalSets => most_critical_set(posting, peak),
             };
-            let candidate = candidate.ok_or(index)?;
+            let candidate = candidate.ok_or(Stuck::Peak(index))?;
             if best.is_none_or(|(best, _)| candidate.0 < best.0) {
                 best = Some((candidate, index));
             }

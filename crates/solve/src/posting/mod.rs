@@ -17,10 +17,9 @@ use std::sync::Arc;
 
 use elbowroom_model::{NoPlan, PoolId, Precedence, Random, TaskId, Time};
 
-pub use self::conflicts::ConflictRule;
-pub use self::ordering::{Lookahead, Metric, MostSlack, OrderingRule, RandomOrder};
+pub use self::ordering::{Lookahead, MostSlack, OrderingRule, RandomOrder};
 pub use self::peaks::{Profile, Span};
-pub use self::state::Posting;
+pub use self::state::{ConflictRule, Metric, Posting};
 pub use self::support::{MOST_TASKS, Refusal};
 use crate::effort::Effort;
 

@@ -3,7 +3,7 @@
 use elbowroom_model::{Precedence, Random};
 use rand::RngExt;
 
-use super::Posting;
+use super::state::{Metric, Posting};
 use crate::effort::Effort;
 
 /// Scores the two arcs that would resolve a conflict. The higher is posted, and the second on a tie.
@@ -37,15 +37,6 @@ impl OrderingRule for RandomOrder {
     fn scores(&self, _: &mut Posting, _: [Precedence; 2], random: &mut Random, _: &Effort) -> [f64; 2] {
         if random.random() { [1.0, 0.0] } else { [0.0, 1.0] }
     }
-}
-
-/// A measure of a whole network. No arc raises any of them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Metric {
-    #[default]
-    FlexI,
-    Rm1,
-    Rb,
 }
 
 /// The best that a metric can be after `depth` further steps: Algorithm 5, and at depth 0 Algorithm 4.

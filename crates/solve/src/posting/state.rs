@@ -6,10 +6,30 @@ use elbowroom_model::{
 };
 use elbowroom_network::{Distances, Edge, Network};
 
-use super::conflicts::Conflict;
 use super::peaks::{Peaks, stretched};
 use super::precedes::Precedes;
-use super::{ConflictRule, Metric, Profile, Refusal, Span, support};
+use super::{Profile, Refusal, Span, support};
+
+/// How the next conflict is picked from all peaks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ConflictRule {
+    /// The pair with the least slack in either order (2.5).
+    #[default]
+    MinSlack,
+    /// The same while some pair has only one order left, and otherwise the least ω_res (2.6).
+    Omega,
+    /// Of the sampled minimal critical sets, the one with the fewest possible arcs; in it, the loosest pair.
+    CriticalSets,
+}
+
+/// A measure of a whole network. No arc raises any of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Metric {
+    #[default]
+    FlexI,
+    Rm1,
+    Rb,
+}
 
 /// The network so far, and all that the rules may ask of it.
 #[derive(Clone, Debug)]
@@ -17,7 +37,7 @@ pub struct Posting<'p> {
     network: Network<'p>,
     durations: ByTask<Time>,
     profile: Profile,
-    conflicts: ConflictRule,
+    pub(super) conflicts: ConflictRule,
     /// With lags, the bounds alone do not tell how much slack two tasks have.
     has_lags: bool,
     /// Kept only once something has needed them.
@@ -139,8 +159,8 @@ impl<'p> Posting<'p> {
         &self.peaks
     }
 
-    /// Draws the profile afresh, and picks a conflict in it.
-    pub(super) fn next_conflict(&mut self) -> Result<Option<Conflict>, Stuck> {
+    /// Draws the profile afresh.
+    pub(super) fn find_peaks(&mut self) -> Result<(), Stuck> {
         match (self.profile, &self.distances, &self.precedes) {
             (Profile::Windows(rule), ..) => {
                 let windows =
@@ -159,7 +179,7 @@ impl<'p> Posting<'p> {
                 self.peaks.sweep(|task| [earliest[task] as f64, (earliest[task] + durations[task]) as f64]);
             }
         }
-        self.conflicts.pick(self).map_err(Stuck::Peak)
+        Ok(())
     }
 
     pub(super) fn dead_end(&self, stuck: Stuck) -> NoPlan {

@@ -22,13 +22,7 @@ fn pool_needs(
 ) -> Problem {
     let mut easier = problem.clone();
     let (mut pools, mut sources) = (FxHashMap::default(), FxHashMap::default());
-    let all_units: i64 = problem
-        .tasks
-        .iter()
-        .flat_map(|task| &task.modes)
-        .flat_map(|mode| &mode.needs)
-        .map(|need| i64::from(need.units))
-        .sum();
+    let all_units: i64 = problem.needs().map(|need| i64::from(need.units)).sum();
     for task in problem.tasks.ids() {
         let needs = easier.tasks[task].modes.iter_mut().flat_map(|mode| &mut mode.needs);
         for need in needs.filter(|need| is_chosen(need)) {

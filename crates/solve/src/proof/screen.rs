@@ -38,7 +38,9 @@ fn too_large(problem: &Problem) -> Option<Reason> {
             .enumerate()
             .flat_map(|(at, mode)| mode.needs.iter().map(move |need| (at, need)));
         let key: Vec<_> = needs.map(|(at, need)| (at, need.sources.as_ptr(), need.units)).collect();
-        seen.insert((task.modes.len(), key)).then_some(())?;
+        if !seen.insert((task.modes.len(), key)) {
+            return None;
+        }
         let unmet: Vec<_> = task.modes.iter().map(|mode| unmet(problem, mode)).collect::<Option<_>>()?;
         let (needs, there) = &unmet[0];
         let resources = names(problem, needs);

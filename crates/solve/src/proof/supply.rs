@@ -30,7 +30,7 @@ impl PoolSet {
 /// One need for each list of sources.
 pub fn distinct_needs(problem: &Problem) -> impl Iterator<Item = &Need> {
     let mut seen = FxHashSet::default();
-    let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+    let needs = problem.needs();
     needs.filter(move |need| seen.insert(need.sources.as_ptr()))
 }
 

@@ -123,7 +123,7 @@ pub fn starting_choices(problem: &Problem, effort: &Effort) -> Choices {
         modes.entries().map(|(task, &mode)| Choice::first(problem, task, mode as usize)).collect();
     let mut under_way = Vec::new();
     for (id, task) in problem.tasks.entries().filter(|(_, task)| task.start_rule == StartRule::Anywhere) {
-        if problem.labels.get(elbowroom_model::Id::index(id)).is_none_or(|label| label.finished.is_none()) {
+        if !problem.is_finished(id) {
             choices[id].shares.clear();
             let needs = task.modes[choices[id].mode].needs.iter().zip(0..);
             under_way
