@@ -18,6 +18,8 @@ const RADIXES: [(&str, u32); 3] = [("0x", 16), ("0o", 8), ("0b", 2)];
 #[derive(Debug)]
 pub(super) struct Mismatch(pub SpecError);
 
+type Read<T> = Result<T, Mismatch>;
+
 impl Mismatch {
     fn at(self, key: impl ToString) -> Self {
         Self(self.0.at(key))
@@ -74,7 +76,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    fn opened(self) -> Result<Content<'a>, Mismatch> {
+    fn opened(self) -> Read<Content<'a>> {
         self.open().map_err(Mismatch::custom)
     }
 }
@@ -90,56 +92,40 @@ impl Content<'_> {
     }
 }
 
-/// What YAML's core schema makes of a scalar without quotes. JSON's scalars are a part of that schema.
-enum Resolved {
-    Null,
-    Flag(bool),
-    Whole(u64),
-    Negative(i64),
-    Decimal(f64),
-    Text,
+fn flag(text: &str) -> Option<bool> {
+    ["true", "True", "TRUE", "false", "False", "FALSE"].contains(&text).then(|| text.starts_with(['t', 'T']))
 }
 
-fn resolve(text: &str) -> Resolved {
+fn decimal(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Reads a scalar without quotes by YAML's core schema, of which JSON's scalars are a part.
+fn visit_plain<'de, V: Visitor<'de>>(text: &str, visitor: V) -> Read<V::Value> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     let with_radix =
         |&(prefix, radix): &(&str, u32)| u64::from_str_radix(text.strip_prefix(prefix)?, radix).ok();
+    let whole = || text.parse().ok().or_else(|| RADIXES.iter().find_map(with_radix));
+    // A code such as 007 keeps its zeros.
+    let is_code =
+        digits.len() > 1 && digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit());
     match text {
-        "true" | "True" | "TRUE" => Resolved::Flag(true),
-        "false" | "False" | "FALSE" => Resolved::Flag(false),
-        _ if NULLS.contains(&text) => Resolved::Null,
-        // A code such as 007 keeps its zeros.
-        _ if digits.len() > 1
-            && digits.starts_with('0')
-            && digits.bytes().all(|byte| byte.is_ascii_digit()) =>
-        {
-            Resolved::Text
-        }
-        _ if let Some(whole) = text.parse().ok().or_else(|| RADIXES.iter().find_map(with_radix)) => {
-            Resolved::Whole(whole)
-        }
-        _ if let Ok(negative) = text.parse() => Resolved::Negative(negative),
-        _ => text
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite())
-            .map_or(Resolved::Text, Resolved::Decimal),
+        _ if NULLS.contains(&text) => visitor.visit_unit(),
+        _ if is_code => visitor.visit_str(text),
+        _ if let Some(flag) = flag(text) => visitor.visit_bool(flag),
+        _ if let Some(number) = whole() => visitor.visit_u64(number),
+        _ if let Ok(number) = text.parse() => visitor.visit_i64(number),
+        _ if let Some(number) = decimal(text) => visitor.visit_f64(number),
+        _ => visitor.visit_str(text),
     }
 }
 
 impl<'de> Deserializer<'de> for Node<'_> {
     type Error = Mismatch;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         match self.opened()? {
-            Content::Plain(text) => match resolve(&text) {
-                Resolved::Null => visitor.visit_unit(),
-                Resolved::Flag(flag) => visitor.visit_bool(flag),
-                Resolved::Whole(number) => visitor.visit_u64(number),
-                Resolved::Negative(number) => visitor.visit_i64(number),
-                Resolved::Decimal(number) => visitor.visit_f64(number),
-                Resolved::Text => visitor.visit_str(&text),
-            },
+            Content::Plain(text) => visit_plain(&text, visitor),
             Content::Quoted(text) => visitor.visit_str(&text),
             Content::List(items) => visitor.visit_seq(Items(items.into_iter().enumerate())),
             Content::Map(entries) => visitor.visit_map(Entries { rest: entries.into_iter(), current: None }),
@@ -148,36 +134,32 @@ impl<'de> Deserializer<'de> for Node<'_> {
     }
 
     /// Any scalar is a name, as it was written: the id `0.10` is not the id `0.1`.
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         match self.opened()? {
             Content::Plain(text) | Content::Quoted(text) => visitor.visit_string(text.into_owned()),
             other => Err(other.mismatch(&visitor)),
         }
     }
 
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         match self.opened()? {
-            Content::Plain(text)
-                if let Some(number) = text.parse().ok().filter(|number: &f64| number.is_finite()) =>
-            {
-                visitor.visit_f64(number)
-            }
+            Content::Plain(text) if let Some(number) = decimal(&text) => visitor.visit_f64(number),
             other => Err(other.mismatch(&"a number")),
         }
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         match self.opened()? {
-            Content::Plain(text) if let Resolved::Flag(flag) = resolve(&text) => visitor.visit_bool(flag),
+            Content::Plain(text) if let Some(flag) = flag(&text) => visitor.visit_bool(flag),
             other => Err(other.mismatch(&"true or false")),
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         if self.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let items = match self.opened()? {
             Content::List(items) => items,
             Content::Plain(text) if text.is_empty() => Vec::new(),
@@ -186,32 +168,22 @@ impl<'de> Deserializer<'de> for Node<'_> {
         visitor.visit_seq(Items(items.into_iter().enumerate()))
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         visitor.visit_map(Entries::of(self)?)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        _: &[&str],
-        visitor: V,
-    ) -> Result<V::Value, Mismatch> {
+    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Read<V::Value> {
         self.deserialize_map(visitor)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &str,
-        _: &[&str],
-        visitor: V,
-    ) -> Result<V::Value, Mismatch> {
+    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Read<V::Value> {
         match self.opened()? {
             Content::Plain(text) | Content::Quoted(text) => visitor.visit_enum(StrDeserializer::new(&text)),
             other => Err(other.mismatch(&"a word")),
         }
     }
 
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         visitor.visit_unit()
     }
 
@@ -225,7 +197,7 @@ struct Items<'a>(std::iter::Enumerate<IntoIter<Node<'a>>>);
 impl<'de> SeqAccess<'de> for Items<'_> {
     type Error = Mismatch;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Mismatch> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
         let Some((index, item)) = self.0.next() else { return Ok(None) };
         seed.deserialize(item).map(Some).map_err(|error| error.at(index))
     }
@@ -242,7 +214,7 @@ struct Entries<'a> {
 }
 
 impl<'a> Entries<'a> {
-    fn of(node: Node<'a>) -> Result<Self, Mismatch> {
+    fn of(node: Node<'a>) -> Read<Self> {
         let entries = match node.opened()? {
             Content::Map(entries) => entries,
             Content::Plain(text) if text.is_empty() => Vec::new(),
@@ -258,13 +230,13 @@ impl<'a> Entries<'a> {
 impl<'de> MapAccess<'de> for Entries<'_> {
     type Error = Mismatch;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Mismatch> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
         self.current = self.rest.next();
         let Some((key, _)) = &self.current else { return Ok(None) };
         seed.deserialize(StrDeserializer::<Mismatch>::new(key)).map(Some).map_err(|error| error.at(key))
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Mismatch> {
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
         let (key, value) = self.current.take().ok_or_else(|| Mismatch::custom("a value has no key"))?;
         seed.deserialize(value).map_err(|error| error.at(key))
     }
