@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-pub use elbowroom_dispatch::KINDS as EVENT_KINDS;
+pub use elbowroom_dispatch::EVENT_KINDS;
 use elbowroom_dispatch::{Answer, Snapshot};
 pub use elbowroom_formats::native::{json, json_line};
 use elbowroom_model::{Resource, Stream, Timescale};

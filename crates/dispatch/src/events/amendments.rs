@@ -2,58 +2,26 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::spec::{self, List, Scalar};
-use elbowroom_model::{Mode, Need, Problem, Spec, TaskId, Time};
+use elbowroom_model::spec::{List, Scalar};
+use elbowroom_model::{BudgetId, IdVec, Mode, Need, Problem, Spec, TaskId, Time, spec};
 
-use super::{Change, Desk, Draft, Inverse, Prepared, one_of};
-use crate::event::Report;
-use crate::state::{Catalog, Status};
+use super::context::{Change, Draft, EventContext, Prepared, one_of};
+use super::event::Report;
+use super::history::{Documents, Edit, Inverse};
+use crate::state::Status;
 
-type Edit = Arc<dyn Fn(&mut Spec) -> Result<(), String> + Send + Sync>;
-
-/// The plan's document, and the edits to it that can still be undone.
-#[derive(Clone)]
-pub struct Documents {
-    base: Arc<Spec>,
-    edits: Vec<(u64, Edit)>,
-}
-
-impl Documents {
-    pub fn new(base: Arc<Spec>) -> Self {
-        Self { base, edits: Vec::new() }
-    }
-
-    /// From here on, the problem is built as version 0.1.0 built it.
-    pub fn keep_first_release_rules(&mut self) {
-        Arc::make_mut(&mut self.base).first_release_rules = true;
-    }
-
-    /// Makes the edits before this serial part of the document for good.
-    fn settle(&mut self, serial: u64) -> Result<(), String> {
-        let settled = self.edits.partition_point(|edit| edit.0 < serial);
-        self.edits.drain(..settled).try_for_each(|(_, edit)| edit(Arc::make_mut(&mut self.base)))
-    }
-
-    fn build(&self) -> Result<Arc<Catalog>, String> {
-        let mut spec = Spec::clone(&self.base);
-        self.edits.iter().try_for_each(|(_, edit)| edit(&mut spec))?;
-        let problem = Problem::build(spec).map_err(|error| error.message)?;
-        Ok(Arc::new(Catalog::new(Arc::new(problem))))
-    }
-}
-
-impl Desk<'_> {
+impl EventContext<'_> {
     pub(super) fn amend(self, report: &Report) -> Prepared {
-        let serial = self.dispatcher.events;
-        let mut documents = self.dispatcher.documents.clone();
-        documents.settle(self.dispatcher.history.oldest().unwrap_or(serial))?;
+        let serial = self.serial;
+        let mut documents = self.documents.clone();
+        documents.settle(self.history.oldest().unwrap_or(serial))?;
         documents.edits.push((serial, self.edit(report)?));
         let added = if let Report::AddTask { id, .. } = report { Some(id.clone()) } else { None };
         Ok((Change::Draft(self.amended(documents)?), Some(Inverse::Amendment(serial, added))))
     }
 
     pub(super) fn withdraw(self, serial: u64) -> Result<Box<Draft>, String> {
-        let mut documents = self.dispatcher.documents.clone();
+        let mut documents = self.documents.clone();
         documents.edits.retain(|edit| edit.0 != serial);
         self.amended(documents).map_err(|error| format!("that cannot be undone: {error}"))
     }
@@ -76,7 +44,7 @@ impl Desk<'_> {
             }
             Report::AddJob { id, mut job } => {
                 job.tasks.values().try_for_each(check_is_new)?;
-                if self.world.problem().spec.jobs.contains_key(&id) {
+                if self.day.problem().spec.jobs.contains_key(&id) {
                     return Err(format!("there is already a job `{id}`"));
                 }
                 if job.routine.is_none() && job.tasks.is_empty() {
@@ -89,30 +57,29 @@ impl Desk<'_> {
                 })
             }
             Report::Arrival { job, time } => {
-                let tasks = &self.world.problem().jobs[self.job(&job)?].tasks;
-                if let Some(&task) = tasks.iter().find(|&&task| self.world.status(task).start().is_some()) {
+                let tasks = &self.day.problem().jobs[self.job(&job)?].tasks;
+                if let Some(&task) = tasks.iter().find(|&&task| self.day.has_started(task)) {
+                    let (job, task) = (&job.0, self.id(task));
                     return Err(format!(
-                        "job `{}` is here: `{}` has started; use `hold` for the rest",
-                        job.0,
-                        self.id(task)
+                        "job `{job}` is here: `{task}` has started; use `hold` for the rest"
                     ));
                 }
                 Arc::new(move |spec| job_of(spec, &job).map(|job| job.release = Some(time.clone())))
             }
             Report::Deadline { task, job, time } => {
-                let name = one_of(&task, "task", &job, "job")?.to_owned();
+                let name = one_of(["task", "job"], &task, &job)?.to_owned();
                 let is_job = job.is_some();
                 if is_job { self.job(&name).map(drop) } else { self.task(&name).map(drop) }?;
                 Arc::new(move |spec| move_deadline(spec, &name, is_job, &time))
             }
             Report::Overtime { person, calendar, from, until } => {
-                let from = from.as_ref().map_or(Ok(self.now), |from| self.moment("from", from))?;
+                let from = self.moment_or("from", &from, self.now)?;
                 let until = self.moment("until", &until)?;
                 if until <= from {
                     return Err("the overtime ends before it begins".into());
                 }
                 let period = format!("{}..{}", self.written(from.floor()), self.written(until.ceil()));
-                let name = one_of(&person, "person", &calendar, "calendar")?.to_owned();
+                let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
                 Arc::new(move |spec| open(spec, &name, person.is_some(), &period))
             }
             Report::Delivery { stock, delivery, time, amount } => {
@@ -137,7 +104,7 @@ impl Desk<'_> {
     }
 
     fn written(self, time: f64) -> Scalar {
-        self.world.problem().timescale.write_moment(time)
+        self.day.problem().timescale.write_moment(time)
     }
 
     /// The stock and the number of a delivery: the one of this name, or else the stock's next. `None` is a new one.
@@ -147,23 +114,21 @@ impl Desk<'_> {
         name: Option<&str>,
         has_amount: bool,
     ) -> Result<(String, Option<usize>), String> {
-        let (catalog, stocks) = (&self.world.catalog, &self.world.problem().spec.stock);
+        let (catalog, stocks) = (&self.day.catalog, &self.day.problem().spec.stock);
         if let Some(stock) = stock.filter(|&stock| !stocks.contains_key(stock)) {
             return Err(spec::unknown("stock", stock, stocks.keys().map(String::as_str)));
         }
-        let all = stocks.iter().filter(|(own, _)| stock.is_none_or(|stock| stock == *own)).flat_map(
-            |(own, written)| {
-                written.details().deliveries.into_iter().enumerate().filter_map(move |(number, delivery)| {
-                    let id = delivery.name.unwrap_or_else(|| format!("{own} delivery {}", number + 1));
-                    Some((self.world.problem().tasks[catalog.find(&id)?].release, own.clone(), number, id))
-                })
-            },
-        );
-        let is_meant = |(time, _, _, id): &(Time, String, usize, String)| {
-            name.map_or(*time as f64 >= self.now, |name| name == id)
-        };
-        match (all.filter(is_meant).min(), stock) {
-            (Some((_, stock, number, _)), _) => Ok((stock, Some(number))),
+        let mut meant = Vec::new();
+        for (own, written) in stocks.iter().filter(|(own, _)| stock.is_none_or(|stock| stock == *own)) {
+            for (number, delivery) in written.details().deliveries.into_iter().enumerate() {
+                let id = delivery.name.unwrap_or_else(|| format!("{own} delivery {}", number + 1));
+                let time = catalog.find(&id).map(|task| catalog.problem.tasks[task].release);
+                let is_meant = |&time: &Time| name.map_or(time as f64 >= self.now, |name| name == id);
+                meant.extend(time.filter(is_meant).map(|time| (time, own, number)));
+            }
+        }
+        match (meant.into_iter().min(), stock) {
+            (Some((_, stock, number)), _) => Ok((stock.clone(), Some(number))),
             (_, Some(stock)) if has_amount => Ok((stock.to_owned(), None)),
             _ => Err("no such delivery is expected; name its `delivery`, or give `stock` and `amount` for a new one".into()),
         }
@@ -189,19 +154,18 @@ fn follow(spec: &mut Spec, later: &str, earlier: &str) -> Result<(), String> {
 }
 
 fn move_deadline(spec: &mut Spec, name: &str, is_job: bool, time: &Scalar) -> Result<(), String> {
-    if is_job && !spec.jobs.contains_key(name) {
-        (spec.deadline, spec.due) = (Some(time.clone()), None);
-        return Ok(());
-    }
+    let limits = (Some(time.clone()), None);
     if !is_job {
         let task = spec.task_mut(name).ok_or_else(|| format!("no task `{name}`"))?;
-        (task.deadline, task.due) = (Some(time.clone()), None);
-        return Ok(());
+        (task.deadline, task.due) = limits;
+    } else if spec.jobs.contains_key(name) {
+        // The limits on all tasks would cap the new one, so each other job takes them as its own.
+        spec.share_out_limits()?;
+        let job = job_of(spec, name)?;
+        (job.deadline, job.due) = limits;
+    } else {
+        (spec.deadline, spec.due) = limits;
     }
-    // The limits on all tasks would cap the new one, so each other job takes them as its own.
-    spec.share_out_limits()?;
-    let job = job_of(spec, name)?;
-    (job.deadline, job.due) = (Some(time.clone()), None);
     Ok(())
 }
 
@@ -231,46 +195,33 @@ fn open(spec: &mut Spec, name: &str, is_person: bool, period: &str) -> Result<()
 
 /// Refuses added work that overspends a budget, and gives each new task its quickest mode that does not.
 pub(super) fn choose_modes(draft: &mut Draft, added: &[TaskId]) -> Result<(), String> {
-    let (world, bookings) = (&draft.world, &mut draft.order.bookings);
-    let problem = world.problem();
+    let (day, bookings) = (&draft.day, &mut draft.order.bookings);
+    let problem = day.problem();
     let mut left = problem.budgets.map(|budget| budget.limit);
-    for task in problem
-        .work()
-        .filter(|task| !left.is_empty() && world.status(*task) != Status::Cancelled && !added.contains(task))
-        .collect::<Vec<_>>()
-    {
+    let spends = |task: &TaskId| day.status(*task) != Status::Cancelled && !added.contains(task);
+    for task in problem.work().filter(|task| !problem.budgets.is_empty() && spends(task)) {
         bookings[task].mode(problem, task).spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
     }
     for &task in added {
-        let supply = |need: &Need| {
-            need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>()
-        };
-        let fault = |mode: &Mode| {
-            let too_large = mode.needs.iter().find(|need| u64::from(need.units) > supply(need));
-            let too_large = too_large.map(|need| {
-                format!(
-                    "needs {} of `{}`, which has only {}",
-                    need.units,
-                    problem.resources[need.resource].name,
-                    supply(need)
-                )
-            });
-            let too_dear = mode.spends.iter().find(|&&(budget, amount)| amount > left[budget]);
-            too_large.or(too_dear.map(|&(budget, amount)| {
-                format!(
-                    "spends {amount} of `{}`, which has {} left",
-                    problem.budgets[budget].name, left[budget]
-                )
-            }))
-        };
         let modes = &problem.tasks[task].modes;
-        let best = (0..modes.len())
-            .filter(|&mode| fault(&modes[mode]).is_none())
-            .min_by_key(|&mode| modes[mode].duration);
-        bookings[task].mode = best.ok_or_else(|| {
-            format!("`{}` {}", world.catalog.id(task), fault(&modes[0]).unwrap_or_default())
-        })?;
+        let fault = |mode: usize| fault_of(problem, &modes[mode], &left);
+        let possible = (0..modes.len()).filter(|&mode| fault(mode).is_none());
+        let refusal = || format!("`{}` {}", day.catalog.id(task), fault(0).unwrap_or_default());
+        bookings[task].mode = possible.min_by_key(|&mode| modes[mode].duration).ok_or_else(refusal)?;
         modes[bookings[task].mode].spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
     }
     Ok(())
+}
+
+/// Why a mode cannot be had, with so much left of each budget.
+fn fault_of(problem: &Problem, mode: &Mode, left: &IdVec<BudgetId, i64>) -> Option<String> {
+    for Need { resource, units, sources, .. } in &mode.needs {
+        let supply: u64 = sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum();
+        if u64::from(*units) > supply {
+            let name = &problem.resources[*resource].name;
+            return Some(format!("needs {units} of `{name}`, which has only {supply}"));
+        }
+    }
+    let &(budget, amount) = mode.spends.iter().find(|&&(budget, amount)| amount > left[budget])?;
+    Some(format!("spends {amount} of `{}`, which has {} left", problem.budgets[budget].name, left[budget]))
 }

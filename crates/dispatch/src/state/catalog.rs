@@ -5,7 +5,8 @@ use std::sync::Arc;
 use elbowroom_execute::Shop;
 use elbowroom_metrics::scenarios::LatenessTerms;
 use elbowroom_model::{
-    ByTask, IdVec, JobId, Link, PerTask, PoolId, Problem, Role, StartRule, StockId, Task, TaskId, Unit, spec,
+    ByTask, IdVec, JobId, Link, PerTask, PersonId, PoolId, Problem, Resource, Role, StartRule, StockId, Task,
+    TaskId, Unit, spec,
 };
 use rustc_hash::FxHashMap;
 
@@ -21,8 +22,8 @@ pub struct Catalog {
     /// The tasks that decide whether each job is on time.
     pub lateness_terms: IdVec<JobId, Vec<TaskId>>,
     /// Whether taking a pool's units, or a stock's parts, in another order than the plan's might deadlock.
-    pub delicate_pools: IdVec<PoolId, bool>,
-    pub delicate_stocks: IdVec<StockId, bool>,
+    pub ordered_pools: IdVec<PoolId, bool>,
+    pub ordered_stocks: IdVec<StockId, bool>,
     pub unit_count: usize,
     first_units: IdVec<PoolId, usize>,
     /// Tasks, deliveries, and the opening markers of jobs and groups.
@@ -45,9 +46,9 @@ impl Catalog {
         for task in problem.tasks.iter().filter(|task| !task.is_work()) {
             pools_of(task).for_each(|pool| is_held[pool] = true);
         }
-        let mut delicate_stocks = problem.stocks.map(|_| false);
+        let mut ordered_stocks = problem.stocks.map(|_| false);
         for mode in problem.work().flat_map(|task| &problem.tasks[task].modes) {
-            mode.adds.iter().for_each(|&(stock, _)| delicate_stocks[stock] = true);
+            mode.adds.iter().for_each(|&(stock, _)| ordered_stocks[stock] = true);
         }
         Self {
             shop: Shop::new(&problem),
@@ -55,8 +56,8 @@ impl Catalog {
             forecast_links: problem.links.iter().copied().filter(|link| !link.waits).collect(),
             is_kept_by_forecast,
             lateness_terms: LatenessTerms::new(&problem).tasks,
-            delicate_pools: delicate_pools(&problem, &is_held, &delicate_stocks),
-            delicate_stocks,
+            ordered_pools: ordered_pools(&problem, &is_held, &ordered_stocks),
+            ordered_stocks,
             unit_count,
             first_units,
             by_id: named.rev().map(|(id, task)| (task.id.clone(), id)).collect(),
@@ -110,16 +111,15 @@ impl Catalog {
         self.problem.tasks[task].within.map(|group| self.problem.freed_by(group))
     }
 
-    /// How bad it is, in jobs, that one is forecast to be so late.
-    pub fn cost_of(&self, job: JobId, lateness: f64) -> f64 {
-        let typical_durations = (lateness / self.shop.typical_duration).min(1000.0);
-        if lateness > super::HAIR {
-            self.problem.jobs[job].weight * (1.0 + typical_durations / 4.0)
-        } else {
-            0.0
-        }
+    pub fn person(&self, name: &str) -> Option<PersonId> {
+        self.problem.people.ids().find(|&person| self.problem.people[person].name == name)
     }
 
+    pub fn resource(&self, name: &str) -> Option<&Resource> {
+        self.problem.resources.iter().find(|resource| resource.name == name)
+    }
+
+    /// A time as a message shows it.
     pub fn when(&self, time: f64) -> String {
         self.problem.timescale.show_moment(time)
     }
@@ -131,29 +131,28 @@ fn pools_of(task: &Task) -> impl Iterator<Item = PoolId> {
 }
 
 /// A group that needs nothing from outside but units that nobody holds always comes to its end, so it may open
-/// in any order. The pools that other groups hold are delicate.
-fn delicate_pools(
+/// in any order. The pools that other groups hold must be taken in the plan's order.
+fn ordered_pools(
     problem: &Problem,
     is_held: &IdVec<PoolId, bool>,
-    delicate_stocks: &IdVec<StockId, bool>,
+    ordered_stocks: &IdVec<StockId, bool>,
 ) -> IdVec<PoolId, bool> {
     let mut is_dependent = problem.tasks.map(|_| false);
     for (id, task) in problem.tasks.entries() {
         let mut takes = task.modes.iter().flat_map(|mode| &mode.takes);
-        if pools_of(task).any(|pool| is_held[pool]) || takes.any(|&(stock, _)| delicate_stocks[stock]) {
+        if pools_of(task).any(|pool| is_held[pool]) || takes.any(|&(stock, _)| ordered_stocks[stock]) {
             problem.enclosing(id).for_each(|group| is_dependent[group] = true);
         }
     }
-    for link in
-        problem.waiting_links().filter(|link| problem.tasks[link.from].start_rule != StartRule::Anywhere)
-    {
+    let is_to_come = |link: &&Link| problem.tasks[link.from].start_rule != StartRule::Anywhere;
+    for link in problem.waiting_links().filter(is_to_come) {
         for group in problem.enclosing(link.to) {
             is_dependent[group] |= link.from != group && problem.enclosing(link.from).all(|own| own != group);
         }
     }
-    let mut delicate = problem.pools.map(|_| false);
+    let mut ordered = problem.pools.map(|_| false);
     for (_, task) in problem.tasks.entries().filter(|&(id, _)| is_dependent[id]) {
-        pools_of(task).for_each(|pool| delicate[pool] = true);
+        pools_of(task).for_each(|pool| ordered[pool] = true);
     }
-    delicate
+    ordered
 }

@@ -1,43 +1,9 @@
 //! Who is at work on what, and whom the plan has in mind for the rest.
 
-use elbowroom_execute::{Shop, Slack, people_of};
-use elbowroom_model::{ByTask, Choices, Clock, Crew, Plan, Problem, TaskId, Time, Unit, check};
+use elbowroom_execute::{Shop, people_of};
+use elbowroom_model::{ByTask, Clock, Crew, Plan, TaskId, Time, Unit, check};
 
-use super::{REAL_NEVER, Status, World};
-
-/// The people of a task that has begun, or of a group that has opened.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Staffing {
-    /// The crew that it has, or had last.
-    pub crew: Crew,
-    /// It is running, but has nobody, or its group has lost the people that it holds.
-    pub is_paused: bool,
-    pub has_paused: bool,
-    pub first_crew: Crew,
-    /// All who have worked on it.
-    pub everyone: Vec<Unit>,
-}
-
-/// What the plan has in mind for a task.
-#[derive(Clone, Debug)]
-pub struct Planned {
-    /// Its start and end at stated durations; `-REAL_NEVER` for work that was added.
-    pub times: [f64; 2],
-    /// The crews of its stints, one after another.
-    pub people: Crew,
-    pub slack: Slack,
-}
-
-impl Planned {
-    /// For tasks of which no plan knows.
-    pub fn nothing(problem: &Problem, shop: &Shop, choices: &Choices) -> ByTask<Self> {
-        Slack::of_all(problem, shop, choices).map(|&slack| Self {
-            times: [-REAL_NEVER; 2],
-            people: Crew::new(),
-            slack,
-        })
-    }
-}
+use super::day::{DayState, Planned, Status};
 
 /// A task, or a group, changes hands.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +14,7 @@ pub struct Handover {
     pub crew: Option<Crew>,
 }
 
-impl World {
+impl DayState {
     /// Takes a plan's starts and people, and its crews for the work that is under way.
     pub fn adopt(&mut self, plan: &Plan, starts: &ByTask<Time>) {
         let catalog = self.catalog.clone();
@@ -56,13 +22,12 @@ impl World {
         let mut planned = Planned::nothing(problem, shop, &plan.choices);
         let ends = plan.baseline.as_ref().map(|baseline| baseline.ends(problem));
         for task in problem.tasks.ids().filter(|_| shop.has_crews()) {
-            let end = ends
-                .as_ref()
-                .map_or_else(|| problem.clock(task, &plan.choices).end(starts[task]), |ends| ends[task]);
+            let by_clock = || problem.clock(task, &plan.choices).end(starts[task]);
+            let end = ends.as_ref().map_or_else(by_clock, |ends| ends[task]);
             planned[task].times = [starts[task] as f64, end as f64];
             planned[task].people = people_of(problem, plan, task);
             let size = Shop::places(&problem.tasks[task].modes[plan.choices[task].mode]).count();
-            if size > 0 && self.status(task).start().is_some() {
+            if size > 0 && self.has_started(task) {
                 let first_stint = plan.baseline.as_ref().and_then(|baseline| baseline.stints(task).first());
                 let is_at_work = first_stint.is_none_or(|stint| stint.start == starts[task]);
                 let crew = planned[task].people.get(..size).filter(|_| is_at_work);

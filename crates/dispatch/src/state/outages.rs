@@ -1,9 +1,7 @@
 //! Units that are out of use, and people who are away.
 
-use elbowroom_model::{PersonId, Problem, Unit};
+use elbowroom_model::{PersonId, Problem, REAL_NEVER, Unit};
 use rustc_hash::FxHashMap;
-
-use super::REAL_NEVER;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outage {
@@ -33,37 +31,40 @@ pub struct Outages {
     out_until: FxHashMap<Unit, f64>,
 }
 
+impl Outage {
+    /// None for a person.
+    pub fn units(&self) -> &[Unit] {
+        if let Taken::Units { units, .. } = &self.taken { units } else { &[] }
+    }
+}
+
 impl Outages {
     /// When a unit is back.
     #[inline]
     pub fn back_at(&self, unit: Unit) -> f64 {
-        if self.out_until.is_empty() {
-            -REAL_NEVER
-        } else {
-            self.out_until.get(&unit).copied().unwrap_or(-REAL_NEVER)
-        }
+        self.out_until.get(&unit).copied().unwrap_or(-REAL_NEVER)
+    }
+
+    /// Those that last until after `time`.
+    pub fn after(&self, time: f64) -> impl Iterator<Item = &Outage> {
+        self.list.iter().filter(move |outage| outage.until > time)
     }
 
     pub fn is_out(&self, unit: Unit, time: f64) -> bool {
-        let has_it =
-            |outage: &Outage| matches!(&outage.taken, Taken::Units { units, .. } if units.contains(&unit));
-        self.list.iter().any(|outage| (outage.from..outage.until).contains(&time) && has_it(outage))
+        self.after(time).any(|outage| outage.from <= time && outage.units().contains(&unit))
     }
 
     pub fn is_on_duty(&self, problem: &Problem, person: PersonId, time: f64) -> bool {
-        let is_away = |outage: &Outage| {
-            outage.taken == Taken::Person(person) && (outage.from..outage.until).contains(&time)
-        };
+        let is_away = |outage: &Outage| outage.from <= time && outage.taken == Taken::Person(person);
         let usual = problem.people[person].calendar.map(|id| problem.calendars.get(id));
-        usual.is_none_or(|calendar| calendar.next_open(time, 0.0) <= time) && !self.list.iter().any(is_away)
+        usual.is_none_or(|calendar| calendar.next_open(time, 0.0) <= time) && !self.after(time).any(is_away)
     }
 
     /// Must follow each change to the list.
-    pub fn index(&mut self) {
+    pub fn reindex(&mut self) {
         self.out_until.clear();
         for outage in &self.list {
-            let Taken::Units { units, .. } = &outage.taken else { continue };
-            for &unit in units {
+            for &unit in outage.units() {
                 let until = self.out_until.entry(unit).or_insert(-REAL_NEVER);
                 *until = until.max(outage.until);
             }

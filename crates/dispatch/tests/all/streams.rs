@@ -1,6 +1,6 @@
 //! Random streams of every event, valid or not, on random problems with every feature.
 
-use elbowroom_dispatch::{KINDS, Settings, Snapshot};
+use elbowroom_dispatch::{EVENT_KINDS, Settings, Snapshot};
 use elbowroom_sketch::{Dice, FEATURES, dice, random_problem};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -21,7 +21,7 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
     let kind = match dice.random_range(0..10) {
         0..3 => "started",
         3..5 => "finished",
-        _ => KINDS.choose(dice).unwrap(),
+        _ => EVENT_KINDS.choose(dice).unwrap(),
     };
     let fitting = match kind {
         "finished" | "expect" | "suspend" => "running",

@@ -1,33 +1,29 @@
 //! Runs a plan under random delays, and says why it fares as it does.
 
-mod days;
+mod client;
+mod params;
+mod performance;
+mod policies;
 mod results;
+mod scenarios;
 mod tally;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use elbowroom_dispatch::{Day, Performance, Player, Rehearsal, Settings, Start};
+use elbowroom_dispatch::{Dispatcher, Settings, Start};
 use elbowroom_model::{Id, JobId, NEVER, PoolId, Problem, ResourceId, TaskId};
 use elbowroom_solve::Effort;
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
-use self::days::Days;
-pub use self::results::*;
-use self::tally::{Reader, Run, Sums};
+use self::params::PARAMS;
+use self::policies::PolicyRunner;
+pub use self::results::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome};
+use self::scenarios::{Scenario, ScenarioSampler};
+use self::tally::{RunAnalyser, RunFigures, Sums};
 use crate::statistics::{mean, quantile, ratio, share};
 
-pub const MOST_RUNS: usize = 1_000_000;
-/// Each job's finish in each run is kept.
-pub const MOST_FINISHES: usize = 100_000_000;
-/// Runs are shared out in this many batches, whatever the thread count, so that sums do not depend on it.
-const BATCHES: usize = 64;
-/// What to fix first is measured for this many of the most often critical tasks.
-const MOST_CANDIDATES: usize = 40;
-/// Tasks played in all to measure what to fix first.
-const FIX_WORK: usize = 16_000_000;
-
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct SimulationSettings {
     pub policy: Policy,
     /// `None` is as many as take a few seconds.
     pub runs: Option<usize>,
@@ -40,9 +36,11 @@ pub struct Options {
 struct Simulator<'a> {
     problem: &'a Problem,
     start: &'a Start,
-    rehearsal: &'a Rehearsal,
-    days: Days<'a>,
-    reader: Reader<'a>,
+    repairing: Dispatcher,
+    /// The same day with `--repair off`.
+    keeping: Dispatcher,
+    scenarios: ScenarioSampler<'a>,
+    analyser: RunAnalyser<'a>,
     effort: &'a Effort,
 }
 
@@ -50,31 +48,25 @@ struct Simulator<'a> {
 ///
 /// # Errors
 /// If the plan contradicts itself, or the runs are past a limit.
-pub fn simulate(start: &Start, options: &Options, effort: &Effort) -> Result<Simulation, String> {
+pub fn simulate(start: &Start, options: &SimulationSettings, effort: &Effort) -> Result<Simulation, String> {
     let (problem, count) = (&*start.problem, start.problem.tasks.len());
     let repairs = [Some(options.policy), options.against].contains(&Some(Policy::Repair));
-    let usual = if repairs { (8_000 / count).clamp(2, 400) } else { (2_000_000 / count).clamp(50, 10_000) };
-    let runs = options.runs.unwrap_or(usual);
-    let most = MOST_RUNS.min(MOST_FINISHES / problem.jobs.len());
+    let [work, fewest, most] = if repairs { PARAMS.usual_runs_with_repair } else { PARAMS.usual_runs };
+    let runs = options.runs.unwrap_or((work / count).clamp(fewest, most));
+    let most = PARAMS.most_runs.min(PARAMS.most_finishes / problem.jobs.len());
     if !(1..=most).contains(&runs) {
         return Err(format!("the number of runs must be from 1 to {most} for this plan"));
     }
-    let rehearsal = &Rehearsal::new(start, options.settings.clone())?;
-    let days = Days::new(problem, &start.plan.choices, rehearsal.forecast(), rehearsal.now(), effort.seed)?;
-    let reader = Reader::new(problem, &start.windows, rehearsal.now());
-    let simulator = Simulator { problem, start, rehearsal, days, reader, effort };
+    let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..options.settings.clone() });
+    let (repairing, keeping) = (dispatcher(true)?, dispatcher(false)?);
+    let scenarios =
+        ScenarioSampler::new(problem, &start.plan.choices, keeping.times(), repairing.now(), effort.seed)?;
+    let analyser = RunAnalyser::new(problem, &start.windows, repairing.now());
+    let simulator = Simulator { problem, start, repairing, keeping, scenarios, analyser, effort };
     let (runs, sums) = simulator.runs(options.policy, runs, true);
     let against = options.against.map(|policy| simulator.contrast(&runs, policy));
     let fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
     Ok(Simulation { against, fixes, ..simulator.summary(options.policy, &runs, &sums) })
-}
-
-fn perform(player: &Player, policy: Policy, day: &Day) -> Performance {
-    match policy {
-        Policy::Plan => player.by_plan(day),
-        Policy::Repair => player.by_repair(day),
-        Policy::Rule => player.by_rule(day),
-    }
 }
 
 /// Six decimals are more than any estimate has.
@@ -83,22 +75,24 @@ fn tidy(number: f64) -> f64 {
 }
 
 impl Simulator<'_> {
+    fn runner(&self, policy: Policy) -> PolicyRunner<'_> {
+        PolicyRunner::new(if policy == Policy::Plan { &self.keeping } else { &self.repairing }, policy)
+    }
+
     /// Gives `work` each run's number, in batches on all threads, until all are done or the effort is cancelled.
     fn batches<T: Send>(
         &self,
         stage: &'static str,
         runs: usize,
         new: impl Fn() -> T + Sync,
-        work: impl Fn(&Player, &mut T, usize) + Sync,
+        work: impl Fn(&mut T, usize) + Sync,
     ) -> Vec<T> {
-        let (done, size) = (AtomicUsize::new(0), runs.div_ceil(BATCHES));
-        let player = &self.rehearsal.player();
+        let (done, size) = (AtomicUsize::new(0), runs.div_ceil(PARAMS.batches));
         let batch = |first: usize| {
             let mut result = new();
-            for number in (first..runs.min(first + size))
-                .take_while(|&number| number == 0 || !self.effort.is_cancelled())
-            {
-                work(player, &mut result, number);
+            let numbers = first..runs.min(first + size);
+            for number in numbers.take_while(|&number| number == 0 || !self.effort.is_cancelled()) {
+                work(&mut result, number);
                 let done = done.fetch_add(1, Ordering::Relaxed) + 1;
                 if done.is_multiple_of(runs.div_ceil(200)) {
                     self.effort.report(stage, done as f64 / runs as f64, None);
@@ -109,13 +103,13 @@ impl Simulator<'_> {
         (0..runs).into_par_iter().step_by(size).map(batch).collect()
     }
 
-    fn runs(&self, policy: Policy, count: usize, explains: bool) -> (Vec<(usize, Run)>, Sums) {
-        let new = || (Vec::new(), Sums::new(self.problem));
-        let batches = self.batches("runs", count, new, |player, (runs, sums), number| {
-            let performance = perform(player, policy, &self.days.draw(number));
-            runs.push((number, self.reader.run(&performance)));
+    fn runs(&self, policy: Policy, count: usize, explains: bool) -> (Vec<(usize, RunFigures)>, Sums) {
+        let (runner, new) = (self.runner(policy), || (Vec::new(), Sums::new(self.problem)));
+        let batches = self.batches("runs", count, new, |(runs, sums), number| {
+            let performance = runner.run(&self.scenarios.draw(number));
+            runs.push((number, self.analyser.run(&performance)));
             if explains {
-                self.reader.add_to(sums, &performance);
+                self.analyser.add_to(sums, &performance);
             }
         });
         batches.into_iter().fold(new(), |(mut runs, mut sums), (more, other)| {
@@ -125,13 +119,13 @@ impl Simulator<'_> {
         })
     }
 
-    fn on_time(&self, run: &Run) -> f64 {
+    fn on_time(&self, run: &RunFigures) -> f64 {
         1.0 - run.late_jobs as f64 / run.jobs.len() as f64
     }
 
-    fn summary(&self, policy: Policy, runs: &[(usize, Run)], sums: &Sums) -> Simulation {
+    fn summary(&self, policy: Policy, runs: &[(usize, RunFigures)], sums: &Sums) -> Simulation {
         let (problem, scale, count) = (self.problem, &self.problem.timescale, runs.len() as f64);
-        let of_runs = |figure: &dyn Fn(&Run) -> f64| mean(runs.iter().map(|(_, run)| figure(run)));
+        let of_runs = |figure: &dyn Fn(&RunFigures) -> f64| mean(runs.iter().map(|(_, run)| figure(run)));
         let (on_time, lateness) =
             (of_runs(&|run| self.on_time(run)), of_runs(&|run| scale.number(run.lateness)));
         let task = |task: TaskId| {
@@ -147,31 +141,28 @@ impl Simulator<'_> {
                 waiting: tidy(scale.number(waiting / count)),
             }
         };
+        let interval = on_time.1.map(|side| tidy(side.clamp(0.0, 1.0)));
+        let makespan =
+            |run: &RunFigures| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max));
         Simulation {
             policy,
             runs: runs.len(),
             on_time: tidy(on_time.0),
-            on_time_interval: if runs.len() < 2 {
-                [0.0, 1.0]
-            } else {
-                on_time.1.map(|side| tidy(side.clamp(0.0, 1.0)))
-            },
+            on_time_interval: if runs.len() < 2 { [0.0, 1.0] } else { interval },
             lateness: tidy(lateness.0),
             lateness_interval: lateness.1.map(|side| tidy(side.max(0.0))),
-            makespan: tidy(
-                of_runs(&|run| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max))).0,
-            ),
+            makespan: tidy(of_runs(&makespan).0),
             repairs: tidy(of_runs(&|run| run.repairs as f64).0),
             reassignments: tidy(of_runs(&|run| run.reassignments as f64).0),
             jobs: problem.jobs.ids().map(|job| self.job(job, runs)).collect(),
             tasks: problem.work().map(task).collect(),
-            resources: self.reader.needed().into_iter().map(resource).collect(),
+            resources: self.analyser.needed().into_iter().map(resource).collect(),
             against: None,
             fixes: None,
         }
     }
 
-    fn job(&self, job: JobId, runs: &[(usize, Run)]) -> JobOutcome {
+    fn job(&self, job: JobId, runs: &[(usize, RunFigures)]) -> JobOutcome {
         let (problem, scale) = (self.problem, &self.problem.timescale);
         let outcomes = runs.iter().map(|(_, run)| run.jobs[job.index()]);
         let mut finishes: Vec<_> = outcomes.clone().map(|outcome| outcome.0).collect();
@@ -199,21 +190,19 @@ impl Simulator<'_> {
         }
     }
 
-    fn contrast(&self, runs: &[(usize, Run)], policy: Policy) -> Contrast {
+    fn contrast(&self, runs: &[(usize, RunFigures)], policy: Policy) -> Contrast {
         let (others, _) = self.runs(policy, runs.last().map_or(1, |run| run.0 + 1), false);
         let pairs = runs.iter().filter_map(|(number, run)| {
             Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1))
         });
         let kept = ratio(pairs.clone().map(|(own, other)| (own.late_jobs as f64, other.late_jobs as f64)));
+        let lateness = mean(pairs.clone().map(|(_, other)| other.lateness)).0;
+        let gain = mean(pairs.clone().map(|(own, other)| self.on_time(own) - self.on_time(other)));
         Contrast {
             policy,
-            on_time: tidy(mean(pairs.clone().map(|(_, other)| self.on_time(other))).0),
-            lateness: tidy(
-                self.problem.timescale.number(mean(pairs.clone().map(|(_, other)| other.lateness)).0),
-            ),
-            gain_interval: mean(pairs.map(|(own, other)| self.on_time(own) - self.on_time(other)))
-                .1
-                .map(tidy),
+            on_time: tidy(mean(pairs.map(|(_, other)| self.on_time(other))).0),
+            lateness: tidy(self.problem.timescale.number(lateness)),
+            gain_interval: gain.1.map(tidy),
             fewer_late: kept.map(|(kept, _)| tidy(1.0 - kept)),
             fewer_late_interval: kept.map(|(_, [low, high])| [1.0 - high, 1.0 - low].map(tidy)),
         }
@@ -227,29 +216,32 @@ impl Simulator<'_> {
         let mut tasks: Vec<_> =
             problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
         tasks.sort_by_key(|&task| std::cmp::Reverse(i64::from(sums.tasks[task][0]) * mode(task).duration));
-        tasks.truncate(MOST_CANDIDATES);
-        let mut resources = self.reader.needed();
+        tasks.truncate(PARAMS.fix_tasks);
+        let mut resources = self.analyser.needed();
         resources.sort_by(|one, other| sums.resources[other.0][2].total_cmp(&sums.resources[one.0][2]));
-        resources.truncate(MOST_CANDIDATES / 2);
-        let runs =
-            (FIX_WORK / problem.tasks.len() / (tasks.len() + resources.len() + 2)).clamp(4, runs.max(2_000));
+        resources.truncate(PARAMS.fix_resources);
+        let affordable = PARAMS.fix_work / problem.tasks.len() / (tasks.len() + resources.len() + 2);
+        let runs = affordable.clamp(PARAMS.fix_runs.0, runs.max(PARAMS.fix_runs.1));
         let with_spares: Vec<_> =
-            resources.iter().map(|&(_, pool)| self.rehearsal.with_spare(pool)).collect();
-        let with_spares: Vec<_> = with_spares.iter().map(Rehearsal::player).collect();
-        let gains =
-            self.batches("what to fix", runs, Vec::new, |player, gains: &mut Vec<Vec<f64>>, number| {
-                let mut day = self.days.draw(number);
-                let points = |performance: Performance| 100.0 * self.on_time(&self.reader.run(&performance));
-                let (usual, by_rule) = (points(perform(player, policy, &day)), points(player.by_rule(&day)));
-                let mut row: Vec<_> =
-                    with_spares.iter().map(|spare| points(spare.by_rule(&day)) - by_rule).collect();
-                for &task in &tasks {
-                    let drawn = std::mem::replace(&mut day.work[task], mode(task).duration as f32);
-                    row.push(points(perform(player, policy, &day)) - usual);
-                    day.work[task] = drawn;
-                }
-                gains.push(row);
-            });
+            resources.iter().map(|&(_, pool)| self.repairing.with_spare(pool)).collect();
+        let with_spares: Vec<_> =
+            with_spares.iter().map(|spare| PolicyRunner::new(spare, Policy::Rule)).collect();
+        let (own, rule) = (self.runner(policy), self.runner(Policy::Rule));
+        let points = |runner: &PolicyRunner, scenario: &Scenario| {
+            100.0 * self.on_time(&self.analyser.run(&runner.run(scenario)))
+        };
+        let gains = self.batches("what to fix", runs, Vec::new, |gains: &mut Vec<Vec<f64>>, number| {
+            let mut scenario = self.scenarios.draw(number);
+            let (usual, by_rule) = (points(&own, &scenario), points(&rule, &scenario));
+            let mut row: Vec<_> =
+                with_spares.iter().map(|spare| points(spare, &scenario) - by_rule).collect();
+            for &task in &tasks {
+                let drawn = std::mem::replace(&mut scenario.work[task], mode(task).duration as f32);
+                row.push(points(&own, &scenario) - usual);
+                scenario.work[task] = drawn;
+            }
+            gains.push(row);
+        });
         let ranked = |ids: Vec<&String>, first: usize, policy: Policy| {
             let fix = |(column, id): (usize, &String)| {
                 let (points, interval) = mean(gains.iter().flatten().map(|row| row[column]));
@@ -259,17 +251,8 @@ impl Simulator<'_> {
             fixes.sort_by(|one, other| other.points.total_cmp(&one.points));
             fixes
         };
-        Fixes {
-            tasks: ranked(
-                tasks.iter().map(|&task| &problem.tasks[task].id).collect(),
-                resources.len(),
-                policy,
-            ),
-            resources: ranked(
-                resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect(),
-                0,
-                Policy::Rule,
-            ),
-        }
+        let ids = tasks.iter().map(|&task| &problem.tasks[task].id).collect();
+        let names = resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect();
+        Fixes { tasks: ranked(ids, resources.len(), policy), resources: ranked(names, 0, Policy::Rule) }
     }
 }

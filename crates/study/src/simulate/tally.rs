@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use elbowroom_dispatch::{Claim, Performance};
 use elbowroom_metrics::scenarios::LatenessTerms;
 use elbowroom_model::{
     ByTask, CalendarId, Clock, IdVec, Job, Link, NEVER, PerTask, PoolId, Problem, ResourceId, TaskId, Time,
 };
 
-const HAIR: f64 = 1e-5;
+use super::performance::{Claim, Performance};
+
+/// Times this close, in ticks, count as the same. It is above the rounding of the times that a client reports.
+const TOLERANCE: f64 = 1e-5;
 
 /// What all runs of one plan share.
-pub struct Reader<'a> {
+pub struct RunAnalyser<'a> {
     problem: &'a Problem,
     windows: &'a ByTask<[f64; 2]>,
     lateness_terms: LatenessTerms<'a>,
@@ -23,7 +25,7 @@ pub struct Reader<'a> {
 
 /// The figures of one run that intervals are made from.
 #[derive(Clone)]
-pub struct Run {
+pub struct RunFigures {
     /// Each job's finish, and whether it was on time.
     pub jobs: Vec<(f64, bool)>,
     pub late_jobs: usize,
@@ -54,14 +56,14 @@ impl Sums {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RunAnalyser<'a> {
     pub fn new(problem: &'a Problem, windows: &'a ByTask<[f64; 2]>, now: f64) -> Self {
         let mut duties = BTreeMap::new();
         for need in problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs) {
             // The sources that are most on duty come first.
-            need.sources
-                .iter()
-                .for_each(|source| _ = duties.entry((need.resource, source.pool)).or_insert(source.calendar));
+            for source in need.sources.iter() {
+                duties.entry((need.resource, source.pool)).or_insert(source.calendar);
+            }
         }
         let links_into = problem.waiting_links_into();
         Self { problem, windows, lateness_terms: LatenessTerms::new(problem), links_into, now, duties }
@@ -78,13 +80,18 @@ impl<'a> Reader<'a> {
         pools.into_iter().map(|(key, _)| *key).collect()
     }
 
-    pub fn run(&self, performance: &Performance) -> Run {
+    pub fn run(&self, performance: &Performance) -> RunFigures {
         let lateness = self.lateness_terms.lateness_plain(&performance.times);
         let finish =
             |job: &Job| job.tasks.iter().map(|&task| performance.times[task][1]).fold(f64::MIN, f64::max);
-        Run {
-            jobs: self.problem.jobs.entries().map(|(id, job)| (finish(job), lateness[id] <= HAIR)).collect(),
-            late_jobs: lateness.iter().filter(|&&late| late > HAIR).count(),
+        RunFigures {
+            jobs: self
+                .problem
+                .jobs
+                .entries()
+                .map(|(id, job)| (finish(job), lateness[id] <= TOLERANCE))
+                .collect(),
+            late_jobs: lateness.iter().filter(|&&late| late > TOLERANCE).count(),
             lateness: lateness.iter().map(|late| late.max(0.0)).sum(),
             repairs: performance.repairs,
             reassignments: performance.reassignments,
@@ -95,7 +102,7 @@ impl<'a> Reader<'a> {
         let (problem, times) = (self.problem, &performance.times);
         let causes = self.causes(performance, sums);
         let lateness = self.lateness_terms.lateness_plain(times);
-        let tightest = lateness.iter().copied().fold(f64::MIN, f64::max).min(HAIR);
+        let tightest = lateness.iter().copied().fold(f64::MIN, f64::max).min(TOLERANCE);
         let mut is_critical = problem.tasks.map(|_| false);
         for (_, job) in problem.jobs.entries().filter(|&(id, _)| lateness[id] >= tightest) {
             let past = |&&task: &&TaskId| times[task][1] - problem.tasks[task].promise() as f64;
@@ -106,8 +113,11 @@ impl<'a> Reader<'a> {
         }
         for task in problem.work() {
             let (start, [opens, closes]) = (times[task][0], self.windows[task]);
-            let seen =
-                [is_critical[task], (opens - HAIR..=closes + HAIR).contains(&start), start > closes + HAIR];
+            let seen = [
+                is_critical[task],
+                (opens - TOLERANCE..=closes + TOLERANCE).contains(&start),
+                start > closes + TOLERANCE,
+            ];
             sums.tasks[task].iter_mut().zip(seen).for_each(|(count, seen)| *count += u32::from(seen));
         }
         let last_end = problem.work().map(|task| times[task][1]).fold(self.now, f64::max);
@@ -127,45 +137,40 @@ impl<'a> Reader<'a> {
     }
 
     /// The task whose end let each task start: a link's, or else that of the last to free one of its pools.
-    fn causes(
-        &self,
-        Performance { times, claims, .. }: &Performance,
-        sums: &mut Sums,
-    ) -> ByTask<Option<TaskId>> {
-        let problem = self.problem;
+    fn causes(&self, performance: &Performance, sums: &mut Sums) -> ByTask<Option<TaskId>> {
+        let (problem, Performance { times, claims, .. }) = (self.problem, performance);
         let mut causes = problem.tasks.map(|task| (self.now.max(task.release as f64), None, None));
         for task in problem.tasks.ids() {
             for link in &self.links_into[task] {
                 let allowed =
                     link.real_forward(&problem.calendars, times[link.from][link.from_anchor as usize]);
-                causes[task] =
-                    if allowed >= causes[task].0 { (allowed, Some(link.from), None) } else { causes[task] };
+                if allowed >= causes[task].0 {
+                    causes[task] = (allowed, Some(link.from), None);
+                }
             }
         }
         let ready = causes.map(|cause| cause.0);
         let mut freed = problem.pools.map(|_| Vec::new());
-        claims
-            .iter()
-            .for_each(|claim| freed[claim.pool].push((claim.period[1], problem.freed_by(claim.task))));
+        for claim in claims {
+            freed[claim.pool].push((claim.period[1], problem.freed_by(claim.task)));
+        }
         freed.iter_mut().for_each(|ends| ends.sort_by(|one, other| one.0.total_cmp(&other.0)));
-        for &Claim { task, resource, pool, .. } in
-            claims.iter().filter(|claim| claim.period[0] <= times[claim.task][0] + HAIR)
-        {
+        let is_at_start = |claim: &&Claim| claim.period[0] <= times[claim.task][0] + TOLERANCE;
+        for &Claim { task, resource, pool, .. } in claims.iter().filter(is_at_start) {
             let (start, ends) = (times[task][0], &freed[pool]);
-            let before = ends[..ends.partition_point(|end| end.0 <= start + HAIR)]
-                .iter()
-                .rfind(|end| end.1 != problem.freed_by(task));
+            let before = &ends[..ends.partition_point(|end| end.0 <= start + TOLERANCE)];
+            let Some(&(end, other)) = before.iter().rfind(|end| end.1 != problem.freed_by(task)) else {
+                continue;
+            };
             let may_pause = !problem.calendars.is_empty() || problem.pools[pool].setup.is_some();
-            if let Some(&(end, other)) =
-                before.filter(|end| end.0 > causes[task].0 + HAIR && (may_pause || end.0 >= start - HAIR))
-            {
+            if end > causes[task].0 + TOLERANCE && (may_pause || end >= start - TOLERANCE) {
                 causes[task] = (end, Some(other), Some(resource));
             }
         }
         for (task, &(.., resource)) in causes.entries() {
-            resource
-                .into_iter()
-                .for_each(|resource| sums.resources[resource][2] += times[task][0] - ready[task]);
+            if let Some(resource) = resource {
+                sums.resources[resource][2] += times[task][0] - ready[task];
+            }
         }
         causes.map(|cause| cause.1)
     }

@@ -1,0 +1,209 @@
+//! The whole state, for a client that has just connected.
+
+use elbowroom_model::{Job, JobId, NEVER, REAL_NEVER, Role, TaskId, Unit, check};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::fields::{Answer, Assignment, plain, plain_or_null, plain_pair};
+use crate::dispatcher::Dispatcher;
+use crate::rollout::ChanceEstimate;
+use crate::state::{Outage, Status, Taken};
+
+/// Everything that is known of the day.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// How many events have been applied.
+    pub events: u64,
+    /// The problem's name.
+    pub name: Option<String>,
+    /// What a tick at the present time would be told, if it changed nothing.
+    #[serde(flatten)]
+    pub standing: Answer,
+    /// All tasks, in the problem's order.
+    pub tasks: Vec<TaskState>,
+    /// All jobs, in the problem's order.
+    pub jobs: Vec<JobState>,
+    /// The outages that last until after the present.
+    pub outages: Vec<OutageState>,
+}
+
+/// What has happened to a task, or is forecast to.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TaskState {
+    /// Its full id.
+    pub id: String,
+    /// Its longer name, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Its job.
+    pub job: String,
+    /// `waiting`, `running`, `suspended`, `finished` or `cancelled`.
+    #[schemars(with = "String")]
+    pub status: &'static str,
+    /// Real, or else forecast; `None` while it waits for an outage that has no end.
+    #[serde(serialize_with = "plain_or_null")]
+    pub start: Option<f64>,
+    /// Real, or else forecast.
+    #[serde(serialize_with = "plain_or_null")]
+    pub end: Option<f64>,
+    /// For a waiting task, the last start that keeps every deadline in the present order.
+    #[serde(serialize_with = "plain_or_null")]
+    pub latest: Option<f64>,
+    /// For a waiting task, its window.
+    #[serde(serialize_with = "plain_pair")]
+    pub window: Option<[f64; 2]>,
+    /// `start` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_at: Option<String>,
+    /// `end` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end_at: Option<String>,
+    /// For a finished task, the working time that it took.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worked: Option<f64>,
+    /// The start that an event has pinned it to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pin: Option<f64>,
+    /// Whether it is running, but waits for people.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub paused: bool,
+    /// Who does it and where: at its start or, while it runs, now.
+    pub assigned: Vec<Assignment>,
+}
+
+/// How a job stands.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct JobState {
+    /// Its id.
+    pub id: String,
+    /// Its longer name, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Whether all its tasks are finished or cancelled.
+    pub finished: bool,
+    /// Real, or else forecast.
+    #[serde(serialize_with = "plain_or_null")]
+    pub finish: Option<f64>,
+    /// The last end that it has promised.
+    #[serde(serialize_with = "plain_or_null")]
+    pub deadline: Option<f64>,
+    /// The room left before its tightest promise; negative if it is late.
+    #[serde(serialize_with = "plain_or_null")]
+    pub slack: Option<f64>,
+    /// `finish` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finish_at: Option<String>,
+    /// `deadline` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadline_at: Option<String>,
+    /// What it holds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub holds: Vec<Assignment>,
+}
+
+/// Units that are out of use, or a person who is away.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct OutageState {
+    /// The resource or person, as the event named it.
+    pub resource: String,
+    /// The names or numbers of the units that it has taken so far.
+    pub units: Vec<String>,
+    /// When it began.
+    #[serde(serialize_with = "plain")]
+    pub from: f64,
+    /// When it ends, if that is known.
+    #[serde(serialize_with = "plain_or_null")]
+    pub until: Option<f64>,
+    /// `until` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until_at: Option<String>,
+}
+
+impl Dispatcher {
+    /// Depends on the state alone, so it is the same after a replay.
+    pub fn snapshot(&self) -> Snapshot {
+        let (day, problem) = (&self.day, self.problem());
+        Snapshot {
+            events: self.events,
+            name: problem.spec.name.clone(),
+            standing: self.standing(&ChanceEstimate::of(self.sampler(), self.events)),
+            tasks: self.tasks(),
+            jobs: problem.jobs.ids().map(|job| self.job_state(job)).collect(),
+            outages: day.outages.after(day.now).map(|outage| self.outage_state(outage)).collect(),
+        }
+    }
+
+    pub fn tasks(&self) -> Vec<TaskState> {
+        self.problem().work().map(|task| self.task_state(task)).collect()
+    }
+
+    fn task_state(&self, task: TaskId) -> TaskState {
+        let (day, problem) = (&self.day, self.problem());
+        let (times, status, label) =
+            (&self.live.forecast.times[task], day.status(task), &problem.labels[task]);
+        let waiting = (status == Status::Waiting).then(|| self.moved(task));
+        let start = label.started.map_or(times.start, |started| started as f64);
+        TaskState {
+            id: day.catalog.id(task).to_owned(),
+            name: label.name.clone(),
+            job: problem.tasks[task].job.map(|job| problem.jobs[job].id.clone()).unwrap_or_default(),
+            status: status.name(),
+            start: day.number(start).filter(|_| status != Status::Cancelled),
+            end: day.number(times.end).filter(|_| status != Status::Cancelled),
+            latest: waiting.as_ref().and_then(|moved| moved.latest),
+            window: waiting.and_then(|moved| moved.window),
+            start_at: day.date(start),
+            end_at: day.date(times.end),
+            worked: match status {
+                Status::Done { worked, .. } if label.started.is_none() => day.number(worked),
+                _ => None,
+            },
+            pin: day.facts[task].pin.and_then(|pin| day.number(pin)),
+            paused: status.is_running() && day.is_paused(task),
+            assigned: if status == Status::Cancelled { Vec::new() } else { self.assignments(task) },
+        }
+    }
+
+    fn job_state(&self, job: JobId) -> JobState {
+        let (day, problem, forecast) = (&self.day, self.problem(), &self.live.forecast);
+        let Job { id, tasks, .. } = &problem.jobs[job];
+        let finish = tasks.iter().map(|&task| forecast.times[task].end).fold(-REAL_NEVER, f64::max);
+        let deadline = tasks.iter().map(|&task| problem.tasks[task].promise()).max().unwrap_or(NEVER) as f64;
+        let opens =
+            day.catalog.find(id).filter(|&marker| matches!(problem.tasks[marker].role, Role::Opens { .. }));
+        JobState {
+            id: id.clone(),
+            name: problem.spec.jobs.get(id).and_then(|job| job.name.clone()),
+            finished: tasks.iter().all(|&task| day.status(task).is_over()),
+            finish: day.number(finish),
+            deadline: day.number(deadline),
+            slack: day.number(-forecast.lateness(day, job)),
+            finish_at: day.date(finish),
+            deadline_at: day.date(deadline),
+            holds: opens.map(|marker| self.assignments(marker)).unwrap_or_default(),
+        }
+    }
+
+    fn outage_state(&self, outage: &Outage) -> OutageState {
+        let (day, problem) = (&self.day, self.problem());
+        let name = |unit: &Unit| match (unit.own_name(problem), unit.number(problem)) {
+            (Some(name), _) => name.to_owned(),
+            (_, Some(number)) => number.to_string(),
+            _ => check::pool_name(problem, unit.pool),
+        };
+        OutageState {
+            resource: outage.subject.clone(),
+            units: match &outage.taken {
+                Taken::Units { units, pending } => units[..units.len() - pending].iter().map(name).collect(),
+                Taken::Person(person) => vec![problem.people[*person].name.clone()],
+            },
+            from: problem.timescale.number(outage.from),
+            until: day.number(outage.until),
+            until_at: day.date(outage.until),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The dispatcher: state and event in, state and answer out. The terminal, the board and the simulator all drive it.
+
+pub mod decision;
+pub mod simulated;
+mod transition;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use elbowroom_execute::{EPSILON, is_never};
+use elbowroom_model::{JobId, Problem, TaskId};
+
+use crate::events::{Documents, History};
+use crate::forecast::LivePlan;
+use crate::rollout::{ChanceEstimate, QuantileTables};
+use crate::state::{DayState, Settings, Start, Status};
+
+#[derive(Clone)]
+pub struct Dispatcher {
+    pub(crate) day: DayState,
+    pub(crate) live: LivePlan,
+    pub(crate) settings: Settings,
+    pub(crate) documents: Documents,
+    pub(crate) history: History,
+    /// How many events have been applied.
+    pub(crate) events: u64,
+    /// The jobs forecast to be late: by how much, and whether they have finished.
+    pub(crate) late: BTreeMap<JobId, (f64, bool)>,
+    pub(crate) estimate: Option<ChanceEstimate>,
+    pub(crate) tables: QuantileTables,
+}
+
+impl Dispatcher {
+    /// # Errors
+    /// If the plan's arcs, links and dates contradict each other.
+    pub fn new(start: &Start, settings: Settings) -> Result<Self, String> {
+        let (mut day, mut order) = start.begin()?;
+        // Repair must know which task brings whose parts.
+        order.posts_stock = !settings.repairs;
+        day.binds_people = !settings.repairs && !day.catalog.shop.has_shifts;
+        let live = LivePlan::new(&day, order)?;
+        for (issued, times) in day.issued.iter_mut().zip(live.forecast.times.iter()) {
+            issued.start = times.start;
+        }
+        let mut dispatcher = Self {
+            documents: Documents::new(start.problem.spec.clone()),
+            tables: QuantileTables::new(settings.seed),
+            day,
+            live,
+            settings,
+            history: History::default(),
+            events: 0,
+            late: BTreeMap::new(),
+            estimate: None,
+        };
+        dispatcher.name_people();
+        dispatcher.issue();
+        Ok(dispatcher)
+    }
+
+    /// The problem as the events so far have amended it.
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.day.catalog.problem
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes how later events are answered, as after a replay under the settings of its own time.
+    pub fn set(&mut self, settings: Settings) {
+        (self.tables, self.estimate, self.settings) = (QuantileTables::new(settings.seed), None, settings);
+        let binds_people = !self.settings.repairs && !self.day.catalog.shop.has_shifts;
+        if std::mem::replace(&mut self.day.binds_people, binds_people) != binds_people
+            && self.day.catalog.shop.has_crews()
+        {
+            self.live.update(&self.day);
+        }
+    }
+
+    /// The present, in ticks.
+    pub fn now(&self) -> f64 {
+        self.day.now
+    }
+
+    pub fn events(&self) -> u64 {
+        self.events
+    }
+
+    /// The answer's `next`, in ticks.
+    pub fn next(&self) -> Option<f64> {
+        let resumes = self.live.forecast.active.iter().filter_map(|&task| self.due_to_resume(task));
+        let resumes = resumes.filter(|&due| due > self.day.now + EPSILON && !is_never(due));
+        resumes.chain(self.live.forecast.next(&self.day, self.settings.repairs)).reduce(f64::min)
+    }
+
+    /// For a suspended task, the first moment from now on at which it is meant to go on and all it needs is on duty.
+    pub(crate) fn due_to_resume(&self, task: TaskId) -> Option<f64> {
+        let Status::Suspended { until, .. } = self.day.status(task) else { return None };
+        let (from, calendar) = (until.max(self.day.now), self.live.graph.clocks[task].calendar.as_ref());
+        Some(calendar.map_or(from, |calendar| calendar.next_open(from, 0.0)))
+    }
+
+    pub(crate) fn people_at_work(&self, task: TaskId) -> Vec<String> {
+        self.day.crew_at_work(task).into_iter().flatten().map(|unit| self.day.label(unit)).collect()
+    }
+}

@@ -1,0 +1,20 @@
+//! When each task will start and end if no more surprises come.
+//!
+//! A [`LivePlan`] is an order with its arcs and their forecast. `times` is the forward pass, and `latest` the backward
+//! pass. Where work needs crews, `staffed` runs the executor under the `policy` of the moment, on an `instance` that has
+//! the tasks which `scope` picks. The rollout runs the same instances.
+
+mod instance;
+mod latest;
+mod live_plan;
+mod params;
+mod policy;
+mod scope;
+mod staffed;
+mod times;
+
+pub use self::instance::Sequencing;
+pub use self::live_plan::{LivePlan, lateness_cost};
+pub use self::policy::{Action, LivePolicy, Ranks};
+pub use self::staffed::{WithoutSuspended, busy_with, crew_in, going_ahead, is_same_crew, under_way};
+pub use self::times::View;

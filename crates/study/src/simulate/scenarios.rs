@@ -1,0 +1,107 @@
+//! Draws scenarios. Each depends only on the seed and its number, so all policies meet the same ones.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use elbowroom_model::sampling::STEPS_PER_TICK;
+use elbowroom_model::{
+    ByTask, Choices, Job, JobId, Law, Problem, Random, StartRule, Stream, Time, Uncertainty, Unit,
+};
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::params::PARAMS;
+
+/// What really happens on one day. Times are ticks.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// Each task's working time.
+    pub work: ByTask<f32>,
+    /// The jobs that come late, and when.
+    pub arrivals: Vec<(JobId, f64)>,
+    /// When a unit starts no task, or a person is away. Sorted by start.
+    pub outages: Vec<(Unit, Range<f64>)>,
+}
+
+pub struct ScenarioSampler<'a> {
+    problem: &'a Problem,
+    choices: &'a Choices,
+    /// Each task's start and end at stated durations.
+    planned: ByTask<[f64; 2]>,
+    span: [f64; 2],
+    seed: u64,
+}
+
+impl<'a> ScenarioSampler<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        choices: &'a Choices,
+        planned: ByTask<[f64; 2]>,
+        now: f64,
+        seed: u64,
+    ) -> Result<Self, String> {
+        let end = problem.work().map(|task| planned[task][1]).fold(now, f64::max);
+        let span = [now, now + PARAMS.horizon * (end - now)];
+        let expected = problem.risks.breakdowns.iter().map(|breakdown| {
+            let pools = problem.resources[breakdown.resource].pools.iter();
+            let units: f64 = pools.map(|&pool| f64::from(problem.pools[pool].capacity)).sum();
+            units * (1.0 + (span[1] - span[0]) / (breakdown.mean_between + breakdown.mean_repair))
+        });
+        let most = PARAMS.most_breakdowns;
+        if expected.sum::<f64>() > most {
+            return Err(format!(
+                "`risks` give more than {most} breakdowns a run, which is the limit; raise `every`"
+            ));
+        }
+        Ok(Self { problem, choices, planned, span, seed })
+    }
+
+    pub fn draw(&self, number: usize) -> Scenario {
+        let (problem, risks) = (self.problem, &self.problem.risks);
+        let mut random = Stream::Simulation.random(self.seed, number);
+        let mut work = problem.draw_work(self.choices, &mut random).map(|&work| work as f32);
+        let mut factor = |spread: f64| {
+            // Draws are rounded, so a factor is drawn on a large scale.
+            let scaled = Uncertainty { law: Law::LogNormal { mean: STEPS_PER_TICK, spread }, chance: 1.0 };
+            if spread > 0.0 { (scaled.draw(&mut random) / STEPS_PER_TICK) as f32 } else { 1.0 }
+        };
+        let mut by_day = BTreeMap::new();
+        for job in problem.jobs.iter().filter(|_| risks.job_spread > 0.0 || risks.day_spread > 0.0) {
+            let of_job = factor(risks.job_spread);
+            for &task in &job.tasks {
+                // The day for which it is planned: the real one would differ between policies.
+                let day = risks.day.map_or(0, |day| self.planned[task][0] as Time / day);
+                work[task] *= of_job * *by_day.entry(day).or_insert_with(|| factor(risks.day_spread));
+            }
+        }
+        let arrival = |(id, job): (JobId, &Job)| {
+            let delay = risks.late_arrival.as_ref()?.draw(&mut random);
+            let tasks = job.tasks.iter().map(|&task| &problem.tasks[task]);
+            let is_here = tasks.clone().any(|task| task.start_rule == StartRule::Anywhere);
+            let due = tasks.map(|task| task.release).min()?;
+            (delay > 0.0 && !is_here).then_some((id, due as f64 + delay))
+        };
+        let arrivals = problem.jobs.entries().filter_map(arrival).collect();
+        Scenario { work, arrivals, outages: self.outages(&mut random) }
+    }
+
+    fn outages(&self, random: &mut Random) -> Vec<(Unit, Range<f64>)> {
+        let mut outages = Vec::new();
+        // Rounded, because the last bits of `ln` differ between systems.
+        let mut lasting = |mean: f64| (mean * random.sample::<f64, _>(Exp1) * 64.0).ceil() / 64.0;
+        for breakdown in &self.problem.risks.breakdowns {
+            for &pool in &self.problem.resources[breakdown.resource].pools {
+                for index in 0..self.problem.pools[pool].capacity {
+                    let mut from = self.span[0] + lasting(breakdown.mean_between);
+                    while from < self.span[1] {
+                        let until = from + lasting(breakdown.mean_repair);
+                        outages.push((Unit { pool, index }, from..until));
+                        from = until + lasting(breakdown.mean_between);
+                    }
+                }
+            }
+        }
+        outages.sort_by(|one, other| one.1.start.total_cmp(&other.1.start));
+        outages
+    }
+}
