@@ -83,6 +83,7 @@ impl Dispatcher {
         handed
     }
 
+    /// Makes the handovers that fell before an event, and then applies it. If it is refused, those are taken back.
     pub(super) fn apply(&mut self, event: &Event, recorded: Option<&Decision>) -> Result<Transition, String> {
         let at = self.problem().timescale.moment(&event.at).map_err(|error| format!("`at`: {error}"))?;
         let (day, view) = (&self.day, self.live.view(&self.day));
@@ -119,6 +120,7 @@ impl Dispatcher {
         }
     }
 
+    /// `at` is the event's own time, and `now` the present, which is later for a late report.
     fn apply_at(
         &mut self,
         event: &Event,
@@ -132,6 +134,7 @@ impl Dispatcher {
         let context =
             EventContext { serial, repairs, documents, history, day, live, at, now, recorded: reorders };
         let (change, inverse) = context.prepare(&event.report)?;
+        // A log of version 0.1.0 must meet the problem as that version built it.
         if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) =
             (&change, &event.report)
             && recorded.is_some_and(|decision| decision.overlooks_a_hold(&draft.day, &draft.order))
@@ -158,13 +161,7 @@ impl Dispatcher {
         if let Report::Replan { .. } = event.report {
             self.history = History::default();
         }
-        for (task, crew) in crews {
-            let handover = Handover { task, at: now, crew: Some(crew.clone()) };
-            transition.decision.note_handover(&self.day, &handover, false);
-            self.day.assign(task, crew);
-            let told = if is_as_told { self.people_at_work(task) } else { Vec::new() };
-            transition.handed.push((self.day.catalog.id(task).to_owned(), told));
-        }
+        self.assign_crews(crews, is_as_told, now, transition);
         match recorded {
             Some(recorded) => self.follow(recorded, is_drafted, keeps_crews)?,
             None => {
@@ -174,19 +171,39 @@ impl Dispatcher {
             }
         }
         self.name_people();
-        if matches!(event.report, Report::Outage { .. }) {
-            transition.decision.note_outages(&self.day);
-        }
-        if self.day.catalog.shop.has_crews() {
-            transition.decision.crews.get_or_insert_default();
-        }
-        transition.decision.order =
-            old_order.map(|old| Reordering::between(&self.day, &old, &self.live.order));
+        self.complete(&mut transition.decision, &event.report, old_order);
         if let Some(inverse) = inverse {
             self.history.push(self.events, event.id.clone(), inverse);
         }
         self.events += 1;
         Ok(())
+    }
+
+    fn assign_crews(
+        &mut self,
+        crews: Vec<(TaskId, Crew)>,
+        is_as_told: bool,
+        now: f64,
+        transition: &mut Transition,
+    ) {
+        for (task, crew) in crews {
+            let handover = Handover { task, at: now, crew: Some(crew.clone()) };
+            transition.decision.note_handover(&self.day, &handover, false);
+            self.day.assign(task, crew);
+            let told = if is_as_told { self.people_at_work(task) } else { Vec::new() };
+            transition.handed.push((self.day.catalog.id(task).to_owned(), told));
+        }
+    }
+
+    /// Adds what else a replay must know. `old_order` is the order that the event replaced, if it did.
+    fn complete(&self, decision: &mut Decision, report: &Report, old_order: Option<Order>) {
+        if matches!(report, Report::Outage { .. }) {
+            decision.note_outages(&self.day);
+        }
+        if self.day.catalog.shop.has_crews() {
+            decision.crews.get_or_insert_default();
+        }
+        decision.order = old_order.map(|old| Reordering::between(&self.day, &old, &self.live.order));
     }
 
     /// Whether an event may call for a repair.

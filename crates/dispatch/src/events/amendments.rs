@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::spec::{List, Scalar};
+use elbowroom_model::spec::{Count, List, Scalar};
 use elbowroom_model::{BudgetId, IdVec, Mode, Need, Problem, Spec, TaskId, Time, spec};
 
 use super::context::{Change, Draft, EventContext, Prepared, one_of};
@@ -80,24 +80,13 @@ impl EventContext<'_> {
                 }
                 let period = format!("{}..{}", self.written(from.floor()), self.written(until.ceil()));
                 let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
-                Arc::new(move |spec| open(spec, &name, person.is_some(), &period))
+                Arc::new(move |spec| add_overtime(spec, &name, person.is_some(), &period))
             }
             Report::Delivery { stock, delivery, time, amount } => {
                 let (stock, number) =
                     self.delivery(stock.as_deref(), delivery.as_deref(), amount.is_some())?;
                 let name = delivery.map(|name| name.0);
-                Arc::new(move |spec| {
-                    let mut details = spec.stock[&*stock].details();
-                    let number = number.unwrap_or_else(|| {
-                        details.deliveries.push(spec::Delivery { name: name.clone(), ..Default::default() });
-                        details.deliveries.len() - 1
-                    });
-                    let delivery =
-                        details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
-                    (delivery.at, delivery.amount) = (Some(time.clone()), amount.or(delivery.amount));
-                    spec.stock[&*stock] = spec::Stock::Detailed(details);
-                    Ok(())
-                })
+                Arc::new(move |spec| move_delivery(spec, &stock, number, &name, &time, amount))
             }
             _ => unreachable!("the other reports leave the problem alone"),
         })
@@ -169,7 +158,28 @@ fn move_deadline(spec: &mut Spec, name: &str, is_job: bool, time: &Scalar) -> Re
     Ok(())
 }
 
-fn open(spec: &mut Spec, name: &str, is_person: bool, period: &str) -> Result<(), String> {
+/// Without a `number`, it is a new delivery of this `name`.
+fn move_delivery(
+    spec: &mut Spec,
+    stock: &str,
+    number: Option<usize>,
+    name: &Option<String>,
+    time: &Scalar,
+    amount: Option<Count>,
+) -> Result<(), String> {
+    let mut details = spec.stock[stock].details();
+    let number = number.unwrap_or_else(|| {
+        details.deliveries.push(spec::Delivery { name: name.clone(), ..Default::default() });
+        details.deliveries.len() - 1
+    });
+    let delivery = details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
+    (delivery.at, delivery.amount) = (Some(time.clone()), amount.or(delivery.amount));
+    spec.stock[stock] = spec::Stock::Detailed(details);
+    Ok(())
+}
+
+/// Adds a period to a calendar. A person gets a calendar of their own for it.
+fn add_overtime(spec: &mut Spec, name: &str, is_person: bool, period: &str) -> Result<(), String> {
     let mut calendar = name.to_owned();
     if is_person {
         let unknown = spec::unknown("person", name, spec.people.keys().map(String::as_str));

@@ -15,7 +15,7 @@ use super::event::Names;
 use super::progress::obstacle;
 use super::staffing::CANNOT_BE_HAD;
 use crate::forecast::LivePlan;
-use crate::state::{DayState, Freedom, Order, assign_units, is_called};
+use crate::state::{DayState, Freedom, Order, Unplaced, assign_units, is_called};
 
 tuning! {
     struct FittingParams {
@@ -59,7 +59,8 @@ fn keep(day: &DayState, order: Order) -> Result<LivePlan, String> {
     // What is held in fact may not be what the order expected to be.
     let freedom =
         |task: TaskId| (lacks_units(task) || !problem.tasks[task].is_work()).then(|| Freedom::at(day.now));
-    let assigned = assign_units(day, order.clone(), &freedom).map_err(|reason| refusal.unwrap_or(reason))?;
+    let assigned =
+        assign_units(day, order.clone(), &freedom).map_err(|unplaced| refusal.unwrap_or(unplaced.reason))?;
     LivePlan::new(day, assigned)
 }
 
@@ -95,8 +96,8 @@ fn lead(
     };
     order.lead_with(&leaders);
     let posted = order.posted.iter().copied().filter(|arc| !leaders.contains(&arc.after)).collect();
-    let assigned = assign_units(day, order, &freedom).map_err(|reason| {
-        let is_own = leaders.iter().any(|&leader| reason.contains(&format!("`{}`", catalog.id(leader))));
+    let assigned = assign_units(day, order, &freedom).map_err(|Unplaced { task, reason }| {
+        let is_own = leaders.contains(&task);
         refuse(if is_own { CANNOT_BE_HAD.into() } else { format!("it might lead to a deadlock: {reason}") })
     })?;
     let live = with_posted(day, assigned, &Arc::new(posted)).map_err(refuse)?;

@@ -1,8 +1,8 @@
 //! What each event does to the facts. Nothing here changes the dispatcher: a refused event leaves no trace.
 //!
 //! `event` reads an event, and `context` hands it to the file for its kind: `progress`, `waiting`, `outages`,
-//! `amendments`, `undo`, or `carry` for a new plan. That returns a change. Where the present arcs cannot take the change,
-//! `fitting` finds an order that can. `staffing` finds the crew for a start.
+//! `amendments`, `undo`, or `carry` for a new plan. That returns a change. Where the present arcs cannot take the
+//! change, `fitting` finds an order that can. `staffing` finds the crew for a start.
 
 mod amendments;
 mod carry;

@@ -1,8 +1,8 @@
 //! When each task will start and end if no more surprises come.
 //!
-//! A [`LivePlan`] is an order with its arcs and their forecast. `times` is the forward pass, and `latest` the backward
-//! pass. Where work needs crews, `staffed` runs the executor under the `policy` of the moment, on an `instance` that has
-//! the tasks which `scope` picks. The rollout runs the same instances.
+//! A [`LivePlan`] is an order with its arcs and their forecast. `times` is the forward pass, and `latest` the
+//! backward pass. Where work needs crews, `staffed` runs the executor under the `policy` of the moment, on an
+//! `instance` that has the tasks which `scope` picks. The rollout runs the same instances.
 
 mod instance;
 mod latest;

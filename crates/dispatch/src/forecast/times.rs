@@ -238,7 +238,9 @@ impl Forecast {
         let passed =
             self.clear.iter().take_while(|(start, _)| start.0 <= day.now + EPSILON).map(|&(_, task)| task);
         let sliding: Vec<_> = passed.chain(self.active.iter().copied()).collect();
-        sliding.into_iter().for_each(|task| self.mark(graph.rank[task]));
+        for task in sliding {
+            self.mark(graph.rank[task]);
+        }
         while let Some(&word) = self.stale.get(self.first_stale) {
             if word == 0 {
                 self.first_stale += 1;

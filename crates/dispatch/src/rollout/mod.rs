@@ -1,5 +1,5 @@
-//! Rollout (Bertsekas and Castañon, 1999): repair judges each action that is possible now by simulating what follows it
-//! under a base rule, over many scenarios of the near future, and takes the one with the fewest late jobs.
+//! Rollout (Bertsekas and Castañon, 1999): repair judges each action that is possible now by simulating what follows
+//! it under a base rule, over many scenarios of the near future, and takes the one with the fewest late jobs.
 //!
 //! `actions` is the algorithm itself. It compares its candidates by `racing`, with each `simulation` in one of the
 //! `scenarios`. `repair` says when it runs and carries its choice out, and `explanation` puts that into a sentence.

@@ -8,7 +8,7 @@ tuning! {
         scenarios: usize = 512,
         /// The draws from which each quantile is read.
         draws_per_quantile: usize = 8,
-        /// The tasks share so many orders of the quantiles. It is prime, so that no routine falls in step with it.
+        /// The tasks share so many orders of the quantiles.
         permutations: usize = 127,
         /// A running task that has outlasted all but fewer quantiles than these has overrun.
         least_quantiles: usize = 4,

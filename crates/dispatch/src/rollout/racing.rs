@@ -1,7 +1,7 @@
 //! Racing (Maron and Moore, 1994): spends the simulation on the candidates that may still win.
 //!
-//! All candidates run a first round of scenarios. Those whose paired difference from the leader is clearly positive drop
-//! out, and the rest run a larger round, until one is left or the work is spent.
+//! All candidates run a first round of scenarios. Those whose paired difference from the leader is clearly positive
+//! drop out, and the rest run a larger round, until one is left or the work is spent.
 //!
 //! Invariant: the candidates that are left have all run the same scenarios.
 

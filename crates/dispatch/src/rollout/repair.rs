@@ -1,8 +1,8 @@
 //! Repair: when to run the rollout, and how its choice becomes a new order.
 //!
-//! The winning policy is run once more at expected durations. The starts and units of that run are proposed as an order,
-//! and what the run holds back is deferred. After a disruption, all the rest of the day may first be put in the order
-//! of the base rule.
+//! The winning policy is run once more at expected durations. The starts and units of that run are proposed as an
+//! order, and what the run holds back is deferred. After a disruption, all the rest of the day may first be put in
+//! the order of the base rule.
 //!
 //! Invariant: a new order is made by [`assign_units`], and so is safe. It breaks no more pins than the old one.
 
@@ -122,7 +122,7 @@ pub fn repair(
 struct Repairer<'r> {
     day: &'r mut DayState,
     live: &'r mut LivePlan,
-    /// The layout that the event left, once there is another.
+    /// The plan that the event left, once there is another.
     replaced: Option<LivePlan>,
     frozen_until: f64,
     min_gain: f64,

@@ -54,12 +54,24 @@ impl Freedom<'_> {
     }
 }
 
+/// The first task that was put off for ever.
+pub struct Unplaced {
+    pub task: TaskId,
+    pub reason: String,
+}
+
+impl From<Unplaced> for String {
+    fn from(unplaced: Unplaced) -> Self {
+        unplaced.reason
+    }
+}
+
 /// Tasks without a freedom keep their units. The list must respect the links.
 pub fn assign_units<'f>(
     day: &DayState,
     mut order: Order,
     freedom: &dyn Fn(TaskId) -> Option<Freedom<'f>>,
-) -> Result<Order, String> {
+) -> Result<Order, Unplaced> {
     let proposed: Vec<_> = order.waiting(day).collect();
     let mut assigner = UnitAssigner::new(day, &mut order.bookings, &|task| freedom(task)?.end);
     let (mut list, mut put_off) = (Vec::with_capacity(proposed.len()), Vec::new());
@@ -74,7 +86,10 @@ pub fn assign_units<'f>(
         }
     }
     match put_off.first() {
-        Some(&task) => Err(format!("`{}` could never get all that it needs", day.catalog.id(task))),
+        Some(&task) => {
+            let reason = format!("`{}` could never get all that it needs", day.catalog.id(task));
+            Err(Unplaced { task, reason })
+        }
         None => Ok(Order { list, bookings: order.bookings, ..Order::default() }),
     }
 }

@@ -80,6 +80,7 @@ impl Booking {
         })
     }
 
+    /// The units alone.
     pub fn taken(&self) -> impl Iterator<Item = Unit> {
         self.units.iter().map(|booked| booked.unit)
     }
@@ -114,7 +115,7 @@ impl Booking {
             let open = (0..needs.len()).filter(|&need| {
                 lacking[need] > 0 && problem.resources[needs[need].resource].name == name.resource
             });
-            let booked = open.flat_map(|need| {
+            let candidates = open.flat_map(|need| {
                 needs[need].sources.iter().enumerate().filter_map(move |(number, source)| {
                     let unit = Unit::numbered(problem, source.pool, name.unit?)?;
                     let booked = BookedUnit { need: need as u32, source: number as u32, unit };
@@ -122,7 +123,7 @@ impl Booking {
                 })
             });
             // The narrowest need first: a wider one can still take another unit.
-            if let Some((.., booked)) = booked.min() {
+            if let Some((.., booked)) = candidates.min() {
                 lacking[booked.need as usize] -= 1;
                 booking.units.push(booked);
             }

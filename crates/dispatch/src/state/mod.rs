@@ -14,7 +14,7 @@ mod outages;
 mod start;
 mod supply;
 
-pub use self::assignment::{Freedom, assign_units};
+pub use self::assignment::{Freedom, Unplaced, assign_units};
 pub use self::booking::{Booking, UnitName, is_called};
 pub use self::catalog::Catalog;
 pub use self::crews::Handover;

@@ -67,7 +67,7 @@ impl ZoneUsers {
     }
 }
 
-/// Refuses facts that cannot all be true: a budget overspent, or two tasks at work on one unit or in two states of a zone.
+/// Refuses facts that cannot all be true: a budget overspent, two tasks on one unit, or a zone in two states.
 pub fn check_facts(day: &DayState, bookings: &ByTask<Booking>) -> Result<(), String> {
     let (catalog, problem) = (&*day.catalog, day.problem());
     let mut left = problem.budgets.map(|budget| budget.limit);
