@@ -9,7 +9,7 @@ use elbowroom_model::{
 };
 
 use crate::feasible::find_within;
-use crate::late::{Late, late_jobs};
+use crate::late::{LateJob, late_jobs};
 use crate::proof::{Shortage, contested, screen, shortage, softened};
 use crate::solver::improve;
 use crate::{Effort, SolveGoal};
@@ -44,7 +44,7 @@ pub struct Advice {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     /// All these deadlines, each later by so much.
-    Later(Vec<Late>),
+    Later(Vec<LateJob>),
     /// More of a resource, skill, stock or budget: always, or only in one period.
     More { name: String, units: i64, period: Option<(Time, Time)> },
 }
@@ -54,7 +54,7 @@ impl Remedy {
     pub fn text(&self, problem: &Problem) -> String {
         match self {
             Self::Later(late) => {
-                let one = |&Late { job, deadline, by }: &Late| {
+                let one = |&LateJob { job, deadline, by }: &LateJob| {
                     let (id, then) = (&problem.jobs[job].id, moment(problem, deadline + by));
                     format!("`{id}` {} later (at {then})", length(problem, by))
                 };

@@ -11,7 +11,7 @@ use elbowroom_model::{
 use rayon::prelude::*;
 
 use crate::Effort;
-use crate::exact::{Answer, decide};
+use crate::exact::{ExactOutcome, decide};
 use crate::profile::ResourceProfile;
 use crate::proof::only;
 
@@ -32,15 +32,15 @@ impl Component {
     fn solve(&mut self, problem: &Problem, conflicts: usize, effort: &Effort) -> Option<Problem> {
         let (part, old_ids) = only(problem, &self.tasks);
         match decide(&part, conflicts, effort) {
-            Answer::Found(Schedule { starts, choices, .. }) => {
+            ExactOutcome::Found(Schedule { starts, choices, .. }) => {
                 let new = |task: &TaskId| TaskId::at(old_ids.partition_point(|old| old < task));
                 self.places = Some(
                     self.tasks.iter().map(new).map(|task| (starts[task], choices[task].clone())).collect(),
                 );
                 None
             }
-            Answer::Exhausted => Some(part),
-            Answer::Unknown => None,
+            ExactOutcome::Exhausted => Some(part),
+            ExactOutcome::Unknown => None,
         }
     }
 }

@@ -7,13 +7,12 @@
 use elbowroom_model::{NoPlan, Problem, Schedule, TaskId, check, tuning};
 
 use crate::components::Components;
-use crate::effort::Effort;
-use crate::exact::{Answer, Exact, decide};
+use crate::exact::{Exact, ExactOutcome, decide};
 use crate::genetic::GeneticSearch;
-use crate::goal::Objective;
 use crate::proof::{explain, screen, shortage, without_deadlines, without_shifts};
 use crate::serial_sgs::SerialSgs;
 use crate::shifts::{Hint, ShiftSearch};
+use crate::{Effort, Objective};
 
 tuning! {
     /// Work is for the first turn. Each turn has twice the last one's.
@@ -131,8 +130,8 @@ pub(crate) fn find_within(
         }
         let exact = exact.get_or_insert_with(|| Exact::new(problem, None, effort));
         match exact.as_mut().map(|exact| exact.search(PARAMS.conflicts * turn)) {
-            Some(Answer::Found(schedule)) => return Ok(schedule),
-            Some(Answer::Exhausted) => return Err(NotFound::Refuted(Box::new(problem.clone()))),
+            Some(ExactOutcome::Found(schedule)) => return Ok(schedule),
+            Some(ExactOutcome::Exhausted) => return Err(NotFound::Refuted(Box::new(problem.clone()))),
             _ => {}
         }
     }
@@ -163,7 +162,7 @@ fn find_on_shifts(problem: &Problem, turns: u32, effort: &Effort) -> Result<Sche
         }
         if is_small {
             let easier = without_shifts(problem);
-            if matches!(decide(&easier, PARAMS.conflicts * scale, effort), Answer::Exhausted) {
+            if matches!(decide(&easier, PARAMS.conflicts * scale, effort), ExactOutcome::Exhausted) {
                 return Err(NotFound::Refuted(Box::new(easier)));
             }
         }

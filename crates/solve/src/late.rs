@@ -3,16 +3,15 @@
 use elbowroom_model::spec::Scalar;
 use elbowroom_model::{ByTask, Job, JobId, NEVER, NoPlan, Problem, Schedule, Spec, Time, Timescale, check};
 
-use crate::proof::without_deadlines;
 use crate::solver::improve;
-use crate::{Effort, SolveGoal, find_schedule};
+use crate::{Effort, SolveGoal, find_schedule, without_deadlines};
 
 /// The share of a usual search for the best schedule that goes to the least lateness.
 const WORK_SHARE: f64 = 0.5;
 
 /// A job that passes a deadline at stated durations.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Late {
+pub struct LateJob {
     pub job: JobId,
     /// The deadline that it passes by most, and by how much.
     pub deadline: Time,
@@ -25,16 +24,16 @@ pub struct Excused {
     /// Each missed deadline has become a due date, and a new deadline allows the least lateness found.
     pub problem: Problem,
     pub schedule: Schedule,
-    pub late: Vec<Late>,
+    pub late: Vec<LateJob>,
 }
 
-pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<Late> {
+pub(crate) fn late_jobs(problem: &Problem, schedule: &Schedule) -> Vec<LateJob> {
     let ends = schedule.ends(problem);
     let late = |(job, Job { tasks, .. }): (JobId, &Job)| {
         let misses = tasks
             .iter()
             .map(|&task| (ends[task] - problem.tasks[task].deadline, problem.tasks[task].deadline));
-        misses.max().filter(|&(by, _)| by > 0).map(|(by, deadline)| Late { job, deadline, by })
+        misses.max().filter(|&(by, _)| by > 0).map(|(by, deadline)| LateJob { job, deadline, by })
     };
     problem.jobs.entries().filter_map(late).collect()
 }
@@ -80,7 +79,7 @@ fn postpone(scale: &Timescale, deadline: &mut Option<Scalar>, due: &mut Option<S
     }
 }
 
-fn with_later_jobs(problem: &Problem, ends: &ByTask<Time>, late: &[Late]) -> Spec {
+fn with_later_jobs(problem: &Problem, ends: &ByTask<Time>, late: &[LateJob]) -> Spec {
     let (scale, mut spec) = (&problem.timescale, Spec::clone(&problem.spec));
     let finish = |job: JobId| problem.jobs[job].tasks.iter().map(|&task| ends[task]).max().unwrap_or(0);
     let last = late.iter().map(|late| finish(late.job)).max().unwrap_or(0);

@@ -6,16 +6,14 @@
 
 use elbowroom_model::{NoPlan, Problem, Schedule, check, tuning};
 
-use crate::activity_list::ActivityList;
-use crate::effort::Effort;
-use crate::exact::{Answer, Exact};
+use crate::exact::{Exact, ExactOutcome};
 use crate::feasible::{self, find_schedule, find_within};
 use crate::genetic::GeneticSearch;
-use crate::goal::SolveGoal;
 use crate::incumbent::Incumbent;
 use crate::proof::{lower_bound, screen, without_shifts};
 use crate::serial_sgs::SerialSgs;
 use crate::shifts::{Hint, ShiftSearch};
+use crate::{ActivityList, Effort, SolveGoal};
 
 tuning! {
     /// Placements and conflicts are for a search without a time limit. Time is a share of what is left of one.
@@ -208,12 +206,12 @@ fn prove(problem: &Problem, incumbent: &Incumbent, conflicts: usize, effort: &Ef
         };
         incumbent.raise_bound(exact.bound());
         match answer {
-            Answer::Found(schedule) => {
+            ExactOutcome::Found(schedule) => {
                 followed = followed.min(incumbent.offer(problem, schedule));
                 exact.beat(followed);
             }
-            Answer::Exhausted => return,
-            Answer::Unknown => {}
+            ExactOutcome::Exhausted => return,
+            ExactOutcome::Unknown => {}
         }
     }
 }
@@ -223,7 +221,7 @@ fn bound_without_shifts(problem: &Problem, goal: SolveGoal, value: f64, effort: 
     let easier = without_shifts(problem);
     let Some(mut exact) = Exact::new(&easier, Some((goal, value)), effort) else { return f64::MIN };
     exact.beat(value);
-    while matches!(exact.search(PARAMS.bound_conflicts), Answer::Found(_))
+    while matches!(exact.search(PARAMS.bound_conflicts), ExactOutcome::Found(_))
         && exact.conflicts <= PARAMS.bound_conflicts
     {}
     exact.probe(PARAMS.probe_conflicts);

@@ -70,7 +70,7 @@ impl Shortfall {
 impl Remedy {
     pub(crate) fn of(problem: &Problem, remedy: &solve::Remedy) -> Self {
         let (scale, text) = (&problem.timescale, remedy.text(problem));
-        let later = |late: &solve::Late| LaterDeadline {
+        let later = |late: &solve::LateJob| LaterDeadline {
             job: problem.jobs[late.job].id.clone(),
             by: scale.number(late.by),
             deadline: scale.number(late.deadline + late.by),

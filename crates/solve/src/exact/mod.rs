@@ -30,7 +30,7 @@ use crate::{Effort, SolveGoal};
 /// Costs and weights this close to whole numbers are whole.
 const WHOLE_TOLERANCE: f64 = 1e-7;
 
-pub enum Answer {
+pub enum ExactOutcome {
     Found(Schedule),
     /// There is no schedule, or none better than was asked for.
     Exhausted,
@@ -65,8 +65,8 @@ fn is_modelled(feature: Feature) -> bool {
 }
 
 /// Looks for any schedule.
-pub fn decide(problem: &Problem, conflicts: usize, effort: &Effort) -> Answer {
-    Exact::new(problem, None, effort).map_or(Answer::Unknown, |mut exact| exact.search(conflicts))
+pub fn decide(problem: &Problem, conflicts: usize, effort: &Effort) -> ExactOutcome {
+    Exact::new(problem, None, effort).map_or(ExactOutcome::Unknown, |mut exact| exact.search(conflicts))
 }
 
 /// The least power of ten that makes all costs or weights whole, or else the largest that fits.
@@ -119,7 +119,7 @@ impl<'p> Exact<'p> {
     }
 
     /// Steers the search towards schedules like this one.
-    pub fn follow(&mut self, schedule: &Schedule) -> Answer {
+    pub fn follow(&mut self, schedule: &Schedule) -> ExactOutcome {
         for (id, task) in self.model.tasks.entries() {
             let (choice, start) = (&schedule.choices[id], schedule.starts[id]);
             let shares = task.draws.iter().filter(|draw| draw.mode == choice.mode).filter_map(|draw| {
@@ -164,22 +164,24 @@ impl<'p> Exact<'p> {
     }
 
     /// Searches until about this many more conflicts have been met.
-    pub fn search(&mut self, conflicts: usize) -> Answer {
+    pub fn search(&mut self, conflicts: usize) -> ExactOutcome {
         let until = self.conflicts.saturating_add(conflicts);
         loop {
             self.runs += 1;
             match self.run(PARAMS.restart_conflicts * luby(self.runs)) {
-                Answer::Unknown if self.conflicts < until && !self.branching.effort.is_over() => {}
+                ExactOutcome::Unknown if self.conflicts < until && !self.branching.effort.is_over() => {}
                 answer => return answer,
             }
         }
     }
 
     /// Raises the bound by refuting low values, each within this many conflicts. It may find a schedule instead.
-    pub fn probe(&mut self, conflicts: usize) -> Answer {
+    pub fn probe(&mut self, conflicts: usize) -> ExactOutcome {
         self.run(0);
-        let (mut too_hard, mut answer) = (self.ceiling - 1, Answer::Unknown);
-        while self.floor() < too_hard && matches!(answer, Answer::Unknown) && !self.branching.effort.is_over()
+        let (mut too_hard, mut answer) = (self.ceiling - 1, ExactOutcome::Unknown);
+        while self.floor() < too_hard
+            && matches!(answer, ExactOutcome::Unknown)
+            && !self.branching.effort.is_over()
         {
             let aim = self.floor() + (too_hard - self.floor()) / PARAMS.probe_divisor;
             self.branching.aim = Some(self.value.at_most(aim));
@@ -190,7 +192,7 @@ impl<'p> Exact<'p> {
         answer
     }
 
-    fn run(&mut self, conflicts: usize) -> Answer {
+    fn run(&mut self, conflicts: usize) -> ExactOutcome {
         let Self { model: CpModel { solver, variables, .. }, branching, resolver, .. } = self;
         branching.conflicts_left = conflicts;
         let values: Option<Vec<i32>> = match solver.satisfy(branching, &mut Indefinite, resolver) {
@@ -199,11 +201,11 @@ impl<'p> Exact<'p> {
                 // Pumpkin's own constant comes first.
                 Some([1].into_iter().chain(ids.map(|id| found.solution().get_integer_value(id))).collect())
             }
-            SatisfactionResult::Unsatisfiable(..) => return Answer::Exhausted,
+            SatisfactionResult::Unsatisfiable(..) => return ExactOutcome::Exhausted,
             _ => None,
         };
         self.conflicts += conflicts - self.branching.conflicts_left;
-        let Some(values) = values else { return Answer::Unknown };
+        let Some(values) = values else { return ExactOutcome::Unknown };
         self.branching.values = values;
         if self.value.variable.is_some() {
             self.lower_ceiling(self.read(self.value));
@@ -211,7 +213,7 @@ impl<'p> Exact<'p> {
         let schedule = self.schedule();
         let faults = check::check_schedule(self.model.problem, &schedule);
         debug_assert_eq!(faults, [], "the exact model allows too much");
-        if faults.is_empty() { Answer::Found(schedule) } else { Answer::Unknown }
+        if faults.is_empty() { ExactOutcome::Found(schedule) } else { ExactOutcome::Unknown }
     }
 
     fn read(&self, term: Term) -> i64 {

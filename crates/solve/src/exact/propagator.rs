@@ -197,12 +197,12 @@ impl Propagation for Sum {
             (weight * value, if weight > 0 { term.at_least(value) } else { term.at_most(value) })
         };
         let parts: smallvec::SmallVec<[_; 32]> = self.0.iter().map(|part| lowest(state, part)).collect();
-        let network = -parts.iter().map(|part| part.0).sum::<i64>();
-        if network < 0 {
+        let spare = -parts.iter().map(|part| part.0).sum::<i64>();
+        if spare < 0 {
             return state.fail(parts.iter().map(|part| part.1));
         }
         for (index, &(weight, term)) in self.0.iter().enumerate().filter(|(_, part)| part.0 != 0) {
-            let (value, step) = (parts[index].0 / weight, network / weight.abs());
+            let (value, step) = (parts[index].0 / weight, spare / weight.abs());
             let fact = if weight > 0 { term.at_most(value + step) } else { term.at_least(value - step) };
             let others = parts.iter().enumerate().filter(|&(other, _)| other != index);
             state.infer(fact, others.map(|(_, part)| part.1))?;

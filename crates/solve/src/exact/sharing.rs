@@ -6,7 +6,7 @@ use pumpkin_core::predicates::Predicate;
 
 use super::encode::CpModel;
 use super::propagator::{MOST_VALUE, Sum, Term};
-use super::timetable::{Timetable, VariableClaim};
+use super::timetable::{TimetablePropagator, VariableClaim};
 use crate::proof::{PoolSet, supplies};
 
 /// The most pairs of tasks that get a variable for their order. These only speed the search up.
@@ -42,7 +42,7 @@ impl CpModel<'_> {
         claims.retain(|claim| most(claim) > 0);
         claims.sort_by_key(|claim| -most(claim));
         if claims.iter().map(most).sum::<i64>() > capacity {
-            self.add_rule(Timetable::new(claims, capacity));
+            self.add_rule(TimetablePropagator::new(claims, capacity));
         }
     }
 
@@ -145,7 +145,7 @@ impl CpModel<'_> {
             self.add_rule(Sum(sum));
         }
         // A stock is a pool of all the parts that there can ever be. Those not yet made are in use.
-        let (dawn, doom) = (Term::constant(-MOST_VALUE), Term::constant(MOST_VALUE));
+        let (first, last) = (Term::constant(-MOST_VALUE), Term::constant(MOST_VALUE));
         for (id, stock) in problem.stocks.entries() {
             let (mut claims, mut capacity) = (Vec::new(), stock.initial);
             for task in problem.tasks.ids() {
@@ -153,9 +153,9 @@ impl CpModel<'_> {
                 let most = problem.tasks[task].modes.iter().map(|mode| amount(&mode.adds, id)).max()?;
                 let taken = self.by_mode(task, |mode| amount(&mode.takes, id))?;
                 let unmade = self.by_mode(task, |mode| most - amount(&mode.adds, id))?;
-                claims.push(VariableClaim { start: run.start, end: doom, units: taken });
-                claims.push(VariableClaim { start: dawn, end: run.end, units: Term::constant(most) });
-                claims.push(VariableClaim { start: run.end, end: doom, units: unmade });
+                claims.push(VariableClaim { start: run.start, end: last, units: taken });
+                claims.push(VariableClaim { start: first, end: run.end, units: Term::constant(most) });
+                claims.push(VariableClaim { start: run.end, end: last, units: unmade });
                 capacity += most;
             }
             self.add_load(claims, capacity);

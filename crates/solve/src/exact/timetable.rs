@@ -17,13 +17,13 @@ pub struct VariableClaim {
 
 /// A claim's bounds. It is sure to hold `units[0]` from `start[1]` until `end[0]`.
 #[derive(Clone, Copy)]
-struct Seen {
+struct ClaimBounds {
     start: [i64; 2],
     end: [i64; 2],
     units: [i64; 2],
 }
 
-impl Seen {
+impl ClaimBounds {
     #[inline]
     fn covers(&self, time: i64) -> bool {
         self.start[1] <= time && time < self.end[0]
@@ -39,29 +39,32 @@ struct CompulsoryPart {
 
 /// Claims that together never take more than the capacity.
 #[derive(Clone)]
-pub struct Timetable {
+pub struct TimetablePropagator {
     claims: Vec<VariableClaim>,
     capacity: i64,
-    seen: Vec<Seen>,
+    seen: Vec<ClaimBounds>,
     changes: Vec<(i64, i64)>,
     profile: Vec<CompulsoryPart>,
 }
 
-impl Timetable {
+impl TimetablePropagator {
     /// The largest claims should come first, for short explanations.
     pub fn new(claims: Vec<VariableClaim>, capacity: i64) -> Self {
         Self { claims, capacity, seen: Vec::new(), changes: Vec::new(), profile: Vec::new() }
     }
 
     /// Keeps only the stretches in which some claim may not fit.
-    fn survey(&mut self, state: &PropagationState) {
+    fn build_profile(&mut self, state: &PropagationState) {
         self.seen.clear();
         self.changes.clear();
         let mut largest = 0;
         for claim in &self.claims {
             let bounds = |term: Term| [term.least(state.domains), term.most(state.domains)];
-            let seen =
-                Seen { start: bounds(claim.start), end: bounds(claim.end), units: bounds(claim.units) };
+            let seen = ClaimBounds {
+                start: bounds(claim.start),
+                end: bounds(claim.end),
+                units: bounds(claim.units),
+            };
             if seen.units[0] > 0 && seen.start[1] < seen.end[0] {
                 self.changes.extend([(seen.start[1], seen.units[0]), (seen.end[0], -seen.units[0])]);
             }
@@ -80,14 +83,14 @@ impl Timetable {
     }
 
     /// Why claims other than `own` leave less than `units` from `first` to `last`, which lie in one stretch.
-    fn crowd(&self, own: usize, units: i64, first: i64, last: i64) -> impl Iterator<Item = Predicate> {
-        let mut network = self.capacity - units;
+    fn explain_load(&self, own: usize, units: i64, first: i64, last: i64) -> impl Iterator<Item = Predicate> {
+        let mut spare = self.capacity - units;
         let others = self.claims.iter().zip(&self.seen).enumerate();
         others
             .filter(move |(other, (_, seen))| *other != own && seen.units[0] > 0 && seen.covers(first))
             .map_while(move |(_, (claim, seen))| {
-                let taken = seen.units[0].min(network + 1);
-                network -= taken;
+                let taken = seen.units[0].min(spare + 1);
+                spare -= taken;
                 let facts =
                     [claim.start.at_most(first), claim.end.at_least(last + 1), claim.units.at_least(taken)];
                 (taken > 0).then_some(facts)
@@ -107,7 +110,8 @@ impl Timetable {
                 let (free, time) =
                     (self.capacity - peak.height + seen.units[0], peak.from.max(seen.start[1]));
                 let there = [start.at_most(time), end.at_least(time + 1)];
-                state.infer(units.at_most(free), self.crowd(own, free + 1, time, time).chain(there))?;
+                state
+                    .infer(units.at_most(free), self.explain_load(own, free + 1, time, time).chain(there))?;
             }
         }
         let wanted = seen.units[0];
@@ -126,7 +130,10 @@ impl Timetable {
                 let first = ends.min(stretch.to) - 1;
                 let last = if stretch.to - ends > 2 * (ends - begins) { stretch.to - 1 } else { first };
                 let there = [end.at_least(first + 1), units.at_least(wanted)];
-                state.infer(start.at_least(last + 1), self.crowd(own, wanted, first, last).chain(there))?;
+                state.infer(
+                    start.at_least(last + 1),
+                    self.explain_load(own, wanted, first, last).chain(there),
+                )?;
                 if start.variable != end.variable {
                     break;
                 }
@@ -141,7 +148,7 @@ impl Timetable {
                 let last = begins.max(stretch.from);
                 let first = if begins - stretch.from > 2 * (ends - begins) { stretch.from } else { last };
                 let there = [start.at_most(last), units.at_least(wanted)];
-                state.infer(end.at_most(first), self.crowd(own, wanted, first, last).chain(there))?;
+                state.infer(end.at_most(first), self.explain_load(own, wanted, first, last).chain(there))?;
                 if start.variable != end.variable {
                     break;
                 }
@@ -151,7 +158,7 @@ impl Timetable {
     }
 }
 
-impl Propagation for Timetable {
+impl Propagation for TimetablePropagator {
     const PRIORITY: Priority = Priority::Low;
 
     fn watched(&self) -> Vec<DomainId> {
@@ -160,10 +167,10 @@ impl Propagation for Timetable {
     }
 
     fn narrow(&mut self, state: &mut PropagationState) -> PropagationResult {
-        self.survey(state);
+        self.build_profile(state);
         if let Some(over) = self.profile.iter().find(|stretch| stretch.height > self.capacity) {
             let time = over.from.midpoint(over.to - 1);
-            return state.fail(self.crowd(usize::MAX, 0, time, time));
+            return state.fail(self.explain_load(usize::MAX, 0, time, time));
         }
         for (own, seen) in self.seen.iter().enumerate().filter(|_| !self.profile.is_empty()) {
             let is_settled = seen.start[0] == seen.start[1] && seen.end[0] == seen.end[1];

@@ -9,13 +9,10 @@ use super::diversity::Diversity;
 use super::member::{Member, Score, Scorer};
 use super::params::PARAMS;
 use super::priority_rules::{FIXED_RULES, PriorityRules};
-use crate::activity_list::ActivityList;
 use crate::driver::Searcher;
-use crate::goal::Objective;
 use crate::incumbent::Incumbent;
-use crate::list_moves::ListMoves;
-use crate::modes::ModeOptions;
 use crate::serial_sgs::{SerialSgs, TaskTimes};
+use crate::{ActivityList, ListMoves, ModeOptions, Objective};
 
 /// No population is cut to fewer members than a child has parents.
 const PARENTS: usize = 2;

@@ -26,14 +26,10 @@ pub use self::member::Score;
 use self::member::{Member, Scorer};
 use self::params::PARAMS;
 use self::priority_rules::{FIXED_RULES, PriorityRules};
-use crate::activity_list::ActivityList;
 use crate::driver::{self, searcher_count};
-use crate::effort::Effort;
-use crate::goal::Objective;
 use crate::incumbent::Incumbent;
-use crate::list_moves::ListMoves;
-use crate::modes::ModeOptions;
 use crate::serial_sgs::SerialSgs;
+use crate::{ActivityList, Effort, ListMoves, ModeOptions, Objective};
 
 pub struct GeneticSearch<'a> {
     problem: &'a Problem,

@@ -10,7 +10,7 @@ use elbowroom_network::Network;
 use super::relax::{only, optimistic};
 use super::screen::screen;
 use crate::Effort;
-use crate::exact::{Answer, Exact};
+use crate::exact::{Exact, ExactOutcome};
 
 tuning! {
     struct CoreParams {
@@ -40,7 +40,7 @@ impl Trials<'_> {
             || Exact::new(problem, None, self.effort).is_some_and(|mut exact| {
                 let answer = exact.search(PARAMS.trial);
                 self.left = self.left.saturating_sub(exact.conflicts);
-                matches!(answer, Answer::Exhausted)
+                matches!(answer, ExactOutcome::Exhausted)
             })
     }
 }

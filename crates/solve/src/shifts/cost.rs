@@ -11,8 +11,7 @@ use super::options::ShiftSearch;
 use super::params::PARAMS;
 use super::priorities::Priorities;
 use super::window::RollingWindow;
-use crate::goal::Objective;
-use crate::modes::ModeOptions;
+use crate::{ModeOptions, Objective};
 
 /// Compared field by field.
 #[derive(Clone, Copy, Debug, Default)]

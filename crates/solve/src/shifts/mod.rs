@@ -25,8 +25,7 @@ use self::priorities::Priorities;
 pub use self::priorities::starting_choices;
 use self::threshold_accepting::ThresholdAccepting;
 use self::window::RollingWindow;
-use crate::effort::Effort;
-use crate::goal::Objective;
+use crate::{Effort, Objective};
 
 impl ShiftSearch<'_> {
     /// The best schedule found that meets every constraint. With [`Objective::Overrun`] it may miss deadlines.

@@ -5,8 +5,7 @@ use elbowroom_model::{Choice, Choices, Problem, Share, StartRule, Stream, Unit};
 
 use super::options::Hint;
 use super::params::PARAMS;
-use crate::effort::Effort;
-use crate::modes::ModeOptions;
+use crate::{Effort, ModeOptions};
 
 /// How one activity is treated.
 #[derive(Clone, Copy, Debug, PartialEq)]

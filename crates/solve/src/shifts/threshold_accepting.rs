@@ -16,8 +16,7 @@ use super::moves::{PriorityMoves, Undo, pool_bits};
 use super::params::PARAMS;
 use super::priorities::Priorities;
 use super::window::RollingWindow;
-use crate::effort::Effort;
-use crate::goal::Objective;
+use crate::{Effort, Objective};
 
 const PROPOSALS_PER_REPORT: usize = 1_024;
 

@@ -2,7 +2,7 @@
 
 use elbowroom_model::check::check_schedule;
 use elbowroom_model::{Id, JobId, Problem, Reason};
-use elbowroom_solve::{Effort, Excused, Late, advise, allow_late, find_schedule};
+use elbowroom_solve::{Effort, Excused, LateJob, advise, allow_late, find_schedule};
 
 fn problem(text: &str) -> Problem {
     Problem::from_yaml(text).unwrap()
@@ -138,7 +138,7 @@ fn the_lighter_job_is_let_run_late() {
     let Excused { problem: moved, schedule, late } = allow_late(&problem, &Effort::default()).unwrap();
     let light = JobId::at(1);
     let task = problem.jobs[light].tasks[1];
-    assert_eq!(late, [Late { job: light, deadline: problem.tasks[task].deadline, by: 18 * 60 }]);
+    assert_eq!(late, [LateJob { job: light, deadline: problem.tasks[task].deadline, by: 18 * 60 }]);
     assert_eq!(
         (moved.tasks[task].due, moved.tasks[task].deadline),
         (late[0].deadline, late[0].deadline + 18 * 60)
