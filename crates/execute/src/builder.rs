@@ -7,7 +7,7 @@ use elbowroom_model::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::instance::{ActivityKind, Successor, SupplyChange, Trigger};
+use crate::instance::{ActivityKind, Edge, Successor, SupplyChange, Trigger};
 use crate::shop::Worker;
 use crate::{
     Activity, ActivityId, Instance, JobActivities, Naming, REAL_NEVER, Shop, Slack, Stores, deadlock,
@@ -85,7 +85,7 @@ pub trait Past {
 
 pub struct InstanceBuilder<'a> {
     instance: Instance<'a>,
-    edges: Vec<(ActivityId, Trigger, Successor)>,
+    edges: Vec<Edge>,
     arcs: Vec<Precedence>,
 }
 
@@ -123,9 +123,8 @@ impl<'a> InstanceBuilder<'a> {
         };
         let first_share = self.instance.shares.len() as u32;
         let demand = shop.demand(entry.task, entry.mode);
-        self.instance
-            .shares
-            .extend(entry.booked.iter().filter(|share| demand.flexible.contains(&share.need)));
+        let is_flexible = |share: &&Share| demand.flexible.contains(&share.need);
+        self.instance.shares.extend(entry.booked.iter().filter(is_flexible));
         let activity = Activity {
             task: entry.task,
             mode: entry.mode,
@@ -152,9 +151,9 @@ impl<'a> InstanceBuilder<'a> {
             naming: entry.naming,
             keeps_booking: false,
             booked: first_share..self.instance.shares.len() as u32,
-            named: self.store(entry.named),
-            planned: self.store(entry.planned),
-            crew: self.store(entry.crew),
+            named: self.instance.store(entry.named.iter().copied()),
+            planned: self.instance.store(entry.planned.iter().copied()),
+            crew: self.instance.store(entry.crew.iter().copied()),
         };
         let id = self.instance.activities.push(activity);
         self.instance.activity_of[entry.task] = Some(id);
@@ -164,12 +163,6 @@ impl<'a> InstanceBuilder<'a> {
 
     pub(crate) fn set_past_choices(&mut self, choices: &Choices) {
         self.instance.past_choices = choices.clone();
-    }
-
-    fn store(&mut self, units: &[Unit]) -> Range<u32> {
-        let (first, shop) = (self.instance.workers.len() as u32, self.instance.shop);
-        self.instance.workers.extend(units.iter().filter_map(|&unit| shop.worker(unit)));
-        first..self.instance.workers.len() as u32
     }
 
     /// Takes a unit or a person out of use for a while. Work keeps the equipment that it has, but not its people.
@@ -189,9 +182,8 @@ impl<'a> InstanceBuilder<'a> {
         };
         if period.end > period.start.max(self.instance.now) {
             let changes = [(period.start, change(1)), (period.end, change(-1))];
-            self.instance
-                .outages
-                .extend(changes.into_iter().filter(|&(time, _)| time < 0.0 || !is_never(time)));
+            let comes = |&(time, _): &(f64, SupplyChange)| time < 0.0 || !is_never(time);
+            self.instance.outages.extend(changes.into_iter().filter(comes));
         }
     }
 
@@ -258,10 +250,8 @@ impl<'a> InstanceBuilder<'a> {
 
     fn add_link(&mut self, link: &Link, past: &impl Past) {
         let instance = &mut self.instance;
-        let Some(to) = instance.activity_of(link.to).filter(|&to| instance.activities[to].begun.is_none())
-        else {
-            return;
-        };
+        let is_waiting = |&to: &ActivityId| instance.activities[to].begun.is_none();
+        let Some(to) = instance.activity_of(link.to).filter(is_waiting) else { return };
         let known = match instance.activity_of(link.from) {
             None => past.expected_times(link.from).map(|times| times[link.from_anchor as usize]),
             Some(from) => {
@@ -320,13 +310,11 @@ impl<'a> InstanceBuilder<'a> {
         self.index_edges();
         self.add_jobs(past);
         let instance = &mut self.instance;
-        let is_source =
-            |(_, activity): &(ActivityId, &Activity)| activity.waits == 0 && activity.begun.is_none();
-        instance.sources = instance.activities.entries().filter(is_source).map(|(id, _)| id).collect();
         let activities = &instance.activities;
-        instance
-            .sources
-            .sort_by(|&one, &other| activities[one].not_before.total_cmp(&activities[other].not_before));
+        let is_source = |&id: &ActivityId| activities[id].waits == 0 && activities[id].begun.is_none();
+        instance.sources = activities.ids().filter(is_source).collect();
+        let not_before = |id: ActivityId| activities[id].not_before;
+        instance.sources.sort_by(|&one, &other| not_before(one).total_cmp(&not_before(other)));
         instance.outages.sort_by(|one, other| one.0.total_cmp(&other.0));
         for activity in activities.iter().filter(|activity| activity.is_paired) {
             let partners = instance.shop.partners[activity.task].iter().map(|&(partner, _)| partner);
@@ -342,9 +330,8 @@ impl<'a> InstanceBuilder<'a> {
         let activities = &mut self.instance.activities;
         for &(from, trigger, edge) in &self.edges {
             activities[edge.to].waits += 1;
-            if let (ActivityKind::Group { is_eager }, Trigger::Start) = (&mut activities[from].kind, trigger)
-            {
-                *is_eager = true;
+            if let ActivityKind::Group { is_eager } = &mut activities[from].kind {
+                *is_eager |= trigger == Trigger::Start;
             }
         }
         let entries = self.edges.iter().map(|&(from, trigger, edge)| (trigger.node(from), edge));
@@ -356,9 +343,8 @@ impl<'a> InstanceBuilder<'a> {
         let mut places: FxHashMap<JobId, usize> = FxHashMap::default();
         for id in self.instance.activities.ids() {
             let Activity { task, kind, .. } = self.instance.activities[id];
-            let Some(job) = problem.tasks[task].job.filter(|_| problem.tasks[task].is_work()) else {
-                continue;
-            };
+            let task = &problem.tasks[task];
+            let Some(job) = task.job.filter(|_| task.is_work()) else { continue };
             let place = *places.entry(job).or_insert_with(|| {
                 let outside =
                     problem.jobs[job].tasks.iter().filter(|&&task| self.instance.activity_of(task).is_none());
@@ -366,13 +352,7 @@ impl<'a> InstanceBuilder<'a> {
                     |&task: &TaskId| Some(past.times(task)?[1] - problem.tasks[task].promise() as f64);
                 let past_lateness = outside.filter_map(lateness).fold(-REAL_NEVER, f64::max);
                 let weight = problem.jobs[job].weight;
-                self.instance.jobs.push(JobActivities {
-                    job,
-                    weight,
-                    work: Vec::new(),
-                    past_lateness,
-                    limits: Vec::new(),
-                });
+                self.instance.jobs.push(JobActivities { job, weight, past_lateness, ..Default::default() });
                 self.instance.jobs.len() - 1
             });
             self.instance.activities[id].job = Some(place);
@@ -383,9 +363,8 @@ impl<'a> InstanceBuilder<'a> {
         for link in shop.limits.items() {
             let ends = [link.from, link.to];
             let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == ActivityKind::Skipped;
-            if ends.iter().any(|&task| {
-                problem.tasks[task].is_work() && self.instance.activity_of(task).is_some_and(is_cancelled)
-            }) {
+            let work = ends.into_iter().filter(|&task| problem.tasks[task].is_work());
+            if work.filter_map(|task| self.instance.activity_of(task)).any(is_cancelled) {
                 continue;
             }
             let [one, other] =

@@ -9,7 +9,7 @@
 
 use elbowroom_model::{IdVec, Mode, PoolId, TaskId};
 
-use crate::instance::{ActivityKind, Successor, Trigger};
+use crate::instance::{ActivityKind, Edge, Successor, Trigger};
 use crate::{ActivityId, ByActivity, Instance};
 
 #[derive(Default)]
@@ -28,19 +28,14 @@ fn pools(mode: &Mode) -> impl Iterator<Item = PoolId> {
     mode.needs.iter().flat_map(|need| need.sources.iter().map(|source| source.pool))
 }
 
-pub(crate) fn guards(
-    instance: &Instance,
-    edges: &[(ActivityId, Trigger, Successor)],
-    order: &[TaskId],
-) -> Guards {
+pub(crate) fn guards(instance: &Instance, edges: &[Edge], order: &[TaskId]) -> Guards {
     let (problem, activities) = (instance.problem, &instance.activities);
     let (mut is_held, mut is_made) = (problem.pools.map(|_| false), problem.stocks.map(|_| false));
     for (id, activity) in activities.entries() {
+        let mode = mode(instance, id);
         match activity.kind {
-            ActivityKind::Group { .. } => pools(mode(instance, id)).for_each(|pool| is_held[pool] = true),
-            ActivityKind::Work => {
-                mode(instance, id).adds.iter().for_each(|&(stock, _)| is_made[stock] = true)
-            }
+            ActivityKind::Group { .. } => pools(mode).for_each(|pool| is_held[pool] = true),
+            ActivityKind::Work => mode.adds.iter().for_each(|&(stock, _)| is_made[stock] = true),
             _ => {}
         }
     }
@@ -78,7 +73,7 @@ pub(crate) fn guards(
 
 fn dependent_groups(
     instance: &Instance,
-    edges: &[(ActivityId, Trigger, Successor)],
+    edges: &[Edge],
     needs_scarce: impl Fn(ActivityId) -> bool,
 ) -> ByActivity<bool> {
     let activities = &instance.activities;

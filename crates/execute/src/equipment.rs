@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use elbowroom_model::{IdVec, KindId, Mode, PoolId, Problem, Share, Source, StockId, Task, ZoneId};
+use elbowroom_model::{
+    CalendarId, IdVec, KindId, Mode, PoolId, Problem, Share, Source, StockId, Task, ZoneId,
+};
 
 use crate::shop::Demand;
 use crate::{EPSILON, REAL_NEVER};
@@ -126,9 +128,7 @@ impl Equipment {
             if request.keeps_booking {
                 return false;
             }
-            for share in self.shares.drain(first..) {
-                self.free[source_of(request.mode, share).pool] += share.units as i32;
-            }
+            self.put_back_shares(request.mode, first);
         }
         request.demand.flexible.iter().all(|&need| {
             let wanted = &request.mode.needs[need as usize];
@@ -175,7 +175,11 @@ impl Equipment {
     /// Undoes the last [`Self::take_units`].
     pub fn put_back(&mut self, mode: &Mode, demand: &Demand, taken: Range<u32>) {
         demand.fixed.iter().for_each(|&(pool, units)| self.free[pool] += units);
-        for share in self.shares.drain(taken.start as usize..) {
+        self.put_back_shares(mode, taken.start as usize);
+    }
+
+    fn put_back_shares(&mut self, mode: &Mode, first: usize) {
+        for share in self.shares.drain(first..) {
             self.free[source_of(mode, share).pool] += share.units as i32;
         }
     }
@@ -190,18 +194,10 @@ impl Equipment {
         }
     }
 
-    /// Whether all of these units are on duty from `now` until after `past`.
-    pub fn are_on_duty(
-        &self,
-        problem: &Problem,
-        mode: &Mode,
-        taken: &Range<u32>,
-        now: f64,
-        past: f64,
-    ) -> bool {
+    /// The calendars of these units.
+    pub fn calendars(&self, mode: &Mode, taken: &Range<u32>) -> impl Iterator<Item = CalendarId> {
         let shares = &self.shares[taken.start as usize..taken.end as usize];
-        let mut calendars = shares.iter().filter_map(|&share| source_of(mode, share).calendar);
-        calendars.all(|id| problem.calendars.get(id).open_until(now) > past)
+        shares.iter().filter_map(|&share| source_of(mode, share).calendar)
     }
 
     pub fn take_stock(&mut self, mode: &Mode) {

@@ -4,27 +4,16 @@ use std::ops::Range;
 
 use elbowroom_model::{
     Adjacency, Anchor, ByTask, CalendarId, Choices, Id, IdVec, JobId, Link, PoolId, Problem, Random, Share,
-    TaskId, Unit,
+    TaskId, Unit, ids,
 };
 use rustc_hash::FxHashMap;
 
 use crate::shop::Worker;
 use crate::{Shop, Slack, Stores};
 
-/// A task or marker of an instance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ActivityId(u32);
-
-impl Id for ActivityId {
-    #[inline]
-    fn at(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    #[inline]
-    fn index(self) -> usize {
-        self.0 as usize
-    }
+ids! {
+    /// A task or marker of an instance.
+    ActivityId,
 }
 
 pub type ByActivity<T> = IdVec<ActivityId, T>;
@@ -70,6 +59,9 @@ pub(crate) struct Successor {
     pub lag: f64,
     pub calendar: Option<CalendarId>,
 }
+
+/// An activity, a moment of it, and what waits for that.
+pub(crate) type Edge = (ActivityId, Trigger, Successor);
 
 #[derive(Clone, Debug)]
 pub struct Activity {
@@ -118,7 +110,7 @@ impl Activity {
 }
 
 /// What decides whether a job is on time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct JobActivities {
     pub job: JobId,
     pub weight: f64,
@@ -180,9 +172,14 @@ impl Instance<'_> {
 
     /// Has an activity take these first, in this order.
     pub fn name(&mut self, activity: ActivityId, people: impl Iterator<Item = Unit>) {
+        self.activities[activity].named = self.store(people);
+    }
+
+    /// Appends those of the units that are workers to [`Self::workers`], and returns where they are.
+    pub(crate) fn store(&mut self, units: impl Iterator<Item = Unit>) -> Range<u32> {
         let (first, shop) = (self.workers.len() as u32, self.shop);
-        self.workers.extend(people.filter_map(|unit| shop.worker(unit)));
-        self.activities[activity].named = first..self.workers.len() as u32;
+        self.workers.extend(units.filter_map(|unit| shop.worker(unit)));
+        first..self.workers.len() as u32
     }
 
     /// The stated duration of an activity in the mode that it was entered with.

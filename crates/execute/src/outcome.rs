@@ -18,13 +18,10 @@ impl Executor<'_> {
     #[inline]
     pub fn times(&self, id: ActivityId) -> [f64; 2] {
         let progress = &self.progress[id];
-        let has_ended = progress.phase == Phase::Done;
-        let end = if self.instance.activities[id].is_group() {
-            progress.start
-        } else if has_ended {
-            progress.end
-        } else {
-            REAL_NEVER
+        let end = match progress.phase {
+            _ if self.instance.activities[id].is_group() => progress.start,
+            Phase::Done => progress.end,
+            _ => REAL_NEVER,
         };
         [progress.start, end]
     }
@@ -70,17 +67,13 @@ impl Executor<'_> {
     /// The last first.
     pub(crate) fn stint_records(&self, id: ActivityId) -> impl Iterator<Item = &StintRecord> {
         let record = |number: u32| &self.staff.stints[number as usize];
-        std::iter::successors(self.progress[id].last_stint.map(record), move |stint| {
-            stint.previous.map(record)
-        })
+        let last = self.progress[id].last_stint.map(record);
+        std::iter::successors(last, move |stint| stint.previous.map(record))
     }
 
     /// An activity's stints in this run, in order. One that goes on ends at [`REAL_NEVER`].
     pub fn stints(&self, id: ActivityId) -> Vec<([f64; 2], Crew)> {
-        let workers = &self.instance.shop.workers;
-        let crew = |stint: &StintRecord| {
-            self.staff.crew(&stint.crew).iter().map(|&worker| workers[worker as usize]).collect()
-        };
+        let crew = |stint: &StintRecord| self.instance.shop.units(self.staff.crew(&stint.crew)).collect();
         let own = self.stint_records(id).filter(|stint| stint.start > -REAL_NEVER);
         let mut stints: Vec<_> = own.map(|stint| ([stint.start, stint.end], crew(stint))).collect();
         stints.reverse();
@@ -97,22 +90,20 @@ impl Executor<'_> {
 
     /// The crew that an activity has, or had last.
     pub fn last_people(&self, id: ActivityId) -> impl Iterator<Item = Unit> + '_ {
-        self.last_crew(id).iter().map(|&worker| self.instance.shop.workers[worker as usize])
+        self.instance.shop.units(self.last_crew(id))
     }
 
     /// The crew that began an activity.
     pub fn first_people(&self, id: ActivityId) -> impl Iterator<Item = Unit> + '_ {
         let first = self.stint_records(id).last().map_or(&[][..], |stint| self.staff.crew(&stint.crew));
-        first.iter().map(|&worker| self.instance.shop.workers[worker as usize])
+        self.instance.shop.units(first)
     }
 
     /// Whether an activity's crew is another than it had before.
     pub fn has_new_crew(&self, id: ActivityId) -> bool {
         let mut crews = self.stint_records(id).map(|stint| self.staff.crew(&stint.crew));
-        let (last, before) = (crews.next(), crews.next());
-        last.is_some_and(|last| {
-            before.is_none_or(|before| last.iter().any(|worker| !before.contains(worker)))
-        })
+        let Some(last) = crews.next() else { return false };
+        crews.next().is_none_or(|before| last.iter().any(|worker| !before.contains(worker)))
     }
 
     /// When an activity first paused between two of its stints, if it did.
@@ -128,8 +119,7 @@ impl Executor<'_> {
         let (mode, range) = (self.mode(id), &self.progress[id].shares);
         let mut shares: smallvec::SmallVec<_> =
             self.equipment.shares[range.start as usize..range.end as usize].into();
-        let needs = &self.instance.problem.tasks[self.instance.activities[id].task].modes[mode].needs;
-        for (need, index) in needs.iter().zip(0..) {
+        for (need, index) in self.chosen_mode(id).needs.iter().zip(0..) {
             if !Shop::is_crew(need) && !self.demand(id).flexible.contains(&index) {
                 shares.push(Share { need: index, source: 0, units: need.units });
             }
@@ -166,11 +156,8 @@ impl Executor<'_> {
 
     /// By how much a link is broken so far; not above 0 if it is kept, or can still be.
     pub fn excess(&self, link: &Link) -> f64 {
-        let (Some(from), Some(to)) =
-            (self.time_of(link.from, link.from_anchor), self.time_of(link.to, link.to_anchor))
-        else {
-            return 0.0;
-        };
+        let Some(from) = self.time_of(link.from, link.from_anchor) else { return 0.0 };
+        let Some(to) = self.time_of(link.to, link.to_anchor) else { return 0.0 };
         // What has not happened yet comes now at the earliest.
         let from = if is_never(from) { self.now } else { from };
         if is_never(to) { 0.0 } else { link.real_forward(&self.instance.problem.calendars, from) - to }
@@ -193,14 +180,11 @@ impl Executor<'_> {
             stints: problem.tasks.map(|_| Vec::new()),
         };
         for (id, activity) in self.instance.activities.entries() {
-            let stint = |([start, end], crew): ([f64; 2], Crew)| Stint {
-                start: start as Time,
-                end: end as Time,
-                crew,
-            };
             schedule.starts[activity.task] = self.progress[id].start as Time;
             schedule.choices[activity.task] = self.choice(id);
-            schedule.stints[activity.task] = self.stints(id).into_iter().map(stint).collect();
+            for ([start, end], crew) in self.stints(id) {
+                schedule.stints[activity.task].push(Stint { start: start as Time, end: end as Time, crew });
+            }
         }
         Some(schedule)
     }

@@ -37,15 +37,12 @@ impl<'a> Executor<'a> {
         let task = self.instance.activities[id].task;
         let (mut staffed, waiting) = self.tied_work(task, policy);
         let search = PairingSearch { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
-        let is_barred = |worker: &Worker| {
-            let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
-            others
-                .clone()
-                .any(|(other, _)| staffed.iter().any(|(own, team)| own == other && team.contains(worker)))
-        };
+        let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
+        let is_other = |own: &TaskId| others.clone().any(|(other, _)| other == own);
+        let is_barred = |worker| staffed.iter().any(|(own, team)| is_other(own) && team.contains(&worker));
         let mut candidates: Vec<Worker> = Vec::new();
         for worker in preferred.iter().copied().chain(allowed.ones().map(|worker| worker as Worker)) {
-            if allowed.contains(worker as usize) && !candidates.contains(&worker) && !is_barred(&worker) {
+            if allowed.contains(worker as usize) && !candidates.contains(&worker) && !is_barred(worker) {
                 candidates.push(worker);
             }
         }
@@ -74,9 +71,7 @@ impl<'a> Executor<'a> {
         let mut workers =
             Workers::from_slice(self.instance.past_workers.get(&task).map_or(&[], Vec::as_slice));
         if let Some(id) = self.instance.activity_of(task) {
-            workers.extend(
-                self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew).iter().copied()),
-            );
+            workers.extend(self.stint_records(id).flat_map(|stint| self.staff.crew(&stint.crew)).copied());
         }
         workers
     }
@@ -96,10 +91,8 @@ impl<'a> Executor<'a> {
                     staffed.push((partner, workers));
                     continue;
                 }
-                let Some(id) = instance.activity_of(partner).filter(|&id| instance.activities[id].is_work())
-                else {
-                    continue;
-                };
+                let is_work = |&id: &ActivityId| instance.activities[id].is_work();
+                let Some(id) = instance.activity_of(partner).filter(is_work) else { continue };
                 let mode = policy.mode(id).unwrap_or(instance.activities[id].mode);
                 let places = self.places(instance.shop.demand(partner, mode));
                 if !places.is_empty() && self.progress[id].phase != Phase::Done {
@@ -119,9 +112,8 @@ impl PairingSearch<'_, '_> {
         let is_person = |worker: &&Worker| shop.workers[**worker as usize].person(problem).is_some();
         let keeps = |&(partner, same): &(TaskId, bool)| {
             let theirs = staffed.iter().find(|(other, _)| *other == partner);
-            theirs.is_none_or(|(_, theirs)| {
-                team.iter().filter(is_person).any(|own| theirs.contains(own)) == same
-            })
+            let mut people = team.iter().filter(is_person);
+            theirs.is_none_or(|(_, theirs)| people.any(|own| theirs.contains(own)) == same)
         };
         if !shop.partners[task].iter().all(keeps) {
             return false;
@@ -154,8 +146,8 @@ impl PairingSearch<'_, '_> {
         for (index, &worker) in candidates.iter().enumerate().skip(first) {
             if self.tries_left.get() > 0 && able.contains(worker as usize) && !team.contains(&worker) {
                 team.push(worker);
-                if self.any_team(places, candidates, if is_next_alike { index + 1 } else { 0 }, team, accept)
-                {
+                let next = if is_next_alike { index + 1 } else { 0 };
+                if self.any_team(places, candidates, next, team, accept) {
                     return true;
                 }
                 team.pop();

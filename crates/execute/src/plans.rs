@@ -30,14 +30,11 @@ impl Past for Stated<'_> {
 
 /// The crews that a plan has in mind for a task, one after another.
 pub fn people_of(problem: &Problem, plan: &Plan, task: TaskId) -> Crew {
-    match &plan.baseline {
-        Some(baseline) => baseline.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect(),
-        None => {
-            let sources =
-                problem.sources(task, &plan.choices[task]).filter(|(source, _)| source.person.is_some());
-            sources.map(|(source, _)| Unit { pool: source.pool, index: 0 }).collect()
-        }
+    if let Some(baseline) = &plan.baseline {
+        return baseline.stints(task).iter().flat_map(|stint| stint.crew.iter().copied()).collect();
     }
+    let sources = problem.sources(task, &plan.choices[task]).filter(|(source, _)| source.person.is_some());
+    sources.map(|(source, _)| Unit { pool: source.pool, index: 0 }).collect()
 }
 
 /// A plan's starts at stated durations: its baseline's on shifts, and otherwise the `earliest` of its network.
@@ -55,22 +52,15 @@ impl<'a> InstanceBuilder<'a> {
     ) -> Self {
         let slacks = Slack::of_all(problem, shop, choices);
         let left = || problem.tasks.ids().filter(|&task| !problem.is_finished(task));
-        let now = left()
-            .filter(|&task| problem.tasks[task].is_work())
-            .map(|task| problem.tasks[task].release)
-            .min();
-        let mut builder =
-            Self::new(problem, shop, now.unwrap_or(0) as f64, stores_after_finished_work(problem, choices));
+        let work = left().map(|task| &problem.tasks[task]).filter(|task| task.is_work());
+        let now = work.map(|task| task.release).min().unwrap_or(0) as f64;
+        let mut builder = Self::new(problem, shop, now, stores_after_finished_work(problem, choices));
         for task in left() {
-            let mut entry = ActivityEntry {
-                mode: choices[task].mode,
-                ..ActivityEntry::waiting(problem, task, slacks[task])
-            };
-            let needs = &problem.tasks[task].modes[entry.mode].needs;
-            let present: Crew = needs
-                .iter()
-                .flat_map(|need| need.present.iter().copied().take(need.units as usize))
-                .collect();
+            let mut entry = ActivityEntry::waiting(problem, task, slacks[task]);
+            entry.mode = choices[task].mode;
+            let needs = problem.tasks[task].modes[entry.mode].needs.iter();
+            let present = needs.flat_map(|need| need.present.iter().take(need.units as usize));
+            let present: Crew = present.copied().collect();
             let can_be_under_way = matches!(problem.tasks[task].role, Role::Work | Role::Opens { .. });
             if can_be_under_way && problem.tasks[task].start_rule == StartRule::Anywhere {
                 entry.status = EntryStatus::Begun { start: entry.not_before, is_staffed: true };
@@ -78,10 +68,8 @@ impl<'a> InstanceBuilder<'a> {
             }
             adjust(&mut entry);
             let is_whole = present.len() == Shop::places(&problem.tasks[task].modes[entry.mode]).count();
-            builder.add(&ActivityEntry {
-                crew: if is_whole && entry.status != EntryStatus::Waiting { &present } else { &[] },
-                ..entry
-            });
+            let crew = if is_whole && entry.status != EntryStatus::Waiting { &present[..] } else { &[] };
+            builder.add(&ActivityEntry { crew, ..entry });
         }
         builder.set_past_choices(choices);
         builder
@@ -166,8 +154,8 @@ impl<'a> Instance<'a> {
         if arcs == ArcUse::Kept {
             builder.keep_all(&plan.posted);
         }
-        builder
-            .build((arcs == ArcUse::Dropped).then(|| sequence(problem, starts)).as_deref(), &Stated(problem))
+        let safe_order = (arcs == ArcUse::Dropped).then(|| sequence(problem, starts));
+        builder.build(safe_order.as_deref(), &Stated(problem))
     }
 }
 

@@ -23,10 +23,8 @@ impl ByPriority {
 
     /// A plan's rule: in the order of the planned starts, each with its planned people if they are free.
     pub fn planned(instance: &Instance, start: impl Fn(TaskId) -> f64) -> Self {
-        Self {
-            priorities: instance.activities.map(|activity| start(activity.task)),
-            prefers_planned_people: true,
-        }
+        let priorities = instance.activities.map(|activity| start(activity.task));
+        Self { priorities, prefers_planned_people: true }
     }
 }
 

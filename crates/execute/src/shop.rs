@@ -119,6 +119,10 @@ impl Shop {
         Some(self.first_worker[unit.pool]? + unit.index)
     }
 
+    pub(crate) fn units(&self, workers: &[Worker]) -> impl Iterator<Item = Unit> {
+        workers.iter().map(|&worker| self.workers[worker as usize])
+    }
+
     #[inline]
     pub(crate) fn demand(&self, task: TaskId, mode: usize) -> &Demand {
         &self.demands[self.first_demand[task] as usize + mode]
@@ -139,10 +143,8 @@ impl Shop {
         for (need, index) in mode.needs.iter().zip(0..) {
             match &need.sources[..] {
                 _ if Self::is_crew(need) => {
-                    let skill = *known_skills
-                        .entry(need.sources.as_ptr())
-                        .or_insert_with(|| self.add_skill(problem, need));
-                    demand.crew.push((skill, need.units));
+                    let known = known_skills.entry(need.sources.as_ptr());
+                    demand.crew.push((*known.or_insert_with(|| self.add_skill(problem, need)), need.units));
                 }
                 [Source { pool, calendar: None, .. }] if problem.pools[*pool].setup.is_none() => {
                     demand.fixed.push((*pool, need.units.min(i32::MAX as u32) as i32));
@@ -187,9 +189,8 @@ impl Rota {
         }
         let mut switches: Vec<(Time, usize, bool)> = Vec::new();
         for (id, calendar) in problem.calendars.entries() {
-            switches.extend(
-                calendar.periods().flat_map(|(from, to)| [(from, id.index(), true), (to, id.index(), false)]),
-            );
+            let ends = |(from, to)| [(from, id.index(), true), (to, id.index(), false)];
+            switches.extend(calendar.periods().flat_map(ends));
         }
         switches.retain(|&(time, ..)| time < 0 || !is_never(time as f64));
         switches.sort_unstable();

@@ -168,31 +168,24 @@ impl Staff {
 
     /// Fills as many places as the allowed workers can, beginning with the `preferred`.
     pub fn fill(&mut self, places: &Places, team: &mut Workers, preferred: &[Worker]) -> bool {
+        let none_tried = || SmallVec::<[bool; 8]>::from_elem(false, places.len());
         for &worker in preferred {
-            if self.allowed.contains(worker as usize) && team.contains(&VACANT) {
-                let mut tried: SmallVec<[bool; 8]> = SmallVec::from_elem(false, places.len());
-                if seat(worker, places, team, &mut tried) {
-                    self.allowed.remove(worker as usize);
-                }
+            let is_wanted = self.allowed.contains(worker as usize) && team.contains(&VACANT);
+            if is_wanted && seat(worker, places, team, &mut none_tried()) {
+                self.allowed.remove(worker as usize);
             }
         }
         let mut is_whole = true;
         for place in 0..places.len() {
             if team[place] == VACANT {
-                is_whole &= self.augment(place, places, team, &mut SmallVec::from_elem(false, places.len()));
+                is_whole &= self.augment(place, places, team, &mut none_tried());
             }
         }
         is_whole
     }
 
     /// Fills a vacant place with a new worker, or with one of the team whose own place can be filled again.
-    pub fn augment(
-        &mut self,
-        place: usize,
-        places: &Places,
-        team: &mut Workers,
-        tried: &mut SmallVec<[bool; 8]>,
-    ) -> bool {
+    fn augment(&mut self, place: usize, places: &Places, team: &mut Workers, tried: &mut [bool]) -> bool {
         if let Some(worker) = self.first_allowed(places[place]) {
             self.allowed.remove(worker as usize);
             team[place] = worker;

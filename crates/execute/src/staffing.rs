@@ -32,14 +32,7 @@ impl<'a> Executor<'a> {
         executor.update_supply();
         let crew_of = |&id: &ActivityId| {
             let taken = executor.take_crew(id, policy)?;
-            Some(
-                executor
-                    .staff
-                    .crew(&taken)
-                    .iter()
-                    .map(|&worker| instance.shop.workers[worker as usize])
-                    .collect(),
-            )
+            Some(instance.shop.units(executor.staff.crew(&taken)).collect())
         };
         starting.iter().map(crew_of).collect()
     }
@@ -47,9 +40,8 @@ impl<'a> Executor<'a> {
     /// The crew of an activity's last stint.
     #[inline]
     pub(crate) fn last_crew(&self, id: ActivityId) -> &[Worker] {
-        self.progress[id]
-            .last_stint
-            .map_or(&[], |stint| self.staff.crew(&self.staff.stints[stint as usize].crew))
+        let last = self.progress[id].last_stint;
+        last.map_or(&[], |stint| self.staff.crew(&self.staff.stints[stint as usize].crew))
     }
 
     /// Takes a whole crew for an activity, or nobody.
@@ -83,9 +75,8 @@ impl<'a> Executor<'a> {
             }
             self.staff.fill(&places, &mut team, &preferred);
             self.staff.allowed = everyone;
-            team.iter()
-                .filter(|&&worker| worker != VACANT)
-                .for_each(|&worker| self.staff.allowed.remove(worker as usize));
+            let seated = team.iter().filter(|&&worker| worker != VACANT);
+            seated.for_each(|&worker| self.staff.allowed.remove(worker as usize));
         }
         self.staff.fill(&places, &mut team, &preferred).then(|| self.staff.take(&team))
     }
@@ -107,11 +98,8 @@ impl<'a> Executor<'a> {
         for place in 0..relieved {
             let person = instance.shop.workers[preferred[place] as usize].person(instance.problem);
             let reliefs = person.map_or(&[][..], |person| &instance.problem.people[person].reliefs);
-            preferred.extend(
-                reliefs
-                    .iter()
-                    .filter_map(|&relief| instance.shop.worker(Unit::of_person(instance.problem, relief))),
-            );
+            let units = reliefs.iter().map(|&relief| Unit::of_person(instance.problem, relief));
+            preferred.extend(units.filter_map(|unit| instance.shop.worker(unit)));
         }
         preferred
     }
@@ -130,9 +118,8 @@ impl<'a> Executor<'a> {
             self.staff.allowed.clone_from(&self.staff.idle);
         } else {
             self.staff.allowed.clear();
-            let idle =
-                only.iter().map(|&worker| worker as usize).filter(|&worker| self.staff.idle.contains(worker));
-            self.staff.allowed.extend(idle);
+            let only = only.iter().map(|&worker| worker as usize);
+            self.staff.allowed.extend(only.filter(|&worker| self.staff.idle.contains(worker)));
         }
         if !has_begun && !activity.hands_over && activity.is_work() && self.instance.shop.has_shifts {
             self.rule_out_leavers(id, places, preferred);
@@ -168,8 +155,7 @@ impl<'a> Executor<'a> {
     }
 
     fn duty(&self, worker: usize) -> Option<&'a Calendar> {
-        let problem = self.instance.problem;
-        problem.pools[self.instance.shop.workers[worker].pool].calendar.map(|id| &**problem.calendars.get(id))
+        self.instance.shop.workers[worker].calendar(self.instance.problem)
     }
 
     pub(crate) fn begin_stint(&mut self, id: ActivityId, crew: Range<u32>) {
@@ -194,12 +180,8 @@ impl<'a> Executor<'a> {
         }
         let progress = &mut self.progress[id];
         (progress.last_stint, progress.has_crew) = (Some(self.staff.stints.len() as u32), is_staffed);
-        self.staff.stints.push(StintRecord {
-            start: -REAL_NEVER,
-            end: -REAL_NEVER,
-            crew: first..first + crew.len() as u32,
-            previous: None,
-        });
+        let crew = first..first + crew.len() as u32;
+        self.staff.stints.push(StintRecord { start: -REAL_NEVER, end: -REAL_NEVER, crew, previous: None });
     }
 
     #[inline]

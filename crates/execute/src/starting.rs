@@ -14,7 +14,7 @@ use crate::{ActivityId, EPSILON, Executor, Phase, Policy};
 type ClaimRanges = SmallVec<[(Range<u32>, Range<u32>); 2]>;
 
 impl<'a> Executor<'a> {
-    fn chosen_mode(&self, id: ActivityId) -> &'a Mode {
+    pub(crate) fn chosen_mode(&self, id: ActivityId) -> &'a Mode {
         &self.instance.problem.tasks[self.instance.activities[id].task].modes[self.mode(id)]
     }
 
@@ -84,10 +84,9 @@ impl<'a> Executor<'a> {
             is_group(other).cmp(&is_group(one)).then(by_start).then(one.cmp(&other))
         });
         for id in paused {
-            let whole_crew = self.progress[id]
-                .last_stint
-                .filter(|_| self.progress[id].has_crew && self.crew_is_present(id));
-            if let Some(stint) = whole_crew.filter(|_| self.is_open(id, self.now)) {
+            let has_whole_crew = self.progress[id].has_crew && self.crew_is_present(id);
+            let goes_on = has_whole_crew && self.is_open(id, self.now);
+            if let Some(stint) = self.progress[id].last_stint.filter(|_| goes_on) {
                 self.go_to_work(id, self.staff.stints[stint as usize].crew.clone());
                 continue;
             }
@@ -128,17 +127,13 @@ impl<'a> Executor<'a> {
         if self.demand(id).stated == 0.0 || problem.calendars.is_empty() && !self.instance.shop.has_crews() {
             return true;
         }
+        let lasts = |calendar| problem.calendars.get(calendar).open_until(self.now) > past;
         let is_on_duty = |id: ActivityId| {
             let shares = &self.progress[id].shares;
-            shares.is_empty()
-                || self.equipment.are_on_duty(problem, self.chosen_mode(id), shares, self.now, past)
+            shares.is_empty() || self.equipment.calendars(self.chosen_mode(id), shares).all(lasts)
         };
-        activity.calendar.is_none_or(|own| problem.calendars.get(own).open_until(self.now) > past)
-            && is_on_duty(id)
-            && self
-                .instance
-                .groups_around(id)
-                .all(|group| self.progress[group].phase != Phase::Paused && is_on_duty(group))
+        let is_ready = |group| self.phase(group) != Phase::Paused && is_on_duty(group);
+        activity.calendar.is_none_or(lasts) && is_on_duty(id) && self.instance.groups_around(id).all(is_ready)
     }
 
     /// Whether enough people are on duty until after `past`, for an activity and its groups.
@@ -217,13 +212,11 @@ impl<'a> Executor<'a> {
                 works_past,
             };
             let Some(shares) = self.equipment.take_units(instance.problem, request) else { break };
-            match self.take_crew(id, policy) {
-                Some(crew) => taken.push((shares, crew)),
-                None => {
-                    self.equipment.put_back(mode, demand, shares);
-                    break;
-                }
-            }
+            let Some(crew) = self.take_crew(id, policy) else {
+                self.equipment.put_back(mode, demand, shares);
+                break;
+            };
+            taken.push((shares, crew));
         }
         if taken.len() == claimants.len() {
             return Some(taken);

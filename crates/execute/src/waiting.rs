@@ -39,10 +39,7 @@ impl Executor<'_> {
     pub fn had_better_wait(&self, id: ActivityId, rank: impl Fn(ActivityId, f64) -> f64) -> bool {
         let (instance, now) = (self.instance, self.now);
         // With no work to end, waiting might be for ever.
-        if self.demand(id).fixed.is_empty()
-            || self.working.is_empty()
-            || self.progress[id].phase != Phase::Enabled
-        {
+        if self.demand(id).fixed.is_empty() || self.working.is_empty() || self.phase(id) != Phase::Enabled {
             return false;
         }
         let (own_rank, end) = (rank(id, now), now + self.demand(id).stated);
@@ -52,16 +49,12 @@ impl Executor<'_> {
                 lead >= PARAMS.least_lead && self.outweighs(other, id, lead, enabled)
             }
         };
-        let mut queued = self
-            .queued()
-            .take_while(|&other| other != id)
-            .filter(|&other| self.progress[other].phase == Phase::Enabled);
+        let ahead = self.queued().take_while(|&other| other != id);
+        let mut queued = ahead.filter(|&other| self.phase(other) == Phase::Enabled);
         let follows = |&running: &ActivityId| {
-            let next =
-                instance.edges(running, Trigger::End).iter().filter(|edge| self.progress[edge.to].waits == 1);
-            next.clone().any(|edge| {
-                yields_to(edge.to, self.expected_end(running).max(self.progress[edge.to].ready_at))
-            })
+            let successors = instance.edges(running, Trigger::End).iter().map(|edge| edge.to);
+            let mut next = successors.filter(|&next| self.progress[next].waits == 1);
+            next.any(|next| yields_to(next, self.expected_end(running).max(self.ready_at(next))))
         };
         let arrives = |&source: &ActivityId| {
             let enabled = instance.activities[source].not_before;
@@ -76,11 +69,7 @@ impl Executor<'_> {
 
     /// The pools of which a rival would lack units if an activity started, each with the units that the two need.
     #[inline]
-    fn contested(
-        &self,
-        id: ActivityId,
-        rival: ActivityId,
-    ) -> impl Iterator<Item = (PoolId, i32, i32)> + Clone {
+    fn contested(&self, id: ActivityId, rival: ActivityId) -> impl Iterator<Item = (PoolId, i32, i32)> {
         let theirs = &self.demand(rival).fixed;
         self.demand(id).fixed.iter().filter_map(move |&(pool, own)| {
             let &(_, wanted) = theirs.iter().find(|&&(other, _)| other == pool)?;
@@ -94,24 +83,19 @@ impl Executor<'_> {
     }
 
     fn outweighs(&self, rival: ActivityId, id: ActivityId, lead: f64, enabled: f64) -> bool {
-        let (now, typical, contested) =
-            (self.now, self.instance.shop.typical_duration, self.contested(id, rival));
+        let (now, typical) = (self.now, self.instance.shop.typical_duration);
         let lacking =
             self.demand(rival).fixed.iter().filter(|&&(pool, units)| self.equipment.free[pool] < units);
         let alone = lacking.map(|&(pool, units)| self.free_at(pool, units, (0, now))).fold(enabled, f64::max);
         let end = now + self.demand(id).stated;
-        let behind = contested
-            .clone()
-            .map(|(pool, own, theirs)| self.free_at(pool, theirs, (own, end)))
-            .fold(alone, f64::max);
+        let theirs_free_at = |(pool, own, theirs)| self.free_at(pool, theirs, (own, end));
+        let behind = self.contested(id, rival).map(theirs_free_at).fold(alone, f64::max);
         if behind <= alone {
             return false;
         }
         let their_end = alone + self.demand(rival).stated;
-        let wait = contested
-            .map(|(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end)))
-            .fold(alone, f64::max)
-            - now;
+        let own_free_at = |(pool, own, theirs)| self.free_at(pool, own, (theirs, their_end));
+        let wait = self.contested(id, rival).map(own_free_at).fold(alone, f64::max) - now;
         let (lead, [base, growth]) =
             (lead - wait / (RANK_STEP * typical) * PARAMS.catching_up, PARAMS.lead_weights);
         lead > 0.0 && (behind - alone + PARAMS.hold_up * typical) * (base + lead * lead * growth) > wait

@@ -92,14 +92,8 @@ impl FlexSolver {
     /// Adds a task that starts from `release` to `latest`, and returns its number. A marker has no window.
     #[inline]
     pub fn add_task(&mut self, release: Time, latest: Time, has_window: bool) -> usize {
-        self.tasks.push(TaskBounds {
-            release,
-            latest,
-            has_window,
-            is_open: has_window,
-            through: 0,
-            fed_by: NONE,
-        });
+        let task = TaskBounds { release, latest, has_window, is_open: has_window, through: 0, fed_by: NONE };
+        self.tasks.push(task);
         self.tasks.len() - 1
     }
 
@@ -240,7 +234,7 @@ impl FlexSolver {
         if slack == 0 { self.moving.push(side) } else { self.heap.push(Reverse((at, side))) }
     }
 
-    /// Sends one unit along the path that the search found. EdgeFlow to a deadline is never sent back.
+    /// Sends one unit along the path that the search found. Flow to a deadline is never sent back.
     fn augment(&mut self, source: u32, mut side: u32) {
         if side.is_multiple_of(2) {
             self.tasks[side as usize / 2].is_open = false;

@@ -47,11 +47,8 @@ pub fn split_by_team(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result
     for (task, team) in problem.work().filter_map(|task| Some((task, team_of[task]?))) {
         let [opens, closes] = measured.windows[task];
         teams[team].flex_i += network.clocks()[task].work_between(opens, closes);
-        teams[team].tasks.push(TeamTask {
-            task,
-            earliest: measured.earliest[task],
-            latest: measured.latest[task],
-        });
+        let (earliest, latest) = (measured.earliest[task], measured.latest[task]);
+        teams[team].tasks.push(TeamTask { task, earliest, latest });
     }
     for (arc, team) in own.posted.iter().filter_map(|&arc| Some((arc, team_of[arc.before]?))) {
         teams[team].posted.push(arc);

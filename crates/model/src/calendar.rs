@@ -113,10 +113,8 @@ impl Calendar {
     /// The end of the period on duty that `time` lies in; `time` itself if that is off duty.
     #[inline]
     pub fn open_until(&self, time: f64) -> f64 {
-        self.shifts
-            .get(self.shift_after(time))
-            .filter(|shift| shift.from <= time)
-            .map_or(time, |shift| shift.to)
+        let shift = self.shifts.get(self.shift_after(time));
+        shift.filter(|shift| shift.from <= time).map_or(time, |shift| shift.to)
     }
 
     /// The index of the first shift that ends after `time`.
@@ -300,13 +298,12 @@ impl Clock {
     /// The last permitted start up to `time`.
     #[inline]
     pub fn start_until(&self, time: Time) -> Time {
-        match (&self.calendar, self.rule) {
-            (None, _) | (_, StartRule::Anywhere) => time,
-            (Some(calendar), StartRule::OnDuty) => calendar.last_open(time as f64, 1.0) as Time,
-            (Some(calendar), StartRule::Unbroken) => {
-                calendar.last_open(time as f64, self.duration as f64) as Time
-            }
-        }
+        let (calendar, unbroken) = match (&self.calendar, self.rule) {
+            (None, _) | (_, StartRule::Anywhere) => return time,
+            (Some(calendar), StartRule::OnDuty) => (calendar, 1),
+            (Some(calendar), StartRule::Unbroken) => (calendar, self.duration),
+        };
+        calendar.last_open(time as f64, unbroken as f64) as Time
     }
 
     /// The end at the stated duration.

@@ -60,10 +60,8 @@ impl Problem {
         choice: &'a Choice,
     ) -> impl Iterator<Item = (&'a Source, Units)> + Clone {
         let needs = &self.tasks[task].modes[choice.mode].needs;
-        choice
-            .shares
-            .iter()
-            .map(|share| (&needs[share.need as usize].sources[share.source as usize], share.units))
+        let source = |share: &Share| &needs[share.need as usize].sources[share.source as usize];
+        choice.shares.iter().map(move |share| (source(share), share.units))
     }
 
     /// The calendars that bind a task whatever it needs: its own, and those of what its groups hold.
@@ -89,11 +87,8 @@ impl Problem {
             return Clock { calendar: None, rule, duration };
         }
         let used = self.calendars_used(task, &choices[task]);
-        Clock {
-            calendar: self.calendars.shared(used.chain(self.ambient_calendars(task, choices))),
-            rule,
-            duration,
-        }
+        let calendar = self.calendars.shared(used.chain(self.ambient_calendars(task, choices)));
+        Clock { calendar, rule, duration }
     }
 
     pub fn clocks(&self, choices: &Choices) -> ByTask<Clock> {

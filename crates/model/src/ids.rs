@@ -22,13 +22,15 @@ impl Id for usize {
     }
 }
 
+/// Declares kinds of [`Id`].
+#[macro_export]
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(u32);
 
-        impl Id for $name {
+        impl $crate::Id for $name {
             #[inline]
             fn at(index: usize) -> Self {
                 Self(index as u32)

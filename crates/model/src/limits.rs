@@ -41,3 +41,11 @@ pub const MODES: usize = 100;
 
 /// Groups within groups.
 pub const DEPTH: usize = 30;
+
+/// Refuses a `count` of `things` that is past its `limit`. `subject` begins the message.
+pub(crate) fn check(count: usize, limit: usize, subject: &str, things: &str) -> Result<(), String> {
+    if count > limit {
+        return Err(format!("{subject} more than {limit} {things}, which is the limit"));
+    }
+    Ok(())
+}

@@ -1,9 +1,9 @@
 //! The checked problem. Every method trusts it, and none changes it.
 
 use crate::{
-    Budget, BudgetId, ByTask, CalendarId, Calendars, Id, IdVec, JobId, KindId, Link, Need, Pairing, Person,
-    PersonId, Pool, PoolId, Precedence, Resource, ResourceId, Risks, Spec, SpecError, StartRule, Stock,
-    StockId, TaskId, Time, Timescale, Uncertainty, Zone, ZoneId,
+    Budget, BudgetId, ByTask, CalendarId, Calendars, Id, IdVec, JobId, KindId, Link, NEVER, Need, Pairing,
+    Person, PersonId, Pool, PoolId, Precedence, Resource, ResourceId, Risks, Spec, SpecError, StartRule,
+    Stock, StockId, TaskId, Time, Timescale, Uncertainty, Zone, ZoneId,
 };
 
 /// Tasks, and all that limits when they can be done.
@@ -131,7 +131,35 @@ pub struct Mode {
     pub cost: f64,
 }
 
+impl Mode {
+    /// A mode that takes exactly this long, and needs nothing.
+    pub fn certain(duration: Time) -> Self {
+        let uncertainty = Uncertainty::certain(duration as f64);
+        Self { duration, uncertainty, needs: vec![], takes: vec![], adds: vec![], spends: vec![], cost: 0.0 }
+    }
+}
+
 impl Task {
+    /// A task that takes no time, needs nothing, and has no limit but its release.
+    pub fn new(id: String, role: Role, job: Option<JobId>, release: Time) -> Self {
+        Self {
+            id,
+            role,
+            job,
+            within: None,
+            release,
+            latest_start: NEVER,
+            deadline: NEVER,
+            due: NEVER,
+            modes: vec![Mode::certain(0)],
+            calendar: None,
+            start_rule: StartRule::OnDuty,
+            hands_over: true,
+            kind: None,
+            states: Vec::new(),
+            team: None,
+        }
+    }
     pub fn is_work(&self) -> bool {
         self.role == Role::Work
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    ByTask, Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Problem, Schedule, Source, StartRule,
-    Stint, TaskId, Time, Unit, Units,
+    ByTask, Calendar, Choice, Crew, NEVER, Need, PersonId, Plan, PoolId, Precedence, Problem, Schedule,
+    Source, StartRule, Stint, TaskId, Time, Unit, Units,
 };
 
 impl Unit {
@@ -24,6 +24,11 @@ impl Unit {
         let within = &problem.pools[pool];
         let index = number.checked_sub(within.first_unit)?;
         (index < within.capacity && within.resource.is_some()).then_some(Self { pool, index })
+    }
+
+    /// When it is on duty; `None` is always.
+    pub fn calendar(self, problem: &Problem) -> Option<&Calendar> {
+        problem.pools[self.pool].calendar.map(|id| &**problem.calendars.get(id))
     }
 
     pub fn person(self, problem: &Problem) -> Option<PersonId> {
@@ -107,9 +112,8 @@ impl Problem {
             let (needs, mut crew) = (&self.tasks[task].modes[*mode].needs, Crew::new());
             shares.sort_by_key(|share| (share.need, share.source));
             for share in shares.iter().filter(|share| needs[share.need as usize].on_shifts) {
-                let pool = harder.tasks[task].modes[*mode].needs[share.need as usize].sources
-                    [share.source as usize]
-                    .pool;
+                let need = &harder.tasks[task].modes[*mode].needs[share.need as usize];
+                let pool = need.sources[share.source as usize].pool;
                 let is_free = |unit: &Unit| {
                     !crew.contains(unit) && free_from.get(unit).is_none_or(|&from| from <= start)
                 };
@@ -137,9 +141,8 @@ impl Problem {
 
     /// The problem whose temporal network, with the plan's arcs, has the plan's bounds and windows.
     pub fn as_timed_by(&self, plan: &Plan) -> Cow<'_, Self> {
-        plan.baseline
-            .as_ref()
-            .map_or(Cow::Borrowed(self), |baseline| Cow::Owned(self.around_stints(baseline)))
+        let Some(baseline) = &plan.baseline else { return Cow::Borrowed(self) };
+        Cow::Owned(self.around_stints(baseline))
     }
 
     /// The problem whose temporal network has the room that a schedule on shifts leaves each task: a task may move
@@ -170,19 +173,17 @@ impl Problem {
             }
             let room = match stints {
                 [.., last] if self.tasks[id].is_work() && !holds_people(id) => {
-                    let duties = last.crew.iter().filter_map(|unit| self.pools[unit.pool].calendar);
-                    let calendars = duties.map(|id| self.calendars.get(id)).chain(&clocks[id].calendar);
-                    let closes =
-                        calendars.map(|calendar| calendar.open_until(last.start as f64) as Time).min();
-                    let to_first_end =
-                        if stints.len() > 1 { stints[0].end - 1 - start } else { crate::NEVER };
-                    closes.map_or(crate::NEVER, |closes| closes - last.end).min(to_first_end).max(0)
+                    let duties = last.crew.iter().filter_map(|unit| unit.calendar(self));
+                    let calendars = duties.chain(clocks[id].calendar.as_deref());
+                    let closes = calendars.map(|duty| duty.open_until(last.start as f64) as Time).min();
+                    let to_first_end = if stints.len() > 1 { stints[0].end - 1 - start } else { NEVER };
+                    closes.map_or(NEVER, |closes| closes - last.end).min(to_first_end).max(0)
                 }
                 _ => 0,
             };
             mode.duration = ends[id] - start;
             (task.release, task.calendar, task.within) = (start, None, None);
-            task.latest_start = task.latest_start.min(start + room).min(crate::NEVER);
+            task.latest_start = task.latest_start.min(start + room).min(NEVER);
             if task.start_rule == StartRule::Unbroken {
                 task.start_rule = StartRule::OnDuty;
             }
@@ -209,7 +210,7 @@ impl Problem {
             }
             let freed = self.freed_by(before);
             if next_number == 0 && baseline.stints(after)[0].start == baseline.starts[after] {
-                arcs.push(crate::Precedence::new(freed, after));
+                arcs.push(Precedence::new(freed, after));
             } else {
                 let task = &mut fixed.tasks[freed];
                 let latest = next_start - task.modes[baseline.choices[freed].mode].duration;
@@ -220,6 +221,6 @@ impl Problem {
         arcs.dedup();
         let ends: ByTask<Time> = baseline.ends(self);
         arcs.retain(|arc| ends[arc.before] <= baseline.starts[arc.after]);
-        fixed.links.extend(arcs.into_iter().map(crate::Precedence::link));
+        fixed.links.extend(arcs.into_iter().map(Precedence::link));
     }
 }

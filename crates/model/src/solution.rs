@@ -46,9 +46,9 @@ impl Schedule {
     pub fn duties(&self) -> Vec<Duty> {
         let mut turns = Vec::new();
         for (task, stints) in self.stints.entries() {
-            turns.extend(
-                stints.iter().flat_map(|stint| stint.crew.iter().map(move |&unit| (unit, task, stint.start))),
-            );
+            for stint in stints {
+                turns.extend(stint.crew.iter().map(|&unit| (unit, task, stint.start)));
+            }
         }
         turns.sort_unstable();
         turns.dedup_by_key(|&mut (unit, task, _)| (unit, task));

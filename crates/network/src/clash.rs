@@ -1,6 +1,6 @@
 //! Why a network has no solution.
 
-use elbowroom_model::{Problem, Reason, TaskId, Time, check};
+use elbowroom_model::{Problem, Reason, Task, TaskId, Time, check};
 
 /// Tasks whose links, arcs and dates contradict each other.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,30 +25,20 @@ impl Clash {
     pub fn reason(&self, problem: &Problem) -> Reason {
         let tasks = check::ids_of(problem, &self.tasks);
         let Some(&last) = self.tasks.last() else { return Reason::default() };
-        let task = &problem.tasks[last];
+        let Task { id, deadline, .. } = &problem.tasks[last];
         let when = |time| check::moment(problem, time);
         let chain = check::abridged(&tasks, " -> ");
         let mut text = match self.kind {
             ClashKind::Cycle => {
                 format!("the links in the ring {chain} -> {} contradict each other", tasks[0])
             }
-            ClashKind::Late { end, .. } if end > task.deadline => {
-                format!(
-                    "`{}` cannot end before {}, but must end by {}",
-                    task.id,
-                    when(end),
-                    when(task.deadline)
-                )
+            ClashKind::Late { end, .. } if end > *deadline => {
+                format!("`{id}` cannot end before {}, but must end by {}", when(end), when(*deadline))
             }
             ClashKind::Late { start, latest, .. } => {
-                format!(
-                    "`{}` cannot start before {}, but must start by {}",
-                    task.id,
-                    when(start),
-                    when(latest)
-                )
+                format!("`{id}` cannot start before {}, but must start by {}", when(start), when(latest))
             }
-            ClashKind::OffDuty => format!("the calendar of `{}` has no room left for it", task.id),
+            ClashKind::OffDuty => format!("the calendar of `{id}` has no room left for it"),
         };
         if self.kind != ClashKind::Cycle && tasks.len() > 1 {
             text += &format!(", because of the chain {chain}");

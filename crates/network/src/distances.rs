@@ -28,9 +28,8 @@ impl Distances {
         for sweep in 0.. {
             for task in order.iter().rev().map(|task| task.index()) {
                 for edge in &out[task] {
-                    if changed_in[edge.to.index()] >= sweep
-                        && distances.extend(task, edge.to.index(), edge.lag)
-                    {
+                    let head = edge.to.index();
+                    if changed_in[head] >= sweep && distances.extend(task, head, edge.lag) {
                         changed_in[task] = sweep + 1;
                     }
                 }

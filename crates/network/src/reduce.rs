@@ -52,7 +52,7 @@ impl Waits {
     /// `None` if there is a loop.
     fn new(problem: &Problem, posted: &[Precedence]) -> Option<Self> {
         let count = problem.tasks.len();
-        let own = problem.links.iter().filter(|link| link.waits).map(|&link| (link, false));
+        let own = problem.waiting_links().map(|&link| (link, false));
         let all = own.chain(posted.iter().map(|arc| (arc.link(), true))).map(|(link, is_posted)| {
             let leaves_end = link.from_anchor == Anchor::End;
             (link.from.index(), WaitEdge { to: link.to.index() as u32, leaves_end, is_posted, lag: link.lag })

@@ -113,9 +113,8 @@ impl Writer<'_> {
         }
         if self.often(Feature::Setups) {
             needs.push("oven: 1".to_owned());
-            fields.extend(
-                self.dice.random_bool(0.8).then(|| format!("kind: {}", self.one_of(&["x", "y", "z"]))),
-            );
+            let kind = self.dice.random_bool(0.8).then(|| self.one_of(&["x", "y", "z"]));
+            fields.extend(kind.map(|kind| format!("kind: {kind}")));
         }
         if self.often(Feature::Zones) {
             fields.push(format!("states: {{power: {}}}", self.one_of(&["x", "y", "x", "y", "z"])));

@@ -7,8 +7,7 @@ mod features;
 pub use elbowroom_model::Feature;
 use elbowroom_model::{
     Anchor, ByTask, Calendar, CalendarId, Id, Job, JobId, Link, Mode, NEVER, Need, Plan, Pool, PoolId,
-    Precedence, Problem, Resource, ResourceId, Role, Source, StartRule, Task, TaskId, Time, Uncertainty,
-    Units,
+    Precedence, Problem, Resource, ResourceId, Role, Source, StartRule, Task, TaskId, Time, Units,
 };
 pub use features::{FEATURES, random_problem};
 use rand::{RngExt, SeedableRng};
@@ -36,25 +35,8 @@ pub fn plan_of(problem: &Problem, posted: Vec<Precedence>) -> Plan {
 pub fn project(durations: &[Time], deadline: Time, links: &[(usize, usize)]) -> Problem {
     let mut problem = Problem::default();
     for (number, &duration) in durations.iter().enumerate() {
-        let uncertainty = Uncertainty::certain(duration as f64);
-        let (needs, takes, adds, spends) = Default::default();
-        problem.tasks.push(Task {
-            id: format!("t{}", number + 1),
-            role: Role::Work,
-            job: Some(JobId::at(0)),
-            within: None,
-            release: 0,
-            latest_start: NEVER,
-            deadline,
-            due: NEVER,
-            modes: vec![Mode { duration, uncertainty, needs, takes, adds, spends, cost: 0.0 }],
-            calendar: None,
-            start_rule: StartRule::OnDuty,
-            hands_over: true,
-            kind: None,
-            states: Vec::new(),
-            team: None,
-        });
+        let task = Task::new(format!("t{}", number + 1), Role::Work, Some(JobId::at(0)), 0);
+        problem.tasks.push(Task { deadline, modes: vec![Mode::certain(duration)], ..task });
     }
     problem.order = problem.tasks.ids().collect();
     problem.jobs.push(Job { id: "job".into(), weight: 1.0, tasks: problem.order.clone() });
@@ -151,8 +133,7 @@ pub fn all_starts(tasks: usize, last: Time) -> impl Iterator<Item = ByTask<Time>
 /// negative number. Point `2 * task` is a start, and the next is its end.
 pub fn longest_waits(problem: &Problem, posted: &[Precedence]) -> Vec<Vec<Time>> {
     let points = 2 * problem.tasks.len();
-    let links =
-        problem.links.iter().copied().filter(|link| link.waits).chain(posted.iter().map(|arc| arc.link()));
+    let links = problem.waiting_links().copied().chain(posted.iter().map(|arc| arc.link()));
     let tail = |link: &Link| 2 * link.from.index() + usize::from(link.from_anchor == Anchor::End);
     let mut steps: Vec<_> = links.map(|link| (tail(&link), 2 * link.to.index(), link.lag)).collect();
     steps.extend((0..points).step_by(2).map(|start| (start, start + 1, 0)));

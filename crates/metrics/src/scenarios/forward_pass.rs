@@ -27,12 +27,8 @@ impl<'p> LatenessTerms<'p> {
         let mut limits = problem.jobs.map(|_| Vec::new());
         for link in &problem.links {
             let (from, to) = (&problem.tasks[link.from], &problem.tasks[link.to]);
-            if link.waits
-                && link.from_anchor == Anchor::End
-                && to.is_work()
-                && to.job == from.job
-                && to.promise() <= from.promise()
-            {
+            let covers = to.is_work() && to.job == from.job && to.promise() <= from.promise();
+            if link.waits && link.from_anchor == Anchor::End && covers {
                 counts[link.from] = false;
             }
             let jobs = [from.job, to.job.filter(|_| to.job != from.job)];
@@ -67,9 +63,8 @@ impl<'p> LatenessTerms<'p> {
                 link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize])
                     - times[link.to][link.to_anchor as usize]
             });
-            past_promises
-                .chain(past_limits.filter(|&excess| excess > LAG_TOLERANCE.into()))
-                .fold(-NEVER as f64, f64::max)
+            let broken = past_limits.filter(|&excess| excess > LAG_TOLERANCE.into());
+            past_promises.chain(broken).fold(-NEVER as f64, f64::max)
         };
         self.tasks.entries().map(of_job).collect()
     }
@@ -88,12 +83,8 @@ pub struct BatchTimes {
 impl BatchTimes {
     pub fn new(problem: &Problem, width: usize) -> Self {
         let rows = || ScenarioRows::new(problem.tasks.len(), width);
-        Self {
-            starts: rows(),
-            ends: rows(),
-            lateness: ScenarioRows::new(problem.jobs.len(), width),
-            ready: vec![0.0; width],
-        }
+        let lateness = ScenarioRows::new(problem.jobs.len(), width);
+        Self { starts: rows(), ends: rows(), lateness, ready: vec![0.0; width] }
     }
 
     #[inline]
@@ -180,14 +171,8 @@ impl<'p> ForwardPass<'p> {
     pub fn run(&self, scenarios: &Scenarios, run: &mut BatchTimes) {
         for &task in &self.order {
             let work = scenarios.work(task, self.modes[task]);
-            run.advance(
-                self.problem,
-                task,
-                self.floors[task],
-                self.waits[task].iter().copied(),
-                &self.clocks[task],
-                work,
-            );
+            let waits = self.waits[task].iter().copied();
+            run.advance(self.problem, task, self.floors[task], waits, &self.clocks[task], work);
         }
         run.finish(&self.lateness_terms);
     }

@@ -146,9 +146,8 @@ fn work_through_pauses(
     let (first, last) = range(starts);
     let last = clock.real_start_from(last.into()) as f32;
     let unbroken = if clock.rule == StartRule::Unbroken { clock.duration as f32 } else { 0.0 };
-    for (off, on) in
-        pauses(calendar, first).take_while(|&(_, on)| on <= last && clock.rule != StartRule::Anywhere)
-    {
+    let must_be_on_duty = clock.rule != StartRule::Anywhere;
+    for (off, on) in pauses(calendar, first).take_while(|&(_, on)| on <= last && must_be_on_duty) {
         // The first time at which a start is too close to this pause.
         let barred = if unbroken > 0.0 { (off - unbroken).next_up() } else { off };
         if off < on {

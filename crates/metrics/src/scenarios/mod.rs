@@ -97,35 +97,26 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Chances {
             let mut random = Stream::Assessment.random(seed, batch);
             if fits_lanes {
                 execution.run(&Scenarios::draw(problem, BATCH, 1, &mut random), run);
-                (0..jobs.len())
-                    .map(|job| run.lateness[job].iter().filter(|&&late| late <= 0.0).count())
-                    .collect()
+                let on_time = |job| run.lateness[job].iter().filter(|&&late| late <= 0.0).count();
+                (0..jobs.len()).map(on_time).collect()
             } else {
                 count_one_by_one(problem, plan, &execution, &mut random)
             }
         };
         let counts: Vec<Vec<usize>> =
             (0..runs / BATCH).into_par_iter().map_init(|| BatchTimes::new(problem, BATCH), count).collect();
-        jobs = jobs
-            .ids()
-            .map(|job| counts.iter().map(|batch| batch[job.index()]).sum::<usize>() as f64 / runs as f64)
-            .collect();
+        let on_time = |job: JobId| counts.iter().map(|batch| batch[job.index()]).sum::<usize>();
+        jobs = jobs.ids().map(|job| on_time(job) as f64 / runs as f64).collect();
     }
     Chances::new(jobs, runs)
 }
 
-fn count_one_by_one(
-    problem: &Problem,
-    plan: &Plan,
-    execution: &ForwardPass,
-    random: &mut Random,
-) -> Vec<usize> {
+fn count_one_by_one(problem: &Problem, plan: &Plan, pass: &ForwardPass, random: &mut Random) -> Vec<usize> {
     let mut counts = vec![0; problem.jobs.len()];
     let mut times = problem.tasks.map(|_| [0.0; 2]);
     for _ in 0..BATCH {
-        execution.run_plain(&problem.draw_work(&plan.choices, random), &mut times);
-        for (count, &late) in counts.iter_mut().zip(execution.lateness_terms().lateness_plain(&times).iter())
-        {
+        pass.run_plain(&problem.draw_work(&plan.choices, random), &mut times);
+        for (count, &late) in counts.iter_mut().zip(pass.lateness_terms().lateness_plain(&times).iter()) {
             *count += usize::from(late <= 0.0);
         }
     }

@@ -17,7 +17,7 @@ fn blocks_mut(lanes: &mut [f32]) -> &mut [Block] {
     lanes.as_chunks_mut().0.as_chunks_mut().0
 }
 
-/// ScenarioRows of equal width, which is a multiple of [`BLOCK`].
+/// Rows of equal width, which is a multiple of [`BLOCK`].
 #[derive(Debug, Default)]
 pub struct ScenarioRows {
     width: usize,

@@ -48,12 +48,10 @@ pub fn assess_live(
         return kept.clone();
     }
     let (shop, starts) = (Shop::new(problem), planned_starts(plan, earliest));
-    let free = Instance::of_plan(problem, &shop, plan, starts, ArcUse::Dropped);
+    let instance = |arcs| Instance::of_plan(problem, &shop, plan, starts, arcs);
     let live = match plan.baseline {
-        Some(_) => {
-            by_best_rule(&free, &Instance::of_plan(problem, &shop, plan, starts, ArcUse::Kept), starts, seed)
-        }
-        None => by_urgency(&free, seed),
+        Some(_) => by_best_rule(&instance(ArcUse::Dropped), &instance(ArcUse::Kept), starts, seed),
+        None => by_urgency(&instance(ArcUse::Dropped), seed),
     };
     live.filter(|live| live.on_time > kept.on_time + PARAMS.least_gain).unwrap_or_else(|| kept.clone())
 }

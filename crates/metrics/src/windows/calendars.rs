@@ -29,8 +29,7 @@ pub(super) struct CalendarWindows<'n> {
 impl<'n> CalendarWindows<'n> {
     pub fn new(network: &'n Network<'n>) -> Self {
         let order = network.order();
-        let mut position = ByTask::filled(0, order.len());
-        order.iter().enumerate().for_each(|(place, &task)| position[task] = place);
+        let position = ByTask::positions_in(&order);
         let mut shifts = Self { network, order, links: Vec::new() };
         let (earliest, latest) = (network.earliest(), network.latest());
         let can_bind = |link: &Link| {
@@ -53,25 +52,19 @@ impl<'n> CalendarWindows<'n> {
         Ok(if is_safe { windows } else { anchors.map(|sides| sides.map(|side| side as f64)) })
     }
 
-    pub fn flex(&self) -> Time {
-        self.widest().0
-    }
-
     /// The largest total found, and anchors around which it can be had.
-    fn widest(&self) -> (Time, Anchors) {
+    pub fn widest(&self) -> (Time, Anchors) {
         let mut best = (-1, Anchors::new());
         for mut anchors in [self.grow(), self.network.earliest().map(|&start| [start; 2])] {
             for _ in 0..ROUNDS {
                 let constraints = self.frame_around(&anchors);
                 let widths = constraints.fill(&constraints.no_widths());
-                let next = self
-                    .in_real_time(&constraints.windows(&widths))
-                    .map(|sides| sides.map(|side| side as Time));
+                let windows = self.in_real_time(&constraints.windows(&widths));
                 let total = widths.iter().map(|width| width / constraints.scale).sum();
                 if total > best.0 {
                     best = (total, anchors);
                 }
-                anchors = next;
+                anchors = windows.map(|sides| sides.map(|side| side as Time));
             }
         }
         best
@@ -145,13 +138,8 @@ impl<'n> CalendarWindows<'n> {
         }
         let worked =
             |times: ByTask<Time>| times.entries().map(|(task, &time)| self.worked(task, time)).collect();
-        WindowConstraints::new(
-            worked(low),
-            worked(high),
-            edges,
-            self.order.clone(),
-            self.network.problem().work().len(),
-        )
+        let work = self.network.problem().work().len();
+        WindowConstraints::new(worked(low), worked(high), edges, self.order.clone(), work)
     }
 
     fn in_real_time(&self, windows: &ByTask<Window>) -> ByTask<Window> {

@@ -26,9 +26,8 @@ pub(super) fn widths(constraints: &WindowConstraints) -> Vec<Time> {
         constraints.place(widths, &mut placement);
         if placement.cycles.is_empty() {
             let closes = last_closes(constraints, widths);
-            return (0..constraints.work)
-                .map(|task| placement.start[task] + widths[task] <= closes[task])
-                .collect();
+            let fits = |task: usize| placement.start[task] + widths[task] <= closes[task];
+            return (0..constraints.work).map(fits).collect();
         }
         let mut fits = vec![true; widths.len()];
         placement.cycles.iter().flatten().for_each(|&task| fits[task] = false);

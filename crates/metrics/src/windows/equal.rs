@@ -8,7 +8,7 @@ use super::EQUAL_TASKS;
 use super::constraints::WindowConstraints;
 use crate::Unmeasurable;
 
-/// ConstraintRows of the form `terms <= bound`.
+/// Rows of the form `terms <= bound`.
 #[derive(Default)]
 struct ConstraintRows {
     rows: Vec<usize>,

@@ -30,5 +30,5 @@ pub fn windows(network: &Network, rule: WindowRule) -> Result<ByTask<Window>, Un
 
 /// A lower bound on flex_I, in working time, for a network with calendars.
 pub(crate) fn flex_under_calendars(network: &Network) -> Time {
-    CalendarWindows::new(network).flex()
+    CalendarWindows::new(network).widest().0
 }

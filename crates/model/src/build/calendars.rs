@@ -42,9 +42,8 @@ impl Builder<'_> {
     }
 
     fn named(&self, index: Option<usize>) -> Calendar {
-        index
-            .and_then(|index| self.layout.named[index].clone())
-            .unwrap_or_else(|| Calendar::new([self.times.horizon()]))
+        let named = index.and_then(|index| self.layout.named[index].clone());
+        named.unwrap_or_else(|| Calendar::new([self.times.horizon()]))
     }
 
     fn lay_out(&mut self, written: &spec::Calendar) -> Built<Calendar> {
@@ -61,14 +60,7 @@ impl Builder<'_> {
 
     fn count_periods(&mut self, calendar: &Calendar) -> Built {
         self.layout.periods += calendar.periods().count();
-        if self.layout.periods > limits::PERIODS {
-            return Err(format!(
-                "the calendars have more than {} periods, which is the limit",
-                limits::PERIODS
-            )
-            .into());
-        }
-        Ok(())
+        Ok(limits::check(self.layout.periods, limits::PERIODS, "the calendars have", "periods")?)
     }
 
     fn weekly(&mut self, hours: &[String]) -> Built<Vec<(Time, Time)>> {
@@ -80,13 +72,13 @@ impl Builder<'_> {
             }
             shifts.extend(read);
         }
-        let (from, to) = self.times.horizon();
-        let scale = self.times.scale.clone();
-        let (Some(first), Some(last), false) = (scale.local(from), scale.local(to), shifts.is_empty()) else {
-            let undated =
-                || SpecError::new("weekly hours need a `start` date in the problem; or list `open` periods");
-            return if shifts.is_empty() { Ok(Vec::new()) } else { Err(undated()) };
-        };
+        if shifts.is_empty() {
+            return Ok(Vec::new());
+        }
+        let ((from, to), scale) = (self.times.horizon(), self.times.scale.clone());
+        let undated =
+            || SpecError::new("weekly hours need a `start` date in the problem; or list `open` periods");
+        let (first, last) = scale.local(from).zip(scale.local(to)).ok_or_else(undated)?;
         // A `start` with seconds puts every shift between whole minutes.
         self.times.moment_at(scale.on_day(first.date(), 0).fract());
         let days = std::iter::successors(first.date().yesterday().ok(), |day| day.tomorrow().ok());
@@ -118,13 +110,8 @@ impl Builder<'_> {
         Ok(Calendar::new(open.flat_map(|(from, to)| calendar.periods_within(from, to))))
     }
 
-    /// A named calendar (or else always), less the periods listed under the key `closed_key`.
-    pub(super) fn duty(
-        &mut self,
-        name: Option<&String>,
-        closed: &[String],
-        closed_key: &str,
-    ) -> Built<OnDuty> {
+    /// A named calendar (or else always), less the periods listed in `field`.
+    pub(super) fn duty(&mut self, name: Option<&String>, closed: &[String], field: &str) -> Built<OnDuty> {
         if name.is_none() && closed.is_empty() {
             return Ok(None);
         }
@@ -134,7 +121,7 @@ impl Builder<'_> {
         if let Some(&known) = self.layout.used.get(&key) {
             return Ok(known);
         }
-        let calendar = self.without(&self.named(index), closed).at(closed_key)?;
+        let calendar = self.without(&self.named(index), closed).at(field)?;
         self.count_periods(&calendar)?;
         let duty = self.register(calendar);
         self.layout.used.insert(key, duty);

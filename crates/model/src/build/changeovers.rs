@@ -6,11 +6,10 @@
 //! `Problem::changeover_arcs` has the arcs that say the same.
 
 use super::Builder;
-use crate::{
-    Changeover, IdVec, KindId, Need, PoolId, Precedence, Source, StartRule, Task, TaskId, Time, Units, ZoneId,
-};
+use crate::{Changeover, IdVec, KindId, Need, PoolId, Precedence, Source, Task, TaskId, Time, Units, ZoneId};
 
 /// What a task or hold had in use before it ended.
+#[derive(Default)]
 pub(super) struct PastUse {
     /// `None` for a hold.
     pub task: Option<TaskId>,
@@ -67,7 +66,7 @@ impl Builder<'_> {
         let in_zones = self.keep_zone_states(&past);
         let on_units = self.keep_unit_kinds(&past);
         for task in self.problem.work() {
-            if self.problem.tasks[task].start_rule != StartRule::Anywhere {
+            if !self.problem.has_begun(task) {
                 self.release_after(task, &in_zones, &on_units);
             }
         }
@@ -75,7 +74,7 @@ impl Builder<'_> {
 
     /// The tasks and holds that have begun and not ended. Only they still have needs or states.
     fn under_way(&self) -> impl Iterator<Item = (TaskId, &Task)> {
-        self.problem.tasks.entries().filter(|(_, task)| task.start_rule == StartRule::Anywhere)
+        self.problem.tasks.entries().filter(|&(id, _)| self.problem.has_begun(id))
     }
 
     fn has_length(&self, task: TaskId) -> bool {
@@ -196,10 +195,7 @@ impl Builder<'_> {
             self.warn_of(self.outline.by_id[unplaced], "using", message);
         }
         self.problem.tasks[id].release = release;
-        self.problem.changeover_arcs.push(Precedence {
-            before: last.task,
-            after: id,
-            gap: release - last.ended,
-        });
+        let gap = release - last.ended;
+        self.problem.changeover_arcs.push(Precedence { before: last.task, after: id, gap });
     }
 }

@@ -1,9 +1,8 @@
 //! Stock, deliveries, budgets, zones and changeovers.
 
-use super::markers::marker;
 use super::{Builder, Built, position};
 use crate::spec::{self, At, Count, Map, SpecError};
-use crate::{Budget, Changeover, Id, JobId, KindId, Role, Stock, StockId, Zone, ZoneId};
+use crate::{Budget, Changeover, Id, JobId, KindId, Role, Stock, StockId, Task, Zone, ZoneId};
 
 impl Builder<'_> {
     pub(super) fn read_goods(&mut self) -> Built {
@@ -18,14 +17,17 @@ impl Builder<'_> {
                 let mut states = table.from.iter().flat_map(|(from, times)| times.keys().chain([from]));
                 states.try_for_each(|state| check_state(zone, state)).at("change").at(name).at("zones")?;
             }
-            let change = zone.change.as_ref().map(|change| self.changeover(change)).transpose();
-            let change = change.at("change").at(name).at("zones")?.unwrap_or_default();
+            let change = self.change_of(zone).at("change").at(name).at("zones")?;
             if !zone.per_job {
-                self.zones
-                    .insert((index, None), self.problem.zones.push(Zone { name: name.clone(), change }));
+                let id = self.problem.zones.push(Zone { name: name.clone(), change });
+                self.zones.insert((index, None), id);
             }
         }
         Ok(())
+    }
+
+    fn change_of(&mut self, zone: &spec::Zone) -> Built<Changeover> {
+        zone.change.as_ref().map_or(Ok(Changeover::default()), |change| self.changeover(change))
     }
 
     pub(super) fn kind(&mut self, name: &str) -> KindId {
@@ -66,12 +68,7 @@ impl Builder<'_> {
             check_state(zone, state).at(name)?;
             let key = (index, zone.per_job.then_some(job));
             if !self.zones.contains_key(&key) {
-                let change = zone
-                    .change
-                    .as_ref()
-                    .map(|change| self.changeover(change))
-                    .transpose()?
-                    .unwrap_or_default();
+                let change = self.change_of(zone)?;
                 let name = format!("{}.{name}", self.problem.jobs[job].id);
                 self.zones.insert(key, self.problem.zones.push(Zone { name, change }));
             }
@@ -107,12 +104,11 @@ impl Builder<'_> {
     }
 
     fn add_delivery(&mut self, id: String, stock: StockId, written: &spec::Delivery) -> Built {
-        let (Some(at), Some(Count(amount))) =
-            (self.times.moment(written.at.as_ref()).at("at")?, written.amount)
-        else {
+        let at = self.times.moment(written.at.as_ref()).at("at")?;
+        let (Some(at), Some(Count(amount))) = (at, written.amount) else {
             return Err(SpecError::new("a delivery needs `at` and `amount`"));
         };
-        let mut delivery = marker(id, Role::Delivery, None, at.max(self.now));
+        let mut delivery = Task::new(id, Role::Delivery, None, at.max(self.now));
         if at < self.now || (at == self.now && self.spec.now.is_some()) {
             self.problem.stocks[stock].initial += i64::from(amount);
         } else if amount > 0 {

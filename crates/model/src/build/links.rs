@@ -36,7 +36,7 @@ impl Builder<'_> {
         let mut ties = Vec::new();
         for index in 0..self.outline.nodes.len() {
             self.ties_of(index, &mut ties).map_err(|error| self.outline.blame(index, error))?;
-            check_count(ties.len())?;
+            limits::check(ties.len(), limits::LINKS, "the problem has", "links")?;
         }
         Ok(ties)
     }
@@ -44,26 +44,23 @@ impl Builder<'_> {
     fn ties_of(&mut self, index: usize, ties: &mut Vec<Tie>) -> Built {
         let outline = self.outline;
         let node = &outline.nodes[index];
-        for (position, text) in node.get(|task| &task.after).iter().flat_map(|names| names.iter()).enumerate()
-        {
+        let after = node.get(|task| &task.after).map_or(&[][..], |names| names);
+        for (position, text) in after.iter().enumerate() {
             let as_link =
                 || spec::Link::readings(text).find_map(|link| Some((outline.find(index, &link.from)?, link)));
             let found = outline.find(index, text).map(|from| (from, spec::Link::default())).or_else(as_link);
             let read = match found {
                 Some((from, link)) => self.tie(from, index, &link, ties),
                 None => {
-                    let name =
-                        spec::Link::readings(text).last().map_or_else(|| text.clone(), |link| link.from);
-                    Err(outline.unknown_task(index, &name).into())
+                    let shortest = spec::Link::readings(text).last();
+                    Err(outline.unknown_task(index, shortest.as_ref().map_or(text, |link| &link.from)).into())
                 }
             };
             read.at(position).at("after")?;
         }
         for (position, link) in node.get(|task| &task.links).into_iter().flatten().enumerate() {
-            let from = outline
-                .find(index, &link.from)
-                .ok_or_else(|| outline.unknown_task(index, &link.from))
-                .at("from");
+            let unknown = || outline.unknown_task(index, &link.from);
+            let from = outline.find(index, &link.from).ok_or_else(unknown).at("from");
             from.and_then(|from| self.tie(from, index, link, ties)).at(position).at("links")?;
         }
         Ok(())
@@ -91,33 +88,18 @@ impl Builder<'_> {
             // In a calendar that the link names, ending on Friday evening is as late as Monday morning.
             let by_the_clock =
                 working.filter(|_| lag == 0 && to_anchor == Anchor::End && written.calendar.is_some());
-            let link = Link {
-                from_anchor,
-                to_anchor,
-                lag,
-                calendar: calendar.filter(|_| lag != 0).or(by_the_clock),
-                waits,
-                ..plain()
-            };
+            let calendar = calendar.filter(|_| lag != 0).or(by_the_clock);
+            let link = Link { from_anchor, to_anchor, lag, calendar, waits, ..plain() };
             ties.push(Tie { from, to, link });
         }
         if let Some(most) = &written.max {
             let (lag, calendar) = self.lag(most, from, working).at("max")?;
             let (from_anchor, to_anchor) = (to_anchor, from_anchor);
-            let link = Link {
-                from_anchor,
-                to_anchor,
-                lag: -lag,
-                calendar,
-                is_maximum: true,
-                waits: false,
-                ..plain()
-            };
-            ties.extend((!self.facts[from].is_skipped && !self.facts[to].is_skipped).then_some(Tie {
-                from: to,
-                to: from,
-                link,
-            }));
+            let maximum = Link { is_maximum: true, waits: false, ..plain() };
+            let link = Link { from_anchor, to_anchor, lag: -lag, calendar, ..maximum };
+            if !self.facts[from].is_skipped && !self.facts[to].is_skipped {
+                ties.push(Tie { from: to, to: from, link });
+            }
         }
         Ok(())
     }
@@ -148,7 +130,8 @@ impl Builder<'_> {
             // A marker may lie any time before its members start, or after they end, so it would bind nothing.
             self.stand_ins(tie.from, (from_anchor == Anchor::Start).then_some(&siblings.follows), &mut froms);
             self.stand_ins(tie.to, (to_anchor == Anchor::End).then_some(&siblings.precedes), &mut tos);
-            check_count(self.problem.links.len() + froms.len() * tos.len())?;
+            let count = self.problem.links.len() + froms.len() * tos.len();
+            limits::check(count, limits::LINKS, "the problem has", "links")?;
             for &from in &froms {
                 tos.iter().for_each(|&to| self.add_link(Tie { from, to, link: tie.link }));
             }
@@ -157,15 +140,12 @@ impl Builder<'_> {
         }
         let kept = self.siblings(ties.iter().filter(|tie| self.facts[tie.to].progress.started().is_none()));
         for (index, node) in self.outline.nodes.iter().enumerate() {
-            let Some((group, member)) = node.parent.map(|parent| (&self.facts[parent], &self.facts[index]))
-            else {
-                continue;
-            };
+            let Some(parent) = node.parent else { continue };
+            let (group, member) = (&self.facts[parent], &self.facts[index]);
             let entering = group.first.zip(member.first).filter(|_| !kept.follows[index]);
             let leaving = member.last.zip(group.last).filter(|_| !kept.precedes[index]);
-            self.problem.links.extend(
-                entering.into_iter().chain(leaving).map(|(from, to)| Link::end_to_start(from, to, 0)),
-            );
+            let pairs = entering.into_iter().chain(leaving);
+            self.problem.links.extend(pairs.map(|(from, to)| Link::end_to_start(from, to, 0)));
         }
         Ok(())
     }
@@ -222,10 +202,8 @@ impl Builder<'_> {
         let latest = link.backward(&self.problem.calendars, anchor);
         let task = &mut self.problem.tasks[link.from];
         if latest < task.release {
-            let message = format!(
-                "the maximum lag from `{}` can no longer be kept, and is ignored",
-                self.outline.nodes[tie.to].id
-            );
+            let id = &self.outline.nodes[tie.to].id;
+            let message = format!("the maximum lag from `{id}` can no longer be kept, and is ignored");
             self.warn_of(tie.from, "after", message);
         } else if link.from_anchor == Anchor::Start {
             task.latest_start = task.latest_start.min(latest);
@@ -233,11 +211,4 @@ impl Builder<'_> {
             task.deadline = task.deadline.min(latest);
         }
     }
-}
-
-fn check_count(links: usize) -> Built {
-    if links > limits::LINKS {
-        return Err(format!("the problem has more than {} links, which is the limit", limits::LINKS).into());
-    }
-    Ok(())
 }

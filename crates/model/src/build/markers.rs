@@ -2,31 +2,11 @@
 
 use super::changeovers::PastUse;
 use super::links::Tie;
-use super::modes::{idle, merged};
+use super::modes::merged;
 use super::progress::TaskProgress;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
-use crate::{Id, JobId, NEVER, Role, StartRule, Task, TaskId, Time};
-
-pub(super) fn marker(id: String, role: Role, job: Option<JobId>, release: Time) -> Task {
-    Task {
-        id,
-        role,
-        job,
-        within: None,
-        release,
-        latest_start: NEVER,
-        deadline: NEVER,
-        due: NEVER,
-        modes: vec![idle()],
-        calendar: None,
-        start_rule: StartRule::OnDuty,
-        hands_over: true,
-        kind: None,
-        states: Vec::new(),
-        team: None,
-    }
-}
+use crate::{Id, NEVER, Role, StartRule, Task, TaskId, Time};
 
 /// What the tasks inside a node have in common.
 #[derive(Clone, Copy)]
@@ -92,14 +72,7 @@ impl Builder<'_> {
             progress.finished().is_some() && departure.is_none_or(|departure| departure <= self.now);
         if let (true, TaskProgress::Done { started, finished }) = (has_left, progress) {
             let (ended, needs) = (finished.max(departure.unwrap_or(finished)), std::mem::take(&mut holds));
-            self.past_uses.push(PastUse {
-                task: None,
-                started,
-                ended,
-                kind: None,
-                states: Vec::new(),
-                needs,
-            });
+            self.past_uses.push(PastUse { started, ended, needs, ..PastUse::default() });
         }
         if self.facts[index].is_skipped || (self.spec.first_release_rules && !extent.takes_time) {
             holds.clear();
@@ -109,16 +82,14 @@ impl Builder<'_> {
         }
         let (opened_by, closed_by) =
             (TaskId::at(self.problem.tasks.len()), TaskId::at(self.problem.tasks.len() + 1));
-        let mut opens =
-            marker(node.id.clone(), Role::Opens { closed_by }, Some(node.job), extent.first_release);
+        let marker = |role, release| Task::new(node.id.clone(), role, Some(node.job), release);
+        let mut opens = marker(Role::Opens { closed_by }, extent.first_release);
         if progress.started().is_some() {
             (opens.latest_start, opens.start_rule) = (opens.release, StartRule::Anywhere);
         }
-        let end = progress
-            .finished()
-            .unwrap_or(extent.first_release.max(self.now))
-            .max(departure.unwrap_or(-NEVER));
-        let mut closes = marker(node.id.clone(), Role::Closes { opened_by }, Some(node.job), end);
+        let end = progress.finished().unwrap_or(extent.first_release.max(self.now));
+        let end = end.max(departure.unwrap_or(-NEVER));
+        let mut closes = marker(Role::Closes { opened_by }, end);
         // These follow from the members' deadlines, and only give the markers a latest start.
         (opens.deadline, closes.deadline) =
             (extent.last_deadline.max(opens.release), extent.last_deadline.max(end));

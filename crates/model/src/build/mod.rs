@@ -20,8 +20,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::outline::Outline;
-use self::outline::{Built, position};
+use self::outline::{Built, Outline, position};
 use self::times::{Guess, TimeReader};
 use crate::spec::{self, At, DateOrder, Spec, SpecError};
 use crate::{JobId, KindId, Problem, Time, Timescale, ZoneId, time};
@@ -60,9 +59,8 @@ impl Problem {
             spec.date_order = Some(order);
             built = build_at_fitting_scale(&spec).map(|mut problem| {
                 let first = if order == DateOrder::DayFirst { "day" } else { "month" };
-                problem
-                    .warnings
-                    .push(SpecError::new(format!("dates are read {first} first, as `{date}` must be")));
+                let message = format!("dates are read {first} first, as `{date}` must be");
+                problem.warnings.push(message.into());
                 problem
             });
         }
@@ -99,13 +97,10 @@ fn build_at_fitting_scale(spec: &Spec) -> Built<Problem> {
     let outline = Outline::of(spec, &headings)?;
     let scale = Timescale::of(spec)?;
     let first = Builder::new(spec, &outline, TimeReader::new(scale.clone(), Guess::first(&scale))).run()?;
-    match first.times.better_guess(!spec.calendars.is_empty() || !first.problem.calendars.is_empty())? {
-        None => Ok(first.problem),
-        Some(guess) => {
-            drop(first);
-            Ok(Builder::new(spec, &outline, TimeReader::new(scale, guess)).run()?.problem)
-        }
-    }
+    let has_calendars = !spec.calendars.is_empty() || !first.problem.calendars.is_empty();
+    let Some(guess) = first.times.better_guess(has_calendars)? else { return Ok(first.problem) };
+    drop(first);
+    Ok(Builder::new(spec, &outline, TimeReader::new(scale, guess)).run()?.problem)
 }
 
 /// The order of day and month, if some dates allow only one and none allows only the other.
@@ -183,8 +178,6 @@ impl<'a> Builder<'a> {
 
 /// A number that must lie in a range, which also refuses NaN.
 fn within(number: f64, least: f64, most: f64) -> Result<f64, String> {
-    let is_inside = (least..=most).contains(&number);
-    is_inside
-        .then_some(number)
-        .ok_or_else(|| format!("{} is not from {least} to {most}", spec::Scalar::from(number)))
+    let outside = || format!("{} is not from {least} to {most}", spec::Scalar::from(number));
+    (least..=most).contains(&number).then_some(number).ok_or_else(outside)
 }

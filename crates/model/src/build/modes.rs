@@ -6,21 +6,13 @@ use crate::{Id, Law, Mode, Time, Uncertainty, limits};
 
 pub(super) const MOST_SPREAD: f64 = 10.0;
 
-/// A mode that takes no time and needs nothing.
-pub(super) fn idle() -> Mode {
-    let uncertainty = Uncertainty::certain(0.0);
-    Mode { duration: 0, uncertainty, needs: vec![], takes: vec![], adds: vec![], spends: vec![], cost: 0.0 }
-}
-
 /// The task's own entries that the mode does not replace, then the mode's.
 pub(super) fn merged<'m, T>(
     task: Option<&'m Map<T>>,
     mode: Option<&'m Map<T>>,
 ) -> impl Iterator<Item = (&'m String, &'m T)> {
-    let kept = task
-        .into_iter()
-        .flat_map(|map| map.iter())
-        .filter(move |(name, _)| mode.is_none_or(|mode| !mode.contains_key(*name)));
+    let own = task.into_iter().flat_map(|map| map.iter());
+    let kept = own.filter(move |(name, _)| mode.is_none_or(|mode| !mode.contains_key(*name)));
     kept.chain(mode.into_iter().flat_map(|map| map.iter()))
 }
 
@@ -63,11 +55,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn spread(&self, index: usize) -> f64 {
-        self.outline
-            .inherited(index, |task| &task.spread)
-            .copied()
-            .or(self.spec.spread)
-            .unwrap_or(spec::DEFAULT_SPREAD)
+        let inherited = self.outline.inherited(index, |task| &task.spread).copied();
+        inherited.or(self.spec.spread).unwrap_or(spec::DEFAULT_SPREAD)
     }
 
     fn mode(&mut self, index: usize, written: &spec::Mode) -> Built<Mode> {
@@ -91,42 +80,31 @@ impl Builder<'_> {
         if duration == 0 && node.get(|task| &task.remaining).is_none() {
             needs.clear();
         }
-        let (stock, budgets) = (&self.spec.stock, &self.spec.budgets);
+        let takes = merged(node.get(|task| &task.takes), written.takes.as_ref());
+        let adds = merged(node.get(|task| &task.adds), written.adds.as_ref());
+        let spends = merged(node.get(|task| &task.spends), written.spends.as_ref());
+        let cost = written.cost.or(node.get(|task| &task.cost).copied()).unwrap_or(0.0);
         Ok(Mode {
             duration,
             uncertainty: Uncertainty { law, chance },
             needs,
-            takes: amounts("stock", stock, merged(node.get(|task| &task.takes), written.takes.as_ref()))
-                .at("takes")?,
-            adds: amounts("stock", stock, merged(node.get(|task| &task.adds), written.adds.as_ref()))
-                .at("adds")?,
-            spends: amounts(
-                "budget",
-                budgets,
-                merged(node.get(|task| &task.spends), written.spends.as_ref()),
-            )
-            .at("spends")?,
-            cost: within(written.cost.or(node.get(|task| &task.cost).copied()).unwrap_or(0.0), 0.0, 1e12)
-                .at("cost")?,
+            takes: amounts("stock", &self.spec.stock, takes).at("takes")?,
+            adds: amounts("stock", &self.spec.stock, adds).at("adds")?,
+            spends: amounts("budget", &self.spec.budgets, spends).at("spends")?,
+            cost: within(cost, 0.0, 1e12).at("cost")?,
         })
     }
 
     fn lacks_duration(&self, index: usize) -> String {
         let node = &self.outline.nodes[index];
-        let routine = self.outline.jobs[node.job.index()]
-            .spec
-            .and_then(|job| self.spec.routines.get(job.routine.as_ref()?));
-        let others = routine
-            .into_iter()
-            .flat_map(|tasks| tasks.keys())
-            .map(String::as_str)
-            .filter(|&name| name != node.key);
-        match spec::closest(node.key, others) {
-            Some(meant) => {
-                format!("task `{}` has no `duration`; did you mean the routine's `{meant}`?", node.id)
-            }
-            None => format!("task `{}` has no `duration`; give 0 for a milestone", node.id),
-        }
+        let job = self.outline.jobs[node.job.index()].spec;
+        let routine = job.and_then(|job| self.spec.routines.get(job.routine.as_ref()?));
+        let names = routine.into_iter().flat_map(|tasks| tasks.keys()).map(String::as_str);
+        let advice = match spec::closest(node.key, names.filter(|&name| name != node.key)) {
+            Some(meant) => format!("did you mean the routine's `{meant}`?"),
+            None => "give 0 for a milestone".to_owned(),
+        };
+        format!("task `{}` has no `duration`; {advice}", node.id)
     }
 
     /// The stated duration and the distribution.
@@ -145,10 +123,9 @@ impl Builder<'_> {
                 let [low, mid, high] =
                     [scale.length(least).at(0)?, scale.length(likely).at(1)?, scale.length(most).at(2)?];
                 if low > mid || mid > high {
-                    return Err(format!(
-                        "{least}, {likely}, {most} are not in the order least, likely, most"
-                    )
-                    .into());
+                    let message =
+                        format!("{least}, {likely}, {most} are not in the order least, likely, most");
+                    return Err(message.into());
                 }
                 let stated = if mid > 0.0 {
                     self.times.span(likely)?
@@ -156,10 +133,8 @@ impl Builder<'_> {
                     self.times.length_of((low + high) / 6.0)
                 };
                 let [least, likely, most] = [low, mid, high].map(|number| scale.ticks(number));
-                (
-                    stated,
-                    if low < high { Law::Pert { least, likely, most } } else { Law::Certain(stated as f64) },
-                )
+                let pert = Law::Pert { least, likely, most };
+                (stated, if low < high { pert } else { Law::Certain(stated as f64) })
             }
             Duration::Past { past } if past.is_empty() => {
                 return Err(SpecError::new("list at least one duration").at("past"));

@@ -34,6 +34,9 @@ pub(super) struct CrewRules {
 /// A resource, and the units or people that will do.
 type Wanted = (ResourceId, Option<Vec<u32>>);
 
+/// A resource, and some of its units.
+type NamedUnits = (ResourceId, Vec<u32>);
+
 #[derive(Default)]
 pub(super) struct NeedSources {
     pub names: FxHashMap<String, Named>,
@@ -48,11 +51,7 @@ pub(super) struct NeedSources {
 
 impl NeedSources {
     /// The resource that `name` is or belongs to, and the sorted units that will do (none for any).
-    pub fn units_named(
-        &self,
-        name: &str,
-        limit: &[String],
-    ) -> Result<Option<(ResourceId, Vec<u32>)>, String> {
+    pub fn units_named(&self, name: &str, limit: &[String]) -> Result<Option<NamedUnits>, String> {
         match self.names.get(name) {
             Some(&Named::Unit(resource, unit)) => Ok(Some((resource, vec![unit]))),
             Some(&Named::Resource(resource)) => {
@@ -139,13 +138,9 @@ impl Builder<'_> {
         for (name, actual) in using.iter() {
             let unknown = || spec::unknown("need", name, needs.iter().map(|(known, _)| known.as_str()));
             let (_, need) = needs.iter().find(|(known, _)| *known == name).ok_or_else(unknown).at(name)?;
-            if actual.len() < need.units() as usize {
-                return Err(format!(
-                    "it needs {} of `{name}`, but this lists {}",
-                    need.units(),
-                    actual.len()
-                ))
-                .at(name);
+            let (units, listed) = (need.units(), actual.len());
+            if listed < units as usize {
+                return Err(format!("it needs {units} of `{name}`, but this lists {listed}")).at(name);
             }
         }
         Ok(())
@@ -218,10 +213,8 @@ impl Builder<'_> {
         let is_listed = |person: &PersonId| limit.is_empty() || listed.contains(person);
         let is_barred =
             |person: &PersonId| crew.barred.contains(person) && !(is_fact && listed.contains(person));
-        let mut allowed: Vec<_> = people
-            .ids()
-            .filter(|person| has_skill(person) && is_listed(person) && !is_barred(person))
-            .collect();
+        let may_fill = |person: &PersonId| has_skill(person) && is_listed(person) && !is_barred(person);
+        let mut allowed: Vec<_> = people.ids().filter(may_fill).collect();
         if units == 1 && allowed.iter().any(|person| crew.wanted.contains(person)) {
             let wanted = std::mem::take(&mut crew.wanted);
             allowed.retain(|person| wanted.contains(person));

@@ -34,9 +34,8 @@ impl Builder<'_> {
     fn break_loops(&mut self, order: &[TaskId]) {
         let problem = &mut self.problem;
         let mut component_of = ByTask::filled(0, order.len());
-        for (number, members) in
-            problem.strongly_connected_components(problem.waiting_links()).iter().enumerate()
-        {
+        let components = problem.strongly_connected_components(problem.waiting_links());
+        for (number, members) in components.iter().enumerate() {
             members.iter().for_each(|&task| component_of[task] = number);
         }
         let positions = ByTask::positions_in(order);
@@ -55,9 +54,8 @@ impl Builder<'_> {
         links.iter().filter(|link| !is_free[link.from]).for_each(|link| waits_for[link.to] = link.from);
         let stuck = tasks.ids().find(|&task| !is_free[task]).unwrap_or_default();
         let inside = tasks.iter().fold(stuck, |task, _| waits_for[task]);
-        let mut cycle: Vec<_> =
-            std::iter::successors(Some(waits_for[inside]), |&task| (task != inside).then(|| waits_for[task]))
-                .collect();
+        let previous = |&task: &TaskId| (task != inside).then(|| waits_for[task]);
+        let mut cycle: Vec<_> = std::iter::successors(Some(waits_for[inside]), previous).collect();
         cycle.reverse();
         let first = (0..cycle.len()).min_by_key(|&index| cycle[index]).unwrap_or(0);
         cycle.rotate_left(first);

@@ -8,6 +8,7 @@ use crate::{Id, JobId, limits};
 pub(super) type Built<T = ()> = Result<T, SpecError>;
 
 /// A job, a group or a task.
+#[derive(Default)]
 pub(super) struct OutlineNode<'a> {
     pub id: String,
     /// Its name within its job.
@@ -25,6 +26,12 @@ impl<'a> OutlineNode<'a> {
     /// A field as its job states it, or else as the routine does.
     pub fn get<T>(&self, field: impl Fn(&'a Task) -> &'a Option<T>) -> Option<&'a T> {
         [self.own, self.of_routine].into_iter().flatten().find_map(|task| field(task).as_ref())
+    }
+
+    /// The `needs` of each mode, and then its own.
+    pub fn needs(&self) -> impl Iterator<Item = &'a Map<spec::Need>> {
+        let modes = self.get(|task| &task.modes).into_iter().flatten();
+        modes.filter_map(|mode| mode.needs.as_ref()).chain(self.get(|task| &task.needs))
     }
 
     pub fn is_task(&self) -> bool {
@@ -92,25 +99,18 @@ impl<'a> Outline<'a> {
             let origins =
                 Origins { own: &job.tasks, routine_names: &names[routine.unwrap_or(spec.routines.len())] };
             if job.tasks.is_empty() && origins.routine_names.is_empty() {
-                outline.warnings.push(
-                    SpecError::new(format!("job `{id}` has no tasks, and is left out")).at(id).at("jobs"),
-                );
+                let warning = SpecError::new(format!("job `{id}` has no tasks, and is left out"));
+                outline.warnings.push(warning.at(id).at("jobs"));
                 continue;
             }
             let node = outline.add_job(id, Some((job, heading)))?;
-            outline.add_members(
-                node,
-                routine.map(|index| &spec.routines[index]),
-                Some(&job.tasks),
-                origins,
-                0,
-            )?;
+            let of_routine = routine.map(|index| &spec.routines[index]);
+            outline.add_members(node, of_routine, Some(&job.tasks), origins, 0)?;
         }
         if !spec.tasks.is_empty() {
             if spec.jobs.contains_key(BARE_JOB) {
-                return Err(format!("the top-level tasks form the job `{BARE_JOB}`; rename this one"))
-                    .at(BARE_JOB)
-                    .at("jobs");
+                let message = format!("the top-level tasks form the job `{BARE_JOB}`; rename this one");
+                return Err(message).at(BARE_JOB).at("jobs");
             }
             let node = outline.add_job(BARE_JOB, None)?;
             let origins = Origins { own: &spec.tasks, routine_names: &FxHashSet::default() };
@@ -125,15 +125,7 @@ impl<'a> Outline<'a> {
     fn add_job(&mut self, id: &'a str, stated: Option<(&'a spec::Job, &'a Task)>) -> Built<usize> {
         let (job, own) = (JobId::at(self.jobs.len()), stated.map(|(_, heading)| heading));
         self.jobs.push(JobOutline { node: self.nodes.len(), spec: stated.map(|(job, _)| job) });
-        let node = OutlineNode {
-            id: id.to_owned(),
-            key: id,
-            job,
-            parent: None,
-            members: vec![],
-            own,
-            of_routine: None,
-        };
+        let node = OutlineNode { id: id.to_owned(), key: id, job, own, ..OutlineNode::default() };
         if stated.is_some() {
             return self.add(node);
         }
@@ -143,12 +135,8 @@ impl<'a> Outline<'a> {
 
     fn add(&mut self, node: OutlineNode<'a>) -> Built<usize> {
         let (index, id, is_nameless) = (self.nodes.len(), node.id.clone(), node.key.trim().is_empty());
-        if index - self.jobs.len().min(index) >= limits::TASKS {
-            return Err(SpecError::new(format!(
-                "the problem has more than {} tasks, which is the limit",
-                limits::TASKS
-            )));
-        }
+        let earlier = index.saturating_sub(self.jobs.len());
+        limits::check(earlier + 1, limits::TASKS, "the problem has", "tasks")?;
         self.nodes.push(node);
         let message = match self.by_id.insert(id, index) {
             Some(_) => format!("the id `{}` is used twice; rename one", self.nodes[index].id),
@@ -177,22 +165,14 @@ impl<'a> Outline<'a> {
         let job = self.nodes[parent].job;
         for (key, own, of_routine) in inherited.chain(added.map(|(key, task)| (key, Some(task), None))) {
             let id = self.full_id(job, key);
-            let node = self.add(OutlineNode {
-                id,
-                key,
-                job,
-                parent: Some(parent),
-                members: vec![],
-                own,
-                of_routine,
-            })?;
+            let member = OutlineNode { id, key, job, parent: Some(parent), members: vec![], own, of_routine };
+            let node = self.add(member)?;
             self.nodes[parent].members.push(node);
             let members = |task: Option<&'a Task>| task.and_then(|task| task.tasks.as_ref());
             if members(own).or(members(of_routine)).is_some() {
                 if depth >= limits::DEPTH {
-                    return Err(
-                        self.blame(node, format!("groups nest more than {} deep", limits::DEPTH).into())
-                    );
+                    let message = format!("groups nest more than {} deep", limits::DEPTH);
+                    return Err(self.blame(node, message.into()));
                 }
                 self.add_members(node, members(of_routine), members(own), origins, depth + 1)?;
             }
@@ -236,12 +216,8 @@ impl<'a> Outline<'a> {
     pub fn blame(&self, node: usize, mut error: SpecError) -> SpecError {
         let node = &self.nodes[node];
         let JobOutline { node: root, spec: job } = &self.jobs[node.job.index()];
-        let states_it = |task: &Task| {
-            error
-                .path
-                .first()
-                .is_none_or(|field| serde_json::to_value(task).is_ok_and(|task| task.get(field).is_some()))
-        };
+        let has = |task: &Task, field| serde_json::to_value(task).is_ok_and(|task| task.get(field).is_some());
+        let states_it = |task: &Task| error.path.first().is_none_or(|field| has(task, field));
         let routine = job.and_then(|job| job.routine.as_deref());
         let (mut path, tasks) = match (job, routine) {
             (None, _) => (vec!["tasks"], &self.spec.tasks),

@@ -7,10 +7,7 @@ use crate::{Id, Person, PersonId, Pool, Resource, limits};
 
 impl Builder<'_> {
     pub(super) fn read_people(&mut self) -> Built {
-        if self.spec.people.len() > limits::INDIVIDUALS {
-            return Err(format!("there are more than {} people, which is the limit", limits::INDIVIDUALS))
-                .at("people");
-        }
+        limits::check(self.spec.people.len(), limits::INDIVIDUALS, "there are", "people").at("people")?;
         for (name, written) in self.spec.people.iter() {
             self.read_person(name, written).at(name).at("people")?;
         }
@@ -21,9 +18,8 @@ impl Builder<'_> {
             }
             let earlier = self.supply.names.insert(name.clone(), Named::Person(PersonId::at(index)));
             if let Some(Named::Resource(_) | Named::Skill(_)) = earlier {
-                return Err(format!("`{name}` is also a resource or a skill; rename one"))
-                    .at(name)
-                    .at("people");
+                let message = format!("`{name}` is also a resource or a skill; rename one");
+                return Err(message).at(name).at("people");
             }
         }
         for members in self.stated_posts().at("posts")? {
@@ -67,13 +63,8 @@ impl Builder<'_> {
         for &skill in &skills {
             self.problem.resources[skill].pools.push(pool);
         }
-        self.problem.people.push(Person {
-            name: name.to_owned(),
-            skills,
-            calendar,
-            pool,
-            reliefs: Vec::new(),
-        });
+        let name = name.to_owned();
+        self.problem.people.push(Person { name, skills, calendar, pool, reliefs: Vec::new() });
         Ok(())
     }
 

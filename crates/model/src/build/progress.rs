@@ -4,7 +4,7 @@ use super::changeovers::PastUse;
 use super::modes::lognormal;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
-use crate::{Clock, Id, Law, NEVER, StartRule, Task, TaskId, Time, Uncertainty};
+use crate::{Clock, Id, Law, NEVER, Need, StartRule, Task, TaskId, Time, Uncertainty};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum TaskProgress {
@@ -36,19 +36,18 @@ impl Builder<'_> {
     pub(super) fn read_progress(&mut self, index: usize) -> Built<TaskProgress> {
         let node = &self.outline.nodes[index];
         let started = self.past(node.get(|task| &task.started)).at("started")?;
-        match (started, self.past(node.get(|task| &task.finished)).at("finished")?) {
+        let is_under_way = node.get(|task| &task.remaining).is_some();
+        Ok(match (started, self.past(node.get(|task| &task.finished)).at("finished")?) {
             (Some(started), Some(finished)) if finished < started => {
-                Err(SpecError::new("this is before `started`").at("finished"))
+                return Err(SpecError::new("this is before `started`").at("finished"));
             }
             (started, Some(finished)) => {
-                Ok(TaskProgress::Done { started: started.unwrap_or(finished), finished })
+                TaskProgress::Done { started: started.unwrap_or(finished), finished }
             }
-            (Some(started), None) => Ok(TaskProgress::UnderWay { started }),
-            (None, None) if node.get(|task| &task.remaining).is_some() => {
-                Ok(TaskProgress::UnderWay { started: self.now })
-            }
-            (None, None) => Ok(TaskProgress::Waiting),
-        }
+            (Some(started), None) => TaskProgress::UnderWay { started },
+            (None, None) if is_under_way => TaskProgress::UnderWay { started: self.now },
+            (None, None) => TaskProgress::Waiting,
+        })
     }
 
     fn past(&mut self, written: Option<&Scalar>) -> Result<Option<Time>, String> {
@@ -75,9 +74,8 @@ impl Builder<'_> {
             let ends = members.filter(|member| !member.is_skipped).map(|member| member.progress.finished());
             let finished = ends.reduce(|one, other| Some(one?.max(other?))).flatten();
             self.facts[index].is_skipped = false;
-            self.facts[index].progress = finished.map_or(TaskProgress::UnderWay { started }, |finished| {
-                TaskProgress::Done { started, finished }
-            });
+            let done = finished.map(|finished| TaskProgress::Done { started, finished });
+            self.facts[index].progress = done.unwrap_or(TaskProgress::UnderWay { started });
         }
         for (index, node) in nodes.iter().enumerate() {
             if let Some(finished) = node.parent.and_then(|parent| self.facts[parent].progress.finished())
@@ -141,14 +139,11 @@ impl Builder<'_> {
         if left <= 0 && stated > 0 {
             left = (stated / 10).max(1);
             let shown = self.times.scale.show_span(left);
-            self.warn_of(
-                index,
-                "started",
-                format!(
-                    "`{}` should have ended by now; {shown} more is assumed, unless you give `remaining`",
-                    task.id
-                ),
+            let id = &task.id;
+            let message = format!(
+                "`{id}` should have ended by now; {shown} more is assumed, unless you give `remaining`"
             );
+            self.warn_of(index, "started", message);
         }
         Ok((left.max(0), lognormal(left.max(0), spread)))
     }
@@ -156,14 +151,8 @@ impl Builder<'_> {
     /// The clock of work under way, before its sources are chosen.
     pub(super) fn likely_clock(&self, task: &Task) -> Clock {
         let mode = &task.modes[0];
-        let used = mode
-            .needs
-            .iter()
-            .filter_map(|need| if need.on_shifts { need.cover } else { need.sources.first()?.calendar });
-        Clock {
-            calendar: self.problem.calendars.shared(used.chain(task.calendar)),
-            rule: StartRule::Anywhere,
-            duration: mode.duration,
-        }
+        let duty = |need: &Need| if need.on_shifts { need.cover } else { need.sources.first()?.calendar };
+        let calendar = self.problem.calendars.shared(mode.needs.iter().filter_map(duty).chain(task.calendar));
+        Clock { calendar, rule: StartRule::Anywhere, duration: mode.duration }
     }
 }

@@ -31,14 +31,10 @@ impl Builder<'_> {
 
     fn breakdown(&self, name: &str, written: &spec::Breakdown) -> Built<Breakdown> {
         let names = || self.problem.resources.iter().map(|resource| resource.name.as_str());
-        let resource = names()
-            .position(|known| known == name)
-            .ok_or_else(|| spec::unknown("resource", name, names()))?;
-        let mean = |time: &Option<Scalar>| match time
-            .as_ref()
-            .map(|time| self.times.scale.span(time))
-            .transpose()?
-        {
+        let unknown = || spec::unknown("resource", name, names());
+        let resource = names().position(|known| known == name).ok_or_else(unknown)?;
+        let span = |time: &Scalar| self.times.scale.span(time);
+        let mean = |time: &Option<Scalar>| match time.as_ref().map(span).transpose()? {
             Some(mean) if mean > 0.0 => Ok(mean),
             _ => Err("a breakdown needs `every` and `repair`, both above 0".to_owned()),
         };

@@ -1,13 +1,15 @@
 //! Jobs and the user's own tasks.
 
 use super::calendars::OnDuty;
-use super::modes::{MOST_SPREAD, idle};
+use super::modes::MOST_SPREAD;
 use super::needs::CrewRules;
 use super::outline::OutlineNode;
 use super::progress::TaskProgress;
 use super::{Builder, Built, within};
 use crate::spec::{self, At, SpecError};
-use crate::{Id, Job, KindId, Label, NEVER, Pairing, PersonId, Role, StartRule, Task, TaskId, Time, ZoneId};
+use crate::{
+    Id, Job, KindId, Label, Mode, NEVER, Pairing, PersonId, Role, StartRule, Task, TaskId, Time, ZoneId,
+};
 
 /// What is known of a job, group or task, including what it inherits.
 #[derive(Clone, Default)]
@@ -115,12 +117,6 @@ impl Builder<'_> {
         let may_pause = self.outline.inherited(index, |task| &task.pause) != Some(&false);
         let facts = &self.facts[index];
         let mut task = Task {
-            id: node.id.clone(),
-            role: Role::Work,
-            job: Some(node.job),
-            within: None,
-            release: facts.release,
-            latest_start: NEVER,
             deadline: facts.deadline,
             due: facts.due,
             modes,
@@ -130,11 +126,12 @@ impl Builder<'_> {
             kind,
             states: facts.states.clone(),
             team: self.outline.inherited(index, |task| &task.team).cloned(),
+            ..Task::new(node.id.clone(), Role::Work, Some(node.job), facts.release)
         };
         let is_skipped = facts.is_skipped;
         if is_skipped {
-            (task.modes, task.deadline, task.due) =
-                (vec![idle()], task.deadline.max(self.now), task.due.max(self.now));
+            task.modes = vec![Mode::certain(0)];
+            (task.deadline, task.due) = (task.deadline.max(self.now), task.due.max(self.now));
         } else if let (Some(pin), TaskProgress::Waiting) = (pin, facts.progress) {
             if pin < self.now {
                 return Err(SpecError::new("this is in the past; give `started` if it has, or a later time")
@@ -169,9 +166,8 @@ impl Builder<'_> {
                 (node.get(|task| &task.same_person_as), true),
                 (node.get(|task| &task.different_person_from), false),
             ];
-            for (name, same) in lists.into_iter().flat_map(|(names, same)| {
-                names.into_iter().flat_map(move |names| names.iter().map(move |name| (name, same)))
-            }) {
+            let named = lists.into_iter().filter_map(|(names, same)| Some((names?, same)));
+            for (name, same) in named.flat_map(|(names, same)| names.iter().map(move |name| (name, same))) {
                 let other = outline.find(index, name);
                 let pair = StatedPairing { nodes: [index, other.unwrap_or(index)], same };
                 let message = match other {
@@ -203,20 +199,15 @@ impl Builder<'_> {
         }
         let Some(done) = done else { return true };
         let node = &self.outline.nodes[done];
-        let actual = node
-            .get(|task| &task.using)
-            .into_iter()
-            .flat_map(|using| using.values())
-            .flat_map(|names| names.iter());
+        let using = node.get(|task| &task.using).into_iter().flat_map(|using| using.values());
+        let actual = using.flat_map(|names| names.iter());
         let named = actual.chain(node.get(|task| &task.needs).into_iter().flat_map(|needs| needs.keys()));
         let people: Vec<_> =
             named.filter_map(|name| self.spec.people.get_index_of(name)).map(PersonId::at).collect();
         if people.is_empty() {
-            self.warn_of(
-                one,
-                pair.field(),
-                format!("`{}` is done and has no `using` to say by whom, so this is ignored", node.id),
-            );
+            let message =
+                format!("`{}` is done and has no `using` to say by whom, so this is ignored", node.id);
+            self.warn_of(one, pair.field(), message);
         }
         let crew = &mut self.facts[one + other - done].crew;
         if pair.same { &mut crew.wanted } else { &mut crew.barred }.extend(people);
@@ -229,12 +220,8 @@ impl Builder<'_> {
             if task.modes.iter().all(|mode| mode.duration == 0) {
                 return Ok(());
             }
-            if !task
-                .modes
-                .iter()
-                .flat_map(|mode| &mode.needs)
-                .any(|need| need.resource.index() >= self.supply.units.len())
-            {
+            let mut needs = task.modes.iter().flat_map(|mode| &mode.needs);
+            if !needs.any(|need| need.resource.index() >= self.supply.units.len()) {
                 return Err(format!("`{}` needs no person; give it a skill under `needs`", task.id));
             }
         }
@@ -271,13 +258,12 @@ fn check_fields(node: &OutlineNode) -> Built {
         finished,
         remaining
     );
+    let spread = node.get(|task| &task.spread).copied().unwrap_or(0.0);
     match given {
         Some("needs") => {
             Err(SpecError::new("a group has no `needs`; use `holds`, or move them to its tasks").at("needs"))
         }
         Some(field) => Err(format!("a group spans its tasks and has no `{field}` of its own")).at(field),
-        None => Ok(within(node.get(|task| &task.spread).copied().unwrap_or(0.0), 0.0, MOST_SPREAD)
-            .map(drop)
-            .at("spread")?),
+        None => within(spread, 0.0, MOST_SPREAD).map(drop).at("spread"),
     }
 }

@@ -19,11 +19,8 @@ pub(super) struct Guess {
 
 impl Guess {
     pub fn first(scale: &Timescale) -> Self {
-        Self {
-            ticks_per_unit: 1,
-            from: -60.0 * DAY,
-            to: if scale.has_dates() { 3.0 * YEAR } else { f64::INFINITY },
-        }
+        let to = if scale.has_dates() { 3.0 * YEAR } else { f64::INFINITY };
+        Self { ticks_per_unit: 1, from: -60.0 * DAY, to }
     }
 }
 
@@ -111,9 +108,8 @@ impl TimeReader {
 
     /// A deadline or due date: `NEVER` if there is none.
     pub fn end(&mut self, written: Option<&Scalar>) -> Result<Time, String> {
-        written.map_or(Ok(NEVER), |written| {
-            Ok(self.moment_at(self.scale.position(not_negative(written)?, true)?))
-        })
+        let Some(written) = written else { return Ok(NEVER) };
+        Ok(self.moment_at(self.scale.position(not_negative(written)?, true)?))
     }
 }
 

@@ -22,22 +22,15 @@ pub(super) struct ResourceUnits {
 impl ResourceUnits {
     /// The position, from 0, of the unit with this name or number.
     pub fn find(&self, resource: &str, name: &str) -> Result<u32, String> {
-        let numbered = || {
-            name.parse::<u32>()
-                .ok()
-                .filter(|number| (1..=self.count).contains(number))
-                .map(|number| number - 1)
-        };
-        match self.names.iter().position(|known| known == name).map(|index| index as u32).or_else(numbered) {
+        let names = self.names.iter().map(String::as_str);
+        let named = names.clone().position(|known| known == name).map(|index| index as u32);
+        let number = name.parse::<u32>().ok().filter(|number| (1..=self.count).contains(number));
+        match named.or(number.map(|number| number - 1)) {
             Some(unit) => Ok(unit),
             None if self.names.is_empty() => {
                 Err(format!("`{resource}` has no unit `{name}`; its units are numbered 1 to {}", self.count))
             }
-            None => Err(spec::unknown(
-                &format!("unit of `{resource}` called"),
-                name,
-                self.names.iter().map(String::as_str),
-            )),
+            None => Err(spec::unknown(&format!("unit of `{resource}` called"), name, names)),
         }
     }
 }
@@ -97,12 +90,8 @@ impl Builder<'_> {
             runs = self.layers(&runs);
         }
         let setup = written.setup.as_ref().map(|setup| self.changeover(setup)).transpose().at("setup")?;
-        Ok(ResourceUnits {
-            names,
-            count: runs.iter().map(|run| run.0).sum(),
-            runs,
-            setup: setup.map(Arc::new),
-        })
+        let count = runs.iter().map(|run| run.0).sum();
+        Ok(ResourceUnits { names, count, runs, setup: setup.map(Arc::new) })
     }
 
     /// Unit k is on duty whenever the capacity is at least k.
@@ -144,15 +133,12 @@ impl Builder<'_> {
             }
         };
         for node in self.outline.nodes.iter().filter(|node| node.get(|task| &task.finished).is_none()) {
-            let of_modes =
-                node.get(|task| &task.modes).into_iter().flatten().filter_map(|mode| mode.needs.as_ref());
-            for needs in of_modes.chain(node.get(|task| &task.needs)).chain(node.get(|task| &task.holds)) {
+            for needs in node.needs().chain(node.get(|task| &task.holds)) {
                 needs.iter().for_each(|(name, need)| single_out(name, need.limit()));
             }
-            node.get(|task| &task.using)
-                .iter()
-                .flat_map(|using| using.iter())
-                .for_each(|(name, units)| single_out(name, units));
+            if let Some(using) = node.get(|task| &task.using) {
+                using.iter().for_each(|(name, units)| single_out(name, units));
+            }
         }
         cuts
     }
@@ -162,9 +148,7 @@ impl Builder<'_> {
     fn fixed_resources(&self) -> Vec<bool> {
         let mut is_fixed = vec![false; self.supply.units.len()];
         for node in &self.outline.nodes {
-            let of_modes =
-                node.get(|task| &task.modes).into_iter().flatten().filter_map(|mode| mode.needs.as_ref());
-            let needs = of_modes.chain(node.get(|task| &task.needs)).flat_map(|needs| needs.iter());
+            let needs = node.needs().flat_map(|needs| needs.iter());
             let holds = node.get(|task| &task.holds).into_iter().flat_map(|holds| holds.iter());
             for (name, _) in needs.filter(|(_, need)| !need.limit().is_empty()).chain(holds) {
                 if let Ok(Some((resource, _))) = self.supply.units_named(name, &[]) {

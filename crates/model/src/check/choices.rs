@@ -1,7 +1,7 @@
 //! Modes, needs, budgets and pairings.
 
 use super::{FaultKind, FaultList, chosen};
-use crate::{Budget, Choice, Choices, Mode, Pairing, PersonId, Share, TaskId};
+use crate::{Budget, Choice, Choices, Mode, PersonId, Share, TaskId};
 
 /// Returns whether the choices are well formed, so that the other checks can read them.
 pub(super) fn check(report: &mut FaultList, choices: &Choices) -> bool {
@@ -13,9 +13,8 @@ pub(super) fn check(report: &mut FaultList, choices: &Choices) -> bool {
     let mut is_readable = true;
     for (task, choice) in choices.entries() {
         let names_a_source = |mode: &Mode, share: &Share| {
-            mode.needs
-                .get(share.need as usize)
-                .is_some_and(|need| (share.source as usize) < need.sources.len())
+            let need = mode.needs.get(share.need as usize);
+            need.is_some_and(|need| (share.source as usize) < need.sources.len())
         };
         match problem.tasks[task].modes.get(choice.mode) {
             Some(mode) if choice.shares.iter().all(|share| names_a_source(mode, share)) => {
@@ -32,16 +31,10 @@ pub(super) fn check(report: &mut FaultList, choices: &Choices) -> bool {
         check_budgets(report, choices);
         if !problem.people.iter().any(|person| problem.pools[person.pool].on_shifts) {
             let people = |task| {
-                problem
-                    .sources(task, &choices[task])
-                    .filter(|&(_, units)| units > 0)
-                    .filter_map(|(source, _)| source.person)
-                    .collect()
+                let used = problem.sources(task, &choices[task]).filter(|&(_, units)| units > 0);
+                used.filter_map(|(source, _)| source.person).collect()
             };
-            problem
-                .pairings
-                .iter()
-                .for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
+            check_pairings(report, people);
         }
     }
     is_readable
@@ -77,17 +70,20 @@ fn check_budgets(report: &mut FaultList, choices: &Choices) {
     }
 }
 
-/// `first` and `second` are the people who work on the two tasks.
-pub(super) fn check_pairing(report: &mut FaultList, pairing: &Pairing, [first, second]: [Vec<PersonId>; 2]) {
+/// `people` gives those who work on a task.
+pub(super) fn check_pairings(report: &mut FaultList, people: impl Fn(TaskId) -> Vec<PersonId>) {
     let problem = report.problem;
-    let shared = first.iter().find(|person| second.contains(person)).map(|&id| &*problem.people[id].name);
-    let [one, other] = pairing.tasks.map(|task| report.id(task));
-    let text = match (pairing.same, shared) {
-        (true, None) => format!("`{one}` and `{other}` need the same person, but share none"),
-        (false, Some(name)) => {
-            format!("`{one}` and `{other}` need different people, but `{name}` may do both")
-        }
-        _ => return,
-    };
-    report.add(FaultKind::Pairing, &pairing.tasks, shared, text);
+    for pairing in &problem.pairings {
+        let [first, second] = pairing.tasks.map(&people);
+        let shared = first.iter().find(|person| second.contains(person)).map(|&id| &*problem.people[id].name);
+        let [one, other] = pairing.tasks.map(|task| report.id(task));
+        let text = match (pairing.same, shared) {
+            (true, None) => format!("`{one}` and `{other}` need the same person, but share none"),
+            (false, Some(name)) => {
+                format!("`{one}` and `{other}` need different people, but `{name}` may do both")
+            }
+            _ => continue,
+        };
+        report.add(FaultKind::Pairing, &pairing.tasks, shared, text);
+    }
 }

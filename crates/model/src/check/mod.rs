@@ -86,12 +86,8 @@ pub fn check_plan(problem: &Problem, plan: &Plan) -> Vec<Fault> {
                     Some(baseline) => schedule::check_baseline(&mut report, plan, baseline),
                     None if problem.has_shifts() => {
                         timing::check(&mut report, plan, &order);
-                        report.add(
-                            FaultKind::Stint,
-                            &[],
-                            None,
-                            "people work shifts, but no task has stints".into(),
-                        );
+                        let text = "people work shifts, but no task has stints";
+                        report.add(FaultKind::Stint, &[], None, text.into());
                     }
                     None => timing::check(&mut report, plan, &order),
                 }

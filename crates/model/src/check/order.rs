@@ -56,12 +56,8 @@ impl WaitOrder {
         }
         let mut waits = vec![Vec::new(); tasks.len()];
         for link in links {
-            let wait = Predecessor {
-                from: place[link.from],
-                on_end: link.from_anchor == Anchor::End,
-                lag: link.lag,
-            };
-            waits[place[link.to]].push(wait);
+            let on_end = link.from_anchor == Anchor::End;
+            waits[place[link.to]].push(Predecessor { from: place[link.from], on_end, lag: link.lag });
         }
         Ok(Self { tasks, place, waits })
     }
@@ -78,9 +74,8 @@ impl WaitOrder {
         }
         let (mut implied, mut follows) = (vec![false; wanted.len()], vec![0u128; self.tasks.len()]);
         for (first, group) in (0..).step_by(GROUP).zip(groups) {
-            let Some(last) = group.iter().map(|&index| self.place[wanted[index].after]).max() else {
-                continue;
-            };
+            let heads = group.iter().map(|&index| self.place[wanted[index].after]);
+            let Some(last) = heads.max() else { continue };
             for place in first..=last {
                 follows[place] =
                     self.waits[place].iter().filter(|wait| wait.from >= first).fold(0, |ends, wait| {

@@ -45,9 +45,8 @@ fn proved_by_roster(
     };
     let (mut listed, mut duties) = (BTreeSet::new(), problem.pools.map(|_| Vec::new()));
     for duty in roster {
-        if duty.pool.index() >= duties.len()
-            || duty.tasks.iter().any(|task| task.index() >= order.tasks.len())
-        {
+        let has_unknown_task = duty.tasks.iter().any(|task| task.index() >= order.tasks.len());
+        if duty.pool.index() >= duties.len() || has_unknown_task {
             report.add(FaultKind::Roster, &[], None, "the roster names an unknown resource or task".into());
         } else if duty.unit >= problem.pools[duty.pool].capacity || !listed.insert((duty.pool, duty.unit)) {
             reject(report, duty.pool, &[], "lists a unit twice, or one that does not exist".into());
@@ -78,11 +77,8 @@ fn proved_by_roster(
         handovers.iter().map(|&(_, from, to)| Precedence::new(problem.freed_by(from), to)).collect();
     for (&(pool, from, to), _) in handovers.iter().zip(order.implies(&wanted)).filter(|(_, implied)| !implied)
     {
-        let text = format!(
-            "passes a unit from `{}` to `{}`, which does not wait for it",
-            report.id(from),
-            report.id(to)
-        );
+        let (one, other) = (report.id(from), report.id(to));
+        let text = format!("passes a unit from `{one}` to `{other}`, which does not wait for it");
         reject(report, pool, &[from, to], text);
     }
     is_proved
@@ -118,10 +114,8 @@ fn check_stocks(report: &mut FaultList, choices: &Choices, order: &WaitOrder, sh
         if lacking > 0 {
             let takers = takes.iter().map(|&(task, _)| task);
             let takers: Vec<_> = takers.filter(|&task| shortages.has_started(task)).collect();
-            let text = format!(
-                "`{name}` can run {lacking} short, if these tasks start first: {}",
-                report.list(&takers)
-            );
+            let list = report.list(&takers);
+            let text = format!("`{name}` can run {lacking} short, if these tasks start first: {list}");
             report.add(FaultKind::Stock, &takers, Some(name), text);
         }
     }
@@ -141,9 +135,8 @@ fn check_setups(report: &mut FaultList, claims: &IdVec<PoolId, Vec<Amount>>, ord
             }
         }
     }
-    for ((arc, pool), _) in
-        wanted.iter().zip(whose).zip(order.implies(&wanted)).filter(|(_, implied)| !implied)
-    {
+    let implied = order.implies(&wanted);
+    for ((arc, pool), _) in wanted.iter().zip(whose).zip(implied).filter(|(_, implied)| !implied) {
         let (name, from, to) = (report.pool_name(pool), report.id(arc.before), report.id(arc.after));
         let gap = length(problem, arc.gap);
         let text = format!(

@@ -14,12 +14,8 @@ struct TaskPeriods<'s> {
 pub(super) fn check_baseline(report: &mut FaultList, plan: &Plan, baseline: &Schedule) {
     let problem = report.problem;
     if baseline.starts.len() != problem.tasks.len() || baseline.choices != plan.choices {
-        return report.add(
-            FaultKind::Timing,
-            &[],
-            None,
-            "the planned starts are not those of this plan".into(),
-        );
+        let text = "the planned starts are not those of this plan";
+        return report.add(FaultKind::Timing, &[], None, text.into());
     }
     check(report, baseline);
     let ends = baseline.ends(problem);
@@ -92,12 +88,8 @@ fn check_load(report: &mut FaultList, pool: PoolId, claims: &[(TaskId, i64)], ru
     if let Some(time) = first_excess(changes.collect(), problem.pools[pool].capacity.into()) {
         let (tasks, units): (Vec<_>, Vec<i64>) =
             claims.iter().copied().filter(|&(task, _)| span(task).contains(&time)).unzip();
-        report.overload(
-            pool,
-            &tasks,
-            units.iter().sum(),
-            &format!("are needed at {}", moment(problem, time)),
-        );
+        let when = format!("are needed at {}", moment(problem, time));
+        report.overload(pool, &tasks, units.iter().sum(), &when);
     }
 }
 
@@ -138,11 +130,8 @@ fn check_setups(report: &mut FaultList, pool: PoolId, claims: &[(TaskId, i64)], 
         let gap = setup.between(problem.tasks[from].kind, problem.tasks[to].kind);
         if gap > 0 && runs.ends[problem.freed_by(from)] + gap > runs.starts[to] {
             let (name, gap) = (report.pool_name(pool), length(problem, gap));
-            let text = format!(
-                "`{name}` needs a setup of {gap} between `{}` and `{}`",
-                report.id(from),
-                report.id(to)
-            );
+            let (one, other) = (report.id(from), report.id(to));
+            let text = format!("`{name}` needs a setup of {gap} between `{one}` and `{other}`");
             report.add(FaultKind::Setup, &[from, to], Some(&name), text);
         }
     }

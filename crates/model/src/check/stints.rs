@@ -1,8 +1,8 @@
 //! Work on shifts: each stint has a whole crew on duty, nobody is in two places, and the stints add up to the task.
 
-use super::choices::check_pairing;
+use super::choices::check_pairings;
 use super::{FaultKind, FaultList, chosen, length, moment};
-use crate::{Calendar, Crew, Need, PersonId, Problem, Schedule, StartRule, Stint, TaskId, Time, Unit};
+use crate::{Calendar, Crew, Need, Problem, Schedule, StartRule, Stint, TaskId, Time, Unit};
 
 pub(super) fn check(report: &mut FaultList, schedule: &Schedule) {
     let problem = report.problem;
@@ -29,11 +29,10 @@ pub(super) fn check(report: &mut FaultList, schedule: &Schedule) {
     }
     check_nobody_is_in_two_places(report, schedule);
     if problem.people.iter().any(|person| problem.pools[person.pool].on_shifts) {
-        let people = |task: TaskId| -> Vec<PersonId> {
+        check_pairings(report, |task| {
             let units = schedule.stints(task).iter().flat_map(|stint| &stint.crew);
             units.filter_map(|unit| unit.person(problem)).collect()
-        };
-        problem.pairings.iter().for_each(|pairing| check_pairing(report, pairing, pairing.tasks.map(people)));
+        });
     }
 }
 
@@ -59,7 +58,7 @@ fn staffing_fault(
         if in_order_of_needs(problem, id, mode, &stint.crew).is_none() {
             return Some(format!("lacks a whole crew with the right skills at {}", from()));
         }
-        if let Some(unit) = stint.crew.iter().find(|unit| !is_open(duty(problem, **unit), stint)) {
+        if let Some(unit) = stint.crew.iter().find(|unit| !is_open(unit.calendar(problem), stint)) {
             let name = super::pool_name(problem, unit.pool);
             return Some(format!("has `{name}` at work off duty, from {} to {}", from(), to()));
         }
@@ -115,23 +114,17 @@ fn unheld_fault(problem: &Problem, schedule: &Schedule, task: TaskId, span: (Tim
     if !problem.tasks[task].is_work() || span.0 == span.1 {
         return None;
     }
-    let group = problem
-        .enclosing(task)
-        .filter(|&group| problem.places_on_shifts(group, 0).next().is_some())
-        .find(|&group| {
-            let held = Calendar::new(schedule.stints(group).iter().map(|stint| (stint.start, stint.end)));
-            let is_held = |(from, to): (Time, Time)| held.open_until(from as f64) >= to as f64;
-            match (schedule.stints(task), problem.clock(task, &schedule.choices).calendar) {
-                ([], None) => !is_held(span),
-                ([], Some(calendar)) => !calendar.periods_within(span.0, span.1).all(is_held),
-                (stints, _) => !stints.iter().all(|stint| is_held((stint.start, stint.end))),
-            }
-        })?;
+    let holds_people = |&group: &TaskId| problem.places_on_shifts(group, 0).next().is_some();
+    let group = problem.enclosing(task).filter(holds_people).find(|&group| {
+        let held = Calendar::new(schedule.stints(group).iter().map(|stint| (stint.start, stint.end)));
+        let is_held = |(from, to): (Time, Time)| held.open_until(from as f64) >= to as f64;
+        match (schedule.stints(task), problem.clock(task, &schedule.choices).calendar) {
+            ([], None) => !is_held(span),
+            ([], Some(calendar)) => !calendar.periods_within(span.0, span.1).all(is_held),
+            (stints, _) => !stints.iter().all(|stint| is_held((stint.start, stint.end))),
+        }
+    })?;
     Some(format!("is at work while `{}` lacks the people that it holds", problem.tasks[group].id))
-}
-
-fn duty(problem: &Problem, unit: Unit) -> Option<&Calendar> {
-    problem.pools[unit.pool].calendar.map(|id| &**problem.calendars.get(id))
 }
 
 fn is_open(calendar: Option<&Calendar>, stint: &Stint) -> bool {
@@ -147,7 +140,7 @@ fn is_forced_to_stop(
     stint: &Stint,
 ) -> bool {
     let end = stint.end as f64;
-    let mut calendars = stint.crew.iter().filter_map(|&unit| duty(problem, unit)).chain(own);
+    let mut calendars = stint.crew.iter().filter_map(|unit| unit.calendar(problem)).chain(own);
     let mut held = problem.enclosing(task).flat_map(|group| schedule.stints(group));
     calendars.any(|calendar| calendar.open_until(end) <= end) || held.any(|held| held.end == stint.end)
 }

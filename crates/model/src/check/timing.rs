@@ -46,9 +46,8 @@ impl Earliest<'_> {
     fn components(&self, order: &WaitOrder) -> Vec<Vec<TaskId>> {
         let mut graph = DiGraph::<TaskId, ()>::new();
         let nodes: ByTask<_> = self.start.ids().map(|task| graph.add_node(task)).collect();
-        graph.extend_with_edges(
-            self.links_into.iter().flatten().map(|link| (nodes[link.from], nodes[link.to])),
-        );
+        let links = self.links_into.iter().flatten();
+        graph.extend_with_edges(links.map(|link| (nodes[link.from], nodes[link.to])));
         let components = kosaraju_scc(&graph).into_iter().rev().map(|component| {
             let mut tasks: Vec<_> = component.into_iter().map(|node| graph[node]).collect();
             tasks.sort_by_key(|&task| order.place[task]);
@@ -108,11 +107,8 @@ impl Earliest<'_> {
         } else if end > *deadline {
             Some(format!("`{id}` cannot end before {}, but must end by {}", when(end), when(*deadline)))
         } else if start > *latest_start {
-            Some(format!(
-                "`{id}` cannot start before {}, but must start by {}",
-                when(start),
-                when(*latest_start)
-            ))
+            let (start, latest) = (when(start), when(*latest_start));
+            Some(format!("`{id}` cannot start before {start}, but must start by {latest}"))
         } else {
             None
         }

@@ -63,14 +63,11 @@ impl Spec {
     pub fn stated<T>(&self, id: &str, field: impl Fn(&Task) -> &Option<T>) -> Option<&T> {
         let of_jobs = self.splits(id).flat_map(|(job, name)| {
             let routine = self.jobs[job].routine.as_ref().and_then(|routine| self.routines.get(routine));
-            [Some(&self.jobs[job].tasks), routine]
-                .into_iter()
-                .flatten()
-                .filter_map(move |tasks| tasks.find(name))
+            let lists = [Some(&self.jobs[job].tasks), routine];
+            lists.into_iter().flatten().filter_map(move |tasks| tasks.find(name))
         });
-        of_jobs
-            .chain(std::iter::once_with(|| self.tasks.find(id)).flatten())
-            .find_map(|task| field(task).as_ref())
+        let at_top_level = std::iter::once_with(|| self.tasks.find(id)).flatten();
+        of_jobs.chain(at_top_level).find_map(|task| field(task).as_ref())
     }
 
     /// Moves the `deadline` and `due` of all tasks down to each job and top-level task, so that one can change alone.
@@ -82,9 +79,8 @@ impl Spec {
         let (deadline, due) = (self.deadline.take(), self.due.take());
         let cap = |own: &mut Option<Scalar>, all: &Option<Scalar>| {
             let Some(limit) = all else { return Ok(()) };
-            if own.as_ref().map_or(Ok(f64::INFINITY), |own| scale.end_moment(own))?
-                > scale.end_moment(limit)?
-            {
+            let own_end = own.as_ref().map_or(Ok(f64::INFINITY), |own| scale.end_moment(own))?;
+            if own_end > scale.end_moment(limit)? {
                 *own = Some(limit.clone());
             }
             Ok::<_, String>(())

@@ -62,15 +62,12 @@ impl<T, E: Into<SpecError>> At<T> for Result<T, E> {
 pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = name.trim().to_lowercase();
     let allowed = (name.chars().count() / 3).clamp(1, 3);
-    let near = known
-        .into_iter()
-        .filter(|known| known.len().abs_diff(name.len()) <= 2 * allowed && known.len() < LONGEST_NAME);
-    let scored = near.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known));
-    let is_slip = |distance: usize| distance <= allowed && distance < name.chars().count();
-    scored
-        .filter(|&(distance, _)| is_slip(distance))
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, known)| known)
+    let is_near =
+        |known: &&str| known.len().abs_diff(name.len()) <= 2 * allowed && known.len() < LONGEST_NAME;
+    let score = |known: &'a str| (strsim::osa_distance(&name, &known.to_lowercase()), known);
+    let is_slip = |&(distance, _): &(usize, &str)| distance <= allowed && distance < name.chars().count();
+    let slips = known.into_iter().filter(is_near).map(score).filter(is_slip);
+    slips.min_by_key(|&(distance, _)| distance).map(|(_, known)| known)
 }
 
 /// The message for a name that nothing defines, such as "no resource `pti`; did you mean `pit`?".

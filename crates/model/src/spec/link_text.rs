@@ -19,25 +19,19 @@ impl Link {
     /// Every way to read `text` as a name with a kind or lag after it, the longest name first.
     pub fn readings(text: &str) -> impl Iterator<Item = Self> + '_ {
         let cuts = text.char_indices().rev().take(LONGEST_TAIL).map(|(cut, _)| cut).filter(|&cut| cut > 0);
-        cuts.filter(|&cut| text[cut..].starts_with(['F', 'f', 'S', 's', '+', '-', 'm', 'M'])).filter_map(
-            |cut| {
-                let parts = TAIL.captures(&text[cut..])?;
-                let kind = match parts.get(1).map(|kind| kind.as_str().to_uppercase()).as_deref() {
-                    Some("SS") => LinkKind::StartStart,
-                    Some("FF") => LinkKind::FinishFinish,
-                    Some("SF") => LinkKind::StartFinish,
-                    _ => LinkKind::FinishStart,
-                };
-                let lag =
-                    |index| parts.get(index).map(|lag| Scalar::parse(&lag.as_str().replace([' ', '+'], "")));
-                Some(Self {
-                    from: text[..cut].trim().to_owned(),
-                    kind,
-                    min: lag(2),
-                    max: lag(3),
-                    calendar: None,
-                })
-            },
-        )
+        let cuts = cuts.filter(|&cut| text[cut..].starts_with(['F', 'f', 'S', 's', '+', '-', 'm', 'M']));
+        cuts.filter_map(|cut| {
+            let parts = TAIL.captures(&text[cut..])?;
+            let kind = match parts.get(1).map(|kind| kind.as_str().to_uppercase()).as_deref() {
+                Some("SS") => LinkKind::StartStart,
+                Some("FF") => LinkKind::FinishFinish,
+                Some("SF") => LinkKind::StartFinish,
+                _ => LinkKind::FinishStart,
+            };
+            let lag =
+                |index| parts.get(index).map(|lag| Scalar::parse(&lag.as_str().replace([' ', '+'], "")));
+            let from = text[..cut].trim().to_owned();
+            Some(Self { from, kind, min: lag(2), max: lag(3), calendar: None })
+        })
     }
 }

@@ -212,13 +212,12 @@ impl<'de> Forms<'de> for Duration {
 
     fn map<A: MapAccess<'de>>(entries: A) -> Result<Self, A::Error> {
         let keys = DurationKeys::deserialize(MapAccessDeserializer::new(entries))?;
+        let wrong = "give either all of `least`, `likely` and `most`, or `past`, or `exponential`";
         match (keys.least, keys.likely, keys.most, keys.past, keys.exponential) {
             (Some(least), Some(likely), Some(most), None, None) => Ok(Self::Range([least, likely, most])),
             (None, None, None, Some(past), None) => Ok(Self::Past { past }),
             (None, None, None, None, Some(exponential)) => Ok(Self::Exponential { exponential }),
-            _ => Err(Error::custom(
-                "give either all of `least`, `likely` and `most`, or `past`, or `exponential`",
-            )),
+            _ => Err(Error::custom(wrong)),
         }
     }
 }

@@ -70,9 +70,8 @@ pub fn parse_date(text: &str, order: Option<DateOrder>) -> Result<WrittenDate, S
         (date, Some(_)) => date,
     };
     let date = date.ok_or_else(wrong)?;
-    clock
-        .map_or(Some(WrittenDate { date, time: None, offset: None }), |parts| at_time(date, &parts))
-        .ok_or_else(wrong)
+    let Some(parts) = clock else { return Ok(WrittenDate { date, time: None, offset: None }) };
+    at_time(date, &parts).ok_or_else(wrong)
 }
 
 fn at_time(date: Date, parts: &regex_lite::Captures) -> Option<WrittenDate> {
@@ -123,9 +122,8 @@ fn read_day(text: &str, order: DateOrder) -> Option<Date> {
 
 /// The only order of day and month in which this date can be read, if just one will do.
 pub fn settled_order(text: &str) -> Option<DateOrder> {
-    let mut fitting = [DateOrder::DayFirst, DateOrder::MonthFirst]
-        .into_iter()
-        .filter(|&order| parse_date(text, Some(order)).is_ok());
+    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+    let mut fitting = orders.into_iter().filter(|&order| parse_date(text, Some(order)).is_ok());
     fitting.next().filter(|_| fitting.next().is_none())
 }
 

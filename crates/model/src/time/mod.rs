@@ -109,13 +109,10 @@ impl Timescale {
         };
         let date = parse_date(text, self.order);
         if !self.has_dates() {
-            return Err(match date {
-                Ok(_) => format!(
-                    "`{text}` is a date, but the problem has no `start`; add one, or use plain numbers"
-                ),
-                Err(_) => {
-                    format!("expected a plain number, found `{text}`; dates need a `start` in the problem")
-                }
+            return Err(if date.is_ok() {
+                format!("`{text}` is a date, but the problem has no `start`; add one, or use plain numbers")
+            } else {
+                format!("expected a plain number, found `{text}`; dates need a `start` in the problem")
             });
         }
         let minutes = match (date, parse_length(text)) {
@@ -164,10 +161,10 @@ impl Timescale {
     }
 
     fn bounded(&self, number: f64, written: &Scalar) -> Result<f64, String> {
-        let (limit, (stated, unit)) = if self.has_dates() {
-            (limits::YEARS * 366.0 * 1440.0, (limits::YEARS, " years from `start`"))
+        let (limit, stated, unit) = if self.has_dates() {
+            (limits::YEARS * 366.0 * 1440.0, limits::YEARS, " years from `start`")
         } else {
-            (limits::TIME, (limits::TIME, ""))
+            (limits::TIME, limits::TIME, "")
         };
         if number.abs() <= limit {
             Ok(number)
@@ -297,12 +294,9 @@ fn as_number(written: &Scalar) -> Result<f64, &str> {
 fn find_zone(name: &str) -> Result<TimeZone, String> {
     TimeZone::get(name.trim()).map_err(|_| {
         let known: Vec<_> = jiff::tz::db().available().map(|name| name.to_string()).collect();
-        let of_city =
-            known.iter().find(|known| known.to_lowercase().ends_with(&format!("/{}", name.to_lowercase())));
-        match of_city
-            .map(String::as_str)
-            .or_else(|| crate::spec::closest(name, known.iter().map(String::as_str)))
-        {
+        let (names, city) = (known.iter().map(String::as_str), format!("/{}", name.to_lowercase()));
+        let of_city = names.clone().find(|known| known.to_lowercase().ends_with(&city));
+        match of_city.or_else(|| crate::spec::closest(name, names)) {
             Some(meant) => format!("no time zone `{name}`; did you mean `{meant}`?"),
             None => format!("no time zone `{name}`; use a name such as `Europe/Amsterdam`"),
         }
