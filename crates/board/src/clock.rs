@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 const HIGHEST_SPEED: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Clock {
+pub enum TimeSource {
     Wall,
     /// Only the `at` of events.
     Events,
@@ -18,7 +18,7 @@ pub enum Clock {
     Speed(f64),
 }
 
-impl std::str::FromStr for Clock {
+impl std::str::FromStr for TimeSource {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -31,7 +31,7 @@ impl std::str::FromStr for Clock {
     }
 }
 
-impl Clock {
+impl TimeSource {
     pub(crate) fn for_plan(given: Option<Self>, plan: &Plan) -> Result<Self, Error> {
         let scale = internal::timescale(plan.problem());
         let clock = given.unwrap_or(if scale.has_dates() { Self::Wall } else { Self::Events });
@@ -51,7 +51,7 @@ impl Clock {
 
 #[derive(Clone, Copy)]
 pub(crate) struct RunningClock {
-    clock: Clock,
+    clock: TimeSource,
     since: (Instant, f64),
 }
 
@@ -59,9 +59,9 @@ impl RunningClock {
     /// The problem's units in a second.
     pub fn speed(&self) -> f64 {
         match self.clock {
-            Clock::Wall => 1.0 / 60.0,
-            Clock::Events => 0.0,
-            Clock::Speed(speed) => speed,
+            TimeSource::Wall => 1.0 / 60.0,
+            TimeSource::Events => 0.0,
+            TimeSource::Speed(speed) => speed,
         }
     }
 
@@ -69,12 +69,12 @@ impl RunningClock {
     pub fn read(&self, day: &Day) -> Option<f64> {
         let scale = day.timescale();
         match self.clock {
-            Clock::Wall => {
+            TimeSource::Wall => {
                 let second = Timestamp::from_second(Timestamp::now().as_second()).ok()?;
                 scale.ticks_to(second).map(|ticks| scale.number(ticks))
             }
-            Clock::Events => None,
-            Clock::Speed(speed) => {
+            TimeSource::Events => None,
+            TimeSource::Speed(speed) => {
                 Some(self.since.1 + (self.since.0.elapsed().as_secs_f64() * speed * 1e3).floor() / 1e3)
             }
         }
@@ -85,7 +85,7 @@ impl RunningClock {
         let now = self.read(day).or_else(|| (event["at"] == "now").then(|| day.now()))?;
         Some(match self.clock {
             _ if day.events() > 0 && now < day.now() => json!(day.now()),
-            Clock::Wall => json!(day.timescale().iso(day.timescale().ticks(now))),
+            TimeSource::Wall => json!(day.timescale().iso(day.timescale().ticks(now))),
             _ => json!(now),
         })
     }
@@ -93,7 +93,7 @@ impl RunningClock {
     /// When a task may become ready, and now and then while work remains, so that forecasts follow an overrun.
     pub fn wants_tick(&self, day: &Day) -> bool {
         let Some(now) = self.read(day).filter(|&now| now > day.now()) else { return false };
-        let longest_gap = if self.clock == Clock::Wall { 1.0 } else { self.speed() };
+        let longest_gap = if self.clock == TimeSource::Wall { 1.0 } else { self.speed() };
         day.next_change().is_some_and(|next| next <= now)
             || (now - day.now() >= longest_gap && day.has_work())
     }

@@ -96,10 +96,8 @@ impl Guard {
         }
         let is_open = !path.starts_with("/api/") || ["/api/health", "/api/openapi.json"].contains(&path);
         if !(is_open || shows(request, &self.access.read_token) || self.may_write(request)) {
-            return Err(Rejection::new(
-                StatusCode::UNAUTHORIZED,
-                "send a token, as `Authorization: Bearer TOKEN`",
-            ));
+            let fix = "send a token, as `Authorization: Bearer TOKEN`";
+            return Err(Rejection::new(StatusCode::UNAUTHORIZED, fix));
         }
         if request.method().is_safe() {
             return Ok(());
@@ -115,10 +113,8 @@ impl Guard {
         // A page elsewhere cannot send this type without asking first, which is never allowed.
         let kind = header(request, "content-type").and_then(|kind| kind.split(';').next());
         if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
-            return Err(Rejection::new(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                "send `Content-Type: application/json`",
-            ));
+            let fix = "send `Content-Type: application/json`";
+            return Err(Rejection::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, fix));
         }
         Ok(())
     }
@@ -134,10 +130,8 @@ impl Guard {
         let (left, since) = buckets.entry(peer).or_insert((rate * BURST, now));
         (*left, *since) = ((*left + rate * (now - *since).as_secs_f64()).min(rate * BURST), now);
         if *left < 1.0 {
-            return Err(Rejection::new(
-                StatusCode::TOO_MANY_REQUESTS,
-                format!("the limit is {rate} requests a second"),
-            ));
+            let cause = format!("the limit is {rate} requests a second");
+            return Err(Rejection::new(StatusCode::TOO_MANY_REQUESTS, cause));
         }
         *left -= 1.0;
         Ok(())

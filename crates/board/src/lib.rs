@@ -27,7 +27,7 @@ use elbowroom::{Error, Plan, Result};
 use tokio::sync::{Semaphore, mpsc, watch};
 
 use self::board::Board;
-pub use self::clock::Clock;
+pub use self::clock::TimeSource;
 pub use self::demo::demo_plan;
 pub use self::guard::Access;
 use self::guard::Guard;
@@ -47,12 +47,12 @@ const WRITER_STACK_BYTES: usize = 8 << 20;
 /// Snapshots, previews and exports that are worked out at once.
 const READERS: usize = 4;
 
-pub struct Options {
+pub struct BoardOptions {
     /// Without one, events are kept in memory.
     pub db: Option<PathBuf>,
     pub address: SocketAddr,
     pub access: Access,
-    pub clock: Option<Clock>,
+    pub clock: Option<TimeSource>,
     pub demo: bool,
     pub verbose: bool,
     pub dispatch: DispatchOptions,
@@ -62,13 +62,14 @@ pub struct Options {
 ///
 /// # Errors
 /// If the options, the database or the address cannot be used.
-pub fn serve(plan: &Plan, options: Options, ready: impl FnOnce(SocketAddr) -> Result<()>) -> Result<()> {
+pub fn serve(plan: &Plan, options: BoardOptions, ready: impl FnOnce(SocketAddr) -> Result<()>) -> Result<()> {
     let level = if options.verbose { tracing::Level::DEBUG } else { tracing::Level::INFO };
     // A program that calls this may have a subscriber of its own.
     let logs = tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level);
     logs.with_target(false).log_internal_errors(false).try_init().ok();
     let guard = Arc::new(Guard::new(options.access, options.address.ip())?);
-    let clock = Clock::for_plan(if options.demo { Some(Clock::Events) } else { options.clock }, plan)?;
+    let clock =
+        TimeSource::for_plan(if options.demo { Some(TimeSource::Events) } else { options.clock }, plan)?;
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
     let runtime = runtime.worker_threads(WORKERS).max_blocking_threads(READERS).enable_all().build();
     let runtime = runtime.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
@@ -77,22 +78,14 @@ pub fn serve(plan: &Plan, options: Options, ready: impl FnOnce(SocketAddr) -> Re
         tracing::warn!("{warning}");
     }
     tracing::info!(events = day.events(), "the day is open");
-    let (store, ticks, clock) = (Arc::new(Mutex::new(store)), clock != Clock::Events, clock.start(&day));
+    let (store, ticks, clock) = (Arc::new(Mutex::new(store)), clock != TimeSource::Events, clock.start(&day));
     let (submissions, inbox) = mpsc::channel(QUEUE);
     let (publisher, published) = watch::channel(Arc::new(Published::new(day.clone(), Default::default())));
     let (close, closing) = watch::channel(false);
     let writer = Writer { day, store: store.clone(), clock, publisher };
     let streams = Arc::new(Semaphore::new(stream::MOST_STREAMS));
-    let board = Arc::new(Board {
-        submissions,
-        published,
-        store,
-        clock,
-        guard,
-        streams,
-        closing,
-        is_demo: options.demo,
-    });
+    let is_demo = options.demo;
+    let board = Arc::new(Board { submissions, published, store, clock, guard, streams, closing, is_demo });
     let writer = std::thread::Builder::new().stack_size(WRITER_STACK_BYTES).spawn(move || writer.work(inbox));
     let writer = writer.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     if ticks {

@@ -21,10 +21,8 @@ impl Rejection {
     /// A fault of ours.
     pub fn fault(cause: impl std::fmt::Display) -> Self {
         tracing::error!(%cause, "a request failed");
-        Self::new(
-            StatusCode::INTERNAL_SERVER_ERROR,
-            format!("the server failed, and nothing has changed: {cause}"),
-        )
+        let text = format!("the server failed, and nothing has changed: {cause}");
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, text)
     }
 }
 

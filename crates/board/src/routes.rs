@@ -14,7 +14,7 @@ use crate::board::Board;
 use crate::listener::READ_TIMEOUT;
 use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply, json};
-use crate::store::Record;
+use crate::store::StoredEvent;
 use crate::{guard, openapi, stream};
 
 /// Room for the plan that a `replan` carries.
@@ -36,16 +36,12 @@ pub fn router(board: Arc<Board>) -> Router {
         async || Rejection::new(StatusCode::NOT_FOUND, "no such route; /api/openapi.json lists them");
     let mismatched =
         async || Rejection::new(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method");
+    let script = ["\"use strict\";", SHARED_SCRIPT, SCRIPT];
+    let style = [SHARED_STYLE, include_str!("../assets/board.css")];
     Router::new()
         .route("/", file("text/html; charset=utf-8", &[include_str!("../assets/board.html")]))
-        .route(
-            "/board.js",
-            file("text/javascript; charset=utf-8", &["\"use strict\";", SHARED_SCRIPT, SCRIPT]),
-        )
-        .route(
-            "/board.css",
-            file("text/css; charset=utf-8", &[SHARED_STYLE, include_str!("../assets/board.css")]),
-        )
+        .route("/board.js", file("text/javascript; charset=utf-8", &script))
+        .route("/board.css", file("text/css; charset=utf-8", &style))
         .route("/api/openapi.json", file("application/json", &[&openapi::document().to_string()]))
         .route("/api/health", get(health))
         .route("/api/state", get(state))
@@ -121,8 +117,8 @@ async fn site(State(board): Shared, request: Request) -> Reply {
     Ok(json(site.to_string()))
 }
 
-fn listed(records: Vec<Record>) -> axum::response::Response {
-    json(format!("[{}]", records.iter().map(Record::to_json).collect::<Vec<_>>().join(",")))
+fn listed(records: Vec<StoredEvent>) -> axum::response::Response {
+    json(format!("[{}]", records.iter().map(StoredEvent::to_json).collect::<Vec<_>>().join(",")))
 }
 
 async fn history(State(board): Shared, uri: Uri) -> Reply {

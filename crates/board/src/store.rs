@@ -37,7 +37,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_millis(500);
 const PAGE_BYTES: usize = 1 << 20;
 
 /// One stored event. Its last three fields are JSON.
-pub struct Record {
+pub struct StoredEvent {
     pub number: i64,
     pub stamped: bool,
     pub event: String,
@@ -45,7 +45,7 @@ pub struct Record {
     pub answer: String,
 }
 
-impl Record {
+impl StoredEvent {
     /// As clients see it.
     pub fn to_json(&self) -> String {
         format!(r#"{{"number":{},"event":{},"answer":{}}}"#, self.number, self.event, self.answer)
@@ -109,10 +109,9 @@ impl Store {
         match (number("PRAGMA application_id")?, number("PRAGMA user_version")?) {
             (APPLICATION, VERSION) => {}
             (APPLICATION, other) => {
-                return Err(format!(
-                    "it has version {other}, and this one reads {VERSION}; upgrade Elbowroom"
-                )
-                .into());
+                let cause =
+                    format!("it has version {other}, and this one reads {VERSION}; upgrade Elbowroom");
+                return Err(cause.into());
             }
             _ if is_new => {}
             _ => return Err("it is another program's database; name another file".into()),
@@ -130,8 +129,8 @@ impl Store {
     fn replay(&self, plan: &Plan, options: &DispatchOptions) -> Opening<Day> {
         let mut replay = Replay::new(&serde_json::from_str(&self.first_plan()?)?, Some(plan), options)?;
         let mut query = self.0.prepare("SELECT * FROM events ORDER BY number")?;
-        for record in query.query_map([], Record::of)? {
-            let Record { number, event, decision, .. } = record?;
+        for record in query.query_map([], StoredEvent::of)? {
+            let StoredEvent { number, event, decision, .. } = record?;
             let mut redo = || -> Opening<()> {
                 Ok(replay.redo(serde_json::from_str(&event)?, serde_json::from_str(&decision)?)?)
             };
@@ -152,18 +151,18 @@ impl Store {
     }
 
     /// The next page of records.
-    pub fn after(&self, number: i64) -> Result<Vec<Record>> {
+    pub fn after(&self, number: i64) -> Result<Vec<StoredEvent>> {
         self.page("SELECT * FROM events WHERE number > ? ORDER BY number LIMIT 1000", number)
     }
 
     /// The last records with a repair, newest first.
-    pub fn repairs(&self, count: i64) -> Result<Vec<Record>> {
+    pub fn repairs(&self, count: i64) -> Result<Vec<StoredEvent>> {
         self.page("SELECT * FROM events WHERE repaired ORDER BY number DESC LIMIT ?", count)
     }
 
-    fn page(&self, query: &str, parameter: i64) -> Result<Vec<Record>> {
+    fn page(&self, query: &str, parameter: i64) -> Result<Vec<StoredEvent>> {
         let (mut query, mut page, mut bytes) = (self.0.prepare_cached(query)?, Vec::new(), 0);
-        for record in query.query_map([parameter], Record::of)? {
+        for record in query.query_map([parameter], StoredEvent::of)? {
             let record = record?;
             bytes += record.event.len() + record.answer.len();
             page.push(record);
@@ -177,25 +176,27 @@ impl Store {
 
 /// By reference, since the writer's transaction borrows the store too.
 impl EventStore for &Store {
-    type Receipt = Record;
+    type Receipt = StoredEvent;
     type Error = Rejection;
 
-    fn find(&self, id: &Value) -> Reply<Option<Earlier<Record>>> {
+    fn find(&self, id: &Value) -> Reply<Option<Earlier<StoredEvent>>> {
         let mut query = self.0.prepare_cached("SELECT * FROM events WHERE id = ?")?;
-        let Some(record) = query.query_row([id.to_string()], Record::of).optional()? else { return Ok(None) };
+        let Some(record) = query.query_row([id.to_string()], StoredEvent::of).optional()? else {
+            return Ok(None);
+        };
         let event = serde_json::from_str(&record.event).map_err(Rejection::fault)?;
         Ok(Some(Earlier { event, is_stamped: record.stamped, receipt: record }))
     }
 
-    fn append(&mut self, applied: Applied) -> Reply<Record> {
-        let record = Record {
+    fn append(&mut self, applied: Applied) -> Reply<StoredEvent> {
+        let record = StoredEvent {
             number: applied.number as i64,
             stamped: applied.is_stamped,
             event: applied.event.to_string(),
             decision: serde_json::to_string(&applied.decision).map_err(Rejection::fault)?,
             answer: answer_json(&applied.answer),
         };
-        let Record { number, stamped, event, decision, answer } = &record;
+        let StoredEvent { number, stamped, event, decision, answer } = &record;
         let (id, repaired) = (applied.answer.id.map(|id| id.to_string()), applied.answer.repair.is_some());
         let mut insert = self.0.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
         insert.execute(params![number, id, stamped, repaired, event, decision, answer])?;

@@ -14,7 +14,7 @@ use tokio::time::{sleep, timeout};
 use crate::board::Board;
 use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply};
-use crate::store::{Record, Store};
+use crate::store::{Store, StoredEvent};
 
 pub const MOST_STREAMS: usize = 512;
 
@@ -26,12 +26,9 @@ const GATHER: Duration = Duration::from_millis(50);
 
 /// Every event after `Last-Event-ID`, or `?after=`, or else the present. A slow reader holds nobody up.
 pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMap) -> Reply {
-    let place = board.streams.clone().try_acquire_owned().map_err(|_| {
-        Rejection::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            format!("{MOST_STREAMS} streams are open, which is the limit"),
-        )
-    })?;
+    let cause = format!("{MOST_STREAMS} streams are open, which is the limit");
+    let place = board.streams.clone().try_acquire_owned();
+    let place = place.map_err(|_| Rejection::new(StatusCode::SERVICE_UNAVAILABLE, cause))?;
     let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
     let stored = board.latest().events();
     let seen =
@@ -57,7 +54,9 @@ async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
     let latest = board.latest();
     let frames: Vec<_> = match latest.recent.len().checked_sub((latest.events() - after) as usize) {
         Some(first) => latest.recent.range(first..).cloned().collect(),
-        None => board.query(move |store| store.after(after)).await.ok()?.iter().map(Record::frame).collect(),
+        None => {
+            board.query(move |store| store.after(after)).await.ok()?.iter().map(StoredEvent::frame).collect()
+        }
     };
     *seen += frames.len() as i64;
     Some(frames.concat().into())

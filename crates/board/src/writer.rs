@@ -49,9 +49,8 @@ impl Writer {
                 std::iter::from_fn(|| (began.elapsed() < BATCH_TIME).then(|| inbox.try_recv().ok())?);
             let committed =
                 catch_unwind(AssertUnwindSafe(|| self.commit([first].into_iter().chain(more), &mut batch)));
-            match committed
-                .unwrap_or_else(|_| Err(Rejection::fault("dispatch met a case that it cannot handle")))
-            {
+            let after_panic = |_| Err(Rejection::fault("dispatch met a case that it cannot handle"));
+            match committed.unwrap_or_else(after_panic) {
                 Ok(()) => self.publish(batch.frames),
                 Err(rejection) => {
                     self.day = self.publisher.borrow().day.clone();

@@ -103,11 +103,8 @@ impl Context {
                 format!("Infeasible: {}\n{}", reason.text, remedies(reason))
             }
             Error::NoPlan { reason, .. } => {
-                format!(
-                    "No plan found: {}\nThat proves nothing: try a longer --time-limit, or another --method.\n{}",
-                    reason.text,
-                    remedies(reason)
-                )
+                let advice = "That proves nothing: try a longer --time-limit, or another --method.";
+                format!("No plan found: {}\n{advice}\n{}", reason.text, remedies(reason))
             }
             _ => String::new(),
         };

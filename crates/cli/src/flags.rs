@@ -7,7 +7,10 @@ use std::sync::{Arc, Mutex};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use elbowroom::dispatch::DispatchOptions;
-use elbowroom::*;
+use elbowroom::{
+    Callback, Chaining, Conflicts, Conversion, Effort, Error, Goal, Metric, Ordering, PlanOptions,
+    RepairMode, Result, TextbookOptions, Windows, internal,
+};
 
 use crate::context::Context;
 use crate::progress::{Bar, interrupts};
@@ -23,10 +26,8 @@ where
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds| (0.0..=MOST_SECONDS).contains(seconds))
-        .ok_or("expected seconds, such as 5 or 0.5")
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=MOST_SECONDS).contains(seconds));
+    seconds.ok_or("expected seconds, such as 5 or 0.5")
 }
 
 #[derive(Args)]

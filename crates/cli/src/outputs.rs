@@ -29,13 +29,8 @@ pub fn check_kind(output: &Path, kinds: &[&'static str], inputs: &[PathBuf]) -> 
     inputs.iter().try_for_each(|input| check_apart(output, input))?;
     internal::check_folder(output)?;
     let kind = kinds.iter().find(|kind| output.extension().is_some_and(|end| end.eq_ignore_ascii_case(kind)));
-    kind.copied().ok_or_else(|| {
-        Error::Usage(format!(
-            "cannot write {}: its name must end in .{}",
-            output.display(),
-            kinds.join(" or .")
-        ))
-    })
+    let (name, kinds) = (output.display(), kinds.join(" or ."));
+    kind.copied().ok_or_else(|| Error::Usage(format!("cannot write {name}: its name must end in .{kinds}")))
 }
 
 fn check_apart(output: &Path, input: &Path) -> Result<()> {

@@ -7,6 +7,8 @@ use std::time::Duration;
 use elbowroom::{Callback, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::summary::number;
+
 const STEPS: u64 = 1000;
 
 /// Quick work shows no bar.
@@ -28,10 +30,7 @@ impl Bar {
         let bar = Some(self.0.clone()).filter(|bar| !bar.is_hidden())?;
         Some(Callback::new(move |progress: &Progress| {
             if bar.elapsed() >= QUIET {
-                let best = progress
-                    .best
-                    .map(|best| format!(": {}", crate::summary::number(best)))
-                    .unwrap_or_default();
+                let best = progress.best.map(|best| format!(": {}", number(best))).unwrap_or_default();
                 bar.set_position((progress.done * STEPS as f64) as u64);
                 bar.set_message(format!("{}{best}  (Ctrl-C keeps the best so far)", progress.stage));
             }

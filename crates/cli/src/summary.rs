@@ -43,10 +43,8 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
             if job.late { "LATE" } else { "" }.to_owned(),
         ]
     };
-    table(
-        &["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""],
-        sorted.into_iter().map(row),
-    )
+    let headings = ["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""];
+    table(&headings, sorted.into_iter().map(row))
 }
 
 /// The figures that matter to a planner, in words.

@@ -198,12 +198,8 @@ impl Document {
             Solution::Arcs(arcs) => {
                 Plan::checked(self.problem.clone(), arcs.plan.clone(), arcs.provenance.clone())
             }
-            Solution::None => {
-                Err(Error::Usage("this is a problem, not a plan; make one with `plan`".to_owned()))
-            }
-            _ => Err(Error::Usage(
-                "this is a fixed-time schedule, not a plan; make one with `plan`".to_owned(),
-            )),
+            Solution::None => Err(Error::Usage("this is a problem, not a plan; make one with `plan`".into())),
+            _ => Err(Error::Usage("this is a fixed-time schedule, not a plan; make one with `plan`".into())),
         }
     }
 

@@ -104,11 +104,8 @@ impl Error {
 
     /// [`Self::Unsafe`], unless the checker found nothing.
     pub(crate) fn unless_safe(faults: Vec<elbowroom_model::check::Fault>) -> Result<()> {
-        if faults.is_empty() {
-            Ok(())
-        } else {
-            Err(Self::Unsafe(faults.into_iter().map(Fault::of).collect()))
-        }
+        let faults: Vec<_> = faults.into_iter().map(Fault::of).collect();
+        if faults.is_empty() { Ok(()) } else { Err(Self::Unsafe(faults)) }
     }
 
     pub(crate) fn cannot_write(path: &Path, cause: impl fmt::Display) -> Self {
@@ -156,10 +153,7 @@ impl Error {
             return Self::Unsafe(Vec::new());
         };
         let text = format!("the method's answer failed the check, and is withheld: {text}");
-        Self::NoPlan {
-            status: Status::Unknown,
-            reason: Box::new(Reason { text, tasks, resources, ..Reason::default() }),
-        }
+        Self::no_plan(NoPlan { proved: false, reason: elbowroom_model::Reason { text, tasks, resources } })
     }
 }
 

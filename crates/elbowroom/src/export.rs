@@ -71,9 +71,8 @@ impl Document {
 
     fn save_for_each_person(&self, pattern: &str, options: &SaveOptions) -> Result<Vec<String>> {
         if format_of(pattern.as_ref())? != Format::ICalendar {
-            return Err(Error::Usage(format!(
-                "`{EACH_PERSON}` is for .ics; a workbook has a sheet for each person"
-            )));
+            let cause = format!("`{EACH_PERSON}` is for .ics; a workbook has a sheet for each person");
+            return Err(Error::Usage(cause));
         }
         let checked = self.plan().map(|plan| Self::from(&plan)).unwrap_or_else(|_| self.clone());
         let mut used = std::collections::BTreeSet::new();
@@ -91,9 +90,10 @@ impl Document {
         let problem = self.problem().model();
         let text = |(text, warnings): (String, Vec<String>)| (text.into_bytes(), warnings);
         let whole = |bytes| (bytes, Vec::new());
+        let plain = |text: String| whole(text.into_bytes());
         let written = match format {
-            Format::Json => Ok(whole(self.to_json().into_bytes())),
-            Format::Yaml => Ok(whole(native::yaml_of_json(&self.to_json()).into_bytes())),
+            Format::Json => Ok(plain(self.to_json())),
+            Format::Yaml => Ok(plain(native::yaml_of_json(&self.to_json()))),
             Format::Xlsx => sheets::workbook::write(&self.sheets(Timetable::workbook)).map(whole),
             Format::Csv => {
                 Ok(whole(sheets::csv::write(&self.sheets(|timetable| vec![table(timetable, options.table)]))))
@@ -103,16 +103,10 @@ impl Document {
             }
             Format::Tms => tms::write(problem, self.posted()).map(text),
             Format::Project => Ok(text(self.for_project())),
-            Format::Lp => {
-                self.programme(options.model).map(|programme| whole(programme.to_lp().into_bytes()))
-            }
-            Format::Mps => {
-                self.programme(options.model).map(|programme| whole(programme.to_mps().into_bytes()))
-            }
+            Format::Lp => self.programme(options.model).map(|programme| plain(programme.to_lp())),
+            Format::Mps => self.programme(options.model).map(|programme| plain(programme.to_mps())),
             Format::ICalendar => match self.timetable() {
-                Some(timetable) => {
-                    timetable.calendar(options.person.as_deref()).map(|text| whole(text.into_bytes()))
-                }
+                Some(timetable) => timetable.calendar(options.person.as_deref()).map(plain),
                 None => Err("a calendar shows a plan; make one with `plan`".to_owned()),
             },
             _ => Err(only_read(format)),
@@ -139,20 +133,19 @@ impl Document {
                 let timeline = Timeline::of_plan(problem, model, &measured.earliest);
                 Some(Timetable::new(timeline, worst_first(plan.jobs()), Some(flexibility)))
             }
-            Solution::Schedule(schedule) => Some(Timetable::new(
-                Timeline::of_schedule(problem, schedule.model()),
-                worst_first(schedule.jobs()),
-                None,
-            )),
+            Solution::Schedule(schedule) => {
+                let timeline = Timeline::of_schedule(problem, schedule.model());
+                Some(Timetable::new(timeline, worst_first(schedule.jobs()), None))
+            }
             _ => None,
         }
     }
 
     fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Timetable<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
-        self.timetable().map_or_else(
-            || sheets::problem_sheets(self.problem().stated()),
-            |timetable| of_answer(&timetable),
-        )
+        match self.timetable() {
+            Some(timetable) => of_answer(&timetable),
+            None => sheets::problem_sheets(self.problem().stated()),
+        }
     }
 
     /// A bare problem gets its earliest dates, resources aside.
@@ -169,28 +162,24 @@ impl Document {
         }
         let problem = self.problem().model();
         let bare = self.problem().plan_without_arcs();
-        let network = elbowroom_metrics::bounded_network(problem, &bare);
-        let starts = network.map_or_else(
-            |_| problem.tasks.map(|task| task.release),
-            |(network, _)| network.earliest().clone(),
-        );
+        let starts = match elbowroom_metrics::bounded_network(problem, &bare) {
+            Ok((network, _)) => network.earliest().clone(),
+            Err(_) => problem.tasks.map(|task| task.release),
+        };
         write(&Timeline::of_plan(problem, &bare, &starts), &|_| Vec::new())
     }
 
     fn programme(&self, model: MilpModel) -> Result<milp::Programme, String> {
         let problem = self.problem().model();
-        let known = || {
-            elbowroom_solve::find_schedule(problem, &Default::default())
-                .ok()
-                .map(|found| found.makespan(problem))
-        };
+        let found = elbowroom_solve::find_schedule(problem, &Default::default());
+        let known = found.ok().map(|found| found.makespan(problem));
         match model {
-            MilpModel::Discrete => milp::discrete(problem, known()),
-            MilpModel::Continuous => milp::continuous(problem, known()),
+            MilpModel::Discrete => milp::discrete(problem, known),
+            MilpModel::Continuous => milp::continuous(problem, known),
         }
     }
 
-    fn to_json(&self) -> String {
+    pub(crate) fn to_json(&self) -> String {
         match &self.solution {
             Solution::Plan(plan) => plan.to_json(),
             Solution::Schedule(schedule) => schedule.to_json(),
@@ -208,20 +197,14 @@ fn table(timetable: &Timetable, table: Table) -> Sheet {
 }
 
 fn only_read(format: Format) -> String {
-    let extension = format.extension();
-    format!(
-        "`.{extension}` is read, but not written; use .yaml, .json, .xlsx, .csv, .xml, .tms, .lp, .mps or .ics"
-    )
+    let written = ".yaml, .json, .xlsx, .csv, .xml, .tms, .lp, .mps or .ics";
+    format!("`.{}` is read, but not written; use {written}", format.extension())
 }
 
 pub(crate) fn format_of(path: &Path) -> Result<Format> {
-    match Format::of(path).map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))? {
-        format
-        @ (Format::Ods | Format::ProGen | Format::ProGenMax | Format::Patterson | Format::MiniZinc) => {
-            Err(Error::Usage(only_read(format)))
-        }
-        format => Ok(format),
-    }
+    let format = Format::of(path).map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))?;
+    let read_only = [Format::Ods, Format::ProGen, Format::ProGenMax, Format::Patterson, Format::MiniZinc];
+    if read_only.contains(&format) { Err(Error::Usage(only_read(format))) } else { Ok(format) }
 }
 
 /// Finds, before a long search, the faults of a name that would make saving its result fail.
@@ -237,9 +220,7 @@ pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
 /// If the folder that a file is to be written in does not exist.
 pub fn check_folder(path: &Path) -> Result<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => {
-            Err(Error::cannot_write(path, format_args!("there is no folder {}", folder.display())))
-        }
+        Some(folder) => Err(Error::cannot_write(path, format!("there is no folder {}", folder.display()))),
         None => Ok(()),
     }
 }

@@ -65,7 +65,10 @@ pub use effort::{Callback, Effort, Progress};
 pub use error::{Error, InputError, Reason, Result, Status};
 pub use example::save_example;
 pub use export::{SaveOptions, check_output};
-pub use names::*;
+pub use names::{
+    Chaining, ComparisonTable, Conflicts, Conversion, Goal, Method, Metric, MilpModel, Ordering, RepairMode,
+    ReportFormat, SolveGoal, Table, Windows,
+};
 pub use plan::Plan;
 pub use problem::{Problem, schema};
 pub use schedule::Schedule;

@@ -1,7 +1,21 @@
 //! Declares enums whose cases have names, with the conversions to and from those names.
+//!
+//! After `=>` may stand an internal enum with the same cases, which `inner` converts to.
 
 macro_rules! named {
-    ($($(#[$about:meta])* $kind:ident $what:literal { $($(#[$doc:meta])* $variant:ident = $name:literal,)* })*) => {$(
+    (@inner $kind:ident [] $($variant:ident)*) => {};
+    (@inner $kind:ident [$inner:ty] $($variant:ident)*) => {
+        impl $kind {
+            pub(crate) fn inner(self) -> $inner {
+                match self {
+                    $(Self::$variant => <$inner>::$variant,)*
+                }
+            }
+        }
+    };
+    ($($(#[$about:meta])* $kind:ident $what:literal $(=> $inner:ty)? { $($(#[$doc:meta])* $variant:ident = $name:literal,)* })*) => {$(
+        named!(@inner $kind [$($inner)?] $($variant)*);
+
         $(#[$about])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]

@@ -38,7 +38,7 @@ named! {
     }
 
     /// What the search for a plan maximises.
-    Goal "goal" {
+    Goal "goal" => elbowroom_robustify::Goal {
         /// The weighted share of jobs that are on time under random delays.
         #[default]
         OnTime = "on-time",
@@ -49,7 +49,7 @@ named! {
     }
 
     /// What the search for a schedule minimises.
-    SolveGoal "goal" {
+    SolveGoal "goal" => elbowroom_solve::SolveGoal {
         /// The last end.
         #[default]
         Makespan = "makespan",
@@ -60,7 +60,7 @@ named! {
     }
 
     /// How slack is shared out among start windows.
-    Windows "kind of windows" {
+    Windows "kind of windows" => elbowroom_metrics::WindowRule {
         /// The narrowest as wide as it can be, then the next narrowest, and so on.
         #[default]
         Even = "even",
@@ -73,7 +73,7 @@ named! {
     }
 
     /// Which two tasks a textbook method orders next.
-    Conflicts "conflict rule" {
+    Conflicts "conflict rule" => elbowroom_solve::posting::ConflictRule {
         /// The pair with the least slack.
         #[default]
         MinSlack = "min-slack",
@@ -101,7 +101,7 @@ named! {
     }
 
     /// Which free unit a task takes when a schedule is chained.
-    Chaining "chaining rule" {
+    Chaining "chaining rule" => elbowroom_robustify::Chaining {
         /// One whose last task it waits for anyway.
         #[default]
         AlreadyOrdered = "already-ordered",
@@ -114,7 +114,7 @@ named! {
     }
 
     /// How the interval methods turn their windows into a plan.
-    Conversion "conversion" {
+    Conversion "conversion" => elbowroom_robustify::textbook::Conversion {
         /// An arc between every two tasks whose intervals are apart.
         #[default]
         Naive = "naive",
@@ -123,7 +123,7 @@ named! {
     }
 
     /// A measure of a whole network.
-    Metric "metric" {
+    Metric "metric" => elbowroom_solve::posting::Metric {
         /// The largest total width of independent windows.
         #[default]
         FlexI = "flex-i",
@@ -177,28 +177,5 @@ named! {
 impl Method {
     pub(crate) fn inner(self) -> elbowroom_robustify::Method {
         self.name().parse().expect("the methods have the same names inside")
-    }
-}
-
-impl Windows {
-    pub(crate) fn inner(self) -> elbowroom_metrics::WindowRule {
-        use elbowroom_metrics::WindowRule;
-        match self {
-            Self::Even => WindowRule::Even,
-            Self::Max => WindowRule::Max,
-            Self::Equal => WindowRule::Equal,
-            Self::Fair => WindowRule::Fair,
-        }
-    }
-}
-
-impl Metric {
-    pub(crate) fn inner(self) -> elbowroom_solve::posting::Metric {
-        use elbowroom_solve::posting::Metric as Inner;
-        match self {
-            Self::FlexI => Inner::FlexI,
-            Self::Rm1 => Inner::Rm1,
-            Self::Rb => Inner::Rb,
-        }
     }
 }

@@ -11,15 +11,15 @@ use elbowroom_model as model;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::records::*;
+use crate::records::{Changes, Figures, JobOutcome, Levelling, Metrics, PlannedTask, PostedArc, RosterRow};
 use crate::{Error, Goal, Method, Problem, Result, Status, Windows};
 
 /// A partial order schedule that has passed the checker: whatever the durations turn out to be, no execution that
 /// respects its arcs overloads anything. It never changes, and is cheap to clone.
 #[derive(Clone)]
-pub struct Plan(Arc<Inner>);
+pub struct Plan(Arc<CheckedPlan>);
 
-struct Inner {
+struct CheckedPlan {
     problem: Problem,
     model: model::Plan,
     provenance: Provenance,
@@ -123,16 +123,22 @@ impl Plan {
         );
         let measured = measured.map_err(Error::unmeasurable)?;
         let timeline = Timeline::of_plan(model, &plan, &measured.earliest);
-        let (figures, roster) = (
-            Figures::of(&timeline, &plan, &measured, &outlook, provenance.seed),
-            RosterRow::all(model, &plan.duties()),
-        );
+        let figures = Figures::of(&timeline, &plan, &measured, &outlook, provenance.seed);
+        let roster = RosterRow::all(model, &plan.duties());
         if let (Some(changes), Some(fresh)) = (&mut provenance.changes, &provenance.fresh) {
             changes.steadiness_cost = Some(fresh.on_time - figures.metrics.on_time);
             changes.steadiness_cost_live = Some(fresh.on_time_live - figures.metrics.on_time_live);
         }
         let posted = plan.posted.iter().map(|arc| PostedArc::of(model, arc)).collect();
-        Ok(Self(Arc::new(Inner { problem, model: plan, provenance, measured, figures, posted, roster })))
+        Ok(Self(Arc::new(CheckedPlan {
+            problem,
+            model: plan,
+            provenance,
+            measured,
+            figures,
+            posted,
+            roster,
+        })))
     }
 
     pub(crate) fn model(&self) -> &model::Plan {
@@ -173,7 +179,7 @@ pub(crate) fn entry_if<M: SerializeMap>(
 
 impl Serialize for Plan {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let (mut file, Inner { provenance, figures, .. }) = (to.serialize_map(None)?, &*self.0);
+        let (mut file, CheckedPlan { provenance, figures, .. }) = (to.serialize_map(None)?, &*self.0);
         begin_file(&mut file, PLAN_FORMAT, Status::Feasible, self.problem())?;
         entry_if(&mut file, "deadline_picked", provenance.deadline_picked.then_some(true))?;
         entry_if(&mut file, "method", provenance.method)?;

@@ -61,10 +61,8 @@ impl Problem {
 
     pub(crate) fn with_warning(&self, warning: String) -> Self {
         // First, since a long list of warnings is cut short.
-        Self {
-            warnings: [warning].into_iter().chain(self.warnings.iter().cloned()).collect(),
-            ..self.clone()
-        }
+        let warnings = [warning].into_iter().chain(self.warnings.iter().cloned()).collect();
+        Self { warnings, ..self.clone() }
     }
 
     pub(crate) fn model(&self) -> &model::Problem {

@@ -3,15 +3,12 @@
 //! Schedules have no roster, and stored plans must keep opening, so this is no limit of the problem itself.
 
 use elbowroom_model::limits::{ROSTER_ENTRIES, ROSTER_ENTRIES_PER_TASK, ROSTER_ROWS};
-use elbowroom_model::{Problem, Resource, ResourceId};
+use elbowroom_model::{IdVec, Problem, ResourceId};
 
 use crate::{Error, Result};
 
 pub(crate) fn check_roster_size(problem: &Problem) -> Result<()> {
-    let capacity_of = |resource: &Resource| {
-        resource.pools.iter().map(|&pool| u64::from(problem.pools[pool].capacity)).sum()
-    };
-    let capacities = problem.resources.map::<u64>(capacity_of);
+    let capacities: IdVec<ResourceId, _> = problem.resources.ids().map(|id| problem.capacity(id)).collect();
     let mut demands = problem.resources.map(|_| 0);
     let mut counted: Vec<(ResourceId, u64)> = Vec::new();
     for task in problem.tasks.iter() {
@@ -38,8 +35,6 @@ pub(crate) fn check_roster_size(problem: &Problem) -> Result<()> {
         return Ok(());
     };
     let largest = demands.ids().max_by_key(|&resource| demands[resource]).unwrap_or_default();
-    Err(Error::Usage(format!(
-        "a plan lists each unit's tasks, but {excess}; count `{}` in larger units, or use `solve`",
-        problem.resources[largest].name
-    )))
+    let fix = format!("count `{}` in larger units, or use `solve`", problem.resources[largest].name);
+    Err(Error::Usage(format!("a plan lists each unit's tasks, but {excess}; {fix}")))
 }

@@ -11,15 +11,15 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use crate::plan::{begin_file, entry_if};
-use crate::records::*;
+use crate::records::{Hold, JobOutcome, ScheduleMetrics, ScheduledTask};
 use crate::{Error, Problem, Result, SolveGoal, Status};
 
 /// A fixed start for every task, which has passed the checker at stated durations. It never changes, and is cheap
 /// to clone.
 #[derive(Clone)]
-pub struct Schedule(Arc<Inner>);
+pub struct Schedule(Arc<CheckedSchedule>);
 
-struct Inner {
+struct CheckedSchedule {
     problem: Problem,
     model: model::Schedule,
     search: SearchOutcome,
@@ -96,11 +96,9 @@ impl Schedule {
         };
         let timeline = Timeline::of_schedule(model, &schedule);
         let tasks = model.work().map(|task| ScheduledTask::of(&timeline, task)).collect();
-        let (holds, jobs) = (
-            Hold::all(&timeline),
-            model.jobs.ids().map(|job| JobOutcome::of(&timeline, job, None)).collect(),
-        );
-        Ok(Self(Arc::new(Inner { problem, model: schedule, search, tasks, holds, jobs, metrics })))
+        let holds = Hold::all(&timeline);
+        let jobs = model.jobs.ids().map(|job| JobOutcome::of(&timeline, job, None)).collect();
+        Ok(Self(Arc::new(CheckedSchedule { problem, model: schedule, search, tasks, holds, jobs, metrics })))
     }
 
     pub(crate) fn model(&self) -> &model::Schedule {
@@ -123,9 +121,7 @@ impl Serialize for Schedule {
 
 impl fmt::Debug for Schedule {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Schedule")
-            .field("problem", self.problem())
-            .field("metrics", self.metrics())
-            .finish()
+        let CheckedSchedule { problem, metrics, .. } = &*self.0;
+        out.debug_struct("Schedule").field("problem", problem).field("metrics", metrics).finish()
     }
 }

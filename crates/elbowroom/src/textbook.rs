@@ -6,7 +6,7 @@ use std::sync::Arc;
 use elbowroom_model::check::pool_name;
 use elbowroom_model::{Problem as Model, TaskId};
 use elbowroom_robustify::{self as robustify, textbook};
-use elbowroom_solve::posting::{self, ConflictRule};
+use elbowroom_solve::posting;
 
 use crate::records::{PostedArc, Step};
 use crate::rules::{ChainingRule, OrderingRule, OwnChaining, OwnOrdering};
@@ -79,22 +79,13 @@ impl TextbookOptions {
             Ordering::Random => textbook::OrderingChoice::Random,
             Ordering::Lookahead => textbook::OrderingChoice::Lookahead,
         });
-        let own = self
-            .ordering_rule
-            .clone()
-            .map(|rule| textbook::OrderingChoice::Custom(Arc::new(OwnOrdering(rule))));
+        let own = self.ordering_rule.clone().map(OwnOrdering);
+        let own = own.map(|rule| textbook::OrderingChoice::Custom(Arc::new(rule)));
         textbook::TextbookOptions {
-            conflicts: self.conflicts.map(|conflicts| match conflicts {
-                Conflicts::MinSlack => ConflictRule::MinSlack,
-                Conflicts::Omega => ConflictRule::Omega,
-                Conflicts::CriticalSets => ConflictRule::CriticalSets,
-            }),
+            conflicts: self.conflicts.map(Conflicts::inner),
             ordering: own.or(ordering),
             chaining: self.chain_rule(problem.model()),
-            conversion: match self.conversion.unwrap_or_default() {
-                Conversion::Naive => textbook::Conversion::Naive,
-                Conversion::Sparse => textbook::Conversion::Sparse,
-            },
+            conversion: self.conversion.unwrap_or_default().inner(),
             runs: self.runs,
             lookahead: posting::Lookahead {
                 metric: self.metric.map_or(usual.lookahead.metric, Metric::inner),
@@ -111,12 +102,7 @@ impl TextbookOptions {
         if let Some(rule) = &self.chaining_rule {
             return Arc::new(OwnChaining(rule.clone(), problem.timescale.clone()));
         }
-        Arc::new(match self.chaining.unwrap_or_default() {
-            Chaining::AlreadyOrdered => robustify::Chaining::AlreadyOrdered,
-            Chaining::SharedPredecessor => robustify::Chaining::SharedPredecessor,
-            Chaining::FirstFree => robustify::Chaining::FirstFree,
-            Chaining::Random => robustify::Chaining::Random,
-        })
+        Arc::new(self.chaining.unwrap_or_default().inner())
     }
 }
 

@@ -80,11 +80,7 @@ impl Origin {
         };
         let excerpt =
             line.map(|line| shortened(line.trim(), LONGEST_EXCERPT)).filter(|line| !line.is_empty());
-        FileError {
-            file: self.file.clone(),
-            excerpt,
-            message: shortened(&error.message, LONGEST_MESSAGE),
-            ..error
-        }
+        let message = shortened(&error.message, LONGEST_MESSAGE);
+        FileError { file: self.file.clone(), excerpt, message, ..error }
     }
 }

@@ -38,8 +38,8 @@ impl FileError {
     }
 }
 
-impl From<String> for FileError {
-    fn from(message: String) -> Self {
+impl<T: Into<String>> From<T> for FileError {
+    fn from(message: T) -> Self {
         Self::new(message)
     }
 }

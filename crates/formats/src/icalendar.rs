@@ -5,7 +5,7 @@ use elbowroom_model::{Time, Timescale};
 /// The most bytes on a line.
 const LINE: usize = 75;
 
-pub struct Event {
+pub struct Appointment {
     /// The same from one version of a plan to the next, so that a calendar replaces the event.
     pub id: String,
     pub period: (Time, Time),
@@ -18,7 +18,7 @@ pub struct Event {
 ///
 /// # Errors
 /// If the problem has no dates.
-pub fn write(name: &str, scale: &Timescale, events: &[Event]) -> Result<String, String> {
+pub fn write(name: &str, scale: &Timescale, events: &[Appointment]) -> Result<String, String> {
     let stamp = |time: Time, suffix: &str| {
         let instant = scale.timestamp(time).ok_or("a calendar needs dates; give the problem a `start`")?;
         Ok::<_, String>(format!("{}{suffix}", instant.strftime("%Y%m%dT%H%M%S")))
@@ -27,7 +27,7 @@ pub fn write(name: &str, scale: &Timescale, events: &[Event]) -> Result<String, 
     let mut lines =
         ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Elbowroom//Roster//EN"].map(str::to_owned).to_vec();
     lines.push(format!("X-WR-CALNAME:{}", escaped(name)));
-    for Event { id, period, summary, description, location } in events {
+    for Appointment { id, period, summary, description, location } in events {
         lines.extend([
             "BEGIN:VEVENT".to_owned(),
             format!("UID:{}/{made}@elbowroom", escaped(id)),
@@ -36,12 +36,8 @@ pub fn write(name: &str, scale: &Timescale, events: &[Event]) -> Result<String, 
             format!("DTEND:{}", stamp(period.1, zone)?),
         ]);
         let texts = [("SUMMARY", summary), ("DESCRIPTION", description), ("LOCATION", location)];
-        lines.extend(
-            texts
-                .iter()
-                .filter(|(_, text)| !text.is_empty())
-                .map(|(key, text)| format!("{key}:{}", escaped(text))),
-        );
+        let stated = texts.iter().filter(|(_, text)| !text.is_empty());
+        lines.extend(stated.map(|(key, text)| format!("{key}:{}", escaped(text))));
         lines.push("END:VEVENT".to_owned());
     }
     lines.push("END:VCALENDAR".to_owned());

@@ -54,9 +54,8 @@ impl OutsideResult {
         let written = parse(&file, &text).map_err(|cause| self.blame(&cause))?;
         let dummies = dummies(ids);
         let is_dummy = |id: &Value| {
-            id.as_str()
-                .map_or(id.as_i64(), |id| id.parse().ok())
-                .is_some_and(|id| dummies.is_some_and(|ends| ends.contains(&id)))
+            let number = id.as_str().map_or(id.as_i64(), |id| id.parse().ok());
+            number.zip(dummies).is_some_and(|(number, ends)| ends.contains(&number))
         };
         let mut read = json!({"seconds": written["seconds"]});
         for key in ["posted", "tasks", "holds", "roster"] {

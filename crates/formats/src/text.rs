@@ -4,7 +4,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
 use jiff::civil::DateTime;
 
-use crate::error::{FileError, Parsed};
+use crate::error::Parsed;
 
 /// DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
 const END_MARKS: [char; 2] = ['\u{1a}', '\0'];
@@ -24,9 +24,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Parsed<(String, Option<String>)> {
     let (text, encoding, is_damaged) = encoding.decode(bytes);
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(END_MARKS);
     if text.contains('\0') {
-        return Err(FileError::new(
-            "this is not a text file; give it its own extension, or save it as UTF-8",
-        ));
+        return Err("this is not a text file; give it its own extension, or save it as UTF-8".into());
     }
     if is_damaged {
         return Err(format!("the text is damaged {}", encoding.name()).into());

@@ -1,6 +1,9 @@
 //! One execution at stated durations: when each task runs, and who is at work on it.
 
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Choices, Clock, Id, JobId, NEVER, PersonId, Plan, Problem, ResourceId, Role, Schedule, Stint,
+    TaskId, Time, Unit,
+};
 
 pub struct Timeline<'a> {
     pub problem: &'a Problem,
@@ -76,8 +79,8 @@ impl<'a> Timeline<'a> {
         let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);
         let mut parts: Vec<Part> = Vec::new();
         for share in &choice.shares {
-            let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
-            let Some(person) = need.sources[share.source as usize].person else { continue };
+            let (need, source) = problem.mode(task, self.choices).filled_by(share);
+            let Some(person) = source.person else { continue };
             let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
             let periods =
                 calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
@@ -85,9 +88,8 @@ impl<'a> Timeline<'a> {
         }
         for stint in self.stints(task) {
             for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
-                let (Some(person), period) = (unit.person(problem), (stint.start, stint.end)) else {
-                    continue;
-                };
+                let Some(person) = unit.person(problem) else { continue };
+                let period = (stint.start, stint.end);
                 match parts.iter_mut().find(|part| part.person == person) {
                     Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
                         Some(last) => last.1 = period.1,

@@ -2,9 +2,11 @@
 
 use elbowroom_model::spec::unknown;
 use elbowroom_model::time::Ticks;
-use elbowroom_model::*;
+use elbowroom_model::{
+    ByTask, Duty, Id, IdVec, JobId, PersonId, Plan, ResourceId, TaskId, Time, Unit, check,
+};
 
-use crate::icalendar::{self, Event};
+use crate::icalendar::{self, Appointment};
 use crate::sheets::{Cell, Sheet};
 use crate::timeline::{JobTimes, Timeline};
 
@@ -79,11 +81,8 @@ impl<'a> Timetable<'a> {
         let mut turns = problem.people.map(|_| Vec::new());
         for task in problem.tasks.ids() {
             for part in timeline.parts(task) {
-                turns[part.person].extend(part.periods.iter().map(|&period| Turn {
-                    period,
-                    task,
-                    skill: Some(part.skill),
-                }));
+                let skill = Some(part.skill);
+                turns[part.person].extend(part.periods.iter().map(|&period| Turn { period, task, skill }));
             }
         }
         for turns in turns.iter_mut() {
@@ -94,9 +93,8 @@ impl<'a> Timetable<'a> {
 
     fn moment(&self, ticks: impl Ticks) -> Cell {
         let scale = &self.timeline.problem.timescale;
-        scale
-            .local(ticks)
-            .map_or_else(|| Cell::Number((scale.number(ticks) * 1e6).round() / 1e6), Cell::Moment)
+        let number = || Cell::Number((scale.number(ticks) * 1e6).round() / 1e6);
+        scale.local(ticks).map_or_else(number, Cell::Moment)
     }
 
     /// A length of time, in hours where there are dates.
@@ -157,17 +155,8 @@ impl<'a> Timetable<'a> {
                 stated.and_then(|job| job.meta.as_ref()).map(ToString::to_string).into(),
             ]
         };
-        let headings = [
-            "Job",
-            "Name",
-            "Finish",
-            "Deadline",
-            &self.in_hours("Slack"),
-            "On time",
-            "Order kept",
-            "Late",
-            "Meta",
-        ];
+        let slack = self.in_hours("Slack");
+        let headings = ["Job", "Name", "Finish", "Deadline", &slack, "On time", "Order kept", "Late", "Meta"];
         Sheet::new("Jobs", &headings, 1, self.jobs.iter().map(row).collect())
     }
 
@@ -201,33 +190,20 @@ impl<'a> Timetable<'a> {
             ["Schedule", "Start", "End"]
         };
         let duration = self.in_hours("Duration");
-        let headings = [
-            "Task",
-            "Name",
-            "Job",
-            "Window opens",
-            "Window closes",
-            start,
-            end,
-            "Latest start",
-            &duration,
-            "Mode",
-            "People",
-            "Where",
-            "Meta",
-        ];
+        let times = ["Window opens", "Window closes", start, end, "Latest start", &duration];
+        let headings = [&["Task", "Name", "Job"][..], &times, &["Mode", "People", "Where", "Meta"]].concat();
         Sheet::new(name, &headings, 1, tasks.into_iter().map(row).collect())
     }
 
     fn rows_of(&self, person: PersonId) -> impl Iterator<Item = Vec<Cell>> {
-        self.turns[person]
-            .iter()
-            .map(move |&turn| self.roster_row(&self.timeline.problem.people[person].name, turn))
+        let name = &self.timeline.problem.people[person].name;
+        self.turns[person].iter().map(move |&turn| self.roster_row(name, turn))
     }
 
     fn roster_row(&self, who: &str, Turn { period, task, skill }: Turn) -> Vec<Cell> {
         let problem = self.timeline.problem;
         let begins_it = problem.tasks[task].is_work() && period.0 == self.timeline.spans[task].0;
+        let flexibility = self.flexibility.filter(|_| begins_it);
         let overlaps = |other: &(Time, Time)| *other == period || (other.0 < period.1 && period.0 < other.1);
         let present = self.timeline.parts(task).into_iter().filter(|part| part.periods.iter().any(overlaps));
         let others: Vec<_> =
@@ -240,10 +216,7 @@ impl<'a> Timetable<'a> {
             self.name(task).into(),
             skill.map(|skill| &problem.resources[skill].name).into(),
             skill.map(|_| self.place(task)).into(),
-            self.flexibility
-                .filter(|_| begins_it)
-                .map(|plan| self.moment(plan.windows[task][1]))
-                .unwrap_or_default(),
+            flexibility.map(|plan| self.moment(plan.windows[task][1])).unwrap_or_default(),
             text(&others.join(", ")),
         ]
     }
@@ -261,10 +234,8 @@ impl<'a> Timetable<'a> {
         let turns = chosen.flat_map(|(name, turns)| turns.iter().map(move |&turn| (name, turn)));
         let mut parts = std::collections::BTreeMap::new();
         let event = |(who, Turn { period, task, .. }): (&'a str, Turn)| {
-            let (id, part) = (
-                &problem.tasks[task].id,
-                *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1),
-            );
+            let id = &problem.tasks[task].id;
+            let part = *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1);
             let window = self.flexibility.filter(|_| problem.tasks[task].is_work()).map(|plan| {
                 let [opens, closes] = plan.windows[task].map(|edge| problem.timescale.show_moment(edge));
                 format!("The task may start from {opens} to {closes}.")
@@ -272,20 +243,12 @@ impl<'a> Timetable<'a> {
             let whose = if person.is_none() && !who.is_empty() { format!("{who}: ") } else { String::new() };
             let summary =
                 format!("{whose}{id} {}", self.name(task).unwrap_or_default()).trim_end().to_owned();
-            Event {
-                id: format!("{who}/{id}/{part}"),
-                period,
-                summary,
-                description: window.unwrap_or_default(),
-                location: self.place(task),
-            }
+            let (description, location) = (window.unwrap_or_default(), self.place(task));
+            Appointment { id: format!("{who}/{id}/{part}"), period, summary, description, location }
         };
         let all = turns.chain(problem.work().filter(|_| problem.people.is_empty()).map(whole));
         let events: Vec<_> = all.filter(|(_, turn)| turn.period.0 < turn.period.1).map(event).collect();
-        icalendar::write(
-            person.or(problem.spec.name.as_deref()).unwrap_or("Roster"),
-            &problem.timescale,
-            &events,
-        )
+        let name = person.or(problem.spec.name.as_deref()).unwrap_or("Roster");
+        icalendar::write(name, &problem.timescale, &events)
     }
 }

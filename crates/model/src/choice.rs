@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{ByTask, CalendarId, Clock, Problem, Source, TaskId, Units};
+use crate::{ByTask, CalendarId, Clock, Mode, Need, Problem, Source, TaskId, Units};
 
 /// So many units of one need, from one of its sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,15 @@ pub struct Choice {
 }
 
 pub type Choices = ByTask<Choice>;
+
+impl Mode {
+    /// The need that a share fills, and the source that it draws on.
+    #[inline]
+    pub fn filled_by(&self, share: &Share) -> (&Need, &Source) {
+        let need = &self.needs[share.need as usize];
+        (need, &need.sources[share.source as usize])
+    }
+}
 
 impl Choice {
     /// The given mode, with each need filled from its first sources as far as they go.
@@ -52,6 +61,12 @@ impl Problem {
         self.tasks.ids().map(|task| Choice::first(self, task, 0)).collect()
     }
 
+    /// The mode that is chosen for a task.
+    #[inline]
+    pub fn mode(&self, task: TaskId, choices: &Choices) -> &Mode {
+        &self.tasks[task].modes[choices[task].mode]
+    }
+
     /// The sources that a task draws on, and how many units from each.
     #[inline]
     pub fn sources<'a>(
@@ -59,9 +74,8 @@ impl Problem {
         task: TaskId,
         choice: &'a Choice,
     ) -> impl Iterator<Item = (&'a Source, Units)> + Clone {
-        let needs = &self.tasks[task].modes[choice.mode].needs;
-        let source = |share: &Share| &needs[share.need as usize].sources[share.source as usize];
-        choice.shares.iter().map(move |share| (source(share), share.units))
+        let mode = &self.tasks[task].modes[choice.mode];
+        choice.shares.iter().map(move |share| (mode.filled_by(share).1, share.units))
     }
 
     /// The calendars that bind a task whatever it needs: its own, and those of what its groups hold.

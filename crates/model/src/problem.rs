@@ -2,8 +2,8 @@
 
 use crate::{
     Budget, BudgetId, ByTask, CalendarId, Calendars, Id, IdVec, JobId, KindId, Link, NEVER, Need, Pairing,
-    Person, PersonId, Pool, PoolId, Precedence, Resource, ResourceId, Risks, Spec, SpecError, StartRule,
-    Stock, StockId, TaskId, Time, Timescale, Uncertainty, Zone, ZoneId,
+    Person, PersonId, Pool, PoolId, Precedence, Resource, ResourceId, Risks, Source, Spec, SpecError,
+    StartRule, Stock, StockId, TaskId, Time, Timescale, Uncertainty, Zone, ZoneId,
 };
 
 /// Tasks, and all that limits when they can be done.
@@ -160,6 +160,7 @@ impl Task {
             team: None,
         }
     }
+
     pub fn is_work(&self) -> bool {
         self.role == Role::Work
     }
@@ -198,6 +199,16 @@ impl Problem {
     /// The needs of every mode of every task.
     pub fn needs(&self) -> impl Iterator<Item = &Need> + Clone {
         self.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs)
+    }
+
+    /// The units of a resource, in all its pools.
+    pub fn capacity(&self, resource: ResourceId) -> u64 {
+        self.resources[resource].pools.iter().map(|&pool| u64::from(self.pools[pool].capacity)).sum()
+    }
+
+    /// The units that these sources have together.
+    pub fn supply(&self, sources: &[Source]) -> u64 {
+        sources.iter().map(|source| u64::from(self.pools[source.pool].capacity)).sum()
     }
 
     /// Whether the document says that the task has been done.

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use elbowroom::Error;
 use elbowroom::internal::with_threads;
-use pyo3::prelude::*;
+use pyo3::prelude::{PyAnyMethods, PyErr, PyResult, Python};
 use serde_json::json;
 
 /// How often a waiting call looks for Ctrl-C.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use elbowroom::comparison::Entrant;
 use elbowroom::internal::{self, json_line};
 use elbowroom::{Comparison, ComparisonTable, ReportOptions};
-use pyo3::prelude::*;
+use pyo3::prelude::{Py, PyAny, PyResult, Python, pyfunction};
 
 use crate::calls::{Call, briefly};
 use crate::flags::Flags;

@@ -4,7 +4,10 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use elbowroom::dispatch::DispatchOptions;
-use elbowroom::*;
+use elbowroom::{
+    CompareOptions, Effort, Error, MetricsOptions, PlanOptions, SimulateOptions, SolveOptions,
+    TextbookOptions,
+};
 use pyo3::PyResult;
 use serde::Deserialize;
 
@@ -47,10 +50,8 @@ pub struct Flags {
 }
 
 fn named<T: FromStr<Err: ToString>>(name: &Option<String>) -> PyResult<Option<T>> {
-    name.as_deref()
-        .map(str::parse)
-        .transpose()
-        .map_err(|error: T::Err| raise(Error::Usage(error.to_string())))
+    let parsed = name.as_deref().map(str::parse).transpose();
+    parsed.map_err(|error: T::Err| raise(Error::Usage(error.to_string())))
 }
 
 impl Flags {

@@ -8,13 +8,13 @@ mod flags;
 mod objects;
 mod rule;
 
-use pyo3::prelude::*;
+use pyo3::pymodule;
 
 #[pymodule]
 mod _native {
     use std::ffi::OsString;
 
-    use pyo3::prelude::*;
+    use pyo3::{Python, pyfunction};
 
     #[pymodule_export]
     use crate::commands::{

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use elbowroom::{SaveOptions, dispatch, internal};
-use pyo3::prelude::*;
+use pyo3::prelude::{PyResult, Python, pyclass, pymethods};
 
 use crate::calls::briefly;
 use crate::flags::Flags;

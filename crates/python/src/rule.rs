@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use elbowroom::Metric;
 use elbowroom::rules::{Network, OrderingRule};
-use pyo3::prelude::*;
+use pyo3::prelude::{Py, PyAny, Python};
 
 use crate::calls::Call;
 

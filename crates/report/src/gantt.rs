@@ -2,7 +2,7 @@
 
 use crate::Chart;
 use crate::chart::{ChartJob, ChartTask};
-use crate::svg::*;
+use crate::svg::{BLUE, FAINT, GRID, INK, PALE, Svg, fitted, multiples, round_step};
 
 const LEFT: f64 = 150.0;
 const WIDTH: f64 = 1000.0;

@@ -3,7 +3,7 @@
 use elbowroom_model::time::show_number;
 use elbowroom_study::compare::{Spread, Tally};
 
-use crate::svg::*;
+use crate::svg::{BLUE, FAINT, GRID, INK, PALE, Svg, fitted, multiples, round_step, width_of};
 
 const ROW: f64 = 28.0;
 const TOP: f64 = 68.0;
@@ -39,10 +39,8 @@ pub fn plots(tally: &Tally) -> String {
         svg.rect([low, high], y - 9.0, 18.0, PALE, &quartiles.map(show_number).join(", "));
         svg.rect([median - 1.0, median + 1.0], y - 9.0, 18.0, BLUE, "");
     }
-    let title = format!(
-        "{}, on the {} of {} problems that every method solved",
-        tally.by, tally.common, tally.problems
-    );
+    let Tally { by, common, problems, .. } = tally;
+    let title = format!("{by}, on the {common} of {problems} problems that every method solved");
     svg.finish([boxes + PANEL + 32.0, bottom + 36.0], &title)
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use elbowroom_metrics::{FlexSolver, flex_i};
-use elbowroom_model::*;
+use elbowroom_model::{Choices, Id, NEVER, Precedence, Problem, Time};
 use elbowroom_network::Network;
 use serde::{Deserialize, Serialize};
 

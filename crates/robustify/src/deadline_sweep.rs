@@ -81,12 +81,8 @@ fn round_step(scale: &Timescale, most: Time) -> Time {
     let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 240.0, 360.0, 720.0].into_iter();
     let on_clock = minutes.chain(decimal.clone().map(|days| days * 1440.0));
     let steps: Vec<f64> = if scale.has_dates() { on_clock.collect() } else { decimal.collect() };
-    steps
-        .into_iter()
-        .map(|step| scale.ticks(step) as Time)
-        .take_while(|&step| step <= most)
-        .last()
-        .unwrap_or(1)
+    let in_ticks = steps.into_iter().map(|step| scale.ticks(step) as Time);
+    in_ticks.take_while(|&step| step <= most).last().unwrap_or(1)
 }
 
 /// The tightest shift, and round ones from there until a plan is almost sure.
@@ -112,12 +108,8 @@ pub fn sweep(problem: &Problem, goal: Goal, effort: &Effort) -> Result<Sweep, No
     let any = find_schedule(&without_deadlines(problem), effort)?;
     let (tightest, start) = least_overrun(problem, any, &effort.part(PARAMS.first_time));
     let options = SearchOptions { goal, start: Some(start) };
-    let quick = search_with_share(
-        &shifted(problem, tightest),
-        &options,
-        PARAMS.row_work,
-        &effort.part(PARAMS.first_time),
-    )?;
+    let (tight, first_effort) = (shifted(problem, tightest), effort.part(PARAMS.first_time));
+    let quick = search_with_share(&tight, &options, PARAMS.row_work, &first_effort)?;
     let shifts = round_shifts(problem, &quick, tightest, effort.seed);
     let (mut sweep, mut last) = (Sweep { rows: Vec::new(), promises: Vec::new() }, tightest - 1);
     for (row, &shift) in shifts.iter().enumerate().take_while(|&(row, _)| row == 0 || !effort.is_cancelled())

@@ -63,11 +63,8 @@ impl Remedy {
             }
             Self::More { name, units, period: None } => format!("{units} more of `{name}`"),
             Self::More { name, units, period: Some((from, to)) } => {
-                format!(
-                    "{units} more of `{name}` from {} to {}",
-                    moment(problem, *from),
-                    moment(problem, *to)
-                )
+                let [from, to] = [*from, *to].map(|time| moment(problem, time));
+                format!("{units} more of `{name}` from {from} to {to}")
             }
         }
     }
@@ -202,11 +199,8 @@ fn shortest_period(
             equipment.chain(crews).any(|pool| pool.index() >= problem.pools.len())
         };
         let users = more.tasks.ids().filter(uses_extra);
-        users
-            .clone()
-            .map(|task| schedule.starts[task])
-            .min()
-            .zip(users.map(|task| ends[more.freed_by(task)]).max())
+        let first = users.clone().map(|task| schedule.starts[task]).min();
+        first.zip(users.map(|task| ends[more.freed_by(task)]).max())
     };
     let try_period = |(from, to): (Time, Time)| {
         let more = with_more(problem, name, units, Some((from, to)));

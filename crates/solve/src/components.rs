@@ -8,7 +8,7 @@
 use elbowroom_model::{
     Anchor, Choice, Id, IdVec, NEVER, PerTask, PoolId, Problem, Schedule, TaskId, Time, check,
 };
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefMutIterator, ParallelIterator};
 
 use crate::Effort;
 use crate::exact::{ExactOutcome, decide};
@@ -81,7 +81,7 @@ impl<'p> Components<'p> {
                 (schedule.starts[task], schedule.choices[task]) = (*start, choice.clone());
             }
             let time = |task: TaskId, anchor| {
-                let duration = problem.tasks[task].modes[schedule.choices[task].mode].duration;
+                let duration = problem.mode(task, &schedule.choices).duration;
                 schedule.starts[task] + if anchor == Anchor::End { duration } else { 0 }
             };
             let links = tasks.iter().flat_map(|&task| &entering[task]);

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use elbowroom_model::{Random, tuning};
 use rand::RngExt;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, IntoParallelRefMutIterator, ParallelIterator};
 
 use crate::effort::Effort;
 

@@ -49,10 +49,8 @@ tuning! {
 /// If none is found.
 pub fn find_schedule(problem: &Problem, effort: &Effort) -> Result<Schedule, NoPlan> {
     screen(problem)?;
-    conclude(
-        find_within(problem, None, if effort.until.is_some() { u32::MAX } else { PARAMS.turns }, effort),
-        effort,
-    )
+    let turns = if effort.until.is_some() { u32::MAX } else { PARAMS.turns };
+    conclude(find_within(problem, None, turns, effort), effort)
 }
 
 /// A short search that first tries the tasks in the order of `list`.
@@ -123,9 +121,8 @@ pub(crate) fn find_within(
                 return Ok(schedule);
             }
         }
-        if let Some(schedule) =
-            try_lists(turn * PARAMS.placements.min(problem.tasks.len().pow(2) * PARAMS.placements_per_pair))
-        {
+        let placements = PARAMS.placements.min(problem.tasks.len().pow(2) * PARAMS.placements_per_pair);
+        if let Some(schedule) = try_lists(turn * placements) {
             return Ok(schedule);
         }
         let exact = exact.get_or_insert_with(|| Exact::new(problem, None, effort));

@@ -17,9 +17,7 @@ impl SolveGoal {
     pub fn value(self, problem: &Problem, schedule: &Schedule) -> f64 {
         match self {
             Self::Makespan => schedule.makespan(problem) as f64,
-            Self::Cost => {
-                problem.work().map(|task| problem.tasks[task].modes[schedule.choices[task].mode].cost).sum()
-            }
+            Self::Cost => problem.work().map(|task| problem.mode(task, &schedule.choices).cost).sum(),
             Self::Lateness => weighted_lateness(problem, &schedule.ends(problem)),
         }
     }

@@ -63,10 +63,8 @@ pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan>
 }
 
 fn read(scale: &Timescale, written: &Option<Scalar>) -> Time {
-    written
-        .as_ref()
-        .and_then(|written| scale.end_moment(written).ok())
-        .map_or(NEVER, |ticks| ticks.round() as Time)
+    let ticks = written.as_ref().and_then(|written| scale.end_moment(written).ok());
+    ticks.map_or(NEVER, |ticks| ticks.round() as Time)
 }
 
 /// Moves a deadline that `end` passes, and keeps the old one as the due date.
@@ -105,10 +103,9 @@ fn with_later_tasks(problem: &Problem, ends: &ByTask<Time>) -> Spec {
     let (scale, mut spec) = (&problem.timescale, Spec::clone(&problem.spec));
     let mut needed = problem.tasks.map(|_| None);
     for task in problem.work().filter(|&task| ends[task] > problem.tasks[task].deadline) {
-        problem
-            .enclosing(task)
-            .chain([task])
-            .for_each(|node| needed[node] = needed[node].max(Some(ends[task])));
+        for node in problem.enclosing(task).chain([task]) {
+            needed[node] = needed[node].max(Some(ends[task]));
+        }
     }
     for (id, end) in needed.entries().filter_map(|(id, end)| Some((id, (*end)?))) {
         let task = &problem.tasks[id];

@@ -17,12 +17,8 @@ pub struct ModeOptions<'a> {
 
 impl<'a> ModeOptions<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let can_be_met = |mode: &Mode| {
-            mode.needs.iter().all(|need| {
-                need.sources.iter().map(|source| u64::from(problem.pools[source.pool].capacity)).sum::<u64>()
-                    >= need.units.into()
-            })
-        };
+        let can_be_met =
+            |mode: &Mode| mode.needs.iter().all(|need| problem.supply(&need.sources) >= need.units.into());
         let (mut viable_modes, mut shortest) = (Vec::new(), ByTask::new());
         for (id, task) in problem.tasks.entries() {
             let viable = (0..task.modes.len() as u32).filter(|&mode| can_be_met(&task.modes[mode as usize]));

@@ -10,12 +10,12 @@ use elbowroom_model::spec::{Duration, Scalar};
 pub const MOST_PAST: usize = 500;
 
 /// A task's full id and its start, as a date or else as a number, so that one run of it is counted once.
-type Run = (String, Option<String>, u64);
+type Occurrence = (String, Option<String>, u64);
 
 /// Working times by routine (empty for a task of none) and task.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lessons {
-    seen: BTreeMap<(String, String), Vec<(Run, f64)>>,
+    seen: BTreeMap<(String, String), Vec<(Occurrence, f64)>>,
 }
 
 /// What was learned of one task.
@@ -38,9 +38,8 @@ impl Lessons {
             let Some(worked) = task.worked else { continue };
             let job = spec.jobs.get(&task.job);
             let name = job.and_then(|_| task.id.get(task.job.len() + 1..)).unwrap_or(&task.id);
-            let routine = job
-                .and_then(|job| job.routine.as_ref())
-                .filter(|&routine| spec.routines[routine].trail(name).is_some());
+            let routine = job.and_then(|job| job.routine.as_ref());
+            let routine = routine.filter(|&routine| spec.routines[routine].trail(name).is_some());
             // A job that states its own duration says that its work is not the routine's usual.
             let is_usual =
                 job.is_some_and(|job| job.tasks.get(name).is_none_or(|own| own.duration.is_none()));
@@ -73,11 +72,8 @@ pub fn teach(spec: &mut Spec, lessons: &[Lesson], fewest: usize) -> Vec<Lesson> 
     let mut apply = |lesson: &&Lesson| {
         let task = match &lesson.routine {
             Some(routine) => spec.routines.get_mut(routine).and_then(|tasks| tasks.find_mut(&lesson.task)),
-            None => spec
-                .stated(&lesson.task, |task| &task.duration)
-                .is_some()
-                .then(|| spec.task_mut(&lesson.task))
-                .flatten(),
+            None if spec.stated(&lesson.task, |task| &task.duration).is_some() => spec.task_mut(&lesson.task),
+            None => None,
         };
         let Some(task) = task.filter(|task| task.modes.is_none()) else { return false };
         let mut past =

@@ -37,13 +37,11 @@ impl Flags {
                 let faults = verdict.faults.iter().map(|fault| format!("  {}: {}\n", fault.kind, fault.text));
                 let why =
                     if kind == "problem" { " This is a bare problem, with no posted arcs." } else { "" };
+                let replan = format!("plan {}", typed(&self.plan));
                 summary::paragraphs([
                     format!("Not safe: {}.{why}\n", counted(verdict.faults.len(), "fault")),
                     faults.collect(),
-                    summary::next(&[(
-                        format!("plan {}", typed(&self.plan)),
-                        "a safe plan for the same problem",
-                    )]),
+                    summary::next(&[(replan, "a safe plan for the same problem")]),
                 ])
             }
         }

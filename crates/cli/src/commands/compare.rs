@@ -153,11 +153,8 @@ fn short(value: f64) -> String {
 
 /// A mean with its interval. One problem gives no interval.
 fn estimate(comparison: &Comparison, mean: f64, [_, most]: [f64; 2]) -> String {
-    if comparison.tally.common < 2 {
-        short(mean)
-    } else {
-        format!("{} ±{}", short(mean), short(most - mean))
-    }
+    let margin = (comparison.tally.common >= 2).then(|| format!(" ±{}", short(most - mean)));
+    short(mean) + &margin.unwrap_or_default()
 }
 
 fn means(comparison: &Comparison) -> String {
@@ -188,10 +185,7 @@ fn means(comparison: &Comparison) -> String {
 fn pairs(comparison: &Comparison) -> String {
     let tally = &comparison.tally;
     let Some(first) = tally.pairs.first() else { return String::new() };
-    let shown = tally
-        .pairs
-        .iter()
-        .filter(|pair| tally.methods.len() <= ALL_PAIRS_UP_TO || pair.against == first.against);
+    let is_shown = |pair: &&Pair| tally.methods.len() <= ALL_PAIRS_UP_TO || pair.against == first.against;
     let row = |pair: &Pair| {
         let counts = [pair.wins, pair.ties, pair.losses].map(|count| count.to_string());
         let difference = estimate(comparison, pair.difference, pair.interval);
@@ -199,5 +193,5 @@ fn pairs(comparison: &Comparison) -> String {
     };
     let headings =
         ["Method", "Against", ">Wins", ">Ties", ">Losses", &format!(">Difference in {}", tally.by)];
-    table(&headings, shown.map(row).collect::<Vec<_>>().into_iter())
+    table(&headings, tally.pairs.iter().filter(is_shown).map(row).collect::<Vec<_>>().into_iter())
 }

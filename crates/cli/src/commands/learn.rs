@@ -42,31 +42,20 @@ impl Flags {
             let mean = past().sum::<f64>() / lesson.past.len() as f64;
             let lengths = [past().fold(f64::MAX, f64::min), mean, past().fold(0.0, f64::max)]
                 .map(|length| problem.show_duration(length));
-            [
-                [
-                    lesson.routine.clone().unwrap_or_default(),
-                    lesson.task.clone(),
-                    lesson.past.len().to_string(),
-                ],
-                lengths,
-            ]
-            .concat()
+            let (routine, times) =
+                (lesson.routine.clone().unwrap_or_default(), lesson.past.len().to_string());
+            [[routine, lesson.task.clone(), times], lengths].concat()
         };
         context.answer(&json!({"learned": lessons}), || {
-            let learned = match lessons.is_empty() {
-                true => format!(
-                    "No task of the problem finished {} times in these logs; --min-count asks for fewer.\n",
-                    self.min_count
-                ),
-                false => {
-                    table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row))
-                }
-            };
-            let saved = self.output.as_ref().map(|output| format!("Saved {}.\n", output.display()));
-            summary::paragraphs([
-                learned,
-                saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into()),
-            ])
+            let fewest = self.min_count;
+let learned = if lessons.is_empty() {
+format!("No task of the problem finished {fewest} times in these logs; --min-count asks for fewer.\n")
+} else {
+table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row))
+};
+let saved = self.output.as_ref().map(|output| format!("Saved {}.\n", output.display()));
+let saved = saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into());
+summary::paragraphs([learned, saved])
         })?;
         Ok(DONE)
     }

@@ -63,12 +63,8 @@ fn shown(problem: &Problem, measured: &Measurement) -> String {
         figure(metrics.flex_time),
     );
     let team = |team: &Team| {
-        vec![
-            team.name.clone(),
-            team.tasks.len().to_string(),
-            problem.show_duration(team.flex_i),
-            percent(team.share),
-        ]
+        let flexibility = problem.show_duration(team.flex_i);
+        vec![team.name.clone(), team.tasks.len().to_string(), flexibility, percent(team.share)]
     };
     let caution = "These arcs are not safe, so the figures promise too much; `elbowroom check` says why.\n";
     summary::paragraphs([

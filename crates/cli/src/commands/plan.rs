@@ -148,16 +148,12 @@ fn steadiness((kept, live): (f64, f64)) -> String {
 
 fn levelling(plan: &Plan) -> String {
     let Some(levelling) = plan.levelling() else { return String::new() };
-    let before = format!(
-        "Levelling    {}; flex_I was {} before chaining\n",
-        counted(levelling.steps, "step"),
-        number(levelling.flex_before_chaining)
-    );
+    let (steps, flex) = (counted(levelling.steps, "step"), number(levelling.flex_before_chaining));
+    let before = format!("Levelling    {steps}; flex_I was {flex} before chaining\n");
     let Some(runs) = &levelling.runs else { return before };
     let [best, mean, worst] = [runs.best, runs.mean, runs.worst].map(number);
-    let dead_ends = counted(runs.dead_ends, "dead end");
+    let (count, dead_ends) = (runs.runs, counted(runs.dead_ends, "dead end"));
     format!(
-        "{before}Runs         {}, with {dead_ends}; flex_I best {best}, mean {mean}, worst {worst}\n",
-        runs.runs
+        "{before}Runs         {count}, with {dead_ends}; flex_I best {best}, mean {mean}, worst {worst}\n"
     )
 }

@@ -45,11 +45,8 @@ impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         let inputs: Vec<_> =
             [&self.plan].into_iter().chain(&self.against).chain(&self.trace).cloned().collect();
-        let formats = self
-            .output
-            .iter()
-            .map(|output| outputs::check_kind(output, ReportFormat::NAMES, &inputs)?.parse());
-        let formats = formats.collect::<Result<Vec<ReportFormat>>>()?;
+        let format = |output: &PathBuf| outputs::check_kind(output, ReportFormat::NAMES, &inputs)?.parse();
+        let formats = self.output.iter().map(format).collect::<Result<Vec<ReportFormat>>>()?;
         let plan = read_document(&self.plan)?.plan()?;
         let read = |path: &PathBuf| {
             std::fs::read_to_string(path)

@@ -2,7 +2,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
 use elbowroom::{Error, Result};
-use elbowroom_board::{Access, Clock, Options, demo_plan, serve};
+use elbowroom_board::{Access, BoardOptions, TimeSource, demo_plan, serve};
 use serde_json::json;
 
 use crate::context::{Context, DONE, read_document};
@@ -42,7 +42,7 @@ pub struct Flags {
     /// What moves time on: `wall`, `events` alone, or so many of the problem's units a second
     /// [default: wall where the problem has dates, else events]
     #[arg(long, value_name = "C")]
-    clock: Option<Clock>,
+    clock: Option<TimeSource>,
     /// Play a simulated day at speed: of the plan, or else of an example depot. Nothing is saved
     #[arg(long, conflicts_with_all = ["db", "clock"])]
     demo: bool,
@@ -55,18 +55,14 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        let [read_token, write_token] =
-            [&self.read_token, &self.write_token].map(|flag| flag.as_deref().map(token));
-        let access = Access {
-            read_token: read_token.transpose()?,
-            write_token: write_token.transpose()?,
-            rate: self.rate,
-        };
+        let read_token = self.read_token.as_deref().map(token).transpose()?;
+        let write_token = self.write_token.as_deref().map(token).transpose()?;
+        let access = Access { read_token, write_token, rate: self.rate };
         let plan = match &self.plan {
             Some(path) => read_document(path)?.plan()?,
             None => demo_plan()?,
         };
-        let options = Options {
+        let options = BoardOptions {
             db: self.db.clone(),
             address: SocketAddr::new(self.host, self.port),
             access,

@@ -100,17 +100,11 @@ fn between([low, high]: [f64; 2], unit: &str) -> String {
 }
 
 fn contrast(problem: &Problem, other: &Contrast) -> String {
-    let saved = other.fewer_late.zip(other.fewer_late_interval).map(|(fewer, interval)| match fewer {
-        0.0.. => format!(
-            " That makes {:.1}% fewer late jobs ({}).",
-            100.0 * fewer,
-            between(interval.map(|side| 100.0 * side), "%")
-        ),
-        _ => format!(
-            " That makes {:.1}% more late jobs ({}).",
-            -100.0 * fewer,
-            between([interval[1], interval[0]].map(|side| -100.0 * side), "%")
-        ),
+    let saved = other.fewer_late.zip(other.fewer_late_interval).map(|(fewer, [low, high])| {
+        let (word, sign, interval) =
+            if fewer >= 0.0 { ("fewer", 100.0, [low, high]) } else { ("more", -100.0, [high, low]) };
+        let interval = between(interval.map(|side| sign * side), "%");
+        format!(" That makes {:.1}% {word} late jobs ({interval}).", sign * fewer)
     });
     let (on_time, late) = (100.0 * other.on_time, problem.show_duration(other.lateness));
     format!("If {}: {on_time:.1}%, and {late}.{}\n", other.policy.assumption(), saved.unwrap_or_default())
@@ -123,12 +117,8 @@ fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
         let times = [job.deadline, Some(job.p50), Some(job.p80), Some(job.p95)];
         let margin = 50.0 * (job.on_time_interval[1] - job.on_time_interval[0]);
         let first = [job.id.clone(), format!("{} ±{margin:.0}", percent(job.on_time))];
-        first
-            .into_iter()
-            .chain(times.map(|time| {
-                time.map(|time| problem.show_time((time * 10.0).round() / 10.0)).unwrap_or_default()
-            }))
-            .collect()
+        let shown = |time: f64| problem.show_time((time * 10.0).round() / 10.0);
+        first.into_iter().chain(times.map(|time| time.map(shown).unwrap_or_default())).collect()
     };
     table(&["Job", ">On time", ">Deadline", ">P50", ">P80", ">P95"], sorted.into_iter().map(row))
 }
@@ -156,24 +146,15 @@ fn causes(problem: &Problem, simulation: &Simulation) -> String {
 }
 
 fn fixes(fixes: &Fixes) -> String {
-    let rows = |fixes: &[Fix], what: fn(&str) -> String| {
-        let useful = fixes.iter().filter(|fix| fix.points > 0.0).take(SHOWN);
-        useful
-            .map(|fix| {
-                vec![
-                    what(&fix.id),
-                    format!("+{:.1}", fix.points),
-                    between(fix.interval, ""),
-                    fix.policy.name().to_owned(),
-                ]
-            })
-            .collect::<Vec<_>>()
-    };
-    let rows = [
-        rows(&fixes.resources, |id| format!("one more {id}")),
-        rows(&fixes.tasks, |id| format!("{id} runs to plan")),
-    ]
-    .concat();
+    let mut rows = Vec::new();
+    for (fixes, before, after) in [(&fixes.resources, "one more ", ""), (&fixes.tasks, "", " runs to plan")] {
+        for Fix { id, points, interval, policy, .. } in
+            fixes.iter().filter(|fix| fix.points > 0.0).take(SHOWN)
+        {
+            let what = format!("{before}{id}{after}");
+            rows.push(vec![what, format!("+{points:.1}"), between(*interval, ""), policy.name().to_owned()]);
+        }
+    }
     if rows.is_empty() {
         return "No one task or resource would put more jobs on time.\n".to_owned();
     }

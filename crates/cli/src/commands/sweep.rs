@@ -19,11 +19,9 @@ pub fn summary(problem: &Problem, sweep: &Sweep) -> String {
         vec![when(&trade.promise), percent(trade.promise.on_time), flex, narrowest]
     };
     let promise = |promise: &Promise| vec![percent(promise.on_time), when(promise)];
+    let headings = [">Deadlines", ">On time, order kept", ">flex_I", ">Narrowest window"];
     summary::paragraphs([
-        table(
-            &[">Deadlines", ">On time, order kept", ">flex_I", ">Narrowest window"],
-            sweep.trades.iter().map(row),
-        ),
+        table(&headings, sweep.trades.iter().map(row)),
         table(&[">To be this sure", ">Promise"], sweep.promises.iter().map(promise)),
     ])
 }

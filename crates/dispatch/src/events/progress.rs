@@ -168,11 +168,8 @@ pub fn obstacle(day: &DayState, live: &LivePlan, task: TaskId, at: f64) -> Optio
     while let Some(next) = pending.pop() {
         let it = if next == task { "it".into() } else { format!("`{}`", catalog.id(next)) };
         if day.not_before(next) > at + EPSILON {
-            return Some(format!(
-                "{it} {} until {}",
-                why_not_sooner(day, next),
-                catalog.when(day.not_before(next))
-            ));
+            let until = catalog.when(day.not_before(next));
+            return Some(format!("{it} {} until {until}", why_not_sooner(day, next)));
         }
         let links = catalog.shop.links_into[next].iter().map(|link| (*link, Cause::Group));
         let as_link = |wait: &IncomingArc| (Link::end_to_start(wait.from, next, wait.gap), wait.cause);

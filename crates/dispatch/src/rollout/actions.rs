@@ -1,8 +1,10 @@
 //! Rollout (Bertsekas, Tsitsiklis and Wu, 1997; for stochastic scheduling, Bertsekas and Castañon, 1999).
 //!
 //! To decide what starts now, list the actions that are possible: go on as planned, let another task go first, let one
-//! wait, favour a job, or change the base rule. Simulate each, with the base rule making all later choices, over the
-//! same scenarios of the near future. Take the action with the fewest expected late jobs. The next event decides again.
+//! wait, favour a job, or change the base rule. Simulate as many as the work allows, with the base rule making all later
+//! choices, over the same scenarios of the near future. Take the one with the least mean cost, which is mostly the number
+//! of late jobs; an action that changes less has a head start. Where there is no other action, one run at expected
+//! durations decides whether the base rule's order replaces the present one. Later events decide again.
 //!
 //! Invariant: keeping the order is always the first candidate, so a change is made only if it beats that.
 
@@ -12,6 +14,10 @@ use super::params::PARAMS;
 use super::racing::{Candidate, race};
 use super::simulation::Rollout;
 use crate::forecast::{Action, LivePolicy, going_ahead};
+
+/// The first candidates change nothing now. One keeps the whole order, and one starts the planned work and then follows
+/// the base rule.
+const AS_PLANNED: usize = 2;
 
 pub struct Chooser<'f> {
     pub rollout: &'f Rollout<'f>,
@@ -26,10 +32,8 @@ pub fn is_same_action(one: &[ActivityId], other: &[ActivityId]) -> bool {
 impl<'f> Chooser<'f> {
     pub fn new(rollout: &'f Rollout<'f>) -> Self {
         let tasks = rollout.view.forecast.going_ahead(rollout.view.day);
-        Self {
-            rollout,
-            planned: tasks.into_iter().filter_map(|task| rollout.free.activity_of(task)).collect(),
-        }
+        let planned = tasks.into_iter().filter_map(|task| rollout.free.activity_of(task)).collect();
+        Self { rollout, planned }
     }
 
     /// The work that a policy starts or resumes at this moment.
@@ -69,17 +73,17 @@ impl<'f> Chooser<'f> {
                 seen.extend((!is_lasting).then_some(action));
             }
         }
-        if candidates.len() == 2 {
+        if candidates.len() == AS_PLANNED {
             return self.beats_order(&expected).then_some((rule, 0.0));
         }
         let work = if has_crews { PARAMS.work_with_crews } else { PARAMS.work };
         let affordable = work / PARAMS.least_rounds / (PARAMS.round * rollout.free.activities.len());
-        // The two ways of going on as planned, and at least one change.
-        candidates.truncate(affordable.max(3));
+        candidates.truncate(affordable.max(AS_PLANNED + 1));
         debug_assert!(candidates[0].policy.keeps_order);
         let winner = race(rollout, &mut candidates, work);
-        let rivals = &candidates[..winner.clamp(1, 2)];
-        let gain = rivals.iter().map(|rival| rival.behind(&candidates[winner]).0).fold(f64::MAX, f64::min);
+        // The gain is over the better way of going on as planned, other than the winner itself.
+        let as_planned = candidates[..winner.clamp(1, AS_PLANNED)].iter();
+        let gain = as_planned.map(|other| other.behind(&candidates[winner]).0).fold(f64::MAX, f64::min);
         (winner > 0).then(|| (candidates[winner].policy.clone(), gain))
     }
 

@@ -1,9 +1,9 @@
-//! Rollout (Bertsekas and Castañon, 1999): repair judges each action that is possible now by simulating what follows
-//! it under a base rule, over many scenarios of the near future, and takes the one with the fewest late jobs.
+//! Repair by rollout (Bertsekas and Castañon, 1999): to decide what starts now, simulate what would follow each of
+//! the possible actions under a simple base rule, and take the action that does best. **The algorithm is in `actions`.**
 //!
-//! `actions` is the algorithm itself. It compares its candidates by `racing`, with each `simulation` in one of the
-//! `scenarios`. `repair` says when it runs and carries its choice out, and `explanation` puts that into a sentence.
-//! The same simulations give each job's `chances`.
+//! It compares its candidates by `racing`, with each `simulation` in one of the `scenarios` of the near future. `repair`
+//! says when it runs and carries its choice out, and `explanation` puts that into a sentence. The same simulations give
+//! each job's `chances`.
 //!
 //! Invariant: nothing here is trusted with safety. It only proposes an order, which is then made safe like any other.
 

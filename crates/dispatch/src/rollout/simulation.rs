@@ -27,10 +27,8 @@ pub struct Rollout<'a> {
 impl<'a> Rollout<'a> {
     pub fn new(view: View<'a>, tasks: &[TaskId], frozen_until: f64, tables: &'a QuantileTables) -> Self {
         let day = view.day;
-        let (free, kept) = (
-            view.instance(tasks, Sequencing::FreeAfter(frozen_until)),
-            view.instance(tasks, Sequencing::Kept),
-        );
+        let free = view.instance(tasks, Sequencing::FreeAfter(frozen_until));
+        let kept = view.instance(tasks, Sequencing::Kept);
         let mut expected = view.work_left(&free);
         for &id in free.begun() {
             expected[id] = expected[id].max(OVERRUN * free.stated(id));

@@ -26,7 +26,7 @@ impl DayState {
             let end = ends.as_ref().map_or_else(by_clock, |ends| ends[task]);
             planned[task].times = [starts[task] as f64, end as f64];
             planned[task].people = people_of(problem, plan, task);
-            let size = Shop::places(&problem.tasks[task].modes[plan.choices[task].mode]).count();
+            let size = Shop::places(problem.mode(task, &plan.choices)).count();
             if size > 0 && self.has_started(task) {
                 let first_stint = plan.baseline.as_ref().and_then(|baseline| baseline.stints(task).first());
                 let is_at_work = first_stint.is_none_or(|stint| stint.start == starts[task]);

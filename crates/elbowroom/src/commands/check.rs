@@ -12,13 +12,9 @@ pub fn check(document: impl Into<Document>) -> Verdict {
 
 /// A plan or schedule that passed the check only under the rules of version 0.1.0, as its file reads under the present ones.
 fn read_again(document: &Document) -> Option<Document> {
-    if !document.problem().has_first_release_rules() {
+    let is_checked = matches!(document.solution, Solution::Plan(_) | Solution::Schedule(_));
+    if !is_checked || !document.problem().has_first_release_rules() {
         return None;
     }
-    let file = match &document.solution {
-        Solution::Plan(plan) => plan.to_json(),
-        Solution::Schedule(schedule) => schedule.to_json(),
-        _ => return None,
-    };
-    Document::from_bytes(file, "json").ok()
+    Document::from_bytes(document.to_json(), "json").ok()
 }

@@ -58,7 +58,7 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
     let document = document.into();
     if matches!(document.solution, Solution::Starts(_) | Solution::Schedule(_)) {
         return Err(Error::Usage(
-            "a fixed-time schedule has no flexibility to measure; make a `plan`".to_owned(),
+            "a fixed-time schedule has no flexibility to measure; make a `plan`".into(),
         ));
     }
     let stated =

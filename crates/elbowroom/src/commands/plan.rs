@@ -102,12 +102,8 @@ pub(crate) fn unchecked(
         plan
     } else {
         let for_search = SearchOptions { goal: options.goal.inner(), start: known.or(start) };
-        let made = options.method.inner().plan(
-            problem.model(),
-            &for_search,
-            &options.textbook.inner(&problem),
-            effort,
-        );
+        let for_textbook = options.textbook.inner(&problem);
+        let made = options.method.inner().plan(problem.model(), &for_search, &for_textbook, effort);
         let (plan, levelled) = made.map_err(|refusal| options.method.failure(refusal, &problem, effort))?;
         provenance.levelling = levelled.map(|levelled| Levelling::of(&problem.model().timescale, &levelled));
         plan
@@ -144,16 +140,6 @@ fn changes(old: &Plan, problem: &model::Problem, plan: &model::Plan) -> Result<C
     Ok(Changes::between(&old, &Version { problem, plan, earliest: network.earliest() }))
 }
 
-impl Goal {
-    pub(crate) fn inner(self) -> robustify::Goal {
-        match self {
-            Self::OnTime => robustify::Goal::OnTime,
-            Self::Flex => robustify::Goal::Flex,
-            Self::Fair => robustify::Goal::Fair,
-        }
-    }
-}
-
 impl Method {
     /// A textbook method's dead end says nothing about the problem, and so gets no advice.
     pub(crate) fn failure(self, refusal: Refusal, problem: &Problem, effort: &solve::Effort) -> Error {
@@ -175,9 +161,8 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
     options.effort.run(|effort| {
         let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
-        let picked = pick_deadline(problem.model(), None, effort)
-            .map_err(Error::no_plan)?
-            .map(|picked| picked.0.max(least));
+        let picked = pick_deadline(problem.model(), None, effort).map_err(Error::no_plan)?;
+        let picked = picked.map(|(deadline, _)| deadline.max(least));
         let (problem, deadline_picked) = (bounded(&problem, picked)?, picked.is_some());
         let (model, old_scale) = (problem.model(), &schedule.problem().model().timescale);
         // A deadline with decimals makes the ticks finer.
@@ -190,12 +175,8 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
         let plan = robustify::chain(model, &fixed, &*rule, &mut Stream::Choices.random(effort.seed, 0))
             .map_err(Error::no_plan)?;
         let plan = with_changeover_arcs(model, plan);
-        let provenance = Provenance {
-            windows: options.windows,
-            seed: effort.seed,
-            deadline_picked,
-            ..Provenance::default()
-        };
+        let (windows, seed) = (options.windows, effort.seed);
+        let provenance = Provenance { windows, seed, deadline_picked, ..Provenance::default() };
         Plan::checked(problem, plan, provenance).map_err(Error::withheld)
     })
 }

@@ -68,15 +68,11 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
     let simulated = |plan: &Plan, fix| {
         let usual = (TASKS_PLAYED / plan.tasks().len()).clamp(FEWEST_DAYS, MOST_DAYS);
         let usual = Some(usual).filter(|_| options.simulate.policy != crate::Policy::Repair);
-        simulate(
-            plan,
-            &SimulateOptions { fix, runs: options.simulate.runs.or(usual), ..options.simulate.clone() },
-        )
+        let runs = options.simulate.runs.or(usual);
+        simulate(plan, &SimulateOptions { fix, runs, ..options.simulate.clone() })
     };
-    let against = options
-        .against
-        .as_ref()
-        .map(|other| Ok((chart(other), simulated(other, false)?, PlanFigures::of(other))));
+    let findings = |other| Ok((chart(other), simulated(other, false)?, PlanFigures::of(other)));
+    let against = options.against.as_ref().map(findings);
     Ok(page(&Findings {
         plan: chart(plan),
         simulation: simulated(plan, true)?,
@@ -98,8 +94,6 @@ fn replay(plan: &Plan, trace: &str) -> Result<TraceReplay> {
     let step = |(number, line): (usize, &str)| {
         serde_json::from_str(line).map_err(|error| format!("line {number} of the trace is no step: {error}"))
     };
-    let steps = lines.map(step).collect::<Result<_, _>>();
-    steps
-        .and_then(|steps| TraceReplay::of(plan.problem().model(), &plan.model().choices, steps))
-        .map_err(Error::Usage)
+    let steps = lines.map(step).collect::<Result<_, _>>().map_err(Error::Usage)?;
+    TraceReplay::of(plan.problem().model(), &plan.model().choices, steps).map_err(Error::Usage)
 }

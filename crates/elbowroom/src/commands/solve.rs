@@ -36,13 +36,3 @@ pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Schedule> {
         Schedule::checked(problem, solved.schedule, search).map_err(Error::withheld)
     })
 }
-
-impl SolveGoal {
-    pub(crate) fn inner(self) -> elbowroom_solve::SolveGoal {
-        match self {
-            Self::Makespan => elbowroom_solve::SolveGoal::Makespan,
-            Self::Cost => elbowroom_solve::SolveGoal::Cost,
-            Self::Lateness => elbowroom_solve::SolveGoal::Lateness,
-        }
-    }
-}

@@ -22,10 +22,9 @@ pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
     options.effort.run(|effort| {
         let problem = problem.under_present_rules()?.under(options.deadline.as_deref(), options.spread)?;
         // Deadlines that cannot be met are no obstacle here.
-        let picked = |_| robustify::pick_deadline(&without_deadlines(problem.model()), None, effort);
-        let picked = robustify::pick_deadline(problem.model(), None, effort)
-            .or_else(picked)
-            .map_err(Error::no_plan)?;
+        let pick = |problem| robustify::pick_deadline(problem, None, effort);
+        let relaxed = without_deadlines(problem.model());
+        let picked = pick(problem.model()).or_else(|_| pick(&relaxed)).map_err(Error::no_plan)?;
         let problem = bounded(&problem, picked.map(|picked| picked.0))?;
         let model = problem.model();
         if model.work().all(|task| model.tasks[task].deadline >= NEVER) {

@@ -79,7 +79,7 @@ pub fn compare(files: &[impl AsRef<Path>], options: &CompareOptions) -> Result<C
 pub(super) fn methods_and_runs(
     files: &[PathBuf],
     options: &CompareOptions,
-) -> Result<(Vec<study::Method>, Vec<Run>)> {
+) -> Result<(Vec<study::Competitor>, Vec<Run>)> {
     match options.deadline_factor {
         Some(_) if options.plan.deadline.is_some() => {
             return Err(Error::Usage("give a deadline or a deadline factor, not both".into()));
@@ -95,8 +95,8 @@ pub(super) fn methods_and_runs(
     Ok((methods, runs))
 }
 
-fn methods(options: &CompareOptions) -> Result<Vec<study::Method>> {
-    let method = |name, plan: &PlanOptions, own: &Entrant, results| study::Method {
+fn methods(options: &CompareOptions) -> Result<Vec<study::Competitor>> {
+    let method = |name, plan: &PlanOptions, own: &Entrant, results| study::Competitor {
         name,
         settings: entrant::written(plan),
         results,

@@ -9,19 +9,7 @@ use elbowroom_model::spec::unknown;
 use crate::rules::{ChainingRule, OrderingRule};
 use crate::{Error, Method, PlanOptions, Result};
 
-const PARTS: [&str; 11] = [
-    "name",
-    "goal",
-    "windows",
-    "time-limit",
-    "conflicts",
-    "ordering",
-    "chaining",
-    "conversion",
-    "runs",
-    "depth",
-    "metric",
-];
+const PARTS: &str = "name goal windows time-limit conflicts ordering chaining conversion runs depth metric";
 
 /// One of the methods in a comparison.
 #[derive(Clone, Default)]
@@ -62,11 +50,10 @@ impl Entrant {
             *textbook = Default::default();
         }
         for part in parts {
-            let (key, value) = part.split_once('=').ok_or_else(|| {
-                Error::Usage(format!(
-                    "`{part}` in `{written}` has no value; write it as in `esta:chaining=random`"
-                ))
-            })?;
+            let Some((key, value)) = part.split_once('=') else {
+                let fix = "write it as in `esta:chaining=random`";
+                return Err(Error::Usage(format!("`{part}` in `{written}` has no value; {fix}")));
+            };
             match &*key.replace('_', "-") {
                 "name" => name = value,
                 "goal" => options.goal = value.parse()?,
@@ -79,7 +66,7 @@ impl Entrant {
                 "runs" => textbook.runs = Some(number(part, value)?),
                 "depth" => textbook.depth = Some(number(part, value)?),
                 "metric" => textbook.metric = Some(value.parse()?),
-                _ => return Err(Error::Usage(unknown("part", key, PARTS))),
+                _ => return Err(Error::Usage(unknown("part", key, PARTS.split(' ')))),
             }
         }
         textbook.ordering_rule.clone_from(&self.ordering_rule);

@@ -66,9 +66,8 @@ pub struct Day(pub(crate) engine::Dispatcher);
 
 impl Day {
     pub(super) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
-        engine::Dispatcher::new(&start(plan), options.settings(plan.problem())?)
-            .map(Self)
-            .map_err(Error::Usage)
+        let settings = options.settings(plan.problem())?;
+        engine::Dispatcher::new(&start(plan), settings).map(Self).map_err(Error::Usage)
     }
 
     /// Applies and stores an event, unless the store has it already. `now` is as for [`Self::apply`].
@@ -195,11 +194,10 @@ fn means_now(event: &Value) -> bool {
 /// # Errors
 /// [`Error::Refused`] if the text is not JSON.
 pub fn parse_event(event: &str) -> Result<Value> {
-    serde_json::from_str(event.trim_start_matches('\u{feff}')).map_err(|error| {
-        Error::Refused(format!(
-            r#"this is not JSON ({error}); an event looks like {{"at": 0, "event": "tick"}}"#
-        ))
-    })
+    let example = r#"{"at": 0, "event": "tick"}"#;
+    let refused =
+        |error| Error::Refused(format!("this is not JSON ({error}); an event looks like {example}"));
+    serde_json::from_str(event.trim_start_matches('\u{feff}')).map_err(refused)
 }
 
 pub(crate) fn start(plan: &Plan) -> engine::Start {

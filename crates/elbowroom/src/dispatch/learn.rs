@@ -49,10 +49,9 @@ pub fn learn(
         })?;
         let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.day.0;
         if engine.problem().timescale.has_dates() != problem.model().timescale.has_dates() {
-            return Err(wrong(
-                "only one of the log and the problem has dates, so their durations are in other units"
-                    .to_owned(),
-            ));
+            let cause =
+                "only one of the log and the problem has dates, so their durations are in other units";
+            return Err(wrong(cause.to_owned()));
         }
         lessons.observe(&engine);
     }

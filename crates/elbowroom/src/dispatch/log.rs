@@ -21,7 +21,7 @@ pub const LOG_FORMAT: &str = "elbowroom-log/1";
 const REMEMBERED_IDS: usize = 256;
 
 #[derive(Serialize, Deserialize)]
-struct Line {
+struct LogLine {
     event: Value,
     #[serde(default, skip_serializing_if = "Decision::is_empty")]
     decision: Decision,
@@ -52,10 +52,8 @@ impl Log {
         let mut day = match replay {
             None => Day::new(plan, options)?,
             Some(replay) => replay.finish().ok_or_else(|| {
-                let path = path.display();
-                Error::Usage(format!(
-                    "{path} is the log of another plan; go on with that plan and send `replan`, or name a new log"
-                ))
+                let fix = "go on with that plan and send `replan`, or name a new log";
+                Error::Usage(format!("{} is the log of another plan; {fix}", path.display()))
             })?,
         };
         day.0.set(settings);
@@ -94,16 +92,12 @@ impl EventStore for Log {
     type Error = Error;
 
     fn find(&self, id: &Value) -> Result<Option<Earlier<Self::Receipt>>> {
-        let found = self.recent.iter().find(|(event, _)| event["id"] == *id);
-        Ok(found.map(|(event, answer)| Earlier {
-            event: event.clone(),
-            is_stamped: false,
-            receipt: answer.clone(),
-        }))
+        let found = self.recent.iter().find(|(event, _)| event["id"] == *id).cloned();
+        Ok(found.map(|(event, receipt)| Earlier { event, is_stamped: false, receipt }))
     }
 
     fn append(&mut self, Applied { event, decision, answer, .. }: Applied) -> Result<Self::Receipt> {
-        let line = Line { event, decision };
+        let line = LogLine { event, decision };
         self.write(&line)?;
         self.remember(&line.event, Some(&answer));
         Ok(Some(answer))
@@ -143,7 +137,7 @@ pub(super) fn replay(
             }
             Some(_) if bytes.trim_ascii().is_empty() => {}
             Some(replay) => {
-                let Line { event, decision } = serde_json::from_slice(&bytes).map_err(|error| {
+                let LogLine { event, decision } = serde_json::from_slice(&bytes).map_err(|error| {
                     wrong(format!("this line is damaged ({error}); the lines before it are sound"))
                 })?;
                 before(&event, &replay.day);

@@ -35,19 +35,16 @@ impl DispatchOptions {
         let scale = &problem.model().timescale;
         let freeze = self.freeze.as_deref().map_or(Ok(0.0), |text| scale.span(&Scalar::parse(text)));
         let freeze = scale.number(freeze.map_err(|cause| Error::Usage(format!("freeze: {cause}")))?);
-        if !(0.0..=LARGEST_GAIN).contains(&self.min_gain) {
-            return Err(Error::Usage(format!(
-                "the least gain is {}; give a number of jobs, 0 or more",
-                self.min_gain
-            )));
-        }
-        if !(0.0..=1.0).contains(&self.warn_below) {
-            return Err(Error::Usage(format!(
-                "the warning threshold is {}; give a chance from 0 to 1",
-                self.warn_below
-            )));
-        }
         let Self { min_gain, warn_below, seed, .. } = *self;
+        if !(0.0..=LARGEST_GAIN).contains(&min_gain) {
+            return Err(Error::Usage(format!(
+                "the least gain is {min_gain}; give a number of jobs, 0 or more"
+            )));
+        }
+        if !(0.0..=1.0).contains(&warn_below) {
+            let cause = format!("the warning threshold is {warn_below}; give a chance from 0 to 1");
+            return Err(Error::Usage(cause));
+        }
         Ok(engine::Settings { repairs: self.repair == RepairMode::Auto, freeze, min_gain, warn_below, seed })
     }
 }

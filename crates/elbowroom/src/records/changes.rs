@@ -89,14 +89,10 @@ impl<'v> Version<'v> {
     /// In the unit of `other`, and from its origin.
     fn starts(&self, other: &Self) -> BTreeMap<&'v str, f64> {
         let (own, scale) = (&self.problem.timescale, &other.problem.timescale);
-        let origin = own
-            .timestamp(0)
-            .and_then(|origin| scale.ticks_to(origin))
-            .map_or(0.0, |ticks| scale.number(ticks));
-        self.problem
-            .work()
-            .map(|task| (&*self.problem.tasks[task].id, origin + own.number(self.earliest[task])))
-            .collect()
+        let origin = own.timestamp(0).and_then(|origin| scale.ticks_to(origin));
+        let origin = origin.map_or(0.0, |ticks| scale.number(ticks));
+        let start = |task| (&*self.problem.tasks[task].id, origin + own.number(self.earliest[task]));
+        self.problem.work().map(start).collect()
     }
 }
 
@@ -110,15 +106,11 @@ impl Changes {
             now.iter().filter_map(|(&id, start)| Some(Moved { id: id.to_owned(), by: start - was.get(id)? }));
         let (had, old_duties) = (old.means(), old.duties());
         // Work that is done, or left out, needs nothing any more.
-        let reassigned =
-            new.means().into_iter().filter(|(_, has)| !has.is_empty()).filter_map(|(id, has)| {
-                let had = had.get(id).filter(|had| **had != has)?;
-                Some(Reassigned {
-                    id: id.to_owned(),
-                    was: Vec::from_iter(had - &has),
-                    now: Vec::from_iter(&has - had),
-                })
-            });
+        let reassigned = new.means().into_iter().filter_map(|(id, has)| {
+            let had = had.get(id).filter(|had| !has.is_empty() && **had != has)?;
+            let (was, now) = (Vec::from_iter(had - &has), Vec::from_iter(&has - had));
+            Some(Reassigned { id: id.to_owned(), was, now })
+        });
         let mut reordered = BTreeSet::new();
         for (name, tasks) in new.duties() {
             let places: BTreeMap<_, _> =

@@ -150,23 +150,18 @@ impl Figures {
             arcs: plan.posted.len(),
         };
         let assumed = measured.assumed_deadline.map(|end| {
-            format!(
-                "Some tasks have no deadline, so their slack is measured up to {}.",
-                scale.show_moment(end)
-            )
+            let end = scale.show_moment(end);
+            format!("Some tasks have no deadline, so their slack is measured up to {end}.")
         });
         let coarse = (measured.windows_are_coarse).then(|| {
             format!("Above {EXACT_EVEN_TASKS} tasks, only the narrowest of the even windows is exact.")
         });
+        let job = |job| JobOutcome::of(timeline, job, Some([outlook.jobs[job], live.jobs[job]]));
         Self {
             metrics,
             tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
             holds: Hold::all(timeline),
-            jobs: outlook
-                .jobs
-                .entries()
-                .map(|(job, &chance)| JobOutcome::of(timeline, job, Some([chance, live.jobs[job]])))
-                .collect(),
+            jobs: problem.jobs.ids().map(job).collect(),
             notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
         }
     }
@@ -176,9 +171,8 @@ impl Figures {
 fn tied(problem: &Problem, measured: &Measured) -> Option<String> {
     let slack = |task: TaskId| measured.latest[task] - measured.earliest[task];
     let is_stuck = |task: &TaskId| {
-        problem.tasks[*task].is_work()
-            && measured.windows[*task][0] == measured.windows[*task][1]
-            && slack(*task) > 0
+        let [opens, closes] = measured.windows[*task];
+        problem.tasks[*task].is_work() && opens == closes && slack(*task) > 0
     };
     let pairs = problem.links.iter().filter(|link| link.is_maximum).map(|link| [link.to, link.from]);
     let mut tasks: Vec<_> = pairs.filter(|pair| pair.iter().all(is_stuck)).flatten().collect();

@@ -48,7 +48,7 @@ impl ScheduledTask {
 impl Assignment {
     fn of(timeline: &Timeline, task: TaskId) -> Self {
         let (problem, choice) = (timeline.problem, &timeline.choices[task]);
-        let needs = &problem.tasks[task].modes[choice.mode].needs;
+        let mode = problem.mode(task, timeline.choices);
         let name = |person: PersonId| problem.people[person].name.clone();
         let used = |need: &Need, units: Units, pools: &[PoolId]| {
             let mut people: Vec<_> =
@@ -59,15 +59,15 @@ impl Assignment {
             Use { need: problem.resources[need.resource].name.clone(), units, first_unit, people }
         };
         let of_shares = choice.shares.iter().map(|share| {
-            let need = &needs[share.need as usize];
-            used(need, share.units, &[need.sources[share.source as usize].pool])
+            let (need, source) = mode.filled_by(share);
+            used(need, share.units, &[source.pool])
         });
         let of_stints = problem.places_on_shifts(task, choice.mode).enumerate().map(|(place, need)| {
             let units = timeline.stints(task).iter().filter_map(|stint| stint.crew.get(place));
             used(need, 1, &units.map(|unit| unit.pool).collect::<Vec<_>>())
         });
         let skill = |part: &Part| (name(part.person), problem.resources[part.skill].name.clone());
-        let had_choice = needs.iter().any(|need| need.sources.len() > 1);
+        let had_choice = mode.needs.iter().any(|need| need.sources.len() > 1);
         Assignment {
             mode: timeline.mode(task),
             people: timeline.parts(task).iter().map(skill).collect(),

@@ -2,7 +2,7 @@
 
 use elbowroom_model::spec::{Need, Person};
 
-use super::{Activity, Numbers, contents_of, demands, mode};
+use super::{NumberedTask, Numbers, contents_of, demands, mode, no_task};
 use crate::error::Parsed;
 use crate::{Contents, FileError};
 
@@ -13,13 +13,11 @@ fn values(text: &str, name: &str, count: Option<usize>) -> Parsed<(Vec<u32>, usi
         if let Some((left, right)) = statement.split_once('=').filter(|(left, _)| left.trim() == name) {
             line += left.matches('\n').count();
             let values = Numbers::new(right, line).all(&format!("a value of `{name}`"))?;
-            return match count.filter(|&count| count != values.len()) {
-                Some(count) => Err(FileError::on_line(
-                    line,
-                    format!("`{name}` has {} values, not {count}", values.len()),
-                )),
-                None => Ok((values, line)),
-            };
+            if let Some(count) = count.filter(|&count| count != values.len()) {
+                let message = format!("`{name}` has {} values, not {count}", values.len());
+                return Err(FileError::on_line(line, message));
+            }
+            return Ok((values, line));
         }
         line += statement.matches('\n').count();
     }
@@ -38,29 +36,22 @@ pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let (mastery, _) = values(&text, "mastery", Some(people * skills))?;
     let (before, first_line) = values(&text, "pred", None)?;
     let (after, line) = values(&text, "succ", Some(before.len()))?;
-    let activity = |(&duration, needs)| Activity {
+    let activity = |(&duration, needs)| NumberedTask {
         line,
         modes: vec![mode(duration, demands("", needs, Need::Units))],
         successors: Vec::new(),
     };
     let mut activities: Vec<_> = durations.iter().zip(required.chunks(skills)).map(activity).collect();
     for (before, after) in before.into_iter().zip(after) {
-        let missing =
-            || FileError::on_line(first_line, format!("no task {before}; they are numbered 1 to {tasks}"));
-        activities
-            .get_mut((before as usize).wrapping_sub(1))
-            .ok_or_else(missing)?
-            .successors
-            .push(after as usize);
+        let activity = activities.get_mut((before as usize).wrapping_sub(1));
+        activity.ok_or_else(|| no_task(first_line, before as usize, tasks))?.successors.push(after as usize);
     }
     let mut contents = contents_of(activities)?;
     for (number, row) in (1..).zip(mastery.chunks(skills)) {
-        let skills =
-            (1..).zip(row).filter(|(_, has)| **has > 0).map(|(skill, _): (u32, _)| skill.to_string());
-        contents
-            .spec
-            .people
-            .insert(format!("{number}"), Person { skills: skills.collect(), ..Person::default() });
+        let mastered = (1..=skills).filter(|skill| row[skill - 1] > 0);
+        let person =
+            Person { skills: mastered.map(|skill| skill.to_string()).collect(), ..Person::default() };
+        contents.spec.people.insert(format!("{number}"), person);
     }
     // A skill that nobody has is a resource of no units, so that a need for it is infeasible and not unknown.
     for skill in (0..skills).filter(|&skill| mastery.chunks(skills).all(|row| row[skill] == 0)) {

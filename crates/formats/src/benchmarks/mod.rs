@@ -16,7 +16,7 @@ use crate::{Contents, FileError, Place};
 
 /// A task of a format that numbers them from 1.
 #[derive(Default)]
-struct Activity {
+struct NumberedTask {
     line: usize,
     modes: Vec<spec::Mode>,
     successors: Vec<usize>,
@@ -42,22 +42,21 @@ fn resources(capacities: &[u32]) -> Map<spec::Resource> {
     numbered("R", capacities).map(|(name, units)| (name, units.into())).collect()
 }
 
+fn no_task(line: usize, number: usize, count: usize) -> FileError {
+    FileError::on_line(line, format!("no task {number}; they are numbered 1 to {count}"))
+}
+
 /// Drops the source and the sink, if that is what the first and the last task are.
-fn contents_of(activities: Vec<Activity>) -> Parsed<Contents> {
+fn contents_of(activities: Vec<NumberedTask>) -> Parsed<Contents> {
     let count = activities.len();
     let mut before = vec![Vec::new(); count];
     for (number, activity) in (1..).zip(&activities) {
         for &successor in &activity.successors {
-            let missing = || {
-                FileError::on_line(
-                    activity.line,
-                    format!("no task {successor}; they are numbered 1 to {count}"),
-                )
-            };
+            let missing = || no_task(activity.line, successor, count);
             before.get_mut(successor.wrapping_sub(1)).ok_or_else(missing)?.push(number);
         }
     }
-    let is_idle = |activity: &&Activity| activity.modes == [mode(0, None)];
+    let is_idle = |activity: &&NumberedTask| activity.modes == [mode(0, None)];
     let has_source = activities.first().filter(is_idle).is_some() && before[0].is_empty();
     let has_sink = activities.last().filter(is_idle).is_some_and(|last| last.successors.is_empty());
     let is_real = |number: &usize| !(has_source && *number == 1 || has_sink && *number == count);
@@ -87,11 +86,8 @@ pub(crate) fn patterson(text: &str) -> Parsed<Contents> {
     for _ in 0..count {
         let (duration, line) = (numbers.amount("a duration")?, numbers.line());
         let needs = demands("R", &numbers.amounts(kinds, "a demand")?, spec::Need::Units);
-        activities.push(Activity {
-            line,
-            modes: vec![mode(duration, needs)],
-            successors: numbers.successors()?,
-        });
+        let successors = numbers.successors()?;
+        activities.push(NumberedTask { line, modes: vec![mode(duration, needs)], successors });
     }
     numbers.end()?;
     let mut contents = contents_of(activities)?;

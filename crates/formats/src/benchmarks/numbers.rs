@@ -47,11 +47,8 @@ impl<'a> Numbers<'a> {
             Some("true") => Ok(1),
             Some("false") => Ok(0),
             Some(word) => word.parse::<i32>().map(i64::from).map_err(|_| {
-                self.error(format!(
-                    "expected {what}, a whole number up to {}; found `{}`",
-                    limits::TIME,
-                    shortened(word, 30)
-                ))
+                let (most, found) = (limits::TIME, shortened(word, 30));
+                self.error(format!("expected {what}, a whole number up to {most}; found `{found}`"))
             }),
         }
     }

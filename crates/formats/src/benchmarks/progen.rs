@@ -2,17 +2,16 @@
 
 use elbowroom_model::spec::{Count, Need};
 
-use super::{Activity, Numbers, contents_of, demands, mode, numbered, resources};
+use super::{NumberedTask, Numbers, contents_of, demands, mode, numbered, resources};
+use crate::Contents;
 use crate::error::Parsed;
-use crate::{Contents, FileError};
 
 /// The lines after the one with this title.
 fn after<'a>(text: &'a str, title: &str) -> Parsed<impl Iterator<Item = (&'a str, usize)>> {
     let mut lines = text.lines().zip(1..);
     let is_title = |line: &str| line.replace(' ', "").to_uppercase().starts_with(&title.replace(' ', ""));
-    lines
-        .find(|(line, _)| is_title(line))
-        .ok_or_else(|| format!("there is no section `{title}`; is this a PSPLIB file?"))?;
+    let missing = || format!("there is no section `{title}`; is this a PSPLIB file?");
+    lines.find(|(line, _)| is_title(line)).ok_or_else(missing)?;
     Ok(lines)
 }
 
@@ -35,15 +34,14 @@ fn count_of(text: &str, kind: &str) -> Parsed<u32> {
 pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let (renewable, budgets) = (count_of(text, "renewable")?, count_of(text, "nonrenewable")?);
     if count_of(text, "doubly constrained").is_ok_and(|count| count > 0) {
-        return Err(FileError::new(
-            "doubly constrained resources are not read; state each as one of both kinds",
-        ));
+        return Err("doubly constrained resources are not read; state each as one of both kinds".into());
     }
     let (mut activities, mut requests) = (Vec::new(), table(text, "REQUESTS/DURATIONS")?);
     for (number, mut row) in (1..).zip(table(text, "PRECEDENCE RELATIONS")?) {
         row.expect(number, "the task number")?;
         let count = row.amount("the number of modes")?;
-        let mut activity = Activity { line: row.line(), successors: row.successors()?, modes: Vec::new() };
+        let mut activity =
+            NumberedTask { line: row.line(), successors: row.successors()?, modes: Vec::new() };
         row.end()?;
         for index in 1..=count as usize {
             let missing =

@@ -7,7 +7,7 @@ mod programme;
 
 use std::collections::BTreeMap;
 
-use elbowroom_model::*;
+use elbowroom_model::{Anchor, ByTask, Feature, Id, Mode, Problem, ResourceId, TaskId, Time};
 
 pub use self::programme::Programme;
 use self::programme::Variable;
@@ -16,11 +16,14 @@ use crate::features::{self, Support};
 /// The most coefficients that a model may have.
 const MOST_TERMS: f64 = 2e7;
 
+/// The coefficients that the flow model has for each two users of a resource.
+const TERMS_PER_PAIR: f64 = 7.0;
+
 /// The tasks that may use a resource, each with the binaries of its modes times minus their demands.
 type Users = BTreeMap<TaskId, Vec<(Variable, f64)>>;
 
 /// What both models share: a start and an end for each task, a binary for each mode, links and budgets.
-struct Model<'p> {
+struct Formulation<'p> {
     problem: &'p Problem,
     programme: Programme,
     /// The earliest start and the latest end.
@@ -35,15 +38,13 @@ struct Model<'p> {
 /// # Errors
 /// If the problem has a feature that the model lacks, or is too large.
 pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, String> {
-    let mut model = Model::new(problem, known)?;
+    let mut model = Formulation::new(problem, known)?;
     let terms = |(task, &(first, last)): (TaskId, &(Time, Time))| -> f64 {
         let per_start = |mode: &Mode| 2.0 + mode.duration as f64 * mode.needs.len() as f64;
         (last - first + 1).max(0) as f64 * problem.tasks[task].modes.iter().map(per_start).sum::<f64>()
     };
-    check_size(
-        model.bounds.entries().map(terms).sum(),
-        "try `--model continuous`, or a coarser unit of time",
-    )?;
+    let size = model.bounds.entries().map(terms).sum();
+    check_size(size, "try `--model continuous`, or a coarser unit of time")?;
     let mut loads = BTreeMap::<(ResourceId, Time), Vec<_>>::new();
     for (task, &(first, last)) in model.bounds.entries() {
         let (number, mut start) = (task.index() + 1, vec![(model.starts[task], -1.0)]);
@@ -65,7 +66,7 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
     }
     for ((resource, time), load) in loads {
         let name = format!("load_{}_{time}", resource.index() + 1).replace('-', "n");
-        model.programme.at_most(name, load, capacity(problem, resource));
+        model.programme.at_most(name, load, problem.capacity(resource) as f64);
     }
     Ok(model.programme)
 }
@@ -75,7 +76,7 @@ pub fn discrete(problem: &Problem, known: Option<Time>) -> Result<Programme, Str
 /// # Errors
 /// As [`discrete`].
 pub fn continuous(problem: &Problem, known: Option<Time>) -> Result<Programme, String> {
-    let mut model = Model::new(problem, known)?;
+    let mut model = Formulation::new(problem, known)?;
     let mut users = problem.resources.map(|_| Users::new());
     for (task, stated) in problem.tasks.entries() {
         for (mode, &chosen) in stated.modes.iter().zip(&model.modes[task]) {
@@ -84,10 +85,8 @@ pub fn continuous(problem: &Problem, known: Option<Time>) -> Result<Programme, S
             }
         }
     }
-    check_size(
-        users.iter().map(|users| 7.0 * (users.len() as f64).powi(2)).sum(),
-        "export a smaller problem",
-    )?;
+    let size = users.iter().map(|users| TERMS_PER_PAIR * (users.len() as f64).powi(2)).sum();
+    check_size(size, "export a smaller problem")?;
     let mut orders = BTreeMap::new();
     for (resource, users) in users.entries().filter(|(_, users)| !users.is_empty()) {
         model.add_flow(resource, users, &mut orders);
@@ -103,17 +102,11 @@ fn demands(mode: &Mode) -> impl Iterator<Item = (ResourceId, f64)> {
     mode.needs.iter().map(|need| (need.resource, f64::from(need.units)))
 }
 
-fn capacity(problem: &Problem, resource: ResourceId) -> f64 {
-    problem.resources[resource].pools.iter().map(|&pool| f64::from(problem.pools[pool].capacity)).sum()
-}
-
 fn check_size(terms: f64, fix: &str) -> Result<(), String> {
-    if terms > MOST_TERMS {
-        return Err(format!(
-            "the model would have {terms:.0} coefficients, and the limit is {MOST_TERMS}; {fix}"
-        ));
+    if terms <= MOST_TERMS {
+        return Ok(());
     }
-    Ok(())
+    Err(format!("the model would have {terms:.0} coefficients, and the limit is {MOST_TERMS}; {fix}"))
 }
 
 /// Each task's earliest start and latest end in some best schedule.
@@ -126,8 +119,7 @@ fn bounds(problem: &Problem, known: Option<Time>) -> ByTask<(Time, Time)> {
     let horizon = known.unwrap_or(serial).max(last_release);
     let mut bounds = problem.tasks.map(|task| (task.release, task.deadline.min(horizon)));
     let shortest = |task| durations(task).min().unwrap_or(0);
-    let mut place = problem.tasks.map(|_| 0);
-    problem.order.iter().enumerate().for_each(|(index, &task)| place[task] = index);
+    let place = ByTask::positions_in(&problem.order);
     let mut links: Vec<_> =
         problem.links.iter().filter(|link| link.waits && link.from_anchor == Anchor::End).collect();
     links.sort_by_key(|link| place[link.from]);
@@ -152,7 +144,7 @@ fn support(feature: Feature) -> Support {
     }
 }
 
-impl<'p> Model<'p> {
+impl<'p> Formulation<'p> {
     fn new(problem: &'p Problem, known: Option<Time>) -> Result<Self, String> {
         features::check(problem, "the MILP models", support)?;
         let mut programme = Programme::default();
@@ -173,16 +165,13 @@ impl<'p> Model<'p> {
 
     /// Its start, its end and the choice of its mode.
     fn add_task(&mut self, task: TaskId, makespan: Variable) {
-        let (programme, stated, ticks) =
-            (&mut self.programme, &self.problem.tasks[task], self.problem.timescale.ticks_per_unit);
+        let (programme, stated) = (&mut self.programme, &self.problem.tasks[task]);
+        let ticks = self.problem.timescale.ticks_per_unit;
         let (number, (first, last)) = (task.index() + 1, self.bounds[task]);
         programme.remark(format!("task {number}: {}", stated.id));
         // Bounds that cross are an error to some solvers, so what is infeasible is left to the rows.
-        let start = programme.real(
-            format!("s_{number}"),
-            first as f64,
-            last.min(stated.latest_start).max(first) as f64,
-        );
+        let latest = last.min(stated.latest_start).max(first);
+        let start = programme.real(format!("s_{number}"), first as f64, latest as f64);
         let end = programme.real(format!("e_{number}"), first.min(last) as f64, last as f64);
         if stated.latest_start < first {
             programme.at_most(format!("pin_{number}"), vec![(start, 1.0)], stated.latest_start as f64);
@@ -207,14 +196,11 @@ impl<'p> Model<'p> {
         users: &Users,
         orders: &mut BTreeMap<(TaskId, TaskId), Variable>,
     ) {
-        let (kind, most) =
-            (resource.index() + 1, |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max));
+        let kind = resource.index() + 1;
+        let most = |task| users[task].iter().map(|&(_, units)| -units).fold(0.0, f64::max);
         let (mut taken, mut given, mut unused) = (users.clone(), users.clone(), Vec::new());
-        for (from, to) in users
-            .keys()
-            .flat_map(|from| users.keys().map(move |to| (from, to)))
-            .filter(|(from, to)| from != to)
-        {
+        let pairs = users.keys().flat_map(|from| users.keys().map(move |to| (from, to)));
+        for (from, to) in pairs.filter(|(from, to)| from != to) {
             let pair = format!("{}_{}", from.index() + 1, to.index() + 1);
             let order = *orders.entry((*from, *to)).or_insert_with(|| self.order(*from, *to, &pair));
             let limit = most(from).min(most(to));
@@ -231,7 +217,7 @@ impl<'p> Model<'p> {
             self.programme.equal(format!("take_{kind}_{number}"), taken, 0.0);
             self.programme.at_most(format!("give_{kind}_{number}"), given, 0.0);
         }
-        self.programme.at_most(format!("units_{kind}"), unused, capacity(self.problem, resource));
+        self.programme.at_most(format!("units_{kind}"), unused, self.problem.capacity(resource) as f64);
     }
 
     fn add_links(&mut self) {
@@ -256,10 +242,8 @@ impl<'p> Model<'p> {
 
     /// A binary that, where it is 1, makes `to` wait for the end of `from`.
     fn order(&mut self, from: TaskId, to: TaskId, pair: &str) -> Variable {
-        let (order, reach) = (
-            self.programme.binary(format!("z_{pair}")),
-            (self.bounds[from].1 - self.bounds[to].0).max(0) as f64,
-        );
+        let order = self.programme.binary(format!("z_{pair}"));
+        let reach = (self.bounds[from].1 - self.bounds[to].0).max(0) as f64;
         let terms = vec![(self.ends[from], 1.0), (self.starts[to], -1.0), (order, reach)];
         self.programme.at_most(format!("order_{pair}"), terms, reach);
         order

@@ -57,9 +57,8 @@ impl Programme {
     /// Terms in the same variable are added up, as the formats demand.
     fn row(&mut self, name: String, mut terms: Vec<(Variable, f64)>, sense: Sense, limit: f64) {
         terms.sort_by_key(|&(variable, _)| variable);
-        let sums = terms
-            .chunk_by(|one, other| one.0 == other.0)
-            .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
+        let alike = terms.chunk_by(|one, other| one.0 == other.0);
+        let sums = alike.map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
         let mut terms: Vec<(_, f64)> = sums.filter(|&(_, factor)| factor != 0.0).collect();
         if terms.is_empty() {
             terms.push((Variable(0), 0.0));
@@ -68,9 +67,8 @@ impl Programme {
     }
 
     fn bounded(&self) -> impl Iterator<Item = (&String, f64, f64)> {
-        self.variables
+        self.variables[1..]
             .iter()
-            .skip(1)
             .filter_map(|(name, bounds)| bounds.map(|(least, most)| (name, least, most)))
     }
 
@@ -84,19 +82,12 @@ impl Programme {
         text += &format!("Minimize\n objective: {}\nSubject To\n", self.variables[0].0);
         for Constraint { name, terms, sense, limit } in &self.rows {
             let term = |&(Variable(index), factor): &(_, f64)| {
-                format!(
-                    " {} {} {}",
-                    if factor < 0.0 { '-' } else { '+' },
-                    factor.abs(),
-                    self.variables[index].0
-                )
+                let sign = if factor < 0.0 { '-' } else { '+' };
+                format!(" {sign} {} {}", factor.abs(), self.variables[index].0)
             };
             let lines: Vec<String> = terms.chunks(6).map(|terms| terms.iter().map(term).collect()).collect();
-            text += &format!(
-                " {name}:{} {} {limit}\n",
-                lines.join("\n  "),
-                if *sense == Sense::Equal { "=" } else { "<=" }
-            );
+            let relation = if *sense == Sense::Equal { "=" } else { "<=" };
+            text += &format!(" {name}:{} {relation} {limit}\n", lines.join("\n  "));
         }
         text += "Bounds\n";
         text.extend(self.bounded().map(|(name, least, most)| format!(" {least} <= {name} <= {most}\n")));
@@ -115,33 +106,19 @@ impl Programme {
             text += &format!(" {} {name}\n", if *sense == Sense::Equal { 'E' } else { 'L' });
             terms.iter().for_each(|&(Variable(index), factor)| columns[index].push((name, factor)));
         }
-        let entries = |are_binary: bool| -> String {
-            let chosen =
-                self.variables.iter().zip(&columns).filter(|((_, bounds), _)| bounds.is_none() == are_binary);
-            chosen
-                .flat_map(|((name, _), column)| {
-                    column.iter().map(move |(row, factor)| format!(" {name} {row} {factor}\n"))
-                })
-                .collect()
-        };
-        text.extend([
-            "COLUMNS\n",
-            &entries(false),
-            " begin 'MARKER' 'INTORG'\n",
-            &entries(true),
-            " end 'MARKER' 'INTEND'\nRHS\n",
-        ]);
-        text.extend(
-            self.rows
-                .iter()
-                .filter(|row| row.limit != 0.0)
-                .map(|row| format!(" limit {} {}\n", row.name, row.limit)),
-        );
+        let (mut reals, mut binaries) = (String::new(), String::new());
+        for ((name, bounds), column) in self.variables.iter().zip(&columns) {
+            let entries = if bounds.is_some() { &mut reals } else { &mut binaries };
+            entries.extend(column.iter().map(|(row, factor)| format!(" {name} {row} {factor}\n")));
+        }
+        text += &format!("COLUMNS\n{reals} begin 'MARKER' 'INTORG'\n{binaries} end 'MARKER' 'INTEND'\nRHS\n");
+        for Constraint { name, limit, .. } in self.rows.iter().filter(|row| row.limit != 0.0) {
+            text += &format!(" limit {name} {limit}\n");
+        }
         text += "BOUNDS\n";
-        text.extend(
-            self.bounded()
-                .map(|(name, least, most)| format!(" LO bound {name} {least}\n UP bound {name} {most}\n")),
-        );
+        for (name, least, most) in self.bounded() {
+            text += &format!(" LO bound {name} {least}\n UP bound {name} {most}\n");
+        }
         text.extend(self.binaries().map(|name| format!(" BV bound {name}\n")));
         text + "ENDATA\n"
     }

@@ -17,7 +17,7 @@ const MOST_EXCEPTIONS: usize = 20_000;
 const USUAL_HOURS: [&str; 2] = ["08:00-12:00", "13:00-17:00"];
 
 #[derive(Default)]
-pub(super) struct Calendars {
+pub(super) struct CalendarTable {
     pub named: Map<spec::Calendar>,
     by_uid: FxHashMap<String, String>,
 }
@@ -46,12 +46,11 @@ fn weekly(week: &[Vec<String>; 7]) -> spec::List {
     for day in [1, 2, 3, 4, 5, 6, 0].into_iter().filter(|&day| !week[day].is_empty()) {
         days.entry(week[day].join(" ")).or_default().push(WEEKDAYS[day]);
     }
-    days.iter()
-        .map(|(hours, days)| format!("{} {hours}", days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri")))
-        .collect()
+    let span = |days: &[&str]| days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri");
+    days.iter().map(|(hours, days)| format!("{} {hours}", span(days))).collect()
 }
 
-impl Calendars {
+impl CalendarTable {
     pub fn read(project: &Element, warnings: &mut Vec<FileError>) -> Parsed<Self> {
         let listed = project.list("Calendars", "Calendar");
         let all: FxHashMap<_, _> =
@@ -63,16 +62,11 @@ impl Calendars {
             };
             let line: Vec<_> = std::iter::successors(Some(calendar), base).take(limits::DEPTH).collect();
             let says_anything = |calendar: &&&Element| {
-                ["WeekDays", "Exceptions", "WorkWeeks"]
-                    .iter()
-                    .any(|&list| calendar.all(list).any(|list| !list.children.is_empty()))
+                let is_filled = |list| calendar.all(list).any(|list| !list.children.is_empty());
+                ["WeekDays", "Exceptions", "WorkWeeks"].into_iter().any(is_filled)
             };
-            if let Some(source) = line
-                .iter()
-                .find(says_anything)
-                .and_then(|source| source.get("UID"))
-                .filter(|&source| source != uid)
-            {
+            let source = line.iter().find(says_anything).and_then(|source| source.get("UID"));
+            if let Some(source) = source.filter(|&source| source != uid) {
                 aliases.push((uid, source));
                 continue;
             }
@@ -158,9 +152,8 @@ fn add_exception(exception: &Element, calendar: &mut spec::Calendar) -> Parsed {
     for day in days {
         calendar.open.extend(hours.iter().map(|hours| format!("{day} {hours}")));
         if calendar.open.len() > MOST_EXCEPTIONS {
-            return Err(exception.error(format!(
-                "a calendar has more than {MOST_EXCEPTIONS} exceptional periods, which is the limit"
-            )));
+            let excess = format!("a calendar has more than {MOST_EXCEPTIONS} exceptional periods");
+            return Err(exception.error(excess + ", which is the limit"));
         }
     }
     Ok(())

@@ -1,21 +1,22 @@
 //! Reads Project's tasks and links. A task's id is its UID.
 
+use elbowroom_model::check::abridged;
 use elbowroom_model::spec::{self, LinkKind, Map, Scalar, Task};
 use elbowroom_model::{Problem, limits};
 use jiff::civil::DateTime;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::LINK_KINDS;
-use super::calendars::Calendars;
+use super::calendars::CalendarTable;
 use super::resources::{self, Supply};
 use super::tree::{self, Element};
 use crate::error::Parsed;
 use crate::text::written;
-use crate::{Contents, FileError, Place};
+use crate::{Contents, Place};
 
-struct Reader<'a> {
+struct ProjectReader<'a> {
     contents: Contents,
-    calendars: Calendars,
+    calendars: CalendarTable,
     supply: Supply,
     usual: String,
     start: DateTime,
@@ -32,11 +33,8 @@ fn at(moment: DateTime) -> Scalar {
 
 fn length(minutes: f64, is_elapsed: bool) -> Scalar {
     let mark = if is_elapsed { "e" } else { "" };
-    Scalar::Text(if minutes % 30.0 == 0.0 {
-        format!("{}{mark}h", minutes / 60.0)
-    } else {
-        format!("{minutes}{mark}m")
-    })
+    let (number, unit) = if minutes % 30.0 == 0.0 { (minutes / 60.0, 'h') } else { (minutes, 'm') };
+    Scalar::Text(format!("{number}{mark}{unit}"))
 }
 
 /// The formats of durations come in pairs, of which the even one is elapsed. An estimate adds 32.
@@ -47,9 +45,8 @@ fn is_elapsed(format: i64) -> bool {
 pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let project = tree::parse(text)?;
     if project.name != "Project" {
-        return Err(
-            project.error(format!("expected Microsoft Project's `<Project>`, found `<{}>`", project.name))
-        );
+        let found = &project.name;
+        return Err(project.error(format!("expected Microsoft Project's `<Project>`, found `<{found}>`")));
     }
     let is_real = |task: &&Element| {
         !task.is("IsNull")
@@ -57,28 +54,18 @@ pub(crate) fn read(text: &str) -> Parsed<Contents> {
     };
     let (tasks, inactive): (Vec<_>, Vec<_>) =
         project.list("Tasks", "Task").filter(is_real).partition(|task| task.get("Active") != Some("0"));
-    let first =
-        tasks.iter().map(|task| task.date("Start")).collect::<Parsed<Vec<_>>>()?.into_iter().flatten().min();
-    let start = project
-        .date("StartDate")?
-        .or(first)
-        .ok_or_else(|| project.error("the project has no `StartDate`"))?;
+    let starts = tasks.iter().map(|task| task.date("Start")).collect::<Parsed<Vec<_>>>()?;
+    let start = project.date("StartDate")?.or(starts.into_iter().flatten().min());
+    let start = start.ok_or_else(|| project.error("the project has no `StartDate`"))?;
     let mut contents = Contents::default();
-    let mut calendars = Calendars::read(&project, &mut contents.warnings)?;
+    let mut calendars = CalendarTable::read(&project, &mut contents.warnings)?;
     let (usual, mut supply) =
         (calendars.of_project(&project), resources::read(&project, &mut calendars, &mut contents.warnings)?);
     supply.reconcile(&calendars, &usual, &mut contents.warnings);
     let known = tasks.iter().filter_map(|task| task.get("UID")).collect();
-    let mut reader = Reader {
-        contents,
-        calendars,
-        supply,
-        usual,
-        start,
-        last_actual: None,
-        known,
-        losses: Map::default(),
-    };
+    let losses = Map::default();
+    let mut reader =
+        ProjectReader { contents, calendars, supply, usual, start, last_actual: None, known, losses };
     for task in inactive {
         reader.lose("inactive tasks are left out", task);
     }
@@ -87,7 +74,7 @@ pub(crate) fn read(text: &str) -> Parsed<Contents> {
     reader.finish(&project, &tasks)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ProjectReader<'a> {
     fn lose(&mut self, what: &str, task: &'a Element) {
         self.losses.entry(what.to_owned()).or_default().push(task);
     }
@@ -127,27 +114,20 @@ impl<'a> Reader<'a> {
 
     fn task(&mut self, element: &'a Element, uid: &str, members: Map<Task>) -> Parsed<Task> {
         let needs = self.supply.needs.remove(uid);
-        let mut task = Task {
-            name: element.get("Name").map(str::to_owned),
-            due: element.date("Deadline")?.map(at),
-            ..Task::default()
-        };
+        let name = element.get("Name").map(str::to_owned);
+        let mut task = Task { name, due: element.date("Deadline")?.map(at), ..Task::default() };
         task.meta = element.get("Notes").map(|notes| serde_json::json!({"notes": notes}));
         let own = self.calendars.of(element);
         if members.is_empty() {
-            let follows_resources = own.is_none()
-                && needs.iter().flat_map(|needs| needs.keys()).any(|name| {
-                    let calendar = self.supply.resources[name].calendar.as_ref();
-                    calendar.is_some_and(|calendar| {
-                        self.calendars.named[calendar].hours != self.calendars.named[&self.usual].hours
-                    })
-                });
-            let is_free = follows_resources || is_elapsed(element.code("DurationFormat")?);
-            task.calendar = if is_free {
-                Some(self.calendars.always())
-            } else {
-                own.clone().filter(|own| *own != self.usual)
-            };
+            let week = |calendar: &String| &self.calendars.named[calendar].hours;
+            let resources =
+                needs.iter().flat_map(|needs| needs.keys()).map(|name| &self.supply.resources[name]);
+            let mut weeks = resources.filter_map(|resource| resource.calendar.as_ref()).map(week);
+            let follows_resources = own.is_none() && weeks.any(|hours| hours != week(&self.usual));
+            task.calendar = own.clone().filter(|own| *own != self.usual);
+            if follows_resources || is_elapsed(element.code("DurationFormat")?) {
+                task.calendar = Some(self.calendars.always());
+            }
             (task.duration, task.needs) =
                 (Some(length(element.minutes("Duration")?.unwrap_or(0.0), false).into()), needs);
             self.progress(element, &mut task)?;
@@ -188,9 +168,8 @@ impl<'a> Reader<'a> {
             return Ok(());
         };
         let number = link.number("Type")?.unwrap_or(1.0);
-        let kind = *LINK_KINDS
-            .get(number as usize)
-            .ok_or_else(|| link.error(format!("there is no link type {number}")))?;
+        let missing = || link.error(format!("there is no link type {number}"));
+        let kind = *LINK_KINDS.get(number as usize).ok_or_else(missing)?;
         let (lag, format) = (link.number("LinkLag")?.unwrap_or(0.0), link.code("LagFormat")?);
         let min = match format % 32 {
             _ if lag == 0.0 => None,
@@ -222,10 +201,8 @@ impl<'a> Reader<'a> {
         let (kind, date) = (element.code("ConstraintType")?, element.date("ConstraintDate")?);
         if element.is("Manual") && task.tasks.is_none() {
             task.release = element.date("Start")?.filter(|&start| start > self.start).map(at);
-            self.lose(
-                "manually scheduled tasks start no earlier than they stand, but may move later",
-                element,
-            );
+            let loss = "manually scheduled tasks start no earlier than they stand, but may move later";
+            self.lose(loss, element);
             return Ok(None);
         }
         if kind == 1 {
@@ -249,42 +226,31 @@ impl<'a> Reader<'a> {
         }
         let (id, name) = (link.from.clone(), Some(format!("The constraint of task {uid}")));
         task.links.get_or_insert_default().push(link);
-        Ok(Some((
-            id,
-            Task { name, duration: Some(0.into()), start: Some(at(date.max(self.start))), ..Task::default() },
-        )))
+        let start = Some(at(date.max(self.start)));
+        Ok(Some((id, Task { name, duration: Some(0.into()), start, ..Task::default() })))
     }
 
     fn finish(mut self, project: &Element, tasks: &[&'a Element]) -> Parsed<Contents> {
         let spec = &mut self.contents.spec;
         spec.name = project.get("Title").or(project.get("Name")).map(str::to_owned);
         (spec.start, spec.calendar) = (Some(written(self.start)), Some(self.usual.clone()));
-        spec.working_day = project
-            .number("MinutesPerDay")?
-            .filter(|day| (60.0..=1440.0).contains(day))
-            .map(|day| length(day, false));
+        let working_day = project.number("MinutesPerDay")?.filter(|day| (60.0..=1440.0).contains(day));
+        spec.working_day = working_day.map(|day| length(day, false));
         let status = project.date("StatusDate")?;
         spec.now = self.last_actual.map(|last| at(last.max(status.unwrap_or(last)).max(self.start)));
         spec.calendars = std::mem::take(&mut self.calendars.named);
-        spec.resources = self
-            .supply
-            .resources
-            .drain(..)
-            .map(|(name, details)| (name, spec::Resource::Detailed(details)))
-            .collect();
+        let resources = self.supply.resources.drain(..);
+        spec.resources = resources.map(|(name, details)| (name, spec::Resource::Detailed(details))).collect();
         if project.get("ScheduleFromStart") == Some("0") {
-            self.contents.warnings.push(FileError::new(
-                "the project is scheduled from its finish, but is planned from its start",
-            ));
+            let warning = "the project is scheduled from its finish, but is planned from its start";
+            self.contents.warnings.push(warning.into());
         }
         self.find_splits(tasks);
         for (what, tasks) in self.losses.iter() {
             let mut uids: Vec<_> =
                 tasks.iter().filter_map(|task| task.get("UID")).map(str::to_owned).collect();
             uids.dedup();
-            self.contents
-                .warnings
-                .push(tasks[0].error(format!("{what}: {}", elbowroom_model::check::abridged(&uids, ", "))));
+            self.contents.warnings.push(tasks[0].error(format!("{what}: {}", abridged(&uids, ", "))));
         }
         self.contents.may_be_empty = true;
         Ok(self.contents)
@@ -299,10 +265,8 @@ impl<'a> Reader<'a> {
         let is_split = |element: &Element| {
             let clock = problem.clock(*ids.get(element.get("UID")?)?, &choices);
             let moment = |key| problem.timescale.moment(&element.get(key)?.into()).ok();
-            Some(
-                (clock.work_between(moment("Start")?, moment("Finish")?) - clock.duration as f64).abs()
-                    > problem.timescale.ticks(1.0),
-            )
+            let work = clock.work_between(moment("Start")?, moment("Finish")?);
+            Some((work - clock.duration as f64).abs() > problem.timescale.ticks(1.0))
         };
         for &element in tasks.iter().filter(|element| is_split(element) == Some(true)) {
             self.lose("splits, and resources that work apart, are left out, so these tasks end at another time than in Project", element);

@@ -3,7 +3,7 @@
 use elbowroom_model::spec::{self, Count, Map, ResourceDetails, Unit, UnitDetails, Units};
 use rustc_hash::FxHashMap;
 
-use super::calendars::Calendars;
+use super::calendars::CalendarTable;
 use super::tree::Element;
 use crate::FileError;
 use crate::error::Parsed;
@@ -21,7 +21,7 @@ pub(super) struct Supply {
 
 pub(super) fn read(
     project: &Element,
-    calendars: &mut Calendars,
+    calendars: &mut CalendarTable,
     warnings: &mut Vec<FileError>,
 ) -> Parsed<Supply> {
     let mut assigned: FxHashMap<&str, Vec<(&str, f64)>> = FxHashMap::default();
@@ -55,14 +55,9 @@ fn availability(period: &Element) -> Parsed<Option<String>> {
     let end = |to: jiff::civil::DateTime| {
         if (to.hour(), to.minute()) == (23, 59) { to.date().to_string() } else { written(to) }
     };
-    let range = || {
-        format!(
-            "{}..{}",
-            from.map_or("1984-01-01".to_owned(), written),
-            to.map_or("2049-12-31".to_owned(), end)
-        )
-    };
-    Ok((from.is_some() || to.is_some()).then(range))
+    let first = from.map_or("1984-01-01".to_owned(), written);
+    let last = to.map_or("2049-12-31".to_owned(), end);
+    Ok((from.is_some() || to.is_some()).then(|| format!("{first}..{last}")))
 }
 
 impl Supply {
@@ -72,7 +67,7 @@ impl Supply {
         name: String,
         resource: &Element,
         tasks: &[(&str, f64)],
-        calendars: &mut Calendars,
+        calendars: &mut CalendarTable,
         warnings: &mut Vec<FileError>,
     ) -> Parsed {
         let mut periods = Vec::new();
@@ -86,9 +81,8 @@ impl Supply {
             |parts: &f64| shares.clone().all(|share| (share * parts - (share * parts).round()).abs() < 1e-6);
         let parts = PARTS.into_iter().find(is_whole).unwrap_or(100.0);
         if parts > 1.0 {
-            warnings.push(
-                resource.error(format!("`{name}` is shared out, so each 100% of it counts as {parts} units")),
-            );
+            let warning = format!("`{name}` is shared out, so each 100% of it counts as {parts} units");
+            warnings.push(resource.error(warning));
         }
         let count = |share: f64| {
             Count::new((share * parts).round()).map_err(|cause| resource.error(format!("`{name}`: {cause}")))
@@ -97,46 +91,35 @@ impl Supply {
         for (number, (period, share)) in (1..).zip(periods) {
             let calendar = availability(period)?.map(|open| {
                 let name = format!("{name}, period {number}");
-                calendars.named.insert(
-                    name.clone(),
-                    spec::Calendar { open: [open].into_iter().collect(), ..Default::default() },
-                );
+                let open = [open].into_iter().collect();
+                calendars.named.insert(name.clone(), spec::Calendar { open, ..Default::default() });
                 name
             });
-            entries.push(Unit::Detailed(UnitDetails {
-                units: Some(count(share)?),
-                calendar,
-                ..Default::default()
-            }));
+            let units = Some(count(share)?);
+            entries.push(Unit::Detailed(UnitDetails { units, calendar, ..Default::default() }));
         }
         let units = if entries.is_empty() { Units::Count(count(most)?) } else { Units::Each(entries) };
         for &(task, share) in tasks {
-            self.needs
-                .entry(task.to_owned())
-                .or_default()
-                .insert(name.clone(), spec::Need::Units(count(share)?));
+            let need = spec::Need::Units(count(share)?);
+            self.needs.entry(task.to_owned()).or_default().insert(name.clone(), need);
         }
-        self.resources.insert(
-            name,
-            ResourceDetails { units: Some(units), calendar: calendars.of(resource), ..Default::default() },
-        );
+        let calendar = calendars.of(resource);
+        self.resources.insert(name, ResourceDetails { units: Some(units), calendar, ..Default::default() });
         Ok(())
     }
 
     /// Project lets each resource work its own hours on a task, but here a task works only while all are on duty.
     /// So of the resources of one task that work different weeks, only those on the project's week keep theirs.
-    pub fn reconcile(&mut self, calendars: &Calendars, usual: &str, warnings: &mut Vec<FileError>) {
+    pub fn reconcile(&mut self, calendars: &CalendarTable, usual: &str, warnings: &mut Vec<FileError>) {
         let week = |calendar: &String| calendars.named.get(calendar).map(|calendar| &calendar.hours);
         let mut odd = std::collections::BTreeSet::new();
         for needs in self.needs.values() {
-            let weeks: Vec<_> = needs
-                .keys()
-                .filter_map(|name| Some((name, week(self.resources[name].calendar.as_ref()?))))
-                .collect();
+            let calendar_of = |name: &String| self.resources[name].calendar.as_ref();
+            let weeks: Vec<_> =
+                needs.keys().filter_map(|name| Some((name, week(calendar_of(name)?)))).collect();
             if weeks.iter().any(|(_, other)| *other != weeks[0].1) {
-                odd.extend(
-                    weeks.iter().filter(|(_, own)| *own != week(&usual.to_owned())).map(|&(name, _)| name),
-                );
+                let unusual = weeks.iter().filter(|(_, own)| *own != week(&usual.to_owned()));
+                odd.extend(unusual.map(|&(name, _)| name));
             }
         }
         for name in odd {

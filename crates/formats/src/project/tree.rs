@@ -32,18 +32,13 @@ pub(super) fn parse(text: &str) -> Parsed<Element> {
             |cause: &dyn std::fmt::Display| FileError::on_line(line, format!("not well-formed XML: {cause}"));
         let content = match event.map_err(|error| wrong(&error))? {
             Event::Start(_) if open.len() >= DEEPEST || elements >= MOST_ELEMENTS => {
-                return Err(FileError::on_line(
-                    line,
-                    format!("the limits are {MOST_ELEMENTS} elements, {DEEPEST} deep"),
-                ));
+                let limits = format!("the limits are {MOST_ELEMENTS} elements, {DEEPEST} deep");
+                return Err(FileError::on_line(line, limits));
             }
             Event::Start(start) => {
                 elements += 1;
-                open.push(Element {
-                    name: start.local_name().as_ref().to_owned(),
-                    line,
-                    ..Element::default()
-                });
+                let name = start.local_name().as_ref().to_owned();
+                open.push(Element { name, line, ..Element::default() });
                 continue;
             }
             Event::End(_) => {
@@ -81,11 +76,8 @@ impl Element {
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.children
-            .iter()
-            .find(|child| child.name == name)
-            .map(|child| child.text.trim())
-            .filter(|text| !text.is_empty())
+        let child = self.children.iter().find(|child| child.name == name)?;
+        Some(child.text.trim()).filter(|text| !text.is_empty())
     }
 
     pub fn is(&self, name: &str) -> bool {

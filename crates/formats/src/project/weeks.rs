@@ -48,24 +48,17 @@ pub(super) fn calendar(
     let usual = counts.map(|counts| {
         counts.into_iter().max_by_key(|&(_, count)| count).map(|(hours, _)| hours.clone()).unwrap_or_default()
     });
-    let week = (1..)
-        .zip(&usual)
-        .map(|(number, hours)| working_times(Element::new("WeekDay").with("DayType", number), hours));
+    let day = |(number, hours)| working_times(Element::new("WeekDay").with("DayType", number), hours);
+    let week = (1..).zip(&usual).map(day);
     let exception = |(day, hours): (&Date, &Hours)| {
         let mut element = Element::new("Exception").with("EnteredByOccurrences", 0);
-        element.children.push(
-            Element::new("TimePeriod")
-                .with("FromDate", format!("{day}T00:00:00"))
-                .with("ToDate", format!("{day}T23:59:00")),
-        );
+        let (from, to) = (format!("{day}T00:00:00"), format!("{day}T23:59:00"));
+        element.children.push(Element::new("TimePeriod").with("FromDate", from).with("ToDate", to));
         working_times(element.with("Occurrences", 1).with("Type", 1), hours)
     };
     let exceptions = days.iter().filter(|&(day, hours)| *hours != usual[weekday(day)]).map(exception);
     let name = if calendar.is_some() { format!("Calendar {uid}") } else { "24 Hours".to_owned() };
-    let head = Element::new("Calendar")
-        .with("UID", uid)
-        .with("Name", name)
-        .with("IsBaseCalendar", 1)
-        .with("BaseCalendarUID", -1);
+    let named = Element::new("Calendar").with("UID", uid).with("Name", name);
+    let head = named.with("IsBaseCalendar", 1).with("BaseCalendarUID", -1);
     head.with_list("WeekDays", week).with_list("Exceptions", exceptions)
 }

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use elbowroom_model::spec::LinkKind;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Calendar, Choices, Clock, Feature, Id, JobId, Link, NEVER, Precedence, Problem, Resource,
+    Role, TaskId, Time,
+};
 use jiff::civil::{DateTime, date};
 
 use super::tree::Element;
@@ -46,7 +49,7 @@ enum OutlineRow {
     Task(TaskId),
 }
 
-struct Writer<'a> {
+struct ProjectWriter<'a> {
     dated: &'a Dated<'a>,
     clocks: ByTask<Clock>,
     calendars: Vec<Option<Arc<Calendar>>>,
@@ -59,7 +62,7 @@ struct Writer<'a> {
 /// The file, and warnings of what it leaves out.
 pub fn write(dated: &Dated) -> (String, Vec<String>) {
     let problem = dated.problem;
-    let mut writer = Writer::new(dated);
+    let mut writer = ProjectWriter::new(dated);
     let (mut links, mut assignments) = (writer.links(), Vec::new());
     let mut tasks = Vec::new();
     for (uid, (row, level)) in (1..).zip(writer.rows.clone()) {
@@ -67,22 +70,16 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         element.children.extend(links.remove(&uid).unwrap_or_default());
         tasks.push(element);
         let OutlineRow::Task(task) = row else { continue };
-        for need in &problem.tasks[task].modes[dated.choices[task].mode].needs {
+        for need in &problem.mode(task, dated.choices).needs {
             let work = writer.duration(writer.clocks[task].duration * Time::from(need.units));
-            let assignment =
-                Element::new("Assignment").with("UID", assignments.len() + 1).with("TaskUID", uid);
-            assignments.push(
-                assignment
-                    .with("ResourceUID", need.resource.index() + 1)
-                    .with("Units", need.units)
-                    .with("Work", work),
-            );
+            let assignment = Element::new("Assignment").with("UID", assignments.len() + 1);
+            let assignment = assignment.with("TaskUID", uid).with("ResourceUID", need.resource.index() + 1);
+            assignments.push(assignment.with("Units", need.units).with("Work", work));
         }
     }
-    let resources = (1..).zip(problem.resources.iter()).map(|(uid, Resource { name, pools })| {
-        let units: Units = pools.iter().map(|&pool| problem.pools[pool].capacity).sum();
+    let resources = (1..).zip(problem.resources.entries()).map(|(uid, (id, Resource { name, .. }))| {
         let resource = Element::new("Resource").with("UID", uid).with("ID", uid).with("Name", name);
-        resource.with("Type", 1).with("MaxUnits", units)
+        resource.with("Type", 1).with("MaxUnits", problem.capacity(id))
     });
     let week = (7.0 * 1440.0 / writer.minutes(1)) as Time;
     let (first, last) =
@@ -104,10 +101,8 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
         .with_list("Assignments", assignments);
     let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n".to_owned();
     project.write(0, &mut text);
-    (
-        text.replacen("<Project>", "<Project xmlns=\"http://schemas.microsoft.com/project\">", 1),
-        writer.warnings,
-    )
+    let root = "<Project xmlns=\"http://schemas.microsoft.com/project\">";
+    (text.replacen("<Project>", root, 1), writer.warnings)
 }
 
 #[rustfmt::skip]
@@ -131,19 +126,14 @@ fn outline(problem: &Problem) -> (Vec<(OutlineRow, usize)>, ByTask<usize>) {
         }
     }
     let row_of = |job: JobId| {
-        has_markers[job].or(problem
-            .spec
-            .jobs
-            .contains_key(&problem.jobs[job].id)
-            .then_some(OutlineRow::Job(job)))
+        let is_stated = problem.spec.jobs.contains_key(&problem.jobs[job].id);
+        has_markers[job].or(is_stated.then_some(OutlineRow::Job(job)))
     };
     members.insert(None, problem.jobs.ids().filter_map(row_of).collect());
     for (id, task) in problem.tasks.entries().filter(|(_, task)| !matches!(task.role, Role::Closes { .. })) {
         let parent = task.within.map(OutlineRow::Task).or(task.job.and_then(row_of));
-        members
-            .entry(parent)
-            .or_default()
-            .extend(Some(OutlineRow::Task(id)).filter(|&row| Some(row) != parent));
+        let row = Some(OutlineRow::Task(id));
+        members.entry(parent).or_default().extend(row.filter(|_| row != parent));
     }
     let mut pending: Vec<_> = members[&None].iter().rev().map(|&row| (row, 1)).collect();
     let (mut rows, mut uids) = (Vec::new(), problem.tasks.map(|_| 0));
@@ -157,16 +147,13 @@ fn outline(problem: &Problem) -> (Vec<(OutlineRow, usize)>, ByTask<usize>) {
     (rows, uids)
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ProjectWriter<'a> {
     fn new(dated: &'a Dated<'a>) -> Self {
         let problem = dated.problem;
-        let kept = if dated.posted.is_empty() {
-            ""
-        } else {
-            "; the choices and the order that follow from them are kept"
-        };
-        let dropped = features::check(problem, "Project", support).ok().flatten();
-        let mut warnings = Vec::from_iter(dropped.map(|cause| cause + kept));
+        let mut warnings = Vec::from_iter(features::check(problem, "Project", support).ok().flatten());
+        if let Some(dropped) = warnings.first_mut().filter(|_| !dated.posted.is_empty()) {
+            *dropped += "; the choices and the order that follow from them are kept";
+        }
         if !problem.timescale.has_dates() {
             warnings.push("Project needs dates, so a unit of time is an hour, from 2001-01-01".to_owned());
         }
@@ -216,10 +203,9 @@ impl<'a> Writer<'a> {
                 continue;
             }
             seen.insert((from, to), link);
+            let own_calendar = self.clocks[link.to].calendar.as_ref();
             if link.lag != 0
-                && link.calendar.is_some_and(|id| {
-                    Some(problem.calendars.get(id)) != self.clocks[link.to].calendar.as_ref()
-                })
+                && link.calendar.is_some_and(|id| Some(problem.calendars.get(id)) != own_calendar)
             {
                 self.warn("Project counts every working lag in the calendar of the later task");
             }
@@ -229,15 +215,13 @@ impl<'a> Writer<'a> {
                 (Anchor::End, Anchor::End) => LinkKind::FinishFinish,
                 (Anchor::Start, Anchor::End) => LinkKind::StartFinish,
             };
+            let is_elapsed = link.calendar.is_none() && link.lag != 0;
             let element = Element::new("PredecessorLink")
                 .with("PredecessorUID", from)
                 .with_some("Type", LINK_KINDS.iter().position(|&known| known == kind))
                 .with("CrossProject", 0)
                 .with("LinkLag", (self.minutes(link.lag) * 10.0).round())
-                .with(
-                    "LagFormat",
-                    if link.calendar.is_none() && link.lag != 0 { ELAPSED_HOURS } else { HOURS },
-                );
+                .with("LagFormat", if is_elapsed { ELAPSED_HOURS } else { HOURS });
             links.entry(to).or_default().push(element);
         }
         links
@@ -249,10 +233,8 @@ impl<'a> Writer<'a> {
             OutlineRow::Task(task) => (&problem.tasks[task].id, spans[task]),
             OutlineRow::Job(job) => {
                 let spans = problem.jobs[job].tasks.iter().map(|&task| spans[task]);
-                (
-                    &problem.jobs[job].id,
-                    spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or_default(),
-                )
+                let whole = spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)));
+                (&problem.jobs[job].id, whole.unwrap_or_default())
             }
         };
         let leaf = match row {
@@ -300,13 +282,11 @@ impl<'a> Writer<'a> {
             (release @ 1.., _) => (START_NO_EARLIER_THAN, Some(release)),
             _ => (AS_SOON_AS_POSSIBLE, None),
         };
+        let remaining = if finished.is_some() { 0 } else { self.clocks[task].duration };
         element
             .with_some("ActualStart", started.map(|time| self.local(time)))
             .with_some("ActualFinish", finished.map(|time| self.local(time)))
-            .with(
-                "RemainingDuration",
-                self.duration(if finished.is_some() { 0 } else { self.clocks[task].duration }),
-            )
+            .with("RemainingDuration", self.duration(remaining))
             .with("ConstraintType", constraint)
             .with("CalendarUID", known + ALWAYS)
             .with_some("ConstraintDate", date.map(|time| self.local(time)))

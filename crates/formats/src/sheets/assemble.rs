@@ -1,5 +1,6 @@
 //! Puts the records of all tables together as one native document.
 
+use elbowroom_model::check::abridged;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
@@ -63,12 +64,9 @@ impl Assembly {
         }
         if let Some((_, place)) = table.others.first() {
             let names: Vec<_> = table.others.iter().map(|(heading, _)| format!("`{heading}`")).collect();
-            let (names, fate) = (
-                elbowroom_model::check::abridged(&names, ", "),
-                if is_kept { "kept as `meta`" } else { "left out" },
-            );
-            self.warnings
-                .push(error_at(place.clone(), format!("not used for planning, and {fate}: {names}")));
+            let fate = if is_kept { "kept as `meta`" } else { "left out" };
+            let warning = format!("not used for planning, and {fate}: {}", abridged(&names, ", "));
+            self.warnings.push(error_at(place.clone(), warning));
         }
     }
 
@@ -78,9 +76,9 @@ impl Assembly {
         let key = [first.key, "id", "name"].into_iter().find(|key| table.has(key)).unwrap_or(first.key);
         let mut rows: elbowroom_model::spec::Map<Vec<Record>> = Default::default();
         for mut record in table.records {
-            let name = record
-                .take_text(key)
-                .ok_or_else(|| record.error(key, format!("this row has no `{}`", first.heading())))?;
+            let Some(name) = record.take_text(key) else {
+                return Err(record.error(key, format!("this row has no `{}`", first.heading())));
+            };
             record.take("id");
             let same = rows.entry(name.clone()).or_default();
             let adds_up = |record: &Record| {
@@ -101,10 +99,8 @@ impl Assembly {
                 self.supply.extend(skills.chain([&*name]).map(|name| (name.to_lowercase(), name.to_owned())));
             }
             if !std::mem::replace(self.at(&path), value).is_null() {
-                return Err(error_at(
-                    place,
-                    format!("`{name}` is also on another sheet; rename or remove one"),
-                ));
+                let message = format!("`{name}` is also on another sheet; rename or remove one");
+                return Err(error_at(place, message));
             }
         }
         Ok(())
@@ -122,9 +118,8 @@ impl Assembly {
             _ => {}
         }
         let mut fields = self.marked(path, records.swap_remove(0));
-        let short = ["units", "initial", "limit"]
-            .into_iter()
-            .find(|&key| fields.len() == 1 && fields.contains_key(key));
+        let is_alone = |key: &&str| fields.len() == 1 && fields.contains_key(*key);
+        let short = ["units", "initial", "limit"].into_iter().find(is_alone);
         Ok(short.and_then(|key| fields.shift_remove(key)).unwrap_or_else(|| fields.into()))
     }
 

@@ -1,6 +1,7 @@
 //! What a planner's own sheet leaves unsaid. Each assumption is told in a warning.
 
 use elbowroom_model::Spec;
+use elbowroom_model::check::abridged;
 use elbowroom_model::spec::{self, DateOrder, Scalar};
 use elbowroom_model::time::{parse_date, parse_hours, parse_length, settled_order};
 use serde_json::Value;
@@ -21,10 +22,7 @@ fn times(
     tables: &[Table],
 ) -> impl Iterator<Item = (&Record, &'static str, Kind, &Value, Option<&'static str>)> + Clone {
     tables.iter().flat_map(|table| &table.records).flat_map(|record| {
-        let timed = record
-            .sources
-            .iter()
-            .filter(|(column, ..)| matches!(column.kind, Kind::Moment | Kind::Length | Kind::Duration));
+        let timed = record.sources.iter().filter(|(column, ..)| column.kind.is_time());
         timed.filter_map(move |(column, _, unit)| {
             Some((record, column.key, column.kind, record.fields.get(column.key)?, *unit))
         })
@@ -33,6 +31,11 @@ fn times(
 
 fn parts(value: &Value) -> &[Value] {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
+}
+
+/// The times that are written as text.
+fn texts(tables: &[Table]) -> impl Iterator<Item = &str> {
+    times(tables).flat_map(|(_, _, _, value, _)| parts(value)).filter_map(Value::as_str)
 }
 
 /// Gives the problem a `start` if it needs one, and gives numbers the unit of their column.
@@ -46,10 +49,9 @@ pub(super) fn timescale(
         kind == Kind::Moment && unit.is_none() && value.as_f64().is_some_and(is_serial)
     });
     if let Some((record, key, _, value, _)) = serial {
-        warnings.push(record.error(
-            key,
-            format!("{value} is read as a plain number; if it is a date, format the column as dates"),
-        ));
+        let warning =
+            format!("{value} is read as a plain number; if it is a date, format the column as dates");
+        warnings.push(record.error(key, warning));
     }
     if !settings.fields.contains_key("start") {
         let Some(start) = start(tables, settings, warnings)? else { return Ok(()) };
@@ -69,10 +71,9 @@ pub(super) fn timescale(
                 Value::Array(parts) => &mut parts[..],
                 value => std::slice::from_mut(value),
             };
-            parts
-                .iter_mut()
-                .filter(|part| part.is_number())
-                .for_each(|part| *part = format!("{part}{unit}").into());
+            for part in parts.iter_mut().filter(|part| part.is_number()) {
+                *part = format!("{part}{unit}").into();
+            }
         }
     }
     Ok(())
@@ -81,20 +82,16 @@ pub(super) fn timescale(
 /// The earliest arrival, release or start; `None` if plain numbers will do.
 fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> Parsed<Option<String>> {
     let moments = times(tables).filter(|&(_, _, kind, ..)| kind == Kind::Moment);
-    let texts = moments.filter_map(|(record, key, _, value, _)| Some((record, key, value.as_str()?)));
-    let is_date = |text: &str| {
-        [DateOrder::DayFirst, DateOrder::MonthFirst]
-            .iter()
-            .any(|&order| parse_date(text, Some(order)).is_ok())
-    };
-    let dates: Vec<_> = texts.filter(|&(_, _, text)| is_date(text)).collect();
+    let written = moments.filter_map(|(record, key, _, value, _)| Some((record, key, value.as_str()?)));
+    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+    let is_date = |text: &str| orders.iter().any(|&order| parse_date(text, Some(order)).is_ok());
+    let dates: Vec<_> = written.filter(|&(_, _, text)| is_date(text)).collect();
     let stated =
         settings.fields.get("date_order").and_then(|order| serde_json::from_value(order.clone()).ok());
     let order = stated.or_else(|| dates.iter().find_map(|&(_, _, text)| settled_order(text)));
     let mut beginnings = Vec::new();
-    for &(record, key, text) in
-        dates.iter().filter(|(_, key, _)| ["release", "arrival", "started", "fixed_start"].contains(key))
-    {
+    let beginning_keys = ["release", "arrival", "started", "fixed_start"];
+    for &(record, key, text) in dates.iter().filter(|(_, key, _)| beginning_keys.contains(key)) {
         let fix = |cause: String| {
             if order.is_none() { format!("{cause}, in a row above the headings") } else { cause }
         };
@@ -111,10 +108,7 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
     }
     let mut units = times(tables).filter_map(|(.., unit)| unit);
     let is_mixed = units.next().is_some_and(|first| units.any(|unit| unit != first));
-    let mut lengths = times(tables)
-        .flat_map(|(_, _, _, value, _)| parts(value))
-        .filter_map(Value::as_str)
-        .filter_map(parse_length);
+    let mut lengths = texts(tables).filter_map(parse_length);
     if !is_mixed && !lengths.any(|length| length.has_unit) {
         return Ok(None);
     }
@@ -130,15 +124,13 @@ pub(super) fn counts_days(tables: &[Table]) -> bool {
     let records = tables.iter().flat_map(|table| &table.records);
     let mut links =
         records.filter_map(|record| record.fields.get("after")).flat_map(parts).filter_map(Value::as_str);
-    times(tables).flat_map(|(_, _, _, value, _)| parts(value)).filter_map(Value::as_str).any(has_days)
-        || links.any(|text| spec::Link::readings(text).any(lags))
+    texts(tables).any(has_days) || links.any(|text| spec::Link::readings(text).any(lags))
 }
 
 pub(super) fn working_day(spec: &mut Spec, warnings: &mut Vec<FileError>) {
     if spec.working_day.is_none() && spec.start.is_some() {
         spec.working_day = Some(Scalar::from("8h"));
-        warnings
-            .push(FileError::new("a day of work is taken to be 8h; the setting `Working day` changes that"));
+        warnings.push("a day of work is taken to be 8h; the setting `Working day` changes that".into());
     }
 }
 
@@ -156,20 +148,13 @@ pub(super) fn resources(spec: &mut Spec, warnings: &mut Vec<FileError>) {
     };
     spec.jobs.values().for_each(|job| note(&job.holds));
     spec.visit_tasks_mut(|task| {
-        [&task.needs, &task.holds]
-            .into_iter()
-            .chain(task.modes.iter().flatten().map(|mode| &mode.needs))
-            .for_each(&mut note);
+        let of_modes = task.modes.iter().flatten().map(|mode| &mode.needs);
+        [&task.needs, &task.holds].into_iter().chain(of_modes).for_each(&mut note);
     });
     if !largest.is_empty() {
         let listed: Vec<_> = largest.iter().map(|(name, units)| format!("{units} of `{name}`")).collect();
-        let listed = elbowroom_model::check::abridged(&listed, ", ");
-        warnings.push(
-            format!(
-                "there is no table `Resources`, so the most that one task needs is all there is: {listed}"
-            )
-            .into(),
-        );
+        let warning = "there is no table `Resources`, so the most that one task needs is all there is";
+        warnings.push(format!("{warning}: {}", abridged(&listed, ", ")).into());
     }
     spec.resources = largest.iter().map(|(name, &units)| (name, units.into())).collect();
 }

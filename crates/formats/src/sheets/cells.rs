@@ -31,6 +31,12 @@ pub(super) enum Kind {
     Flow,
 }
 
+impl Kind {
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Moment | Self::Length | Self::Duration)
+    }
+}
+
 /// Whether a cell says that there is nothing to say.
 pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
     text.is_empty()
@@ -161,14 +167,11 @@ fn counted(item: &str) -> Option<(&str, Value)> {
     let amount = |text: &str| number(text.trim_matches([' ', 'x', '×', '*'])).ok().flatten();
     let leading = || {
         let (count, name) = item.split_once(' ')?;
-        Some((
-            ["x ", "× ", "* "].iter().find_map(|sign| name.strip_prefix(sign)).unwrap_or(name),
-            amount(count)?,
-        ))
+        let unsigned = ["x ", "× ", "* "].iter().find_map(|sign| name.strip_prefix(sign));
+        Some((unsigned.unwrap_or(name), amount(count)?))
     };
-    let (bracketed, signed) =
-        (item.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '['])), item.rsplit_once(" x"));
-    let trailing = bracketed.or(signed).or(item.rsplit_once(['×', '*']));
+    let bracketed = item.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    let trailing = bracketed.or(item.rsplit_once(" x")).or(item.rsplit_once(['×', '*']));
     trailing.and_then(|(name, count)| Some((name, amount(count)?))).or_else(leading)
 }
 
@@ -184,11 +187,10 @@ pub(super) fn encode(value: &Value, kind: Kind) -> Cell {
         (Value::Bool(flag), _) => if *flag { "yes" } else { "no" }.to_owned(),
         (Value::Array(items), Kind::Hours | Kind::Periods) => joined(items, "; "),
         (Value::Array(items), Kind::Names | Kind::Units) => joined(items, ", "),
-        (Value::Object(entries), Kind::Amounts | Kind::Pairs) => entries
-            .iter()
-            .map(|(name, value)| format!("{name}: {}", bare(value)))
-            .collect::<Vec<_>>()
-            .join(", "),
+        (Value::Object(entries), Kind::Amounts | Kind::Pairs) => {
+            let pair = |(name, value)| format!("{name}: {}", bare(value));
+            entries.iter().map(pair).collect::<Vec<_>>().join(", ")
+        }
         _ => bare(value),
     };
     let is_faithful = |text: &String| {

@@ -1,6 +1,8 @@
 //! The tables, their columns, and what else people call them.
 
-use super::cells::Kind::{self, *};
+use super::cells::Kind::{
+    self, Amounts, Duration, Flag, Flow, Hours, Length, Moment, Names, Number, Pairs, Periods, Text, Units,
+};
 
 #[derive(Debug)]
 pub(super) struct Column {
@@ -275,8 +277,6 @@ pub(super) fn is_among(name: &str, names: &str) -> bool {
 
 /// Lower case, without spaces or punctuation.
 pub(super) fn plain(name: &str) -> String {
-    name.chars()
-        .filter(|&letter| letter.is_alphanumeric() || letter == '#')
-        .flat_map(char::to_lowercase)
-        .collect()
+    let is_kept = |letter: &char| letter.is_alphanumeric() || *letter == '#';
+    name.chars().filter(is_kept).flat_map(char::to_lowercase).collect()
 }

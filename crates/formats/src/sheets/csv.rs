@@ -15,11 +15,8 @@ const SAMPLE_ROWS: usize = 60;
 const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
-    let reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .from_reader(text.as_bytes());
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
     // Text in memory, in rows of any length, cannot fail to be read.
     reader.into_records().map_while(Result::ok)
 }

@@ -17,7 +17,7 @@ const MOST_CELLS: u64 = 5_000_000;
 pub(super) const CELL_BYTES: u64 = 32;
 
 #[derive(Default)]
-struct Extent {
+struct SheetExtent {
     name: String,
     /// The last row and column of the present cell, and how often its row and it are repeated.
     row: u64,
@@ -44,7 +44,7 @@ fn has_value(cell: &BytesStart) -> bool {
     cell.attributes().with_checks(false).flatten().any(|attribute| is_value(attribute.key.as_ref()))
 }
 
-impl Extent {
+impl SheetExtent {
     /// Moves to a row or a cell, and returns the bytes of text that the tag adds.
     fn enter(&mut self, name: &str, tag: &BytesStart) -> u64 {
         match name {
@@ -74,7 +74,7 @@ impl Extent {
 pub(super) fn check(content: impl BufRead) -> Parsed {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
     reader.config_mut().expand_empty_elements = true;
-    let (mut sheet, mut spent, mut names, mut depth) = (Extent::default(), 0u64, BTreeSet::new(), 0);
+    let (mut sheet, mut spent, mut names, mut depth) = (SheetExtent::default(), 0u64, BTreeSet::new(), 0);
     loop {
         buffer.clear();
         let bytes = match reader.read_event_into(&mut buffer).map_err(damaged)? {
@@ -95,10 +95,8 @@ pub(super) fn check(content: impl BufRead) -> Parsed {
                 "table:table" => {
                     depth = 1;
                     spent += sheet.area;
-                    sheet = Extent {
-                        name: attribute(&tag, "table:name").unwrap_or_default(),
-                        ..Extent::default()
-                    };
+                    let name = attribute(&tag, "table:name").unwrap_or_default();
+                    sheet = SheetExtent { name, ..SheetExtent::default() };
                     // The reader would copy the last of them once for each.
                     if !sheet.name.is_empty() && !names.insert(sheet.name.clone()) {
                         return Err(damaged(format!("two sheets are called `{}`", sheet.name)));

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::cells::Kind::{Duration, Length, Moment};
+use super::cells::Kind::{Duration, Length};
 use super::columns::{Column, Subject, is_among, plain};
 
 /// For each subject, its columns by all their names. A column's own name wins over another's alias.
@@ -30,15 +30,13 @@ impl Subject {
         let with_unit = || {
             Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)))
         };
-        let is_timed = |(column, _): &(&Column, _)| matches!(column.kind, Duration | Length | Moment);
+
         // A remark in brackets that is no unit is safe to pass over only where no unit is expected.
         let remarked =
             || find(lower.split_once('(')?.0).filter(|column| !matches!(column.kind, Duration | Length));
         let plain_column = |column| (column, None);
-        find(heading)
-            .map(plain_column)
-            .or_else(|| with_unit().filter(is_timed))
-            .or_else(|| remarked().map(plain_column))
+        let timed = || with_unit().filter(|(column, _)| column.kind.is_time());
+        find(heading).map(plain_column).or_else(timed).or_else(|| remarked().map(plain_column))
     }
 }
 

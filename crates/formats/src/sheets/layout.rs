@@ -31,14 +31,8 @@ pub fn problem_sheets(spec: &Spec) -> Vec<Sheet> {
         (Subject::Routines, routines),
         (Subject::Modes, modes),
     ];
-    for subject in [
-        Subject::Resources,
-        Subject::People,
-        Subject::Calendars,
-        Subject::Stock,
-        Subject::Budgets,
-        Subject::Zones,
-    ] {
+    let supply = [Subject::Resources, Subject::People, Subject::Calendars];
+    for subject in supply.into_iter().chain([Subject::Stock, Subject::Budgets, Subject::Zones]) {
         let entries = section(&subject.name().to_lowercase()).into_iter();
         tables.push((subject, entries.flat_map(|(name, value)| rows_of(subject, name, value)).collect()));
     }
@@ -61,11 +55,8 @@ fn with(mut fields: Fields, key: &str, value: impl Into<Value>) -> Fields {
 }
 
 fn sheet(subject: Subject, rows: &[Fields]) -> Sheet {
-    let used: Vec<_> = subject
-        .columns()
-        .iter()
-        .filter(|column| rows.iter().any(|row| row.contains_key(column.key)))
-        .collect();
+    let is_used = |column: &&Column| rows.iter().any(|row| row.contains_key(column.key));
+    let used: Vec<_> = subject.columns().iter().filter(is_used).collect();
     let cell = |row: &Fields, column: &Column| {
         row.get(column.key).map_or(Cell::Empty, |value| encode(value, column.kind))
     };
@@ -85,11 +76,8 @@ fn rows_of(subject: Subject, name: String, value: Value) -> Vec<Fields> {
     let rows = match value {
         Value::Object(fields) => vec![fields],
         Value::Array(entries) if is_spread(&entries) => entries.into_iter().map(unit).collect(),
-        short => vec![with(
-            Fields::new(),
-            if subject == Subject::Resources { "units" } else { subject.columns()[1].key },
-            short,
-        )],
+        short if subject == Subject::Resources => vec![with(Fields::new(), "units", short)],
+        short => vec![with(Fields::new(), subject.columns()[1].key, short)],
     };
     rows.into_iter().map(|row| with(row, subject.columns()[0].key, name.clone())).collect()
 }

@@ -46,9 +46,7 @@ fn error_at(place: Place, message: impl Into<String>) -> FileError {
 }
 
 fn damaged(error: impl std::fmt::Display) -> FileError {
-    FileError::new(format!(
-        "it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password"
-    ))
+    format!("it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password").into()
 }
 
 fn too_many_cells() -> FileError {
@@ -100,10 +98,7 @@ impl Sheet {
         for row in &mut rows {
             *row = used.iter().map(|&column| std::mem::take(&mut row[column])).collect();
         }
-        Self {
-            name: name.to_owned(),
-            headings: used.iter().map(|&at| headings[at].as_ref().to_owned()).collect(),
-            rows,
-        }
+        let headings = used.iter().map(|&at| headings[at].as_ref().to_owned()).collect();
+        Self { name: name.to_owned(), headings, rows }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::assemble::Assembly;
 use super::columns::Subject;
-use super::tables::{self, Record};
+use super::tables::{self, Record, Table};
 use super::{Grid, assume, spelling, tasks};
 use crate::error::Parsed;
 use crate::native::Syntax;
@@ -14,13 +14,10 @@ pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Contents>
     for grid in grids {
         tables.extend(tables::read(grid, &mut settings, &mut assembly.warnings)?);
     }
-    if !tables
-        .iter()
-        .any(|table| matches!(table.subject, Subject::Tasks | Subject::Routines) && !table.records.is_empty())
-    {
-        return Err(FileError::new(
-            "no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each",
-        ));
+    let lists_tasks = |table: &&Table| matches!(table.subject, Subject::Tasks | Subject::Routines);
+    if tables.iter().filter(lists_tasks).all(|table| table.records.is_empty()) {
+        let fix = "they need a row of headings with at least `Task` and `Duration`, and a row each";
+        return Err(format!("no tasks were found; {fix}").into());
     }
     assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
     let counts_days = assume::counts_days(&tables);
@@ -28,9 +25,8 @@ pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Contents>
         assembly.origin.mark(&[column.key], place.clone());
     }
     assembly.root = settings.fields.into();
-    let (mut work, rest): (Vec<_>, Vec<_>) = tables
-        .into_iter()
-        .partition(|table| matches!(table.subject, Subject::Tasks | Subject::Routines | Subject::Modes));
+    let is_work = |table: &Table| lists_tasks(&table) || table.subject == Subject::Modes;
+    let (mut work, rest): (Vec<_>, Vec<_>) = tables.into_iter().partition(is_work);
     for table in rest {
         assembly.add_table(table)?;
     }

@@ -1,6 +1,8 @@
 //! Finds the table in a grid, and reads its rows as records.
 
-use elbowroom_model::spec::closest;
+use std::cmp::Reverse;
+
+use elbowroom_model::spec::{closest, unknown};
 use serde_json::{Map, Value};
 
 use super::cells::{Kind, decode, either_way, has_thousands_mark, is_blank, is_remark};
@@ -73,9 +75,10 @@ impl Record {
                 (Some(Some(meaning)), _) => self.read(grid, place, text, *meaning)?,
                 (_, Some(heading)) => self.others.push((heading.clone(), text.clone())),
                 (None, _) if grid.separator.is_some() => {
+                    let fix = "quote a cell that holds the separator";
                     return Err(error_at(
                         place,
-                        "this row has more cells than there are headings; quote a cell that holds the separator",
+                        format!("this row has more cells than there are headings; {fix}"),
                     ));
                 }
                 _ if warnings.len() < MOST_WARNINGS => {
@@ -91,8 +94,7 @@ impl Record {
         if is_blank(text, column.kind) {
             return Ok(());
         }
-        let is_figure =
-            matches!(column.kind, Kind::Number | Kind::Moment | Kind::Length | Kind::Duration | Kind::Units);
+        let is_figure = column.kind.is_time() || matches!(column.kind, Kind::Number | Kind::Units);
         // A semicolon is the mark of a country where a dot may group thousands.
         let is_unclear = is_figure && grid.separator == Some(b';') && has_thousands_mark(text, '.');
         let value = if is_unclear { Err(either_way(text)) } else { decode(text, column.kind) };
@@ -138,9 +140,8 @@ fn find_headings(grid: &Grid) -> Option<(Subject, usize)> {
         let fits = rows.flat_map(|(index, (_, cells))| {
             subjects.iter().map(move |&subject| (fit(subject, cells, is_named), subject, index))
         });
-        fits.filter(|&(fit, ..)| fit > 0)
-            .min_by_key(|&(fit, ..)| std::cmp::Reverse(fit))
-            .map(|(_, subject, index)| (subject, index))
+        let (_, subject, index) = fits.filter(|&(fit, ..)| fit > 0).min_by_key(|&(fit, ..)| Reverse(fit))?;
+        Some((subject, index))
     };
     let (named, any) = (Subject::of_sheet(&grid.name), || best(&Subject::all().collect::<Vec<_>>(), false));
     // A sheet called "Trains" or "Jobs" may well list their tasks.
@@ -158,10 +159,7 @@ fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Recor
             None if !is_strict || is_remark(name) || plain(value) == "value" => {}
             None => {
                 let known = Subject::Settings.columns().iter().map(|column| column.key);
-                return Err(error_at(
-                    grid.place(*row, at),
-                    elbowroom_model::spec::unknown("setting", name, known),
-                ));
+                return Err(error_at(grid.place(*row, at), unknown("setting", name, known)));
             }
         }
     }
@@ -178,18 +176,13 @@ pub(super) fn read(
         return read_settings(grid, grid.rows.len(), true, settings).map(|()| None);
     }
     if grid.rows.first().is_some_and(|(_, cells)| cells.iter().any(|cell| cell == "Window opens")) {
-        return Err(FileError::new(
-            "these are the tables of a plan, which are for people; give the plan's .json, or the problem",
-        ));
+        let fix = "give the plan's .json, or the problem";
+        return Err(format!("these are the tables of a plan, which are for people; {fix}").into());
     }
     let Some((subject, index)) = find_headings(grid) else {
-        if !grid.rows.is_empty()
-            && !grid.name.is_empty()
-            && !["help", "readme", "notes"].contains(&&*plain(&grid.name))
-        {
-            warnings.push(
-                format!("sheet `{}` has no headings that are known, and is left out", grid.name).into(),
-            );
+        let Grid { name, rows, .. } = grid;
+        if !rows.is_empty() && !name.is_empty() && !["help", "readme", "notes"].contains(&&*plain(name)) {
+            warnings.push(format!("sheet `{name}` has no headings that are known, and is left out").into());
         }
         return Ok(None);
     };
@@ -201,10 +194,8 @@ pub(super) fn read(
         let Some((first, text)) = filled(cells).next().filter(|(_, text)| !is_remark(text)) else { continue };
         let mut record = Record::new(grid.place(*row, first));
         let is_last = grid.rows.last().is_some_and(|(last, _)| last == row);
-        if is_last
-            && ["total", "totals", "grandtotal", "sum"].contains(&&*plain(text))
-            && text.starts_with(char::is_uppercase)
-        {
+        let is_sum = || ["total", "totals", "grandtotal", "sum"].contains(&&*plain(text));
+        if is_last && is_sum() && text.starts_with(char::is_uppercase) {
             warnings
                 .push(error_at(record.place, format!("the row `{text}` is taken for a sum, and left out")));
             continue;
@@ -228,13 +219,10 @@ impl Table {
             let place = grid.place(row, index);
             let Some((column, unit)) = self.subject.column(heading) else {
                 let keys = self.subject.columns().iter().map(|column| column.key).filter(|key| key.len() > 7);
-                if let Some(meant) =
-                    closest(heading, keys).filter(|meant| meant.len().abs_diff(heading.len()) <= 1)
-                {
-                    return Err(error_at(
-                        place,
-                        format!("no column `{heading}`; did you mean `{meant}`? If not, rename it"),
-                    ));
+                let is_typo = |meant: &&str| meant.len().abs_diff(heading.len()) <= 1;
+                if let Some(meant) = closest(heading, keys).filter(is_typo) {
+                    let message = format!("no column `{heading}`; did you mean `{meant}`? If not, rename it");
+                    return Err(error_at(place, message));
                 }
                 self.others.push((heading.clone(), place));
                 continue;
@@ -245,10 +233,8 @@ impl Table {
                 continue;
             }
             if self.keys.contains(&column.key) {
-                return Err(error_at(
-                    place,
-                    format!("`{heading}` and an earlier column both mean `{}`; rename one", column.heading()),
-                ));
+                let message = format!("`{heading}` and an earlier column both mean `{}`", column.heading());
+                return Err(error_at(place, message + "; rename one"));
             }
             if plain(heading) != plain(column.key) {
                 let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();

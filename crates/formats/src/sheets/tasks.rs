@@ -20,8 +20,7 @@ type Paths = FxHashMap<(Owner, String), Vec<String>>;
 
 pub(super) fn add(assembly: &mut Assembly, tables: Vec<Table>) -> Parsed {
     let (mut paths, has_jobs) = (Paths::default(), assembly.root.get("jobs").is_some());
-    let listed: FxHashSet<_> =
-        assembly.root["jobs"].as_object().into_iter().flatten().map(|(id, _)| id.clone()).collect();
+    let listed: FxHashSet<_> = listed_in_order(assembly).map(str::to_owned).collect();
     for mut table in tables {
         needs_from_columns(assembly, &mut table)?;
         assembly.tell_others(&mut table);
@@ -30,19 +29,16 @@ pub(super) fn add(assembly: &mut Assembly, tables: Vec<Table>) -> Parsed {
             table.records.into_iter().try_for_each(|record| add_mode(assembly, &paths, record))?;
             continue;
         }
-        let rows = identify(assembly, table, has_jobs)?;
-        for Row { owner, key, group, record } in rows {
-            if let [section, job] = &owner[..]
+        for row in identify(assembly, table, has_jobs)? {
+            if let [section, job] = &row.owner[..]
                 && has_jobs
                 && section == "jobs"
                 && !listed.contains(job)
             {
-                return Err(record.error(
-                    "job",
-                    format!("{} in the table of jobs", unknown("job", job, listed_in_order(assembly))),
-                ));
+                let cause = unknown("job", job, listed_in_order(assembly));
+                return Err(row.record.error("job", format!("{cause} in the table of jobs")));
             }
-            add_task(assembly, &mut paths, owner, key, group, record)?;
+            add_task(assembly, &mut paths, row)?;
         }
     }
     Ok(())
@@ -52,7 +48,7 @@ fn listed_in_order(assembly: &Assembly) -> impl Iterator<Item = &str> {
     assembly.root["jobs"].as_object().into_iter().flatten().map(|(id, _)| id.as_str())
 }
 
-struct Row {
+struct TaskRow {
     owner: Owner,
     key: String,
     group: Option<String>,
@@ -80,12 +76,8 @@ fn needs_from_columns(assembly: &Assembly, table: &mut Table) -> Parsed {
     table.others.retain(|(heading, _)| supplied(heading).is_none());
     for record in &mut table.records {
         if let Some(amount) = record.take("amount") {
-            match record
-                .fields
-                .get_mut("needs")
-                .and_then(Value::as_object_mut)
-                .filter(|needs| needs.len() == 1)
-            {
+            let needs = record.fields.get_mut("needs").and_then(Value::as_object_mut);
+            match needs.filter(|needs| needs.len() == 1) {
                 Some(needs) => needs.values_mut().for_each(|units| units.clone_from(&amount)),
                 None if amount == 0 => {}
                 None => return Err(record.error("amount", "an amount goes with exactly one resource")),
@@ -124,29 +116,26 @@ fn join_range(record: &mut Record) -> Parsed {
 }
 
 /// Settles each row's name, job and group.
-fn identify(assembly: &mut Assembly, table: Table, has_jobs: bool) -> Parsed<Vec<Row>> {
+fn identify(assembly: &mut Assembly, table: Table, has_jobs: bool) -> Parsed<Vec<TaskRow>> {
     let key = ["id", "task"].into_iter().find(|key| table.has(key)).unwrap_or("name");
-    let (mut rows, mut outline, mut has_told): (Vec<Row>, Vec<(f64, usize)>, _) =
+    let (mut rows, mut outline, mut has_told): (Vec<TaskRow>, Vec<(f64, usize)>, _) =
         (Vec::new(), Vec::new(), false);
     for mut record in table.records {
         let mut owner = owner_of(&mut record)?;
         if let Some(above) = rows.last().filter(|above| owner.is_empty() && !above.owner.is_empty()) {
             owner.clone_from(&above.owner);
             if !std::mem::replace(&mut has_told, true) {
-                assembly.warnings.push(error_at(
-                    record.place.clone(),
-                    "a row that names no job belongs to the one above it",
-                ));
+                let warning = "a row that names no job belongs to the one above it";
+                assembly.warnings.push(error_at(record.place.clone(), warning));
             }
         }
-        let name = record
-            .take_text(key)
-            .ok_or_else(|| record.error(key, "this row names no task; begin a remark with `# `"))?;
-        if let Some(longer) = record.take("task") {
-            let other = record.fields.insert("name".to_owned(), longer);
-            record
-                .others
-                .extend(other.and_then(|other| Some(("Name".to_owned(), other.as_str()?.to_owned()))));
+        let name = record.take_text(key);
+        let name =
+            name.ok_or_else(|| record.error(key, "this row names no task; begin a remark with `# `"))?;
+        if let Some(longer) = record.take("task")
+            && let Some(Value::String(other)) = record.fields.insert("name".to_owned(), longer)
+        {
+            record.others.push(("Name".to_owned(), other));
         }
         let mut group = record.take_text("group");
         if let Some(level) = record.take("outline_level").and_then(|level| level.as_f64()) {
@@ -158,7 +147,7 @@ fn identify(assembly: &mut Assembly, table: Table, has_jobs: bool) -> Parsed<Vec
             }
             outline.push((level, rows.len()));
         }
-        rows.push(Row { owner, key: name, group, record });
+        rows.push(TaskRow { owner, key: name, group, record });
     }
     if key == "id" {
         resolve_links(&mut rows);
@@ -168,10 +157,10 @@ fn identify(assembly: &mut Assembly, table: Table, has_jobs: bool) -> Parsed<Vec
 }
 
 /// Where rows have ids, a link may also name a task by its longer name, or by an id in another job.
-fn resolve_links(rows: &mut [Row]) {
+fn resolve_links(rows: &mut [TaskRow]) {
     let own: FxHashSet<_> = rows.iter().map(|row| (row.owner.clone(), row.key.clone())).collect();
     let mut others: FxHashMap<(Option<Owner>, String), Option<String>> = FxHashMap::default();
-    for Row { owner, key, record, .. } in rows.iter() {
+    for TaskRow { owner, key, record, .. } in rows.iter() {
         let mut add = |name, id: String| {
             others.entry(name).and_modify(|known| *known = None).or_insert(Some(id));
         };
@@ -180,15 +169,14 @@ fn resolve_links(rows: &mut [Row]) {
             add((Some(owner.clone()), name.to_owned()), key.clone());
         }
     }
-    for Row { owner, record, .. } in rows {
+    for TaskRow { owner, record, .. } in rows {
         for link in record.fields.get_mut("after").and_then(Value::as_array_mut).into_iter().flatten() {
             let Value::String(text) = link else { continue };
             let names: Vec<_> =
                 std::iter::once(text.clone()).chain(Link::readings(text).map(|link| link.from)).collect();
             let other = |name: &String| {
-                let id = [Some(owner.clone()), None]
-                    .into_iter()
-                    .find_map(|scope| others.get(&(scope, name.clone()))?.as_ref())?;
+                let within = |scope| others.get(&(scope, name.clone()))?.as_ref();
+                let id = within(Some(owner.clone())).or_else(|| within(None))?;
                 Some(format!("{id}{}", text.strip_prefix(name)?))
             };
             if !names.iter().any(|name| own.contains(&(owner.clone(), name.clone()))) {
@@ -199,8 +187,8 @@ fn resolve_links(rows: &mut [Row]) {
 }
 
 /// Moves to each job what its rows say of the whole job.
-fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Parsed {
-    let is_in_job = |row: &Row| row.owner.first().is_some_and(|section| section == "jobs");
+fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [TaskRow], has_jobs: bool) -> Parsed {
+    let is_in_job = |row: &TaskRow| row.owner.first().is_some_and(|section| section == "jobs");
     let mut lifted = vec![("arrival", "release"), ("departure", "deadline"), ("weight", "weight")];
     if !has_jobs {
         let groups: FxHashSet<_> = rows.iter().filter_map(|row| row.group.clone()).collect();
@@ -208,20 +196,13 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Pa
             lifted.push(("holds", "holds"));
         }
         for key in ["release", "deadline", "due"] {
-            let has = |row: &Row| row.record.fields.contains_key(key);
-            let mut later = rows
-                .windows(2)
-                .filter(|pair| is_in_job(&pair[1]) && pair[0].owner == pair[1].owner)
-                .peekable();
-            if let Some(first) = rows
-                .iter()
-                .find(|row| has(row))
-                .filter(|_| later.peek().is_some() && !later.any(|pair| has(&pair[1])))
-            {
-                assembly.warnings.push(first.record.error(
-                    key,
-                    format!("only a job's first row has a {key}, so it holds for the whole job"),
-                ));
+            let has = |row: &TaskRow| row.record.fields.contains_key(key);
+            let later = rows.windows(2).filter(|pair| is_in_job(&pair[1]) && pair[0].owner == pair[1].owner);
+            let later_have: Vec<_> = later.map(|pair| has(&pair[1])).collect();
+            let only_first_rows = !later_have.is_empty() && !later_have.contains(&true);
+            if only_first_rows && let Some(first) = rows.iter().find(|row| has(row)) {
+                let warning = format!("only a job's first row has a {key}, so it holds for the whole job");
+                assembly.warnings.push(first.record.error(key, warning));
                 lifted.push((key, key));
             }
         }
@@ -233,10 +214,8 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Pa
             assembly.origin.mark(&path, row.record.place_of(column).clone());
             let known = std::mem::replace(assembly.at(&path), value.clone());
             if !known.is_null() && known != value {
-                return Err(row.record.error(
-                    column,
-                    format!("another row gives this job the {column} {known}; make them agree"),
-                ));
+                let message = format!("another row gives this job the {column} {known}; make them agree");
+                return Err(row.record.error(column, message));
             }
         }
     }
@@ -246,10 +225,7 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [Row], has_jobs: bool) -> Pa
 fn add_task(
     assembly: &mut Assembly,
     paths: &mut Paths,
-    owner: Owner,
-    key: String,
-    group: Option<String>,
-    record: Record,
+    TaskRow { owner, key, group, record }: TaskRow,
 ) -> Parsed {
     let is_routine = owner.first().is_some_and(|section| section == "routines");
     let mut path: Vec<_> = owner.iter().cloned().chain((!is_routine).then(|| "tasks".to_owned())).collect();
@@ -263,10 +239,8 @@ fn add_task(
     }
     path.push(key.clone());
     if paths.insert((owner, key.clone()), path.clone()).is_some() {
-        return Err(error_at(
-            record.place,
-            format!("`{key}` is given twice, or after its own tasks; rename, move or remove one"),
-        ));
+        let message = format!("`{key}` is given twice, or after its own tasks; rename, move or remove one");
+        return Err(error_at(record.place, message));
     }
     *assembly.at(&path) = assembly.marked(&path, record).into();
     Ok(())
@@ -274,10 +248,8 @@ fn add_task(
 
 fn add_mode(assembly: &mut Assembly, paths: &Paths, mut record: Record) -> Parsed {
     let key = (owner_of(&mut record)?, record.take_text("task").unwrap_or_default());
-    let mut path = paths
-        .get(&key)
-        .ok_or_else(|| record.error("task", format!("no task `{}` has a row of its own", key.1)))?
-        .clone();
+    let missing = || record.error("task", format!("no task `{}` has a row of its own", key.1));
+    let mut path = paths.get(&key).ok_or_else(missing)?.clone();
     path.push("modes".to_owned());
     let mut modes = assembly.at(&path).as_array_mut().map(std::mem::take).unwrap_or_default();
     modes.push(assembly.marked(&[&path[..], &[modes.len().to_string()]].concat(), record).into());

@@ -8,6 +8,7 @@ use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Wor
 
 use super::{Cell, Grid, MOST_CELLS, Sheet, damaged, extent, too_many_cells};
 use crate::error::Parsed;
+use crate::files::too_large;
 use crate::{FileError, MOST_BYTES};
 
 const WIDEST_COLUMN: usize = 60;
@@ -25,9 +26,7 @@ fn inspect(bytes: &[u8]) -> Parsed<bool> {
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(damaged)?.take(left + 1);
         let size = std::io::copy(&mut part, &mut std::io::sink()).map_err(damaged)?;
-        left = left
-            .checked_sub(size)
-            .ok_or_else(|| format!("unpacked, {}", crate::files::too_large(MOST_BYTES)))?;
+        left = left.checked_sub(size).ok_or_else(|| format!("unpacked, {}", too_large(MOST_BYTES)))?;
     }
     let Ok(content) = archive.by_name("content.xml") else { return Ok(false) };
     extent::check(BufReader::new(content)).map(|()| true)
@@ -157,9 +156,8 @@ pub(crate) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<G
 pub fn write(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
     let build = || {
         let (mut book, mut names) = (Workbook::new(), BTreeSet::from(["history".to_owned()]));
-        book.set_properties(
-            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
-        );
+        let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
+        book.set_properties(&DocProperties::new().set_creation_datetime(&created));
         for sheet in sheets {
             fill(book.add_worksheet().set_name(free_name(&sheet.name, &mut names))?, sheet)?;
         }
@@ -171,10 +169,8 @@ pub fn write(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
 
 /// A name that Excel allows, and that no other sheet has in any letter case.
 fn free_name(wanted: &str, taken: &mut BTreeSet<String>) -> String {
-    let allowed = wanted
-        .chars()
-        .map(|letter| if "[]:*?/\\'".contains(letter) || letter.is_control() { '_' } else { letter });
-    let mut name: String = allowed.take(LONGEST_SHEET_NAME).collect();
+    let is_barred = |letter: char| "[]:*?/\\'".contains(letter) || letter.is_control();
+    let mut name: String = wanted.replace(is_barred, "_").chars().take(LONGEST_SHEET_NAME).collect();
     let stem: String = name.chars().take(LONGEST_SHEET_NAME - 7).collect();
     while name.is_empty() || !taken.insert(name.to_lowercase()) {
         name = format!("{stem} ({})", taken.len());
@@ -202,12 +198,10 @@ fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
                 Cell::Text(content) => page.write_string_with_format(row, column, content, &text),
                 Cell::Number(number) => page.write_number(row, column, *number),
                 Cell::Share(number) => page.write_number_with_format(row, column, *number, &share),
-                Cell::Moment(_) => page.write_datetime_with_format(
-                    row,
-                    column,
-                    ExcelDateTime::parse_from_str(&cell.text())?,
-                    &moment,
-                ),
+                Cell::Moment(_) => {
+                    let time = ExcelDateTime::parse_from_str(&cell.text())?;
+                    page.write_datetime_with_format(row, column, time, &moment)
+                }
             }?;
         }
     }

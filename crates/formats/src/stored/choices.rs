@@ -1,7 +1,8 @@
 //! Each task's mode, units and people: from `uses`, or else from `people` and the roster.
 
-use elbowroom_model::spec::unknown;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Choice, Choices, Duty, Id, Need, PersonId, PoolId, Problem, Share, Source, Task, TaskId, Units,
+};
 
 use super::{Lookup, Resolved, Stored, StoredTask, StoredUse, entry};
 
@@ -19,24 +20,25 @@ pub(super) fn resolve(stored: &Stored, lookup: &Lookup, roster: &[Duty]) -> Reso
     for (key, rows) in [("tasks", &stored.tasks), ("holds", &stored.holds)] {
         for (index, row) in rows.iter().enumerate() {
             let task = entry(key, index, lookup.task(&row.id))?;
-            let choice = entry(key, index, choose(problem, task, row, &mut rostered[task]))?;
+            let choice = entry(key, index, choose(lookup, task, row, &mut rostered[task]))?;
             if choices[task].replace(choice).is_some() {
                 return entry(key, index, Err(format!("`{}` is listed twice; remove one", row.id)));
             }
         }
     }
     let complete = |(task, known): (TaskId, Option<Choice>)| {
-        known.map_or_else(|| Ok(choose(problem, task, &StoredTask::default(), &mut rostered[task])?), Ok)
+        known.map_or_else(|| Ok(choose(lookup, task, &StoredTask::default(), &mut rostered[task])?), Ok)
     };
     problem.tasks.ids().zip(choices.into_vec()).map(complete).collect()
 }
 
 fn choose(
-    problem: &Problem,
+    lookup: &Lookup,
     task: TaskId,
     row: &StoredTask,
     rostered: &mut Vec<PoolId>,
 ) -> Result<Choice, String> {
+    let problem = lookup.problem;
     let Task { id, modes, .. } = &problem.tasks[task];
     let first = problem.labels.get(task.index()).and_then(|label| label.first_mode).unwrap_or(1);
     let mode = match row.mode {
@@ -47,10 +49,7 @@ fn choose(
     };
     let mut people = Vec::new();
     for (name, skill) in row.people.iter() {
-        let known = &problem.spec.people;
-        let person =
-            known.get_index_of(name).ok_or_else(|| unknown("person", name, known.keys().map(String::as_str)));
-        people.push((PersonId::at(person?), skill));
+        people.push((lookup.person_id(name)?, skill));
     }
     let (mut choice, mut uses) = (Choice { mode, ..Choice::default() }, row.uses.iter().collect::<Vec<_>>());
     for (index, need) in modes[mode].needs.iter().enumerate().filter(|(_, need)| !need.on_shifts) {

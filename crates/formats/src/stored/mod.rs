@@ -6,7 +6,10 @@ mod stints;
 
 use elbowroom_model::check::Fault;
 use elbowroom_model::spec::{Map, Scalar, unknown};
-use elbowroom_model::*;
+use elbowroom_model::{
+    Choice, Id, JobId, NEVER, PersonId, Plan, Precedence, Problem, ResourceId, Schedule, Spec, SpecError,
+    TaskId, Time, Unit, Units, limits,
+};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
@@ -120,19 +123,20 @@ impl<'p> Lookup<'p> {
         self.tasks.get(id).copied().ok_or_else(missing)
     }
 
-    fn person(&self, name: &str) -> Result<Unit, String> {
+    fn person_id(&self, name: &str) -> Result<PersonId, String> {
         let known = &self.problem.spec.people;
-        let person = known
-            .get_index_of(name)
-            .ok_or_else(|| unknown("person", name, known.keys().map(String::as_str)))?;
-        Ok(Unit::of_person(self.problem, PersonId::at(person)))
+        let missing = || unknown("person", name, known.keys().map(String::as_str));
+        known.get_index_of(name).map(PersonId::at).ok_or_else(missing)
+    }
+
+    fn person(&self, name: &str) -> Result<Unit, String> {
+        Ok(Unit::of_person(self.problem, self.person_id(name)?))
     }
 
     /// The unit of a resource with this number, from 1.
     fn unit(&self, resource: &str, number: Units) -> Option<Unit> {
-        let pools = &self.problem.resources
-            [ResourceId::at(self.problem.spec.resources.get_index_of(resource)?)]
-        .pools;
+        let resource = ResourceId::at(self.problem.spec.resources.get_index_of(resource)?);
+        let pools = &self.problem.resources[resource].pools;
         pools.iter().find_map(|&pool| Unit::numbered(self.problem, pool, number))
     }
 
@@ -181,16 +185,10 @@ impl Stored {
             let gap = entry("posted", index, gap)?.floor() as Time;
             let afters = entry("posted", index, lookup.end_of_arc(&arc.after))?;
             for before in entry("posted", index, lookup.end_of_arc(&arc.before))? {
-                posted.extend(afters.iter().map(|&after| Precedence {
-                    before: problem.freed_by(before),
-                    after,
-                    gap,
-                }));
+                let before = problem.freed_by(before);
+                posted.extend(afters.iter().map(|&after| Precedence { before, after, gap }));
                 if posted.len() > limits::LINKS {
-                    return Err(SpecError::new(format!(
-                        "more than {} arcs, which is the limit",
-                        limits::LINKS
-                    )));
+                    return Err(format!("more than {} arcs, which is the limit", limits::LINKS).into());
                 }
             }
         }
@@ -214,9 +212,8 @@ impl Stored {
             starts[entry("tasks", index, lookup.task(&task.id))?] = Some(entry("tasks", index, start)?);
         }
         let given = |(task, start): (TaskId, &Option<Time>)| {
-            start.ok_or_else(|| {
-                SpecError::new(format!("`{}` has no `start`", problem.tasks[task].id)).at("tasks")
-            })
+            let missing = || SpecError::new(format!("`{}` has no `start`", problem.tasks[task].id));
+            start.ok_or_else(|| missing().at("tasks"))
         };
         let starts = starts.entries().map(given).collect::<Resolved<_>>()?;
         let mut schedule = Schedule::new(starts, choices::resolve(self, &lookup, &[])?);

@@ -10,22 +10,16 @@ pub(super) fn resolve(rows: &[StoredDuty], lookup: &Lookup) -> Resolved<(Vec<Dut
     let spec = &lookup.problem.spec;
     let (mut duties, mut faults) = (Vec::new(), Vec::new());
     for (index, row) in rows.iter().enumerate() {
-        let tasks = entry(
-            "roster",
-            index,
-            row.tasks.iter().map(|id| lookup.task(id)).collect::<Result<Vec<_>, _>>(),
-        )?;
+        let tasks = row.tasks.iter().map(|id| entry("roster", index, lookup.task(id)));
+        let tasks = tasks.collect::<Resolved<_>>()?;
         let number = row.unit.unwrap_or(1);
         let unit = if row.person.is_none() && spec.resources.contains_key(&row.resource) {
             lookup.unit(&row.resource, number)
         } else {
             let name = row.person.as_ref().unwrap_or(&row.resource);
             let known = spec.resources.keys().chain(spec.people.keys()).map(String::as_str);
-            Some(entry(
-                "roster",
-                index,
-                lookup.person(name).map_err(|_| unknown("resource or person", name, known)),
-            )?)
+            let person = lookup.person(name).map_err(|_| unknown("resource or person", name, known));
+            Some(entry("roster", index, person)?)
         };
         match unit {
             Some(Unit { pool, index }) => duties.push(Duty { pool, unit: index, tasks }),

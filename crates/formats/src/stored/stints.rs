@@ -50,11 +50,8 @@ fn named(stored: &Stored, lookup: &Lookup, roster: &[Duty]) -> Resolved<ByTask<C
     let mut named = read_rows(stored, lookup, |_, row| {
         let people = row.people.keys().chain(row.uses.iter().flat_map(|used| &used.people));
         let mut units = people.map(|name| lookup.person(name)).collect::<Result<Crew, _>>()?;
-        let pools = row
-            .uses
-            .iter()
-            .filter(|_| roster.is_empty())
-            .filter_map(|used| lookup.unit(&used.need, used.first_unit?));
+        let uses = row.uses.iter().filter(|_| roster.is_empty());
+        let pools = uses.filter_map(|used| lookup.unit(&used.need, used.first_unit?));
         units.extend(pools.flat_map(|first| Unit::all_of(lookup.problem, first.pool)));
         units.retain(|unit| lookup.problem.pools[unit.pool].on_shifts);
         Ok(units)
@@ -83,13 +80,8 @@ pub(super) fn baseline(
     };
     let starts = problem.tasks.ids().map(start).collect();
     let Some(stints) = stints else {
-        return Ok(baseline_from_names(
-            problem,
-            plan,
-            &starts,
-            &named(stored, lookup, roster)?,
-            Naming::Binds,
-        ));
+        let named = named(stored, lookup, roster)?;
+        return Ok(baseline_from_names(problem, plan, &starts, &named, Naming::Binds));
     };
     let mut baseline = Schedule { starts, choices: plan.choices.clone(), stints };
     span_groups(problem, &mut baseline);
@@ -106,12 +98,7 @@ pub(super) fn of_schedule(
         return stated_stints(stored, lookup, &schedule.choices);
     }
     let plan = Plan::new(schedule.choices.clone(), Vec::new(), Vec::new());
-    let staffed = baseline_from_names(
-        lookup.problem,
-        &plan,
-        &schedule.starts,
-        &named(stored, lookup, &[])?,
-        Naming::Binds,
-    );
+    let named = named(stored, lookup, &[])?;
+    let staffed = baseline_from_names(lookup.problem, &plan, &schedule.starts, &named, Naming::Binds);
     Ok(staffed.map(|staffed| staffed.stints).unwrap_or_default())
 }

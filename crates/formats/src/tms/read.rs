@@ -9,7 +9,7 @@ use crate::stored::{Stored, StoredArc};
 use crate::text::shortened;
 use crate::{Contents, FileError, Place};
 
-struct Record<'a> {
+struct TmsLine<'a> {
     line: usize,
     /// The record's layout, for messages.
     form: &'static str,
@@ -29,7 +29,7 @@ fn layout(kind: char) -> Option<(usize, &'static str)> {
     })
 }
 
-impl<'a> Record<'a> {
+impl<'a> TmsLine<'a> {
     fn error(&self, message: impl Into<String>) -> FileError {
         FileError::on_line(self.line, message)
     }
@@ -81,7 +81,7 @@ impl<'a> Record<'a> {
 }
 
 #[derive(Default)]
-struct Reader {
+struct TmsReader {
     contents: Contents,
     resources: FxHashMap<u32, usize>,
     trains: FxHashMap<u32, usize>,
@@ -90,31 +90,29 @@ struct Reader {
 }
 
 pub(crate) fn read(text: &str) -> Parsed<Contents> {
-    let mut reader = Reader::default();
+    let mut reader = TmsReader::default();
     for pass in 0..3 {
         for (rest, line) in text.lines().zip(1..) {
-            let mut record = Record { line, form: "", rest };
+            let mut record = TmsLine { line, form: "", rest };
             let Some(word) = record.word() else { continue };
             let kind = word.parse::<char>().unwrap_or_default().to_ascii_uppercase();
             let unknown =
                 || format!("no record begins with `{}`; expected R, T, A, Q, P, S or #", shortened(word, 30));
             let (due, form) = layout(kind).ok_or_else(|| record.error(unknown()))?;
             if due == pass {
-                reader.add(kind, &mut Record { form, ..record })?;
+                reader.add(kind, &mut TmsLine { form, ..record })?;
             }
         }
     }
-    let Reader { mut contents, posted, .. } = reader;
-    contents.stored = (!posted.is_empty()).then(|| Stored {
-        posted: Some(posted),
-        is_attachment: true,
-        ..Stored::default()
-    });
+    let TmsReader { mut contents, posted, .. } = reader;
+    if !posted.is_empty() {
+        contents.stored = Some(Stored { posted: Some(posted), is_attachment: true, ..Stored::default() });
+    }
     Ok(contents)
 }
 
-impl Reader {
-    fn add(&mut self, kind: char, record: &mut Record) -> Parsed {
+impl TmsReader {
+    fn add(&mut self, kind: char, record: &mut TmsLine) -> Parsed {
         match kind {
             'R' => self.add_resource(record),
             'A' => self.add_activity(record),
@@ -122,9 +120,8 @@ impl Reader {
             'P' | 'S' => self.add_arc(record, kind == 'S'),
             'F' | 'G' => {
                 if self.contents.warnings.is_empty() {
-                    self.contents
-                        .warnings
-                        .push(record.error("`F` and `G` records are annotations, and are skipped"));
+                    let warning = record.error("`F` and `G` records are annotations, and are skipped");
+                    self.contents.warnings.push(warning);
                 }
                 return Ok(());
             }
@@ -133,7 +130,7 @@ impl Reader {
         record.end()
     }
 
-    fn add_resource(&mut self, record: &mut Record) -> Parsed {
+    fn add_resource(&mut self, record: &mut TmsLine) -> Parsed {
         let (id, capacity) = (record.number("id")?, record.number("capacity")?);
         let name = record.name()?.unwrap_or_else(|| format!("R{id}"));
         self.contents.origin.mark(&["resources", &name], Place::Line(record.line));
@@ -147,15 +144,11 @@ impl Reader {
         }
     }
 
-    fn add_train(&mut self, record: &mut Record) -> Parsed {
+    fn add_train(&mut self, record: &mut TmsLine) -> Parsed {
         let id = record.number("id")?;
         let mut time = |what| record.number(what).map(|time| Some(Scalar::Number(time.into())));
-        let job = Job {
-            release: time("release")?,
-            deadline: time("deadline")?,
-            name: record.name()?,
-            ..Job::default()
-        };
+        let (release, deadline) = (time("release")?, time("deadline")?);
+        let job = Job { release, deadline, name: record.name()?, ..Job::default() };
         self.contents.origin.mark(&["jobs", &id.to_string()], Place::Line(record.line));
         match self.trains.insert(id, self.contents.spec.jobs.insert_full(id.to_string(), job).0) {
             Some(_) => Err(record.error(format!("train {id} is defined twice; renumber or remove one"))),
@@ -163,7 +156,7 @@ impl Reader {
         }
     }
 
-    fn add_activity(&mut self, record: &mut Record) -> Parsed {
+    fn add_activity(&mut self, record: &mut TmsLine) -> Parsed {
         let ((train, activity), duration) = (record.activity()?, record.number("duration")?);
         let task =
             Task { duration: Some(i64::from(duration).into()), name: record.name()?, ..Task::default() };
@@ -187,14 +180,14 @@ impl Reader {
     }
 
     /// Reads a train and an activity that must be defined.
-    fn known(&self, record: &mut Record) -> Parsed<((u32, u32), (usize, usize))> {
+    fn known(&self, record: &mut TmsLine) -> Parsed<((u32, u32), (usize, usize))> {
         let (train, activity) = record.activity()?;
         let missing =
             || record.error(format!("train {train} has no activity {activity}; define it with an `A` line"));
         Ok(((train, activity), *self.activities.get(&(train, activity)).ok_or_else(missing)?))
     }
 
-    fn add_demand(&mut self, record: &mut Record) -> Parsed {
+    fn add_demand(&mut self, record: &mut TmsLine) -> Parsed {
         let (_, (job, task)) = self.known(record)?;
         let (id, amount) = (record.number("resource")?, record.number("amount")?);
         let spec = &mut self.contents.spec;
@@ -210,7 +203,7 @@ impl Reader {
         }
     }
 
-    fn add_arc(&mut self, record: &mut Record, is_posted: bool) -> Parsed {
+    fn add_arc(&mut self, record: &mut TmsLine, is_posted: bool) -> Parsed {
         let ((from, _), (to, (job, task))) = (self.known(record)?, self.known(record)?);
         let id = |(train, activity)| format!("{train}.{activity}");
         if is_posted {

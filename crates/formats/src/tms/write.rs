@@ -1,6 +1,6 @@
 //! Writes TMS, which has only trains, plain precedences and plain resources.
 
-use elbowroom_model::*;
+use elbowroom_model::{ByTask, Feature, Id, NEVER, Need, Precedence, Problem, Task, Time, spec};
 
 use crate::features::{self, Support};
 
@@ -31,8 +31,7 @@ pub fn write(problem: &Problem, posted: &[Precedence]) -> Result<(String, Vec<St
     }
     let mut lines = Vec::new();
     for (id, resource) in problem.resources.entries() {
-        let capacity: Units = resource.pools.iter().map(|&pool| problem.pools[pool].capacity).sum();
-        lines.push(format!("R {} {capacity} {}", id.index(), quoted(&resource.name)));
+        lines.push(format!("R {} {} {}", id.index(), problem.capacity(id), quoted(&resource.name)));
     }
     for job in problem.jobs.iter() {
         let (first, train) = (&problem.tasks[job.tasks[0]], numbers[job.tasks[0]].0);

@@ -10,7 +10,7 @@ use elbowroom_network::Network;
 pub use forward_pass::{BatchTimes, ForwardPass, LatenessTerms};
 use lanes::ScenarioRows;
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 pub use simulated::assess_live;
 
 /// Scenarios that go through the plan together.

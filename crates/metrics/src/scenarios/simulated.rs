@@ -7,7 +7,7 @@ use elbowroom_execute::{
     planned_starts,
 };
 use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time, tuning};
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 use super::Chances;
 

@@ -93,9 +93,7 @@ impl Builder<'_> {
                     sources = usual.iter().chain(others).cloned().collect();
                 }
             }
-            let available: u64 =
-                sources.iter().map(|source| u64::from(self.problem.pools[source.pool].capacity)).sum();
-            self.supply.demand += available.min(need.units().into());
+            self.supply.demand += self.problem.supply(&sources).min(need.units().into());
             if self.supply.demand > limits::DEMAND {
                 let limit = limits::DEMAND;
                 return Err(format!(

@@ -1,5 +1,11 @@
-//! The judge of every plan and schedule. It shares the problem and the calendars' clocks with the
+//! The checker: the judge of every plan and schedule. It shares the problem and the calendars' clocks with the
 //! methods, and none of their search logic.
+//!
+//! A schedule is checked moment by moment. A plan must be safe under any durations. Its roster proves that, if the arcs
+//! order each unit's tasks as it lists them. Without one, the checker finds each resource's heaviest set of unordered
+//! tasks, as a minimum cut (after Dilworth, 1950), and compares it with the capacity.
+//!
+//! Invariant: it takes nothing that a plan states on trust.
 
 mod choices;
 mod order;

@@ -26,8 +26,11 @@ pub(crate) use error::At;
 pub use error::{SpecError, closest, unknown};
 pub use forms::{Count, List, Scalar};
 pub use map::Map;
-pub use supply::*;
-pub use work::*;
+pub use supply::{
+    Calendar, Changeover, ChangeoverTable, Delivery, Person, Resource, ResourceDetails, Stock, StockDetails,
+    Unit, UnitDetails, Units, Zone,
+};
+pub use work::{Duration, Job, LimitedNeed, Link, LinkKind, Mode, Need, Task};
 
 /// The value of `format` in the documents that this version writes.
 pub const FORMAT: &str = "elbowroom-problem/1";

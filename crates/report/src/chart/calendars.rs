@@ -9,21 +9,17 @@ use elbowroom_model::{Calendar, CalendarId, Problem, Time};
 const PLAN_LENGTHS: Time = 5;
 const EXTRA_PERIODS: usize = 64;
 
-pub(super) struct Calendars<'a> {
+pub(super) struct ChartCalendars<'a> {
     pub problem: &'a Problem,
     pub periods: Vec<Vec<(Time, Time)>>,
     numbers: HashMap<*const Calendar, usize>,
     horizon: Time,
 }
 
-impl<'a> Calendars<'a> {
+impl<'a> ChartCalendars<'a> {
     pub fn new(problem: &'a Problem, plan_length: Time) -> Self {
-        Self {
-            problem,
-            periods: Vec::new(),
-            numbers: HashMap::new(),
-            horizon: plan_length.saturating_mul(PLAN_LENGTHS),
-        }
+        let horizon = plan_length.saturating_mul(PLAN_LENGTHS);
+        Self { problem, periods: Vec::new(), numbers: HashMap::new(), horizon }
     }
 
     pub fn number(&mut self, calendar: &Arc<Calendar>) -> usize {

@@ -7,11 +7,14 @@ use std::collections::HashMap;
 
 use elbowroom_metrics::Measured;
 use elbowroom_metrics::scenarios::ForwardPass;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Anchor, ByTask, Id, Job, JobId, Link, NEVER, Plan, Problem, Role, Share, StartRule, Task, TaskId, Time,
+    Timescale, Unit, Units,
+};
 use elbowroom_network::Network;
 use serde::Serialize;
 
-use self::calendars::Calendars;
+use self::calendars::ChartCalendars;
 use self::supply::{ArcReasons, Capacity, Lane};
 
 /// Tasks, jobs, resources and calendars are named by their positions.
@@ -24,7 +27,7 @@ pub struct Chart<'a> {
     /// Each task after those that it waits for.
     order: Vec<usize>,
     /// The maximum lags, read backwards.
-    limits: Vec<Wait>,
+    limits: Vec<ChartLink>,
     pub(crate) jobs: Vec<ChartJob<'a>>,
     lanes: Vec<Lane>,
     resources: Vec<Capacity<'a>>,
@@ -73,7 +76,7 @@ pub(crate) struct ChartTask<'a> {
     pub window: [f64; 2],
     /// Its start and end at stated durations.
     pub span: [f64; 2],
-    waits: Vec<Wait>,
+    waits: Vec<ChartLink>,
     /// Resource, units, and when those are on duty.
     uses: Vec<(usize, Units, Option<usize>)>,
     /// Resource and units of each need on shifts.
@@ -93,7 +96,7 @@ pub(crate) struct ChartStint {
 }
 
 #[derive(Serialize)]
-struct Wait {
+struct ChartLink {
     /// From and to.
     tasks: [usize; 2],
     /// For each, 0 is its start and 1 its end.
@@ -115,8 +118,8 @@ pub(crate) struct ChartJob<'a> {
     pub deadline: Option<Time>,
 }
 
-impl Wait {
-    fn of(link: &Link, calendars: &mut Calendars) -> Self {
+impl ChartLink {
+    fn of(link: &Link, calendars: &mut ChartCalendars) -> Self {
         Self {
             tasks: [link.from.index(), link.to.index()],
             anchors: [link.from_anchor as u8, link.to_anchor as u8],
@@ -139,7 +142,7 @@ impl<'a> Chart<'a> {
         let mut spans = problem.tasks.map(|_| [0.0; 2]);
         execution.run_plain(&execution.clocks.map(|clock| clock.duration as f64), &mut spans);
         let last = problem.work().map(|task| measured.latest[task]).fold(measured.makespan, Time::max);
-        let mut calendars = Calendars::new(problem, last);
+        let mut calendars = ChartCalendars::new(problem, last);
         let lanes = supply::lanes(plan, &mut calendars);
         let mut tasks =
             chart_tasks(problem, plan, measured, (&execution.floors, &spans), &lanes, &mut calendars);
@@ -150,16 +153,12 @@ impl<'a> Chart<'a> {
             tasks: job.tasks.iter().map(|task| task.index()).collect(),
             deadline: job.tasks.iter().filter_map(|task| tasks[task.index()].promise).max(),
         };
+        let maximum_lags = problem.links.iter().filter(|link| link.is_maximum);
         Self {
             name: problem.spec.name.as_deref().unwrap_or("Plan"),
             scale: Scale::of(problem),
             order: execution.order.iter().map(|task| task.index()).collect(),
-            limits: problem
-                .links
-                .iter()
-                .filter(|link| link.is_maximum)
-                .map(|link| Wait::of(link, &mut calendars))
-                .collect(),
+            limits: maximum_lags.map(|link| ChartLink::of(link, &mut calendars)).collect(),
             jobs: problem.jobs.iter().map(job).collect(),
             lanes,
             on_shifts: plan.baseline.is_some(),
@@ -178,7 +177,7 @@ fn chart_tasks<'a>(
     measured: &Measured,
     (floors, spans): (&ByTask<Time>, &ByTask<[f64; 2]>),
     lanes: &[Lane],
-    calendars: &mut Calendars,
+    calendars: &mut ChartCalendars,
 ) -> Vec<ChartTask<'a>> {
     let lane_of: HashMap<Unit, usize> =
         lanes.iter().zip(0..).filter_map(|(lane, number)| Some((lane.unit?, number))).collect();
@@ -195,8 +194,8 @@ fn chart_tasks<'a>(
         let on_shifts = task.modes[choice.mode].needs.iter().filter(|need| need.on_shifts);
         let open_time = clock.work_between(spans[id][0], spans[id][1]) as Time;
         let used = |share: &Share| {
-            let need = &task.modes[choice.mode].needs[share.need as usize];
-            (need.resource.index(), share.units, calendars.of(need.sources[share.source as usize].calendar))
+            let (need, source) = task.modes[choice.mode].filled_by(share);
+            (need.resource.index(), share.units, calendars.of(source.calendar))
         };
         tasks.push(ChartTask {
             uses: choice.shares.iter().map(used).collect(),
@@ -241,24 +240,22 @@ fn add_waits(
     problem: &Problem,
     timed: &Problem,
     plan: &Plan,
-    calendars: &mut Calendars,
+    calendars: &mut ChartCalendars,
 ) {
     for link in problem.links.iter().filter(|link| link.waits) {
-        tasks[link.to.index()].waits.push(Wait::of(link, calendars));
+        tasks[link.to.index()].waits.push(ChartLink::of(link, calendars));
     }
     let reasons = ArcReasons::of(problem, plan);
     for arc in &plan.posted {
-        tasks[arc.after.index()]
-            .waits
-            .push(Wait { posted: Some(reasons.for_arc(arc)), ..Wait::of(&arc.link(), calendars) });
+        let wait = ChartLink { posted: Some(reasons.for_arc(arc)), ..ChartLink::of(&arc.link(), calendars) };
+        tasks[arc.after.index()].waits.push(wait);
     }
     for link in &timed.links[problem.links.len()..] {
         let waits = &mut tasks[link.to.index()].waits;
-        if !waits
-            .iter()
-            .any(|wait| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8)
-        {
-            waits.push(Wait { by_roster: true, ..Wait::of(link, calendars) });
+        let is_same =
+            |wait: &ChartLink| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8;
+        if !waits.iter().any(is_same) {
+            waits.push(ChartLink { by_roster: true, ..ChartLink::of(link, calendars) });
         }
     }
 }

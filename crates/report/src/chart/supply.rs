@@ -3,10 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use elbowroom_model::check::pool_name;
-use elbowroom_model::*;
+use elbowroom_model::{
+    Choices, Duty, Id, Plan, PoolId, Precedence, Problem, Resource, ResourceId, Role, Source, TaskId, Unit,
+    Units,
+};
 use serde::Serialize;
 
-use super::calendars::Calendars;
+use super::calendars::ChartCalendars;
 
 /// What one unit or one person does.
 #[derive(Serialize)]
@@ -29,7 +32,7 @@ pub(super) struct Capacity<'a> {
 }
 
 /// Units first, then people. Without a roster, like units share one lane.
-pub(super) fn lanes(plan: &Plan, calendars: &mut Calendars) -> Vec<Lane> {
+pub(super) fn lanes(plan: &Plan, calendars: &mut ChartCalendars) -> Vec<Lane> {
     let problem = calendars.problem;
     let (mut of_pools, mut of_people) = (BTreeMap::new(), problem.people.map(|_| Vec::new()));
     for task in problem.tasks.ids() {
@@ -52,10 +55,8 @@ pub(super) fn lanes(plan: &Plan, calendars: &mut Calendars) -> Vec<Lane> {
     let mut lanes = Vec::new();
     for (id, (calendar, tasks)) in of_pools {
         let (pool, calendar, known) = (&problem.pools[id], calendars.of(calendar), lanes.len());
-        let Some(Resource { name, pools }) = pool.resource.map(|resource| &problem.resources[resource])
-        else {
-            continue;
-        };
+        let Some(resource) = pool.resource else { continue };
+        let Resource { name, pools } = &problem.resources[resource];
         for Duty { unit, tasks, .. } in duties.iter().filter(|duty| duty.pool == id) {
             let name = match pool.unit_names.get(*unit as usize) {
                 Some(own) => own.clone(),
@@ -71,22 +72,16 @@ pub(super) fn lanes(plan: &Plan, calendars: &mut Calendars) -> Vec<Lane> {
         }
     }
     for (person, tasks) in problem.people.iter().zip(of_people.into_vec()) {
-        lanes.push(Lane {
-            name: person.name.clone(),
-            person: true,
-            calendar: calendars.of(person.calendar),
-            tasks,
-            unit: Some(Unit { pool: person.pool, index: 0 }),
-        });
+        let (calendar, unit) = (calendars.of(person.calendar), Some(Unit { pool: person.pool, index: 0 }));
+        lanes.push(Lane { name: person.name.clone(), person: true, calendar, tasks, unit });
     }
     lanes
 }
 
-pub(super) fn capacities<'a>(problem: &'a Problem, calendars: &mut Calendars) -> Vec<Capacity<'a>> {
+pub(super) fn capacities<'a>(problem: &'a Problem, calendars: &mut ChartCalendars) -> Vec<Capacity<'a>> {
     let mut layers = problem.resources.map(|_| BTreeMap::new());
     let mut seen = BTreeSet::new();
-    let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
-    for need in needs.filter(|need| seen.insert((need.resource, need.sources.as_ptr()))) {
+    for need in problem.needs().filter(|need| seen.insert((need.resource, need.sources.as_ptr()))) {
         for Source { pool, calendar, .. } in need.sources.iter() {
             layers[need.resource].insert(*pool, (problem.pools[*pool].capacity, *calendar));
         }
@@ -124,14 +119,14 @@ impl<'a> ArcReasons<'a> {
             _ => arc.before,
         };
         let (one, other) = (&problem.tasks[before], &problem.tasks[arc.after]);
-        let (gives, takes) = (&one.modes[choices[before].mode], &other.modes[choices[arc.after].mode]);
+        let (gives, takes) = (problem.mode(before, choices), problem.mode(arc.after, choices));
         let passes = |pool: PoolId| match handovers.get(&[arc.before, arc.after]) {
             Some(pools) => pools.contains(&pool),
             None => problem.sources(before, &choices[before]).any(|(source, _)| source.pool == pool),
         };
         let resources = choices[arc.after].shares.iter().filter_map(|share| {
-            let need = &takes.needs[share.need as usize];
-            passes(need.sources[share.source as usize].pool).then(|| &problem.resources[need.resource].name)
+            let (need, source) = takes.filled_by(share);
+            passes(source.pool).then(|| &problem.resources[need.resource].name)
         });
         let stocks = takes.takes.iter().filter(|(stock, _)| gives.adds.iter().any(|added| added.0 == *stock));
         let zones = other.states.iter().filter(|(zone, _)| one.states.iter().any(|state| state.0 == *zone));

@@ -37,13 +37,8 @@ pub struct ChainEnds<'a> {
 impl<'a> ChainEnds<'a> {
     pub fn new(problem: &'a Problem, is_numbered: bool) -> Self {
         let lots = initial_supply(problem).map(|_| Vec::new()).collect();
-        Self {
-            problem,
-            is_numbered,
-            lots,
-            zones: problem.zones.map(|_| ZoneBlocks::default()),
-            taken: Vec::new(),
-        }
+        let zones = problem.zones.map(|_| ZoneBlocks::default());
+        Self { problem, is_numbered, lots, zones, taken: Vec::new() }
     }
 
     /// Goes back to before the first task.

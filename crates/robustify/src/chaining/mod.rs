@@ -3,7 +3,7 @@
 //!
 //! Each unit of a resource is a chain of tasks. The tasks are taken in the order of their starts, and each is put at
 //! the end of as many chains as it needs units, among those whose last task has ended by then. A [`ChainRule`] selects
-//! them. The links of the chains are the plan's precedence constraints, and together they are a resource flow.
+//! them. Consecutive tasks in a chain become the plan's arcs, and all chains together are a resource flow.
 //!
 //! Invariant: a task takes only from tasks that end by its start, so the plan allows the schedule that it came from.
 
@@ -80,7 +80,7 @@ pub fn buffered_flows(problem: &Problem, schedule: &Schedule, effort: &Effort) -
     PARAMS.buffers.par_iter().filter_map(chain).collect()
 }
 
-/// Chains one schedule after another, in the same buffers.
+/// Chains one schedule after another, reusing its memory.
 #[derive(Clone)]
 pub struct Chainer<'a> {
     problem: &'a Problem,
@@ -131,14 +131,14 @@ impl<'a> Chainer<'a> {
         if self.chain(&mut flow, &times, rule, random).is_some() {
             return Ok(flow);
         }
-        // A hold of no length must pass its units on before a claim that starts with it keeps them.
+        // Among tasks that start together, holds of no length go first, since they give their units back at once.
         let keeps_units = |task: TaskId| times.ends[problem.freed_by(task)] > times.starts[task];
         let attempts = if problem.holds_that_may_be_instant().is_empty() { 0 } else { PARAMS.tie_orders };
         for attempt in 0..attempts {
             if attempt > 0 {
                 flow.list.shuffle(random);
             }
-            // It may also wait for a member of a hold that lasts, so every other order lets those open early.
+            // Such a hold may wait for a task inside a longer one, so every other order opens the longer ones early too.
             let holds_go_last = attempt % 2 == 0;
             flow.list
                 .sort_by_key(|&task| keeps_units(task) && (holds_go_last || problem.tasks[task].is_work()));
@@ -217,12 +217,7 @@ impl<'a> Chainer<'a> {
             for &giver in self.chain_ends.enter_zone(task, zone, state) {
                 self.ancestry.add_arc(giver, task);
                 self.last_follower[giver] = Some(task);
-                inflows.push(Transfer {
-                    commodity: Commodity::Zone(zone),
-                    giver: Some(giver),
-                    taker: Some(task),
-                    amount: 1,
-                });
+                inflows.push(Transfer::single(Commodity::Zone(zone), Some(giver), task));
             }
         }
         for (commodity, mut wanted) in takes(problem, task, choice) {
@@ -251,22 +246,14 @@ impl<'a> Chainer<'a> {
     fn find_free_chains(&mut self, task: TaskId, commodity: Commodity, times: &TaskTimes) {
         self.free.clear();
         self.free_lots.clear();
-        for (index, &Lot { giver, amount, first_unit }) in self.chain_ends.lots(commodity).iter().enumerate()
-        {
-            let free_from = giver.map_or(-NEVER, |giver| times.ends[giver]);
-            if free_from + giver.map_or(0, |giver| commodity.gap(self.problem, giver, task))
-                <= times.starts[task]
-            {
-                let is_ordered = giver.is_none_or(|giver| self.ancestry.precedes(giver, task));
-                let is_linked = giver.is_some_and(|giver| self.last_follower[giver] == Some(task));
-                self.free.push(FreeChain {
-                    last: giver,
-                    free_from,
-                    units: amount,
-                    first_unit,
-                    is_ordered,
-                    is_linked,
-                });
+        for (index, lot) in self.chain_ends.lots(commodity).iter().enumerate() {
+            let Lot { giver: last, amount: units, first_unit } = *lot;
+            let free_from = last.map_or(-NEVER, |last| times.ends[last]);
+            let gap = last.map_or(0, |last| commodity.gap(self.problem, last, task));
+            if free_from + gap <= times.starts[task] {
+                let is_ordered = last.is_none_or(|last| self.ancestry.precedes(last, task));
+                let is_linked = last.is_some_and(|last| self.last_follower[last] == Some(task));
+                self.free.push(FreeChain { last, free_from, units, first_unit, is_ordered, is_linked });
                 self.free_lots.push(index);
             }
         }

@@ -34,12 +34,8 @@ pub struct Outflows {
 impl ResourceFlow {
     /// A flow that has no transfers yet.
     pub fn new(choices: Choices, list: Vec<TaskId>) -> Self {
-        Self {
-            positions: ByTask::positions_in(&list),
-            inflows: choices.map(|_| Transfers::new()),
-            choices,
-            list,
-        }
+        let inflows = choices.map(|_| Transfers::new());
+        Self { positions: ByTask::positions_in(&list), inflows, choices, list }
     }
 
     /// In the order of their takers in the list.
@@ -122,7 +118,7 @@ impl ResourceFlow {
         first: usize,
         mut before_change: impl FnMut(TaskId, &Transfers),
     ) {
-        let takes_time = |&&task: &&TaskId| problem.tasks[task].modes[self.choices[task].mode].duration > 0;
+        let takes_time = |&&task: &&TaskId| problem.mode(task, &self.choices).duration > 0;
         let with_state = |&task: &TaskId| (task, problem.tasks[task].state_in(zone));
         let mut visits: Vec<(TaskId, Option<KindId>)> =
             users.iter().filter(takes_time).map(with_state).collect();
@@ -130,19 +126,10 @@ impl ResourceFlow {
         let (commodity, mut last_block): (_, &[_]) = (Commodity::Zone(zone), &[]);
         for block in visits.chunk_by(|one, next| one.1 == next.1) {
             for &(task, _) in block.iter().filter(|&&(task, _)| self.positions[task] >= first) {
-                let turn = |&(giver, _): &(TaskId, _)| Transfer {
-                    commodity,
-                    giver: Some(giver),
-                    taker: Some(task),
-                    amount: 1,
-                };
+                let turn = |&(giver, _): &(TaskId, _)| Transfer::single(commodity, Some(giver), task);
                 let inflows = &mut self.inflows[task];
-                if !inflows
-                    .iter()
-                    .filter(|own| own.commodity == commodity)
-                    .copied()
-                    .eq(last_block.iter().map(turn))
-                {
+                let old_turns = inflows.iter().filter(|own| own.commodity == commodity).copied();
+                if !old_turns.eq(last_block.iter().map(turn)) {
                     before_change(task, inflows);
                     inflows.retain(|own| own.commodity != commodity);
                     inflows.extend(last_block.iter().map(turn));

@@ -65,6 +65,12 @@ pub type Transfers = SmallVec<[Transfer; 4]>;
 pub type Cut = SmallVec<[Transfer; 32]>;
 
 impl Transfer {
+    /// One unit, or a zone's turn.
+    #[inline]
+    pub fn single(commodity: Commodity, giver: Option<TaskId>, taker: TaskId) -> Self {
+        Self { commodity, giver, taker: Some(taker), amount: 1 }
+    }
+
     /// The precedence constraint that it stands for.
     #[inline]
     pub fn arc(&self, problem: &Problem) -> Option<Precedence> {
@@ -130,7 +136,7 @@ pub fn takes<'a>(
 pub fn gives<'a>(problem: &'a Problem, task: TaskId, choices: &'a Choices) -> impl Iterator<Item = Transfer> {
     let user = (problem.freed_by(task) == task).then(|| user_of(problem, task));
     let units = user.into_iter().flat_map(|user| problem.sources(user, &choices[user]));
-    let parts = problem.tasks[task].modes[choices[task].mode].adds.iter();
+    let parts = problem.mode(task, choices).adds.iter();
     units
         .map(|(source, units)| (Commodity::Pool(source.pool), i64::from(units)))
         .chain(parts.map(|&(stock, amount)| (Commodity::Stock(stock), amount)))

@@ -10,9 +10,7 @@ mod old_plan;
 mod params;
 mod units;
 
-use elbowroom_model::{
-    ByTask, NoPlan, Plan, Precedence, Problem, Reason, Schedule, StartRule, TaskId, Units,
-};
+use elbowroom_model::{ByTask, NoPlan, Plan, Precedence, Problem, Reason, Schedule, StartRule, TaskId};
 use elbowroom_solve::shifts::ShiftSearch;
 use elbowroom_solve::{Effort, find_near, find_schedule, screen};
 
@@ -79,9 +77,9 @@ fn on_shifts(problem: &Problem, old: &OldPlan, effort: &Effort) -> Result<Plan, 
     };
     // With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
     let kept = baseline(1.0, 0.0);
-    if let Some(kept) =
-        kept.as_ref().filter(|kept| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task])))
-    {
+    let is_unmoved =
+        |kept: &&Schedule| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task]));
+    if let Some(kept) = kept.as_ref().filter(is_unmoved) {
         return Ok(rated(kept.clone())?.plan);
     }
     let searched =
@@ -116,7 +114,7 @@ fn bind(problem: &Problem, old: &OldPlan, list: &[TaskId], is_free: &ByTask<bool
         let mut mode = problem.tasks[id].modes[mode].clone();
         for need in mode.needs.iter_mut().filter(|need| need.sources.len() > 1) {
             let used: Vec<_> = need.sources.iter().filter(|source| old.used(id, source)).cloned().collect();
-            if used.iter().map(|source| problem.pools[source.pool].capacity).sum::<Units>() >= need.units {
+            if problem.supply(&used) >= need.units.into() {
                 need.sources = used.into();
             }
         }
@@ -134,7 +132,7 @@ fn unbind(problem: &Problem, bound: &Problem, old: &OldPlan, mut schedule: Sched
             choice.mode = old.modes[task].unwrap_or(0);
         }
         for share in &mut choice.shares {
-            let source = &chosen.needs[share.need as usize].sources[share.source as usize];
+            let (_, source) = chosen.filled_by(share);
             let sources = &modes[choice.mode].needs[share.need as usize].sources;
             share.source = sources.iter().position(|other| other == source).unwrap_or(0) as u32;
         }
@@ -156,8 +154,8 @@ fn set_free(problem: &Problem, list: &[TaskId], reason: &Reason, round: usize, i
         (named, reach) = (vec![0], list.len() >> PARAMS.rounds_to_free_all.saturating_sub(round));
     }
     for position in named {
-        list[position.saturating_sub(reach)..list.len().min(position + reach + 1)]
-            .iter()
-            .for_each(|&task| is_free[task] = true);
+        for &task in &list[position.saturating_sub(reach)..list.len().min(position + reach + 1)] {
+            is_free[task] = true;
+        }
     }
 }

@@ -94,20 +94,17 @@ impl OldPlan {
         for task in problem.tasks.ids().filter(|&task| problem.tasks[task].start_rule != StartRule::Anywhere)
         {
             choices[task] = Choice::first(problem, task, self.modes[task].unwrap_or(choices[task].mode));
-            let needs = &problem.tasks[task].modes[choices[task].mode].needs;
-            for share in choices[task]
-                .shares
-                .iter_mut()
-                .filter(|share| share.units == needs[share.need as usize].units)
-            {
+            let needs = &problem.mode(task, &choices).needs;
+            for share in &mut choices[task].shares {
+                let need = &needs[share.need as usize];
                 let is_its_own = |source: &Source| {
-                    self.used(task, source) && problem.pools[source.pool].capacity >= share.units
+                    self.used(task, source) && problem.pools[source.pool].capacity >= need.units
                 };
-                share.source = needs[share.need as usize]
-                    .sources
-                    .iter()
-                    .position(is_its_own)
-                    .map_or(share.source, |own| own as u32);
+                if share.units == need.units
+                    && let Some(own) = need.sources.iter().position(is_its_own)
+                {
+                    share.source = own as u32;
+                }
             }
         }
         let people =

@@ -65,21 +65,11 @@ impl NewRoster<'_> {
         let mut free: Vec<_> =
             Unit::all_of(problem, pool).filter(|&unit| self.giver(unit).is_none_or(has_ended)).collect();
         free.sort_by_cached_key(|&unit| {
-            let later_users = old
-                .duties
-                .get(&unit)
-                .into_iter()
-                .flatten()
-                .filter(|&&user| positions[user] > positions[task]);
-            let needed = later_users
-                .map(|&user| starts[user])
-                .min()
-                .filter(|&needed| needed < ends[problem.freed_by(task)]);
-            (
-                !old.units[task].contains(&unit),
-                Reverse(needed.unwrap_or(NEVER)),
-                self.giver(unit).map(|giver| ends[giver]),
-            )
+            let users = old.duties.get(&unit).into_iter().flatten();
+            let next_use = users.filter(|&&user| positions[user] > positions[task]).map(|&user| starts[user]);
+            let needed = next_use.min().filter(|&needed| needed < ends[problem.freed_by(task)]);
+            let freed = self.giver(unit).map(|giver| ends[giver]);
+            (!old.units[task].contains(&unit), Reverse(needed.unwrap_or(NEVER)), freed)
         });
         free
     }

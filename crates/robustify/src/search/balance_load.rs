@@ -24,12 +24,7 @@ pub fn balance_load(problem: &Problem, flow: &mut ResourceFlow) {
     for (pool, tasks) in workload.tasks.entries() {
         let mut giver = None;
         for &task in tasks {
-            flow.inflows[task].push(Transfer {
-                commodity: Commodity::Pool(pool),
-                giver,
-                taker: Some(task),
-                amount: 1,
-            });
+            flow.inflows[task].push(Transfer::single(Commodity::Pool(pool), giver, task));
             giver = Some(problem.freed_by(task));
         }
     }
@@ -60,7 +55,7 @@ impl<'a> Workload<'a> {
             ancestry.add_task(task, position, &links_into[task]);
             for person in flow.inflows[task].iter().filter_map(|transfer| person_of(problem, transfer)) {
                 tasks[person].push(task);
-                loads[person] += problem.tasks[task].modes[flow.choices[task].mode].duration;
+                loads[person] += problem.mode(task, &flow.choices).duration;
             }
         }
         Self { problem, ancestry, tasks, loads }
@@ -77,8 +72,7 @@ impl<'a> Workload<'a> {
 
     fn reassign(&mut self, flow: &mut ResourceFlow, task: TaskId, share: usize) {
         let (problem, old) = (self.problem, flow.choices[task].shares[share]);
-        let (mode, clock) =
-            (&problem.tasks[task].modes[flow.choices[task].mode], problem.clock(task, &flow.choices));
+        let (mode, clock) = (problem.mode(task, &flow.choices), problem.clock(task, &flow.choices));
         let sources = &mode.needs[old.need as usize].sources;
         let own = sources[old.source as usize].pool;
         let mut options = Vec::new();

@@ -108,15 +108,12 @@ impl WindowState {
             return Some(());
         }
         // Building a network first would take longer than solving.
-        let duration = |task: TaskId| problem.tasks[task].modes[flow.choices[task].mode].duration;
+        let duration = |task: TaskId| problem.mode(task, &flow.choices).duration;
         let offset = |task, anchor| if anchor == Anchor::End { duration(task) } else { 0 };
         solver.clear();
         for (id, task) in problem.tasks.entries() {
-            solver.add_task(
-                task.release,
-                task.latest_start.min(task.deadline - duration(id)),
-                task.is_work(),
-            );
+            let latest = task.latest_start.min(task.deadline - duration(id));
+            solver.add_task(task.release, latest, task.is_work());
         }
         for link in &problem.links {
             let lag = offset(link.from, link.from_anchor) + link.lag - offset(link.to, link.to_anchor);
@@ -168,12 +165,8 @@ impl FlexAnnealer<'_> {
             } else if self.random.random_bool(PARAMS.takeover_chance) && self.problem.tasks[task].is_work() {
                 self.take_over_window(position);
             } else {
-                self.moves.random_shift(
-                    &mut self.candidate.list.tasks,
-                    position,
-                    PARAMS.reach,
-                    &mut self.random,
-                );
+                let tasks = &mut self.candidate.list.tasks;
+                self.moves.random_shift(tasks, position, PARAMS.reach, &mut self.random);
             }
         }
     }

@@ -90,14 +90,8 @@ pub(crate) fn search_with_share(
             let keeps_width = |flow: &ResourceFlow| {
                 common_width(problem, flow).is_some_and(|kept| kept >= width - WIDTH_TOLERANCE)
             };
-            maximise_flex(
-                problem,
-                flow,
-                width as Time,
-                &keeps_width,
-                search.work(PARAMS.late_flex_work),
-                effort,
-            )
+            let work = search.work(PARAMS.late_flex_work);
+            maximise_flex(problem, flow, width as Time, &keeps_width, work, effort)
         }
     };
     balance_load(problem, &mut flow);

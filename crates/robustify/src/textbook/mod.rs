@@ -15,7 +15,7 @@ use elbowroom_metrics::{FlexSolver, bounded_network, flex_i};
 use elbowroom_model::{NoPlan, Plan, Problem, Random, Schedule, Stream, Time};
 use elbowroom_solve::Effort;
 use elbowroom_solve::posting::{Metric, OrderingRule, Posting, Profile, Refusal, Tracer};
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 pub use self::options::{Conversion, MOST_DEPTH, MOST_RUNS, OrderingChoice, Textbook, TextbookOptions};
 

@@ -119,10 +119,8 @@ impl Brancher for Branching {
     }
 
     fn on_appearance_in_conflict_predicate(&mut self, fact: Predicate) {
-        let fact = at_least(
-            fact.get_domain(),
-            fact.get_right_hand_side() + i32::from(fact.is_upper_bound_predicate()),
-        );
+        let bound = fact.get_right_hand_side() + i32::from(fact.is_upper_bound_predicate());
+        let fact = at_least(fact.get_domain(), bound);
         let number = *self.numbers.entry(fact).or_insert_with(|| {
             self.activity.grow(self.facts.len(), 0.0);
             self.facts.push(fact);

@@ -201,10 +201,8 @@ impl<'p> CpModel<'p> {
     pub fn sources(&self, task: TaskId) -> impl Iterator<Item = (&'p Source, Predicate)> {
         let modes = &self.problem.tasks[task].modes;
         self.tasks[task].draws.iter().map(move |draw| {
-            (
-                &modes[draw.mode].needs[draw.need as usize].sources[draw.source as usize],
-                draw.units.at_least(1),
-            )
+            let need = &modes[draw.mode].needs[draw.need as usize];
+            (&need.sources[draw.source as usize], draw.units.at_least(1))
         })
     }
 

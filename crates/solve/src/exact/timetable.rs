@@ -130,10 +130,8 @@ impl TimetablePropagator {
                 let first = ends.min(stretch.to) - 1;
                 let last = if stretch.to - ends > 2 * (ends - begins) { stretch.to - 1 } else { first };
                 let there = [end.at_least(first + 1), units.at_least(wanted)];
-                state.infer(
-                    start.at_least(last + 1),
-                    self.explain_load(own, wanted, first, last).chain(there),
-                )?;
+                let reason = self.explain_load(own, wanted, first, last).chain(there);
+                state.infer(start.at_least(last + 1), reason)?;
                 if start.variable != end.variable {
                     break;
                 }

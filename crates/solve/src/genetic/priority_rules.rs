@@ -24,10 +24,8 @@ impl<'a> PriorityRules<'a> {
         let durations: ByTask<Time> =
             modes.entries().map(|(task, &mode)| problem.tasks[task].modes[mode as usize].duration).collect();
         let offsets = problem.waiting_links().map(|link| {
-            (
-                link.from,
-                (link.to, link.lag + if link.from_anchor == Anchor::End { durations[link.from] } else { 0 }),
-            )
+            let offset = if link.from_anchor == Anchor::End { durations[link.from] } else { 0 };
+            (link.from, (link.to, link.lag + offset))
         });
         let offsets = PerTask::new(durations.len(), offsets);
         let mut earliest = problem.tasks.map(|task| task.release);
@@ -37,12 +35,8 @@ impl<'a> PriorityRules<'a> {
             }
         }
         let promised = problem.tasks.iter().map(|task| task.promise()).filter(|&promise| promise < NEVER);
-        let horizon = earliest
-            .entries()
-            .map(|(task, start)| start + durations[task])
-            .chain(promised)
-            .max()
-            .unwrap_or(0);
+        let ends = earliest.entries().map(|(task, start)| start + durations[task]);
+        let horizon = ends.chain(promised).max().unwrap_or(0);
         let mut latest = earliest.clone();
         for &id in problem.order.iter().rev() {
             let own = (problem.tasks[id].promise().min(horizon) - durations[id])
@@ -51,16 +45,12 @@ impl<'a> PriorityRules<'a> {
         }
         let of_jobs = problem.jobs.map(|job| {
             let release = job.tasks.iter().map(|&task| problem.tasks[task].release).min();
-            (
-                release.unwrap_or(0),
-                job.tasks.iter().map(|&task| latest[task] + durations[task]).max().unwrap_or(0),
-            )
+            let last_end = job.tasks.iter().map(|&task| latest[task] + durations[task]).max();
+            (release.unwrap_or(0), last_end.unwrap_or(0))
         });
-        let stays = problem
-            .tasks
-            .entries()
-            .map(|(id, task)| task.job.map_or((earliest[id], earliest[id]), |job| of_jobs[job]))
-            .collect();
+        let stay =
+            |id: TaskId| problem.tasks[id].job.map_or((earliest[id], earliest[id]), |job| of_jobs[job]);
+        let stays = problem.tasks.ids().map(stay).collect();
         Self { problem, durations, earliest, latest, stays }
     }
 

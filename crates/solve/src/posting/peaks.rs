@@ -140,10 +140,8 @@ impl Peaks {
                 let first = members.len();
                 members.push((claim.task, claim.units));
                 let (mut lower, mut upper) = (u64::from(claim.units), u64::from(claim.units));
-                for other in claims
-                    .iter()
-                    .filter(|other| other.task != claim.task && !precedes.orders(claim.task, other.task))
-                {
+                let rivals = claims.iter().filter(|other| other.task != claim.task);
+                for other in rivals.filter(|other| !precedes.orders(claim.task, other.task)) {
                     members.push((other.task, other.units));
                     upper += u64::from(other.units);
                     let must_be_running = distances.most(network, claim.task, other.task) <= 0

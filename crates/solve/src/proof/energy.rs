@@ -5,7 +5,7 @@
 
 use elbowroom_model::check::{abridged, ids_of, length, moment};
 use elbowroom_model::{
-    Anchor, ByTask, Mode, NEVER, PerTask, Problem, Reason, ResourceId, Task, TaskId, Time,
+    Anchor, ByTask, Link, Mode, NEVER, PerTask, Problem, Reason, ResourceId, Task, TaskId, Time,
 };
 use elbowroom_network::Network;
 use rustc_hash::FxHashMap;
@@ -66,18 +66,15 @@ pub(super) struct Energies<'p> {
 impl<'p> Energies<'p> {
     pub fn new(problem: &'p Problem, network: &Network) -> Self {
         let mut latest_ends = problem.tasks.map(|task| task.deadline);
-        let ends = problem
-            .links
-            .iter()
-            .filter(|link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start));
+        let is_end_to_start =
+            |link: &&Link| (link.from_anchor, link.to_anchor) == (Anchor::End, Anchor::Start);
+        let ends = problem.links.iter().filter(is_end_to_start);
         for link in ends.clone().filter(|link| network.latest()[link.to] < NEVER) {
             let allowed = link.backward(&problem.calendars, network.latest()[link.to]);
             latest_ends[link.from] = latest_ends[link.from].min(allowed);
         }
-        let before = PerTask::new(
-            problem.tasks.len(),
-            ends.filter(|link| link.waits).map(|link| (link.to, link.from)),
-        );
+        let waits = ends.filter(|link| link.waits).map(|link| (link.to, link.from));
+        let before = PerTask::new(problem.tasks.len(), waits);
         let (mut spans, mut chains) = (problem.tasks.map(|_| 0), FxHashMap::default());
         for &task in &problem.order {
             for group in problem.enclosing(task) {

@@ -70,15 +70,9 @@ fn pool_needs(
 pub fn without_shifts(problem: &Problem) -> Problem {
     let may_pause = |id: TaskId, _: &Need| {
         let task = &problem.tasks[id];
-        let needs = problem
-            .enclosing(id)
-            .chain([id])
-            .flat_map(|id| &problem.tasks[id].modes)
-            .flat_map(|mode| &mode.needs);
-        let mut calendars = needs
-            .flat_map(|need| need.sources.iter())
-            .filter_map(|source| source.calendar)
-            .chain(task.calendar);
+        let modes = problem.enclosing(id).chain([id]).flat_map(|id| &problem.tasks[id].modes);
+        let sources = modes.flat_map(|mode| &mode.needs).flat_map(|need| need.sources.iter());
+        let mut calendars = sources.filter_map(|source| source.calendar).chain(task.calendar);
         let closes_meanwhile = |id: CalendarId| {
             let first = problem.calendars.get(id).periods_within(task.release, task.deadline).next();
             first.is_some_and(|(_, end)| end < task.deadline)
@@ -143,10 +137,8 @@ pub fn only(problem: &Problem, tasks: &[TaskId]) -> (Problem, ByTask<TaskId>) {
             *other = new(*other).expect("both markers are kept");
         }
     }
-    stand_in_for(
-        problem.tasks.entries().filter(|&(id, _)| new(id).is_none()).map(|(_, task)| task),
-        &mut part,
-    );
+    let left_out = problem.tasks.entries().filter(|&(id, _)| new(id).is_none());
+    stand_in_for(left_out.map(|(_, task)| task), &mut part);
     (part, kept.into())
 }
 

@@ -32,11 +32,8 @@ fn names(problem: &Problem, needs: &[&Need]) -> Vec<String> {
 fn too_large(problem: &Problem) -> Option<Reason> {
     let mut seen = FxHashSet::default();
     problem.tasks.iter().find_map(|task| {
-        let needs = task
-            .modes
-            .iter()
-            .enumerate()
-            .flat_map(|(at, mode)| mode.needs.iter().map(move |need| (at, need)));
+        let modes = task.modes.iter().enumerate();
+        let needs = modes.flat_map(|(at, mode)| mode.needs.iter().map(move |need| (at, need)));
         let key: Vec<_> = needs.map(|(at, need)| (at, need.sources.as_ptr(), need.units)).collect();
         if !seen.insert((task.modes.len(), key)) {
             return None;

@@ -24,6 +24,7 @@ pub struct GeneralSgs<'a> {
     problem: &'a Problem,
     links_from: Arc<PerTask<Link>>,
     predecessors: Arc<PerTask<TaskId>>,
+    /// Whether there are links that a task cannot simply wait for, such as maximum lags.
     has_forecast_links: bool,
     is_checked_after_retries: bool,
     finder: PlacementFinder<'a>,
@@ -114,22 +115,22 @@ impl<'a> GeneralSgs<'a> {
             self.propagate(decoding, times);
         }
         let (mut position, mut most_placed) = (0, 0);
-        let mut lookback = (0, -NEVER);
+        // So many blocks of the list lie far enough behind to bound all further starts.
+        let (mut blocks_behind, mut not_before) = (0, -NEVER);
         while position < list.tasks.len()
             && self.raises_left > 0
             && self.retries <= PARAMS.retries_per_task * list.tasks.len()
         {
-            if self.cursor / PARAMS.lookback > lookback.0 + 1 && !self.has_forecast_links {
-                let block = &list.tasks[lookback.0 * PARAMS.lookback..][..PARAMS.lookback];
-                let starts = block
-                    .iter()
-                    .filter(|&&task| self.problem.tasks[task].is_work())
-                    .map(|&task| times.starts[task]);
-                lookback = (lookback.0 + 1, starts.min().unwrap_or(lookback.1));
+            if self.cursor / PARAMS.lookback > blocks_behind + 1 && !self.has_forecast_links {
+                let block = &list.tasks[blocks_behind * PARAMS.lookback..][..PARAMS.lookback];
+                let work = block.iter().filter(|&&task| self.problem.tasks[task].is_work());
+                let starts = work.map(|&task| times.starts[task]);
+                not_before = starts.min().unwrap_or(not_before);
+                blocks_behind += 1;
             }
             let task = list.tasks[position];
             let retries = self.retries;
-            let gives_back = self.try_place(decoding, task, lookback.1, times);
+            let gives_back = self.try_place(decoding, task, not_before, times);
             while list.tasks.get(self.cursor).is_some_and(|&task| self.partial.placed[task]) {
                 self.cursor += 1;
             }
@@ -309,9 +310,8 @@ impl<'a> GeneralSgs<'a> {
                 }
                 self.earliest[link.to][anchor] = bound;
                 if self.partial.placed[link.to] {
-                    if bound
-                        <= [times.starts[link.to], times.ends[link.to] - decoding.stretch[link.to]][anchor]
-                    {
+                    let placed = [times.starts[link.to], times.ends[link.to] - decoding.stretch[link.to]];
+                    if bound <= placed[anchor] {
                         continue;
                     }
                     self.unschedule(link.to, times);

@@ -1,8 +1,11 @@
 //! The serial schedule generation scheme (Kelley, 1963; Kolisch, 1996): decodes an activity list into a schedule.
 //!
 //! It takes the tasks one by one in the order of the list, and gives each the earliest start at which its links allow it
-//! and its resources are free, given the tasks before it. Deadlines are left for the caller to judge. There are two
-//! implementations: `general` takes every feature, and `packed` takes plain problems many times faster.
+//! and its resources are free, given the tasks before it. Deadlines are left for the caller to judge.
+//!
+//! `packed` does just that, many times faster, for plain problems. `general` takes every feature, and departs from it in
+//! three ways: a task that waits for stock or a held unit is put off; tasks are unscheduled to meet a maximum lag, so
+//! decoding can fail; and in a list of thousands, no task starts before tasks that are far earlier in the list.
 //!
 //! Invariant: after each task, the partial schedule keeps every link and overloads nothing.
 
@@ -57,13 +60,8 @@ impl<'a> SerialSgs<'a> {
 
     fn of_kind(problem: &'a Problem, kind: SgsKind<'a>, scale: Time) -> Self {
         let zeros = ByTask::filled(0, problem.tasks.len());
-        Self {
-            problem,
-            kind,
-            scale,
-            stretch: zeros.clone(),
-            times: TaskTimes { starts: zeros.clone(), ends: zeros },
-        }
+        let times = TaskTimes { starts: zeros.clone(), ends: zeros.clone() };
+        Self { problem, kind, scale, stretch: zeros, times }
     }
 
     pub fn scale(&self) -> Time {

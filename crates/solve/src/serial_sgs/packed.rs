@@ -171,10 +171,8 @@ impl PackedSgs {
         let Self { tables, steps, ends, also_ending, .. } = self;
         let direction = if forward { &tables.forward } else { &tables.backward };
         let passed = direction.bounds.partition_point(|&bound| bound <= origin) as u32;
-        let times = [origin]
-            .into_iter()
-            .chain(direction.bounds[passed as usize..].iter().copied())
-            .chain([Time::MAX]);
+        let ahead = direction.bounds[passed as usize..].iter().copied();
+        let times = [origin].into_iter().chain(ahead).chain([Time::MAX]);
         steps.clear();
         steps.extend(times.zip(1..).map(|(time, next)| Breakpoint {
             time,

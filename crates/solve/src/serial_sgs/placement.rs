@@ -95,18 +95,12 @@ impl<'a> PlacementFinder<'a> {
     /// The first place where the task fits, or a slightly later one that ends sooner.
     pub fn find(&mut self, partial: &PartialSchedule, request: PlacementRequest) -> Option<Placement> {
         let mode = &self.problem.tasks[request.task].modes[request.mode];
-        let in_stock = mode
-            .takes
-            .iter()
-            .map(|&(stock, amount)| partial.stocks[stock].first_fit(request.earliest_start, NEVER, amount));
-        let mut time = in_stock.fold(request.earliest_start, Time::max);
+        let in_stock =
+            |&(stock, amount)| partial.stocks[stock].first_fit(request.earliest_start, NEVER, amount);
+        let mut time = mode.takes.iter().map(in_stock).fold(request.earliest_start, Time::max);
         // Calendars that bind whichever sources are chosen.
-        let sole = mode
-            .needs
-            .iter()
-            .filter(|need| need.sources.len() == 1)
-            .filter_map(|need| need.sources[0].calendar);
-        let base = self.clock(partial, request, sole);
+        let sole = mode.needs.iter().filter(|need| need.sources.len() == 1);
+        let base = self.clock(partial, request, sole.filter_map(|need| need.sources[0].calendar));
         if self.problem.calendars.is_empty() {
             time = time.max(request.earliest_end - mode.duration);
         }
@@ -236,10 +230,8 @@ impl<'a> PlacementFinder<'a> {
     fn may_share(&self, partial: &PartialSchedule, source: &Source, partner: TaskId) -> bool {
         let shares_people = |other: &Source| other.person.is_some() && other.person == source.person;
         if partial.placed[partner] {
-            return self
-                .problem
-                .sources(partner, &partial.choices[partner])
-                .any(|(other, _)| shares_people(other));
+            let mut sources = self.problem.sources(partner, &partial.choices[partner]);
+            return sources.any(|(other, _)| shares_people(other));
         }
         let needs = self.problem.tasks[partner].modes.iter().flat_map(|mode| &mode.needs);
         needs.flat_map(|need| need.sources.iter()).any(shares_people)
@@ -290,12 +282,8 @@ impl<'a> PlacementFinder<'a> {
             let is_unpaired =
                 partners.iter().any(|&(other, same)| same && !self.may_share(partial, source, other));
             let by_end = if request.source_key >= PARAMS.key_that_ignores_ends { 0 } else { own_end };
-            let rank = (
-                is_unpaired,
-                by_end,
-                self.reluctance(source.pool, number, request.source_key),
-                partial.loads[source.pool],
-            );
+            let reluctance = self.reluctance(source.pool, number, request.source_key);
+            let rank = (is_unpaired, by_end, reluctance, partial.loads[source.pool]);
             let share = Share { need: index as u32, source: number as u32, units: 0 };
             self.offers.push(Offer { share, pool: source.pool, rank });
             self.spare[source.pool] = free;

@@ -138,10 +138,8 @@ impl<'a> CostFunction<'a> {
             Objective::CloseCalls(_) => {
                 let held_back =
                     window.free.iter().filter(|&&id| priorities.of[id].not_before >= run.times(id)[0]);
-                (
-                    close_calls + PARAMS.lateness_cost * late + PARAMS.idling_cost * held_back.count() as f64,
-                    0.0,
-                )
+                let idling = PARAMS.idling_cost * held_back.count() as f64;
+                (close_calls + PARAMS.lateness_cost * late + idling, 0.0)
             }
         };
         Cost { violation, value: value + self.changes(run, window), guide }

@@ -95,18 +95,13 @@ impl<'s, 'a> PriorityMoves<'s, 'a> {
             self.urgent.extend(outcome.worst.map(|id| (id, odds)));
         }
         if self.costs.search.objective == Objective::Makespan {
-            let last = window
-                .work
-                .iter()
-                .max_by(|&&one, &&other| self.timings[one].end.total_cmp(&self.timings[other].end));
+            let end = |id: &&ActivityId| self.timings[**id].end;
+            let last = window.work.iter().max_by(|one, other| end(one).total_cmp(&end(other)));
             self.urgent.extend(last.map(|&id| (id, 1.0)));
         }
         let pins = window.pinned.iter().copied().filter(|&id| self.costs.past_pin(run, id) > EPSILON);
-        let lags = window
-            .links
-            .iter()
-            .filter(|link| run.excess(link) > EPSILON)
-            .filter_map(|link| instance.activity_of(link.from));
+        let broken = window.links.iter().filter(|link| run.excess(link) > EPSILON);
+        let lags = broken.filter_map(|link| instance.activity_of(link.from));
         self.urgent.extend(pins.chain(lags).map(|id| (id, PARAMS.violation_odds)));
     }
 
@@ -129,10 +124,8 @@ impl<'s, 'a> PriorityMoves<'s, 'a> {
         } else if random.random_bool(PARAMS.release_chance) {
             let delayed =
                 self.window.free.iter().filter(|&&id| editor.priorities.of[id].not_before > -REAL_NEVER);
-            editor.delay(
-                delayed.copied().collect::<Vec<_>>().choose(random).copied().unwrap_or(any),
-                -REAL_NEVER,
-            );
+            let delayed: Vec<_> = delayed.copied().collect();
+            editor.delay(delayed.choose(random).copied().unwrap_or(any), -REAL_NEVER);
         } else if self.window.jobs.len() > 1 && random.random_bool(PARAMS.job_chance) {
             let member = if offset < 0.0 { self.pick_urgent(random).unwrap_or(any) } else { any };
             for &id in instance.activities[member].job.map_or(&[][..], |job| &instance.jobs[job].work) {

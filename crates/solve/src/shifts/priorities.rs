@@ -28,11 +28,8 @@ impl Priorities {
     pub fn rules(instance: &Instance, hint: Option<&Hint>) -> Vec<Self> {
         let problem = instance.problem;
         let release = |activity: &Activity| problem.tasks[activity.task].release as f64;
-        let last_end = instance
-            .activities
-            .iter()
-            .map(|activity| release(activity) + activity.slack.chain)
-            .fold(0.0, f64::max);
+        let ends = instance.activities.iter().map(|activity| release(activity) + activity.slack.chain);
+        let last_end = ends.fold(0.0, f64::max);
         let promises = instance.activities.iter().map(|activity| activity.due).filter(|&due| !is_never(due));
         let horizon = promises.fold(last_end, f64::max);
         let arrivals: Vec<f64> = (instance.jobs.iter())

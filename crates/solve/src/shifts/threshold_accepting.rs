@@ -1,6 +1,6 @@
 //! Threshold accepting (Dueck and Scheuer, 1990), window by window.
 //!
-//! It is simulated accepting without the exponential: a move is kept unless it raises the cost by more than a
+//! It is simulated annealing without the exponential: a move is kept unless it raises the cost by more than a
 //! threshold, which falls to 0.
 //!
 //! Invariant: one run of the executor goes through all the windows, and only ever moves forward. Candidates for a
@@ -9,7 +9,7 @@
 use elbowroom_execute::{ByActivity, Executor, REAL_NEVER};
 use elbowroom_model::{Random, Stream};
 use rand::RngExt;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 use super::cost::{Cost, CostFunction};
 use super::moves::{PriorityMoves, Undo, pool_bits};
@@ -63,10 +63,8 @@ impl<'a> ThresholdAccepting<'_, 'a> {
                 effort: &self.effort.part(if self.costs.search.keeps_to_share { 1.0 } else { share }),
             };
             let run_search = |stream| {
-                search.run(
-                    priorities.clone(),
-                    &mut Stream::Choices.random(self.effort.seed, number * PARAMS.searches + stream),
-                )
+                let random = &mut Stream::Choices.random(self.effort.seed, number * PARAMS.searches + stream);
+                search.run(priorities.clone(), random)
             };
             let results: Vec<_> = (0..PARAMS.searches).into_par_iter().map(run_search).collect();
             steps_left -= results.iter().map(|result| result.2).fold(0.0, f64::max);

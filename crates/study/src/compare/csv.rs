@@ -27,10 +27,8 @@ pub fn runs(rows: &[Row]) -> String {
         let figures = FIGURES.iter().map(|&name| number(row.figures.get(name).copied()));
         first.into_iter().chain(outcome).chain(figures).chain([row.reason.as_deref().into()]).collect()
     };
-    write(
-        &format!("problem method seed status deadline {} reason", FIGURES.join(" ")),
-        rows.iter().map(cells),
-    )
+    let headings = format!("problem method seed status deadline {} reason", FIGURES.join(" "));
+    write(&headings, rows.iter().map(cells))
 }
 
 /// A row for each method.
@@ -46,10 +44,8 @@ pub fn means(tally: &Tally) -> String {
         [text(&method.method)].into_iter().chain(numbers.map(number)).collect()
     };
     let figures: String = FIGURES.iter().map(|name| format!(" {name} {name}_low {name}_high")).collect();
-    write(
-        &format!("method runs solved dead_ends infeasible failures common{figures}"),
-        tally.methods.iter().map(cells),
-    )
+    let headings = format!("method runs solved dead_ends infeasible failures common{figures}");
+    write(&headings, tally.methods.iter().map(cells))
 }
 
 /// A row for every two methods.

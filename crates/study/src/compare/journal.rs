@@ -14,7 +14,7 @@ use super::tally::Row;
 const HEADING: &str = "{\"format\":\"elbowroom-runs/1\"}\n";
 
 #[derive(Serialize, Deserialize)]
-struct Line {
+struct JournalLine {
     key: String,
     row: Row,
 }
@@ -34,16 +34,14 @@ impl Journal {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(failed)?;
         if !bytes.iter().zip(HEADING.bytes()).all(|(&one, other)| one == other) {
-            return Err(CompareError::Usage(format!(
-                "{} holds no runs to resume; name another file",
-                path.display()
-            )));
+            let cause = format!("{} holds no runs to resume; name another file", path.display());
+            return Err(CompareError::Usage(cause));
         }
         // A crash may have cut the last line short.
         let rest = HEADING.get(bytes.len()..).unwrap_or(if bytes.ends_with(b"\n") { "" } else { "\n" });
         file.write_all(rest.as_bytes()).map_err(failed)?;
         let lines = bytes.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
-        let known = lines.map(|Line { key, row }| (key, row)).collect();
+        let known = lines.map(|JournalLine { key, row }| (key, row)).collect();
         Ok(Self { file: Some((Mutex::new(file), path.to_owned())), known })
     }
 
@@ -56,7 +54,8 @@ impl Journal {
 
     pub fn keep(&self, run: &Run, row: &Row) -> Result<(), CompareError> {
         let Some((file, path)) = &self.file else { return Ok(()) };
-        let line = serde_json::json!(Line { key: run.key.clone(), row: row.clone() }).to_string() + "\n";
+        let line =
+            serde_json::json!(JournalLine { key: run.key.clone(), row: row.clone() }).to_string() + "\n";
         let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
         file.write_all(line.as_bytes()).map_err(|error| CompareError::Output(path.into(), error))
     }

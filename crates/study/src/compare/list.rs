@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use elbowroom_formats::Format;
 use elbowroom_formats::outside::{BEST_KNOWN, OutsideResult, best_known};
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxBuildHasher;
 
-use super::run::{Failure, Method, Run};
+use super::run::{Competitor, Failure, Run};
 
 const MOST_RUNS: usize = 5_000_000;
 
@@ -21,13 +21,13 @@ const MOST_RUNS: usize = 5_000_000;
 /// If two methods share a name, a folder cannot be used, or there are no runs or too many.
 pub fn list_runs(
     paths: &[PathBuf],
-    methods: &[Method],
+    methods: &[Competitor],
     (first_seed, seeds): (u64, u32),
     prepare: impl Fn(&Path, Option<f64>) -> Result<String, Failure> + Sync,
 ) -> Result<Vec<Run>, String> {
     let results = methods.iter().map(|method| method.results.as_deref().map(files_in).transpose());
     let (results, mut names) = (results.collect::<Result<Vec<_>, _>>()?, BTreeSet::new());
-    if let Some(Method { name, .. }) = methods.iter().find(|method| !names.insert(&method.name)) {
+    if let Some(Competitor { name, .. }) = methods.iter().find(|method| !names.insert(&method.name)) {
         return Err(format!("two methods are called `{name}`; add `:name=...` to one"));
     }
     let files = problems(paths)?;
@@ -41,7 +41,7 @@ pub fn list_runs(
     let mut runs = Vec::new();
     for (file, problem) in files.iter().zip(problems) {
         let digest = hash(&problem.as_ref().map_err(|failure| &failure.reason));
-        for (method, Method { name, settings, .. }) in methods.iter().enumerate() {
+        for (method, Competitor { name, settings, .. }) in methods.iter().enumerate() {
             let outside = results[method].as_ref().map(|results| OutsideResult::find(results, file));
             for seed in (0..seeds).map(|number| first_seed.wrapping_add(number.into())) {
                 runs.push(Run {
@@ -82,11 +82,11 @@ fn problems(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
     };
     let mut files = Vec::new();
     for path in paths {
-        let found = if path.is_dir() {
-            files_in(path)?.into_iter().filter(is_problem).collect()
-        } else {
-            vec![path.clone()]
-        };
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let found: Vec<_> = files_in(path)?.into_iter().filter(is_problem).collect();
         if found.is_empty() {
             return Err(format!("the folder {} holds no problems", path.display()));
         }

@@ -10,6 +10,6 @@ mod runner;
 mod tally;
 
 pub use self::list::list_runs;
-pub use self::run::{CompareError, Failure, Measures, Method, Perform, Run};
+pub use self::run::{CompareError, Competitor, Failure, Measures, Perform, Run};
 pub use self::runner::{STACK_BYTES, perform_all};
 pub use self::tally::{FIGURES, MethodSummary, Outcome, Pair, Row, Spread, Tally, figure, tabulate};

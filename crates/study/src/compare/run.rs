@@ -20,7 +20,7 @@ pub enum CompareError {
 /// Plans and measures a run's problem, which it is given in the native format.
 pub type Perform = Box<dyn Fn(&Run, &str) -> Result<Measures, Failure> + Send + Sync>;
 
-pub struct Method {
+pub struct Competitor {
     /// What the tables call it.
     pub name: String,
     /// All its settings, as text.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 
 use super::journal::Journal;
-use super::run::{CompareError, Method, Run};
+use super::run::{CompareError, Competitor, Run};
 use super::tally::Row;
 
 /// The stack of a thread that plans: as much as a main thread has.
@@ -19,7 +19,7 @@ pub const STACK_BYTES: usize = 8 << 20;
 /// If the journal at `resume` cannot be used, or the threads cannot be started.
 pub fn perform_all(
     runs: &[Run],
-    methods: &[Method],
+    methods: &[Competitor],
     resume: Option<&Path>,
     cancel: &AtomicBool,
     progress: &(dyn Fn(f64) + Sync),
@@ -55,7 +55,7 @@ pub fn perform_all(
 
 fn row_of(
     run: &Run,
-    method: &Method,
+    method: &Competitor,
     journal: &Journal,
     cancel: &AtomicBool,
 ) -> Result<Option<Row>, CompareError> {

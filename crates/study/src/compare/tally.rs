@@ -223,12 +223,8 @@ fn spread(mut values: Vec<f64>) -> Spread {
 
 fn pair(one: &(&str, Vec<f64>), other: &(&str, Vec<f64>), by: &str) -> Pair {
     let differences = one.1.iter().zip(&other.1).map(|(one, other)| one - other);
-    let count = |side| {
-        differences
-            .clone()
-            .filter(|gap| (gap * TIE_PRECISION).round().partial_cmp(&0.0) == Some(side))
-            .count()
-    };
+    let sides = differences.clone().map(|gap| (gap * TIE_PRECISION).round().partial_cmp(&0.0));
+    let count = |side| sides.clone().filter(|found| *found == Some(side)).count();
     let better = if BETTER_WHEN_LOWER.contains(&by) { Ordering::Less } else { Ordering::Greater };
     let (difference, interval) = mean(differences.clone());
     Pair {

@@ -94,7 +94,7 @@ impl Simulator<'_> {
             for number in numbers.take_while(|&number| number == 0 || !self.effort.is_cancelled()) {
                 work(&mut result, number);
                 let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-                if done.is_multiple_of(runs.div_ceil(200)) {
+                if done.is_multiple_of(runs.div_ceil(PARAMS.progress_reports)) {
                     self.effort.report(stage, done as f64 / runs as f64, None);
                 }
             }
@@ -212,7 +212,7 @@ impl Simulator<'_> {
     /// stands in for both.
     fn fixes(&self, policy: Policy, runs: usize, sums: &Sums) -> Fixes {
         let (problem, policy) = (self.problem, if policy == Policy::Plan { policy } else { Policy::Rule });
-        let mode = |task: TaskId| &problem.tasks[task].modes[self.start.plan.choices[task].mode];
+        let mode = |task: TaskId| problem.mode(task, &self.start.plan.choices);
         let mut tasks: Vec<_> =
             problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
         tasks.sort_by_key(|&task| std::cmp::Reverse(i64::from(sums.tasks[task][0]) * mode(task).duration));

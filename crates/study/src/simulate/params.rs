@@ -12,6 +12,8 @@ elbowroom_model::tuning! {
         most_finishes: usize = 100_000_000,
         /// Runs are shared out in this many batches, whatever the thread count, so that sums do not depend on it.
         batches: usize = 64,
+        /// Progress is reported at most so many times.
+        progress_reports: usize = 200,
         /// Units break down for this many times as long as the plan takes.
         horizon: f64 = 3.0,
         /// Risks that give more breakdowns in one run are refused.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use elbowroom_dispatch::{Dispatcher, Status};
 use elbowroom_execute::{ByActivity, ByPriority, Executor, Instance};
+use elbowroom_model::Source;
 
 use super::client;
 use super::performance::{Claim, Performance, claims_of_stint};
@@ -53,13 +54,13 @@ impl<'a> PolicyRunner<'a> {
                 continue;
             }
             let period = [times[task][0], times[problem.freed_by(task)][1]];
+            let mode = &problem.tasks[task].modes[choice.mode];
             for share in &choice.shares {
-                let need = &problem.tasks[task].modes[choice.mode].needs[share.need as usize];
-                let pool = need.sources[share.source as usize].pool;
+                let (need, &Source { pool, .. }) = mode.filled_by(share);
                 claims.push(Claim { task, resource: need.resource, pool, units: share.units, period });
             }
             for (period, crew) in run.stints(id) {
-                claims.extend(claims_of_stint(&problem.tasks[task].modes[choice.mode], task, &crew, period));
+                claims.extend(claims_of_stint(mode, task, &crew, period));
             }
         }
         Performance { times, claims, ..Performance::default() }

@@ -20,9 +20,8 @@ impl std::str::FromStr for Policy {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let known = [Self::Plan, Self::Repair, Self::Rule]
-            .into_iter()
-            .find(|policy| policy.name().eq_ignore_ascii_case(name));
+        let all = [Self::Plan, Self::Repair, Self::Rule];
+        let known = all.into_iter().find(|policy| policy.name().eq_ignore_ascii_case(name));
         known.ok_or_else(|| elbowroom_model::spec::unknown("policy", name, Self::NAMES.iter().copied()))
     }
 }

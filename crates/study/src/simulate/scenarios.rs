@@ -43,15 +43,13 @@ impl<'a> ScenarioSampler<'a> {
         let end = problem.work().map(|task| planned[task][1]).fold(now, f64::max);
         let span = [now, now + PARAMS.horizon * (end - now)];
         let expected = problem.risks.breakdowns.iter().map(|breakdown| {
-            let pools = problem.resources[breakdown.resource].pools.iter();
-            let units: f64 = pools.map(|&pool| f64::from(problem.pools[pool].capacity)).sum();
+            let units = problem.capacity(breakdown.resource) as f64;
             units * (1.0 + (span[1] - span[0]) / (breakdown.mean_between + breakdown.mean_repair))
         });
         let most = PARAMS.most_breakdowns;
         if expected.sum::<f64>() > most {
-            return Err(format!(
-                "`risks` give more than {most} breakdowns a run, which is the limit; raise `every`"
-            ));
+            let excess = format!("`risks` give more than {most} breakdowns a run");
+            return Err(excess + ", which is the limit; raise `every`");
         }
         Ok(Self { problem, choices, planned, span, seed })
     }

@@ -59,7 +59,7 @@ impl Sums {
 impl<'a> RunAnalyser<'a> {
     pub fn new(problem: &'a Problem, windows: &'a ByTask<[f64; 2]>, now: f64) -> Self {
         let mut duties = BTreeMap::new();
-        for need in problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs) {
+        for need in problem.needs() {
             // The sources that are most on duty come first.
             for source in need.sources.iter() {
                 duties.entry((need.resource, source.pool)).or_insert(source.calendar);

@@ -169,12 +169,8 @@ impl<'a> FlowEditor<'a> {
         self.ready.clear();
         self.ready.resize(times.width(), times.floors[task] as f32);
         for link in &self.lookups.links_into[task] {
-            lanes::raise_by_link(
-                &mut self.ready,
-                link,
-                &problem.calendars,
-                times.of(link.from, link.from_anchor),
-            );
+            let from = times.of(link.from, link.from_anchor);
+            lanes::raise_by_link(&mut self.ready, link, &problem.calendars, from);
         }
         for (commodity, mut wanted) in takes(problem, task, &self.flow.choices[task]) {
             while wanted > 0 {
@@ -238,9 +234,8 @@ impl<'a> FlowEditor<'a> {
         displaced.retain(is_for_later);
         displaced.sort_unstable_by_key(|own| Reverse((own.commodity, flow.destination(own), own.giver)));
         spare.clear();
-        spare.extend(
-            end_cut.iter().filter(|own| !is_for_later(own)).map(|&own| Transfer { taker: None, ..own }),
-        );
+        let unclaimed = end_cut.iter().filter(|own| !is_for_later(own));
+        spare.extend(unclaimed.map(|&own| Transfer { taker: None, ..own }));
         end_cut.retain(|transfer| is_for_later(transfer));
         let free_from = |transfer: &Transfer| transfer.giver.map_or(f32::MIN, |giver| times.mean_end(giver));
         spare.sort_by(|a, b| a.commodity.cmp(&b.commodity).then(free_from(a).total_cmp(&free_from(b))));
@@ -267,18 +262,14 @@ impl<'a> FlowEditor<'a> {
         let mut zones: SmallVec<[ZoneId; 16]> = states.map(|&(zone, _)| zone).collect();
         zones.sort_unstable();
         zones.dedup();
+        let mut record = |task, inflows: &Transfers| {
+            if trail.inflows.iter().all(|&(known, _)| known != task) {
+                altered.push(task);
+                trail.inflows.push((task, inflows.clone()));
+            }
+        };
         for zone in zones {
-            flow.order_zone(
-                lookups.problem,
-                (zone, &lookups.zone_users[zone]),
-                edited.start,
-                |task, inflows| {
-                    if trail.inflows.iter().all(|&(known, _)| known != task) {
-                        altered.push(task);
-                        trail.inflows.push((task, inflows.clone()));
-                    }
-                },
-            );
+            flow.order_zone(lookups.problem, (zone, &lookups.zone_users[zone]), edited.start, &mut record);
         }
     }
 

@@ -1,10 +1,13 @@
 //! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on the resource flow, for the fewest late jobs.
 //!
-//! A cursor sweeps along the task list, and at each position a few moves are tried: exchange two transfers, shift a
-//! task, or change a mode or source. The cost is the smoothed number of late jobs. Each move is priced on a small
-//! sample of scenarios, and only if it looks good there on a large one; every sweep takes other samples, so that the
-//! plan fits none too closely. A deadline that is missed at stated durations costs a penalty, which grows until it is
-//! met. On a long list, a team of annealers each take a part, and splice their work after each round.
+//! A cursor sweeps along a topological order of the flow, and at each position a few moves are tried: swap the receivers
+//! of two flow arcs (transfers), shift a task, or change a task's mode or the pool or person that fills a need. The cost
+//! is the number of late jobs, with near misses counted in part, and the temperature falls as the search goes on. Each move is
+//! priced on a small sample of scenarios, and only if it looks good there on a large one; every sweep takes other samples,
+//! so as not to overfit one. A deadline that is missed at stated durations costs a penalty, which grows until it is met.
+//!
+//! On a long list, a team of annealers each take a part, and splice their work after each round. Where there are several
+//! teams, the worse half then take up the best team's flow.
 //!
 //! Invariant: the flow stays a valid flow throughout, and the best one kept meets every deadline at stated durations.
 
@@ -147,15 +150,15 @@ impl Annealer<'_> {
         if editor.is_unchanged() {
             return true;
         }
-        let accepted = accepted_rise(random, temperature);
-        let rough = editor.price(small, accepted + PARAMS.hopeless);
-        let accepted = accepted - small.penalty_rise;
-        if rough > accepted + PARAMS.doubt * self.cost.min(1.0) {
+        let allowed_rise = accepted_rise(random, temperature);
+        let rough = editor.price(small, allowed_rise + PARAMS.hopeless);
+        let allowed_rise = allowed_rise - small.penalty_rise;
+        if rough > allowed_rise + PARAMS.doubt * self.cost.min(1.0) {
             return false;
         }
         editor.retime_edited(large);
         let share = small.width() as f64 / (small.width() + large.width()) as f64;
-        share * rough + (1.0 - share) * editor.price(large, f64::INFINITY) <= accepted
+        share * rough + (1.0 - share) * editor.price(large, f64::INFINITY) <= allowed_rise
             && (!lookups.has_forecast_links || editor.flow.network(lookups.problem).is_some())
     }
 

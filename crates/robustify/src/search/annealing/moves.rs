@@ -80,9 +80,8 @@ impl<'a> FlowMoves<'a> {
         random: &mut Random,
     ) -> Option<usize> {
         let (problem, task) = (self.lookups.problem, editor.flow.list[editor.cursor]);
-        let nearby = SmallVec::<[TaskId; PARAMS.reach]>::from_slice(
-            &editor.flow.list[editor.cursor + 1..limit.min(editor.cursor + PARAMS.reach)],
-        );
+        let reach = editor.cursor + 1..limit.min(editor.cursor + PARAMS.reach);
+        let nearby = SmallVec::<[TaskId; PARAMS.reach]>::from_slice(&editor.flow.list[reach]);
         if problem.tasks[task].modes.len() > 1 && random.random() {
             // Often two at once, since a tight budget allows no single change.
             let other = nearby.choose(random).copied().filter(|_| random.random());
@@ -99,10 +98,7 @@ impl<'a> FlowMoves<'a> {
         let flow = &editor.flow;
         let last = editor.with_new_choices().map(|task| flow.positions[problem.freed_by(task)]).max()?;
         let has_sources = |task: TaskId| {
-            problem.tasks[task].modes[flow.choices[task].mode]
-                .needs
-                .iter()
-                .all(|need| !need.sources.is_empty())
+            problem.mode(task, &flow.choices).needs.iter().all(|need| !need.sources.is_empty())
         };
         if last >= limit
             || !editor.with_new_choices().all(has_sources)

@@ -137,9 +137,8 @@ impl<'a> ScenarioTimes<'a> {
         let mut is_plain = clock.calendar.is_none() && !needs_starts;
         for link in links {
             let slot = self.slots[link.from];
-            stated = stated.max(
-                link.forward(&problem.calendars, self.summaries[slot].stated[link.from_anchor as usize]),
-            );
+            let from = self.summaries[slot].stated[link.from_anchor as usize];
+            stated = stated.max(link.forward(&problem.calendars, from));
             is_plain &= link.calendar.is_none();
             waits.push((slot, link.lag as f32));
         }

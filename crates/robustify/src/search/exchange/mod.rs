@@ -77,12 +77,8 @@ impl<'a> ExchangeSweep<'a> {
             let earlier = *reach * (problem.jobs[job].weight.sqrt().sqrt() as f32 - 1.0);
             for &task in tasks {
                 let promise = problem.tasks[task].promise() as f32 - earlier;
-                lanes::lower_to_relaxed(
-                    &mut latest[task.index()],
-                    promise,
-                    PARAMS.excused,
-                    &times.lateness[job.index()],
-                );
+                let lateness = &times.lateness[job.index()];
+                lanes::lower_to_relaxed(&mut latest[task.index()], promise, PARAMS.excused, lateness);
             }
         }
         let (mut starts, mut links_from_starts) = (vec![0.0; latest.width()], Vec::<&Link>::new());
@@ -110,12 +106,8 @@ impl<'a> ExchangeSweep<'a> {
         let Pricing { times, ready, .. } = &mut self.pricing;
         ready[task.index()].fill(pass.floors[task] as f32);
         for link in &self.links_into[task] {
-            lanes::raise_by_link(
-                &mut ready[task.index()],
-                link,
-                &self.problem.calendars,
-                times.times(link.from, link.from_anchor),
-            );
+            let from = times.times(link.from, link.from_anchor);
+            lanes::raise_by_link(&mut ready[task.index()], link, &self.problem.calendars, from);
         }
     }
 
@@ -155,9 +147,8 @@ impl<'a> ExchangeSweep<'a> {
             for (commodity, _) in takes(problem, task, &old.choices[task]) {
                 let cut = &mut cuts[commodity.index(problem)];
                 self.pricing.improve_inflows(cut, task);
-                inflows.extend(
-                    cut.extract_if(.., |own| own.transfer.taker == Some(task)).map(|own| own.transfer),
-                );
+                let received = cut.extract_if(.., |own| own.transfer.taker == Some(task));
+                inflows.extend(received.map(|own| own.transfer));
             }
             let arcs = inflows.iter().filter_map(|transfer| transfer.arc(problem)).map(Precedence::link);
             self.time(task, arcs, pass);

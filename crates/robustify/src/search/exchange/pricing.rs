@@ -44,16 +44,8 @@ impl Pricing {
     pub fn new(problem: &Problem, times: BatchTimes) -> Self {
         let (ready, latest) = (times.ends.clone(), times.ends.clone());
         let (mean_ends, stated) = (problem.tasks.map(|_| 0.0), problem.tasks.map(|_| [0; 2]));
-        Self {
-            times,
-            mean_ends,
-            stated,
-            ready,
-            latest,
-            mean_latest: ByTask::new(),
-            stated_latest: ByTask::new(),
-            reach: 0.0,
-        }
+        let (mean_latest, stated_latest) = (ByTask::new(), ByTask::new());
+        Self { times, mean_ends, stated, ready, latest, mean_latest, stated_latest, reach: 0.0 }
     }
 
     fn cost(&self, giver: Option<TaskId>, taker: Option<TaskId>) -> f32 {
@@ -139,9 +131,8 @@ impl Pricing {
             (left, count) = (left - amount, count + 1);
         }
         if left > 0 || total >= (1.0 - PARAMS.least_saving) * mine.cost {
-            count = usize::from(
-                options.first().is_some_and(|best| best.price < -PARAMS.least_saving * mine.cost),
-            );
+            let gains = |best: &ExchangeOption| best.price < -PARAMS.least_saving * mine.cost;
+            count = usize::from(options.first().is_some_and(gains));
         }
         for &ExchangeOption { index, costs: [ours, theirs], .. } in &options[..count] {
             let changes = cut[index].transfer.exchange(cut[own].transfer);

@@ -13,7 +13,10 @@ use elbowroom_execute::{
 use elbowroom_model::{Duty, Plan, Precedence, Problem, Random, Stream, check};
 use elbowroom_network::reduce;
 use elbowroom_solve::Effort;
-use rayon::prelude::*;
+use rayon::prelude::{
+    IndexedParallelIterator, IntoParallelRefIterator, IntoParallelRefMutIterator, ParallelIterator,
+    ParallelSlice,
+};
 
 use super::descent_params::PARAMS;
 use super::moves::{DescentWindow, ShiftOrder};
@@ -133,11 +136,8 @@ impl Descent<'_> {
                     effort,
                 };
                 let steps = if effort.until.is_some() { f64::INFINITY } else { steps / periods.len() as f64 };
-                search.run(
-                    order.clone(),
-                    steps,
-                    &mut Stream::Choices.random(effort.seed, number * PARAMS.searches + index),
-                )
+                let random = &mut Stream::Choices.random(effort.seed, number * PARAMS.searches + index);
+                search.run(order.clone(), steps, random)
             };
             let found: Vec<_> =
                 scenarios.par_chunks(PARAMS.scenarios).enumerate().filter_map(search).collect();

@@ -158,10 +158,8 @@ impl DescentWindow {
         let is_free = |&id: &ActivityId| order.is_work[id] && period.contains(&starts[id]);
         let free: Vec<_> = instance.activities.ids().filter(is_free).collect();
         // The jobs of that work are followed to their ends, but not for ever.
-        let job_mates = free
-            .iter()
-            .filter_map(|&id| instance.activities[id].job)
-            .flat_map(|job| &instance.jobs[job].work);
+        let jobs = free.iter().filter_map(|&id| instance.activities[id].job);
+        let job_mates = jobs.flat_map(|job| &instance.jobs[job].work);
         let last_end = job_mates.map(|&id| starts[id] + instance.stated(id)).fold(period.end, f64::max);
         let checkpoint = period.start - PARAMS.lead * typical;
         let until = last_end.min(period.end + PARAMS.periods_followed * (period.end - period.start))
@@ -241,10 +239,8 @@ impl DescentWindow {
             order.starts[giver] >= self.from && instance.activities[giver].begun.is_none()
         };
         let first_member = |giver: ActivityId| {
-            self.free
-                .iter()
-                .copied()
-                .find(|&work| self.claimants(instance, order, work).any(|own| own == giver))
+            let gives = |&work: &_| self.claimants(instance, order, work).any(|own| own == giver);
+            self.free.iter().copied().find(gives)
         };
         giver.filter(is_movable).filter(|_| random.random()).and_then(first_member).unwrap_or_else(|| {
             let just_before =
@@ -252,14 +248,8 @@ impl DescentWindow {
             let competes = |&&other: &&ActivityId| {
                 just_before.contains(&order.starts[other]) && instance.compete(id, other)
             };
-            self.free
-                .iter()
-                .filter(competes)
-                .copied()
-                .collect::<Vec<_>>()
-                .choose(random)
-                .copied()
-                .unwrap_or(id)
+            let rivals: Vec<_> = self.free.iter().filter(competes).copied().collect();
+            rivals.choose(random).copied().unwrap_or(id)
         })
     }
 
@@ -289,10 +279,8 @@ impl DescentWindow {
         offset: f64,
         random: &mut Random,
     ) -> f64 {
-        let (start, job) = (
-            order.starts[id],
-            instance.activities[id].job.filter(|_| random.random_bool(PARAMS.whole_job_chance)),
-        );
+        let start = order.starts[id];
+        let job = instance.activities[id].job.filter(|_| random.random_bool(PARAMS.whole_job_chance));
         // Work that goes ahead takes along what leads up to it, and work that falls back what follows it.
         let goes_along = |&&other: &&ActivityId| {
             let own = order.starts[other];
