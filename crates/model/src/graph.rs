@@ -125,6 +125,48 @@ impl<N: Id, T: Copy> Adjacency<N, T> {
     }
 }
 
+/// A topological order that stays close to a list: each node of `list` in turn, after all that it still waits for. The
+/// list may repeat nodes.
+///
+/// # Errors
+/// Two nodes of a cycle, of which the first waits for the second.
+pub fn topological_order_near<N: Id, P: Iterator<Item = N>>(
+    node_count: usize,
+    list: impl Iterator<Item = N>,
+    predecessors: impl Fn(N) -> P,
+) -> Result<Vec<N>, [N; 2]> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Mark {
+        New,
+        Open,
+        Listed,
+    }
+    let (mut marks, mut nodes, mut stack) =
+        (vec![Mark::New; node_count], Vec::with_capacity(node_count), Vec::new());
+    for root in list {
+        stack.push(root);
+        while let Some(node) = stack.pop() {
+            if marks[node.index()] == Mark::Open {
+                marks[node.index()] = Mark::Listed;
+                nodes.push(node);
+            }
+            if marks[node.index()] == Mark::Listed {
+                continue;
+            }
+            marks[node.index()] = Mark::Open;
+            stack.push(node);
+            for earlier in predecessors(node) {
+                match marks[earlier.index()] {
+                    Mark::New => stack.push(earlier),
+                    Mark::Open => return Err([node, earlier]),
+                    Mark::Listed => {}
+                }
+            }
+        }
+    }
+    Ok(nodes)
+}
+
 impl<N: Id, T: Copy> Index<N> for Adjacency<N, T> {
     type Output = [T];
 

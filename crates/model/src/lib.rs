@@ -27,7 +27,7 @@ mod tuning;
 pub use calendar::{Calendar, Calendars, Clock, StartRule};
 pub use choice::{Choice, Choices, Share};
 pub use features::Feature;
-pub use graph::{Adjacency, PerTask, TopologicalOrder};
+pub use graph::{Adjacency, PerTask, TopologicalOrder, topological_order_near};
 pub use ids::{
     BudgetId, ByTask, CalendarId, Id, IdVec, JobId, KindId, PersonId, PoolId, ResourceId, StockId, TaskId,
     ZoneId,

@@ -9,6 +9,7 @@
 use elbowroom_execute::EPSILON;
 use elbowroom_model::{
     ByTask, Clock, Id, IdVec, PerTask, PoolId, Precedence, Problem, Role, StockId, TaskId, Time, ZoneId,
+    topological_order_near,
 };
 
 use super::day::{DayState, Status};
@@ -76,7 +77,8 @@ impl Graph {
         };
         let waits = PerTask::new(count, arcs.iter().copied());
         let followers = PerTask::new(count, arcs.iter().map(|(to, wait)| (wait.from, *to)));
-        let (rank, sorted) = sort(day, order, &waits)?;
+        let sorted = sort(day, order, &waits)?;
+        let rank = ByTask::positions_in(&sorted).map(|&position| position as u32);
         Ok(Self { waits, followers, sorted, rank, clocks: problem.tasks.ids().map(clock).collect() })
     }
 
@@ -87,42 +89,18 @@ impl Graph {
     }
 }
 
-/// Each task's rank, and the tasks by rank. It searches in depth from each task of the list in turn, so that the
-/// result stays close to the list, and a cycle can be named.
-fn sort(
-    day: &DayState,
-    order: &Order,
-    waits: &PerTask<IncomingArc>,
-) -> Result<(ByTask<u32>, Vec<TaskId>), String> {
-    const NEW: u32 = u32::MAX;
-    const OPEN: u32 = NEW - 1;
-    let (mut rank, mut sorted) = (day.facts.map(|_| NEW), Vec::with_capacity(day.facts.len()));
+/// All tasks, each after those that it waits for, and as close to the order's list as that allows.
+fn sort(day: &DayState, order: &Order, waits: &PerTask<IncomingArc>) -> Result<Vec<TaskId>, String> {
     let started = day.facts.ids().filter(|&task| day.has_started(task));
-    let mut stack = Vec::new();
-    for root in started.chain(order.list.iter().copied()).chain(day.facts.ids()) {
-        stack.push(root);
-        while let Some(task) = stack.pop() {
-            if rank[task] == OPEN {
-                rank[task] = sorted.len() as u32;
-                sorted.push(task);
-            }
-            if rank[task] != NEW {
-                continue;
-            }
-            rank[task] = OPEN;
-            stack.push(task);
-            let links = if day.has_started(task) { &[] } else { &day.catalog.shop.links_into[task] };
-            for earlier in links.iter().map(|link| link.from).chain(waits[task].iter().map(|wait| wait.from))
-            {
-                if rank[earlier] == OPEN {
-                    let [one, other] = [task, earlier].map(|task| day.catalog.id(task));
-                    return Err(format!("`{one}` and `{other}` would wait for each other for ever"));
-                }
-                stack.extend((rank[earlier] == NEW).then_some(earlier));
-            }
-        }
-    }
-    Ok((rank, sorted))
+    let list = started.chain(order.list.iter().copied()).chain(day.facts.ids());
+    let predecessors = |task: TaskId| {
+        let links = if day.has_started(task) { &[] } else { &day.catalog.shop.links_into[task] };
+        links.iter().map(|link| link.from).chain(waits[task].iter().map(|wait| wait.from))
+    };
+    topological_order_near(day.facts.len(), list, predecessors).map_err(|cycle| {
+        let [one, other] = cycle.map(|task| day.catalog.id(task));
+        format!("`{one}` and `{other}` would wait for each other for ever")
+    })
 }
 
 /// The setup that a unit needs between two claims.

@@ -1,6 +1,7 @@
 //! The serial schedule generation scheme for plain problems, with all capacities packed into one machine word.
 //!
-//! One subtraction then tests and takes every resource at once.
+//! One subtraction then tests and takes every resource at once. It is kept beside the general scheme because, under a time
+//! limit, the genetic search finds clearly shorter schedules with it.
 
 use std::sync::Arc;
 
