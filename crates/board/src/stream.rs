@@ -26,9 +26,10 @@ const GATHER: Duration = Duration::from_millis(50);
 
 /// Every event after `Last-Event-ID`, or `?after=`, or else the present. A slow reader holds nobody up.
 pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMap) -> Reply {
-    let cause = format!("{MOST_STREAMS} streams are open, which is the limit");
-    let place = board.streams.clone().try_acquire_owned();
-    let place = place.map_err(|_| Rejection::new(StatusCode::SERVICE_UNAVAILABLE, cause))?;
+    let Ok(place) = board.streams.clone().try_acquire_owned() else {
+        let cause = format!("{MOST_STREAMS} streams are open, which is the limit");
+        return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, cause));
+    };
     let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
     let stored = board.latest().events();
     let seen =

@@ -144,7 +144,7 @@ impl Equipment {
 
     /// Takes as much of a share as can be had, and returns how many units that is.
     fn take_share(&mut self, problem: &Problem, request: EquipmentRequest, share: Share) -> u32 {
-        let Source { pool, calendar, .. } = *source_of(request.mode, share);
+        let Source { pool, calendar, .. } = *request.mode.source_of(&share);
         let units = share.units.min(self.free[pool].max(0) as u32);
         let is_off_duty = |(id, past)| problem.calendars.get(id).open_until(request.now) <= past;
         if units == 0 || calendar.zip(request.works_past).is_some_and(is_off_duty) {
@@ -166,7 +166,7 @@ impl Equipment {
         let first = self.shares.len() as u32;
         demand.fixed.iter().for_each(|&(pool, units)| self.free[pool] -= units);
         for &share in booked {
-            self.free[source_of(mode, share).pool] -= share.units as i32;
+            self.free[mode.source_of(&share).pool] -= share.units as i32;
             self.shares.push(share);
         }
         first..self.shares.len() as u32
@@ -180,7 +180,7 @@ impl Equipment {
 
     fn put_back_shares(&mut self, mode: &Mode, first: usize) {
         for share in self.shares.drain(first..) {
-            self.free[source_of(mode, share).pool] += share.units as i32;
+            self.free[mode.source_of(&share).pool] += share.units as i32;
         }
     }
 
@@ -188,7 +188,7 @@ impl Equipment {
     pub fn free_units(&mut self, task: &Task, mode: usize, demand: &Demand, taken: &Range<u32>, now: f64) {
         demand.fixed.iter().for_each(|&(pool, units)| self.free[pool] += units);
         for &share in &self.shares[taken.start as usize..taken.end as usize] {
-            let pool = source_of(&task.modes[mode], share).pool;
+            let pool = task.modes[mode].source_of(&share).pool;
             self.free[pool] += share.units as i32;
             self.stores.setups[pool] = (task.kind, now);
         }
@@ -197,7 +197,7 @@ impl Equipment {
     /// The calendars of these units.
     pub fn calendars(&self, mode: &Mode, taken: &Range<u32>) -> impl Iterator<Item = CalendarId> {
         let shares = &self.shares[taken.start as usize..taken.end as usize];
-        shares.iter().filter_map(|&share| source_of(mode, share).calendar)
+        shares.iter().filter_map(|share| mode.source_of(share).calendar)
     }
 
     pub fn take_stock(&mut self, mode: &Mode) {
@@ -218,10 +218,6 @@ impl Equipment {
             self.zone_users[zone] -= 1;
         }
     }
-}
-
-pub(crate) fn source_of(mode: &Mode, share: Share) -> &Source {
-    &mode.needs[share.need as usize].sources[share.source as usize]
 }
 
 /// Work that takes no time needs no zone.

@@ -4,7 +4,6 @@ use elbowroom_model::{
     ByTask, Choices, Crew, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
 };
 
-use crate::equipment::source_of;
 use crate::{
     ActivityEntry, ActivityId, ByActivity, ByPriority, EntryStatus, Executor, Instance, InstanceBuilder,
     Naming, Past, Policy, REAL_NEVER, Shop, Slack, Stores,
@@ -98,7 +97,7 @@ fn stores_after_finished_work(problem: &Problem, choices: &Choices) -> Stores {
     for (end, id) in finished {
         let task = &problem.tasks[id];
         task.states.iter().for_each(|&(zone, state)| stores.zones[zone] = (Some(state), end));
-        let pool = |&share: &Share| source_of(&task.modes[choices[id].mode], share).pool;
+        let pool = |share: &Share| task.modes[choices[id].mode].source_of(share).pool;
         choices[id].shares.iter().map(pool).for_each(|pool| stores.setups[pool] = (task.kind, end));
     }
     stores

@@ -190,8 +190,21 @@ impl<'a> Timetable<'a> {
             ["Schedule", "Start", "End"]
         };
         let duration = self.in_hours("Duration");
-        let times = ["Window opens", "Window closes", start, end, "Latest start", &duration];
-        let headings = [&["Task", "Name", "Job"][..], &times, &["Mode", "People", "Where", "Meta"]].concat();
+        let headings = [
+            "Task",
+            "Name",
+            "Job",
+            "Window opens",
+            "Window closes",
+            start,
+            end,
+            "Latest start",
+            &duration,
+            "Mode",
+            "People",
+            "Where",
+            "Meta",
+        ];
         Sheet::new(name, &headings, 1, tasks.into_iter().map(row).collect())
     }
 

@@ -25,6 +25,12 @@ pub struct Choice {
 pub type Choices = ByTask<Choice>;
 
 impl Mode {
+    /// The source that a share draws on.
+    #[inline]
+    pub fn source_of(&self, share: &Share) -> &Source {
+        self.filled_by(share).1
+    }
+
     /// The need that a share fills, and the source that it draws on.
     #[inline]
     pub fn filled_by(&self, share: &Share) -> (&Need, &Source) {
@@ -75,7 +81,7 @@ impl Problem {
         choice: &'a Choice,
     ) -> impl Iterator<Item = (&'a Source, Units)> + Clone {
         let mode = &self.tasks[task].modes[choice.mode];
-        choice.shares.iter().map(move |share| (mode.filled_by(share).1, share.units))
+        choice.shares.iter().map(move |share| (mode.source_of(share), share.units))
     }
 
     /// The calendars that bind a task whatever it needs: its own, and those of what its groups hold.
@@ -95,7 +101,7 @@ impl Problem {
 
     /// A task works only while all that it uses is on duty. On shifts it pauses for longer where all are busy.
     pub fn clock(&self, task: TaskId, choices: &Choices) -> Clock {
-        let duration = self.tasks[task].modes[choices[task].mode].duration;
+        let duration = self.mode(task, choices).duration;
         let rule = self.tasks[task].start_rule;
         if duration == 0 || self.calendars.is_empty() {
             return Clock { calendar: None, rule, duration };

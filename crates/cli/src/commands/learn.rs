@@ -48,14 +48,15 @@ impl Flags {
         };
         context.answer(&json!({"learned": lessons}), || {
             let fewest = self.min_count;
-let learned = if lessons.is_empty() {
-format!("No task of the problem finished {fewest} times in these logs; --min-count asks for fewer.\n")
-} else {
-table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row))
-};
-let saved = self.output.as_ref().map(|output| format!("Saved {}.\n", output.display()));
-let saved = saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into());
-summary::paragraphs([learned, saved])
+            let learned = if lessons.is_empty() {
+                let fix = "--min-count asks for fewer";
+                format!("No task of the problem finished {fewest} times in these logs; {fix}.\n")
+            } else {
+                table(&["Routine", "Task", ">Times", ">Least", ">Mean", ">Most"], lessons.iter().map(row))
+            };
+            let saved = self.output.as_ref().map(|output| format!("Saved {}.\n", output.display()));
+            let saved = saved.unwrap_or_else(|| "Nothing was saved; -o FILE saves the problem.\n".into());
+            summary::paragraphs([learned, saved])
         })?;
         Ok(DONE)
     }

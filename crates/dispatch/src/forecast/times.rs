@@ -196,9 +196,9 @@ impl Forecast {
     }
 
     #[inline]
-    fn mark(&mut self, rank: u32) {
-        self.stale[rank as usize / 64] |= 1 << (rank % 64);
-        self.first_stale = self.first_stale.min(rank as usize / 64);
+    fn mark(&mut self, rank: usize) {
+        self.stale[rank / 64] |= 1 << (rank % 64);
+        self.first_stale = self.first_stale.min(rank / 64);
     }
 
     /// Notes that a task has changed, and marks those that wait for it.

@@ -42,7 +42,7 @@ pub struct Graph {
     pub followers: PerTask<TaskId>,
     /// All tasks, each after those that it waits for.
     pub sorted: Vec<TaskId>,
-    pub rank: ByTask<u32>,
+    pub rank: ByTask<usize>,
     pub clocks: ByTask<Clock>,
 }
 
@@ -78,7 +78,7 @@ impl Graph {
         let waits = PerTask::new(count, arcs.iter().copied());
         let followers = PerTask::new(count, arcs.iter().map(|(to, wait)| (wait.from, *to)));
         let sorted = sort(day, order, &waits)?;
-        let rank = ByTask::positions_in(&sorted).map(|&position| position as u32);
+        let rank = ByTask::positions_in(&sorted);
         Ok(Self { waits, followers, sorted, rank, clocks: problem.tasks.ids().map(clock).collect() })
     }
 

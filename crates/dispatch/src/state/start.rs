@@ -107,8 +107,8 @@ fn bookings_of(day: &DayState, plan: &Plan, roster: &[Duty]) -> ByTask<Booking> 
 fn equipment_of(problem: &Problem, plan: &Plan, task: TaskId) -> impl Iterator<Item = (Share, PoolId)> {
     let Choice { mode, shares } = &plan.choices[task];
     shares.iter().filter_map(move |&share| {
-        let need = &problem.tasks[task].modes[*mode].needs[share.need as usize];
-        (!Shop::is_crew(need)).then(|| (share, need.sources[share.source as usize].pool))
+        let (need, source) = problem.tasks[task].modes[*mode].filled_by(&share);
+        (!Shop::is_crew(need)).then_some((share, source.pool))
     })
 }
 

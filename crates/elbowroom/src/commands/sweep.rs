@@ -22,10 +22,9 @@ pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
     options.effort.run(|effort| {
         let problem = problem.under_present_rules()?.under(options.deadline.as_deref(), options.spread)?;
         // Deadlines that cannot be met are no obstacle here.
-        let pick = |problem| robustify::pick_deadline(problem, None, effort);
-        let relaxed = without_deadlines(problem.model());
-        let picked = pick(problem.model()).or_else(|_| pick(&relaxed)).map_err(Error::no_plan)?;
-        let problem = bounded(&problem, picked.map(|picked| picked.0))?;
+        let pick = |problem: &_| robustify::pick_deadline(problem, None, effort);
+        let picked = pick(problem.model()).or_else(|_| pick(&without_deadlines(problem.model())));
+        let problem = bounded(&problem, picked.map_err(Error::no_plan)?.map(|picked| picked.0))?;
         let model = problem.model();
         if model.work().all(|task| model.tasks[task].deadline >= NEVER) {
             return Err(Error::Usage("all the work is done, so there is no deadline to move".to_owned()));

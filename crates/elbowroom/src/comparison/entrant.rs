@@ -9,7 +9,19 @@ use elbowroom_model::spec::unknown;
 use crate::rules::{ChainingRule, OrderingRule};
 use crate::{Error, Method, PlanOptions, Result};
 
-const PARTS: &str = "name goal windows time-limit conflicts ordering chaining conversion runs depth metric";
+const PARTS: [&str; 11] = [
+    "name",
+    "goal",
+    "windows",
+    "time-limit",
+    "conflicts",
+    "ordering",
+    "chaining",
+    "conversion",
+    "runs",
+    "depth",
+    "metric",
+];
 
 /// One of the methods in a comparison.
 #[derive(Clone, Default)]
@@ -66,7 +78,7 @@ impl Entrant {
                 "runs" => textbook.runs = Some(number(part, value)?),
                 "depth" => textbook.depth = Some(number(part, value)?),
                 "metric" => textbook.metric = Some(value.parse()?),
-                _ => return Err(Error::Usage(unknown("part", key, PARTS.split(' ')))),
+                _ => return Err(Error::Usage(unknown("part", key, PARTS))),
             }
         }
         textbook.ordering_rule.clone_from(&self.ordering_rule);

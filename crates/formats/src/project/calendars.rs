@@ -152,8 +152,9 @@ fn add_exception(exception: &Element, calendar: &mut spec::Calendar) -> Parsed {
     for day in days {
         calendar.open.extend(hours.iter().map(|hours| format!("{day} {hours}")));
         if calendar.open.len() > MOST_EXCEPTIONS {
-            let excess = format!("a calendar has more than {MOST_EXCEPTIONS} exceptional periods");
-            return Err(exception.error(excess + ", which is the limit"));
+            return Err(exception.error(format!(
+                "a calendar has more than {MOST_EXCEPTIONS} exceptional periods, which is the limit"
+            )));
         }
     }
     Ok(())

@@ -31,8 +31,14 @@ pub fn problem_sheets(spec: &Spec) -> Vec<Sheet> {
         (Subject::Routines, routines),
         (Subject::Modes, modes),
     ];
-    let supply = [Subject::Resources, Subject::People, Subject::Calendars];
-    for subject in supply.into_iter().chain([Subject::Stock, Subject::Budgets, Subject::Zones]) {
+    for subject in [
+        Subject::Resources,
+        Subject::People,
+        Subject::Calendars,
+        Subject::Stock,
+        Subject::Budgets,
+        Subject::Zones,
+    ] {
         let entries = section(&subject.name().to_lowercase()).into_iter();
         tables.push((subject, entries.flat_map(|(name, value)| rows_of(subject, name, value)).collect()));
     }

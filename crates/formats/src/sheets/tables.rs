@@ -75,10 +75,9 @@ impl Record {
                 (Some(Some(meaning)), _) => self.read(grid, place, text, *meaning)?,
                 (_, Some(heading)) => self.others.push((heading.clone(), text.clone())),
                 (None, _) if grid.separator.is_some() => {
-                    let fix = "quote a cell that holds the separator";
                     return Err(error_at(
                         place,
-                        format!("this row has more cells than there are headings; {fix}"),
+                        "this row has more cells than there are headings; quote a cell that holds the separator",
                     ));
                 }
                 _ if warnings.len() < MOST_WARNINGS => {
@@ -233,8 +232,9 @@ impl Table {
                 continue;
             }
             if self.keys.contains(&column.key) {
-                let message = format!("`{heading}` and an earlier column both mean `{}`", column.heading());
-                return Err(error_at(place, message + "; rename one"));
+                let meant = column.heading();
+                let message = format!("`{heading}` and an earlier column both mean `{meant}`; rename one");
+                return Err(error_at(place, message));
             }
             if plain(heading) != plain(column.key) {
                 let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();

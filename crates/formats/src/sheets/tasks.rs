@@ -198,8 +198,8 @@ fn lift_to_jobs(assembly: &mut Assembly, rows: &mut [TaskRow], has_jobs: bool) -
         for key in ["release", "deadline", "due"] {
             let has = |row: &TaskRow| row.record.fields.contains_key(key);
             let later = rows.windows(2).filter(|pair| is_in_job(&pair[1]) && pair[0].owner == pair[1].owner);
-            let later_have: Vec<_> = later.map(|pair| has(&pair[1])).collect();
-            let only_first_rows = !later_have.is_empty() && !later_have.contains(&true);
+            let mut later = later.peekable();
+            let only_first_rows = later.peek().is_some() && !later.any(|pair| has(&pair[1]));
             if only_first_rows && let Some(first) = rows.iter().find(|row| has(row)) {
                 let warning = format!("only a job's first row has a {key}, so it holds for the whole job");
                 assembly.warnings.push(first.record.error(key, warning));

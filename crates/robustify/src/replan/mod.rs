@@ -132,7 +132,7 @@ fn unbind(problem: &Problem, bound: &Problem, old: &OldPlan, mut schedule: Sched
             choice.mode = old.modes[task].unwrap_or(0);
         }
         for share in &mut choice.shares {
-            let (_, source) = chosen.filled_by(share);
+            let source = chosen.source_of(share);
             let sources = &modes[choice.mode].needs[share.need as usize].sources;
             share.source = sources.iter().position(|other| other == source).unwrap_or(0) as u32;
         }

@@ -176,7 +176,7 @@ impl<'a> PlacementFinder<'a> {
             let is_staffed = (0..needs.len()).all(|need| self.fill(need as u32, needs[need].units));
             let shares: SmallVec<[Share; 4]> =
                 self.offers.iter().map(|offer| offer.share).filter(|share| share.units > 0).collect();
-            let source = |share: &Share| &needs[share.need as usize].sources[share.source as usize];
+            let source = |share: &Share| task.modes[request.mode].source_of(share);
             let is_paired = self.partners[request.task].iter().all(|&(partner, same)| {
                 !same || shares.iter().any(|share| self.may_share(partial, source(share), partner))
             });

@@ -48,8 +48,9 @@ impl<'a> ScenarioSampler<'a> {
         });
         let most = PARAMS.most_breakdowns;
         if expected.sum::<f64>() > most {
-            let excess = format!("`risks` give more than {most} breakdowns a run");
-            return Err(excess + ", which is the limit; raise `every`");
+            return Err(format!(
+                "`risks` give more than {most} breakdowns a run, which is the limit; raise `every`"
+            ));
         }
         Ok(Self { problem, choices, planned, span, seed })
     }
