@@ -1,16 +1,18 @@
 //! What all requests share: a way to post events, and ways to read what has been committed.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 
 use crate::clock::RunningClock;
 use crate::guard::Guard;
+use crate::metrics::Metrics;
 use crate::published::Published;
 use crate::rejection::{Rejection, Reply};
 use crate::store::{Store, lock};
+use crate::webhook::Backlog;
 use crate::writer::Submission;
 
 const BETWEEN_TICKS: Duration = Duration::from_millis(250);
@@ -23,6 +25,11 @@ pub struct Board {
     pub clock: RunningClock,
     pub guard: Arc<Guard>,
     pub streams: Arc<Semaphore>,
+    /// Has one permit, as backups are sent one at a time.
+    pub backup_turn: Arc<Semaphore>,
+    /// `None` without a webhook.
+    pub backlog: Option<Backlog>,
+    pub metrics: Metrics,
     /// Turns true when the server is told to stop.
     pub closing: watch::Receiver<bool>,
     pub is_demo: bool,
@@ -31,9 +38,11 @@ pub struct Board {
 impl Board {
     /// The answer, as JSON, once the event is on disk.
     pub async fn post(&self, event: Value) -> Reply<String> {
-        let (reply, answer) = oneshot::channel();
+        let (began, (reply, answer)) = (Instant::now(), oneshot::channel());
         self.submissions.send(Submission { event, reply }).await.map_err(Rejection::fault)?;
-        answer.await.map_err(Rejection::fault)?
+        let answer = answer.await.map_err(Rejection::fault)?;
+        self.metrics.answer_times.observe(began.elapsed());
+        answer
     }
 
     pub fn latest(&self) -> Arc<Published> {

@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use elbowroom::internal::{self, Day};
 use elbowroom::{Error, Plan};
-use jiff::Timestamp;
 use serde_json::{Value, json};
+
+use crate::wall_time;
 
 const HIGHEST_SPEED: f64 = 1e6;
 
@@ -69,10 +70,7 @@ impl RunningClock {
     pub fn read(&self, day: &Day) -> Option<f64> {
         let scale = day.timescale();
         match self.clock {
-            TimeSource::Wall => {
-                let second = Timestamp::from_second(Timestamp::now().as_second()).ok()?;
-                scale.ticks_to(second).map(|ticks| scale.number(ticks))
-            }
+            TimeSource::Wall => scale.ticks_to(wall_time::read().now).map(|ticks| scale.number(ticks)),
             TimeSource::Events => None,
             TimeSource::Speed(speed) => {
                 Some(self.since.1 + (self.since.0.elapsed().as_secs_f64() * speed * 1e3).floor() / 1e3)

@@ -27,6 +27,7 @@ const MOST_ADDRESSES: usize = 10_000;
 const REFUSED_BYTES: usize = 64 << 10;
 const REFUSED_TIMEOUT: Duration = Duration::from_secs(1);
 
+/// Every response has these, unless it sets its own.
 const HEADERS: [(&str, &str); 4] = [
     (
         "content-security-policy",
@@ -89,15 +90,16 @@ impl Guard {
     fn admit(&self, request: &Request) -> Reply<()> {
         request.extensions().get().map_or(Ok(()), |&peer| self.count(peer))?;
         let (host, path) = (header(request, "host"), request.uri().path());
-        let forbidden = |text| Err(Rejection::new(StatusCode::FORBIDDEN, text));
+        let forbidden = |code, text| Err(Rejection::new(StatusCode::FORBIDDEN, code, text));
         // Another site can point its own name at this machine, but its pages never have a token.
         if self.access.read_token.is_none() && !host.is_none_or(is_local) {
-            return forbidden("without tokens, the board answers only as localhost");
+            return forbidden("foreign_host", "without tokens, the board answers only as localhost");
         }
-        let is_open = !path.starts_with("/api/") || ["/api/health", "/api/openapi.json"].contains(&path);
+        let is_data = path.starts_with("/api/") || path == "/metrics";
+        let is_open = !is_data || ["/api/health", "/api/openapi.json"].contains(&path);
         if !(is_open || shows(request, &self.access.read_token) || self.may_write(request)) {
             let fix = "send a token, as `Authorization: Bearer TOKEN`";
-            return Err(Rejection::new(StatusCode::UNAUTHORIZED, fix));
+            return Err(Rejection::new(StatusCode::UNAUTHORIZED, "unauthorized", fix));
         }
         if request.method().is_safe() {
             return Ok(());
@@ -105,16 +107,16 @@ impl Guard {
         let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, rest)| Some(rest) == host);
         let is_foreign = matches!(header(request, "sec-fetch-site"), Some("cross-site" | "same-site"));
         if is_foreign || !header(request, "origin").is_none_or(is_own) {
-            return forbidden("another web site cannot post events");
+            return forbidden("foreign_origin", "another web site cannot post events");
         }
         if !self.may_write(request) {
-            return forbidden("posting needs the token for writing");
+            return forbidden("read_only", "posting needs the token for writing");
         }
         // A page elsewhere cannot send this type without asking first, which is never allowed.
         let kind = header(request, "content-type").and_then(|kind| kind.split(';').next());
         if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
             let fix = "send `Content-Type: application/json`";
-            return Err(Rejection::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, fix));
+            return Err(Rejection::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "unsupported_media_type", fix));
         }
         Ok(())
     }
@@ -131,7 +133,7 @@ impl Guard {
         (*left, *since) = ((*left + rate * (now - *since).as_secs_f64()).min(rate * BURST), now);
         if *left < 1.0 {
             let cause = format!("the limit is {rate} requests a second");
-            return Err(Rejection::new(StatusCode::TOO_MANY_REQUESTS, cause));
+            return Err(Rejection::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", cause));
         }
         *left -= 1.0;
         Ok(())
@@ -161,7 +163,7 @@ pub(crate) async fn check(State(guard): State<Arc<Guard>>, request: Request, nex
         response.headers_mut().insert("connection", HeaderValue::from_static("close"));
     }
     for (name, value) in HEADERS {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
     }
     response
 }

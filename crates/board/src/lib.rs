@@ -4,11 +4,14 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod alerts;
+mod backup;
 mod board;
 mod clock;
 mod demo;
 mod guard;
 mod listener;
+mod metrics;
 mod openapi;
 mod published;
 mod query;
@@ -16,11 +19,13 @@ mod rejection;
 mod routes;
 mod store;
 mod stream;
+mod wall_time;
+mod webhook;
 mod writer;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use elbowroom::dispatch::DispatchOptions;
 use elbowroom::{Error, Plan, Result};
@@ -31,8 +36,11 @@ pub use self::clock::TimeSource;
 pub use self::demo::demo_plan;
 pub use self::guard::Access;
 use self::guard::Guard;
+use self::metrics::Metrics;
 use self::published::Published;
 use self::store::Store;
+pub use self::webhook::Webhook;
+use self::webhook::{Backlog, WebhookClient};
 use self::writer::Writer;
 
 /// The events that may wait for the writer. Further senders wait their turn.
@@ -53,6 +61,7 @@ pub struct BoardOptions {
     pub address: SocketAddr,
     pub access: Access,
     pub clock: Option<TimeSource>,
+    pub webhook: Option<Webhook>,
     pub demo: bool,
     pub verbose: bool,
     pub dispatch: DispatchOptions,
@@ -68,6 +77,7 @@ pub fn serve(plan: &Plan, options: BoardOptions, ready: impl FnOnce(SocketAddr) 
     let logs = tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level);
     logs.with_target(false).log_internal_errors(false).try_init().ok();
     let guard = Arc::new(Guard::new(options.access, options.address.ip())?);
+    let webhook = options.webhook.map(WebhookClient::new).transpose()?;
     let clock =
         TimeSource::for_plan(if options.demo { Some(TimeSource::Events) } else { options.clock }, plan)?;
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
@@ -78,25 +88,43 @@ pub fn serve(plan: &Plan, options: BoardOptions, ready: impl FnOnce(SocketAddr) 
         tracing::warn!("{warning}");
     }
     tracing::info!(events = day.events(), "the day is open");
+    let backlog = webhook.as_ref().map(|_| store.enrol_webhook().map(Backlog::new)).transpose();
+    let backlog = backlog.map_err(|error| Error::Usage(format!("cannot start the webhook: {error}")))?;
     let (store, ticks, clock) = (Arc::new(Mutex::new(store)), clock != TimeSource::Events, clock.start(&day));
     let (submissions, inbox) = mpsc::channel(QUEUE);
     let (publisher, published) = watch::channel(Arc::new(Published::new(day.clone(), Default::default())));
     let (close, closing) = watch::channel(false);
-    let writer = Writer { day, store: store.clone(), clock, publisher };
-    let streams = Arc::new(Semaphore::new(stream::MOST_STREAMS));
-    let is_demo = options.demo;
-    let board = Arc::new(Board { submissions, published, store, clock, guard, streams, closing, is_demo });
+    let writer = Writer { day, store: store.clone(), clock, publisher, backlog: backlog.clone() };
+    let board = Arc::new(Board {
+        submissions,
+        published,
+        store: store.clone(),
+        clock,
+        guard,
+        streams: Arc::new(Semaphore::new(stream::MOST_STREAMS)),
+        backup_turn: Arc::new(Semaphore::new(1)),
+        backlog: backlog.clone(),
+        metrics: Metrics::new(options.db),
+        closing,
+        is_demo: options.demo,
+    });
     let writer = std::thread::Builder::new().stack_size(WRITER_STACK_BYTES).spawn(move || writer.work(inbox));
     let writer = writer.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     if ticks {
         runtime.spawn(board.clone().keep_time());
     }
+    if let Some((client, backlog)) = webhook.zip(backlog) {
+        runtime.spawn(webhook::deliver(board.clone(), client, backlog));
+    }
     if options.demo {
         runtime.spawn(demo::play(board.clone(), options.dispatch.seed));
     }
     let served = runtime.block_on(listener::listen(options.address, routes::router(board), ready, close));
-    // That drops the last sender, so the writer finishes its submissions and closes the database.
+    // That drops the last sender, so the writer finishes its submissions.
     drop(runtime);
     writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    if let Some(store) = Arc::into_inner(store) {
+        store.into_inner().unwrap_or_else(PoisonError::into_inner).close();
+    }
     served
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::{StatusCode, Uri, header};
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn_with_state, map_response_with_state};
 use axum::routing::{MethodRouter, get, post};
 use elbowroom::internal::{self, SHARED_SCRIPT, SHARED_STYLE};
 use serde_json::{Value, json};
@@ -15,7 +15,7 @@ use crate::listener::READ_TIMEOUT;
 use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply, json};
 use crate::store::StoredEvent;
-use crate::{guard, openapi, stream};
+use crate::{backup, guard, metrics, openapi, stream};
 
 /// Room for the plan that a `replan` carries.
 const MOST_BYTES: usize = 16 << 20;
@@ -32,10 +32,16 @@ const SCRIPT: &str = concat!(
 type Shared = State<Arc<Board>>;
 
 pub fn router(board: Arc<Board>) -> Router {
-    let missing =
-        async || Rejection::new(StatusCode::NOT_FOUND, "no such route; /api/openapi.json lists them");
-    let mismatched =
-        async || Rejection::new(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method");
+    let missing = async || {
+        Rejection::new(StatusCode::NOT_FOUND, "not_found", "no such route; /api/openapi.json lists them")
+    };
+    let mismatched = async || {
+        Rejection::new(
+            StatusCode::METHOD_NOT_ALLOWED,
+            "method_not_allowed",
+            "this route takes another method",
+        )
+    };
     let script = ["\"use strict\";", SHARED_SCRIPT, SCRIPT];
     let style = [SHARED_STYLE, include_str!("../assets/board.css")];
     Router::new()
@@ -52,9 +58,12 @@ pub fn router(board: Arc<Board>) -> Router {
         .route("/api/stream", get(stream::events))
         .route("/api/log", get(stream::log))
         .route("/api/plan", get(plan))
+        .route("/api/backup", get(backup::download))
+        .route("/metrics", get(metrics::scrape))
         .fallback(missing)
         .method_not_allowed_fallback(mismatched)
         .layer(from_fn_with_state(board.guard.clone(), guard::check))
+        .layer(map_response_with_state(board.clone(), metrics::count_refusal))
         .with_state(board)
 }
 
@@ -65,13 +74,18 @@ fn file(kind: &'static str, parts: &[&str]) -> MethodRouter<Arc<Board>> {
 async fn read_event(request: Request) -> Reply<Value> {
     let body =
         tokio::time::timeout(READ_TIMEOUT, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
-    let body =
-        body.map_err(|_| Rejection::new(StatusCode::REQUEST_TIMEOUT, "the body took too long to come"))?;
     let body = body.map_err(|_| {
-        Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {} MiB", MOST_BYTES >> 20))
+        Rejection::new(StatusCode::REQUEST_TIMEOUT, "body_timeout", "the body took too long to come")
     })?;
-    let text = std::str::from_utf8(&body).map_err(|_| Rejection::unusable("the body is not UTF-8"))?;
-    internal::parse_event(text).map_err(Rejection::unusable)
+    let body = body.map_err(|_| {
+        Rejection::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "body_too_large",
+            format!("a body has at most {} MiB", MOST_BYTES >> 20),
+        )
+    })?;
+    let text = std::str::from_utf8(&body).map_err(|_| Rejection::invalid("the body is not UTF-8"))?;
+    internal::parse_event(text).map_err(Rejection::invalid)
 }
 
 async fn send(State(board): Shared, request: Request) -> Reply {
@@ -92,7 +106,11 @@ async fn preview(State(board): Shared, request: Request) -> Reply {
 
 async fn health(State(board): Shared) -> Reply {
     if board.submissions.is_closed() {
-        return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "events are no longer taken"));
+        return Err(Rejection::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "unavailable",
+            "events are no longer taken",
+        ));
     }
     Ok(json(json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}).to_string()))
 }

@@ -24,16 +24,25 @@ const HEARTBEAT: Duration = Duration::from_secs(10);
 /// The events of this long go out in one write.
 const GATHER: Duration = Duration::from_millis(50);
 
+/// The last two ask a proxy to pass each frame on as it comes, and not to gather frames or compress them.
+const HEADERS: [(&str, &str); 3] = [
+    ("content-type", "text/event-stream"),
+    ("cache-control", "no-cache, no-store, no-transform"),
+    ("x-accel-buffering", "no"),
+];
+
 /// Every event after `Last-Event-ID`, or `?after=`, or else the present. A slow reader holds nobody up.
 pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMap) -> Reply {
     let Ok(place) = board.streams.clone().try_acquire_owned() else {
         let cause = format!("{MOST_STREAMS} streams are open, which is the limit");
-        return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, cause));
+        return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "too_many_streams", cause));
     };
     let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
     let stored = board.latest().events();
     let seen =
         event_number(last_seen.or_else(|| parameter(&uri, "after")))?.map_or(stored, |seen| seen.min(stored));
+    // An `EventSource` takes the id although the frame has no data, and resumes from there if it is cut off.
+    let opening = Bytes::from(format!("id: {seen}\nretry: 1000\n\n"));
     let chunks = stream::unfold((board, seen, place), |(board, mut seen, place)| async move {
         let mut closing = board.closing.clone();
         let chunk = tokio::select! {
@@ -42,8 +51,8 @@ pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMa
         };
         Some((chunk?, (board, seen, place)))
     });
-    let chunks = stream::iter([Bytes::from("retry: 1000\n\n")]).chain(chunks).map(Ok::<_, std::io::Error>);
-    Ok(([(header::CONTENT_TYPE, "text/event-stream")], Body::from_stream(chunks)).into_response())
+    let chunks = stream::iter([opening]).chain(chunks).map(Ok::<_, std::io::Error>);
+    Ok((HEADERS, Body::from_stream(chunks)).into_response())
 }
 
 async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
@@ -68,7 +77,7 @@ pub async fn log(State(board): State<Arc<Board>>) -> Reply {
     let (stored, plan) = (board.latest().events(), board.query(Store::first_plan).await?);
     let pages = stream::try_unfold((board, 0), move |(board, seen)| async move {
         let page = board.query(move |store| store.after(seen)).await;
-        let mut page = page.map_err(|Rejection(_, text)| std::io::Error::other(text))?;
+        let mut page = page.map_err(|rejection| std::io::Error::other(rejection.text))?;
         page.retain(|record| record.number <= stored);
         let lines = page
             .iter()

@@ -14,6 +14,7 @@ use crate::clock::RunningClock;
 use crate::published::Published;
 use crate::rejection::{Rejection, Reply};
 use crate::store::{Store, lock};
+use crate::webhook::Backlog;
 
 /// No further event joins a commit after this long, so that the first does not wait for many.
 const BATCH_TIME: Duration = Duration::from_millis(10);
@@ -32,6 +33,7 @@ pub struct Writer {
     pub store: Arc<Mutex<Store>>,
     pub clock: RunningClock,
     pub publisher: watch::Sender<Arc<Published>>,
+    pub backlog: Option<Backlog>,
 }
 
 #[derive(Default)]
@@ -39,6 +41,8 @@ struct Batch {
     senders: Vec<oneshot::Sender<Reply<String>>>,
     replies: Vec<Reply<String>>,
     frames: Vec<Bytes>,
+    /// How many of those have alerts.
+    alerted: u64,
 }
 
 impl Writer {
@@ -51,7 +55,7 @@ impl Writer {
                 catch_unwind(AssertUnwindSafe(|| self.commit([first].into_iter().chain(more), &mut batch)));
             let after_panic = |_| Err(Rejection::fault("dispatch met a case that it cannot handle"));
             match committed.unwrap_or_else(after_panic) {
-                Ok(()) => self.publish(batch.frames),
+                Ok(()) => self.publish(batch.frames, batch.alerted),
                 Err(rejection) => {
                     self.day = self.publisher.borrow().day.clone();
                     batch.replies = vec![Err(rejection); batch.senders.len()];
@@ -71,13 +75,16 @@ impl Writer {
         for Submission { event, reply } in submissions {
             batch.senders.push(reply);
             let (now, known) = (self.clock.stamp(&event, &self.day), self.day.events() as i64);
-            batch.replies.push(match self.day.send(&mut &*store, event, now) {
+            batch.replies.push(match store.send(&mut self.day, event, now) {
                 Ok(record) => {
-                    batch.frames.extend((record.number > known).then(|| record.frame()));
+                    if record.number > known {
+                        batch.frames.push(record.frame());
+                        batch.alerted += u64::from(record.alerts.is_some());
+                    }
                     Ok(record.answer)
                 }
                 Err(SendError::Unusable(cause)) => Err(Rejection::unusable(cause)),
-                Err(SendError::UsedId(cause)) => Err(Rejection::new(StatusCode::CONFLICT, cause)),
+                Err(SendError::UsedId(cause)) => Err(Rejection::new(StatusCode::CONFLICT, "id_used", cause)),
                 // This spoils the whole batch.
                 Err(SendError::Store(rejection)) => return Err(rejection),
             });
@@ -85,7 +92,7 @@ impl Writer {
         Ok(transaction.commit()?)
     }
 
-    fn publish(&self, frames: Vec<Bytes>) {
+    fn publish(&self, frames: Vec<Bytes>, alerted: u64) {
         if frames.is_empty() {
             return;
         }
@@ -96,5 +103,8 @@ impl Writer {
             bytes -= recent.pop_front().map_or(0, |frame| frame.len());
         }
         self.publisher.send_replace(Arc::new(Published::new(self.day.clone(), recent)));
+        if let Some(backlog) = self.backlog.as_ref().filter(|_| alerted > 0) {
+            backlog.send_modify(|owed| *owed += alerted);
+        }
     }
 }

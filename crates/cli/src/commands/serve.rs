@@ -2,7 +2,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
 use elbowroom::{Error, Result};
-use elbowroom_board::{Access, BoardOptions, TimeSource, demo_plan, serve};
+use elbowroom_board::{Access, BoardOptions, TimeSource, Webhook, demo_plan, serve};
 use serde_json::json;
 
 use crate::context::{Context, DONE, read_document};
@@ -43,6 +43,12 @@ pub struct Flags {
     /// [default: wall where the problem has dates, else events]
     #[arg(long, value_name = "C")]
     clock: Option<TimeSource>,
+    /// POST an alert to this http or https URL when a job becomes at risk, or is so no longer. It may be @FILE
+    #[arg(long, value_name = "URL")]
+    webhook: Option<String>,
+    /// Sent to the webhook as a bearer token. It may be @FILE
+    #[arg(long, value_name = "TOKEN", requires = "webhook")]
+    webhook_token: Option<String>,
     /// Play a simulated day at speed: of the plan, or else of an example depot. Nothing is saved
     #[arg(long, conflicts_with_all = ["db", "clock"])]
     demo: bool,
@@ -55,9 +61,11 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        let read_token = self.read_token.as_deref().map(token).transpose()?;
-        let write_token = self.write_token.as_deref().map(token).transpose()?;
+        let read_token = self.read_token.as_deref().map(secret).transpose()?;
+        let write_token = self.write_token.as_deref().map(secret).transpose()?;
         let access = Access { read_token, write_token, rate: self.rate };
+        let token = self.webhook_token.as_deref().map(secret).transpose()?;
+        let webhook = self.webhook.as_deref().map(secret).transpose()?.map(|url| Webhook { url, token });
         let plan = match &self.plan {
             Some(path) => read_document(path)?.plan()?,
             None => demo_plan()?,
@@ -67,6 +75,7 @@ impl Flags {
             address: SocketAddr::new(self.host, self.port),
             access,
             clock: self.clock,
+            webhook,
             demo: self.demo,
             verbose: self.verbose,
             dispatch: self.dispatch.options(),
@@ -83,7 +92,7 @@ impl Flags {
 }
 
 /// Other users of a machine can see a command line, but not a file.
-fn token(flag: &str) -> Result<String> {
+fn secret(flag: &str) -> Result<String> {
     let Some(path) = flag.strip_prefix('@') else { return Ok(flag.to_owned()) };
     let text = std::fs::read_to_string(path)
         .map_err(|error| Error::Usage(format!("cannot read {path}: {error}")))?;

@@ -1,0 +1,130 @@
+//! Storing events, and reading them back.
+
+use axum::body::Bytes;
+use elbowroom::internal::{Applied, Day, Earlier, EventStore, SendError, answer_json};
+use rusqlite::{OptionalExtension, Result, params};
+use serde_json::Value;
+
+use super::Store;
+use crate::rejection::{Rejection, Reply};
+
+/// A page of records ends once it is this long.
+const PAGE_BYTES: usize = 1 << 20;
+
+/// The rows that [`StoredEvent::of`] reads.
+const RECORDS: &str = "SELECT * FROM events LEFT JOIN alerts USING (number)";
+
+/// One stored event. Its texts are JSON.
+pub struct StoredEvent {
+    pub number: i64,
+    pub stamped: bool,
+    pub event: String,
+    pub decision: String,
+    pub answer: String,
+    /// A list that is never empty.
+    pub alerts: Option<String>,
+}
+
+impl StoredEvent {
+    /// As clients see it.
+    pub fn to_json(&self) -> String {
+        let alerts = self.alerts.as_ref().map(|alerts| format!(r#","alerts":{alerts}"#)).unwrap_or_default();
+        format!(r#"{{"number":{},"event":{},"answer":{}{alerts}}}"#, self.number, self.event, self.answer)
+    }
+
+    /// As a server-sent event.
+    pub fn frame(&self) -> Bytes {
+        format!("id: {}\ndata: {}\n\n", self.number, self.to_json()).into()
+    }
+
+    fn of(row: &rusqlite::Row) -> Result<Self> {
+        Ok(Self {
+            number: row.get("number")?,
+            stamped: row.get("stamped")?,
+            event: row.get("event")?,
+            decision: row.get("decision")?,
+            answer: row.get("answer")?,
+            alerts: row.get("alerts")?,
+        })
+    }
+}
+
+impl Store {
+    /// Applies an event to `day` and stores it with its alerts, unless it is stored already. Needs a transaction.
+    pub fn send(
+        &self,
+        day: &mut Day,
+        event: Value,
+        now: Option<Value>,
+    ) -> Result<StoredEvent, SendError<Rejection>> {
+        let mut appender = Appender { store: self, appended: None };
+        let mut record = day.send(&mut appender, event, now)?;
+        if let Some(applied) = appender.appended {
+            record.alerts = self.raise_alerts(&applied, day).map_err(SendError::Store)?;
+        }
+        Ok(record)
+    }
+
+    /// The next page of records.
+    pub fn after(&self, number: i64) -> Result<Vec<StoredEvent>> {
+        self.page("WHERE number > ? ORDER BY number LIMIT 1000", number)
+    }
+
+    /// The last records with a repair, newest first.
+    pub fn repairs(&self, count: i64) -> Result<Vec<StoredEvent>> {
+        self.page("WHERE repaired ORDER BY number DESC LIMIT ?", count)
+    }
+
+    fn page(&self, selection: &str, parameter: i64) -> Result<Vec<StoredEvent>> {
+        let mut query = self.db.prepare_cached(&format!("{RECORDS} {selection}"))?;
+        let (mut page, mut bytes) = (Vec::new(), 0);
+        for record in query.query_map([parameter], StoredEvent::of)? {
+            let record = record?;
+            bytes += record.event.len() + record.answer.len();
+            page.push(record);
+            if bytes >= PAGE_BYTES {
+                break;
+            }
+        }
+        Ok(page)
+    }
+}
+
+/// The store as a day sees it. It keeps what was appended, since alerts need the day, which is borrowed meanwhile.
+struct Appender<'s> {
+    store: &'s Store,
+    appended: Option<Applied>,
+}
+
+impl EventStore for Appender<'_> {
+    type Receipt = StoredEvent;
+    type Error = Rejection;
+
+    fn find(&self, id: &Value) -> Reply<Option<Earlier<StoredEvent>>> {
+        let mut query = self.store.db.prepare_cached(&format!("{RECORDS} WHERE id = ?"))?;
+        let Some(record) = query.query_row([id.to_string()], StoredEvent::of).optional()? else {
+            return Ok(None);
+        };
+        let event = serde_json::from_str(&record.event).map_err(Rejection::fault)?;
+        Ok(Some(Earlier { event, is_stamped: record.stamped, receipt: record }))
+    }
+
+    fn append(&mut self, applied: Applied) -> Reply<StoredEvent> {
+        let record = StoredEvent {
+            number: applied.number as i64,
+            stamped: applied.is_stamped,
+            event: applied.event.to_string(),
+            decision: serde_json::to_string(&applied.decision).map_err(Rejection::fault)?,
+            answer: answer_json(&applied.answer),
+            alerts: None,
+        };
+        let StoredEvent { number, stamped, event, decision, answer, .. } = &record;
+        let (id, repaired) =
+            (applied.answer.id.as_ref().map(Value::to_string), applied.answer.repair.is_some());
+        let mut insert = self.store.db.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        insert.execute(params![number, id, stamped, repaired, event, decision, answer])?;
+        tracing::debug!(record.number, record.event);
+        self.appended = Some(applied);
+        Ok(record)
+    }
+}

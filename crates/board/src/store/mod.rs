@@ -1,0 +1,124 @@
+//! The database: the first plan, and each event with what was decided, what was answered and which alerts it raised.
+//!
+//! One connection does everything, and holds the file's lock from opening to closing.
+
+mod alerts;
+mod backup;
+mod events;
+mod schema;
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use elbowroom::dispatch::DispatchOptions;
+use elbowroom::internal::{Day, Replay};
+use elbowroom::{Error, Plan};
+use rusqlite::{Connection, ErrorCode, Result};
+
+pub use self::alerts::Delivery;
+pub use self::backup::Backup;
+use self::backup::MainFile;
+pub use self::events::StoredEvent;
+
+/// How long to wait for another server to let go of the file.
+const LOCK_TIMEOUT: Duration = Duration::from_millis(500);
+
+/// A write-ahead log that has grown during a backup shrinks to this again.
+const WAL_BYTES: i64 = 16 << 20;
+
+pub struct Store {
+    db: Connection,
+    /// `None` in memory. It comes after `db`, so that it is closed after it.
+    file: Option<MainFile>,
+}
+
+/// A holder that panicked has had its transaction rolled back.
+pub fn lock(store: &Mutex<Store>) -> MutexGuard<'_, Store> {
+    store.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+type Opening<T> = Result<T, Box<dyn std::error::Error>>;
+
+impl Store {
+    /// Begins a day, or does again all that the database records.
+    pub fn open(path: Option<&Path>, plan: &Plan, options: &DispatchOptions) -> Result<(Self, Day), Error> {
+        Self::try_open(path, plan, options).map_err(|error| {
+            let cause = match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
+                Some(ErrorCode::DatabaseBusy) => "another server has it open".to_owned(),
+                Some(ErrorCode::NotADatabase) => "it is no database; name another file".to_owned(),
+                _ => error.to_string(),
+            };
+            Error::Usage(format!("cannot use {}: {cause}", path.unwrap_or("the database".as_ref()).display()))
+        })
+    }
+
+    fn try_open(path: Option<&Path>, plan: &Plan, options: &DispatchOptions) -> Opening<(Self, Day)> {
+        // A relative name could be one of SQLite's special ones, such as `:memory:`.
+        let path = path.map(std::path::absolute).transpose()?;
+        let db = path.as_ref().map_or_else(Connection::open_in_memory, Connection::open)?;
+        let mut store = Self { db, file: None };
+        let version = store.claim()?;
+        schema::upgrade(&store.db, version, plan)?;
+        // Before the commit, so that a database that is refused stays as it was, and in its old version.
+        let day = store.replay(plan, options)?;
+        store.file = path.as_deref().map(MainFile::open).transpose()?;
+        store.db.execute_batch("COMMIT")?;
+        if (1..schema::VERSION).contains(&version) {
+            tracing::info!(from = version, to = schema::VERSION, "the database is upgraded");
+        }
+        Ok((store, day))
+    }
+
+    /// Locks the file for as long as it is open, and begins a transaction. Returns the version of its schema.
+    fn claim(&self) -> Opening<usize> {
+        self.db.busy_timeout(LOCK_TIMEOUT)?;
+        self.db.execute_batch(
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON",
+        )?;
+        let version = schema::version(&self.db)?;
+        self.db.execute_batch(&format!(
+            "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = {WAL_BYTES}; BEGIN EXCLUSIVE"
+        ))?;
+        Ok(version)
+    }
+
+    fn replay(&self, plan: &Plan, options: &DispatchOptions) -> Opening<Day> {
+        let mut replay = Replay::new(&serde_json::from_str(&self.first_plan()?)?, Some(plan), options)?;
+        let mut query = self.db.prepare("SELECT number, event, decision FROM events ORDER BY number")?;
+        let mut rows = query.query([])?;
+        while let Some(row) = rows.next()? {
+            let (number, event, decision): (i64, String, String) = row.try_into()?;
+            let mut redo = || -> Opening<()> {
+                Ok(replay.redo(serde_json::from_str(&event)?, serde_json::from_str(&decision)?)?)
+            };
+            redo().map_err(|error| format!("event {number} is damaged: {error}"))?;
+        }
+        let foreign =
+            "it is the day of another plan; go on with that plan and send `replan`, or name a new file";
+        Ok(replay.finish().ok_or(foreign)?)
+    }
+
+    pub fn first_plan(&self) -> Result<String> {
+        self.db.query_row("SELECT plan FROM day", [], |row| row.get(0))
+    }
+
+    /// What is added before the commit is on disk after it, and else is gone.
+    pub fn transaction(&self) -> Result<rusqlite::Transaction<'_>> {
+        self.resume_checkpoints()?;
+        self.db.unchecked_transaction()
+    }
+
+    /// Leaves one file. Dropping the store does that too, but does not tell when it fails, as on a full disk.
+    pub fn close(self) {
+        if let Err(cause) = self.checkpoint() {
+            tracing::error!(%cause, "the last events are still in the -wal file; keep it with the database");
+        }
+    }
+
+    /// Moves all of the write-ahead log into the main file.
+    fn checkpoint(&self) -> Result<()> {
+        // With no other connection, nothing can keep it from finishing but an error.
+        self.db.execute_batch("PRAGMA wal_checkpoint(FULL)")
+    }
+}
