@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import http.client
 import json
+import os
 import subprocess
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,12 +21,24 @@ def run(*arguments: object, text: str = "") -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, input=text, capture_output=True, text=True, timeout=120, check=False)
 
 
+def wait_until(is_so: Callable[[], object]) -> None:
+    """The limit only keeps a test that fails from hanging."""
+    limit = time.monotonic() + 60
+    while not is_so():
+        assert time.monotonic() < limit, "it never came about"
+        time.sleep(0.01)
+
+
 class Board:
     """Each thread has a connection of its own."""
 
-    def __init__(self, *arguments: object) -> None:
+    def __init__(self, *arguments: object, log: Path | None = None, env: dict[str, str] | None = None) -> None:
+        """Standard error goes to `log`, and `env` adds to the environment."""
         command = [str(word) for word in (PROGRAM, "serve", *arguments, "--port", 0, "--json")]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        with open(log or os.devnull, "ab") as errors:
+            self.process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=errors, env=os.environ | (env or {})
+            )
         assert self.process.stdout
         with self.process.stdout as said:
             greeting = json.loads(said.readline())
@@ -44,12 +58,14 @@ class Board:
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
 
     def ask(self, path: str, body: object = None, **headers: str) -> tuple[int, Any]:
-        """Posts if there is a body. The answer is JSON if it says so, and else text."""
+        """Posts if there is a body. The answer is JSON or a database's bytes if it says so, and else text."""
         connection = self.connections.setdefault(threading.get_ident(), self.connect())
         sent = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         named = {name.replace("_", "-"): value for name, value in headers.items()}
         connection.request("POST" if sent else "GET", path, sent, {"Content-Type": "application/json"} | named)
         response = connection.getresponse()
+        if response.getheader("Content-Type") == "application/vnd.sqlite3":
+            return response.status, response.read()
         text = response.read().decode()
         is_json = response.getheader("Content-Type") == "application/json"
         return response.status, json.loads(text) if is_json else text
@@ -61,6 +77,10 @@ class Board:
 
     def send(self, event: object) -> Any:
         return self.get("/api/events", event)
+
+    def metrics(self) -> dict[str, float]:
+        samples = (line.split(" ") for line in self.get("/metrics").splitlines() if not line.startswith("#"))
+        return {name.removeprefix("elbowroom_"): float(value) for name, value in samples}
 
     def history(self) -> list[Any]:
         records: list[Any] = []

@@ -138,7 +138,7 @@ class Database(WithPlan):
     def test_one_that_is_open_or_not_ours_is_refused(self):
         with self.board():
             self.assertIn("another server", self.refusal())
-        for pragma, complaint in (("user_version = 2", "upgrade"), ("application_id = 0", "another program")):
+        for pragma, complaint in (("user_version = 99", "upgrade"), ("application_id = 0", "another program")):
             with closing(sqlite3.connect(self.db)) as db:
                 db.execute(f"PRAGMA {pragma}")
             self.assertIn(complaint, self.refusal())
