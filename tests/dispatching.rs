@@ -106,3 +106,80 @@ fn a_log_of_version_1_still_opens_with_its_decisions() {
         &answers(&desk, "dispatch plan.json --log day.jsonl --repair off", &[json!({"event": "state"})])[0];
     assert_eq!((&state["events"], &state["ready"]), (&json!(3), &json!(["B.lift"])));
 }
+
+#[test]
+fn a_batch_applies_whole_or_not_at_all_even_across_a_crash() {
+    let (desk, events) = (desk(), day());
+    let state = json!({"event": "state"});
+    let lines = [json!([events[0], events[1], events[1]]), state.clone(), json!(events[..3])];
+    let got = answers(&desk, "dispatch plan.json --log day.jsonl", &lines);
+    assert_eq!(
+        (&got[0]["code"], &got[0]["index"], &got[1]["events"]),
+        (&json!("wrong_status"), &json!(2), &json!(0))
+    );
+    assert_eq!(got[2], json!(answers(&desk, "dispatch plan.json", &events[..3])));
+    let log = desk.read("day.jsonl");
+    desk.write("day.jsonl", &log[..log.trim_end().rfind('\n').unwrap() + 1]);
+    assert_eq!(answers(&desk, "dispatch plan.json --log day.jsonl", &[state])[0]["events"], 0);
+}
+
+/// Three weeks of the same three trains, the last two merged in.
+fn weeks() -> Vec<Value> {
+    let mut events = Vec::new();
+    for (week, visit) in ["", "/2", "/3"].into_iter().enumerate() {
+        if week > 0 {
+            events.push(json!({"at": 100 * week, "event": "merge", "file": "p.yaml", "id": week}));
+        }
+        for mut event in day() {
+            event["at"] = json!(event["at"].as_u64().unwrap() + 100 * week as u64);
+            event["task"] = json!(event["task"].as_str().unwrap().replace(".lift", &format!("{visit}.lift")));
+            events.push(event);
+        }
+    }
+    events
+}
+
+#[test]
+fn a_log_resumes_from_a_checkpoint_or_without_one_and_keeps_the_record() {
+    let (desk, questions) = (desk(), [json!({"event": "state"}), json!({"event": "record", "job": "B"})]);
+    let live = answers(&desk, "dispatch plan.json --log day.jsonl", &[weeks(), questions.to_vec()].concat());
+    assert!(live.iter().all(|answer| answer["error"].is_null()), "{live:?}");
+    let told = &live[live.len() - 2..];
+    let finishes: Vec<_> = told[1]["visits"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|visit| json!([visit["job"], visit["finish"]["at"]]))
+        .collect();
+    assert_eq!(json!(finishes), json!([["B", 8], ["B/2", 108]]));
+    assert_eq!(
+        &answers(&desk, "dispatch plan.json", &[weeks(), questions.to_vec()].concat())[live.len() - 2..],
+        told
+    );
+
+    // Only a checkpoint gets past an early line that makes no sense, and only a replay past checkpoints of another layout.
+    let log = desk.read("day.jsonl");
+    for log in [
+        log.replacen(r#""task":"A.lift""#, r#""task":"A.lost""#, 1),
+        log.replace(r#""layout":""#, r#""layout":"other "#),
+        log,
+    ] {
+        desk.write("day.jsonl", log);
+        assert_eq!(answers(&desk, "dispatch plan.json --log day.jsonl", &questions), told);
+    }
+    assert_eq!(
+        desk.json(0, "record day.jsonl --from 100 --late -o record.xlsx")["visits"].as_array().unwrap().len(),
+        3
+    );
+
+    answers(
+        &desk,
+        "dispatch plan.json --log day.jsonl",
+        &[json!({"at": 300, "event": "merge", "file": "p.yaml"})],
+    );
+    assert_eq!(desk.json(0, "record day.jsonl")["visits"].as_array().unwrap().len(), 9);
+    answers(&desk, "dispatch plan.json --log day.jsonl", &[json!({"at": 300, "event": "undo"})]);
+    desk.expect(0, "restore day.jsonl --db board.db");
+    assert_eq!(desk.json(0, "record board.db"), desk.json(0, "record day.jsonl"));
+    assert_eq!(desk.json(0, "record board.db")["visits"].as_array().unwrap().len(), 6);
+}

@@ -1,6 +1,7 @@
 //! End-to-end tests of the `elbowroom` binary.
 
 mod advice;
+mod amendments;
 mod architecture;
 mod bad_input;
 mod cases;

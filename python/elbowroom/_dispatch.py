@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from . import _native
 from ._commands import Span
 from ._documents import Document, Plan, StrPath
-from ._records import decode, encode, flags
+from ._records import Record, Table, decode, decode_list, encode, flags
 from ._results import DispatchAnswer, DispatchState
+
+
+def _encoded(event: Mapping[str, Any]) -> str:
+    return encode({key: value.to_dict() if isinstance(value, Document) else value for key, value in event.items()})
 
 
 class Dispatcher:
@@ -39,15 +43,32 @@ class Dispatcher:
 
         day.send(at=0, event="started", task="0.1")
         """
-        if not isinstance(event, str):
-            fields = {**(event or {}), **fields}
-            event = encode(
-                {key: value.to_dict() if isinstance(value, Document) else value for key, value in fields.items()}
-            )
-        answer = DispatchAnswer(decode(self._inner.send(event)))
+        line = event if isinstance(event, str) else _encoded({**(event or {}), **fields})
+        answer = DispatchAnswer(decode(self._inner.send(line)))
         if not self._has_log:
-            self._events.append(event)
+            self._events.append(line)
         return answer
+
+    def send_batch(self, events: Iterable[Mapping[str, Any] | str]) -> list[DispatchAnswer]:
+        """Applies all of the events, or none. `EventRefused` then has the `index` of the one at fault."""
+        lines = [event if isinstance(event, str) else _encoded(event) for event in events]
+        answers = [DispatchAnswer(answer) for answer in decode_list(self._inner.send_batch(lines))]
+        if not self._has_log:
+            self._events += lines
+        return answers
+
+    def record(
+        self,
+        *,
+        job: str | None = None,
+        since: object = None,
+        until: object = None,
+        late: bool = False,
+        save: StrPath | None = None,
+    ) -> Table[Record]:
+        """The jobs that merges have moved to the record, by their id or their finish. `save` names a workbook."""
+        period = [None if time is None else str(time) for time in (since, until)]
+        return decode_list(self._inner.record(job, period, late, save))
 
     def state(self) -> DispatchState:
         """Everything that is known of the day."""

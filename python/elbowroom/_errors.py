@@ -36,7 +36,10 @@ class UnsafePlan(ElbowroomError):
 
 
 class EventRefused(ElbowroomError, ValueError):
-    """An event cannot be used, and has changed nothing."""
+    """An event cannot be used, and has changed nothing. In a batch, `index` is its position."""
+
+    code: str
+    index: int | None
 
 
 def make(kind: str, message: str, details: str) -> ElbowroomError:

@@ -63,12 +63,17 @@ class Simulation(Record):
         return Table(self["jobs"]).to_frame()
 
 
-def decode(text: str) -> Record:
-    def record(pairs: list[tuple[str, Any]]) -> Record:
-        return Record((key, Table(value) if isinstance(value, list) else value) for key, value in pairs)
+def _record(pairs: list[tuple[str, Any]]) -> Record:
+    return Record((key, Table(value) if isinstance(value, list) else value) for key, value in pairs)
 
-    decoded: Record = json.loads(text, object_pairs_hook=record)
+
+def decode(text: str) -> Record:
+    decoded: Record = json.loads(text, object_pairs_hook=_record)
     return decoded
+
+
+def decode_list(text: str) -> Table[Record]:
+    return Table(json.loads(text, object_pairs_hook=_record))
 
 
 def plain(value: Any) -> Any:

@@ -5,14 +5,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use elbowroom::dispatch::Snapshot;
 use elbowroom::internal::{Applied, Day};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
-/// The jobs whose last alert was `at_risk`, each with whether the last answer gave it a chance.
-pub type AtRisk = BTreeMap<String, bool>;
+/// The jobs whose last alert was `at_risk`.
+pub type AtRisk = BTreeSet<String>;
 
 /// A job has become at risk, or is so no longer.
 #[derive(Debug, PartialEq, Serialize, JsonSchema)]
@@ -25,15 +24,14 @@ pub struct Alert {
     pub on_time: f64,
 }
 
-/// How a job stands.
+/// How a job stands: its chance has fallen below the threshold; or has come back, or it has finished on time; or it
+/// has finished late.
+// With a comment on each variant the schema is no plain `enum`, and generated clients misread it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum AlertStatus {
-    /// Its chance has fallen below the threshold.
     AtRisk,
-    /// Its chance has come back, or it has finished on time.
     Safe,
-    /// It has finished late.
     Missed,
 }
 
@@ -60,7 +58,7 @@ enum Fate {
 pub fn review(before: &AtRisk, applied: &Applied, day: &Day) -> (AtRisk, Vec<Alert>) {
     let Applied { event, answer, .. } = applied;
     let risky: BTreeSet<_> = answer.at_risk.iter().collect();
-    let mut outlooks: BTreeMap<_, _> = before.keys().map(|job| (job, Outlook::Untold)).collect();
+    let mut outlooks: BTreeMap<_, _> = before.iter().map(|job| (job, Outlook::Untold)).collect();
     for chance in &answer.chances {
         if risky.contains(&chance.job) {
             outlooks.insert(&chance.job, Outlook::Risky(chance.on_time));
@@ -68,20 +66,15 @@ pub fn review(before: &AtRisk, applied: &Applied, day: &Day) -> (AtRisk, Vec<Ale
             *outlook = Outlook::Safe(chance.on_time);
         }
     }
-    let (mut after, mut alerts, mut state) = (AtRisk::new(), Vec::new(), None);
+    let (mut after, mut alerts) = (AtRisk::new(), Vec::new());
     for (job, outlook) in outlooks {
-        let had_chance = before.get(job).copied();
-        // A snapshot costs as much as an answer, so most events do without.
-        let fate = if may_be_over(job, had_chance, outlook, event) {
-            fate(job, event, state.get_or_insert_with(|| day.snapshot()))
-        } else {
-            Fate::Open
-        };
-        if let Some((status, on_time)) = news(had_chance.is_some(), outlook, fate) {
+        // Having a chance is no proof that a job is open: in a large plan, chances lag a few events behind.
+        let fate = fate(job, event, day);
+        if let Some((status, on_time)) = news(before.contains(job), outlook, fate) {
             alerts.push(Alert { job: job.clone(), status, on_time });
         }
         if let (Fate::Open, Outlook::Risky(_) | Outlook::Untold) = (fate, outlook) {
-            after.insert(job.clone(), matches!(outlook, Outlook::Risky(_)));
+            after.insert(job.clone());
         }
     }
     (after, alerts)
@@ -98,26 +91,8 @@ fn news(was_at_risk: bool, outlook: Outlook, fate: Fate) -> Option<(AlertStatus,
     }
 }
 
-/// Having a chance is no proof that a job is open: in a large plan, chances lag a few events behind.
-fn may_be_over(job: &str, had_chance: Option<bool>, outlook: Outlook, event: &Value) -> bool {
-    let Some(had_chance) = had_chance else { return true };
-    let is_untold = matches!(outlook, Outlook::Untold);
-    if had_chance && is_untold {
-        return true;
-    }
-    match event["event"].as_str() {
-        Some("tick" | "started" | "expect") => false,
-        // An id that does not begin with a job's is bare, and belongs to the only one.
-        Some("finished") => {
-            event["task"].as_str().is_none_or(|task| task.starts_with(job) || !task.contains('.'))
-        }
-        Some("cancel") => true,
-        _ => is_untold,
-    }
-}
-
-fn fate(job: &str, event: &Value, state: &Snapshot) -> Fate {
-    let Some(found) = state.jobs.iter().find(|found| found.id == job) else { return Fate::Gone };
+fn fate(job: &str, event: &Value, day: &Day) -> Fate {
+    let Some((found, has_begun)) = day.job(job) else { return Fate::Gone };
     if !found.finished {
         return Fate::Open;
     }
@@ -126,7 +101,7 @@ fn fate(job: &str, event: &Value, state: &Snapshot) -> Fate {
         name => name == job,
     };
     let is_called_off = event["event"] == "cancel" && is_named;
-    if is_called_off || state.tasks.iter().all(|task| task.job != job || task.status == "cancelled") {
+    if is_called_off || !has_begun {
         return Fate::Gone;
     }
     if found.slack.is_some_and(|slack| slack < 0.0) { Fate::Late } else { Fate::OnTime }
@@ -134,8 +109,6 @@ fn fate(job: &str, event: &Value, state: &Snapshot) -> Fate {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
 
     #[test]
@@ -146,16 +119,6 @@ mod tests {
     #[test]
     fn a_stale_chance_does_not_put_a_finished_job_at_risk() {
         assert_eq!(news(true, Outlook::Risky(0.1), Fate::Late), Some((AlertStatus::Missed, 0.0)));
-        assert!(may_be_over("red", None, Outlook::Risky(0.1), &json!({"event": "tick"})));
         assert_eq!(news(false, Outlook::Risky(0.1), Fate::Late), None);
-    }
-
-    #[test]
-    fn a_far_job_is_looked_up_only_after_events_that_can_end_it() {
-        let looks = |event| may_be_over("red", Some(false), Outlook::Untold, &event);
-        assert!(!looks(json!({"event": "tick"})));
-        assert!(!looks(json!({"event": "finished", "task": "blue.test"})));
-        assert!(looks(json!({"event": "finished", "task": "red.test"})));
-        assert!(looks(json!({"event": "replan"})));
     }
 }

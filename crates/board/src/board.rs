@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 
 use crate::clock::RunningClock;
@@ -13,7 +13,7 @@ use crate::published::Published;
 use crate::rejection::{Rejection, Reply};
 use crate::store::{Store, lock};
 use crate::webhook::Backlog;
-use crate::writer::Submission;
+use crate::writer::{Sent, Submission};
 
 const BETWEEN_TICKS: Duration = Duration::from_millis(250);
 const AFTER_FAILED_TICK: Duration = Duration::from_secs(10);
@@ -27,6 +27,8 @@ pub struct Board {
     pub streams: Arc<Semaphore>,
     /// Has one permit, as backups are sent one at a time.
     pub backup_turn: Arc<Semaphore>,
+    /// Has one permit, as plans are made one at a time.
+    pub planning_turn: Arc<Semaphore>,
     /// `None` without a webhook.
     pub backlog: Option<Backlog>,
     pub metrics: Metrics,
@@ -38,8 +40,12 @@ pub struct Board {
 impl Board {
     /// The answer, as JSON, once the event is on disk.
     pub async fn post(&self, event: Value) -> Reply<String> {
+        self.submit(Sent::One(event, None)).await
+    }
+
+    pub async fn submit(&self, sent: Sent) -> Reply<String> {
         let (began, (reply, answer)) = (Instant::now(), oneshot::channel());
-        self.submissions.send(Submission { event, reply }).await.map_err(Rejection::fault)?;
+        self.submissions.send(Submission { sent, reply }).await.map_err(Rejection::fault)?;
         let answer = answer.await.map_err(Rejection::fault)?;
         self.metrics.answer_times.observe(began.elapsed());
         answer
@@ -74,8 +80,10 @@ impl Board {
     pub async fn keep_time(self: Arc<Self>) {
         let clock = self.clock;
         loop {
-            let wanted = self.read(move |latest| Ok(clock.wants_tick(&latest.day))).await;
-            let failed = wanted.unwrap_or(false) && self.post(json!({"event": "tick"})).await.is_err();
+            let failed = match self.read(move |latest| Ok(clock.tick(&latest.day))).await {
+                Ok(Some(tick)) => self.post(tick).await.is_err(),
+                _ => false,
+            };
             tokio::time::sleep(if failed { AFTER_FAILED_TICK } else { BETWEEN_TICKS }).await;
         }
     }

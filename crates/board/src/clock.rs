@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use elbowroom::internal::{self, Day};
-use elbowroom::{Error, Plan};
+use elbowroom::Error;
+use elbowroom::internal::{Day, Incoming, SKEW_MINUTES, Timescale};
 use serde_json::{Value, json};
 
 use crate::wall_time;
@@ -33,19 +33,18 @@ impl std::str::FromStr for TimeSource {
 }
 
 impl TimeSource {
-    pub(crate) fn for_plan(given: Option<Self>, plan: &Plan) -> Result<Self, Error> {
-        let scale = internal::timescale(plan.problem());
+    pub(crate) fn for_scale(given: Option<Self>, scale: &Timescale) -> Result<Self, Error> {
         let clock = given.unwrap_or(if scale.has_dates() { Self::Wall } else { Self::Events });
         if clock == Self::Wall && !scale.has_dates() {
             return Err(Error::Usage("the wall clock needs dates; give the problem a `start`".into()));
-        }
-        if clock == Self::Wall && !scale.has_zone() {
-            tracing::warn!("the problem has no `timezone`, so its times are read as UTC");
         }
         Ok(clock)
     }
 
     pub(crate) fn start(self, day: &Day) -> RunningClock {
+        if self == Self::Wall && !day.timescale().has_zone() {
+            tracing::warn!("the problem has no `timezone`, so its times are read as UTC");
+        }
         RunningClock { clock: self, since: (Instant::now(), day.now()) }
     }
 }
@@ -78,21 +77,34 @@ impl RunningClock {
         }
     }
 
-    /// The `at` of an event that means the present. Where no clock runs, only the word `now` means that.
-    pub fn stamp(&self, event: &Value, day: &Day) -> Option<Value> {
-        let now = self.read(day).or_else(|| (event["at"] == "now").then(|| day.now()))?;
-        Some(match self.clock {
-            _ if day.events() > 0 && now < day.now() => json!(day.now()),
-            TimeSource::Wall => json!(day.timescale().iso(day.timescale().ticks(now))),
-            _ => json!(now),
-        })
+    /// An event with what the clock says. Where no clock runs, only the word `now` means the present.
+    pub fn timed(&self, event: Value, day: &Day) -> Incoming {
+        let (scale, read) = (day.timescale(), self.read(day));
+        let wall =
+            read.filter(|_| self.clock == TimeSource::Wall).map(|now| json!(scale.iso(scale.ticks(now))));
+        let is_rewind = event["event"] == "tick" && event["rewind"] == true;
+        let now = match read {
+            None => (event["at"] == "now").then(|| json!(day.now())),
+            Some(now) if day.events() > 0 && now < day.now() && !is_rewind => Some(json!(day.now())),
+            Some(now) => wall.clone().or(Some(json!(now))),
+        };
+        Incoming { event, now, wall, plan: None }
     }
 
-    /// When a task may become ready, and now and then while work remains, so that forecasts follow an overrun.
-    pub fn wants_tick(&self, day: &Day) -> bool {
-        let Some(now) = self.read(day).filter(|&now| now > day.now()) else { return false };
+    /// A tick, when a task may become ready, and now and then while work remains, so that forecasts follow an overrun.
+    /// Or one that takes the day back, after the host's clock has been ahead.
+    pub fn tick(&self, day: &Day) -> Option<Value> {
+        let now = self.read(day)?;
+        if self.clock == TimeSource::Wall && day.events() > 0 && now + SKEW_MINUTES < day.now() {
+            let is_wanted = wall_time::read().has_come_back || day.may_rewind_to(now);
+            return is_wanted.then(|| {
+                tracing::warn!("the day is ahead of the wall clock, and is set back");
+                json!({"event": "tick", "rewind": true})
+            });
+        }
         let longest_gap = if self.clock == TimeSource::Wall { 1.0 } else { self.speed() };
-        day.next_change().is_some_and(|next| next <= now)
-            || (now - day.now() >= longest_gap && day.has_work())
+        let is_due = day.next_change().is_some_and(|next| next <= now)
+            || (now - day.now() >= longest_gap && day.has_work());
+        (now > day.now() && is_due).then(|| json!({"event": "tick"}))
     }
 }

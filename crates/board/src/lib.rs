@@ -13,8 +13,10 @@ mod guard;
 mod listener;
 mod metrics;
 mod openapi;
+mod planning;
 mod published;
 mod query;
+mod record;
 mod rejection;
 mod routes;
 mod store;
@@ -28,7 +30,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use elbowroom::dispatch::DispatchOptions;
-use elbowroom::{Error, Plan, Result};
+use elbowroom::{Error, Plan, Result, internal};
 use tokio::sync::{Semaphore, mpsc, watch};
 
 use self::board::Board;
@@ -39,6 +41,7 @@ use self::guard::Guard;
 use self::metrics::Metrics;
 use self::published::Published;
 use self::store::Store;
+pub use self::store::{is_database, read_record, restore};
 pub use self::webhook::Webhook;
 use self::webhook::{Backlog, WebhookClient};
 use self::writer::Writer;
@@ -49,8 +52,8 @@ const QUEUE: usize = 256;
 /// The threads that serve requests.
 const WORKERS: usize = 2;
 
-/// The writer plans repairs, and so gets as much stack as a main thread has.
-const WRITER_STACK_BYTES: usize = 8 << 20;
+/// A thread that repairs or plans gets as much stack as a main thread has.
+const DEEP_STACK_BYTES: usize = 8 << 20;
 
 /// Snapshots, previews and exports that are worked out at once.
 const READERS: usize = 4;
@@ -67,23 +70,29 @@ pub struct BoardOptions {
     pub dispatch: DispatchOptions,
 }
 
-/// Serves until Ctrl-C or SIGTERM. `ready` is told the address once requests can come.
+/// Serves until Ctrl-C or SIGTERM. `ready` is told the address once requests can come. Only a new database needs a plan.
 ///
 /// # Errors
 /// If the options, the database or the address cannot be used.
-pub fn serve(plan: &Plan, options: BoardOptions, ready: impl FnOnce(SocketAddr) -> Result<()>) -> Result<()> {
+pub fn serve(
+    plan: Option<&Plan>,
+    options: BoardOptions,
+    ready: impl FnOnce(SocketAddr) -> Result<()>,
+) -> Result<()> {
     let level = if options.verbose { tracing::Level::DEBUG } else { tracing::Level::INFO };
     // A program that calls this may have a subscriber of its own.
     let logs = tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level);
     logs.with_target(false).log_internal_errors(false).try_init().ok();
     let guard = Arc::new(Guard::new(options.access, options.address.ip())?);
     let webhook = options.webhook.map(WebhookClient::new).transpose()?;
-    let clock =
-        TimeSource::for_plan(if options.demo { Some(TimeSource::Events) } else { options.clock }, plan)?;
+    let source = if options.demo { Some(TimeSource::Events) } else { options.clock };
+    // Before a database is made for it.
+    plan.map(|plan| TimeSource::for_scale(source, internal::timescale(plan.problem()))).transpose()?;
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
     let runtime = runtime.worker_threads(WORKERS).max_blocking_threads(READERS).enable_all().build();
     let runtime = runtime.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     let (store, day) = Store::open(options.db.as_deref(), plan, &options.dispatch)?;
+    let clock = TimeSource::for_scale(source, day.timescale())?;
     if let Some(warning) = day.warning(plan) {
         tracing::warn!("{warning}");
     }
@@ -103,12 +112,13 @@ pub fn serve(plan: &Plan, options: BoardOptions, ready: impl FnOnce(SocketAddr) 
         guard,
         streams: Arc::new(Semaphore::new(stream::MOST_STREAMS)),
         backup_turn: Arc::new(Semaphore::new(1)),
+        planning_turn: Arc::new(Semaphore::new(1)),
         backlog: backlog.clone(),
         metrics: Metrics::new(options.db),
         closing,
         is_demo: options.demo,
     });
-    let writer = std::thread::Builder::new().stack_size(WRITER_STACK_BYTES).spawn(move || writer.work(inbox));
+    let writer = std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn(move || writer.work(inbox));
     let writer = writer.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     if ticks {
         runtime.spawn(board.clone().keep_time());

@@ -1,6 +1,6 @@
 //! The parameters in a URL.
 
-use axum::http::{StatusCode, Uri};
+use axum::http::Uri;
 
 use crate::rejection::{Rejection, Reply};
 
@@ -10,12 +10,6 @@ pub fn parameter(uri: &Uri, name: &str) -> Option<String> {
 }
 
 pub fn event_number(text: Option<String>) -> Reply<Option<i64>> {
-    let wrong = || {
-        Rejection::new(
-            StatusCode::BAD_REQUEST,
-            "invalid_parameter",
-            "an event's number is a whole number, 0 or more",
-        )
-    };
+    let wrong = || Rejection::bad_parameter("an event's number is a whole number, 0 or more");
     text.map(|text| text.parse().ok().filter(|&number| number >= 0).ok_or_else(wrong)).transpose()
 }

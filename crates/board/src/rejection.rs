@@ -3,6 +3,7 @@
 use axum::Extension;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use elbowroom::dispatch::{Code, Refusal};
 
 #[derive(Clone, Debug)]
 pub struct Rejection {
@@ -11,6 +12,8 @@ pub struct Rejection {
     pub code: &'static str,
     /// For people.
     pub text: String,
+    /// In a batch, the position of the event that was refused.
+    pub index: Option<usize>,
 }
 
 /// Marks a response as a refusal, for the metrics.
@@ -21,17 +24,12 @@ pub type Reply<T = Response> = Result<T, Rejection>;
 
 impl Rejection {
     pub fn new(status: StatusCode, code: &'static str, text: impl ToString) -> Self {
-        Self { status, code, text: text.to_string() }
+        Self { status, code, text: text.to_string(), index: None }
     }
 
-    /// A body that is not JSON.
-    pub fn invalid(text: impl ToString) -> Self {
-        Self::new(StatusCode::UNPROCESSABLE_ENTITY, "invalid_event", text)
-    }
-
-    /// An event that cannot be used.
-    pub fn unusable(text: impl ToString) -> Self {
-        Self::new(StatusCode::UNPROCESSABLE_ENTITY, "refused", text)
+    /// A parameter of the URL that cannot be used.
+    pub fn bad_parameter(text: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, "invalid_parameter", text)
     }
 
     /// A fault of ours.
@@ -39,6 +37,17 @@ impl Rejection {
         tracing::error!(%cause, "a request failed");
         let text = format!("the server failed, and nothing has changed: {cause}");
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal_error", text)
+    }
+}
+
+impl From<Refusal> for Rejection {
+    fn from(refusal: Refusal) -> Self {
+        let status = if refusal.code == Code::IdUsed {
+            StatusCode::CONFLICT
+        } else {
+            StatusCode::UNPROCESSABLE_ENTITY
+        };
+        Self { index: refusal.index, ..Self::new(status, refusal.code.name(), refusal.text) }
     }
 }
 
@@ -64,7 +73,10 @@ impl IntoResponse for Rejection {
             }
             _ => None,
         };
-        let body = serde_json::json!({"error": self.text, "code": self.code}).to_string();
-        (self.status, advice, Extension(RefusalCode(self.code)), json(body)).into_response()
+        let mut body = serde_json::json!({"error": self.text, "code": self.code});
+        if let Some(index) = self.index {
+            body["index"] = index.into();
+        }
+        (self.status, advice, Extension(RefusalCode(self.code)), json(body.to_string())).into_response()
     }
 }

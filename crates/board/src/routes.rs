@@ -7,7 +7,8 @@ use axum::extract::{Request, State};
 use axum::http::{StatusCode, Uri, header};
 use axum::middleware::{from_fn_with_state, map_response_with_state};
 use axum::routing::{MethodRouter, get, post};
-use elbowroom::internal::{self, SHARED_SCRIPT, SHARED_STYLE};
+use elbowroom::dispatch::Code;
+use elbowroom::internal::{self, Day, Incoming, SHARED_SCRIPT, SHARED_STYLE};
 use serde_json::{Value, json};
 
 use crate::board::Board;
@@ -15,7 +16,8 @@ use crate::listener::READ_TIMEOUT;
 use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply, json};
 use crate::store::StoredEvent;
-use crate::{backup, guard, metrics, openapi, stream};
+use crate::writer::Sent;
+use crate::{backup, guard, metrics, openapi, record, stream};
 
 /// Room for the plan that a `replan` carries.
 const MOST_BYTES: usize = 16 << 20;
@@ -53,6 +55,10 @@ pub fn router(board: Arc<Board>) -> Router {
         .route("/api/state", get(state))
         .route("/api/site", get(site))
         .route("/api/events", post(send).get(history))
+        .route("/api/batch", post(send_batch))
+        .route("/api/jobs/{*id}", get(record::job))
+        .route("/api/record", get(record::visits))
+        .route("/api/record.xlsx", get(record::workbook))
         .route("/api/preview", post(preview))
         .route("/api/repairs", get(repairs))
         .route("/api/stream", get(stream::events))
@@ -84,20 +90,32 @@ async fn read_event(request: Request) -> Reply<Value> {
             format!("a body has at most {} MiB", MOST_BYTES >> 20),
         )
     })?;
-    let text = std::str::from_utf8(&body).map_err(|_| Rejection::invalid("the body is not UTF-8"))?;
-    internal::parse_event(text).map_err(Rejection::invalid)
+    let text = std::str::from_utf8(&body).map_err(|_| Code::InvalidEvent.because("the body is not UTF-8"))?;
+    Ok(internal::parse_event(text)?)
 }
 
 async fn send(State(board): Shared, request: Request) -> Reply {
-    board.post(read_event(request).await?).await.map(json)
+    board.plan_and_post(read_event(request).await?).await.map(json)
+}
+
+async fn send_batch(State(board): Shared, request: Request) -> Reply {
+    let Value::Array(events) = read_event(request).await? else {
+        return Err(Code::InvalidEvent.because("a batch is a list of events").into());
+    };
+    board.submit(Sent::Batch(events)).await.map(json)
 }
 
 /// Tries an event on a copy of the state.
 async fn preview(State(board): Shared, request: Request) -> Reply {
     let (event, clock) = (read_event(request).await?, board.clock);
+    let mut plan = None;
+    if Day::needs_plan(&event) {
+        let _turn = board.planning_turn.acquire().await.map_err(Rejection::fault)?;
+        plan = Some(board.plan_for(event.clone()).await?);
+    }
     let tried = board.read(move |latest| {
-        let (mut day, now) = (latest.day.clone(), clock.stamp(&event, &latest.day));
-        let answer = day.apply(event, now).map_err(Rejection::unusable)?.answer;
+        let mut day = latest.day.clone();
+        let answer = day.apply(Incoming { plan, ..clock.timed(event, &latest.day) })?.answer;
         let [before, after] = [&latest.day, &day].map(|day| internal::state_json(&day.snapshot()));
         Ok(format!(r#"{{"answer":{},"before":{before},"after":{after}}}"#, internal::answer_json(&answer)))
     });
@@ -120,7 +138,9 @@ async fn state(State(board): Shared) -> Reply {
 }
 
 async fn plan(State(board): Shared) -> Reply {
-    let rest = board.read(|latest| Ok(latest.day.rest().map_err(Rejection::unusable)?.to_json()));
+    let rest = board.read(|latest| {
+        Ok(latest.day.rest().map_err(|error| Code::Impossible.because(error.to_string()))?.to_json())
+    });
     rest.await.map(json)
 }
 

@@ -19,6 +19,10 @@ const PATIENCE: f64 = 15.0 * 60.0;
 struct Trust {
     believed_offset: f64,
     jump: Option<Jump>,
+    /// The offset from before a jump ahead that was believed.
+    left_offset: Option<f64>,
+    /// Whether the host has come back to that, and not jumped since.
+    has_come_back: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,14 +33,25 @@ struct Jump {
 }
 
 impl Trust {
+    fn of(believed_offset: f64) -> Self {
+        Self { believed_offset, jump: None, left_offset: None, has_come_back: false }
+    }
+
     /// After a reading of both clocks.
     fn after(self, host: f64, monotonic: f64) -> Self {
         let offset = host - monotonic;
         let is_near = |other: f64| (offset - other).abs() <= TOLERANCE;
         // A further jump must last as long itself.
         let jump = self.jump.filter(|jump| is_near(jump.offset)).unwrap_or(Jump { offset, since: monotonic });
-        if is_near(self.believed_offset) || monotonic - jump.since >= PATIENCE {
-            return Self { believed_offset: offset, jump: None };
+        if is_near(self.believed_offset) {
+            return Self { believed_offset: offset, jump: None, ..self };
+        }
+        if self.left_offset.is_some_and(is_near) {
+            return Self { has_come_back: true, ..Self::of(offset) };
+        }
+        if monotonic - jump.since >= PATIENCE {
+            let left = self.left_offset.unwrap_or(self.believed_offset);
+            return Self { left_offset: Some(left).filter(|&left| left < offset), ..Self::of(offset) };
         }
         Self { jump: Some(jump), ..self }
     }
@@ -48,6 +63,8 @@ pub struct WallTime {
     pub now: Timestamp,
     /// By how many seconds the host's clock is ahead of `now`; 0 while it is believed.
     pub host_ahead: f64,
+    /// Whether a jump ahead was believed, and has turned out to be wrong.
+    pub has_come_back: bool,
 }
 
 /// A process has one host clock, and so one opinion of it. The first reading is believed.
@@ -57,7 +74,7 @@ pub fn read() -> WallTime {
     let mut known = TRUST.lock().unwrap_or_else(PoisonError::into_inner);
     let (monotonic, host_time) = (ORIGIN.elapsed().as_secs_f64(), Timestamp::now());
     let host = host_time.as_duration().as_secs_f64();
-    let before = known.unwrap_or(Trust { believed_offset: host - monotonic, jump: None });
+    let before = known.unwrap_or(Trust::of(host - monotonic));
     let trust = *known.insert(before.after(host, monotonic));
     drop(known);
     let host_ahead = (host - monotonic) - trust.believed_offset;
@@ -68,7 +85,11 @@ pub fn read() -> WallTime {
         (Some(_), None) => tracing::warn!("the host's clock is believed again"),
         _ => {}
     }
-    WallTime { now: Timestamp::from_second((host - host_ahead) as i64).unwrap_or(host_time), host_ahead }
+    WallTime {
+        now: Timestamp::from_second((host - host_ahead) as i64).unwrap_or(host_time),
+        host_ahead,
+        has_come_back: trust.has_come_back,
+    }
 }
 
 #[cfg(test)]
@@ -79,7 +100,7 @@ mod tests {
 
     /// The times told after readings of (monotonic, host), where both clocks began at 0.
     fn told<const N: usize>(readings: [(f64, f64); N]) -> [f64; N] {
-        let mut trust = Trust { believed_offset: 0.0, jump: None };
+        let mut trust = Trust::of(0.0);
         readings.map(|(monotonic, host)| {
             trust = trust.after(host, monotonic);
             monotonic + trust.believed_offset
@@ -105,6 +126,15 @@ mod tests {
     fn a_jump_is_believed_after_fifteen_minutes() {
         let readings = [10.0, 909.0, 910.0, 920.0].map(|monotonic| (monotonic, monotonic + YEAR));
         assert_eq!(told(readings), [10.0, 909.0, 910.0 + YEAR, 920.0 + YEAR]);
+    }
+
+    #[test]
+    fn only_a_return_from_ahead_says_that_the_time_between_was_wrong() {
+        let has_come_back = |jump: f64| {
+            let away = Trust::of(0.0).after(jump, 0.0).after(PATIENCE + jump, PATIENCE);
+            away.after(5000.0, 5000.0).has_come_back
+        };
+        assert_eq!([YEAR, 3600.0, -3600.0].map(has_come_back), [true, true, false]);
     }
 
     #[test]

@@ -5,26 +5,31 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
-use axum::http::StatusCode;
-use elbowroom::internal::{Day, SendError};
+use elbowroom::internal::{Day, Incoming, MadePlan, SendError};
 use serde_json::Value;
 use tokio::sync::{mpsc, oneshot, watch};
 
 use crate::clock::RunningClock;
 use crate::published::Published;
 use crate::rejection::{Rejection, Reply};
-use crate::store::{Store, lock};
+use crate::store::{Store, StoredEvent, lock};
 use crate::webhook::Backlog;
 
 /// No further event joins a commit after this long, so that the first does not wait for many.
-const BATCH_TIME: Duration = Duration::from_millis(10);
+const COMMIT_TIME: Duration = Duration::from_millis(10);
 
 /// The most events, and bytes of them, that streams find in memory.
 const RECENT_EVENTS: usize = 512;
 const RECENT_BYTES: usize = 16 << 20;
 
+pub enum Sent {
+    /// With the plan that it needs, if any.
+    One(Value, Option<MadePlan>),
+    Batch(Vec<Value>),
+}
+
 pub struct Submission {
-    pub event: Value,
+    pub sent: Sent,
     pub reply: oneshot::Sender<Reply<String>>,
 }
 
@@ -37,7 +42,7 @@ pub struct Writer {
 }
 
 #[derive(Default)]
-struct Batch {
+struct Commit {
     senders: Vec<oneshot::Sender<Reply<String>>>,
     replies: Vec<Reply<String>>,
     frames: Vec<Bytes>,
@@ -48,48 +53,66 @@ struct Batch {
 impl Writer {
     pub fn work(mut self, mut inbox: mpsc::Receiver<Submission>) {
         while let Some(first) = inbox.blocking_recv() {
-            let (began, mut batch) = (Instant::now(), Batch::default());
+            let (began, mut commit) = (Instant::now(), Commit::default());
             let more =
-                std::iter::from_fn(|| (began.elapsed() < BATCH_TIME).then(|| inbox.try_recv().ok())?);
+                std::iter::from_fn(|| (began.elapsed() < COMMIT_TIME).then(|| inbox.try_recv().ok())?);
             let committed =
-                catch_unwind(AssertUnwindSafe(|| self.commit([first].into_iter().chain(more), &mut batch)));
+                catch_unwind(AssertUnwindSafe(|| self.commit([first].into_iter().chain(more), &mut commit)));
             let after_panic = |_| Err(Rejection::fault("dispatch met a case that it cannot handle"));
             match committed.unwrap_or_else(after_panic) {
-                Ok(()) => self.publish(batch.frames, batch.alerted),
+                Ok(()) => self.publish(commit.frames, commit.alerted),
                 Err(rejection) => {
                     self.day = self.publisher.borrow().day.clone();
-                    batch.replies = vec![Err(rejection); batch.senders.len()];
+                    commit.replies = vec![Err(rejection); commit.senders.len()];
                 }
             }
             // A sender that has gone away can ask again by its id.
-            for (sender, reply) in batch.senders.into_iter().zip(batch.replies) {
+            for (sender, reply) in commit.senders.into_iter().zip(commit.replies) {
                 sender.send(reply).ok();
             }
         }
     }
 
-    fn commit(&mut self, submissions: impl Iterator<Item = Submission>, batch: &mut Batch) -> Reply<()> {
+    fn commit(&mut self, submissions: impl Iterator<Item = Submission>, commit: &mut Commit) -> Reply<()> {
         let store = self.store.clone();
         let store = lock(&store);
         let transaction = store.transaction()?;
-        for Submission { event, reply } in submissions {
-            batch.senders.push(reply);
-            let (now, known) = (self.clock.stamp(&event, &self.day), self.day.events() as i64);
-            batch.replies.push(match store.send(&mut self.day, event, now) {
-                Ok(record) => {
-                    if record.number > known {
-                        batch.frames.push(record.frame());
-                        batch.alerted += u64::from(record.alerts.is_some());
-                    }
-                    Ok(record.answer)
+        for Submission { sent, reply } in submissions {
+            commit.senders.push(reply);
+            let (mut known, is_batch) = (self.day.events() as i64, matches!(sent, Sent::Batch(_)));
+            let records = match self.send(&store, sent) {
+                Ok(records) => records,
+                Err(SendError::Refused(refusal)) => {
+                    commit.replies.push(Err(refusal.into()));
+                    continue;
                 }
-                Err(SendError::Unusable(cause)) => Err(Rejection::unusable(cause)),
-                Err(SendError::UsedId(cause)) => Err(Rejection::new(StatusCode::CONFLICT, "id_used", cause)),
-                // This spoils the whole batch.
+                // This spoils the whole commit.
                 Err(SendError::Store(rejection)) => return Err(rejection),
-            });
+            };
+            for record in &records {
+                if record.number > known {
+                    commit.frames.push(record.frame());
+                    commit.alerted += u64::from(record.alerts.is_some());
+                    known = record.number;
+                }
+            }
+            let answers = records.into_iter().map(|record| record.answer).collect::<Vec<_>>().join(",");
+            commit.replies.push(Ok(if is_batch { format!("[{answers}]") } else { answers }));
         }
         Ok(transaction.commit()?)
+    }
+
+    fn send(&mut self, mut store: &Store, sent: Sent) -> Result<Vec<StoredEvent>, SendError<Rejection>> {
+        let clock = self.clock;
+        match sent {
+            Sent::One(event, plan) => {
+                let incoming = Incoming { plan, ..clock.timed(event, &self.day) };
+                self.day.send(&mut store, incoming).map(|record| vec![record])
+            }
+            Sent::Batch(events) => {
+                self.day.send_batch(&mut store, events, |event, day| clock.timed(event, day))
+            }
+        }
     }
 
     fn publish(&self, frames: Vec<Bytes>, alerted: u64) {

@@ -148,6 +148,10 @@ impl Document {
         }
     }
 
+    pub(crate) fn has_solution(&self) -> bool {
+        !matches!(self.solution, Solution::None)
+    }
+
     pub(crate) fn provenance(&self) -> Option<&Provenance> {
         match &self.solution {
             Solution::Arcs(arcs) => Some(&arcs.provenance),

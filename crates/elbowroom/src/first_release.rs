@@ -28,8 +28,8 @@ pub(crate) fn warning(kind: &str, faults: &[Fault]) -> String {
 }
 
 /// For a day that its events have put under the old rules. A plan that is under them has a warning of its own.
-pub(crate) fn day_warning(plan: &Plan, engine: &elbowroom_dispatch::Dispatcher) -> Option<String> {
-    (engine.problem().spec.first_release_rules && !plan.problem().has_first_release_rules()).then(|| {
+pub(crate) fn day_warning(plan: Option<&Plan>, engine: &elbowroom_dispatch::Dispatcher) -> Option<String> {
+    (engine.problem().spec.first_release_rules && !plan.is_some_and(|plan| plan.problem().has_first_release_rules())).then(|| {
         "this day may not be safe: it has a hold whose tasks take no time, or a changeover after finished work, \
          which version 0.1.0 overlooked. It goes on as that version ran it; save the rest of the day and `check` that"
             .to_owned()

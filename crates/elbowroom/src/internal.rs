@@ -2,20 +2,25 @@
 
 use std::collections::BTreeSet;
 
-pub use elbowroom_dispatch::EVENT_KINDS;
 use elbowroom_dispatch::{Answer, Snapshot};
+pub use elbowroom_dispatch::{Decision, SKEW_MINUTES, event_schemas, job_of_visit};
 pub use elbowroom_formats::native::{json, json_line};
-use elbowroom_model::{Resource, Stream, Timescale};
+pub use elbowroom_model::Timescale;
+use elbowroom_model::{Resource, Stream};
 use elbowroom_report::Scale;
 pub use elbowroom_report::{SHARED_SCRIPT, SHARED_STYLE};
 use serde_json::Value;
 
-use crate::Problem;
 pub use crate::comparison::cluster::{list_runs, perform_run, tabulate_rows};
-pub use crate::dispatch::day::{Applied, Day, Earlier, EventStore, Replay, SendError, parse_event};
-pub use crate::dispatch::log::LOG_FORMAT;
+pub use crate::dispatch::day::{
+    Applied, Day, Earlier, EventStore, Incoming, MadePlan, SendError, parse_event,
+};
+pub use crate::dispatch::log_file::{LOG_FORMAT, LogReader, open_to_read};
+pub use crate::dispatch::record::{finish_key, record_workbook};
+pub use crate::dispatch::replay::{KEPT_CHECKPOINTS, Replay};
 pub use crate::effort::with_threads;
 pub use crate::export::{check_folder, write_file};
+use crate::{Document, Plan, Problem};
 
 /// Between a problem's times, ticks and dates.
 pub fn timescale(problem: &Problem) -> &Timescale {
@@ -24,7 +29,7 @@ pub fn timescale(problem: &Problem) -> &Timescale {
 
 /// What the board's pages need of a day's problem: how to show its times, and the names that events may use.
 pub fn page_data(day: &Day) -> Value {
-    let problem = day.0.problem();
+    let problem = day.engine.problem();
     let people: Vec<_> = problem.people.iter().map(|person| &person.name).collect();
     let has_units =
         |resource: &Resource| resource.pools.iter().any(|&pool| problem.pools[pool].person.is_none());
@@ -37,7 +42,8 @@ pub fn page_data(day: &Day) -> Value {
 
 /// For the board's demo: each task's id, its stated duration, and a duration drawn from its law, in ticks.
 pub fn draw_durations(day: &Day, seed: u64) -> Vec<(String, f64, f64)> {
-    let (problem, mut random, mut durations) = (day.0.problem(), Stream::Choices.random(seed, 0), Vec::new());
+    let (problem, mut random, mut durations) =
+        (day.engine.problem(), Stream::Choices.random(seed, 0), Vec::new());
     for task in problem.work().map(|task| &problem.tasks[task]) {
         let mode = &task.modes[0];
         mode.uncertainty
@@ -54,4 +60,27 @@ pub fn answer_json(answer: &Answer) -> String {
 /// As [`answer_json`], for the whole state.
 pub fn state_json(state: &Snapshot) -> String {
     serde_json::to_string(state).expect("a state is JSON")
+}
+
+/// As [`answer_json`], for a decision.
+pub fn decision_json(decision: &Decision) -> String {
+    serde_json::to_string(decision).expect("a decision is JSON")
+}
+
+/// Reads what [`decision_json`] wrote, and a stored event.
+///
+/// # Errors
+/// If either is damaged.
+pub fn parse_stored(event: &str, decision: &str) -> serde_json::Result<(Value, Decision)> {
+    Ok((serde_json::from_str(event)?, serde_json::from_str(decision)?))
+}
+
+/// What the problem of a saved day has given up.
+pub fn relaxed(plan: &Plan) -> &[String] {
+    plan.problem().stated().dispatch.as_ref().map_or(&[], |saved| &saved.relaxed)
+}
+
+/// Whether a document has a plan or a schedule, and not only a problem.
+pub fn has_solution(document: &Document) -> bool {
+    document.has_solution()
 }

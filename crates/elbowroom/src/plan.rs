@@ -123,7 +123,8 @@ impl Plan {
         );
         let measured = measured.map_err(Error::unmeasurable)?;
         let timeline = Timeline::of_plan(model, &plan, &measured.earliest);
-        let figures = Figures::of(&timeline, &plan, &measured, &outlook, provenance.seed);
+        let mut figures = Figures::of(&timeline, &plan, &measured, &outlook, provenance.seed);
+        figures.notes.extend(model.spec.dispatch.iter().flat_map(|saved| saved.relaxed.iter().cloned()));
         let roster = RosterRow::all(model, &plan.duties());
         if let (Some(changes), Some(fresh)) = (&mut provenance.changes, &provenance.fresh) {
             changes.steadiness_cost = Some(fresh.on_time - figures.metrics.on_time);

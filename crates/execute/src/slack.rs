@@ -1,10 +1,11 @@
 //! The backward pass of the critical path method: how late each task may be, by the problem's own links alone.
 
 use elbowroom_model::{Anchor, ByTask, Choices, NEVER, Problem, Time};
+use serde::{Deserialize, Serialize};
 
 use crate::Shop;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Slack {
     pub latest_start: f64,
     pub latest_end: f64,

@@ -9,11 +9,12 @@ use std::ops::{Index, Range};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use serde::{Deserialize, Serialize};
 
 use crate::{Id, Link, Pairing, Problem, TaskId};
 
 /// A list of items for each node `N`, such as the edges that leave it. The lists are stored end to end.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Adjacency<N, T> {
     offsets: Vec<u32>,
     items: Vec<T>,

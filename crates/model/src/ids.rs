@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// A position in an [`IdVec`].
 pub trait Id: Copy {
     fn at(index: usize) -> Self;
@@ -27,7 +29,7 @@ impl Id for usize {
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub struct $name(u32);
 
         impl $crate::Id for $name {
@@ -60,8 +62,9 @@ ids! {
 }
 
 /// A vector indexed by one kind of id.
-#[derive(Debug, PartialEq, Eq)]
-pub struct IdVec<I, T>(Vec<T>, PhantomData<I>);
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct IdVec<I, T>(Vec<T>, #[serde(skip)] PhantomData<I>);
 
 /// One value for each task.
 pub type ByTask<T> = IdVec<TaskId, T>;

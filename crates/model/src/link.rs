@@ -1,5 +1,7 @@
 //! Timing links between tasks.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{CalendarId, Calendars, TaskId, Time};
 
 /// One end of a task.
@@ -80,7 +82,7 @@ impl Link {
 /// An end-to-start arc: `after` waits until `gap` after `before` has ended.
 ///
 /// An arc that names a job or group leaves its closing marker, or enters its opening one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Precedence {
     pub before: TaskId,
     pub after: TaskId,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::{CalendarId, KindId, PersonId, PoolId, ResourceId, TaskId, Time, Units};
 
@@ -37,7 +38,7 @@ pub struct Pool {
 }
 
 /// One unit of a resource, or one person.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Unit {
     pub pool: PoolId,
     /// From 0 within the pool.

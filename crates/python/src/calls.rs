@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use elbowroom::Error;
+use elbowroom::dispatch::Refusal;
 use elbowroom::internal::with_threads;
 use pyo3::prelude::{PyAnyMethods, PyErr, PyResult, Python};
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// How often a waiting call looks for Ctrl-C.
 const POLL: Duration = Duration::from_millis(30);
@@ -22,10 +23,18 @@ pub fn raise(error: Error) -> PyErr {
         Error::Output(_) => ("OutputError", json!({})),
         _ => ("UsageError", json!({})),
     };
+    exception(kind, error.to_string(), &details)
+}
+
+pub fn raise_refusal(refusal: Refusal) -> PyErr {
+    exception("EventRefused", refusal.text, &json!({"code": refusal.code, "index": refusal.index}))
+}
+
+fn exception(kind: &str, message: String, details: &Value) -> PyErr {
     Python::attach(|py| {
         let made = py
             .import("elbowroom._errors")
-            .and_then(|errors| errors.call_method1("make", (kind, error.to_string(), details.to_string())));
+            .and_then(|errors| errors.call_method1("make", (kind, message, details.to_string())));
         made.map_or_else(|failure| failure, PyErr::from_value)
     })
 }

@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use elbowroom::{SaveOptions, dispatch, internal};
 use pyo3::prelude::{PyResult, Python, pyclass, pymethods};
 
-use crate::calls::briefly;
+use crate::calls::{briefly, raise_refusal};
 use crate::flags::Flags;
 
 /// A problem, a plan or a schedule.
@@ -86,7 +86,34 @@ impl Dispatcher {
     }
 
     fn send(&self, py: Python<'_>, event: &str) -> PyResult<String> {
-        briefly(py, || Ok(internal::json_line(&self.lock().send(event)?)))
+        let event = internal::parse_event(event).map_err(raise_refusal)?;
+        let answer = briefly(py, || self.lock().try_send(event))?;
+        answer.map(|answer| internal::json_line(&answer)).map_err(raise_refusal)
+    }
+
+    fn send_batch(&self, py: Python<'_>, events: Vec<String>) -> PyResult<String> {
+        let events: Result<_, _> = events.iter().map(|event| internal::parse_event(event)).collect();
+        let events = events.map_err(raise_refusal)?;
+        let answers = briefly(py, || self.lock().try_send_batch(events))?;
+        answers.map(|answers| internal::json_line(&answers)).map_err(raise_refusal)
+    }
+
+    /// `period` is its `from` and `until`. With a `path`, the visits are saved there too.
+    fn record(
+        &self,
+        py: Python<'_>,
+        job: Option<String>,
+        period: [Option<String>; 2],
+        late: bool,
+        path: Option<PathBuf>,
+    ) -> PyResult<String> {
+        let mut query = dispatch::RecordQuery::default();
+        ([query.from, query.until], query.job, query.late) = (period, job, late);
+        briefly(py, || {
+            let visits = self.lock().record(&query)?;
+            path.map(|path| dispatch::save_record(&visits, path)).transpose()?;
+            Ok(internal::json_line(&visits))
+        })
     }
 
     fn state(&self, py: Python<'_>) -> PyResult<String> {

@@ -31,7 +31,7 @@ pub struct Lesson {
 }
 
 impl Lessons {
-    /// Takes note of the tasks that have finished. Call it before each `replan`, and at the end.
+    /// Takes note of the tasks that have finished. Call it before each `replan` and `merge`, and at the end.
     pub fn observe(&mut self, dispatcher: &Dispatcher) {
         let spec = &dispatcher.problem().spec;
         for task in dispatcher.tasks() {

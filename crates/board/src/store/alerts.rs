@@ -34,15 +34,15 @@ impl Store {
     }
 
     fn at_risk(&self) -> Result<AtRisk> {
-        let mut query = self.db.prepare_cached("SELECT job, has_chance FROM at_risk")?;
-        query.query_map([], |row| row.try_into())?.collect()
+        let mut query = self.db.prepare_cached("SELECT job FROM at_risk")?;
+        query.query_map([], |row| row.get(0))?.collect()
     }
 
     fn set_at_risk(&self, jobs: &AtRisk) -> Result<()> {
         self.db.execute("DELETE FROM at_risk", [])?;
-        let mut insert = self.db.prepare_cached("INSERT INTO at_risk VALUES (?, ?)")?;
-        for (job, has_chance) in jobs {
-            insert.execute(params![job, has_chance])?;
+        let mut insert = self.db.prepare_cached("INSERT INTO at_risk VALUES (?)")?;
+        for job in jobs {
+            insert.execute([job])?;
         }
         Ok(())
     }

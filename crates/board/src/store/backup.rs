@@ -65,7 +65,7 @@ impl Store {
         let source = match &self.file {
             Some(file) => {
                 debug_assert_eq!(Arc::strong_count(&file.handle), 1, "another backup is reading");
-                self.checkpoint()?;
+                self.flush_wal()?;
                 file.is_frozen.set(true);
                 self.db.execute_batch("PRAGMA wal_autocheckpoint = 0")?;
                 Source::File(file.handle.clone())

@@ -1,7 +1,7 @@
 //! Storing events, and reading them back.
 
 use axum::body::Bytes;
-use elbowroom::internal::{Applied, Day, Earlier, EventStore, SendError, answer_json};
+use elbowroom::internal::{Applied, Day, Earlier, EventStore, answer_json, decision_json};
 use rusqlite::{OptionalExtension, Result, params};
 use serde_json::Value;
 
@@ -50,21 +50,6 @@ impl StoredEvent {
 }
 
 impl Store {
-    /// Applies an event to `day` and stores it with its alerts, unless it is stored already. Needs a transaction.
-    pub fn send(
-        &self,
-        day: &mut Day,
-        event: Value,
-        now: Option<Value>,
-    ) -> Result<StoredEvent, SendError<Rejection>> {
-        let mut appender = Appender { store: self, appended: None };
-        let mut record = day.send(&mut appender, event, now)?;
-        if let Some(applied) = appender.appended {
-            record.alerts = self.raise_alerts(&applied, day).map_err(SendError::Store)?;
-        }
-        Ok(record)
-    }
-
     /// The next page of records.
     pub fn after(&self, number: i64) -> Result<Vec<StoredEvent>> {
         self.page("WHERE number > ? ORDER BY number LIMIT 1000", number)
@@ -73,6 +58,10 @@ impl Store {
     /// The last records with a repair, newest first.
     pub fn repairs(&self, count: i64) -> Result<Vec<StoredEvent>> {
         self.page("WHERE repaired ORDER BY number DESC LIMIT ?", count)
+    }
+
+    fn run(&self, statement: &str) -> Reply<()> {
+        Ok(self.db.prepare_cached(statement)?.execute([]).map(drop)?)
     }
 
     fn page(&self, selection: &str, parameter: i64) -> Result<Vec<StoredEvent>> {
@@ -90,18 +79,13 @@ impl Store {
     }
 }
 
-/// The store as a day sees it. It keeps what was appended, since alerts need the day, which is borrowed meanwhile.
-struct Appender<'s> {
-    store: &'s Store,
-    appended: Option<Applied>,
-}
-
-impl EventStore for Appender<'_> {
+/// By reference, since the writer's transaction borrows the store too. All of this needs a transaction.
+impl EventStore for &Store {
     type Receipt = StoredEvent;
     type Error = Rejection;
 
     fn find(&self, id: &Value) -> Reply<Option<Earlier<StoredEvent>>> {
-        let mut query = self.store.db.prepare_cached(&format!("{RECORDS} WHERE id = ?"))?;
+        let mut query = self.db.prepare_cached(&format!("{RECORDS} WHERE id = ?"))?;
         let Some(record) = query.query_row([id.to_string()], StoredEvent::of).optional()? else {
             return Ok(None);
         };
@@ -109,22 +93,36 @@ impl EventStore for Appender<'_> {
         Ok(Some(Earlier { event, is_stamped: record.stamped, receipt: record }))
     }
 
-    fn append(&mut self, applied: Applied) -> Reply<StoredEvent> {
+    fn begin(&mut self) -> Reply<()> {
+        self.run("SAVEPOINT batch")
+    }
+
+    fn append(&mut self, applied: Applied, day: &Day) -> Reply<StoredEvent> {
+        self.keep_record(&applied, day)?;
         let record = StoredEvent {
             number: applied.number as i64,
             stamped: applied.is_stamped,
             event: applied.event.to_string(),
-            decision: serde_json::to_string(&applied.decision).map_err(Rejection::fault)?,
+            decision: decision_json(&applied.decision),
             answer: answer_json(&applied.answer),
-            alerts: None,
+            alerts: self.raise_alerts(&applied, day)?,
         };
         let StoredEvent { number, stamped, event, decision, answer, .. } = &record;
         let (id, repaired) =
             (applied.answer.id.as_ref().map(Value::to_string), applied.answer.repair.is_some());
-        let mut insert = self.store.db.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        let mut insert = self.db.prepare_cached("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")?;
         insert.execute(params![number, id, stamped, repaired, event, decision, answer])?;
         tracing::debug!(record.number, record.event);
-        self.appended = Some(applied);
         Ok(record)
+    }
+
+    fn keep(&mut self, checkpoint: Option<&Day>) -> Reply<()> {
+        checkpoint.map_or(Ok(()), |day| self.keep_checkpoint(day))?;
+        self.run("RELEASE batch")
+    }
+
+    fn discard(&mut self) -> Reply<()> {
+        self.run("ROLLBACK TO batch")?;
+        self.run("RELEASE batch")
     }
 }

@@ -5,6 +5,9 @@
 mod alerts;
 mod backup;
 mod events;
+mod record;
+mod replay;
+mod restore;
 mod schema;
 
 use std::path::Path;
@@ -12,7 +15,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use elbowroom::dispatch::DispatchOptions;
-use elbowroom::internal::{Day, Replay};
+use elbowroom::internal::Day;
 use elbowroom::{Error, Plan};
 use rusqlite::{Connection, ErrorCode, Result};
 
@@ -20,6 +23,8 @@ pub use self::alerts::Delivery;
 pub use self::backup::Backup;
 use self::backup::MainFile;
 pub use self::events::StoredEvent;
+pub use self::record::read_record;
+pub use self::restore::{is_database, restore};
 
 /// How long to wait for another server to let go of the file.
 const LOCK_TIMEOUT: Duration = Duration::from_millis(500);
@@ -40,34 +45,57 @@ pub fn lock(store: &Mutex<Store>) -> MutexGuard<'_, Store> {
 
 type Opening<T> = Result<T, Box<dyn std::error::Error>>;
 
+fn unusable(path: &Path, error: &(dyn std::error::Error + 'static)) -> Error {
+    let cause = match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
+        Some(ErrorCode::DatabaseBusy) => "another server has it open".to_owned(),
+        Some(ErrorCode::NotADatabase) => "it is no database; name another file".to_owned(),
+        _ => error.to_string(),
+    };
+    Error::Usage(format!("cannot use {}: {cause}", path.display()))
+}
+
 impl Store {
-    /// Begins a day, or does again all that the database records.
-    pub fn open(path: Option<&Path>, plan: &Plan, options: &DispatchOptions) -> Result<(Self, Day), Error> {
-        Self::try_open(path, plan, options).map_err(|error| {
-            let cause = match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
-                Some(ErrorCode::DatabaseBusy) => "another server has it open".to_owned(),
-                Some(ErrorCode::NotADatabase) => "it is no database; name another file".to_owned(),
-                _ => error.to_string(),
-            };
-            Error::Usage(format!("cannot use {}: {cause}", path.unwrap_or("the database".as_ref()).display()))
-        })
+    /// Begins a day, or does again all that the database records. Only a new one needs a plan.
+    pub fn open(
+        path: Option<&Path>,
+        plan: Option<&Plan>,
+        options: &DispatchOptions,
+    ) -> Result<(Self, Day), Error> {
+        Self::try_open(path, plan, options)
+            .map_err(|error| unusable(path.unwrap_or("the database".as_ref()), &*error))
     }
 
-    fn try_open(path: Option<&Path>, plan: &Plan, options: &DispatchOptions) -> Opening<(Self, Day)> {
-        // A relative name could be one of SQLite's special ones, such as `:memory:`.
-        let path = path.map(std::path::absolute).transpose()?;
-        let db = path.as_ref().map_or_else(Connection::open_in_memory, Connection::open)?;
-        let mut store = Self { db, file: None };
-        let version = store.claim()?;
-        schema::upgrade(&store.db, version, plan)?;
+    fn try_open(path: Option<&Path>, plan: Option<&Plan>, options: &DispatchOptions) -> Opening<(Self, Day)> {
+        let no_day = "it has no day yet; name a plan to begin with";
+        if plan.is_none() && !path.is_some_and(Path::exists) {
+            return Err(no_day.into());
+        }
+        let (mut store, version) = Self::claimed(path)?;
+        if version == 0 {
+            store.begin_day(&serde_json::json!(plan.ok_or(no_day)?))?;
+        }
         // Before the commit, so that a database that is refused stays as it was, and in its old version.
         let day = store.replay(plan, options)?;
-        store.file = path.as_deref().map(MainFile::open).transpose()?;
+        store.file = path.map(MainFile::open).transpose()?;
         store.db.execute_batch("COMMIT")?;
         if (1..schema::VERSION).contains(&version) {
             tracing::info!(from = version, to = schema::VERSION, "the database is upgraded");
         }
         Ok((store, day))
+    }
+
+    /// A store in a transaction that has brought it to the present version, and the version that it had.
+    fn claimed(path: Option<&Path>) -> Opening<(Self, usize)> {
+        // A relative name could be one of SQLite's special ones, such as `:memory:`.
+        let path = path.map(std::path::absolute).transpose()?;
+        let store = Self { db: path.map_or_else(Connection::open_in_memory, Connection::open)?, file: None };
+        let version = store.claim()?;
+        schema::upgrade(&store.db, version)?;
+        Ok((store, version))
+    }
+
+    fn begin_day(&self, plan: &serde_json::Value) -> Result<()> {
+        self.db.execute("INSERT INTO day VALUES (?)", [plan.to_string()]).map(drop)
     }
 
     /// Locks the file for as long as it is open, and begins a transaction. Returns the version of its schema.
@@ -83,22 +111,6 @@ impl Store {
         Ok(version)
     }
 
-    fn replay(&self, plan: &Plan, options: &DispatchOptions) -> Opening<Day> {
-        let mut replay = Replay::new(&serde_json::from_str(&self.first_plan()?)?, Some(plan), options)?;
-        let mut query = self.db.prepare("SELECT number, event, decision FROM events ORDER BY number")?;
-        let mut rows = query.query([])?;
-        while let Some(row) = rows.next()? {
-            let (number, event, decision): (i64, String, String) = row.try_into()?;
-            let mut redo = || -> Opening<()> {
-                Ok(replay.redo(serde_json::from_str(&event)?, serde_json::from_str(&decision)?)?)
-            };
-            redo().map_err(|error| format!("event {number} is damaged: {error}"))?;
-        }
-        let foreign =
-            "it is the day of another plan; go on with that plan and send `replan`, or name a new file";
-        Ok(replay.finish().ok_or(foreign)?)
-    }
-
     pub fn first_plan(&self) -> Result<String> {
         self.db.query_row("SELECT plan FROM day", [], |row| row.get(0))
     }
@@ -111,13 +123,13 @@ impl Store {
 
     /// Leaves one file. Dropping the store does that too, but does not tell when it fails, as on a full disk.
     pub fn close(self) {
-        if let Err(cause) = self.checkpoint() {
+        if let Err(cause) = self.flush_wal() {
             tracing::error!(%cause, "the last events are still in the -wal file; keep it with the database");
         }
     }
 
     /// Moves all of the write-ahead log into the main file.
-    fn checkpoint(&self) -> Result<()> {
+    fn flush_wal(&self) -> Result<()> {
         // With no other connection, nothing can keep it from finishing but an error.
         self.db.execute_batch("PRAGMA wal_checkpoint(FULL)")
     }

@@ -1,8 +1,6 @@
 //! The tables, and the way to them from each earlier version.
 
-use elbowroom::Plan;
 use rusqlite::Connection;
-use serde_json::json;
 
 use super::Opening;
 
@@ -13,6 +11,8 @@ const APPLICATION: i32 = 0x456c_626f;
 const STEPS: [&str; 2] = [VERSION_1, VERSION_2];
 
 pub const VERSION: usize = STEPS.len();
+
+pub const FIRST_WITH_RECORD: usize = 2;
 
 const VERSION_1: &str = "
 CREATE TABLE day (plan TEXT NOT NULL) STRICT;
@@ -33,16 +33,29 @@ CREATE TABLE alerts (
     number INTEGER PRIMARY KEY,  -- of an event that raised any
     alerts TEXT NOT NULL
 ) STRICT;
-CREATE TABLE at_risk (
-    job TEXT PRIMARY KEY,
-    has_chance INTEGER NOT NULL  -- whether the last answer has it in `chances`
-) STRICT, WITHOUT ROWID;
+CREATE TABLE at_risk (job TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+CREATE TABLE checkpoints (
+    number INTEGER PRIMARY KEY,  -- of the last event that it includes
+    state TEXT NOT NULL
+) STRICT;
+CREATE TABLE visits (
+    number INTEGER PRIMARY KEY,  -- in the order of recording
+    event INTEGER NOT NULL,      -- the number of its merge
+    stands INTEGER NOT NULL,     -- false while that is undone
+    job TEXT NOT NULL,
+    first_job TEXT NOT NULL,     -- its id without the number of its visit
+    finish REAL NOT NULL,        -- seconds by the depot's clocks or, without dates, the problem's own time
+    late INTEGER NOT NULL,
+    visit TEXT NOT NULL
+) STRICT;
+CREATE INDEX visits_by_event ON visits (event, stands);
+CREATE INDEX visits_by_job ON visits (first_job);
 CREATE TABLE webhook (           -- one row, from the first run with a webhook
     delivered INTEGER NOT NULL   -- the alerts up to this event are not owed
 ) STRICT;
 -- A job that was at risk before the upgrade does not become so by it.
 INSERT OR IGNORE INTO at_risk
-SELECT value, TRUE FROM json_each((SELECT answer FROM events ORDER BY number DESC LIMIT 1), '$.at_risk');";
+SELECT value FROM json_each((SELECT answer FROM events ORDER BY number DESC LIMIT 1), '$.at_risk');";
 
 /// 0 for an empty database. Refuses one that this release cannot read.
 pub fn version(db: &Connection) -> Opening<usize> {
@@ -59,8 +72,8 @@ pub fn version(db: &Connection) -> Opening<usize> {
     }
 }
 
-/// Brings a database from its `version` to the present one, inside the caller's transaction. A new one gets `plan`.
-pub fn upgrade(db: &Connection, version: usize, plan: &Plan) -> Opening<()> {
+/// Brings a database from its `version` to the present one, inside the caller's transaction.
+pub fn upgrade(db: &Connection, version: usize) -> Opening<()> {
     if version == VERSION {
         return Ok(());
     }
@@ -68,8 +81,5 @@ pub fn upgrade(db: &Connection, version: usize, plan: &Plan) -> Opening<()> {
         db.execute_batch(step)?;
     }
     db.execute_batch(&format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {VERSION}"))?;
-    if version == 0 {
-        db.execute("INSERT INTO day VALUES (?)", [json!(plan).to_string()])?;
-    }
     Ok(())
 }

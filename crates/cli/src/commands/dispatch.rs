@@ -1,15 +1,15 @@
 use std::io::{BufRead, IsTerminal, Read};
 use std::path::PathBuf;
 
-use elbowroom::dispatch::Dispatcher;
-use elbowroom::{Error, Plan, Result, internal};
+use elbowroom::dispatch::{Code, Dispatcher, Refusal};
+use elbowroom::{Document, Error, Result, internal};
 use serde_json::{Value, json};
 
 use crate::context::{Context, DONE, read_document, tell, try_print, warn};
 use crate::flags::DispatchFlags;
 use crate::outputs;
 
-/// The longest line. A larger plan comes in through `replan` with `file`.
+/// The longest line. A larger plan or problem comes in through `file`.
 const MOST_BYTES: u64 = 16 << 20;
 
 const EXAMPLES: &str = r#"Examples:
@@ -22,8 +22,10 @@ Events, one to a line:
   {"at": 2, "event": "expect", "task": "0.1", "end": 7}
   {"at": 8, "event": "finished", "task": "0.1"}
   {"at": 9, "event": "outage", "resource": "pit", "units": 1, "until": 20}
-and hold, suspend, resume, restore, add, cancel, pin, unpin, overtime, delivery, arrival, deadline, undo, replan.
-{"event": "state"} gives all that is known, and {"event": "plan"} the rest of the day as a plan."#;
+and hold, suspend, resume, move, restore, add, update, cancel, pin, unpin, overtime, delivery, arrival, deadline,
+undo, replan, merge. A list of events is applied whole or not at all.
+{"event": "state"} gives all that is known, {"event": "plan"} the rest of the day as a plan, and
+{"event": "record"} the jobs that have left the state."#;
 
 /// Run a plan: read events as JSON lines, and answer each with what may start
 #[derive(clap::Args)]
@@ -61,47 +63,80 @@ impl Flags {
         while input.by_ref().take(MOST_BYTES).read_until(b'\n', &mut line).map_err(unreadable)? > 0 {
             let event = if line.len() as u64 == MOST_BYTES && !line.ends_with(b"\n") {
                 input.skip_until(b'\n').map_err(unreadable)?;
-                Err(Error::Refused(format!("a line has at most {} MiB", MOST_BYTES >> 20)))
+                Err(Code::InvalidEvent.because(format!("a line has at most {} MiB", MOST_BYTES >> 20)))
             } else {
                 std::str::from_utf8(&line)
-                    .map_err(|_| Error::Refused("the line is not UTF-8".into()))
+                    .map_err(|_| Code::InvalidEvent.because("the line is not UTF-8"))
                     .and_then(internal::parse_event)
             };
-            let answered = event.and_then(|event| answer(&mut dispatcher, event));
-            let is_heard = match answered {
-                Err(error @ Error::Output(_)) => return Err(error),
-                Err(error) => say(json!({"error": error.to_string()}).to_string())?,
-                Ok(is_heard) => is_heard,
+            let answer = match event {
+                Ok(event) => answer(&mut dispatcher, event)?,
+                Err(refusal) => Err(refusal),
             };
-            if !is_heard {
+            let answer = answer.unwrap_or_else(|refusal| json!(refusal).to_string());
+            // Nobody may listen any more.
+            if !try_print((answer + "\n").as_bytes())? {
                 break;
             }
             line.clear();
         }
         if let Some(output) = &self.output {
-            warn(&dispatcher.plan()?.save(output)?);
+            let rest = dispatcher.plan()?;
+            warn(&rest.save(output)?);
+            warn(internal::relaxed(&rest));
         }
         Ok(DONE)
     }
 }
 
-fn answer(dispatcher: &mut Dispatcher, mut event: Value) -> Result<bool> {
-    match event.get("event").and_then(Value::as_str) {
-        Some("state") => return say(internal::state_json(&dispatcher.state())),
-        Some("plan") => return say(json!(dispatcher.plan()?).to_string()),
-        // The log gets the plan itself, since the file may change.
-        Some("replan") => {
-            let file = event.as_object_mut().and_then(|fields| fields.shift_remove("file"));
-            if let Some(file) = file.as_ref().or(event.get("plan")).and_then(Value::as_str) {
-                event["plan"] = json!(Plan::read(file)?);
-            }
+/// The line that answers an event, a batch or a question. Only a log that cannot be written is an error.
+fn answer(dispatcher: &mut Dispatcher, line: Value) -> Result<Result<String, Refusal>> {
+    let refused = |code: Code| move |error: Error| code.because(error.to_string());
+    Ok(match line.get("event").and_then(Value::as_str) {
+        Some("state") => Ok(internal::state_json(&dispatcher.state())),
+        Some("plan") => {
+            dispatcher.plan().map(|plan| json!(plan).to_string()).map_err(refused(Code::Impossible))
         }
-        _ => {}
-    }
-    say(internal::answer_json(&dispatcher.send_value(event)?))
+        Some("record") => record(dispatcher, line).map_err(refused(Code::InvalidEvent)),
+        _ => match with_file(line).map_err(refused(Code::InvalidProblem)) {
+            Ok(Value::Array(events)) => {
+                dispatcher.try_send_batch(events)?.map(|answers| json!(answers).to_string())
+            }
+            Ok(event) => dispatcher.try_send(event)?.map(|answer| internal::answer_json(&answer)),
+            Err(refusal) => Err(refusal),
+        },
+    })
 }
 
-/// Returns whether anyone still listens.
-fn say(json: String) -> Result<bool> {
-    try_print((json + "\n").as_bytes())
+fn record(dispatcher: &Dispatcher, mut question: Value) -> Result<String> {
+    if let Some(fields) = question.as_object_mut() {
+        fields.retain(|key, _| !["event", "at"].contains(&key.as_str()));
+        fields
+            .values_mut()
+            .filter(|value| value.is_number())
+            .for_each(|number| *number = number.to_string().into());
+    }
+    let query =
+        serde_json::from_value(question).map_err(|error| Error::Usage(format!("`record`: {error}")))?;
+    Ok(json!({"visits": dispatcher.record(&query)?}).to_string())
+}
+
+/// Puts in the plan or problem that an event's `file` names. The log gets that itself, since the file may change.
+fn with_file(mut event: Value) -> Result<Value> {
+    let is_replan = event["event"] == "replan";
+    if !is_replan && event["event"] != "merge" {
+        return Ok(event);
+    }
+    let file = event.as_object_mut().and_then(|fields| fields.shift_remove("file"));
+    let Some(file) = file.as_ref().or(event.get("plan")).and_then(Value::as_str) else { return Ok(event) };
+    let document = Document::read(file)?;
+    if is_replan && internal::has_solution(&document) {
+        event["plan"] = json!(document.plan()?);
+    } else {
+        let problem = document.stated_problem()?;
+        warn(problem.warnings());
+        event.as_object_mut().and_then(|fields| fields.shift_remove("plan"));
+        event["problem"] = json!(problem);
+    }
+    Ok(event)
 }

@@ -33,7 +33,9 @@ mod learn;
 mod man;
 mod metrics;
 mod plan;
+mod record;
 mod report;
+mod restore;
 mod schema;
 mod serve;
 mod simulate;
@@ -49,6 +51,8 @@ commands! {
     Simulate: simulate,
     Report: report,
     Serve: serve,
+    Record: record,
+    Restore: restore,
     Compare: compare,
     Learn: learn,
     Convert: convert,

@@ -18,8 +18,7 @@ const EXAMPLES: &str = r#"Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
-    /// A plan file
-    #[arg(required_unless_present = "demo")]
+    /// A plan file. A database that has a day needs none
     plan: Option<PathBuf>,
     /// The database of events. If it has events already, go on from there
     #[arg(long, value_name = "FILE", required_unless_present = "demo")]
@@ -67,8 +66,8 @@ impl Flags {
         let token = self.webhook_token.as_deref().map(secret).transpose()?;
         let webhook = self.webhook.as_deref().map(secret).transpose()?.map(|url| Webhook { url, token });
         let plan = match &self.plan {
-            Some(path) => read_document(path)?.plan()?,
-            None => demo_plan()?,
+            Some(path) => Some(read_document(path)?.plan()?),
+            None => self.demo.then(demo_plan).transpose()?,
         };
         let options = BoardOptions {
             db: self.db.clone(),
@@ -80,7 +79,7 @@ impl Flags {
             verbose: self.verbose,
             dispatch: self.dispatch.options(),
         };
-        serve(&plan, options, |address| {
+        serve(plan.as_ref(), options, |address| {
             let url = format!("http://{address}");
             if context.json {
                 return crate::context::print(format!("{}\n", json!({"url": url, "port": address.port()})));

@@ -1,13 +1,13 @@
 //! Puts the state into an answer, and remembers what the crews were told.
 
 use elbowroom_execute::{EPSILON, Shop, is_never};
-use elbowroom_model::{Anchor, JobId, Link, REAL_NEVER, TaskId};
+use elbowroom_model::{Anchor, JobId, Link, Problem, REAL_NEVER, TaskId, Unit};
 
 use super::fields::{Answer, Assignment, Broken, Chance, Late, Moved};
 use crate::dispatcher::Dispatcher;
 use crate::forecast::LivePlan;
 use crate::rollout::{ChanceEstimate, ChanceSampler};
-use crate::state::{DayState, Status};
+use crate::state::{Booking, DayState, Status};
 
 /// Past this many late jobs, the answer leaves out those that have finished.
 const MOST_LATE: usize = 100;
@@ -25,6 +25,22 @@ impl DayState {
     }
 }
 
+/// A task's units and people, need by need.
+pub fn assignments(problem: &Problem, task: TaskId, booking: &Booking, crew: &[Unit]) -> Vec<Assignment> {
+    let (mut crew, mut assignments) = (crew.iter().copied(), Vec::new());
+    for (need, index) in booking.mode(problem, task).needs.iter().zip(0..) {
+        let workers = crew.by_ref().take(if Shop::is_crew(need) { need.units as usize } else { 0 });
+        let equipment = booking.units.iter().filter(|booked| booked.need == index).map(|booked| booked.unit);
+        assignments.extend(workers.chain(equipment).map(|unit| Assignment {
+            resource: problem.resources[need.resource].name.clone(),
+            unit: unit.number(problem),
+            name: unit.own_name(problem).map(str::to_owned),
+            person: unit.person(problem).map(|person| problem.people[person].name.clone()),
+        }));
+    }
+    assignments
+}
+
 impl Dispatcher {
     /// Who does a task and where: at its start or, while it runs, now.
     pub(crate) fn assignments(&self, task: TaskId) -> Vec<Assignment> {
@@ -35,20 +51,7 @@ impl Dispatcher {
             (_, Some(staffing)) if is_over => Some(&staffing.first_crew),
             (_, staffing) => staffing.filter(|staffing| !staffing.is_paused).map(|staffing| &staffing.crew),
         };
-        let mut crew = crew.into_iter().flatten().copied();
-        let mut assignments = Vec::new();
-        for (need, index) in booking.mode(problem, task).needs.iter().zip(0..) {
-            let workers = crew.by_ref().take(if Shop::is_crew(need) { need.units as usize } else { 0 });
-            let equipment =
-                booking.units.iter().filter(|booked| booked.need == index).map(|booked| booked.unit);
-            assignments.extend(workers.chain(equipment).map(|unit| Assignment {
-                resource: problem.resources[need.resource].name.clone(),
-                unit: unit.number(problem),
-                name: unit.own_name(problem).map(str::to_owned),
-                person: unit.person(problem).map(|person| problem.people[person].name.clone()),
-            }));
-        }
-        assignments
+        assignments(problem, task, booking, crew.map_or(&[], |crew| crew))
     }
 
     /// Takes the forecast as told. Returns the waiting tasks that have moved, and those whose windows are withdrawn.
@@ -76,6 +79,7 @@ impl Dispatcher {
                 withdrawn.extend((!is_never(was.window[1])).then_some(task));
                 // A window at the end of time would never come back.
                 day.issued[task].window = if is_never(times.start) { [-REAL_NEVER; 2] } else { times.window };
+                day.issued[task].is_pushed_back |= times.window[0] > was.window[1] + EPSILON;
             }
             let job = catalog.problem.tasks[task].job;
             if let Some(job) = job.filter(|_| std::mem::replace(&mut last_job, job) != job) {

@@ -2,47 +2,86 @@
 
 use std::sync::Arc;
 
-use elbowroom_execute::{EPSILON, Naming, Shop, baseline_from_names, is_never};
-use elbowroom_model::spec::{Count, LinkKind, List, Map, Scalar};
+use elbowroom_execute::{Naming, Shop, baseline_from_names, is_never};
 use elbowroom_model::{
-    Anchor, ByTask, Crew, Id, JobId, Link, NEVER, Plan, Precedence, Problem, Role, Schedule, Share, Spec,
-    TaskId, Time, check, spec,
+    ByTask, Crew, NEVER, Plan, Precedence, Problem, Reason, Schedule, Share, Spec, TaskId, Time, check,
 };
 use elbowroom_network::{Network, reduce};
 
+use super::relaxation::Relaxation;
+use super::statement::{Statement, far_end};
 use crate::dispatcher::Dispatcher;
 use crate::events::carry_bookings;
-use crate::forecast::{LivePlan, View};
-use crate::state::{
-    Booking, Catalog, DayState, Freedom, Order, Planned, Status, Taken, UnitName, assign_units,
-};
+use crate::forecast::LivePlan;
+use crate::state::{Booking, Catalog, DayState, Freedom, Order, Planned, Status, UnitName, assign_units};
 
-/// How much of what was promised the saved problem gives up, so that it can be met as it stands.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Concession {
-    /// The deadlines of late jobs become due dates, and broken pins releases.
-    WhatIsLate,
-    AllDates,
-    /// Maximum lags and the other links that are kept by forecast go too.
-    ForecastLinks,
+/// A deadline that is picked leaves this share of the forecast's length to spare.
+const SPARE_SHARE: f64 = 0.5;
+
+/// The rest of the day.
+pub struct Rest {
+    pub problem: Problem,
+    pub plan: Plan,
+    /// Whether the problem's `deadline` is not the user's.
+    pub is_deadline_picked: bool,
 }
 
 impl Dispatcher {
-    /// A suspended task is planned again for what is left of it, and an outage with no end is left out.
+    /// A suspended task is planned again for what is left of it.
     ///
     /// # Errors
     /// If the rest of the day cannot be stated as a problem.
-    pub fn rest_of_day(&self) -> Result<(Problem, Plan), String> {
-        self.export(Concession::WhatIsLate)
-            .or_else(|_| self.export(Concession::AllDates))
-            .or_else(|_| self.export(Concession::ForecastLinks))
+    pub fn rest_of_day(&self) -> Result<Rest, String> {
+        if self.problem().jobs.is_empty() {
+            return Err("every job has gone to the record".into());
+        }
+        let (view, spec) = (self.live.view(&self.day), self.documents.current()?.resolved()?);
+        let mut relaxation = Relaxation::of_broken(view);
+        // The problem's times are rounded, and it pauses work through outages, so more may break than in the forecast.
+        loop {
+            match self.export(spec.clone(), &relaxation) {
+                Ok(rest) => return Ok(rest),
+                Err(reason) if relaxation.widen(&self.day, &reason.tasks) => {}
+                Err(reason) => return Err(reason.text),
+            }
+        }
     }
 
-    fn export(&self, concession: Concession) -> Result<(Problem, Plan), String> {
-        let problem = Arc::new(Problem::build(self.stated(concession)?).map_err(|error| error.to_string())?);
-        let plan = self.plan_for(DayState::new(Arc::new(Catalog::new(problem.clone()))))?;
-        Network::new(&problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(&problem).text)?;
-        Ok((Arc::unwrap_or_clone(problem), plan))
+    fn export(&self, spec: Spec, relaxation: &Relaxation) -> Result<Rest, Reason> {
+        let failed = |text: String| Reason { text, ..Reason::default() };
+        let statement = Statement { day: &self.day, bookings: &self.live.order.bookings, relaxation };
+        let mut spec = statement.write(spec, self.events).map_err(failed)?;
+        let picked = self.deadline_to_pick(relaxation).filter(|_| spec.deadline.is_none());
+        spec.deadline = spec.deadline.or(picked.map(|time| self.problem().timescale.write_moment(time)));
+        let problem = Arc::new(Problem::build(spec).map_err(|error| failed(error.to_string()))?);
+        let plan = self.plan_for(DayState::new(Arc::new(Catalog::new(problem.clone())))).map_err(failed)?;
+        Network::new(&problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(&problem))?;
+        if self.day.catalog.shop.has_crews()
+            && let Some(fault) = check::check_plan(&problem, &plan).into_iter().next()
+        {
+            return Err(Reason { tasks: fault.tasks, ..failed(fault.text) });
+        }
+        Ok(Rest { problem: Arc::unwrap_or_clone(problem), plan, is_deadline_picked: picked.is_some() })
+    }
+
+    /// Windows need an end. This one is no earlier than any date or forecast, so it binds nothing.
+    fn deadline_to_pick(&self, relaxation: &Relaxation) -> Option<f64> {
+        let (day, problem) = (&self.day, self.problem());
+        let known = self.documents.picked_deadline().and_then(|time| problem.timescale.end_moment(time).ok());
+        let is_open = |task: TaskId| problem.tasks[task].promise() == NEVER && !day.status(task).is_over();
+        if known.is_none() && !problem.work().any(is_open) {
+            return None;
+        }
+        let last = |times: &mut dyn Iterator<Item = f64>| {
+            times.filter(|&time| !is_never(time)).fold(day.now, f64::max)
+        };
+        let end = last(&mut self.live.forecast.times.iter().map(|times| times.end));
+        let stated = last(&mut problem.tasks.iter().flat_map(|task| [task.deadline as f64, task.due as f64]));
+        if relaxation.is_of_all_dates() {
+            return Some(far_end(day).max(2.0 * end).ceil());
+        }
+        let spare = known.filter(|&known| known >= end).unwrap_or(end + SPARE_SHARE * (end - day.now));
+        Some(spare.max(stated).ceil())
     }
 
     /// The present order as a plan for another problem, which states all that has happened.
@@ -94,200 +133,7 @@ impl Dispatcher {
         } else {
             book_people(problem, plan, &staffed, &people);
         }
-        check::check_plan(problem, plan).into_iter().next().map_or(Ok(()), |fault| Err(fault.text))
-    }
-
-    /// A problem file keeps times to the second, or to a thousandth.
-    fn rounded(&self, ticks: f64, round: fn(f64) -> f64) -> f64 {
-        let scale = &self.problem().timescale;
-        let steps = if scale.has_dates() { 60.0 } else { 1000.0 };
-        let exact = scale.number(ticks) * steps;
-        scale
-            .ticks(if (exact - exact.round()).abs() < EPSILON { exact.round() } else { round(exact) } / steps)
-    }
-
-    fn moment(&self, ticks: f64, round: fn(f64) -> f64) -> Scalar {
-        self.problem().timescale.write_moment(self.rounded(ticks, round))
-    }
-
-    fn span(&self, ticks: f64) -> spec::Duration {
-        let scale = &self.problem().timescale;
-        // Work that is left must not be rounded away.
-        let least = 10.0 * EPSILON * scale.ticks_per_unit as f64;
-        scale.write_span(self.rounded(ticks.max(least), f64::ceil)).into()
-    }
-
-    /// The problem's document with the day's facts in it.
-    fn stated(&self, concession: Concession) -> Result<Spec, String> {
-        let (day, problem) = (&self.day, self.problem());
-        let mut spec = Spec::clone(&problem.spec);
-        spec.now = Some(self.moment(day.now.max(0.0), f64::floor));
-        let is_late = |job: JobId| {
-            concession >= Concession::AllDates || self.live.forecast.lateness(day, job) > EPSILON
-        };
-        if problem.jobs.ids().any(is_late) {
-            spec.share_out_limits()?;
-        }
-        for (id, task) in problem.tasks.entries() {
-            if matches!(task.role, Role::Work | Role::Opens { .. }) {
-                self.state_task(&mut spec, id, task.job.is_some_and(is_late), concession);
-            }
-        }
-        for (_, job) in problem.jobs.entries().filter(|&(job, _)| is_late(job)) {
-            let Some(job) = spec.jobs.get_mut(&job.id) else { continue };
-            if matches!(&job.hold_until, Some(Scalar::Text(word)) if word.eq_ignore_ascii_case("deadline")) {
-                job.hold_until = job.deadline.clone().or(job.due.clone());
-            }
-            job.due = job.due.take().or(job.deadline.take());
-            job.deadline = None;
-        }
-        for outage in day.outages.after(day.now).filter(|outage| !is_never(outage.until)) {
-            let Taken::Person(person) = outage.taken else { continue };
-            let from = self.moment(outage.from.floor(), f64::floor);
-            let until = self.moment(outage.until.ceil(), f64::ceil);
-            spec.people[&*problem.people[person].name].leave.push(format!("{from}..{until}"));
-        }
-        Ok(spec)
-    }
-
-    /// Writes the facts of a task, a group or a job into the document.
-    fn state_task(&self, spec: &mut Spec, id: TaskId, is_late: bool, concession: Concession) {
-        let (task, using) = (&self.problem().tasks[id], self.using(spec, id));
-        if let Some(job) = spec.jobs.get_mut(&task.id) {
-            job.using = using.or(job.using.take());
-            if concession == Concession::ForecastLinks {
-                (job.after, job.links) = (None, Some(self.waiting_links(id)));
-            }
-            return;
-        }
-        let mut written = spec.task_mut(&task.id).map(std::mem::take).unwrap_or_default();
-        written.using = using.or(written.using.take());
-        if task.is_work() {
-            self.state_progress(spec, id, &mut written, concession);
-        }
-        if concession == Concession::ForecastLinks {
-            (written.after, written.links) = (Some(List::default()), Some(self.waiting_links(id)));
-        }
-        let inherited = spec.stated(&task.id, |task| &task.deadline);
-        if is_late && (written.deadline.is_some() || inherited.is_some()) {
-            let promise = Some(task.promise()).filter(|&promise| promise < NEVER && task.is_work());
-            let promise = promise.map(|promise| self.moment(promise as f64, f64::floor));
-            written.due = promise.or(written.due).or(written.deadline);
-            // A routine's deadline can only be replaced, not removed.
-            written.deadline = inherited.map(|_| self.moment(self.far_end(), f64::ceil));
-        }
-        if let Some(task) = spec.task_mut(&task.id) {
-            *task = written;
-        }
-    }
-
-    /// A time by which all will surely have ended.
-    fn far_end(&self) -> f64 {
-        let ends = self.live.forecast.times.iter().map(|times| times.end).filter(|&end| !is_never(end));
-        let work: Time = self.live.graph.clocks.iter().map(|clock| clock.duration).sum();
-        2.0 * (ends.fold(self.day.now, f64::max) + work as f64).ceil()
-    }
-
-    /// The links that a task or group waits for, spelled out.
-    fn waiting_links(&self, task: TaskId) -> Vec<spec::Link> {
-        let (catalog, problem) = (&self.day.catalog, self.problem());
-        let is_outer = |link: &&Link| !matches!(problem.tasks[link.from].role, Role::Opens { .. });
-        let spelled = catalog.shop.links_into[task].iter().filter(is_outer).map(|link| spec::Link {
-            from: catalog.id(link.from).to_owned(),
-            kind: if link.from_anchor == Anchor::End { LinkKind::FinishStart } else { LinkKind::StartStart },
-            min: (link.lag > 0).then(|| problem.timescale.write_span(link.lag)),
-            ..spec::Link::default()
-        });
-        spelled.collect()
-    }
-
-    /// The people and units of work that has begun, for those of its needs that name a resource or a skill.
-    fn using(&self, spec: &Spec, task: TaskId) -> Option<Map<List>> {
-        let (day, booking, id) = (&self.day, &self.live.order.bookings[task], self.day.catalog.id(task));
-        let has_ended = self.live.has_freed(day, task);
-        // The next task on a unit with setups depends on which unit this one took, unless the problem says already.
-        let label = day.problem().labels.get(task.index());
-        let leaves_setup = label.is_some_and(|label| label.finished.is_none())
-            && booking.taken().any(|unit| day.problem().pools[unit.pool].setup.is_some());
-        match day.status(task) {
-            Status::Running { .. } => {}
-            Status::Done { .. }
-                if !has_ended || leaves_setup || !day.catalog.shop.partners[task].is_empty() => {}
-            _ => return None,
-        }
-        let mode = label.and_then(|label| label.first_mode).map(|first| first - 1 + booking.mode);
-        let of_mode = mode.and_then(|mode| spec.stated(id, |task| &task.modes)?.get(mode)?.needs.as_ref());
-        let of_job = spec.jobs.get(id).and_then(|job| job.holds.as_ref());
-        let own = of_job.or(spec.stated(id, |task| &task.needs)).or(spec.stated(id, |task| &task.holds));
-        let mut using = Map::<List>::default();
-        for assigned in self.assignments(task) {
-            if [of_mode, own].into_iter().flatten().any(|needs| needs.contains_key(&assigned.resource)) {
-                let name = assigned.person.or(assigned.name).or(assigned.unit.map(|unit| unit.to_string()));
-                using.entry(assigned.resource).or_default().extend(name);
-            }
-        }
-        (!using.is_empty()).then_some(using)
-    }
-
-    fn state_progress(&self, spec: &Spec, task: TaskId, written: &mut spec::Task, concession: Concession) {
-        let (day, clock, label) = (&self.day, &self.live.graph.clocks[task], &self.problem().labels[task]);
-        let mode = label.first_mode.map(|first| first + self.live.order.bookings[task].mode);
-        if let Some(start) = day.status(task).start() {
-            let start = label.started.map_or(start, |started| started as f64);
-            written.started = Some(self.moment(start, f64::floor));
-            written.mode = mode.map(|mode| Count(mode as u32)).filter(|_| !label.is_skipped);
-        }
-        let left = || Some(self.span(day.work_left(task, clock, day.now)));
-        let mut plan_again = |until: f64| {
-            (written.started, written.remaining, written.chance) = (None, None, Some(1.0));
-            let inherited = spec.stated(day.catalog.id(task), |task| &task.modes);
-            written.modes = written.modes.take().or_else(|| inherited.cloned());
-            let own = mode.and_then(|mode| written.modes.as_mut()?.get_mut(mode - 1));
-            *own.map_or(&mut written.duration, |mode| &mut mode.duration) = left();
-            self.state_start(task, written, until, false);
-        };
-        match day.status(task) {
-            Status::Cancelled => written.skip = Some(true),
-            Status::Done { .. } if label.is_skipped => written.started = None,
-            Status::Done { end, .. } => {
-                (written.finished, written.remaining) = (Some(self.moment(end, f64::floor)), None)
-            }
-            // Only work on shifts can be under way with nobody.
-            Status::Running { .. } if day.is_paused(task) && !day.catalog.shop.has_shifts => {
-                plan_again(day.now)
-            }
-            Status::Running { .. } if clock.duration == 0 => {}
-            Status::Running { .. } => written.remaining = left(),
-            Status::Suspended { until, .. } => plan_again(until),
-            Status::Waiting => {
-                self.state_start(task, written, self.release(task), concession == Concession::WhatIsLate)
-            }
-        }
-    }
-
-    /// What the problem cannot state any more, such as an outage or a setup after finished work, is a release.
-    fn release(&self, task: TaskId) -> f64 {
-        let (View { day, order, graph, forecast }, mut release) =
-            (self.live.view(&self.day), self.day.not_before(task));
-        for claim in day.begun_by(task) {
-            let outages = order.bookings[claim].taken().map(|unit| day.outages.back_at(unit));
-            let past =
-                graph.waits[claim].iter().filter(|wait| forecast.is_known(day, wait.from, Anchor::End));
-            let setups = past.map(|wait| forecast.times[wait.from].end + wait.gap as f64);
-            release = outages.chain(setups).filter(|&time| !is_never(time)).fold(release, f64::max);
-        }
-        release
-    }
-
-    /// Writes a task's release if that says anything new and, with `keeps_pin`, a pin that can be met.
-    fn state_start(&self, task: TaskId, written: &mut spec::Task, release: f64, keeps_pin: bool) {
-        let (day, stated) = (&self.day, &self.problem().tasks[task]);
-        let pin = day.facts[task].pin.or((stated.latest_start == stated.release).then(|| day.start_by(task)));
-        let kept = pin.filter(|pin| keeps_pin && self.live.forecast.times[task].start <= pin + EPSILON);
-        written.start = kept.map(|pin| self.moment(pin, f64::ceil));
-        if release > day.now && (pin.is_some() || release > stated.release as f64) {
-            written.release = Some(self.moment(release, f64::ceil));
-        }
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// Writes 8, not 8.0, as a client in a typed language expects of whole times.
 pub(crate) fn plain<S: Serializer>(number: &f64, to: S) -> Result<S::Ok, S::Error> {
@@ -75,6 +75,21 @@ pub struct Answer {
     /// What repair changed, and why.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repair: Option<Repair>,
+    /// The rules that the event broke, what was assumed, and what else its sender should know.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    /// For an outage: the tasks and jobs under way that have its units or its person.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub affected: Vec<String>,
+    /// The tasks and people that a new problem no longer has.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dropped: Vec<String>,
+    /// The id in the day of each job that came under one that had been used.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub visits: IndexMap<String, String>,
+    /// The jobs that a merge moved to the record.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recorded: Vec<String>,
 }
 
 /// Work that has changed hands.
@@ -88,7 +103,7 @@ pub struct Handed {
 }
 
 /// One unit or person that a task uses.
-#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Assignment {
     /// The resource, or the skill.

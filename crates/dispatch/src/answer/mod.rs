@@ -1,9 +1,13 @@
 //! What dispatch tells its clients.
 //!
-//! `fields` has the types of the answer to an event, and `compose` fills them. `snapshot` gives the whole state, and
-//! `export` the rest of the day as a plan.
+//! `fields` has the types of the answer to an event, and `compose` fills them. `snapshot` gives the whole state.
+//! `export` gives the rest of the day as a plan, whose problem is a `statement` of the facts with some `relaxation`.
 
 mod compose;
-mod export;
+pub mod export;
 pub mod fields;
+pub mod relaxation;
 pub mod snapshot;
+pub mod statement;
+
+pub use self::compose::assignments;

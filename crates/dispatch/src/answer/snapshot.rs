@@ -3,6 +3,7 @@
 use elbowroom_model::{Job, JobId, NEVER, REAL_NEVER, Role, TaskId, Unit, check};
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde_json::Value;
 
 use super::fields::{Answer, Assignment, plain, plain_or_null, plain_pair};
 use crate::dispatcher::Dispatcher;
@@ -26,6 +27,9 @@ pub struct Snapshot {
     pub jobs: Vec<JobState>,
     /// The outages that last until after the present.
     pub outages: Vec<OutageState>,
+    /// The user's own data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meta: Option<Value>,
 }
 
 /// What has happened to a task, or is forecast to.
@@ -71,6 +75,12 @@ pub struct TaskState {
     pub paused: bool,
     /// Who does it and where: at its start or, while it runs, now.
     pub assigned: Vec<Assignment>,
+    /// For a waiting task, until when an event holds it back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_until: Option<f64>,
+    /// The user's own data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meta: Option<Value>,
 }
 
 /// How a job stands.
@@ -102,6 +112,51 @@ pub struct JobState {
     /// What it holds.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub holds: Vec<Assignment>,
+    /// The user's own data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meta: Option<Value>,
+}
+
+/// One job, with its tasks.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct JobDetails {
+    /// How it stands.
+    #[serde(flatten)]
+    pub job: JobState,
+    /// Its chance of being on time, if the state's `chances` have one.
+    pub on_time: Option<f64>,
+    /// Whether that is below the threshold.
+    pub at_risk: bool,
+    /// Its tasks that may start now.
+    pub ready: Vec<String>,
+    /// All its tasks, in the problem's order.
+    pub tasks: Vec<TaskState>,
+}
+
+impl Snapshot {
+    /// The part that is about one job.
+    pub fn job(&self, id: &str) -> Option<JobDetails> {
+        let tasks: Vec<_> = self.tasks.iter().filter(|task| task.job == id).cloned().collect();
+        Some(JobDetails {
+            job: self.jobs.iter().find(|job| job.id == id)?.clone(),
+            on_time: self
+                .standing
+                .chances
+                .iter()
+                .find(|chance| chance.job == id)
+                .map(|chance| chance.on_time),
+            at_risk: self.standing.at_risk.iter().any(|job| job == id),
+            ready: self
+                .standing
+                .ready
+                .iter()
+                .filter(|&ready| tasks.iter().any(|task| task.id == *ready))
+                .cloned()
+                .collect(),
+            tasks,
+        })
+    }
 }
 
 /// Units that are out of use, or a person who is away.
@@ -112,7 +167,7 @@ pub struct OutageState {
     pub resource: String,
     /// The names or numbers of the units that it has taken so far.
     pub units: Vec<String>,
-    /// When it began.
+    /// When it began, or will begin.
     #[serde(serialize_with = "plain")]
     pub from: f64,
     /// When it ends, if that is known.
@@ -121,6 +176,9 @@ pub struct OutageState {
     /// `until` in ISO 8601.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until_at: Option<String>,
+    /// `from` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from_at: Option<String>,
 }
 
 impl Dispatcher {
@@ -134,7 +192,17 @@ impl Dispatcher {
             tasks: self.tasks(),
             jobs: problem.jobs.ids().map(|job| self.job_state(job)).collect(),
             outages: day.outages.after(day.now).map(|outage| self.outage_state(outage)).collect(),
+            meta: problem.spec.meta.clone(),
         }
+    }
+
+    /// How a job stands, and whether any of its tasks has started.
+    pub fn job(&self, id: &str) -> Option<(JobState, bool)> {
+        let job = self.day.catalog.find_job(id)?;
+        Some((
+            self.job_state(job),
+            self.problem().jobs[job].tasks.iter().any(|&task| self.day.has_started(task)),
+        ))
     }
 
     pub fn tasks(&self) -> Vec<TaskState> {
@@ -165,6 +233,10 @@ impl Dispatcher {
             pin: day.facts[task].pin.and_then(|pin| day.number(pin)),
             paused: status.is_running() && day.is_paused(task),
             assigned: if status == Status::Cancelled { Vec::new() } else { self.assignments(task) },
+            held_until: Some(day.facts[task].held_until)
+                .filter(|&until| status == Status::Waiting && until > day.now)
+                .and_then(|until| day.number(until)),
+            meta: label.meta.as_deref().cloned(),
         }
     }
 
@@ -185,6 +257,7 @@ impl Dispatcher {
             finish_at: day.date(finish),
             deadline_at: day.date(deadline),
             holds: opens.map(|marker| self.assignments(marker)).unwrap_or_default(),
+            meta: problem.spec.jobs.get(id).and_then(|job| job.meta.clone()),
         }
     }
 
@@ -204,6 +277,7 @@ impl Dispatcher {
             from: problem.timescale.number(outage.from),
             until: day.number(outage.until),
             until_at: day.date(outage.until),
+            from_at: day.date(outage.from),
         }
     }
 }

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use elbowroom_model::{Crew, TaskId};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use crate::events::PlanChange;
+use crate::record::Visit;
 use crate::state::{BaseRule, Booking, DayState, Handover, Order, PolicyState, Taken, UnitName};
 
 /// Stored in logs and databases: fields may be added, with defaults, but never changed.
@@ -31,6 +34,32 @@ pub struct Decision {
     /// in which each task had the people that the order named, and their reliefs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crews: Option<Vec<CrewChange>>,
+    /// The time at which the event was applied, if that is not its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<f64>,
+    /// For a finish whose start was never reported.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumed_start: Option<f64>,
+    /// What the record is to say of the event's task.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Arc<PlanChange>>,
+    /// For an undo: the serial of the event that it took back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub undoes: Option<u64>,
+    /// The state went back to what it was before the event with this serial.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub restores: Option<u64>,
+    /// The events that were then applied in this one's place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<Vec<Step>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub event: Value,
+    pub decision: Decision,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -125,6 +154,18 @@ impl Reordering {
 impl Decision {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// The jobs that the event moved to the record.
+    pub fn record(&self) -> &[Visit] {
+        self.plan.as_ref().map_or(&[], |change| &change.record)
+    }
+
+    /// Whether the crews were told nothing new.
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.order.is_none()
+            && self.crews.as_ref().is_none_or(Vec::is_empty)
+            && self.steps.iter().flatten().all(|step| step.decision.is_quiet())
     }
 
     /// Whether it leaves a hold whose tasks take no time without units, as version 0.1.0 did.

@@ -1,8 +1,20 @@
 //! The dispatcher: state and event in, state and answer out. The terminal, the board and the simulator all drive it.
+//!
+//! `handling` takes an event in. Most go straight to one `transition`. A start that broke a rule, an outage that moves
+//! work and an undo take several `steps`. The `journal` has the recent states for an undo, and a `checkpoint` the
+//! present one for a restart.
 
+mod checkpoint;
 pub mod decision;
+mod handling;
+mod journal;
+mod planning;
+mod saved_day;
 pub mod simulated;
+mod steps;
+mod tracing;
 mod transition;
+mod undo;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,8 +22,12 @@ use std::sync::Arc;
 use elbowroom_execute::{EPSILON, is_never};
 use elbowroom_model::{JobId, Problem, TaskId};
 
-use crate::events::{Documents, History};
+pub use self::handling::SKEW_MINUTES;
+use self::journal::Journal;
+use crate::document::{Document, Documents};
+use crate::events::History;
 use crate::forecast::LivePlan;
+use crate::record::{Ledger, Traces};
 use crate::rollout::{ChanceEstimate, QuantileTables};
 use crate::state::{DayState, Settings, Start, Status};
 
@@ -22,6 +38,10 @@ pub struct Dispatcher {
     pub(crate) settings: Settings,
     pub(crate) documents: Documents,
     pub(crate) history: History,
+    /// Empty in a simulation, as is the journal.
+    pub(crate) traces: Traces,
+    journal: Journal,
+    pub(crate) ledger: Arc<Ledger>,
     /// How many events have been applied.
     pub(crate) events: u64,
     /// The jobs forecast to be late: by how much, and whether they have finished.
@@ -37,25 +57,46 @@ impl Dispatcher {
         let (mut day, mut order) = start.begin()?;
         // Repair must know which task brings whose parts.
         order.posts_stock = !settings.repairs;
+        let mut document = Document::new(start.problem.spec.clone(), start.is_deadline_picked);
+        if start.problem.spec.dispatch.is_some() {
+            (day, order) = saved_day::take_up(day, order, &mut document)?;
+        }
         day.binds_people = !settings.repairs && !day.catalog.shop.has_shifts;
         let live = LivePlan::new(&day, order)?;
         for (issued, times) in day.issued.iter_mut().zip(live.forecast.times.iter()) {
             issued.start = times.start;
         }
-        let mut dispatcher = Self {
-            documents: Documents::new(start.problem.spec.clone()),
-            tables: QuantileTables::new(settings.seed),
-            day,
-            live,
-            settings,
-            history: History::default(),
-            events: 0,
-            late: BTreeMap::new(),
-            estimate: None,
-        };
+        let mut dispatcher = Self::with(day, live, Documents::new(document), settings);
         dispatcher.name_people();
         dispatcher.issue();
         Ok(dispatcher)
+    }
+
+    fn with(day: DayState, live: LivePlan, documents: Documents, settings: Settings) -> Self {
+        Self {
+            tables: QuantileTables::new(settings.seed),
+            day,
+            live,
+            documents,
+            settings,
+            history: History::default(),
+            traces: Traces::default(),
+            journal: Journal::default(),
+            ledger: Arc::default(),
+            events: 0,
+            late: BTreeMap::new(),
+            estimate: None,
+        }
+    }
+
+    /// Whether the visits that the event with this serial recorded stand, as they do unless it has been undone.
+    pub fn is_in_record(&self, serial: u64) -> bool {
+        self.ledger.merges.binary_search(&serial).is_ok()
+    }
+
+    /// Whether any task is neither finished nor cancelled.
+    pub fn has_work(&self) -> bool {
+        self.problem().work().any(|task| !self.day.status(task).is_over())
     }
 
     /// The problem as the events so far have amended it.
@@ -97,6 +138,7 @@ impl Dispatcher {
     /// For a suspended task, the first moment from now on at which it is meant to go on and all it needs is on duty.
     pub(crate) fn due_to_resume(&self, task: TaskId) -> Option<f64> {
         let Status::Suspended { until, .. } = self.day.status(task) else { return None };
+        let until = until.max(self.day.stopped_until(task, &self.live.order.bookings));
         let (from, calendar) = (until.max(self.day.now), self.live.graph.clocks[task].calendar.as_ref());
         Some(calendar.map_or(from, |calendar| calendar.next_open(from, 0.0)))
     }

@@ -8,10 +8,11 @@ use elbowroom_model::{
     Anchor, ByTask, Clock, Crew, JobId, Mode, PoolId, Problem, REAL_NEVER, ResourceId, TaskId, Unit,
 };
 
-use super::Dispatcher;
+use super::{Dispatcher, transition};
 use crate::answer::fields::Repair;
 use crate::events::{Event, Report};
 use crate::forecast::{LivePolicy, Ranks, Sequencing};
+use crate::refusal::Refusal;
 use crate::state::{BaseRule, Catalog, Status};
 
 /// How a task, or a group, stands.
@@ -31,9 +32,10 @@ impl Dispatcher {
     ///
     /// # Errors
     /// Says why the report cannot be used.
-    pub fn report(&mut self, at: f64, report: Report) -> Result<Option<Repair>, String> {
+    pub fn report(&mut self, at: f64, report: Report) -> Result<Option<Repair>, Refusal> {
         let at = self.problem().timescale.write_span(at);
-        let repair = self.apply(&Event { id: None, at, report }, None)?.repair;
+        let repair = self.apply(&Event::new(at, report), transition::Mode::FRESH)?.repair;
+        self.events += 1;
         self.issue();
         Ok(repair)
     }

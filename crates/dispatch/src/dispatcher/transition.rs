@@ -1,18 +1,24 @@
 //! One step of the state machine: an event changes the facts, and then a decision is made, or an old one followed.
 
+use std::sync::Arc;
+
 use elbowroom_execute::EPSILON;
 use elbowroom_model::{Crew, TaskId, tuning};
 
 use super::Dispatcher;
 use super::decision::{Decision, Reordering};
-use crate::answer::fields::{Answer, Handed, Repair};
+use super::handling::SKEW_MINUTES;
+use super::undo::cannot_undo;
+use crate::answer::fields::Repair;
 use crate::events::{
-    Change, CrewRequest, Draft, Event, EventContext, Fitting, History, Report, fit_order, handovers_until,
-    may_change_hands, take_freed_units,
+    Change, CrewRequest, Draft, Event, EventContext, Fitting, History, HistoryEntry, Inverse, Leeway,
+    Recorded, Remarks, Report, check_all_can_end, fit_order, handovers_until, may_change_hands,
+    open_unstaffed, take_freed_units,
 };
 use crate::forecast::LivePlan;
+use crate::refusal::{Code, Refusal};
 use crate::rollout::{RepairTrigger, repair};
-use crate::state::{Fact, Handover, Order};
+use crate::state::{DayState, Fact, Handover, Order, Rescaling};
 
 tuning! {
     struct TransitionParams {
@@ -32,64 +38,82 @@ pub(super) struct Transition {
     pub is_news: bool,
     /// The ids of the work that changed hands, each with those who had it before.
     pub handed: Vec<(String, Vec<String>)>,
+    pub remarks: Remarks,
+    /// The state that the crews know of, if an earlier one has been restored.
+    pub told: Option<DayState>,
+}
+
+impl Transition {
+    /// Adds a later step of the same event, but for its decision.
+    pub fn extend(&mut self, step: Self) {
+        self.repair = step.repair.or(self.repair.take());
+        self.is_news |= step.is_news;
+        self.handed.extend(step.handed);
+        self.remarks.notes.extend(step.remarks.notes);
+        self.remarks.affected.extend(step.remarks.affected);
+        self.remarks.dropped.extend(step.remarks.dropped);
+        self.remarks.visits.extend(step.remarks.visits);
+    }
+}
+
+/// How an event is applied.
+#[derive(Clone, Copy)]
+pub(super) struct Mode<'a> {
+    /// In a replay, what was decided.
+    pub recorded: Option<&'a Decision>,
+    /// False for a step that only prepares another.
+    pub decides: bool,
+    pub leeway: Leeway,
+    /// For the answer and the record.
+    pub note: Option<&'a str>,
+}
+
+impl<'a> Mode<'a> {
+    pub const FRESH: Self = Self { recorded: None, decides: true, leeway: Leeway::NONE, note: None };
+    pub const QUIET: Self = Self { decides: false, ..Self::FRESH };
+
+    pub fn replay(decision: &'a Decision) -> Self {
+        Self { recorded: Some(decision), ..Self::FRESH }
+    }
 }
 
 impl Dispatcher {
-    /// Applies an event. Keep the decision with it, for [`Self::replay`].
-    ///
-    /// # Errors
-    /// Says why the event cannot be used. Nothing has then changed.
-    pub fn handle(&mut self, event: &Event) -> Result<(Answer, Decision), String> {
-        let started = match &event.report {
-            Report::Started { task, .. } => self.day.catalog.find(task),
-            _ => None,
+    pub(super) fn context<'a>(&'a self, event: &Event, mode: Mode<'a>) -> Result<EventContext<'a>, Refusal> {
+        let Self { day, live, documents, history, traces, ledger, .. } = self;
+        let at = self.time("at", &event.at)?;
+        let now = if self.events == 0 && day.problem().spec.now.is_none() && history.0.is_empty() {
+            at
+        } else {
+            at.max(day.now)
         };
-        let pinned = started.and_then(|task| Some((task, self.day.facts[task].pin?)));
-        let Transition { decision, repair, is_news, handed } = self.apply(event, None)?;
-        let is_progress =
-            matches!(event.report, Report::Tick {} | Report::Started { .. } | Report::Finished { .. });
-        let mut answer = self.answer(is_news, is_progress);
-        (answer.id, answer.repair, answer.handed) = (event.id.clone(), repair, self.handed(handed));
-        let is_off_pin =
-            |&(task, pin): &(TaskId, f64)| (self.live.forecast.times[task].start - pin).abs() > EPSILON;
-        answer.broken.extend(pinned.filter(is_off_pin).map(|(task, pin)| self.broken_pin(task, pin)));
-        Ok((answer, decision))
-    }
-
-    /// Applies an event that was once handled, with what was decided then.
-    ///
-    /// # Errors
-    /// If the two do not belong to this state.
-    pub fn replay(&mut self, event: &Event, decision: &Decision) -> Result<(), String> {
-        self.apply(event, Some(decision))?;
-        self.issue();
-        self.estimate = None;
-        Ok(())
-    }
-
-    /// The work whose people are no longer those that it had before the event.
-    fn handed(&self, before: Vec<(String, Vec<String>)>) -> Vec<Handed> {
-        let (day, mut handed, mut seen) = (&self.day, Vec::new(), Vec::new());
-        for (id, had) in before {
-            let Some(task) = day.catalog.find(&id).filter(|task| !seen.contains(task)) else { continue };
-            seen.push(task);
-            let people = self.people_at_work(task);
-            let is_same = people.len() == had.len() && people.iter().all(|name| had.contains(name));
-            let is_under_way = day.status(task).is_running() || !day.problem().tasks[task].is_work();
-            if is_under_way && !is_same {
-                handed.push(Handed { task: id, people });
-            }
-        }
-        handed
+        let skew = if event.wall.is_some() { day.problem().timescale.ticks(SKEW_MINUTES) } else { 0.0 };
+        let recorded = mode.recorded.map(|decision| Recorded {
+            changes_order: decision.order.is_some(),
+            assumed_start: decision.assumed_start,
+            plan_change: decision.plan.as_ref(),
+        });
+        let (serial, repairs, leeway) = (self.events, self.settings.repairs, mode.leeway);
+        Ok(EventContext {
+            serial,
+            repairs,
+            documents,
+            history,
+            traces,
+            ledger,
+            day,
+            live,
+            at,
+            now,
+            skew,
+            leeway,
+            recorded,
+        })
     }
 
     /// Makes the handovers that fell before an event, and then applies it. If it is refused, those are taken back.
-    pub(super) fn apply(&mut self, event: &Event, recorded: Option<&Decision>) -> Result<Transition, String> {
-        let at = self.problem().timescale.moment(&event.at).map_err(|error| format!("`at`: {error}"))?;
-        let (day, view) = (&self.day, self.live.view(&self.day));
-        // A clock that is read twice may differ in its last digits.
-        let at = if (at - day.now).abs() <= EPSILON { day.now } else { at };
-        let now = if self.events == 0 && day.problem().spec.now.is_none() { at } else { at.max(day.now) };
+    pub(super) fn apply(&mut self, event: &Event, mode: Mode) -> Result<Transition, Refusal> {
+        let (day, view, recorded) = (&self.day, self.live.view(&self.day), mode.recorded);
+        let now = self.context(event, mode)?.now;
         let earlier = match recorded.filter(|decision| decision.crews.is_some()) {
             Some(decision) => decision.handovers(day, true)?,
             // The client did not tick at `next`.
@@ -101,7 +125,7 @@ impl Dispatcher {
         let saved: Vec<_> = earlier.iter().map(saved).collect();
         let mut transition = Transition::default();
         self.hand_over(earlier, true, &mut transition);
-        let outcome = self.apply_at(event, [at, now], recorded, &mut transition);
+        let outcome = self.apply_now(event, mode, &mut transition);
         for (task, fact, staffing) in saved.into_iter().filter(|_| outcome.is_err()) {
             self.day.facts[task] = fact;
             self.day.crews.remove(&task);
@@ -120,34 +144,72 @@ impl Dispatcher {
         }
     }
 
-    /// `at` is the event's own time, and `now` the present, which is later for a late report.
-    fn apply_at(
-        &mut self,
-        event: &Event,
-        [at, now]: [f64; 2],
-        recorded: Option<&Decision>,
-        transition: &mut Transition,
-    ) -> Result<(), String> {
-        let Self { day, live, documents, history, .. } = &*self;
-        let (serial, repairs) = (self.events, self.settings.repairs);
-        let reorders = recorded.map(|decision| decision.order.is_some());
-        let context =
-            EventContext { serial, repairs, documents, history, day, live, at, now, recorded: reorders };
-        let (change, inverse) = context.prepare(&event.report)?;
+    fn apply_now(&mut self, event: &Event, mode: Mode, transition: &mut Transition) -> Result<(), Refusal> {
+        let (context, report, recorded) = (self.context(event, mode)?, &event.report, mode.recorded);
+        let undone = match report {
+            Report::Undo(undo) => Some(self.history.0[context.to_undo(undo)?].clone()),
+            _ => None,
+        };
+        let (change, inverse) = match undone.as_ref().filter(|entry| entry.inverse.replans) {
+            Some(entry) => (self.before_plan(context, event, entry.serial)?, None),
+            None => context.prepare(event)?,
+        };
         // A log of version 0.1.0 must meet the problem as that version built it.
-        if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) =
-            (&change, &event.report)
+        if let (Change::Draft(draft), Report::AddJob { .. } | Report::AddTask { .. }) = (&change, report)
             && recorded.is_some_and(|decision| decision.overlooks_a_hold(&draft.day, &draft.order))
         {
             self.documents.keep_first_release_rules();
-            return self.apply_at(event, [at, now], recorded, transition);
+            return self.apply_now(event, mode, transition);
         }
-        let (crews, is_as_told) = self.crews_for(context, &event.report, recorded)?;
-        transition.is_news = self.is_news(&change, &event.report, now);
+        let (crews, is_as_told) = self.crews_for(context, report, recorded)?;
+        let (now, times) =
+            (context.now, [context.at, self.day.now, context.happened(report.happened().unwrap_or(&None))?]);
+        transition.is_news = self.is_news(&change, report, now);
         let is_pressing = transition.is_news && !self.is_far_off(&change, now);
-        let keeps_crews = is_as_told && now == day.now && matches!(change, Change::Start { .. });
-        let is_drafted = matches!(change, Change::Draft(_));
-        let mut old_order = None;
+        let keeps_crews = is_as_told && now == self.day.now && matches!(change, Change::Start { .. });
+        let (is_drafted, old_catalog) = (matches!(change, Change::Draft(_)), self.day.catalog.clone());
+        let mut old_order = self.change(change, event, now, mode, transition)?;
+        let rescaling = Rescaling::between(&old_catalog.problem.timescale, &self.problem().timescale);
+        let [at, was_now, happened] = times.map(|time| rescaling.moment(time));
+        self.assign_crews(crews, is_as_told, now, transition);
+        match recorded {
+            Some(recorded) => self.follow(recorded, is_drafted, keeps_crews)?,
+            None if mode.decides => {
+                let is_disruption = is_drafted && !matches!(report, Report::Started { .. });
+                let trigger = is_pressing.then_some(RepairTrigger { event: self.events, is_disruption });
+                self.decide(trigger, is_drafted, keeps_crews, &mut old_order, transition);
+            }
+            None => self.live.update(&self.day),
+        }
+        self.name_people();
+        self.complete(transition, report, old_order, mode.note);
+        if !Arc::ptr_eq(&old_catalog, &self.day.catalog) && !self.traces.is_empty() {
+            self.traces.follow(self.live.view(&self.day));
+        }
+        self.trace(report, happened, recorded.unwrap_or(&transition.decision));
+        self.remember(event, inverse, undone.as_deref(), [at, was_now]);
+        Ok(())
+    }
+
+    /// Takes back a `replan` or a `merge` that other events have followed.
+    fn before_plan(&self, context: EventContext, event: &Event, serial: u64) -> Result<Change, Refusal> {
+        if self.history.0.iter().any(|entry| entry.serial > serial && entry.inverse.replans) {
+            return Err(cannot_undo("another plan has come since; undo that first".to_owned()));
+        }
+        let earlier = self.journal.state_before(serial).map_err(cannot_undo)?;
+        let draft = context.replan_back(earlier.context(event, Mode::FRESH)?, serial);
+        Ok(Change::Draft(draft.map_err(|refusal| cannot_undo(refusal.text))?))
+    }
+
+    /// Changes the facts. For a draft, returns the order that it came with.
+    fn change(
+        &mut self,
+        change: Change,
+        event: &Event,
+        now: f64,
+        mode: Mode,
+        transition: &mut Transition,
+    ) -> Result<Option<Order>, Refusal> {
         match change {
             Change::Facts(facts) => self.set_facts(facts, now),
             Change::Start { task, at } => {
@@ -156,27 +218,38 @@ impl Dispatcher {
                     self.live.invalidate(&self.day, begun);
                 }
             }
-            Change::Draft(draft) => old_order = Some(self.take_draft(*draft, recorded)?),
-        }
-        if let Report::Replan { .. } = event.report {
-            self.history = History::default();
-        }
-        self.assign_crews(crews, is_as_told, now, transition);
-        match recorded {
-            Some(recorded) => self.follow(recorded, is_drafted, keeps_crews)?,
-            None => {
-                let is_disruption = is_drafted && !matches!(event.report, Report::Started { .. });
-                let trigger = is_pressing.then_some(RepairTrigger { event: self.events, is_disruption });
-                self.decide(trigger, is_drafted, keeps_crews, &mut old_order, transition);
+            Change::Draft(mut draft) => {
+                let live = self.fitted(&mut draft, &event.report, mode.recorded)?;
+                return Ok(Some(self.take_draft(*draft, live, transition)));
             }
         }
-        self.name_people();
-        self.complete(&mut transition.decision, &event.report, old_order);
-        if let Some(inverse) = inverse {
-            self.history.push(self.events, event.id.clone(), inverse);
+        Ok(None)
+    }
+
+    /// Updates the history. `at` is the event's own time, and `was_now` the present that it found.
+    fn remember(
+        &mut self,
+        event: &Event,
+        inverse: Option<Inverse>,
+        undone: Option<&HistoryEntry>,
+        [at, was_now]: [f64; 2],
+    ) {
+        if event.plan_file().is_some() {
+            // Its problem may state what was reported before.
+            self.history = History::default();
         }
-        self.events += 1;
-        Ok(())
+        if self.day.now < was_now && event.report.rewinds() {
+            self.history.rewind(self.day.now);
+        }
+        if let Some(HistoryEntry { serial, inverse, .. }) = undone {
+            self.history.remove(*serial);
+            self.untrace(&inverse.statuses.iter().map(|(id, _)| id.clone()).collect::<Vec<_>>());
+        }
+        if let Some(inverse) = inverse {
+            let (serial, id, clock) =
+                (self.events, event.id.clone(), [was_now.min(self.day.now), self.day.now]);
+            self.history.push(HistoryEntry { serial, id, at, clock, inverse });
+        }
     }
 
     fn assign_crews(
@@ -196,7 +269,23 @@ impl Dispatcher {
     }
 
     /// Adds what else a replay must know. `old_order` is the order that the event replaced, if it did.
-    fn complete(&self, decision: &mut Decision, report: &Report, old_order: Option<Order>) {
+    fn complete(
+        &self,
+        transition: &mut Transition,
+        report: &Report,
+        old_order: Option<Order>,
+        note: Option<&str>,
+    ) {
+        let Transition { decision, remarks, .. } = transition;
+        remarks.notes.extend(note.map(str::to_owned));
+        if report.happened().is_some() {
+            decision.notes.clone_from(&remarks.notes);
+        }
+        if let Report::Finished { task, .. } = report {
+            let assumed = self.day.catalog.find(task).filter(|&task| self.day.facts[task].is_start_assumed);
+            decision.assumed_start =
+                assumed.and_then(|task| self.day.status(task).start()).map(|start| self.number(start));
+        }
         if matches!(report, Report::Outage { .. }) {
             decision.note_outages(&self.day);
         }
@@ -209,7 +298,9 @@ impl Dispatcher {
     /// Whether an event may call for a repair.
     fn is_news(&self, change: &Change, report: &Report, now: f64) -> bool {
         match (change, report) {
-            (_, Report::Tick {}) => self.events == 0 || self.next().is_some_and(|next| next <= now + EPSILON),
+            (Change::Facts(_), Report::Tick { .. }) => {
+                self.events == 0 || self.next().is_some_and(|next| next <= now + EPSILON)
+            }
             // The other tasks that were ready stay so, whatever else might now be better.
             (Change::Start { .. }, _) => false,
             (_, Report::Started { task, .. }) => {
@@ -232,7 +323,7 @@ impl Dispatcher {
         context: EventContext,
         report: &Report,
         recorded: Option<&Decision>,
-    ) -> Result<(Vec<(TaskId, Crew)>, bool), String> {
+    ) -> Result<(Vec<(TaskId, Crew)>, bool), Refusal> {
         let Some((task, at, names)) = context.starting(report)? else { return Ok((Vec::new(), false)) };
         let view = self.live.view(&self.day);
         let request = CrewRequest { task, at, names: &names };
@@ -242,11 +333,23 @@ impl Dispatcher {
             let crews = handovers.filter_map(|handover| Some((handover.task, handover.crew?)));
             return Ok((Vec::new(), decision.crews.is_some() && told.is_some_and(|told| crews.eq(told))));
         }
-        let refuse = |reason| format!("`{}` cannot start: {reason}", self.day.catalog.id(task));
-        match told {
-            Some(crews) => Ok((crews, true)),
-            None => Ok((request.crews(view).map_err(refuse)?, false)),
+        if self.day.status(task).is_done() {
+            let people = request.people(&self.day);
+            return Ok((Vec::from_iter((!people.is_empty()).then_some((task, people))), false));
         }
+        if let Some(crews) = told {
+            return Ok((crews, true));
+        }
+        request.check_names(view).map_err(|text| Code::UnknownName.because(text))?;
+        let crews = request.crews(view).or_else(|reason| {
+            let refusal =
+                Code::NotReady.because(format!("`{}` cannot start: {reason}", self.day.catalog.id(task)));
+            request
+                .crews_of_near_shift(view, context.leeway.margin)
+                .filter(|_| names.is_empty())
+                .ok_or(refusal)
+        });
+        Ok((crews?, false))
     }
 
     fn set_facts(&mut self, facts: Vec<(TaskId, Fact)>, now: f64) {
@@ -260,33 +363,67 @@ impl Dispatcher {
         }
     }
 
-    /// Makes a draft the state, and returns the order that it came with.
-    fn take_draft(&mut self, draft: Draft, recorded: Option<&Decision>) -> Result<Order, String> {
-        let Draft { mut day, order, fitting, documents } = draft;
+    /// Fits a draft's order to its facts, or gives it the order that is recorded.
+    fn fitted(
+        &self,
+        draft: &mut Draft,
+        report: &Report,
+        recorded: Option<&Decision>,
+    ) -> Result<LivePlan, Refusal> {
+        let Draft { day, order, fitting, .. } = draft;
         day.policy.deferred.clear();
         day.policy.leading.clear();
-        let live = match recorded {
-            None => {
-                fit_order(&mut day, order.clone(), &fitting, (&self.day, &self.live), self.settings.repairs)?
+        let Some(decision) = recorded else {
+            let (before, is_new_plan) = ((&self.day, &self.live), draft.plan_change.is_some());
+            let code = match (&fitting, report) {
+                (Fitting::Lead { .. } | Fitting::Open { .. }, _) => Code::NotReady,
+                (_, Report::Undo(_)) => Code::CannotUndo,
+                _ => Code::Impossible,
+            };
+            let live = fit_order(day, order.clone(), fitting, before, self.settings.repairs || is_new_plan);
+            let live = live.map_err(|text| code.because(text))?;
+            let may_add_work = draft.documents.is_some() || matches!(fitting, Fitting::Insert);
+            if may_add_work && !is_new_plan && !matches!(report, Report::Undo(_)) {
+                check_all_can_end(before, day, &live)?;
             }
-            Some(decision) => {
-                if let Fitting::Lead { task, at, .. } = fitting {
-                    day.start(task, at);
-                }
-                decision.apply(&mut day)?;
-                let reordering =
-                    decision.order.as_ref().ok_or("the record lacks the order that this event led to")?;
-                let order = reordering.apply(&mut day, order.clone())?;
-                LivePlan::new(&day, order)?
-            }
+            return Ok(live);
         };
-        if let Some(documents) = documents {
-            let [old, new] = [&self.day, &day].map(|day| day.problem().timescale.ticks_per_unit as f64);
-            self.history.rescale(new / old);
-            (self.documents, self.estimate) = (documents, None);
+        match fitting {
+            Fitting::Lead { task, at, .. } => drop(day.start(*task, *at)),
+            Fitting::Open { groups, start, .. } => open_unstaffed(day, groups, *start),
+            _ => {}
         }
-        (self.day, self.live) = (day, live);
-        Ok(order)
+        decision.apply(day)?;
+        let missing = || "the record lacks the order that this event led to".to_owned();
+        let order = decision.order.as_ref().ok_or_else(missing)?.apply(day, order.clone())?;
+        Ok(LivePlan::new(day, order)?)
+    }
+
+    /// Makes a draft the state, and returns the order that it came with.
+    fn take_draft(&mut self, draft: Draft, live: LivePlan, transition: &mut Transition) -> Order {
+        let Draft { day, order, documents, traces, ledger, plan_change, remarks, .. } = draft;
+        let rescaling = Rescaling::between(&self.problem().timescale, &day.problem().timescale);
+        let had = self.live.forecast.active.iter().filter(|&&task| self.day.status(task).is_running());
+        transition
+            .handed
+            .extend(had.map(|&task| (self.day.catalog.id(task).to_owned(), self.people_at_work(task))));
+        if documents.is_some() || day.now < self.day.now {
+            self.estimate = None;
+        }
+        (self.day, self.live, transition.remarks) = (day, live, remarks);
+        transition.decision.plan = plan_change.filter(|change| **change != Default::default());
+        if let Some(documents) = documents {
+            self.documents = documents;
+        }
+        if let Some(traces) = traces {
+            self.traces = traces;
+        }
+        if let Some(ledger) = ledger {
+            self.ledger = ledger;
+        }
+        self.history.rescale(rescaling);
+        self.traces.shift(self.number(rescaling.origin));
+        order
     }
 
     /// Does again what was once decided. A draft has had all but its crews done already.

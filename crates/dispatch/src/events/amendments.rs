@@ -1,237 +1,275 @@
-//! Events that change the problem itself. Each edits the document, which is then built like any other.
+//! Events that change the problem itself. Each is checked against the facts, and becomes an [`Amendment`].
 
 use std::sync::Arc;
 
-use elbowroom_model::spec::{Count, List, Scalar};
-use elbowroom_model::{BudgetId, IdVec, Mode, Need, Problem, Spec, TaskId, Time, spec};
+use elbowroom_model::spec::{Count, Scalar};
+use elbowroom_model::{TaskId, Time, spec};
+use serde_json::{Value, json};
 
-use super::context::{Change, Draft, EventContext, Prepared, one_of};
-use super::event::Report;
-use super::history::{Documents, Edit, Inverse};
-use crate::state::Status;
+use super::carry::carry_draft;
+use super::context::{Change, Draft, EventContext, Fitting, Prepared, one_of};
+use super::history::Inverse;
+use super::report::{Name, Report};
+use super::schema::PROGRESS_KEYS;
+use crate::document::{Amendment, Documents, Keys, Subject, delivery_id};
+use crate::refusal::{Code, Refusal};
+use crate::state::{Status, check_facts};
 
 impl EventContext<'_> {
     pub(super) fn amend(self, report: &Report) -> Prepared {
-        let serial = self.serial;
-        let mut documents = self.documents.clone();
-        documents.settle(self.history.oldest().unwrap_or(serial))?;
-        documents.edits.push((serial, self.edit(report)?));
-        let added = if let Report::AddTask { id, .. } = report { Some(id.clone()) } else { None };
-        Ok((Change::Draft(self.amended(documents)?), Some(Inverse::Amendment(serial, added))))
+        let (amendment, mut draft) = (self.amendment(report)?, self.draft(Fitting::Keep));
+        let mut inverse = Inverse { amends: true, ..Inverse::default() };
+        match (report, &amendment) {
+            (Report::AddTask { id, .. }, _) => inverse.subject = Some(id.clone()),
+            (Report::AddJob { id, .. }, Amendment::AddJob { id: visit, .. }) if id != visit => {
+                draft.remarks.visits.insert(id.clone(), visit.clone());
+            }
+            (Report::Update { subject: Subject::Task(id), keys }, _) => {
+                let task =
+                    self.day.catalog.task(id).ok().filter(|&task| self.day.status(task) == Status::Cancelled);
+                if let Some(task) = task.filter(|_| keys.get("skip") == Some(&json!(false))) {
+                    inverse.statuses = Inverse::status(self.day, &[task]).statuses;
+                    self.revive(&mut draft, task)?;
+                }
+                inverse.subject = Some(id.clone());
+            }
+            _ => {}
+        }
+        Ok((Change::Draft(self.amended(draft, [amendment])?), Some(inverse)))
     }
 
-    pub(super) fn withdraw(self, serial: u64) -> Result<Box<Draft>, String> {
+    /// Carries a draft over to the problem with these amendments.
+    pub(super) fn amended(
+        self,
+        draft: Box<Draft>,
+        amendments: impl IntoIterator<Item = Amendment>,
+    ) -> Result<Box<Draft>, Refusal> {
         let mut documents = self.documents.clone();
-        documents.edits.retain(|edit| edit.0 != serial);
-        self.amended(documents).map_err(|error| format!("that cannot be undone: {error}"))
+        for amendment in amendments {
+            documents.push(self.serial, Arc::new(amendment)).map_err(unsound)?;
+        }
+        self.carried_to(draft, documents)
     }
 
-    fn amended(self, documents: Documents) -> Result<Box<Draft>, String> {
-        let mut draft = self.carried_to(documents.build()?)?;
+    pub(super) fn carried_to(
+        self,
+        mut draft: Box<Draft>,
+        documents: Documents,
+    ) -> Result<Box<Draft>, Refusal> {
+        let catalog = documents.current().and_then(|document| document.build()).map_err(unsound)?;
+        carry_draft(&mut draft, catalog, self.repairs)?;
         draft.documents = Some(documents);
         Ok(draft)
     }
 
-    fn edit(self, report: &Report) -> Result<Edit, String> {
+    fn amendment(self, report: &Report) -> Result<Amendment, Refusal> {
         Ok(match report.clone() {
             Report::AddTask { id, before, task } => {
-                check_is_new(&task)?;
-                before.iter().try_for_each(|later| self.must_wait(self.task(later)?).map(drop))?;
-                Arc::new(move |spec| {
-                    spec.add_task(&id, spec::Task::clone(&task))?;
-                    before.iter().try_for_each(|later| follow(spec, later, &id))
-                })
-            }
-            Report::AddJob { id, mut job } => {
-                job.tasks.values().try_for_each(check_is_new)?;
-                if self.day.problem().spec.jobs.contains_key(&id) {
-                    return Err(format!("there is already a job `{id}`"));
+                check_is_waiting(&task)?;
+                before
+                    .iter()
+                    .try_for_each(|later| self.must_be(Status::Waiting, self.task(later)?).map(drop))?;
+                let refusal = self.unknown(&id, String::new());
+                if refusal.code == Code::InRecord {
+                    return Err(refusal);
                 }
-                if job.routine.is_none() && job.tasks.is_empty() {
-                    return Err(format!("give job `{id}` a `routine` or `tasks`"));
-                }
-                job.release.get_or_insert_with(|| self.written(self.now.floor()));
-                Arc::new(move |spec| {
-                    spec.jobs.insert(id.clone(), spec::Job::clone(&job));
-                    Ok(())
-                })
+                Amendment::AddTask { id, before, task }
             }
+            Report::AddJob { id, job } => self.new_job(id, job)?,
+            Report::AddPerson { name, person } => Amendment::AddPerson { name, person },
+            Report::Update { subject, keys } => self.update(subject, keys)?,
             Report::Arrival { job, time } => {
                 let tasks = &self.day.problem().jobs[self.job(&job)?].tasks;
                 if let Some(&task) = tasks.iter().find(|&&task| self.day.has_started(task)) {
                     let (job, task) = (&job.0, self.id(task));
-                    return Err(format!(
-                        "job `{job}` is here: `{task}` has started; use `hold` for the rest"
-                    ));
+                    let text = format!("job `{job}` is here: `{task}` has started; use `hold` for the rest");
+                    return Err(Code::WrongStatus.because(text));
                 }
-                Arc::new(move |spec| job_of(spec, &job).map(|job| job.release = Some(time.clone())))
+                self.update(Subject::Job(job.0), Keys::from_iter([("release".into(), json!(time))]))?
             }
             Report::Deadline { task, job, time } => {
                 let name = one_of(["task", "job"], &task, &job)?.to_owned();
-                let is_job = job.is_some();
-                if is_job { self.job(&name).map(drop) } else { self.task(&name).map(drop) }?;
-                Arc::new(move |spec| move_deadline(spec, &name, is_job, &time))
+                let keys = Keys::from_iter([("deadline".into(), json!(time)), ("due".into(), Value::Null)]);
+                self.update(if job.is_some() { Subject::Job(name) } else { Subject::Task(name) }, keys)?
             }
             Report::Overtime { person, calendar, from, until } => {
-                let from = self.moment_or("from", &from, self.now)?;
-                let until = self.moment("until", &until)?;
-                if until <= from {
-                    return Err("the overtime ends before it begins".into());
-                }
-                let period = format!("{}..{}", self.written(from.floor()), self.written(until.ceil()));
-                let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
-                Arc::new(move |spec| add_overtime(spec, &name, person.is_some(), &period))
+                self.overtime(person, calendar, &from, &until)?
             }
             Report::Delivery { stock, delivery, time, amount } => {
-                let (stock, number) =
-                    self.delivery(stock.as_deref(), delivery.as_deref(), amount.is_some())?;
-                let name = delivery.map(|name| name.0);
-                Arc::new(move |spec| move_delivery(spec, &stock, number, &name, &time, amount))
+                self.delivery(stock.as_deref(), delivery.as_deref(), time, amount)?
             }
             _ => unreachable!("the other reports leave the problem alone"),
         })
     }
 
-    fn written(self, time: f64) -> Scalar {
-        self.day.problem().timescale.write_moment(time)
+    fn new_job(self, id: String, mut job: Box<spec::Job>) -> Result<Amendment, Refusal> {
+        let problem = self.day.problem();
+        job.tasks.values().try_for_each(check_is_waiting)?;
+        if problem.spec.jobs.contains_key(&id) {
+            return Err(Code::WrongStatus.because(format!("there is already a job `{id}`")));
+        }
+        if job.routine.is_none() && job.tasks.is_empty() {
+            return Err(Code::InvalidEvent.because(format!("give job `{id}` a `routine` or `tasks`")));
+        }
+        job.release.get_or_insert_with(|| problem.timescale.write_moment(self.now.floor()));
+        let is_taken = |id: &str| problem.spec.jobs.contains_key(id);
+        Ok(Amendment::AddJob { id: self.ledger.next_visit(&id, is_taken), job })
     }
 
-    /// The stock and the number of a delivery: the one of this name, or else the stock's next. `None` is a new one.
+    fn update(self, subject: Subject, keys: Keys) -> Result<Amendment, Refusal> {
+        let (catalog, people) = (&self.day.catalog, &self.day.problem().spec.people);
+        match &subject {
+            Subject::Task(id)
+                if self.day.problem().spec.jobs.contains_key(id) || catalog.find(id).is_none() =>
+            {
+                self.task(id)?;
+            }
+            Subject::Task(_) => {}
+            Subject::Job(id) => self.job(id).map(drop)?,
+            Subject::Person(name) if people.contains_key(name) => {}
+            Subject::Person(name) => {
+                return Err(Code::UnknownName.because(spec::unknown(
+                    "person",
+                    name,
+                    people.keys().map(String::as_str),
+                )));
+            }
+        }
+        let members =
+            keys.get("tasks").and_then(Value::as_object).into_iter().flat_map(|tasks| tasks.values());
+        let all_keys: Vec<_> =
+            members.filter_map(Value::as_object).chain([&keys]).flat_map(Keys::keys).collect();
+        if let Some(key) = all_keys.into_iter().find(|key| PROGRESS_KEYS.contains(&key.as_str())) {
+            let fix = "report `started`, `expect` or `finished`";
+            return Err(Code::InvalidEvent.because(format!("`{key}` cannot be updated; {fix}")));
+        }
+        let scale = &self.day.problem().timescale;
+        for key in ["release", "deadline", "due"] {
+            if let Some(date) =
+                keys.get(key).and_then(|date| serde_json::from_value::<Scalar>(date.clone()).ok())
+            {
+                scale
+                    .moment(&date)
+                    .map_err(|error| Code::InvalidEvent.because(format!("`{key}`: {error}")))?;
+            }
+        }
+        Ok(Amendment::Update { subject, keys })
+    }
+
+    fn overtime(
+        self,
+        person: Option<Name>,
+        calendar: Option<Name>,
+        from: &Option<Scalar>,
+        until: &Scalar,
+    ) -> Result<Amendment, Refusal> {
+        let (from, until) = (self.moment_or("from", from, self.now)?, self.moment("until", until)?);
+        if until <= from {
+            return Err(Code::InvalidEvent.because("the overtime ends before it begins"));
+        }
+        let problem = self.day.problem();
+        let period = problem.timescale.write_period([from.floor(), until.ceil()]);
+        let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
+        let (kind, known): (_, Vec<_>) = match person {
+            Some(_) => ("person", problem.spec.people.keys().map(String::as_str).collect()),
+            None => ("calendar", problem.spec.calendars.keys().map(String::as_str).collect()),
+        };
+        if !known.contains(&name.as_str()) {
+            return Err(Code::UnknownName.because(spec::unknown(kind, &name, known)));
+        }
+        Ok(match person {
+            Some(_) => Amendment::PersonOvertime { name, period },
+            None => Amendment::CalendarOvertime { name, period },
+        })
+    }
+
+    /// Moves the delivery of this name, or else the stock's next. If there is none, an `amount` makes one.
     fn delivery(
         self,
         stock: Option<&str>,
         name: Option<&str>,
-        has_amount: bool,
-    ) -> Result<(String, Option<usize>), String> {
+        time: Scalar,
+        amount: Option<Count>,
+    ) -> Result<Amendment, Refusal> {
         let (catalog, stocks) = (&self.day.catalog, &self.day.problem().spec.stock);
         if let Some(stock) = stock.filter(|&stock| !stocks.contains_key(stock)) {
-            return Err(spec::unknown("stock", stock, stocks.keys().map(String::as_str)));
+            return Err(Code::UnknownName.because(spec::unknown(
+                "stock",
+                stock,
+                stocks.keys().map(String::as_str),
+            )));
         }
         let mut meant = Vec::new();
         for (own, written) in stocks.iter().filter(|(own, _)| stock.is_none_or(|stock| stock == *own)) {
-            for (number, delivery) in written.details().deliveries.into_iter().enumerate() {
-                let id = delivery.name.unwrap_or_else(|| format!("{own} delivery {}", number + 1));
-                let time = catalog.find(&id).map(|task| catalog.problem.tasks[task].release);
-                let is_meant = |&time: &Time| name.map_or(time as f64 >= self.now, |name| name == id);
-                meant.extend(time.filter(is_meant).map(|time| (time, own, number)));
+            for (position, delivery) in written.details().deliveries.iter().enumerate() {
+                let id = delivery_id(own, position, delivery);
+                let due = catalog.find(&id).map(|task| catalog.problem.tasks[task].release);
+                let is_meant = |&due: &Time| name.map_or(due as f64 >= self.now, |name| name == id);
+                meant.extend(due.filter(is_meant).map(|due| (due, own, position, id.clone())));
             }
         }
-        match (meant.into_iter().min(), stock) {
-            (Some((_, stock, number)), _) => Ok((stock.clone(), Some(number))),
-            (_, Some(stock)) if has_amount => Ok((stock.to_owned(), None)),
-            _ => Err("no such delivery is expected; name its `delivery`, or give `stock` and `amount` for a new one".into()),
+        let (stock, id) = match (meant.into_iter().min(), stock) {
+            (Some((_, stock, _, id)), _) => (stock.clone(), id),
+            (_, Some(stock)) if amount.is_some() => {
+                let positions = stocks[stock].details().deliveries.len()..;
+                let mut ids =
+                    positions.map(|position| delivery_id(stock, position, &spec::Delivery::default()));
+                let id = name.map(str::to_owned).or_else(|| ids.find(|id| catalog.find(id).is_none()));
+                (stock.to_owned(), id.unwrap_or_default())
+            }
+            _ => {
+                let fix = "name its `delivery`, or give `stock` and `amount` for a new one";
+                return Err(Code::UnknownName.because(format!("no such delivery is expected; {fix}")));
+            }
+        };
+        Ok(Amendment::Delivery { stock, id, time, amount })
+    }
+
+    fn revive(self, draft: &mut Draft, task: TaskId) -> Result<(), Refusal> {
+        self.nothing_follows(task, false).map_err(|text| Code::WrongStatus.because(text))?;
+        draft.make_waiting(task);
+        Ok(())
+    }
+
+    /// Makes cancelled tasks wait again, be it an event or the problem that left them out.
+    pub(super) fn bring_back(self, tasks: Vec<TaskId>) -> Prepared {
+        let (mut draft, labels) = (self.draft(Fitting::Insert), &self.day.problem().labels);
+        tasks.iter().try_for_each(|&task| self.revive(&mut draft, task))?;
+        let skipped: Vec<_> = tasks.iter().filter(|&&task| labels[task].is_skipped).collect();
+        let inverse = Inverse { amends: !skipped.is_empty(), ..Inverse::status(self.day, &tasks) };
+        if inverse.amends {
+            let keys = Keys::from_iter([("skip".into(), json!(false))]);
+            let update = |&task: &TaskId| Amendment::Update {
+                subject: Subject::Task(self.id(task).to_owned()),
+                keys: keys.clone(),
+            };
+            draft = self.amended(draft, skipped.iter().copied().map(update))?;
         }
+        let is_left_out = |&&task: &&TaskId| {
+            draft
+                .day
+                .catalog
+                .find(self.id(task))
+                .is_some_and(|own| draft.day.problem().labels[own].is_skipped)
+        };
+        if let Some(&task) = tasks.iter().find(is_left_out) {
+            let fix = "`update` the group with `\"skip\": false`";
+            return Err(
+                Code::WrongStatus.because(format!("a group around `{}` is skipped; {fix}", self.id(task)))
+            );
+        }
+        check_facts(&draft.day, &draft.order.bookings)?;
+        Ok((Change::Draft(draft), Some(inverse)))
     }
 }
 
-fn check_is_new(task: &spec::Task) -> Result<(), String> {
+pub(super) fn unsound(text: String) -> Refusal {
+    Code::InvalidProblem.because(text)
+}
+
+pub(super) fn check_is_waiting(task: &spec::Task) -> Result<(), Refusal> {
     if task.started.is_some() || task.finished.is_some() || task.remaining.is_some() {
-        return Err("added work is waiting; report `started` once it is added".into());
+        return Err(Code::InvalidEvent.because("added work is waiting; report `started` once it is added"));
     }
-    task.tasks.iter().flat_map(|members| members.values()).try_for_each(check_is_new)
-}
-
-fn job_of<'s>(spec: &'s mut Spec, id: &str) -> Result<&'s mut spec::Job, String> {
-    spec.jobs.get_mut(id).ok_or_else(|| format!("`{id}` is no entry of `jobs`; name one of its tasks"))
-}
-
-/// Makes `later` wait for `earlier`, as well as for all that it did.
-fn follow(spec: &mut Spec, later: &str, earlier: &str) -> Result<(), String> {
-    let mut after = spec.stated(later, |task| &task.after).cloned().unwrap_or_default();
-    after.push(earlier.to_owned());
-    spec.task_mut(later).map(|task| task.after = Some(after)).ok_or_else(|| format!("no task `{later}`"))
-}
-
-fn move_deadline(spec: &mut Spec, name: &str, is_job: bool, time: &Scalar) -> Result<(), String> {
-    let limits = (Some(time.clone()), None);
-    if !is_job {
-        let task = spec.task_mut(name).ok_or_else(|| format!("no task `{name}`"))?;
-        (task.deadline, task.due) = limits;
-    } else if spec.jobs.contains_key(name) {
-        // The limits on all tasks would cap the new one, so each other job takes them as its own.
-        spec.share_out_limits()?;
-        let job = job_of(spec, name)?;
-        (job.deadline, job.due) = limits;
-    } else {
-        (spec.deadline, spec.due) = limits;
-    }
-    Ok(())
-}
-
-/// Without a `number`, it is a new delivery of this `name`.
-fn move_delivery(
-    spec: &mut Spec,
-    stock: &str,
-    number: Option<usize>,
-    name: &Option<String>,
-    time: &Scalar,
-    amount: Option<Count>,
-) -> Result<(), String> {
-    let mut details = spec.stock[stock].details();
-    let number = number.unwrap_or_else(|| {
-        details.deliveries.push(spec::Delivery { name: name.clone(), ..Default::default() });
-        details.deliveries.len() - 1
-    });
-    let delivery = details.deliveries.get_mut(number).ok_or("a later report moved that delivery")?;
-    (delivery.at, delivery.amount) = (Some(time.clone()), amount.or(delivery.amount));
-    spec.stock[stock] = spec::Stock::Detailed(details);
-    Ok(())
-}
-
-/// Adds a period to a calendar. A person gets a calendar of their own for it.
-fn add_overtime(spec: &mut Spec, name: &str, is_person: bool, period: &str) -> Result<(), String> {
-    let mut calendar = name.to_owned();
-    if is_person {
-        let unknown = spec::unknown("person", name, spec.people.keys().map(String::as_str));
-        let usual = spec.people.get_mut(name).ok_or(unknown)?.calendar.as_mut();
-        let usual = usual.ok_or_else(|| format!("`{name}` has no calendar, and so is always on duty"))?;
-        calendar = format!("{name}, with overtime");
-        let base = Some(std::mem::replace(usual, calendar.clone()));
-        spec.calendars.entry(calendar.clone()).or_insert(spec::Calendar { base, ..Default::default() });
-    }
-    let unknown = spec::unknown("calendar", &calendar, spec.calendars.keys().map(String::as_str));
-    let calendar = spec.calendars.get_mut(&calendar).ok_or(unknown)?;
-    if calendar.base.is_none() && calendar.hours.is_empty() && calendar.open.is_empty() {
-        // Its first `open` period would become its only one.
-        let usual = std::mem::take(calendar);
-        calendar.base = Some(format!("{name}, as usual"));
-        calendar.open = List(vec![period.to_owned()]);
-        spec.calendars.insert(format!("{name}, as usual"), usual);
-    } else {
-        calendar.open.push(period.to_owned());
-    }
-    Ok(())
-}
-
-/// Refuses added work that overspends a budget, and gives each new task its quickest mode that does not.
-pub(super) fn choose_modes(draft: &mut Draft, added: &[TaskId]) -> Result<(), String> {
-    let (day, bookings) = (&draft.day, &mut draft.order.bookings);
-    let problem = day.problem();
-    let mut left = problem.budgets.map(|budget| budget.limit);
-    let spends = |task: &TaskId| day.status(*task) != Status::Cancelled && !added.contains(task);
-    for task in problem.work().filter(|task| !problem.budgets.is_empty() && spends(task)) {
-        bookings[task].mode(problem, task).spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
-    }
-    for &task in added {
-        let modes = &problem.tasks[task].modes;
-        let fault = |mode: usize| fault_of(problem, &modes[mode], &left);
-        let possible = (0..modes.len()).filter(|&mode| fault(mode).is_none());
-        let refusal = || format!("`{}` {}", day.catalog.id(task), fault(0).unwrap_or_default());
-        bookings[task].mode = possible.min_by_key(|&mode| modes[mode].duration).ok_or_else(refusal)?;
-        modes[bookings[task].mode].spends.iter().for_each(|&(budget, amount)| left[budget] -= amount);
-    }
-    Ok(())
-}
-
-/// Why a mode cannot be had, with so much left of each budget.
-fn fault_of(problem: &Problem, mode: &Mode, left: &IdVec<BudgetId, i64>) -> Option<String> {
-    for Need { resource, units, sources, .. } in &mode.needs {
-        let supply = problem.supply(sources);
-        if u64::from(*units) > supply {
-            let name = &problem.resources[*resource].name;
-            return Some(format!("needs {units} of `{name}`, which has only {supply}"));
-        }
-    }
-    let &(budget, amount) = mode.spends.iter().find(|&&(budget, amount)| amount > left[budget])?;
-    Some(format!("spends {amount} of `{}`, which has {} left", problem.budgets[budget].name, left[budget]))
+    task.tasks.iter().flat_map(|members| members.values()).try_for_each(check_is_waiting)
 }

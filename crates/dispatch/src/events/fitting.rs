@@ -11,11 +11,12 @@ use elbowroom_execute::EPSILON;
 use elbowroom_model::{ByTask, Need, Precedence, REAL_NEVER, TaskId, Unit, tuning};
 
 use super::context::Fitting;
-use super::event::Names;
-use super::progress::obstacle;
+use super::report::Names;
+use super::rules::{Leeway, obstacle};
 use super::staffing::CANNOT_BE_HAD;
+use super::unstarted::open_unstaffed;
 use crate::forecast::LivePlan;
-use crate::state::{DayState, Freedom, Order, Unplaced, assign_units, is_called};
+use crate::state::{DayState, Freedom, Order, SupplyState, Unplaced, assign_units, is_called};
 
 tuning! {
     struct FittingParams {
@@ -40,7 +41,25 @@ pub fn fit_order(
 ) -> Result<LivePlan, String> {
     match fitting {
         Fitting::Keep => keep(day, order),
-        Fitting::Lead { task, at, names } => lead(day, order, *task, *at, names),
+        Fitting::Relink => {
+            let mut positions = day.facts.map(|_| 0.0);
+            order.list.iter().zip(1..).for_each(|(&task, position)| positions[task] = f64::from(position));
+            let list = Order::sorted(day, &[], |task| positions[task]).ok_or("the links form a loop")?;
+            keep(day, Order { list, ..order })
+        }
+        Fitting::Lead { task, at, names, leeway } => {
+            let order = lead(day, order, &day.begun_by(*task), *at, names, *leeway)
+                .map_err(|reason| format!("`{}` cannot start: {reason}", day.catalog.id(*task)))?;
+            day.start(*task, *at);
+            LivePlan::new(day, order)
+        }
+        Fitting::Open { groups, start, end } => {
+            let leeway = Leeway { is_given: true, margin: REAL_NEVER, dates: REAL_NEVER };
+            let order = lead(day, order, groups, *end, &Names::default(), leeway)
+                .map_err(|reason| format!("`{}` cannot have begun: {reason}", day.catalog.id(groups[0])))?;
+            open_unstaffed(day, groups, *start);
+            LivePlan::new(day, order)
+        }
         Fitting::Insert => insert(day, order, may_reorder),
         Fitting::Pin(task) => pin(day, order, *task, before, may_reorder),
     }
@@ -73,20 +92,27 @@ fn with_posted(day: &DayState, assigned: Order, posted: &Arc<Vec<Precedence>>) -
         .or_else(|_| LivePlan::new(day, assigned))
 }
 
+/// The order in which `leaders`, a task and the groups around it with the outermost first, can begin at `at`.
 fn lead(
-    day: &mut DayState,
+    day: &DayState,
     mut order: Order,
-    task: TaskId,
+    leaders: &[TaskId],
     at: f64,
     names: &Names,
-) -> Result<LivePlan, String> {
-    let catalog = day.catalog.clone();
-    let problem = &*catalog.problem;
-    let refuse = |reason: String| format!("`{}` cannot start: {reason}", catalog.id(task));
-    let leaders = day.begun_by(task);
+    leeway: Leeway,
+) -> Result<Order, String> {
+    let problem = day.problem();
+    // Work that is ahead of its dates would otherwise take a unit that is free only by then.
+    let claims = leeway.is_given.then(|| SupplyState::of(day, &order.bookings).claims);
+    let is_idle = |unit: Unit| {
+        let last = claims.as_ref().map(|claims| claims[day.catalog.slot(unit)]);
+        last.is_none_or(|last| {
+            !last.is_some_and(|last| day.holds_units(last)) && !day.outages.is_out(unit, at)
+        })
+    };
     let allowed = |need: &Need, unit: Unit| {
         let named = names.using.get(&problem.resources[need.resource].name);
-        named.is_none_or(|named| named.iter().any(|name| is_called(problem, unit, name)))
+        is_idle(unit) && named.is_none_or(|named| named.iter().any(|name| is_called(problem, unit, name)))
     };
     let freedom = |other: TaskId| {
         if leaders.contains(&other) {
@@ -94,18 +120,18 @@ fn lead(
         }
         (!problem.tasks[other].is_work()).then(|| Freedom::at(day.now))
     };
-    order.lead_with(&leaders);
+    order.lead_with(leaders);
     let posted = order.posted.iter().copied().filter(|arc| !leaders.contains(&arc.after)).collect();
     let assigned = assign_units(day, order, &freedom).map_err(|Unplaced { task, reason }| {
-        let is_own = leaders.contains(&task);
-        refuse(if is_own { CANNOT_BE_HAD.into() } else { format!("it might lead to a deadlock: {reason}") })
+        if leaders.contains(&task) {
+            CANNOT_BE_HAD.into()
+        } else {
+            format!("it might lead to a deadlock: {reason}")
+        }
     })?;
-    let live = with_posted(day, assigned, &Arc::new(posted)).map_err(refuse)?;
-    if let Some(reason) = obstacle(day, &live, task, at) {
-        return Err(refuse(reason));
-    }
-    day.start(task, at);
-    LivePlan::new(day, live.order)
+    let live = with_posted(day, assigned, &Arc::new(posted))?;
+    let reason = leaders.last().and_then(|&innermost| obstacle(day, &live, innermost, at, leeway));
+    reason.map_or(Ok(live.order), Err)
 }
 
 /// The best of the plans that `attempt` makes for each offset: least late, and then least changed.
@@ -205,7 +231,8 @@ fn pin_refusal(day: &DayState, live: &LivePlan, task: TaskId, broken: TaskId) ->
     if broken != task {
         return format!("that clashes with the pin of `{id}`; `unpin` it first");
     }
-    let reason = obstacle(day, live, task, day.start_by(task)).map(|reason| format!(": {reason}"));
+    let reason =
+        obstacle(day, live, task, day.start_by(task), Leeway::NONE).map(|reason| format!(": {reason}"));
     let start = day.catalog.when(live.forecast.times[task].start);
     format!("`{id}` cannot start before {start}{}", reason.unwrap_or_default())
 }

@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 
-use elbowroom_model::spec::{Count, Scalar};
-use elbowroom_model::{Pool, PoolId, Problem, REAL_NEVER, Resource, Unit, spec};
+use elbowroom_model::{Pool, PoolId, Problem, REAL_NEVER, Resource, TaskId, Unit, spec};
 use ordered_float::OrderedFloat;
 
-use super::context::{Change, EventContext, Fitting, Prepared};
+use super::context::{Change, Draft, EventContext, Fitting, Prepared, one_of};
 use super::history::{Inverse, UNDO_DEPTH};
+use super::report::{self, RunningWork};
 use crate::forecast::LivePlan;
+use crate::refusal::{Code, Refusal};
 use crate::state::{Catalog, DayState, Outage, SupplyState, Taken, is_called};
 
 fn units_of(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Unit> + Clone {
@@ -47,41 +48,89 @@ fn subject<'p>(catalog: &'p Catalog, name: &str, unit: Option<&str>) -> Result<O
 }
 
 impl EventContext<'_> {
-    pub(super) fn outage(
-        self,
-        name: &str,
-        unit: Option<&str>,
-        units: Option<Count>,
-        until: &Option<Scalar>,
-    ) -> Prepared {
-        let until = self.moment_or("until", until, REAL_NEVER)?;
-        if until <= self.now {
-            return Err("`until` must be after `at`; leave it out if nobody knows yet".into());
+    pub(super) fn outage(self, report: &report::Outage) -> Prepared {
+        let invalid = |text: &str| Code::InvalidEvent.because(text);
+        let name = one_of(["resource", "person"], &report.resource, &report.person)?;
+        let from = self.moment_or("from", &report.from, self.now)?;
+        let until = self.moment_or("until", &report.until, REAL_NEVER)?;
+        if until <= self.now.max(from) {
+            return Err(invalid("`until` must be after `at` and `from`; leave it out if nobody knows yet"));
+        }
+        let stops_work = matches!(report.running, Some(RunningWork::Move | RunningWork::Pause));
+        let is_announced = from > self.now;
+        if stops_work && is_announced {
+            return Err(invalid("`running` is for an outage that has begun; send it then"));
         }
         let (mut draft, problem) = (self.draft(Fitting::Keep), self.day.problem());
-        let (serial, count) = (self.serial, units.map_or(1, |units| units.0 as usize));
-        let taken = match subject(&self.day.catalog, name, unit)? {
+        let (serial, count) = (self.serial, report.units.map_or(1, |units| units.0 as usize));
+        let mut taken = match self.subject(name, report.unit.as_deref())? {
             OutageSubject::One(taken) if count == 1 => taken,
-            OutageSubject::One(_) => return Err("`units` does not go with one unit or person by name".into()),
+            OutageSubject::One(_) => {
+                return Err(invalid("`units` does not go with one unit or person by name"));
+            }
             OutageSubject::AnyOf(resource) => {
                 let all = units_of(problem, resource).count();
                 if !(1..=all).contains(&count) {
-                    return Err(format!("`units` must be from 1 to {all}, which is all that `{name}` has"));
+                    return Err(invalid(&format!(
+                        "`units` must be from 1 to {all}, which is all that `{name}` has"
+                    )));
                 }
-                take(&draft.day, self.live, resource, &[], count, serial)
+                if is_announced {
+                    take_later(&draft.day, self.live, resource, count, [from, until])
+                } else {
+                    take(&draft.day, self.live, resource, &[], count, serial)
+                }
             }
         };
+        if let (Taken::Units { pending, .. }, true) = (&mut taken, stops_work) {
+            *pending = 0;
+        }
+        let outage =
+            Outage { serial, subject: name.to_owned(), from, until, taken, is_announced, stops_work };
+        self.tell_of_running_work(&mut draft, &outage);
         let outages = &mut draft.day.outages;
-        outages.list.retain(|old| old.until > self.now || old.serial + UNDO_DEPTH as u64 > serial);
-        outages.list.push(Outage { serial, subject: name.to_owned(), from: self.now, until, taken });
+        outages
+            .list
+            .retain(|old| old.until > self.now || old.serial.saturating_add(UNDO_DEPTH as u64) > serial);
+        outages.list.push(outage);
         outages.reindex();
-        Ok((Change::Draft(draft), Some(Inverse::Outages(vec![(serial, self.now)]))))
+        Ok((Change::Draft(draft), Some(Inverse::outages(vec![(serial, from.min(self.now))]))))
     }
 
+    /// Lists the work under way that has what an outage takes, and is forecast to have it still when that begins.
+    fn tell_of_running_work(self, draft: &mut Draft, outage: &Outage) {
+        let (problem, bookings) = (self.day.problem(), &self.live.order.bookings);
+        let claims = SupplyState::of(self.day, bookings).claims;
+        let units = match outage.taken {
+            Taken::Person(person) => vec![Unit::of_person(problem, person)],
+            Taken::Units { .. } => outage.units().to_vec(),
+        };
+        for unit in units {
+            let lasts = |&claim: &TaskId| {
+                let end = self.live.forecast.times[problem.freed_by(claim)].end;
+                self.day.holds_units(claim) && (!outage.is_announced || end > outage.from)
+            };
+            let Some(id) = claims[self.day.catalog.slot(unit)].filter(lasts).map(|claim| self.id(claim))
+            else {
+                continue;
+            };
+            if !draft.remarks.affected.iter().any(|known| known == id) {
+                draft.remarks.affected.push(id.to_owned());
+            }
+            if !outage.stops_work && !matches!(outage.taken, Taken::Person(_)) {
+                let (unit, fix) =
+                    (self.day.label(unit), "an outage with `running` as `move` or `pause` takes it at once");
+                draft.remarks.notes.push(format!("`{id}` has `{unit}`, and keeps it until it ends; {fix}"));
+            }
+        }
+    }
+
+    /// Ends the outages that have begun or, if there are none, those that are announced.
     pub(super) fn restore(self, name: &str, unit: Option<&str>) -> Prepared {
         let mut draft = self.draft(Fitting::Keep);
-        let subject = subject(&self.day.catalog, name, unit)?;
+        let subject = self.subject(name, unit)?;
         let is_meant = |outage: &Outage| match &subject {
+            _ if outage.until <= self.now.max(outage.from) => false,
             OutageSubject::One(Taken::Units { units, .. }) => outage.units().contains(&units[0]),
             OutageSubject::One(person) => *person == outage.taken,
             OutageSubject::AnyOf(_) if matches!(outage.taken, Taken::Person(_)) => outage.subject == name,
@@ -89,16 +138,51 @@ impl EventContext<'_> {
                 outage.units().iter().any(|unit| resource.pools.contains(&unit.pool))
             }
         };
-        let open =
-            draft.day.outages.list.iter_mut().filter(|outage| outage.until > self.now && is_meant(outage));
+        let outages = &mut draft.day.outages;
+        let has_begun = outages.list.iter().any(|outage| is_meant(outage) && outage.from <= self.now);
+        let open = outages
+            .list
+            .iter_mut()
+            .filter(|outage| is_meant(outage) && (outage.from <= self.now) == has_begun);
         let ended: Vec<_> =
             open.map(|outage| (outage.serial, std::mem::replace(&mut outage.until, self.now))).collect();
         if ended.is_empty() {
-            return Err(format!("`{name}` has no such outage now"));
+            return Err(Code::WrongStatus.because(format!("`{name}` has no such outage now")));
         }
-        draft.day.outages.reindex();
-        Ok((Change::Draft(draft), Some(Inverse::Outages(ended))))
+        outages.reindex();
+        Ok((Change::Draft(draft), Some(Inverse::outages(ended))))
     }
+
+    fn subject(&self, name: &str, unit: Option<&str>) -> Result<OutageSubject<'_>, Refusal> {
+        subject(&self.day.catalog, name, unit).map_err(|text| Code::UnknownName.because(text))
+    }
+}
+
+/// Chooses the units of an announced outage: of those on duty then, the ones that the forecast uses least.
+fn take_later(
+    day: &DayState,
+    live: &LivePlan,
+    of: &Resource,
+    count: usize,
+    [from, until]: [f64; 2],
+) -> Taken {
+    let (catalog, problem, times) = (&*day.catalog, day.problem(), &live.forecast.times);
+    let mut uses = vec![(false, 0); catalog.unit_count];
+    for task in day.facts.ids().filter(|&task| day.is_listed(task) || day.holds_units(task)) {
+        if times[task].start < until && times[problem.freed_by(task)].end > from {
+            for slot in live.order.bookings[task].taken().map(|unit| catalog.slot(unit)) {
+                uses[slot] = (uses[slot].0 || day.has_started(task), uses[slot].1 + 1);
+            }
+        }
+    }
+    let is_out =
+        |unit| day.outages.after(from).any(|other| other.from < until && other.units().contains(&unit));
+    let mut units: Vec<_> = units_of(problem, of).collect();
+    units.sort_by_cached_key(|&unit| {
+        (is_out(unit), is_off_duty(day, unit.pool, from), uses[catalog.slot(unit)], Reverse(unit))
+    });
+    units.truncate(count);
+    Taken::Units { units, pending: 0 }
 }
 
 /// Adds `count` units to those that an outage has: first the idle ones that are wanted last, and then those
@@ -113,13 +197,14 @@ fn take(day: &DayState, live: &LivePlan, of: &Resource, firm: &[Unit], count: us
             wanted[slot] = wanted[slot].min(times[task].start);
         }
     }
-    let others = day.outages.after(day.now).filter(|outage| outage.serial != serial);
+    let others =
+        day.outages.after(day.now).filter(|outage| outage.serial != serial && outage.from <= day.now);
     let out: Vec<_> = others.flat_map(Outage::units).collect();
     let rank = |unit: Unit| {
         let user = claims[catalog.slot(unit)].filter(|&task| !live.has_freed(day, task));
         let time = user.map_or(-wanted[catalog.slot(unit)], |task| times[problem.freed_by(task)].end);
         let (is_out, is_busy) = (out.contains(&&unit), user.is_some());
-        (is_out, is_off_duty(day, unit.pool), is_busy, OrderedFloat(time), Reverse(unit))
+        (is_out, is_off_duty(day, unit.pool, day.now), is_busy, OrderedFloat(time), Reverse(unit))
     };
     let mut ranked: Vec<_> = units_of(problem, of).filter(|unit| !firm.contains(unit)).map(rank).collect();
     ranked.sort_unstable();
@@ -130,13 +215,13 @@ fn take(day: &DayState, live: &LivePlan, of: &Resource, firm: &[Unit], count: us
     Taken::Units { units: firm.iter().copied().chain(chosen).collect(), pending }
 }
 
-/// Losing a unit that is off duty now would not be the loss that was reported.
-fn is_off_duty(day: &DayState, pool: PoolId) -> bool {
+/// Losing a unit that is off duty at the time would not be the loss that was reported.
+fn is_off_duty(day: &DayState, pool: PoolId, time: f64) -> bool {
     let problem = day.problem();
     match &problem.pools[pool] {
-        Pool { person: Some(person), .. } => !day.outages.is_on_duty(problem, *person, day.now),
+        Pool { person: Some(person), .. } => !day.outages.is_on_duty(problem, *person, time),
         Pool { calendar, .. } => {
-            calendar.is_some_and(|id| problem.calendars.get(id).open_until(day.now) <= day.now)
+            calendar.is_some_and(|id| problem.calendars.get(id).open_until(time) <= time)
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Crews for the work that a report starts, and the handovers that fall between two events. The executor decides both.
 
 use elbowroom_execute::{ActivityEntry, ByPriority, EPSILON, Executor, Instance, Naming, Phase, Shop};
-use elbowroom_model::{Crew, REAL_NEVER, TaskId, Unit, spec};
+use elbowroom_model::{Crew, PoolId, REAL_NEVER, TaskId, Unit, spec};
 
-use super::event::Names;
-use super::progress::off_duty_until;
+use super::report::Names;
+use super::rules::off_duty_until;
 use crate::forecast::{
     Action, LivePolicy, Ranks, Sequencing, View, WithoutSuspended, busy_with, crew_in, is_same_crew,
     under_way,
@@ -107,19 +107,48 @@ impl CrewRequest<'_> {
         Ok(claimants.into_iter().zip(crews).collect())
     }
 
-    /// Checks the names in the report, and returns the people and the units on shifts among them.
-    fn wanted(&self, view: View, claimants: &[TaskId]) -> Result<Vec<Unit>, String> {
+    /// The crews of a shift that begins or ends within `margin` of the start.
+    pub fn crews_of_near_shift(&self, view: View, margin: f64) -> Option<Vec<(TaskId, Crew)>> {
+        let (day, next) = (view.day, view.day.catalog.shop.next_change(self.at));
+        let times =
+            [next, self.at - margin].into_iter().filter(|&time| time != self.at && time <= self.at + margin);
+        let is_away = |&unit: &Unit| day.outages.is_away(day.problem(), unit, self.at);
+        let is_there = |crews: &Vec<(TaskId, Crew)>| !crews.iter().any(|(_, crew)| crew.iter().any(is_away));
+        times.filter_map(|at| CrewRequest { at, ..*self }.crews(view).ok()).find(is_there)
+    }
+
+    /// The people whom the report names.
+    pub fn people(&self, day: &DayState) -> Crew {
+        let using = self.names.using.iter().filter(|(need, _)| {
+            let is_person = |&pool: &PoolId| day.problem().pools[pool].person.is_some();
+            day.catalog.resource(need).is_some_and(|resource| resource.pools.iter().all(is_person))
+        });
+        let names = self.names.by.iter().chain(using.flat_map(|(_, names)| names.iter()));
+        names.filter_map(|name| Some(Unit::of_person(day.problem(), day.catalog.person(name)?))).collect()
+    }
+
+    /// # Errors
+    /// If the report names a need or a person that there is not.
+    pub fn check_names(&self, view: View) -> Result<(), String> {
         let (day, problem) = (view.day, view.day.problem());
         let needs = day.begun_by(self.task).into_iter().flat_map(|task| &view.mode(task).needs);
         let needs: Vec<_> = needs.map(|need| &*problem.resources[need.resource].name).collect();
         if let Some(name) = self.names.using.keys().find(|name| !needs.contains(&name.as_str())) {
             return Err(spec::unknown("need", name, needs));
         }
-        let mut wanted = Vec::new();
-        for name in self.names.by.iter() {
-            let unknown = || spec::unknown("person", name, problem.people.iter().map(|person| &*person.name));
-            wanted.push(Unit::of_person(problem, day.catalog.person(name).ok_or_else(unknown)?));
+        match self.names.by.iter().find(|name| day.catalog.person(name).is_none()) {
+            Some(name) => {
+                Err(spec::unknown("person", name, problem.people.iter().map(|person| &*person.name)))
+            }
+            None => Ok(()),
         }
+    }
+
+    /// The people, and the units on shifts, that the report names.
+    fn wanted(&self, view: View, claimants: &[TaskId]) -> Result<Vec<Unit>, String> {
+        let (day, problem) = (view.day, view.day.problem());
+        let people = self.names.by.iter().filter_map(|name| day.catalog.person(name));
+        let mut wanted: Vec<_> = people.map(|person| Unit::of_person(problem, person)).collect();
         let needs = claimants.iter().flat_map(|&task| &view.mode(task).needs);
         for need in needs.filter(|need| Shop::is_crew(need)) {
             let Some(names) = self.names.using.get(&problem.resources[need.resource].name) else { continue };
@@ -148,8 +177,8 @@ impl CrewRequest<'_> {
             return wanted.iter().find_map(at_work).unwrap_or(CANNOT_BE_HAD.into());
         }
         let opens = view.graph.clocks[self.task].real_start_from(self.at);
-        if opens > self.at && day.is_listed(self.task) {
-            return off_duty_until(day, opens);
+        if opens > self.at {
+            return off_duty_until(day, opens) + "; if it has begun all the same, say who took it with `by`";
         }
         let needs = claimants.iter().flat_map(|&task| Shop::places(view.mode(task)));
         let mut names: Vec<_> =

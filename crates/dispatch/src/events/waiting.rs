@@ -6,6 +6,7 @@ use elbowroom_model::{Precedence, TaskId};
 
 use super::context::{Change, EventContext, Fitting, Prepared};
 use super::history::Inverse;
+use crate::refusal::Code;
 use crate::state::{Cause, Fact, Status};
 
 impl EventContext<'_> {
@@ -33,9 +34,10 @@ impl EventContext<'_> {
     }
 
     pub(super) fn pin(self, task: TaskId, start: f64) -> Prepared {
-        self.must_wait(task)?;
+        self.must_be(Status::Waiting, task)?;
         if start < self.now {
-            return Err("`start` is in the past; pin a task to a time that is still to come".into());
+            return Err(Code::TimeInPast
+                .because("`start` is in the past; pin a task to a time that is still to come"));
         }
         let mut draft = self.draft(Fitting::Pin(task));
         draft.day.facts[task].pin = Some(start);
@@ -44,8 +46,8 @@ impl EventContext<'_> {
     }
 
     pub(super) fn unpin(self, task: TaskId) -> Prepared {
-        if self.day.facts[self.must_wait(task)?].pin.is_none() {
-            return Err(format!("no event has pinned `{}`", self.id(task)));
+        if self.day.facts[self.must_be(Status::Waiting, task)?].pin.is_none() {
+            return Err(Code::WrongStatus.because(format!("no event has pinned `{}`", self.id(task))));
         }
         let mut draft = self.draft(Fitting::Keep);
         draft.day.facts[task].pin = None;

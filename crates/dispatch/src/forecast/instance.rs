@@ -111,6 +111,11 @@ impl<'a> View<'a> {
             if is_kept {
                 builder.keep_order(id, graph.arcs_into(task));
             }
+            if is_kept && problem.tasks[task].is_work() && day.is_listed(task) {
+                day.blackouts(task, &order.bookings)
+                    .into_iter()
+                    .for_each(|period| builder.add_blackout(task, period));
+            }
         }
         self.add_outages(&mut builder, sequencing);
         builder
@@ -129,6 +134,7 @@ impl<'a> View<'a> {
         let Self { day, order, .. } = *self;
         let (planned, booking, staffing) = (&day.planned[task], &order.bookings[task], day.crews.get(&task));
         let deferred = day.deferred_until(task);
+        let stopped = day.stopped_until(task, &order.bookings);
         let begun = |start| EntryStatus::Begun { start, is_staffed: !day.is_paused(task) };
         let (status, not_before) = match day.status(task) {
             Status::Waiting => {
@@ -136,11 +142,11 @@ impl<'a> View<'a> {
                 // Only the plan knows how long people keep waiting what a link kept by forecast ties it to.
                 let by_plan =
                     if day.catalog.is_kept_by_forecast[task] { planned.times[0] } else { -REAL_NEVER };
-                let floors = [day.not_before(task), self.forecast.asked(task), by_plan];
+                let floors = [day.not_before(task), self.forecast.asked(task), by_plan, stopped];
                 (EntryStatus::Waiting, outages.chain(floors).fold(deferred, f64::max))
             }
             Status::Cancelled => (EntryStatus::Cancelled, -REAL_NEVER),
-            Status::Suspended { start, until, .. } => (EntryStatus::Suspended { start }, until),
+            Status::Suspended { start, until, .. } => (EntryStatus::Suspended { start }, until.max(stopped)),
             Status::Running { start, .. } if day.is_paused(task) => (begun(start), deferred),
             Status::Running { start, .. } | Status::Done { start, .. } => (begun(start), -REAL_NEVER),
         };
@@ -168,7 +174,10 @@ impl<'a> View<'a> {
                 builder.add_absence(Unit::of_person(day.problem(), person), outage.from..outage.until);
             }
             for &unit in outage.units() {
-                if day.catalog.shop.is_worker(unit) {
+                let is_worker = day.catalog.shop.is_worker(unit);
+                if is_worker && outage.stops_work {
+                    builder.add_absence(unit, outage.from..outage.until);
+                } else if is_worker || (outage.is_announced && sequencing != Sequencing::Kept) {
                     builder.add_outage(unit, outage.from..outage.until);
                 } else if sequencing != Sequencing::Kept && !counted.contains(&unit) {
                     builder.add_outage(unit, -REAL_NEVER..day.outages.back_at(unit));

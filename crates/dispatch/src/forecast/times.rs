@@ -11,10 +11,11 @@ use std::collections::BTreeSet;
 use elbowroom_execute::{EPSILON, is_never};
 use elbowroom_model::{Anchor, ByTask, Clock, Crew, Id, JobId, Link, NEVER, REAL_NEVER, TaskId, Time};
 use ordered_float::OrderedFloat;
+use serde::{Deserialize, Serialize};
 
 use super::latest::latest_starts;
 use super::params::PARAMS;
-use crate::state::{DayState, Graph, Handover, Order, Status};
+use crate::state::{DayState, Graph, Handover, Order, Status, past_all};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Times {
@@ -49,7 +50,7 @@ pub struct View<'a> {
 }
 
 /// What a run of the executor adds to the forecast, where work needs crews.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Staffed {
     /// No task starts or ends before these.
     pub times: ByTask<[f64; 2]>,
@@ -102,7 +103,7 @@ impl Forecast {
     }
 
     /// `staffed` is the executor's run, if that is known to be as it was.
-    fn with(basis: Basis, staffed: Option<Staffed>) -> Self {
+    pub fn with(basis: Basis, staffed: Option<Staffed>) -> Self {
         let Basis { day, order, graph } = basis;
         let count = day.facts.len();
         let mut forecast = Self {
@@ -150,14 +151,20 @@ impl Forecast {
         loop {
             self.asked = day.facts.map(|_| -REAL_NEVER);
             let mut pushing = vec![false; honoured.len()];
+            let mut was_foreseen = pushing.clone();
             for pass in 0..PARAMS.most_passes {
                 self.pass(basis);
                 let mut is_settled = true;
-                for (link, pushing) in honoured.iter().zip(&mut pushing) {
+                for (position, (link, pushing)) in honoured.iter().zip(&mut pushing).enumerate() {
                     let wanted = self.start_asked_by(link, day, &graph.clocks[link.to]);
                     let is_pushed = wanted > self.times[link.to].start + EPSILON && !is_never(wanted);
                     // A lag in working time would turn never into the end of its calendar.
                     let is_foreseen = !is_never(self.times[link.from].at(link.from_anchor));
+                    // It has pushed until the calendars ran out.
+                    if !is_foreseen && was_foreseen[position] && self.asked[link.to] > -REAL_NEVER {
+                        (is_settled, *pushing) = (false, true);
+                    }
+                    was_foreseen[position] |= is_foreseen;
                     if is_pushed && is_foreseen && day.status(link.to) == Status::Waiting {
                         self.asked[link.to] = self.asked[link.to].max(wanted);
                         (is_settled, *pushing) = (false, *pushing || pass >= PARAMS.most_passes / 2);
@@ -285,7 +292,8 @@ impl Forecast {
                 under_way(start, expected_end.unwrap_or_else(by_clock))
             }
             Status::Suspended { start, left, until, .. } => {
-                under_way(start, clock.real_end(until.max(now), left))
+                let stopped = basis.day.stopped_until(task, &basis.order.bookings);
+                under_way(start, clock.real_end(until.max(stopped).max(now), left).min(REAL_NEVER))
             }
             Status::Waiting | Status::Cancelled => self.waiting(basis, task, now, staffed),
         }
@@ -328,7 +336,10 @@ impl Forecast {
         }
         let [staffed_start, staffed_end] = staffed.unwrap_or([-REAL_NEVER; 2]);
         ready = ready.max(staffed_start).max(day.deferred_until(task));
-        let start = clock.real_start_from(if ready <= now + EPSILON { now } else { ready }).min(REAL_NEVER);
+        let start = clock.real_start_from(if ready <= now + EPSILON { now } else { ready });
+        let start =
+            past_all(&day.blackouts(task, &order.bookings), start, |time| clock.real_start_from(time));
+        let start = start.min(REAL_NEVER);
         let window = self.window(day, clock, task, start, opens);
         let paused = if staffed_start > -REAL_NEVER {
             staffed_end - clock.real_end(staffed_start, clock.duration as f64)
@@ -343,8 +354,11 @@ impl Forecast {
     #[inline]
     fn window(&self, day: &DayState, clock: &Clock, task: TaskId, start: f64, opens: f64) -> [f64; 2] {
         let (issued, last) = (&day.issued[task], (self.latest[task] as f64).max(start));
-        let opens = clock.real_start_from(opens.max(issued.window[0]).clamp(start, last)).min(last);
-        if opens <= issued.window[1] + EPSILON {
+        // A window that a delay has pushed back opens sooner again once the delay is over.
+        let floor = if issued.is_pushed_back { -REAL_NEVER } else { issued.window[0] };
+        let opens = clock.real_start_from(opens.max(floor).clamp(start, last)).min(last);
+        let is_too_late = issued.is_pushed_back && issued.window[0] > last + EPSILON;
+        if opens <= issued.window[1] + EPSILON && !is_too_late {
             return [opens, issued.window[1].clamp(opens, last)];
         }
         let closes = (opens + issued.width * PARAMS.window_share).min(last);

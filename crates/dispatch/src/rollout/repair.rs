@@ -145,7 +145,12 @@ impl Repairer<'_> {
         let (day, bookings) = (&*self.day, &live.order.bookings);
         let waits_for_unit = |&task: &TaskId| {
             let start = live.forecast.times[task].start.max(day.now + EPSILON);
-            bookings[task].taken().any(|unit| day.outages.back_at(unit) >= start - EPSILON / 2.0)
+            let is_held_up = |back: f64| back >= start - EPSILON / 2.0;
+            let announced = day.blackouts(task, bookings);
+            bookings[task].taken().any(|unit| is_held_up(day.outages.back_at(unit)))
+                || announced.iter().any(|period| {
+                    period.start > -REAL_NEVER && period.start < start && is_held_up(period.end)
+                })
         };
         if day.outages.list.is_empty() {
             return 0;

@@ -191,6 +191,14 @@ impl<'a> UnitAssigner<'a> {
         Some(back.max(end + setup_between(problem, unit.pool, last, task) as f64))
     }
 
+    /// A unit's `ready` time, or the end of the announced outage that the task would otherwise run into.
+    fn clear_of_outages(&self, unit: Unit, task: TaskId, ready: f64, earliest: f64) -> f64 {
+        let (start, length) = (ready.max(earliest), self.day.claim_length(task, task, self.bookings));
+        Some(self.day.outages.first_start(unit, start, length))
+            .filter(|&clear| clear > start)
+            .unwrap_or(ready)
+    }
+
     /// Places a task, unless it has to be put off.
     fn admit(&mut self, task: TaskId, freedom: Option<Freedom>) -> bool {
         let (day, problem) = (self.day, self.day.problem());
@@ -207,7 +215,9 @@ impl<'a> UnitAssigner<'a> {
             let Some(booking) = self.best_booking(task, earliest, &freedom) else { return false };
             self.bookings[task] = booking;
         }
-        let later = |ready: f64, unit| Some(ready.max(self.available(unit, task)?));
+        let later = |ready: f64, unit| {
+            Some(ready.max(self.clear_of_outages(unit, task, self.available(unit, task)?, ready)))
+        };
         let Some(ready) = self.bookings[task].taken().try_fold(earliest, later) else { return false };
         takes.iter().for_each(|&(stock, amount)| self.supply.stock[stock] -= amount);
         for booked in &self.bookings[task].units {
@@ -222,7 +232,7 @@ impl<'a> UnitAssigner<'a> {
     /// The booking that ends the task soonest. Of equals, the one most like its present booking.
     fn best_booking(&self, task: TaskId, earliest: f64, freedom: &Freedom) -> Option<Booking> {
         let (day, problem) = (self.day, self.day.problem());
-        let (wants, duration) = (self.wants(task, freedom), self.mode(task).duration as f64);
+        let (wants, duration) = (self.wants(task, earliest, freedom), self.mode(task).duration as f64);
         let mut starts = vec![earliest];
         for (booked, ready) in wants.iter().flat_map(|want| &want.candidates) {
             let (ready, calendar) = (ready.max(earliest), self.calendar(task, booked));
@@ -284,7 +294,7 @@ impl<'a> UnitAssigner<'a> {
     }
 
     /// What a task must be given. The narrowest need comes first: a wider one can still take another unit.
-    fn wants(&self, task: TaskId, freedom: &Freedom) -> Vec<Want> {
+    fn wants(&self, task: TaskId, earliest: f64, freedom: &Freedom) -> Vec<Want> {
         let (problem, needs) = (self.day.problem(), &self.mode(task).needs);
         let want = |need: u32, units: Units, sources: Range<u32>| {
             let (wanted, mut candidates) = (&needs[need as usize], Vec::new());
@@ -292,7 +302,10 @@ impl<'a> UnitAssigner<'a> {
                 let all = Unit::all_of(problem, wanted.sources[source as usize].pool);
                 for unit in all.filter(|&unit| freedom.allowed.is_none_or(|allowed| allowed(wanted, unit))) {
                     let booked = BookedUnit { need, source, unit };
-                    candidates.extend(self.available(unit, task).map(|ready| (booked, ready)));
+                    let ready = self
+                        .available(unit, task)
+                        .map(|ready| self.clear_of_outages(unit, task, ready, earliest));
+                    candidates.extend(ready.map(|ready| (booked, ready)));
                 }
             }
             Want { units, candidates }

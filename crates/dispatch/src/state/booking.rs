@@ -1,12 +1,14 @@
 //! The very units of equipment that a task uses, and names for units and people, which outlive a change of problem.
 
 use elbowroom_execute::Shop;
-use elbowroom_model::{Choice, Id, Mode, Need, PersonId, Problem, Share, Source, Task, TaskId, Unit, Units};
+use elbowroom_model::{
+    Choice, Crew, Id, Mode, Need, PersonId, Problem, Share, Source, Task, TaskId, Unit, Units,
+};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 /// One unit that fills part of a need.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct BookedUnit {
     pub need: u32,
     pub source: u32,
@@ -14,7 +16,7 @@ pub struct BookedUnit {
 }
 
 /// How a task is done, but for its crew.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Booking {
     pub mode: usize,
     /// Sorted.
@@ -54,6 +56,14 @@ impl UnitName {
         let resource = problem.resources.iter().find(|resource| resource.name == self.resource);
         let mut pools = resource.iter().flat_map(|resource| &resource.pools);
         Vec::from_iter(pools.find_map(|&pool| Unit::numbered(problem, pool, number)))
+    }
+
+    pub fn of_all(problem: &Problem, units: &[Unit]) -> Vec<Self> {
+        units.iter().map(|&unit| Self::of(problem, unit)).collect()
+    }
+
+    pub fn all_units(names: &[Self], problem: &Problem) -> Crew {
+        names.iter().flat_map(|name| name.units(problem)).collect()
     }
 
     /// The same units and people in another problem, as far as it has them.
@@ -143,13 +153,31 @@ impl Booking {
         booking
     }
 
+    /// The document's number for its mode, from 1.
+    pub fn mode_number(&self, problem: &Problem, task: TaskId) -> usize {
+        first_mode(problem, task) + self.mode
+    }
+
+    /// As [`Self::named`], with the mode as the document numbers it. If the task lacks that, it takes its first.
+    pub fn numbered(problem: &Problem, task: TaskId, mode_number: usize, names: &[UnitName]) -> Self {
+        if problem.is_finished(task) {
+            return Self::of_finished(&problem.tasks[task]);
+        }
+        let mode = mode_number.checked_sub(first_mode(problem, task));
+        Self::named(
+            problem,
+            task,
+            mode.filter(|&mode| mode < problem.tasks[task].modes.len()).unwrap_or(0),
+            names,
+        )
+    }
+
     /// The same booking for the same task of another problem, as far as it can be had there.
     pub fn carried(&self, from: (&Problem, TaskId), to: (&Problem, TaskId)) -> Self {
-        let first_mode = |(problem, task): (&Problem, TaskId)| {
-            problem.labels.get(task.index()).and_then(|label| label.first_mode).unwrap_or(1)
-        };
-        let mode = (first_mode(from) + self.mode).checked_sub(first_mode(to));
-        let mode = mode.filter(|&mode| mode < to.0.tasks[to.1].modes.len()).unwrap_or(0);
-        Self::named(to.0, to.1, mode, &self.names(from.0, from.1))
+        Self::numbered(to.0, to.1, self.mode_number(from.0, from.1), &self.names(from.0, from.1))
     }
+}
+
+fn first_mode(problem: &Problem, task: TaskId) -> usize {
+    problem.labels.get(task.index()).and_then(|label| label.first_mode).unwrap_or(1)
 }

@@ -66,6 +66,11 @@ impl Catalog {
         }
     }
 
+    /// Stands in while a checkpoint is read.
+    pub fn placeholder() -> Arc<Self> {
+        Arc::new(Self::new(Arc::default()))
+    }
+
     /// A unit's place among all units.
     #[inline]
     pub fn slot(&self, unit: Unit) -> usize {
@@ -96,9 +101,13 @@ impl Catalog {
         }
     }
 
+    pub fn find_job(&self, id: &str) -> Option<JobId> {
+        self.jobs_by_id.get(id).copied()
+    }
+
     pub fn job(&self, id: &str) -> Result<JobId, String> {
         let unknown = || spec::unknown("job", id, self.problem.jobs.iter().map(|job| &*job.id));
-        self.jobs_by_id.get(id).copied().ok_or_else(unknown)
+        self.find_job(id).ok_or_else(unknown)
     }
 
     pub fn id(&self, task: TaskId) -> &str {

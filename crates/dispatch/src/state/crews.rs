@@ -2,11 +2,13 @@
 
 use elbowroom_execute::{Shop, people_of};
 use elbowroom_model::{ByTask, Clock, Crew, Plan, TaskId, Time, Unit, check};
+use serde::{Deserialize, Serialize};
 
+use super::booking::Booking;
 use super::day::{DayState, Planned, Status};
 
 /// A task, or a group, changes hands.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Handover {
     pub task: TaskId,
     pub at: f64,
@@ -84,6 +86,16 @@ impl DayState {
                 (staffing.is_paused, staffing.has_paused) = (true, true);
             }
         }
+    }
+
+    /// Takes away a crew that no longer fits the work's needs. With `needs_crew` the work then waits for another.
+    pub fn unstaff(&mut self, task: TaskId, needs_crew: bool, bookings: &ByTask<Booking>) {
+        let clock = self.clock(task, &bookings[task], bookings);
+        let crew = (!needs_crew).then(Crew::new);
+        if needs_crew != self.is_paused(task) {
+            self.hand_over(Handover { task, at: self.now, crew }, &clock);
+        }
+        self.crews.entry(task).or_default().crew.clear();
     }
 
     /// The working time that a running task has had by `at`.

@@ -3,17 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use elbowroom_execute::{Shop, Slack, is_never};
+use elbowroom_execute::{Shop, Slack};
 use elbowroom_model::{
     ByTask, Choices, Clock, Crew, Id, JobId, Label, NEVER, Problem, REAL_NEVER, Role, StartRule, Task,
     TaskId, Unit,
 };
+use serde::{Deserialize, Serialize};
 
 use super::booking::Booking;
 use super::catalog::Catalog;
 use super::outages::Outages;
+use super::rescaling::Rescaling;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Status {
     Waiting,
     Cancelled,
@@ -54,6 +56,22 @@ impl Status {
         }
     }
 
+    /// As if all that happened after this time had happened at it.
+    pub fn no_later_than(mut self, time: f64) -> Self {
+        match &mut self {
+            Self::Running { start, since: last, worked, .. } | Self::Done { start, end: last, worked } => {
+                (*start, *last) = (start.min(time), last.min(time));
+                *worked = worked.min(*last - *start);
+            }
+            Self::Suspended { start, worked, .. } => {
+                *start = start.min(time);
+                *worked = worked.min(time - *start);
+            }
+            Self::Waiting | Self::Cancelled => {}
+        }
+        self
+    }
+
     pub fn is_active(self) -> bool {
         matches!(self, Self::Running { .. } | Self::Suspended { .. })
     }
@@ -82,18 +100,21 @@ impl Status {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fact {
     pub status: Status,
     /// Counts the starts of the day. Of the tasks that have used a unit, the one with the highest came last.
     pub turn: u32,
     pub held_until: f64,
     pub pin: Option<f64>,
+    /// Only its finish was reported.
+    pub is_start_assumed: bool,
 }
 
 impl Fact {
     /// The same fact on another scale of time.
-    pub fn converted(mut self, moment: &impl Fn(f64) -> f64, length: f64) -> Self {
+    pub fn converted(mut self, rescaling: Rescaling) -> Self {
+        let (moment, length) = (|time| rescaling.moment(time), rescaling.factor);
         match &mut self.status {
             Status::Running { start, since, worked, expected_end } => {
                 (*start, *since, *expected_end) = (moment(*start), moment(*since), expected_end.map(moment));
@@ -113,16 +134,24 @@ impl Fact {
 }
 
 /// What the crews were last told of a task.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Issued {
     pub start: f64,
     pub window: [f64; 2],
     /// The width of its window in the plan, which a new window tries to come near.
     pub width: f64,
+    /// Whether a delay has moved its window past the plan's.
+    pub is_pushed_back: bool,
+}
+
+impl Issued {
+    pub fn planned(window: [f64; 2]) -> Self {
+        Self { start: window[0], window, width: window[1] - window[0], is_pushed_back: false }
+    }
 }
 
 /// The people of a task that has begun, or of a group that has opened.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Staffing {
     /// The crew that it has, or had last.
     pub crew: Crew,
@@ -135,7 +164,7 @@ pub struct Staffing {
 }
 
 /// What the plan has in mind for a task.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Planned {
     /// Its start and end at stated durations; `-REAL_NEVER` for work that was added.
     pub times: [f64; 2],
@@ -153,7 +182,7 @@ impl Planned {
 }
 
 /// Which of the tasks that could go ahead does so first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BaseRule {
     /// Paused work, and then by planned start. Without crews, by the latest start in the present order.
     Planned,
@@ -163,7 +192,7 @@ pub enum BaseRule {
 }
 
 /// What repair has decided, beside the order.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct PolicyState {
     /// Tasks that repair holds back, and until when at most.
     pub deferred: Vec<(TaskId, f64)>,
@@ -175,8 +204,9 @@ pub struct PolicyState {
 }
 
 /// All that is known of the day. Times are in ticks.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct DayState {
+    #[serde(skip, default = "Catalog::placeholder")]
     pub catalog: Arc<Catalog>,
     pub now: f64,
     pub facts: ByTask<Fact>,
@@ -211,7 +241,7 @@ impl DayState {
                 (_, Some(label)) if label.is_skipped => Status::Cancelled,
                 _ => Status::Waiting,
             };
-            Fact { status, turn: 0, held_until: -REAL_NEVER, pin: None }
+            Fact { status, turn: 0, held_until: -REAL_NEVER, pin: None, is_start_assumed: false }
         };
         let facts: ByTask<Fact> = problem.tasks.entries().map(fact).collect();
         let is_pinned = |&task: &TaskId| {
@@ -221,7 +251,7 @@ impl DayState {
         Self {
             now,
             pinned: problem.work().filter(is_pinned).collect(),
-            issued: facts.map(|_| Issued { start: -REAL_NEVER, window: [-REAL_NEVER; 2], width: 0.0 }),
+            issued: facts.map(|_| Issued::planned([-REAL_NEVER; 2])),
             facts,
             turns: 0,
             outages: Outages::default(),
@@ -317,18 +347,36 @@ impl DayState {
     /// Records a start, and opens the groups around it. Returns all that has begun.
     pub fn start(&mut self, task: TaskId, at: f64) -> Vec<TaskId> {
         let begun = self.begun_by(task);
-        self.turns += 1;
-        for &own in &begun {
-            self.facts[own].status = Status::opened(at);
-            self.facts[own].turn = self.turns;
-            self.crews.remove(&own);
-        }
+        self.open(&begun, at);
         self.facts[task].status = Status::Running { start: at, since: at, worked: 0.0, expected_end: None };
         begun
     }
-}
 
-/// A time after each tick has become `factor` ticks.
-pub fn rescaled(time: f64, factor: f64) -> f64 {
-    if is_never(time) { time } else { time * factor }
+    /// Gives groups their units, after all that have had them.
+    pub fn open(&mut self, groups: &[TaskId], at: f64) {
+        self.turns += 1;
+        for &group in groups {
+            let fact = &mut self.facts[group];
+            (fact.status, fact.turn, fact.is_start_assumed) = (Status::opened(at), self.turns, false);
+            self.crews.remove(&group);
+        }
+    }
+
+    /// The tasks of a group, however deep.
+    pub fn members(&self, group: TaskId) -> impl Iterator<Item = TaskId> + '_ {
+        let problem = self.problem();
+        let of_job = problem.tasks[group].job.map_or(&[][..], |job| &problem.jobs[job].tasks);
+        of_job.iter().copied().filter(move |&task| problem.enclosing(task).any(|own| own == group))
+    }
+
+    /// Whether a task or a group has taken its units, and not yet given them back.
+    pub fn holds_units(&self, claim: TaskId) -> bool {
+        match self.problem().tasks[claim].role {
+            Role::Opens { closed_by } if self.has_started(claim) => {
+                self.problem().tasks[closed_by].release as f64 > self.now
+                    || self.members(claim).any(|task| !self.status(task).is_over())
+            }
+            _ => self.status(claim).is_active(),
+        }
+    }
 }

@@ -11,13 +11,14 @@ use elbowroom_model::{
     ByTask, Clock, Id, IdVec, PerTask, PoolId, Precedence, Problem, Role, StockId, TaskId, Time, ZoneId,
     topological_order_near,
 };
+use serde::{Deserialize, Serialize};
 
 use super::day::{DayState, Status};
 use super::order::Order;
 use super::supply::{SupplyState, ZoneUsers};
 
 /// Why one task waits for another, beyond the problem's links.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Cause {
     Pool(PoolId),
     Stock(StockId),
@@ -29,13 +30,14 @@ pub enum Cause {
 }
 
 /// A task starts no sooner than `gap` after the end of `from`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct IncomingArc {
     pub from: TaskId,
     pub cause: Cause,
     pub gap: Time,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Graph {
     /// Only tasks that have not started wait for anything.
     pub waits: PerTask<IncomingArc>,
@@ -43,6 +45,7 @@ pub struct Graph {
     /// All tasks, each after those that it waits for.
     pub sorted: Vec<TaskId>,
     pub rank: ByTask<usize>,
+    #[serde(skip)]
     pub clocks: ByTask<Clock>,
 }
 
@@ -71,15 +74,19 @@ impl Graph {
             arcs.push((arc.after, IncomingArc { from: arc.before, cause: Cause::Posted, gap: arc.gap }));
         }
         let count = problem.tasks.len();
-        let clock = |task| match day.status(task) {
-            Status::Done { .. } => Clock::default(),
-            _ => day.clock(task, &order.bookings[task], &order.bookings),
-        };
         let waits = PerTask::new(count, arcs.iter().copied());
         let followers = PerTask::new(count, arcs.iter().map(|(to, wait)| (wait.from, *to)));
         let sorted = sort(day, order, &waits)?;
         let rank = ByTask::positions_in(&sorted);
-        Ok(Self { waits, followers, sorted, rank, clocks: problem.tasks.ids().map(clock).collect() })
+        Ok(Self { waits, followers, sorted, rank, clocks: Self::clocks(day, order) })
+    }
+
+    pub fn clocks(day: &DayState, order: &Order) -> ByTask<Clock> {
+        let clock = |task| match day.status(task) {
+            Status::Done { .. } => Clock::default(),
+            _ => day.clock(task, &order.bookings[task], &order.bookings),
+        };
+        day.facts.ids().map(clock).collect()
     }
 
     /// The arcs into a task, but for those that only keep it within its group.

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use elbowroom_model::{ByTask, Duty, PerTask, Precedence, TaskId, Unit};
 use ordered_float::OrderedFloat;
+use serde::{Deserialize, Serialize};
 
 use super::booking::Booking;
 use super::day::DayState;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Order {
     /// The work and the groups, in the order in which they take their units. What has started is passed over.
     pub list: Vec<TaskId>,

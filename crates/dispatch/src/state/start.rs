@@ -37,13 +37,14 @@ pub struct Start {
     pub problem: Arc<Problem>,
     pub plan: Plan,
     pub windows: ByTask<[f64; 2]>,
+    /// Whether the problem's `deadline` is one that `plan` picked.
+    pub is_deadline_picked: bool,
 }
 
 impl Start {
     pub(crate) fn begin(&self) -> Result<(DayState, Order), String> {
         let mut day = DayState::new(Arc::new(Catalog::new(self.problem.clone())));
-        day.issued =
-            self.windows.map(|&window| Issued { start: window[0], window, width: window[1] - window[0] });
+        day.issued = self.windows.map(|&window| Issued::planned(window));
         let (problem, plan) = (&*self.problem, &self.plan);
         let network =
             Network::new(problem, &plan.choices, &plan.posted).map_err(|clash| clash.reason(problem).text)?;

@@ -3,7 +3,7 @@
 use elbowroom_model::Problem;
 use serde_json::json;
 
-use crate::client::{Client, ids, planned, with_arcs};
+use crate::client::{Client, day, ids, planned, problem, with_arcs};
 
 /// Two trains share one pit, A first.
 const PIT: &str = "resources: {pit: 1, crew: 2}
@@ -13,10 +13,6 @@ jobs:
 
 fn pit(repairs: bool) -> Client {
     Client::new(&with_arcs(PIT, &[("A.lift", "B.lift")]), repairs)
-}
-
-fn day(text: &str, repairs: bool) -> Client {
-    Client::new(&planned(Problem::from_yaml(text).unwrap()).unwrap(), repairs)
 }
 
 #[test]
@@ -51,7 +47,7 @@ fn lines_that_cannot_be_used_say_why() {
     for (event, words) in [
         (json!({"at": 1, "event": "started", "task": "B.lift"}), "waits for `A.lift`"),
         (json!({"at": 9, "event": "started", "task": "A.lfit"}), "did you mean `A.lift`"),
-        (json!({"at": 9, "event": "finished", "task": "A.lift"}), "has not started"),
+        (json!({"at": 9, "event": "finished", "task": "A.test"}), "has not started"),
         (json!({"at": 0, "event": "tick"}), "time cannot go back"),
         (json!({"at": 9, "event": "finish"}), "did you mean `finished`"),
         (json!({"at": 1e300, "event": "tick"}), "out of range"),
@@ -288,7 +284,6 @@ fn a_new_plan_keeps_what_has_happened() {
     client.report(0, "started", "A.lift");
     client.report(3, "finished", "A.lift");
     client.report(3, "started", "B.lift");
-    let problem = |text: &str| json!(*Problem::from_yaml(text).unwrap().spec);
     let next_week = PIT.to_owned() + "\n  C: {deadline: 40, tasks: {lift: {duration: 2, needs: {pit: 1}}}}";
     let answer = client.send(json!({"at": 4, "event": "replan", "plan": problem(&next_week)}));
     assert_eq!((&answer["ready"], client.start_of("C.lift")), (&json!(["A.test"]), Some(6.0)));
@@ -331,4 +326,97 @@ fn a_start_ahead_of_its_pin_says_that_the_pin_broke() {
         client.report(0, "started", "B.lift")["broken"][0]["text"],
         "the pin of `B.lift` to 6 is broken by 6"
     );
+}
+
+const TWO_PITS: &str = "deadline: 50\nresources: {pit: 2}\ntasks: {a: {duration: 6, needs: {pit: 1}}, b: {duration: 2, after: a}}";
+
+#[test]
+fn an_outage_under_running_work_says_so_and_can_move_or_pause_it() {
+    for repairs in [false, true] {
+        let mut client = day(TWO_PITS, repairs);
+        client.send(json!({"at": 0, "event": "started", "task": "a", "using": {"pit": [1]}}));
+        let outage = |running: &str| json!({"at": 2, "event": "outage", "resource": "pit", "unit": 1, "running": running});
+        assert_eq!(client.clone().send(outage("finish"))["affected"], json!(["a"]));
+
+        let mut moved = client.clone();
+        moved.send(outage("move"));
+        assert_eq!(
+            (&moved.task("a")["assigned"][0]["unit"], &moved.task("a")["end"]),
+            (&json!(2), &json!(6))
+        );
+        moved.send(json!({"at": 3, "event": "outage", "resource": "pit", "unit": 2, "running": "move"}));
+        assert_eq!(moved.task("a")["status"], "suspended");
+
+        client.send(outage("pause"));
+        assert_eq!((&client.task("a")["status"], client.start_of("b")), (&json!("suspended"), None));
+        client.refuses(json!({"at": 3, "event": "resume", "task": "a"}), "out of use");
+        assert_eq!(
+            client.send(json!({"at": 5, "event": "restore", "resource": "pit"}))["suspended"],
+            json!(["a"])
+        );
+        client.report(5, "resume", "a");
+        assert_eq!(client.start_of("b"), Some(9.0));
+    }
+}
+
+#[test]
+fn work_does_not_start_where_it_would_run_into_an_announced_outage() {
+    let text = "deadline: 50\nresources: {pit: 1}\ntasks: {a: {duration: 4, needs: {pit: 1}}, b: {duration: 3, needs: {pit: 1}, after: a}}";
+    for repairs in [false, true] {
+        let mut client = day(text, repairs);
+        let answer =
+            client.send(json!({"at": 0, "event": "outage", "resource": "pit", "from": 6, "until": 10}));
+        assert_eq!((&answer["ready"], client.start_of("b")), (&json!(["a"]), Some(10.0)));
+        client.report(0, "started", "a");
+        assert_eq!(client.clone().report(3, "finished", "a")["ready"], json!(["b"]));
+        assert_eq!(client.report(4, "finished", "a")["next"], 10);
+        assert_eq!(
+            client.send(json!({"at": 5, "event": "restore", "resource": "pit"}))["ready"],
+            json!(["b"])
+        );
+    }
+}
+
+#[test]
+fn someone_who_will_be_away_works_until_then_and_a_new_person_can_take_over() {
+    let mut client = Client::new(&with_arcs(WELDERS, &[("a", "b")]), true);
+    client.send(json!({"at": 0, "event": "outage", "person": "welder 1", "from": 120, "until": 2000}));
+    assert_eq!(client.report(0, "started", "a")["next"], 60);
+    assert_eq!(client.tick(120)["handed"], json!([{"task": "a", "people": []}]));
+    let answer = client.send(
+        json!({"at": 130, "event": "add", "person": "welder 2", "skills": ["weld"], "calendar": "early"}),
+    );
+    assert_eq!(answer["handed"], json!([{"task": "a", "people": ["welder 2"]}]));
+    assert_eq!(client.task("a")["end"], 370);
+}
+
+#[test]
+fn cancelled_and_skipped_work_can_be_brought_back() {
+    let text = "deadline: 20\nresources: {pit: 1}\ntasks: {a: {duration: 2, needs: {pit: 1}}, b: {duration: 3, needs: {pit: 1}, skip: true}}";
+    let mut client = day(text, false);
+    client.report(0, "cancel", "a");
+    client.tick(1);
+    assert_eq!(client.report(1, "restore", "a")["ready"], json!(["a"]));
+    client.report(1, "restore", "b");
+    assert_eq!(client.start_of("b"), Some(3.0));
+    assert_eq!(client.code(json!({"at": 1, "event": "restore", "task": "b"})), "wrong_status");
+}
+
+#[test]
+fn an_update_that_makes_work_impossible_or_contradicts_a_fact_is_refused() {
+    let mut client = Client::new(&with_arcs(WELDERS, &[("a", "b")]), true);
+    client.report(0, "started", "a");
+    for (mut event, code) in [
+        (json!({"task": "b", "duration": "9h", "pause": false}), "impossible"),
+        (json!({"task": "b", "needs": {"bay": 3}}), "impossible"),
+        (json!({"task": "b", "after": ["b"]}), "invalid_problem"),
+        (json!({"task": "b", "durration": 3}), "invalid_event"),
+        (json!({"task": "b", "finished": 3}), "invalid_event"),
+        (json!({"task": "a", "skip": true}), "wrong_status"),
+        (json!({"task": "a", "needs": {"bay": 2}}), "impossible"),
+        (json!({"person": "welder 9", "skills": []}), "unknown_name"),
+    ] {
+        (event["at"], event["event"]) = (json!(1), json!("update"));
+        assert_eq!(client.code(event.clone()), code, "{event}");
+    }
 }

@@ -1,6 +1,10 @@
 mod client;
 mod depots;
 mod events;
+mod meaning;
 mod repair;
+mod rolling;
+mod rules;
 mod shadow;
 mod streams;
+mod undo;

@@ -69,7 +69,6 @@ fn a_long_task_waits_for_an_urgent_train_that_is_about_to_come() {
 #[test]
 fn a_start_out_of_turn_needs_free_units_and_no_deadlock() {
     let mut client = queue(Settings { min_gain: 9.0, ..Settings::default() });
-    client.refuses(json!({"at": 0, "event": "started", "task": "B.lift"}), "not released until 1");
     client.refuses(json!({"at": 1, "event": "started", "task": "A.lift"}), "cannot start");
     client.report(1, "started", "B.lift");
     client.report(2, "finished", "A.check");

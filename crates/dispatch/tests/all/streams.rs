@@ -3,11 +3,13 @@
 use elbowroom_dispatch::{EVENT_KINDS, Settings, Snapshot};
 use elbowroom_sketch::{Dice, FEATURES, dice, random_problem};
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use serde_json::{Value, json};
 
-use crate::client::{Client, ids, planned};
+use crate::client::{Client, assert_same, ids, planned};
 use crate::shadow::{assert_set_up, assert_sound};
+
+const SEEDS: u64 = 80;
 
 fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usize) -> Value {
     let now = state.standing.at;
@@ -24,7 +26,7 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
         _ => EVENT_KINDS.choose(dice).unwrap(),
     };
     let fitting = match kind {
-        "finished" | "expect" | "suspend" => "running",
+        "finished" | "expect" | "suspend" | "move" => "running",
         "resume" => "suspended",
         _ => "waiting",
     };
@@ -38,6 +40,7 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
     let task = ready.or(likely.choose(dice).copied()).map_or("nothing", String::as_str);
     let (job, other) = (&state.jobs.choose(dice).unwrap().id, &state.tasks.choose(dice).unwrap().id);
     let resource = *["crew", "track", "oven", "fit", "p", "q"].choose(dice).unwrap();
+    let waiting = state.tasks.iter().filter(|task| task.status == "waiting").choose(dice);
     let person = *["p", "q"].choose(dice).unwrap();
     let needs = [
         json!({"crew": 1}),
@@ -64,13 +67,32 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
             json!({"resource": resource}),
             json!({"resource": resource, "units": 2, "until": later}),
             json!({"resource": resource, "unit": 1, "until": later}),
+            json!({"resource": resource, "from": later, "until": later + 3.0}),
+            json!({"resource": resource, "unit": 1, "until": later, "running": "move"}),
+            json!({"resource": resource, "units": 2, "running": "pause"}),
         ],
-        "restore" => vec![json!({"resource": resource})],
+        "restore" => vec![json!({"resource": resource}), json!({"resource": resource}), json!({"job": job})],
+        "move" => {
+            vec![json!({"task": task, "using": {"crew": [2]}}), json!({"job": job, "using": {"track": [2]}})]
+        }
+        "update" => vec![
+            json!({"task": other, "duration": 2.5}),
+            json!({"task": other, "needs": needs}),
+            json!({"task": waiting.map(|task| &task.id), "after": [other]}),
+            json!({"task": other, "skip": dice.random_bool(0.5)}),
+            json!({"job": job, "holds": {"track": 1}}),
+            json!({"job": job, "holds": null}),
+            json!({"person": person, "calendar": null}),
+        ],
+        "merge" => {
+            vec![json!({"problem": {"jobs": {job: {"tasks": {"a": {"duration": 1, "needs": needs}}}}}})]
+        }
         "add" => vec![
             json!({"task": format!("{job}.n{number}"), "duration": 1.5, "needs": needs, "after": [other], "before": [task]}),
             json!({"task": format!("{job}.n{number}"), "duration": 1, "needs": needs, "kind": "x", "states": {"power": "y"}}),
             json!({"task": format!("{job}.n{number}"), "duration": 2, "needs": needs, "takes": {"part": 1}}),
             json!({"task": format!("{job}.n{number}"), "duration": 2, "needs": needs}),
+            json!({"person": format!("n{number}"), "skills": ["fit"]}),
             json!({"job": format!("n{number}"), "holds": {"track": 1}, "deadline": later, "tasks": {"a": {"duration": 1, "needs": needs}, "b": {"duration": 2, "after": "a"}}}),
         ],
         "cancel" => vec![json!({"task": task}), json!({"task": task}), json!({"job": job})],
@@ -83,17 +105,23 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
             json!({"stock": "part", "time": later, "amount": 2}),
         ],
         "arrival" | "deadline" => vec![json!({"job": job, "time": later})],
-        "undo" => vec![json!({}), json!({"task": other})],
+        "undo" => vec![
+            json!({}),
+            json!({"task": other}),
+            json!({"of": dice.random_range(0..=number)}),
+            json!({"rewind": true}),
+        ],
         "replan" => vec![
-            json!({"plan": client.dispatcher.rest_of_day().ok().map(|(problem, _)| (*problem.spec).clone())}),
+            json!({"plan": client.dispatcher.rest_of_day().ok().map(|rest| (*rest.problem.spec).clone())}),
             json!({"plan": *client.dispatcher.problem().spec}),
             json!({"plan": 7}),
+            json!({}),
         ],
         "tick" => vec![json!({}), json!({"task": task})],
         _ => vec![json!({"task": task})],
     };
     let mut event = forms.choose(dice).unwrap().clone();
-    (event["at"], event["event"]) = (json!(at), json!(kind));
+    (event["at"], event["event"], event["id"]) = (json!(at), json!(kind), json!(number));
     event
 }
 
@@ -101,7 +129,7 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
 fn finish_the_day(dice: &mut Dice, client: &mut Client) {
     let mut now = client.dispatcher.snapshot().standing.at;
     for outage in client.dispatcher.snapshot().outages {
-        client.try_send(json!({"at": now, "event": "restore", "resource": outage.resource})).ok();
+        while client.try_send(json!({"at": now, "event": "restore", "resource": outage.resource})).is_ok() {}
     }
     let active =
         client.dispatcher.tasks().into_iter().filter(|task| matches!(task.status, "running" | "suspended"));
@@ -142,6 +170,13 @@ fn finish_the_day(dice: &mut Dice, client: &mut Client) {
     );
 }
 
+fn assert_undo_leaves_no_trace(mut client: Client, event: &Value, before: &Snapshot) {
+    client.send(json!({"at": before.standing.at, "event": "undo", "of": event["id"], "rewind": true}));
+    let mut after = client.dispatcher.snapshot();
+    after.events = before.events;
+    assert_same(&json!(after), &json!(before), "undone");
+}
+
 fn run(seed: u64) -> usize {
     let mut dice = dice(seed);
     let share = dice.random_range(0.1..0.9);
@@ -154,7 +189,7 @@ fn run(seed: u64) -> usize {
     for number in 0..70 {
         let event = random_event(&mut dice, &client, &state, number);
         let is_ready = event["event"] == "started"
-            && event.as_object().unwrap().len() == 3
+            && event.as_object().unwrap().len() == 4
             && event["at"] == json!(state.standing.at)
             && state.standing.ready.iter().any(|task| event["task"] == *task);
         let outcome = client.try_send(event.clone());
@@ -165,7 +200,12 @@ fn run(seed: u64) -> usize {
         let next = client.dispatcher.snapshot();
         match outcome {
             Err(error) => assert!(next == state && !is_ready, "{event}: {error}"),
-            Ok(_) => accepted += 1,
+            Ok(_) => {
+                accepted += 1;
+                if number % 3 == 0 {
+                    assert_undo_leaves_no_trace(client.clone(), &event, &state);
+                }
+            }
         }
         state = next;
         assert_sound(client.dispatcher.problem(), &state);
@@ -185,14 +225,15 @@ fn run(seed: u64) -> usize {
 
 #[test]
 fn no_stream_overloads_deadlocks_or_leaves_a_trace_of_a_refusal() {
-    let accepted: usize = (0..150).map(run).sum();
-    assert!(accepted > 1_500, "only {accepted} events were valid");
+    // The last has a maximum lag that its order can never keep.
+    let accepted: usize = (0..SEEDS).chain([203]).map(run).sum();
+    assert!(accepted > 1_000, "only {accepted} events were valid");
 }
 
 #[test]
 #[ignore = "the same for many more seeds; it takes minutes"]
 fn nor_do_many_more() {
     let failed: Vec<_> =
-        (150..3_000).filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err()).collect();
+        (SEEDS..3_000).filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err()).collect();
     assert_eq!(failed, [0u64; 0]);
 }

@@ -33,7 +33,7 @@ pub struct SimulateOptions {
 /// [`Error::Usage`] for options out of range.
 pub fn simulate(plan: &Plan, options: &SimulateOptions) -> Result<Simulation> {
     let SimulateOptions { policy, runs, against, fix: fixes, .. } = *options;
-    let settings = options.dispatch.settings(plan.problem())?;
+    let settings = options.dispatch.settings(&plan.problem().model().timescale)?;
     let inner = inner::SimulationSettings { policy, runs, against, fixes, settings };
     options.effort.run(|effort| inner::simulate(&start(plan), &inner, effort).map_err(Error::Usage))
 }

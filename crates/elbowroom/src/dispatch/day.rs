@@ -1,16 +1,52 @@
 //! The running day that the log and the board share. They differ only in their [`EventStore`].
 //!
 //! An event is stored, with what was decided, before it is answered. One that comes again under its id gets its
-//! first answer. A [`Replay`] of a store gives the same day again, and decides nothing.
+//! first answer.
 
-use elbowroom_dispatch::{self as engine, Answer, Decision, Event, Snapshot};
+use std::sync::Arc;
+
+use elbowroom_dispatch::{
+    self as engine, Answer, Code, Decision, Event, JobState, NewPlan, Refusal, Snapshot,
+};
 use elbowroom_model::Timescale;
+use elbowroom_model::spec::Scalar;
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::options::DispatchOptions;
 use crate::commands::plan::with_changeover_arcs;
 use crate::plan::Provenance;
 use crate::{Error, Plan, Problem, Result, first_release};
+
+/// The most events in a batch.
+const LARGEST_BATCH: usize = 1_000;
+
+/// A checkpoint follows each merge, and else so many events, or [`EVENTS_PER_TASK`] for each task if that is more.
+const CHECKPOINT_EVENTS: u64 = 2_000;
+const EVENTS_PER_TASK: u64 = 4;
+
+/// An event on its way in.
+#[derive(Clone, Default)]
+pub struct Incoming {
+    /// As it was sent.
+    pub event: Value,
+    /// Becomes its `at`, if that is left out or is the word `now`.
+    pub now: Option<Value>,
+    /// What the wall clock shows, if the day goes by that.
+    pub wall: Option<Value>,
+    /// From [`Day::plan_for`]. Without it, an event that needs a plan waits for one.
+    pub plan: Option<MadePlan>,
+}
+
+/// The plan for a `replan` or a `merge`.
+#[derive(Clone)]
+pub struct MadePlan(pub(super) Arc<NewPlan>);
+
+impl From<Value> for Incoming {
+    fn from(event: Value) -> Self {
+        Self { event, ..Self::default() }
+    }
+}
 
 /// An event that has been applied.
 pub struct Applied {
@@ -36,7 +72,7 @@ pub struct Earlier<R> {
     pub receipt: R,
 }
 
-/// Where a day keeps its events.
+/// Where a day keeps its events. It keeps all of those between [`Self::begin`] and [`Self::keep`], or none.
 pub trait EventStore {
     /// What a sender gets.
     type Receipt;
@@ -46,138 +82,242 @@ pub trait EventStore {
     /// The event that had this id.
     fn find(&self, id: &Value) -> Result<Option<Earlier<Self::Receipt>>, Self::Error>;
 
-    /// Keeps the next event.
-    fn append(&mut self, applied: Applied) -> Result<Self::Receipt, Self::Error>;
+    /// Comes before one event, or a batch.
+    fn begin(&mut self) -> Result<(), Self::Error>;
+
+    /// Adds the event that `day` has just applied.
+    fn append(&mut self, applied: Applied, day: &Day) -> Result<Self::Receipt, Self::Error>;
+
+    /// Keeps what has been added and, if a day is given, a checkpoint of it.
+    fn keep(&mut self, checkpoint: Option<&Day>) -> Result<(), Self::Error>;
+
+    /// Drops what has been added.
+    fn discard(&mut self) -> Result<(), Self::Error>;
 }
 
 /// Why an event has no answer.
 pub enum SendError<E> {
-    /// It cannot be used, and has changed nothing.
-    Unusable(String),
-    /// Another event had its id, and it has changed nothing.
-    UsedId(String),
+    /// It has changed nothing.
+    Refused(Refusal),
     /// The store failed, so the day may be ahead of it.
     Store(E),
 }
 
 /// A plan and all that has happened to it. Times are in the problem's own unit.
 #[derive(Clone)]
-pub struct Day(pub(crate) engine::Dispatcher);
+pub struct Day {
+    pub(crate) engine: engine::Dispatcher,
+    /// How many events it had had at its last checkpoint, and at its last merge.
+    pub(super) checkpointed: u64,
+    merged: u64,
+}
 
 impl Day {
     pub(super) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
-        let settings = options.settings(plan.problem())?;
-        engine::Dispatcher::new(&start(plan), settings).map(Self).map_err(Error::Usage)
+        let settings = options.settings(&plan.problem().model().timescale)?;
+        engine::Dispatcher::new(&start(plan), settings).map(Self::of).map_err(Error::Usage)
     }
 
-    /// Applies and stores an event, unless the store has it already. `now` is as for [`Self::apply`].
+    pub(super) fn of(engine: engine::Dispatcher) -> Self {
+        Self { checkpointed: engine.events(), merged: 0, engine }
+    }
+
+    /// Applies and stores an event, unless the store has it already.
     pub fn send<S: EventStore>(
         &mut self,
         store: &mut S,
-        mut event: Value,
-        now: Option<Value>,
+        incoming: Incoming,
     ) -> Result<S::Receipt, SendError<S::Error>> {
-        if let Some(id) = id_of(&event)
+        store.begin().map_err(SendError::Store)?;
+        let receipt = self.add(store, incoming);
+        self.end(store, receipt)
+    }
+
+    /// The same for all of these events, or for none. `timed` reads the clock for each.
+    pub fn send_batch<S: EventStore>(
+        &mut self,
+        store: &mut S,
+        events: Vec<Value>,
+        timed: impl Fn(Value, &Self) -> Incoming,
+    ) -> Result<Vec<S::Receipt>, SendError<S::Error>> {
+        if !(1..=LARGEST_BATCH).contains(&events.len()) {
+            let text = format!("a batch is a list of 1 to {LARGEST_BATCH} events");
+            return Err(SendError::Refused(Code::InvalidEvent.because(text)));
+        }
+        let before = self.clone();
+        store.begin().map_err(SendError::Store)?;
+        let send = |(index, event): (usize, Value)| {
+            let mut receipt = match Self::needs_plan(&event) {
+                true => Err(SendError::Refused(
+                    Code::InvalidEvent.because("an event that plans anew must be sent alone"),
+                )),
+                false => self.add(store, timed(event, self)),
+            };
+            if let Err(SendError::Refused(refusal)) = &mut receipt {
+                refusal.index = Some(index);
+            }
+            receipt
+        };
+        let receipts: Result<Vec<_>, _> = events.into_iter().enumerate().map(send).collect();
+        if receipts.is_err() {
+            *self = before;
+        }
+        self.end(store, receipts)
+    }
+
+    fn add<S: EventStore>(
+        &mut self,
+        store: &mut S,
+        incoming: Incoming,
+    ) -> Result<S::Receipt, SendError<S::Error>> {
+        if let Some(id) = id_of(&incoming.event)
             && let Some(Earlier { event: first, is_stamped, receipt }) =
                 store.find(id).map_err(SendError::Store)?
         {
+            let mut event = incoming.event;
             if is_stamped && means_now(&event) {
                 event["at"] = first["at"].clone();
             }
             if first != event {
-                return Err(SendError::UsedId(format!("another event had the id {}", event["id"])));
+                return Err(SendError::Refused(
+                    Code::IdUsed.because(format!("another event had the id {}", event["id"])),
+                ));
             }
             return Ok(receipt);
         }
-        store.append(self.apply(event, now).map_err(SendError::Unusable)?).map_err(SendError::Store)
+        let applied = self.apply(incoming).map_err(SendError::Refused)?;
+        store.append(applied, self).map_err(SendError::Store)
     }
 
-    /// Applies an event without storing it. `now` becomes its `at`, if that is left out or is the word `now`.
-    pub fn apply(&mut self, mut event: Value, now: Option<Value>) -> Result<Applied, String> {
+    fn end<S: EventStore, T>(
+        &mut self,
+        store: &mut S,
+        outcome: Result<T, SendError<S::Error>>,
+    ) -> Result<T, SendError<S::Error>> {
+        match &outcome {
+            Ok(_) => {
+                let is_due = self.takes_checkpoint();
+                store.keep(is_due.then_some(self))
+            }
+            Err(SendError::Refused(_)) => store.discard(),
+            Err(SendError::Store(_)) => Ok(()),
+        }
+        .map_err(SendError::Store)?;
+        outcome
+    }
+
+    /// Whether a checkpoint is due. The caller must then keep one.
+    pub fn takes_checkpoint(&mut self) -> bool {
+        let spacing = CHECKPOINT_EVENTS.max(EVENTS_PER_TASK * self.engine.problem().tasks.len() as u64);
+        let is_due = self.merged > self.checkpointed || self.events() >= self.checkpointed + spacing;
+        if is_due {
+            self.checkpointed = self.events();
+        }
+        is_due
+    }
+
+    /// The whole state as one line of JSON, from which a restart can go on.
+    pub fn checkpoint(&self) -> String {
+        self.engine.checkpoint()
+    }
+
+    /// Applies an event without storing it.
+    pub fn apply(&mut self, incoming: Incoming) -> Result<Applied, Refusal> {
+        let (event, is_stamped, mut read) = incoming.read()?;
+        if read.report.needs_planning() && read.plan.is_none() {
+            read.plan = Some(self.search(&read, None)?.0);
+        }
+        let (answer, decision) = self.engine.handle(&read)?;
+        self.note_merge(event["event"] == "merge");
+        Ok(Applied { number: self.events(), event, is_stamped, decision, answer })
+    }
+
+    /// Must follow each event.
+    pub(super) fn note_merge(&mut self, is_merge: bool) {
+        if is_merge {
+            self.merged = self.events();
+        }
+    }
+
+    /// Whether a plan has to be made for an event.
+    pub fn needs_plan(event: &Value) -> bool {
+        event["event"] == "merge" || (event["event"] == "replan" && event["plan"].is_null())
+    }
+
+    /// How many events have been applied.
+    pub fn events(&self) -> u64 {
+        self.engine.events()
+    }
+
+    /// Between times, ticks and dates.
+    pub fn timescale(&self) -> &Timescale {
+        &self.engine.problem().timescale
+    }
+
+    /// The time of the last event.
+    pub fn now(&self) -> f64 {
+        self.timescale().number(self.engine.now())
+    }
+
+    /// When a task may next become ready with no other event.
+    pub fn next_change(&self) -> Option<f64> {
+        self.engine.next().map(|next| self.timescale().number(next))
+    }
+
+    /// Whether any task is neither finished nor cancelled.
+    pub fn has_work(&self) -> bool {
+        self.engine.has_work()
+    }
+
+    /// Whether the day's clock can be set back to this time unasked, as no true report would be moved.
+    pub fn may_rewind_to(&self, time: f64) -> bool {
+        self.engine.may_rewind_to(self.timescale().ticks(time))
+    }
+
+    /// Whether the visits that the event of this number recorded stand.
+    pub fn is_in_record(&self, number: u64) -> bool {
+        self.engine.is_in_record(number - 1)
+    }
+
+    /// Everything that is known.
+    pub fn snapshot(&self) -> Snapshot {
+        self.engine.snapshot()
+    }
+
+    /// How a job stands, and whether any of its tasks has started.
+    pub fn job(&self, id: &str) -> Option<(JobState, bool)> {
+        self.engine.job(id)
+    }
+
+    /// Says so, if its events have put the day of this plan under the rules of version 0.1.0.
+    pub fn warning(&self, plan: Option<&Plan>) -> Option<String> {
+        first_release::day_warning(plan, &self.engine)
+    }
+
+    /// The rest of the day as a checked plan.
+    pub fn rest(&self) -> Result<Plan> {
+        let rest = self.engine.rest_of_day();
+        let engine::Rest { problem, plan, is_deadline_picked } =
+            rest.map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
+        let plan = with_changeover_arcs(&problem, plan);
+        let provenance = Provenance { deadline_picked: is_deadline_picked, ..Provenance::default() };
+        Plan::checked(Problem::new(problem, Vec::new()), plan, provenance)
+    }
+}
+
+impl Incoming {
+    /// The event with its time, whether the clock gave that, and what it says.
+    pub(super) fn read(self) -> Result<(Value, bool, Event), Refusal> {
+        let Self { mut event, now, wall, plan } = self;
         let now = now.filter(|_| means_now(&event));
         let is_stamped = now.is_some();
         if let Some(now) = now {
             event["at"] = now;
         }
-        let (answer, decision) = self.0.handle(&read_event(event.clone())?)?;
-        Ok(Applied { number: self.events(), event, is_stamped, decision, answer })
-    }
-
-    /// How many events have been applied.
-    pub fn events(&self) -> u64 {
-        self.0.events()
-    }
-
-    /// Between times, ticks and dates.
-    pub fn timescale(&self) -> &Timescale {
-        &self.0.problem().timescale
-    }
-
-    /// The time of the last event.
-    pub fn now(&self) -> f64 {
-        self.timescale().number(self.0.now())
-    }
-
-    /// When a task may next become ready with no other event.
-    pub fn next_change(&self) -> Option<f64> {
-        self.0.next().map(|next| self.timescale().number(next))
-    }
-
-    /// Whether any task is neither finished nor cancelled.
-    pub fn has_work(&self) -> bool {
-        self.0.tasks().iter().any(|task| !matches!(task.status, "finished" | "cancelled"))
-    }
-
-    /// Everything that is known.
-    pub fn snapshot(&self) -> Snapshot {
-        self.0.snapshot()
-    }
-
-    /// Says so, if its events have put the day of this plan under the rules of version 0.1.0.
-    pub fn warning(&self, plan: &Plan) -> Option<String> {
-        first_release::day_warning(plan, &self.0)
-    }
-
-    /// The rest of the day as a checked plan.
-    pub fn rest(&self) -> Result<Plan> {
-        let rest = self.0.rest_of_day();
-        let (problem, plan) =
-            rest.map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
-        let plan = with_changeover_arcs(&problem, plan);
-        Plan::checked(Problem::new(problem, Vec::new()), plan, Provenance::default())
-    }
-}
-
-/// A day that is being read back from its store.
-pub struct Replay {
-    pub(super) day: Day,
-    /// The file of the plan that the day is opened with, until the store has shown that plan.
-    unseen: Option<Value>,
-}
-
-impl Replay {
-    /// `first` is the plan file that the store begins with, and `given` the plan that the day is opened with.
-    pub fn new(first: &Value, given: Option<&Plan>, options: &DispatchOptions) -> Result<Self> {
-        let written = given.map(|plan| serde_json::json!(plan));
-        let day = match given {
-            // This spares a large plan a second check.
-            Some(plan) if written.as_ref() == Some(first) => Day::new(plan, options),
-            _ => Day::new(&read_plan(first)?, options),
-        };
-        Ok(Self { day: day?, unseen: written.filter(|written| !is_same_plan(first, written)) })
-    }
-
-    /// Applies the next stored event.
-    pub fn redo(&mut self, event: Value, decision: Decision) -> Result<(), String> {
-        if let Some(plan) = event.get("plan") {
-            self.unseen.take_if(|written| is_same_plan(plan, written));
-        }
-        self.day.0.replay(&read_event(event)?, &decision)
-    }
-
-    /// `None` if the given plan is neither the first nor one that `replan` brought.
-    pub fn finish(self) -> Option<Day> {
-        self.unseen.is_none().then_some(self.day)
+        let mut read = read_event(event.clone())?;
+        read.wall = wall.and_then(|wall| Scalar::deserialize(wall).ok());
+        read.plan = read.plan.or(plan.map(|plan| plan.0));
+        Ok((event, is_stamped, read))
     }
 }
 
@@ -189,14 +329,15 @@ fn means_now(event: &Value) -> bool {
     event.is_object() && (event["at"].is_null() || event["at"] == "now")
 }
 
-/// Reads the text of an event.
+/// Reads the text of an event, or of a batch.
 ///
 /// # Errors
-/// [`Error::Refused`] if the text is not JSON.
-pub fn parse_event(event: &str) -> Result<Value> {
+/// If the text is not JSON.
+pub fn parse_event(event: &str) -> Result<Value, Refusal> {
     let example = r#"{"at": 0, "event": "tick"}"#;
-    let refused =
-        |error| Error::Refused(format!("this is not JSON ({error}); an event looks like {example}"));
+    let refused = |error| {
+        Code::InvalidEvent.because(format!("this is not JSON ({error}); an event looks like {example}"))
+    };
     serde_json::from_str(event.trim_start_matches('\u{feff}')).map_err(refused)
 }
 
@@ -205,33 +346,23 @@ pub(crate) fn start(plan: &Plan) -> engine::Start {
         problem: plan.problem().shared(),
         plan: plan.model().clone(),
         windows: plan.measured().windows.clone(),
+        is_deadline_picked: plan.deadline_picked(),
     }
 }
 
-fn read_event(written: Value) -> Result<Event, String> {
+pub(super) fn read_event(written: Value) -> Result<Event, Refusal> {
     let mut event = Event::from_json(written)?;
     if let Some(file) = event.plan_file() {
-        event.set_plan(start(&read_plan(file).map_err(|error| format!("`plan`: {error}"))?));
+        let plan =
+            read_plan(file).map_err(|error| Code::InvalidProblem.because(format!("`plan`: {error}")))?;
+        event.plan = Some(Arc::new(NewPlan::Given(start(&plan))));
     }
     Ok(event)
 }
 
-fn read_plan(written: &Value) -> Result<Plan> {
+pub(super) fn read_plan(written: &Value) -> Result<Plan> {
     if !written.is_object() {
         return Err(Error::Usage("give the whole plan, as `plan --json` prints it".to_owned()));
     }
     Plan::from_text(&written.to_string(), "json")
-}
-
-/// Whether two plan files have the same problem, arcs and roster. Their figures may come from other versions.
-fn is_same_plan(one: &Value, other: &Value) -> bool {
-    let tasks = |row: &Value| ["resource", "unit", "person", "tasks"].map(|key| row.get(key).cloned());
-    let roster =
-        |plan: &Value| plan["roster"].as_array().map(|rows| rows.iter().map(tasks).collect::<Vec<_>>());
-    let is_same = |one: &Value| {
-        ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other)
-    };
-    // The roster of a plan without stints is worked out as it is read.
-    let rewritten = || read_plan(one).ok().and_then(|plan| serde_json::to_value(plan).ok());
-    is_same(one) || one["posted"] == other["posted"] && rewritten().is_some_and(|one| is_same(&one))
 }

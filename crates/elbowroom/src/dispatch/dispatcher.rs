@@ -3,12 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use elbowroom_dispatch::{Answer, Snapshot};
+use elbowroom_dispatch::{Answer, Refusal, Snapshot, Visit};
 use serde_json::Value;
 
 use super::day::{Day, SendError, parse_event};
 use super::log::Log;
 use super::options::DispatchOptions;
+use super::record::RecordQuery;
 use crate::{Error, Plan, Result};
 
 /// A plan as its day unfolds. The same events always get the same answers.
@@ -31,7 +32,7 @@ impl Dispatcher {
     /// [`Error::Usage`] if the file belongs to another plan or is in use, and [`Error::Input`] if it is no log.
     pub fn with_log(plan: &Plan, options: &DispatchOptions, path: impl AsRef<Path>) -> Result<Self> {
         let (log, day) = Log::open(path.as_ref(), plan, options)?;
-        Ok(Self { warnings: day.warning(plan).into_iter().collect(), day, log })
+        Ok(Self { warnings: day.warning(Some(plan)).into_iter().collect(), day, log })
     }
 
     /// What was found in opening the log, beyond the warnings of the plan's problem.
@@ -45,7 +46,7 @@ impl Dispatcher {
     /// [`Error::Refused`] if the event cannot be used; nothing has then changed. [`Error::Output`] if the log
     /// cannot be written; the dispatcher then takes no more events, and the log has all that were answered.
     pub fn send(&mut self, event: &str) -> Result<Answer> {
-        self.send_value(parse_event(event)?)
+        self.send_value(parse_event(event).map_err(|refusal| Error::Refused(refusal.text))?)
     }
 
     /// [`Self::send`] for an event that has been parsed already.
@@ -53,12 +54,35 @@ impl Dispatcher {
     /// # Errors
     /// As [`Self::send`].
     pub fn send_value(&mut self, event: Value) -> Result<Answer> {
-        self.log.check()?;
-        match self.day.send(&mut self.log, event, None) {
-            Ok(answer) => Ok(answer.unwrap_or_else(|| self.state().standing)),
-            Err(SendError::Unusable(cause) | SendError::UsedId(cause)) => Err(Error::Refused(cause)),
-            Err(SendError::Store(error)) => Err(error),
-        }
+        self.try_send(event)?.map_err(|refusal| Error::Refused(refusal.text))
+    }
+
+    /// [`Self::send_value`], but a refusal is a value, with its code.
+    ///
+    /// # Errors
+    /// [`Error::Output`] if the log cannot be written.
+    pub fn try_send(&mut self, event: Value) -> Result<Result<Answer, Refusal>> {
+        let receipt = self.day.send(&mut self.log, event.into());
+        Ok(outcome(receipt)?.map(|answer| answer.unwrap_or_else(|| self.state().standing)))
+    }
+
+    /// Applies all of these events in order, or none. A refusal has the `index` of the event at fault.
+    ///
+    /// # Errors
+    /// [`Error::Output`] if the log cannot be written.
+    pub fn try_send_batch(&mut self, events: Vec<Value>) -> Result<Result<Vec<Answer>, Refusal>> {
+        let receipts = self.day.send_batch(&mut self.log, events, |event, _| event.into());
+        let standing = std::cell::LazyCell::new(|| self.state().standing);
+        let answer = |receipt: Option<Answer>| receipt.unwrap_or_else(|| standing.clone());
+        Ok(outcome(receipts)?.map(|receipts| receipts.into_iter().map(answer).collect()))
+    }
+
+    /// The jobs that merges have moved to the record, oldest first.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] for a time that cannot be read, or [`Error::Input`] if the log cannot be.
+    pub fn record(&self, query: &RecordQuery) -> Result<Vec<Visit>> {
+        query.select(|visit| self.log.record(&self.day, visit))
     }
 
     /// Everything that is known of the day.
@@ -72,6 +96,14 @@ impl Dispatcher {
     /// [`Error::Usage`] if the rest of the day cannot be stated as a problem.
     pub fn plan(&self) -> Result<Plan> {
         self.day.rest()
+    }
+}
+
+fn outcome<T>(sent: Result<T, SendError<Error>>) -> Result<Result<T, Refusal>> {
+    match sent {
+        Ok(receipt) => Ok(Ok(receipt)),
+        Err(SendError::Refused(refusal)) => Ok(Err(refusal)),
+        Err(SendError::Store(error)) => Err(error),
     }
 }
 

@@ -1,12 +1,11 @@
 //! Learning durations from event logs.
 
-use std::fs::File;
 use std::path::Path;
 
 use elbowroom_formats::FileError;
 use elbowroom_study::learn::{Lesson, Lessons, teach};
 
-use super::log::replay;
+use super::log_file::{LogReader, open_to_read};
 use super::options::DispatchOptions;
 use crate::{Error, Problem, RepairMode, Result};
 
@@ -39,15 +38,15 @@ pub fn learn(
         let wrong = |message: String| {
             Error::input(FileError { file: path.display().to_string(), place: None, message, excerpt: None })
         };
-        let file = File::open(path).map_err(|error| wrong(format!("cannot be read: {error}")))?;
-        let off = DispatchOptions { repair: RepairMode::Off, ..DispatchOptions::default() };
-        let (replayed, _) = replay(&file, path, None, &off, |event, day| {
+        let (file, off) =
+            (open_to_read(path)?, DispatchOptions { repair: RepairMode::Off, ..DispatchOptions::default() });
+        let replayed = LogReader::new(&file, path)?.replay_all(None, &off, &mut |event, day| {
             // The next plan may no longer have the tasks that are done.
-            if event["event"] == "replan" {
-                lessons.observe(&day.0);
+            if event["event"] == "replan" || event["event"] == "merge" {
+                lessons.observe(&day.engine);
             }
         })?;
-        let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.day.0;
+        let engine = replayed.ok_or_else(|| wrong("the log is empty".to_owned()))?.day.engine;
         if engine.problem().timescale.has_dates() != problem.model().timescale.has_dates() {
             let cause =
                 "only one of the log and the problem has dates, so their durations are in other units";

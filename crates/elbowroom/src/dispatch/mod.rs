@@ -19,15 +19,20 @@
 pub(crate) mod day;
 mod dispatcher;
 mod learn;
-pub(crate) mod log;
+mod log;
+pub(crate) mod log_file;
 mod options;
+mod planning;
+pub(crate) mod record;
+pub(crate) mod replay;
 
 pub use elbowroom_dispatch::{
-    Answer, Assignment, Broken, Chance, Handed, JobState, Late, Moved, OutageState, Repair, Snapshot,
-    TaskState,
+    Answer, Assignment, Broken, Chance, Code, Handed, JobDetails, JobState, Late, Moment, Moved, OutageState,
+    Refusal, Repair, Snapshot, Stint, TaskState, Visit, VisitTask, Wait,
 };
 pub use elbowroom_study::learn::Lesson;
 
 pub use self::dispatcher::Dispatcher;
 pub use self::learn::{LearnOptions, learn};
 pub use self::options::DispatchOptions;
+pub use self::record::{RecordQuery, read_record, save_record};

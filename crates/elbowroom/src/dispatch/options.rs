@@ -1,9 +1,10 @@
 //! The settings of dispatch.
 
 use elbowroom_dispatch as engine;
+use elbowroom_model::Timescale;
 use elbowroom_model::spec::Scalar;
 
-use crate::{Error, Problem, RepairMode, Result};
+use crate::{Error, RepairMode, Result};
 
 const LARGEST_GAIN: f64 = 1e9;
 
@@ -31,8 +32,7 @@ impl Default for DispatchOptions {
 }
 
 impl DispatchOptions {
-    pub(crate) fn settings(&self, problem: &Problem) -> Result<engine::Settings> {
-        let scale = &problem.model().timescale;
+    pub(crate) fn settings(&self, scale: &Timescale) -> Result<engine::Settings> {
         let freeze = self.freeze.as_deref().map_or(Ok(0.0), |text| scale.span(&Scalar::parse(text)));
         let freeze = scale.number(freeze.map_err(|cause| Error::Usage(format!("freeze: {cause}")))?);
         let Self { min_gain, warn_below, seed, .. } = *self;

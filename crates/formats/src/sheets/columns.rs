@@ -96,6 +96,7 @@ const SETTINGS: &[Column] = &[
     column("calendar", Text, ""),
     column("posts", Flow, ""),
     column("risks", Flow, ""),
+    column("dispatch", Flow, ""),
     META,
 ];
 

@@ -50,7 +50,19 @@ impl Problem {
     ///
     /// # Errors
     /// For bad input. A problem that merely has no plan is built, and left for the methods to judge.
-    pub fn build(mut spec: Spec) -> Result<Self, SpecError> {
+    pub fn build(spec: Spec) -> Result<Self, SpecError> {
+        let problem = Self::build_perhaps_empty(spec)?;
+        if problem.tasks.is_empty() {
+            return Err(SpecError::new("the problem has no tasks; give `tasks`, or `jobs` that have some"));
+        }
+        Ok(problem)
+    }
+
+    /// The same for a running day, all of whose jobs may have gone to the record. No method takes an empty problem.
+    ///
+    /// # Errors
+    /// For bad input.
+    pub fn build_perhaps_empty(mut spec: Spec) -> Result<Self, SpecError> {
         check_format(&spec).at("format")?;
         let mut built = build_at_fitting_scale(&spec);
         if built.as_ref().is_err_and(|error| error.message.contains("`date_order`"))

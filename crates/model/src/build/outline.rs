@@ -116,9 +116,6 @@ impl<'a> Outline<'a> {
             let origins = Origins { own: &spec.tasks, routine_names: &FxHashSet::default() };
             outline.add_members(node, None, Some(&spec.tasks), origins, 0)?;
         }
-        if outline.nodes.is_empty() {
-            return Err(SpecError::new("the problem has no tasks; give `tasks`, or `jobs` that have some"));
-        }
         Ok(outline)
     }
 

@@ -1,7 +1,6 @@
 //! Finding and changing parts of a document in code.
 
-use super::{Map, Scalar, Spec, Task};
-use crate::Timescale;
+use super::{Map, Spec, Task};
 
 impl Map<Task> {
     /// The names that lead to a task, however deep in groups it is, ending with its own.
@@ -16,11 +15,12 @@ impl Map<Task> {
         })
     }
 
-    fn find(&self, name: &str) -> Option<&Task> {
+    /// The task of this name, however deep in groups it is.
+    pub fn find(&self, name: &str) -> Option<&Task> {
         self.get(name).or_else(|| self.values().find_map(|task| task.tasks.as_ref()?.find(name)))
     }
 
-    /// The task of this name, however deep in groups it is.
+    /// As [`Self::find`].
     pub fn find_mut(&mut self, name: &str) -> Option<&mut Task> {
         let trail = self.trail(name)?;
         let (last, groups) = trail.split_last()?;
@@ -45,16 +45,26 @@ impl Spec {
         splits.filter(|(job, _)| self.jobs.contains_key(*job))
     }
 
+    /// The tasks that a job has from its routine.
+    pub fn routine_of(&self, job: &str) -> Option<&Map<Task>> {
+        self.routines.get(self.jobs.get(job)?.routine.as_ref()?)
+    }
+
+    /// The job of the task or group with this full id, and its name there. `None` for a top-level task too.
+    pub fn job_and_name<'a>(&self, id: &'a str) -> Option<(&'a str, &'a str)> {
+        self.splits(id).find(|&(job, name)| {
+            let mut lists = [Some(&self.jobs[job].tasks), self.routine_of(job)].into_iter().flatten();
+            lists.any(|tasks| tasks.find(name).is_some())
+        })
+    }
+
     /// The task or group with this full id. For one from a routine, its job's changes to it.
     pub fn task_mut(&mut self, id: &str) -> Option<&mut Task> {
-        let found = self.splits(id).find_map(|(job, name)| {
-            let routine = self.jobs[job].routine.as_ref().and_then(|routine| self.routines.get(routine));
-            let is_own = self.jobs[job].tasks.trail(name).is_some();
-            (is_own || routine?.trail(name).is_some()).then_some((job, name, is_own))
-        });
-        match found {
-            Some((job, name, true)) => self.jobs[job].tasks.find_mut(name),
-            Some((job, name, false)) => Some(self.jobs[job].tasks.entry(name.to_owned()).or_default()),
+        match self.job_and_name(id) {
+            Some((job, name)) if self.jobs[job].tasks.find(name).is_some() => {
+                self.jobs[job].tasks.find_mut(name)
+            }
+            Some((job, name)) => Some(self.jobs[job].tasks.entry(name.to_owned()).or_default()),
             None => self.tasks.find_mut(id),
         }
     }
@@ -62,32 +72,11 @@ impl Spec {
     /// A field of the task with this full id, as its job states it, or else as the job's routine does.
     pub fn stated<T>(&self, id: &str, field: impl Fn(&Task) -> &Option<T>) -> Option<&T> {
         let of_jobs = self.splits(id).flat_map(|(job, name)| {
-            let routine = self.jobs[job].routine.as_ref().and_then(|routine| self.routines.get(routine));
-            let lists = [Some(&self.jobs[job].tasks), routine];
+            let lists = [Some(&self.jobs[job].tasks), self.routine_of(job)];
             lists.into_iter().flatten().filter_map(move |tasks| tasks.find(name))
         });
         let at_top_level = std::iter::once_with(|| self.tasks.find(id)).flatten();
         of_jobs.chain(at_top_level).find_map(|task| field(task).as_ref())
-    }
-
-    /// Moves the `deadline` and `due` of all tasks down to each job and top-level task, so that one can change alone.
-    ///
-    /// # Errors
-    /// If a time cannot be read.
-    pub fn share_out_limits(&mut self) -> Result<(), String> {
-        let scale = Timescale::of(self).map_err(|error| error.message)?;
-        let (deadline, due) = (self.deadline.take(), self.due.take());
-        let cap = |own: &mut Option<Scalar>, all: &Option<Scalar>| {
-            let Some(limit) = all else { return Ok(()) };
-            let own_end = own.as_ref().map_or(Ok(f64::INFINITY), |own| scale.end_moment(own))?;
-            if own_end > scale.end_moment(limit)? {
-                *own = Some(limit.clone());
-            }
-            Ok::<_, String>(())
-        };
-        let of_jobs = self.jobs.values_mut().map(|job| (&mut job.deadline, &mut job.due));
-        let mut all = of_jobs.chain(self.tasks.values_mut().map(|task| (&mut task.deadline, &mut task.due)));
-        all.try_for_each(|(own_deadline, own_due)| cap(own_deadline, &deadline).and(cap(own_due, &due)))
     }
 
     /// Adds a task to the job that its id begins with, or else to the top-level tasks.

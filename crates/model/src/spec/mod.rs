@@ -19,6 +19,7 @@ mod error;
 mod forms;
 mod link_text;
 mod map;
+mod saved_day;
 mod supply;
 mod work;
 
@@ -26,6 +27,7 @@ pub(crate) use error::At;
 pub use error::{SpecError, closest, unknown};
 pub use forms::{Count, List, Scalar};
 pub use map::Map;
+pub use saved_day::{SavedDay, SavedHold, SavedOutage};
 pub use supply::{
     Calendar, Changeover, ChangeoverTable, Delivery, Person, Resource, ResourceDetails, Stock, StockDetails,
     Unit, UnitDetails, Units, Zone,
@@ -91,6 +93,7 @@ record! {
         pub tasks: Map<Task>,
         /// Your own data, passed through.
         pub meta: Option<serde_json::Value>,
+        pub dispatch: Option<SavedDay>,
         /// Builds it as version 0.1.0 did, to open what that stored: a hold whose tasks take no time holds nothing,
         /// and finished work leaves no changeover. No file can ask for this.
         #[serde(skip)]

@@ -101,6 +101,16 @@ impl Timescale {
         self.length(written).map(|number| self.ticks(number))
     }
 
+    /// Reads a calendar's period as ticks.
+    pub fn period(&self, written: &str) -> Result<[f64; 2], String> {
+        parse_period(written, self).map(|(from, to)| [from, to].map(|number| self.ticks(number)))
+    }
+
+    /// A period as a calendar states it.
+    pub fn write_period(&self, [from, until]: [f64; 2]) -> String {
+        format!("{}..{}", self.write_moment(from), self.write_moment(until))
+    }
+
     /// A moment in the user's unit.
     pub(crate) fn position(&self, written: &Scalar, ends_day: bool) -> Result<f64, String> {
         let text = match as_number(written) {

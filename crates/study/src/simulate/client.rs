@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use elbowroom_dispatch::{Dispatcher, Name, Report, Status, is_same_crew};
+use elbowroom_dispatch::{Dispatcher, Name, Outage, Report, Status, is_same_crew};
 use elbowroom_execute::is_never;
 use elbowroom_model::{Crew, Problem, REAL_NEVER, TaskId, check};
 
@@ -37,14 +37,13 @@ fn disruptions(problem: &Problem, scenario: &Scenario) -> Vec<(f64, Report)> {
         reports.push((due as f64 - ARRIVAL_NOTICE, Report::Hold { task: None, job, until: written(time) }));
     }
     for (unit, period) in &scenario.outages {
-        let outage = Report::Outage {
+        let outage = Outage {
             resource: Some(Name(check::pool_name(problem, unit.pool))),
-            person: None,
             unit: unit.number(problem).map(|number| Name(number.to_string())),
-            units: None,
             until: Some(written(period.end)),
+            ..Outage::default()
         };
-        reports.push((period.start, outage));
+        reports.push((period.start, Report::Outage(outage)));
     }
     reports.sort_by(|one, other| other.0.total_cmp(&one.0));
     reports
@@ -70,7 +69,7 @@ pub fn run(dispatcher: Dispatcher, scenario: &Scenario) -> Performance {
         } else if let Some((_, task)) = end.filter(|end| end.0 <= at) {
             unfinished -= usize::from(client.tell(at, Report::Finished { task: name(task), happened: None }));
         } else {
-            client.tell(at, Report::Tick {});
+            client.tell(at, Report::Tick { rewind: false });
         }
         let now = client.dispatcher.now();
         while disruptions.last().is_none_or(|disruption| disruption.0 > now)

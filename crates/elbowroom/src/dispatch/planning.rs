@@ -1,0 +1,41 @@
+//! The search behind `replan` and `merge`. It only reads the day, so it can run on a copy while events go on.
+
+use elbowroom_dispatch::{Code, Event, Refusal, Report};
+
+use super::day::{Day, Incoming, MadePlan, start};
+use crate::{Effort, Error, PlanOptions, Problem};
+
+/// The longest `time_limit`, in seconds.
+const LONGEST_SEARCH: f64 = 600.0;
+
+impl Day {
+    /// Makes the plan that an event needs, on so many threads of its own.
+    pub fn plan_for(&self, incoming: Incoming, threads: usize) -> Result<MadePlan, Refusal> {
+        self.search(&incoming.read()?.2, Some(threads))
+    }
+
+    pub(super) fn search(&self, event: &Event, threads: Option<usize>) -> Result<MadePlan, Refusal> {
+        let time_limit = match event.report {
+            Report::Replan { time_limit, .. } | Report::Merge { time_limit, .. } => time_limit,
+            _ => None,
+        };
+        if time_limit.is_some_and(|seconds| !(0.0..=LONGEST_SEARCH).contains(&seconds)) {
+            return Err(
+                Code::InvalidEvent.because(format!("`time_limit` is from 0 to {LONGEST_SEARCH} seconds"))
+            );
+        }
+        // Work must go on even if it is late.
+        let effort = Effort { time_limit, threads, seed: self.engine.settings().seed, ..Effort::default() };
+        let options = PlanOptions { allow_late: true, effort, ..PlanOptions::default() };
+        let plan = |is_loose: bool| -> Result<_, Refusal> {
+            let problem = self.engine.problem_to_plan(event, is_loose)?;
+            Ok(problem.map(|problem| crate::plan(&Problem::new(problem, Vec::new()), &options)).transpose())
+        };
+        let made = match plan(false)? {
+            Err(Error::NoPlan { .. }) => plan(true)?,
+            made => made,
+        };
+        let made = made.map_err(|error| Code::NoPlan.because(error.to_string()))?;
+        self.engine.made_plan(made.as_ref().map(start).as_ref()).map(MadePlan)
+    }
+}
