@@ -58,13 +58,13 @@ class Board:
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
 
     def ask(self, path: str, body: object = None, **headers: str) -> tuple[int, Any]:
-        """Posts if there is a body. The answer is JSON or a database's bytes if it says so, and else text."""
+        """Posts if there is a body. The answer is JSON or a file's bytes if it says so, and else text."""
         connection = self.connections.setdefault(threading.get_ident(), self.connect())
         sent = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         named = {name.replace("_", "-"): value for name, value in headers.items()}
         connection.request("POST" if sent else "GET", path, sent, {"Content-Type": "application/json"} | named)
         response = connection.getresponse()
-        if response.getheader("Content-Type") == "application/vnd.sqlite3":
+        if response.getheader("Content-Type", "").startswith("application/vnd."):
             return response.status, response.read()
         text = response.read().decode()
         is_json = response.getheader("Content-Type") == "application/json"

@@ -62,7 +62,7 @@ class Events(WithPlan):
     def test_a_bad_event_or_a_preview_changes_nothing(self):
         with self.board() as board:
             state = board.get("/api/state")
-            for bad in (b"{", b"\xff", [1], {"event": "tick"}, DAY[2], DAY[0] | {"task": "nothing"}):
+            for bad in (b"{", b"\xff", [1], {"event": "tick"}, DAY[1], DAY[0] | {"task": "nothing"}):
                 self.assertEqual(board.ask("/api/events", bad)[0], 422, bad)
             preview = board.get("/api/preview", DAY[0])
             self.assertEqual([board.get("/api/state"), preview["before"]], [state, state])
@@ -131,7 +131,8 @@ class Events(WithPlan):
         with self.board() as board:
             for path, operations in board.get("/api/openapi.json")["paths"].items():
                 for method in operations.keys() - ({"get"} if path == "/api/stream" else set()):
-                    self.assertEqual(board.ask(path, TICK if method == "post" else None)[0], 200, path)
+                    body = ([TICK] if path == "/api/batch" else TICK) if method == "post" else None
+                    self.assertEqual(board.ask(path.format(id="red"), body)[0], 200, path)
 
 
 class Database(WithPlan):

@@ -17,13 +17,14 @@ class Metrics(WithJobs):
             board.send(hold("a"))
             board.send(report("started", "b", 0))
             next(stream)
-            for refused in (b"{", b"[", report("finished", "a", 0)):
+            for refused in (b"{", b"[", report("finished", "nothing", 0)):
                 board.ask("/api/events", refused)
             metrics = board.metrics()
             size = sum(path.stat().st_size for path in self.folder.glob("day.db*"))
         expected = {
             "events_total": 2,
             'refusals_total{code="invalid_event"}': 2,
+            'refusals_total{code="unknown_name"}': 1,
             "answer_seconds_count": 3,
             'answer_seconds_bucket{le="+Inf"}': 3,
             "queue_length": 0,
@@ -61,13 +62,13 @@ class Metrics(WithJobs):
 
 class Codes(WithJobs):
     def test_each_refusal_has_the_code_that_the_manual_gives(self):
-        manual = (ROOT / "docs/board.md").read_text()
+        manual, of_events = ((ROOT / "docs" / page).read_text() for page in ("board.md", "events.md"))
 
         def check(status, code, path, body=None, **headers):
             answered, refusal = board.ask(path, body, **headers)
             self.assertEqual((answered, refusal["code"]), (status, code))
             self.assertTrue(refusal["error"])
-            self.assertIn(f"| {status} | `{code}` |", manual)
+            self.assertTrue(f"| `{code}` |" in of_events if status == 422 else f"| {status} | `{code}` |" in manual)
 
         with self.board() as board:
             board.send(hold("a"))
@@ -80,7 +81,8 @@ class Codes(WithJobs):
             check(415, "unsupported_media_type", "/api/events", TICK, Content_Type="text/plain")
             check(422, "invalid_event", "/api/events", b"{")
             check(422, "invalid_event", "/api/preview", b"\xff")
-            self.assertRegex(board.ask("/api/events", report("finished", "nothing", 0))[1]["code"], "^[a-z_]+$")
+            check(422, "unknown_name", "/api/events", report("finished", "nothing", 0))
+            check(404, "unknown_name", "/api/jobs/nothing")
             check(413, "body_too_large", "/api/events", b" " * (16 * 2**20 + 1))
         with self.board("--read-token", READS, "--write-token", WRITES) as board:
             check(401, "unauthorized", "/api/state")

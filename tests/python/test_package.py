@@ -99,6 +99,21 @@ def test_a_dispatcher_goes_on_after_pickling():
     assert day.send(at=9, event="replan", plan=day.plan()).ready
 
 
+def test_a_dispatcher_takes_batches_and_keeps_a_record(tmp_path):
+    day = elbowroom.Dispatcher(elbowroom.plan(ROOT / "fixtures" / "every-event.yaml"))
+    events = [
+        {"at": at, "event": "finished", "task": f"8601.{name}"} for at, name in [(60, "inspect"), (225, "brakes")]
+    ]
+    with pytest.raises(elbowroom.EventRefused) as refusal:
+        day.send_batch([*events, events[0]])
+    assert (refusal.value.code, refusal.value.index, day.state().events) == ("wrong_status", 2, 0)
+    assert [answer.at for answer in day.send_batch(events)] == [60, 225]
+    assert day.send(at=230, event="merge", problem={}).recorded == ["8601"]
+    assert list(day.record(late=True, save=tmp_path / "record.xlsx").to_frame().late_by) == [15]
+    assert (tmp_path / "record.xlsx").exists()
+    assert pickle.loads(pickle.dumps(day)).record() == day.record(job="8601")
+
+
 def test_plans_and_schedules_list_their_stints():
     problem = elbowroom.read(FAULTS / "handover-past-leave.json")
     # Worker 1 goes home at 14:00, which is minute 480, and worker 2 is on leave.
