@@ -80,8 +80,13 @@ fn row(visit: &Visit) -> Vec<String> {
     let time =
         |moment: &Option<Moment>| moment.as_ref().map(|moment| date(moment).unwrap_or(moment.at.to_string()));
     let has_dates = visit.release.as_ref().and_then(date).is_some();
-    let length =
-        |number: f64| if has_dates { format!("{} min", number.ceil()) } else { format!("{number:.1}") };
+    let length = |number: f64| {
+        if has_dates {
+            format!("{} min", number.ceil())
+        } else {
+            ((number * 10.0).round() / 10.0).to_string()
+        }
+    };
     let is_late = visit.status == "late";
     let longest =
         visit.waits.iter().max_by(|one, other| one.length.total_cmp(&other.length)).filter(|_| is_late);

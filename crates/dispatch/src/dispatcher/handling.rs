@@ -13,7 +13,7 @@ use super::decision::Decision;
 use super::journal::Entry;
 use super::transition::{Mode, Transition};
 use crate::answer::fields::{Answer, Handed};
-use crate::events::{Event, NewPlan, Remarks, Report, RunningWork};
+use crate::events::{Event, NewPlan, Remarks, Report, RunningWork, tell_of_begun_outages};
 use crate::refusal::{Code, Refusal};
 
 /// By so many minutes a sender's clock may differ from the wall clock.
@@ -39,6 +39,8 @@ impl Dispatcher {
         let mut transition = self.route(&at_time(event, at))?;
         transition.decision.at = at;
         self.close(event, &transition.decision, was_now);
+        let since = self.problem().timescale.ticks(was_now);
+        tell_of_begun_outages(self.live.view(&self.day), since, &mut transition.remarks);
         let is_progress =
             matches!(event.report, Report::Tick { .. } | Report::Started { .. } | Report::Finished { .. });
         let mut answer = self.answer_to(event, &mut transition, is_progress);

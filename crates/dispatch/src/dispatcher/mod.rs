@@ -25,7 +25,7 @@ use elbowroom_model::{JobId, Problem, TaskId};
 pub use self::handling::SKEW_MINUTES;
 use self::journal::Journal;
 use crate::document::{Document, Documents};
-use crate::events::History;
+use crate::events::{CrewRequest, History, Names};
 use crate::forecast::LivePlan;
 use crate::record::{Ledger, Traces};
 use crate::rollout::{ChanceEstimate, QuantileTables};
@@ -136,11 +136,18 @@ impl Dispatcher {
     }
 
     /// For a suspended task, the first moment from now on at which it is meant to go on and all it needs is on duty.
+    /// If its people are busy or away now, it is the next time at which others may come.
     pub(crate) fn due_to_resume(&self, task: TaskId) -> Option<f64> {
         let Status::Suspended { until, .. } = self.day.status(task) else { return None };
         let until = until.max(self.day.stopped_until(task, &self.live.order.bookings));
         let (from, calendar) = (until.max(self.day.now), self.live.graph.clocks[task].calendar.as_ref());
-        Some(calendar.map_or(from, |calendar| calendar.next_open(from, 0.0)))
+        let (due, now) = (calendar.map_or(from, |calendar| calendar.next_open(from, 0.0)), self.day.now);
+        let request = CrewRequest { task, at: now, names: &Names::default() };
+        if due > now + EPSILON || request.crews(self.live.view(&self.day)).is_ok() {
+            return Some(due);
+        }
+        let returns = self.day.outages.after(now).map(|outage| outage.until);
+        Some(returns.fold(self.day.catalog.shop.next_change(now), f64::min))
     }
 
     pub(crate) fn people_at_work(&self, task: TaskId) -> Vec<String> {

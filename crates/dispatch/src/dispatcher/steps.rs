@@ -164,12 +164,10 @@ impl Dispatcher {
             if day.status(task).is_running() && day.stopped_until(task, &live.order.bookings) > day.now {
                 let id = day.catalog.id(task).to_owned();
                 steps.take(json!({"event": "suspend", "task": id}), Mode::FRESH)?;
-                let cause = if moves { ", as no other unit is idle" } else { "" };
-                steps
-                    .transition
-                    .remarks
-                    .notes
-                    .push(format!("`{id}` is suspended until the outage ends{cause}"));
+                let cause = if moves { ", or it is moved to a unit that comes free" } else { "" };
+                steps.transition.remarks.notes.push(format!(
+                    "`{id}` is suspended until the outage ends{cause}; it then needs a `resume`"
+                ));
             }
         }
         Ok(steps.finish(self))

@@ -8,7 +8,7 @@ use crate::state::Status;
 impl Dispatcher {
     /// `at` is when a report of work came true, in ticks.
     pub(super) fn trace(&mut self, report: &Report, at: f64, decision: &Decision) {
-        let (at, now) = (self.number(at), self.number(self.day.now));
+        let (at, now) = (decision.assumed_start.unwrap_or(self.number(at)), self.number(self.day.now));
         let changes = decision.crews.as_deref().unwrap_or_default();
         let (earlier, own) = changes.split_at(changes.partition_point(|change| change.at.is_some()));
         for change in earlier {
@@ -29,7 +29,7 @@ impl Dispatcher {
             trace.notes.extend(decision.notes.iter().cloned());
             match report {
                 Report::Suspend { .. } => trace.change_crew(at, None),
-                Report::Finished { .. } => {}
+                Report::Finished { .. } => starting = decision.assumed_start.and(Some(&task.0)),
                 _ => {
                     trace.change_crew(at, Some(Vec::new()));
                     starting = Some(&task.0);

@@ -11,7 +11,7 @@ use super::handling::SKEW_MINUTES;
 use super::undo::cannot_undo;
 use crate::answer::fields::Repair;
 use crate::events::{
-    Change, CrewRequest, Draft, Event, EventContext, Fitting, History, HistoryEntry, Inverse, Leeway,
+    Change, CrewRequest, Draft, Event, EventContext, Fitting, History, HistoryEntry, Inverse, Leeway, Names,
     Recorded, Remarks, Report, check_all_can_end, fit_order, handovers_until, may_change_hands,
     open_unstaffed, take_freed_units,
 };
@@ -324,8 +324,18 @@ impl Dispatcher {
         report: &Report,
         recorded: Option<&Decision>,
     ) -> Result<(Vec<(TaskId, Crew)>, bool), Refusal> {
-        let Some((task, at, names)) = context.starting(report)? else { return Ok((Vec::new(), false)) };
         let view = self.live.view(&self.day);
+        if let Report::Finished { task, by, .. } = report
+            && let task = context.task(task)?
+            && recorded.is_none()
+            && !self.day.has_started(task)
+        {
+            let names = Names { by: by.clone(), ..Names::default() };
+            return CrewRequest { task, at: context.now, names: &names }
+                .as_reported(view)
+                .map(|crews| (crews, false));
+        }
+        let Some((task, at, names)) = context.starting(report)? else { return Ok((Vec::new(), false)) };
         let request = CrewRequest { task, at, names: &names };
         let told = request.as_told(view);
         if let Some(decision) = recorded {
@@ -334,8 +344,7 @@ impl Dispatcher {
             return Ok((Vec::new(), decision.crews.is_some() && told.is_some_and(|told| crews.eq(told))));
         }
         if self.day.status(task).is_done() {
-            let people = request.people(&self.day);
-            return Ok((Vec::from_iter((!people.is_empty()).then_some((task, people))), false));
+            return Ok((request.as_reported(view)?, false));
         }
         if let Some(crews) = told {
             return Ok((crews, true));

@@ -110,8 +110,10 @@ impl Dispatcher {
         let entry = self.journal.entries().find(is_named).ok_or(refusal)?;
         let is_undone = self.journal.entries().any(|later| later.decision.undoes == Some(entry.serial));
         if is_undone || !matches!(entry.event.report, Report::Tick { .. } | Report::Undo(_)) {
-            return Err(Code::CannotUndo
-                .because("that has been undone already, or a `plan` has replaced all before it"));
+            let cause = "that has been undone already, or a `replan` with a `plan` has come since";
+            return Err(
+                Code::CannotUndo.because(format!("{cause}; a `tick` with `rewind` sets only the clock back"))
+            );
         }
         Ok(of_journal(entry))
     }

@@ -132,7 +132,9 @@ impl<'a> EventContext<'a> {
             Report::Expect { task, end, remaining, more } => {
                 self.expect(self.task(task)?, end, remaining, more)
             }
-            Report::Finished { task, happened } => self.finished(self.task(task)?, self.happened(happened)?),
+            Report::Finished { task, happened, .. } => {
+                self.finished(self.task(task)?, self.happened(happened)?)
+            }
             Report::Suspend { task, until, happened } => {
                 self.suspend(self.task(task)?, self.happened(happened)?, until)
             }
@@ -164,7 +166,10 @@ impl<'a> EventContext<'a> {
 
     pub fn time_in_past(self) -> Refusal {
         let [at, now] = [self.at, self.now].map(|time| self.day.catalog.when(time));
-        let fix = "if that time is a mistake, `undo` it with `rewind`";
+        let fix = match self.skew > 0.0 {
+            true => "leave `at` out for the present, and give an outage's true beginning as `from`",
+            false => "if the later time is a mistake, send a `tick` or an `undo` with `rewind`",
+        };
         Code::TimeInPast.because(format!("`at` is {at}, but it is already {now}; time cannot go back; {fix}"))
     }
 

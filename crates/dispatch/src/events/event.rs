@@ -68,6 +68,11 @@ impl Event {
 }
 
 fn read(value: Value) -> Result<Event, String> {
+    if value.is_array() {
+        return Err(
+            "an event is a JSON object; a list is a batch, which the board takes at /api/batch".into()
+        );
+    }
     let Value::Object(mut fields) = value else {
         return Err(r#"an event is a JSON object such as {"at": 0, "event": "tick"}"#.into());
     };

@@ -132,6 +132,16 @@ impl EventContext<'_> {
             };
             renamed.extend((visit != *id).then(|| (id.clone(), visit)));
         }
+        for (id, visit) in &renamed {
+            let tasks = self.day.catalog.find_job(id).into_iter().flat_map(|job| &old.jobs[job].tasks);
+            if let Some(&task) = tasks.into_iter().find(|&&task| self.day.status(task).is_active()) {
+                let (task, fix) =
+                    (self.id(task), format!("give both `{id}` and `{visit}`, or send `update`"));
+                let text =
+                    format!("job `{id}` stands for its latest visit, but `{task}` is under way too; {fix}");
+                return Err(Code::WrongStatus.because(text));
+            }
+        }
         rename_jobs(&mut new, &renamed);
         remarks.visits = renamed;
         Ok(Document::new(Arc::new(self.with_finished_jobs(new)), false))

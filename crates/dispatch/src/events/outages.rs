@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use elbowroom_model::{Pool, PoolId, Problem, REAL_NEVER, Resource, TaskId, Unit, spec};
 use ordered_float::OrderedFloat;
 
-use super::context::{Change, Draft, EventContext, Fitting, Prepared, one_of};
+use super::context::{Change, EventContext, Fitting, Prepared, Remarks, one_of};
 use super::history::{Inverse, UNDO_DEPTH};
 use super::report::{self, RunningWork};
-use crate::forecast::LivePlan;
+use crate::forecast::{LivePlan, View};
 use crate::refusal::{Code, Refusal};
 use crate::state::{Catalog, DayState, Outage, SupplyState, Taken, is_called};
 
@@ -87,7 +87,7 @@ impl EventContext<'_> {
         }
         let outage =
             Outage { serial, subject: name.to_owned(), from, until, taken, is_announced, stops_work };
-        self.tell_of_running_work(&mut draft, &outage);
+        tell_of_running_work(self.live.view(self.day), &outage, &mut draft.remarks);
         let outages = &mut draft.day.outages;
         outages
             .list
@@ -95,34 +95,6 @@ impl EventContext<'_> {
         outages.list.push(outage);
         outages.reindex();
         Ok((Change::Draft(draft), Some(Inverse::outages(vec![(serial, from.min(self.now))]))))
-    }
-
-    /// Lists the work under way that has what an outage takes, and is forecast to have it still when that begins.
-    fn tell_of_running_work(self, draft: &mut Draft, outage: &Outage) {
-        let (problem, bookings) = (self.day.problem(), &self.live.order.bookings);
-        let claims = SupplyState::of(self.day, bookings).claims;
-        let units = match outage.taken {
-            Taken::Person(person) => vec![Unit::of_person(problem, person)],
-            Taken::Units { .. } => outage.units().to_vec(),
-        };
-        for unit in units {
-            let lasts = |&claim: &TaskId| {
-                let end = self.live.forecast.times[problem.freed_by(claim)].end;
-                self.day.holds_units(claim) && (!outage.is_announced || end > outage.from)
-            };
-            let Some(id) = claims[self.day.catalog.slot(unit)].filter(lasts).map(|claim| self.id(claim))
-            else {
-                continue;
-            };
-            if !draft.remarks.affected.iter().any(|known| known == id) {
-                draft.remarks.affected.push(id.to_owned());
-            }
-            if !outage.stops_work && !matches!(outage.taken, Taken::Person(_)) {
-                let (unit, fix) =
-                    (self.day.label(unit), "an outage with `running` as `move` or `pause` takes it at once");
-                draft.remarks.notes.push(format!("`{id}` has `{unit}`, and keeps it until it ends; {fix}"));
-            }
-        }
     }
 
     /// Ends the outages that have begun or, if there are none, those that are announced.
@@ -155,6 +127,40 @@ impl EventContext<'_> {
 
     fn subject(&self, name: &str, unit: Option<&str>) -> Result<OutageSubject<'_>, Refusal> {
         subject(&self.day.catalog, name, unit).map_err(|text| Code::UnknownName.because(text))
+    }
+}
+
+/// Lists the work under way that has what an outage takes, and is forecast to have it still when that begins.
+fn tell_of_running_work(View { day, order, forecast, .. }: View, outage: &Outage, remarks: &mut Remarks) {
+    let (problem, claims) = (day.problem(), SupplyState::of(day, &order.bookings).claims);
+    let units = match outage.taken {
+        Taken::Person(person) => vec![Unit::of_person(problem, person)],
+        Taken::Units { .. } => outage.units().to_vec(),
+    };
+    let lasts = |&claim: &TaskId| {
+        let end = forecast.times[problem.freed_by(claim)].end;
+        day.holds_units(claim) && (!outage.is_announced || outage.from <= day.now || end > outage.from)
+    };
+    for unit in units {
+        let Some(claim) = claims[day.catalog.slot(unit)].filter(lasts) else { continue };
+        let id = day.catalog.id(claim);
+        if !remarks.affected.iter().any(|known| known == id) {
+            remarks.affected.push(id.to_owned());
+        }
+        if !outage.stops_work && !matches!(outage.taken, Taken::Person(_)) {
+            let (unit, fix) =
+                (day.label(unit), "an outage with `running` as `move` or `pause` takes it at once");
+            remarks.notes.push(format!("`{id}` has `{unit}`, and keeps it until it ends; {fix}"));
+        }
+    }
+}
+
+/// The same for the announced outages that have begun since a time, as work may have overrun into them.
+pub fn tell_of_begun_outages(view: View, since: f64, remarks: &mut Remarks) {
+    let has_begun =
+        |outage: &&Outage| outage.is_announced && since < outage.from && outage.from <= view.day.now;
+    for outage in view.day.outages.after(view.day.now).filter(has_begun) {
+        tell_of_running_work(view, outage, remarks);
     }
 }
 

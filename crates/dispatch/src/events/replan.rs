@@ -66,10 +66,11 @@ impl EventContext<'_> {
     /// Goes back to the problem and the order of an earlier state, with all that has been reported from `serial` on.
     pub fn replan_back(self, earlier: EventContext, serial: u64) -> Result<Box<Draft>, Refusal> {
         let mut documents = earlier.documents.clone();
+        let relied_on = |cause| format!("later changes rely on it, so undo those first; without it: {cause}");
         for (own, amendment) in self.documents.since(serial) {
-            documents.push(*own, amendment.clone())?;
+            documents.push(*own, amendment.clone()).map_err(relied_on)?;
         }
-        let catalog = documents.current().and_then(Document::build)?;
+        let catalog = documents.current().and_then(Document::build).map_err(relied_on)?;
         let is_lost = |&task: &TaskId| self.day.has_started(task) && catalog.find(self.id(task)).is_none();
         if let Some(task) = self.day.problem().work().find(is_lost) {
             return Err(format!("`{}` came with it, and has started", self.id(task)).into());

@@ -34,7 +34,13 @@ pub enum Report {
     /// A running task has a new end. Give one of `end`, `remaining` and `more`.
     Expect { task: Name, end: Option<Scalar>, remaining: Option<Scalar>, more: Option<Scalar> },
     /// A task is done, and frees what it used.
-    Finished { task: Name, happened: Option<Scalar> },
+    Finished {
+        task: Name,
+        happened: Option<Scalar>,
+        /// Who did it, if its start was never sent.
+        #[serde(default)]
+        by: List,
+    },
     /// A waiting task, or those of a job, may not start before `until`.
     Hold { task: Option<Name>, job: Option<Name>, until: Scalar },
     /// A running task stops for now, and frees its people.

@@ -1,5 +1,7 @@
 //! Sets the clock back. Reports stand, but what was reported for a later time is taken to have happened at the new one.
 
+use std::ops::Add;
+
 use elbowroom_model::{REAL_NEVER, TaskId};
 
 use super::context::{Change, Draft, EventContext, Fitting, Prepared};
@@ -42,7 +44,7 @@ impl EventContext<'_> {
         let worked_until = |until: f64| {
             let stints = trace.map(|trace| trace.stints(problem.timescale.number(until))).unwrap_or_default();
             let work = stints.iter().map(|stint| stint.times.map(|time| problem.timescale.ticks(time)));
-            work.map(|[from, until]| clock.work_between(from, until).max(0.0)).sum::<f64>()
+            work.map(|[from, until]| clock.work_between(from, until).max(0.0)).fold(0.0, f64::add)
         };
         let has_moved = status != was;
         match &mut status {

@@ -9,6 +9,7 @@ use crate::forecast::{
     Action, LivePolicy, Ranks, Sequencing, View, WithoutSuspended, busy_with, crew_in, is_same_crew,
     under_way,
 };
+use crate::refusal::{Code, Refusal};
 use crate::state::{DayState, Handover, Status, is_called};
 
 fn work_under_way<'a>(view: View<'a>, keeps_to_plan: bool) -> Instance<'a> {
@@ -78,6 +79,13 @@ impl CrewRequest<'_> {
         (is_told && is_still_so && self.names.is_empty()).then(|| {
             self.claimants(view).into_iter().map(|task| (task, staffed.crews[task].clone())).collect()
         })
+    }
+
+    /// For work that is over: whoever the report names, if anyone.
+    pub fn as_reported(&self, view: View) -> Result<Vec<(TaskId, Crew)>, Refusal> {
+        self.check_names(view).map_err(|text| Code::UnknownName.because(text))?;
+        let people = self.people(view.day);
+        Ok(Vec::from_iter((!people.is_empty()).then_some((self.task, people))))
     }
 
     /// # Errors

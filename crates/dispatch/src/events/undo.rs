@@ -57,7 +57,16 @@ impl EventContext<'_> {
                 )
                 .into());
             }
-            draft = self.carried_to(draft, documents).map_err(|refusal| cannot(refusal.text))?;
+            let relied_on = |refusal: Refusal| {
+                cannot(format!("later events rely on it, so undo those first; without it: {refusal}"))
+            };
+            draft = self.carried_to(draft, documents).map_err(relied_on)?;
+            let people = self.day.problem().people.iter().map(|person| &person.name);
+            for name in people.filter(|name| draft.day.catalog.person(name).is_none()) {
+                if let Some(task) = self.traces.task_of(name) {
+                    return Err(cannot(format!("`{name}` has worked on `{task}`; undo that first")).into());
+                }
+            }
         }
         check_facts(&draft.day, &draft.order.bookings).map_err(cannot)?;
         Ok(draft)

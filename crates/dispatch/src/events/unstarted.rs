@@ -1,23 +1,27 @@
 //! A finish whose start was never sent, and that start if it comes after all.
 
-use elbowroom_execute::{EPSILON, is_never};
-use elbowroom_model::{Clock, TaskId};
+use elbowroom_execute::{EPSILON, Shop, is_never};
+use elbowroom_model::{Clock, REAL_NEVER, TaskId, Unit};
+use ordered_float::OrderedFloat;
 
 use super::context::{Change, EventContext, Fitting, Prepared};
 use super::history::Inverse;
 use super::rules::{Leeway, allowed_by_links};
+use crate::record::Uses;
 use crate::refusal::{Code, Refusal};
-use crate::state::{DayState, Handover, Status, SupplyState};
+use crate::state::{Booking, DayState, Handover, Status, SupplyState};
 
 impl EventContext<'_> {
     pub(super) fn finished_unstarted(self, task: TaskId, end: f64) -> Prepared {
         let (id, problem, clock) = (self.id(task), self.day.problem(), &self.live.graph.clocks[task]);
         let recorded = self.recorded.and_then(|recorded| recorded.assumed_start);
+        let uses = Uses::of(self.live.view(self.day), self.traces);
         let start = match recorded {
             Some(start) => problem.timescale.ticks(start),
-            None => self.likely_start(task, end)?,
+            None => self.free_start(task, [self.likely_start(task, end)?, end], &uses)?,
         };
         let mut draft = self.draft(Fitting::Keep);
+        draft.order.bookings[task] = self.free_booking(task, [start, end], &uses);
         let (day, bookings) = (&mut draft.day, &draft.order.bookings);
         let mut groups = day.begun_by(task);
         groups.pop();
@@ -70,6 +74,56 @@ impl EventContext<'_> {
         let freed = arcs.filter(|arc| self.live.has_freed(self.day, arc.from)).map(|arc| times[arc.from].end);
         let passed = freed.chain([self.day.not_before(task)]).filter(|&time| time <= end);
         Ok(passed.fold(by_duration.max(linked), f64::max).min(end))
+    }
+
+    /// The first time in a period from which equipment and people were free for a task.
+    fn free_start(self, task: TaskId, [start, end]: [f64; 2], uses: &Uses) -> Result<f64, Refusal> {
+        let booking = self.free_booking(task, [start, end], uses);
+        let lasts = booking.taken().filter_map(|unit| Some((unit, uses.last_before(unit, end)?)));
+        let freed = match lasts.max_by_key(|(_, last)| OrderedFloat(last.until)) {
+            Some((unit, last)) if last.until > end + self.skew + EPSILON => {
+                let (id, other, unit) = (self.id(task), self.id(last.task), self.day.label(unit));
+                let text =
+                    format!("`{id}` has not started, and `{other}` had `{unit}` then; report that first");
+                return Err(Code::NotReady.because(text));
+            }
+            last => last.map_or(start, |(_, last)| last.until),
+        };
+        Ok(start.max(freed).max(self.people_freed(task, end, uses)).min(end))
+    }
+
+    /// A task's booking, with each unit that other work had in a period replaced by the like one that was free longest.
+    fn free_booking(self, task: TaskId, [start, end]: [f64; 2], uses: &Uses) -> Booking {
+        let free_from = |unit| uses.last_before(unit, end).map_or(start, |last| last.until.max(start));
+        let mut booking = self.live.order.bookings[task].clone();
+        for position in 0..booking.units.len() {
+            let own = booking.units[position].unit;
+            let others = Unit::all_of(self.day.problem(), own.pool);
+            let others = others.filter(|&unit| !booking.taken().any(|taken| taken == unit));
+            let best = [own].into_iter().chain(others).min_by_key(|&unit| OrderedFloat(free_from(unit)));
+            booking.units[position].unit = best.unwrap_or(own);
+        }
+        booking.units.sort_unstable();
+        booking
+    }
+
+    /// When enough of those who could have done a task came free. Dispatch may have assumed who was at work, so it
+    /// gives no time if too few were free by the end.
+    fn people_freed(self, task: TaskId, end: f64, uses: &Uses) -> f64 {
+        let (problem, mut latest) = (self.day.problem(), -REAL_NEVER);
+        let was_on_duty = |unit: &Unit| {
+            unit.calendar(problem).is_none_or(|calendar| calendar.next_open(end - 1.0, 0.0) < end)
+        };
+        for need in self.live.view(self.day).mode(task).needs.iter().filter(|need| Shop::is_crew(need)) {
+            let able = need.sources.iter().flat_map(|source| Unit::all_of(problem, source.pool));
+            let free_from = |unit| uses.last_before(unit, end).map_or(-REAL_NEVER, |last| last.until);
+            let mut times: Vec<_> =
+                able.filter(was_on_duty).map(free_from).filter(|&time| time < end).collect();
+            times.sort_by(f64::total_cmp);
+            latest =
+                times.get((need.units as usize).saturating_sub(1)).map_or(latest, |time| time.max(latest));
+        }
+        latest
     }
 
     /// Replaces a start that was assumed.

@@ -1,63 +1,24 @@
-//! Makes a visit of a finished job, and works out where it lost time.
-//!
-//! From the task that ended latest against its promise, the chain goes back along the link that freed each task last.
-//! A wait for a start is put down to whatever came free last before it: a unit, a person, a shift, an outage's end or
-//! a hold's. That is a reading of the facts, as nobody reports why work waits.
+//! Makes a visit of a finished job.
 
 use elbowroom_execute::EPSILON;
-use elbowroom_model::{Calendar, JobId, NEVER, REAL_NEVER, Role, TaskId, Time, Unit};
-use rustc_hash::FxHashMap;
+use elbowroom_model::{JobId, NEVER, TaskId};
 
 use super::traces::{CrewPeriod, Traces};
-use super::visit::{Moment, Stint, Visit, VisitTask, Wait};
+use super::uses::Uses;
+use super::visit::{Moment, Stint, Visit, VisitTask};
 use crate::answer::assignments;
 use crate::forecast::View;
-use crate::state::{Status, Taken, UnitName};
-
-/// Shorter waits than this share of a typical duration are left out.
-const SHORTEST_WAIT: f64 = 0.01;
+use crate::state::{Status, UnitName};
 
 pub struct Recorder<'a> {
-    view: View<'a>,
-    traces: &'a Traces,
-    /// When each unit or person came free, and from what, in order.
-    freed: FxHashMap<Unit, Vec<(f64, TaskId)>>,
-}
-
-/// Something that a task waited for, and when that ended.
-struct Cause {
-    until: f64,
-    kind: &'static str,
-    unit: Option<Unit>,
-    behind: Option<TaskId>,
-}
-
-impl Cause {
-    fn plain(kind: &'static str, until: f64) -> Self {
-        Self { until, kind, unit: None, behind: None }
-    }
+    pub(super) view: View<'a>,
+    pub(super) traces: &'a Traces,
+    pub(super) uses: Uses,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(view: View<'a>, traces: &'a Traces) -> Self {
-        let (mut recorder, problem) =
-            (Self { view, traces, freed: FxHashMap::default() }, view.day.problem());
-        let mut freed = FxHashMap::<Unit, Vec<_>>::default();
-        for task in problem.tasks.ids().filter(|&task| view.day.has_started(task)) {
-            let end = view.forecast.times[problem.freed_by(task)].end;
-            view.order.bookings[task]
-                .taken()
-                .for_each(|unit| freed.entry(unit).or_default().push((end, task)));
-            for stint in recorder.stints(task) {
-                let end = problem.timescale.ticks(stint.times[1]);
-                UnitName::all_units(stint.crew, problem)
-                    .into_iter()
-                    .for_each(|unit| freed.entry(unit).or_default().push((end, task)));
-            }
-        }
-        freed.values_mut().for_each(|ends| ends.sort_by(|one, other| one.0.total_cmp(&other.0)));
-        recorder.freed = freed;
-        recorder
+        Self { view, traces, uses: Uses::of(view, traces) }
     }
 
     pub fn visit(&self, job: JobId) -> Visit {
@@ -127,17 +88,18 @@ impl<'a> Recorder<'a> {
             }
             _ => (None, 0.0),
         };
+        // Someone who has left the problem since keeps their name.
+        let names = |name: &UnitName| match name.unit {
+            None => name.people.clone(),
+            Some(_) => name.units(problem).into_iter().map(|unit| day.label(unit)).collect(),
+        };
         let stint = |stint: CrewPeriod| {
             let [start, end] = stint.times.map(|time| self.moment(scale.ticks(time)));
-            Stint {
-                people: UnitName::all_units(stint.crew, problem)
-                    .into_iter()
-                    .map(|unit| day.label(unit))
-                    .collect(),
-                start,
-                end,
-            }
+            Stint { people: stint.crew.iter().flat_map(names).collect(), start, end }
         };
+        let unexplained = self.last_stop(task).zip(times).filter(|(stop, [_, end])| stop + EPSILON < *end);
+        let unexplained = unexplained
+            .map(|(stop, _)| format!("no work on it is known from {} to its end", day.catalog.when(stop)));
         VisitTask {
             id: day.catalog.id(task).to_owned(),
             name: label.name.clone(),
@@ -151,7 +113,7 @@ impl<'a> Recorder<'a> {
             worked: day.number(worked).unwrap_or_default(),
             units: times.map(|_| assignments(problem, task, &order.bookings[task], &[])).unwrap_or_default(),
             stints: self.stints(task).into_iter().filter(|stint| !stint.crew.is_empty()).map(stint).collect(),
-            notes: trace.map(|trace| trace.notes.clone()).unwrap_or_default(),
+            notes: trace.iter().flat_map(|trace| trace.notes.clone()).chain(unexplained).collect(),
         }
     }
 
@@ -166,7 +128,7 @@ impl<'a> Recorder<'a> {
         traces
     }
 
-    fn moment(&self, time: f64) -> Moment {
+    pub(super) fn moment(&self, time: f64) -> Moment {
         Moment { at: self.view.day.number(time).unwrap_or_default(), date: self.view.day.date(time) }
     }
 
@@ -174,154 +136,12 @@ impl<'a> Recorder<'a> {
         self.view.day.number(time).map(|_| self.moment(time))
     }
 
-    fn stints(&self, task: TaskId) -> Vec<CrewPeriod<'a>> {
-        let View { day, forecast, .. } = self.view;
-        let trace = self.traces.get(day.catalog.id(task)).filter(|_| day.has_started(task));
-        let end = day.problem().timescale.number(forecast.times[task].end);
-        trace.map(|trace| trace.stints(end)).unwrap_or_default()
+    pub(super) fn stints(&self, task: TaskId) -> Vec<CrewPeriod<'a>> {
+        self.traces.stints(self.view, task)
     }
 
-    fn chain(&self, last: TaskId) -> Vec<Wait> {
-        let (problem, mut chain) = (self.view.day.problem(), vec![last]);
-        let is_own = |task: &TaskId| problem.tasks[*task].job == problem.tasks[last].job;
-        while let Some(earlier) =
-            self.unblocked(chain[chain.len() - 1]).1.filter(is_own).filter(|task| !chain.contains(task))
-        {
-            chain.push(earlier);
-        }
-        chain
-            .into_iter()
-            .rev()
-            .flat_map(|task| [self.waits_to_start(task), self.waits_at_work(task)])
-            .flatten()
-            .collect()
-    }
-
-    /// When a task's release and links let it start, and the work that did so last.
-    fn unblocked(&self, task: TaskId) -> (f64, Option<TaskId>) {
-        let (View { day, forecast, .. }, problem) = (self.view, self.view.day.problem());
-        let release = if day.status(task) == Status::Cancelled {
-            -REAL_NEVER
-        } else {
-            problem.tasks[task].release as f64
-        };
-        let mut latest = (release, None);
-        for link in &day.catalog.shop.links_into[task] {
-            let (time, earlier) = match problem.tasks[link.from].role {
-                Role::Work if day.has_started(link.from) => {
-                    (forecast.times[link.from].at(link.from_anchor), Some(link.from))
-                }
-                _ => self.unblocked(link.from),
-            };
-            let allowed = link.real_forward(&problem.calendars, time);
-            if allowed > latest.0 || allowed == latest.0 && latest.1.is_none() {
-                latest = (allowed, earlier);
-            }
-        }
-        latest
-    }
-
-    fn waits_to_start(&self, task: TaskId) -> Vec<Wait> {
-        let (day, problem) = (self.view.day, self.view.day.problem());
-        let trace = self.traces.get(day.catalog.id(task));
-        if let Some(known) = trace.and_then(|trace| trace.waits.clone()) {
-            return known;
-        }
-        let (start, (ready, earlier)) = (self.view.forecast.times[task].start, self.unblocked(task));
-        let (mut time, mut causes) = (ready, Vec::new());
-        if earlier.is_none_or(|earlier| problem.tasks[earlier].job != problem.tasks[task].job) {
-            let release = problem.tasks[task].release as f64;
-            time = trace.map_or(release, |trace| problem.timescale.ticks(trace.release)).min(release);
-            causes.extend([
-                Cause::plain("arrival", release),
-                Cause { behind: earlier, ..Cause::plain("link", ready) },
-            ]);
-        }
-        causes.extend(self.last_to_end(task, ready, start));
-        causes.push(Cause::plain("other", start));
-        let waits = causes.into_iter().filter_map(|cause| {
-            let until = cause.until.min(start).max(time);
-            self.wait(task, [std::mem::replace(&mut time, until), until], &cause)
-        });
-        waits.collect()
-    }
-
-    /// Of all that a task needed, what came free last between these times.
-    fn last_to_end(&self, task: TaskId, ready: f64, start: f64) -> Option<Cause> {
-        let (View { day, order, .. }, problem) = (self.view, self.view.day.problem());
-        let opened = problem.enclosing(task).filter(|&group| day.status(group).start() == Some(start));
-        let claims: Vec<_> = opened.chain([task]).collect();
-        let crew = self
-            .stints(task)
-            .first()
-            .map(|stint| UnitName::all_units(stint.crew, problem))
-            .unwrap_or_default();
-        let mut causes = vec![Cause::plain("hold", day.not_before(task))];
-        let shift_start = |calendar: &Calendar| {
-            calendar
-                .periods_within(ready as Time, start as Time + 1)
-                .last()
-                .map_or(ready, |period| period.0 as f64)
-        };
-        causes.extend(
-            problem.tasks[task]
-                .calendar
-                .map(|id| Cause::plain("shift", shift_start(problem.calendars.get(id)))),
-        );
-        for unit in claims.iter().flat_map(|&claim| order.bookings[claim].taken()).chain(crew) {
-            let of_unit = |kind, until| Cause { unit: Some(unit), ..Cause::plain(kind, until) };
-            causes.extend(unit.calendar(problem).map(|calendar| of_unit("shift", shift_start(calendar))));
-            let is_about = |taken: &Taken| match taken {
-                Taken::Person(person) => unit.person(problem) == Some(*person),
-                Taken::Units { units, .. } => units.contains(&unit),
-            };
-            causes.extend(
-                day.outages
-                    .list
-                    .iter()
-                    .filter(|outage| is_about(&outage.taken))
-                    .map(|outage| of_unit("outage", outage.until)),
-            );
-            let ends = self
-                .freed
-                .get(&unit)
-                .map_or(&[][..], |ends| &ends[..ends.partition_point(|end| end.0 <= start + EPSILON)]);
-            if let Some(&(until, behind)) = ends.iter().rfind(|(_, other)| !claims.contains(other)) {
-                let kind = if day.catalog.shop.is_worker(unit) { "people" } else { "equipment" };
-                causes.push(Cause { behind: Some(behind), ..of_unit(kind, until) });
-            }
-        }
-        let within = causes
-            .into_iter()
-            .filter(|cause| cause.until > ready + EPSILON && cause.until <= start + EPSILON);
-        within.max_by(|one, other| one.until.total_cmp(&other.until))
-    }
-
-    /// Its pauses, and the work beyond its stated duration.
-    fn waits_at_work(&self, task: TaskId) -> Vec<Wait> {
-        let (day, scale) = (self.view.day, &self.view.day.problem().timescale);
-        let Status::Done { end, worked, .. } = day.status(task) else { return Vec::new() };
-        let pauses = self
-            .stints(task)
-            .windows(2)
-            .map(|pair| [pair[0].times[1], pair[1].times[0]].map(|time| scale.ticks(time)))
-            .collect::<Vec<_>>();
-        let pauses =
-            pauses.into_iter().filter_map(|pause| self.wait(task, pause, &Cause::plain("pause", pause[1])));
-        let overrun = [end - (worked - self.view.mode(task).duration as f64), end];
-        pauses.chain(self.wait(task, overrun, &Cause::plain("overrun", end))).collect()
-    }
-
-    fn wait(&self, task: TaskId, [start, end]: [f64; 2], cause: &Cause) -> Option<Wait> {
-        let day = self.view.day;
-        (end - start >= SHORTEST_WAIT * day.catalog.shop.typical_duration).then(|| Wait {
-            task: day.catalog.id(task).to_owned(),
-            cause: cause.kind.to_owned(),
-            resource: cause.unit.map(|unit| day.label(unit)),
-            behind: cause.behind.map(|other| day.catalog.id(other).to_owned()),
-            start: self.moment(start),
-            end: self.moment(end),
-            length: day.number(end - start).unwrap_or_default(),
-        })
+    /// When work on a task was last known to go on.
+    pub(super) fn last_stop(&self, task: TaskId) -> Option<f64> {
+        self.stints(task).last().map(|stint| self.view.day.problem().timescale.ticks(stint.times[1]))
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use elbowroom_model::TaskId;
 use serde::{Deserialize, Serialize};
 
 use super::visit::Wait;
@@ -66,6 +67,22 @@ impl Traces {
 
     pub fn get_mut(&mut self, id: &str) -> Option<&mut Trace> {
         self.0.get_mut(id).map(Arc::make_mut)
+    }
+
+    /// The periods in which a task had a crew, or will have had by its forecast end.
+    pub fn stints(&self, View { day, forecast, .. }: View, task: TaskId) -> Vec<CrewPeriod<'_>> {
+        let trace = self.get(day.catalog.id(task)).filter(|_| day.has_started(task));
+        let end = day.problem().timescale.number(forecast.times[task].end);
+        trace.map(|trace| trace.stints(end)).unwrap_or_default()
+    }
+
+    /// A task on which this person has worked.
+    pub fn task_of(&self, person: &str) -> Option<&str> {
+        let has_person = |trace: &Trace| {
+            let names = trace.crews.iter().flat_map(|(_, crew)| crew.iter().flatten());
+            names.flat_map(|name| &name.people).any(|name| name == person)
+        };
+        self.0.iter().find(|(_, trace)| has_person(trace)).map(|(id, _)| &**id)
     }
 
     /// Begins a trace for each task that is new, and drops those of the tasks that have gone.

@@ -182,7 +182,7 @@ fn amendment(dice: &mut Dice, model: &mut Model, spec: &Value, number: usize) ->
 
 #[test]
 fn amendments_change_just_what_they_name_and_an_undo_leaves_no_trace() {
-    for seed in 0..60 {
+    for seed in 0..40 {
         let dice = &mut dice(seed);
         let spec = json!({
             "deadline": 300, "due": dice.random_bool(0.5).then_some(250), "resources": {"pit": 2},

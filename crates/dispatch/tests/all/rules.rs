@@ -110,3 +110,78 @@ fn the_wall_clock_takes_a_little_skew_and_refuses_more() {
     assert_eq!(send(101.0, json!({"at": 50, "event": "tick"})), Err("time_in_past"));
     assert_eq!(send(102.0, json!({"at": 99, "event": "finished", "task": "A.a"})), Ok(json!(100)));
 }
+
+const TWO_JOBS: &str = "deadline: 200
+people: {fitter 1: {skills: fit}}
+jobs: {A: {tasks: {a: {duration: 10, needs: {pit: 1}}}}, B: {tasks: {a: {duration: 10, needs: {pit: 1}}}}}";
+
+fn record(client: &mut Client, at: u32) -> Vec<Value> {
+    client.send(json!({"at": at, "event": "merge", "problem": {}}));
+    client.record.clone()
+}
+
+#[test]
+fn a_finish_without_a_start_takes_only_what_was_free() {
+    let mut client = day(&format!("resources: {{pit: 1}}\n{TWO_JOBS}"), true);
+    client.report(0, "started", "A.a");
+    client.refuses(json!({"at": 5, "event": "finished", "task": "B.a"}), "`A.a` had `pit 1`");
+    client.report(10, "finished", "A.a");
+    client.refuses(json!({"at": 20, "event": "finished", "task": "B.a", "happened": 1}), "`A.a` had");
+
+    let mut client = day(&format!("resources: {{pit: 2}}\n{TWO_JOBS}"), false);
+    let planned = client.task("B.a")["assigned"][0]["unit"].clone();
+    client.send(json!({"at": 0, "event": "started", "task": "A.a", "using": {"pit": [planned]}}));
+    client.report(12, "finished", "B.a");
+    assert_ne!(client.task("B.a")["assigned"], client.task("A.a")["assigned"]);
+    client.assert_twin_agrees();
+
+    let mut client = day(&TWO_JOBS.replace("pit", "fit"), true);
+    client.report(0, "started", "A.a");
+    client.report(10, "finished", "A.a");
+    client.send(json!({"at": 14, "event": "finished", "task": "B.a", "by": "fitter 1"}));
+    client.assert_twin_agrees();
+    let stint = json!({"people": ["fitter 1"], "start": {"at": 10}, "end": {"at": 14}});
+    assert_eq!(record(&mut client, 20)[1]["tasks"][0]["stints"], json!([stint]));
+}
+
+#[test]
+fn suspended_work_is_due_only_when_its_people_are_free() {
+    let mut client = day(&TWO_JOBS.replace("pit", "fit"), true);
+    client.report(0, "started", "A.a");
+    client.send(json!({"at": 2, "event": "suspend", "task": "A.a", "until": 5}));
+    client.report(2, "started", "B.a");
+    assert_eq!(client.tick(5)["suspended"], json!(null));
+    client.send(json!({"at": 11, "event": "outage", "person": "fitter 1", "until": 30}));
+    let answer = client.report(12, "finished", "B.a");
+    assert_eq!((&answer["suspended"], &answer["next"]), (&json!(null), &json!(30)));
+    assert_eq!(client.tick(30)["suspended"], json!(["A.a"]));
+    client.report(30, "resume", "A.a");
+}
+
+#[test]
+fn someone_who_has_worked_cannot_be_taken_back() {
+    let mut client = day(&TWO_JOBS.replace("pit", "fit"), true);
+    client.send(json!({"at": 0, "event": "add", "person": "fitter 2", "skills": "fit", "id": 1}));
+    client.send(json!({"at": 0, "event": "started", "task": "B.a", "by": "fitter 2"}));
+    client.report(10, "finished", "B.a");
+    client.refuses(json!({"at": 10, "event": "undo", "of": 1}), "has worked on `B.a`");
+}
+
+#[test]
+fn each_cause_of_a_wait_gets_only_its_own_time() {
+    let mut client = day(&format!("resources: {{pit: 1}}\n{TWO_JOBS}"), true);
+    client.report(0, "started", "A.a");
+    client.send(json!({"at": 1, "event": "outage", "resource": "pit", "from": 12, "until": 30}));
+    assert_eq!(client.tick(12)["affected"], json!(["A.a"]));
+    client.report(20, "finished", "A.a");
+    client.report(33, "started", "B.a");
+    client.send(json!({"at": 35, "event": "outage", "resource": "pit", "until": 50, "running": "pause"}));
+    client.report(58, "finished", "B.a");
+    let visit = &record(&mut client, 60)[1];
+    let waits = visit["waits"].as_array().unwrap().iter().map(|wait| json!([wait["cause"], wait["length"]]));
+    assert_eq!(
+        Value::from_iter(waits),
+        json!([["equipment", 12], ["outage", 18], ["other", 3], ["outage", 15], ["pause", 8]])
+    );
+    assert_eq!(visit["tasks"][0]["notes"], json!(["no work on it is known from 35 to its end"]));
+}
