@@ -1,6 +1,6 @@
 """Runs a depot for a year, merging in each week under the same train numbers, and shows what grows.
 
-    python3 benches/year.py [--weeks N] [--limit S] [--serve] [WEEK.json...]
+    python3 benches/year.py [--weeks N] [--limit S] [--repair off] [--serve] [WEEK.json...]
 
 Without files it generates the weeks. Files must share one `start`: each is moved to its own week. The client knows
 the true durations. At the end every visit must be in the record, with the dates that the client reported.
@@ -32,16 +32,16 @@ from runs import PROGRAM, Json, planned, print_heading, print_row
 WEEK = 7 * 1440
 # Next week's trains are merged in so many minutes before it begins, in the night shift.
 NOTICE = 180
-RESTARTS = 5
+RESTARTS = 3
 DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
 
 
 class Pipe:
     """`dispatch` with a log."""
 
-    def __init__(self, plan: Path, store: Path) -> None:
-        self.store = store
-        command = [str(word) for word in (PROGRAM, "dispatch", plan, "--log", store)]
+    def __init__(self, plan: Path, store: Path, repair: str) -> None:
+        self.store, self.repair = store, repair
+        command = [str(word) for word in (PROGRAM, "dispatch", plan, "--log", store, "--repair", repair)]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def send(self, event: Json) -> Any:
@@ -67,8 +67,10 @@ class Pipe:
 class Server:
     """`serve` with a database."""
 
-    def __init__(self, plan: Path, store: Path) -> None:
-        command = (PROGRAM, "serve", plan, "--db", store, "--clock", "events", "--port", 0, "--json")
+    def __init__(self, plan: Path, store: Path, repair: str) -> None:
+        self.repair = repair
+        flags = ("--db", store, "--repair", repair, "--clock", "events", "--port", 0, "--json")
+        command = (PROGRAM, "serve", plan, *flags)
         self.process = subprocess.Popen(
             [str(word) for word in command], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
@@ -180,7 +182,7 @@ def restart_seconds(day: Pipe | Server, plan: Path) -> float:
     for _ in range(RESTARTS):
         day.copy_to(copy)
         began = time.perf_counter()
-        with closing(type(day)(plan, copy)) as again:
+        with closing(type(day)(plan, copy, day.repair)) as again:
             is_same = again.state() == state
             seconds.append(time.perf_counter() - began)
         if not is_same:
@@ -203,7 +205,7 @@ def run_year(weeks: list[Json], options: argparse.Namespace, folder: Path) -> No
     kind = Server if options.serve else Pipe
     plan, _ = planned(PROGRAM, depots.save(weeks[0], folder / "week.json"))
     print_heading("Week", "Under way", "Memory, MB", "State, kB", "Answer, ms", "Merge, s", "Restart, ms")
-    with closing(kind(plan, folder / "store")) as day:
+    with closing(kind(plan, folder / "store", options.repair)) as day:
         depot = Depot(day)
         depot.expect(weeks[0])
         depot.send("tick")
@@ -231,6 +233,7 @@ def main() -> None:
     flags.add_argument("--weeks", type=int, default=52, help="how many to generate")
     flags.add_argument("--every", type=int, default=4, metavar="N", help="show every Nth week")
     flags.add_argument("--limit", type=float, metavar="S", help="seconds of search for each merge")
+    flags.add_argument("--repair", choices=["auto", "off"], default="auto")
     flags.add_argument("--serve", action="store_true", help="run the board, and not `dispatch`")
     options = flags.parse_args()
     weeks = [json.loads(path.read_text()) for path in options.files]

@@ -83,6 +83,7 @@ def option_cases():
     for name, features in {"plain": [], "shifts": ["shifts", "holds"], "modes": ["modes", "people"]}.items():
         steps = ["plan $ --json", "plan $ --allow-late -o plan.json --json", "day"]
         yield f"too-tight-{name}", depot(4, 6, features, gap=1, room=12), steps
+    yield "sweep-on-shifts", depot(12, 3, ["shifts", "holds"], gap=6, room=24), ["plan $ --sweep --json"]
     yield "goal-cost", depot(5, 8, ["modes"], room=20), ["solve $ --goal cost --json"]
     for name, features in {"plain": [], "shifts": ["shifts"]}.items():
         yield f"lateness-{name}", depot(6, 8, [*features, "due_dates"], gap=2), ["solve $ --goal lateness --json"]
@@ -95,7 +96,7 @@ def large_cases():
     yield "holds-750", depot(9, 150, ["holds", "setups"], gap=6, room=18), [*PLAN, "plan $ --goal flex --json"]
     yield "plain-1500", depot(10, 300, room=21), [*PLAN, "day"]
     yield "plain-9000", depot(11, 1800), PLAN
-    yield "shifts-150", depot(12, 30, ["shifts", "holds"], gap=6, room=24), [*PLAN, *RUN, "plan $ --sweep --json"]
+    yield "shifts-150", depot(12, 30, ["shifts", "holds"], gap=6, room=24), [*PLAN, *RUN]
     yield "shifts-1500", depot(13, 300, ["shifts", "holds"], gap=7, room=30), [*PLAN, "day"]
 
 
