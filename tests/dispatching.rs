@@ -65,6 +65,22 @@ fn a_log_resumes_the_day_even_after_a_torn_write() {
 }
 
 #[test]
+fn a_log_that_has_lost_its_line_feeds_is_refused_and_kept() {
+    let desk = desk();
+    answers(&desk, "dispatch plan.json --log day.jsonl", &day());
+    for separator in ["\r", " ", ""] {
+        let joined = desk.read("day.jsonl").replace('\n', separator);
+        desk.write("joined.jsonl", joined.clone());
+        for command in ["dispatch plan.json --log joined.jsonl", "record joined.jsonl"] {
+            assert!(desk.expect(2, command).stderr.contains("lost its line feeds"));
+        }
+        assert_eq!(desk.read("joined.jsonl"), joined);
+    }
+    desk.write("empty.jsonl", "");
+    assert!(desk.expect(2, "record empty.jsonl").stderr.contains("the log is empty"));
+}
+
+#[test]
 fn the_rest_of_the_day_can_be_saved_checked_replanned_and_taken_up() {
     let desk = desk();
     let events = [day().remove(0), json!({"at": 2, "event": "expect", "task": "A.lift", "end": 12})];

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use elbowroom_dispatch::{Decision, Visit};
 use elbowroom_formats::{FileError, Place};
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -71,12 +72,8 @@ impl<'f> LogReader<'f> {
             reader.first = Some(first_plan(&heading).map_err(|message| reader.wrong(1, message))?);
             (reader.heading_bytes, reader.bytes, reader.line) =
                 (heading.len() as u64, heading.len() as u64, 1);
-        } else if !heading
-            .iter()
-            .zip(format!(r#"{{"format":"{LOG_FORMAT}""#).bytes())
-            .all(|(&one, other)| one == other)
-        {
-            return Err(reader.wrong(1, not_a_log()));
+        } else {
+            check_cut_short(&heading).map_err(|message| reader.wrong(1, message))?;
         }
         Ok(reader)
     }
@@ -247,6 +244,21 @@ pub fn open_to_read(path: &Path) -> Result<File> {
 
 fn not_a_log() -> String {
     format!("this is no event log, which begins with `{LOG_FORMAT}` and a plan; name another file")
+}
+
+/// A file without a line feed counts as empty, and may be overwritten, only if a crash cut its first line short.
+fn check_cut_short(bytes: &[u8]) -> Result<(), String> {
+    let opening = format!(r#"{{"format":"{LOG_FORMAT}""#);
+    if bytes.iter().zip(opening.bytes()).any(|(&one, other)| one != other) {
+        return Err(not_a_log());
+    }
+    let values = serde_json::Deserializer::from_slice(bytes).into_iter::<IgnoredAny>();
+    if values.map_while(Result::ok).nth(1).is_some() {
+        return Err(
+            "the log has lost its line feeds; save it with one after the plan and each event".to_owned()
+        );
+    }
+    Ok(())
 }
 
 fn first_plan(line: &[u8]) -> Result<Value, String> {

@@ -91,7 +91,8 @@ pub fn read_record(log: impl AsRef<Path>, query: &RecordQuery) -> Result<Vec<Vis
     let file = open_to_read(log.as_ref())?;
     let mut reader = LogReader::new(&file, log.as_ref())?;
     let replay = reader.resume(None, &DispatchOptions::default(), &mut |_, _| {})?;
-    query.select(|visit| replay.map_or(Ok(()), |replay| reader.record(&replay.day, visit)))
+    let replay = replay.ok_or_else(|| reader.wrong(1, "the log is empty".to_owned()))?;
+    query.select(|visit| reader.record(&replay.day, visit))
 }
 
 /// Writes visits as an `.xlsx` workbook, with a sheet each for jobs, tasks, who did what, and waits.
