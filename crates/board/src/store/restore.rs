@@ -67,7 +67,7 @@ fn fill_from_log(source: &Path, new: &Path) -> Result<()> {
     let failed = |cause: &dyn std::fmt::Display| Error::Output(format!("cannot write the database: {cause}"));
     let file = open_to_read(source)?;
     let mut log = LogReader::new(&file, source)?;
-    let first = log.first.take().ok_or_else(|| log.wrong(1, "the log is empty".to_owned()))?;
+    let first = log.first.take().ok_or_else(|| log.empty_error())?;
     let mut replay = Replay::new(&first, None, &DispatchOptions::default())
         .map_err(|error| log.wrong(1, error.to_string()))?;
     let (store, _) = Store::claimed(Some(new)).map_err(|error| failed(&error))?;

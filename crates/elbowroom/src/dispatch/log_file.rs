@@ -84,6 +84,11 @@ impl<'f> LogReader<'f> {
         Error::input(FileError { file, place, message, excerpt: None })
     }
 
+    /// The error for a command that needs a day, where the log has none.
+    pub fn empty_error(&self) -> Error {
+        self.wrong(1, "the log is empty".to_owned())
+    }
+
     fn go_to(&mut self, bytes: u64, line: usize) -> Result<()> {
         (self.bytes, self.line) = (bytes, line);
         self.lines

@@ -91,7 +91,7 @@ pub fn read_record(log: impl AsRef<Path>, query: &RecordQuery) -> Result<Vec<Vis
     let file = open_to_read(log.as_ref())?;
     let mut reader = LogReader::new(&file, log.as_ref())?;
     let replay = reader.resume(None, &DispatchOptions::default(), &mut |_, _| {})?;
-    let replay = replay.ok_or_else(|| reader.wrong(1, "the log is empty".to_owned()))?;
+    let replay = replay.ok_or_else(|| reader.empty_error())?;
     query.select(|visit| reader.record(&replay.day, visit))
 }
 
