@@ -77,7 +77,8 @@ impl Document {
     }
 
     fn build(read: formats::Contents) -> Result<Self, formats::FileError> {
-        let formats::Contents { spec, stored, warnings, origin, .. } = read;
+        let formats::Contents { mut spec, stored, warnings, origin, .. } = read;
+        spec.deadline_picked = stored.as_ref().is_some_and(|stored| stored.deadline_picked);
         let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
         let later = model.warnings.iter().map(|warning| origin.remark(warning));
         let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
@@ -90,7 +91,11 @@ impl Document {
 
     fn with(problem: &Problem, stored: &Stored) -> Result<Self, SpecError> {
         let deadline = stored.deadline.as_ref().map(ToString::to_string);
-        let problem = problem.under(deadline.as_deref(), None).map_err(|error| error.to_string())?;
+        let mut problem = problem.under(deadline.as_deref(), None).map_err(|error| error.to_string())?;
+        if stored.deadline_picked && !problem.stated().deadline_picked {
+            problem =
+                problem.edited(|spec| spec.deadline_picked = true).map_err(|error| error.to_string())?;
+        }
         let document = Self::resolve(problem, stored)?;
         if !first_release::may_differ(document.problem.model()) {
             return Ok(document);
@@ -124,7 +129,6 @@ impl Document {
             goal: stored.goal.as_ref().and_then(|name| name.parse().ok()),
             windows: stored.windows.as_ref().and_then(|name| name.parse().ok()).unwrap_or_default(),
             seed: stored.seed.unwrap_or_default(),
-            deadline_picked: stored.deadline_picked,
             ..Provenance::default()
         };
         let faults = faults.into_iter().map(Fault::of).collect();
@@ -142,10 +146,10 @@ impl Document {
     /// # Errors
     /// [`Error::Usage`] if it is no sound problem without that deadline.
     pub fn stated_problem(&self) -> Result<Problem> {
-        match self.provenance().filter(|provenance| provenance.deadline_picked) {
-            Some(_) => self.problem.edited(|spec| spec.deadline = None),
-            None => Ok(self.problem.clone()),
+        if !self.problem.stated().deadline_picked {
+            return Ok(self.problem.clone());
         }
+        self.problem.edited(|spec| (spec.deadline, spec.deadline_picked) = (None, false))
     }
 
     pub(crate) fn has_solution(&self) -> bool {

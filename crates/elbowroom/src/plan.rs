@@ -36,7 +36,6 @@ pub(crate) struct Provenance {
     pub goal: Option<Goal>,
     pub windows: Windows,
     pub seed: u64,
-    pub deadline_picked: bool,
     pub levelling: Option<Levelling>,
     pub changes: Option<Changes>,
     /// With `changes`: the figures of a plan made afresh.
@@ -57,7 +56,7 @@ impl Plan {
 
     /// Whether [`Self::deadline`] was picked, because some task had none.
     pub fn deadline_picked(&self) -> bool {
-        self.0.provenance.deadline_picked
+        self.problem().stated().deadline_picked
     }
 
     /// Each task's bounds and window, in the problem's order.
@@ -182,7 +181,7 @@ impl Serialize for Plan {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let (mut file, CheckedPlan { provenance, figures, .. }) = (to.serialize_map(None)?, &*self.0);
         begin_file(&mut file, PLAN_FORMAT, Status::Feasible, self.problem())?;
-        entry_if(&mut file, "deadline_picked", provenance.deadline_picked.then_some(true))?;
+        entry_if(&mut file, "deadline_picked", self.deadline_picked().then_some(true))?;
         entry_if(&mut file, "method", provenance.method)?;
         entry_if(&mut file, "goal", provenance.goal)?;
         file.serialize_entry("windows", &provenance.windows)?;

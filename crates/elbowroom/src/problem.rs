@@ -109,6 +109,7 @@ impl Problem {
             return Ok(self.clone());
         }
         self.edited(|spec| {
+            spec.deadline_picked &= deadline.is_none();
             (spec.deadline, spec.spread) = (deadline.or(spec.deadline.take()), spread.or(spec.spread))
         })
     }

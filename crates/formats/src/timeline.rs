@@ -1,8 +1,8 @@
 //! One execution at stated durations: when each task runs, and who is at work on it.
 
 use elbowroom_model::{
-    ByTask, Choices, Clock, Id, JobId, NEVER, PersonId, Plan, Problem, ResourceId, Role, Schedule, Stint,
-    TaskId, Time, Unit,
+    ByTask, Choices, Clock, Id, JobId, Miss, NEVER, PersonId, Plan, Problem, ResourceId, Role, Schedule,
+    Stint, TaskId, Time, Unit,
 };
 
 pub struct Timeline<'a> {
@@ -110,6 +110,11 @@ impl<'a> Timeline<'a> {
     /// The number of a task's mode, if the problem lists modes for it.
     pub fn mode(&self, task: TaskId) -> Option<usize> {
         Some(self.problem.labels.get(task.index())?.first_mode? + self.choices[task].mode)
+    }
+
+    /// The date that a job misses by most, if it is late. No lag is broken at stated durations.
+    pub fn miss(&self, job: JobId) -> Option<Miss> {
+        self.problem.worst_miss(job, &[], |task| [self.spans[task].0 as f64, self.spans[task].1 as f64])
     }
 
     pub fn job(&self, job: JobId) -> JobTimes {

@@ -13,7 +13,9 @@ mod ids;
 mod law;
 pub mod limits;
 mod link;
+mod names;
 mod problem;
+mod promises;
 mod risks;
 pub mod sampling;
 mod shifts;
@@ -35,6 +37,7 @@ pub use ids::{
 pub use law::{Law, Uncertainty};
 pub use link::{Anchor, Link, Precedence};
 pub use problem::{Job, Label, Mode, Problem, Role, Task};
+pub use promises::{LAG_TOLERANCE, Miss, Promise};
 pub use risks::{Breakdown, Risks};
 pub use solution::{Crew, Duty, NoPlan, Plan, Reason, Schedule, Stint};
 pub use spec::{Spec, SpecError};

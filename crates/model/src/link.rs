@@ -23,10 +23,11 @@ pub struct Link {
     pub lag: Time,
     /// The calendar in whose working time the lag counts; `None` for elapsed time and for a start's minimum lag of 0.
     pub calendar: Option<CalendarId>,
-    /// A maximum lag, read backwards. A job that breaks one is not on time.
+    /// A maximum lag, read backwards.
     pub is_maximum: bool,
     /// Execution waits for this link: it leads to a start, its lag is not negative, and it closes no loop of
-    /// such links. Only these links make a plan safe; the others are kept by forecast.
+    /// such links. Only these links make a plan safe; the others are kept by forecast, and a job that breaks one
+    /// is not on time.
     pub waits: bool,
 }
 

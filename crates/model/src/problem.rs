@@ -50,6 +50,8 @@ pub struct Label {
     /// The document's number, from 1, for the task's first mode; `None` if it lists no modes.
     pub first_mode: Option<usize>,
     pub is_skipped: bool,
+    /// Whether its only date is the deadline that was picked for the plan.
+    pub deadline_picked: bool,
     /// When it really started and ended.
     pub started: Option<Time>,
     pub finished: Option<Time>,

@@ -22,8 +22,6 @@ const SPARE_SHARE: f64 = 0.5;
 pub struct Rest {
     pub problem: Problem,
     pub plan: Plan,
-    /// Whether the problem's `deadline` is not the user's.
-    pub is_deadline_picked: bool,
 }
 
 impl Dispatcher {
@@ -52,6 +50,7 @@ impl Dispatcher {
         let statement = Statement { day: &self.day, bookings: &self.live.order.bookings, relaxation };
         let mut spec = statement.write(spec, self.events).map_err(failed)?;
         let picked = self.deadline_to_pick(relaxation).filter(|_| spec.deadline.is_none());
+        spec.deadline_picked = picked.is_some();
         spec.deadline = spec.deadline.or(picked.map(|time| self.problem().timescale.write_moment(time)));
         let problem = Arc::new(Problem::build(spec).map_err(|error| failed(error.to_string()))?);
         let plan = self.plan_for(DayState::new(Arc::new(Catalog::new(problem.clone())))).map_err(failed)?;
@@ -61,7 +60,7 @@ impl Dispatcher {
         {
             return Err(Reason { tasks: fault.tasks, ..failed(fault.text) });
         }
-        Ok(Rest { problem: Arc::unwrap_or_clone(problem), plan, is_deadline_picked: picked.is_some() })
+        Ok(Rest { problem: Arc::unwrap_or_clone(problem), plan })
     }
 
     /// Windows need an end. This one is no earlier than any date or forecast, so it binds nothing.

@@ -70,6 +70,7 @@ impl Document {
         let spec = Arc::make_mut(&mut self.spec);
         if self.picked == Picked::InDocument {
             let tasks = Arc::new(all_ids(spec).into_iter().collect());
+            spec.deadline_picked = false;
             self.picked = spec.deadline.take().map_or(Picked::None, |time| Picked::For { time, tasks });
         }
         self.given.get_or_insert_with(|| Arc::new(supply::supply_of(spec)));
@@ -90,9 +91,9 @@ impl Document {
         let mut problem = Problem::build_perhaps_empty(self.resolved()?).map_err(|error| error.message)?;
         if let Picked::For { time, tasks } = picked {
             let deadline = problem.timescale.end_moment(&time)?.ceil() as i64;
-            for task in problem.tasks.iter_mut().filter(|task| task.is_work() && tasks.contains(&task.id)) {
-                if task.promise() == NEVER && task.release < deadline {
-                    task.deadline = deadline;
+            for (task, label) in problem.tasks.iter_mut().zip(problem.labels.iter_mut()) {
+                if tasks.contains(&task.id) && task.promise() == NEVER && task.release < deadline {
+                    (task.deadline, label.deadline_picked) = (deadline, true);
                 }
             }
         }

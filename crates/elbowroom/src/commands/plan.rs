@@ -92,7 +92,6 @@ pub(crate) fn unchecked(
         goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
         windows: options.windows,
         seed: effort.seed,
-        deadline_picked: picked.is_some(),
         ..Provenance::default()
     };
     let plan = if let Some(old) = &options.from {
@@ -163,7 +162,7 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
         let picked = pick_deadline(problem.model(), None, effort).map_err(Error::no_plan)?;
         let picked = picked.map(|(deadline, _)| deadline.max(least));
-        let (problem, deadline_picked) = (bounded(&problem, picked)?, picked.is_some());
+        let problem = bounded(&problem, picked)?;
         let (model, old_scale) = (problem.model(), &schedule.problem().model().timescale);
         // A deadline with decimals makes the ticks finer.
         let mut fixed = schedule.model().clone();
@@ -176,7 +175,7 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
             .map_err(Error::no_plan)?;
         let plan = with_changeover_arcs(model, plan);
         let (windows, seed) = (options.windows, effort.seed);
-        let provenance = Provenance { windows, seed, deadline_picked, ..Provenance::default() };
+        let provenance = Provenance { windows, seed, ..Provenance::default() };
         Plan::checked(problem, plan, provenance).map_err(Error::withheld)
     })
 }
@@ -189,5 +188,5 @@ pub(crate) fn bounded(problem: &Problem, picked: Option<Time>) -> Result<Problem
     if let Err(cause) = scale.end_moment(&written) {
         return Err(Error::Usage(format!("the work ends too late for any deadline: {cause}")));
     }
-    problem.edited(|spec| spec.deadline = Some(written))
+    problem.edited(|spec| (spec.deadline, spec.deadline_picked) = (Some(written), true))
 }

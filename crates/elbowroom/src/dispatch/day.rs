@@ -297,10 +297,10 @@ impl Day {
     /// The rest of the day as a checked plan.
     pub fn rest(&self) -> Result<Plan> {
         let rest = self.engine.rest_of_day();
-        let engine::Rest { problem, plan, is_deadline_picked } =
+        let engine::Rest { problem, plan } =
             rest.map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
         let plan = with_changeover_arcs(&problem, plan);
-        let provenance = Provenance { deadline_picked: is_deadline_picked, ..Provenance::default() };
+        let provenance = Provenance::default();
         Plan::checked(Problem::new(problem, Vec::new()), plan, provenance)
     }
 }

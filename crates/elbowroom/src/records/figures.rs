@@ -30,6 +30,8 @@ records! {
         on_time_live: f64,
         /// The expected share of jobs on time, when every task starts as early as the plan allows.
         on_time: f64,
+        /// How many jobs those two shares are of. Where some jobs have dates, those without one are left out.
+        jobs_counted: usize,
         /// The number of scenarios behind `on_time`.
         scenarios: usize,
         /// The width of the narrowest window, in working time.
@@ -145,6 +147,7 @@ impl Figures {
             flex_time: measured.flex_time,
             on_time_live: live.on_time,
             on_time: outlook.on_time,
+            jobs_counted: problem.counted_jobs().iter().filter(|&&counts| counts).count(),
             scenarios: outlook.runs,
             narrowest_window: scale.number(measured.narrowest),
             arcs: plan.posted.len(),

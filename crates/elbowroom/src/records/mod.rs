@@ -27,7 +27,7 @@ pub use changes::{Changes, Moved, Reassigned};
 pub(crate) use figures::Figures;
 pub use figures::{Levelling, Metrics, Runs, ScheduleMetrics, Step, Team, TeamTask};
 pub use rows::{
-    Assignment, Hold, JobOutcome, PlannedTask, PostedArc, RosterRow, ScheduledTask, Stint, StintUnit,
+    Assignment, Hold, JobOutcome, Missed, PlannedTask, PostedArc, RosterRow, ScheduledTask, Stint, StintUnit,
     TaskInfo, Use,
 };
 pub use sweep::{Promise, Sweep, Trade};

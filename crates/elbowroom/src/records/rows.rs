@@ -133,6 +133,8 @@ records! {
         finish: f64,
         /// Its deadline or due date, whichever is earlier.
         deadline: Option<f64>,
+        /// Whether that deadline was picked, because the job has no date of its own.
+        deadline_picked: bool => "std::ops::Not::not",
         /// The least time between the end of one of its tasks and that task's deadline. Negative if it is late.
         slack: Option<f64>,
         /// Its chance of being on time when dispatch runs the plan. It may err low. A schedule has none.
@@ -141,12 +143,30 @@ records! {
         on_time: Option<f64> => "Option::is_none",
         /// Whether it is late even at stated durations.
         late: bool => "std::ops::Not::not",
+        /// The date that it then misses by most.
+        missed: Option<Missed> => "Option::is_none",
         /// `finish` as a date.
         finish_at: Option<String> => "Option::is_none",
         /// `deadline` as a date.
         deadline_at: Option<String> => "Option::is_none",
         /// The user's own data.
         meta: Option<serde_json::Value> => "Option::is_none",
+    }
+
+    /// A deadline or due date that is not met at stated durations.
+    Missed {
+        /// The id of its job.
+        job: String,
+        /// The id of the task that ends after it.
+        task: String,
+        /// The date.
+        date: f64,
+        /// `date` in ISO 8601.
+        date_at: Option<String> => "Option::is_none",
+        /// How much later the task ends.
+        by: f64,
+        /// For a person, to follow the job's name: "misses the due date of `gate`, Mon 2027-03-01 08:00, by 2h".
+        text: String,
     }
 
     /// An end-to-start arc between tasks, jobs, groups or deliveries.

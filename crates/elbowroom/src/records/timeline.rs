@@ -5,7 +5,7 @@ use elbowroom_metrics::Measured;
 use elbowroom_model::{Duty, JobId, Need, PersonId, PoolId, Problem, TaskId, Unit, Units, check};
 
 use super::rows::{
-    Assignment, Hold, JobOutcome, PlannedTask, RosterRow, ScheduledTask, Stint, StintUnit, Use,
+    Assignment, Hold, JobOutcome, Missed, PlannedTask, RosterRow, ScheduledTask, Stint, StintUnit, Use,
 };
 
 impl PlannedTask {
@@ -119,6 +119,8 @@ impl JobOutcome {
             name: stated.and_then(|job| job.name.clone()),
             finish: scale.number(finish),
             deadline: deadline.map(|deadline| scale.number(deadline)),
+            deadline_picked: problem.has_only_picked_deadline(job),
+            missed: Missed::of(timeline, job),
             slack: slack.map(|slack| scale.number(slack)),
             on_time_live: chances.map(|chances| chances[1]),
             on_time: chances.map(|chances| chances[0]),
@@ -127,6 +129,21 @@ impl JobOutcome {
             deadline_at: deadline.and_then(|deadline| scale.iso(deadline)),
             meta: stated.and_then(|job| job.meta.clone()),
         }
+    }
+}
+
+impl Missed {
+    pub(crate) fn of(timeline: &Timeline, job: JobId) -> Option<Self> {
+        let (problem, scale, miss) = (timeline.problem, &timeline.problem.timescale, timeline.miss(job)?);
+        let task = &problem.tasks[*miss.promise.tasks().first()?];
+        Some(Self {
+            job: problem.jobs[job].id.clone(),
+            task: task.id.clone(),
+            date: scale.number(task.promise()),
+            date_at: scale.iso(task.promise()),
+            by: scale.number(miss.by),
+            text: miss.text(problem),
+        })
     }
 }
 

@@ -60,7 +60,7 @@ impl Scenarios {
 /// The chances of meeting deadlines.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chances {
-    /// The expected share of jobs that are on time.
+    /// The expected share of jobs that are on time, of [those that count](Problem::counted_jobs).
     pub on_time: f64,
     /// Each job's chance of being on time.
     pub jobs: IdVec<JobId, f64>,
@@ -68,8 +68,12 @@ pub struct Chances {
 }
 
 impl Chances {
-    fn new(jobs: IdVec<JobId, f64>, runs: usize) -> Self {
-        let on_time = if jobs.is_empty() { 1.0 } else { jobs.iter().sum::<f64>() / jobs.len() as f64 };
+    fn new(problem: &Problem, jobs: IdVec<JobId, f64>, runs: usize) -> Self {
+        let counts = problem.counted_jobs();
+        let counted: Vec<_> =
+            jobs.entries().filter(|&(job, _)| counts[job]).map(|(_, &chance)| chance).collect();
+        let on_time =
+            if counted.is_empty() { 1.0 } else { counted.iter().sum::<f64>() / counted.len() as f64 };
         Self { on_time, jobs, runs }
     }
 }
@@ -108,7 +112,7 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Chances {
         let on_time = |job: JobId| counts.iter().map(|batch| batch[job.index()]).sum::<usize>();
         jobs = jobs.ids().map(|job| on_time(job) as f64 / runs as f64).collect();
     }
-    Chances::new(jobs, runs)
+    Chances::new(problem, jobs, runs)
 }
 
 fn count_one_by_one(problem: &Problem, plan: &Plan, pass: &ForwardPass, random: &mut Random) -> Vec<usize> {

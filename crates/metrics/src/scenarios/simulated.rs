@@ -121,5 +121,5 @@ fn estimate(
             misses[id] = runs;
         }
     }
-    Chances::new(misses.map(|&misses| (runs - misses) as f64 / runs as f64), runs)
+    Chances::new(problem, misses.map(|&misses| (runs - misses) as f64 / runs as f64), runs)
 }

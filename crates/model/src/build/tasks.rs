@@ -17,6 +17,8 @@ pub(super) struct Facts {
     pub release: Time,
     pub deadline: Time,
     pub due: Time,
+    /// Whether its only date is the deadline that was picked for the plan.
+    pub deadline_picked: bool,
     pub calendar: OnDuty,
     pub states: Vec<(ZoneId, KindId)>,
     pub is_skipped: bool,
@@ -72,7 +74,8 @@ impl Builder<'_> {
         self.problem.deadline = (deadline < NEVER).then_some(deadline);
         let due = self.times.end(spec.due.as_ref()).at("due")?;
         let calendar = self.duty(spec.calendar.as_ref(), &[], "")?;
-        Ok(Facts { release: self.now.max(0), deadline, due, calendar, ..Facts::default() })
+        let deadline_picked = spec.deadline_picked && deadline < NEVER && due == NEVER;
+        Ok(Facts { release: self.now.max(0), deadline, due, deadline_picked, calendar, ..Facts::default() })
     }
 
     fn facts_of(&mut self, index: usize, mut facts: Facts) -> Built<Facts> {
@@ -94,6 +97,7 @@ impl Builder<'_> {
         if !facts.is_skipped {
             facts.release = facts.release.max(release.unwrap_or(0));
             (facts.deadline, facts.due) = (facts.deadline.min(deadline), facts.due.min(due));
+            facts.deadline_picked &= deadline.min(due) == NEVER;
         }
         if let Some(name) = node.get(|task| &task.calendar) {
             facts.calendar = self.duty(Some(name), &[], "")?;
@@ -147,6 +151,7 @@ impl Builder<'_> {
         self.problem.jobs[node.job].tasks.push(id);
         self.problem.labels.push(Label {
             name: node.get(|task| &task.name).cloned(),
+            deadline_picked: self.facts[index].deadline_picked,
             meta: node.get(|task| &task.meta).cloned().map(Box::new),
             first_mode: first_mode.filter(|_| !is_skipped),
             is_skipped,

@@ -98,6 +98,9 @@ record! {
         /// and finished work leaves no changeover. No file can ask for this.
         #[serde(skip)]
         pub first_release_rules: bool,
+        /// Whether `deadline` was picked for a plan, and is not the user's. The plan file says so, outside its problem.
+        #[serde(skip)]
+        pub deadline_picked: bool,
     }
 }
 
