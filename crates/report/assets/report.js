@@ -11,7 +11,7 @@ function showTask(index) {
 }
 
 const parts = [
-  ["Plan", () => [answer(plan, showTask), explorer.element]],
+  ["Plan", () => [answer(findings, plan, showTask), explorer.element]],
   findings.against && ["Changes", () => changes(plan, findings.metrics, findings.against)],
   findings.replay && ["Trace", () => traceSection(plan, findings.replay)],
   ["Figures", () => figures(plan, findings)],

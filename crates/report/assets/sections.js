@@ -1,6 +1,6 @@
 // The parts of the report around the main chart.
 
-function answer(plan, showTask) {
+function answer(findings, plan, showTask) {
   const { time, simulation, metrics } = plan;
   const risky = plan.jobs.filter((job) => toneOf(job.live) !== "good").sort((one, other) => one.live - other.live);
   // Otherwise the simulation only estimates the order-kept figure a second time.
@@ -15,12 +15,6 @@ function answer(plan, showTask) {
       time.moment(job.deadline), time.moment(job.outcome.p50 * time.perUnit, job.deadline), over > 0 ? `${time.span(over)} late` : "",
     ];
   };
-  const indexOf = (id) => plan.work.find((task) => task.id === id).index;
-  const fixes = [
-    ...simulation.fixes.resources.map((fix) => ({ ...fix, text: () => ["Add capacity for ", h("b", null, fix.id)] })),
-    ...simulation.fixes.tasks.map((fix) => ({ ...fix, text: () => ["Keep ", button(plan.nameOf(plan.tasks[indexOf(fix.id)]), () => showTask(indexOf(fix.id)), "link"), " to its time"] })),
-  ].filter((fix) => fix.points >= 0.05).sort((one, other) => other.points - one.points).slice(0, 5);
-  const fixEntry = (fix) => h("li", null, h("span", null, fix.text(), fix.policy !== simulation.policy && " *"), h("b.gain", null, `+${fix.points.toFixed(1)}`));
   const assumption = { plan: "the plan's order is kept", repair: "the plan is repaired as the day goes", rule: "the most urgent task that fits starts" }[simulation.policy];
   const runs = `${counted(simulation.runs, "simulated run")} in which ${assumption}${metrics.has_risks ? ", with the problem's further risks" : ""}`;
   const headings = ["Job", "On time", "Order kept", ...(showsSimulated ? ["Simulated"] : []), "Deadline", "Likely finish", "Worst run in twenty"];
@@ -36,9 +30,7 @@ function answer(plan, showTask) {
       stat(plan.work.length.toLocaleString("en"), "tasks")),
     risky.length > 0 && h("div.columns", null,
       card("Jobs at risk", longTable(headings, risky, riskCells, 5), quiet(`The finishes are those of ${runs}.`)),
-      card("What to fix first",
-        fixes.length ? h("ol.fixes", null, fixes.map(fixEntry)) : quiet("No one task or resource would put more jobs on time."),
-        fixes.length > 0 && quiet(`On-time points gained where ${assumption}, by one more unit or person, or by a task that never overruns.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`))),
+      adviceCard(findings, plan, showTask)),
   ];
 }
 

@@ -23,6 +23,7 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/rows.js"),
     include_str!("../assets/detail.js"),
     include_str!("../assets/explorer.js"),
+    include_str!("../assets/advice.js"),
     include_str!("../assets/sections.js"),
     include_str!("../assets/report.js"),
 );
