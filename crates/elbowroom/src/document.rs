@@ -129,6 +129,7 @@ impl Document {
             goal: stored.goal.as_ref().and_then(|name| name.parse().ok()),
             windows: stored.windows.as_ref().and_then(|name| name.parse().ok()).unwrap_or_default(),
             seed: stored.seed.unwrap_or_default(),
+            edition: stored.edition(problem.model()),
             ..Provenance::default()
         };
         let faults = faults.into_iter().map(Fault::of).collect();

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use elbowroom_formats::icalendar::Edition;
 use elbowroom_formats::native;
 use elbowroom_formats::sheets::{self, Sheet};
-use elbowroom_formats::timetable::{Flexibility, Timetable};
-use elbowroom_formats::{Format, Timeline, milp, project, tms, write_atomically};
+use elbowroom_formats::timetable::Timetable;
+use elbowroom_formats::{Format, Headline, Timeline, milp, project, tms, write_atomically};
 
 use crate::document::Solution;
-use crate::records::JobOutcome;
+use crate::records::Metrics;
 use crate::{Document, Error, MilpModel, Result, Table};
 
 /// The options of [`Document::save`].
@@ -23,9 +24,15 @@ pub struct SaveOptions {
     pub table: Table,
     /// For `.ics`: only this person's roster. A name with `{person}` in it gives a file for each.
     pub person: Option<String>,
+    /// For a plan or a schedule as `.xlsx`, `.csv` or `.ics`: only the shifts that begin on this date.
+    pub day: Option<String>,
+    /// For `.ics`: the events' sequence number, in place of the plan's own [revision](crate::Plan::revision).
+    pub revision: Option<u32>,
 }
 
 const EACH_PERSON: &str = "{person}";
+
+const NO_DAYS: &str = "a day can be chosen only for a plan or a schedule, saved as .xlsx, .csv or .ics";
 
 /// The bytes of a file, and warnings of what they leave out.
 type Exported = (Vec<u8>, Vec<String>);
@@ -75,29 +82,37 @@ impl Document {
             return Err(Error::Usage(cause));
         }
         let checked = self.plan().map(|plan| Self::from(&plan)).unwrap_or_else(|_| self.clone());
-        let mut used = std::collections::BTreeSet::new();
+        let (mut used, mut warnings) = (std::collections::BTreeSet::new(), Vec::new());
         for (number, person) in (1..).zip(self.problem().model().people.iter()) {
             let name =
                 person.name.replace(|letter: char| !letter.is_alphanumeric() && !" -".contains(letter), "_");
             let name = if used.insert(name.to_lowercase()) { name } else { format!("{name} ({number})") };
             let options = SaveOptions { person: Some(person.name.clone()), ..options.clone() };
-            checked.save(pattern.replace(EACH_PERSON, &name), &options)?;
+            // They are the same for everyone.
+            warnings = checked.save(pattern.replace(EACH_PERSON, &name), &options)?;
         }
-        Ok(Vec::new())
+        Ok(warnings)
     }
 
     fn write(&self, format: Format, options: &SaveOptions) -> Result<Exported> {
+        if matches!(format, Format::Xlsx | Format::Csv | Format::ICalendar)
+            && let Some(timetable) = self.timetable()
+        {
+            return self.write_timetable(timetable, format, options).map_err(Error::Usage);
+        }
+        if options.day.is_some() {
+            return Err(Error::Usage(NO_DAYS.to_owned()));
+        }
         let problem = self.problem().model();
+        let as_sheets = || sheets::problem_sheets(self.problem().stated());
         let text = |(text, warnings): (String, Vec<String>)| (text.into_bytes(), warnings);
         let whole = |bytes| (bytes, Vec::new());
         let plain = |text: String| whole(text.into_bytes());
         let written = match format {
             Format::Json => Ok(plain(self.to_json())),
             Format::Yaml => Ok(plain(native::yaml_of_json(&self.to_json()))),
-            Format::Xlsx => sheets::workbook::write(&self.sheets(Timetable::workbook)).map(whole),
-            Format::Csv => {
-                Ok(whole(sheets::csv::write(&self.sheets(|timetable| vec![table(timetable, options.table)]))))
-            }
+            Format::Xlsx => sheets::workbook::write(&as_sheets()).map(whole),
+            Format::Csv => Ok(whole(sheets::csv::write(&as_sheets()))),
             _ if problem.tasks.is_empty() => {
                 Err("a problem without tasks can only be .yaml, .json, .xlsx or .csv".to_owned())
             }
@@ -105,10 +120,7 @@ impl Document {
             Format::Project => Ok(text(self.for_project())),
             Format::Lp => self.programme(options.model).map(|programme| plain(programme.to_lp())),
             Format::Mps => self.programme(options.model).map(|programme| plain(programme.to_mps())),
-            Format::ICalendar => match self.timetable() {
-                Some(timetable) => timetable.calendar(options.person.as_deref()).map(plain),
-                None => Err("a calendar shows a plan; make one with `plan`".to_owned()),
-            },
+            Format::ICalendar => Err("a calendar shows a plan; make one with `plan`".to_owned()),
             _ => Err(only_read(format)),
         };
         written.map_err(Error::Usage)
@@ -119,33 +131,46 @@ impl Document {
     }
 
     fn timetable(&self) -> Option<Timetable<'_>> {
-        let problem = self.problem().model();
-        let worst_first = |jobs: &[JobOutcome]| {
-            let mut jobs: Vec<_> = problem.jobs.ids().zip(jobs).collect();
-            jobs.sort_by(|one, other| one.1.order_by_risk(other.1));
-            jobs.into_iter().map(|(id, job)| (id, [job.on_time_live, job.on_time])).collect()
-        };
         match &self.solution {
-            Solution::Plan(plan) => {
-                let (model, measured) = (plan.model(), plan.measured());
-                let flexibility =
-                    Flexibility { plan: model, windows: &measured.windows, latest: &measured.latest };
-                let timeline = Timeline::of_plan(problem, model, &measured.earliest);
-                Some(Timetable::new(timeline, worst_first(plan.jobs()), Some(flexibility)))
-            }
-            Solution::Schedule(schedule) => {
-                let timeline = Timeline::of_schedule(problem, schedule.model());
-                Some(Timetable::new(timeline, worst_first(schedule.jobs()), None))
-            }
+            Solution::Plan(plan) => Some(plan.timetable()),
+            Solution::Schedule(schedule) => Some(schedule.timetable()),
             _ => None,
         }
     }
 
-    fn sheets<'a>(&'a self, of_answer: impl FnOnce(&Timetable<'a>) -> Vec<Sheet>) -> Vec<Sheet> {
-        match self.timetable() {
-            Some(timetable) => of_answer(&timetable),
-            None => sheets::problem_sheets(self.problem().stated()),
+    fn write_timetable(
+        &self,
+        whole: Timetable,
+        format: Format,
+        options: &SaveOptions,
+    ) -> Result<Exported, String> {
+        let (mut timetable, mut warnings) = (whole, Vec::new());
+        if let Some(day) = &options.day {
+            timetable = timetable.on_day(day)?;
+            if !timetable.has_work() {
+                warnings.push(format!("no shift with work begins on {day}"));
+            }
         }
+        let bytes = match format {
+            Format::Xlsx => sheets::workbook::write(&timetable.workbook(self.headline()))?,
+            Format::Csv => sheets::csv::write(&[table(&timetable, options.table)]),
+            _ => timetable.calendar(options.person.as_deref(), &self.edition(options))?.into_bytes(),
+        };
+        Ok((bytes, warnings))
+    }
+
+    fn headline(&self) -> Option<Headline> {
+        let Solution::Plan(plan) = &self.solution else { return None };
+        let &Metrics { on_time_live, on_time, jobs_counted, .. } = plan.metrics();
+        Some(Headline { on_time_live, on_time, jobs_counted, revision: plan.revision() })
+    }
+
+    fn edition(&self, options: &SaveOptions) -> Edition {
+        let own = match &self.solution {
+            Solution::Plan(plan) => plan.edition(),
+            _ => Edition::first(self.problem().model()),
+        };
+        Edition { revision: options.revision.unwrap_or(own.revision), ..own }
     }
 
     /// A bare problem gets its earliest dates, resources aside.

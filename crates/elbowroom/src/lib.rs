@@ -31,6 +31,7 @@ mod named;
 
 mod commands;
 pub mod comparison;
+mod day_sheets;
 pub mod dispatch;
 mod document;
 mod effort;

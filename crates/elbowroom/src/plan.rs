@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use elbowroom_formats::Timeline;
+use elbowroom_formats::icalendar::Edition;
 use elbowroom_formats::native;
 use elbowroom_formats::stored::PLAN_FORMAT;
 use elbowroom_metrics::{Measured, measure};
@@ -36,6 +37,8 @@ pub(crate) struct Provenance {
     pub goal: Option<Goal>,
     pub windows: Windows,
     pub seed: u64,
+    /// `None` for a plan that is no revision of another.
+    pub edition: Option<Edition>,
     pub levelling: Option<Levelling>,
     pub changes: Option<Changes>,
     /// With `changes`: the figures of a plan made afresh.
@@ -99,6 +102,12 @@ impl Plan {
         self.0.provenance.changes.as_ref()
     }
 
+    /// 0 for a plan made afresh, and one more than the old plan's for one made [from](crate::PlanOptions::from) it.
+    /// It is the sequence number of its calendar events.
+    pub fn revision(&self) -> u32 {
+        self.0.provenance.edition.as_ref().map_or(0, |edition| edition.revision)
+    }
+
     /// The plan file.
     pub fn to_json(&self) -> String {
         native::json(self)
@@ -149,6 +158,10 @@ impl Plan {
         &self.0.measured
     }
 
+    pub(crate) fn edition(&self) -> Edition {
+        self.0.provenance.edition.clone().unwrap_or_else(|| Edition::first(self.problem().model()))
+    }
+
     pub(crate) fn provenance(&self) -> &Provenance {
         &self.0.provenance
     }
@@ -186,6 +199,10 @@ impl Serialize for Plan {
         entry_if(&mut file, "goal", provenance.goal)?;
         file.serialize_entry("windows", &provenance.windows)?;
         file.serialize_entry("seed", &provenance.seed)?;
+        if let Some(Edition { series, revision }) = &provenance.edition {
+            file.serialize_entry("series", series)?;
+            file.serialize_entry("revision", revision)?;
+        }
         file.serialize_entry("jobs", &figures.jobs)?;
         file.serialize_entry("tasks", &figures.tasks)?;
         entry_if(&mut file, "holds", Some(&figures.holds).filter(|holds| !holds.is_empty()))?;

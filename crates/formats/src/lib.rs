@@ -2,28 +2,36 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod appointments;
 mod benchmarks;
 mod contents;
+pub mod day_sheets;
 mod error;
 mod features;
 mod files;
 mod format;
+mod handovers;
 pub mod icalendar;
 pub mod milp;
 pub mod native;
 pub mod outside;
 pub mod project;
 mod read;
+mod roster_tables;
 pub mod sheets;
 pub mod stored;
+mod summary;
 mod text;
 mod timeline;
 pub mod timetable;
 pub mod tms;
+mod working_days;
 
 pub use contents::{Contents, Origin};
 pub use error::{FileError, Place};
 pub use files::{MOST_BYTES, write_atomically};
 pub use format::Format;
+pub use handovers::Handover;
 pub use read::{parse, read};
-pub use timeline::{JobTimes, Part, Timeline};
+pub use summary::Headline;
+pub use timeline::{JobTimes, Part, StartLimits, Timeline};

@@ -4,6 +4,9 @@ use elbowroom_model::{
     ByTask, Choices, Clock, Id, JobId, Miss, NEVER, PersonId, Plan, Problem, ResourceId, Role, Schedule,
     Stint, TaskId, Time, Unit,
 };
+use rustc_hash::FxHashMap;
+
+const SECONDS_IN_A_MINUTE: Time = 60;
 
 pub struct Timeline<'a> {
     pub problem: &'a Problem,
@@ -15,12 +18,20 @@ pub struct Timeline<'a> {
     pub staffed: Option<&'a Schedule>,
 }
 
-/// One person's part in a task.
+/// The part in a task of one person, or of one unit on shifts.
 pub struct Part {
-    pub person: PersonId,
+    pub unit: Unit,
     pub skill: ResourceId,
     /// Sorted, and never empty.
     pub periods: Vec<(Time, Time)>,
+}
+
+/// The two sides of a window, in ticks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StartLimits {
+    /// The task's way is sure to be clear by then.
+    pub clear_by: f64,
+    pub start_by: f64,
 }
 
 /// How a job fares at stated durations.
@@ -68,14 +79,8 @@ impl<'a> Timeline<'a> {
         self.staffed.map_or(&[], |schedule| schedule.stints(task))
     }
 
-    /// When a unit on shifts is at work on a task.
-    pub fn stints_of(&self, unit: Unit, task: TaskId) -> Vec<(Time, Time)> {
-        let own = self.stints(task).iter().filter(|stint| stint.crew.contains(&unit));
-        own.map(|stint| (stint.start, stint.end)).collect()
-    }
-
-    /// Who works on a task, and when.
-    pub fn parts(&self, task: TaskId) -> Vec<Part> {
+    /// The people and the units on shifts that work on a task, and when.
+    pub fn all_parts(&self, task: TaskId) -> Vec<Part> {
         let (problem, choice, span) = (self.problem, &self.choices[task], self.spans[task]);
         let mut parts: Vec<Part> = Vec::new();
         for share in &choice.shares {
@@ -84,27 +89,54 @@ impl<'a> Timeline<'a> {
             let calendar = self.clocks[task].calendar.as_deref().filter(|_| span.0 < span.1);
             let periods =
                 calendar.map_or(vec![span], |calendar| calendar.periods_within(span.0, span.1).collect());
-            parts.push(Part { person, skill: need.resource, periods });
+            parts.push(Part { unit: Unit::of_person(problem, person), skill: need.resource, periods });
         }
+        let mut numbers = FxHashMap::default();
         for stint in self.stints(task) {
-            for (need, unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
-                let Some(person) = unit.person(problem) else { continue };
-                let period = (stint.start, stint.end);
-                match parts.iter_mut().find(|part| part.person == person) {
-                    Some(part) => match part.periods.last_mut().filter(|last| last.1 == period.0) {
-                        Some(last) => last.1 = period.1,
-                        None => part.periods.push(period),
-                    },
-                    None => parts.push(Part { person, skill: need.resource, periods: vec![period] }),
+            for (need, &unit) in problem.places_on_shifts(task, choice.mode).zip(&stint.crew) {
+                let number = *numbers.entry(unit).or_insert_with(|| {
+                    parts.push(Part { unit, skill: need.resource, periods: Vec::new() });
+                    parts.len() - 1
+                });
+                let periods = &mut parts[number].periods;
+                match periods.last_mut().filter(|last| last.1 == stint.start) {
+                    Some(last) => last.1 = stint.end,
+                    None => periods.push((stint.start, stint.end)),
                 }
             }
         }
         parts
     }
 
+    /// The people who work on a task, each with the skill that they use.
+    pub fn people(&self, task: TaskId) -> Vec<(PersonId, ResourceId)> {
+        let with_skill = |part: Part| Some((part.unit.person(self.problem)?, part.skill));
+        self.all_parts(task).into_iter().filter_map(with_skill).collect()
+    }
+
     /// The names of those who work on a task.
     pub fn crew(&self, task: TaskId) -> Vec<String> {
-        self.parts(task).iter().map(|part| self.problem.people[part.person].name.clone()).collect()
+        self.people(task).iter().map(|&(person, _)| self.problem.people[person].name.clone()).collect()
+    }
+
+    /// A task's window as its crew is told it. With dates, both sides are whole minutes inside the window at which the
+    /// task may start. Only a problem with finer times can have a window without one, and that is left as it is.
+    pub fn start_limits(&self, task: TaskId, [opens, closes]: [f64; 2]) -> StartLimits {
+        let (scale, clock) = (&self.problem.timescale, &self.clocks[task]);
+        let exact = StartLimits { clear_by: opens, start_by: closes };
+        let Some(origin) = scale.local(0) else { return exact };
+        let minute = scale.ticks_per_unit;
+        let past_minute = Time::from(origin.second()) * minute / SECONDS_IN_A_MINUTE;
+        let whole_minute = |time: Time| time - (time + past_minute).rem_euclid(minute);
+        let mut start_by = whole_minute(closes.floor() as Time);
+        while start_by as f64 >= opens && clock.start_until(start_by) != start_by {
+            start_by = whole_minute(clock.start_until(start_by));
+        }
+        if (start_by as f64) < opens {
+            return exact;
+        }
+        let clear_by = whole_minute(opens.ceil() as Time + minute - 1);
+        StartLimits { clear_by: clear_by as f64, start_by: start_by as f64 }
     }
 
     /// The number of a task's mode, if the problem lists modes for it.

@@ -1,100 +1,77 @@
-//! A plan or a schedule as tables and calendars for people.
+//! A plan or a schedule as tables for people.
 
-use elbowroom_model::spec::unknown;
 use elbowroom_model::time::Ticks;
-use elbowroom_model::{
-    ByTask, Duty, Id, IdVec, JobId, PersonId, Plan, ResourceId, TaskId, Time, Unit, check,
-};
+use elbowroom_model::{ByTask, Id, JobId, TaskId, Time, Timescale};
+use jiff::civil::Date;
 
-use crate::icalendar::{self, Appointment};
+use crate::day_sheets::{Flexibility, Roster, Rosters, WorkerKind};
+use crate::roster_tables;
 use crate::sheets::{Cell, Sheet};
+use crate::summary::Headline;
 use crate::timeline::{JobTimes, Timeline};
-
-/// What a plan has, and a schedule has not.
-#[derive(Clone, Copy)]
-pub struct Flexibility<'a> {
-    pub plan: &'a Plan,
-    pub windows: &'a ByTask<[f64; 2]>,
-    pub latest: &'a ByTask<Time>,
-}
 
 /// A job, and its chances of being on time: under dispatch, and with the order kept.
 pub type JobChances = (JobId, [Option<f64>; 2]);
 
 pub struct Timetable<'a> {
     pub timeline: Timeline<'a>,
+    pub rosters: Rosters<'a>,
+    /// The one day that is shown, if one was chosen.
+    pub day: Option<Date>,
+    pub(crate) flexibility: Option<Flexibility<'a>>,
     /// In the order in which they are listed.
     jobs: Vec<JobChances>,
-    flexibility: Option<Flexibility<'a>>,
-    /// The units that each task or hold has, by name.
-    places: ByTask<Vec<String>>,
-    /// Each unit's name, and its periods of use in order.
-    units: Vec<(String, Vec<Turn>)>,
-    /// Each person's periods of work, in order.
-    turns: IdVec<PersonId, Vec<Turn>>,
+    /// The tasks of that day, or all.
+    shown: ByTask<bool>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
-    period: (Time, Time),
-    task: TaskId,
-    skill: Option<ResourceId>,
-}
-
-const ROSTER: [&str; 9] =
-    ["Who or what", "From", "To", "Task", "Name", "As", "Where", "Start by", "Also on it"];
-
-fn text(text: &str) -> Cell {
+pub(crate) fn text(text: &str) -> Cell {
     Some(text).into()
+}
+
+pub(crate) fn moment(scale: &Timescale, ticks: impl Ticks) -> Cell {
+    let number = || Cell::Number((scale.number(ticks) * 1e6).round() / 1e6);
+    scale.local(ticks).map_or_else(number, Cell::Moment)
 }
 
 impl<'a> Timetable<'a> {
     pub fn new(timeline: Timeline<'a>, jobs: Vec<JobChances>, flexibility: Option<Flexibility<'a>>) -> Self {
-        let problem = timeline.problem;
-        let (mut places, mut units) = (problem.tasks.map(|_| Vec::new()), Vec::new());
-        for Duty { pool, unit, tasks } in flexibility.iter().flat_map(|flexibility| flexibility.plan.duties())
-        {
-            let (member, pool) = (Unit { pool, index: unit }, &problem.pools[pool]);
-            let Some(resource) = pool.resource.map(|resource| &problem.resources[resource].name) else {
-                continue;
-            };
-            let name = match pool.unit_names.get(unit as usize) {
-                Some(name) if name.contains(resource) => name.clone(),
-                Some(name) => format!("{resource} {name}"),
-                None => format!("{resource} {}", pool.first_unit + unit),
-            };
-            for &task in &tasks {
-                places[task].push(name.clone());
+        let (rosters, shown) = (Rosters::new(&timeline, flexibility), timeline.spans.map(|_| true));
+        Self { timeline, rosters, day: None, flexibility, jobs, shown }
+    }
+
+    /// Narrows it to the shifts that begin on one day. A task without a crew goes by the calendar day.
+    ///
+    /// # Errors
+    /// As [`Rosters::chosen_day`].
+    pub fn on_day(mut self, written: &str) -> Result<Self, String> {
+        let (problem, day) = (self.timeline.problem, Some(self.rosters.chosen_day(&self.timeline, written)?));
+        let day_of = |time: Time| problem.timescale.local(time).map(|moment| moment.date());
+        let touches =
+            |&(start, end): &(Time, Time)| day_of(start) <= day && day <= day_of(start.max(end - 1));
+        (self.day, self.shown) = (day, self.timeline.spans.map(touches));
+        let mut by_crew: ByTask<Option<bool>> = problem.tasks.map(|_| None);
+        for roster in self.rosters.all.iter().filter(|roster| roster.kind != WorkerKind::Unit) {
+            for entry in &roster.entries {
+                *by_crew[entry.task].get_or_insert(false) |= self.rosters.is_on(day, roster, entry);
             }
-            let turns_of = |&task: &TaskId| {
-                let periods = if pool.on_shifts {
-                    timeline.stints_of(member, task)
-                } else {
-                    vec![timeline.spans[task]]
-                };
-                periods.into_iter().map(move |period| Turn { period, task, skill: None })
-            };
-            let mut turns: Vec<_> = tasks.iter().flat_map(turns_of).collect();
-            turns.sort_by_key(|turn| turn.period.0);
-            units.push((name, turns));
         }
-        let mut turns = problem.people.map(|_| Vec::new());
         for task in problem.tasks.ids() {
-            for part in timeline.parts(task) {
-                let skill = Some(part.skill);
-                turns[part.person].extend(part.periods.iter().map(|&period| Turn { period, task, skill }));
-            }
+            self.shown[task] = by_crew[task].unwrap_or(self.shown[task]);
         }
-        for turns in turns.iter_mut() {
-            turns.sort_unstable();
-        }
-        Self { timeline, jobs, flexibility, places, units, turns }
+        Ok(self)
+    }
+
+    pub(crate) fn shows(&self, task: TaskId) -> bool {
+        self.shown[task]
+    }
+
+    pub fn has_work(&self) -> bool {
+        self.timeline.problem.work().any(|task| self.shows(task))
     }
 
     fn moment(&self, ticks: impl Ticks) -> Cell {
-        let scale = &self.timeline.problem.timescale;
-        let number = || Cell::Number((scale.number(ticks) * 1e6).round() / 1e6);
-        scale.local(ticks).map_or_else(number, Cell::Moment)
+        moment(&self.timeline.problem.timescale, ticks)
     }
 
     /// A length of time, in hours where there are dates.
@@ -115,27 +92,34 @@ impl<'a> Timetable<'a> {
         self.timeline.problem.labels.get(task.index())?.name.as_deref()
     }
 
-    /// What a task uses, and what the groups around it hold.
-    fn place(&self, task: TaskId) -> String {
-        let around = std::iter::once(task).chain(self.timeline.problem.enclosing(task));
-        check::abridged(&around.flat_map(|task| self.places[task].iter().cloned()).collect::<Vec<_>>(), ", ")
+    /// The rosters with only the entries that are shown.
+    fn shown_rosters(&self) -> Vec<Roster> {
+        let mut shown = self.rosters.all.clone();
+        for (roster, whole) in shown.iter_mut().zip(&self.rosters.all) {
+            roster.entries.retain(|entry| self.rosters.is_on(self.day, whole, entry));
+        }
+        shown
     }
 
-    /// Every table, and a roster for each person who has work.
-    pub fn workbook(&self) -> Vec<Sheet> {
-        let people = self.timeline.problem.people.entries().filter(|&(id, _)| !self.turns[id].is_empty());
-        let rosters = people.map(|(id, person)| {
-            Sheet::new(&person.name, &ROSTER[1..], 0, self.rows_of(id).map(|row| row[1..].to_vec()).collect())
-        });
-        let tables = [self.jobs(), self.tasks(), self.roster()];
-        tables.into_iter().filter(|sheet| !sheet.rows.is_empty()).chain(rosters).collect()
+    /// Every table, and a roster for each person who has work. A schedule has no `headline`.
+    pub fn workbook(&self, headline: Option<Headline>) -> Vec<Sheet> {
+        let (problem, rosters) = (self.timeline.problem, self.shown_rosters());
+        let has_crews = rosters.iter().any(|roster| roster.kind != WorkerKind::Unit);
+        let mut sheets = vec![
+            self.jobs(),
+            self.tasks(),
+            roster_tables::of_all(problem, &rosters),
+            roster_tables::to_hand_out(problem, self.rosters.day_sheets(self.day), has_crews),
+        ];
+        sheets.extend(headline.map(|headline| self.summary(headline)));
+        let people = rosters.iter().filter(|roster| roster.kind == WorkerKind::Person);
+        sheets.extend(people.map(|roster| roster_tables::of_one(problem, roster)));
+        sheets.retain(|sheet| !sheet.rows.is_empty());
+        sheets
     }
 
     pub fn roster(&self) -> Sheet {
-        let of_units =
-            self.units.iter().flat_map(|(name, turns)| turns.iter().map(|&turn| self.roster_row(name, turn)));
-        let of_people = self.turns.ids().flat_map(|person| self.rows_of(person));
-        Sheet::new("Roster", &ROSTER, 4, of_people.chain(of_units).collect())
+        roster_tables::of_all(self.timeline.problem, &self.shown_rosters())
     }
 
     pub fn jobs(&self) -> Sheet {
@@ -143,6 +127,8 @@ impl<'a> Timetable<'a> {
         let row = |&(job, [live, order_kept]): &JobChances| {
             let (id, JobTimes { finish, deadline, slack }) = (&problem.jobs[job].id, self.timeline.job(job));
             let stated = problem.spec.jobs.get(id);
+            // A job with a milestone of its own may still show the picked deadline, which is its last date.
+            let is_picked = problem.jobs[job].tasks.iter().any(|&task| problem.has_picked_deadline(task));
             vec![
                 text(id),
                 stated.and_then(|job| job.name.as_ref()).into(),
@@ -153,11 +139,27 @@ impl<'a> Timetable<'a> {
                 order_kept.map(Cell::Share).unwrap_or_default(),
                 slack.is_some_and(|slack| slack < 0).then_some("late").into(),
                 stated.and_then(|job| job.meta.as_ref()).map(ToString::to_string).into(),
+                is_picked.then_some("picked").into(),
+                self.timeline.miss(job).map(|miss| miss.text(problem)).into(),
             ]
         };
         let slack = self.in_hours("Slack");
-        let headings = ["Job", "Name", "Finish", "Deadline", &slack, "On time", "Order kept", "Late", "Meta"];
-        Sheet::new("Jobs", &headings, 1, self.jobs.iter().map(row).collect())
+        let headings = [
+            "Job",
+            "Name",
+            "Finish",
+            "Deadline",
+            &slack,
+            "On time",
+            "Order kept",
+            "Late",
+            "Meta",
+            "Deadline picked",
+            "Date missed",
+        ];
+        let shown =
+            self.jobs.iter().filter(|(job, _)| problem.jobs[*job].tasks.iter().any(|&task| self.shows(task)));
+        Sheet::new("Jobs", &headings, 1, shown.map(row).collect())
     }
 
     pub fn tasks(&self) -> Sheet {
@@ -166,6 +168,7 @@ impl<'a> Timetable<'a> {
             let flexible = |time: &dyn Fn(Flexibility) -> f64| {
                 self.flexibility.map(|plan| self.moment(time(plan))).unwrap_or_default()
             };
+            let limits = self.flexibility.and_then(|plan| plan.start_limits(&self.timeline, task));
             vec![
                 text(&problem.tasks[task].id),
                 self.name(task).into(),
@@ -178,11 +181,16 @@ impl<'a> Timetable<'a> {
                 self.length(self.timeline.clocks[task].duration),
                 self.timeline.mode(task).map(|mode| Cell::Number(mode as f64)).unwrap_or_default(),
                 text(&self.timeline.crew(task).join(", ")),
-                text(&self.place(task)),
+                text(&self.rosters.place_with_shift_units(&self.timeline, task)),
                 problem.labels[task].meta.as_ref().map(ToString::to_string).into(),
+                limits
+                    .filter(|_| self.has_dates())
+                    .map(|limits| self.moment(limits.start_by))
+                    .unwrap_or_default(),
             ]
         };
-        let mut tasks: Vec<_> = problem.work().filter(|&task| !problem.labels[task].is_skipped).collect();
+        let mut tasks: Vec<_> =
+            problem.work().filter(|&task| self.shows(task) && !problem.labels[task].is_skipped).collect();
         tasks.sort_by_key(|&task| spans[task].0);
         let [name, start, end] = if self.flexibility.is_some() {
             ["Windows", "Earliest start", "Earliest end"]
@@ -204,64 +212,8 @@ impl<'a> Timetable<'a> {
             "People",
             "Where",
             "Meta",
+            "Start by",
         ];
         Sheet::new(name, &headings, 1, tasks.into_iter().map(row).collect())
-    }
-
-    fn rows_of(&self, person: PersonId) -> impl Iterator<Item = Vec<Cell>> {
-        let name = &self.timeline.problem.people[person].name;
-        self.turns[person].iter().map(move |&turn| self.roster_row(name, turn))
-    }
-
-    fn roster_row(&self, who: &str, Turn { period, task, skill }: Turn) -> Vec<Cell> {
-        let problem = self.timeline.problem;
-        let begins_it = problem.tasks[task].is_work() && period.0 == self.timeline.spans[task].0;
-        let flexibility = self.flexibility.filter(|_| begins_it);
-        let overlaps = |other: &(Time, Time)| *other == period || (other.0 < period.1 && period.0 < other.1);
-        let present = self.timeline.parts(task).into_iter().filter(|part| part.periods.iter().any(overlaps));
-        let others: Vec<_> =
-            present.map(|part| &*problem.people[part.person].name).filter(|&name| name != who).collect();
-        vec![
-            text(who),
-            self.moment(period.0),
-            self.moment(period.1),
-            text(&problem.tasks[task].id),
-            self.name(task).into(),
-            skill.map(|skill| &problem.resources[skill].name).into(),
-            skill.map(|_| self.place(task)).into(),
-            flexibility.map(|plan| self.moment(plan.windows[task][1])).unwrap_or_default(),
-            text(&others.join(", ")),
-        ]
-    }
-
-    /// One person's roster, or everyone's. Without people, the tasks themselves.
-    pub fn calendar(&self, person: Option<&str>) -> Result<String, String> {
-        let problem = self.timeline.problem;
-        let names = problem.people.iter().map(|person| &*person.name);
-        if let Some(person) = person.filter(|person| !names.clone().any(|name| name == *person)) {
-            return Err(unknown("person", person, names));
-        }
-        let whole = |task| ("", Turn { period: self.timeline.spans[task], task, skill: None });
-        let chosen =
-            names.zip(self.turns.iter()).filter(|(name, _)| person.is_none_or(|person| person == *name));
-        let turns = chosen.flat_map(|(name, turns)| turns.iter().map(move |&turn| (name, turn)));
-        let mut parts = std::collections::BTreeMap::new();
-        let event = |(who, Turn { period, task, .. }): (&'a str, Turn)| {
-            let id = &problem.tasks[task].id;
-            let part = *parts.entry((who, task)).and_modify(|part| *part += 1).or_insert(1);
-            let window = self.flexibility.filter(|_| problem.tasks[task].is_work()).map(|plan| {
-                let [opens, closes] = plan.windows[task].map(|edge| problem.timescale.show_moment(edge));
-                format!("The task may start from {opens} to {closes}.")
-            });
-            let whose = if person.is_none() && !who.is_empty() { format!("{who}: ") } else { String::new() };
-            let summary =
-                format!("{whose}{id} {}", self.name(task).unwrap_or_default()).trim_end().to_owned();
-            let (description, location) = (window.unwrap_or_default(), self.place(task));
-            Appointment { id: format!("{who}/{id}/{part}"), period, summary, description, location }
-        };
-        let all = turns.chain(problem.work().filter(|_| problem.people.is_empty()).map(whole));
-        let events: Vec<_> = all.filter(|(_, turn)| turn.period.0 < turn.period.1).map(event).collect();
-        let name = person.or(problem.spec.name.as_deref()).unwrap_or("Roster");
-        icalendar::write(name, &problem.timescale, &events)
     }
 }

@@ -12,6 +12,7 @@ Examples:
   elbowroom convert depot.yaml -o depot.xlsx
   elbowroom convert plan.json -o plan.xml                 For Microsoft Project
   elbowroom convert plan.json -o 'roster {person}.ics'    A calendar for each person
+  elbowroom convert plan.json -o today.xlsx --day 2027-03-02
   elbowroom convert j301_1.sm -o model.lp --model continuous";
 
 /// Turn one format into another, by extension
@@ -35,6 +36,12 @@ pub struct Flags {
     /// Whose roster goes into an .ics file [default: everyone's]
     #[arg(long, value_name = "NAME")]
     person: Option<String>,
+    /// Only the shifts that begin on this day, for an .xlsx, .csv or .ics file
+    #[arg(long, value_name = "DATE")]
+    day: Option<String>,
+    /// The sequence number of the events in an .ics file [default: the plan's revision]
+    #[arg(long, value_name = "N")]
+    revision: Option<u32>,
 }
 
 impl Flags {
@@ -45,6 +52,8 @@ impl Flags {
         options.model = self.model;
         options.table = self.table;
         options.person.clone_from(&self.person);
+        options.day.clone_from(&self.day);
+        options.revision = self.revision;
         let warnings = elbowroom::convert(&self.file, &self.output, &options)?;
         warn(&warnings);
         let saved = self.output.display().to_string();

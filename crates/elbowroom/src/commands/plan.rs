@@ -92,6 +92,7 @@ pub(crate) fn unchecked(
         goal: (options.method == Method::Search && options.from.is_none()).then_some(options.goal),
         windows: options.windows,
         seed: effort.seed,
+        edition: options.from.as_ref().map(|old| old.edition().next()),
         ..Provenance::default()
     };
     let plan = if let Some(old) = &options.from {

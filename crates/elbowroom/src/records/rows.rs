@@ -38,6 +38,10 @@ records! {
         latest_at: Option<String> => "Option::is_none",
         /// `window` as dates.
         window_at: Option<[String; 2]> => "Option::is_none",
+        /// Where the problem has dates: the last whole minute of the window at which its crew can start it.
+        start_by: Option<f64> => "Option::is_none",
+        /// `start_by` as a date.
+        start_by_at: Option<String> => "Option::is_none",
         /// How it is done, and by whom.
         #[serde(flatten)]
         assignment: Assignment,

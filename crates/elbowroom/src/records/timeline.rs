@@ -1,8 +1,8 @@
 //! The rows of a plan or a schedule, from its execution at stated durations.
 
-use elbowroom_formats::{JobTimes, Part, Timeline};
+use elbowroom_formats::{JobTimes, Timeline};
 use elbowroom_metrics::Measured;
-use elbowroom_model::{Duty, JobId, Need, PersonId, PoolId, Problem, TaskId, Unit, Units, check};
+use elbowroom_model::{Duty, JobId, Need, PersonId, PoolId, Problem, ResourceId, TaskId, Unit, Units, check};
 
 use super::rows::{
     Assignment, Hold, JobOutcome, Missed, PlannedTask, RosterRow, ScheduledTask, Stint, StintUnit, Use,
@@ -13,6 +13,7 @@ impl PlannedTask {
         let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
         let (earliest, latest, window) =
             (measured.earliest[task], measured.latest[task], measured.windows[task]);
+        let start_by = scale.has_dates().then(|| timeline.start_limits(task, window).start_by);
         Self {
             id: problem.tasks[task].id.clone(),
             name: problem.labels[task].name.clone(),
@@ -23,6 +24,8 @@ impl PlannedTask {
             earliest_at: scale.iso(earliest),
             latest_at: scale.iso(latest),
             window_at: scale.iso(window[0]).zip(scale.iso(window[1])).map(Into::into),
+            start_by: start_by.map(|time| scale.number(time)),
+            start_by_at: start_by.and_then(|time| scale.iso(time)),
             assignment: Assignment::of(timeline, task),
             meta: problem.labels[task].meta.as_deref().cloned(),
         }
@@ -66,11 +69,12 @@ impl Assignment {
             let units = timeline.stints(task).iter().filter_map(|stint| stint.crew.get(place));
             used(need, 1, &units.map(|unit| unit.pool).collect::<Vec<_>>())
         });
-        let skill = |part: &Part| (name(part.person), problem.resources[part.skill].name.clone());
+        let skill =
+            |(person, skill): (PersonId, ResourceId)| (name(person), problem.resources[skill].name.clone());
         let had_choice = mode.needs.iter().any(|need| need.sources.len() > 1);
         Assignment {
             mode: timeline.mode(task),
-            people: timeline.parts(task).iter().map(skill).collect(),
+            people: timeline.people(task).into_iter().map(skill).collect(),
             uses: if had_choice { of_shares.chain(of_stints).collect() } else { Vec::new() },
             stints: timeline
                 .staffed

@@ -13,6 +13,8 @@ use elbowroom_model::{
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use crate::icalendar::Edition;
+
 /// The `format` of a plan file.
 pub const PLAN_FORMAT: &str = "elbowroom-plan/1";
 
@@ -31,6 +33,8 @@ pub struct Stored {
     pub goal: Option<String>,
     pub windows: Option<String>,
     pub deadline_picked: bool,
+    pub series: Option<String>,
+    pub revision: Option<u32>,
     /// The arcs came with a problem, and not in a plan file.
     #[serde(skip)]
     pub is_attachment: bool,
@@ -169,6 +173,14 @@ impl Stored {
             }
             Some(other) => Err(format!("expected the format `{PLAN_FORMAT}`, found `{other}`")),
         }
+    }
+
+    /// Given if the file says that it is a revision, or of which plan.
+    pub fn edition(&self, problem: &Problem) -> Option<Edition> {
+        (self.series.is_some() || self.revision.is_some()).then(|| Edition {
+            series: self.series.clone().unwrap_or_else(|| Edition::first(problem).series),
+            revision: self.revision.unwrap_or_default(),
+        })
     }
 
     /// Whether it gives fixed starts instead of arcs.

@@ -1,0 +1,75 @@
+//! The workbook's sheet of headline figures, which also explains its columns.
+
+use crate::sheets::{Cell, Sheet};
+use crate::timetable::{Timetable, moment, text};
+use crate::working_days::show_day;
+
+/// A plan's figures, as its file and the terminal give them.
+#[derive(Clone, Copy)]
+pub struct Headline {
+    pub on_time_live: f64,
+    pub on_time: f64,
+    pub jobs_counted: usize,
+    pub revision: u32,
+}
+
+const LIVE: &str = "The expected share of jobs on time when dispatch runs the plan.";
+const ORDER_KEPT: &str = "The same if the plan's order is kept.";
+const NOT_COUNTED: &str = "The two shares leave out the jobs that have no date of their own.";
+const PICKED: &str =
+    "Nobody gave this deadline. It was picked for the tasks that have no date, and bounds their windows.";
+
+const COLUMNS: [(&str, &str); 3] = [
+    ("Expected start", "When the task starts if all work takes its stated time and starts as planned."),
+    ("Start by", "Start by then, and the task holds up no other beyond that one's window."),
+    (
+        "Way clear by",
+        "Earlier work may hold the task up, but not beyond this time. It is the opening of the window.",
+    ),
+];
+
+impl Timetable<'_> {
+    pub(crate) fn summary(&self, headline: Headline) -> Sheet {
+        let (problem, scale) = (self.timeline.problem, &self.timeline.problem.timescale);
+        let mut rows = Vec::new();
+        let mut add =
+            |name: &str, value: Cell, meaning: &str| rows.push(vec![text(name), value, text(meaning)]);
+        if let Some(name) = &problem.spec.name {
+            add("Plan", text(name), "");
+        }
+        if let Some(day) = self.day {
+            add(
+                "Day",
+                text(&show_day(day)),
+                "The other sheets show this day. The figures here are for the whole plan.",
+            );
+        }
+        add("On time", Cell::Share(headline.on_time_live), LIVE);
+        add("Order kept", Cell::Share(headline.on_time), ORDER_KEPT);
+        add("Jobs", Cell::Number(problem.jobs.len() as f64), "");
+        let some_left_out = headline.jobs_counted < problem.jobs.len();
+        add(
+            "Jobs counted",
+            Cell::Number(headline.jobs_counted as f64),
+            if some_left_out { NOT_COUNTED } else { "" },
+        );
+        let late = problem.jobs.ids().filter(|&job| self.timeline.miss(job).is_some()).count();
+        add("Late jobs", Cell::Number(late as f64), "Those that miss a date even at stated durations.");
+        let last_end = problem.work().map(|task| self.timeline.spans[task].1).max().unwrap_or(0);
+        add("Last end", moment(scale, last_end), "");
+        match problem.deadline {
+            Some(deadline) if problem.spec.deadline_picked => {
+                add("Picked deadline", moment(scale, deadline), PICKED)
+            }
+            Some(deadline) => add("Deadline", moment(scale, deadline), ""),
+            None => {}
+        }
+        if headline.revision > 0 {
+            add("Revision", Cell::Number(headline.revision.into()), "");
+        }
+        for (column, meaning) in COLUMNS {
+            add(column, Cell::Empty, meaning);
+        }
+        Sheet::new("Summary", &["Figure", "Value", "Meaning"], 0, rows)
+    }
+}
