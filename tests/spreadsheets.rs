@@ -102,9 +102,11 @@ people: {first: {skills: [s], calendar: early}, second: {skills: [s], calendar: 
 tasks: {a: {name: 'Doors; all, twice', duration: 3h, needs: {s: 1}, deadline: 2027-03-01 15:00}}";
     let desk = Desk::with("p.yaml", problem);
     desk.expect(0, "plan p.yaml -o plan.json -o {person}.ics");
-    assert!(desk.read("first.ics").contains(
-        "DTSTART:20270301T110000Z\r\nDTEND:20270301T130000Z\r\nSUMMARY:Doors\\; all\\, twice\r\n"
-    ));
+    assert!(
+        desk.read("first.ics").contains(
+            "DTSTART:20270301T110000Z\r\nDTEND:20270301T130000Z\r\nSUMMARY:Doors\\; all\\, twice\r\n"
+        )
+    );
     desk.expect(0, "convert plan.json -o roster.csv --table roster");
     assert!(desk.read("roster.csv").contains("second,2027-03-01 14:00,2027-03-01 15:00,a,"));
 }

@@ -18,15 +18,15 @@ test("a dragged delay moves a task and makes a job late, and names stay text", a
   report("hostile.json");
   const page = await desk.open("plan.html");
   await dragEnd(page, 0, 1);
-  await page.getByText("1 task would move. 2 jobs would be late.").waitFor();
-  await press(page.locator(".detail"), "second.repair");
+  await page.getByText("1 task would move. 2 jobs would be late:").waitFor();
+  await press(page.locator(".detail"), "second, repair");
   await page.getByText("Posted arc, for <img>, fitting").waitFor();
   for (const name of ["By unit and person", "Load", "Finish times", "Figures", "Day sheets"]) {
     await press(page, name);
     await page.evaluate(() => new Promise(requestAnimationFrame));
     assert.deepEqual([await page.locator("img").count(), await page.locator("script").count()], [0, 2]);
   }
-  await page.locator(".sheet", { hasText: HOSTILE.person }).getByText(`${HOSTILE.job}.${HOSTILE.task}`).first().waitFor();
+  await page.locator(".sheet", { hasText: HOSTILE.person }).getByText(`${HOSTILE.job}, ${HOSTILE.task}`).first().waitFor();
   const picture = await desk.open("plan.svg");
   assert.deepEqual([await picture.locator("img, script, parsererror").count(), await picture.getByText(HOSTILE.task, { exact: true }).count()], [0, 1]);
 });
@@ -36,10 +36,10 @@ test("the keyboard chooses a task, delays it and searches", async () => {
   const page = await desk.open("plan.html");
   await page.locator(".port").focus();
   for (const key of ["ArrowDown", "ArrowDown", "Shift+ArrowRight"]) await page.keyboard.press(key);
-  await page.getByText(/If green\.inspect takes/).waitFor();
+  await page.getByText(/If green, inspect takes/).waitFor();
   await page.getByRole("searchbox").fill("blue test");
   await page.keyboard.press("Enter");
-  await page.getByRole("heading", { name: "blue.test" }).waitFor();
+  await page.getByRole("heading", { name: "blue, test" }).waitFor();
 });
 
 test("the script's pass gives the starts of the Rust pass, through calendars and holds", async () => {
@@ -92,17 +92,6 @@ test("on shifts the script's pass gives the planned times, and a delay keeps eac
   for (const [one, next] of pairs.filter((pair) => pair.every(isWhole))) assert.ok(delayed[one][1] <= delayed[next][0], `${one}, ${next}`);
 });
 
-test("each person's day sheet has only their own part of a task that is handed over", async () => {
-  report(inProject("fixtures/faults/handover-to-anyone.yaml"));
-  const page = await desk.open("plan.html");
-  await press(page, "Day sheets");
-  await page.getByLabel("Whose sheets").selectOption("all");
-  const rowsOf = (person) => page.locator(".sheet", { has: page.getByRole("heading", { name: person }) }).getByRole("row", { name: "T2.a" }).allInnerTexts();
-  assert.deepEqual(await rowsOf("worker 1"), []);
-  assert.match(String(await rowsOf("worker 2")), /^☐\s+10:00 – 14:00\s+T2\.a\s/);
-  assert.match(String(await rowsOf("worker 3")), /^☐\s+14:00 – 16:00\s+T2\.a \(continued\)/);
-});
-
 test("the report leads with the plan's own chance under dispatch", async () => {
   const job = { deadline: "2027-03-01 15:00", tasks: { lift: { duration: "2h", needs: { pit: 1 } }, test: { duration: "3h", after: ["lift"] } } };
   writeFileSync(desk.path("dated.json"), JSON.stringify({ start: "2027-03-01 06:00", spread: 0.8, resources: { pit: 1 }, jobs: { one: job, two: job } }));
@@ -110,7 +99,7 @@ test("the report leads with the plan's own chance under dispatch", async () => {
   const page = await desk.open("plan.html");
   const [live, kept] = await page.evaluate((shares) => shares.map(percent), [metrics.on_time_live, metrics.on_time]);
   const shown = await page.locator(".hero .stat").allTextContents();
-  assert.deepEqual(shown.slice(0, 2), [`${live}of jobs on time`, `${kept}if the order is kept`]);
+  assert.deepEqual(shown.slice(0, 2), [`${live}of jobs on time, with repair`, `${kept}if the order is kept`]);
   assert.ok(!shown.some((text) => text.includes("simulated")), "without `risks` it would be a second estimate of the same share");
 });
 
@@ -123,9 +112,10 @@ test("a trace replays, and two plans show what changed", async () => {
   const page = await desk.open("both.html");
   await press(page, "Trace");
   await page.getByRole("slider", { name: "Step" }).press("End");
+  await press(page, "Previous");
   await page.getByText(`flex_I is ${levelling.flex_before_chaining}.`).waitFor();
   await press(page, "Changes");
-  await page.getByRole("row", { name: /blue\.repair.*takes 5/ }).waitFor();
+  await page.getByRole("row", { name: /blue, repair.*takes 5/ }).waitFor();
 });
 
 test("of 10,000 tasks, only those on screen are drawn", async () => {
@@ -136,7 +126,7 @@ test("of 10,000 tasks, only those on screen are drawn", async () => {
   report("large.json", "--time-limit", "1");
   const page = await desk.open("plan.html");
   await dragEnd(page, 1, 2);
-  await page.getByText("would move").waitFor();
+  await page.getByText("would move.").waitFor();
   for (const name of ["Fit", "By unit and person", "Load"]) {
     await press(page, name);
     await page.evaluate(() => new Promise(requestAnimationFrame));

@@ -76,9 +76,9 @@ class Planner {
   effectOf(event, answer, before, after) {
     const standing = (day, job) => job && riskOf(day, job) && badge(riskOf(day, job).tone, riskOf(day, job).text);
     const old = (job) => before.jobsById.get(job.id);
-    const jobs = after.jobs.filter((job) => old(job)?.finish !== job.finish || Math.abs(before.chances.get(job.id) - after.chances.get(job.id)) >= 0.05);
-    const turnLate = jobs.filter((job) => (job.slack < 0 || job.finish == null) && !(old(job)?.slack < 0));
-    const cells = (job) => [h("b", null, job.name ?? job.id), `${this.time.moment(old(job)?.finish, after.now)} → ${this.time.moment(job.finish, after.now)}`, standing(before, old(job)), standing(after, job)];
+    const jobs = after.jobs.filter((job) => old(job)?.finish !== job.finish || old(job).missed !== job.missed || Math.abs(before.chances.get(job.id) - after.chances.get(job.id)) >= 0.05);
+    const turnLate = jobs.filter((job) => (job.slack < 0 || job.missed || job.finish == null) && !(old(job)?.slack < 0 || old(job)?.missed));
+    const cells = (job) => [[h("b", null, job.name ?? job.id), job.deadline_picked && " (picked deadline)", missedOf(after, job)], `${this.time.moment(old(job)?.finish, after.now)} → ${this.time.moment(job.finish, after.now)}`, standing(before, old(job)), standing(after, job)];
     const apply = () => {
       this.discard();
       this.send(event, `${this.kind} applied`);

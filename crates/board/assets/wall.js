@@ -1,8 +1,6 @@
 // The wall: now, next and at risk. A `day` is the state with `time`, `now`, `site`, `handedAt` and `jobsById`.
 
 const placeOf = (unit) => unit.person ?? unit.name ?? `${unit.resource} ${unit.unit}`;
-/** The server puts names between backticks. */
-const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("b", null, part) : part));
 const isActive = (task) => task.status === "running" || task.status === "suspended";
 const byTime = (key) => (one, other) => (one[key] ?? Infinity) - (other[key] ?? Infinity) || 0;
 const titleOf = (day, task) => [h("b", null, day.jobsById.get(task.job).name ?? task.job), " ", shortName(task, task.job)];
@@ -36,7 +34,7 @@ function taskEntry(day, task) {
 
 /** Unfinished jobs that are forecast late or are unsure, worst first. */
 function risksOf(day) {
-  const isRisky = (job) => !job.finished && (job.slack < 0 || job.finish == null || day.at_risk.includes(job.id) || day.chances.get(job.id) < 0.9);
+  const isRisky = (job) => !job.finished && (job.slack < 0 || missOf(day, job) || job.finish == null || day.at_risk.includes(job.id) || day.chances.get(job.id) < 0.9);
   return day.jobs.filter(isRisky).sort((one, other) => (day.chances.get(one.id) ?? 0) - (day.chances.get(other.id) ?? 0));
 }
 
@@ -44,13 +42,18 @@ function riskOf(day, job) {
   const chance = day.chances.get(job.id);
   if (job.finish == null) return { tone: "bad", text: "blocked" };
   if (job.slack < 0) return { tone: "bad", text: `${day.time.span(-job.slack)} late` };
+  if (missOf(day, job)) return { tone: "bad", text: "late" };
   return job.finished ? { tone: "good", text: "done" } : chance != null && { tone: toneOf(chance), text: percent(chance) };
 }
 
+/** The date or lag that a job is forecast to miss, in the server's words. */
+const missOf = (day, job) => job.missed ?? day.late?.find((late) => late.job === job.id)?.missed;
+const missedOf = (day, job) => missOf(day, job) && h("small.missed", null, prose(missOf(day, job)));
+
 function riskEntry(day, job) {
   const { tone, text } = riskOf(day, job);
-  const times = `forecast ${day.time.moment(job.finish, day.now)} · due ${day.time.moment(job.deadline, day.now)}`;
-  return h("li.entry", null, h("div", null, h("b", null, job.name ?? job.id), h("small", null, times)), badge(tone, text));
+  const times = `forecast ${day.time.moment(job.finish, day.now)} · due ${day.time.moment(job.deadline, day.now)}${job.deadline_picked ? " (picked deadline)" : ""}`;
+  return h("li.entry", null, h("div", null, h("b", null, job.name ?? job.id), h("small", null, times), missedOf(day, job)), badge(tone, text));
 }
 
 const outageText = (day, { resource, units, until }) =>
@@ -77,7 +80,10 @@ function dayRows(day, before) {
       title: () => `${task.id}\n${day.time.between(task.start, task.end)}\n${whereOf(day, task)}`,
     });
   }
-  const rows = day.jobs.map((job) => ({ label: job.name ?? job.id, deadline: job.deadline, badge: riskOf(day, job), bars: tasksOf.get(job.id), finished: job.finished }));
+  const rows = day.jobs.map((job) => ({
+    label: job.name ?? job.id, deadline: job.deadline, isPicked: job.deadline_picked, badge: riskOf(day, job), bars: tasksOf.get(job.id), finished: job.finished,
+    remark: missOf(day, job) && { tone: "bad", text: missOf(day, job) },
+  }));
   return rows.sort((one, other) => one.finished - other.finished);
 }
 
@@ -88,7 +94,7 @@ class DayChart {
     this.follows = true;
     this.element = h("section.card", null,
       h("div.toolbar.over", null, h("h2.grow", null, "Forecast"), button("Now", () => this.follow()), this.chart.zoomButtons()), this.chart.element,
-      legend(["done", "✓ Done"], ["running", "▶ Running"], ["task", "Waiting"], ["window", "Start window"], ["late", "! Late"], ["deadline", "Deadline"]));
+      legend(["done", "✓ Done"], ["running", "▶ Running"], ["task", "Waiting"], ["window", "Start window"], ["late", "! Late"], ["deadline", "Deadline"], ["deadline.picked", "Picked deadline"]));
   }
 
   update(day, before, selected) {
@@ -121,7 +127,7 @@ class Wall {
       h("section.hero", null, h("h1.clock", null, day.time.clock(day.now)), h("span.grow.quiet", null, day.time.day(day.now)),
         day.outages.slice(0, 3).map((outage) => badge("warn", outageText(day, outage))),
         stat(`${done.length} of ${day.tasks.filter((task) => task.status !== "cancelled").length}`, "tasks done"),
-        jobs.length > 0 && stat(`${jobs.filter((job) => !(job.slack < 0)).length} of ${jobs.length}`, "finished jobs on time")),
+        jobs.length > 0 && stat(`${jobs.filter((job) => !(job.slack < 0 || job.missed)).length} of ${jobs.length}`, "finished jobs on time")),
       h("div.thirds", null,
         column("Now", day.tasks.filter(isActive).sort(byTime("end")), entry, "Nothing is running.", 6),
         column("Next", queueOf(day), entry, "Nothing is waiting.", 6),

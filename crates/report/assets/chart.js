@@ -1,9 +1,11 @@
 // Rows along a time axis, with zoom, selection and dragging. Only what is on screen is drawn.
 
 const AXIS = 40;
+/** The room beside a row's name, for its badge and the gaps. */
+const BESIDE_NAME = 84;
 
 class Chart {
-  /** `onSelect(key)`, `onDrag(key, end)`, `onNudge(sign)` and `onView(from, to)` are all optional. */
+  /** `onSelect(key)`, `onDrag(key, end)`, `onNudge(sign)`, `onScroll(top)` and `onView(from, to)` are all optional. */
   constructor(time, label, handlers = {}) {
     Object.assign(this, { time, handlers, rows: [], links: [], selected: null, now: null, range: [0, 1] });
     this.svg = drawn("svg", { "aria-hidden": "true" });
@@ -18,12 +20,13 @@ class Chart {
       oninput: () => this.look(this.range[0] + this.slider.value * (this.range[1] - this.range[0] - this.length), this.length),
     });
     this.element = h("div.chart", null, this.port, this.slider);
+    this.element.chart = this;
     new ResizeObserver(() => this.redraw()).observe(this.port);
   }
 
-  /** Replaces the rows, and any of `range`, `links`, `now` and `selected`. */
+  /** Replaces the rows, and any of `range`, `links`, `now`, `selected` and `nameWidth`. */
   show(rows, more = {}) {
-    Object.assign(this, more, { rows, places: new Map(), height: AXIS, count: 0 });
+    Object.assign(this, { nameWidth: widestName(rows) }, more, { rows, places: new Map(), height: AXIS, count: 0 });
     for (const row of rows) {
       [row.top, row.height] = [this.height, pack(row)];
       this.height += row.height;
@@ -36,7 +39,12 @@ class Chart {
   }
 
   get left() {
-    return this.port.clientWidth < 600 ? 104 : 184;
+    return this.leftAt(this.port.clientWidth);
+  }
+
+  /** The width of the names' column, in a chart so wide. */
+  leftAt(width) {
+    return width < 600 ? 104 : clamp(this.nameWidth + BESIDE_NAME, 184, 0.3 * width);
   }
 
   get perPixel() {
@@ -72,6 +80,7 @@ class Chart {
   reveal(key) {
     const { row, bar } = this.places.get(key) ?? {};
     if (!bar) return;
+    if (this.opening != null && this.port.clientWidth) this.finishOpening();
     if (bar.end > bar.start && (bar.end - bar.start) / this.perPixel < 6) this.look(bar.start - 6 * (bar.end - bar.start), 24 * (bar.end - bar.start));
     if (bar.start < this.from || bar.start > this.from + 0.95 * this.length) this.look(bar.start - this.length / 4, this.length);
     const y = barTop(row, bar);
@@ -88,11 +97,34 @@ class Chart {
     return this.rows.slice(bisect(this.rows, (row) => row.top + row.height > top + AXIS), bisect(this.rows, (row) => row.top > top + height));
   }
 
+  /** For each row on screen that shows any work, the periods of that. */
+  visibleSpans() {
+    const spansOf = (row) => (row.spread ? [[row.spread[0], row.spread[3]]] : row.bars.filter((bar) => !bar.isDim).map((bar) => [bar.start, bar.end]));
+    return this.visibleRows().map(spansOf).filter((all) => all.length);
+  }
+
+  /** Goes to the first rows, and shows at least `length` of time, and enough that none of them is empty. */
+  open(length) {
+    this.port.scrollTop = 0;
+    this.opening = length;
+    this.redraw();
+  }
+
+  /** Which rows are on screen is known only once the chart is laid out. */
+  finishOpening() {
+    const [firsts, length] = [this.visibleSpans().map((all) => all[0]), this.opening];
+    this.opening = null;
+    if (!firsts.length || length >= this.range[1] - this.range[0]) return this.fit();
+    const from = least(firsts.map(([start]) => start));
+    this.fit([from, greatest(firsts.map(([, end]) => end).filter(Number.isFinite), from + length)]);
+  }
+
   /** Later jobs lie further right, so the view goes along once most rows have nothing in it. */
   scrolled() {
-    const spans = this.visibleRows().map((row) => (row.spread ? [[row.spread[0], row.spread[3]]] : row.bars.map((bar) => [bar.start, bar.end]))).filter((all) => all.length);
+    const spans = this.visibleSpans();
     const empty = spans.filter((all) => !all.some(([start, end]) => end >= this.from && start <= this.from + this.length));
     if (this.now == null && this.selected == null && 2 * empty.length > spans.length) this.look(spans[0][0][0] - this.length / 20, this.length);
+    this.handlers.onScroll?.(this.port.scrollTop);
     this.redraw();
   }
 
@@ -160,27 +192,33 @@ class Chart {
   redraw() {
     this.frame ??= requestAnimationFrame(() => {
       this.frame = null;
-      if (this.port.clientWidth && this.places) this.draw();
+      if (!this.port.clientWidth || !this.places) return;
+      if (this.opening != null) this.finishOpening();
+      this.draw();
     });
   }
 
   draw() {
-    const { left, from, length, perPixel, port: { clientWidth: width, clientHeight: height, scrollTop: top } } = this;
+    const { from, length, selected, port: { clientWidth: width, clientHeight: height, scrollTop: top } } = this;
+    const manner = { selected, drags: Boolean(this.handlers.onDrag), thinnest: this.count > 1500 ? 14 : 2 };
+    this.drawInto(this.svg, this.visibleRows(), this.links, { from, length, width, height, top, ...manner });
+  }
+
+  /** Draws these rows and links as a frame of the chart sees them, on screen or on paper. */
+  drawInto(svg, rows, allLinks, { from, length, width, height, top, ...manner }) {
+    const left = this.leftAt(width);
+    const perPixel = length / Math.max(width - left, 1);
     const x = (at) => clamp(left + (at - from) / perPixel, -40, width + 40);
-    const view = {
-      x, left, width, from, to: from + length, top: top + AXIS, bottom: top + height,
-      selected: this.selected, drags: Boolean(this.handlers.onDrag), thinnest: this.count > 1500 ? 14 : 2,
-    };
-    const rows = this.visibleRows();
+    const view = { x, left, width, from, to: from + length, top: top + AXIS, bottom: top + height, ...manner };
     const marks = this.time.marks(from, view.to, 72 * perPixel);
     const point = (key, side) => {
       const { row, bar } = this.places.get(key);
       return [x(bar[side]), barTop(row, bar) + BAR / 2];
     };
-    const links = this.links.filter((link) => this.places.has(link.from) && this.places.has(link.to));
+    const links = allLinks.filter((link) => this.places.has(link.from) && this.places.has(link.to));
     const isNewDay = (at, index) => index === 0 || this.time.day(at) !== this.time.day(marks[index - 1]);
-    fill(this.svg, { width, height, viewBox: `0 ${top} ${width} ${height}` }, []);
-    refill(this.svg,
+    fill(svg, { width, height, viewBox: `0 ${top} ${width} ${height}` }, []);
+    refill(svg,
       marks.map((at) => drawn("path", { class: "rule", d: `M${x(at)} ${top}v${height}` })),
       rows.map((row) => drawn("g", null, drawRow(row, view))),
       links.map((link) => drawLink(point(link.from, link.side ?? "end"), point(link.to, "start"), link.isPosted)),

@@ -1,4 +1,4 @@
-// The panel beside the chart: the chosen task, and what the delays that are being tried would do.
+// The panel beside the chart: the chosen task.
 
 const MOST_LISTED = 25;
 
@@ -18,50 +18,40 @@ function waitEntry(plan, wait, side, times, select) {
   ];
 }
 
-function taskDetail(plan, task, { times, delays }, { select, delay }) {
-  const { time } = plan;
+function taskDetail(plan, task, scene, { select, delay }) {
+  const [{ time }, { times, delays }] = [plan, scene];
   const fact = (name, value) => value && [h("dt", null, name), h("dd", null, value)];
   const span = plan.span(task, times);
-  const places = task.places.filter((lane) => !plan.stintsOf(lane, task).length).map((lane) => lane.name);
+  const places = [task, ...plan.around(task)].flatMap((holder) => holder.places.filter((lane) => !plan.stintsOf(lane, holder).length)).map((lane) => lane.name);
   const staff = task.staff.map(([resource, units]) => `${units} ${plan.resources[resource].name}`);
   const stint = ({ period, crew }) => [crew.map((lane) => plan.lanes[lane].name).join(", "), h("small", null, time.between(...period))];
   const links = (title, waits, side) => waits.length > 0 && [h("h4", null, title), listOf(waits, (wait) => waitEntry(plan, wait, side, times, select))];
-  const input = h("input", {
-    type: "number", min: 0, step: "any", value: tidy((delays.get(task.index) ?? 0) / time.perUnit), "data-key": "delay",
-    onchange: () => setTimeout(delay, 0, task.index, Number(input.value) * time.perUnit),
-  });
+  const miss = task.role === "work" && dateMiss(plan, task, times);
+  const job = plan.jobs[task.job];
+  const isWaiting = task.role === "work" && !task.progress;
+  const critical = () => h(delays.size ? "span.stale" : "span", null, `${percent(plan.simulation.tasks[task.index].critical)} of runs, ${POLICY_NAMES[plan.simulation.policy]}`);
   return [
     h("h3", null, plan.nameOf(task)),
+    miss && h("p", null, badge("bad", "late"), " The job ", prose(missText(plan, miss)), "."),
+    task.role === "work" && delayField(plan, task, scene, delay),
     h("dl", null,
-      fact("Runs", time.between(...span)),
-      task.role === "work" && [
-        fact("Work", time.span(task.duration)),
-        fact("Start window", time.between(...task.window)),
-        fact("Latest start", time.moment(task.latest)),
-        fact("Critical on", `${percent(plan.simulation.tasks[task.index].critical)} of runs`),
-      ],
+      job && job.label !== job.name && fact("Job", job.label),
+      task.progress !== "skipped" && fact(task.progress === "finished" ? "Ran" : "Expected", time.between(...span)),
+      isWaiting && fact("Start by", [time.moment(task.window[1]), span[0] > task.window[1] && [" ", badge("warn", "passed")]]),
+      plan.takesDelay(task) && [fact(isWaiting ? "Work" : "Work left", time.span(task.duration)), fact("Critical on", critical())],
       fact("Needs", staff.join(", ")),
       fact("Uses", places.join(", "))),
+    isWaiting && !delays.size && quiet(windowText(plan, task)),
     task.stints.length > 0 && [h("h4", null, "Planned stints"), listOf(task.stints, stint)],
-    task.role === "work" && field(`Try a delay${time.hasDates ? ", in minutes" : ""}`, input),
     links("Waits for", task.waits, 0) || quiet("It waits for no other task."),
     links("Holds up", task.followers, 1),
   ];
 }
 
-function delayDetail(plan, { times, delays }, { clear }) {
-  if (!delays.size) return null;
-  const moved = plan.work.filter((task) => times[task.index][0] !== task.span[0]);
-  const late = plan.jobs.filter((job) => plan.lateness(job, times) > Math.max(plan.lateness(job, plan.planned), 0));
-  const tried = [...delays].map(([task, extra]) => `${plan.tasks[task].id} takes ${plan.time.span(extra)} more`);
-  const lag = ({ tasks }) => [badge("bad", "lag"), ` ${plan.tasks[tasks[1]].id} to ${plan.tasks[tasks[0]].id} is too long`];
-  return h("div.trial", null,
-    h("h3", null, `If ${tried.join(", and ")}`),
-    h("p", null, `${counted(moved.length, "task")} would move. `, late.length ? `${counted(late.length, "job")} would be late.` : "No job would turn late."),
-    plan.on_shifts && quiet("On shifts this is an estimate: the script does not staff the work anew."),
-    listOf(late, (job) => [badge("bad", job.label), ` late by ${plan.time.span(plan.lateness(job, times))}`]),
-    listOf(plan.broken(times), lag),
-    button("Clear the delays", clear));
+function windowText({ time }, { span: [start], window: [opens, closes], latest }) {
+  const clear = opens > start ? `by ${time.moment(opens, start)}` : "at the expected start";
+  const beyond = latest > closes ? ` A start after ${time.moment(closes, start)} takes slack from other tasks, and after ${time.moment(latest, start)} none is left.` : "";
+  return `Its way is sure to be clear ${clear}, if earlier work starts by its own time and takes as long as stated.${beyond}`;
 }
 
 const hints = () => [

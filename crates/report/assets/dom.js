@@ -31,7 +31,8 @@ function refill(element, ...children) {
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const percent = (share) => (share > 0.995 && share < 1 ? ">99%" : `${Math.round(100 * share)}%`);
+/** Rounded as in the terminal. */
+const percent = (share) => (100 * share >= 99.5 && share < 1 ? ">99%" : `${(100 * share).toLocaleString("en", { maximumFractionDigits: 0, roundingMode: "halfEven" })}%`);
 const greatest = (values, floor = -Infinity) => values.reduce((one, other) => Math.max(one, other), floor);
 const least = (values) => values.reduce((one, other) => Math.min(one, other), Infinity);
 
@@ -54,6 +55,8 @@ const button = (text, onclick, kind = "", key = text) => h(`button.${kind}`, { t
 const card = (title, ...content) => h("section.card", null, h("h2", null, title), content);
 const stat = (value, caption) => h("div.stat", null, h("b", null, value), h("span", null, caption));
 const quiet = (text) => h("p.quiet", null, text);
+/** The program puts names between backticks. */
+const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("b", null, part) : part));
 const field = (caption, input) => h("label.field", null, h("span", null, caption), input);
 const options = (entries) => entries.map(([value, text]) => h("option", { value }, text));
 
@@ -62,12 +65,12 @@ const table = (headings, rows) =>
     h("thead", null, h("tr", null, headings.map((text) => h("th", { scope: "col" }, text)))),
     h("tbody", null, rows.map((cells) => h("tr", null, cells.map((cell) => h("td", null, cell))))));
 
-/** A table that shows so many rows, and more on request. */
+/** A table that shows so many rows, and more on request. The events `unfold` and `fold` show all, and undo that. */
 function longTable(headings, items, cellsOf, count = 50) {
-  const box = h("div.scrolls");
+  const box = h("div.scrolls.long", { onunfold: () => show(items.length), onfold: () => show(count) });
   const show = (shown) => refill(box,
     table(headings, items.slice(0, shown).map(cellsOf)),
-    shown < items.length && button(`Show more (${items.length - shown} left)`, () => show(4 * shown), "more", "more"));
+    shown < items.length && button(`Show more (${items.length - shown} left)`, () => show((count *= 4)), "more", "more"));
   show(count);
   return box;
 }

@@ -2,38 +2,65 @@
 
 const TASK_KEY = [["closed", "Closed or paused"], ["moved", "→ Moved"], ["late", "! Late"], ["own", "Problem's link"], ["posted", "Posted arc"]];
 const VIEWS = {
-  "By job": [jobRows, [["task", "Task at its earliest"], ["window", "Start window"], ["deadline", "Deadline"], ...TASK_KEY]],
+  "By job": [jobRows, [["task", "Task, as expected"], ["window", "Until it must start"], ["deadline", "Deadline"], ["deadline.picked", "Picked deadline"], ...TASK_KEY]],
   "By unit and person": [laneRows, [["task", "Task"], ["hold", "Held by a job"], ...TASK_KEY]],
-  "Load": [loadRows, [["task", "In use"], ["posted", "Capacity"]]],
-  "Finish times": [spreadRows, [["task", "Six runs in ten, and the median"], ["own", "Nine runs in ten"], ["deadline", "Deadline"]]],
+  "Load": [loadRows, [["task", "In use"], ["hold", "At work with another skill"], ["posted", "On duty"], ["full", "None free"]]],
+  "Finish times": [spreadRows, [["task", "Six runs in ten, and the median"], ["own", "Nine runs in ten"], ["deadline", "Deadline"], ["deadline.picked", "Picked deadline"]]],
 };
 
-/** A view opens on about so many tasks, so that their names can be read. */
-const FIRST_TASKS = 20;
+/** A large plan opens on about so many typical tasks in a row, so that their names can be read. */
+const OPENING_TASKS = 11;
+/** A plan of up to so many tasks opens whole. */
+const MOST_TASKS_WHOLE = 80;
+/** Dates further off than so many times the work's length are left out of the opening view. */
+const MOST_WORK_LENGTHS = 4;
+
+function openingLength(plan) {
+  if (plan.work.length > MOST_TASKS_WHOLE) return OPENING_TASKS * plan.typical;
+  return MOST_WORK_LENGTHS * (greatest(plan.work.map((task) => task.span[1])) - plan.range[0]) || Infinity;
+}
 
 class Explorer {
   constructor(plan) {
-    Object.assign(this, { plan, scene: plainScene(plan), view: "By job", selected: null });
+    Object.assign(this, { plan, scene: plainScene(plan), view: "By job", selected: null, index: new SearchIndex(plan), viewpoints: new Map() });
     this.chart = new Chart(plan.time, "The plan", {
       onSelect: (key) => this.select(key, false),
       onDrag: (key, end) => this.dragEnd(key, end),
       onNudge: (sign) => this.selected != null && this.delay(this.selected, (this.scene.delays.get(this.selected) ?? 0) + sign * this.grain(12)),
     });
     this.search = h("input", {
-      type: "search", placeholder: "Search tasks, jobs, people", "aria-label": "Search",
+      type: "search", placeholder: "Task, job, person, skill, track", "aria-label": "Search",
       oninput: () => this.filter(),
       onkeydown: (event) => event.key === "Enter" && this.selectNextMatch(),
     });
     this.only = h("select", { "aria-label": "Filter", onchange: () => this.filter() },
       options([["all", "All jobs"], ["risk", "Jobs at risk"], ["moved", "Jobs that a delay moves"]]));
     [this.tabs, this.key, this.panel] = [h("span.group"), h("div"), h("aside.detail", { "aria-live": "polite" })];
+    [this.found, this.above, this.below] = [h("span.quiet", { role: "status" }), h("div"), h("div.stack")];
     this.element = h("section.card.explorer", null,
-      h("div.toolbar", null, this.tabs, h("span.grow"), this.search, this.only, this.chart.zoomButtons()),
-      h("div.split", null, h("div", null, this.chart.element, this.key), this.panel));
+      h("div.toolbar", null, this.tabs, h("span.grow"), this.found, this.search, this.only, this.chart.zoomButtons()),
+      h("div.split", null, h("div", null, this.above, this.chart.element, this.key), this.panel), this.below);
     this.update();
-    const ends = plan.work.map((task) => task.span[1]).sort((one, other) => one - other);
-    const typical = plan.work.map((task) => task.duration).sort((one, other) => one - other)[ends.length >> 1];
-    if (ends.length > 4 * FIRST_TASKS) this.chart.fit([plan.range[0], Math.min(plan.range[1], Math.max(ends[FIRST_TASKS], plan.range[0] + 11 * typical))]);
+    this.open();
+  }
+
+  open() {
+    this.chart.open(this.view === "Load" ? Infinity : openingLength(this.plan));
+  }
+
+  /** Each view comes back as it was left. */
+  changeView(view) {
+    const { chart, viewpoints } = this;
+    if (chart.opening == null) viewpoints.set(this.view, [chart.from, chart.length, chart.port.scrollTop]);
+    this.view = view;
+    this.update();
+    if (viewpoints.has(view)) {
+      const [from, length, top] = viewpoints.get(view);
+      chart.opening = null;
+      chart.look(from, length);
+      chart.port.scrollTop = top;
+    } else this.open();
+    chart.reveal(this.selected);
   }
 
   /** A round length of time of at least so many pixels. */
@@ -50,8 +77,8 @@ class Explorer {
 
   delay(key, extra) {
     const { delays } = this.scene;
-    if (this.plan.tasks[key].role !== "work" || extra === delays.get(key)) return;
-    if (extra > 0) delays.set(key, Math.min(extra, 100 * (this.plan.range[1] - this.plan.range[0])));
+    if (!this.plan.takesDelay(this.plan.tasks[key]) || extra === delays.get(key)) return;
+    if (extra > 0) delays.set(key, Math.min(extra, longestDelay(this.plan)));
     else delays.delete(key);
     this.update();
   }
@@ -66,24 +93,31 @@ class Explorer {
     if (reveals) this.chart.reveal(key);
   }
 
-  selectNextMatch() {
+  /** In the order of their starts. */
+  matchingWork() {
     const matches = this.plan.work.filter((task) => this.scene.matches(task) && this.scene.keeps(this.plan.jobs[task.job]));
-    const next = matches.find((task) => task.index > (this.selected ?? -1)) ?? matches[0];
+    return matches.sort((one, other) => one.span[0] - other.span[0]);
+  }
+
+  selectNextMatch() {
+    const matches = this.matchingWork();
+    const next = matches[matches.findIndex((task) => task.index === this.selected) + 1] ?? matches[0];
     if (next) this.select(next.index);
   }
 
   filter() {
-    const [{ plan, scene }, words] = [this, this.search.value.toLowerCase().split(/\s+/).filter(Boolean)];
-    const text = (task) => [task.id, task.name, plan.jobs[task.job]?.name, ...task.places.map((lane) => lane.name)].join(" ").toLowerCase();
-    scene.matches = (task) => words.every((word) => (task.text ??= text(task)).includes(word));
+    const { plan, scene } = this;
+    Object.assign(scene, this.index.find(this.search.value), { isNarrowed: this.search.value.trim() !== "" || this.only.value !== "all" });
     scene.keeps = {
       all: () => true,
-      risk: (job) => toneOf(job.live) !== "good",
+      risk: isAtRisk,
       moved: (job) => job.tasks.some((task) => scene.times[task][1] !== plan.planned[task][1]),
     }[this.only.value];
     this.update();
-    const first = words.length > 0 && plan.work.find(scene.matches);
-    if (first) this.chart.reveal(first.index);
+    refill(this.found, scene.isNarrowed && counted(this.matchingWork().length, "task"));
+    this.viewpoints.clear();
+    this.open();
+    if (!scene.isNarrowed) this.chart.reveal(this.selected);
   }
 
   update() {
@@ -98,7 +132,7 @@ class Explorer {
     const ends = [...scene.times.map(([, end]) => end), ...rows.map((row) => row.spread?.at(-1))];
     const range = [plan.range[0], greatest(ends.filter(Number.isFinite), plan.range[1])];
     this.chart.show(rows, { range, links, selected });
-    const tab = (view) => fill(button(view, () => Object.assign(this, { view }).update()), { "aria-pressed": String(view === this.view) }, []);
+    const tab = (view) => fill(button(view, () => this.changeView(view)), { "aria-pressed": String(view === this.view) }, []);
     const actions = {
       select: (key) => this.select(key),
       delay: (key, extra) => this.delay(key, extra),
@@ -109,7 +143,11 @@ class Explorer {
       },
     };
     refill(this.tabs, Object.keys(VIEWS).map(tab));
-    refill(this.key, legend(...key));
-    refill(this.panel, delayDetail(plan, scene, actions), task ? taskDetail(plan, task, scene, actions) : hints());
+    const isPicked = plan.jobs.some((job) => job.deadline_picked);
+    refill(this.key, legend(...key.filter(([kind]) => isPicked || kind !== "deadline.picked")));
+    const trial = scene.delays.size > 0 && trialOf(plan, scene);
+    refill(this.panel, trial && trialSummary(plan, trial, actions.clear, this.below), task ? taskDetail(plan, task, scene, actions) : hints());
+    refill(this.above, this.view === "Load" && bottleneckNote(plan));
+    refill(this.below, trial && trialTables(plan, trial, actions.select), this.view === "Load" && hoursTable(plan, scene));
   }
 }

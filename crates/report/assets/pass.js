@@ -59,13 +59,21 @@ class Plan {
     this.calendars = picture.calendars.map((periods) => new Calendar(periods));
     this.tasks.forEach((task, index) => Object.assign(task, { index, followers: [], places: [], stints: task.stints ?? [], staff: task.staff ?? [] }));
     this.tasks.forEach((task) => task.waits.forEach((wait) => this.tasks[wait.tasks[0]].followers.push(wait)));
+    // Someone who comes back to a task has it twice in the roster.
+    this.lanes.forEach((lane) => (lane.tasks = [...new Set(lane.tasks)]));
     this.lanes.forEach((lane) => lane.tasks.forEach((task) => this.tasks[task].places.push(lane)));
+    const namesakes = new Map();
+    for (const { name } of this.jobs) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
     this.jobs.forEach((job, index) => {
       const [live, kept] = metrics.chances[index];
-      Object.assign(job, { live, kept, outcome: simulation.jobs[index], label: job.name ?? job.id });
+      Object.assign(job, { live, kept, outcome: simulation.jobs[index], label: namesakes.get(job.name) > 1 ? `${job.name} (${job.id})` : job.name });
     });
     this.work = this.tasks.filter((task) => task.role === "work");
     this.planned = this.tasks.map((task) => task.span);
+    const starts = new Map(this.jobs.map((job) => [job, least(job.tasks.map((task) => this.planned[task][0]))]));
+    this.jobsByStart = [...this.jobs].sort((one, other) => starts.get(one) - starts.get(other));
+    const durations = this.work.map((task) => task.duration).filter(Boolean).sort((one, other) => one - other);
+    this.typical = durations[durations.length >> 1] ?? 1;
     const first = least(this.work.map((task) => task.span[0]));
     this.range = [first, greatest(this.work.flatMap((task) => [task.span[1], task.window[1], task.promise ?? first]), first + 1)];
   }
@@ -91,11 +99,6 @@ class Plan {
       times[index] = [start, work > 0 && start < Infinity ? calendar.firstWith(calendar.workedBy(start) + work) : start];
     }
     return times;
-  }
-
-  /** The maximum lags that are broken. */
-  broken(times) {
-    return this.limits.filter((limit) => this.allowed(limit, times) - times[limit.tasks[1]][limit.anchors[1]] > 1 / 64);
   }
 
   /** By how much a job passes its tightest promise; negative while it has room. */
@@ -135,6 +138,16 @@ class Plan {
   }
 
   nameOf(task) {
-    return { opens: `start of ${task.id}`, closes: `end of ${task.id}` }[task.role] ?? (task.name ? `${task.id} ${task.name}` : task.id);
+    return { opens: `start of ${task.name}`, closes: `end of ${task.name}` }[task.role] ?? task.name;
+  }
+
+  /** A finished or skipped task has no work left that could take longer. */
+  takesDelay(task) {
+    return task.role === "work" && task.progress !== "finished" && task.progress !== "skipped";
+  }
+
+  /** The opening markers of the job and the groups around a task. */
+  around(task) {
+    return task.within == null ? [] : [this.tasks[task.within], ...this.around(this.tasks[task.within])];
   }
 }

@@ -11,11 +11,11 @@ function showTask(index) {
 }
 
 const parts = [
-  ["Plan", () => [answer(findings, plan, showTask), explorer.element]],
-  findings.against && ["Changes", () => changes(plan, findings.metrics, findings.against)],
+  ["Plan", () => [answerSection(findings, plan, showTask), explorer.element]],
+  findings.against && ["Changes", () => comparisonSection(plan, new Plan(...findings.against))],
   findings.replay && ["Trace", () => traceSection(plan, findings.replay)],
-  ["Figures", () => figures(plan, findings)],
-  ["Day sheets", () => daySheets(plan)],
+  ["Figures", () => figuresSection(plan, findings)],
+  ["Day sheets", () => daySheetsSection(plan, findings.day_sheets)],
 ].filter(Boolean).map(([name, build]) => ({ name, build, tab: button(name, () => openPart(name)) }));
 const main = h("main");
 
@@ -27,4 +27,6 @@ function openPart(name) {
 }
 
 document.body.append(masthead(h("span.title", null, plan.name), h("nav", null, parts.map((part) => part.tab))), main);
+addEventListener("beforeprint", unfoldForPrint);
+addEventListener("afterprint", foldAfterPrint);
 openPart("Plan");

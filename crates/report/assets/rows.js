@@ -1,18 +1,21 @@
-// A plan as the rows of a chart. A `scene` has `times`, `delays`, and the filters `matches(task)` and `keeps(job)`.
+// A plan as the rows of a chart. A `scene` has `times`, `delays`, the filters `matches(task)` and `keeps(job)`,
+// and the `lanes` and `resources` that a search names, if it does.
 
 const plainScene = (plan) => ({ times: plan.planned, delays: new Map(), matches: () => true, keeps: () => true });
-const chanceBadge = (chance) => ({ tone: toneOf(chance), text: percent(chance) });
+/** No chance is measured with a tried delay, so beside one it is grey. */
+const chanceBadge = (chance, scene) => ({ tone: scene.delays.size ? "stale" : toneOf(chance), text: percent(chance) });
 const POLICY_NAMES = { plan: "order kept", repair: "with repair", rule: "by the rule" };
 
 function barOf(plan, task, scene, label) {
   const [[start, end], planned] = [plan.span(task, scene.times), plan.span(task, plan.planned)];
   const [isWork, hasMoved] = [task.role === "work", plan.hasMoved(task, scene.times)];
+  const miss = isWork && dateMiss(plan, task, scene.times);
   return {
-    key: task.index, start, end, label, isWork, place: planned,
-    tone: isWork && end > (task.promise ?? Infinity) ? "late" : hasMoved ? "moved" : isWork ? null : "hold",
+    key: task.index, start, end, label, isWork: plan.takesDelay(task), place: planned,
+    tone: miss ? "late" : hasMoved ? "moved" : task.progress === "finished" ? "done" : isWork ? null : "hold",
     ghost: hasMoved && planned,
     isDim: !scene.matches(task),
-    title: () => `${isWork ? plan.nameOf(task) : task.id}\n${plan.time.between(start, end)}`,
+    title: () => [task.name, plan.time.between(start, end), miss && missText(plan, miss).replaceAll("`", "")].filter(Boolean).join("\n"),
     pauses: () => gapsBetween(plan.worked(task, scene.times), start, end),
   };
 }
@@ -32,73 +35,57 @@ function closedHours(plan, job, from, to) {
   return gaps;
 }
 
-function jobRows(plan, scene) {
-  const bar = (job, task) => Object.assign(barOf(plan, task, scene, shortName(task, job.id)), { window: task.window });
-  return plan.jobs.filter(scene.keeps).map((job) => {
-    const late = plan.lateness(job, scene.times);
-    return {
-      label: job.label, deadline: job.deadline,
-      badge: late > 0 ? { tone: "bad", text: "late" } : chanceBadge(job.live),
-      note: late === -Infinity ? "no deadline" : late > 0 ? `by ${plan.time.span(late)}` : `${plan.time.span(-late)} to spare`,
-      closed: (from, to) => closedHours(plan, job, from, to),
-      bars: job.tasks.map((task) => bar(job, plan.tasks[task])),
-    };
-  }).filter(isWanted);
+function jobRow(plan, job, scene) {
+  const tasks = job.tasks.map((task) => plan.tasks[task]);
+  const bar = (task) => Object.assign(barOf(plan, task, scene, task.short_name), { window: !task.progress && [task.span[0], task.window[1]] });
+  const [miss] = missesOf(plan, job, scene.times);
+  const spare = -plan.lateness(job, scene.times);
+  const room = spare === Infinity ? "no deadline" : `${plan.time.span(spare)} to ${job.deadline_picked ? "picked deadline" : "spare"}`;
+  const lags = toneOf(job.live) !== "good" && lagsText(job);
+  return {
+    label: job.label, deadline: job.deadline, isPicked: job.deadline_picked,
+    milestones: [...new Set(tasks.map((task) => task.promise).filter((date) => date != null && date < job.deadline))],
+    badge: miss ? { tone: "bad", text: "late" } : chanceBadge(job.live, scene),
+    note: miss ? `by ${plan.time.span(miss.by)}` : room,
+    remark: miss ? { tone: "bad", text: missText(plan, miss) } : lags && { tone: "note", text: lags },
+    closed: (from, to) => closedHours(plan, job, from, to),
+    bars: tasks.map(bar),
+  };
 }
 
+const jobRows = (plan, scene) => plan.jobsByStart.filter(scene.keeps).map((job) => jobRow(plan, job, scene)).filter(isWanted);
+
 function laneRows(plan, scene) {
-  return plan.lanes.map((lane) => ({
+  const isNamed = (lane) => scene.lanes?.has(lane) ?? (!scene.resources || lane.resources.some((resource) => scene.resources.has(resource)));
+  const rows = plan.lanes.filter(isNamed).map((lane) => ({
     label: lane.name,
+    note: lane.person && hoursText(plan, hoursOf(plan, lane)),
     closed: plan.calendar(lane.calendar).closed.bind(plan.calendar(lane.calendar)),
     bars: lane.tasks.map((index) => {
       const task = plan.tasks[index];
-      const bar = barOf(plan, task, scene, task.name ? `${plan.jobs[task.job].label} ${task.name}` : task.id);
+      const bar = barOf(plan, task, scene, task.name);
       bar.isDim ||= task.job != null && !scene.keeps(plan.jobs[task.job]);
       const stints = plan.stintsOf(lane, task);
       if (stints.length) {
         const [start, end] = [stints[0][0], stints.at(-1)[1]];
-        const title = () => [task.role === "work" ? plan.nameOf(task) : task.id, ...stints.map((stint) => plan.time.between(...stint))].join("\n");
+        const title = () => [task.name, ...stints.map((stint) => plan.time.between(...stint))].join("\n");
         // Only the stint that ends a task has the end that a delay drags.
         const isWork = bar.isWork && end === bar.end;
         Object.assign(bar, { start, end, title, isWork, pauses: () => gapsBetween(stints, start, end) });
       }
       return Object.assign(bar, { place: [bar.start, bar.end], ghost: null });
     }),
-  })).filter(isWanted);
-}
-
-/** Periods with units, as the times at which their sum changes. */
-function profile(periods) {
-  const changes = periods.flatMap(([from, to, units]) => [[from, units], [to, -units]]).sort(([one], [other]) => one - other);
-  const points = [];
-  let sum = 0;
-  for (const [at, change] of changes) {
-    if (points.at(-1)?.[0] === at) points.pop();
-    points.push([at, (sum += change)]);
-  }
-  return points;
-}
-
-function loadRows(plan, scene) {
-  const onDuty = (calendar, span, units) => plan.calendar(calendar).open(...span).map((period) => [...period, units]);
-  const taken = plan.resources.map(() => []);
-  for (const task of plan.tasks) {
-    for (const [resource, units, calendar] of task.uses) taken[resource].push(...onDuty(calendar, plan.span(task, scene.times), units));
-    for (const [resource, units] of task.staff) taken[resource].push(...plan.worked(task, scene.times).map((period) => [...period, units]));
-  }
-  const horizon = [plan.range[0], greatest(scene.times.map(([, end]) => end), plan.range[1])];
-  return plan.resources.flatMap(({ name, layers }, index) => {
-    if (!taken[index].length) return [];
-    const [used, capacity] = [profile(taken[index]), profile(layers.flatMap(([units, calendar]) => onDuty(calendar, horizon, units)))];
-    const [peak, most] = [used, capacity].map((points) => greatest(points.map(([, units]) => units), 0));
-    return { label: name, note: `${peak > most ? "! " : ""}peak ${peak} of ${most}`, load: { used, capacity, most: Math.max(peak, most, 1) } };
-  });
+  }));
+  // Idle people come last, so that the chart does not open on them.
+  const idle = rows.filter((row) => !row.bars.length && (scene.lanes || scene.resources || !scene.isNarrowed));
+  return [...rows.filter(isWanted), ...idle];
 }
 
 function spreadRows(plan, scene) {
-  const jobs = plan.jobs.filter((job) => scene.keeps(job) && job.tasks.some((task) => scene.matches(plan.tasks[task])));
-  return jobs.map(({ label, deadline, outcome }) => ({
-    label, deadline, badge: chanceBadge(outcome.on_time), note: POLICY_NAMES[plan.simulation.policy],
+  const jobs = plan.jobsByStart.filter((job) => scene.keeps(job) && job.tasks.some((task) => scene.matches(plan.tasks[task])));
+  return jobs.map(({ label, deadline, deadline_picked, kept, outcome }) => ({
+    label, deadline, isPicked: deadline_picked, note: POLICY_NAMES[plan.simulation.policy],
+    badge: chanceBadge(showsSimulated(plan) ? outcome.on_time : kept, scene),
     spread: ["p05", "p20", "p50", "p80", "p95"].map((level) => outcome[level] * plan.time.perUnit),
   }));
 }

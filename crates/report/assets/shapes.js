@@ -3,16 +3,11 @@
 const LEVEL = 27;
 const BAR = 19;
 const PADDING = 6;
-const LETTER = 6.4;
+const REMARK = 13;
 const BAR_SIGNS = { late: "! ", moved: "→ ", done: "✓ ", running: "▶ ", peak: "● ", paused: "‖ " };
 
 const box = (kind, left, right, y, height, more) =>
   drawn("rect", { class: kind, x: left, y, width: Math.max(right - left, 1), height, ...more });
-
-function fitted(text, room) {
-  const letters = Math.floor(room / LETTER);
-  return text.length <= letters ? text : letters < 3 ? "" : `${text.slice(0, letters - 1)}…`;
-}
 
 /** Gives each bar the first level on which it overlaps no other, and returns the row's height. */
 function pack(row) {
@@ -24,7 +19,9 @@ function pack(row) {
     bar.level = free < 0 ? ends.length : free;
     ends[bar.level] = place(bar)[1];
   }
-  return row.load ? 96 : Math.max(LEVEL * ends.length + 2 * PADDING - 3, row.note ? 46 : 36);
+  // A row with a note always has room for a remark, so that it keeps its height while a delay is dragged.
+  const below = row.note || row.remark ? REMARK : 0;
+  return row.load ? 96 : Math.max(LEVEL * Math.max(ends.length, 1) + 2 * PADDING - 3 + below, row.minHeight ?? 0);
 }
 
 const barTop = (row, bar) => row.top + PADDING + LEVEL * bar.level;
@@ -34,11 +31,10 @@ function drawBar(bar, y, view) {
   const isSelected = bar.key === view.selected;
   const sign = BAR_SIGNS[bar.tone] ?? "";
   const inset = Math.max(left, view.left) + 5;
-  const label = fitted(sign + bar.label, right - inset - 2) || (right - left > 12 && sign);
+  const label = fitted(sign + bar.label, Math.min(right, view.width) - inset - 3) || (right - left > 12 && sign);
   const kind = `bar ${bar.tone ?? ""} ${isSelected ? "selected" : ""} ${bar.isDim ? "dim" : ""}`;
   return drawn("g", { class: kind, "data-bar": bar.key },
     drawn("title", null, bar.title()),
-    bar.ghost && box("ghost", view.x(bar.ghost[0]), view.x(bar.ghost[1]), y, BAR, { rx: 4 }),
     bar.window && drawn("path", { class: "window", d: `M${view.x(bar.window[0])} ${y + BAR + 1}v3H${view.x(bar.window[1])}v-3` }),
     box("body", left, right - 1, y, BAR, { rx: 4 }),
     bar.pauses?.().map(([from, to]) => box("pause", view.x(from), view.x(to), y + 1, BAR - 2)),
@@ -49,27 +45,30 @@ function drawBar(bar, y, view) {
 
 function drawBars(row, view) {
   // Bars too thin to point at are one path for each tone, which keeps thousands of them quick.
-  const [shapes, slivers] = [[], new Map()];
+  const [ghosts, shapes, slivers] = [[], [], new Map()];
   for (const bar of row.bars) {
     const y = barTop(row, bar);
     const [from, to] = [Math.min(bar.start, bar.ghost?.[0] ?? Infinity), Math.max(bar.end, bar.window?.[1] ?? -Infinity)];
     if (to < view.from || from > view.to || y + LEVEL < view.top || y > view.bottom) continue;
     const [left, right] = [view.x(bar.start), view.x(bar.end)];
     const kind = `sliver ${bar.tone ?? ""} ${bar.isDim ? "dim" : ""}`;
+    if (bar.ghost && right - left >= view.thinnest) ghosts.push(box("ghost", view.x(bar.ghost[0]), view.x(bar.ghost[1]), y, BAR, { rx: 4 }));
     if (right - left >= view.thinnest || bar.key === view.selected) shapes.push(drawBar(bar, y, view));
     else slivers.set(kind, `${slivers.get(kind) ?? ""}M${left.toFixed(1)} ${y}h${Math.max(right - left - 0.5, 1).toFixed(1)}v${BAR}H${left.toFixed(1)}z`);
   }
-  return [[...slivers].map(([kind, d]) => drawn("path", { class: kind, d })), shapes];
+  return [ghosts, [...slivers].map(([kind, d]) => drawn("path", { class: kind, d })), shapes];
 }
 
-function drawLoad({ top, height, load: { used, capacity, most } }, view) {
+function drawLoad({ top, height, load: { used, taken, full, capacity, most } }, view) {
   const y = (units) => top + height - 8 - (units / most) * (height - 24);
   const steps = (points) => points
     .slice(Math.max(bisect(points, ([at]) => at > view.from) - 1, 0), bisect(points, ([at]) => at > view.to))
     .reduce((d, [at, units]) => `${d}H${view.x(at).toFixed(1)}V${y(units).toFixed(1)}`, `M${view.x(-Infinity)} ${y(0)}`) + `H${view.x(Infinity)}`;
   return [
+    taken && drawn("path", { class: "taken", d: `${steps(taken)}V${y(0)}z` }),
     drawn("path", { class: "used", d: `${steps(used)}V${y(0)}z` }),
     drawn("path", { class: "capacity", d: steps(capacity) }),
+    drawn("path", { class: "full", d: full.filter(([from, to]) => to > view.from && from < view.to).map(([from, to]) => `M${view.x(from).toFixed(1)} ${y(0) + 4}H${view.x(to).toFixed(1)}`).join("") }),
     drawn("text", { class: "scale", x: view.left + 6, y: y(most) - 4 }, most),
   ];
 }
@@ -84,22 +83,25 @@ function drawSpread({ top, height, spread }, view) {
 }
 
 function drawRow(row, view) {
-  const deadline = Number.isFinite(row.deadline) && view.x(row.deadline);
+  const date = (kind, at) => drawn("path", { class: kind, d: `M${view.x(at)} ${row.top + 2}l4 4l-4 4l-4 -4zm0 8V${row.top + row.height - 2}` });
   return [
     row.closed?.(view.from, view.to).map(([from, to]) => box("closed", view.x(from), view.x(to), row.top, row.height)),
     row.load && drawLoad(row, view),
     row.spread && drawSpread(row, view),
     drawBars(row, view),
-    deadline && drawn("path", { class: "deadline", d: `M${deadline} ${row.top + 2}l4 4l-4 4l-4 -4zm0 8V${row.top + row.height - 2}` }),
+    row.milestones?.filter((at) => at >= view.from && at <= view.to).map((at) => date("deadline milestone", at)),
+    Number.isFinite(row.deadline) && date(row.isPicked ? "deadline picked" : "deadline", row.deadline),
   ];
 }
 
 function drawLabel(row, view) {
   const y = Math.min(Math.max(row.top, view.top), row.top + row.height - (row.note ? 46 : 36));
-  const chance = row.badge && `${SIGNS[row.badge.tone]} ${row.badge.text}`;
+  const chance = row.badge && `${SIGNS[row.badge.tone] ?? ""} ${row.badge.text}`.trim();
+  const remark = row.remark && row.remark.text.replaceAll("`", "");
   return [
-    drawn("text", { class: "name", x: 14, y: y + 21 }, fitted(row.label, view.left - 30 - LETTER * (chance?.length ?? 0)), drawn("title", null, row.label)),
-    row.note && drawn("text", { class: "note", x: 14, y: y + 37 }, fitted(row.note, 1.1 * view.left - 20)),
+    drawn("text", { class: "name", x: 14, y: y + 21 }, fittedEnds(row.label, view.left - 30 - (chance ? widthOf(chance, BOLD_FONT) : 0), NAME_FONT), drawn("title", null, row.label)),
+    row.note && drawn("text", { class: "note", x: 14, y: y + 37 }, fitted(row.note, view.left - 20), drawn("title", null, row.note)),
+    remark && drawn("text", { class: `remark ${row.remark.tone}`, x: view.left + 6, y: row.top + row.height - 6 }, fitted(remark, view.width - view.left - 12), drawn("title", null, remark)),
     chance && drawn("text", { class: `chance ${row.badge.tone}`, x: view.left - 10, y: y + 21 }, chance),
     drawn("path", { class: "rule", d: `M0 ${row.top + row.height - 0.5}H${view.width}` }),
   ];

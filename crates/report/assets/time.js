@@ -4,7 +4,7 @@ const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const MINUTE = 60_000;
 const STEPS_IN_MINUTES = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080];
-const tidy = (number) => (Math.round(number * 100) / 100 + 0).toLocaleString("en", { useGrouping: false });
+const tidy = (number) => (Math.round(number * 1000) / 1000 + 0).toLocaleString("en", { useGrouping: false });
 
 function roundStep(smallest) {
   const power = 10 ** Math.floor(Math.log10(smallest));
@@ -53,8 +53,9 @@ class Time {
     if (!Number.isFinite(ticks)) return "an unknown time";
     if (!this.hasDates) return tidy(ticks / this.perUnit);
     const minutes = Math.round(Math.abs(ticks) / this.perUnit);
-    const parts = [minutes >= 60 && `${Math.floor(minutes / 60)}h`, (minutes % 60 || !minutes) && `${minutes % 60}m`];
-    return (ticks < 0 ? "−" : "") + parts.filter(Boolean).join(" ");
+    const [sign, hours, rest] = [ticks < 0 ? "−" : "", Math.floor(minutes / 60), minutes % 60];
+    if (!hours) return `${sign}${tidy(Math.round((10 * Math.abs(ticks)) / this.perUnit) / 10)}m`;
+    return `${sign}${hours}h${rest ? `${String(rest).padStart(2, "0")}m` : ""}`;
   }
 
   /** A round length of time, in ticks. */

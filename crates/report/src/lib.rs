@@ -3,6 +3,7 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod chart;
+mod day_sheets;
 mod gantt;
 mod page;
 mod plots;
@@ -10,6 +11,7 @@ mod svg;
 mod trace;
 
 pub use chart::{Chart, Scale};
+pub use day_sheets::day_sheets;
 pub use gantt::gantt;
 pub use page::{Findings, SHARED_SCRIPT, SHARED_STYLE, WindowWidths, page};
 pub use plots::plots;

@@ -1,5 +1,6 @@
 //! The report as one file: styles, script and data.
 
+use elbowroom_formats::day_sheets::DaySheet;
 use elbowroom_metrics::{WindowRule, bounded_network, windows};
 use elbowroom_model::{Plan, Problem};
 use elbowroom_study::simulate::Simulation;
@@ -12,6 +13,7 @@ use crate::{Chart, TraceReplay};
 pub const SHARED_SCRIPT: &str = concat!(
     include_str!("../assets/dom.js"),
     include_str!("../assets/time.js"),
+    include_str!("../assets/labels.js"),
     include_str!("../assets/shapes.js"),
     include_str!("../assets/chart.js"),
 );
@@ -20,11 +22,24 @@ pub const SHARED_STYLE: &str = include_str!("../assets/shared.css");
 
 const SCRIPT: &str = concat!(
     include_str!("../assets/pass.js"),
+    include_str!("../assets/misses.js"),
     include_str!("../assets/rows.js"),
+    include_str!("../assets/hours.js"),
+    include_str!("../assets/load.js"),
+    include_str!("../assets/bottleneck.js"),
+    include_str!("../assets/search.js"),
+    include_str!("../assets/trial.js"),
     include_str!("../assets/detail.js"),
     include_str!("../assets/explorer.js"),
     include_str!("../assets/advice.js"),
-    include_str!("../assets/sections.js"),
+    include_str!("../assets/answer.js"),
+    include_str!("../assets/figures.js"),
+    include_str!("../assets/changes.js"),
+    include_str!("../assets/comparison.js"),
+    include_str!("../assets/chaining.js"),
+    include_str!("../assets/trace.js"),
+    include_str!("../assets/day-sheets.js"),
+    include_str!("../assets/print.js"),
     include_str!("../assets/report.js"),
 );
 
@@ -38,6 +53,8 @@ pub struct Findings<'a, M> {
     pub metrics: M,
     pub notes: &'a [String],
     pub sharing: Vec<WindowWidths>,
+    /// `None` where they would be too many.
+    pub day_sheets: Option<Vec<DaySheet>>,
     pub replay: Option<TraceReplay>,
     /// An earlier plan, and how it fares.
     pub against: Option<(Chart<'a>, Simulation, M)>,

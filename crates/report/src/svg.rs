@@ -8,8 +8,8 @@ pub const GRID: &str = "#e3e7ed";
 pub const BLUE: &str = "#2f62c4";
 pub const PALE: &str = "#cfddf7";
 
-/// The width of a letter, near enough to leave room for a label.
-pub const LETTER: f64 = 6.8;
+/// How much wider a heading is than plain text.
+const HEADING_SCALE: f64 = 1.4;
 
 /// Text that stays text in XML and HTML.
 pub fn escaped(text: &str) -> String {
@@ -27,22 +27,47 @@ pub fn escaped(text: &str) -> String {
     safe
 }
 
-pub fn width_of(text: &str) -> f64 {
-    LETTER * text.chars().filter_map(UnicodeWidthChar::width).sum::<usize>() as f64
+/// An upper estimate, in pixels, for the usual sans-serif fonts. The viewer picks the font, so none can be measured.
+fn letter_width(letter: char) -> f64 {
+    match letter {
+        'i' | 'j' | 'l' | 'I' | ' ' | '.' | ',' | ':' | ';' | '!' | '\'' => 4.0,
+        'f' | 'r' | 't' | '-' | '/' | '(' | ')' => 5.0,
+        'm' | 'w' | 'M' | 'W' | '@' | '%' | '…' | '—' => 12.0,
+        _ if letter.is_uppercase() => 9.5,
+        _ => 7.6 * letter.width().unwrap_or(0) as f64,
+    }
 }
 
-/// As much of a text as fits.
+pub fn width_of(text: &str) -> f64 {
+    text.chars().map(letter_width).sum()
+}
+
+/// As many of the first of these letters as fit.
+fn fitting(letters: impl Iterator<Item = char>, mut room: f64) -> Vec<char> {
+    let fits = |letter: &char| {
+        room -= letter_width(*letter);
+        room >= 0.0
+    };
+    letters.take_while(fits).collect()
+}
+
+/// As much of a text's beginning as fits.
 pub fn fitted(text: &str, room: f64) -> String {
     if width_of(text) <= room {
         return text.to_owned();
     }
-    let mut left = room - LETTER;
-    let fits = |letter: &char| {
-        left -= LETTER * letter.width().unwrap_or(0) as f64;
-        left >= 0.0
-    };
-    let head: String = text.chars().take_while(fits).collect();
-    if head.chars().count() < 2 { String::new() } else { head + "…" }
+    let head = fitting(text.chars(), room - letter_width('…'));
+    if head.len() < 2 { String::new() } else { head.into_iter().chain(['…']).collect() }
+}
+
+/// As much of both ends as fits, since long names of jobs often differ only in a number at the end.
+pub fn fitted_ends(text: &str, room: f64) -> String {
+    if width_of(text) <= room {
+        return text.to_owned();
+    }
+    let half = (room - letter_width('…')) / 2.0;
+    let (head, tail) = (fitting(text.chars(), half), fitting(text.chars().rev(), half));
+    head.into_iter().chain(['…']).chain(tail.into_iter().rev()).collect()
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is at least `least`.
@@ -86,12 +111,13 @@ impl Svg {
 
     /// The file, with its title as a heading in the top 36 pixels.
     pub fn finish(self, [width, height]: [f64; 2], title: &str) -> String {
+        let heading = escaped(&fitted(title, (width - 32.0) / HEADING_SCALE));
         let (title, body) = (escaped(title), self.0);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
              viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" font-family=\"Inter, system-ui, sans-serif\" \
              font-size=\"12\">\n<title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
-             <text x=\"16\" y=\"26\" font-size=\"15\" font-weight=\"600\" fill=\"{INK}\">{title}</text>\n{body}</svg>\n"
+             <text x=\"16\" y=\"26\" font-size=\"15\" font-weight=\"600\" fill=\"{INK}\">{heading}</text>\n{body}</svg>\n"
         )
     }
 }

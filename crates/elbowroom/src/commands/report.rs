@@ -1,6 +1,6 @@
 //! Draws a plan.
 
-use elbowroom_report::{Chart, Findings, TraceReplay, WindowWidths, gantt, page};
+use elbowroom_report::{Chart, Findings, TraceReplay, WindowWidths, day_sheets, gantt, page};
 use serde::Serialize;
 
 use crate::records::Metrics;
@@ -79,6 +79,7 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
         metrics: PlanFigures::of(plan),
         notes: plan.notes(),
         sharing: WindowWidths::of(problem, model),
+        day_sheets: day_sheets(&plan.timetable().rosters),
         replay,
         against: against.transpose()?,
     }))

@@ -1,21 +1,23 @@
 //! A plan as plain data to draw: the arcs and clocks of its forward pass, with names. Times are in ticks.
 
 mod calendars;
+mod dates;
+mod links;
 mod supply;
-
-use std::collections::HashMap;
+mod tasks;
 
 use elbowroom_metrics::Measured;
 use elbowroom_metrics::scenarios::ForwardPass;
-use elbowroom_model::{
-    Anchor, ByTask, Id, Job, JobId, Link, NEVER, Plan, Problem, Role, Share, StartRule, Task, TaskId, Time,
-    Timescale, Unit, Units,
-};
+use elbowroom_model::{Id, Job, JobId, Plan, Problem, Time, Timescale};
 use elbowroom_network::Network;
 use serde::Serialize;
 
 use self::calendars::ChartCalendars;
-use self::supply::{ArcReasons, Capacity, Lane};
+use self::dates::DateTexts;
+use self::links::{BreakableLink, add_waits};
+use self::supply::{Capacity, Lane};
+pub(crate) use self::tasks::ChartTask;
+use self::tasks::chart_tasks;
 
 /// Tasks, jobs, resources and calendars are named by their positions.
 #[derive(Serialize)]
@@ -26,8 +28,10 @@ pub struct Chart<'a> {
     pub(crate) tasks: Vec<ChartTask<'a>>,
     /// Each task after those that it waits for.
     order: Vec<usize>,
-    /// The maximum lags, read backwards.
-    limits: Vec<ChartLink>,
+    /// The words for the tasks' dates, as in "its deadline, Tue 14:00".
+    date_texts: Vec<String>,
+    picked_deadline: Option<Time>,
+    now: f64,
     pub(crate) jobs: Vec<ChartJob<'a>>,
     lanes: Vec<Lane>,
     resources: Vec<Capacity<'a>>,
@@ -59,76 +63,20 @@ impl<'a> Scale<'a> {
 }
 
 #[derive(Serialize)]
-pub(crate) struct ChartTask<'a> {
-    pub id: &'a str,
-    pub name: Option<&'a str>,
-    role: &'static str,
-    job: Option<usize>,
-    /// The marker that closes a group.
-    closer: Option<usize>,
-    duration: Time,
-    pub calendar: Option<usize>,
-    /// The time on duty that must follow its start; `None` where it may start off duty.
-    unbroken: Option<Time>,
-    floor: Time,
-    pub promise: Option<Time>,
-    latest: Time,
-    pub window: [f64; 2],
-    /// Its start and end at stated durations.
-    pub span: [f64; 2],
-    waits: Vec<ChartLink>,
-    /// Resource, units, and when those are on duty.
-    uses: Vec<(usize, Units, Option<usize>)>,
-    /// Resource and units of each need on shifts.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    staff: Vec<(usize, Units)>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub stints: Vec<ChartStint>,
-    /// The time in its calendar for which it is planned to be paused, for want of people.
-    unstaffed: Time,
-}
-
-#[derive(Serialize)]
-pub(crate) struct ChartStint {
-    pub period: [Time; 2],
-    /// The lanes of those who are at work.
-    crew: Vec<usize>,
-}
-
-#[derive(Serialize)]
-struct ChartLink {
-    /// From and to.
-    tasks: [usize; 2],
-    /// For each, 0 is its start and 1 its end.
-    anchors: [u8; 2],
-    lag: Time,
-    calendar: Option<usize>,
-    /// For a posted arc, what it is for.
-    posted: Option<Vec<String>>,
-    /// No arc: someone on shifts is planned to go from the one task to the other.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    by_roster: bool,
-}
-
-#[derive(Serialize)]
 pub(crate) struct ChartJob<'a> {
-    pub id: &'a str,
-    pub name: Option<&'a str>,
+    id: &'a str,
+    pub name: &'a str,
     pub tasks: Vec<usize>,
+    /// The last of its tasks' dates.
     pub deadline: Option<Time>,
-}
-
-impl ChartLink {
-    fn of(link: &Link, calendars: &mut ChartCalendars) -> Self {
-        Self {
-            tasks: [link.from.index(), link.to.index()],
-            anchors: [link.from_anchor as u8, link.to_anchor as u8],
-            lag: link.lag,
-            calendar: calendars.of(link.calendar),
-            posted: None,
-            by_roster: false,
-        }
-    }
+    /// Whether it has no date but the deadline that was picked for the plan.
+    pub deadline_picked: bool,
+    /// Whether it counts in a share of jobs on time.
+    counts: bool,
+    lags: Vec<BreakableLink>,
+    /// What it misses at stated durations, as in "misses its deadline, Tue 14:00, by 2h".
+    #[serde(skip)]
+    pub missed: Option<String>,
 }
 
 impl<'a> Chart<'a> {
@@ -144,118 +92,35 @@ impl<'a> Chart<'a> {
         let last = problem.work().map(|task| measured.latest[task]).fold(measured.makespan, Time::max);
         let mut calendars = ChartCalendars::new(problem, last);
         let lanes = supply::lanes(plan, &mut calendars);
-        let mut tasks =
-            chart_tasks(problem, plan, measured, (&execution.floors, &spans), &lanes, &mut calendars);
+        let date_texts = DateTexts::of(problem);
+        let times = (&execution.floors, &spans);
+        let mut tasks = chart_tasks(problem, plan, measured, times, &lanes, &date_texts, &mut calendars);
         add_waits(&mut tasks, problem, &timed, plan, &mut calendars);
-        let job = |job: &'a Job| ChartJob {
+        let (counts, lags) = (problem.counted_jobs(), problem.breakable_links());
+        let job = |(id, job): (JobId, &'a Job)| ChartJob {
             id: &job.id,
-            name: problem.spec.jobs.get(&job.id).and_then(|job| job.name.as_deref()),
+            name: problem.job_name(id),
             tasks: job.tasks.iter().map(|task| task.index()).collect(),
             deadline: job.tasks.iter().filter_map(|task| tasks[task.index()].promise).max(),
+            deadline_picked: problem.has_only_picked_deadline(id),
+            counts: counts[id],
+            lags: lags[id].iter().map(|link| BreakableLink::of(link, &mut calendars)).collect(),
+            missed: problem.worst_miss(id, &[], |task| spans[task]).map(|miss| miss.text(problem)),
         };
-        let maximum_lags = problem.links.iter().filter(|link| link.is_maximum);
         Self {
             name: problem.spec.name.as_deref().unwrap_or("Plan"),
             scale: Scale::of(problem),
             order: execution.order.iter().map(|task| task.index()).collect(),
-            limits: maximum_lags.map(|link| ChartLink::of(link, &mut calendars)).collect(),
-            jobs: problem.jobs.iter().map(job).collect(),
+            date_texts: date_texts.texts,
+            picked_deadline: dates::picked_deadline(problem),
+            now: dates::now(problem),
+            jobs: problem.jobs.entries().map(job).collect(),
             lanes,
             on_shifts: plan.baseline.is_some(),
             resources: supply::capacities(problem, &mut calendars),
             calendars: calendars.periods,
             timescale: &problem.timescale,
             tasks,
-        }
-    }
-}
-
-/// Without their waits. `floors` and `spans` are those of the execution at stated durations.
-fn chart_tasks<'a>(
-    problem: &'a Problem,
-    plan: &Plan,
-    measured: &Measured,
-    (floors, spans): (&ByTask<Time>, &ByTask<[f64; 2]>),
-    lanes: &[Lane],
-    calendars: &mut ChartCalendars,
-) -> Vec<ChartTask<'a>> {
-    let lane_of: HashMap<Unit, usize> =
-        lanes.iter().zip(0..).filter_map(|(lane, number)| Some((lane.unit?, number))).collect();
-    let stint = |stint: &elbowroom_model::Stint| ChartStint {
-        period: [stint.start, stint.end],
-        crew: stint.crew.iter().filter_map(|unit| lane_of.get(unit).copied()).collect(),
-    };
-    // The timed problem has only elapsed lengths for work on shifts.
-    let clocks = problem.clocks(&plan.choices);
-    let mut tasks = Vec::new();
-    for (id, task) in problem.tasks.entries() {
-        let (clock, choice) = (&clocks[id], &plan.choices[id]);
-        let stints = plan.baseline.as_ref().map_or(&[][..], |baseline| baseline.stints(id));
-        let on_shifts = task.modes[choice.mode].needs.iter().filter(|need| need.on_shifts);
-        let open_time = clock.work_between(spans[id][0], spans[id][1]) as Time;
-        let used = |share: &Share| {
-            let (need, source) = task.modes[choice.mode].filled_by(share);
-            (need.resource.index(), share.units, calendars.of(source.calendar))
-        };
-        tasks.push(ChartTask {
-            uses: choice.shares.iter().map(used).collect(),
-            staff: on_shifts.map(|need| (need.resource.index(), need.units)).collect(),
-            stints: stints.iter().map(stint).collect(),
-            unstaffed: if stints.is_empty() { 0 } else { (open_time - clock.duration).max(0) },
-            id: &task.id,
-            name: problem.labels.get(id.index()).and_then(|label| label.name.as_deref()),
-            role: role_name(task),
-            job: task.job.map(JobId::index),
-            closer: Some(problem.freed_by(id)).filter(|&closer| closer != id).map(TaskId::index),
-            duration: clock.duration,
-            calendar: clock.calendar.as_ref().map(|calendar| calendars.number(calendar)),
-            unbroken: match clock.rule {
-                StartRule::OnDuty => Some(0),
-                StartRule::Unbroken => Some(clock.duration),
-                StartRule::Anywhere => None,
-            },
-            floor: floors[id],
-            promise: Some(task.promise()).filter(|&promise| promise < NEVER),
-            latest: measured.latest[id],
-            window: measured.windows[id],
-            span: spans[id],
-            waits: Vec::new(),
-        });
-    }
-    tasks
-}
-
-fn role_name(task: &Task) -> &'static str {
-    match task.role {
-        Role::Work => "work",
-        Role::Opens { .. } => "opens",
-        Role::Closes { .. } => "closes",
-        Role::Delivery => "delivery",
-    }
-}
-
-/// The problem's links, the posted arcs, and the order of people on shifts, which `timed` has as further links.
-fn add_waits(
-    tasks: &mut [ChartTask],
-    problem: &Problem,
-    timed: &Problem,
-    plan: &Plan,
-    calendars: &mut ChartCalendars,
-) {
-    for link in problem.links.iter().filter(|link| link.waits) {
-        tasks[link.to.index()].waits.push(ChartLink::of(link, calendars));
-    }
-    let reasons = ArcReasons::of(problem, plan);
-    for arc in &plan.posted {
-        let wait = ChartLink { posted: Some(reasons.for_arc(arc)), ..ChartLink::of(&arc.link(), calendars) };
-        tasks[arc.after.index()].waits.push(wait);
-    }
-    for link in &timed.links[problem.links.len()..] {
-        let waits = &mut tasks[link.to.index()].waits;
-        let is_same =
-            |wait: &ChartLink| wait.tasks[0] == link.from.index() && wait.anchors[0] == Anchor::End as u8;
-        if !waits.iter().any(is_same) {
-            waits.push(ChartLink { by_roster: true, ..ChartLink::of(link, calendars) });
         }
     }
 }

@@ -16,6 +16,10 @@ use super::calendars::ChartCalendars;
 pub(super) struct Lane {
     name: String,
     person: bool,
+    /// A person's skills, or the resource that a unit is of.
+    resources: Vec<usize>,
+    /// What it has in common with like units: its resource's name, or its own if no other can stand in for it.
+    kind: String,
     calendar: Option<usize>,
     /// On shifts it has only its own stints of these.
     tasks: Vec<usize>,
@@ -57,25 +61,45 @@ pub(super) fn lanes(plan: &Plan, calendars: &mut ChartCalendars) -> Vec<Lane> {
         let (pool, calendar, known) = (&problem.pools[id], calendars.of(calendar), lanes.len());
         let Some(resource) = pool.resource else { continue };
         let Resource { name, pools } = &problem.resources[resource];
+        let kind = match &pool.unit_names[..] {
+            [own] => unit_name(name, own),
+            _ => name.clone(),
+        };
+        let lane = |name, tasks, unit| Lane {
+            name,
+            person: false,
+            resources: vec![resource.index()],
+            kind: kind.clone(),
+            calendar,
+            tasks,
+            unit,
+        };
         for Duty { unit, tasks, .. } in duties.iter().filter(|duty| duty.pool == id) {
             let name = match pool.unit_names.get(*unit as usize) {
-                Some(own) => own.clone(),
+                Some(own) => unit_name(name, own),
                 None if pools.len() == 1 && pool.capacity == 1 => name.clone(),
                 None => format!("{name} {}", pool.first_unit + unit),
             };
             let tasks = tasks.iter().map(|task| task.index()).collect();
             let unit = Some(Unit { pool: id, index: *unit });
-            lanes.push(Lane { name, person: false, calendar, tasks, unit });
+            lanes.push(lane(name, tasks, unit));
         }
         if lanes.len() == known {
-            lanes.push(Lane { name: pool_name(problem, id), person: false, calendar, tasks, unit: None });
+            lanes.push(lane(pool_name(problem, id), tasks, None));
         }
     }
     for (person, tasks) in problem.people.iter().zip(of_people.into_vec()) {
         let (calendar, unit) = (calendars.of(person.calendar), Some(Unit { pool: person.pool, index: 0 }));
-        lanes.push(Lane { name: person.name.clone(), person: true, calendar, tasks, unit });
+        let (name, resources) =
+            (person.name.clone(), person.skills.iter().map(|skill| skill.index()).collect());
+        lanes.push(Lane { kind: name.clone(), name, person: true, resources, calendar, tasks, unit });
     }
     lanes
+}
+
+/// With its resource, as on a day sheet: "berth 3" for the unit `3`.
+fn unit_name(resource: &str, own: &str) -> String {
+    if own.contains(resource) { own.to_owned() } else { format!("{resource} {own}") }
 }
 
 pub(super) fn capacities<'a>(problem: &'a Problem, calendars: &mut ChartCalendars) -> Vec<Capacity<'a>> {
