@@ -11,6 +11,7 @@
 Arguments are named as the flags of the `elbowroom` command are, and results have the fields of its JSON.
 """
 
+from ._answers import WhatIf, advise, explain, what_if
 from ._commands import check, metrics, plan, read, robustify, simulate, solve, sweep
 from ._compare import Comparison, compare
 from ._dispatch import Dispatcher
@@ -18,10 +19,11 @@ from ._documents import Plan, Problem, Schedule
 from ._errors import ElbowroomError, EventRefused, InputError, NoPlan, OutputError, UnsafePlan, UsageError
 from ._native import VERSION as __version__
 from ._records import Record, Simulation, Table, Verdict
-from ._results import Changes, DispatchAnswer, DispatchState, Handed, PlanMetrics, PlannedJob, Stint, Task, TaskState
+from ._results import Advice, Changes, DispatchAnswer, DispatchState, Explanation, Handed, PlanMetrics, PlannedJob, Stint, Task, TaskState
 from ._rules import Arc, OrderingRule, TaskBounds
 
 __all__ = [
+    "Advice",
     "Arc",
     "Changes",
     "Comparison",
@@ -30,6 +32,7 @@ __all__ = [
     "Dispatcher",
     "ElbowroomError",
     "EventRefused",
+    "Explanation",
     "Handed",
     "InputError",
     "NoPlan",
@@ -50,9 +53,12 @@ __all__ = [
     "UnsafePlan",
     "UsageError",
     "Verdict",
+    "WhatIf",
     "__version__",
+    "advise",
     "check",
     "compare",
+    "explain",
     "metrics",
     "plan",
     "read",
@@ -60,4 +66,5 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "what_if",
 ]

@@ -9,10 +9,10 @@ from . import _native
 from ._commands import Span
 from ._documents import Document, Plan, StrPath
 from ._records import Record, Table, decode, decode_list, encode, flags
-from ._results import DispatchAnswer, DispatchState
+from ._results import DispatchAnswer, DispatchState, Explanation
 
 
-def _encoded(event: Mapping[str, Any]) -> str:
+def encoded(event: Mapping[str, Any]) -> str:
     return encode({key: value.to_dict() if isinstance(value, Document) else value for key, value in event.items()})
 
 
@@ -43,7 +43,7 @@ class Dispatcher:
 
         day.send(at=0, event="started", task="0.1")
         """
-        line = event if isinstance(event, str) else _encoded({**(event or {}), **fields})
+        line = event if isinstance(event, str) else encoded({**(event or {}), **fields})
         answer = DispatchAnswer(decode(self._inner.send(line)))
         if not self._has_log:
             self._events.append(line)
@@ -51,7 +51,7 @@ class Dispatcher:
 
     def send_batch(self, events: Iterable[Mapping[str, Any] | str]) -> list[DispatchAnswer]:
         """Applies all of the events, or none. `EventRefused` then has the `index` of the one at fault."""
-        lines = [event if isinstance(event, str) else _encoded(event) for event in events]
+        lines = [event if isinstance(event, str) else encoded(event) for event in events]
         answers = [DispatchAnswer(answer) for answer in decode_list(self._inner.send_batch(lines))]
         if not self._has_log:
             self._events += lines
@@ -69,6 +69,10 @@ class Dispatcher:
         """The jobs that merges have moved to the record, by their id or their finish. `save` names a workbook."""
         period = [None if time is None else str(time) for time in (since, until)]
         return decode_list(self._inner.record(job, period, late, save))
+
+    def explain(self, job: str | int) -> Explanation:
+        """Why a job is at risk from the present state on, or why it was late."""
+        return Explanation(decode(self._inner.explain(str(job))))
 
     def state(self) -> DispatchState:
         """Everything that is known of the day."""

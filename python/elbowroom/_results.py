@@ -99,3 +99,23 @@ class DispatchState(DispatchAnswer):
     @property
     def tasks(self) -> Table[TaskState]:
         return Table(map(TaskState, self["tasks"]))
+
+
+class Explanation(Record):
+    """Why a job is late, or may be. Each of the `causes`, largest first, has `text`, `tasks`, `resources` and `share`."""
+
+    text: str
+    on_time_live: float
+    causes: Table[Record]
+
+
+class Advice(Record):
+    """Each of the `suggestions`, best first, has `text`, `points`, the `jobs` that it helps, and `changes` for `what_if`."""
+
+    on_time: float
+    suggestions: Table[Record]
+
+    @property
+    def route(self) -> Record | None:
+        """The steps that together reach the goal, if one was given."""
+        return self.get("route")

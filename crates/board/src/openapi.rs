@@ -1,5 +1,6 @@
 //! The OpenAPI document. Its schemas come from the types that read events and write answers.
 
+use elbowroom::answers::Explanation;
 use elbowroom::dispatch::{Answer, JobDetails, Snapshot, Visit};
 use elbowroom::internal::event_schemas;
 use schemars::generate::SchemaSettings;
@@ -64,7 +65,7 @@ fn schemas() -> Map<String, Value> {
     let (mut readers, mut writers) =
         (settings.clone().into_generator(), settings.for_serialize().into_generator());
     let events = event_schemas(&mut readers);
-    writers.subschema_for::<(Answer, Snapshot, JobDetails, Visit, Alert)>();
+    writers.subschema_for::<(Answer, Snapshot, JobDetails, Visit, Alert, Explanation)>();
     let mut schemas = writers.take_definitions(true);
     // The history gives answers as they were stored, and version 0.1.0 stored none with `handed`.
     if let Some(required) = schemas["Answer"]["required"].as_array_mut() {
@@ -124,6 +125,8 @@ fn paths() -> Value {
         named("JobOrVisit"),
     );
     job["parameters"] = json!([{"name": "id", "in": "path", "required": true, "schema": text}]);
+    let mut explain = reading("explain", "Why a job is at risk, or was late", JSON, named("Explanation"));
+    explain["parameters"] = job["parameters"].clone();
     json!({
         "/api/events": {
             "post": storing(posting("send", "Apply an event. It is on disk before it is answered", event.clone(), answer.clone())),
@@ -133,6 +136,7 @@ fn paths() -> Value {
         "/api/preview": {"post": posting("preview", "Try an event without applying it", event, tried)},
         "/api/state": {"get": reading("state", "Everything that is known of the day", JSON, named("Snapshot"))},
         "/api/jobs/{id}": {"get": job},
+        "/api/explain/{id}": {"get": explain},
         "/api/record": {"get": asking(&query, reading("record", "The next page of finished jobs; empty at the end", JSON, list_of(named("NumberedVisit"))))},
         "/api/record.xlsx": {"get": asking(&query[..4], reading("workbook", "The finished jobs as a workbook", WORKBOOK, bytes.clone()))},
         "/api/stream": {"get": asking(&[after], reading("stream", stream, "text/event-stream", text.clone()))},

@@ -28,6 +28,21 @@ pub async fn job(State(board): State<Arc<Board>>, id: Result<Path<String>, PathR
     Ok(json(format!(r#"{{"job":null,"visit":{visit}}}"#)))
 }
 
+/// Why a job in the state, or else a visit in the record, is late or at risk.
+pub async fn explain(State(board): State<Arc<Board>>, id: Result<Path<String>, PathRejection>) -> Reply {
+    let Path(id) = id.map_err(Rejection::bad_parameter)?;
+    let own = id.clone();
+    let visit = board.query(move |store| store.visit(&own)).await?;
+    let explanation = board.read(move |latest| match (latest.day.explain(&id), visit) {
+        (Ok(explanation), _) => Ok(explanation),
+        (_, Some(visit)) => {
+            Ok(latest.day.explain_visit(&serde_json::from_str(&visit).map_err(Rejection::fault)?))
+        }
+        (Err(unknown), None) => Err(Rejection::new(StatusCode::NOT_FOUND, "unknown_name", unknown)),
+    });
+    Ok(json(json!(explanation.await?).to_string()))
+}
+
 /// The visits after the one with this number, as JSON with their numbers.
 async fn page(board: &Board, uri: &Uri, after: i64) -> Reply<Vec<(i64, String)>> {
     let mut query = RecordQuery::default();

@@ -57,6 +57,7 @@ pub fn router(board: Arc<Board>) -> Router {
         .route("/api/events", post(send).get(history))
         .route("/api/batch", post(send_batch))
         .route("/api/jobs/{*id}", get(record::job))
+        .route("/api/explain/{*id}", get(record::explain))
         .route("/api/record", get(record::visits))
         .route("/api/record.xlsx", get(record::workbook))
         .route("/api/preview", post(preview))

@@ -2,8 +2,10 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod advice;
 mod commands;
 mod context;
+mod day_or_plan;
 mod flags;
 mod outputs;
 mod progress;

@@ -5,6 +5,8 @@ use elbowroom::records::{JobOutcome, Metrics};
 
 use crate::table::table;
 
+const LINE_WIDTH: usize = 110;
+
 /// At most three decimals, and none that are not needed.
 pub fn number(value: f64) -> String {
     ((value * 1000.0).round() / 1000.0 + 0.0).to_string()
@@ -28,6 +30,26 @@ pub fn heading(problem: &Problem, jobs: usize) -> String {
     format!("{name}{} in {}", counted(problem.tasks().len(), "task"), counted(jobs, "job"))
 }
 
+/// A job's deadline, marked if it is not the user's.
+pub fn deadline(problem: &Problem, deadline: Option<f64>, is_picked: bool) -> String {
+    let mark = if is_picked { "(picked) " } else { "" };
+    deadline.map(|deadline| format!("{mark}{}", problem.show_time(deadline))).unwrap_or_default()
+}
+
+/// "jobs", or which jobs, where a share leaves some out.
+pub fn counted_jobs(counted: usize, all: usize) -> String {
+    match counted {
+        _ if counted == all => "jobs".to_owned(),
+        1 => "the 1 job with a date".to_owned(),
+        _ => format!("the {counted} jobs with dates"),
+    }
+}
+
+/// Breaks a text into lines that fit a terminal.
+pub fn wrapped(text: &str) -> String {
+    textwrap::fill(text, LINE_WIDTH) + "\n"
+}
+
 /// The jobs, worst first.
 pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
     let sorted = JobOutcome::worst_first(jobs);
@@ -36,11 +58,11 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
             job.id.clone(),
             job.name.clone().unwrap_or_default(),
             problem.show_time(job.finish),
-            job.deadline.map(|deadline| problem.show_time(deadline)).unwrap_or_default(),
+            deadline(problem, job.deadline, job.deadline_picked),
             job.slack.map(|slack| problem.show_duration(slack)).unwrap_or_default(),
             job.on_time_live.map(percent).unwrap_or_default(),
             job.on_time.map(percent).unwrap_or_default(),
-            if job.late { "LATE" } else { "" }.to_owned(),
+            job.missed.as_ref().map(|missed| format!("LATE: {}", missed.text)).unwrap_or_default(),
         ]
     };
     let headings = ["Job", "Name", ">Finish", ">Deadline", ">Slack", ">On time", ">Order kept", ""];
@@ -48,10 +70,11 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
 }
 
 /// The figures that matter to a planner, in words.
-pub fn outlook(problem: &Problem, metrics: &Metrics) -> String {
+pub fn outlook(problem: &Problem, metrics: &Metrics, jobs: usize) -> String {
+    let jobs = counted_jobs(metrics.jobs_counted, jobs);
     format!(
-        "On time      {} of jobs, by a cautious estimate, if `dispatch` runs the plan and repairs it as delays come\n\
-         Order kept   {} of jobs, over {} scenarios of delay, if the plan's order is followed throughout\n\
+        "On time      {} of {jobs}, by a cautious estimate, if `dispatch` runs the plan and repairs it as delays come\n\
+         Order kept   {} of {jobs}, over {} scenarios of delay, if the plan's order is followed throughout\n\
          Last end     {}\n\
          Flexibility  {}{} of start windows in all (flex_I); the narrowest is {}\n",
         percent(metrics.on_time_live),

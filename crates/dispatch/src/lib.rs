@@ -24,6 +24,7 @@ mod state;
 
 pub use answer::export::Rest;
 pub use answer::fields::{Answer, Assignment, Broken, Chance, Handed, Late, Moved, Repair};
+pub use answer::outlook::{OpenJob, Outlook};
 pub use answer::snapshot::{JobDetails, JobState, OutageState, Snapshot, TaskState};
 pub use dispatcher::decision::Decision;
 pub use dispatcher::simulated::TaskStanding;

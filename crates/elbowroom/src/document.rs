@@ -4,10 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use elbowroom_formats::stored::Stored;
-use elbowroom_formats::{self as formats, Format};
+use elbowroom_formats::{self as formats, Format, Timeline};
 use elbowroom_model::{self as model, SpecError, check};
+use elbowroom_network::Network;
 
 use crate::plan::Provenance;
+use crate::records::Missed;
 use crate::schedule::SearchOutcome;
 use crate::{Error, Fault, Plan, Problem, Result, Schedule, Verdict, first_release};
 
@@ -180,7 +182,29 @@ impl Document {
         let mut faults: Vec<_> = known.iter().cloned().chain(found.into_iter().map(Fault::of)).collect();
         // A roster's faults mostly follow from another, which says more.
         faults.sort_by_key(|fault| fault.kind == check::FaultKind::Roster.name());
-        Verdict { safe: faults.is_empty(), kind, faults }
+        let missed = if faults.is_empty() { self.missed_due_dates() } else { Vec::new() };
+        Verdict { safe: faults.is_empty(), kind, faults, missed }
+    }
+
+    /// The document must have no faults.
+    fn missed_due_dates(&self) -> Vec<Missed> {
+        let problem = self.problem().model();
+        if problem.tasks.iter().all(|task| task.due >= task.deadline) {
+            return Vec::new();
+        }
+        let bare = self.problem.plan_without_arcs();
+        let timeline = match &self.solution {
+            Solution::Starts(starts) => Timeline::of_schedule(problem, starts),
+            Solution::Schedule(schedule) => Timeline::of_schedule(problem, schedule.model()),
+            _ => {
+                let plan = self.arcs().unwrap_or(&bare);
+                let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) else {
+                    return Vec::new();
+                };
+                Timeline::of_plan(problem, plan, network.earliest())
+            }
+        };
+        problem.jobs.ids().filter_map(|job| Missed::of(&timeline, job)).collect()
     }
 
     /// The arcs and choices, if there are any.

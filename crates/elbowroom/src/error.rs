@@ -56,6 +56,16 @@ pub enum Error {
     },
     /// A plan or schedule from a file fails the check.
     Unsafe(Vec<Fault>),
+    /// One of the changes of a what-if cannot be used.
+    #[non_exhaustive]
+    Change {
+        /// Its position among them, from 0.
+        index: usize,
+        /// The kind of cause, for a program.
+        code: elbowroom_dispatch::Code,
+        /// The cause, and the likely fix.
+        text: String,
+    },
 }
 
 /// What is wrong with the input, and where.
@@ -164,6 +174,7 @@ impl fmt::Display for Error {
             Self::Usage(message) | Self::Output(message) | Self::Refused(message) => out.write_str(message),
             Self::NoPlan { status: Status::Infeasible, reason } => write!(out, "infeasible: {}", reason.text),
             Self::NoPlan { reason, .. } => write!(out, "no plan found: {}", reason.text),
+            Self::Change { index, text, .. } => write!(out, "change {}: {text}", index + 1),
             Self::Unsafe(faults) => {
                 out.write_str("the plan is not safe")?;
                 faults.iter().take(MOST_FAULTS_SHOWN).try_for_each(|fault| write!(out, "\n  {}", fault.text))

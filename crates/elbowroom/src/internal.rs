@@ -20,6 +20,7 @@ pub use crate::dispatch::record::{finish_key, record_workbook};
 pub use crate::dispatch::replay::{KEPT_CHECKPOINTS, Replay};
 pub use crate::effort::with_threads;
 pub use crate::export::{check_folder, write_file};
+pub use crate::trials::changes::with_changes_in;
 use crate::{Document, Plan, Problem};
 
 /// Between a problem's times, ticks and dates.

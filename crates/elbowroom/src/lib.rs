@@ -50,16 +50,20 @@ mod roster_size;
 pub mod rules;
 mod schedule;
 mod textbook;
+mod trials;
 mod verdict;
 
+pub use commands::advise::{AdviseOptions, advise};
 pub use commands::check::check;
 pub use commands::convert::convert;
+pub use commands::explain::explain;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};
 pub use commands::plan::{PlanOptions, plan, robustify};
 pub use commands::report::{ReportOptions, report};
 pub use commands::simulate::{Policy, SimulateOptions, Simulation, simulate};
 pub use commands::solve::{SolveOptions, solve};
 pub use commands::sweep::sweep;
+pub use commands::what_if::{WhatIf, WhatIfOptions, what_if};
 pub use comparison::{CompareOptions, Comparison, compare};
 pub use document::Document;
 pub use effort::{Callback, Effort, Progress};
@@ -75,6 +79,13 @@ pub use problem::{Problem, schema};
 pub use schedule::Schedule;
 pub use textbook::TextbookOptions;
 pub use verdict::{Fault, Verdict};
+
+/// What [`explain`], [`what_if`] and [`advise`] answer.
+pub mod answers {
+    pub use elbowroom_study::advice::{Advice, Route, Suggestion};
+    pub use elbowroom_study::explain::{Cause, Explanation};
+    pub use elbowroom_study::trial::{Difference, JobDifference};
+}
 
 /// The parts of a [`Simulation`].
 pub mod simulation {

@@ -3,6 +3,8 @@
 use elbowroom_model::check;
 use serde::Serialize;
 
+use crate::records::Missed;
+
 /// What the checker found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -13,6 +15,9 @@ pub struct Verdict {
     pub kind: &'static str,
     /// At most 20 of each kind.
     pub faults: Vec<Fault>,
+    /// For each job that is late at stated durations, the due date that it misses by most. That is no fault.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub missed: Vec<Missed>,
 }
 
 /// A fault, with the tasks that show it.

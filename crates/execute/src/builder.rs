@@ -360,7 +360,7 @@ impl<'a> InstanceBuilder<'a> {
                 self.instance.jobs[place].work.push(id);
             }
         }
-        for link in shop.limits.items() {
+        for link in &shop.breakable {
             let ends = [link.from, link.to];
             let is_cancelled = |id: ActivityId| self.instance.activities[id].kind == ActivityKind::Skipped;
             let work = ends.into_iter().filter(|&task| problem.tasks[task].is_work());

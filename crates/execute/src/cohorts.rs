@@ -44,21 +44,28 @@ impl Cohorts {
 
     /// Gives each cohort the outcome of the run in which it has the least weight late. The earlier run wins a tie,
     /// and no run is asked for once all jobs are on time.
-    pub fn best_of(&self, mut runs: impl Iterator<Item = Misses>) -> Misses {
-        let mut best = runs.next().unwrap_or_default();
+    pub fn best_of(&self, runs: impl Iterator<Item = Misses>) -> Misses {
+        self.best_runs(runs).0
+    }
+
+    /// The same, and for each job the number of the run that counts for it.
+    pub fn best_runs(&self, runs: impl Iterator<Item = Misses>) -> (Misses, Vec<usize>) {
+        let mut runs = runs.enumerate();
+        let mut best = runs.next().unwrap_or_default().1;
+        let mut numbers = vec![0; best.len()];
         while best.contains(&true)
-            && let Some(run) = runs.next()
+            && let Some((number, run)) = runs.next()
         {
             for cohort in &self.cohorts {
                 let weight = |misses: &Misses| -> f64 {
                     cohort.iter().filter(|&&(job, _)| misses[job]).map(|&(_, weight)| weight).sum()
                 };
                 if weight(&run) < weight(&best) {
-                    cohort.iter().for_each(|&(job, _)| best[job] = run[job]);
+                    cohort.iter().for_each(|&(job, _)| (best[job], numbers[job]) = (run[job], number));
                 }
             }
         }
-        best
+        (best, numbers)
     }
 }
 

@@ -6,6 +6,7 @@ use elbowroom_model::{
     CalendarId, IdVec, KindId, Mode, PoolId, Problem, Share, Source, StockId, Task, ZoneId,
 };
 
+use crate::causes::Supply;
 use crate::shop::Demand;
 use crate::{EPSILON, REAL_NEVER};
 
@@ -94,6 +95,25 @@ impl Equipment {
             }
         }
         true
+    }
+
+    /// What keeps [`Self::has_stock_and_zones`] from being true.
+    pub fn lacking_stock_or_zone(
+        &self,
+        problem: &Problem,
+        task: &Task,
+        mode: &Mode,
+        now: f64,
+    ) -> Option<Supply> {
+        let stock = mode.takes.iter().find(|&&(stock, amount)| self.stores.stock[stock] < amount);
+        let is_in_other_state = |&&(zone, state): &&(ZoneId, KindId)| {
+            let (present, since) = self.stores.zones[zone];
+            let ready = since + problem.zones[zone].change.between(present, Some(state)) as f64;
+            present != Some(state) && (self.zone_users[zone] > 0 || ready > now + EPSILON)
+        };
+        let zone =
+            || zone_states(task, mode).iter().find(is_in_other_state).map(|&(zone, _)| Supply::Zone(zone));
+        stock.map(|&(stock, _)| Supply::Stock(stock)).or_else(zone)
     }
 
     fn has_come(&mut self, time: f64, now: f64) -> bool {

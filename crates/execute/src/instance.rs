@@ -117,7 +117,7 @@ pub struct JobActivities {
     pub work: Vec<ActivityId>,
     /// The lateness of its tasks that have ended.
     pub(crate) past_lateness: f64,
-    /// The maximum lags that touch it.
+    /// The links that touch it, and that delays can break.
     pub(crate) limits: Vec<Link>,
 }
 
@@ -151,7 +151,7 @@ pub struct Instance<'a> {
     pub(crate) outages: Vec<(f64, SupplyChange)>,
     /// The periods in which an activity may not start.
     pub(crate) blackouts: FxHashMap<ActivityId, Vec<Range<f64>>>,
-    /// When the tasks outside it that a maximum lag touches started and ended.
+    /// When the tasks outside it that such a link touches started and ended.
     pub(crate) past_times: FxHashMap<TaskId, [f64; 2]>,
     /// For an instance of a whole problem: the choices of its finished tasks, among others.
     pub(crate) past_choices: Choices,

@@ -7,6 +7,7 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod builder;
+pub mod causes;
 mod cohorts;
 mod deadlock;
 mod equipment;

@@ -1,12 +1,11 @@
 //! What can be read from a run, at its end or on its way.
 
-use elbowroom_model::{Anchor, Choice, Crew, Link, Schedule, Share, Stint, TaskId, Time, Unit};
+use elbowroom_model::{
+    Anchor, Choice, Crew, LAG_TOLERANCE, Link, Schedule, Share, Stint, TaskId, Time, Unit,
+};
 
 use crate::staff::StintRecord;
 use crate::{ActivityId, Executor, JobActivities, Phase, REAL_NEVER, Shop, is_never};
-
-/// Rounding may not make a maximum lag count as broken.
-const LAG_TOLERANCE: f64 = 1.0 / 64.0;
 
 impl Executor<'_> {
     #[inline]
@@ -144,7 +143,7 @@ impl Executor<'_> {
         }
     }
 
-    /// The most by which one of the instance's jobs passes a promise or breaks a maximum lag.
+    /// The most by which one of the instance's jobs passes a promise or breaks a lag.
     #[inline]
     pub fn lateness(&self, job: usize) -> f64 {
         let job = &self.instance.jobs[job];

@@ -26,6 +26,8 @@ pub struct Shop {
     pub links_into: PerTask<Link>,
     /// The maximum lags from each task.
     pub(crate) limits: PerTask<Link>,
+    /// The links that delays can break.
+    pub(crate) breakable: Vec<Link>,
     /// The tasks that must (true), or must not, share a person with each task.
     pub partners: PerTask<(TaskId, bool)>,
     /// Without shifts, a task keeps its people while its calendar is closed.
@@ -71,6 +73,7 @@ impl Shop {
             first_demand: ByTask::new(),
             links_into: problem.waiting_links_into(),
             limits: PerTask::new(count, limits),
+            breakable: problem.links.iter().filter(|link| problem.is_breakable(link)).copied().collect(),
             partners: problem.partners(),
             has_shifts: problem.has_shifts(),
             typical_duration: problem.typical_duration(),

@@ -29,7 +29,7 @@ mod working_days;
 
 pub use contents::{Contents, Origin};
 pub use error::{FileError, Place};
-pub use files::{MOST_BYTES, write_atomically};
+pub use files::{MOST_BYTES, read_text, write_atomically};
 pub use format::Format;
 pub use handovers::Handover;
 pub use read::{parse, read};

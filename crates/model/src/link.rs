@@ -14,7 +14,7 @@ pub enum Anchor {
 /// `to_anchor` of `to` comes no earlier than `lag` after `from_anchor` of `from`.
 ///
 /// A maximum lag from A to B is stored backwards: a link from B to A with the lag negated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Link {
     pub from: TaskId,
     pub from_anchor: Anchor,

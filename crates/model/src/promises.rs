@@ -8,7 +8,7 @@ use crate::{Anchor, Id, IdVec, JobId, Link, NEVER, Problem, TaskId};
 pub const LAG_TOLERANCE: f64 = 1.0 / 64.0;
 
 /// A date or a lag.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Promise {
     /// The deadline or due date of this task.
     Date(TaskId),
@@ -37,22 +37,50 @@ impl Problem {
     /// Which jobs count in a share of jobs on time. A job with no date of its own and no lag to break would only pad
     /// it, so it counts only if no job has a date.
     pub fn counted_jobs(&self) -> IdVec<JobId, bool> {
-        let is_dated = |&task: &TaskId| self.tasks[task].promise() < NEVER && !self.has_picked_deadline(task);
+        let is_dated = |&task: &TaskId| {
+            self.tasks[task].promise() < NEVER && !self.has_picked_deadline(task) && !self.is_skipped(task)
+        };
         let dated = self.jobs.map(|job| job.tasks.iter().any(is_dated));
         let (has_dates, links) = (dated.contains(&true), self.breakable_links());
         self.jobs.ids().map(|job| !has_dates || dated[job] || !links[job].is_empty()).collect()
     }
 
-    /// For each job, the links that touch it and that execution does not wait for. Delays can break just these.
+    /// The expected share of the jobs that count which are on time, given each job's chance.
+    pub fn share_on_time(&self, chances: &IdVec<JobId, f64>) -> f64 {
+        let counts = self.counted_jobs();
+        let counted: Vec<_> =
+            chances.entries().filter(|&(job, _)| counts[job]).map(|(_, &chance)| chance).collect();
+        if counted.is_empty() { 1.0 } else { counted.iter().sum::<f64>() / counted.len() as f64 }
+    }
+
+    /// Whether delays can break a link: execution does not wait for it, and neither of its tasks is skipped.
+    pub fn is_breakable(&self, link: &Link) -> bool {
+        !link.waits && !self.is_skipped(link.from) && !self.is_skipped(link.to)
+    }
+
+    fn is_skipped(&self, task: TaskId) -> bool {
+        self.labels.get(task.index()).is_some_and(|label| label.is_skipped)
+    }
+
+    /// For each job, the breakable links that touch it.
     pub fn breakable_links(&self) -> IdVec<JobId, Vec<Link>> {
         let mut links = self.jobs.map(|_| Vec::new());
-        for link in self.links.iter().filter(|link| !link.waits) {
+        for link in self.links.iter().filter(|link| self.is_breakable(link)) {
             let (from, to) = (self.tasks[link.from].job, self.tasks[link.to].job);
             for job in from.into_iter().chain(to.filter(|_| to != from)) {
                 links[job].push(*link);
             }
         }
         links
+    }
+
+    /// Whether the document says that one of a job's tasks ended after its date.
+    pub fn has_missed(&self, job: JobId) -> bool {
+        let ended_late = |&task: &TaskId| {
+            let finished = self.labels.get(task.index()).and_then(|label| label.finished);
+            finished.is_some_and(|end| end > self.tasks[task].promise())
+        };
+        self.jobs[job].tasks.iter().any(ended_late)
     }
 
     /// The date or lag that a job misses by most. `links` are its [breakable ones](Self::breakable_links), and `times`

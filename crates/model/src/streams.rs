@@ -21,6 +21,8 @@ pub enum Stream {
     SearchScenarios = 1 << 40,
     /// The scenarios on which the genetic search compares activity lists.
     ListScenarios = 1 << 41,
+    /// In a comparison of two plans, the work that only the changed one has.
+    AddedWork = 1 << 42,
     /// The days of a simulation.
     Simulation = 1 << 60,
     /// The scenarios over which dispatch looks ahead.

@@ -20,6 +20,7 @@ pub fn raise(error: Error) -> PyErr {
         Error::NoPlan { status, reason, .. } => ("NoPlan", json!({"status": status, "reason": reason})),
         Error::Unsafe(faults) => ("UnsafePlan", json!({"faults": faults})),
         Error::Refused(_) => ("EventRefused", json!({})),
+        Error::Change { index, code, .. } => ("EventRefused", json!({"code": code, "index": index})),
         Error::Output(_) => ("OutputError", json!({})),
         _ => ("UsageError", json!({})),
     };

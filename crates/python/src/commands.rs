@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use elbowroom::comparison::Entrant;
 use elbowroom::internal::{self, json_line};
-use elbowroom::{Comparison, ComparisonTable, ReportOptions};
+use elbowroom::{AdviseOptions, Comparison, ComparisonTable, ReportOptions, WhatIfOptions};
 use pyo3::prelude::{Py, PyAny, PyResult, Python, pyfunction};
 
-use crate::calls::{Call, briefly};
+use crate::calls::{Call, briefly, raise_refusal};
 use crate::flags::Flags;
-use crate::objects::Document;
+use crate::objects::{Document, WhatIf};
 use crate::rule::ordering;
 
 #[pyfunction]
@@ -68,6 +68,36 @@ pub fn simulate(py: Python<'_>, plan: &Document, flags: &str) -> PyResult<String
     let call = Call::default();
     let options = Flags::read(flags)?.simulate(&call)?;
     call.run(py, || Ok(json_line(&elbowroom::simulate(&plan.0.plan()?, &options)?)))
+}
+
+#[pyfunction]
+pub fn explain(py: Python<'_>, plan: &Document, job: &str) -> PyResult<String> {
+    briefly(py, || Ok(json_line(&elbowroom::explain(&plan.0.plan()?, job)?)))
+}
+
+#[pyfunction]
+pub fn advise(py: Python<'_>, plan: &Document, goal: Option<f64>, flags: &str) -> PyResult<String> {
+    let (call, mut options) = (Call::default(), AdviseOptions::default());
+    (options.goal, options.effort) = (goal, Flags::read(flags)?.effort(&call));
+    call.run(py, || Ok(json_line(&elbowroom::advise(&plan.0.plan()?, &options)?)))
+}
+
+/// `changes` are events as JSON.
+#[pyfunction]
+pub fn what_if(py: Python<'_>, plan: &Document, changes: Vec<String>, flags: &str) -> PyResult<WhatIf> {
+    let (call, mut options) = (Call::default(), WhatIfOptions::default());
+    options.effort = Flags::read(flags)?.effort(&call);
+    let changes: Result<Vec<_>, _> = changes.iter().map(|change| internal::parse_event(change)).collect();
+    let changes = changes.map_err(raise_refusal)?;
+    call.run(py, || elbowroom::what_if(&plan.0.plan()?, &changes, &options).map(WhatIf))
+}
+
+#[pyfunction]
+pub fn what_if_in(py: Python<'_>, plan: &Document, changes: PathBuf, flags: &str) -> PyResult<WhatIf> {
+    let (call, mut options) = (Call::default(), WhatIfOptions::default());
+    options.effort = Flags::read(flags)?.effort(&call);
+    let judged = |changes: &[_]| elbowroom::what_if(&plan.0.plan()?, changes, &options).map(WhatIf);
+    call.run(py, || internal::with_changes_in(&changes, judged))
 }
 
 #[pyfunction]

@@ -61,7 +61,7 @@ impl Flags {
         flags.map_err(|error| raise(Error::Usage(format!("an argument is wrong: {error}"))))
     }
 
-    fn effort(&self, call: &Call) -> Effort {
+    pub fn effort(&self, call: &Call) -> Effort {
         let mut effort = Effort::default();
         (effort.time_limit, effort.seed, effort.threads) =
             (self.time_limit, self.seed.unwrap_or_default(), self.threads);

@@ -18,11 +18,11 @@ mod _native {
 
     #[pymodule_export]
     use crate::commands::{
-        check, compare, compare_rows, compare_run, compare_runs, metrics, plan, report, robustify, simulate,
-        solve, sweep, write,
+        advise, check, compare, compare_rows, compare_run, compare_runs, explain, metrics, plan, report,
+        robustify, simulate, solve, sweep, what_if, what_if_in, write,
     };
     #[pymodule_export]
-    use crate::objects::{Dispatcher, Document};
+    use crate::objects::{Dispatcher, Document, WhatIf};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

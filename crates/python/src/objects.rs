@@ -64,6 +64,21 @@ impl Document {
     }
 }
 
+/// It is kept so that its plan is measured only if that is wanted.
+#[pyclass(frozen, module = "elbowroom._native")]
+pub struct WhatIf(pub elbowroom::WhatIf);
+
+#[pymethods]
+impl WhatIf {
+    fn to_json(&self) -> String {
+        internal::json_line(&self.0)
+    }
+
+    fn plan(&self, py: Python<'_>) -> PyResult<Document> {
+        briefly(py, || Ok(Document::of(&self.0.plan()?)))
+    }
+}
+
 #[pyclass(frozen, module = "elbowroom._native")]
 pub struct Dispatcher(Mutex<dispatch::Dispatcher>);
 
@@ -114,6 +129,10 @@ impl Dispatcher {
             path.map(|path| dispatch::save_record(&visits, path)).transpose()?;
             Ok(internal::json_line(&visits))
         })
+    }
+
+    fn explain(&self, py: Python<'_>, job: &str) -> PyResult<String> {
+        briefly(py, || Ok(internal::json_line(&self.lock().explain(job)?)))
     }
 
     fn state(&self, py: Python<'_>) -> PyResult<String> {

@@ -1,12 +1,18 @@
 //! The trade-off between time and certainty: plans for a range of deadlines.
+//!
+//! A plan for earlier deadlines is a plan for later ones too, so each row keeps the last row's plan unless it finds a
+//! better one.
+//!
+//! Invariant: no chance falls from one row to the next.
 
-use elbowroom_metrics::scenarios::assess;
+use elbowroom_metrics::scenarios::{assess, assess_live};
 use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::{NEVER, NoPlan, Plan, Problem, Time, Timescale, tuning};
 use elbowroom_solve::{Effort, find_schedule, without_deadlines};
 
 use crate::deadline::common_deadline;
 use crate::goal::Goal;
+use crate::search::shifts::RatedPlan;
 use crate::search::start::least_overrun;
 use crate::search::{SearchOptions, search_with_share};
 
@@ -33,6 +39,7 @@ const UNBINDING_SHIFT: Time = 1 << 40;
 pub struct SweepRow {
     pub shift: Time,
     pub on_time: f64,
+    pub on_time_live: f64,
     pub flex_i: Time,
     pub narrowest: f64,
 }
@@ -111,22 +118,52 @@ pub fn sweep(problem: &Problem, goal: Goal, effort: &Effort) -> Result<Sweep, No
     let (tight, first_effort) = (shifted(problem, tightest), effort.part(PARAMS.first_time));
     let quick = search_with_share(&tight, &options, PARAMS.row_work, &first_effort)?;
     let shifts = round_shifts(problem, &quick, tightest, effort.seed);
-    let (mut sweep, mut last) = (Sweep { rows: Vec::new(), promises: Vec::new() }, tightest - 1);
-    for (row, &shift) in shifts.iter().enumerate().take_while(|&(row, _)| row == 0 || !effort.is_cancelled())
-    {
+    let (mut sweep, mut best) = (Sweep { rows: Vec::new(), promises: Vec::new() }, quick);
+    for (row, &shift) in shifts.iter().enumerate() {
         let own = Effort { watcher: None, ..effort.part(1.0 / (shifts.len() - row + 1) as f64) };
-        let moved = shifted(problem, shift);
-        let plan = search_with_share(&moved, &options, PARAMS.row_work, &own)?;
-        let measured =
-            measure(&moved, &plan, WindowRule::Fair).map_err(|cause| NoPlan::unknown(cause.to_string()))?;
-        let flex_i = measured.flex_i;
-        let on_time = assess(&moved, &plan, effort.seed).on_time;
-        for &chance in PARAMS.chances[sweep.promises.len()..].iter().filter(|&&chance| chance <= on_time) {
-            sweep.promises.push((chance, least_shift(problem, &plan, chance, (last, shift), effort.seed)));
+        let (moved, last) = (shifted(problem, shift), sweep.rows.last());
+        let start = best.baseline.clone().or_else(|| options.start.clone());
+        let found = search_with_share(&moved, &SearchOptions { goal, start }, PARAMS.row_work, &own)?;
+        // Plans are chosen on scenarios of their own, so that luck does not raise the figure.
+        let merit = |plan: &Plan| RatedPlan::new(&moved, plan.clone(), goal, effort).merit;
+        let holds_up = || last.is_none_or(|last| assess(&moved, &found, effort.seed).on_time >= last.on_time);
+        if merit(&found) >= merit(&best) && holds_up() {
+            best = found;
         }
-        sweep.rows.push(SweepRow { shift, on_time, flex_i, narrowest: measured.narrowest });
-        effort.report("deadlines", (row + 1) as f64 / shifts.len() as f64, Some(on_time));
-        last = shift;
+        let figures = row_of(&moved, &best, shift, last, effort.seed)?;
+        let since = last.map_or(tightest - 1, |last| last.shift);
+        for &chance in
+            PARAMS.chances[sweep.promises.len()..].iter().filter(|&&chance| chance <= figures.on_time)
+        {
+            sweep.promises.push((chance, least_shift(problem, &best, chance, (since, shift), effort.seed)));
+        }
+        effort.report("deadlines", (row + 1) as f64 / shifts.len() as f64, Some(figures.on_time));
+        sweep.rows.push(figures);
+        if effort.is_cancelled() || sweep.promises.len() == PARAMS.chances.len() {
+            break;
+        }
     }
     Ok(sweep)
+}
+
+fn row_of(
+    problem: &Problem,
+    plan: &Plan,
+    shift: Time,
+    last: Option<&SweepRow>,
+    seed: u64,
+) -> Result<SweepRow, NoPlan> {
+    let measured =
+        measure(problem, plan, WindowRule::Fair).map_err(|cause| NoPlan::unknown(cause.to_string()))?;
+    let kept = assess(problem, plan, seed);
+    let live = assess_live(problem, plan, &measured.earliest, &kept, seed).on_time;
+    // Work that is run to the earlier deadlines meets the later ones at least as often.
+    let [least_kept, least_live] = last.map_or([0.0; 2], |last| [last.on_time, last.on_time_live]);
+    Ok(SweepRow {
+        shift,
+        on_time: kept.on_time.max(least_kept),
+        on_time_live: live.max(least_live),
+        flex_i: measured.flex_i,
+        narrowest: measured.narrowest,
+    })
 }

@@ -47,6 +47,15 @@ pub fn allow_late(problem: &Problem, effort: &Effort) -> Result<Excused, NoPlan>
     let soft = without_deadlines(problem);
     let schedule =
         improve(&soft, SolveGoal::Lateness, find_schedule(&soft, effort)?, WORK_SHARE, effort).schedule;
+    excuse(problem, schedule, effort)
+}
+
+/// Moves the deadlines that a schedule misses.
+///
+/// # Errors
+///
+/// If the problem cannot state the new ones.
+pub fn excuse(problem: &Problem, schedule: Schedule, effort: &Effort) -> Result<Excused, NoPlan> {
     let late = late_jobs(problem, &schedule);
     if late.is_empty() {
         return Ok(Excused { problem: problem.clone(), schedule, late });

@@ -34,7 +34,7 @@ pub use advice::{Advice, Remedy, advise};
 pub use effort::{Effort, Progress};
 pub use feasible::{find_near, find_schedule};
 pub use goal::{Objective, SolveGoal};
-pub use late::{Excused, LateJob, allow_late};
+pub use late::{Excused, LateJob, allow_late, excuse};
 pub use list_moves::ListMoves;
 pub use modes::ModeOptions;
 pub use proof::{Shortage, screen, without_deadlines};

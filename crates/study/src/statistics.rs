@@ -15,6 +15,11 @@ fn student(freedom: usize) -> f64 {
     FIRST.get(freedom.wrapping_sub(1)).copied().unwrap_or_else(series)
 }
 
+/// Six decimals are more than any estimate has.
+pub fn tidy(number: f64) -> f64 {
+    (number * 1e6).round() / 1e6 + 0.0
+}
+
 /// The mean, and its interval. Fewer than two values give an interval of no width.
 pub fn mean(values: impl Iterator<Item = f64> + Clone) -> (f64, [f64; 2]) {
     let count = values.clone().count();

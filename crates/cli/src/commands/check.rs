@@ -4,6 +4,7 @@ use elbowroom::{Error, Result, Verdict};
 
 use crate::context::{Context, DONE, read_document, typed};
 use crate::summary::{self, counted};
+use crate::table::table;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +22,7 @@ pub struct Flags {
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         let verdict = elbowroom::check(read_document(&self.plan)?);
-        context.answer(&verdict, || self.summary(&verdict))?;
+        context.answer(&verdict, || summary::paragraphs([self.summary(&verdict), missed(&verdict)]))?;
         Ok(if verdict.safe { DONE } else { Error::Unsafe(verdict.faults).exit_status() })
     }
 
@@ -46,4 +47,16 @@ impl Flags {
             }
         }
     }
+}
+
+fn missed(verdict: &Verdict) -> String {
+    if verdict.missed.is_empty() {
+        return String::new();
+    }
+    let rows = verdict.missed.iter().map(|missed| vec![missed.job.clone(), missed.text.clone()]);
+    let jobs = counted(verdict.missed.len(), "job");
+    format!(
+        "But due dates may be missed, and at stated durations that happens to {jobs}.\n\n{}",
+        table(&["Job", ""], rows)
+    )
 }

@@ -24,8 +24,8 @@ Events, one to a line:
   {"at": 9, "event": "outage", "resource": "pit", "units": 1, "until": 20}
 and hold, suspend, resume, move, restore, add, update, cancel, pin, unpin, overtime, delivery, arrival, deadline,
 undo, replan, merge. A list of events is applied whole or not at all.
-{"event": "state"} gives all that is known, {"event": "plan"} the rest of the day as a plan, and
-{"event": "record"} the jobs that have left the state."#;
+{"event": "state"} gives all that is known, {"event": "plan"} the rest of the day as a plan,
+{"event": "record"} the jobs that have left the state, and {"event": "explain", "job": "0"} why one is late."#;
 
 /// Run a plan: read events as JSON lines, and answer each with what may start
 #[derive(clap::Args)]
@@ -97,6 +97,7 @@ fn answer(dispatcher: &mut Dispatcher, line: Value) -> Result<Result<String, Ref
         Some("plan") => {
             dispatcher.plan().map(|plan| json!(plan).to_string()).map_err(refused(Code::Impossible))
         }
+        Some("explain") => explain(dispatcher, &line["job"]),
         Some("record") => record(dispatcher, line).map_err(refused(Code::InvalidEvent)),
         _ => match with_file(line).map_err(refused(Code::InvalidProblem)) {
             Ok(Value::Array(events)) => {
@@ -106,6 +107,17 @@ fn answer(dispatcher: &mut Dispatcher, line: Value) -> Result<Result<String, Ref
             Err(refusal) => Err(refusal),
         },
     })
+}
+
+fn explain(dispatcher: &Dispatcher, job: &Value) -> Result<String, Refusal> {
+    let job = match job {
+        Value::String(id) => id.clone(),
+        Value::Number(id) => id.to_string(),
+        _ => return Err(Code::InvalidEvent.because("`explain`: name a `job`")),
+    };
+    let explanation =
+        dispatcher.explain(&job).map_err(|error| Code::UnknownName.because(error.to_string()))?;
+    Ok(json!(explanation).to_string())
 }
 
 fn record(dispatcher: &Dispatcher, mut question: Value) -> Result<String> {

@@ -23,11 +23,13 @@ macro_rules! commands {
     };
 }
 
+mod advise;
 mod check;
 mod compare;
 mod completions;
 mod convert;
 mod dispatch;
+mod explain;
 mod init;
 mod learn;
 mod man;
@@ -41,6 +43,7 @@ mod serve;
 mod simulate;
 mod solve;
 mod sweep;
+mod what_if;
 
 commands! {
     Plan: plan,
@@ -49,6 +52,9 @@ commands! {
     Metrics: metrics,
     Dispatch: dispatch,
     Simulate: simulate,
+    Explain: explain,
+    WhatIf: what_if,
+    Advise: advise,
     Report: report,
     Serve: serve,
     Record: record,

@@ -86,7 +86,7 @@ impl Flags {
         summary::paragraphs([
             format!("{heading}. With {arcs}, no delay can overload a resource.\n"),
             summary::jobs(problem, plan.jobs()),
-            summary::outlook(problem, plan.metrics()) + &levelling(plan),
+            summary::outlook(problem, plan.metrics(), plan.jobs().len()) + &levelling(plan),
             plan.changes().map(|changes| changed(problem, changes)).unwrap_or_default(),
             summary::notes(&notes),
             self.next(),
@@ -103,6 +103,8 @@ impl Flags {
         summary::next(&[
             (format!("convert {file} -o plan.xlsx"), "start windows, and a roster for each person"),
             (format!("check {file}"), "prove it safe, also after a change by hand"),
+            (format!("explain {file}"), "why a job is at risk"),
+            (format!("advise {file}"), "what would put more jobs on time"),
             (format!("simulate {file}"), "see how it fares under delays"),
             (format!("dispatch {file}"), "run it, and report delays as they happen"),
         ])

@@ -65,7 +65,7 @@ fn listed(visits: &[Visit]) -> String {
         return "No such job is in the record. A `merge` moves finished jobs there.\n".to_owned();
     }
     let late = visits.iter().filter(|visit| visit.status == "late").count();
-    let headings = ["Job", "Status", "Finish", "Deadline", ">Late by", "Longest wait"];
+    let headings = ["Job", "Status", "Finish", "Deadline", ">Late by", "Longest wait", "Missed"];
     format!(
         "Jobs: {}, of which {late} late.\n\n{}",
         visits.len(),
@@ -94,7 +94,11 @@ fn row(visit: &Visit) -> Vec<String> {
         let behind = wait.behind.as_ref().map(|other| format!(" behind {other}")).unwrap_or_default();
         format!("{}: {}{behind}, {}", wait.task, wait.cause, length(wait.length))
     });
-    let cells = [time(&visit.finish), time(&visit.deadline), is_late.then(|| length(visit.late_by)), longest];
+    let mark = if visit.deadline_picked { " (picked)" } else { "" };
+    let deadline = time(&visit.deadline).map(|deadline| deadline + mark);
+    // The job's own date stands in the table already.
+    let missed = visit.missed.clone().filter(|missed| !missed.starts_with("misses its "));
+    let cells = [time(&visit.finish), deadline, is_late.then(|| length(visit.late_by)), longest, missed];
     [visit.job.clone(), visit.status.replace('_', " ")]
         .into_iter()
         .chain(cells.map(Option::unwrap_or_default))

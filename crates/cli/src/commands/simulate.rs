@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use elbowroom::simulation::{Contrast, Fix, Fixes, JobOutcome};
-use elbowroom::{Error, Policy, Problem, Result, SimulateOptions, Simulation, internal};
+use elbowroom::{Error, Plan, Policy, Problem, Result, SimulateOptions, Simulation, internal};
 
 use crate::context::{Context, DONE, read_document, typed};
 use crate::flags::{RepairFlags, one_of};
-use crate::outputs;
 use crate::progress::{Bar, interrupts};
 use crate::summary::{self, counted, percent};
 use crate::table::table;
+use crate::{advice, outputs};
 
 /// How many tasks, and how many fixes of each kind, a person is shown.
 const SHOWN: usize = 6;
@@ -33,7 +33,7 @@ pub struct Flags {
     /// Run another policy on the same days, and give the difference
     #[arg(long, value_name = "P", value_parser = one_of::<Policy>(Policy::NAMES))]
     against: Option<Policy>,
-    /// Rank tasks and resources by the on-time points that fixing them would gain
+    /// Find what would put more jobs on time under this policy, and the tasks whose overruns cost most
     #[arg(long)]
     fix: bool,
     /// Save the figures as .json
@@ -63,23 +63,25 @@ impl Flags {
         if let Some(output) = &self.output {
             internal::write_file(output, internal::json(&simulation).as_bytes())?;
         }
-        context.answer(&simulation, || self.summary(plan.problem(), &simulation))?;
+        context.answer(&simulation, || self.summary(&plan, &simulation))?;
         Ok(DONE)
     }
 
-    fn summary(&self, problem: &Problem, simulation: &Simulation) -> String {
+    fn summary(&self, plan: &Plan, simulation: &Simulation) -> String {
+        let problem = plan.problem();
         let heading = format!(
-            "{}, over {}, if {}.\nOn time: {:.1}% of jobs ({}). Late by {} in all, on average.\n",
+            "{}, over {}, if {}.\nOn time: {:.1}% of {} ({}). Late by {} in all, on average.\n",
             summary::heading(problem, simulation.jobs.len()),
             counted(simulation.runs, "run"),
             simulation.policy.assumption(),
             100.0 * simulation.on_time,
+            summary::counted_jobs(plan.metrics().jobs_counted, simulation.jobs.len()),
             between(simulation.on_time_interval.map(|side| 100.0 * side), "%"),
             problem.show_duration(simulation.lateness),
         );
         let file = typed(&self.plan);
         let steps = [
-            (!self.fix).then(|| (format!("simulate {file} --fix"), "what to fix first")),
+            Some((format!("advise {file}"), "what would help when `dispatch` runs the plan")),
             (self.policy != Policy::Repair)
                 .then(|| (format!("simulate {file} --policy repair --against rule"), "what repair is worth")),
             Some((format!("report {file} -o plan.html"), "see it")),
@@ -88,7 +90,7 @@ impl Flags {
             heading + &simulation.against.as_ref().map(|other| contrast(problem, other)).unwrap_or_default(),
             jobs(problem, &simulation.jobs),
             causes(problem, simulation),
-            simulation.fixes.as_ref().map(fixes).unwrap_or_default(),
+            simulation.fixes.as_ref().map(|found| fixes(simulation, found)).unwrap_or_default(),
             "Ranges are 95% confidence intervals.\n".to_owned(),
             summary::next(&steps.into_iter().flatten().collect::<Vec<_>>()),
         ])
@@ -114,13 +116,22 @@ fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
     let mut sorted: Vec<_> = jobs.iter().collect();
     sorted.sort_by(|one, other| one.on_time.total_cmp(&other.on_time));
     let row = |job: &JobOutcome| {
-        let times = [job.deadline, Some(job.p50), Some(job.p80), Some(job.p95)];
         let margin = 50.0 * (job.on_time_interval[1] - job.on_time_interval[0]);
-        let first = [job.id.clone(), format!("{} ±{margin:.0}", percent(job.on_time))];
+        let deadline = summary::deadline(problem, job.deadline, job.deadline_picked);
+        let first = [job.id.clone(), format!("{} ±{margin:.0}", percent(job.on_time)), deadline];
+        // The job's own date stands in the table already.
+        let missed = job.misses.clone().filter(|missed| !missed.starts_with("its "));
         let shown = |time: f64| problem.show_time((time * 10.0).round() / 10.0);
-        first.into_iter().chain(times.map(|time| time.map(shown).unwrap_or_default())).collect()
+        first
+            .into_iter()
+            .chain([job.p50, job.p80, job.p95].map(shown))
+            .chain([missed.unwrap_or_default()])
+            .collect()
     };
-    table(&["Job", ">On time", ">Deadline", ">P50", ">P80", ">P95"], sorted.into_iter().map(row))
+    table(
+        &["Job", ">On time", ">Deadline", ">P50", ">P80", ">P95", "Mostly misses"],
+        sorted.into_iter().map(row),
+    )
 }
 
 fn causes(problem: &Problem, simulation: &Simulation) -> String {
@@ -145,18 +156,16 @@ fn causes(problem: &Problem, simulation: &Simulation) -> String {
     ])
 }
 
-fn fixes(fixes: &Fixes) -> String {
-    let mut rows = Vec::new();
-    for (fixes, before, after) in [(&fixes.resources, "one more ", ""), (&fixes.tasks, "", " runs to plan")] {
-        for Fix { id, points, interval, policy, .. } in
-            fixes.iter().filter(|fix| fix.points > 0.0).take(SHOWN)
-        {
-            let what = format!("{before}{id}{after}");
-            rows.push(vec![what, format!("+{points:.1}"), between(*interval, ""), policy.name().to_owned()]);
-        }
-    }
-    if rows.is_empty() {
-        return "No one task or resource would put more jobs on time.\n".to_owned();
-    }
-    table(&["What to fix first", ">On-time points", ">Range", "Policy"], rows.into_iter())
+/// Only what was measured under the simulation's own policy.
+fn fixes(simulation: &Simulation, fixes: &Fixes) -> String {
+    let gains = fixes.tasks.iter().filter(|fix| fix.interval[0] > 0.0 && fix.policy == simulation.policy);
+    let row = |fix: &Fix| vec![fix.id.clone(), format!("+{:.1}", fix.points), between(fix.interval, "")];
+    let rows: Vec<_> = gains.take(SHOWN).map(row).collect();
+    summary::paragraphs([
+        advice::suggestions(simulation.on_time, &fixes.advice),
+        match rows[..] {
+            [] => String::new(),
+            _ => table(&["If it always kept to its time", ">Points", ">Range"], rows.into_iter()),
+        },
+    ])
 }

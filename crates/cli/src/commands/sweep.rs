@@ -16,12 +16,18 @@ pub fn summary(problem: &Problem, sweep: &Sweep) -> String {
     let row = |trade: &Trade| {
         let [flex, narrowest] =
             [trade.flex_i, trade.narrowest_window].map(|width| problem.show_duration(width));
-        vec![when(&trade.promise), percent(trade.promise.on_time), flex, narrowest]
+        vec![
+            when(&trade.promise),
+            percent(trade.on_time_live),
+            percent(trade.promise.on_time),
+            flex,
+            narrowest,
+        ]
     };
     let promise = |promise: &Promise| vec![percent(promise.on_time), when(promise)];
-    let headings = [">Deadlines", ">On time, order kept", ">flex_I", ">Narrowest window"];
+    let headings = [">Deadlines", ">On time", ">Order kept", ">flex_I", ">Narrowest window"];
     summary::paragraphs([
         table(&headings, sweep.trades.iter().map(row)),
-        table(&[">To be this sure", ">Promise"], sweep.promises.iter().map(promise)),
+        table(&[">To be this sure, order kept", ">Promise"], sweep.promises.iter().map(promise)),
     ])
 }

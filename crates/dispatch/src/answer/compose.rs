@@ -155,7 +155,7 @@ impl Dispatcher {
             assigned: ready.iter().copied().map(assigned).collect(),
             holds: groups.map(assigned).filter(|(_, held)| !held.is_empty()).collect(),
             ready: ready.iter().map(id).collect(),
-            late: late.map(|(&job, &(by, _))| Late { job: job_id(job), by: day.number(by) }).collect(),
+            late: late.map(|(&job, &(by, _))| self.late_job(job, by)).collect(),
             next: next.map(|next| scale.number(next)),
             next_at: next.and_then(|next| day.date(next)),
             broken: pins.chain(forecast.broken_links(day).map(|link| self.broken_link(link))).collect(),
@@ -164,6 +164,16 @@ impl Dispatcher {
             at_risk: at_risk.map(|&(job, _)| job_id(job)).collect(),
             assumes: if self.settings.repairs { "repair" } else { "plan" },
             ..Answer::default()
+        }
+    }
+
+    fn late_job(&self, job: JobId, by: f64) -> Late {
+        Late {
+            job: self.problem().jobs[job].id.clone(),
+            by: self.day.number(by),
+            // So many texts would slow every answer down.
+            missed: (self.late.len() <= MOST_LATE).then(|| self.live.view(&self.day).missed(job)).flatten(),
+            deadline_picked: self.problem().has_only_picked_deadline(job),
         }
     }
 

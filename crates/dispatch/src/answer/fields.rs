@@ -154,6 +154,12 @@ pub struct Late {
     /// By how much; `None` while it waits for an outage that has no end.
     #[serde(serialize_with = "plain_or_null")]
     pub by: Option<f64>,
+    /// The date or lag that it misses by most, in words that follow its name. Left out past 100 late jobs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missed: Option<String>,
+    /// Whether its deadline was picked, because it has no date of its own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub deadline_picked: bool,
 }
 
 /// A wish that cannot be kept.

@@ -6,6 +6,7 @@
 mod compose;
 pub mod export;
 pub mod fields;
+pub mod outlook;
 pub mod relaxation;
 pub mod snapshot;
 pub mod statement;

@@ -100,6 +100,12 @@ pub struct JobState {
     /// The last end that it has promised.
     #[serde(serialize_with = "plain_or_null")]
     pub deadline: Option<f64>,
+    /// Whether that deadline was picked, because the job has no date of its own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub deadline_picked: bool,
+    /// The date or lag that it misses by most, in fact or by the forecast, in words that follow its name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missed: Option<String>,
     /// The room left before its tightest promise; negative if it is late.
     #[serde(serialize_with = "plain_or_null")]
     pub slack: Option<f64>,
@@ -253,6 +259,8 @@ impl Dispatcher {
             finished: tasks.iter().all(|&task| day.status(task).is_over()),
             finish: day.number(finish),
             deadline: day.number(deadline),
+            deadline_picked: problem.has_only_picked_deadline(job),
+            missed: self.live.view(day).missed(job),
             slack: day.number(-forecast.lateness(day, job)),
             finish_at: day.date(finish),
             deadline_at: day.date(deadline),

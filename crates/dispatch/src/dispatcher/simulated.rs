@@ -1,11 +1,10 @@
 //! All that a simulation may see and do beyond what a real client can. Tasks go by index, and times are in ticks.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use elbowroom_execute::{ActivityEntry, ByActivity, Executor, Instance, Naming};
 use elbowroom_model::{
-    Anchor, ByTask, Clock, Crew, JobId, Mode, PoolId, Problem, REAL_NEVER, ResourceId, TaskId, Unit,
+    Anchor, ByTask, Clock, Crew, JobId, Mode, PoolId, REAL_NEVER, ResourceId, TaskId, Unit,
 };
 
 use super::{Dispatcher, transition};
@@ -13,7 +12,7 @@ use crate::answer::fields::Repair;
 use crate::events::{Event, Report};
 use crate::forecast::{LivePolicy, Ranks, Sequencing};
 use crate::refusal::Refusal;
-use crate::state::{BaseRule, Catalog, Status};
+use crate::state::{BaseRule, Status};
 
 /// How a task, or a group, stands.
 pub struct TaskStanding<'a> {
@@ -73,14 +72,6 @@ impl Dispatcher {
     pub fn equipment(&self, task: TaskId) -> impl Iterator<Item = (ResourceId, PoolId)> {
         let units = self.live.order.bookings[task].sources(self.problem(), task);
         units.map(|(_, need, source)| (need.resource, source.pool))
-    }
-
-    /// The same day with one more unit in a pool, or one more person like its own. Only a free order makes use of it.
-    pub fn with_spare(&self, pool: PoolId) -> Self {
-        let (mut problem, mut copy) = (Problem::clone(self.problem()), self.clone());
-        problem.pools[pool].capacity += 1;
-        copy.day.catalog = Arc::new(Catalog::new(Arc::new(problem)));
-        copy
     }
 
     /// The rest of the day for the executor, with these late arrivals and outages. The order binds if repair is off.

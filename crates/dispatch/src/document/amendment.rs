@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::dates::DateKind;
 use super::keys::{Keys, keys_of, with_keys};
 use super::outline::expand_routine;
+use super::units::add_units;
 use super::{Document, OwnDate, hours};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +27,10 @@ pub enum Amendment {
     AddPerson {
         name: String,
         person: spec::Person,
+    },
+    AddUnits {
+        resource: String,
+        units: spec::UnitDetails,
     },
     Update {
         subject: Subject,
@@ -78,6 +83,7 @@ impl Amendment {
                     None => Ok(()),
                 }
             }
+            Self::AddUnits { resource, units } => add_units(document.edit(), resource, units),
             Self::Update { subject: Subject::Task(id), keys } => update_task(document, id, keys),
             Self::Update { subject: Subject::Job(id), keys } => update_job(document, id, keys),
             Self::Update { subject: Subject::Person(name), keys } => {
@@ -109,6 +115,7 @@ impl Amendment {
             Self::AddTask { id, .. } | Self::AddJob { id, .. } | Self::AddPerson { name: id, .. } => {
                 format!("the addition of `{id}`")
             }
+            Self::AddUnits { resource, .. } => format!("the addition to `{resource}`"),
             Self::Update { subject: Subject::Task(id) | Subject::Job(id) | Subject::Person(id), .. } => {
                 format!("the change to `{id}`")
             }

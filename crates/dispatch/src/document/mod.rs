@@ -12,6 +12,7 @@ mod links;
 mod outline;
 mod saved_day;
 mod supply;
+mod units;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

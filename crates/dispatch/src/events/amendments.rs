@@ -77,6 +77,14 @@ impl EventContext<'_> {
             }
             Report::AddJob { id, job } => self.new_job(id, job)?,
             Report::AddPerson { name, person } => Amendment::AddPerson { name, person },
+            Report::AddUnits { resource, units } => {
+                let known = &self.day.problem().spec.resources;
+                if !known.contains_key(&resource) {
+                    let text = spec::unknown("resource", &resource, known.keys().map(String::as_str));
+                    return Err(Code::UnknownName.because(text));
+                }
+                Amendment::AddUnits { resource, units }
+            }
             Report::Update { subject, keys } => self.update(subject, keys)?,
             Report::Arrival { job, time } => {
                 let tasks = &self.day.problem().jobs[self.job(&job)?].tasks;

@@ -134,10 +134,14 @@ fn subject(fields: &mut Keys) -> Result<Subject, serde_json::Error> {
     }
 }
 
-/// A task, a job or a person, with the keys that it would have in a problem file.
+/// A task, a job, a person or units of a resource, with the keys that they would have in a problem file.
 fn addition(mut fields: Keys) -> Result<Report, serde_json::Error> {
-    let subject = subject(&mut fields)?;
     fields.retain(|_, value| !value.is_null());
+    if let Some(resource) = fields.shift_remove("resource") {
+        let units = Deserialize::deserialize(Value::Object(fields))?;
+        return Ok(Report::AddUnits { resource: Name::deserialize(resource)?.0, units });
+    }
+    let subject = subject(&mut fields)?;
     Ok(match subject {
         Subject::Task(id) => {
             let before =

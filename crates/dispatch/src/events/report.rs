@@ -113,6 +113,8 @@ pub enum Report {
     #[serde(skip)]
     AddPerson { name: String, person: spec::Person },
     #[serde(skip)]
+    AddUnits { resource: String, units: spec::UnitDetails },
+    #[serde(skip)]
     Update { subject: Subject, keys: Keys },
 }
 

@@ -42,6 +42,11 @@ pub fn event_schemas(generator: &mut SchemaGenerator) -> Vec<(String, Value)> {
         let about = json!(format!("A new {subject}, with the keys that it would have in a problem file."));
         schemas.push((format!("Add{}", capitalised(subject)), event(generator, "add", &about, fields)));
     }
+    let mut units = spec::UnitDetails::json_schema(generator).to_value();
+    units["properties"]["resource"] = json!(generator.subschema_for::<Name>());
+    units["required"] = json!(["resource"]);
+    schemas
+        .push(("AddUnits".to_owned(), event(generator, "add", &json!("More units of a resource."), units)));
     schemas
 }
 

@@ -7,6 +7,7 @@
 mod instance;
 mod latest;
 mod live_plan;
+mod misses;
 mod params;
 mod policy;
 mod scope;

@@ -38,7 +38,7 @@ impl<'a> Recorder<'a> {
                 .partial_cmp(&(lateness(other), forecast.times[other].end))
                 .unwrap_or(std::cmp::Ordering::Equal)
         });
-        let late_by = worst.map_or(0.0, lateness).max(0.0);
+        let late_by = self.view.miss(job).map_or(0.0, |miss| miss.by);
         let opens = day
             .catalog
             .find(&own.id)
@@ -56,6 +56,8 @@ impl<'a> Recorder<'a> {
             .to_owned(),
             release: dates().map(|task| task.release).min().and_then(|time| self.moment_if(time as f64)),
             deadline: self.moment_if(dates().map(|task| task.promise()).max().unwrap_or(NEVER) as f64),
+            deadline_picked: problem.has_only_picked_deadline(job),
+            missed: self.view.missed(job),
             planned_start: first(|task| &task.planned_start),
             planned_finish: last(|task| &task.planned_end),
             start: first(|task| &task.start),

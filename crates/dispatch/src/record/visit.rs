@@ -22,6 +22,12 @@ pub struct Visit {
     pub release: Option<Moment>,
     /// The last end that it had promised.
     pub deadline: Option<Moment>,
+    /// Whether that deadline was picked, because the job had no date of its own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub deadline_picked: bool,
+    /// If it was late: the date or lag that it missed by most, in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub missed: Option<String>,
     /// Its start, as first planned.
     pub planned_start: Option<Moment>,
     /// Its finish, as first planned.
@@ -30,7 +36,7 @@ pub struct Visit {
     pub start: Option<Moment>,
     /// When it really ended.
     pub finish: Option<Moment>,
-    /// By how much it missed a deadline or due date; 0 if it did not.
+    /// By how much it missed a deadline, a due date or a lag; 0 if it did not.
     #[serde(serialize_with = "plain")]
     pub late_by: f64,
     /// What it held.

@@ -6,7 +6,7 @@
 //! reports why work waits.
 
 use elbowroom_execute::EPSILON;
-use elbowroom_model::{Calendar, REAL_NEVER, Role, TaskId, Time, Unit};
+use elbowroom_model::{Calendar, JobId, REAL_NEVER, Role, TaskId, Time, Unit};
 
 use super::recorder::Recorder;
 use super::visit::Wait;
@@ -59,6 +59,18 @@ fn off_duty(calendar: &Calendar, [first, last]: [f64; 2]) -> Vec<Cause> {
 }
 
 impl Recorder<'_> {
+    /// The time that a job under way has lost, on the chain of the task that has begun and has the least slack.
+    pub fn waits_so_far(&self, job: JobId) -> Vec<Wait> {
+        let View { day, forecast, .. } = self.view;
+        let begun = day.problem().jobs[job].tasks.iter().copied().filter(|&task| day.has_started(task));
+        let lateness = |&task: &TaskId| forecast.times[task].end - day.planned[task].slack.latest_end;
+        let end = |&task: &TaskId| forecast.times[task].end;
+        let last = begun.max_by(|one, other| {
+            lateness(one).total_cmp(&lateness(other)).then(end(one).total_cmp(&end(other)))
+        });
+        last.map(|task| self.chain(task)).unwrap_or_default()
+    }
+
     pub(super) fn chain(&self, last: TaskId) -> Vec<Wait> {
         let (problem, mut chain) = (self.view.day.problem(), vec![last]);
         let is_own = |task: &TaskId| problem.tasks[*task].job == problem.tasks[last].job;
@@ -159,8 +171,12 @@ impl Recorder<'_> {
     /// Its pauses, and the work beyond its stated duration.
     fn waits_at_work(&self, task: TaskId) -> Vec<Wait> {
         let (day, problem, bookings) = (self.view.day, self.view.day.problem(), &self.view.order.bookings);
-        let Status::Done { end, worked, .. } = day.status(task) else { return Vec::new() };
         let (stints, clock) = (self.stints(task), day.clock(task, &bookings[task], bookings));
+        let (end, worked) = match day.status(task) {
+            Status::Done { end, worked, .. } => (end, worked),
+            status if status.is_active() => (day.now, day.worked(task, &clock, day.now)),
+            _ => return Vec::new(),
+        };
         let ticks = |time: f64| problem.timescale.ticks(time);
         let resumes = stints.iter().skip(1).map(|stint| ticks(stint.times[0])).chain([end]);
         let mut shares = Vec::new();
@@ -172,7 +188,7 @@ impl Recorder<'_> {
             causes.extend(clock.calendar.iter().flat_map(|calendar| off_duty(calendar, pause)));
             shares.extend(share_out(pause, &causes, "pause"));
         }
-        let stop = self.last_stop(task).unwrap_or(end);
+        let stop = self.last_stop(task).unwrap_or(end).min(end);
         shares.push(Cause::plain("overrun", [stop - (worked - self.view.mode(task).duration as f64), stop]));
         shares.sort_by(|one, other| one.until.total_cmp(&other.until));
         shares.iter().filter_map(|share| self.wait(task, share)).collect()

@@ -90,20 +90,28 @@ impl ChanceEstimate {
 }
 
 impl ChanceSampler<'_> {
+    /// The policies that stand in for dispatch.
+    pub(super) fn policies<'r>(self, rollout: &'r Rollout) -> Vec<LivePolicy<'r>> {
+        let rule = rollout.incumbent();
+        match (self.repairs, self.view.day.catalog.shop.has_crews()) {
+            (false, _) => vec![rule.keeping_order()],
+            (true, true) => vec![rule.clone(), rule.with_other_rule(), rule.keeping_order()],
+            (true, false) => vec![rule.keeping_order(), rule],
+        }
+    }
+
     /// With crews, the best base rule is taken for each of the [`Cohorts`].
     /// Without crews the order is often as good as the one rule, so each job has the better of those two chances.
     fn chances(self, tasks: &[TaskId], work: usize) -> Vec<(JobId, f64)> {
         let (view, rollout) = (self.view, Rollout::new(self.view, tasks, -REAL_NEVER, self.tables));
-        let (jobs, rule) = (&rollout.free.jobs, rollout.incumbent());
+        let (jobs, policies) = (&rollout.free.jobs, self.policies(&rollout));
         let size = (work / tasks.len().max(1)).clamp(PARAMS.scenarios.0, PARAMS.scenarios.1) / PARAMS.batches;
         let by = |policies: &[LivePolicy]| shares_on_time(&rollout, policies, size);
-        let shares = match (self.repairs, view.day.catalog.shop.has_crews()) {
-            (false, _) => by(&[rule.keeping_order()]),
-            (true, true) => by(&[rule.clone(), rule.with_other_rule(), rule.keeping_order()]),
-            (true, false) => {
-                let both = by(&[rule.keeping_order()]).into_iter().zip(by(&[rule]));
-                both.map(|(by_order, by_rule)| by_order.max(by_rule)).collect()
-            }
+        let shares = if self.repairs && !view.day.catalog.shop.has_crews() {
+            let both = by(&policies[..1]).into_iter().zip(by(&policies[1..]));
+            both.map(|(by_order, by_rule)| by_order.max(by_rule)).collect()
+        } else {
+            by(&policies)
         };
         let told = (0..jobs.len()).filter(|&job| jobs.len() == 1 || view.has_whole(&rollout.free, job));
         let mut chances: Vec<_> =

@@ -3,7 +3,7 @@
 //!
 //! It compares its candidates by `racing`, with each `simulation` in one of the `scenarios` of the near future. `repair`
 //! says when it runs and carries its choice out, and `explanation` puts that into a sentence. The same simulations give
-//! each job's `chances`.
+//! each job's `chances`, and the causes of its `risk`.
 //!
 //! Invariant: nothing here is trusted with safety. It only proposes an order, which is then made safe like any other.
 
@@ -13,6 +13,7 @@ mod explanation;
 mod params;
 mod racing;
 mod repair;
+mod risk;
 mod scenarios;
 mod simulation;
 

@@ -61,6 +61,8 @@ tuning! {
         /// The scenarios on which an order is judged that will then be frozen.
         frozen_scenarios: usize = 64,
 
+        /// The work for the causes of one job's risk.
+        risk_work: usize = 200_000,
         /// The work spent on finding the job that gains most, for the explanation.
         explanation_work: usize = 3_000,
         /// The fewest and the most scenarios for that.

@@ -98,6 +98,11 @@ pub struct RolloutRunner<'f, 'a> {
 }
 
 impl<'f> RolloutRunner<'f, '_> {
+    /// The working times of the last run.
+    pub fn work(&self) -> &ByActivity<f64> {
+        &self.work
+    }
+
     pub fn run(&mut self, policy: &LivePolicy, scenario: usize) -> &Executor<'f> {
         if self.scenario.replace(scenario) != Some(scenario) {
             self.rollout.draws.fill(scenario, &mut self.work);

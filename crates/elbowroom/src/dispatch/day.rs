@@ -113,7 +113,7 @@ pub struct Day {
 }
 
 impl Day {
-    pub(super) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
+    pub(crate) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
         let settings = options.settings(&plan.problem().model().timescale)?;
         engine::Dispatcher::new(&start(plan), settings).map(Self::of).map_err(Error::Usage)
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use elbowroom_dispatch::{Answer, Refusal, Snapshot, Visit};
+use elbowroom_study::explain::Explanation;
 use serde_json::Value;
 
 use super::day::{Day, SendError, parse_event};
@@ -83,6 +84,15 @@ impl Dispatcher {
     /// [`Error::Usage`] for a time that cannot be read, or [`Error::Input`] if the log cannot be.
     pub fn record(&self, query: &RecordQuery) -> Result<Vec<Visit>> {
         query.select(|visit| self.log.record(&self.day, visit))
+    }
+
+    /// Says why a job is at risk from the present state on, or why it was late. `job` is its id or its name, or the id
+    /// of a visit in the record.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if there is no such job.
+    pub fn explain(&self, job: &str) -> Result<Explanation> {
+        self.day.explain_any(job, |query| self.record(query))
     }
 
     /// Everything that is known of the day.

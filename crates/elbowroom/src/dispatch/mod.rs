@@ -18,6 +18,7 @@
 
 pub(crate) mod day;
 mod dispatcher;
+mod explain;
 mod learn;
 mod log;
 pub(crate) mod log_file;
@@ -33,6 +34,7 @@ pub use elbowroom_dispatch::{
 pub use elbowroom_study::learn::Lesson;
 
 pub use self::dispatcher::Dispatcher;
+pub use self::explain::LoggedDay;
 pub use self::learn::{LearnOptions, learn};
 pub use self::options::DispatchOptions;
 pub use self::record::{RecordQuery, read_record, save_record};

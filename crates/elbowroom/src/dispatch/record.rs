@@ -154,6 +154,8 @@ fn jobs(visits: &[Visit]) -> Sheet {
         "Longest wait",
         "Held",
         "Meta",
+        "Missed",
+        "Deadline was",
     ];
     let row = |visit: &Visit| {
         let times = [
@@ -171,6 +173,7 @@ fn jobs(visits: &[Visit]) -> Sheet {
             vec![text(&visit.job), text(&visit.status.replace('_', " ")), visit.name.clone().into()];
         row.extend(times.map(|moment| time(moment.as_ref())));
         row.extend([length(visit.late_by), longest.into(), units(&visit.holds), meta(&visit.meta)]);
+        row.extend([visit.missed.clone().into(), visit.deadline_picked.then_some("picked").into()]);
         row
     };
     Sheet::new("Jobs", &headings, 2, visits.iter().map(row).collect())

@@ -6,6 +6,8 @@ use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
 use elbowroom_model::check::{abridged, ids_of};
 use elbowroom_model::{Plan, Problem, TaskId, Timescale};
 use elbowroom_robustify::textbook::Levelled;
+use elbowroom_study::AssessedPlan;
+use elbowroom_study::explain::notes_on_lags;
 
 use super::{Hold, JobOutcome, PlannedTask, PostedArc};
 
@@ -159,13 +161,17 @@ impl Figures {
         let coarse = (measured.windows_are_coarse).then(|| {
             format!("Above {EXACT_EVEN_TASKS} tasks, only the narrowest of the even windows is exact.")
         });
+        let starts = plan.baseline.as_ref().map_or(&measured.earliest, |baseline| &baseline.starts);
+        let assessed =
+            AssessedPlan { problem, plan, starts, seed, keeps_order: live.on_time == outlook.on_time };
+        let lags = if live.on_time < 1.0 { notes_on_lags(&assessed) } else { Vec::new() };
         let job = |job| JobOutcome::of(timeline, job, Some([outlook.jobs[job], live.jobs[job]]));
         Self {
             metrics,
             tasks: problem.work().map(|task| PlannedTask::of(timeline, measured, task)).collect(),
             holds: Hold::all(timeline),
             jobs: problem.jobs.ids().map(job).collect(),
-            notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().collect(),
+            notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().chain(lags).collect(),
         }
     }
 }

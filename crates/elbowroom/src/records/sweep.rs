@@ -20,7 +20,7 @@ records! {
         deadline: Option<f64> => "Option::is_none",
         /// `deadline` as a date.
         deadline_at: Option<String> => "Option::is_none",
-        /// The expected share of jobs on time.
+        /// The expected share of jobs on time, when the order is kept.
         on_time: f64,
     }
 
@@ -29,6 +29,8 @@ records! {
         /// The deadlines, and their chance.
         #[serde(flatten)]
         promise: Promise,
+        /// The expected share of jobs on time when dispatch runs the plan.
+        on_time_live: f64,
         /// The largest total width of independent windows.
         flex_i: f64,
         /// The widest window that every task can have.
@@ -47,6 +49,7 @@ impl Sweep {
         };
         let trade = |trade: &robustify::SweepRow| Trade {
             promise: promise(trade.on_time, trade.shift),
+            on_time_live: trade.on_time_live,
             flex_i: scale.number(trade.flex_i),
             narrowest_window: scale.number(trade.narrowest),
         };

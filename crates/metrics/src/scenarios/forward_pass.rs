@@ -1,15 +1,13 @@
 //! The forward pass of a plan: in lanes, and one scenario at a time.
 
 use elbowroom_model::{
-    Anchor, ByTask, Choices, Clock, Id, IdVec, JobId, Link, NEVER, PerTask, Problem, TaskId, Time,
+    Anchor, ByTask, Choices, Clock, Id, IdVec, JobId, LAG_TOLERANCE, Link, NEVER, PerTask, Problem, TaskId,
+    Time,
 };
 use elbowroom_network::{Network, earliest_after};
 
 use super::Scenarios;
 use super::lanes::{self, ScenarioRows};
-
-/// Rounding may not make a maximum lag count as broken.
-const LAG_TOLERANCE: f32 = 1.0 / 64.0;
 
 /// What decides whether each job is on time.
 #[derive(Clone, Debug)]
@@ -17,28 +15,25 @@ pub struct LatenessTerms<'p> {
     problem: &'p Problem,
     /// The tasks with a promise that no later task of the same job covers.
     pub tasks: IdVec<JobId, Vec<TaskId>>,
-    /// The maximum lags that touch each job.
+    /// The links that touch each job, and that delays can break.
     pub limits: IdVec<JobId, Vec<Link>>,
 }
 
 impl<'p> LatenessTerms<'p> {
     pub fn new(problem: &'p Problem) -> Self {
         let mut counts = problem.tasks.map(|task| task.promise() < NEVER);
-        let mut limits = problem.jobs.map(|_| Vec::new());
         for link in &problem.links {
             let (from, to) = (&problem.tasks[link.from], &problem.tasks[link.to]);
             let covers = to.is_work() && to.job == from.job && to.promise() <= from.promise();
             if link.waits && link.from_anchor == Anchor::End && covers {
                 counts[link.from] = false;
             }
-            let jobs = [from.job, to.job.filter(|_| to.job != from.job)];
-            jobs.into_iter().flatten().filter(|_| link.is_maximum).for_each(|job| limits[job].push(*link));
         }
         let tasks = problem.jobs.map(|job| job.tasks.iter().copied().filter(|&task| counts[task]).collect());
-        Self { problem, tasks, limits }
+        Self { problem, tasks, limits: problem.breakable_links() }
     }
 
-    /// Fills `row` with the most by which the job passes a promise or breaks a maximum lag.
+    /// Fills `row` with the most by which the job passes a promise or breaks a lag.
     pub fn lateness<'r>(&self, job: JobId, times: impl Fn(TaskId, Anchor) -> &'r [f32], row: &mut [f32]) {
         row.fill(-NEVER as f32);
         for &task in &self.tasks[job] {
@@ -49,7 +44,7 @@ impl<'p> LatenessTerms<'p> {
             for (lane, (&from, &to)) in row.iter_mut().zip(anchors) {
                 let excess = link.real_forward(&self.problem.calendars, from.into()) as f32 - to;
                 // A lag that is just kept is no near miss: tasks tied together always are.
-                *lane = if excess > LAG_TOLERANCE { lane.max(excess) } else { *lane };
+                *lane = if excess > LAG_TOLERANCE as f32 { lane.max(excess) } else { *lane };
             }
         }
     }
@@ -63,7 +58,7 @@ impl<'p> LatenessTerms<'p> {
                 link.real_forward(&self.problem.calendars, times[link.from][link.from_anchor as usize])
                     - times[link.to][link.to_anchor as usize]
             });
-            let broken = past_limits.filter(|&excess| excess > LAG_TOLERANCE.into());
+            let broken = past_limits.filter(|&excess| excess > LAG_TOLERANCE);
             past_promises.chain(broken).fold(-NEVER as f64, f64::max)
         };
         self.tasks.entries().map(of_job).collect()

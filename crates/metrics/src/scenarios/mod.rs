@@ -4,6 +4,7 @@ mod forward_pass;
 pub mod lanes;
 mod rows;
 mod simulated;
+mod stand_in;
 
 use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, Stream, TaskId};
 use elbowroom_network::Network;
@@ -11,7 +12,8 @@ pub use forward_pass::{BatchTimes, ForwardPass, LatenessTerms};
 use lanes::ScenarioRows;
 use rand::seq::SliceRandom;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
-pub use simulated::assess_live;
+pub use simulated::{affordable_runs, assess_live, assessed_work};
+pub use stand_in::{Running, StandIn};
 
 /// Scenarios that go through the plan together.
 const BATCH: usize = 64;
@@ -69,12 +71,7 @@ pub struct Chances {
 
 impl Chances {
     fn new(problem: &Problem, jobs: IdVec<JobId, f64>, runs: usize) -> Self {
-        let counts = problem.counted_jobs();
-        let counted: Vec<_> =
-            jobs.entries().filter(|&(job, _)| counts[job]).map(|(_, &chance)| chance).collect();
-        let on_time =
-            if counted.is_empty() { 1.0 } else { counted.iter().sum::<f64>() / counted.len() as f64 };
-        Self { on_time, jobs, runs }
+        Self { on_time: problem.share_on_time(&jobs), jobs, runs }
     }
 }
 

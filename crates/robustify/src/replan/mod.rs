@@ -11,7 +11,7 @@ mod params;
 mod units;
 
 use elbowroom_model::{ByTask, NoPlan, Plan, Precedence, Problem, Reason, Schedule, StartRule, TaskId};
-use elbowroom_solve::shifts::ShiftSearch;
+use elbowroom_solve::shifts::{Hint, ShiftSearch};
 use elbowroom_solve::{Effort, find_near, find_schedule, screen};
 
 use self::old_plan::OldPlan;
@@ -64,26 +64,52 @@ pub fn replan(
     chain_on_old_units(problem, &schedule, &old, effort)
 }
 
+/// As [`replan`], but on shifts with no search: the work goes on in the old order, with the people and units that
+/// there are now.
+///
+/// # Errors
+///
+/// If that order gives no schedule.
+pub fn adapt(
+    problem: &Problem,
+    old_problem: &Problem,
+    old_plan: &Plan,
+    effort: &Effort,
+) -> Result<Plan, NoPlan> {
+    if !problem.has_shifts() {
+        return replan(problem, old_problem, old_plan, effort);
+    }
+    let old = OldPlan::new(problem, old_problem, old_plan);
+    let baseline = closest_baseline(problem, &old.hint(problem, effort), effort);
+    let baseline = baseline.ok_or_else(|| NoPlan::unknown("the old order gives no schedule"))?;
+    let plan = chain_on_old_units(problem, &baseline, &old, effort)?;
+    Ok(Plan { baseline: Some(baseline), ..plan })
+}
+
+/// With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
+fn closest_baseline(problem: &Problem, hint: &Hint, effort: &Effort) -> Option<Schedule> {
+    ShiftSearch { change_cost: 1.0, ..ShiftSearch::from_hint(hint, close_calls(problem), 0.0) }
+        .run(problem, effort)
+}
+
 fn on_shifts(problem: &Problem, old: &OldPlan, effort: &Effort) -> Result<Plan, NoPlan> {
     let hint = old.hint(problem, effort);
-    let baseline = |change_cost: f64, share: f64| {
-        let search =
-            ShiftSearch { change_cost, ..ShiftSearch::from_hint(&hint, close_calls(problem), share) };
-        search.run(problem, &effort.part(PARAMS.baseline_time))
-    };
     let rated = |baseline: Schedule| {
         let plan = chain_on_old_units(problem, &baseline, old, effort)?;
         Ok(RatedPlan::new(problem, Plan { baseline: Some(baseline), ..plan }, Goal::OnTime, effort))
     };
-    // With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
-    let kept = baseline(1.0, 0.0);
+    let kept = closest_baseline(problem, &hint, &effort.part(PARAMS.baseline_time));
     let is_unmoved =
         |kept: &&Schedule| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task]));
     if let Some(kept) = kept.as_ref().filter(is_unmoved) {
         return Ok(rated(kept.clone())?.plan);
     }
-    let searched =
-        rated(baseline(PARAMS.change_cost, 1.0).map_or_else(|| find_schedule(problem, effort), Ok)?)?;
+    let search = ShiftSearch {
+        change_cost: PARAMS.change_cost,
+        ..ShiftSearch::from_hint(&hint, close_calls(problem), 1.0)
+    };
+    let searched = search.run(problem, &effort.part(PARAMS.baseline_time));
+    let searched = rated(searched.map_or_else(|| find_schedule(problem, effort), Ok)?)?;
     // The old plan was improved on scenarios, which the baseline's search does not see.
     Ok(descend(problem, searched.or_better(kept.map(rated).transpose()?), PARAMS.move_cost, 1.0, effort))
 }

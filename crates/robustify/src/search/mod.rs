@@ -57,8 +57,12 @@ pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Re
     search_with_share(problem, options, 1.0, effort)
 }
 
-/// Without a time limit, `share` scales the work.
-pub(crate) fn search_with_share(
+/// As [`search`]. Without a time limit, `share` scales the work.
+///
+/// # Errors
+///
+/// If no schedule is found.
+pub fn search_with_share(
     problem: &Problem,
     options: &SearchOptions,
     share: f64,

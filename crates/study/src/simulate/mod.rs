@@ -20,7 +20,7 @@ use self::policies::PolicyRunner;
 pub use self::results::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome};
 use self::scenarios::{Scenario, ScenarioSampler};
 use self::tally::{RunAnalyser, RunFigures, Sums};
-use crate::statistics::{mean, quantile, ratio, share};
+use crate::statistics::{mean, quantile, ratio, share, tidy};
 
 #[derive(Clone, Debug, Default)]
 pub struct SimulationSettings {
@@ -57,24 +57,43 @@ pub fn simulate(start: &Start, options: &SimulationSettings, effort: &Effort) ->
     if !(1..=most).contains(&runs) {
         return Err(format!("the number of runs must be from 1 to {most} for this plan"));
     }
-    let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..options.settings.clone() });
-    let (repairing, keeping) = (dispatcher(true)?, dispatcher(false)?);
-    let scenarios =
-        ScenarioSampler::new(problem, &start.plan.choices, keeping.times(), repairing.now(), effort.seed)?;
-    let analyser = RunAnalyser::new(problem, &start.windows, repairing.now());
-    let simulator = Simulator { problem, start, repairing, keeping, scenarios, analyser, effort };
+    let simulator = Simulator::new(start, &options.settings, effort)?;
     let (runs, sums) = simulator.runs(options.policy, runs, true);
     let against = options.against.map(|policy| simulator.contrast(&runs, policy));
     let fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
     Ok(Simulation { against, fixes, ..simulator.summary(options.policy, &runs, &sums) })
 }
 
-/// Six decimals are more than any estimate has.
-fn tidy(number: f64) -> f64 {
-    (number * 1e6).round() / 1e6 + 0.0
+/// The jobs that are late in each of the first so many scenarios of a simulation.
+pub(crate) fn late_jobs(
+    start: &Start,
+    policy: Policy,
+    settings: &Settings,
+    seed: u64,
+    runs: usize,
+) -> Result<Vec<Vec<JobId>>, String> {
+    let effort = Effort { seed, ..Effort::default() };
+    let (runs, _) = Simulator::new(start, settings, &effort)?.runs(policy, runs, false);
+    let late = |run: &RunFigures| start.problem.jobs.ids().filter(|job| !run.jobs[job.index()].1).collect();
+    Ok(runs.iter().map(|(_, run)| late(run)).collect())
 }
 
-impl Simulator<'_> {
+impl<'a> Simulator<'a> {
+    fn new(start: &'a Start, settings: &Settings, effort: &'a Effort) -> Result<Self, String> {
+        let problem = &*start.problem;
+        let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..settings.clone() });
+        let (repairing, keeping) = (dispatcher(true)?, dispatcher(false)?);
+        let scenarios = ScenarioSampler::new(
+            problem,
+            &start.plan.choices,
+            keeping.times(),
+            repairing.now(),
+            effort.seed,
+        )?;
+        let analyser = RunAnalyser::new(problem, &start.windows, repairing.now());
+        Ok(Self { problem, start, repairing, keeping, scenarios, analyser, effort })
+    }
+
     fn runner(&self, policy: Policy) -> PolicyRunner<'_> {
         PolicyRunner::new(if policy == Policy::Plan { &self.keeping } else { &self.repairing }, policy)
     }
@@ -120,7 +139,7 @@ impl Simulator<'_> {
     }
 
     fn on_time(&self, run: &RunFigures) -> f64 {
-        1.0 - run.late_jobs as f64 / run.jobs.len() as f64
+        1.0 - run.late_jobs as f64 / self.analyser.counted_jobs() as f64
     }
 
     fn summary(&self, policy: Policy, runs: &[(usize, RunFigures)], sums: &Sums) -> Simulation {
@@ -154,7 +173,7 @@ impl Simulator<'_> {
             makespan: tidy(of_runs(&makespan).0),
             repairs: tidy(of_runs(&|run| run.repairs as f64).0),
             reassignments: tidy(of_runs(&|run| run.reassignments as f64).0),
-            jobs: problem.jobs.ids().map(|job| self.job(job, runs)).collect(),
+            jobs: problem.jobs.ids().map(|job| self.job(job, runs, sums)).collect(),
             tasks: problem.work().map(task).collect(),
             resources: self.analyser.needed().into_iter().map(resource).collect(),
             against: None,
@@ -162,7 +181,7 @@ impl Simulator<'_> {
         }
     }
 
-    fn job(&self, job: JobId, runs: &[(usize, RunFigures)]) -> JobOutcome {
+    fn job(&self, job: JobId, runs: &[(usize, RunFigures)], sums: &Sums) -> JobOutcome {
         let (problem, scale) = (self.problem, &self.problem.timescale);
         let outcomes = runs.iter().map(|(_, run)| run.jobs[job.index()]);
         let mut finishes: Vec<_> = outcomes.clone().map(|outcome| outcome.0).collect();
@@ -176,6 +195,8 @@ impl Simulator<'_> {
             on_time: tidy(on_time),
             on_time_interval: interval.map(tidy),
             deadline: deadline.filter(|&deadline| deadline < NEVER).map(|deadline| scale.number(deadline)),
+            deadline_picked: problem.has_only_picked_deadline(job),
+            misses: sums.most_missed(job).map(|promise| promise.text(problem)),
             p05: number(p05.0),
             p20: number(p20.0),
             p50: number(p50.0),
@@ -208,8 +229,8 @@ impl Simulator<'_> {
         }
     }
 
-    /// A fixed order has no use for one more unit, and repair is too slow to run for each candidate: the rule
-    /// stands in for both.
+    /// The gains of tasks that keep to their time. Repair is too slow to run for each, so the rule stands in for it.
+    /// The rest needs new plans, and is left to the caller.
     fn fixes(&self, policy: Policy, runs: usize, sums: &Sums) -> Fixes {
         let (problem, policy) = (self.problem, if policy == Policy::Plan { policy } else { Policy::Rule });
         let mode = |task: TaskId| problem.mode(task, &self.start.plan.choices);
@@ -217,42 +238,31 @@ impl Simulator<'_> {
             problem.work().filter(|&task| sums.tasks[task][0] > 0 && mode(task).duration > 0).collect();
         tasks.sort_by_key(|&task| std::cmp::Reverse(i64::from(sums.tasks[task][0]) * mode(task).duration));
         tasks.truncate(PARAMS.fix_tasks);
-        let mut resources = self.analyser.needed();
-        resources.sort_by(|one, other| sums.resources[other.0][2].total_cmp(&sums.resources[one.0][2]));
-        resources.truncate(PARAMS.fix_resources);
-        let affordable = PARAMS.fix_work / problem.tasks.len() / (tasks.len() + resources.len() + 2);
-        let runs = affordable.clamp(PARAMS.fix_runs.0, runs.max(PARAMS.fix_runs.1));
-        let with_spares: Vec<_> =
-            resources.iter().map(|&(_, pool)| self.repairing.with_spare(pool)).collect();
-        let with_spares: Vec<_> =
-            with_spares.iter().map(|spare| PolicyRunner::new(spare, Policy::Rule)).collect();
-        let (own, rule) = (self.runner(policy), self.runner(Policy::Rule));
-        let points = |runner: &PolicyRunner, scenario: &Scenario| {
-            100.0 * self.on_time(&self.analyser.run(&runner.run(scenario)))
-        };
+        let affordable = PARAMS.fix_work / problem.tasks.len() / (tasks.len() + 1);
+        let (runs, runner) =
+            (affordable.clamp(PARAMS.fix_runs.0, runs.max(PARAMS.fix_runs.1)), self.runner(policy));
+        let points = |scenario: &Scenario| 100.0 * self.on_time(&self.analyser.run(&runner.run(scenario)));
         let gains = self.batches("what to fix", runs, Vec::new, |gains: &mut Vec<Vec<f64>>, number| {
             let mut scenario = self.scenarios.draw(number);
-            let (usual, by_rule) = (points(&own, &scenario), points(&rule, &scenario));
-            let mut row: Vec<_> =
-                with_spares.iter().map(|spare| points(spare, &scenario) - by_rule).collect();
+            let (usual, mut row) = (points(&scenario), Vec::new());
             for &task in &tasks {
                 let drawn = std::mem::replace(&mut scenario.work[task], mode(task).duration as f32);
-                row.push(points(&own, &scenario) - usual);
+                row.push(points(&scenario) - usual);
                 scenario.work[task] = drawn;
             }
             gains.push(row);
         });
-        let ranked = |ids: Vec<&String>, first: usize, policy: Policy| {
-            let fix = |(column, id): (usize, &String)| {
-                let (points, interval) = mean(gains.iter().flatten().map(|row| row[column]));
-                Fix { id: id.clone(), points: tidy(points), interval: interval.map(tidy), policy }
-            };
-            let mut fixes: Vec<_> = (first..).zip(ids).map(fix).collect();
-            fixes.sort_by(|one, other| other.points.total_cmp(&one.points));
-            fixes
+        let fix = |(column, &task): (usize, &TaskId)| {
+            let (points, interval) = mean(gains.iter().flatten().map(|row| row[column]));
+            Fix {
+                id: problem.tasks[task].id.clone(),
+                points: tidy(points),
+                interval: interval.map(tidy),
+                policy,
+            }
         };
-        let ids = tasks.iter().map(|&task| &problem.tasks[task].id).collect();
-        let names = resources.iter().map(|&(resource, _)| &problem.resources[resource].name).collect();
-        Fixes { tasks: ranked(ids, resources.len(), policy), resources: ranked(names, 0, Policy::Rule) }
+        let mut tasks: Vec<_> = tasks.iter().enumerate().map(fix).collect();
+        tasks.sort_by(|one, other| other.points.total_cmp(&one.points));
+        Fixes { tasks, resources: Vec::new(), advice: Vec::new() }
     }
 }

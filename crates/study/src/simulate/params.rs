@@ -20,10 +20,8 @@ elbowroom_model::tuning! {
         most_breakdowns: f64 = 100_000.0,
         /// What to fix first is measured for so many of the most often critical tasks.
         fix_tasks: usize = 40,
-        /// It is also measured for so many of the resources that tasks wait for most.
-        fix_resources: usize = 20,
         /// The work for that.
-        fix_work: usize = 16_000_000,
+        fix_work: usize = 10_000_000,
         /// The fewest runs for that, and the most unless the simulation itself has more.
         fix_runs: (usize, usize) = (4, 2_000),
     }

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::advice::Suggestion;
+
 /// How the day is run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -53,7 +55,7 @@ pub struct Simulation {
     pub policy: Policy,
     /// The days simulated.
     pub runs: usize,
-    /// The expected share of jobs that are on time.
+    /// The expected share of jobs that are on time. Where some jobs have dates, those without one are left out.
     pub on_time: f64,
     /// Its interval.
     pub on_time_interval: [f64; 2],
@@ -93,6 +95,12 @@ pub struct JobOutcome {
     pub on_time_interval: [f64; 2],
     /// The last end that it has promised.
     pub deadline: Option<f64>,
+    /// Whether that deadline was picked, because the job has no date of its own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub deadline_picked: bool,
+    /// The date or lag that it misses most often, in words. `None` if it is late in no run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub misses: Option<String>,
     /// The finish that 5% of runs beat.
     pub p05: f64,
     /// The finish that 20% of runs beat.
@@ -171,8 +179,10 @@ pub struct Contrast {
 pub struct Fixes {
     /// If the task always took its stated duration.
     pub tasks: Vec<Fix>,
-    /// If the resource had one more unit.
+    /// If the resource had one more unit, or the skill one more person who has no other, on the best shift.
     pub resources: Vec<Fix>,
+    /// What a planner can do, under the simulation's own policy.
+    pub advice: Vec<Suggestion>,
 }
 
 /// One thing that could be fixed.

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use elbowroom_metrics::scenarios::LatenessTerms;
 use elbowroom_model::{
-    ByTask, CalendarId, Clock, IdVec, Job, Link, NEVER, PerTask, PoolId, Problem, ResourceId, TaskId, Time,
+    ByTask, CalendarId, Clock, IdVec, Job, JobId, Link, NEVER, PerTask, PoolId, Problem, Promise, ResourceId,
+    TaskId, Time,
 };
 
 use super::performance::{Claim, Performance};
@@ -17,6 +18,7 @@ pub struct RunAnalyser<'a> {
     problem: &'a Problem,
     windows: &'a ByTask<[f64; 2]>,
     lateness_terms: LatenessTerms<'a>,
+    is_counted: IdVec<JobId, bool>,
     links_into: PerTask<Link>,
     now: f64,
     /// When each pool is on duty for each resource that it supplies.
@@ -28,6 +30,7 @@ pub struct RunAnalyser<'a> {
 pub struct RunFigures {
     /// Each job's finish, and whether it was on time.
     pub jobs: Vec<(f64, bool)>,
+    /// Of those that count.
     pub late_jobs: usize,
     pub lateness: f64,
     pub repairs: usize,
@@ -41,11 +44,19 @@ pub struct Sums {
     pub tasks: ByTask<[u32; 3]>,
     /// For each resource, its time taken, its time on duty, and the time that tasks waited for it.
     pub resources: IdVec<ResourceId, [f64; 3]>,
+    /// In how many runs each date or lag was the one that its job missed by most.
+    missed: BTreeMap<(JobId, Promise), u32>,
 }
 
 impl Sums {
     pub fn new(problem: &Problem) -> Self {
-        Self { tasks: problem.tasks.map(|_| [0; 3]), resources: problem.resources.map(|_| [0.0; 3]) }
+        let (tasks, resources) = (problem.tasks.map(|_| [0; 3]), problem.resources.map(|_| [0.0; 3]));
+        Self { tasks, resources, missed: BTreeMap::new() }
+    }
+
+    pub fn most_missed(&self, job: JobId) -> Option<Promise> {
+        let from_job = self.missed.range((job, Promise::Date(TaskId::default()))..);
+        from_job.take_while(|(key, _)| key.0 == job).max_by_key(|&(_, runs)| runs).map(|(key, _)| key.1)
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -53,6 +64,9 @@ impl Sums {
         tasks.for_each(|(own, other)| *own += other);
         let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().flatten());
         resources.for_each(|(own, other)| *own += other);
+        for (&key, runs) in &other.missed {
+            *self.missed.entry(key).or_default() += runs;
+        }
     }
 }
 
@@ -66,7 +80,12 @@ impl<'a> RunAnalyser<'a> {
             }
         }
         let links_into = problem.waiting_links_into();
-        Self { problem, windows, lateness_terms: LatenessTerms::new(problem), links_into, now, duties }
+        let (lateness_terms, is_counted) = (LatenessTerms::new(problem), problem.counted_jobs());
+        Self { problem, windows, lateness_terms, is_counted, links_into, now, duties }
+    }
+
+    pub fn counted_jobs(&self) -> usize {
+        self.is_counted.iter().filter(|&&counts| counts).count()
     }
 
     /// The resources that some task needs, each with its pool that is most on duty.
@@ -91,7 +110,10 @@ impl<'a> RunAnalyser<'a> {
                 .entries()
                 .map(|(id, job)| (finish(job), lateness[id] <= TOLERANCE))
                 .collect(),
-            late_jobs: lateness.iter().filter(|&&late| late > TOLERANCE).count(),
+            late_jobs: lateness
+                .entries()
+                .filter(|&(job, &late)| late > TOLERANCE && self.is_counted[job])
+                .count(),
             lateness: lateness.iter().map(|late| late.max(0.0)).sum(),
             repairs: performance.repairs,
             reassignments: performance.reassignments,
@@ -103,6 +125,12 @@ impl<'a> RunAnalyser<'a> {
         let causes = self.causes(performance, sums);
         let lateness = self.lateness_terms.lateness_plain(times);
         let tightest = lateness.iter().copied().fold(f64::MIN, f64::max).min(TOLERANCE);
+        for job in lateness.ids().filter(|&job| lateness[job] > TOLERANCE) {
+            if let Some(miss) = problem.worst_miss(job, &self.lateness_terms.limits[job], |task| times[task])
+            {
+                *sums.missed.entry((job, miss.promise)).or_default() += 1;
+            }
+        }
         let mut is_critical = problem.tasks.map(|_| false);
         for (_, job) in problem.jobs.entries().filter(|&(id, _)| lateness[id] >= tightest) {
             let past = |&&task: &&TaskId| times[task][1] - problem.tasks[task].promise() as f64;

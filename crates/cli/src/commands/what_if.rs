@@ -1,0 +1,91 @@
+use std::path::PathBuf;
+
+use elbowroom::answers::JobDifference;
+use elbowroom::{Result, WhatIf, WhatIfOptions, internal};
+
+use crate::context::{Context, DONE};
+use crate::day_or_plan::DayOrPlan;
+use crate::flags::seconds;
+use crate::outputs;
+use crate::progress::interrupts;
+use crate::summary::{self, counted, percent};
+use crate::table::table;
+
+/// A job is listed if its chance changes clearly, and by at least this.
+const LEAST_SHOWN: f64 = 0.02;
+
+const EXAMPLES: &str = r#"Examples:
+  elbowroom what-if plan.json changes.jsonl
+  elbowroom what-if plan.json changes.jsonl -o new.json
+
+Changes are the events of `dispatch`, one to a line, and need no `at`:
+  {"event": "add", "person": "new electrician", "skills": ["electrics"], "calendar": "late"}
+  {"event": "add", "job": "9420", "routine": "service", "release": "2027-03-02 08:00", "deadline": "2027-03-03 06:00"}
+  {"event": "add", "resource": "pit", "units": 1}
+  {"event": "outage", "resource": "lathe", "from": "2027-03-02 06:00", "until": "2027-03-02 18:00"}"#;
+
+/// Say what some changes would gain or cost
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    #[command(flatten)]
+    source: DayOrPlan,
+    /// The changes, as JSON lines
+    changes: PathBuf,
+    /// Save the plan with the changes, in any format that `plan` saves. May be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Where a search is needed, search for about this many seconds. Without it the result repeats
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    time_limit: Option<f64>,
+}
+
+impl Flags {
+    pub fn run(&self, context: &Context) -> Result<u8> {
+        outputs::check(&self.output, self.source.path())?;
+        outputs::check(&self.output, &self.changes)?;
+        let (plan, mut options) = (self.source.plan()?, WhatIfOptions::default());
+        (options.effort.time_limit, options.effort.cancel) = (self.time_limit, interrupts());
+        let found =
+            internal::with_changes_in(&self.changes, |changes| elbowroom::what_if(&plan, changes, &options))?;
+        if !self.output.is_empty() {
+            let changed = found.plan()?;
+            outputs::save(&self.output, |output| changed.save(output))?;
+        }
+        context.answer(&found, || self.summary(&found))?;
+        Ok(DONE)
+    }
+
+    fn summary(&self, found: &WhatIf) -> String {
+        let size = |job: &JobDifference| job.difference.map_or(f64::INFINITY, f64::abs);
+        let is_shown =
+            |job: &&JobDifference| job.difference.is_none() || job.is_clear() && size(job) >= LEAST_SHOWN;
+        let mut jobs: Vec<_> =
+            found.jobs.iter().filter(is_shown).filter(|job| job.before.or(job.after).is_some()).collect();
+        jobs.sort_by(|one, other| size(other).total_cmp(&size(one)));
+        let row = |job: &&JobDifference| {
+            let points = |share: f64| format!("{:+.0}", 100.0 * share);
+            vec![
+                job.name.clone(),
+                job.before.map_or("new".to_owned(), percent),
+                job.after.map_or("cancelled".to_owned(), percent),
+                job.difference.map(points).unwrap_or_default(),
+                job.interval
+                    .map(|[low, high]| format!("{} to {}", points(low), points(high)))
+                    .unwrap_or_default(),
+            ]
+        };
+        let basis = format!(
+            "Both plans met the same {} of delay, as `dispatch` would run them. Ranges are 95% confidence intervals.",
+            counted(found.runs, "scenario")
+        );
+        summary::paragraphs([
+            format!("{}\n", found.text),
+            match jobs[..] {
+                [] => String::new(),
+                _ => table(&["Job", ">Now", ">Then", ">Points", ">Range"], jobs.iter().map(row)),
+            },
+            summary::notes(&[&found.notes[..], &[basis], &outputs::saved(&self.output)].concat()),
+        ])
+    }
+}

@@ -1,0 +1,160 @@
+//! Plans a problem again after some changes, and judges the result against the plan as it was.
+//!
+//! The old plan is first adapted to the changes. Where that may not be enough, a search runs too. Any search gains or
+//! loses a little by luck, so the same search is run on the unchanged problem as a control, and the interval covers the
+//! difference from that as well.
+
+pub(crate) mod changes;
+pub(crate) mod planning;
+
+use std::sync::OnceLock;
+
+use elbowroom_model::{IdVec, JobId, tuning};
+use elbowroom_solve::Effort;
+use elbowroom_study::advice;
+use elbowroom_study::trial::{Candidate, Comparison, Judge, Outcomes, Scenarios};
+use serde_json::Value;
+
+use self::changes::Changed;
+use crate::dispatch::day::Day;
+use crate::{Error, Plan, Result};
+
+tuning! {
+    struct TrialParams {
+        /// The share of a usual search's work that a changed problem gets.
+        search_work: f64 = 0.2,
+        /// The share of a time limit for that.
+        search_time: f64 = 0.7,
+        /// Plans are chosen on this share as many scenarios as a figure has.
+        choosing_runs: f64 = 0.4,
+        /// A difference of less than this share of jobs does not decide between two plans.
+        least_gain: f64 = 0.005,
+    }
+}
+
+/// A changed problem's best plan, and how it fares.
+pub(crate) struct Trial {
+    pub changed: Changed,
+    pub best: Candidate,
+    pub comparison: Comparison,
+    /// What the search gains on the unchanged problem, if the best plan came from a search.
+    pub control: Option<Comparison>,
+}
+
+pub(crate) struct Trials<'a> {
+    day: Day,
+    judge: Judge<'a>,
+    /// Each job's chance, as the user knows it.
+    shown: IdVec<JobId, f64>,
+    before: Outcomes,
+    control: OnceLock<Option<(Candidate, Outcomes)>>,
+    effort: Effort,
+}
+
+impl Plan {
+    pub(crate) fn candidate(&self) -> Candidate {
+        let starts =
+            self.model().baseline.as_ref().map_or(&self.measured().earliest, |baseline| &baseline.starts);
+        Candidate { problem: self.problem().shared(), plan: self.model().clone(), starts: starts.clone() }
+    }
+
+    /// Each job's `on_time_live`.
+    pub(crate) fn live_chances(&self) -> IdVec<JobId, f64> {
+        self.jobs().iter().map(|job| job.on_time_live.unwrap_or(1.0)).collect()
+    }
+}
+
+impl<'a> Trials<'a> {
+    /// The judge's `base` is the plan.
+    pub fn new(plan: &Plan, judge: Judge<'a>, shown: IdVec<JobId, f64>, effort: &Effort) -> Result<Self> {
+        let (day, before) =
+            (Day::new(plan, &Default::default())?, judge.outcomes(judge.base).map_err(Error::Usage)?);
+        let effort = Effort { seed: plan.provenance().seed, watcher: None, ..effort.clone() };
+        Ok(Self { day, judge, shown, before, control: OnceLock::new(), effort })
+    }
+
+    pub fn runs(&self) -> usize {
+        self.judge.runs
+    }
+
+    pub fn trial(&self, changes: &[Value], may_search: bool) -> Result<Trial> {
+        let (base, changed) = (self.judge.base, changes::apply(&self.day, self.judge.base, changes)?);
+        let adapted = planning::adapted(&changed.problem, base, &self.effort);
+        let choosing = self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize);
+        let merit =
+            |own: &Candidate| choosing.outcomes(own).map_or(0.0, |outcomes| outcomes.on_time(&own.problem));
+        let (best, is_searched) = match adapted {
+            Some(adapted) if !may_search => (adapted, false),
+            Some(adapted)
+                if self.follows_changes(&adapted) && merit(&adapted) + PARAMS.least_gain >= merit(base) =>
+            {
+                (adapted, false)
+            }
+            adapted => {
+                let effort = self.effort.part(PARAMS.search_time);
+                let search =
+                    || planning::searched(&changed.problem, adapted.as_ref(), PARAMS.search_work, &effort);
+                // Under a time limit the control must have its share too.
+                let (searched, _) = rayon::join(search, || self.effort.until.map(|_| self.control(&effort)));
+                match (searched, adapted) {
+                    (Ok(searched), Some(adapted))
+                        if merit(&searched) <= merit(&adapted) + PARAMS.least_gain =>
+                    {
+                        (adapted, false)
+                    }
+                    (Ok(searched), _) => (searched, true),
+                    (Err(_), Some(adapted)) => (adapted, false),
+                    (Err(no_plan), None) => return Err(Error::no_plan(no_plan)),
+                }
+            }
+        };
+        let after = self.judge.outcomes(&best).map_err(Error::Usage)?;
+        let (old, new) = ((&*base.problem, &self.before), (&*best.problem, &after));
+        let (mut comparison, mut control) = (Comparison::between(&self.shown, old, new), None);
+        if let Some((other, outcomes)) = is_searched.then(|| self.control(&self.effort)).flatten() {
+            let again = (&*other.problem, outcomes);
+            comparison.cover(&Comparison::between(&outcomes.chances(again.0), again, new));
+            control = Some(Comparison::between(&self.shown, old, again));
+        }
+        Ok(Trial { changed, best, comparison, control })
+    }
+
+    /// Whether the way in which the plan is run makes use of whatever has been added, with no new order. Dispatch does
+    /// on shifts. With the order kept, only people are used.
+    fn follows_changes(&self, adapted: &Candidate) -> bool {
+        let units = |own: &Candidate| -> u64 {
+            own.problem.pools.iter().filter(|pool| !pool.on_shifts).map(|pool| u64::from(pool.capacity)).sum()
+        };
+        let keeps_order = self.judge.scenarios == Scenarios::Simulated(crate::Policy::Plan);
+        adapted.plan.baseline.is_some()
+            && adapted.problem.work().len() == self.judge.base.problem.work().len()
+            && !(keeps_order && units(adapted) > units(self.judge.base))
+    }
+
+    fn control(&self, effort: &Effort) -> Option<&(Candidate, Outcomes)> {
+        // Not `get_or_init`: a thread that waits inside the search may take up another trial, which asks again.
+        if self.control.get().is_none() {
+            let base = self.judge.base;
+            let searched = planning::searched(&base.problem, Some(base), PARAMS.search_work, effort).ok();
+            let judged =
+                searched.and_then(|own| self.judge.outcomes(&own).ok().map(|outcomes| (own, outcomes)));
+            self.control.set(judged).ok();
+        }
+        self.control.get()?.as_ref()
+    }
+}
+
+impl advice::Trials for Trials<'_> {
+    fn judge(&self) -> Judge<'_> {
+        self.judge
+    }
+
+    fn adapted(&self, changes: &[Value]) -> Option<Candidate> {
+        let changed = changes::apply(&self.day, self.judge.base, changes).ok()?;
+        planning::adapted(&changed.problem, self.judge.base, &self.effort)
+    }
+
+    fn compared(&self, changes: &[Value], may_search: bool) -> Option<Comparison> {
+        self.trial(changes, may_search).ok().map(|trial| trial.comparison)
+    }
+}

@@ -1,0 +1,169 @@
+//! Why a job is late in a run: delay analysis by the collapsed as-built method.
+//!
+//! A run is `observed`, to see what each waiting task lacks. The `losses` of time along the job's critical path are the
+//! candidates. The job's own tasks are then timed again without each candidate in turn, with all other waits as long
+//! as they were. A cause thus answers for what follows from it: an overrun that pushes a weld into a night without
+//! welders is charged with that night too.
+//!
+//! Invariant: the shares of one late run add up to 1.
+
+mod account;
+mod availability;
+mod losses;
+mod observed;
+
+use elbowroom_model::{CalendarId, JobId, Link, ResourceId, StockId, TaskId, ZoneId, tuning};
+
+pub use self::account::{Account, RiskAccounts};
+use self::availability::Availability;
+use self::losses::{JobRun, JobTasks, Target, Without};
+pub use self::observed::ObservedRun;
+use crate::{EPSILON, Instance};
+
+tuning! {
+    struct CauseParams {
+        /// Only so many of a run's longest losses are tried.
+        candidates: usize = 12,
+        /// A wait that never ends counts as so many typical durations.
+        endless: f64 = 100.0,
+    }
+}
+
+/// What a task can queue for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Supply {
+    Resource(ResourceId),
+    Stock(StockId),
+    Zone(ZoneId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// One of the job's tasks takes longer than stated.
+    Overrun(TaskId),
+    /// Other work has what it needs.
+    Queue(Supply),
+    /// Too few units or people are on duty, busy or not.
+    OffDuty(ResourceId),
+    /// A task's own calendar is closed.
+    Calendar(CalendarId),
+    /// A minimum lag, or a link from another job.
+    Link(Link),
+    /// A task may not start as soon as the rest of its job.
+    Release(TaskId),
+    /// The date of a milestone, or one that the work misses with no loss at all.
+    Date(TaskId),
+    BrokenLag(Link),
+    /// Time that was lost before the run began, by its place in the caller's list.
+    Past(usize),
+}
+
+/// Time that one of the job's tasks loses.
+#[derive(Clone, Copy, Debug)]
+pub struct Loss {
+    pub cause: Cause,
+    pub task: TaskId,
+    pub period: [f64; 2],
+    /// Less than the period, where nobody is on duty for part of that.
+    pub length: f64,
+    /// The task or group that had what it waited for.
+    pub behind: Option<TaskId>,
+}
+
+/// Analyses the runs of an instance, or of another with the same activities.
+pub struct CauseFinder<'a> {
+    /// By the job's place in the instance; `None` if it is not wanted.
+    jobs: Vec<Option<JobTasks<'a>>>,
+}
+
+impl<'a> CauseFinder<'a> {
+    /// The instance must state outages as such, as one does whose order is free.
+    pub fn new(instance: &'a Instance<'a>, is_wanted: impl Fn(JobId) -> bool) -> Self {
+        let (problem, mut availability) = (instance.problem, Availability::new(instance));
+        let mut members = problem.jobs.map(|_| Vec::new());
+        for &task in &problem.order {
+            if let Some(job) = problem.tasks[task].job.filter(|&job| is_wanted(job)) {
+                members[job].extend(instance.activity_of(task));
+            }
+        }
+        let tasks = |job: &crate::JobActivities| {
+            is_wanted(job.job).then(|| JobTasks::new(instance, &members[job.job], &mut availability))
+        };
+        Self { jobs: instance.jobs.iter().map(tasks).collect() }
+    }
+
+    /// Shares out one run in which a job is late. `past` has the lengths of the losses before the run.
+    pub fn charge(&self, run: &ObservedRun, job: usize, past: &[f64], accounts: &mut RiskAccounts) {
+        let Some(tasks) = &self.jobs[job] else { return };
+        let (executor, own) = (&run.executor, &run.executor.instance.jobs[job]);
+        let timed = JobRun::new(tasks, run);
+        let misses_date =
+            own.work.iter().map(|&id| executor.lateness_of(id)).fold(own.past_lateness, f64::max) > EPSILON;
+        let broken = own.limits.iter().map(|link| (executor.excess(link), link));
+        let broken = broken.filter(|&(excess, _)| excess > elbowroom_model::LAG_TOLERANCE);
+        let worst_lag = broken.max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, &link)| link);
+        let part = if misses_date && worst_lag.is_some() { 0.5 } else { 1.0 };
+        accounts.late_runs += 1;
+        if let Some(link) = worst_lag {
+            let (weights, _) = weigh(&timed, Target::Lag(link));
+            let reason = weights.into_iter().max_by(|one, other| one.1.total_cmp(&other.1));
+            accounts.add_broken_lag(link, part, reason.map(|(cause, _)| cause));
+        }
+        if misses_date {
+            let (weights, losses) = weigh_dates(&timed, own.job, own.past_lateness, past);
+            let total: f64 = weights.iter().map(|&(_, weight)| weight).sum();
+            for (cause, weight) in weights.into_iter().filter(|&(_, weight)| weight > 0.0) {
+                accounts.add(cause, part * weight / total, &losses);
+            }
+        }
+    }
+}
+
+/// The time that the job would gain without a cause, and less where that alone would leave it late.
+fn weight(gain: f64, lateness: f64) -> f64 {
+    gain.max(0.0) * (gain / lateness.max(EPSILON)).clamp(0.0, 1.0)
+}
+
+/// Each candidate with its weight, and the losses on the critical path.
+fn weigh(run: &JobRun, target: Target) -> (Vec<(Cause, f64)>, Vec<Loss>) {
+    let (lateness, losses) = (run.lateness(target, Without::Nothing), run.losses(target));
+    let mut lengths: Vec<(Cause, f64)> = Vec::new();
+    for loss in &losses {
+        match lengths.iter_mut().find(|(cause, _)| *cause == loss.cause) {
+            Some((_, length)) => *length += loss.length,
+            None => lengths.push((loss.cause, loss.length)),
+        }
+    }
+    lengths.sort_by(|one, other| other.1.total_cmp(&one.1));
+    lengths.truncate(PARAMS.candidates);
+    let weighed = |&(cause, _): &(Cause, f64)| {
+        (cause, weight(lateness - run.lateness(target, Without::One(cause)), lateness))
+    };
+    let weights: Vec<_> = lengths.iter().map(weighed).collect();
+    // Where two paths are equally late, no one cause makes a difference.
+    (if weights.iter().any(|&(_, weight)| weight > EPSILON) { weights } else { lengths }, losses)
+}
+
+/// The same for the job's dates, with the past and the date itself. Some weight is above 0.
+fn weigh_dates(run: &JobRun, job: JobId, past_lateness: f64, past: &[f64]) -> (Vec<(Cause, f64)>, Vec<Loss>) {
+    let (problem, to_come) = (run.problem(), run.lateness(Target::Dates, Without::Nothing));
+    let is_settled = past_lateness >= to_come;
+    let lateness = to_come.max(past_lateness);
+    let (mut weights, losses) = if is_settled { Default::default() } else { weigh(run, Target::Dates) };
+    weights.extend(
+        past.iter().enumerate().map(|(place, &length)| (Cause::Past(place), weight(length, lateness))),
+    );
+    let earliest_date =
+        problem.jobs[job].tasks.iter().copied().min_by_key(|&task| problem.tasks[task].promise());
+    let Some(dated) = run.latest_task().filter(|_| !is_settled).or(earliest_date) else {
+        return (weights, losses);
+    };
+    let unavoidable = if elbowroom_model::Promise::Date(dated).is_milestone(problem) {
+        lateness
+    } else {
+        run.lateness(Target::Dates, Without::All) - past.iter().sum::<f64>()
+    };
+    let is_unexplained = weights.iter().all(|&(_, weight)| weight <= 0.0);
+    weights.push((Cause::Date(dated), if is_unexplained { 1.0 } else { weight(unavoidable, lateness) }));
+    (weights, losses)
+}

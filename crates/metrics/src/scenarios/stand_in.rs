@@ -1,0 +1,120 @@
+//! The runs of the executor that stand for a way of running a plan.
+//!
+//! Repair is too slow to run on hundreds of scenarios. On shifts, the best of the plan's order and dispatch's two base
+//! rules stands in for it, for each of the [`Cohorts`]. Without shifts, the one base rule does.
+
+use elbowroom_execute::causes::ObservedRun;
+use elbowroom_execute::{
+    ArcUse, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
+};
+use elbowroom_model::{ByTask, Plan, Problem, Time, tuning};
+
+tuning! {
+    struct StandInParams {
+        /// A policy whose one run takes more steps than this is not tried.
+        most_steps_a_run: usize = 8_000_000,
+    }
+}
+
+/// How a plan is run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Running {
+    /// Paused work is staffed first, and then what the arcs allow, in the order of the planned starts.
+    OrderKept,
+    /// By dispatch, which repairs it.
+    Live,
+}
+
+enum Rule {
+    Priority(ByPriority),
+    Urgency(ByUrgency),
+}
+
+pub struct StandIn<'a> {
+    /// The instance of the first rule, and of all others but the last of a live stand-in on shifts.
+    first: Instance<'a>,
+    /// With the plan's arcs, for that last rule.
+    kept: Option<Instance<'a>>,
+    rules: Vec<Rule>,
+    cohorts: Cohorts,
+}
+
+impl<'a> StandIn<'a> {
+    /// `starts` are the plan's at stated durations.
+    pub fn new(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        plan: &Plan,
+        starts: &ByTask<Time>,
+        running: Running,
+    ) -> Self {
+        let instance = |arcs| Instance::of_plan(problem, shop, plan, starts, arcs);
+        let planned =
+            |instance: &Instance| Rule::Priority(ByPriority::planned(instance, |task| starts[task] as f64));
+        let first = instance(if running == Running::OrderKept { ArcUse::Kept } else { ArcUse::Dropped });
+        let kept = (running == Running::Live && plan.baseline.is_some()).then(|| instance(ArcUse::Kept));
+        let mut rules = vec![match running {
+            Running::OrderKept => planned(&first),
+            Running::Live => Rule::Urgency(ByUrgency::new(&first)),
+        }];
+        rules.extend(kept.iter().flat_map(|kept| [planned(&first), planned(kept)]));
+        Self { cohorts: Cohorts::new(&first), first, kept, rules }
+    }
+
+    /// Its activities and jobs are those of every run.
+    pub fn instance(&self) -> &Instance<'a> {
+        &self.first
+    }
+
+    fn instance_of(&self, rule: usize) -> &Instance<'a> {
+        self.kept.as_ref().filter(|_| rule + 1 == self.rules.len()).unwrap_or(&self.first)
+    }
+
+    /// The executor's steps for one scenario; `None` if one run takes too many.
+    pub fn steps(&self) -> Option<usize> {
+        let steps = |(number, rule): (usize, &Rule)| match rule {
+            Rule::Priority(policy) => steps_of_a_run(self.instance_of(number), policy),
+            Rule::Urgency(policy) => steps_of_a_run(self.instance_of(number), policy),
+        };
+        self.rules.iter().enumerate().map(steps).sum()
+    }
+
+    pub fn misses(&self, work: &ByActivity<f64>) -> Misses {
+        self.misses_and_rules(work).0
+    }
+
+    /// Also, for each job, the number of the rule whose run counts for it.
+    pub fn misses_and_rules(&self, work: &ByActivity<f64>) -> (Misses, Vec<usize>) {
+        let run = |(number, rule): (usize, &Rule)| {
+            let mut executor = Executor::new(self.instance_of(number));
+            match rule {
+                Rule::Priority(policy) => executor.run(policy, &|id, _| work[id]),
+                Rule::Urgency(policy) => executor.run(policy, &|id, _| work[id]),
+            }
+            executor.misses()
+        };
+        self.cohorts.best_runs(self.rules.iter().enumerate().map(run))
+    }
+
+    pub fn observe<'r>(
+        &'r self,
+        rule: usize,
+        work: &'r ByActivity<f64>,
+        stated: &'r ByActivity<f64>,
+    ) -> ObservedRun<'r> {
+        match &self.rules[rule] {
+            Rule::Priority(policy) => ObservedRun::new(self.instance_of(rule), policy, work, stated),
+            Rule::Urgency(policy) => ObservedRun::new(self.instance_of(rule), policy, work, stated),
+        }
+    }
+}
+
+fn steps_of_a_run(instance: &Instance, policy: &impl Policy) -> Option<usize> {
+    let mut executor = Executor::new(instance);
+    while executor.unfinished() > 0 && executor.step(policy, &|id, _| instance.stated(id)) {
+        if executor.steps() > PARAMS.most_steps_a_run {
+            return None;
+        }
+    }
+    Some(executor.steps().max(1))
+}
