@@ -22,6 +22,14 @@ test("a TMS file's trains and activities go by their names", async () => {
   assert.match(await picture.locator("rect title").first().textContent(), /^train 9407, bogie change: /);
 });
 
+test("jobs that share a name are told apart by their ids", async () => {
+  planned({ deadline: 9, jobs: numbered(2, (job) => [`940${job}`, { name: "A exam", tasks: { brakes: { duration: 2 } } }]) });
+  const page = await opened();
+  assert.deepEqual(await textsOf(page, ".port .name"), ["A exam (9401)", "A exam (9402)"]);
+  await choose(page, "9402 brakes");
+  await page.getByRole("heading", { name: "A exam (9402), brakes" }).waitFor();
+});
+
 test("long names overprint nothing, in the page or the SVG, and keep their numbers", async () => {
   const tasks = numbered(6, (step) => [`t${step}`, { name: "WWW MMM 車両基地 ".repeat(6), duration: step, after: step > 1 ? [`t${step - 1}`] : [] }]);
   planned({ name: "Workshop ".repeat(40), jobs: numbered(2, (job) => [`j${job}`, { name: `${"WIDE DOUBLE-DECKER ".repeat(5)}940${job}`, deadline: 30, tasks }]) });

@@ -53,7 +53,7 @@ function entryCells(plan, sheet, entry) {
     "☐",
     `${shown(entry.from)} – ${shown(entry.to)}`,
     startBy !== null && [h("b", null, shown(startBy)), clearBy !== null && clearBy > entry.from && h("small", null, `way clear by ${shown(clearBy)}`)],
-    [h("b", null, entry.name), entry.skill && h("small", null, entry.skill)],
+    [h("b", null, plan.tasks[entry.task].name), entry.skill && h("small", null, entry.skill)],
     entry.place,
     entry.workmates.join(", "),
     notes.filter(Boolean).map((note) => h("p", null, note)),

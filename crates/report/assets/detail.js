@@ -27,7 +27,6 @@ function taskDetail(plan, task, scene, { select, delay }) {
   const stint = ({ period, crew }) => [crew.map((lane) => plan.lanes[lane].name).join(", "), h("small", null, time.between(...period))];
   const links = (title, waits, side) => waits.length > 0 && [h("h4", null, title), listOf(waits, (wait) => waitEntry(plan, wait, side, times, select))];
   const miss = task.role === "work" && dateMiss(plan, task, times);
-  const job = plan.jobs[task.job];
   const isWaiting = task.role === "work" && !task.progress;
   const critical = () => h(delays.size ? "span.stale" : "span", null, `${percent(plan.simulation.tasks[task.index].critical)} of runs, ${POLICY_NAMES[plan.simulation.policy]}`);
   return [
@@ -35,7 +34,6 @@ function taskDetail(plan, task, scene, { select, delay }) {
     miss && h("p", null, badge("bad", "late"), " The job ", prose(missText(plan, miss)), "."),
     task.role === "work" && delayField(plan, task, scene, delay),
     h("dl", null,
-      job && job.label !== job.name && fact("Job", job.label),
       task.progress !== "skipped" && fact(task.progress === "finished" ? "Ran" : "Expected", time.between(...span)),
       isWaiting && fact("Start by", [time.moment(task.window[1]), span[0] > task.window[1] && [" ", badge("warn", "passed")]]),
       plan.takesDelay(task) && [fact(isWaiting ? "Work" : "Work left", time.span(task.duration)), fact("Critical on", critical())],

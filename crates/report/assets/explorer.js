@@ -147,7 +147,8 @@ class Explorer {
     refill(this.key, legend(...key.filter(([kind]) => isPicked || kind !== "deadline.picked")));
     const trial = scene.delays.size > 0 && trialOf(plan, scene);
     refill(this.panel, trial && trialSummary(plan, trial, actions.clear, this.below), task ? taskDetail(plan, task, scene, actions) : hints());
-    refill(this.above, this.view === "Load" && bottleneckNote(plan));
+    const narrowing = [this.search.value.trim() && `“${this.search.value.trim()}”`, this.only.value !== "all" && this.only.selectedOptions[0].text].filter(Boolean);
+    refill(this.above, narrowing.length > 0 && h("p.lead.paper", null, `Only: ${narrowing.join(", ")}`), this.view === "Load" && bottleneckNote(plan));
     refill(this.below, trial && trialTables(plan, trial, actions.select), this.view === "Load" && hoursTable(plan, scene));
   }
 }

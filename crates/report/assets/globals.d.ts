@@ -108,7 +108,6 @@ interface Replay {
 
 interface SheetEntry {
   task: number;
-  name: string;
   from: number;
   to: number;
   skill: string | null;

@@ -66,7 +66,9 @@ function laneRows(plan, scene) {
       const bar = barOf(plan, task, scene, task.name);
       bar.isDim ||= task.job != null && !scene.keeps(plan.jobs[task.job]);
       const stints = plan.stintsOf(lane, task);
-      if (stints.length) {
+      // Whoever has all of a task moves with it. Of a shared task, only the planned parts are known.
+      const movesAlong = bar.ghost && task.stints.every(({ crew }) => crew.some((number) => plan.lanes[number] === lane));
+      if (stints.length && !movesAlong) {
         const [start, end] = [stints[0][0], stints.at(-1)[1]];
         const title = () => [task.name, ...stints.map((stint) => plan.time.between(...stint))].join("\n");
         // Only the stint that ends a task has the end that a delay drags.

@@ -4,6 +4,7 @@ const LEVEL = 27;
 const BAR = 19;
 const PADDING = 6;
 const REMARK = 13;
+const NARROW_NAMES = 150;
 const BAR_SIGNS = { late: "! ", moved: "→ ", done: "✓ ", running: "▶ ", peak: "● ", paused: "‖ " };
 
 const box = (kind, left, right, y, height, more) =>
@@ -97,12 +98,14 @@ function drawRow(row, view) {
 function drawLabel(row, view) {
   const y = Math.min(Math.max(row.top, view.top), row.top + row.height - (row.note ? 46 : 36));
   const chance = row.badge && `${SIGNS[row.badge.tone] ?? ""} ${row.badge.text}`.trim();
+  // On a phone there is no room beside the name, so the badge takes the place of the note.
+  const isBelow = chance && view.left < NARROW_NAMES;
   const remark = row.remark && row.remark.text.replaceAll("`", "");
   return [
-    drawn("text", { class: "name", x: 14, y: y + 21 }, fittedEnds(row.label, view.left - 30 - (chance ? widthOf(chance, BOLD_FONT) : 0), NAME_FONT), drawn("title", null, row.label)),
-    row.note && drawn("text", { class: "note", x: 14, y: y + 37 }, fitted(row.note, view.left - 20), drawn("title", null, row.note)),
+    drawn("text", { class: "name", x: 14, y: y + 21 }, fittedEnds(row.label, view.left - 20 - (chance && !isBelow ? widthOf(chance, BOLD_FONT) + 10 : 0), NAME_FONT), drawn("title", null, row.label)),
+    row.note && !isBelow && drawn("text", { class: "note", x: 14, y: y + 37 }, fitted(row.note, view.left - 20), drawn("title", null, row.note)),
     remark && drawn("text", { class: `remark ${row.remark.tone}`, x: view.left + 6, y: row.top + row.height - 6 }, fitted(remark, view.width - view.left - 12), drawn("title", null, remark)),
-    chance && drawn("text", { class: `chance ${row.badge.tone}`, x: view.left - 10, y: y + 21 }, chance),
+    chance && drawn("text", { class: `chance ${row.badge.tone}`, x: view.left - 10, y: y + (isBelow ? 33 : 21) }, chance),
     drawn("path", { class: "rule", d: `M0 ${row.top + row.height - 0.5}H${view.width}` }),
   ];
 }
