@@ -10,9 +10,9 @@ after(() => desk.close());
 afterEach(() => assert.deepEqual(desk.errors, []));
 
 /** Plans a problem, given as a path or as its document, and saves the plan as `name`. */
-export function planned(problem, name = "plan.json", ...flags) {
+export function planned(problem, name = "plan.json") {
   if (typeof problem !== "string") writeFileSync(desk.path("problem.json"), JSON.stringify(problem));
-  return desk.run("plan", typeof problem === "string" ? problem : "problem.json", "-o", name, "--time-limit", "0.2", ...flags);
+  return desk.run("plan", typeof problem === "string" ? problem : "problem.json", "-o", name);
 }
 
 /** Opens the report of `plan.json`. */
