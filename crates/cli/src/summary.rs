@@ -1,6 +1,7 @@
 //! The parts of output for a person that several commands share.
 
 use elbowroom::Problem;
+pub use elbowroom::internal::percent;
 use elbowroom::records::{JobOutcome, Metrics};
 
 use crate::table::table;
@@ -10,14 +11,6 @@ const LINE_WIDTH: usize = 110;
 /// At most three decimals, and none that are not needed.
 pub fn number(value: f64) -> String {
     ((value * 1000.0).round() / 1000.0 + 0.0).to_string()
-}
-
-/// An estimate from scenarios is never shown as certain unless no scenario says otherwise.
-pub fn percent(share: f64) -> String {
-    match share * 100.0 {
-        99.5..100.0 => ">99%".to_owned(),
-        percent => format!("{percent:.0}%"),
-    }
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

@@ -107,7 +107,7 @@ impl Problem {
             note(Feature::DistinctUnits, resource.is_some() && *first_unit > 1 && setup.is_none());
             note(Feature::Setups, setup.is_some());
         }
-        for Job { weight, tasks: members, id: _ } in jobs.iter() {
+        for Job { weight, tasks: members, id: _, name: _ } in jobs.iter() {
             let dates = |&task| (tasks[task].release, tasks[task].deadline);
             note(Feature::TaskDates, members.iter().any(|task| dates(task) != dates(&members[0])));
             note(Feature::Weights, *weight != 1.0);

@@ -1,13 +1,24 @@
 //! What people call jobs and tasks. Ids are for files and programs.
 
+use rustc_hash::FxHashMap;
+
 use crate::spec::BARE_JOB;
 use crate::{Id, JobId, Problem, Role, TaskId};
 
 impl Problem {
-    /// A job's `name`, or else its id.
     pub fn job_name(&self, job: JobId) -> &str {
-        let id = &self.jobs[job].id;
-        self.spec.jobs.get(id).and_then(|job| job.name.as_deref()).unwrap_or(id)
+        &self.jobs[job].name
+    }
+
+    /// Adds its id to the name of each job that shares it with another.
+    pub(crate) fn tell_namesakes_apart(&mut self) {
+        let mut counts: FxHashMap<String, usize> = FxHashMap::default();
+        for job in self.jobs.iter() {
+            *counts.entry(job.name.clone()).or_default() += 1;
+        }
+        for job in self.jobs.iter_mut().filter(|job| counts[&job.name] > 1 && job.name != job.id) {
+            job.name = format!("{} ({})", job.name, job.id);
+        }
     }
 
     /// A task's `name`, or else its id within its job. The markers of a whole job have the job's name.

@@ -61,6 +61,8 @@ pub struct Label {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     pub id: String,
+    /// What people call it: its `name`, with its id if another job has that name too, or else its id.
+    pub name: String,
     /// How much it counts when it is late; 1 unless stated.
     pub weight: f64,
     /// The user's tasks only, no markers.

@@ -141,9 +141,15 @@ impl Promise {
                 }
             }
             Self::Lag(link) => {
+                let is_within_job = problem.tasks[link.from].job == problem.tasks[link.to].job;
                 let point = |task: TaskId, anchor: Anchor| {
                     let side = if anchor == Anchor::End { "end" } else { "start" };
-                    format!("the {side} of `{}`", problem.task_name(task))
+                    let name = if is_within_job {
+                        problem.short_name(task).to_owned()
+                    } else {
+                        problem.task_name(task)
+                    };
+                    format!("the {side} of `{name}`")
                 };
                 let (from, to) = (point(link.from, link.from_anchor), point(link.to, link.to_anchor));
                 let (from, to, lag) =

@@ -1,15 +1,33 @@
-// The card "What to fix first".
+// The card "What would help". Its gains count from the headline's share with repair, under the same policy.
 
-function adviceCard(findings, plan, showTask) {
-  const { simulation } = findings;
-  const indexOf = (id) => plan.work.find((task) => task.id === id).index;
-  const fixes = [
-    ...simulation.fixes.resources.map((fix) => ({ ...fix, text: () => ["Add capacity for ", h("b", null, fix.id)] })),
-    ...simulation.fixes.tasks.map((fix) => ({ ...fix, text: () => ["Keep ", button(plan.nameOf(plan.tasks[indexOf(fix.id)]), () => showTask(indexOf(fix.id)), "link"), " to its time"] })),
-  ].filter((fix) => fix.points >= 0.05).sort((one, other) => other.points - one.points).slice(0, 5);
-  const fixEntry = (fix) => h("li", null, h("span", null, fix.text(), fix.policy !== simulation.policy && " *"), h("b.gain", null, `+${fix.points.toFixed(1)}`));
-  const assumption = { plan: "the plan's order is kept", repair: "the plan is repaired as the day goes", rule: "the most urgent task that fits starts" }[simulation.policy];
-  return card("What to fix first",
-    fixes.length ? h("ol.fixes", null, fixes.map(fixEntry)) : quiet("No one task or resource would put more jobs on time."),
-    fixes.length > 0 && quiet(`On-time points gained where ${assumption}, by one more unit or person, or by a task that never overruns.${fixes.some((fix) => fix.policy !== simulation.policy) ? " * If the most urgent task that fits starts first." : ""}`));
+/** @param {number} share */
+const tenths = (share) => `${(100 * share).toFixed(1)}%`;
+
+/** @param {Suggestion} suggestion */
+function suggestionEntry({ text, jobs, points, interval }) {
+  const helped = jobs.map((job) => `${job.name} (${percent(job.before)} to ${percent(job.after)})`);
+  const [low, high] = interval.map((side) => side.toFixed(1));
+  return h("li", null,
+    h("span", null, prose(text), helped.length > 0 && h("small", null, `It helps ${helped.join(", ")}.`)),
+    h("span.gain", null, h("b", null, `+${points.toFixed(1)}`), h("small", null, `${low} to ${high}`)));
+}
+
+/** @param {Findings} findings */
+function adviceCard({ advice }) {
+  const title = "What would help";
+  if (!advice) return card(title, quiet("This plan is too large for advice here. The command “elbowroom advise” gives it."));
+  if (advice.suggestions.length === 0) return card(title, quiet("No one step that was tried would clearly put more jobs on time."));
+  return card(title,
+    h("ol.fixes", null, advice.suggestions.map(suggestionEntry)),
+    quiet(`The points that each step gains by itself, from ${tenths(advice.on_time)} on time with repair, and their 95% confidence interval.`));
+}
+
+/**
+ * The largest cause of a job's risk, if the report has explained that job.
+ * @param {Findings} findings
+ * @param {Job} job
+ */
+function mainCause({ explanations }, job) {
+  const cause = explanations.find((explanation) => explanation.job === job.id)?.causes[0];
+  return cause && `${cause.text} (${percent(cause.share)} of its risk).`;
 }

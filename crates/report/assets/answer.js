@@ -67,15 +67,17 @@ function headline(plan, risky) {
  * @param {Plan} plan
  * @param {Job} job
  * @param {(index: number) => void} showTask
+ * @param {string | undefined} cause
  * @returns {Content[]}
  */
-function riskCells(plan, job, showTask) {
+function riskCells(plan, job, showTask, cause) {
   const { time } = plan;
   const [miss] = missesOf(plan, job, plan.planned);
   const finish = plan.finish(job);
   const last = job.tasks.find((task) => plan.planned[task][1] === finish) ?? job.tasks[0];
   const shown = miss && "index" in miss.promise ? miss.promise.index : last;
-  const why = miss ? `As planned, it ${missText(plan, miss)}.` : job.lags.length > 0 && `It ${lagsText(job)}.`;
+  const planned = miss && `As planned, it ${missText(plan, miss)}.`;
+  const why = [planned, cause].filter(Boolean).join(" ") || (job.lags.length > 0 && `It ${lagsText(job)}.`);
   const over = job.outcome.p95 * time.perUnit - (job.deadline ?? Infinity);
   return [
     [button(job.label, () => showTask(shown), "link"), why && h("small", null, prose(why))],
@@ -109,8 +111,8 @@ function answerSection(findings, plan, showTask) {
     headline(plan, risky),
     risky.length > 0 && h("div.columns.chances", null,
       card("Jobs at risk",
-        longTable(headings, risky, (job) => riskCells(plan, job, showTask), FIRST_RISKS),
+        longTable(headings, risky, (job) => riskCells(plan, job, showTask, mainCause(findings, job)), FIRST_RISKS),
         quiet(`The finishes are those of ${runsText(plan)}.`)),
-      adviceCard(findings, plan, showTask)),
+      adviceCard(findings)),
   ];
 }

@@ -126,7 +126,16 @@ interface DaySheet {
   entries: SheetEntry[];
 }
 
+interface Suggestion {
+  text: string;
+  points: number;
+  interval: [number, number];
+  jobs: { name: string; before: number; after: number }[];
+}
+
 interface Findings {
+  advice: { on_time: number; suggestions: Suggestion[] } | null;
+  explanations: { job: string; causes: { text: string; share: number }[] }[];
   notes: string[];
   sharing: WindowWidths[];
 }
@@ -291,7 +300,3 @@ declare const POLICY_NAMES: Record<Policy, string>;
 declare function plainScene(plan: Plan): Scene;
 declare function jobRow(plan: Plan, job: Job, scene: Scene): Row & { bars: Bar[] };
 declare function openingLength(plan: Plan): number;
-
-// advice.js
-
-declare function adviceCard(findings: Findings, plan: Plan, showTask: (index: number) => void): Content;

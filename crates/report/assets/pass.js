@@ -62,17 +62,10 @@ class Plan {
     // Someone who comes back to a task has it twice in the roster.
     this.lanes.forEach((lane) => (lane.tasks = [...new Set(lane.tasks)]));
     this.lanes.forEach((lane) => lane.tasks.forEach((task) => this.tasks[task].places.push(lane)));
-    // Jobs that share a name are told apart by their ids.
-    const namesakes = new Map();
-    for (const { name } of this.jobs) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
     this.jobs.forEach((job, index) => {
       const [live, kept] = metrics.chances[index];
-      Object.assign(job, { live, kept, outcome: simulation.jobs[index], label: namesakes.get(job.name) > 1 ? `${job.name} (${job.id})` : job.name });
+      Object.assign(job, { live, kept, outcome: simulation.jobs[index], label: job.name });
     });
-    for (const task of this.tasks) {
-      const job = this.jobs[task.job];
-      if (job && job.label !== job.name && task.name.startsWith(job.name)) task.name = job.label + task.name.slice(job.name.length);
-    }
     this.work = this.tasks.filter((task) => task.role === "work");
     this.planned = this.tasks.map((task) => task.span);
     const starts = new Map(this.jobs.map((job) => [job, least(job.tasks.map((task) => this.planned[task][0]))]));

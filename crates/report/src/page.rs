@@ -3,6 +3,8 @@
 use elbowroom_formats::day_sheets::DaySheet;
 use elbowroom_metrics::{WindowRule, bounded_network, windows};
 use elbowroom_model::{Plan, Problem};
+use elbowroom_study::advice::Advice;
+use elbowroom_study::explain::Explanation;
 use elbowroom_study::simulate::Simulation;
 use serde::Serialize;
 
@@ -51,6 +53,10 @@ pub struct Findings<'a, M> {
     pub plan: Chart<'a>,
     pub simulation: Simulation,
     pub metrics: M,
+    /// `None` where it would take too long.
+    pub advice: Option<Advice>,
+    /// For the jobs that are most at risk.
+    pub explanations: Vec<Explanation>,
     pub notes: &'a [String],
     pub sharing: Vec<WindowWidths>,
     /// `None` where they would be too many.

@@ -39,7 +39,12 @@ pub fn project(durations: &[Time], deadline: Time, links: &[(usize, usize)]) -> 
         problem.tasks.push(Task { deadline, modes: vec![Mode::certain(duration)], ..task });
     }
     problem.order = problem.tasks.ids().collect();
-    problem.jobs.push(Job { id: "job".into(), weight: 1.0, tasks: problem.order.clone() });
+    problem.jobs.push(Job {
+        id: "job".into(),
+        name: "job".into(),
+        weight: 1.0,
+        tasks: problem.order.clone(),
+    });
     problem.links = arcs(links).into_iter().map(Precedence::link).collect();
     problem
 }

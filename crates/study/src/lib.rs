@@ -10,6 +10,6 @@ mod risk;
 pub mod simulate;
 pub mod statistics;
 pub mod trial;
-mod words;
+pub mod words;
 
 pub use risk::AssessedPlan;

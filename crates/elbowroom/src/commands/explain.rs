@@ -33,7 +33,9 @@ pub(crate) fn find_job(problem: &model::Problem, wanted: &str) -> Result<JobId> 
     if let Some(job) = problem.jobs.ids().find(|&job| problem.jobs[job].id == wanted) {
         return Ok(job);
     }
-    let named: Vec<_> = problem.jobs.ids().filter(|&job| problem.job_name(job) == wanted).collect();
+    let stated = |job: JobId| problem.spec.jobs.get(&problem.jobs[job].id)?.name.as_deref();
+    let is_named = |&job: &JobId| problem.job_name(job) == wanted || stated(job) == Some(wanted);
+    let named: Vec<_> = problem.jobs.ids().filter(is_named).collect();
     let ids = |jobs: &[JobId]| jobs.iter().map(|&job| problem.jobs[job].id.clone()).collect::<Vec<_>>();
     match named[..] {
         [job] => Ok(job),

@@ -1,15 +1,23 @@
 //! Draws a plan.
 
+use elbowroom_model::JobId;
 use elbowroom_report::{Chart, Findings, TraceReplay, WindowWidths, day_sheets, gantt, page};
 use serde::Serialize;
 
+use super::explain::explain_all;
 use crate::records::Metrics;
-use crate::{Error, Plan, ReportFormat, Result, SimulateOptions, simulate};
+use crate::{AdviseOptions, Error, Plan, ReportFormat, Result, SimulateOptions, advise, simulate};
 
 /// The days that are simulated, times the tasks. It keeps a report quick.
 const TASKS_PLAYED: usize = 500_000;
 const FEWEST_DAYS: usize = 50;
 const MOST_DAYS: usize = 4_000;
+/// A job with a lower chance is at risk. The page has the same threshold.
+const AT_RISK: f64 = 0.9;
+/// So many of those jobs are explained.
+const MOST_EXPLAINED: usize = 50;
+/// A larger plan gets no advice, which would take minutes.
+const MOST_ADVISED_TASKS: usize = 5_000;
 
 /// The options of [`report`].
 #[derive(Clone, Debug, Default)]
@@ -21,7 +29,7 @@ pub struct ReportOptions {
     pub against: Option<Plan>,
     /// The text that `--trace` wrote, to replay arc by arc.
     pub trace: Option<String>,
-    /// The simulation behind the risks. What to fix first is always measured.
+    /// The simulation behind the finish times. Advice always counts from the plan's `on_time_live`.
     pub simulate: SimulateOptions,
 }
 
@@ -65,17 +73,23 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
         ));
     }
     let replay = options.trace.as_deref().map(|trace| replay(plan, trace)).transpose()?;
-    let simulated = |plan: &Plan, fix| {
+    let simulated = |plan: &Plan| {
         let usual = (TASKS_PLAYED / plan.tasks().len()).clamp(FEWEST_DAYS, MOST_DAYS);
         let usual = Some(usual).filter(|_| options.simulate.policy != crate::Policy::Repair);
         let runs = options.simulate.runs.or(usual);
-        simulate(plan, &SimulateOptions { fix, runs, ..options.simulate.clone() })
+        simulate(plan, &SimulateOptions { fix: false, runs, ..options.simulate.clone() })
     };
-    let findings = |other| Ok((chart(other), simulated(other, false)?, PlanFigures::of(other)));
+    let findings = |other| Ok((chart(other), simulated(other)?, PlanFigures::of(other)));
     let against = options.against.as_ref().map(findings);
+    let (at_risk, effort) = (most_at_risk(plan), &options.simulate.effort);
+    let is_advised = !at_risk.is_empty() && plan.tasks().len() <= MOST_ADVISED_TASKS;
     Ok(page(&Findings {
         plan: chart(plan),
-        simulation: simulated(plan, true)?,
+        simulation: simulated(plan)?,
+        advice: is_advised
+            .then(|| advise(plan, &AdviseOptions { goal: None, effort: effort.clone() }))
+            .transpose()?,
+        explanations: effort.run(|_| Ok(explain_all(plan, &at_risk)))?,
         metrics: PlanFigures::of(plan),
         notes: plan.notes(),
         sharing: WindowWidths::of(problem, model),
@@ -83,6 +97,14 @@ pub fn report(plan: &Plan, options: &ReportOptions) -> Result<String> {
         replay,
         against: against.transpose()?,
     }))
+}
+
+fn most_at_risk(plan: &Plan) -> Vec<JobId> {
+    let (chances, counts) = (plan.live_chances(), plan.problem().model().counted_jobs());
+    let mut jobs: Vec<_> = chances.ids().filter(|&job| counts[job] && chances[job] < AT_RISK).collect();
+    jobs.sort_by(|&one, &other| chances[one].total_cmp(&chances[other]));
+    jobs.truncate(MOST_EXPLAINED);
+    jobs
 }
 
 fn chart(plan: &Plan) -> Chart<'_> {

@@ -7,9 +7,9 @@
 pub(crate) mod changes;
 pub(crate) mod planning;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use elbowroom_model::{IdVec, JobId, tuning};
+use elbowroom_model::{IdVec, JobId, Problem, tuning};
 use elbowroom_solve::Effort;
 use elbowroom_study::advice;
 use elbowroom_study::trial::{Candidate, Comparison, Judge, Outcomes, Scenarios};
@@ -17,7 +17,7 @@ use serde_json::Value;
 
 use self::changes::Changed;
 use crate::dispatch::day::Day;
-use crate::{Error, Plan, Result};
+use crate::{Error, Plan, Policy, Result};
 
 tuning! {
     struct TrialParams {
@@ -80,35 +80,15 @@ impl<'a> Trials<'a> {
     pub fn trial(&self, changes: &[Value], may_search: bool) -> Result<Trial> {
         let (base, changed) = (self.judge.base, changes::apply(&self.day, self.judge.base, changes)?);
         let adapted = planning::adapted(&changed.problem, base, &self.effort);
-        let choosing = self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize);
-        let merit =
-            |own: &Candidate| choosing.outcomes(own).map_or(0.0, |outcomes| outcomes.on_time(&own.problem));
-        let (best, is_searched) = match adapted {
-            Some(adapted) if !may_search => (adapted, false),
-            Some(adapted)
-                if self.follows_changes(&adapted) && merit(&adapted) + PARAMS.least_gain >= merit(base) =>
-            {
-                (adapted, false)
+        let mut best = adapted.map(|adapted| self.judged(adapted)).transpose()?;
+        let mut is_searched = false;
+        if best.as_ref().is_none_or(|adapted| may_search && !self.is_enough(adapted)) {
+            let known = best.as_ref().map(|(adapted, _)| adapted);
+            if let Some(better) = self.searched(&changed.problem, known)? {
+                (best, is_searched) = (Some(self.judged(better)?), true);
             }
-            adapted => {
-                let effort = self.effort.part(PARAMS.search_time);
-                let search =
-                    || planning::searched(&changed.problem, adapted.as_ref(), PARAMS.search_work, &effort);
-                // Under a time limit the control must have its share too.
-                let (searched, _) = rayon::join(search, || self.effort.until.map(|_| self.control(&effort)));
-                match (searched, adapted) {
-                    (Ok(searched), Some(adapted))
-                        if merit(&searched) <= merit(&adapted) + PARAMS.least_gain =>
-                    {
-                        (adapted, false)
-                    }
-                    (Ok(searched), _) => (searched, true),
-                    (Err(_), Some(adapted)) => (adapted, false),
-                    (Err(no_plan), None) => return Err(Error::no_plan(no_plan)),
-                }
-            }
-        };
-        let after = self.judge.outcomes(&best).map_err(Error::Usage)?;
+        }
+        let (best, after) = best.expect("with no adapted plan, the search gives one or fails");
         let (old, new) = ((&*base.problem, &self.before), (&*best.problem, &after));
         let (mut comparison, mut control) = (Comparison::between(&self.shown, old, new), None);
         if let Some((other, outcomes)) = is_searched.then(|| self.control(&self.effort)).flatten() {
@@ -119,16 +99,37 @@ impl<'a> Trials<'a> {
         Ok(Trial { changed, best, comparison, control })
     }
 
-    /// Whether the way in which the plan is run makes use of whatever has been added, with no new order. Dispatch does
-    /// on shifts. With the order kept, only people are used.
-    fn follows_changes(&self, adapted: &Candidate) -> bool {
+    fn judged(&self, candidate: Candidate) -> Result<(Candidate, Outcomes)> {
+        let outcomes = self.judge.outcomes(&candidate).map_err(Error::Usage)?;
+        Ok((candidate, outcomes))
+    }
+
+    /// Whether an adapted plan needs no search: it is no worse than the old one, has no new work, and is run in a way that
+    /// makes use of whatever has been added. Dispatch does that on shifts. With the order kept, only people are used.
+    fn is_enough(&self, (adapted, outcomes): &(Candidate, Outcomes)) -> bool {
+        let base = self.judge.base;
         let units = |own: &Candidate| -> u64 {
             own.problem.pools.iter().filter(|pool| !pool.on_shifts).map(|pool| u64::from(pool.capacity)).sum()
         };
-        let keeps_order = self.judge.scenarios == Scenarios::Simulated(crate::Policy::Plan);
+        let keeps_order = self.judge.scenarios == Scenarios::Simulated(Policy::Plan);
         adapted.plan.baseline.is_some()
-            && adapted.problem.work().len() == self.judge.base.problem.work().len()
-            && !(keeps_order && units(adapted) > units(self.judge.base))
+            && adapted.problem.work().len() == base.problem.work().len()
+            && !(keeps_order && units(adapted) > units(base))
+            && outcomes.on_time(&adapted.problem) + PARAMS.least_gain >= self.before.on_time(&base.problem)
+    }
+
+    /// A plan from a search, unless it is no better than the known one.
+    fn searched(&self, problem: &Arc<Problem>, known: Option<&Candidate>) -> Result<Option<Candidate>> {
+        let effort = self.effort.part(PARAMS.search_time);
+        // Under a time limit the control must have its share now.
+        let control = || self.effort.until.map(|_| self.control(&effort));
+        let (found, _) =
+            rayon::join(|| planning::searched(problem, known, PARAMS.search_work, &effort), control);
+        let Some(known) = known else { return found.map(Some).map_err(Error::no_plan) };
+        let choosing = self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize);
+        let merit =
+            |own: &Candidate| choosing.outcomes(own).map_or(0.0, |outcomes| outcomes.on_time(&own.problem));
+        Ok(found.ok().filter(|found| merit(found) > merit(known) + PARAMS.least_gain))
     }
 
     fn control(&self, effort: &Effort) -> Option<&(Candidate, Outcomes)> {
@@ -136,8 +137,7 @@ impl<'a> Trials<'a> {
         if self.control.get().is_none() {
             let base = self.judge.base;
             let searched = planning::searched(&base.problem, Some(base), PARAMS.search_work, effort).ok();
-            let judged =
-                searched.and_then(|own| self.judge.outcomes(&own).ok().map(|outcomes| (own, outcomes)));
+            let judged = searched.and_then(|own| self.judged(own).ok());
             self.control.set(judged).ok();
         }
         self.control.get()?.as_ref()

@@ -49,8 +49,11 @@ impl Builder<'_> {
         for job in &outline.jobs {
             let weight = within(job.spec.and_then(|job| job.weight).unwrap_or(1.0), 0.0, 1e6).at("weight");
             let weight = weight.map_err(|error| outline.blame(job.node, error))?;
-            self.problem.jobs.push(Job { id: outline.nodes[job.node].id.clone(), weight, tasks: Vec::new() });
+            let id = outline.nodes[job.node].id.clone();
+            let name = job.spec.and_then(|job| job.name.clone()).unwrap_or_else(|| id.clone());
+            self.problem.jobs.push(Job { id, name, weight, tasks: Vec::new() });
         }
+        self.problem.tell_namesakes_apart();
         for (index, node) in outline.nodes.iter().enumerate() {
             let around = node.parent.map_or(&top, |parent| &self.facts[parent]).clone();
             let facts = self.facts_of(index, around).map_err(|error| outline.blame(index, error))?;

@@ -114,6 +114,7 @@ pub fn only(problem: &Problem, tasks: &[TaskId]) -> (Problem, ByTask<TaskId>) {
         jobs: problem.jobs.map(|job| Job {
             tasks: job.tasks.iter().filter_map(|&task| new(task)).collect(),
             id: job.id.clone(),
+            name: String::new(),
             weight: job.weight,
         }),
         resources: problem.resources.clone(),

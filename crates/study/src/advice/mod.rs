@@ -29,9 +29,9 @@ tuning! {
         /// The tasks of all plans that enter the race, and the fewest and most of those plans.
         entrants: [usize; 3] = [40_000, 6, 36],
         /// In each round of the race: its share of the scenarios of a figure, and the share of steps that goes on.
-        rounds: [(f64, f64); 2] = [(0.125, 0.35), (0.5, 1.0)],
+        rounds: [(f64, f64); 2] = [(0.08, 0.3), (0.3, 1.0)],
         /// The same in the search for a goal, which has many races.
-        quick_rounds: [(f64, f64); 2] = [(0.08, 0.2), (0.4, 1.0)],
+        quick_rounds: [(f64, f64); 2] = [(0.05, 0.15), (0.2, 1.0)],
         /// The tasks of all plans that are judged in full, and the fewest and most of those plans.
         finalists: [usize; 3] = [12_000, 2, 6],
         /// A smaller gain in the share of jobs on time is not worth telling.
@@ -204,7 +204,7 @@ impl<T: Trials> Adviser<'_, T> {
             on_time: reached,
             points: tidy(100.0 * (reached - on_time)),
             interval: overall.map_or([0.0; 2], |overall| overall.interval.map(|side| tidy(100.0 * side))),
-            steps: taken.into_iter().map(|step| step.text).collect(),
+            steps: steps::summed(&taken),
             changes,
         }
     }

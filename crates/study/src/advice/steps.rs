@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use elbowroom_execute::causes::{Cause, Loss, Supply};
 use elbowroom_model::{IdVec, JobId, Problem, Promise, ResourceId, TaskId, Time};
+use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::people;
@@ -64,6 +65,19 @@ pub fn suggested(
     let mut steps = [best(more, for_more), best(overtime, for_overtime)].concat();
     steps.extend(best(dates.collect(), count.saturating_sub(steps.len()).max(1)));
     steps
+}
+
+/// The steps in words, with those that are alike told once.
+pub fn summed(steps: &[Step]) -> Vec<String> {
+    let mut counts: IndexMap<&str, usize> = IndexMap::new();
+    for step in steps {
+        *counts.entry(&step.text).or_default() += 1;
+    }
+    let told = |(text, count): (&str, usize)| match count {
+        1 => text.to_owned(),
+        _ => format!("{text}, {count} times over"),
+    };
+    counts.into_iter().map(told).collect()
 }
 
 fn best(mut scored: Vec<(Step, f64)>, count: usize) -> Vec<Step> {

@@ -75,7 +75,7 @@ impl Wording<'_> {
             Reason::Queue(supply) => self.queue(supply, account, &waits, &waiting, period),
             Reason::OffDuty(resource) => self.off_duty(resource, &waits, &waiting, period),
             Reason::Calendar(_) => {
-                let text = format!("{waits} outside working hours, mostly {}", self.during(period));
+                let text = format!("{waits} outside working hours, mostly {}", self.until(period));
                 self.plain("off_duty", text, &waiting)
             }
             Reason::Link(link) => self.link(link, &length),
@@ -103,9 +103,9 @@ impl Wording<'_> {
         }
     }
 
-    fn during(&self, [from, until]: [f64; 2]) -> String {
-        let [from, until] = [from, until].map(|time| words::moment(&self.problem.timescale, time));
-        format!("from {from} to {until}")
+    /// A wait begins at another time in each scenario, but ends with the same shift.
+    fn until(&self, period: [f64; 2]) -> String {
+        format!("until {}", words::moment(&self.problem.timescale, period[1]))
     }
 
     fn supply_name(&self, supply: Supply) -> &str {
@@ -156,7 +156,7 @@ impl Wording<'_> {
                 .is_none_or(|id| !is_never(problem.calendars.get(id).next_open(period[1], 0.0)))
         });
         let when = match opens_again {
-            true => self.during(period),
+            true => self.until(period),
             false => format!("from {} on", words::moment(&problem.timescale, period[0])),
         };
         let text = format!("{waits} because {lack}, mostly {when}{}", while_away(&away));

@@ -166,6 +166,9 @@ fn open(wording: &Wording, standing: &Standing, accounts: &RiskAccounts) -> Expl
     };
     let name = capitalised(&words::job(problem, job));
     let mut text = vec![format!("{name} is on time in {} of scenarios. {ending}{against}.", percent(chance))];
+    if !causes.is_empty() && missed.is_none() {
+        text.push("This is what happens when it is late.".to_owned());
+    }
     text.extend(sentences(&causes, "the risk"));
     if causes.is_empty() {
         text.push(
