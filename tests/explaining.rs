@@ -204,3 +204,11 @@ fn an_outage_with_no_end_is_the_cause() {
         (("off_duty", &json!(["B.lift"]), &json!(["pit"])), &json!(0))
     );
 }
+
+#[test]
+fn a_wait_for_a_track_is_traced_to_the_closed_pit_that_keeps_another_train_on_it() {
+    let problem = "spread: 0\nresources: {track: 1, pit: {closed: [0..10]}}\njobs:
+  A: {deadline: 13, holds: {track: 1}, tasks: {check: {duration: 1, deadline: 1}, lift: {duration: 2, needs: {pit: 1}, after: check}}}
+  B: {release: 1, due: 5, holds: {track: 1}, tasks: {wash: {duration: 2}}}";
+    assert_eq!(first(&explained(problem, "B")), ("queue", &json!(["B.wash", "A"]), &json!(["track", "pit"])));
+}

@@ -62,6 +62,12 @@ pub fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {
     table(&headings, sorted.into_iter().map(row))
 }
 
+/// Where tasks are listed in place of their one job: the date that this misses, if any.
+pub fn missed(jobs: &[JobOutcome]) -> String {
+    let [JobOutcome { missed: Some(missed), .. }] = jobs else { return String::new() };
+    format!("LATE: it {}.\n", missed.text)
+}
+
 /// The figures that matter to a planner, in words.
 pub fn outlook(problem: &Problem, metrics: &Metrics, jobs: usize) -> String {
     let jobs = counted_jobs(metrics.jobs_counted, jobs);

@@ -43,7 +43,7 @@ impl AssessedPlan<'_> {
         let stand_in = stand_in(if self.keeps_order { Running::OrderKept } else { Running::Live });
         let (instance, runs) =
             (stand_in.instance(), affordable_runs(&stand_in).unwrap_or(FEWEST_RUNS).min(most_runs));
-        let finder = CauseFinder::new(instance, &is_wanted);
+        let finder = CauseFinder::new(instance);
         let stated: ByActivity<_> = instance.activities.ids().map(|id| instance.stated(id)).collect();
         let late_jobs = |run: usize| {
             let work = assessed_work(instance, self.seed, run);

@@ -74,6 +74,7 @@ fn shown(problem: &Problem, measured: &Measurement) -> String {
         } else {
             table(&["Team", ">Tasks", ">Flexibility", ">Share"], teams.iter().map(team))
         },
+        summary::missed(jobs),
         summary::outlook(problem, metrics, jobs.len()) + &others,
         summary::notes(&measured.notes) + if measured.safe { "" } else { caution },
     ])

@@ -63,6 +63,7 @@ impl Flags {
         summary::paragraphs([
             format!("{}, at fixed times.\n", summary::heading(problem, jobs.len())),
             if jobs.len() > 1 { summary::jobs(problem, jobs) } else { tasks(schedule) },
+            summary::missed(jobs),
             value(schedule),
             summary::notes(&saved),
             summary::next(&[(format!("plan {}", typed(&self.problem)), "a plan that also survives delays")]),

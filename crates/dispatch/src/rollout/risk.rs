@@ -16,8 +16,7 @@ impl ChanceSampler<'_> {
         let (view, day, tasks) = (self.view, self.view.day, self.view.whole());
         let rollout = Rollout::new(view, &tasks, -REAL_NEVER, self.tables);
         let place = rollout.free.jobs.iter().position(|own| own.job == job)?;
-        let (finder, cohorts) =
-            (CauseFinder::new(&rollout.free, |own| own == job), Cohorts::new(&rollout.free));
+        let (finder, cohorts) = (CauseFinder::new(&rollout.free), Cohorts::new(&rollout.free));
         let stated_left = |task: TaskId| {
             let clock = &view.graph.clocks[task];
             let worked = if day.status(task).is_active() { day.worked(task, clock, day.now) } else { 0.0 };

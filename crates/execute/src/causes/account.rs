@@ -12,7 +12,7 @@ pub struct Account {
     /// In late runs.
     pub runs: f64,
     pub losses: Vec<(Loss, f64)>,
-    /// For a broken lag: what held its later task up.
+    /// For a broken lag, what held its later task up; and for a queue, what held up the work ahead.
     pub reasons: BTreeMap<Cause, f64>,
 }
 
@@ -23,10 +23,21 @@ pub struct RiskAccounts {
 }
 
 impl RiskAccounts {
-    pub(super) fn add(&mut self, cause: Cause, share: f64, losses: &[Loss]) {
-        let account = self.accounts.entry(cause).or_default();
+    /// `root` gives what lies behind one of the losses.
+    pub(super) fn add(
+        &mut self,
+        cause: Cause,
+        share: f64,
+        losses: &[Loss],
+        root: impl Fn(&Loss) -> Option<Cause>,
+    ) {
+        let (account, own) =
+            (self.accounts.entry(cause).or_default(), losses.iter().filter(|loss| loss.cause == cause));
         account.runs += share;
-        account.losses.extend(losses.iter().filter(|loss| loss.cause == cause).map(|&loss| (loss, share)));
+        account.losses.extend(own.clone().map(|&loss| (loss, share)));
+        if let Some(reason) = own.max_by(|one, other| one.length.total_cmp(&other.length)).and_then(root) {
+            *account.reasons.entry(reason).or_default() += share;
+        }
     }
 
     pub(super) fn add_broken_lag(&mut self, link: Link, share: f64, reason: Option<Cause>) {
@@ -60,6 +71,11 @@ impl RiskAccounts {
 }
 
 impl Account {
+    /// The reason that at least half of its runs have.
+    pub fn main_reason(&self) -> Option<Cause> {
+        self.reasons.iter().find(|&(_, &runs)| 2.0 * runs >= self.runs).map(|(&reason, _)| reason)
+    }
+
     /// The time that a late run usually loses to it.
     pub fn usual_length(&self) -> f64 {
         self.losses.iter().map(|(loss, share)| loss.length * share).sum::<f64>() / self.runs

@@ -265,10 +265,20 @@ impl<'r> JobRun<'r> {
 
     /// The time that is lost on the path that leads to the target.
     pub fn losses(&self, target: Target) -> Vec<Loss> {
-        let (mut next, mut anchor) = match target {
-            Target::Dates => (self.latest_place(), Anchor::End),
-            Target::Lag(link) => (self.job.places.get(&link.from).copied(), link.from_anchor),
-        };
+        match target {
+            Target::Dates => self.losses_on_path(self.latest_place(), Anchor::End),
+            Target::Lag(link) => {
+                self.losses_on_path(self.job.places.get(&link.from).copied(), link.from_anchor)
+            }
+        }
+    }
+
+    /// The same up to the end of one of the job's tasks or markers.
+    pub fn losses_before(&self, task: TaskId) -> Vec<Loss> {
+        self.losses_on_path(self.job.places.get(&task).copied(), Anchor::End)
+    }
+
+    fn losses_on_path(&self, mut next: Option<usize>, mut anchor: Anchor) -> Vec<Loss> {
         let mut losses = Vec::new();
         while let Some(place) = next {
             let (task, ready) =

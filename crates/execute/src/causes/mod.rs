@@ -12,7 +12,9 @@ mod availability;
 mod losses;
 mod observed;
 
-use elbowroom_model::{CalendarId, JobId, Link, ResourceId, StockId, TaskId, ZoneId, tuning};
+use elbowroom_model::{
+    CalendarId, IdVec, JobId, LAG_TOLERANCE, Link, Promise, ResourceId, StockId, TaskId, ZoneId, tuning,
+};
 
 pub use self::account::{Account, RiskAccounts};
 use self::availability::Availability;
@@ -24,6 +26,10 @@ tuning! {
     struct CauseParams {
         /// Only so many of a run's longest losses are tried.
         candidates: usize = 12,
+        /// A wait is traced through so many other jobs to what held them up.
+        depth: usize = 6,
+        /// That counts if it cost them this share of the wait.
+        root_share: f64 = 0.5,
         /// A wait that never ends counts as so many typical durations.
         endless: f64 = 100.0,
     }
@@ -72,35 +78,30 @@ pub struct Loss {
 
 /// Analyses the runs of an instance, or of another with the same activities.
 pub struct CauseFinder<'a> {
-    /// By the job's place in the instance; `None` if it is not wanted.
-    jobs: Vec<Option<JobTasks<'a>>>,
+    jobs: IdVec<JobId, JobTasks<'a>>,
 }
 
 impl<'a> CauseFinder<'a> {
     /// The instance must state outages as such, as one does whose order is free.
-    pub fn new(instance: &'a Instance<'a>, is_wanted: impl Fn(JobId) -> bool) -> Self {
+    pub fn new(instance: &'a Instance<'a>) -> Self {
         let (problem, mut availability) = (instance.problem, Availability::new(instance));
         let mut members = problem.jobs.map(|_| Vec::new());
         for &task in &problem.order {
-            if let Some(job) = problem.tasks[task].job.filter(|&job| is_wanted(job)) {
+            if let Some(job) = problem.tasks[task].job {
                 members[job].extend(instance.activity_of(task));
             }
         }
-        let tasks = |job: &crate::JobActivities| {
-            is_wanted(job.job).then(|| JobTasks::new(instance, &members[job.job], &mut availability))
-        };
-        Self { jobs: instance.jobs.iter().map(tasks).collect() }
+        Self { jobs: members.iter().map(|ids| JobTasks::new(instance, ids, &mut availability)).collect() }
     }
 
-    /// Shares out one run in which a job is late. `past` has the lengths of the losses before the run.
+    /// Shares out one run in which the job with this place in the instance is late. `past` has the lengths of the losses before the run.
     pub fn charge(&self, run: &ObservedRun, job: usize, past: &[f64], accounts: &mut RiskAccounts) {
-        let Some(tasks) = &self.jobs[job] else { return };
         let (executor, own) = (&run.executor, &run.executor.instance.jobs[job]);
-        let timed = JobRun::new(tasks, run);
+        let timed = JobRun::new(&self.jobs[own.job], run);
         let misses_date =
             own.work.iter().map(|&id| executor.lateness_of(id)).fold(own.past_lateness, f64::max) > EPSILON;
         let broken = own.limits.iter().map(|link| (executor.excess(link), link));
-        let broken = broken.filter(|&(excess, _)| excess > elbowroom_model::LAG_TOLERANCE);
+        let broken = broken.filter(|&(excess, _)| excess > LAG_TOLERANCE);
         let worst_lag = broken.max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, &link)| link);
         let part = if misses_date && worst_lag.is_some() { 0.5 } else { 1.0 };
         accounts.late_runs += 1;
@@ -113,9 +114,26 @@ impl<'a> CauseFinder<'a> {
             let (weights, losses) = weigh_dates(&timed, own.job, own.past_lateness, past);
             let total: f64 = weights.iter().map(|&(_, weight)| weight).sum();
             for (cause, weight) in weights.into_iter().filter(|&(_, weight)| weight > 0.0) {
-                accounts.add(cause, part * weight / total, &losses);
+                accounts.add(cause, part * weight / total, &losses, |loss| self.root(run, loss));
             }
         }
+    }
+
+    /// What held up the other job that a task queued behind, or the job that this one queued behind, and so on.
+    fn root(&self, run: &ObservedRun, wait: &Loss) -> Option<Cause> {
+        let (problem, mut last) = (run.executor.instance.problem, *wait);
+        for _ in 0..PARAMS.depth {
+            let ahead = last.behind?;
+            let job = problem.tasks[ahead].job.filter(|&job| Some(job) != problem.tasks[wait.task].job)?;
+            let losses = JobRun::new(&self.jobs[job], run).losses_before(problem.freed_by(ahead));
+            let &(cause, length) = by_cause(&losses).first()?;
+            if !matches!(cause, Cause::Queue(_)) {
+                return (length >= PARAMS.root_share * wait.length).then_some(cause);
+            }
+            let alike = losses.into_iter().filter(|loss| loss.cause == cause);
+            last = alike.max_by(|one, other| one.length.total_cmp(&other.length))?;
+        }
+        None
     }
 }
 
@@ -124,17 +142,23 @@ fn weight(gain: f64, lateness: f64) -> f64 {
     gain.max(0.0) * (gain / lateness.max(EPSILON)).clamp(0.0, 1.0)
 }
 
-/// Each candidate with its weight, and the losses on the critical path.
-fn weigh(run: &JobRun, target: Target) -> (Vec<(Cause, f64)>, Vec<Loss>) {
-    let (lateness, losses) = (run.lateness(target, Without::Nothing), run.losses(target));
+/// The time that each cause takes, longest first.
+fn by_cause(losses: &[Loss]) -> Vec<(Cause, f64)> {
     let mut lengths: Vec<(Cause, f64)> = Vec::new();
-    for loss in &losses {
+    for loss in losses {
         match lengths.iter_mut().find(|(cause, _)| *cause == loss.cause) {
             Some((_, length)) => *length += loss.length,
             None => lengths.push((loss.cause, loss.length)),
         }
     }
     lengths.sort_by(|one, other| other.1.total_cmp(&one.1));
+    lengths
+}
+
+/// Each candidate with its weight, and the losses on the critical path.
+fn weigh(run: &JobRun, target: Target) -> (Vec<(Cause, f64)>, Vec<Loss>) {
+    let (lateness, losses) = (run.lateness(target, Without::Nothing), run.losses(target));
+    let mut lengths = by_cause(&losses);
     lengths.truncate(PARAMS.candidates);
     let weighed = |&(cause, _): &(Cause, f64)| {
         (cause, weight(lateness - run.lateness(target, Without::One(cause)), lateness))
@@ -158,7 +182,7 @@ fn weigh_dates(run: &JobRun, job: JobId, past_lateness: f64, past: &[f64]) -> (V
     let Some(dated) = run.latest_task().filter(|_| !is_settled).or(earliest_date) else {
         return (weights, losses);
     };
-    let unavoidable = if elbowroom_model::Promise::Date(dated).is_milestone(problem) {
+    let unavoidable = if Promise::Date(dated).is_milestone(problem) {
         lateness
     } else {
         run.lateness(Target::Dates, Without::All) - past.iter().sum::<f64>()

@@ -135,7 +135,8 @@ impl Wording<'_> {
             text += &self.while_closed(resource, period);
         }
         let resources = [name.to_owned()].into_iter().chain(away).collect();
-        Cause { resources, ..self.plain("queue", text, &[waiting, &ahead].concat()) }
+        let cause = Cause { resources, ..self.plain("queue", text, &[waiting, &ahead].concat()) };
+        self.with_reason(cause, "; the work ahead is late because", account)
     }
 
     fn off_duty(&self, resource: ResourceId, waits: &str, waiting: &[TaskId], period: [f64; 2]) -> Cause {
@@ -201,26 +202,37 @@ impl Wording<'_> {
     }
 
     fn broken_lag(&self, link: Link, account: &Account) -> Cause {
-        let mut tasks = Promise::Lag(link).tasks();
+        let (mut tasks, text) =
+            (Promise::Lag(link).tasks(), format!("{} is broken", Promise::Lag(link).text(self.problem)));
         tasks.reverse();
-        let commonest = account.reasons.iter().max_by(|one, other| one.1.total_cmp(other.1));
-        let (because, resource) = match commonest.map(|(&reason, _)| reason) {
+        self.with_reason(self.plain("lag", text, &tasks), ", mostly because", account)
+    }
+
+    /// Adds what lies behind a cause, if that is mostly one thing.
+    fn with_reason(&self, mut cause: Cause, opening: &str, account: &Account) -> Cause {
+        let (words, task, resource) = match account.main_reason() {
             Some(Reason::Overrun(task)) => {
-                tasks.extend(Some(task).filter(|task| !tasks.contains(task)));
-                (format!(", mostly because {} takes longer than stated", self.name(task)), None)
+                (format!("{} takes longer than stated", self.name(task)), Some(task), None)
             }
-            Some(Reason::Queue(supply)) => (
-                format!(", mostly in a wait for `{}`", self.supply_name(supply)),
-                Some(self.supply_name(supply)),
-            ),
+            Some(Reason::Link(link)) if link.lag > 0 => {
+                (format!("{} waits out a lag", self.name(link.to)), Some(link.to), None)
+            }
+            Some(Reason::Queue(supply)) => {
+                let name = self.supply_name(supply);
+                (format!("other work has `{name}`"), None, Some(name))
+            }
             Some(Reason::OffDuty(resource)) => {
-                let name = &self.problem.resources[resource].name;
-                (format!(", mostly while `{name}` is off duty"), Some(&**name))
+                let name = &*self.problem.resources[resource].name;
+                (format!("`{name}` is closed or off duty"), None, Some(name))
             }
-            _ => (String::new(), None),
+            _ => return cause,
         };
-        let text = format!("{} is broken{because}", Promise::Lag(link).text(self.problem));
-        Cause { resources: Vec::from_iter(resource.map(str::to_owned)), ..self.plain("lag", text, &tasks) }
+        cause.text += &format!("{opening} {words}");
+        let (task, resource) =
+            (task.map(|task| self.problem.tasks[task].id.clone()), resource.map(str::to_owned));
+        cause.tasks.extend(task.filter(|task| !cause.tasks.contains(task)));
+        cause.resources.extend(resource.filter(|resource| !cause.resources.contains(resource)));
+        cause
     }
 }
 
