@@ -17,7 +17,8 @@ EVENTS = [json.loads(line) for line in (ROOT / "fixtures/every-event.jsonl").rea
 
 
 def schema_of(event):
-    subjects = [key for key in ("task", "job", "person") if key in event and event["event"] in ("add", "update")]
+    names = {"task": "task", "job": "job", "person": "person", "resource": "units"}
+    subjects = [name for key, name in names.items() if key in event and event["event"] in ("add", "update")]
     return "".join(word.capitalize() for word in (event["event"], *subjects, "event"))
 
 
@@ -57,6 +58,7 @@ class GeneratedClient(unittest.TestCase):
         self.assertEqual([job.id for job in call("state").jobs], ["8602", "8603", "8601/2", "8601/3"])
         self.assertEqual(call("job", "8601/2").job.id, "8601/2")
         self.assertEqual([row.visit.late_by for row in call("record")], [15])
+        self.assertEqual(call("explain", "8601").missed, "misses its deadline, Mon 2027-03-01 09:30, by 15m")
         self.assertEqual(len(call("history")), len(EVENTS))
         refusal = call("send_batch", body=[models.UnpinEvent(event="unpin", at=400, task="nothing")])
         self.assertEqual((refusal.code, refusal.index), ("unknown_name", 0))

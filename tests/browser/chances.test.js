@@ -93,6 +93,16 @@ test("each job's chances are those that the terminal prints", async () => {
   for (const [job, live, kept] of risks) assert.match(printed, new RegExp(`^${job} .* ${live.slice(2)} +${kept}`, "m"));
 });
 
+test("advice counts from the headline, and each job at risk has its main cause", async () => {
+  desk.run("plan", inProject("fixtures/faults/one-more.yaml"), "-o", "plan.json");
+  const { on_time, suggestions: [best] } = desk.run("advise", "plan.json");
+  const page = await opened();
+  const advice = await cardOf(page, "What would help").innerText();
+  assert.match(advice, /One more person for fit on the shift early\s+It helps T[12] /);
+  assert.ok(advice.includes(`+${best.points.toFixed(1)}`) && advice.includes(`from ${(100 * on_time).toFixed(1)}% on time`));
+  assert.match(await cardOf(page, "Jobs at risk").innerText(), /waits about .* for fit, mostly behind T[12], a/);
+});
+
 test("a task shows its expected start, its start-by time, and when its way is sure to be clear", async () => {
   const { tasks } = planned({ start: START, deadline: "2027-03-01 10:00", tasks: { lift: { duration: "2h" }, test: { duration: "1h", after: ["lift"] } } });
   assert.deepEqual(tasks[1].window, [150, 180]);

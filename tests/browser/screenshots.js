@@ -5,7 +5,7 @@ import { Desk, dragEnd, inProject } from "./support.js";
 const desk = new Desk();
 try {
   const { url } = await desk.serve("--demo", "--port", "0");
-  const { tasks } = desk.run("plan", inProject("fixtures/depot-week.yaml"), "-o", "plan.json");
+  const { tasks } = desk.run("plan", inProject("fixtures/depot-week.yaml"), "--spread", "0.6", "-o", "plan.json");
   desk.run("report", "plan.json", "-o", "plan.html");
   const report = await desk.open("plan.html", { width: 1440, height: 1160 });
   await dragEnd(report, tasks.findIndex((task) => task.id === "8601.brakes"), 0.6);

@@ -93,6 +93,7 @@ fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usiz
             json!({"task": format!("{job}.n{number}"), "duration": 2, "needs": needs, "takes": {"part": 1}}),
             json!({"task": format!("{job}.n{number}"), "duration": 2, "needs": needs}),
             json!({"person": format!("n{number}"), "skills": ["fit"]}),
+            json!({"resource": resource, "calendar": dice.random_bool(0.3).then_some("a")}),
             json!({"job": format!("n{number}"), "holds": {"track": 1}, "deadline": later, "tasks": {"a": {"duration": 1, "needs": needs}, "b": {"duration": 2, "after": "a"}}}),
         ],
         "cancel" => vec![json!({"task": task}), json!({"task": task}), json!({"job": job})],
