@@ -7,12 +7,13 @@ import json
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from . import _native
-from ._records import Record, Table, decode, encode
+from ._records import Record, Table, decode, decode_list, encode
 from ._results import Changes, PlanMetrics, PlannedJob, Task
 from ._sheets import sheets
 
@@ -26,6 +27,11 @@ D = TypeVar("D", bound="Document")
 def warn(messages: list[str]) -> None:
     for message in messages:
         warnings.warn(message, stacklevel=3)
+
+
+def written(day: date | str | None) -> str | None:
+    """A `datetime`, as pandas gives, stands for its date."""
+    return day.strftime("%Y-%m-%d") if isinstance(day, date) else day
 
 
 class Document:
@@ -83,7 +89,7 @@ class Document:
 
     def save(self, path: StrPath) -> None:
         """Writes the format that the extension names. What that format leaves out comes as warnings."""
-        warn(self._inner.save(path))
+        warn(self._inner.save(path, [None, None, None], None))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self._json == other._json
@@ -159,6 +165,22 @@ class Answer(Document):
         """A row for each task."""
         return self.tasks.to_frame()
 
+    def day_sheets(self, day: date | str | None = None) -> Table[Record]:
+        """A sheet for each shift in which a person or a unit has work, or only for the shifts that begin on `day`."""
+        return decode_list(self._inner.day_sheets(self._kind, written(day)))
+
+    def save(
+        self,
+        path: StrPath,
+        *,
+        table: str | None = None,
+        person: str | None = None,
+        day: date | str | None = None,
+        revision: int | None = None,
+    ) -> None:
+        """Writes the format that the extension names. The options are those of `elbowroom convert`."""
+        warn(self._inner.save(path, [table, person, written(day)], revision))
+
 
 class Schedule(Answer):
     """A fixed start for each task."""
@@ -194,6 +216,11 @@ class Plan(Answer):
         return Changes(self._fields["changes"]) if "changes" in self._fields else None
 
     @property
+    def revision(self) -> int:
+        """0 for a plan made afresh, and one more than the old plan's for one made with `from_`."""
+        return int(self._fields.get("revision", 0))
+
+    @property
     def posted(self) -> Table:
         """The arcs that it adds to the problem's own links."""
         return Table(self._fields["posted"])
@@ -211,13 +238,23 @@ class Plan(Answer):
         """Its report, as one self-contained page."""
         return _native.report(self._inner, "html")
 
-    def save(self, path: StrPath) -> None:
+    def save(
+        self,
+        path: StrPath,
+        *,
+        table: str | None = None,
+        person: str | None = None,
+        day: date | str | None = None,
+        revision: int | None = None,
+    ) -> None:
         """Writes the format that the extension names, which may also be .html or .svg."""
         extension = Path(path).suffix.lower()[1:]
         if extension in ("html", "svg"):
+            if (table, person, day, revision) != (None, None, None, None):
+                raise ValueError("a report shows the whole plan; the options are for .xlsx, .csv and .ics")
             _native.write(path, _native.report(self._inner, extension))
         else:
-            super().save(path)
+            super().save(path, table=table, person=person, day=day, revision=revision)
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

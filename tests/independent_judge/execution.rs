@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use super::document::{Document, Node, entries, items, number};
-use super::staffing::end_on_shifts;
+use super::staffing::{end_on_shifts, is_open};
 use crate::support::row;
 
 /// A disturbed task takes from 1 to this many times its stated duration.
@@ -34,7 +34,9 @@ impl Execution {
     pub fn stated(document: &Document, answer: &Value, key: &str) -> Self {
         let span = |task: &Node| {
             let (start, work) = (number(&row(&answer["tasks"], &task.id)[key]).unwrap(), task.work_left());
-            let span = begun(document, task, work).unwrap_or(Span { start, end: start + work });
+            let ticks_open = (start..).filter(|&at| is_open(document, &task.json["calendar"], at));
+            let end = ticks_open.take(work as usize).last().map_or(start, |last| last + 1);
+            let span = begun(document, task, work).unwrap_or(Span { start, end });
             Span { end: end_on_shifts(document, answer, task, start).unwrap_or(span.end), ..span }
         };
         Self(document.tasks().map(|task| (task.id.clone(), span(task))).collect())

@@ -8,6 +8,7 @@ mod execution;
 mod generator;
 mod rules;
 mod staffing;
+mod windows;
 mod workforce;
 
 use std::ops::Range;

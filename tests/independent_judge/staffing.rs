@@ -220,7 +220,7 @@ fn is_on_duty(document: &Document, member: Member, at: i64) -> bool {
     }
 }
 
-fn is_open(document: &Document, calendar: &Value, at: i64) -> bool {
+pub fn is_open(document: &Document, calendar: &Value, at: i64) -> bool {
     calendar.as_str().is_none_or(|name| covers(&document.json["calendars"][name]["open"], at))
 }
 

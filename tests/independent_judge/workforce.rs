@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 /// Shorter than the longest task, so that much work outlasts its shift.
 const SHIFT: i64 = 4;
-const SHIFTS: [&str; 3] = ["early", "late", "night"];
+pub const SHIFTS: [&str; 3] = ["early", "late", "night"];
 const DAY: i64 = SHIFT * SHIFTS.len() as i64;
 /// Enough to do all the work, one task a day.
 const DAYS: i64 = 60;
@@ -16,10 +16,14 @@ const BUSY_DAYS: i64 = 4;
 const SKILLS: [&str; 2] = ["fit", "weld"];
 const MOST_PEOPLE: usize = 7;
 
-pub fn add(problem: &mut Value, random: &mut ChaCha8Rng) {
+pub fn add_calendars(problem: &mut Value, random: &mut ChaCha8Rng) {
     for (index, name) in (0..).zip(SHIFTS) {
         problem["calendars"][name] = calendar(index * SHIFT, random);
     }
+}
+
+pub fn add(problem: &mut Value, random: &mut ChaCha8Rng) {
+    add_calendars(problem, random);
     let count = random.random_range(SKILLS.len() + 1..=MOST_PEOPLE);
     let people: Map<_, _> =
         (0..count).map(|index| (format!("worker {index}"), person(index, random))).collect();

@@ -1,5 +1,7 @@
 //! The workbook's sheet of headline figures, which also explains its columns.
 
+use std::ops::Range;
+
 use crate::sheets::{Cell, Sheet};
 use crate::timetable::{Timetable, moment, text};
 use crate::working_days::show_day;
@@ -21,12 +23,19 @@ const PICKED: &str =
 
 const COLUMNS: [(&str, &str); 3] = [
     ("Expected start", "When the task starts if all work takes its stated time and starts as planned."),
-    ("Start by", "Start by then, and the task holds up no other beyond that one's window."),
+    ("Start by", "If every task starts by this time and takes its stated time, the plan keeps its dates."),
     (
         "Way clear by",
         "Earlier work may hold the task up, but not beyond this time. It is the opening of the window.",
     ),
 ];
+
+/// A spreadsheet would round these shares up to a certainty, which the terminal never does.
+const NEARLY_ALL: Range<f64> = 0.995..1.0;
+
+fn share(share: f64) -> Cell {
+    if NEARLY_ALL.contains(&share) { text(">99%") } else { Cell::Share(share) }
+}
 
 impl Timetable<'_> {
     pub(crate) fn summary(&self, headline: Headline) -> Sheet {
@@ -44,8 +53,8 @@ impl Timetable<'_> {
                 "The other sheets show this day. The figures here are for the whole plan.",
             );
         }
-        add("On time", Cell::Share(headline.on_time_live), LIVE);
-        add("Order kept", Cell::Share(headline.on_time), ORDER_KEPT);
+        add("On time", share(headline.on_time_live), LIVE);
+        add("Order kept", share(headline.on_time), ORDER_KEPT);
         add("Jobs", Cell::Number(problem.jobs.len() as f64), "");
         let some_left_out = headline.jobs_counted < problem.jobs.len();
         add(

@@ -7,6 +7,8 @@ mod teams;
 mod windows;
 
 pub use flex::FlexSolver;
-pub use measure::{FLEX_SEQ_TASKS, Measured, RB_TASKS, bounded_network, flex_i, measure, rb, rm1};
+pub use measure::{
+    FLEX_SEQ_TASKS, Measured, RB_TASKS, bounded_network, flex_i, measure, rb, rm1, timed_problem,
+};
 pub use teams::{Team, TeamTask, split_by_team};
 pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Unmeasurable, Window, WindowRule, windows};

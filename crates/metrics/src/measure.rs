@@ -1,5 +1,7 @@
 //! The flexibility metrics of thesis section 2.7, and all figures of a plan together.
 
+use std::borrow::Cow;
+
 use elbowroom_model::{ByTask, Clock, Id, NEVER, Plan, Problem, TaskId, Time};
 use elbowroom_network::{Distances, Network, unordered_pairs};
 
@@ -41,7 +43,7 @@ pub struct Measured {
 
 /// Measures a plan. A bare problem is a plan without arcs.
 pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measured, Unmeasurable> {
-    let problem = &*problem.as_timed_by(plan);
+    let problem = &*timed_problem(problem, plan);
     let (network, assumed_deadline) = bounded_network(problem, plan)?;
     let (windows, clocks, tasks) = (windows(&network, rule)?, network.clocks(), problem.work().len());
     let widths = problem.work().map(|task| clocks[task].work_between(windows[task][0], windows[task][1]));
@@ -63,8 +65,31 @@ pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measu
     })
 }
 
+/// The problem whose network, with the plan's arcs, has the plan's bounds and windows: [`Problem::as_timed_by`] the
+/// plan, in which no task may start too late for a due date that the earliest starts meet.
+pub fn timed_problem<'p>(problem: &'p Problem, plan: &Plan) -> Cow<'p, Problem> {
+    let mut timed = problem.as_timed_by(plan);
+    for (task, latest) in latest_for_due_dates(&timed, plan) {
+        let limit = &mut timed.to_mut().tasks[task].latest_start;
+        *limit = latest.min(*limit);
+    }
+    timed
+}
+
+/// The last start that keeps each due date that binds and is met. An inconsistent plan has none.
+fn latest_for_due_dates(problem: &Problem, plan: &Plan) -> Vec<(TaskId, Time)> {
+    let mut dated =
+        problem.work().filter(|&task| problem.tasks[task].due < problem.tasks[task].deadline).peekable();
+    if dated.peek().is_none() {
+        return Vec::new();
+    }
+    let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) else { return Vec::new() };
+    let latest = dated.map(|task| (task, network.clocks()[task].latest_start(problem.tasks[task].due)));
+    latest.filter(|&(task, latest)| latest >= network.earliest()[task]).collect()
+}
+
 /// The plan's network with a latest start for all the user's tasks, and the deadline assumed for that, if any.
-/// On shifts, `problem` must be [`Problem::as_timed_by`] the plan.
+/// For the plan's own bounds and windows, `problem` must be its [`timed_problem`].
 pub fn bounded_network<'p>(
     problem: &'p Problem,
     plan: &Plan,

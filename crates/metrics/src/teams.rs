@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use elbowroom_model::{ByTask, NEVER, Plan, Precedence, Problem, Task, TaskId, Time};
 use elbowroom_network::{Network, latest_before};
 
-use crate::{Unmeasurable, WindowRule, bounded_network, measure, windows};
+use crate::{Unmeasurable, WindowRule, bounded_network, measure, timed_problem, windows};
 
 /// One team's own network. Any starts that keep its links and bounds fit whatever the other teams choose.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub struct TeamTask {
 
 /// Splits a plan by each task's `team`, or else by its job. `rule` decides who gets the slack between teams.
 pub fn split_by_team(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Vec<Team>, Unmeasurable> {
-    let problem = &*problem.as_timed_by(plan);
+    let problem = &*timed_problem(problem, plan);
     let (network, _) = bounded_network(problem, plan)?;
     let (names, team_of) = assign(problem);
     let is_inside = |from: TaskId, to: TaskId| team_of[from].is_some() && team_of[from] == team_of[to];

@@ -49,7 +49,7 @@ pub struct Flags {
     resume: Option<PathBuf>,
 }
 
-fn named<T: FromStr<Err: ToString>>(name: &Option<String>) -> PyResult<Option<T>> {
+pub fn named<T: FromStr<Err: ToString>>(name: &Option<String>) -> PyResult<Option<T>> {
     let parsed = name.as_deref().map(str::parse).transpose();
     parsed.map_err(|error: T::Err| raise(Error::Usage(error.to_string())))
 }

@@ -7,7 +7,7 @@ use elbowroom::{SaveOptions, dispatch, internal};
 use pyo3::prelude::{PyResult, Python, pyclass, pymethods};
 
 use crate::calls::{briefly, raise_refusal};
-use crate::flags::Flags;
+use crate::flags::{Flags, named};
 
 /// A problem, a plan or a schedule.
 #[pyclass(frozen, module = "elbowroom._native")]
@@ -59,8 +59,29 @@ impl Document {
         })
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
-        briefly(py, || self.0.save(path, &SaveOptions::default()))
+    /// `choices` are its `table`, `person` and `day`.
+    fn save(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        choices: [Option<String>; 3],
+        revision: Option<u32>,
+    ) -> PyResult<Vec<String>> {
+        let ([table, person, day], mut options) = (choices, SaveOptions::default());
+        options.table = named(&table)?.unwrap_or_default();
+        (options.person, options.day, options.revision) = (person, day, revision);
+        briefly(py, || self.0.save(path, &options))
+    }
+
+    /// `kind` says whether it is a plan or a schedule.
+    fn day_sheets(&self, py: Python<'_>, kind: &str, day: Option<&str>) -> PyResult<String> {
+        briefly(py, || {
+            let sheets = match kind {
+                "schedule" => self.0.schedule()?.day_sheets(day)?,
+                _ => self.0.plan()?.day_sheets(day)?,
+            };
+            Ok(internal::json_line(&sheets))
+        })
     }
 }
 

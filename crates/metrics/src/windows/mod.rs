@@ -11,7 +11,7 @@ mod even;
 mod rule;
 mod widths;
 
-use elbowroom_model::{ByTask, Time};
+use elbowroom_model::{ByTask, TaskId, Time};
 use elbowroom_network::Network;
 
 use self::calendars::CalendarWindows;
@@ -21,11 +21,20 @@ use self::widths::widths;
 
 /// Windows for a network in which all the user's tasks have a latest start. A marker's has no width.
 pub fn windows(network: &Network, rule: WindowRule) -> Result<ByTask<Window>, Unmeasurable> {
-    if network.has_calendars() {
-        return CalendarWindows::new(network).windows(rule);
+    let mut windows = if network.has_calendars() {
+        CalendarWindows::new(network).windows(rule)?
+    } else {
+        let constraints = WindowConstraints::of(network);
+        constraints.windows(&widths(&constraints, rule)?)
+    };
+    // A crew cannot start at a fraction of a minute. Rounding one window down could make it clash with those before it,
+    // but rounding them all keeps every link, whose lags are whole.
+    let problem = network.problem();
+    let has_no_whole_tick = |task: TaskId| windows[task][1].floor() < windows[task][0];
+    if problem.timescale.has_dates() && problem.work().any(has_no_whole_tick) {
+        windows = windows.map(|window| window.map(f64::floor));
     }
-    let constraints = WindowConstraints::of(network);
-    Ok(constraints.windows(&widths(&constraints, rule)?))
+    Ok(windows)
 }
 
 /// A lower bound on flex_I, in working time, for a network with calendars.

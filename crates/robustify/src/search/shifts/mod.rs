@@ -2,7 +2,8 @@
 //!
 //! The search looks for a baseline schedule that leaves each job slack before its promise, and chains only its
 //! equipment, stock and zones. For the goal of being on time it then tries orders that padded durations suggest
-//! (`padded`), and improves the best plan by local search on scenarios (`descent`).
+//! (`padded`), and improves the best plan by local search on scenarios (`descent`). Last, it takes out the stints of a few
+//! minutes that it can (`short_stints`).
 //!
 //! Invariant: every plan's baseline is a valid schedule, and is later than the least late one found only where that
 //! gains jobs on time.
@@ -13,6 +14,7 @@ mod moves;
 mod padded;
 mod params;
 mod rated;
+mod short_stints;
 mod unit_chains;
 
 use elbowroom_model::{NoPlan, Plan, Problem, Schedule, check};
@@ -76,19 +78,23 @@ pub fn search(
             }
         }
     }
-    Ok(descend(problem, best, 0.0, share, effort))
+    Ok(short_stints::avoid(problem, descended(problem, best, 0.0, share, effort), effort))
 }
 
 /// Improves a plan's share of jobs on time, by changes that each save `least_gain` late jobs.
 pub fn descend(problem: &Problem, start: RatedPlan, least_gain: f64, share: f64, effort: &Effort) -> Plan {
+    descended(problem, start, least_gain, share, effort).plan
+}
+
+fn descended(problem: &Problem, start: RatedPlan, least_gain: f64, share: f64, effort: &Effort) -> RatedPlan {
     if start.can_be_more_on_time()
         && problem.tasks.len() <= PARAMS.most_tasks
         && let Some(found) = (Descent { least_gain, share, effort: &effort.part(PARAMS.last_time) })
             .improve(problem, &start.plan)
     {
-        return RatedPlan::new(problem, found, Goal::OnTime, effort).or_better(Some(start)).plan;
+        return RatedPlan::new(problem, found, Goal::OnTime, effort).or_better(Some(start));
     }
-    start.plan
+    start
 }
 
 /// The plan with this baseline that serves the goal best.
