@@ -19,7 +19,7 @@ const LIVE: &str = "The expected share of jobs on time when dispatch runs the pl
 const ORDER_KEPT: &str = "The same if the plan's order is kept.";
 const NOT_COUNTED: &str = "The two shares leave out the jobs that have no date of their own.";
 const PICKED: &str =
-    "Nobody gave this deadline. It was picked for the tasks that have no date, and bounds their windows.";
+    "Nobody gave this deadline. It was picked because some tasks have none, and it bounds their windows.";
 
 const COLUMNS: [(&str, &str); 3] = [
     ("Expected start", "When the task starts if all work takes its stated time and starts as planned."),
