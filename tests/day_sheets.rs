@@ -102,7 +102,7 @@ fn jobs_that_share_a_name_are_told_apart_by_their_ids() {
     let job = "{name: A exam, tasks: {brakes: {duration: 1, needs: {fit: 1}}}}";
     let all = sheets(&format!("people: {{Ann: {{skills: [fit]}}}}\njobs: {{T1: {job}, T2: {job}}}"), None);
     let names: BTreeSet<_> = all[0].entries.iter().map(|entry| &*entry.name).collect();
-    assert_eq!(names, BTreeSet::from(["T1 A exam, brakes", "T2 A exam, brakes"]));
+    assert_eq!(names, BTreeSet::from(["A exam (T1), brakes", "A exam (T2), brakes"]));
 }
 
 #[test]

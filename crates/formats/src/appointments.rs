@@ -66,7 +66,7 @@ impl Timetable<'_> {
         Appointment {
             id: format!("/{}/1", problem.tasks[task].id),
             period,
-            summary: self.rosters.name(task),
+            summary: problem.task_name(task),
             description: limits.map(|limits| when_to_start(problem, period.0, limits)).unwrap_or_default(),
             location: self.rosters.place_with_shift_units(&self.timeline, task),
         }

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use elbowroom_model::{ByTask, Duty, Id, JobId, Plan, Problem, TaskId, Time, Unit, check};
 use jiff::civil::Date;
-use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 
 use crate::handovers::{self, Handover};
@@ -109,19 +108,12 @@ pub struct Rosters<'a> {
     pub all: Vec<Roster>,
     /// The units that each task or hold has from its start to its end. A schedule assigns none.
     units: ByTask<Vec<Unit>>,
-    /// How many jobs have each name.
-    jobs_by_name: FxHashMap<&'a str, usize>,
 }
 
 impl<'a> Rosters<'a> {
     pub fn new(timeline: &Timeline<'a>, flexibility: Option<Flexibility>) -> Self {
         let problem = timeline.problem;
-        let mut jobs_by_name = FxHashMap::default();
-        for job in problem.jobs.ids() {
-            *jobs_by_name.entry(problem.job_name(job)).or_default() += 1;
-        }
-        let mut rosters =
-            Self { problem, all: Vec::new(), units: problem.tasks.map(|_| Vec::new()), jobs_by_name };
+        let mut rosters = Self { problem, all: Vec::new(), units: problem.tasks.map(|_| Vec::new()) };
         for Duty { pool, unit, tasks } in flexibility.iter().flat_map(|flexibility| &flexibility.plan.roster)
         {
             if problem.pools[*pool].resource.is_some() {
@@ -147,18 +139,6 @@ impl<'a> Rosters<'a> {
         }
         rosters.all.sort_by_key(|roster| (roster.kind != WorkerKind::Person, roster.unit));
         rosters
-    }
-
-    /// A task with its job. A name such as "A exam", which several jobs share, does not say which train to go to, so
-    /// the job's id comes first.
-    pub(crate) fn name(&self, task: TaskId) -> String {
-        let (problem, name) = (self.problem, self.problem.task_name(task));
-        match problem.tasks[task].job.filter(|&job| self.jobs_by_name[problem.job_name(job)] > 1) {
-            Some(job) if problem.job_name(job) != problem.jobs[job].id => {
-                format!("{} {name}", problem.jobs[job].id)
-            }
-            _ => name,
-        }
     }
 
     /// The units that a task uses, and those that the groups around it hold.
@@ -235,7 +215,7 @@ impl<'a> Rosters<'a> {
         if parts.is_empty() && self.units[task].is_empty() {
             return Vec::new();
         }
-        let (name, place) = (self.name(task), self.place(task));
+        let (name, place) = (problem.task_name(task), self.place(task));
         let started = problem.labels.get(task.index()).and_then(|label| label.started);
         let limits = flexibility.and_then(|plan| plan.start_limits(timeline, task));
         let entry = |unit: Unit, (from, to): (Time, Time)| {
