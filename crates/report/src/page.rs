@@ -79,7 +79,7 @@ pub struct WindowWidths {
 impl WindowWidths {
     /// The kinds `even` and `max`.
     pub fn of(problem: &Problem, plan: &Plan) -> Vec<Self> {
-        let problem = &*problem.as_timed_by(plan);
+        let problem = &*elbowroom_metrics::timed_problem(problem, plan);
         let Ok((network, _)) = bounded_network(problem, plan) else { return Vec::new() };
         let of_kind = |(name, rule)| {
             let all = windows(&network, rule).ok()?;

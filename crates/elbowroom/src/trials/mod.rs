@@ -22,7 +22,7 @@ use crate::{Error, Plan, Policy, Result};
 tuning! {
     struct TrialParams {
         /// The share of a usual search's work that a changed problem gets.
-        search_work: f64 = 0.2,
+        search_work: f64 = 0.1,
         /// The share of a time limit for that.
         search_time: f64 = 0.7,
         /// Plans are chosen on this share as many scenarios as a figure has.
@@ -46,6 +46,8 @@ pub(crate) struct Trials<'a> {
     judge: Judge<'a>,
     /// Each job's chance, as the user knows it.
     shown: IdVec<JobId, f64>,
+    /// The plan after no changes at all. Stating a day anew may alter it a little, and that must not count as a gain.
+    unchanged: Candidate,
     before: Outcomes,
     control: OnceLock<Option<(Candidate, Outcomes)>>,
     effort: Effort,
@@ -67,10 +69,12 @@ impl Plan {
 impl<'a> Trials<'a> {
     /// The judge's `base` is the plan.
     pub fn new(plan: &Plan, judge: Judge<'a>, shown: IdVec<JobId, f64>, effort: &Effort) -> Result<Self> {
-        let (day, before) =
-            (Day::new(plan, &Default::default())?, judge.outcomes(judge.base).map_err(Error::Usage)?);
+        let (day, base) = (Day::new(plan, &Default::default())?, judge.base);
         let effort = Effort { seed: plan.provenance().seed, watcher: None, ..effort.clone() };
-        Ok(Self { day, judge, shown, before, control: OnceLock::new(), effort })
+        let restated = changes::apply(&day, base, &[])?.problem;
+        let unchanged = planning::adapted(&restated, base, &effort).unwrap_or_else(|| base.clone());
+        let before = judge.outcomes(&unchanged).map_err(Error::Usage)?;
+        Ok(Self { day, judge, shown, unchanged, before, control: OnceLock::new(), effort })
     }
 
     pub fn runs(&self) -> usize {
@@ -89,7 +93,7 @@ impl<'a> Trials<'a> {
             }
         }
         let (best, after) = best.expect("with no adapted plan, the search gives one or fails");
-        let (old, new) = ((&*base.problem, &self.before), (&*best.problem, &after));
+        let (old, new) = ((&*self.unchanged.problem, &self.before), (&*best.problem, &after));
         let (mut comparison, mut control) = (Comparison::between(&self.shown, old, new), None);
         if let Some((other, outcomes)) = is_searched.then(|| self.control(&self.effort)).flatten() {
             let again = (&*other.problem, outcomes);
@@ -107,7 +111,7 @@ impl<'a> Trials<'a> {
     /// Whether an adapted plan needs no search: it is no worse than the old one, has no new work, and is run in a way that
     /// makes use of whatever has been added. Dispatch does that on shifts. With the order kept, only people are used.
     fn is_enough(&self, (adapted, outcomes): &(Candidate, Outcomes)) -> bool {
-        let base = self.judge.base;
+        let base = &self.unchanged;
         let units = |own: &Candidate| -> u64 {
             own.problem.pools.iter().filter(|pool| !pool.on_shifts).map(|pool| u64::from(pool.capacity)).sum()
         };
@@ -135,7 +139,7 @@ impl<'a> Trials<'a> {
     fn control(&self, effort: &Effort) -> Option<&(Candidate, Outcomes)> {
         // Not `get_or_init`: a thread that waits inside the search may take up another trial, which asks again.
         if self.control.get().is_none() {
-            let base = self.judge.base;
+            let base = &self.unchanged;
             let searched = planning::searched(&base.problem, Some(base), PARAMS.search_work, effort).ok();
             let judged = searched.and_then(|own| self.judged(own).ok());
             self.control.set(judged).ok();
