@@ -35,7 +35,9 @@ Plant = Callable[[Json, str, tuple[int, int], random.Random], set[str]]
 def minutes(problem: Json, time: str | int) -> int:
     if isinstance(time, int):
         return time
-    return round((datetime.fromisoformat(time) - datetime.fromisoformat(problem["start"])).total_seconds() / 60)
+    return round(
+        (datetime.fromisoformat(time) - datetime.fromisoformat(problem["start"])).total_seconds() / 60
+    )
 
 
 def period(problem: Json, stay: tuple[int, int], dice: random.Random) -> str:
@@ -51,7 +53,10 @@ def wild_duration(problem: Json, job: str, stay: tuple[int, int], dice: random.R
 
 
 def closed_pit(problem: Json, job: str, stay: tuple[int, int], dice: random.Random) -> set[str]:
-    problem["resources"]["pit"] = {"units": problem["resources"]["pit"], "closed": [period(problem, stay, dice)]}
+    problem["resources"]["pit"] = {
+        "units": problem["resources"]["pit"],
+        "closed": [period(problem, stay, dice)],
+    }
     return {"pit"}
 
 
@@ -93,7 +98,11 @@ def causes(weeks: list[Json], folder: Path, flags: argparse.Namespace) -> None:
     print_heading("Case", "Planted", "On time", "Named first", "Share", "The first cause")
     hits, case, seed = 0, 0, flags.seed
     while case < flags.cases:
-        dice, plant, problem = random.Random(seed), PLANTS[case % len(PLANTS)], eased(weeks[seed % len(weeks)])
+        dice, plant, problem = (
+            random.Random(seed),
+            PLANTS[case % len(PLANTS)],
+            eased(weeks[seed % len(weeks)]),
+        )
         seed += 1
         job, written = dice.choice(list(problem["jobs"].items()))
         wanted = plant(problem, job, (written["release"], written["deadline"]), dice)
@@ -123,16 +132,26 @@ def advice(weeks: list[Json], folder: Path, flags: argparse.Namespace) -> None:
         # Planned from nothing, as the problem of a plan file is.
         plans = plan, planned(flags.program, changed)[0]
         before, after = (
-            run(flags.program, "simulate", own, "--policy", "repair", "--runs", flags.runs)["on_time"] for own in plans
+            run(flags.program, "simulate", own, "--policy", "repair", "--runs", flags.runs)["on_time"]
+            for own in plans
         )
         best = advised["suggestions"][0]
         interval = "{:.1f} to {:.1f}".format(*best["interval"])
         seconds = (f"{answer['seconds']:.1f} s" for answer in (advised, tried))
-        print_row(number, best["text"], f"{best['points']:+.1f}", interval, f"{100 * (after - before):+.1f}", *seconds)
+        print_row(
+            number,
+            best["text"],
+            f"{best['points']:+.1f}",
+            interval,
+            f"{100 * (after - before):+.1f}",
+            *seconds,
+        )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("what", choices=["causes", "advice"])
     parser.add_argument("files", type=Path, nargs="*")
     parser.add_argument("--cases", type=int, default=CASES, help="how many causes to plant")

@@ -19,7 +19,19 @@ from ._documents import Plan, Problem, Schedule
 from ._errors import ElbowroomError, EventRefused, InputError, NoPlan, OutputError, UnsafePlan, UsageError
 from ._native import VERSION as __version__
 from ._records import Record, Simulation, Table, Verdict
-from ._results import Advice, Changes, DispatchAnswer, DispatchState, Explanation, Handed, PlanMetrics, PlannedJob, Stint, Task, TaskState
+from ._results import (
+    Advice,
+    Changes,
+    DispatchAnswer,
+    DispatchState,
+    Explanation,
+    Handed,
+    PlanMetrics,
+    PlannedJob,
+    Stint,
+    Task,
+    TaskState,
+)
 from ._rules import Arc, OrderingRule, TaskBounds
 
 __all__ = [

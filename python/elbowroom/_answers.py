@@ -17,8 +17,6 @@ class WhatIf(Record):
     """The share of jobs on time under dispatch, before and after some changes, and the same for each of the `jobs`."""
 
     text: str
-    clear: bool
-    """Whether the interval leaves out 0."""
     before: float
     after: float
     difference: float
@@ -28,6 +26,11 @@ class WhatIf(Record):
     def __init__(self, inner: _native.WhatIf) -> None:
         super().__init__(decode(inner.to_json()))
         self._inner = inner
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval leaves out 0. This is the field `clear`, whose name a dictionary's method has."""
+        return bool(self["clear"])
 
     def plan(self) -> Plan:
         """The plan that was judged."""

@@ -102,7 +102,7 @@ class DispatchState(DispatchAnswer):
 
 
 class Explanation(Record):
-    """Why a job is late, or may be. Each of the `causes`, largest first, has `text`, `tasks`, `resources` and `share`."""
+    """Why a job is late, or may be. The `causes`, largest first, have `text`, `tasks`, `resources` and `share`."""
 
     text: str
     on_time_live: float
@@ -110,7 +110,7 @@ class Explanation(Record):
 
 
 class Advice(Record):
-    """Each of the `suggestions`, best first, has `text`, `points`, the `jobs` that it helps, and `changes` for `what_if`."""
+    """The `suggestions`, best first, have `text`, `points`, the `jobs` helped, and `changes` for `what_if`."""
 
     on_time: float
     suggestions: Table[Record]

@@ -31,7 +31,7 @@ def test_advice_is_tried_as_dictionaries_or_from_a_file(plan, tmp_path):
     (tmp_path / "changes.jsonl").write_text(best.changes[0].to_json())
     for changes in (best.changes, best.changes[0], tmp_path / "changes.jsonl"):
         found = elbowroom.what_if(plan, changes)
-        assert (found.before, found.after, found.clear) == (plan.metrics.on_time_live, best.on_time, True)
+        assert (found.before, found.after, found.is_clear) == (plan.metrics.on_time_live, best.on_time, True)
     assert elbowroom.check(found.plan())
     assert pickle.loads(pickle.dumps(found)).after == found.after
 
