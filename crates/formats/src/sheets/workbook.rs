@@ -179,10 +179,13 @@ fn free_name(wanted: &str, taken: &mut BTreeSet<String>) -> String {
     name
 }
 
+/// As in the terminal, a share is not rounded up to a certainty.
+const SHARE_FORMAT: &str = r#"[>=1]0%;[>=0.995]">99%";0%"#;
+
 fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
     let heading = Format::new().set_bold().set_background_color(Color::RGB(0xDD_E6_F0));
     let [moment, share, text] =
-        ["ddd yyyy-mm-dd hh:mm", "0%", "@"].map(|form| Format::new().set_num_format(form));
+        ["ddd yyyy-mm-dd hh:mm", SHARE_FORMAT, "@"].map(|form| Format::new().set_num_format(form));
     page.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_landscape().set_print_fit_to_pages(1, 0);
     for (column, title) in (0..).zip(&sheet.headings) {
         let cells = sheet.rows.iter().map(|row| &row[usize::from(column)]);
