@@ -11,6 +11,8 @@ from client import ROOT, Board, run
 from test_api import DAY, TICK, WithPlan
 
 EVERY_EVENT = [json.loads(line) for line in (ROOT / "fixtures/every-event.jsonl").read_text().splitlines()]
+# The frozen files hold all of those but the one that adds a unit of a resource.
+FROZEN_EVENTS = 32
 
 
 class WithDepot(WithPlan):
@@ -18,9 +20,9 @@ class WithDepot(WithPlan):
         super().setUp()
         run("plan", ROOT / "fixtures/every-event.yaml", "-o", self.plan).check_returncode()
 
-    def assert_has_had_every_event(self, board):
+    def assert_has_had_every_event(self, board, events=None):
         state = board.get("/api/state")
-        self.assertEqual((state["events"], state["at"]), (len(EVERY_EVENT), 390))
+        self.assertEqual((state["events"], state["at"]), (events or len(EVERY_EVENT), 390))
         self.assertEqual([job["id"] for job in state["jobs"]], ["8602", "8603", "8601/2", "8601/3"])
         tasks = {task["id"]: task for task in state["tasks"]}
         self.assertEqual([tasks[f"8602.{name}"]["status"] for name in ("inspect", "weld")], ["running", "waiting"])
@@ -123,7 +125,7 @@ class Restoring(WithDepot):
         run("restore", ROOT / "fixtures/v2/log.jsonl", "--db", self.folder / "log.db").check_returncode()
         for db in (self.db, self.folder / "log.db"):
             with Board("--db", db, "--clock", "events") as board:
-                self.assert_has_had_every_event(board)
+                self.assert_has_had_every_event(board, FROZEN_EVENTS)
 
 
 class Time(WithPlan):
