@@ -90,7 +90,10 @@ test("each job's chances are those that the terminal prints", async () => {
   const printed = execFileSync(inProject("target/release/elbowroom"), flags, { cwd: desk.folder }).toString();
   const risks = await rowsOf(cardOf(await opened(), "Jobs at risk"));
   assert.ok(risks.length > 0);
-  for (const [job, live, kept] of risks) assert.match(printed, new RegExp(`^${job} .* ${live.slice(2)} +${kept}`, "m"));
+  for (const [jobAndCause, live, kept] of risks) {
+    const [job] = jobAndCause.split("\n");
+    assert.match(printed, new RegExp(`^${job} .* ${live.slice(2)} +${kept}`, "m"));
+  }
 });
 
 test("advice counts from the headline, and each job at risk has its main cause", async () => {
