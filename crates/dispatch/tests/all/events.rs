@@ -33,7 +33,13 @@ fn an_overrun_moves_only_what_waits_for_it() {
         .map(|task| json!([task["id"], task["start"], task["latest"]]))
         .collect();
     assert_eq!(moved, [json!(["A.test", 9, 8]), json!(["B.lift", 9, 8]), json!(["B.test", 12, 11])]);
-    assert_eq!(answer["late"], json!([{"job": "A", "by": 1}, {"job": "B", "by": 1}]));
+    assert_eq!(
+        answer["late"],
+        json!([
+            {"job": "A", "by": 1, "missed": "misses its deadline, 10, by 1"},
+            {"job": "B", "by": 1, "missed": "misses its deadline, 12, by 1"}
+        ])
+    );
     assert_eq!(ids(&answer["withdrawn"]), ["A.test", "B.lift", "B.test"]);
     // However long it overruns, it keeps the pit.
     assert_eq!(client.tick(30)["ready"], json!([]));
@@ -224,9 +230,10 @@ fn someone_who_is_away_is_waited_for() {
         client.send(json!({"at": 0, "event": "outage", "person": "welder 1", "until": "2027-01-12 09:00"}));
     assert_eq!((&answer["ready"], &answer["next_at"]), (&json!([]), &json!("2027-01-12T09:00:00")));
     let answer = client.send(json!({"at": 1, "event": "outage", "person": "welder 1"}));
+    let missed = "misses its deadline, Fri 2027-01-15 06:00, while it waits for an outage that has no end";
     assert_eq!(
         (&answer["moved"][0]["start"], &answer["late"]),
-        (&json!(null), &json!([{"job": "project", "by": null}]))
+        (&json!(null), &json!([{"job": "project", "by": null, "missed": missed}]))
     );
 }
 
@@ -265,12 +272,12 @@ jobs: {A: {tasks: {fit: {duration: 2, takes: {wheel: 1}}}}, B: {release: 4, rout
     let mut client = day(text, false);
     assert_eq!(
         client.send(json!({"at": 0, "event": "delivery", "stock": "wheel", "time": 9}))["late"],
-        json!([{"job": "A", "by": 1}])
+        json!([{"job": "A", "by": 1, "missed": "misses its deadline, 10, by 1"}])
     );
     assert_eq!(client.send(json!({"at": 0, "event": "deadline", "job": "A", "time": 12}))["late"], json!([]));
     assert_eq!(
         client.send(json!({"at": 0, "event": "arrival", "job": "B", "time": 9.5}))["late"],
-        json!([{"job": "B", "by": 0.5}])
+        json!([{"job": "B", "by": 0.5, "missed": "misses its deadline, 10, by 0.5"}])
     );
     assert_eq!(
         client.send(json!({"at": 1, "event": "add", "job": "C", "routine": "r"}))["ready"],

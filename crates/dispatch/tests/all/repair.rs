@@ -34,7 +34,8 @@ fn a_task_goes_ahead_of_one_that_is_held_up() {
         Settings { min_gain: 3.0, ..Settings::default() },
     ] {
         let answer = queue(steadier).send(overrun.clone());
-        assert_eq!((&answer["ready"], &answer["late"]), (&json!([]), &json!([{"job": "B", "by": 5}])));
+        let late = json!([{"job": "B", "by": 5, "missed": "misses its deadline, 12, by 5"}]);
+        assert_eq!((&answer["ready"], &answer["late"]), (&json!([]), &late));
     }
 }
 
@@ -49,7 +50,8 @@ fn a_task_that_cannot_pass_frozen_work_does_not_make_another_late_in_vain() {
     client.report(0, "started", "A.check");
     // `A` has the pit from 9 to 13, so `C` is late whether it comes next or last.
     let answer = client.send(json!({"at": 1, "event": "expect", "task": "A.check", "end": 9}));
-    assert_eq!((&answer["ready"], &answer["late"]), (&json!([]), &json!([{"job": "C", "by": 6}])));
+    let late = json!([{"job": "C", "by": 6, "missed": "misses its deadline, 15, by 6"}]);
+    assert_eq!((&answer["ready"], &answer["late"]), (&json!([]), &late));
 }
 
 #[test]
