@@ -71,7 +71,9 @@ impl Graph {
         pass_zones(day, order, supply.zones, &mut arcs);
         enclose(day, &mut arcs);
         for arc in order.posted.iter().filter(|arc| !day.has_started(arc.after)) {
-            arcs.push((arc.after, IncomingArc { from: arc.before, cause: Cause::Posted, gap: arc.gap }));
+            // Work that is not done needs no changeover, and its time may still move when its job opens.
+            let gap = if day.status(arc.before) == Status::Cancelled { 0 } else { arc.gap };
+            arcs.push((arc.after, IncomingArc { from: arc.before, cause: Cause::Posted, gap }));
         }
         let count = problem.tasks.len();
         let waits = PerTask::new(count, arcs.iter().copied());
