@@ -300,8 +300,7 @@ impl Day {
         let engine::Rest { problem, plan } =
             rest.map_err(|cause| Error::Usage(format!("the rest of the day cannot be saved: {cause}")))?;
         let plan = with_changeover_arcs(&problem, plan);
-        let provenance = Provenance::default();
-        Plan::checked(Problem::new(problem, Vec::new()), plan, provenance)
+        Plan::checked(Problem::new(problem, Vec::new()), plan, Provenance::default())
     }
 }
 

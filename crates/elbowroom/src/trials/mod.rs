@@ -131,9 +131,7 @@ impl<'a> Trials<'a> {
             rayon::join(|| planning::searched(problem, known, PARAMS.search_work, &effort), control);
         let Some(known) = known else { return found.map(Some).map_err(Error::no_plan) };
         let choosing = self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize);
-        let merit =
-            |own: &Candidate| choosing.outcomes(own).map_or(0.0, |outcomes| outcomes.on_time(&own.problem));
-        Ok(found.ok().filter(|found| merit(found) > merit(known) + PARAMS.least_gain))
+        Ok(found.ok().filter(|found| choosing.on_time(found) > choosing.on_time(known) + PARAMS.least_gain))
     }
 
     fn control(&self, effort: &Effort) -> Option<&(Candidate, Outcomes)> {

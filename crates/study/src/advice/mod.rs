@@ -38,6 +38,8 @@ tuning! {
         least_gain: f64 = 0.0005,
         /// A suggestion names so many jobs.
         most_helped: usize = 5,
+        /// So many ways to add one more of a resource are tried.
+        most_additions: usize = 5,
         /// The most steps towards a goal.
         most_steps: usize = 20,
     }
@@ -100,7 +102,7 @@ impl<T: Trials> Adviser<'_, T> {
             let tried = || {
                 let steps = steps::one_more(&base.problem, resource);
                 let tried =
-                    steps.iter().take(PARAMS.most_helped).filter_map(|step| self.suggestion(step, false));
+                    steps.iter().take(PARAMS.most_additions).filter_map(|step| self.suggestion(step, false));
                 tried.max_by(|one, other| one.points.total_cmp(&other.points))
             };
             let best = advice.suggestions.iter().find(is_about).cloned().or_else(tried);
@@ -148,10 +150,8 @@ impl<T: Trials> Adviser<'_, T> {
         let mut entrants: Vec<_> = steps.into_par_iter().filter_map(adapted).collect();
         for &(share, going_on) in rounds {
             let free = free.for_choosing((share * free.runs as f64) as usize);
-            let on_time =
-                |own: &Candidate| free.outcomes(own).map_or(0.0, |outcomes| outcomes.on_time(&own.problem));
-            let before = on_time(present);
-            let gains: Vec<_> = entrants.par_iter().map(|(_, own, _)| on_time(own) - before).collect();
+            let before = free.on_time(present);
+            let gains: Vec<_> = entrants.par_iter().map(|(_, own, _)| free.on_time(own) - before).collect();
             entrants.iter_mut().zip(gains).for_each(|(entrant, gain)| entrant.2 = gain);
             entrants.sort_by(|one, other| other.2.total_cmp(&one.2));
             let (count, mut place, mut kinds) =

@@ -61,6 +61,11 @@ impl<'a> Judge<'a> {
         Self { seed: Stream::other_seed(self.seed), runs: runs.max(FEWEST_RUNS), ..self }
     }
 
+    /// The share of jobs on time, for ranking plans. One that cannot be simulated has 0.
+    pub fn on_time(&self, candidate: &Candidate) -> f64 {
+        self.outcomes(candidate).map_or(0.0, |outcomes| outcomes.on_time(&candidate.problem))
+    }
+
     /// # Errors
     /// If the plan cannot be simulated.
     pub fn outcomes(&self, candidate: &Candidate) -> Result<Outcomes, String> {
