@@ -77,6 +77,23 @@ fn tasks_that_are_tied_by_their_people_get_others() {
 }
 
 #[test]
+fn tasks_for_different_people_may_share_unnamed_units() {
+    let desk = Desk::with(
+        "tied.yaml",
+        "calendars: {days: {open: [0..100]}}
+resources: {cleaner: [{units: 1}, {units: 1, calendar: days}]}
+people: {p: {skills: [fit], calendar: days}, q: {skills: [fit], calendar: days}}
+tasks:
+  a: {duration: 2, needs: {fit: 1, cleaner: 2}}
+  b: {duration: 3, needs: {fit: 1, cleaner: 2}, after: [a], different_person_from: [a]}",
+    );
+    let events = r#"{"at": 0, "event": "started", "task": "a"}
+                    {"at": 2, "event": "finished", "task": "a"}"#;
+    let [started, finished] = &dispatched(&desk, "tied.yaml", events)[..] else { panic!() };
+    assert_eq!([&started["late"], &finished["ready"]], [&json!([]), &json!(["b"])]);
+}
+
+#[test]
 fn added_work_may_need_everyone() {
     let [added] = &answers("large-crew.json")[..] else { panic!() };
     // The 17 for `b` must include all eight who have both skills.

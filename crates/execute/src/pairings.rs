@@ -39,7 +39,10 @@ impl<'a> Executor<'a> {
         let search = PairingSearch { executor: self, waiting, tries_left: Cell::new(MOST_CREWS) };
         let others = self.instance.shop.partners[task].iter().filter(|(_, same)| !same);
         let is_other = |own: &TaskId| others.clone().any(|(other, _)| other == own);
-        let is_barred = |worker| staffed.iter().any(|(own, team)| is_other(own) && team.contains(&worker));
+        let is_barred = |worker| {
+            self.is_person(worker)
+                && staffed.iter().any(|(own, team)| is_other(own) && team.contains(&worker))
+        };
         let mut candidates: Vec<Worker> = Vec::new();
         for worker in preferred.iter().copied().chain(allowed.ones().map(|worker| worker as Worker)) {
             if allowed.contains(worker as usize) && !candidates.contains(&worker) && !is_barred(worker) {
@@ -65,6 +68,11 @@ impl<'a> Executor<'a> {
         let mut allowed = FixedBitSet::with_capacity(self.instance.shop.workers.len());
         allowed.extend(workers.iter().map(|&worker| worker as usize));
         self.paired_team(id, places, &allowed, workers, policy).is_some()
+    }
+
+    /// Pairings say nothing of the unnamed units in a crew.
+    fn is_person(&self, worker: Worker) -> bool {
+        self.instance.shop.workers[worker as usize].person(self.instance.problem).is_some()
     }
 
     fn workers_so_far(&self, task: TaskId) -> Workers {
@@ -108,11 +116,10 @@ impl<'a> Executor<'a> {
 impl PairingSearch<'_, '_> {
     /// Whether a task may have these people, and the waiting work from `next` on can then be staffed.
     fn accepts(&self, (task, team): TaskCrew, staffed: &mut Vec<TaskCrew>, next: usize) -> bool {
-        let (problem, shop) = (self.executor.instance.problem, self.executor.instance.shop);
-        let is_person = |worker: &&Worker| shop.workers[**worker as usize].person(problem).is_some();
+        let shop = self.executor.instance.shop;
         let keeps = |&(partner, same): &(TaskId, bool)| {
             let theirs = staffed.iter().find(|(other, _)| *other == partner);
-            let mut people = team.iter().filter(is_person);
+            let mut people = team.iter().filter(|&&worker| self.executor.is_person(worker));
             theirs.is_none_or(|(_, theirs)| people.any(|own| theirs.contains(own)) == same)
         };
         if !shop.partners[task].iter().all(keeps) {

@@ -9,8 +9,7 @@ use serde_json::{Value, json};
 use crate::client::{Client, assert_same, ids, planned};
 use crate::shadow::{assert_set_up, assert_sound};
 
-/// Seed 79 fails: under its rules on who may do what, the rest of the day is refused though the forecast staffs all work.
-const SEEDS: u64 = 79;
+const SEEDS: u64 = 80;
 
 fn random_event(dice: &mut Dice, client: &Client, state: &Snapshot, number: usize) -> Value {
     let now = state.standing.at;
