@@ -76,3 +76,49 @@ fn no_window_lies_between_two_whole_minutes() {
     let windows = ["a", "b", "c"].map(|id| &row(&plan["tasks"], id)["window"]);
     assert_eq!(json!(windows), json!([[0, 0], [60, 60], [120, 121]]));
 }
+
+/// The welder comes at 14:00 and leaves at 16:00, and is the only one. The fitter leaves at 14:00.
+const TWO_SHIFTS: &str = "start: 2027-03-01 06:00
+calendars: {early: {hours: [daily 06:00-14:00]}, short: {hours: [daily 14:00-16:00]}}
+people:
+  fitter: {skills: [fit], calendar: early}
+  welder: {skills: [weld], calendar: short}
+jobs:
+  A: {due: 2027-03-01 20:00, tasks: {fit: {duration: 1h, needs: {fit: 1}}}}
+  B:
+    due: 2027-03-01 16:00
+    tasks:
+      fit: {duration: 2h, needs: {fit: 1}, release: 2027-03-01 07:00}
+      weld: {duration: 2h, needs: {weld: 1}, after: [fit]}";
+
+fn live_tasks(events: &str) -> (Value, Value) {
+    let desk = Desk::new();
+    desk.write("depot.yaml", TWO_SHIFTS);
+    let plan = desk.json(0, "plan depot.yaml -o plan.json");
+    let answers =
+        desk.feed("dispatch plan.json --repair off", format!("{events}{{\"event\": \"state\"}}")).stdout;
+    let state: Value = serde_json::from_str(answers.lines().last().unwrap()).unwrap();
+    (plan["tasks"].clone(), state["tasks"].clone())
+}
+
+#[test]
+fn a_day_begins_with_the_times_to_start_by_that_its_plan_has() {
+    let (planned, live) = live_tasks("");
+    for id in ["A.fit", "B.fit", "B.weld"] {
+        assert_eq!(row(&live, id)["start_by_at"].as_str().unwrap(), row(&planned, id)["start_by_at"], "{id}");
+    }
+}
+
+#[test]
+fn a_live_start_by_leaves_the_crew_time_for_its_next_task() {
+    // The fitter has three hours of work, which must be done by 14:00.
+    let (_, live) = live_tasks(
+        r#"{"at": 0, "event": "hold", "task": "A.fit", "until": "2027-03-01T10:59:30"}
+{"at": 0, "event": "hold", "task": "B.fit", "until": "2027-03-01T11:59:30"}
+"#,
+    );
+    assert_eq!(
+        ["A.fit", "B.fit", "B.weld"].map(|id| row(&live, id)["start_by_at"].clone()),
+        ["2027-03-01T11:00:00", "2027-03-01T12:00:00", "2027-03-01T14:00:00"]
+    );
+}

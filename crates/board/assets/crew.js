@@ -49,7 +49,7 @@ class Crew {
       h("div.entry", null, h("h3", null, titleOf(day, task)), standingOf(day, task)),
       h("small", null, whereOf(day, task)),
       handoverOf(day, task),
-      task.window && h("small", null, `Expected at ${day.time.moment(task.start, day.now)}; start by ${day.time.moment(Math.max(task.start, day.time.hasDates ? Math.floor(task.window[1]) : task.window[1]), day.now)}`),
+      task.window && h("small", null, `Expected at ${day.time.moment(task.start, day.now)}; start by ${day.time.moment(task.start_by ?? task.window[1], day.now)}`),
       h("div.actions", null,
         this.action(text, task, () => this.report({ event, task: task.id }, `${task.id} ${event}`), isActive(task) || day.ready.has(task.id) ? "primary" : ""),
         this.action("Running late", task, ask)),

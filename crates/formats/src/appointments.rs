@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use elbowroom_model::spec::unknown;
-use elbowroom_model::{Problem, TaskId, Time};
+use elbowroom_model::{Problem, StartLimits, TaskId, Time};
 
 use crate::day_sheets::{Entry, Roster, WorkerKind};
 use crate::handovers::clock_time;
 use crate::icalendar::{self, Appointment, Edition};
-use crate::timeline::StartLimits;
 use crate::timetable::Timetable;
 
 impl Timetable<'_> {

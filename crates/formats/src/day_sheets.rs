@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use elbowroom_model::{ByTask, Duty, Id, JobId, Plan, Problem, TaskId, Time, Unit, check};
+use elbowroom_model::{ByTask, Duty, Id, JobId, Plan, Problem, StartLimits, TaskId, Time, Unit, check};
 use jiff::civil::Date;
 use serde::{Serialize, Serializer};
 
 use crate::handovers::{self, Handover};
-use crate::timeline::{Part, StartLimits, Timeline};
+use crate::timeline::{Part, Timeline};
 use crate::working_days::{WorkingDay, chosen_day};
 
 /// The most unnamed units that an entry lists as workmates, so that a huge crew does not list itself squared.

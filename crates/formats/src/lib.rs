@@ -34,4 +34,4 @@ pub use format::Format;
 pub use handovers::Handover;
 pub use read::{parse, read};
 pub use summary::Headline;
-pub use timeline::{JobTimes, Part, StartLimits, Timeline};
+pub use timeline::{JobTimes, Part, Timeline};

@@ -2,11 +2,9 @@
 
 use elbowroom_model::{
     ByTask, Choices, Clock, Id, JobId, Miss, NEVER, PersonId, Plan, Problem, ResourceId, Role, Schedule,
-    Stint, TaskId, Time, Unit,
+    StartLimits, Stint, TaskId, Time, Unit,
 };
 use rustc_hash::FxHashMap;
-
-const SECONDS_IN_A_MINUTE: Time = 60;
 
 pub struct Timeline<'a> {
     pub problem: &'a Problem,
@@ -24,14 +22,6 @@ pub struct Part {
     pub skill: ResourceId,
     /// Sorted, and never empty.
     pub periods: Vec<(Time, Time)>,
-}
-
-/// The two sides of a window, in ticks.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StartLimits {
-    /// The task's way is sure to be clear by then.
-    pub clear_by: f64,
-    pub start_by: f64,
 }
 
 /// How a job fares at stated durations.
@@ -119,24 +109,8 @@ impl<'a> Timeline<'a> {
         self.people(task).iter().map(|&(person, _)| self.problem.people[person].name.clone()).collect()
     }
 
-    /// A task's window as its crew is told it. With dates, both sides are whole minutes inside the window at which the
-    /// task may start. Only a problem with finer times can have a window without one, and that is left as it is.
-    pub fn start_limits(&self, task: TaskId, [opens, closes]: [f64; 2]) -> StartLimits {
-        let (scale, clock) = (&self.problem.timescale, &self.clocks[task]);
-        let exact = StartLimits { clear_by: opens, start_by: closes };
-        let Some(origin) = scale.local(0) else { return exact };
-        let minute = scale.ticks_per_unit;
-        let past_minute = Time::from(origin.second()) * minute / SECONDS_IN_A_MINUTE;
-        let whole_minute = |time: Time| time - (time + past_minute).rem_euclid(minute);
-        let mut start_by = whole_minute(closes.floor() as Time);
-        while start_by as f64 >= opens && clock.start_until(start_by) != start_by {
-            start_by = whole_minute(clock.start_until(start_by));
-        }
-        if (start_by as f64) < opens {
-            return exact;
-        }
-        let clear_by = whole_minute(opens.ceil() as Time + minute - 1);
-        StartLimits { clear_by: clear_by as f64, start_by: start_by as f64 }
+    pub fn start_limits(&self, task: TaskId, window: [f64; 2]) -> StartLimits {
+        StartLimits::within(window, &self.problem.timescale, &self.clocks[task])
     }
 
     /// The number of a task's mode, if the problem lists modes for it.

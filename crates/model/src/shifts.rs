@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    ByTask, Calendar, Choice, Crew, NEVER, Need, PersonId, Plan, PoolId, Precedence, Problem, Schedule,
-    Source, StartRule, Stint, TaskId, Time, Unit, Units,
+    Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Precedence, Problem, Schedule, Source, StartRule,
+    Stint, StintRoom, TaskId, Time, Unit, Units,
 };
 
 impl Unit {
@@ -145,16 +145,12 @@ impl Problem {
         Cow::Owned(self.around_stints(baseline))
     }
 
-    /// The problem whose temporal network has the room that a schedule on shifts leaves each task: a task may move
-    /// while its stints stay in their shifts, and each person's stints in order. Nothing in it works shifts.
-    ///
-    /// A later start shortens a task's first stint and lengthens its last, so its end moves by as much.
+    /// The problem whose temporal network has the [`StintRoom`] of a schedule. Nothing in it works shifts.
     fn around_stints(&self, baseline: &Schedule) -> Self {
-        let (mut fixed, ends, clocks) = (self.clone(), baseline.ends(self), self.clocks(&baseline.choices));
-        let holds_people =
-            |task: TaskId| self.enclosing(task).any(|group| !baseline.stints(group).is_empty());
+        let (mut fixed, ends) = (self.clone(), baseline.ends(self));
+        let room = StintRoom::of(self, baseline, &ends, &self.clocks(&baseline.choices));
         for id in self.tasks.ids() {
-            let (task, start, stints) = (&mut fixed.tasks[id], baseline.starts[id], baseline.stints(id));
+            let (task, start) = (&mut fixed.tasks[id], baseline.starts[id]);
             // A marker passes as soon as it can, whenever its group really begins.
             if task.is_work() {
                 task.release = start;
@@ -162,65 +158,25 @@ impl Problem {
             if ends[id] <= task.due {
                 task.deadline = task.promise();
             }
-            let mode = &mut task.modes[baseline.choices[id].mode];
-            if stints.is_empty() && !holds_people(id) {
+            task.latest_start = task.latest_start.min(room.latest[id]);
+            if !room.keeps_length[id] {
                 continue;
             }
+            let mode = &mut task.modes[baseline.choices[id].mode];
             for need in &mut mode.needs {
                 need.cover = None;
                 need.sources =
                     need.sources.iter().map(|source| Source { calendar: None, ..*source }).collect();
             }
-            let room = match stints {
-                [.., last] if self.tasks[id].is_work() && !holds_people(id) => {
-                    let duties = last.crew.iter().filter_map(|unit| unit.calendar(self));
-                    let calendars = duties.chain(clocks[id].calendar.as_deref());
-                    let closes = calendars.map(|duty| duty.open_until(last.start as f64) as Time).min();
-                    let to_first_end = if stints.len() > 1 { stints[0].end - 1 - start } else { NEVER };
-                    closes.map_or(NEVER, |closes| closes - last.end).min(to_first_end).max(0)
-                }
-                _ => 0,
-            };
             mode.duration = ends[id] - start;
             (task.release, task.calendar, task.within) = (start, None, None);
-            task.latest_start = task.latest_start.min(start + room).min(NEVER);
             if task.start_rule == StartRule::Unbroken {
                 task.start_rule = StartRule::OnDuty;
             }
         }
-        self.keep_stints_in_order(baseline, &mut fixed);
+        let arcs = room.arcs.into_iter().filter(|arc| ends[arc.before] <= baseline.starts[arc.after]);
+        fixed.links.extend(arcs.map(Precedence::link));
         fixed.pools.iter_mut().for_each(|pool| pool.on_shifts = false);
         fixed
-    }
-
-    /// Only a task's first stint begins later, and only its last ends later.
-    fn keep_stints_in_order(&self, baseline: &Schedule, fixed: &mut Self) {
-        let mut turns = Vec::new();
-        for (task, stints) in baseline.stints.entries() {
-            for (number, stint) in stints.iter().enumerate() {
-                turns.extend(stint.crew.iter().map(|&unit| (unit, stint.start, stint.end, task, number)));
-            }
-        }
-        turns.sort_unstable();
-        let mut arcs = Vec::new();
-        for pair in turns.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            let ((.., before, its_number), (_, next_start, _, after, next_number)) = (pair[0], pair[1]);
-            if its_number + 1 < baseline.stints(before).len() || before == after {
-                continue;
-            }
-            let freed = self.freed_by(before);
-            if next_number == 0 && baseline.stints(after)[0].start == baseline.starts[after] {
-                arcs.push(Precedence::new(freed, after));
-            } else {
-                let task = &mut fixed.tasks[freed];
-                let latest = next_start - task.modes[baseline.choices[freed].mode].duration;
-                task.latest_start = task.latest_start.min(latest.max(baseline.starts[freed]));
-            }
-        }
-        arcs.sort_unstable();
-        arcs.dedup();
-        let ends: ByTask<Time> = baseline.ends(self);
-        arcs.retain(|arc| ends[arc.before] <= baseline.starts[arc.after]);
-        fixed.links.extend(arcs.into_iter().map(Precedence::link));
     }
 }

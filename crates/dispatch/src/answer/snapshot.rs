@@ -58,6 +58,13 @@ pub struct TaskState {
     /// For a waiting task, its window.
     #[serde(serialize_with = "plain_pair")]
     pub window: Option<[f64; 2]>,
+    /// For a waiting task, where the problem has dates: the time by which its crew must start it. That is a whole
+    /// minute at which they are on duty, or else `start`. Unlike the window, it allows for later waits for people.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_by: Option<f64>,
+    /// `start_by` in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_by_at: Option<String>,
     /// `start` in ISO 8601.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start_at: Option<String>,
@@ -212,10 +219,11 @@ impl Dispatcher {
     }
 
     pub fn tasks(&self) -> Vec<TaskState> {
-        self.problem().work().map(|task| self.task_state(task)).collect()
+        let start_by = self.live.view(&self.day).start_by();
+        self.problem().work().map(|task| self.task_state(task, start_by[task])).collect()
     }
 
-    fn task_state(&self, task: TaskId) -> TaskState {
+    fn task_state(&self, task: TaskId, start_by: Option<f64>) -> TaskState {
         let (day, problem) = (&self.day, self.problem());
         let (times, status, label) =
             (&self.live.forecast.times[task], day.status(task), &problem.labels[task]);
@@ -230,6 +238,8 @@ impl Dispatcher {
             end: day.number(times.end).filter(|_| status != Status::Cancelled),
             latest: waiting.as_ref().and_then(|moved| moved.latest),
             window: waiting.and_then(|moved| moved.window),
+            start_by: start_by.and_then(|time| day.number(time)),
+            start_by_at: start_by.and_then(|time| day.date(time)),
             start_at: day.date(start),
             end_at: day.date(times.end),
             worked: match status {

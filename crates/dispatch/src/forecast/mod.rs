@@ -2,7 +2,8 @@
 //!
 //! A [`LivePlan`] is an order with its arcs and their forecast. `times` is the forward pass, and `latest` the
 //! backward pass. Where work needs crews, `staffed` runs the executor under the `policy` of the moment, on an
-//! `instance` that has the tasks which `scope` picks. The rollout runs the same instances.
+//! `instance` that has the tasks which `scope` picks. The rollout runs the same instances. `start_by` gives the times
+//! that crews are told.
 
 mod instance;
 mod latest;
@@ -12,6 +13,7 @@ mod params;
 mod policy;
 mod scope;
 mod staffed;
+mod start_by;
 mod times;
 
 pub use self::instance::Sequencing;

@@ -1,7 +1,7 @@
 //! The forecast for work that needs crews: one run of the executor, with the order's arcs and the live policy.
 
-use elbowroom_execute::{ActivityId, EPSILON, Executor, Instance, Phase, Policy, Shop, is_never};
-use elbowroom_model::{ByTask, Crew, REAL_NEVER, TaskId, Unit};
+use elbowroom_execute::{ActivityId, ByActivity, EPSILON, Executor, Instance, Phase, Policy, Shop, is_never};
+use elbowroom_model::{ByTask, Crew, REAL_NEVER, Stint, TaskId, Time, Unit};
 
 use super::instance::Sequencing;
 use super::params::PARAMS;
@@ -41,11 +41,32 @@ pub fn going_ahead(run: &Executor, day: &DayState) -> Vec<ActivityId> {
     run.working().iter().filter(is_new).copied().collect()
 }
 
+/// The work that the forecast staffs, with its ranks and the work that each activity has left.
+fn staffed_work<'a>(view: View<'a>) -> (Instance<'a>, Ranks, ByActivity<f64>) {
+    let instance = view.instance(&view.head(PARAMS.most_staffed), Sequencing::Kept);
+    let (ranks, left) = (Ranks::new(&instance, view.day, view.forecast), view.work_left(&instance));
+    (instance, ranks, left)
+}
+
+/// The stints that are still to come, with their times rounded down. Answers need none, so the forecast keeps none.
+pub fn forecast_stints(view: View) -> ByTask<Vec<Stint>> {
+    let (instance, ranks, left) = staffed_work(view);
+    let mut run = Executor::new(&instance);
+    run.run(&LivePolicy::of(&instance, view.day, &ranks).keeping_order(), &|id, _| left[id]);
+    let mut stints = view.day.facts.map(|_| Vec::new());
+    for (id, activity) in instance.activities.entries() {
+        for (times, crew) in run.stints(id) {
+            let [start, end] = times.map(|time| time.floor() as Time);
+            stints[activity.task].push(Stint { start, end, crew });
+        }
+    }
+    stints
+}
+
 impl Staffed {
     pub fn of(view: View) -> Self {
         let (day, order) = (view.day, view.order);
-        let instance = view.instance(&view.head(PARAMS.most_staffed), Sequencing::Kept);
-        let (ranks, left) = (Ranks::new(&instance, day, view.forecast), view.work_left(&instance));
+        let (instance, ranks, left) = staffed_work(view);
         let policy = LivePolicy::of(&instance, day, &ranks).keeping_order();
         let mut run = Executor::new(&instance);
         let next = next_change(run.clone(), &policy);

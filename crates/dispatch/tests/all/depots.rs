@@ -166,3 +166,64 @@ fn nothing_is_overloaded_and_nobody_works_off_shift_or_in_two_places() {
     }
     assert!(handovers > 50, "{handovers}");
 }
+
+/// A waiting task if it starts at its `start_by`, and takes as long as forecast.
+struct LateStart {
+    id: String,
+    crew: Vec<String>,
+    forecast: [f64; 2],
+    late: [f64; 2],
+}
+
+impl LateStart {
+    fn of(task: &Value) -> Self {
+        let [start, end, start_by] = ["start", "end", "start_by"].map(|key| task[key].as_f64().unwrap());
+        assert!(start <= start_by && start_by <= task["window"][1].as_f64().unwrap(), "{task}");
+        assert!(start_by.fract() == 0.0 || start_by == start, "{task}");
+        let assigned = task["assigned"].as_array().unwrap().iter().map(label);
+        Self {
+            id: task["id"].as_str().unwrap().to_owned(),
+            crew: assigned.filter(|label| !label.starts_with("pit")).collect(),
+            forecast: [start, end],
+            late: [start_by, start_by + end - start],
+        }
+    }
+
+    fn crew_stays(&self, [start, end]: [f64; 2]) -> bool {
+        (start as i64..end.ceil() as i64).all(|minute| self.crew.iter().all(|name| is_on_duty(name, minute)))
+    }
+}
+
+#[test]
+fn after_delays_all_work_may_start_at_its_start_by_with_its_crew_on_duty_and_its_due_date_kept() {
+    let mut with_room = 0;
+    for seed in 0..12 {
+        let mut dice = dice(seed);
+        let depot = depot(&mut dice);
+        let start = planned(Problem::from_yaml(&depot.to_string()).unwrap()).unwrap();
+        let mut client = Client::new(&start, seed % 3 == 0);
+        for job in 0..3 {
+            let until = f64::from(dice.random_range(1..1_600)) / 4.0;
+            client.send(json!({"at": 0, "event": "hold", "job": format!("j{job}"), "until": until}));
+        }
+        let tasks: Vec<_> = client.state()["tasks"].as_array().unwrap().iter().map(LateStart::of).collect();
+        for task in &tasks {
+            let ((job, name), [start, end]) = (task.id.split_once('.').unwrap(), task.late);
+            let (job_id, job, place) = (job, &depot["jobs"][job], format!("seed {seed}: {}", task.id));
+            assert!(task.crew.iter().all(|name| is_on_duty(name, start as i64)), "{place}");
+            assert!(end <= job["due"].as_f64().unwrap().max(task.forecast[1]), "{place} is late");
+            assert!(task.crew_stays(task.late) || !task.crew_stays(task.forecast), "{place} loses its crew");
+            let after: Vec<_> =
+                ids(&job["tasks"][name]["after"]).iter().map(|name| format!("{job_id}.{name}")).collect();
+            for other in tasks.iter().filter(|other| other.forecast[0] < task.forecast[0]) {
+                let shares_people = other.crew_stays(other.forecast)
+                    && other.crew.iter().any(|name| task.crew.contains(name));
+                if shares_people || after.contains(&other.id) {
+                    assert!(other.late[1] <= start, "{place} is held up by {}", other.id);
+                }
+            }
+            with_room += usize::from(start > task.forecast[0]);
+        }
+    }
+    assert!(with_room > 40, "only {with_room} tasks may start later than forecast");
+}

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use elbowroom_formats::Timeline;
 use elbowroom_formats::day_sheets::Flexibility;
-use elbowroom_formats::{StartLimits, Timeline};
 use elbowroom_metrics::Measured;
 use elbowroom_model::{
-    ByTask, Id, JobId, Label, NEVER, Plan, Problem, Role, Share, StartRule, Task, TaskId, Time, Unit, Units,
+    ByTask, Id, JobId, Label, NEVER, Plan, Problem, Role, Share, StartLimits, StartRule, Task, TaskId, Time,
+    Unit, Units,
 };
 use serde::Serialize;
 
