@@ -106,6 +106,7 @@ fn a_day_begins_with_the_times_to_start_by_that_its_plan_has() {
     let (planned, live) = live_tasks("");
     for id in ["A.fit", "B.fit", "B.weld"] {
         assert_eq!(row(&live, id)["start_by_at"].as_str().unwrap(), row(&planned, id)["start_by_at"], "{id}");
+        assert_eq!(row(&live, id)["start_by"], row(&planned, id)["start_by"], "{id}");
     }
 }
 

@@ -60,7 +60,7 @@ pub struct TaskState {
     pub window: Option<[f64; 2]>,
     /// For a waiting task, where the problem has dates: the time by which its crew must start it. That is a whole
     /// minute at which they are on duty, or else `start`. Unlike the window, it allows for later waits for people.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_or_null")]
     pub start_by: Option<f64>,
     /// `start_by` in ISO 8601.
     #[serde(skip_serializing_if = "Option::is_none")]
