@@ -9,7 +9,7 @@ pub use elbowroom_model::Timescale;
 use elbowroom_model::{Resource, Stream};
 use elbowroom_report::Scale;
 pub use elbowroom_report::{SHARED_SCRIPT, SHARED_STYLE};
-pub use elbowroom_study::words::percent;
+pub use elbowroom_study::words::{percent, reached, tenths};
 use serde_json::Value;
 
 pub use crate::comparison::cluster::{list_runs, perform_run, tabulate_rows};

@@ -17,6 +17,16 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// Points or a percentage as they are shown: to one decimal, and never -0.0.
+pub fn tenths(points: f64) -> f64 {
+    (10.0 * points).round() / 10.0 + 0.0
+}
+
+/// The percentage that a gain leads to. It is the sum of the two as they are shown, so that a reader's sum agrees.
+pub fn reached(share: f64, points: f64) -> f64 {
+    tenths(tenths(100.0 * share) + tenths(points))
+}
+
 /// An estimated length of time, given in ticks.
 pub fn span(scale: &Timescale, ticks: f64) -> String {
     let number = scale.number(ticks);
@@ -52,4 +62,22 @@ pub fn job(problem: &Problem, job: JobId) -> String {
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_and_its_gain_add_up_as_they_are_shown() {
+        // 87.74 + 1.34 is 89.08, but 87.7 + 1.3 is 89.0.
+        assert_eq!(reached(0.8774, 1.34), 89.0);
+        assert_eq!(reached(0.9256, -2.24), 90.4);
+        assert_eq!(reached(0.8766, 12.34), 100.0);
+    }
+
+    #[test]
+    fn a_loss_that_rounds_to_nothing_has_no_minus() {
+        assert_eq!(format!("{:+.1}", tenths(-0.04)), "+0.0");
+    }
 }

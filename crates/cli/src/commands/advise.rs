@@ -68,7 +68,7 @@ impl Flags {
             .to_owned();
         summary::paragraphs([
             advice::suggestions(advice.on_time, &advice.suggestions),
-            advice.route.as_ref().map(route).unwrap_or_default(),
+            advice.route.as_ref().map(|found| route(advice.on_time, found)).unwrap_or_default(),
             summary::notes(&[vec![basis], outputs::saved(self.output.as_slice())].concat()),
             if advice.suggestions.is_empty() && self.output.is_none() {
                 String::new()
@@ -79,8 +79,9 @@ impl Flags {
     }
 }
 
-fn route(route: &Route) -> String {
-    let [goal, on_time] = [route.goal, route.on_time].map(|share| format!("{:.1}%", 100.0 * share));
+fn route(before: f64, route: &Route) -> String {
+    let [goal, on_time] =
+        [100.0 * route.goal, internal::reached(before, route.points)].map(|percent| format!("{percent:.1}%"));
     let gain = advice::gain(route.points, route.interval);
     let heading = match (route.reached, route.steps.is_empty()) {
         (true, true) => format!("The plan reaches {goal} as it is.\n"),

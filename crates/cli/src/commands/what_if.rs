@@ -63,18 +63,6 @@ impl Flags {
         let mut jobs: Vec<_> =
             found.jobs.iter().filter(is_shown).filter(|job| job.before.or(job.after).is_some()).collect();
         jobs.sort_by(|one, other| size(other).total_cmp(&size(one)));
-        let row = |job: &&JobDifference| {
-            let points = |share: f64| format!("{:+.0}", 100.0 * share);
-            vec![
-                job.name.clone(),
-                job.before.map_or("new".to_owned(), percent),
-                job.after.map_or("cancelled".to_owned(), percent),
-                job.difference.map(points).unwrap_or_default(),
-                job.interval
-                    .map(|[low, high]| format!("{} to {}", points(low), points(high)))
-                    .unwrap_or_default(),
-            ]
-        };
         let basis = format!(
             "Both plans met the same {} of delay, as `dispatch` would run them. Ranges are 95% confidence intervals.",
             counted(found.runs, "scenario")
@@ -83,9 +71,23 @@ impl Flags {
             format!("{}\n", found.text),
             match jobs[..] {
                 [] => String::new(),
-                _ => table(&["Job", ">Now", ">Then", ">Points", ">Range"], jobs.iter().map(row)),
+                _ => table(&["Job", ">Now", ">Then", ">Points", ">Range"], jobs.into_iter().map(row)),
             },
             summary::notes(&[&found.notes[..], &[basis], &outputs::saved(&self.output)].concat()),
         ])
     }
+}
+
+fn row(job: &JobDifference) -> Vec<String> {
+    let whole = |share: f64| (100.0 * share).round_ties_even() as i64;
+    let (mut points, mut range) = (String::new(), String::new());
+    if let (Some(before), Some(after), Some([low, high])) = (job.before, job.after, job.interval) {
+        // From the chances as they are shown, so that a reader's subtraction agrees.
+        let gain = whole(after) - whole(before);
+        points = format!("{gain:+}");
+        range = format!("{:+} to {:+}", whole(low).min(gain), whole(high).max(gain));
+    }
+    let now = job.before.map_or("new".to_owned(), percent);
+    let then = job.after.map_or("cancelled".to_owned(), percent);
+    vec![job.name.clone(), now, then, points, range]
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use elbowroom_study::trial::{Candidate, Difference, JobDifference, Judge, Scenarios};
+use elbowroom_study::words::{reached, tenths};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
@@ -81,11 +82,11 @@ pub fn what_if(plan: &Plan, changes: &[Value], options: &WhatIfOptions) -> Resul
 }
 
 fn sentence(share: &Difference) -> String {
-    let [before, after, points, low, high] =
-        [share.before, share.after, share.difference, share.interval[0], share.interval[1]]
-            .map(|share| 100.0 * share);
+    let [before, points, low, high] = [share.before, share.difference, share.interval[0], share.interval[1]]
+        .map(|share| tenths(100.0 * share));
+    let after = reached(share.before, points);
     let verdict = match share.is_clear() {
-        true if points > 0.0 => "Better",
+        true if share.difference > 0.0 => "Better",
         true => "Worse",
         false => "No clear difference",
     };
