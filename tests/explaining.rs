@@ -212,3 +212,30 @@ fn a_wait_for_a_track_is_traced_to_the_closed_pit_that_keeps_another_train_on_it
   B: {release: 1, due: 5, holds: {track: 1}, tasks: {wash: {duration: 2}}}";
     assert_eq!(first(&explained(problem, "B")), ("queue", &json!(["B.wash", "A"]), &json!(["track", "pit"])));
 }
+
+#[test]
+fn a_finished_job_did_not_wait_for_a_track_while_one_was_idle() {
+    let problem = format!(
+        "{SHIFTS}spread: 0\nresources: {{track: [north, south]}}\npeople: {{Ann: {{skills: [weld], calendar: late}}}}\njobs:
+  A: {{tasks: {{stand: {{duration: 8h, needs: {{track: 1}}}}}}}}
+  B: {{release: 2027-03-01 13:00, tasks: {{stand: {{duration: 8h, needs: {{track: 1}}}}}}}}
+  T: {{due: 2027-03-01 12:00, tasks: {{weld: {{duration: 1h, needs: {{track: 1, weld: 1}}}}}}}}"
+    );
+    let desk = Desk::with("p.yaml", problem);
+    desk.expect(0, "plan p.yaml -o plan.json");
+    let started =
+        |at, task, track| json!({"at": at, "event": "started", "task": task, "using": {"track": [track]}});
+    let finished = |at, task| json!({"at": at, "event": "finished", "task": task});
+    let day = [
+        started(0, "A.stand", "north"),
+        started(480, "B.stand", "south"),
+        finished(600, "A.stand"),
+        started(600, "T.weld", "north"),
+        finished(660, "T.weld"),
+    ];
+    sent(&desk, "", &day);
+    // Both tracks were taken for just the last two of the ten hours.
+    let found = desk.json(0, "explain day.jsonl --job T");
+    assert_eq!((first(&found).0, share(&found, 0)), ("off_duty", 0.8), "{found}");
+    assert_eq!((&found["causes"][1]["kind"], share(&found, 1)), (&json!("queue"), 0.2));
+}

@@ -2,11 +2,11 @@
 //!
 //! From the task that ended latest against its promise, the chain goes back along the link that freed each task last.
 //! A wait for a start is put down to whatever came free last before it: a unit, a person, a shift, an outage's end or
-//! a hold's. The time before that cause began is explained in the same way. That is a reading of the facts, as nobody
+//! a hold's. Equipment counts first for the time in which no like unit was idle. The time before a cause began is explained in the same way. That is a reading of the facts, as nobody
 //! reports why work waits.
 
 use elbowroom_execute::EPSILON;
-use elbowroom_model::{Calendar, JobId, REAL_NEVER, Role, TaskId, Time, Unit};
+use elbowroom_model::{Calendar, JobId, REAL_NEVER, Role, TaskId, Time, Unit, Units};
 
 use super::recorder::Recorder;
 use super::visit::Wait;
@@ -15,6 +15,8 @@ use crate::state::{Outage, Status, Taken, UnitName};
 
 /// Shorter waits than this share of a typical duration are left out.
 const SHORTEST_WAIT: f64 = 0.01;
+/// Idle units are not looked for in a larger pool.
+const MOST_LIKE_UNITS: Units = 64;
 
 /// Something that kept a task waiting for a period.
 #[derive(Clone, Copy)]
@@ -125,15 +127,31 @@ impl Recorder<'_> {
             shares.push(Cause::plain("arrival", [planned, release]));
             shares.push(Cause { behind: earlier, ..Cause::plain("link", [release, ready]) });
         }
-        shares.extend(share_out([ready, start], &self.obstacles(task, [ready, start]), "other"));
+        let obstacles = self.obstacles(task, [ready, start]);
+        let scarce: Vec<_> =
+            obstacles.iter().filter_map(|&cause| self.while_scarce(task, cause, ready)).collect();
+        for share in share_out([ready, start], &scarce, "other") {
+            // What is left is the plan's choice to wait for that very unit.
+            match share.kind {
+                "other" => shares.extend(share_out([share.from, share.until], &obstacles, "other")),
+                _ => shares.push(share),
+            }
+        }
+        shares.dedup_by(|next, last| {
+            let is_same = (next.kind, next.unit, next.behind) == (last.kind, last.unit, last.behind);
+            let continues = is_same && next.from <= last.until + EPSILON;
+            if continues {
+                last.until = next.until;
+            }
+            continues
+        });
         shares.iter().filter_map(|share| self.wait(task, share)).collect()
     }
 
     /// The periods before its start in which a task lacked something that it then had.
     fn obstacles(&self, task: TaskId, period @ [ready, start]: [f64; 2]) -> Vec<Cause> {
         let (day, problem) = (self.view.day, self.view.day.problem());
-        let opened = problem.enclosing(task).filter(|&group| day.status(group).start() == Some(start));
-        let claims: Vec<_> = opened.chain([task]).collect();
+        let claims = self.claims(task);
         let stints = self.stints(task);
         let crew = stints.first().map(|stint| UnitName::all_units(stint.crew, problem)).unwrap_or_default();
         let mut causes = vec![Cause::plain("hold", [ready, day.not_before(task)])];
@@ -141,17 +159,49 @@ impl Recorder<'_> {
             problem.tasks[task].calendar.iter().flat_map(|&id| off_duty(problem.calendars.get(id), period)),
         );
         for unit in claims.iter().flat_map(|&claim| self.view.order.bookings[claim].taken()).chain(crew) {
-            let closed = unit.calendar(problem).into_iter().flat_map(|calendar| off_duty(calendar, period));
-            causes.extend(closed.map(|cause| Cause { unit: Some(unit), ..cause }));
-            causes.extend(self.outages(unit));
-            let kind = if day.catalog.shop.is_worker(unit) { "people" } else { "equipment" };
-            for other in self.uses.of_unit(unit).iter().filter(|other| !claims.contains(&other.task)) {
-                let (from, until, behind) = (other.from, other.until, Some(other.task));
-                causes.push(Cause { from, until, kind, unit: Some(unit), behind });
-            }
+            causes.extend(self.unavailable(unit, &claims, period));
         }
         causes.retain(|cause| cause.until > ready && cause.until <= start + EPSILON);
         causes
+    }
+
+    /// A task, and the groups that opened with it.
+    fn claims(&self, task: TaskId) -> Vec<TaskId> {
+        let (day, start) = (self.view.day, self.view.forecast.times[task].start);
+        let opened = day.problem().enclosing(task).filter(|&group| day.status(group).start() == Some(start));
+        opened.chain([task]).collect()
+    }
+
+    /// The periods in which a unit was off duty, out, or used by other work than `claims`.
+    fn unavailable(&self, unit: Unit, claims: &[TaskId], period: [f64; 2]) -> Vec<Cause> {
+        let day = self.view.day;
+        let closed = unit.calendar(day.problem()).into_iter().flat_map(|calendar| off_duty(calendar, period));
+        let mut causes: Vec<_> = closed.map(|cause| Cause { unit: Some(unit), ..cause }).collect();
+        causes.extend(self.outages(unit));
+        let kind = if day.catalog.shop.is_worker(unit) { "people" } else { "equipment" };
+        for other in self.uses.of_unit(unit).iter().filter(|other| !claims.contains(&other.task)) {
+            let (from, until, behind) = (other.from, other.until, Some(other.task));
+            causes.push(Cause { from, until, kind, unit: Some(unit), behind });
+        }
+        causes
+    }
+
+    /// Of a wait for equipment since `ready`, the last part, in which no like unit was idle. Other causes stay whole.
+    fn while_scarce(&self, task: TaskId, cause: Cause, ready: f64) -> Option<Cause> {
+        let problem = self.view.day.problem();
+        let is_compared =
+            |unit: &Unit| cause.kind == "equipment" && problem.pools[unit.pool].capacity <= MOST_LIKE_UNITS;
+        let Some(unit) = cause.unit.filter(is_compared) else { return Some(cause) };
+        let (claims, period) = (self.claims(task), [cause.from.max(ready), cause.until]);
+        let own: Vec<_> = claims.iter().flat_map(|&claim| self.view.order.bookings[claim].taken()).collect();
+        let mut from = cause.from;
+        for other in Unit::all_of(problem, unit.pool).filter(|other| !own.contains(other)) {
+            let shares = share_out(period, &self.unavailable(other, &claims, period), "idle");
+            let idle =
+                shares.iter().filter(|share| share.kind == "idle" && share.until > share.from + EPSILON);
+            from = idle.map(|share| share.until).fold(from, f64::max);
+        }
+        (from + EPSILON < cause.until).then_some(Cause { from, ..cause })
     }
 
     fn outages(&self, unit: Unit) -> impl Iterator<Item = Cause> {
