@@ -72,7 +72,7 @@ pub fn missed(jobs: &[JobOutcome]) -> String {
 pub fn outlook(problem: &Problem, metrics: &Metrics, jobs: usize) -> String {
     let jobs = counted_jobs(metrics.jobs_counted, jobs);
     format!(
-        "On time      {} of {jobs}, by a cautious estimate, if `dispatch` runs the plan and repairs it as delays come\n\
+        "On time      {} of {jobs}, by an estimate, if `dispatch` runs the plan and repairs it as delays come\n\
          Order kept   {} of {jobs}, over {} scenarios of delay, if the plan's order is followed throughout\n\
          Last end     {}\n\
          Flexibility  {}{} of start windows in all (flex_I); the narrowest is {}\n",
