@@ -187,3 +187,90 @@ resources: {{pit: 1}}\npeople: {{Ann: {{skills: [fit, weld], calendar: early}}, 
         );
     }
 }
+
+/// The inspection takes two fitters, and the night has one.
+const SHORT_NIGHT: &str = "start: 2027-03-01 22:00\nspread: 0.1
+calendars: {early: {hours: [daily 06:00-14:00]}, night: {hours: [daily 22:00-06:00]}}
+people: {Ann: {skills: [fitting], calendar: early}, Bo: {skills: [fitting], calendar: early}, Cy: {skills: [fitting], calendar: night}}
+jobs:
+  T: {name: Silver Star, due: 2027-03-02 04:00, tasks: {inspect: {duration: 2h, needs: {fitting: 2}}}}
+  U: {due: 2027-03-02 14:00, tasks: {sweep: {release: 2027-03-02 09:00, duration: 1h, needs: {fitting: 1}}}}";
+
+fn notes_of(desk: &Desk, change: Value) -> String {
+    what_if(desk, &json!([change]), "")["notes"].to_string()
+}
+
+#[test]
+fn a_person_who_saves_a_late_job_is_on_the_roster() {
+    let (desk, plan) = planned(SHORT_NIGHT);
+    assert_eq!(row(&plan["jobs"], "T")["late"], true);
+    let hire = json!([{"event": "add", "person": "Di", "skills": ["fitting"], "calendar": "night"}]);
+    assert_eq!(what_if(&desk, &hire, " -o new.json")["notes"], json!([]));
+    desk.write(
+        "more.yaml",
+        SHORT_NIGHT.replace("people: {", "people: {Di: {skills: [fitting], calendar: night}, "),
+    );
+    let saved: Value = serde_json::from_str(&desk.read("new.json")).unwrap();
+    for plan in [saved, desk.json(0, "plan more.yaml --from plan.json")] {
+        assert_eq!(row(&plan["jobs"], "T")["finish"], 120);
+    }
+}
+
+#[test]
+fn what_was_assumed_of_a_change_is_told() {
+    let (desk, _) = planned(SHORT_NIGHT);
+    for (change, told) in [
+        (
+            json!({"event": "add", "person": "Di", "skills": ["fiting"], "calendar": "night"}),
+            "Did you mean `fitting`?",
+        ),
+        (json!({"event": "add", "person": "Di", "skills": ["fitting"]}), "on duty day and night"),
+        (
+            json!({"event": "add", "person": "Di", "skills": ["fitting"], "calendar": "early"}),
+            "no work in the roster",
+        ),
+        (json!({"event": "overtime", "person": "Ann", "until": "2027-03-02 16:00"}), "has no `from`"),
+        (json!({"event": "outage", "person": "Cy"}), "has no `until`"),
+    ] {
+        let notes = notes_of(&desk, change);
+        assert!(notes.contains(told), "{notes}");
+    }
+}
+
+#[test]
+fn a_cancelled_job_misses_nothing() {
+    let (desk, _) = planned(
+        SHORT_NIGHT.replace("due: 2027-03-02 04:00,", "due: 2027-03-02 04:00, release: 2027-03-02 05:00,"),
+    );
+    assert_eq!(what_if(&desk, &json!([{"event": "cancel", "job": "T"}]), " -o new.json")["notes"], json!([]));
+    assert!(!desk.expect(0, "check new.json").stdout.contains("misses"));
+    assert_eq!(desk.json(0, "explain new.json --job T")["text"], "`Silver Star` was cancelled.");
+}
+
+#[test]
+fn a_wrong_change_is_told_in_the_planners_own_terms() {
+    let (desk, _) = planned(SHORT_NIGHT);
+    for (change, told) in [
+        (
+            json!({"event": "cancel", "job": "silver star"}),
+            "did you mean `T`, which is called `Silver Star`?",
+        ),
+        (
+            json!({"event": "outage", "person": "Ann", "from": "2027-03-02", "until": "2027-03-02"}),
+            "Tue 2027-03-02 00:00 is not after Tue 2027-03-02 00:00",
+        ),
+    ] {
+        desk.write("changes.jsonl", change.to_string());
+        let error = desk.expect(2, "what-if plan.json changes.jsonl").stderr;
+        assert!(error.contains(told), "{error}");
+    }
+}
+
+#[test]
+fn a_point_on_one_job_is_no_clear_difference() {
+    let (desk, _) = planned(ONE_PIT);
+    let found = what_if(&desk, &json!([{"event": "deadline", "job": "B", "time": 20.4}]), "");
+    // The sum of two exponential times has a density of 2.7% at 20.
+    assert_near(&found["difference"], 0.4 * 0.027 / 2.0, 0.003);
+    assert_eq!(found["clear"], false);
+}

@@ -130,7 +130,10 @@ impl<'a> Timeline<'a> {
         JobTimes {
             finish: ends.map(|(_, end)| end).max().unwrap_or(0),
             deadline: promised.clone().map(|(promise, _)| promise).max(),
-            slack: promised.map(|(promise, end)| promise - end).min(),
+            slack: promised
+                .map(|(promise, end)| promise - end)
+                .min()
+                .filter(|_| !self.problem.is_cancelled(job)),
         }
     }
 }

@@ -2,12 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::spec::BARE_JOB;
+use crate::spec::{BARE_JOB, closest, unknown};
 use crate::{Id, JobId, Problem, Role, TaskId};
 
 impl Problem {
     pub fn job_name(&self, job: JobId) -> &str {
         &self.jobs[job].name
+    }
+
+    /// The message for an id that no job has. Answers show names, so it may be one of those.
+    pub fn unknown_job(&self, id: &str) -> String {
+        let ids = || self.jobs.iter().map(|job| &*job.id);
+        let name =
+            closest(id, self.jobs.iter().map(|job| &*job.name)).filter(|_| closest(id, ids()).is_none());
+        match self.jobs.iter().find(|job| Some(&*job.name) == name) {
+            Some(job) => format!("no job `{id}`; did you mean `{}`, which is called `{}`?", job.id, job.name),
+            None => unknown("job", id, ids()),
+        }
     }
 
     /// Adds its id to the name of each job that shares it with another.

@@ -62,6 +62,11 @@ impl Problem {
         self.labels.get(task.index()).is_some_and(|label| label.is_skipped)
     }
 
+    /// Whether all of a job's tasks are skipped. It then has no date to meet.
+    pub fn is_cancelled(&self, job: JobId) -> bool {
+        self.jobs[job].tasks.iter().all(|&task| self.is_skipped(task))
+    }
+
     /// For each job, the breakable links that touch it.
     pub fn breakable_links(&self) -> IdVec<JobId, Vec<Link>> {
         let mut links = self.jobs.map(|_| Vec::new());
@@ -86,6 +91,9 @@ impl Problem {
     /// The date or lag that a job misses by most. `links` are its [breakable ones](Self::breakable_links), and `times`
     /// gives a task's start and end.
     pub fn worst_miss(&self, job: JobId, links: &[Link], times: impl Fn(TaskId) -> [f64; 2]) -> Option<Miss> {
+        if self.is_cancelled(job) {
+            return None;
+        }
         let of_date = |&task: &TaskId| Miss {
             promise: Promise::Date(task),
             by: times(task)[1] - self.tasks[task].promise() as f64,

@@ -23,5 +23,5 @@ pub use deadline::{common_deadline, pick_deadline};
 pub use deadline_sweep::{Sweep, SweepRow, sweep};
 pub use goal::Goal;
 pub use method::Method;
-pub use replan::{adapt, replan};
+pub use replan::{Keep, adapt, replan};
 pub use search::{SearchOptions, search, search_with_share};

@@ -62,7 +62,13 @@ impl Flags {
             Some(output) => {
                 (format!("what-if {source} {} -o new.json", typed(output)), "the plan with those steps")
             }
-            None => (format!("advise {source} -o changes.jsonl"), "save the best step, for `what-if`"),
+            None => match self.goal {
+                Some(goal) => (
+                    format!("advise {source} --goal {goal} -o changes.jsonl"),
+                    "save those steps, for `what-if`",
+                ),
+                None => (format!("advise {source} -o changes.jsonl"), "save the best step, for `what-if`"),
+            },
         };
         let basis = "The figures assume that `dispatch` runs the plan. Ranges are 95% confidence intervals."
             .to_owned();

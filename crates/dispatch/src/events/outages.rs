@@ -54,7 +54,11 @@ impl EventContext<'_> {
         let from = self.moment_or("from", &report.from, self.now)?;
         let until = self.moment_or("until", &report.until, REAL_NEVER)?;
         if until <= self.now.max(from) {
-            return Err(invalid("`until` must be after `at` and `from`; leave it out if nobody knows yet"));
+            let scale = &self.day.problem().timescale;
+            let [until, first] = [until, self.now.max(from)].map(|time| scale.show_moment(time));
+            return Err(invalid(&format!(
+                "`until` must be after `at` and `from`, but {until} is not after {first}; leave it out if nobody knows yet"
+            )));
         }
         let stops_work = matches!(report.running, Some(RunningWork::Move | RunningWork::Pause));
         let is_announced = from > self.now;

@@ -106,8 +106,7 @@ impl Catalog {
     }
 
     pub fn job(&self, id: &str) -> Result<JobId, String> {
-        let unknown = || spec::unknown("job", id, self.problem.jobs.iter().map(|job| &*job.id));
-        self.find_job(id).ok_or_else(unknown)
+        self.find_job(id).ok_or_else(|| self.problem.unknown_job(id))
     }
 
     pub fn id(&self, task: TaskId) -> &str {

@@ -1,6 +1,5 @@
 //! Why a job is late or at risk.
 
-use elbowroom_model::spec::unknown;
 use elbowroom_model::{self as model, JobId};
 use elbowroom_study::AssessedPlan;
 use elbowroom_study::explain::{Explanation, of_plan};
@@ -39,7 +38,7 @@ pub(crate) fn find_job(problem: &model::Problem, wanted: &str) -> Result<JobId> 
     let ids = |jobs: &[JobId]| jobs.iter().map(|&job| problem.jobs[job].id.clone()).collect::<Vec<_>>();
     match named[..] {
         [job] => Ok(job),
-        [] => Err(Error::Usage(unknown("job", wanted, problem.jobs.iter().map(|job| &*job.id)))),
+        [] => Err(Error::Usage(problem.unknown_job(wanted))),
         _ => {
             let ids = model::check::abridged(&ids(&named), ", ");
             Err(Error::Usage(format!("several jobs are called `{wanted}`; give one of their ids: {ids}")))

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::plan::Provenance;
 use crate::trials::planning::schedule_of;
-use crate::trials::{Trial, Trials};
+use crate::trials::{Trial, Trials, assumptions};
 use crate::{Effort, Error, Plan, Problem, Result};
 
 /// The options of [`what_if`].
@@ -54,6 +54,7 @@ pub fn what_if(plan: &Plan, changes: &[Value], options: &WhatIfOptions) -> Resul
             Trials::new(plan, Judge::new(&base, Scenarios::Live, seed), plan.live_chances(), effort)?;
         let Trial { changed, best, comparison, control } = trials.trial(changes, true)?;
         let (problem, mut notes) = (changed.problem, changed.notes);
+        notes.extend(assumptions::notes(&base.problem, changes, &best));
         let timeline = elbowroom_formats::Timeline::of_plan(&problem, &best.plan, &best.starts);
         for (job, miss) in problem.jobs.ids().filter_map(|job| Some((job, timeline.miss(job)?))) {
             notes.push(format!(

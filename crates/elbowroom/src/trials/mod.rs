@@ -4,12 +4,14 @@
 //! loses a little by luck, so the same search is run on the unchanged problem as a control, and the interval covers the
 //! difference from that as well.
 
+pub(crate) mod assumptions;
 pub(crate) mod changes;
 pub(crate) mod planning;
 
 use std::sync::{Arc, OnceLock};
 
 use elbowroom_model::{IdVec, JobId, Problem, tuning};
+use elbowroom_robustify::Keep;
 use elbowroom_solve::Effort;
 use elbowroom_study::advice;
 use elbowroom_study::trial::{Candidate, Comparison, Judge, Outcomes, Scenarios};
@@ -72,7 +74,8 @@ impl<'a> Trials<'a> {
         let (day, base) = (Day::new(plan, &Default::default())?, judge.base);
         let effort = Effort { seed: plan.provenance().seed, watcher: None, ..effort.clone() };
         let restated = changes::apply(&day, base, &[])?.problem;
-        let unchanged = planning::adapted(&restated, base, &effort).unwrap_or_else(|| base.clone());
+        let unchanged =
+            planning::adapted(&restated, base, Keep::Roster, &effort).unwrap_or_else(|| base.clone());
         let before = judge.outcomes(&unchanged).map_err(Error::Usage)?;
         Ok(Self { day, judge, shown, unchanged, before, control: OnceLock::new(), effort })
     }
@@ -83,7 +86,8 @@ impl<'a> Trials<'a> {
 
     pub fn trial(&self, changes: &[Value], may_search: bool) -> Result<Trial> {
         let (base, changed) = (self.judge.base, changes::apply(&self.day, self.judge.base, changes)?);
-        let adapted = planning::adapted(&changed.problem, base, &self.effort);
+        let adapted = planning::adapted(&changed.problem, base, Keep::Roster, &self.effort);
+        let adapted = adapted.map(|kept| self.less_late(&changed.problem, &kept).unwrap_or(kept));
         let mut best = adapted.map(|adapted| self.judged(adapted)).transpose()?;
         let mut is_searched = false;
         if best.as_ref().is_none_or(|adapted| may_search && !self.is_enough(adapted)) {
@@ -101,6 +105,20 @@ impl<'a> Trials<'a> {
             control = Some(Comparison::between(&self.shown, old, again));
         }
         Ok(Trial { changed, best, comparison, control })
+    }
+
+    /// The old order with other times and people, if that has fewer late jobs at stated durations. The old roster would
+    /// show a job as late that the changes have saved. As in `plan`, the two are compared with the order kept.
+    fn less_late(&self, problem: &Arc<Problem>, kept: &Candidate) -> Option<Candidate> {
+        let late = Some(planning::late_jobs(kept)).filter(|&late| late > 0 && problem.has_shifts())?;
+        let eased = planning::adapted(problem, self.judge.base, Keep::Order, &self.effort)?;
+        let on_time = |candidate| self.choosing().on_time_in_order(candidate);
+        (planning::late_jobs(&eased) < late && on_time(&eased) + PARAMS.least_gain > on_time(kept))
+            .then_some(eased)
+    }
+
+    fn choosing(&self) -> Judge<'a> {
+        self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize)
     }
 
     fn judged(&self, candidate: Candidate) -> Result<(Candidate, Outcomes)> {
@@ -130,7 +148,7 @@ impl<'a> Trials<'a> {
         let (found, _) =
             rayon::join(|| planning::searched(problem, known, PARAMS.search_work, &effort), control);
         let Some(known) = known else { return found.map(Some).map_err(Error::no_plan) };
-        let choosing = self.judge.for_choosing((PARAMS.choosing_runs * self.judge.runs as f64) as usize);
+        let choosing = self.choosing();
         Ok(found.ok().filter(|found| choosing.on_time(found) > choosing.on_time(known) + PARAMS.least_gain))
     }
 
@@ -153,7 +171,7 @@ impl advice::Trials for Trials<'_> {
 
     fn adapted(&self, changes: &[Value]) -> Option<Candidate> {
         let changed = changes::apply(&self.day, self.judge.base, changes).ok()?;
-        planning::adapted(&changed.problem, self.judge.base, &self.effort)
+        planning::adapted(&changed.problem, self.judge.base, Keep::Roster, &self.effort)
     }
 
     fn compared(&self, changes: &[Value], may_search: bool) -> Option<Comparison> {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use elbowroom_formats::Timeline;
 use elbowroom_model::{self as model, NoPlan, Problem, Schedule, Time, check};
 use elbowroom_network::Network;
-use elbowroom_robustify::{self as robustify, SearchOptions};
+use elbowroom_robustify::{self as robustify, Keep, SearchOptions};
 use elbowroom_solve::Effort;
 use elbowroom_study::trial::Candidate;
 
@@ -39,9 +40,9 @@ fn checked_either_way(problem: &Arc<Problem>, soft: Problem, plan: model::Plan) 
 }
 
 /// The old plan's order, with what there is now.
-pub fn adapted(problem: &Arc<Problem>, old: &Candidate, effort: &Effort) -> Option<Candidate> {
+pub fn adapted(problem: &Arc<Problem>, old: &Candidate, keep: Keep, effort: &Effort) -> Option<Candidate> {
     let soft = softened(problem);
-    let plan = robustify::adapt(&soft, &old.problem, &old.plan, effort).ok()?;
+    let plan = robustify::adapt(&soft, &old.problem, &old.plan, keep, effort).ok()?;
     checked_either_way(problem, soft, plan)
 }
 
@@ -64,4 +65,10 @@ pub fn searched(
 pub fn schedule_of(candidate: &Candidate) -> Schedule {
     let bare = || Schedule::new(candidate.starts.clone(), candidate.plan.choices.clone());
     candidate.plan.baseline.clone().unwrap_or_else(bare)
+}
+
+/// How many jobs miss a date at stated durations.
+pub fn late_jobs(candidate: &Candidate) -> usize {
+    let timeline = Timeline::of_plan(&candidate.problem, &candidate.plan, &candidate.starts);
+    candidate.problem.jobs.ids().filter(|&job| timeline.miss(job).is_some()).count()
 }

@@ -12,7 +12,7 @@ mod units;
 
 use elbowroom_model::{ByTask, NoPlan, Plan, Precedence, Problem, Reason, Schedule, StartRule, TaskId};
 use elbowroom_solve::shifts::{Hint, ShiftSearch};
-use elbowroom_solve::{Effort, find_near, find_schedule, screen};
+use elbowroom_solve::{Effort, SolveGoal, find_near, find_schedule, screen};
 
 use self::old_plan::OldPlan;
 use self::params::PARAMS;
@@ -64,6 +64,15 @@ pub fn replan(
     chain_on_old_units(problem, &schedule, &old, effort)
 }
 
+/// What a plan on shifts keeps of the old one, when it is made with no search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    /// Its times and people, wherever they are still possible.
+    Roster,
+    /// The same, unless other times and people make jobs less late.
+    Order,
+}
+
 /// As [`replan`], but on shifts with no search: the work goes on in the old order, with the people and units that
 /// there are now.
 ///
@@ -74,21 +83,23 @@ pub fn adapt(
     problem: &Problem,
     old_problem: &Problem,
     old_plan: &Plan,
+    keep: Keep,
     effort: &Effort,
 ) -> Result<Plan, NoPlan> {
     if !problem.has_shifts() {
         return replan(problem, old_problem, old_plan, effort);
     }
     let old = OldPlan::new(problem, old_problem, old_plan);
-    let baseline = closest_baseline(problem, &old.hint(problem, effort), effort);
+    let baseline = closest_baseline(problem, &old.hint(problem, effort), keep, effort);
     let baseline = baseline.ok_or_else(|| NoPlan::unknown("the old order gives no schedule"))?;
     let plan = chain_on_old_units(problem, &baseline, &old, effort)?;
     Ok(Plan { baseline: Some(baseline), ..plan })
 }
 
-/// With no work to spend and a high price on change, the search gives the rule that keeps closest to the old plan.
-fn closest_baseline(problem: &Problem, hint: &Hint, effort: &Effort) -> Option<Schedule> {
-    ShiftSearch { change_cost: 1.0, ..ShiftSearch::from_hint(hint, close_calls(problem), 0.0) }
+/// With no work to spend and a price on change, the search gives the rule that keeps closest to the old plan.
+fn closest_baseline(problem: &Problem, hint: &Hint, keep: Keep, effort: &Effort) -> Option<Schedule> {
+    let change_cost = if keep == Keep::Roster { 1.0 } else { PARAMS.change_cost };
+    ShiftSearch { change_cost, ..ShiftSearch::from_hint(hint, close_calls(problem), 0.0) }
         .run(problem, effort)
 }
 
@@ -98,10 +109,18 @@ fn on_shifts(problem: &Problem, old: &OldPlan, effort: &Effort) -> Result<Plan, 
         let plan = chain_on_old_units(problem, &baseline, old, effort)?;
         Ok(RatedPlan::new(problem, Plan { baseline: Some(baseline), ..plan }, Goal::OnTime, effort))
     };
-    let kept = closest_baseline(problem, &hint, &effort.part(PARAMS.baseline_time));
+    let closest = |keep| closest_baseline(problem, &hint, keep, &effort.part(PARAMS.baseline_time));
+    let lateness = |schedule: &Schedule| SolveGoal::Lateness.value(problem, schedule);
+    // With more people or hours than before, a job that the old plan left late may no longer have to be.
+    let less_late = |kept: &Schedule| {
+        let eased = (lateness(kept) > 0.0).then(|| closest(Keep::Order)).flatten();
+        eased.filter(|eased| lateness(eased) < lateness(kept))
+    };
+    let kept = closest(Keep::Roster);
+    let eased = kept.as_ref().and_then(less_late);
     let is_unmoved =
         |kept: &&Schedule| problem.work().all(|task| hint.starts[task] == Some(kept.starts[task]));
-    if let Some(kept) = kept.as_ref().filter(is_unmoved) {
+    if let Some(kept) = kept.as_ref().filter(is_unmoved).filter(|_| eased.is_none()) {
         return Ok(rated(kept.clone())?.plan);
     }
     let search = ShiftSearch {
@@ -111,7 +130,11 @@ fn on_shifts(problem: &Problem, old: &OldPlan, effort: &Effort) -> Result<Plan, 
     let searched = search.run(problem, &effort.part(PARAMS.baseline_time));
     let searched = rated(searched.map_or_else(|| find_schedule(problem, effort), Ok)?)?;
     // The old plan was improved on scenarios, which the baseline's search does not see.
-    Ok(descend(problem, searched.or_better(kept.map(rated).transpose()?), PARAMS.move_cost, 1.0, effort))
+    let mut best = searched;
+    for close in [kept, eased].into_iter().flatten() {
+        best = best.or_better(Some(rated(close)?));
+    }
+    Ok(descend(problem, best, PARAMS.move_cost, 1.0, effort))
 }
 
 /// Work that has begun may have done so out of turn, but it stays with its people.

@@ -90,7 +90,8 @@ pub fn of_plan(plan: &AssessedPlan, jobs: &[(JobId, f64)]) -> Vec<Explanation> {
         let is_over = |&task| problem.is_finished(task) || problem.labels[task].is_skipped;
         if problem.jobs[job].tasks.iter().all(is_over) {
             let (id, missed) = (&problem.jobs[job].id, miss.map(|miss| miss.text(problem)));
-            return finished(id, &words::job(problem, job), &problem.timescale, Some(finish), missed, past);
+            let finish = (!problem.is_cancelled(job)).then_some(finish);
+            return finished(id, &words::job(problem, job), &problem.timescale, finish, missed, past);
         }
         let accounts = match past.is_empty() {
             true => fresh[job].accounts.clone(),
@@ -116,7 +117,9 @@ pub fn of_open_job(problem: &Problem, state: &OpenJob) -> Explanation {
 
 /// Explains a job that has finished. `problem` is the day's present one, which may no longer have it.
 pub fn of_visit(problem: &Problem, visit: &Visit) -> Explanation {
-    let (scale, name) = (&problem.timescale, format!("`{}`", visit.name.as_ref().unwrap_or(&visit.job)));
+    let present = problem.jobs.ids().find(|&job| problem.jobs[job].id == visit.job);
+    let name = present.map(|job| problem.job_name(job)).or(visit.name.as_deref()).unwrap_or(&visit.job);
+    let (scale, name) = (&problem.timescale, format!("`{name}`"));
     let past: Vec<_> = visit.waits.iter().map(|wait| PastLoss::of(wait, problem, Some(visit))).collect();
     let by = || format!("misses a date by {}", scale.show_span(scale.ticks(visit.late_by)));
     let missed = (visit.status == "late").then(|| visit.missed.clone().unwrap_or_else(by));

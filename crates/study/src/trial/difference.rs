@@ -7,6 +7,10 @@ use serde::Serialize;
 use super::Outcomes;
 use crate::statistics::{mean, tidy};
 
+/// Any change to a problem may shift a job's chance by about this much, through ties that dispatch breaks another way.
+/// More scenarios do not average that out.
+const LEAST_MARGIN: f64 = 0.02;
+
 /// A chance of being on time, or a share of jobs, before and after some changes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -142,6 +146,8 @@ impl Comparison {
             });
         }
         let margin = margin(old.1.shares(old.0).into_iter(), new.1.shares(new.0).into_iter());
+        let counted = new.0.counted_jobs().iter().filter(|&&counts| counts).count().max(1);
+        let margin = if margin > 0.0 { margin.max(LEAST_MARGIN / counted as f64) } else { margin };
         Self {
             overall: Difference::new(old.0.share_on_time(shown), new.0.share_on_time(&chances), margin),
             jobs,

@@ -66,6 +66,11 @@ impl<'a> Judge<'a> {
         self.outcomes(candidate).map_or(0.0, |outcomes| outcomes.on_time(&candidate.problem))
     }
 
+    /// The same share, if the plan's order is followed throughout.
+    pub fn on_time_in_order(&self, candidate: &Candidate) -> f64 {
+        self.assessed(candidate, Running::OrderKept).on_time(&candidate.problem)
+    }
+
     /// # Errors
     /// If the plan cannot be simulated.
     pub fn outcomes(&self, candidate: &Candidate) -> Result<Outcomes, String> {
