@@ -62,7 +62,7 @@ impl Timetable<'_> {
             Cell::Number(headline.jobs_counted as f64),
             if some_left_out { NOT_COUNTED } else { "" },
         );
-        let late = problem.jobs.ids().filter(|&job| self.timeline.miss(job).is_some()).count();
+        let late = self.timeline.late_jobs();
         add("Late jobs", Cell::Number(late as f64), "Those that miss a date even at stated durations.");
         let last_end = problem.work().map(|task| self.timeline.spans[task].1).max().unwrap_or(0);
         add("Last end", moment(scale, last_end), "");

@@ -123,6 +123,11 @@ impl<'a> Timeline<'a> {
         self.problem.worst_miss(job, &[], |task| [self.spans[task].0 as f64, self.spans[task].1 as f64])
     }
 
+    /// How many jobs miss a date.
+    pub fn late_jobs(&self) -> usize {
+        self.problem.jobs.ids().filter(|&job| self.miss(job).is_some()).count()
+    }
+
     pub fn job(&self, job: JobId) -> JobTimes {
         let tasks = self.problem.jobs[job].tasks.iter();
         let ends = tasks.map(|&task| (self.problem.tasks[task].promise(), self.spans[task].1));

@@ -45,6 +45,11 @@ impl Problem {
         self.jobs.ids().map(|job| !has_dates || dated[job] || !links[job].is_empty()).collect()
     }
 
+    /// How many [jobs count](Self::counted_jobs).
+    pub fn jobs_counted(&self) -> usize {
+        self.counted_jobs().iter().filter(|&&counts| counts).count()
+    }
+
     /// The expected share of the jobs that count which are on time, given each job's chance.
     pub fn share_on_time(&self, chances: &IdVec<JobId, f64>) -> f64 {
         let counts = self.counted_jobs();

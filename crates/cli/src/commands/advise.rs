@@ -58,17 +58,16 @@ impl Flags {
 
     fn summary(&self, advice: &Advice) -> String {
         let source = self.source.typed();
-        let next = match &self.output {
-            Some(output) => {
+        let next = match (&self.output, self.goal) {
+            (Some(output), _) => {
                 (format!("what-if {source} {} -o new.json", typed(output)), "the plan with those steps")
             }
-            None => match self.goal {
-                Some(goal) => (
-                    format!("advise {source} --goal {goal} -o changes.jsonl"),
-                    "save those steps, for `what-if`",
-                ),
-                None => (format!("advise {source} -o changes.jsonl"), "save the best step, for `what-if`"),
-            },
+            (None, Some(goal)) => {
+                (format!("advise {source} --goal {goal} -o changes.jsonl"), "save those steps, for `what-if`")
+            }
+            (None, None) => {
+                (format!("advise {source} -o changes.jsonl"), "save the best step, for `what-if`")
+            }
         };
         let basis = "The figures assume that `dispatch` runs the plan. Ranges are 95% confidence intervals."
             .to_owned();

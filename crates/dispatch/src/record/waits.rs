@@ -2,8 +2,8 @@
 //!
 //! From the task that ended latest against its promise, the chain goes back along the link that freed each task last.
 //! A wait for a start is put down to whatever came free last before it: a unit, a person, a shift, an outage's end or
-//! a hold's. Equipment counts first for the time in which no like unit was idle. The time before a cause began is explained in the same way. That is a reading of the facts, as nobody
-//! reports why work waits.
+//! a hold's. Equipment counts first for the time in which no like unit was idle. The time before a cause began is
+//! explained in the same way. That is a reading of the facts, as nobody reports why work waits.
 
 use elbowroom_execute::EPSILON;
 use elbowroom_model::{Calendar, JobId, REAL_NEVER, Role, TaskId, Time, Unit, Units};
@@ -127,10 +127,20 @@ impl Recorder<'_> {
             shares.push(Cause::plain("arrival", [planned, release]));
             shares.push(Cause { behind: earlier, ..Cause::plain("link", [release, ready]) });
         }
-        let obstacles = self.obstacles(task, [ready, start]);
+        shares.extend(self.shares_of_wait(task, [ready, start]));
+        shares.iter().filter_map(|share| self.wait(task, share)).collect()
+    }
+
+    /// Splits the time from when a task was ready to its start among the causes.
+    fn shares_of_wait(&self, task: TaskId, period @ [ready, start]: [f64; 2]) -> Vec<Cause> {
+        let day = self.view.day;
+        let opened = day.problem().enclosing(task).filter(|&group| day.status(group).start() == Some(start));
+        let claims: Vec<_> = opened.chain([task]).collect();
+        let obstacles = self.obstacles(task, &claims, period);
         let scarce: Vec<_> =
-            obstacles.iter().filter_map(|&cause| self.while_scarce(task, cause, ready)).collect();
-        for share in share_out([ready, start], &scarce, "other") {
+            obstacles.iter().filter_map(|&cause| self.while_scarce(&claims, cause, ready)).collect();
+        let mut shares = Vec::new();
+        for share in share_out(period, &scarce, "other") {
             // What is left is the plan's choice to wait for that very unit.
             match share.kind {
                 "other" => shares.extend(share_out([share.from, share.until], &obstacles, "other")),
@@ -145,13 +155,13 @@ impl Recorder<'_> {
             }
             continues
         });
-        shares.iter().filter_map(|share| self.wait(task, share)).collect()
+        shares
     }
 
-    /// The periods before its start in which a task lacked something that it then had.
-    fn obstacles(&self, task: TaskId, period @ [ready, start]: [f64; 2]) -> Vec<Cause> {
+    /// The periods before its start in which a task lacked something that it then had. `claims` are the task and the
+    /// groups that opened with it.
+    fn obstacles(&self, task: TaskId, claims: &[TaskId], period @ [ready, start]: [f64; 2]) -> Vec<Cause> {
         let (day, problem) = (self.view.day, self.view.day.problem());
-        let claims = self.claims(task);
         let stints = self.stints(task);
         let crew = stints.first().map(|stint| UnitName::all_units(stint.crew, problem)).unwrap_or_default();
         let mut causes = vec![Cause::plain("hold", [ready, day.not_before(task)])];
@@ -159,17 +169,10 @@ impl Recorder<'_> {
             problem.tasks[task].calendar.iter().flat_map(|&id| off_duty(problem.calendars.get(id), period)),
         );
         for unit in claims.iter().flat_map(|&claim| self.view.order.bookings[claim].taken()).chain(crew) {
-            causes.extend(self.unavailable(unit, &claims, period));
+            causes.extend(self.unavailable(unit, claims, period));
         }
         causes.retain(|cause| cause.until > ready && cause.until <= start + EPSILON);
         causes
-    }
-
-    /// A task, and the groups that opened with it.
-    fn claims(&self, task: TaskId) -> Vec<TaskId> {
-        let (day, start) = (self.view.day, self.view.forecast.times[task].start);
-        let opened = day.problem().enclosing(task).filter(|&group| day.status(group).start() == Some(start));
-        opened.chain([task]).collect()
     }
 
     /// The periods in which a unit was off duty, out, or used by other work than `claims`.
@@ -187,16 +190,16 @@ impl Recorder<'_> {
     }
 
     /// Of a wait for equipment since `ready`, the last part, in which no like unit was idle. Other causes stay whole.
-    fn while_scarce(&self, task: TaskId, cause: Cause, ready: f64) -> Option<Cause> {
+    fn while_scarce(&self, claims: &[TaskId], cause: Cause, ready: f64) -> Option<Cause> {
         let problem = self.view.day.problem();
         let is_compared =
             |unit: &Unit| cause.kind == "equipment" && problem.pools[unit.pool].capacity <= MOST_LIKE_UNITS;
         let Some(unit) = cause.unit.filter(is_compared) else { return Some(cause) };
-        let (claims, period) = (self.claims(task), [cause.from.max(ready), cause.until]);
+        let period = [cause.from.max(ready), cause.until];
         let own: Vec<_> = claims.iter().flat_map(|&claim| self.view.order.bookings[claim].taken()).collect();
         let mut from = cause.from;
         for other in Unit::all_of(problem, unit.pool).filter(|other| !own.contains(other)) {
-            let shares = share_out(period, &self.unavailable(other, &claims, period), "idle");
+            let shares = share_out(period, &self.unavailable(other, claims, period), "idle");
             let idle =
                 shares.iter().filter(|share| share.kind == "idle" && share.until > share.from + EPSILON);
             from = idle.map(|share| share.until).fold(from, f64::max);

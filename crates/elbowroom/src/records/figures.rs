@@ -149,7 +149,7 @@ impl Figures {
             flex_time: measured.flex_time,
             on_time_live: live.on_time,
             on_time: outlook.on_time,
-            jobs_counted: problem.counted_jobs().iter().filter(|&&counts| counts).count(),
+            jobs_counted: problem.jobs_counted(),
             scenarios: outlook.runs,
             narrowest_window: scale.number(measured.narrowest),
             arcs: plan.posted.len(),

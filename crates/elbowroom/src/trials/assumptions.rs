@@ -3,24 +3,28 @@
 use std::collections::BTreeSet;
 
 use elbowroom_model::spec::closest;
-use elbowroom_model::{Person, Problem};
+use elbowroom_model::{Person, Problem, ResourceId};
 use elbowroom_study::trial::Candidate;
-
 use serde_json::Value;
 
 /// `best` is the plan after the `changes`, and `before` the problem without them.
 pub(crate) fn notes(before: &Problem, changes: &[Value], best: &Candidate) -> Vec<String> {
     let known: BTreeSet<_> = before.people.iter().map(|person| &person.name).collect();
     let new = best.problem.people.iter().filter(|person| !known.contains(&person.name));
-    let mut notes: Vec<_> = new.flat_map(|person| about_new_person(before, best, person)).collect();
+    let needs = best.problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
+    let needed = needs.map(|need| need.resource).collect();
+    let mut notes: Vec<_> = new.flat_map(|person| about_new_person(before, best, &needed, person)).collect();
     notes.extend(changes.iter().filter_map(about_open_period));
     notes
 }
 
-fn about_new_person(before: &Problem, best: &Candidate, person: &Person) -> Vec<String> {
+fn about_new_person(
+    before: &Problem,
+    best: &Candidate,
+    needed: &BTreeSet<ResourceId>,
+    person: &Person,
+) -> Vec<String> {
     let (problem, name, mut notes) = (&*best.problem, &person.name, Vec::new());
-    let needs = problem.tasks.iter().flat_map(|task| &task.modes).flat_map(|mode| &mode.needs);
-    let needed: BTreeSet<_> = needs.map(|need| need.resource).collect();
     let known = || before.resources.iter().map(|resource| resource.name.as_str());
     for &skill in person.skills.iter().filter(|skill| !needed.contains(skill)) {
         let skill = problem.resources[skill].name.as_str();

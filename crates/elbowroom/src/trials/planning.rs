@@ -69,6 +69,5 @@ pub fn schedule_of(candidate: &Candidate) -> Schedule {
 
 /// How many jobs miss a date at stated durations.
 pub fn late_jobs(candidate: &Candidate) -> usize {
-    let timeline = Timeline::of_plan(&candidate.problem, &candidate.plan, &candidate.starts);
-    candidate.problem.jobs.ids().filter(|&job| timeline.miss(job).is_some()).count()
+    Timeline::of_plan(&candidate.problem, &candidate.plan, &candidate.starts).late_jobs()
 }

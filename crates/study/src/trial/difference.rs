@@ -123,7 +123,7 @@ impl Comparison {
                 let chance = anchored(share(&after[id]), share(&before[was]), shown[was]);
                 Difference::new(shown[was], chance, margin(one, other))
             });
-            let is_needed = job.tasks.iter().any(|&task| !new.0.labels[task].is_skipped);
+            let is_needed = !new.0.is_cancelled(id);
             chances.push(paired.map_or_else(|| tidy(share(&after[id])), |paired| paired.after));
             jobs.push(JobDifference {
                 id: job.id.clone(),
@@ -146,7 +146,7 @@ impl Comparison {
             });
         }
         let margin = margin(old.1.shares(old.0).into_iter(), new.1.shares(new.0).into_iter());
-        let counted = new.0.counted_jobs().iter().filter(|&&counts| counts).count().max(1);
+        let counted = new.0.jobs_counted().max(1);
         let margin = if margin > 0.0 { margin.max(LEAST_MARGIN / counted as f64) } else { margin };
         Self {
             overall: Difference::new(old.0.share_on_time(shown), new.0.share_on_time(&chances), margin),
