@@ -6,7 +6,7 @@ use elbowroom_formats::icalendar::Edition;
 use elbowroom_formats::native;
 use elbowroom_formats::sheets::{self, Sheet};
 use elbowroom_formats::timetable::Timetable;
-use elbowroom_formats::{Format, Headline, Timeline, milp, project, tms, write_atomically};
+use elbowroom_formats::{Format, Headline, milp, tms, write_atomically};
 
 use crate::document::Solution;
 use crate::records::Metrics;
@@ -126,11 +126,11 @@ impl Document {
         written.map_err(Error::Usage)
     }
 
-    fn posted(&self) -> &[elbowroom_model::Precedence] {
+    pub(crate) fn posted(&self) -> &[elbowroom_model::Precedence] {
         self.arcs().map_or(&[], |plan| &plan.posted)
     }
 
-    fn timetable(&self) -> Option<Timetable<'_>> {
+    pub(crate) fn timetable(&self) -> Option<Timetable<'_>> {
         match &self.solution {
             Solution::Plan(plan) => Some(plan.timetable()),
             Solution::Schedule(schedule) => Some(schedule.timetable()),
@@ -172,27 +172,6 @@ impl Document {
             _ => Edition::first(self.problem().model()),
         };
         Edition { revision: options.revision.unwrap_or(own.revision), ..own }
-    }
-
-    /// A bare problem gets its earliest dates, resources aside.
-    fn for_project(&self) -> (String, Vec<String>) {
-        let write = |timeline: &Timeline, crew: &dyn Fn(_) -> _| {
-            let Timeline { problem, choices, spans, .. } = timeline;
-            // No arcs order people on shifts, so only the planned starts keep Project from overloading them.
-            let is_on_shifts = self.arcs().is_some_and(|plan| plan.baseline.is_some());
-            let is_fixed = is_on_shifts || matches!(self.solution, Solution::Schedule(_));
-            project::write(&project::Dated { problem, choices, posted: self.posted(), spans, is_fixed, crew })
-        };
-        if let Some(timetable) = self.timetable() {
-            return write(&timetable.timeline, &|task| timetable.timeline.crew(task));
-        }
-        let problem = self.problem().model();
-        let bare = self.problem().plan_without_arcs();
-        let starts = match elbowroom_metrics::bounded_network(problem, &bare) {
-            Ok((network, _)) => network.earliest().clone(),
-            Err(_) => problem.tasks.map(|task| task.release),
-        };
-        write(&Timeline::of_plan(problem, &bare, &starts), &|_| Vec::new())
     }
 
     fn programme(&self, model: MilpModel) -> Result<milp::Programme, String> {

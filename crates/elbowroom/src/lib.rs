@@ -39,6 +39,7 @@ mod effort;
 mod error;
 mod example;
 mod export;
+mod export_project;
 mod files;
 mod first_release;
 #[doc(hidden)]
