@@ -208,7 +208,14 @@ fn only_read(format: Format) -> String {
 
 pub(crate) fn format_of(path: &Path) -> Result<Format> {
     let format = Format::of(path).map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))?;
-    let read_only = [Format::Ods, Format::ProGen, Format::ProGenMax, Format::Patterson, Format::MiniZinc];
+    let read_only = [
+        Format::Ods,
+        Format::Primavera,
+        Format::ProGen,
+        Format::ProGenMax,
+        Format::Patterson,
+        Format::MiniZinc,
+    ];
     if read_only.contains(&format) { Err(Error::Usage(only_read(format))) } else { Ok(format) }
 }
 

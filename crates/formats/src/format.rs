@@ -18,13 +18,14 @@ pub enum Format {
     Xlsx,
     Ods,
     Project,
+    Primavera,
     Lp,
     Mps,
     ICalendar,
 }
 
 impl Format {
-    const EXTENSIONS: [(&str, Self); 20] = [
+    const EXTENSIONS: [(&str, Self); 21] = [
         ("yaml", Self::Yaml),
         ("yml", Self::Yaml),
         ("json", Self::Json),
@@ -35,6 +36,7 @@ impl Format {
         ("tsv", Self::Csv),
         ("txt", Self::Csv),
         ("xml", Self::Project),
+        ("xer", Self::Primavera),
         ("tms", Self::Tms),
         ("instance", Self::Tms),
         ("sm", Self::ProGen),

@@ -15,6 +15,7 @@ pub mod icalendar;
 pub mod milp;
 pub mod native;
 pub mod outside;
+mod primavera;
 pub mod project;
 mod read;
 mod roster_tables;

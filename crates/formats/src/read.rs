@@ -6,7 +6,7 @@ use crate::contents::{Contents, Origin};
 use crate::error::{FileError, Parsed};
 use crate::format::Format;
 use crate::text::decode;
-use crate::{benchmarks, files, native, project, sheets, tms};
+use crate::{benchmarks, files, native, primavera, project, sheets, tms};
 
 /// Reads a file in the format that its extension names.
 pub fn read(path: &Path) -> Parsed<Contents> {
@@ -19,9 +19,12 @@ pub fn read(path: &Path) -> Parsed<Contents> {
 }
 
 /// Reads the bytes of a file called `file`.
-pub fn parse(bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
+pub fn parse(mut bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
     let mut bare = Origin { file: file.to_owned(), ..Origin::default() };
     let mut assumed = None;
+    if format == Format::Primavera {
+        primavera::remove_zeros(&mut bytes);
+    }
     let parsed = if matches!(format, Format::Xlsx | Format::Ods) {
         let mut warnings = Vec::new();
         sheets::workbook::grids(&bytes, &mut warnings).and_then(|grids| sheets::read(&grids, warnings))
@@ -49,6 +52,7 @@ fn parse_text(text: &str, format: Format) -> Parsed<Contents> {
         Format::Tms => tms::read(text),
         Format::Csv => sheets::read(&sheets::csv::grids(text)?, Vec::new()),
         Format::Project => project::read(text),
+        Format::Primavera => primavera::read(text),
         Format::ProGen => benchmarks::progen(text),
         Format::Patterson => benchmarks::patterson(text),
         Format::ProGenMax => benchmarks::progen_max(text),

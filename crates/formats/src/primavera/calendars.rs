@@ -1,0 +1,239 @@
+//! P6's calendars, each with what it inherits: as the native format states them, and laid out to count time in.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use elbowroom_model::spec::{self, Map};
+use elbowroom_model::{Calendar, Time, limits};
+use rustc_hash::FxHashMap;
+
+use super::Names;
+use super::calendar_data::{self, CalendarData, Shifts};
+use super::minutes::{self, DAY, HOUR, YEAR};
+use super::remarks::{Remark, Remarks};
+use super::tables::{self, Row, Tables};
+use crate::error::Parsed;
+
+const WEEKDAYS: [&str; 7] = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+
+/// P6's own hours, from Monday to Friday, for a calendar that states none.
+const USUAL_SHIFT: (Time, Time) = (8 * HOUR, 16 * HOUR);
+
+/// How far before and after the data date the calendars are laid out.
+const LOOK_BACK: Time = 10 * YEAR;
+pub(super) const LOOK_AHEAD: Time = 30 * YEAR;
+
+/// The different calendars that activities, lags and resources may use.
+const MOST_CALENDARS: usize = 500;
+
+/// A calendar that something uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct CalendarIndex(usize);
+
+/// The working hours of every day. No period passes midnight.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct WorkingHours {
+    week: [Shifts; 7],
+    /// The days that differ from the week, by their numbers.
+    exceptions: BTreeMap<Time, Shifts>,
+}
+
+struct UsedCalendar {
+    name: String,
+    hours: WorkingHours,
+    laid_out: Arc<Calendar>,
+}
+
+pub(super) struct CalendarTable<'a> {
+    rows: Vec<Row<'a>>,
+    positions: FxHashMap<String, usize>,
+    /// By the position of the row, or `None` for P6's usual hours.
+    known: FxHashMap<Option<usize>, CalendarIndex>,
+    used: Vec<UsedCalendar>,
+    names: Names,
+    /// The numbers of the days that are laid out.
+    days: RangeInclusive<Time>,
+    periods: usize,
+}
+
+impl<'a> CalendarTable<'a> {
+    pub fn read(tables: &'a Tables, now: Time) -> Parsed<Self> {
+        let rows = tables.rows("CALENDAR", &["clndr_id"])?;
+        let positions = tables::index(&rows, "clndr_id")?;
+        let days = (now - LOOK_BACK) / DAY..=(now + LOOK_AHEAD) / DAY;
+        Ok(Self {
+            rows,
+            positions,
+            known: FxHashMap::default(),
+            used: Vec::new(),
+            names: Names::default(),
+            days,
+            periods: 0,
+        })
+    }
+
+    /// The calendar that a row names, if the file has it.
+    pub fn of(&mut self, owner: Row, remarks: &mut Remarks) -> Parsed<Option<CalendarIndex>> {
+        let position = owner.key("clndr_id").and_then(|key| self.positions.get(&key).copied());
+        position.map(|position| self.at(Some(position), remarks)).transpose()
+    }
+
+    /// The calendar that the file marks as the default, or else P6's usual hours.
+    pub fn default(&mut self, remarks: &mut Remarks) -> Parsed<CalendarIndex> {
+        let position = self.rows.iter().position(|row| row.flag("default_flag") == Ok(Some(true)));
+        self.at(position, remarks)
+    }
+
+    pub fn name(&self, calendar: CalendarIndex) -> &str {
+        &self.used[calendar.0].name
+    }
+
+    pub fn laid_out(&self, calendar: CalendarIndex) -> &Arc<Calendar> {
+        &self.used[calendar.0].laid_out
+    }
+
+    /// A calendar in the native format. Exceptions before `since` no longer matter.
+    pub fn native(&self, calendar: CalendarIndex, since: Time) -> spec::Calendar {
+        self.used[calendar.0].hours.native(since / DAY)
+    }
+
+    /// The names that no further calendar may take.
+    pub fn names(&self) -> Names {
+        self.names.clone()
+    }
+
+    fn at(&mut self, position: Option<usize>, remarks: &mut Remarks) -> Parsed<CalendarIndex> {
+        if let Some(&known) = self.known.get(&position) {
+            return Ok(known);
+        }
+        let row = position.map(|position| self.rows[position]);
+        let name = row.and_then(|row| row.text("clndr_name")).unwrap_or("Standard");
+        let line = row.map_or(1, |row| row.line);
+        let data = self.with_inherited(row, remarks)?;
+        let week = data.week.unwrap_or_else(|| {
+            remarks.add(Remark::CalendarWithoutHours, line, name);
+            std::array::from_fn(|day| if (1..=5).contains(&day) { vec![USUAL_SHIFT] } else { Vec::new() })
+        });
+        let hours = WorkingHours::new(&week, &data.exceptions, &self.days);
+        // Each resource has a calendar of its own, and most are alike.
+        let index = match self.used.iter().position(|used| used.hours == hours) {
+            Some(alike) => CalendarIndex(alike),
+            None => self.add(name, hours).map_err(|cause| crate::FileError::on_line(line, cause))?,
+        };
+        self.known.insert(position, index);
+        Ok(index)
+    }
+
+    fn add(&mut self, name: &str, hours: WorkingHours) -> Result<CalendarIndex, String> {
+        self.periods += self.days.clone().map(|day| hours.on(day).len()).sum::<usize>();
+        if self.used.len() >= MOST_CALENDARS || self.periods > limits::PERIODS {
+            return Err(format!(
+                "more than {MOST_CALENDARS} different calendars, or {} working periods, are in use, which is the limit",
+                limits::PERIODS
+            ));
+        }
+        let name = self.names.claim(name);
+        let periods_of = |day| hours.on(day).iter().map(move |(from, to)| (day * DAY + from, day * DAY + to));
+        let laid_out = Arc::new(Calendar::new(self.days.clone().flat_map(periods_of)));
+        self.used.push(UsedCalendar { name, hours, laid_out });
+        Ok(CalendarIndex(self.used.len() - 1))
+    }
+
+    /// A calendar takes from its base the exceptions of other days, and the week if it states none.
+    fn with_inherited(&self, mut next: Option<Row<'a>>, remarks: &mut Remarks) -> Parsed<CalendarData> {
+        let mut data = CalendarData::default();
+        let mut depth = 0;
+        while let Some(row) = next {
+            let name = row.text("clndr_name").unwrap_or_default();
+            depth += 1;
+            if depth > limits::DEPTH {
+                return Err(
+                    row.error(format!("the calendar `{name}` is its own base; clear its `base_clndr_id`"))
+                );
+            }
+            let damaged =
+                |cause| row.error(format!("the calendar `{name}` is damaged: {cause}; save it again in P6"));
+            let own = row.text("clndr_data").map(calendar_data::parse).transpose().map_err(damaged)?;
+            let own = own.unwrap_or_default();
+            data.week = data.week.or(own.week);
+            for (day, shifts) in own.exceptions {
+                data.exceptions.entry(day).or_insert(shifts);
+            }
+            let base = row.key("base_clndr_id").filter(|key| key != "0");
+            next = base.as_ref().and_then(|key| self.positions.get(key)).map(|&base| self.rows[base]);
+            if base.is_some() && next.is_none() {
+                remarks.add(Remark::MissingBaseCalendar, row.line, name);
+            }
+        }
+        Ok(data)
+    }
+}
+
+/// The periods of one day: what is left of the shifts of the day before, and its own until midnight.
+fn periods_of_day(day_before: &Shifts, own: &Shifts) -> Shifts {
+    let carried = day_before.iter().map(|&(_, to)| (0, to - DAY));
+    let own = own.iter().map(|&(from, to)| (from, to.min(DAY)));
+    Calendar::new(carried.chain(own)).periods().collect()
+}
+
+fn period_text(&(from, to): &(Time, Time)) -> String {
+    format!("{:02}:{:02}-{:02}:{:02}", from / HOUR, from % HOUR, to / HOUR, to % HOUR)
+}
+
+impl WorkingHours {
+    fn new(week: &[Shifts; 7], exceptions: &BTreeMap<Time, Shifts>, days: &RangeInclusive<Time>) -> Self {
+        let usual: [Shifts; 7] = std::array::from_fn(|day| periods_of_day(&week[(day + 6) % 7], &week[day]));
+        let shifts = |day: Time| exceptions.get(&day).unwrap_or(&week[minutes::weekday(day)]);
+        let affected = exceptions.range(days.clone()).flat_map(|(&day, _)| [day, day + 1]);
+        let exceptions = affected
+            .map(|day| (day, periods_of_day(shifts(day - 1), shifts(day))))
+            .filter(|(day, periods)| *periods != usual[minutes::weekday(*day)])
+            .collect();
+        Self { week: usual, exceptions }
+    }
+
+    fn on(&self, day: Time) -> &Shifts {
+        self.exceptions.get(&day).unwrap_or(&self.week[minutes::weekday(day)])
+    }
+
+    fn native(&self, first_day: Time) -> spec::Calendar {
+        let mut alike: Map<Vec<&str>> = Map::default();
+        for day in [1, 2, 3, 4, 5, 6, 0].into_iter().filter(|&day| !self.week[day].is_empty()) {
+            let periods: Vec<_> = self.week[day].iter().map(period_text).collect();
+            alike.entry(periods.join(" ")).or_default().push(WEEKDAYS[day]);
+        }
+        let mut calendar = spec::Calendar::default();
+        for (periods, days) in alike.iter() {
+            let days = match days.len() {
+                7 => "daily".to_owned(),
+                _ => days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri"),
+            };
+            calendar.hours.push(format!("{days} {periods}"));
+        }
+        for (&day, periods) in self.exceptions.range(first_day..) {
+            let date = minutes::to_civil(day * DAY).date();
+            calendar.closed.push(date.to_string());
+            calendar.open.extend(periods.iter().map(|period| format!("{date} {}", period_text(period))));
+        }
+        if calendar.hours.is_empty() && calendar.open.is_empty() {
+            // With no hours at all, a native calendar is always open.
+            calendar.open.push(minutes::to_civil(first_day * DAY).date().to_string());
+        }
+        calendar
+    }
+}
+
+pub(super) fn work_between(hours: &Calendar, from: Time, to: Time) -> Time {
+    (hours.worked_by(to as f64) - hours.worked_by(from as f64)) as Time
+}
+
+/// The first moment of working time from `moment` on.
+pub(super) fn next_work(hours: &Calendar, moment: Time) -> Time {
+    hours.next_open(moment as f64, 0.0) as Time
+}
+
+/// The latest moment that lies `work` before `moment`, in working time.
+pub(super) fn before_work(hours: &Calendar, moment: Time, work: Time) -> Time {
+    hours.last_with(hours.worked_by(moment as f64) - work as f64) as Time
+}
