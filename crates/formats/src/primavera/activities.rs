@@ -130,6 +130,9 @@ impl<'a> Activity<'a> {
             }
         } else {
             self.not_before = now.max(project.first_start());
+            if self.remaining_duration == 0 && self.original_duration > 0 {
+                self.remark(Remark::NoRemainingDuration, remarks);
+            }
         }
         if project.options.uses_external_dates {
             self.not_before = self.not_before.max(row.moment("external_early_start_date")?.unwrap_or(0));

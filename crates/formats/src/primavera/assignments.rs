@@ -6,14 +6,19 @@ use elbowroom_model::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::activities::{Activity, ActivityType};
-use super::calendars::CalendarIndex;
+
 use super::minutes::{self, HOUR};
 use super::network::Network;
 use super::remarks::{Remark, Remarks};
 use super::tables::{self, Row, Tables};
+use super::working_hours::WorkingHours;
+use crate::FileError;
 use crate::error::Parsed;
 
 const IS_MATERIAL: [(&str, bool); 3] = [("RT_Labor", false), ("RT_Equip", false), ("RT_Mat", true)];
+
+/// The effective dates of one resource or role.
+const MOST_LIMITS: usize = 500;
 
 /// An assignment that is this much shorter than its activity is so by rounding.
 const ROUNDING_SHARE: f64 = 0.01;
@@ -29,7 +34,7 @@ pub(super) struct Demand<'a> {
     pub name: Option<&'a str>,
     pub limits: Limits,
     /// Its own calendar. Only resource-dependent activities follow it.
-    pub calendar: Option<CalendarIndex>,
+    pub calendar: Option<WorkingHours>,
     /// Units an hour, by activity.
     pub needs: BTreeMap<usize, f64>,
 }
@@ -65,7 +70,10 @@ impl<'a> Register<'a> {
         for table in limit_tables {
             for row in tables.rows(table, &[key])? {
                 if let Some((owner, limit)) = register.named_by(row, key).zip(row.amount("max_qty_per_hr")?) {
-                    register.limits[owner].insert(row.moment("start_date")?.unwrap_or(0), limit);
+                    // A resource that works shifts has a row for each.
+                    let highest =
+                        register.limits[owner].entry(row.moment("start_date")?.unwrap_or(0)).or_default();
+                    *highest = limit.max(*highest);
                 }
             }
         }
@@ -121,8 +129,11 @@ pub(super) fn read<'a>(
     let mut demands = Vec::new();
     for position in 0..resources.rows.len() {
         if let Some(demand) = resources.demand(position, ["rsrc_short_name", "rsrc_name"]) {
+            if resources.rows[position].text("shift_id").is_some() {
+                remarks.add(Remark::ShiftLimits, demand.line, demand.code);
+            }
             demands.push(Demand {
-                calendar: network.calendars.of(resources.rows[position], remarks)?,
+                calendar: network.calendars.hours_of(resources.rows[position], remarks)?,
                 ..demand
             });
         }
@@ -130,6 +141,11 @@ pub(super) fn read<'a>(
     demands.extend(
         (0..roles.rows.len()).filter_map(|role| roles.demand(role, ["role_short_name", "role_name"])),
     );
+    if let Some(demand) = demands.iter().find(|demand| demand.limits.len() > MOST_LIMITS) {
+        let message =
+            format!("`{}` has more than {MOST_LIMITS} effective dates, which is the limit", demand.code);
+        return Err(FileError::on_line(demand.line, message));
+    }
     Ok(demands)
 }
 
@@ -156,9 +172,10 @@ fn read_assignment<'a>(
         remarks.add(Remark::Material, resource.line, resource.text("rsrc_short_name").unwrap_or("material"));
         return Ok(None);
     }
-    let work = row.amount("remain_qty")?.or(row.amount("target_qty")?);
+    // Negative units correct an account, and are no work.
+    let work = row.number("remain_qty")?.or(row.number("target_qty")?).map(|work| work.max(0.0));
     let stated =
-        row.amount("remain_qty_per_hr")?.or(row.amount("target_qty_per_hr")?).filter(|&units| units > 0.0);
+        row.number("remain_qty_per_hr")?.or(row.number("target_qty_per_hr")?).filter(|&units| units > 0.0);
     let hours = activity.remaining_duration as f64 / HOUR as f64;
     let spread_evenly = work.filter(|_| hours > 0.0).map(|work| work / hours);
     let Some(units) = stated.or(spread_evenly).filter(|&units| units > 0.0 && work != Some(0.0)) else {

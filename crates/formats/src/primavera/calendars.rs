@@ -1,21 +1,20 @@
 //! P6's calendars, each with what it inherits: as the native format states them, and laid out to count time in.
 
-use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use elbowroom_model::spec::{self, Map};
+use elbowroom_model::spec;
 use elbowroom_model::{Calendar, Time, limits};
 use rustc_hash::FxHashMap;
 
 use super::Names;
-use super::calendar_data::{self, CalendarData, Shifts};
-use super::minutes::{self, DAY, HOUR, YEAR};
+use super::calendar_data::{self, CalendarData};
+use super::minutes::{DAY, HOUR, YEAR};
 use super::remarks::{Remark, Remarks};
 use super::tables::{self, Row, Tables};
+use super::working_hours::WorkingHours;
+use crate::FileError;
 use crate::error::Parsed;
-
-const WEEKDAYS: [&str; 7] = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 
 /// P6's own hours, from Monday to Friday, for a calendar that states none.
 const USUAL_SHIFT: (Time, Time) = (8 * HOUR, 16 * HOUR);
@@ -24,20 +23,12 @@ const USUAL_SHIFT: (Time, Time) = (8 * HOUR, 16 * HOUR);
 const LOOK_BACK: Time = 10 * YEAR;
 pub(super) const LOOK_AHEAD: Time = 30 * YEAR;
 
-/// The different calendars that activities, lags and resources may use.
+/// The different calendars on which activities may work.
 const MOST_CALENDARS: usize = 500;
 
 /// A calendar that something uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct CalendarIndex(usize);
-
-/// The working hours of every day. No period passes midnight.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct WorkingHours {
-    week: [Shifts; 7],
-    /// The days that differ from the week, by their numbers.
-    exceptions: BTreeMap<Time, Shifts>,
-}
 
 struct UsedCalendar {
     name: String,
@@ -79,6 +70,16 @@ impl<'a> CalendarTable<'a> {
         position.map(|position| self.at(Some(position), remarks)).transpose()
     }
 
+    /// Only the hours of that calendar, which so does not count as in use.
+    pub fn hours_of(&self, owner: Row, remarks: &mut Remarks) -> Parsed<Option<WorkingHours>> {
+        let position = owner.key("clndr_id").and_then(|key| self.positions.get(&key));
+        position.map(|&position| self.hours(Some(self.rows[position]), remarks)).transpose()
+    }
+
+    pub fn working_hours(&self, calendar: CalendarIndex) -> &WorkingHours {
+        &self.used[calendar.0].hours
+    }
+
     /// The calendar that the file marks as the default, or else P6's usual hours.
     pub fn default(&mut self, remarks: &mut Remarks) -> Parsed<CalendarIndex> {
         let position = self.rows.iter().position(|row| row.flag("default_flag") == Ok(Some(true)));
@@ -108,21 +109,24 @@ impl<'a> CalendarTable<'a> {
             return Ok(known);
         }
         let row = position.map(|position| self.rows[position]);
-        let name = row.and_then(|row| row.text("clndr_name")).unwrap_or("Standard");
-        let line = row.map_or(1, |row| row.line);
-        let data = self.with_inherited(row, remarks)?;
-        let week = data.week.unwrap_or_else(|| {
-            remarks.add(Remark::CalendarWithoutHours, line, name);
-            std::array::from_fn(|day| if (1..=5).contains(&day) { vec![USUAL_SHIFT] } else { Vec::new() })
-        });
-        let hours = WorkingHours::new(&week, &data.exceptions, &self.days);
+        let (hours, (line, name)) = (self.hours(row, remarks)?, line_and_name(row));
         // Each resource has a calendar of its own, and most are alike.
         let index = match self.used.iter().position(|used| used.hours == hours) {
             Some(alike) => CalendarIndex(alike),
-            None => self.add(name, hours).map_err(|cause| crate::FileError::on_line(line, cause))?,
+            None => self.add(name, hours).map_err(|cause| FileError::on_line(line, cause))?,
         };
         self.known.insert(position, index);
         Ok(index)
+    }
+
+    fn hours(&self, row: Option<Row<'a>>, remarks: &mut Remarks) -> Parsed<WorkingHours> {
+        let data = self.with_inherited(row, remarks)?;
+        let week = data.week.unwrap_or_else(|| {
+            let (line, name) = line_and_name(row);
+            remarks.add(Remark::CalendarWithoutHours, line, name);
+            std::array::from_fn(|day| if (1..=5).contains(&day) { vec![USUAL_SHIFT] } else { Vec::new() })
+        });
+        Ok(WorkingHours::new(&week, &data.exceptions, &self.days))
     }
 
     fn add(&mut self, name: &str, hours: WorkingHours) -> Result<CalendarIndex, String> {
@@ -170,58 +174,8 @@ impl<'a> CalendarTable<'a> {
     }
 }
 
-/// The periods of one day: what is left of the shifts of the day before, and its own until midnight.
-fn periods_of_day(day_before: &Shifts, own: &Shifts) -> Shifts {
-    let carried = day_before.iter().map(|&(_, to)| (0, to - DAY));
-    let own = own.iter().map(|&(from, to)| (from, to.min(DAY)));
-    Calendar::new(carried.chain(own)).periods().collect()
-}
-
-fn period_text(&(from, to): &(Time, Time)) -> String {
-    format!("{:02}:{:02}-{:02}:{:02}", from / HOUR, from % HOUR, to / HOUR, to % HOUR)
-}
-
-impl WorkingHours {
-    fn new(week: &[Shifts; 7], exceptions: &BTreeMap<Time, Shifts>, days: &RangeInclusive<Time>) -> Self {
-        let usual: [Shifts; 7] = std::array::from_fn(|day| periods_of_day(&week[(day + 6) % 7], &week[day]));
-        let shifts = |day: Time| exceptions.get(&day).unwrap_or(&week[minutes::weekday(day)]);
-        let affected = exceptions.range(days.clone()).flat_map(|(&day, _)| [day, day + 1]);
-        let exceptions = affected
-            .map(|day| (day, periods_of_day(shifts(day - 1), shifts(day))))
-            .filter(|(day, periods)| *periods != usual[minutes::weekday(*day)])
-            .collect();
-        Self { week: usual, exceptions }
-    }
-
-    fn on(&self, day: Time) -> &Shifts {
-        self.exceptions.get(&day).unwrap_or(&self.week[minutes::weekday(day)])
-    }
-
-    fn native(&self, first_day: Time) -> spec::Calendar {
-        let mut alike: Map<Vec<&str>> = Map::default();
-        for day in [1, 2, 3, 4, 5, 6, 0].into_iter().filter(|&day| !self.week[day].is_empty()) {
-            let periods: Vec<_> = self.week[day].iter().map(period_text).collect();
-            alike.entry(periods.join(" ")).or_default().push(WEEKDAYS[day]);
-        }
-        let mut calendar = spec::Calendar::default();
-        for (periods, days) in alike.iter() {
-            let days = match days.len() {
-                7 => "daily".to_owned(),
-                _ => days.join(" ").replace("Mon Tue Wed Thu Fri", "Mon-Fri"),
-            };
-            calendar.hours.push(format!("{days} {periods}"));
-        }
-        for (&day, periods) in self.exceptions.range(first_day..) {
-            let date = minutes::to_civil(day * DAY).date();
-            calendar.closed.push(date.to_string());
-            calendar.open.extend(periods.iter().map(|period| format!("{date} {}", period_text(period))));
-        }
-        if calendar.hours.is_empty() && calendar.open.is_empty() {
-            // With no hours at all, a native calendar is always open.
-            calendar.open.push(minutes::to_civil(first_day * DAY).date().to_string());
-        }
-        calendar
-    }
+fn line_and_name(row: Option<Row<'_>>) -> (usize, &str) {
+    (row.map_or(1, |row| row.line), row.and_then(|row| row.text("clndr_name")).unwrap_or("Standard"))
 }
 
 pub(super) fn work_between(hours: &Calendar, from: Time, to: Time) -> Time {

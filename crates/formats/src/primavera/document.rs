@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use elbowroom_model::spec::{self, Job, LinkKind, Map, Task};
 use elbowroom_model::{Anchor, Time};
 
-use super::activities::ActivityType;
 use super::breakdown::{self, Part};
-use super::calendars::{CalendarIndex, next_work};
+use super::calendars::CalendarIndex;
 use super::early_dates::EarlyDates;
 use super::minutes::{length, moment, moment_text};
 use super::network::{Network, Relationship};
@@ -134,11 +133,7 @@ impl Assembly<'_> {
         } else {
             task.duration = Some(remaining.into());
             task.meta = activity.started.map(|started| serde_json::json!({"started": moment_text(started)}));
-            let mut release = dates.release;
-            if activity.remaining_duration == 0 && activity.kind != ActivityType::FinishMilestone {
-                release = next_work(network.hours_of(index), release);
-            }
-            task.release = (release > self.releases[activity.project]).then(|| moment(release));
+            task.release = (dates.release > self.releases[activity.project]).then(|| moment(dates.release));
         }
         task.due = dates.due.map(moment);
         if activity.calendar != network.project_calendars[activity.project] {

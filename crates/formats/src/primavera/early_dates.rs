@@ -73,11 +73,17 @@ impl ForwardPass<'_, '_> {
         }
         let (release, due) = (self.release(index), self.due(index));
         let is_due_possible = due >= Some(self.dates_from(index, release)[1]);
+        // A mandatory date in the past cannot be kept, so no link need yield to it.
         if self.network.activities[index].constraints.are_mandatory && is_due_possible {
             self.drop_overridden_links(index, release);
         }
         let linked = self.network.links[index].iter().map(|link| self.start_allowed_by(link, index));
-        let [start, finish] = self.dates_from(index, linked.fold(release, Time::max));
+        let earliest = linked.fold(release, Time::max);
+        let [start, finish] = if self.marks_predecessor(index, earliest) {
+            [earliest; 2]
+        } else {
+            self.dates_from(index, earliest)
+        };
         self.dates[index] = EarlyDates { start, finish, release, due };
         let activity = &self.network.activities[index];
         if finish > self.network.projects.now + LOOK_AHEAD {
@@ -90,16 +96,30 @@ impl ForwardPass<'_, '_> {
         if due.is_some_and(|due| due < finish) {
             activity.remark(Remark::MissedConstraint, self.remarks);
         }
-        self.restate_lags_into_finish(index);
+        self.restate_lags(index);
+        self.release_milestone(index);
+        self.release_after_running_work(index);
         Ok(())
     }
 
-    /// The start and finish of an activity that may start from `moment` on.
+    /// The start and finish of an activity that may start from `moment` on. Only a finish milestone can lie at the
+    /// close of a shift.
     fn dates_from(&self, index: usize, moment: Time) -> [Time; 2] {
         let (activity, hours) = (&self.network.activities[index], self.network.hours_of(index));
-        let start =
-            if activity.kind == ActivityType::FinishMilestone { moment } else { next_work(hours, moment) };
+        let is_at_close =
+            activity.kind == ActivityType::FinishMilestone && work_between(hours, moment - 1, moment) > 0;
+        let start = if is_at_close { moment } else { next_work(hours, moment) };
         [start, hours.after_work(start as f64, activity.remaining_duration as f64) as Time]
+    }
+
+    /// Whether this is a finish milestone that open work reaches at `moment`, with no lag. It then lies there, whatever
+    /// its own calendar.
+    fn marks_predecessor(&self, index: usize, moment: Time) -> bool {
+        let is_driving = |link: &Relationship| {
+            link.lag == 0 && self.network.expired_lag(link).is_none() && self.bound(link) == moment
+        };
+        self.network.activities[index].kind == ActivityType::FinishMilestone
+            && self.network.links[index].iter().any(is_driving)
     }
 
     /// The start from which an activity's work ends at `finish`, or at the last working moment before it.
@@ -112,6 +132,16 @@ impl ForwardPass<'_, '_> {
 
     /// The earliest moment that a link allows for the end of its successor to which it leads.
     fn bound(&self, link: &Relationship) -> Time {
+        let bound = self.native_bound(link);
+        // Counted backwards, a lag ends at the opening of a shift, and not at the close of the one before.
+        match link.calendar.filter(|_| self.network.remaining_lag(link) < 0) {
+            Some(calendar) if bound > 0 => next_work(self.network.calendars.laid_out(calendar), bound),
+            _ => bound,
+        }
+    }
+
+    /// The same for a native link.
+    fn native_bound(&self, link: &Relationship) -> Time {
         self.network.after_lag(link, self.dates[link.from].at(link.from_anchor))
     }
 
@@ -125,14 +155,7 @@ impl ForwardPass<'_, '_> {
     fn release(&self, index: usize) -> Time {
         let activity = &self.network.activities[index];
         let by_finish = activity.constraints.finish.not_before.map(|finish| self.start_for(index, finish));
-        let first = match activity.kind {
-            // It may lie at the end of a shift, but P6 does not put it on a data date outside working time.
-            ActivityType::FinishMilestone if by_finish < Some(activity.not_before) => {
-                next_work(self.network.hours_of(index), activity.not_before)
-            }
-            _ => activity.not_before,
-        };
-        first.max(activity.constraints.start.not_before.max(by_finish).unwrap_or(first))
+        activity.not_before.max(activity.constraints.start.not_before.max(by_finish).unwrap_or(0))
     }
 
     /// P6 lets the links break a latest date, and shows negative float. So that is a due date, and no deadline.
@@ -172,26 +195,61 @@ impl ForwardPass<'_, '_> {
             if self.network.activities[link.from].actual(link.from_anchor).is_none() {
                 let latest = self
                     .latest_start_for(&link, if link.to_anchor == Anchor::Start { start } else { finish });
-                let due = self.dates_from(link.from, latest.max(self.network.projects.now))[1];
+                let due = self.dates_from(link.from, latest.max(self.network.projects.now - YEAR))[1];
                 self.dates[link.from].due = earlier(self.dates[link.from].due, Some(due));
             }
         }
     }
 
-    /// Where a lag into a finish ends outside the activity's working time, P6 lets it finish with the shift before. A
-    /// native link would make it work a minute of the next, unless the lag counts in the activity's own calendar.
-    fn restate_lags_into_finish(&mut self, index: usize) {
-        let (calendar, finish) = (Some(self.network.activities[index].calendar), self.dates[index].finish);
+    /// Restates a lag in the activity's own calendar, where a native link in another would not give P6's date. That is
+    /// so for a negative lag that ends between two shifts, and for a lag into a finish that ends outside the activity's
+    /// working time: P6 lets it finish with the shift before, and a native link would make it work into the next.
+    fn restate_lags(&mut self, index: usize) {
+        let activity = &self.network.activities[index];
+        if activity.remaining_duration == 0 {
+            return;
+        }
+        let (calendar, finish) = (Some(activity.calendar), self.dates[index].finish);
         for position in 0..self.network.links[index].len() {
-            let link = self.network.links[index][position];
-            if link.to_anchor == Anchor::End && self.bound(&link) > finish {
-                let mut restated = Relationship { calendar, ..link };
-                let begins = self.dates[link.from].at(link.from_anchor);
-                restated.lag = work_between(self.network.hours_of(index), begins, self.bound(&link));
-                if restated.lag > 0 {
-                    restated.lag += self.network.expired_lag(&restated).unwrap_or(0);
-                }
-                self.network.links[index][position] = restated;
+            let (link, hours) = (self.network.links[index][position], self.network.hours_of(index));
+            let (bound, native_bound) = (self.bound(&link), self.native_bound(&link));
+            let is_too_late = link.to_anchor == Anchor::End && native_bound > finish;
+            if is_too_late || work_between(hours, native_bound, bound) > 0 {
+                let lag = work_between(hours, self.dates[link.from].at(link.from_anchor), bound);
+                self.network.links[index][position] =
+                    self.network.with_remaining_lag(Relationship { calendar, ..link }, lag);
+            }
+        }
+    }
+
+    /// A native task of no length has no calendar, so only a release makes it wait for the next shift.
+    fn release_milestone(&mut self, index: usize) {
+        let activity = &self.network.activities[index];
+        let EarlyDates { start, release, .. } = self.dates[index];
+        let linked =
+            self.network.links[index].iter().map(|link| self.native_bound(link)).fold(release, Time::max);
+        if activity.remaining_duration > 0 || activity.started.is_some() || start == linked {
+            return;
+        }
+        if linked > release && activity.kind != ActivityType::LevelOfEffort {
+            activity.remark(Remark::MilestoneReleased, self.remarks);
+        }
+        self.dates[index].release = start;
+    }
+
+    /// Native work in progress goes on at the data date, and P6's with its next shift. That matters to an activity on
+    /// another calendar that follows its start.
+    fn release_after_running_work(&mut self, index: usize) {
+        let (activities, now) = (&self.network.activities, self.network.projects.now);
+        for link in &self.network.links[index] {
+            let predecessor = &activities[link.from];
+            let is_running = predecessor.started.is_some()
+                && self.dates[link.from].start == next_work(self.network.hours_of(link.from), now);
+            if is_running
+                && link.from_anchor == Anchor::Start
+                && predecessor.calendar != activities[index].calendar
+            {
+                self.dates[index].release = self.dates[index].release.max(self.start_allowed_by(link, index));
             }
         }
     }
@@ -231,14 +289,10 @@ impl ForwardPass<'_, '_> {
     /// Releases an activity at the last moment up to `latest` at which it can start.
     fn put_off(&mut self, index: usize, latest: Time) {
         let hours = self.network.hours_of(index);
-        let is_finish_milestone = self.network.activities[index].kind == ActivityType::FinishMilestone;
-        let start = if !is_finish_milestone && next_work(hours, latest) == latest {
-            latest
-        } else if is_finish_milestone {
-            hours.first_with(hours.worked_by(latest as f64)) as Time
-        } else {
-            hours.last_open(latest as f64, 1.0) as Time
-        };
+        let start = match self.network.activities[index].kind {
+            ActivityType::FinishMilestone => hours.first_with(hours.worked_by(latest as f64)),
+            _ => hours.last_open(latest as f64, 1.0),
+        } as Time;
         if start > self.dates[index].start {
             let [start, finish] = self.dates_from(index, start);
             self.dates[index] = EarlyDates { start, finish, release: start, ..self.dates[index] };

@@ -19,6 +19,7 @@ mod remarks;
 mod resources;
 mod tables;
 mod work_in_progress;
+mod working_hours;
 
 use rustc_hash::FxHashMap;
 
@@ -41,6 +42,7 @@ pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let dates = early_dates::calculate(&mut network, &mut remarks)?;
     let supply = resources::supply(&demands, &network, &dates, &mut remarks);
     let mut contents = document::assemble(&tables, &network, &dates, supply, &mut remarks)?;
+    tables.remark_on_unread(&mut remarks);
     contents.warnings = remarks.into_warnings();
     Ok(contents)
 }

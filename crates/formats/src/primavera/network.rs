@@ -214,6 +214,12 @@ impl<'a> Network<'a> {
         self.expired_lag(link).map_or(link.lag, |expired| (link.lag - expired).max(0))
     }
 
+    /// The link with the lag of which so much remains.
+    pub fn with_remaining_lag(&self, link: Relationship, remaining: Time) -> Relationship {
+        let expired = self.expired_lag(&link).filter(|_| remaining > 0).unwrap_or(0);
+        Relationship { lag: expired + remaining, ..link }
+    }
+
     /// When the remaining lag ends, if it begins at `moment`.
     pub fn after_lag(&self, link: &Relationship, moment: Time) -> Time {
         let lag = self.remaining_lag(link);

@@ -79,17 +79,8 @@ fn release_by_fixed_links(network: &mut Network, links: &mut Vec<Relationship>, 
 fn joined(network: &Network, first: &Relationship, second: &Relationship) -> Relationship {
     let (first_lag, second_lag) = (network.remaining_lag(first), network.remaining_lag(second));
     let calendar = if first_lag == 0 { second.calendar } else { first.calendar };
-    let mut link = Relationship {
-        line: second.line,
-        to_anchor: second.to_anchor,
-        lag: first_lag + second_lag,
-        calendar,
-        ..*first
-    };
-    if link.lag > 0 {
-        link.lag += network.expired_lag(&link).unwrap_or(0);
-    }
-    link
+    let link = Relationship { line: second.line, to_anchor: second.to_anchor, calendar, ..*first };
+    network.with_remaining_lag(link, first_lag + second_lag)
 }
 
 /// Of the links that differ only in their lag, keeps the longest.

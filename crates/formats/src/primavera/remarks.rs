@@ -27,6 +27,8 @@ pub(super) enum Remark {
     MissingActual,
     NotResumed,
     RestWaits,
+    NoRemainingDuration,
+    MilestoneReleased,
     ConstraintWithoutDate,
     MissedConstraint,
     MissedProjectFinish,
@@ -37,11 +39,14 @@ pub(super) enum Remark {
     Unlimited,
     Rescaled,
     LimitRaised,
+    LimitRestored,
+    ShiftLimits,
     OverloadedNow,
     PartialAssignment,
     UnevenAssignment,
     MixedCalendars,
     ResourceCalendarIgnored,
+    Unread,
 }
 
 impl Remark {
@@ -73,6 +78,17 @@ impl Remark {
             Self::RestWaits => {
                 "activities in progress that cannot go on at once are planned as waiting tasks of their remaining duration"
             }
+            Self::NoRemainingDuration => {
+                "activities that have not started, but have no remaining duration, take no time"
+            }
+            Self::MilestoneReleased => {
+                "milestones that wait for the next shift are released at its opening, and so do not move earlier"
+            }
+            Self::LimitRestored => {
+                "limits that end below what one activity needs rise again later, so that delayed work can end"
+            }
+            Self::ShiftLimits => "resources with a limit for each shift have the highest one all day",
+            Self::Unread => "these play no part in the plan, and are not read",
             Self::ConstraintWithoutDate => "constraints with no date are left out",
             Self::MissedConstraint => {
                 "constraints that the links or the data date already break are due dates, which will be missed"

@@ -8,14 +8,14 @@ use elbowroom_model::spec::{self, Count, Map, ResourceDetails, Unit, UnitDetails
 use super::Names;
 use super::activities::ActivityType;
 use super::assignments::{Demand, Limits};
-use super::calendars::{LOOK_AHEAD, work_between};
+use super::calendars::LOOK_AHEAD;
 use super::early_dates::EarlyDates;
 use super::minutes::{DAY, moment_text};
 use super::network::Network;
 use super::remarks::{Remark, Remarks};
 
 /// Into how many parts P6's unit may be cut, so that amounts such as 0.75 are whole.
-const PARTS: [f64; 7] = [2.0, 4.0, 5.0, 8.0, 10.0, 20.0, 100.0];
+const PARTS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 20.0, 100.0];
 
 /// A plan lists each unit that each task takes, so a need is never counted in more than this many.
 const MOST_UNITS_NEEDED: f64 = 200.0;
@@ -25,6 +25,9 @@ const MOST_UNITS: f64 = 100_000.0;
 
 /// P6 keeps amounts to a few decimals, so a third of 3 is not quite 1.
 const TOLERANCE: f64 = 1e-3;
+
+/// How long after the last early finish a limit holds that is too low for some activity.
+const GRACE: Time = 30 * DAY;
 
 /// A resource's units from each date on. The first date is the data date.
 type Capacities = Vec<(Time, u32)>;
@@ -48,6 +51,7 @@ pub(super) fn supply(
 ) -> Supply {
     let mut supply = Supply { needs: vec![Vec::new(); dates.len()], ..Supply::default() };
     let (mut names, mut calendar_names) = (Names::default(), network.calendars.names());
+    let last_finish = dates.iter().map(|dates| dates.finish).max().unwrap_or(0);
     for demand in demands {
         if demand.limits.is_empty() {
             remarks.add(Remark::Unlimited, demand.line, demand.code);
@@ -58,16 +62,25 @@ pub(super) fn supply(
             remarks.add(Remark::Rescaled, demand.line, &format!("{name} ({scale} for 1)"));
         }
         let mut capacities = capacities(&demand.limits, scale, network.projects.now);
-        let mut raised_to: Option<f64> = None;
+        let (mut raised_to, mut most_needed) = (None::<f64>, 0);
         for (&activity, &amount) in &demand.needs {
             let units = (amount * scale - TOLERANCE).ceil().max(1.0) as u32;
             if make_room(&mut capacities, units, dates[activity]) {
                 raised_to = Some(raised_to.map_or(amount, |most| amount.max(most)));
             }
+            most_needed = units.max(most_needed);
             supply.needs[activity].push((supply.resources.len(), units));
         }
         if let Some(amount) = raised_to {
             remarks.add(Remark::LimitRaised, demand.line, &format!("{name} (to {amount})"));
+        }
+        // Work that a delay pushes past the last period with enough units could otherwise never end.
+        if let Some(&(last_change, units)) = capacities.last()
+            && units < most_needed
+        {
+            let date = last_change.max(last_finish) + GRACE;
+            capacities.push((date, most_needed));
+            remarks.add(Remark::LimitRestored, demand.line, &format!("{name} (from {})", moment_text(date)));
         }
         if works_off_duty(demand, network, dates) {
             remarks.add(Remark::ResourceCalendarIgnored, demand.line, &name);
@@ -132,14 +145,11 @@ fn make_room(capacities: &mut Capacities, units: u32, dates: EarlyDates) -> bool
 
 /// Whether an activity that ignores the resource's calendar works, at its early dates, while the resource does not.
 fn works_off_duty(demand: &Demand, network: &Network, dates: &[EarlyDates]) -> bool {
-    let Some(calendar) = demand.calendar else { return false };
-    let on_duty = network.calendars.laid_out(calendar);
+    let Some(on_duty) = &demand.calendar else { return false };
     demand.needs.keys().any(|&index| {
-        let activity = &network.activities[index];
-        let mut periods = network.hours_of(index).periods_within(dates[index].start, dates[index].finish);
-        activity.kind == ActivityType::TaskDependent
-            && activity.calendar != calendar
-            && periods.any(|(from, to)| work_between(on_duty, from, to) < to - from)
+        let (activity, dates) = (&network.activities[index], dates[index]);
+        let hours = network.calendars.working_hours(activity.calendar);
+        activity.kind == ActivityType::TaskDependent && !on_duty.include(hours, dates.start, dates.finish)
     })
 }
 

@@ -7,6 +7,7 @@ use elbowroom_model::{Time, limits};
 use rustc_hash::FxHashMap;
 
 use super::minutes;
+use super::remarks::{Remark, Remarks};
 use crate::FileError;
 use crate::error::Parsed;
 use crate::text::shortened;
@@ -27,13 +28,27 @@ const WANTED: [&str; 12] = [
     "TASKRSRC",
 ];
 
+/// The other tables whose content a planner may miss, with P6's words for it.
+const UNREAD: [(&str, &str); 6] = [
+    ("TASKACTV", "activity codes"),
+    ("UDFVALUE", "user-defined fields"),
+    ("TASKMEMO", "notebooks"),
+    ("TASKPROC", "steps"),
+    ("PROJCOST", "expenses"),
+    ("RISK", "risks"),
+];
+
 const MOST_HOURS: f64 = limits::YEARS * 365.0 * 24.0;
 
 /// The most characters of a value that an error quotes.
 const LONGEST_QUOTE: usize = 40;
 
 #[derive(Default)]
-pub(super) struct Tables<'a>(FxHashMap<&'static str, Table<'a>>);
+pub(super) struct Tables<'a> {
+    wanted: FxHashMap<&'static str, Table<'a>>,
+    /// Each with its line.
+    unread: Vec<(usize, &'static str)>,
+}
 
 #[derive(Default)]
 struct Table<'a> {
@@ -88,10 +103,13 @@ impl<'a> Tables<'a> {
         let mut lines = (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty());
         while let Some((line, text)) = lines.next() {
             let (mark, rest) = text.split_once('\t').unwrap_or((text, ""));
-            let table = current.map(|name| tables.0.entry(name).or_default());
+            let table = current.map(|name| tables.wanted.entry(name).or_default());
             match (keyword(mark).as_str(), table) {
                 ("%T", _) => {
                     let name = keyword(rest);
+                    tables.unread.extend(
+                        UNREAD.iter().find(|(unread, _)| *unread == name).map(|&(_, what)| (line, what)),
+                    );
                     (current, has_tables) = (WANTED.into_iter().find(|&wanted| wanted == name), true);
                 }
                 ("%E", _) if lines.any(|(_, text)| text.starts_with('%')) => {
@@ -116,10 +134,16 @@ impl<'a> Tables<'a> {
         ))
     }
 
+    pub fn remark_on_unread(&self, remarks: &mut Remarks) {
+        for &(line, what) in &self.unread {
+            remarks.add(Remark::Unread, line, what);
+        }
+    }
+
     /// The rows of a table, which may be absent. If it has any, it must have the `required` fields.
     pub fn rows(&'a self, name: &str, required: &[&str]) -> Parsed<Vec<Row<'a>>> {
         debug_assert!(WANTED.contains(&name));
-        let Some(table) = self.0.get(name).filter(|table| !table.rows.is_empty()) else {
+        let Some(table) = self.wanted.get(name).filter(|table| !table.rows.is_empty()) else {
             return Ok(Vec::new());
         };
         if let Some(missing) = required.iter().find(|&&field| !table.fields.contains_key(field)) {
@@ -212,7 +236,9 @@ impl<'a> Row<'a> {
     /// The meaning of one of P6's code words, in any letter case.
     pub fn choice<T: Copy>(&self, field: &str, choices: &[(&str, T)]) -> Parsed<Option<T>> {
         let Some(word) = self.text(field).map(narrow) else { return Ok(None) };
-        match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word)) {
+        // Some exports put a number after the word, as in `PR_FF1`.
+        let word = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
             Some(&(_, meaning)) => Ok(Some(meaning)),
             None => {
                 let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
