@@ -18,6 +18,7 @@ mod holds_and_changeovers;
 mod independent_judge;
 mod optional_work;
 mod plan_files;
+mod primavera;
 mod project;
 mod quality;
 mod roster_size;

@@ -32,6 +32,7 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("csv", fixture("own-sheet.csv")),
         ("ods", fixture("depot-week.ods")),
         ("xml", converted("v1/plan.json", "json", "xml")),
+        ("xer", fixture("turnaround.xer")),
         ("events", fixture("events.jsonl")),
         ("log", fixture("v1/log.jsonl")),
     ];
