@@ -17,6 +17,7 @@ mod handovers;
 mod holds_and_changeovers;
 mod independent_judge;
 mod optional_work;
+mod own_files;
 mod plan_files;
 mod primavera;
 mod project;

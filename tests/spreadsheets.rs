@@ -8,9 +8,10 @@ use crate::support::{Desk, fixture, refusal, row};
 fn every_feature_survives_a_workbook_and_a_csv_file() {
     let desk = Desk::with_fixture("v1/problem.yaml");
     desk.expect(0, "convert problem.yaml -o direct.yaml");
-    for extension in ["xlsx", "csv"] {
+    for extension in ["xlsx", "csv", "tsv"] {
         assert_eq!(desk.expect(0, &format!("convert problem.yaml -o p.{extension}")).stderr, "");
-        assert_eq!(desk.expect(0, &format!("convert p.{extension} -o back.yaml")).stderr, "");
+        let told = desk.expect(0, &format!("convert p.{extension} -o back.yaml")).stderr;
+        assert!(told.starts_with("Understood 4 jobs, 18 tasks (1 finished), 13 links"), "{told}");
         assert_eq!(desk.read("back.yaml"), desk.read("direct.yaml"), "{extension}");
     }
     assert!(desk.read("p.csv").contains(",'=SUM(A1:A9),"));
@@ -58,7 +59,7 @@ fn a_date_that_lost_its_format_is_pointed_out() {
 
 #[test]
 fn links_in_a_cell_survive_both_formats() {
-    let sheet = "Start,2027-03-01 00:00\nID,Task name,Duration,Predecessors
+    let sheet = "Start,2027-03-01 00:00\nWorking day,24h\nID,Task name,Duration,Predecessors
 3,a,2d,\n4,b,1d,3FS+2d\n5,c,1d,3FS-1d\n6,d,1d,4SS+4h\n7,e,4h,5FF\n8,f,1d,\"3FS+1,5d,c\"\n";
     let desk = Desk::with("p.csv", sheet);
     desk.expect(0, "convert p.csv -o q.xlsx");
@@ -67,7 +68,7 @@ fn links_in_a_cell_survive_both_formats() {
     let tasks = &desk.json(0, "plan r.csv")["tasks"];
     assert_eq!(
         ["4", "5", "6", "7", "8"].map(|id| row(tasks, id)["earliest"].as_i64().unwrap() / 60),
-        [32, 8, 36, 12, 28]
+        [96, 24, 100, 44, 84]
     );
 }
 

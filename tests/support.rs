@@ -36,7 +36,11 @@ impl Desk {
     /// With a copy of each file in a folder of fixtures.
     pub fn with_folder(name: &str) -> Self {
         let desk = Self::new();
-        for entry in std::fs::read_dir(fixture(name)).unwrap().map(Result::unwrap) {
+        for entry in std::fs::read_dir(fixture(name))
+            .unwrap()
+            .map(Result::unwrap)
+            .filter(|entry| entry.path().is_file())
+        {
             desk.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
         }
         desk

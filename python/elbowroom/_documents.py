@@ -45,9 +45,19 @@ class Document:
         return document
 
     @classmethod
-    def read(cls: type[D], path: StrPath) -> D:
-        """Reads a file in the format that its extension names. What was assumed comes as warnings."""
-        inner = _native.Document.read(path, cls._kind)
+    def read(
+        cls: type[D],
+        path: StrPath,
+        *,
+        columns: Mapping[str, str] | StrPath | None = None,
+        start: date | str | None = None,
+    ) -> D:
+        """Reads a file in the format that its extension names. What was assumed comes as warnings.
+
+        For a spreadsheet, `columns` says what headings mean, or names a saved mapping. `start` is when work may begin.
+        """
+        given, saved = (list(columns.items()), None) if isinstance(columns, Mapping) else ([], columns)
+        inner = _native.Document.read(path, cls._kind, given, saved, None if start is None else str(start))
         warn(inner.warnings())
         return cls._wrap(inner)
 
@@ -124,6 +134,11 @@ class Problem(Document):
         `people` gives each person's skills, and `settings` are keys such as `start` and `deadline`.
         """
         return cls.from_text(sheets(frame, resources or {}, people or {}, settings), "csv")
+
+    @cached_property
+    def understood(self) -> Record:
+        """What was understood of its file: `text` for a person, the counts, and how each of its `columns` was read."""
+        return decode(self._inner.understood())
 
     @cached_property
     def tasks(self) -> Table:

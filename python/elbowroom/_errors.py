@@ -8,10 +8,11 @@ class ElbowroomError(Exception):
 
 
 class InputError(ElbowroomError, ValueError):
-    """A file or a problem cannot be read."""
+    """A file or a problem cannot be read. For a spreadsheet, `columns` tells what each column was taken for."""
 
     file: str | None = None
     line: int | None = None
+    columns: Table
 
 
 class UsageError(ElbowroomError, ValueError):

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use elbowroom::{Document, Error, Problem, Reason, Result, Status, internal};
+use elbowroom::{Error, Reason, Result, Status, internal};
 use serde::Serialize;
 use serde_json::json;
 
@@ -57,14 +57,6 @@ fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
 }
 
-pub fn read_document(path: &Path) -> Result<Document> {
-    Document::read(path).inspect(|document| warn(document.problem().warnings()))
-}
-
-pub fn read_problem(path: &Path) -> Result<Problem> {
-    Problem::read(path).inspect(|problem| warn(problem.warnings()))
-}
-
 /// A path as it is typed in a command.
 pub fn typed(path: &Path) -> String {
     let text = path.display().to_string();
@@ -94,7 +86,11 @@ impl Context {
             Error::NoPlan { status, reason, .. } => json!({"status": status, "reason": reason}),
             Error::Unsafe(faults) => json!({"status": "unsafe", "safe": false, "faults": faults}),
             Error::Input(input) => {
-                json!({"status": "error", "error": error.to_string(), "file": input.file, "line": input.line})
+                let mut value = json!({"status": "error", "error": error.to_string(), "file": input.file, "line": input.line});
+                if !input.columns.is_empty() {
+                    value["columns"] = json!(input.columns);
+                }
+                value
             }
             _ => json!({"status": "error", "error": error.to_string()}),
         };

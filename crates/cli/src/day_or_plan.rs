@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use elbowroom::dispatch::LoggedDay;
 use elbowroom::{Plan, Result};
 
-use crate::context::{read_document, typed, warn};
+use crate::context::{typed, warn};
+use crate::input::read_document;
 
 #[derive(clap::Args)]
 pub struct DayOrPlan {

@@ -7,6 +7,7 @@ mod commands;
 mod context;
 mod day_or_plan;
 mod flags;
+mod input;
 mod outputs;
 mod progress;
 mod summary;

@@ -11,7 +11,10 @@ use elbowroom_network::Network;
 use crate::plan::Provenance;
 use crate::records::Missed;
 use crate::schedule::SearchOutcome;
-use crate::{Error, Fault, Plan, Problem, Result, Schedule, Verdict, earlier_reading, first_release};
+use crate::{
+    ColumnReading, Error, Fault, Plan, Problem, ReadOptions, Result, Schedule, Verdict, earlier_reading,
+    first_release,
+};
 
 /// A problem, a plan or a schedule, as a file has it. Unlike a [`Plan`], it may be unsafe: [`check`](crate::check)
 /// judges it, and [`metrics`](crate::metrics) measures it.
@@ -50,7 +53,15 @@ impl Document {
     /// # Errors
     /// [`Error::Input`], with the place and the likely fix.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        formats::read(path.as_ref()).and_then(Self::build).map_err(Error::input)
+        Self::read_with(path, &ReadOptions::default())
+    }
+
+    /// The same, with what the user says of a spreadsheet.
+    ///
+    /// # Errors
+    /// [`Error::Input`], whose [`columns`](crate::InputError::columns) tell what each column was taken for.
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        formats::read(path.as_ref(), &options.of_sheets()).and_then(Self::build).map_err(Error::input)
     }
 
     /// Reads the content of a file with the given extension.
@@ -58,13 +69,23 @@ impl Document {
     /// # Errors
     /// [`Error::Input`], or [`Error::Usage`] for an unknown format.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>, format: &str) -> Result<Self> {
+        Self::from_bytes_with(bytes, format, &ReadOptions::default())
+    }
+
+    /// The same, with what the user says of a spreadsheet.
+    ///
+    /// # Errors
+    /// As [`Self::read_with`], or [`Error::Usage`] for an unknown format.
+    pub fn from_bytes_with(bytes: impl Into<Vec<u8>>, format: &str, options: &ReadOptions) -> Result<Self> {
         let format = Format::named(format).map_err(Error::Usage)?;
-        formats::parse(bytes.into(), format, "").and_then(Self::build).map_err(Error::input)
+        formats::parse_with(bytes.into(), format, "", &options.of_sheets())
+            .and_then(Self::build)
+            .map_err(Error::input)
     }
 
     /// A problem without tasks is only its document, and is fit for nothing but saving.
-    pub(crate) fn read_even_if_empty(path: &Path) -> Result<Self> {
-        let mut read = formats::read(path).map_err(Error::input)?;
+    pub(crate) fn read_even_if_empty(path: &Path, options: &ReadOptions) -> Result<Self> {
+        let mut read = formats::read(path, &options.of_sheets()).map_err(Error::input)?;
         if !(read.may_be_empty && read.spec.tasks.is_empty()) {
             return Self::build(read).map_err(Error::input);
         }
@@ -85,7 +106,8 @@ impl Document {
         let model = model::Problem::build(spec).map_err(|error| origin.locate(&error))?;
         let later = model.warnings.iter().map(|warning| origin.remark(warning));
         let warnings = warnings.into_iter().chain(later).map(|warning| warning.to_string()).collect();
-        let problem = Problem::new(model, warnings);
+        let columns = origin.is_interpreted.then(|| ColumnReading::all(origin.columns.as_deref()));
+        let problem = Problem::new(model, warnings).with_columns(columns);
         match stored {
             None => Ok(Self::from(&problem)),
             Some(stored) => Self::with(&problem, &stored).map_err(|error| origin.locate_stored(&error)),

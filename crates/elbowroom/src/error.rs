@@ -10,6 +10,7 @@ use elbowroom_solve::posting::Refusal;
 use elbowroom_solve::{Effort, Shortage, advise};
 use serde::Serialize;
 
+use crate::ColumnReading;
 use crate::records::{Remedy, Shortfall};
 use crate::verdict::Fault;
 
@@ -78,6 +79,9 @@ pub struct InputError {
     pub line: Option<usize>,
     /// The cause, and the likely fix.
     pub message: String,
+    /// How each column of a spreadsheet was read, with a guess for those that were not.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<ColumnReading>,
     #[serde(skip)]
     shown: String,
 }
@@ -109,7 +113,8 @@ impl Error {
     pub(crate) fn input(error: FileError) -> Self {
         let line = error.place.as_ref().map(|(Place::Line(row) | Place::Cell { row, .. })| *row);
         let (shown, file) = (error.to_string(), Some(error.file).filter(|file| !file.is_empty()));
-        Self::Input(Box::new(InputError { file, line, message: error.message, shown }))
+        let columns = ColumnReading::all(error.columns.as_deref());
+        Self::Input(Box::new(InputError { file, line, message: error.message, columns, shown }))
     }
 
     /// [`Self::Unsafe`], unless the checker found nothing.

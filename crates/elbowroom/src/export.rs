@@ -95,7 +95,7 @@ impl Document {
     }
 
     fn write(&self, format: Format, options: &SaveOptions) -> Result<Exported> {
-        if matches!(format, Format::Xlsx | Format::Csv | Format::ICalendar)
+        if matches!(format, Format::Xlsx | Format::Csv | Format::Tsv | Format::ICalendar)
             && let Some(timetable) = self.timetable()
         {
             return self.write_timetable(timetable, format, options).map_err(Error::Usage);
@@ -112,7 +112,7 @@ impl Document {
             Format::Json => Ok(plain(self.to_json())),
             Format::Yaml => Ok(plain(native::yaml_of_json(&self.to_json()))),
             Format::Xlsx => sheets::workbook::write(&as_sheets()).map(whole),
-            Format::Csv => Ok(whole(sheets::csv::write(&as_sheets()))),
+            Format::Csv | Format::Tsv => Ok(whole(sheets::csv::write(&as_sheets(), separator(format)))),
             _ if problem.tasks.is_empty() => {
                 Err("a problem without tasks can only be .yaml, .json, .xlsx or .csv".to_owned())
             }
@@ -153,7 +153,9 @@ impl Document {
         }
         let bytes = match format {
             Format::Xlsx => sheets::workbook::write(&timetable.workbook(self.headline()))?,
-            Format::Csv => sheets::csv::write(&[table(&timetable, options.table)]),
+            Format::Csv | Format::Tsv => {
+                sheets::csv::write(&[table(&timetable, options.table)], separator(format))
+            }
             _ => timetable.calendar(options.person.as_deref(), &self.edition(options))?.into_bytes(),
         };
         Ok((bytes, warnings))
@@ -201,8 +203,15 @@ fn table(timetable: &Timetable, table: Table) -> Sheet {
     }
 }
 
+fn separator(format: Format) -> u8 {
+    if format == Format::Tsv { b'\t' } else { b',' }
+}
+
 fn only_read(format: Format) -> String {
-    let written = ".yaml, .json, .xlsx, .csv, .xml, .tms, .lp, .mps or .ics";
+    if format == Format::Xlsm {
+        return "`.xlsm` is for a workbook with macros, and Excel refuses any other under that name; use .xlsx".to_owned();
+    }
+    let written = ".yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps or .ics";
     format!("`.{}` is read, but not written; use {written}", format.extension())
 }
 
@@ -210,6 +219,7 @@ pub(crate) fn format_of(path: &Path) -> Result<Format> {
     let format = Format::of(path).map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))?;
     let read_only = [
         Format::Ods,
+        Format::Xlsm,
         Format::Primavera,
         Format::ProGen,
         Format::ProGenMax,

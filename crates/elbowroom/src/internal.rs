@@ -91,3 +91,19 @@ pub fn relaxed(plan: &Plan) -> &[String] {
 pub fn has_solution(document: &Document) -> bool {
     document.has_solution()
 }
+
+/// [`Document::read_with`](crate::Document::read_with), which also takes a file that has only calendars or resources.
+///
+/// # Errors
+/// As that.
+pub fn read_even_if_empty(
+    path: &std::path::Path,
+    options: &crate::ReadOptions,
+) -> crate::Result<crate::Document> {
+    crate::Document::read_even_if_empty(path, options)
+}
+
+/// Whether its file was made for people or for another program, so that they should be told what was understood.
+pub fn is_interpreted(problem: &crate::Problem) -> bool {
+    problem.columns().is_some()
+}

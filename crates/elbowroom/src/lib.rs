@@ -47,6 +47,7 @@ pub mod internal;
 mod names;
 mod plan;
 mod problem;
+mod reading;
 pub mod records;
 mod roster_size;
 pub mod rules;
@@ -79,6 +80,7 @@ pub use names::{
 };
 pub use plan::Plan;
 pub use problem::{Problem, schema};
+pub use reading::{ColumnBasis, ColumnMapping, ColumnReading, ReadOptions, Understood};
 pub use schedule::Schedule;
 pub use textbook::TextbookOptions;
 pub use verdict::{Fault, Verdict};

@@ -10,13 +10,15 @@ use elbowroom_model::{self as model, Spec};
 use serde::{Serialize, Serializer};
 
 use crate::records::TaskInfo;
-use crate::{Error, Result};
+use crate::{ColumnReading, Error, Result};
 
 /// Tasks, and all that limits when they can be done. It never changes, and is cheap to clone.
 #[derive(Clone)]
 pub struct Problem {
     model: Arc<model::Problem>,
     warnings: Arc<[String]>,
+    /// How its columns were read, if it comes from a file that was made for people or for another program.
+    columns: Option<Arc<[ColumnReading]>>,
 }
 
 /// The JSON Schema of the native format, for editors.
@@ -56,7 +58,15 @@ impl Problem {
     }
 
     pub(crate) fn new(model: model::Problem, warnings: Vec<String>) -> Self {
-        Self { model: Arc::new(model), warnings: warnings.into() }
+        Self { model: Arc::new(model), warnings: warnings.into(), columns: None }
+    }
+
+    pub(crate) fn with_columns(self, columns: Option<Vec<ColumnReading>>) -> Self {
+        Self { columns: columns.map(Into::into), ..self }
+    }
+
+    pub(crate) fn columns(&self) -> Option<&[ColumnReading]> {
+        self.columns.as_deref()
     }
 
     pub(crate) fn with_warning(&self, warning: String) -> Self {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{FileError, Place};
 use crate::native::Syntax;
+use crate::sheets::ColumnReadings;
 use crate::stored::Stored;
 use crate::text::shortened;
 
@@ -35,6 +36,10 @@ pub struct Origin {
     /// Whether the problem stands under the key `problem`.
     pub(crate) is_embedded: bool,
     pub(crate) marks: FxHashMap<String, Place>,
+    /// Whether the file was made for people or for another program, so that its user is told what was understood.
+    pub is_interpreted: bool,
+    /// How the columns of a spreadsheet were read.
+    pub columns: Option<Box<ColumnReadings>>,
 }
 
 fn key(path: &[impl AsRef<str>]) -> String {
@@ -69,7 +74,7 @@ impl Origin {
     pub fn remark(&self, warning: &SpecError) -> FileError {
         let place = self.marked(&warning.path);
         let message = if place.is_some() { warning.message.clone() } else { warning.to_string() };
-        FileError { file: self.file.clone(), place, message, excerpt: None }
+        FileError { file: self.file.clone(), place, ..FileError::new(message) }
     }
 
     /// Adds the file's name, and quotes the line.
@@ -81,6 +86,7 @@ impl Origin {
         let excerpt =
             line.map(|line| shortened(line.trim(), LONGEST_EXCERPT)).filter(|line| !line.is_empty());
         let message = shortened(&error.message, LONGEST_MESSAGE);
-        FileError { file: self.file.clone(), excerpt, message, ..error }
+        let columns = error.columns.or_else(|| self.columns.clone());
+        FileError { file: self.file.clone(), excerpt, message, columns, ..error }
     }
 }

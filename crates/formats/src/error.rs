@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::sheets::ColumnReadings;
+
 /// Where in a file something stands. All numbers count from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Place {
@@ -24,6 +26,8 @@ pub struct FileError {
     pub message: String,
     /// The line in question.
     pub excerpt: Option<String>,
+    /// How the columns of a spreadsheet were read, which is often the cause.
+    pub columns: Option<Box<ColumnReadings>>,
 }
 
 pub(crate) type Parsed<T = ()> = Result<T, FileError>;
@@ -44,19 +48,24 @@ impl<T: Into<String>> From<T> for FileError {
     }
 }
 
+/// `A` for 1, and `AA` for 27.
+pub(crate) fn column_letters(column: usize) -> String {
+    let ranks = std::iter::successors(Some(column - 1), |rest| (rest / 26).checked_sub(1));
+    let letters: Vec<_> = ranks.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+    letters.iter().rev().collect()
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Line(line) => write!(out, "line {line}"),
             Self::Cell { sheet, row, column } => {
-                let ranks = std::iter::successors(Some(column - 1), |rest| (rest / 26).checked_sub(1));
-                let letters: Vec<_> = ranks.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
                 if sheet.is_empty() {
                     write!(out, "line {row}, ")?;
                 } else {
                     write!(out, "sheet {sheet}, ")?;
                 }
-                write!(out, "cell {}{row}", String::from_iter(letters.iter().rev()))
+                write!(out, "cell {}{row}", column_letters(*column))
             }
         }
     }
@@ -75,7 +84,8 @@ impl fmt::Display for FileError {
         match (&self.place, &self.excerpt) {
             (Some(Place::Line(line)), Some(excerpt)) => write!(out, "\n  line {line} | {excerpt}"),
             _ => Ok(()),
-        }
+        }?;
+        self.columns.as_ref().map_or(Ok(()), |columns| columns.fmt(out))
     }
 }
 

@@ -15,7 +15,10 @@ pub enum Format {
     ProGenMax,
     MiniZinc,
     Csv,
+    Tsv,
     Xlsx,
+    /// A workbook with macros.
+    Xlsm,
     Ods,
     Project,
     Primavera,
@@ -30,10 +33,10 @@ impl Format {
         ("yml", Self::Yaml),
         ("json", Self::Json),
         ("xlsx", Self::Xlsx),
-        ("xlsm", Self::Xlsx),
+        ("xlsm", Self::Xlsm),
         ("ods", Self::Ods),
         ("csv", Self::Csv),
-        ("tsv", Self::Csv),
+        ("tsv", Self::Tsv),
         ("txt", Self::Csv),
         ("xml", Self::Project),
         ("xer", Self::Primavera),
@@ -68,6 +71,14 @@ impl Format {
 
     pub fn of(path: &Path) -> Result<Self, String> {
         Self::named(&path.extension().unwrap_or_default().to_string_lossy())
+    }
+
+    pub fn is_spreadsheet(self) -> bool {
+        self.is_workbook() || matches!(self, Self::Csv | Self::Tsv)
+    }
+
+    pub(crate) fn is_workbook(self) -> bool {
+        matches!(self, Self::Xlsx | Self::Xlsm | Self::Ods)
     }
 
     pub fn extension(self) -> &'static str {

@@ -13,6 +13,18 @@ const MOST_SEQUENCE: u32 = i32::MAX as u32;
 const FNV_OFFSET: u64 = 0xcbf2_9ce4_8422_2325;
 const FNV_PRIME: u64 = 0x0100_0000_01b3;
 
+/// A calendar must have a component. Without events it defines a time zone, which no program shows.
+const EMPTY_CALENDAR: [&str; 8] = [
+    "BEGIN:VTIMEZONE",
+    "TZID:UTC",
+    "BEGIN:STANDARD",
+    "DTSTART:19700101T000000",
+    "TZOFFSETFROM:+0000",
+    "TZOFFSETTO:+0000",
+    "END:STANDARD",
+    "END:VTIMEZONE",
+];
+
 /// Which version of which plan a calendar shows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edition {
@@ -84,6 +96,9 @@ pub fn write(
         let stated = texts.iter().filter(|(_, text)| !text.is_empty());
         lines.extend(stated.map(|(key, text)| format!("{key}:{}", escaped(text))));
         lines.push("END:VEVENT".to_owned());
+    }
+    if events.is_empty() {
+        lines.extend(EMPTY_CALENDAR.map(str::to_owned));
     }
     lines.push("END:VCALENDAR".to_owned());
     Ok(lines.iter().map(|line| folded(line)).collect())

@@ -33,6 +33,6 @@ pub use error::{FileError, Place};
 pub use files::{MOST_BYTES, read_text, write_atomically};
 pub use format::Format;
 pub use handovers::Handover;
-pub use read::{parse, read};
+pub use read::{parse, parse_with, read};
 pub use summary::Headline;
 pub use timeline::{JobTimes, Part, Timeline};

@@ -9,34 +9,52 @@ use crate::text::decode;
 use crate::{benchmarks, files, native, primavera, project, sheets, tms};
 
 /// Reads a file in the format that its extension names.
-pub fn read(path: &Path) -> Parsed<Contents> {
+pub fn read(path: &Path, options: &sheets::Options) -> Parsed<Contents> {
     let file = path.display().to_string();
     let named = |message| FileError { file: file.clone(), ..FileError::new(message) };
     let bytes = files::read_bytes(path).map_err(named)?;
     // A pipe has no extension, and JSON is the one format that shows itself at once.
     let is_json = path.extension().is_none() && bytes.trim_ascii_start().starts_with(b"{");
-    parse(bytes, if is_json { Format::Json } else { Format::of(path).map_err(named)? }, &file)
+    parse_with(bytes, if is_json { Format::Json } else { Format::of(path).map_err(named)? }, &file, options)
 }
 
 /// Reads the bytes of a file called `file`.
-pub fn parse(mut bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
+pub fn parse(bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
+    parse_with(bytes, format, file, &sheets::Options::default())
+}
+
+/// The same, with what the user says of a spreadsheet.
+pub fn parse_with(
+    mut bytes: Vec<u8>,
+    format: Format,
+    file: &str,
+    options: &sheets::Options,
+) -> Parsed<Contents> {
     let mut bare = Origin { file: file.to_owned(), ..Origin::default() };
     let mut assumed = None;
     if format == Format::Primavera {
         primavera::remove_zeros(&mut bytes);
     }
-    let parsed = if matches!(format, Format::Xlsx | Format::Ods) {
+    let parsed = if format.is_workbook() {
         let mut warnings = Vec::new();
-        sheets::workbook::grids(&bytes, &mut warnings).and_then(|grids| sheets::read(&grids, warnings))
+        sheets::workbook::grids(&bytes, &mut warnings)
+            .and_then(|grids| sheets::read(&grids, options, warnings))
     } else {
         decode(&bytes).and_then(|(text, warning)| {
             drop(bytes);
             (bare.text, assumed) = (text, warning);
-            parse_text(&bare.text, format)
+            parse_text(&bare.text, format, options)
         })
     };
     let mut contents = parsed.map_err(|error| bare.complete(error))?;
     contents.warnings.extend(assumed.map(FileError::new));
+    if !format.is_spreadsheet() && (options.start.is_some() || options.mapping.entries().next().is_some()) {
+        contents
+            .warnings
+            .push("this is no spreadsheet, so a mapping of columns or a start is not used".into());
+    }
+    contents.origin.is_interpreted =
+        format.is_spreadsheet() || matches!(format, Format::Project | Format::Primavera);
     for warning in &mut contents.warnings {
         warning.file.clone_from(&bare.file);
     }
@@ -44,13 +62,13 @@ pub fn parse(mut bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents>
     Ok(contents)
 }
 
-fn parse_text(text: &str, format: Format) -> Parsed<Contents> {
+fn parse_text(text: &str, format: Format, options: &sheets::Options) -> Parsed<Contents> {
     match format {
         _ if text.trim().is_empty() => Err(FileError::new("the file is empty")),
         Format::Yaml => native::read(text, native::Syntax::Yaml),
         Format::Json => native::read(text, native::Syntax::Json),
         Format::Tms => tms::read(text),
-        Format::Csv => sheets::read(&sheets::csv::grids(text)?, Vec::new()),
+        Format::Csv | Format::Tsv => sheets::read(&sheets::csv::grids(text)?, options, Vec::new()),
         Format::Project => project::read(text),
         Format::Primavera => primavera::read(text),
         Format::ProGen => benchmarks::progen(text),

@@ -97,6 +97,7 @@ impl Problem {
         let Self {
             tasks, jobs, links, pools, people, pairings, stocks, budgets, zones, calendars, timescale, labels,
             variations, prices, has_slowdowns, broken_rules: _, skill_changes: _, depends_on_reading: _, short_spec: _,
+            stated_links: _,
             changeover_arcs: _, order: _, resources: _, kinds: _, deadline: _, risks: _, spec: _, warnings: _,
         } = self;
         let mut found = BTreeSet::new();

@@ -15,6 +15,8 @@ pub struct Problem {
     pub jobs: IdVec<JobId, Job>,
     /// Includes the plain links that tie each group's members to its markers.
     pub links: Vec<Link>,
+    /// How many links the document states, with routines expanded.
+    pub stated_links: usize,
     /// The changeovers after finished work that no claim shows. The releases include them already, so no method
     /// needs these. A plan posts them, to be safe by its arcs alone.
     pub changeover_arcs: Vec<Precedence>,

@@ -16,7 +16,9 @@ const POLL: Duration = Duration::from_millis(30);
 
 pub fn raise(error: Error) -> PyErr {
     let (kind, details) = match &error {
-        Error::Input(input) => ("InputError", json!({"file": input.file, "line": input.line})),
+        Error::Input(input) => {
+            ("InputError", json!({"file": input.file, "line": input.line, "columns": input.columns}))
+        }
         Error::NoPlan { status, reason, .. } => ("NoPlan", json!({"status": status, "reason": reason})),
         Error::Unsafe(faults) => ("UnsafePlan", json!({"faults": faults})),
         Error::Refused(_) => ("EventRefused", json!({})),

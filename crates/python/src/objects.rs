@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use elbowroom::{SaveOptions, dispatch, internal};
+use elbowroom::{ColumnMapping, ReadOptions, SaveOptions, dispatch, internal};
 use pyo3::prelude::{PyResult, Python, pyclass, pymethods};
 
 use crate::calls::{briefly, raise_refusal};
@@ -32,8 +32,21 @@ impl Document {
 #[pymethods]
 impl Document {
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, kind: &str) -> PyResult<Self> {
-        briefly(py, || Self::as_kind(elbowroom::Document::read(path)?, kind))
+    fn read(
+        py: Python<'_>,
+        path: PathBuf,
+        kind: &str,
+        columns: Vec<(String, String)>,
+        saved: Option<PathBuf>,
+        start: Option<String>,
+    ) -> PyResult<Self> {
+        briefly(py, || {
+            let mut options = ReadOptions::default();
+            options.columns = saved.map(ColumnMapping::read).transpose()?.unwrap_or_default();
+            columns.iter().try_for_each(|(heading, meaning)| options.columns.set(heading, meaning))?;
+            options.start = start;
+            Self::as_kind(elbowroom::Document::read_with(path, &options)?, kind)
+        })
     }
 
     #[staticmethod]
@@ -47,6 +60,10 @@ impl Document {
 
     fn warnings(&self) -> Vec<String> {
         self.0.problem().warnings().to_vec()
+    }
+
+    fn understood(&self) -> String {
+        internal::json_line(&self.0.problem().understood())
     }
 
     fn tasks(&self) -> String {

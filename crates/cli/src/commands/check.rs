@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use elbowroom::{Error, Result, Verdict};
 
-use crate::context::{Context, DONE, read_document, typed};
+use crate::context::{Context, DONE, typed};
+use crate::input::read_document;
 use crate::summary::{self, counted};
 use crate::table::table;
 

@@ -5,6 +5,7 @@ use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Result, inte
 
 use crate::context::{Context, DONE, warn};
 use crate::flags::{EffortFlags, PartFlags, PlanFlags, one_of};
+use crate::input::SheetFlags;
 use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
@@ -61,6 +62,8 @@ pub struct Flags {
     effort: EffortFlags,
     #[command(flatten)]
     parts: PartFlags,
+    #[command(flatten)]
+    sheets: SheetFlags,
 }
 
 impl Flags {
@@ -75,6 +78,7 @@ impl Flags {
         options.seeds = Some(self.seeds);
         options.deadline_factor = self.deadline_factor;
         options.by.clone_from(&self.by);
+        options.read = self.sheets.options()?;
         options.resume = self.resume.clone().or(unfinished.clone());
         options.plan = self.plan.options();
         options.plan.textbook = self.parts.options();

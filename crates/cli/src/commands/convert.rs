@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use elbowroom::{MilpModel, Result, SaveOptions, Table};
+use elbowroom::{MilpModel, Result, SaveOptions, Table, internal};
 use serde_json::json;
 
 use crate::context::{Context, DONE, warn};
 use crate::flags::one_of;
+use crate::input::InputFlags;
 use crate::outputs;
 
 const EXAMPLES: &str = "\
@@ -21,7 +22,7 @@ Examples:
 pub struct Flags {
     /// A problem, a plan or a schedule
     file: PathBuf,
-    /// A .yaml, .json, .xlsx, .csv, .xml, .tms, .lp, .mps or .ics file
+    /// A .yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps or .ics file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Write only the problem of a plan or a schedule
@@ -42,6 +43,8 @@ pub struct Flags {
     /// The sequence number of the events in an .ics file [default: the plan's revision]
     #[arg(long, value_name = "N")]
     revision: Option<u32>,
+    #[command(flatten)]
+    input: InputFlags,
 }
 
 impl Flags {
@@ -54,11 +57,15 @@ impl Flags {
         options.person.clone_from(&self.person);
         options.day.clone_from(&self.day);
         options.revision = self.revision;
-        let warnings = elbowroom::convert(&self.file, &self.output, &options)?;
-        warn(&warnings);
+        let document = self.input.document_even_if_empty(&self.file)?;
+        let (problem, of_saving) = (document.problem(), document.save(&self.output, &options)?);
+        warn(&of_saving);
         let saved = self.output.display().to_string();
-
-        context.answer(&json!({"saved": saved, "warnings": warnings}), || format!("Saved {saved}.\n"))?;
+        let mut answer = json!({"saved": saved, "warnings": ([problem.warnings(), &of_saving].concat())});
+        if internal::is_interpreted(problem) {
+            answer["understood"] = json!(problem.understood());
+        }
+        context.answer(&answer, || format!("Saved {saved}.\n"))?;
         Ok(DONE)
     }
 }

@@ -2,11 +2,12 @@ use std::io::{BufRead, IsTerminal, Read};
 use std::path::PathBuf;
 
 use elbowroom::dispatch::{Code, Dispatcher, Refusal};
-use elbowroom::{Document, Error, Result, internal};
+use elbowroom::{Document, Error, ReadOptions, Result, internal};
 use serde_json::{Value, json};
 
-use crate::context::{Context, DONE, read_document, tell, try_print, warn};
+use crate::context::{Context, DONE, tell, try_print, warn};
 use crate::flags::DispatchFlags;
+use crate::input::{SheetFlags, read_document, tell_of};
 use crate::outputs;
 
 /// The longest line. A larger plan or problem comes in through `file`.
@@ -41,11 +42,14 @@ pub struct Flags {
     output: Option<PathBuf>,
     #[command(flatten)]
     dispatch: DispatchFlags,
+    #[command(flatten)]
+    sheets: SheetFlags,
 }
 
 impl Flags {
     pub fn run(&self, _: &Context) -> Result<u8> {
         outputs::check(&self.output, &self.plan)?;
+        let of_files = self.sheets.options()?;
         let (plan, options) = (read_document(&self.plan)?.plan()?, self.dispatch.options());
         let mut dispatcher = match &self.log {
             Some(log) => Dispatcher::with_log(&plan, &options, log)?,
@@ -70,7 +74,7 @@ impl Flags {
                     .and_then(internal::parse_event)
             };
             let answer = match event {
-                Ok(event) => answer(&mut dispatcher, event)?,
+                Ok(event) => answer(&mut dispatcher, event, &of_files)?,
                 Err(refusal) => Err(refusal),
             };
             let answer = answer.unwrap_or_else(|refusal| json!(refusal).to_string());
@@ -90,7 +94,11 @@ impl Flags {
 }
 
 /// The line that answers an event, a batch or a question. Only a log that cannot be written is an error.
-fn answer(dispatcher: &mut Dispatcher, line: Value) -> Result<Result<String, Refusal>> {
+fn answer(
+    dispatcher: &mut Dispatcher,
+    line: Value,
+    of_files: &ReadOptions,
+) -> Result<Result<String, Refusal>> {
     let refused = |code: Code| move |error: Error| code.because(error.to_string());
     Ok(match line.get("event").and_then(Value::as_str) {
         Some("state") => Ok(internal::state_json(&dispatcher.state())),
@@ -99,7 +107,7 @@ fn answer(dispatcher: &mut Dispatcher, line: Value) -> Result<Result<String, Ref
         }
         Some("explain") => explain(dispatcher, &line["job"]),
         Some("record") => record(dispatcher, line).map_err(refused(Code::InvalidEvent)),
-        _ => match with_file(line).map_err(refused(Code::InvalidProblem)) {
+        _ => match with_file(line, of_files).map_err(refused(Code::InvalidProblem)) {
             Ok(Value::Array(events)) => {
                 dispatcher.try_send_batch(events)?.map(|answers| json!(answers).to_string())
             }
@@ -134,19 +142,19 @@ fn record(dispatcher: &Dispatcher, mut question: Value) -> Result<String> {
 }
 
 /// Puts in the plan or problem that an event's `file` names. The log gets that itself, since the file may change.
-fn with_file(mut event: Value) -> Result<Value> {
+fn with_file(mut event: Value, options: &ReadOptions) -> Result<Value> {
     let is_replan = event["event"] == "replan";
     if !is_replan && event["event"] != "merge" {
         return Ok(event);
     }
     let file = event.as_object_mut().and_then(|fields| fields.shift_remove("file"));
     let Some(file) = file.as_ref().or(event.get("plan")).and_then(Value::as_str) else { return Ok(event) };
-    let document = Document::read(file)?;
+    let document = Document::read_with(file, options)?;
     if is_replan && internal::has_solution(&document) {
         event["plan"] = json!(document.plan()?);
     } else {
         let problem = document.stated_problem()?;
-        warn(problem.warnings());
+        tell_of(&problem);
         event.as_object_mut().and_then(|fields| fields.shift_remove("plan"));
         event["problem"] = json!(problem);
     }

@@ -4,7 +4,8 @@ use elbowroom::Result;
 use elbowroom::dispatch::{LearnOptions, Lesson, learn};
 use serde_json::json;
 
-use crate::context::{Context, DONE, read_problem};
+use crate::context::{Context, DONE};
+use crate::input::InputFlags;
 use crate::outputs;
 use crate::summary;
 use crate::table::table;
@@ -28,6 +29,8 @@ pub struct Flags {
     /// A task with no past durations needs this many before they replace its estimate
     #[arg(long, value_name = "N", default_value_t = LearnOptions::default().min_count)]
     min_count: usize,
+    #[command(flatten)]
+    input: InputFlags,
 }
 
 impl Flags {
@@ -35,7 +38,7 @@ impl Flags {
         outputs::check(&self.output, &self.problem)?;
         let mut options = LearnOptions::default();
         options.min_count = self.min_count;
-        let (problem, lessons) = learn(&read_problem(&self.problem)?, &self.logs, &options)?;
+        let (problem, lessons) = learn(&self.input.problem(&self.problem)?, &self.logs, &options)?;
         outputs::save(self.output.as_slice(), |output| problem.save(output))?;
         let row = |lesson: &Lesson| {
             let past = || lesson.past.iter().copied();

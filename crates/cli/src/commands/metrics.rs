@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::records::{PlannedTask, Team};
 use elbowroom::{Measurement, MetricsOptions, Problem, Result, Windows};
 
-use crate::context::{Context, DONE, read_document};
+use crate::context::{Context, DONE};
 use crate::flags::one_of;
+use crate::input::InputFlags;
 use crate::summary::{self, counted, number, percent};
 use crate::table::table;
 
@@ -35,11 +36,13 @@ pub struct Flags {
     /// Split the plan so that each team, or else each job, can decide alone
     #[arg(long)]
     teams: bool,
+    #[command(flatten)]
+    input: InputFlags,
 }
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        let (document, mut options) = (read_document(&self.file)?, MetricsOptions::default());
+        let (document, mut options) = (self.input.document(&self.file)?, MetricsOptions::default());
         options.deadline.clone_from(&self.deadline);
         options.windows = self.windows;
         options.spread = self.spread;

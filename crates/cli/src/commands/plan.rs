@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::records::Changes;
 use elbowroom::{Method, Plan, Problem, Result};
 
-use crate::context::{Context, DONE, read_problem, typed, warn};
+use crate::context::{Context, DONE, typed, warn};
 use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, one_of};
+use crate::input::InputFlags;
 use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, counted, number};
@@ -45,12 +46,14 @@ pub struct Flags {
     effort: EffortFlags,
     #[command(flatten)]
     textbook: TextbookFlags,
+    #[command(flatten)]
+    input: InputFlags,
 }
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         outputs::check(&self.output, &self.problem)?;
-        let problem = read_problem(&self.problem)?;
+        let problem = self.input.problem(&self.problem)?;
         let from = self.from.as_ref().map(Plan::read).transpose()?;
         let options = |textbook, bar: &Bar| {
             let mut options = self.plan.options();

@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::{Error, Policy, ReportFormat, ReportOptions, Result, internal};
 use serde_json::json;
 
-use crate::context::{Context, DONE, read_document};
+use crate::context::{Context, DONE};
 use crate::flags::one_of;
+use crate::input::read_document;
 use crate::outputs;
 use crate::progress::Bar;
 

@@ -5,8 +5,9 @@ use elbowroom::{Error, Result};
 use elbowroom_board::{Access, BoardOptions, TimeSource, Webhook, demo_plan, serve};
 use serde_json::json;
 
-use crate::context::{Context, DONE, read_document};
+use crate::context::{Context, DONE};
 use crate::flags::DispatchFlags;
+use crate::input::read_document;
 
 const EXAMPLES: &str = r#"Examples:
   elbowroom serve --demo

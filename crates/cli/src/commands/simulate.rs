@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::simulation::{Contrast, Fix, Fixes, JobOutcome};
 use elbowroom::{Error, Plan, Policy, Problem, Result, SimulateOptions, Simulation, internal};
 
-use crate::context::{Context, DONE, read_document, typed};
+use crate::context::{Context, DONE, typed};
 use crate::flags::{RepairFlags, one_of};
+use crate::input::read_document;
 use crate::progress::{Bar, interrupts};
 use crate::summary::{self, counted, percent};
 use crate::table::table;

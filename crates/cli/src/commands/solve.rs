@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use elbowroom::records::ScheduledTask;
 use elbowroom::{Method, Result, Schedule, SolveGoal, SolveOptions, Status};
 
-use crate::context::{Context, DONE, read_problem, typed};
+use crate::context::{Context, DONE, typed};
 use crate::flags::{EffortFlags, TextbookFlags, one_of};
+use crate::input::InputFlags;
 use crate::outputs;
 use crate::progress::Bar;
 use crate::summary::{self, number};
@@ -37,12 +38,14 @@ pub struct Flags {
     effort: EffortFlags,
     #[command(flatten)]
     textbook: TextbookFlags,
+    #[command(flatten)]
+    input: InputFlags,
 }
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
         outputs::check(&self.output, &self.problem)?;
-        let problem = read_problem(&self.problem)?;
+        let problem = self.input.problem(&self.problem)?;
         let schedule = self.textbook.traced(|textbook| {
             let (bar, mut options) = (Bar::new(), SolveOptions::default());
             options.deadline.clone_from(&self.deadline);

@@ -11,6 +11,6 @@ use crate::{Document, Result, SaveOptions};
 /// # Errors
 /// As [`Document::read`] and [`Document::save`].
 pub fn convert(from: impl AsRef<Path>, to: impl AsRef<Path>, options: &SaveOptions) -> Result<Vec<String>> {
-    let document = Document::read_even_if_empty(from.as_ref())?;
+    let document = Document::read_even_if_empty(from.as_ref(), &Default::default())?;
     Ok([document.problem().warnings(), &document.save(to, options)?].concat())
 }

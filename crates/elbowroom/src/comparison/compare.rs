@@ -36,6 +36,8 @@ pub struct CompareOptions {
     pub resume: Option<PathBuf>,
     /// What all methods share. The time limit is for each run; its `method`, trace and own rules are not used.
     pub plan: PlanOptions,
+    /// For the problems that are spreadsheets.
+    pub read: crate::ReadOptions,
 }
 
 /// What [`compare`] found.
@@ -122,7 +124,7 @@ fn methods(options: &CompareOptions) -> Result<Vec<study::Competitor>> {
 
 /// The problem with the deadline and the spread of this comparison.
 fn prepared(file: &Path, best_known: Option<f64>, options: &CompareOptions) -> Result<Problem> {
-    let (problem, mut deadline) = (Problem::read(file)?, options.plan.deadline.clone());
+    let (problem, mut deadline) = (Problem::read_with(file, &options.read)?, options.plan.deadline.clone());
     if let Some(factor) = options.deadline_factor {
         let mut shortest = SolveOptions::default();
         shortest.effort.cancel = options.plan.effort.cancel.clone();

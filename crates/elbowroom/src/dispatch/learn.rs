@@ -36,7 +36,12 @@ pub fn learn(
     let mut lessons = Lessons::default();
     for path in logs.iter().map(AsRef::as_ref) {
         let wrong = |message: String| {
-            Error::input(FileError { file: path.display().to_string(), place: None, message, excerpt: None })
+            Error::input(FileError {
+                file: path.display().to_string(),
+                place: None,
+                message,
+                ..FileError::default()
+            })
         };
         let (file, off) =
             (open_to_read(path)?, DispatchOptions { repair: RepairMode::Off, ..DispatchOptions::default() });

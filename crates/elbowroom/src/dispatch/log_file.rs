@@ -81,7 +81,7 @@ impl<'f> LogReader<'f> {
     /// An error at a line, from 1.
     pub fn wrong(&self, line: usize, message: String) -> Error {
         let (file, place) = (self.path.display().to_string(), Some(Place::Line(line)));
-        Error::input(FileError { file, place, message, excerpt: None })
+        Error::input(FileError { file, place, message, ..FileError::default() })
     }
 
     /// The error for a command that needs a day, where the log has none.
@@ -242,7 +242,7 @@ pub fn open_to_read(path: &Path) -> Result<File> {
             file,
             place: None,
             message: format!("cannot be read: {error}"),
-            excerpt: None,
+            ..FileError::default()
         })
     })
 }

@@ -28,7 +28,7 @@ pub(crate) struct Changed {
 
 fn wrong_in(path: &Path, line: Option<usize>, message: String) -> Error {
     let (file, place) = (path.display().to_string(), line.map(Place::Line));
-    Error::input(FileError { file, place, message, excerpt: None })
+    Error::input(FileError { file, place, message, ..FileError::default() })
 }
 
 /// Gives `work` the events in a file, and puts the line into an error about one of them.

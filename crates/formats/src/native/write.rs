@@ -14,10 +14,12 @@ pub fn json(value: &impl Serialize) -> String {
     laid_out(value, DEEPEST_SPREAD)
 }
 
-/// The same value as YAML. Its whole numbers stay whole.
+/// The same value as YAML. Its whole numbers stay whole. Text that YAML 1.1 takes for something else, such as `on`,
+/// `1:30` or a date, is quoted, so that every parser reads the same.
 pub fn yaml_of_json(json: &str) -> String {
     let tidy: serde_json::Value = serde_json::from_str(json).expect("JSON that was just written");
-    serde_yaml::to_string(&tidy).expect("JSON is YAML")
+    let options = serde_saphyr::ser_options! { compact_list_indent: true, prefer_block_scalars: false };
+    serde_saphyr::to_string_with_options(&tidy, options).expect("JSON is YAML")
 }
 
 /// One line of JSON, with its newline.

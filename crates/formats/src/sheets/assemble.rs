@@ -1,13 +1,13 @@
 //! Puts the records of all tables together as one native document.
 
 use elbowroom_model::check::abridged;
-use rustc_hash::FxHashMap;
+
 use serde_json::{Map, Value, json};
 
 use super::cells::{Kind, decode};
 use super::columns::{Column, Subject};
-use super::known::names_in;
-use super::tables::{Record, Table};
+use super::record::Record;
+use super::tables::Table;
 use super::{error_at, nested, rotas};
 use crate::error::Parsed;
 use crate::{FileError, Origin};
@@ -21,8 +21,6 @@ pub(super) struct Assembly {
     pub root: Value,
     pub origin: Origin,
     pub warnings: Vec<FileError>,
-    /// The resources, skills and people, by their names in lower case.
-    pub supply: FxHashMap<String, String>,
 }
 
 impl Assembly {
@@ -38,7 +36,7 @@ impl Assembly {
 
     /// Notes where a record's cells are, and returns its fields, with the cells that are not ours under `meta`.
     pub fn marked(&mut self, path: &[String], record: Record) -> Map<String, Value> {
-        let Record { mut fields, others, place, sources } = record;
+        let Record { mut fields, others, place, sources, .. } = record;
         self.origin.mark(path, place);
         // Taken out first, since the column `Rota` has the name of the key that it goes within.
         let taken =
@@ -96,11 +94,6 @@ impl Assembly {
         for (name, records) in rows.drain(..) {
             let (path, place) = ([subject.name().to_lowercase(), name.clone()], records[0].place.clone());
             let value = self.entry(subject, &path, records)?;
-            if matches!(subject, Subject::Resources | Subject::People) {
-                let skills = value.get("skills").map(names_in).unwrap_or_default();
-                let names = skills.into_iter().chain([name.clone()]);
-                self.supply.extend(names.map(|name| (name.to_lowercase(), name)));
-            }
             if !std::mem::replace(self.at(&path), value).is_null() {
                 let message = format!("`{name}` is also on another sheet; rename or remove one");
                 return Err(error_at(place, message));

@@ -2,23 +2,51 @@
 
 use elbowroom_model::Spec;
 use elbowroom_model::check::abridged;
-use elbowroom_model::spec::{self, Scalar};
+use elbowroom_model::spec;
 use elbowroom_model::time::{parse_date, parse_hours, parse_length, settled_order};
+use jiff::SignedDuration;
+use jiff::civil::{DateTime, date};
 use serde_json::Value;
 
 use super::cells::{Kind, is_date, leaves};
-use super::tables::{Record, Table};
+use super::mapping::flag;
+use super::record::Record;
+use super::tables::Table;
+use super::week::MINUTES_A_DAY;
 use crate::FileError;
 use crate::error::Parsed;
+use crate::text::written;
 
 /// A Monday, for a sheet that has units of time but no dates.
 const NO_DATE: &str = "2001-01-01 00:00";
 
+const GIVE_A_START: &str = "add --start DATE, or a row above the headings with `Start` and a date";
+
 /// What a date from 2010 to 2060 shows when it has lost its format.
 const SERIAL_DATES: std::ops::Range<f64> = 40_179.0..58_441.0;
 
+/// The day from which spreadsheets count.
+const SERIAL_ORIGIN: DateTime = date(1899, 12, 30).at(0, 0, 0, 0);
+
+pub(super) fn serial_date(value: &Value) -> Option<DateTime> {
+    let days = value.as_f64().filter(|days| SERIAL_DATES.contains(days))?;
+    Some(SERIAL_ORIGIN + SignedDuration::from_mins((days * MINUTES_A_DAY).round() as i64))
+}
+
+/// A whole number is a whole day.
+fn restore_dates(tables: &mut [Table]) {
+    for record in tables.iter_mut().flat_map(|table| &mut table.records) {
+        for (column, ..) in record.sources.iter().filter(|(column, ..)| column.kind == Kind::Moment) {
+            let Some(value) = record.fields.get_mut(column.key) else { continue };
+            if let Some(moment) = serial_date(value) {
+                *value = if value.is_f64() { written(moment) } else { moment.date().to_string() }.into();
+            }
+        }
+    }
+}
+
 /// Every cell that holds a time: its record, key, value and the unit of its column.
-fn times(
+pub(super) fn times(
     tables: &[Table],
 ) -> impl Iterator<Item = (&Record, &'static str, Kind, &Value, Option<&'static str>)> + Clone {
     tables.iter().flat_map(|table| &table.records).flat_map(|record| {
@@ -29,7 +57,7 @@ fn times(
     })
 }
 
-fn parts(value: &Value) -> &[Value] {
+pub(super) fn parts(value: &Value) -> &[Value] {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
 }
 
@@ -39,7 +67,7 @@ fn texts(tables: &[Table]) -> impl Iterator<Item = &str> {
 }
 
 /// The values of a key, in every row that has one.
-fn values<'a>(tables: &'a [Table], key: &'a str) -> impl Iterator<Item = (&'a Record, &'a Value)> {
+pub(super) fn values<'a>(tables: &'a [Table], key: &'a str) -> impl Iterator<Item = (&'a Record, &'a Value)> {
     let records = tables.iter().flat_map(|table| &table.records);
     records.filter_map(move |record| Some((record, record.fields.get(key)?)))
 }
@@ -76,14 +104,26 @@ pub(super) fn timescale(
     settings: &mut Record,
     warnings: &mut Vec<FileError>,
 ) -> Parsed {
-    let is_serial = |number| SERIAL_DATES.contains(&number);
     let serial = times(tables).find(|&(_, _, kind, value, unit)| {
-        kind == Kind::Moment && unit.is_none() && value.as_f64().is_some_and(is_serial)
+        kind == Kind::Moment && unit.is_none() && serial_date(value).is_some()
     });
     if let Some((record, key, _, value, _)) = serial {
-        let warning =
-            format!("{value} is read as a plain number; if it is a date, format the column as dates");
-        warnings.push(record.error(key, warning));
+        let are_all_serial = times(tables)
+            .filter(|&(_, _, kind, value, _)| kind == Kind::Moment && value.is_number())
+            .all(|(.., value, _)| serial_date(value).is_some());
+        let has_units = times(tables)
+            .any(|(_, _, kind, value, unit)| kind == Kind::Duration && (unit.is_some() || value.is_string()));
+        if has_units && !settings.has("format") && are_all_serial {
+            warnings.push(record.error(
+                key,
+                format!("numbers such as {value} are taken for dates that have lost their format"),
+            ));
+            restore_dates(tables);
+        } else {
+            let warning =
+                format!("{value} is read as a plain number; if it is a date, format the column as dates");
+            warnings.push(record.error(key, warning));
+        }
     }
     if !settings.fields.contains_key("start") {
         let Some(start) = start(tables, settings, warnings)? else { return Ok(()) };
@@ -122,13 +162,26 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
         settings.fields.get("date_order").and_then(|order| serde_json::from_value(order.clone()).ok());
     let order = stated.or_else(|| dates.iter().find_map(|&(_, _, text)| settled_order(text)));
     let mut beginnings = Vec::new();
-    let beginning_keys = ["release", "arrival", "started", "fixed_start", "during", "starts_during"];
+    let beginning_keys =
+        ["release", "arrival", "planned_start", "started", "fixed_start", "during", "starts_during"];
     for &(record, key, text) in dates.iter().filter(|(_, key, _)| beginning_keys.contains(key)) {
         let fix = |cause: String| {
-            if order.is_none() { format!("{cause}, in a row above the headings") } else { cause }
+            let heading = tables.iter().find_map(|table| table.heading(key)).filter(|_| order.is_none());
+            match heading
+                .map(|heading| flag(&heading.text, &format!("{} (day-first)", key.replace('_', " "))))
+            {
+                Some(flag) => format!("{cause}, in a row above the headings or with a flag such as {flag}"),
+                None => cause,
+            }
         };
         let written = parse_date(text, order).map_err(|cause| record.error(key, fix(cause)))?;
         beginnings.push(((written.date, written.time), text));
+    }
+    // A present that was assumed may be earlier than all that is left to do.
+    if let Some(now) =
+        settings.text("now").filter(|_| settings.sources.iter().all(|(column, ..)| column.key != "now"))
+    {
+        beginnings.extend(parse_date(now, order).ok().map(|written| ((written.date, written.time), now)));
     }
     if let Some(&(_, first)) = beginnings.iter().min() {
         warnings
@@ -136,7 +189,8 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
         return Ok(Some(first.to_owned()));
     }
     if let Some((record, key, _)) = dates.first() {
-        return Err(record.error(key, "this is a date, but nothing says when work may begin; add a row above the headings with `Start` and a date"));
+        return Err(record
+            .error(key, format!("this is a date, but nothing says when work may begin; {GIVE_A_START}")));
     }
     let mut units = times(tables).filter_map(|(.., unit)| unit);
     let is_mixed = units.next().is_some_and(|first| units.any(|unit| unit != first));
@@ -146,31 +200,8 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
     if !is_mixed && !lengths.any(|length| length.has_unit) {
         return Ok(None);
     }
-    warnings.push(format!("no `Start` is given, so the plan begins at {NO_DATE}; add a row above the headings with `Start` and a date").into());
+    warnings.push(format!("no `Start` is given, so the plan begins at {NO_DATE}; {GIVE_A_START}").into());
     Ok(Some(NO_DATE.to_owned()))
-}
-
-/// Whether any duration or lag counts in working days.
-pub(super) fn counts_days(tables: &[Table]) -> bool {
-    let has_days = |text: &str| parse_length(text).is_some_and(|length| length.days != 0.0);
-    let lags =
-        |link: spec::Link| [link.min, link.max].into_iter().flatten().any(|lag| has_days(&lag.to_string()));
-    let records = tables.iter().flat_map(|table| &table.records);
-    let mut links =
-        records.filter_map(|record| record.fields.get("after")).flat_map(parts).filter_map(Value::as_str);
-    // The interval of a job and the gaps of a split are elapsed time.
-    let lengths =
-        times(tables).filter(|&(_, key, ..)| key != "every").flat_map(|(.., value, _)| parts(value));
-    let of_splits = values(tables, "split").flat_map(|(_, split)| [&split["min_part"], &split["max_part"]]);
-    lengths.chain(of_splits).filter_map(Value::as_str).any(has_days)
-        || links.any(|text| spec::Link::readings(text).any(lags))
-}
-
-pub(super) fn working_day(spec: &mut Spec, warnings: &mut Vec<FileError>) {
-    if spec.working_day.is_none() && spec.start.is_some() {
-        spec.working_day = Some(Scalar::from("8h"));
-        warnings.push("a day of work is taken to be 8h; the setting `Working day` changes that".into());
-    }
 }
 
 /// Where nothing says what there is, there is just enough for the most demanding task, which overloads nothing real.
@@ -182,7 +213,16 @@ pub(super) fn resources(spec: &mut Spec, warnings: &mut Vec<FileError>) {
     for job in spec.jobs.values() {
         note_needs(&mut largest, &job.holds);
     }
+    let mut in_use = spec::Map::<u32>::default();
     spec.visit_tasks_mut(|task| {
+        // Work that is under way shows how much there must be at the least.
+        if task.started.is_some() && task.finished.is_none() || task.remaining.is_some() {
+            for (name, need) in task.needs.iter().flat_map(|needs| needs.iter()) {
+                let units = in_use.entry(name.clone()).or_default();
+                *units = units.saturating_add(need.units());
+                note(&mut largest, name, *units);
+            }
+        }
         let of_modes = task.modes.iter().flatten().map(|mode| &mode.needs);
         for needs in [&task.needs, &task.holds].into_iter().chain(of_modes) {
             note_needs(&mut largest, needs);

@@ -1,14 +1,27 @@
 //! Between the text of one cell and a value of the native format.
 
+use std::borrow::Cow;
+
 use elbowroom_model::spec::DateOrder;
-use elbowroom_model::time::parse_date;
+use elbowroom_model::time::{parse_date, parse_length};
 use serde_json::{Map, Value};
 
+use super::headings::unit;
 use super::{Cell, phrases};
 use crate::native::Syntax;
 
 /// What no other spelling can hold, such as a name that ends in a space, is written as JSON after this.
 const ESCAPE: &str = "json:";
+
+/// Stands in a grid for a formula whose value was never saved.
+pub(super) const UNSAVED_FORMULA: &str = "#UNSAVED!";
+
+/// What spreadsheets show in place of a value, in English, German, Dutch and French.
+const ERRORS: &str = "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #DATA! #ERROR! \
+    #NV #BEZUG! #WERT! #ZAHL! #N/B #VERW! #WAARDE! #NAAM? #VALEUR! #NOM?";
+
+/// How far above ASCII its full-width forms lie.
+const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -57,7 +70,42 @@ impl Kind {
 pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
     text.is_empty()
         || kind != Kind::Text
-            && matches!(&*text.to_lowercase(), "-" | "–" | "—" | "n/a" | "na" | "none" | "null")
+            && matches!(
+                &*text.to_lowercase(),
+                "-" | "--" | "–" | "—" | "n/a" | "na" | "nan" | "none" | "null"
+            )
+}
+
+/// Whether a cell shows a spreadsheet's error, or nothing because its formula has no value.
+pub(super) fn is_error(text: &str) -> bool {
+    let is_numbered = text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok());
+    is_numbered
+        || text.starts_with('#')
+            && (text == UNSAVED_FORMULA || ERRORS.split_whitespace().any(|error| error == text))
+}
+
+/// With ASCII in place of full-width letters, digits and signs.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - FULL_WIDTH_OFFSET).unwrap_or(letter),
+        '\u{3000}' => ' ',
+        _ => letter,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect::<String>().into() }
+}
+
+/// `5d` for `5 Tage` or `5 working days`, and `5ed` for `5 calendar days`.
+fn with_known_unit(text: &str) -> Option<String> {
+    let (figure, words) = text.split_at(text.find(char::is_alphabetic)?);
+    let words = words.trim_end_matches(['.', '?']).to_lowercase();
+    let (kind, word) = words.split_once(' ').unwrap_or(("", &words));
+    let elapsed = match kind {
+        "" | "work" | "working" | "business" => "",
+        "calendar" => "e",
+        _ => return None,
+    };
+    let length = format!("{}{elapsed}{}", figure.trim(), unit(word)?);
+    (parse_length(text).is_none() && parse_length(&length).is_some()).then_some(length)
 }
 
 /// In either order of day and month.
@@ -85,6 +133,17 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
     if let Some(value) = text.strip_prefix(ESCAPE).and_then(|json| serde_json::from_str(json).ok()) {
         return Ok(value);
     }
+    if text == UNSAVED_FORMULA {
+        return Err(
+            "this formula has no saved value; open the file in a spreadsheet, and save it again".into()
+        );
+    }
+    if is_error(text) {
+        return Err(format!("this cell shows the error `{text}`; mend its formula, or clear it"));
+    }
+    // A name in Japanese or Chinese keeps its own signs.
+    let narrow = narrowed(text);
+    let text = if narrow.is_ascii() || kind.is_time() { &*narrow } else { text };
     let flow = |text: &str| Syntax::Yaml.parse::<Value>(text).map_err(|error| error.message);
     let list = |items: Vec<String>| Ok(items.into());
     match kind {
@@ -103,6 +162,7 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
             text.replace(", ", "/").split(['/', ';']).map(|part| decode(part.trim(), Kind::Length)).collect()
         }
         Kind::Moment | Kind::Length | Kind::Duration if text.ends_with('%') => Ok(text.into()),
+        Kind::Length | Kind::Duration if let Some(length) = with_known_unit(text) => Ok(length.into()),
         Kind::Moment | Kind::Length | Kind::Duration => Ok(number(text)?.unwrap_or_else(|| text.into())),
         Kind::Units => number(text)?.map_or_else(|| list(split(text, |_, _| true)), Ok),
         Kind::Names if text.split(' ').all(|word| word.parse::<u32>().is_ok()) => {
@@ -137,7 +197,7 @@ fn digits(text: &str) -> usize {
 }
 
 /// A whole number is written without a fraction, as the native format has it.
-fn value_of(number: f64) -> Value {
+pub(super) fn value_of(number: f64) -> Value {
     if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
 }
 
@@ -188,7 +248,7 @@ fn is_decimal_lag(before: &str, after: &str) -> bool {
 
 fn pairs(text: &str, kind: Kind) -> Result<Value, String> {
     let mut entries = Map::new();
-    for item in split(text, |_, _| true) {
+    for item in split(&text.replace('\u{a0}', " "), |_, _| true) {
         let (name, value) = match (item.rsplit_once([':', '=']), kind) {
             (Some((name, value)), Kind::Amounts) => {
                 (name, number(value.trim())?.unwrap_or_else(|| value.trim().into()))

@@ -4,6 +4,7 @@ use super::cells::Kind::{
     self, Amounts, Crew, Duration, Flag, Flow, Hours, HoursOfWork, Length, Moment, Names, Number, Optional,
     Pairs, Periods, Shares, Skills, Split, Text, Turns, Units,
 };
+use super::cells::narrowed;
 
 #[derive(Debug)]
 pub(super) struct Column {
@@ -12,16 +13,29 @@ pub(super) struct Column {
     pub kind: Kind,
     /// Its other headings, with spaces between them.
     pub aliases: &'static str,
-    /// Whether its heading means the key only where all its cells fit.
-    pub is_tentative: bool,
+    pub naming: Naming,
+}
+
+/// When a heading with a column's name means that column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Naming {
+    Certain,
+    /// Only where all its cells fit.
+    Tentative,
+    /// Only where it is recognised or mapped. It is no key of the native format, and the task list turns it into some.
+    Recognised,
 }
 
 const fn column(key: &'static str, kind: Kind, aliases: &'static str) -> Column {
-    Column { key, kind, aliases, is_tentative: false }
+    Column { key, kind, aliases, naming: Naming::Certain }
 }
 
 const fn tentative(key: &'static str, kind: Kind, aliases: &'static str) -> Column {
-    Column { key, kind, aliases, is_tentative: true }
+    Column { key, kind, aliases, naming: Naming::Tentative }
+}
+
+const fn recognised(key: &'static str, kind: Kind) -> Column {
+    Column { key, kind, aliases: "", naming: Naming::Recognised }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +51,8 @@ pub(super) enum Subject {
     Stock,
     Budgets,
     Zones,
+    Links,
+    Assignments,
 }
 
 const META: Column = column("meta", Flow, "");
@@ -108,11 +124,11 @@ const TRAVEL: Column = tentative("travel", Length, "traveltime");
 const SETTINGS: &[Column] = &[
     column("format", Text, ""),
     column("name", Text, ""),
-    column("start", Text, "startdate planstart projectstart"),
+    column("start", Text, "startdate planstart projectstart projectstartdate"),
     column("timezone", Text, ""),
     column("date_order", Text, ""),
     column("working_day", Length, "workday"),
-    column("now", Moment, "statusdate"),
+    column("now", Moment, "statusdate datadate"),
     DEADLINE,
     DUE,
     SPREAD,
@@ -190,6 +206,40 @@ const TASKS: &[Column] = &[
     WEIGHT,
     EVERY,
     TIMES,
+    recognised("before", Names),
+    recognised("link_type", Text),
+    recognised("lag", Text),
+    recognised("order", Text),
+    recognised("sequence", Text),
+    recognised("wbs", Text),
+    recognised("craft", Amounts),
+    recognised("planned_start", Moment),
+    recognised("planned_finish", Moment),
+    recognised("start_time", Text),
+    recognised("finish_time", Text),
+    recognised("constraint_type", Text),
+    recognised("constraint_date", Moment),
+    recognised("task_mode", Text),
+    recognised("percent_complete", Text),
+    recognised("status", Text),
+    recognised("active", Flag),
+    recognised("milestone", Flag),
+    recognised("priority", Text),
+];
+
+/// Only read.
+const LINK_ROWS: &[Column] = &[
+    column("predecessor", Text, "from predecessorid pred predtaskid source fromtask"),
+    column("successor", Text, "to successorid succ task taskid activity activityid target totask"),
+    column("link_type", Text, "type kind relationship relationshiptype predtype dependencytype"),
+    column("lag", Length, ""),
+];
+
+/// Only read.
+const ASSIGNMENTS: &[Column] = &[
+    column("task", Text, "taskname taskid activity activityid"),
+    column("resource", Text, "resourcename"),
+    column("amount", Number, "units quantity qty"),
 ];
 
 const MODES: &[Column] = &[
@@ -312,7 +362,7 @@ const ZONES: &[Column] = &[
 
 impl Subject {
     /// Each with its sheet's name, that sheet's other names, and its columns.
-    pub const ALL: [(Self, &str, &str, &[Column]); 11] = [
+    pub const ALL: [(Self, &str, &str, &[Column]); 13] = [
         (Self::Settings, "Settings", "setting options parameters config", SETTINGS),
         (Self::Tasks, "Tasks", "task activities operations tasktable", TASKS),
         (Self::Routines, "Routines", "routine templates", TASKS),
@@ -324,6 +374,8 @@ impl Subject {
         (Self::Stock, "Stock", "parts", STOCK),
         (Self::Budgets, "Budgets", "", BUDGETS),
         (Self::Zones, "Zones", "", ZONES),
+        (Self::Links, "Links", "dependencies relationships precedences predecessors taskpred", LINK_ROWS),
+        (Self::Assignments, "Assignments", "assignmenttable", ASSIGNMENTS),
     ];
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -341,6 +393,10 @@ impl Subject {
         matches!(self, Self::Tasks | Self::Routines)
     }
 
+    pub fn keyed(self, key: &str) -> Option<&'static Column> {
+        self.columns().iter().find(|column| column.key == key)
+    }
+
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
     }
@@ -351,6 +407,16 @@ impl Subject {
 }
 
 impl Column {
+    /// The column of a table of tasks with this key.
+    pub fn of_tasks(key: &str) -> &'static Self {
+        Subject::Tasks.keyed(key).expect("a key of the table of tasks")
+    }
+
+    /// Whether the cells of several such columns add up.
+    pub fn adds_up(&self) -> bool {
+        matches!(self.key, "after" | "before" | "needs")
+    }
+
     pub fn heading(&self) -> String {
         self.key[..1].to_uppercase() + &self.key[1..].replace('_', " ")
     }
@@ -363,5 +429,5 @@ pub(super) fn is_among(name: &str, names: &str) -> bool {
 /// Lower case, without spaces or punctuation.
 pub(super) fn plain(name: &str) -> String {
     let is_kept = |letter: &char| letter.is_alphanumeric() || *letter == '#';
-    name.chars().filter(is_kept).flat_map(char::to_lowercase).collect()
+    narrowed(name).chars().filter(is_kept).flat_map(char::to_lowercase).collect()
 }

@@ -1,7 +1,8 @@
 //! Separated text. One file may hold several tables, each under a line such as `[Resources]`.
 
+use super::grid::{Grid, MOST_CELLS, too_many_cells};
 use super::headings::is_any_heading;
-use super::{Cell, Grid, MOST_CELLS, Sheet, too_many_cells};
+use super::{Cell, Sheet, filled};
 use crate::FileError;
 use crate::error::Parsed;
 
@@ -21,12 +22,18 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord>
     reader.into_records().map_while(Result::ok)
 }
 
-/// The separator that reveals the most known headings, and then the most cells.
+/// The separator that reveals the most known headings, then cuts the most rows alike, and then gives the most cells.
 fn separator_of(text: &str) -> u8 {
     let head = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let score = |&separator: &u8| {
         let rows: Vec<_> = records(head, separator).take(SAMPLE_ROWS).filter(|row| row.len() > 1).collect();
-        (rows.iter().flatten().filter(|cell| is_any_heading(cell)).count(), rows.iter().flatten().count())
+        let as_wide = |row: &csv::StringRecord| rows.iter().filter(|other| other.len() == row.len()).count();
+        let cells = rows.iter().flatten();
+        (
+            cells.clone().filter(|cell| is_any_heading(cell)).count(),
+            rows.iter().map(as_wide).max(),
+            cells.count(),
+        )
     };
     SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')
 }
@@ -34,7 +41,7 @@ fn separator_of(text: &str) -> u8 {
 pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
     let stated = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
     let separator = stated.filter(u8::is_ascii).unwrap_or_else(|| separator_of(text));
-    let grid = |name: &str| Grid { name: name.to_owned(), rows: Vec::new(), separator: Some(separator) };
+    let grid = |name: &str| Grid { name: name.to_owned(), separator: Some(separator), ..Grid::default() };
     let (mut done, mut current, mut count) = (Vec::new(), grid(""), 0);
     let mut rows = records(text, separator).skip(usize::from(stated.is_some())).peekable();
     while let Some(record) = rows.next() {
@@ -50,18 +57,20 @@ pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
         if count > MOST_CELLS {
             return Err(too_many_cells());
         }
-        let mut cells: Vec<_> = record.iter().map(|cell| unguarded(cell.trim()).to_owned()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        match &cells[..] {
-            [] => {}
-            [only] if only.starts_with('[') && only.ends_with(']') => {
+        let cells: Vec<_> = record.iter().map(|cell| unguarded(cell.trim()).to_owned()).collect();
+        match (filled(&cells).count(), cells.first()) {
+            (0, _) => {}
+            (1, Some(only)) if only.starts_with('[') && only.ends_with(']') => {
                 done.push(std::mem::replace(&mut current, grid(&only[1..only.len() - 1])));
             }
-            _ => current.rows.push((line, cells)),
+            _ => {
+                filled(&cells).for_each(|(column, _)| current.note_indent(line, column, &record[column], 0));
+                current.rows.push((line, cells));
+            }
         }
     }
     done.push(current);
-    Ok(done)
+    Ok(done.into_iter().flat_map(Grid::into_tables).collect())
 }
 
 fn needs_guard(text: &str) -> bool {
@@ -75,14 +84,14 @@ fn unguarded(cell: &str) -> &str {
 }
 
 /// One table alone, or several, each under its name.
-pub fn write(sheets: &[Sheet]) -> Vec<u8> {
+pub fn write(sheets: &[Sheet], separator: u8) -> Vec<u8> {
     let guarded = |cell: &Cell| match cell {
         Cell::Text(text) if needs_guard(text) => format!("'{text}"),
         _ => cell.text(),
     };
     let table = |sheet: &Sheet| -> csv::Result<Vec<u8>> {
         let title = if sheets.len() > 1 { format!("[{}]\n", sheet.name) } else { String::new() };
-        let mut writer = csv::Writer::from_writer(title.into_bytes());
+        let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(title.into_bytes());
         writer.write_record(&sheet.headings)?;
         sheet.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(guarded)))?;
         Ok(writer.into_inner().map_err(csv::IntoInnerError::into_error)?)

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::cells::{Kind, decode, is_date, leaves};
 use super::columns::{Column, Subject};
 use super::known::{Known, names_in};
-use super::locate::Located;
+use super::located::Located;
 
 type Verdict = Result<(), String>;
 
@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
     pub fn sense(&self, key: &str, cells: &'a [String], value: &Value) -> Verdict {
         let Self { known, table, .. } = *self;
         let has = |key: &str| table.cell(cells, key).is_some();
-        let has_column = |key: &str| table.columns.contains_key(key);
+        let has_column = |key: &str| table.has(key);
         let all = |value: &Value, what: &str, is_known: &dyn Fn(&str) -> bool| match names_in(value)
             .into_iter()
             .find(|name| !is_known(name))
@@ -107,7 +107,8 @@ impl<'a> Context<'a> {
         let are_work = || all(value, "task, group or job", &|name| known.is_work(name));
         match key {
             "effort" => require(!has("duration"), "this row has a `Duration` too; give only one of them"),
-            "crew" => require(has("effort"), "this row has no `Effort` that is used"),
+            "crew" if has_column("craft") && value.is_u64() => Ok(()),
+            "crew" => require(has("effort"), "this row has no `Craft`, and no `Effort` that is used"),
             "every" | "times" => {
                 require(has("every") && has("times"), "this row does not have both `Every` and `Times`")?;
                 let is_of_job = table.subject == Subject::Jobs || has_column("job") && !has("routine");
@@ -145,7 +146,6 @@ impl<'a> Context<'a> {
     }
 
     fn requires_may_mean_needs(&self) -> bool {
-        let position = |key| self.table.columns.get(key).map(|(position, _)| position);
-        self.table.subject.lists_tasks() && position("needs") == position("requires")
+        self.table.subject.lists_tasks() && !self.table.has("needs")
     }
 }

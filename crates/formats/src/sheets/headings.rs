@@ -5,10 +5,14 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::cells::Kind::{Duration, HoursOfWork, Length};
-use super::columns::{Column, Subject, is_among, plain};
+use super::cells::narrowed;
+use super::columns::{Column, Naming, Subject, is_among, plain};
 
 /// After a tentative column's heading, this says that it means the key, whatever its cells are.
 pub(super) const KEY_MARK: &str = " (key)";
+
+/// In bytes. Longer text is a remark.
+pub(super) const LONGEST_HEADING: usize = 80;
 
 /// A column, and the unit of time that its heading states.
 pub(super) type Meaning = (&'static Column, Option<&'static str>);
@@ -16,13 +20,13 @@ pub(super) type Meaning = (&'static Column, Option<&'static str>);
 /// For each subject, its columns by all their names.
 type Index = [FxHashMap<String, &'static Column>; Subject::ALL.len()];
 
-static CERTAIN: LazyLock<Index> = LazyLock::new(|| index(false));
-static TENTATIVE: LazyLock<Index> = LazyLock::new(|| index(true));
+static CERTAIN: LazyLock<Index> = LazyLock::new(|| index(Naming::Certain));
+static TENTATIVE: LazyLock<Index> = LazyLock::new(|| index(Naming::Tentative));
 
 /// A column's own name wins over another's alias.
-fn index(is_tentative: bool) -> Index {
+fn index(naming: Naming) -> Index {
     Subject::ALL.map(|(.., columns)| {
-        let columns = columns.iter().filter(|column| column.is_tentative == is_tentative);
+        let columns = columns.iter().filter(|column| column.naming == naming);
         let aliases = columns
             .clone()
             .flat_map(|column| column.aliases.split_whitespace().map(move |name| (name.to_owned(), column)));
@@ -57,12 +61,16 @@ impl Subject {
 
     fn look_up(self, index: &Index, heading: &str) -> Option<Meaning> {
         let find = |name: &str| index[self as usize].get(&plain(name)).copied();
-        if heading.len() > 80 {
+        if heading.len() > LONGEST_HEADING {
             return None;
         }
-        let lower = heading.to_lowercase();
+        let lower = narrowed(heading).to_lowercase();
         let bare = lower.trim_end_matches([')', ']', '.', ':', '*', ' ']);
         let (stem, last) = bare.rsplit_once(['(', '[', ' ', '_', '/', '\n']).unwrap_or(("duration", bare));
+        // Alone, these number the days or weeks, and do not count them.
+        if is_among(bare, "m s w day week wk tag semana") {
+            return find(heading).map(|column| (column, None));
+        }
         let with_unit = || {
             Some((find(stem.trim_end().trim_end_matches(" in").trim_end_matches("(in"))?, Some(unit(last)?)))
         };
@@ -87,13 +95,17 @@ fn is_hourly(heading: &str) -> bool {
     !lower.contains('%') && !lower.split(|letter: char| !letter.is_alphabetic()).any(is_other_time)
 }
 
-fn unit(word: &str) -> Option<&'static str> {
+/// The unit of time that a word in lower case names.
+pub(super) fn unit(word: &str) -> Option<&'static str> {
     const UNITS: [(&str, &str); 5] = [
         ("s", "s sec secs seconds"),
-        ("min", "m min mins minute minutes minuten"),
-        ("h", "h hr hrs hour hours uur uren std stunden heures"),
-        ("d", "d day days dagen tage jours"),
-        ("w", "w wk wks week weeks"),
+        ("min", "m min mins minute minutes minuten minutos minuti 分 分钟"),
+        ("h", "h hr hrs hour hours uur uren std stunde stunden heure heures hora horas ore 時間 小时"),
+        (
+            "d",
+            "d day days workdays dag dagen tag tage jour jours día días dia dias giorno giorni dni дней 日 天 일",
+        ),
+        ("w", "w wk wks week weeks weken woche wochen semaine semaines semana semanas settimane 週 周"),
     ];
     UNITS.iter().find(|(_, names)| is_among(word, names)).map(|&(unit, _)| unit)
 }

@@ -5,7 +5,8 @@ use serde_json::Value;
 
 use super::cells::{bare, decode};
 use super::columns::Subject::{self, Calendars, Jobs, Modes, People, Resources, Routines, Tasks};
-use super::locate::Located;
+use super::located::Located;
+use super::references::folded;
 
 /// Names, whatever their letter case.
 #[derive(Default)]
@@ -13,17 +14,26 @@ pub(super) struct Names(FxHashSet<String>);
 
 impl Names {
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains(&name.to_lowercase())
+        self.0.contains(&folded(name))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The resources, people and skills that have a table.
+    pub fn of_supply(tables: &[&Located]) -> Self {
+        Self::default().with(tables, &[Resources, People], &["resource", "person", "skills"])
     }
 
     /// Adds the names in some columns of some tables.
     fn with(mut self, tables: &[&Located], subjects: &[Subject], keys: &[&str]) -> Self {
         for table in tables.iter().filter(|table| subjects.contains(&table.subject)) {
             for key in keys {
-                let Some((_, (column, _))) = table.columns.get(key) else { continue };
-                let texts = table.rows().filter_map(|(_, cells)| table.cell(cells, key));
+                let Some(column) = table.subject.keyed(key).filter(|_| table.has(key)) else { continue };
+                let texts = table.rows.iter().filter_map(|(_, cells)| table.cell(cells, key));
                 for value in texts.filter_map(|text| decode(text, column.kind).ok()) {
-                    self.0.extend(names_in(&value).iter().map(|name| name.to_lowercase()));
+                    self.0.extend(names_in(&value).iter().map(|name| folded(name)));
                 }
             }
         }
@@ -46,6 +56,7 @@ pub(super) fn names_in(value: &Value) -> Vec<String> {
 pub(super) struct Known {
     /// Tasks, groups and jobs.
     work: Names,
+    pub jobs: Names,
     pub groups: Names,
     /// Where nothing says what there is, those that the work needs.
     pub resources: Names,
@@ -59,10 +70,11 @@ impl Known {
     pub fn of(tables: &[&Located]) -> Self {
         const WORK: &[Subject] = &[Tasks, Routines, Modes, Jobs];
         let names = |subjects: &[Subject], keys: &[&str]| Names::default().with(tables, subjects, keys);
-        let supply = names(&[Resources, People], &["resource", "person", "skills"]);
-        let is_undeclared = supply.0.is_empty();
+        let supply = Names::of_supply(tables);
+        let is_undeclared = supply.is_empty();
         Self {
             work: names(WORK, &["job", "group", "task", "id", "name"]),
+            jobs: names(WORK, &["job"]).with(tables, &[Jobs], &["id", "name"]),
             groups: names(WORK, &["group"]),
             resources: if is_undeclared {
                 names(WORK, &["needs", "holds"])
@@ -71,7 +83,7 @@ impl Known {
             },
             supply,
             calendars: names(&[Calendars], &["calendar"]),
-            has_durations: tables.iter().any(|table| table.columns.contains_key("duration")),
+            has_durations: tables.iter().any(|table| table.has("duration") || table.has("planned_finish")),
         }
     }
 

@@ -5,8 +5,11 @@ use serde_json::{Map, Value, json};
 
 use super::cells::encode;
 use super::columns::{Column, Subject};
+use super::grid::Grid;
 use super::headings::KEY_MARK;
-use super::{Cell, Grid, Sheet, locate, nested, tentative};
+use super::located::Basis;
+use super::mapping::Mapping;
+use super::{Cell, Sheet, nested, recognise};
 
 type Fields = Map<String, Value>;
 
@@ -60,16 +63,19 @@ fn mark_keys(sheets: &mut [Sheet]) {
     let grid = |sheet: &Sheet| {
         let rows = sheet.rows.iter().map(|row| row.iter().map(Cell::text).collect());
         let rows = (1..).zip([sheet.headings.clone()].into_iter().chain(rows)).collect();
-        Grid { name: sheet.name.clone(), rows, separator: None }
+        Grid { name: sheet.name.clone(), rows, ..Grid::default() }
     };
     let grids: Vec<_> = sheets.iter().map(grid).collect();
-    let mut located = locate::tables(&grids);
-    tentative::settle(&grids, &mut located);
+    let located = recognise::tables(&grids, &Mapping::default()).tables;
     for (sheet, table) in sheets.iter_mut().zip(&located) {
         let Some(table) = table else { continue };
-        for (position, (column, _)) in tentative::candidates(table) {
-            if !table.columns.contains_key(column.key) {
-                sheet.headings[position] += KEY_MARK;
+        for heading in &mut sheet.headings {
+            if table
+                .subject
+                .tentative(heading)
+                .is_some_and(|(column, _)| table.basis(column.key) != Some(Basis::Heading))
+            {
+                *heading += KEY_MARK;
             }
         }
     }

@@ -5,63 +5,43 @@ mod assume;
 mod cells;
 mod columns;
 pub mod csv;
-mod extent;
 mod fit;
+mod grid;
 mod headings;
 mod known;
 mod layout;
 mod locate;
+mod located;
+mod mapping;
 mod nested;
 mod phrases;
 mod read;
+mod readings;
+mod recognise;
+mod record;
+mod references;
 mod rotas;
 mod spelling;
 mod tables;
+mod task_list;
 mod tasks;
 mod tentative;
 #[cfg(test)]
 mod tests;
+mod week;
 pub mod workbook;
+mod working_days;
 
 use jiff::civil::DateTime;
 pub use layout::problem_sheets;
+pub use located::Basis;
+pub use mapping::Mapping;
+pub use read::Options;
 pub(crate) use read::read;
+pub use readings::{ColumnReading, ColumnReadings};
 
-use self::cells::Kind;
-use self::columns::Subject;
 use crate::text::written;
 use crate::{FileError, Place};
-
-/// The most cells that are read, counting the empty ones within a row.
-const MOST_CELLS: usize = 20_000_000;
-
-/// A sheet as it was read: only the rows that are not empty, with all cells as trimmed text.
-#[derive(Debug, Default)]
-pub(crate) struct Grid {
-    pub name: String,
-    /// Each with its number, from 1.
-    pub rows: Vec<(usize, Vec<String>)>,
-    /// What stood between the cells of a text file.
-    pub separator: Option<u8>,
-}
-
-impl Grid {
-    fn place(&self, row: usize, column: usize) -> Place {
-        let sheet = if self.separator.is_some() { String::new() } else { self.name.clone() };
-        Place::Cell { sheet, row, column: column + 1 }
-    }
-
-    fn is_settings(&self) -> bool {
-        Subject::of_sheet(&self.name) == Some(Subject::Settings)
-    }
-
-    fn decode(&self, text: &str, kind: Kind) -> Result<serde_json::Value, String> {
-        let is_figure = kind.is_time() || matches!(kind, Kind::Number | Kind::Units | Kind::Optional);
-        // A semicolon is the mark of a country where a dot may group thousands.
-        let is_unclear = is_figure && self.separator == Some(b';') && cells::has_thousands_mark(text, '.');
-        if is_unclear { Err(cells::either_way(text)) } else { cells::decode(text, kind) }
-    }
-}
 
 /// The cells that are not empty, with their positions.
 fn filled(cells: &[String]) -> impl Iterator<Item = (usize, &String)> + Clone {
@@ -70,14 +50,6 @@ fn filled(cells: &[String]) -> impl Iterator<Item = (usize, &String)> + Clone {
 
 fn error_at(place: Place, message: impl Into<String>) -> FileError {
     FileError { place: Some(place), ..FileError::new(message) }
-}
-
-fn damaged(error: impl std::fmt::Display) -> FileError {
-    format!("it cannot be opened as a workbook ({error}); save it again as .xlsx, with no password").into()
-}
-
-fn too_many_cells() -> FileError {
-    FileError::new(format!("it has more than {MOST_CELLS} cells, which is the limit"))
 }
 
 /// A table to be written.

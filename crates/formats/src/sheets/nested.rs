@@ -17,7 +17,7 @@ const NESTED: [(&str, &[&str]); 8] = [
 pub(super) fn path(column: &'static str) -> Vec<&'static str> {
     match column {
         "fixed_start" => vec!["start"],
-        "arrival" => vec!["release"],
+        "arrival" | "planned_start" => vec!["release"],
         "departure" => vec!["deadline"],
         _ => NESTED.iter().find(|(key, _)| *key == column).map_or(vec![column], |(_, path)| path.to_vec()),
     }

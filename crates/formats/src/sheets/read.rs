@@ -1,28 +1,83 @@
 //! From the grids of a file to a problem.
 
+use elbowroom_model::spec::unknown;
+
 use super::assemble::Assembly;
 use super::columns::Subject;
-use super::tables::{self, Record, Table};
-use super::{Grid, assume, locate, spelling, tasks, tentative};
+use super::grid::Grid;
+use super::located::Located;
+use super::mapping::Mapping;
+use super::readings::ColumnReadings;
+use super::recognise::{self, Guess, Recognised};
+use super::record::Record;
+use super::tables::{self, Table};
+use super::{assume, filled, spelling, task_list, tasks, working_days};
 use crate::error::Parsed;
 use crate::native::Syntax;
 use crate::{Contents, FileError, Place};
 
-pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Contents> {
+/// What the user says of a spreadsheet, beside what it says itself.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub mapping: Mapping,
+    /// In place of the setting `Start`.
+    pub start: Option<String>,
+}
+
+pub(crate) fn read(grids: &[Grid], options: &Options, warnings: Vec<FileError>) -> Parsed<Contents> {
+    if grids.iter().any(|grid| {
+        grid.rows.first().is_some_and(|(_, cells)| cells.iter().any(|cell| cell == "Window opens"))
+    }) {
+        return Err(
+            "these are the tables of a plan, which are for people; give the plan's .json, or the problem"
+                .into(),
+        );
+    }
+    let recognised = recognise::tables(grids, &options.mapping);
+    let mut columns = ColumnReadings::default();
+    let mut guess = |table: &Located| {
+        let guesses = recognise::guesses(table, &recognised.known.supply);
+        columns.add(table, &guesses);
+        guesses
+    };
+    let guesses: Vec<_> =
+        recognised.tables.iter().map(|table| table.as_ref().map(&mut guess).unwrap_or_default()).collect();
+    recognised.attempt.iter().for_each(|attempt| drop(guess(attempt)));
+    let columns = Some(Box::new(columns));
+    match problem(grids, &recognised, &guesses, options, warnings) {
+        Ok(mut contents) => {
+            contents.origin.columns = columns;
+            Ok(contents)
+        }
+        Err(error) => Err(FileError { columns, ..error }),
+    }
+}
+
+fn problem(
+    grids: &[Grid],
+    recognised: &Recognised,
+    guesses: &[Vec<Guess>],
+    options: &Options,
+    warnings: Vec<FileError>,
+) -> Parsed<Contents> {
     let mut assembly = Assembly { warnings, ..Assembly::default() };
+    check_mapping(grids, recognised, &options.mapping, &mut assembly.warnings)?;
     let (mut settings, mut tables) = (Record::new(Place::Line(1)), Vec::new());
-    let mut located = locate::tables(grids);
-    tentative::settle(grids, &mut located);
-    for (grid, table) in grids.iter().zip(&located) {
-        tables.extend(tables::read(grid, table.as_ref(), &mut settings, &mut assembly.warnings)?);
+    for ((grid, located), guesses) in grids.iter().zip(&recognised.tables).zip(guesses) {
+        tables::read_settings(grid, located.as_ref(), &options.mapping, &mut settings)?;
+        match located {
+            Some(located) => tables.push(tables::read(located, guesses, &mut assembly.warnings)?),
+            None => assembly.warnings.extend(tables::left_out(grid)),
+        }
     }
     let lists_tasks = |table: &&Table| table.subject.lists_tasks();
     if tables.iter().filter(lists_tasks).all(|table| table.records.is_empty()) {
-        let fix = "they need a row of headings with at least `Task` and `Duration`, and a row each";
-        return Err(format!("no tasks were found; {fix}").into());
+        return Err(no_tasks(recognised.attempt.as_ref()));
     }
+    override_settings(&mut settings, options);
+    let week = task_list::interpret(&mut tables, &mut settings, &recognised.known, &mut assembly.warnings)?;
     assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
-    let counts_days = assume::counts_days(&tables);
+    let counts_days = working_days::counts_days(&tables);
     for (column, place, _) in &settings.sources {
         assembly.origin.mark(&[column.key], place.clone());
     }
@@ -37,14 +92,82 @@ pub(crate) fn read(grids: &[Grid], warnings: Vec<FileError>) -> Parsed<Contents>
 
     let Assembly { root, origin, mut warnings, .. } = assembly;
     let mut spec = Syntax::Json.parse(&root.to_string()).map_err(|error| origin.remark(&error))?;
-    if counts_days {
-        assume::working_day(&mut spec, &mut warnings);
-    }
     spelling::needs(&mut spec);
     spelling::links(&mut spec);
     spelling::turns(&mut spec);
     assume::resources(&mut spec, &mut warnings);
     spelling::areas(&mut spec);
     assume::shifts(&mut spec);
+    working_days::assume(&mut spec, counts_days, week, &mut warnings);
     Ok(Contents { spec, origin, warnings, ..Contents::default() })
+}
+
+fn override_settings(settings: &mut Record, options: &Options) {
+    let order = options.mapping.date_order().and_then(|order| serde_json::to_value(order).ok());
+    for (key, value) in [("start", options.start.clone().map(Into::into)), ("date_order", order)] {
+        let Some(value) = value else { continue };
+        settings.fields.insert(key.to_owned(), value);
+        settings.sources.retain(|(column, ..)| column.key != key);
+    }
+}
+
+/// A heading that is mistyped in a mapping would leave its column unread.
+fn check_mapping(
+    grids: &[Grid],
+    recognised: &Recognised,
+    mapping: &Mapping,
+    warnings: &mut Vec<FileError>,
+) -> Parsed {
+    if mapping.all().is_empty() {
+        return Ok(());
+    }
+    let tables: Vec<_> = recognised.tables.iter().flatten().chain(&recognised.attempt).collect();
+    let mut names = Vec::new();
+    for table in &tables {
+        let above = table.grid.rows[..table.index]
+            .iter()
+            .filter_map(|(_, cells)| filled(cells).next())
+            .map(|(_, name)| name);
+        names.extend(
+            table
+                .columns
+                .iter()
+                .map(|column| &column.heading)
+                .chain(above)
+                .map(|name| (&table.grid.name, name)),
+        );
+    }
+    for grid in grids.iter().filter(|grid| grid.is_settings()) {
+        names.extend(
+            grid.rows
+                .iter()
+                .filter_map(|(_, cells)| filled(cells).next())
+                .map(|(_, name)| (&grid.name, name)),
+        );
+    }
+    for entry in
+        mapping.all().iter().filter(|entry| !names.iter().any(|(sheet, name)| entry.is_for(sheet, name)))
+    {
+        let cause = unknown("column", &entry.heading, names.iter().map(|(_, name)| name.as_str()));
+        if !entry.is_saved {
+            return Err(format!("the mapping does not fit this file: {cause}").into());
+        }
+        warnings.push(format!("a line of the saved mapping is not used: {cause}").into());
+    }
+    Ok(())
+}
+
+fn no_tasks(attempt: Option<&Located>) -> FileError {
+    let Some(table) = attempt.filter(|table| !table.rows.is_empty() && table.columns.len() > 1) else {
+        return "no tasks were found; they need a row of headings with at least `Task` and `Duration`, and a row each".into();
+    };
+    let cause = if table.has_work() {
+        "no column names the tasks; say which does, or head it `Task`"
+    } else {
+        "no column tells how long the tasks take; say which has their durations, or head it `Duration`"
+    };
+    FileError {
+        place: Some(table.place_of_heading(0)),
+        ..FileError::new(format!("no tasks were found, since {cause}"))
+    }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::assemble::Assembly;
 use super::cells::{Kind, bare, decode};
-use super::tables::Record;
+use super::record::Record;
 use crate::error::Parsed;
 
 /// Refuses a calendar's row whose rota is not whole.

@@ -4,21 +4,23 @@ use elbowroom_model::Spec;
 use elbowroom_model::spec::{Count, CrewSize, LimitedNeed, Link, List, Map, Need, Resource};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The spellings of each name, by its lower case.
+use super::references::folded;
+
+/// The spellings of each name, by its [`folded`] form.
 #[derive(Default)]
 struct Spellings(FxHashMap<String, FxHashSet<String>>);
 
 impl Spellings {
     fn add(&mut self, name: &str) {
-        self.0.entry(name.to_lowercase()).or_default().insert(name.to_owned());
+        self.0.entry(folded(name)).or_default().insert(name.to_owned());
     }
 
     fn has(&self, name: &str) -> bool {
-        self.0.get(&name.to_lowercase()).is_some_and(|spellings| spellings.contains(name))
+        self.0.get(&folded(name)).is_some_and(|spellings| spellings.contains(name))
     }
 
     fn only_spelling(&self, name: &str) -> Option<&String> {
-        self.0.get(&name.to_lowercase()).filter(|spellings| spellings.len() == 1)?.iter().next()
+        self.0.get(&folded(name)).filter(|spellings| spellings.len() == 1)?.iter().next()
     }
 
     fn of<'a>(names: impl Iterator<Item = &'a String>) -> Self {

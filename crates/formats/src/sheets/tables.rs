@@ -1,109 +1,63 @@
 //! Reads the rows of a table as records.
 
+use elbowroom_model::check::abridged;
 use elbowroom_model::spec::{closest, unknown};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::cells::{is_blank, is_remark};
-use super::columns::{Column, Subject, plain};
-use super::headings::{KEY_MARK, Meaning};
-use super::locate::Located;
-use super::{Grid, error_at, filled, tentative};
+use super::cells::{Kind, UNSAVED_FORMULA, is_blank, is_error, is_remark};
+use super::columns::{Naming, Subject, plain};
+use super::grid::Grid;
+use super::headings::KEY_MARK;
+use super::located::{Basis, Located, Use};
+use super::mapping::{Mapping, flag};
+use super::recognise::Guess;
+use super::record::Record;
+use super::{error_at, filled, tentative};
 use crate::error::Parsed;
 use crate::{FileError, Place};
 
-/// Cells without a heading are named only while there are fewer warnings than this.
-const MOST_WARNINGS: usize = 20;
+/// A column that is recognised stays in `meta` too, unless it is one of these, whose text a task shows anyway.
+const SHOWN_ANYWAY: [&str; 7] = ["id", "task", "name", "duration", "least", "most", "effort"];
 
-/// One row, by the keys of its columns.
-pub(super) struct Record {
-    pub fields: Map<String, Value>,
-    /// The cells under headings that are not ours.
-    pub others: Vec<(String, String)>,
-    /// Its first cell.
-    pub place: Place,
-    /// For each key, the column, and the unit that its heading states.
-    pub sources: Vec<(&'static Column, Place, Option<&'static str>)>,
-}
+/// The keys that name a task, the first that a table has being its id.
+pub(super) const NAMING: [&str; 3] = ["id", "task", "name"];
 
 pub(super) struct Table {
     pub subject: Subject,
     pub records: Vec<Record>,
-    /// The keys of its columns.
-    pub keys: Vec<&'static str>,
-    /// The headings that are not ours.
+    /// The columns that are ours.
+    pub headings: Vec<Heading>,
+    /// See [`Located::linked_by`].
+    pub linked_by: Option<&'static str>,
+    /// The headings that are not ours, and have no warning of their own.
     pub others: Vec<(String, Place)>,
 }
 
-impl Record {
-    pub fn new(place: Place) -> Self {
-        Self { fields: Map::new(), others: Vec::new(), place, sources: Vec::new() }
-    }
-
-    pub fn take(&mut self, key: &str) -> Option<Value> {
-        self.fields.shift_remove(key)
-    }
-
-    pub fn take_text(&mut self, key: &str) -> Option<String> {
-        self.take(key).map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-    }
-
-    pub fn place_of(&self, key: &str) -> &Place {
-        self.sources.iter().find(|(column, ..)| column.key == key).map_or(&self.place, |(_, place, _)| place)
-    }
-
-    pub fn error(&self, key: &str, message: impl Into<String>) -> FileError {
-        error_at(self.place_of(key).clone(), message)
-    }
-
-    fn read_cells(
-        &mut self,
-        grid: &Grid,
-        row: usize,
-        cells: &[String],
-        (headings, meanings): (&[String], &[Option<Meaning>]),
-        warnings: &mut Vec<FileError>,
-    ) -> Parsed {
-        for (column, text) in filled(cells) {
-            let place = grid.place(row, column);
-            match (meanings.get(column), headings.get(column).filter(|heading| !heading.is_empty())) {
-                (Some(Some(meaning)), _) => self.read(grid, place, text, *meaning)?,
-                (_, Some(heading)) => self.others.push((heading.clone(), text.clone())),
-                (None, _) if grid.separator.is_some() => {
-                    return Err(error_at(
-                        place,
-                        "this row has more cells than there are headings; quote a cell that holds the separator",
-                    ));
-                }
-                _ if warnings.len() < MOST_WARNINGS => {
-                    warnings.push(error_at(place, "this cell has no heading, and is left out"))
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn read(&mut self, grid: &Grid, place: Place, text: &str, (column, unit): Meaning) -> Parsed {
-        if is_blank(text, column.kind) {
-            return Ok(());
-        }
-        let value = grid.decode(text, column.kind).map_err(|cause| error_at(place.clone(), cause))?;
-        if self.fields.insert(column.key.to_owned(), value).is_some() {
-            return Err(error_at(place, format!("`{}` is given twice; remove one", column.heading())));
-        }
-        self.sources.push((column, place, unit));
-        Ok(())
-    }
+pub(super) struct Heading {
+    pub key: &'static str,
+    pub text: String,
+    pub place: Place,
+    pub basis: Basis,
 }
 
-/// Reads rows of a name and a value. Only in the sheet of settings is an unknown name an error.
-fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Record) -> Parsed {
+/// Reads the settings that a grid has: all its rows, or those above its table.
+pub(super) fn read_settings(
+    grid: &Grid,
+    table: Option<&Located>,
+    mapping: &Mapping,
+    settings: &mut Record,
+) -> Parsed {
+    let rows = if grid.is_settings() { grid.rows.len() } else { table.map_or(0, |table| table.index) };
     for (row, cells) in &grid.rows[..rows] {
         let mut cells = filled(cells);
         let (Some((at, name)), Some((column, value))) = (cells.next(), cells.next()) else { continue };
-        match Subject::Settings.column(name).or_else(|| tentative::setting(grid, name, value)) {
+        let mapped = mapping.find(&grid.name, name).and_then(|entry| entry.column(Subject::Settings));
+        match mapped
+            .or_else(|| Subject::Settings.column(name))
+            .or_else(|| tentative::setting(grid, name, value))
+        {
             Some(meaning) => settings.read(grid, grid.place(*row, column), value, meaning)?,
-            None if !is_strict || is_remark(name) || plain(value) == "value" => {}
+            None if !grid.is_settings() || is_remark(name) || plain(value) == "value" => {}
             None => {
                 let known = Subject::Settings.columns().iter().map(|column| column.key);
                 return Err(error_at(grid.place(*row, at), unknown("setting", name, known)));
@@ -113,91 +67,219 @@ fn read_settings(grid: &Grid, rows: usize, is_strict: bool, settings: &mut Recor
     Ok(())
 }
 
-/// Reads a grid's table, if it has one, and the settings above it.
-pub(super) fn read(
-    grid: &Grid,
-    located: Option<&Located>,
-    settings: &mut Record,
-    warnings: &mut Vec<FileError>,
-) -> Parsed<Option<Table>> {
-    if grid.is_settings() {
-        return read_settings(grid, grid.rows.len(), true, settings).map(|()| None);
+/// What to say of a grid in which no table was found.
+pub(super) fn left_out(grid: &Grid) -> Option<FileError> {
+    let (name, (first_row, _)) = (&grid.name, grid.rows.first()?);
+    if name.is_empty() {
+        return Some(FileError::on_line(
+            *first_row,
+            "the rows from here have no headings that are known, and are left out",
+        ));
     }
-    if grid.rows.first().is_some_and(|(_, cells)| cells.iter().any(|cell| cell == "Window opens")) {
-        let fix = "give the plan's .json, or the problem";
-        return Err(format!("these are the tables of a plan, which are for people; {fix}").into());
-    }
-    let Some(located @ &Located { subject, index, .. }) = located else {
-        let Grid { name, rows, .. } = grid;
-        if !rows.is_empty() && !name.is_empty() && !["help", "readme", "notes"].contains(&&*plain(name)) {
-            warnings.push(format!("sheet `{name}` has no headings that are known, and is left out").into());
-        }
-        return Ok(None);
-    };
-    read_settings(grid, index, false, settings)?;
-    let mut table = Table { subject, records: Vec::new(), keys: Vec::new(), others: Vec::new() };
-    let meanings = table.read_headings(located, warnings)?;
+    let is_meant_for_people = grid.is_settings() || ["help", "readme", "notes"].contains(&&*plain(name));
+    (!is_meant_for_people)
+        .then(|| format!("sheet `{name}` has no headings that are known, and is left out").into())
+}
+
+pub(super) fn read(located: &Located, guesses: &[Guess], warnings: &mut Vec<FileError>) -> Parsed<Table> {
+    let Located { grid, subject, linked_by, .. } = *located;
+    let mut table =
+        Table { subject, records: Vec::new(), headings: Vec::new(), linked_by, others: Vec::new() };
+    table.read_headings(located, guesses, warnings)?;
     warnings.extend(located.misfits.iter().cloned());
-    for (row, cells) in located.rows() {
-        let Some((first, text)) = filled(cells).next() else { continue };
-        let mut record = Record::new(grid.place(row, first));
-        if located.is_sum(row, cells) {
-            warnings
-                .push(error_at(record.place, format!("the row `{text}` is taken for a sum, and left out")));
+    warnings.extend(guesses.iter().filter_map(|guess| guess.warning(located)));
+    let mut reader = RowReader { located, warnings, told: vec![false; located.columns.len()] };
+    for &(row, cells) in &located.rows {
+        if let Some(above) = table.records.last_mut().filter(|_| continues_above(located, row, cells)) {
+            reader.read(above, row, cells)?;
             continue;
         }
-        record.read_cells(grid, row, cells, (located.headings(), &meanings), warnings)?;
+        let mut record = Record::new(grid.place(row, filled(cells).next().map_or(0, |(first, _)| first)));
+        reader.read(&mut record, row, cells)?;
+        let named_at = ["task", "name"].into_iter().find_map(|key| located.position(key));
+        record.indent =
+            named_at.and_then(|position| grid.indents.get(&(row, position))).map_or(0, |&indent| indent);
         table.records.push(record);
     }
-    Ok(Some(table))
+    if let Some((row, (first, text))) =
+        located.sum_row.and_then(|(row, cells)| Some((row, filled(cells).next()?)))
+    {
+        warnings.push(error_at(
+            grid.place(row, first),
+            format!("the row `{text}` is taken for a sum, and left out"),
+        ));
+    }
+    warnings.extend(hidden_rows(located));
+    Ok(table)
+}
+
+/// Whether a row is a further line of the task above, whose name is merged over both.
+fn continues_above<'a>(located: &Located<'a>, row: usize, cells: &'a [String]) -> bool {
+    let is_merged = |key: &str| {
+        located
+            .position(key)
+            .is_some_and(|position| located.grid.merged_with_above.contains(&(row, position)))
+    };
+    located.subject.lists_tasks()
+        && NAMING.into_iter().find(|key| located.has(key)).is_some_and(is_merged)
+        && ["duration", "effort"].into_iter().all(|key| is_merged(key) || located.cell(cells, key).is_none())
+}
+
+fn hidden_rows(located: &Located) -> Option<FileError> {
+    let is_read = |row: &usize| located.rows.binary_search_by_key(row, |&(number, _)| number).is_ok();
+    let rows: Vec<_> = located.grid.hidden_rows.iter().copied().filter(is_read).collect();
+    let numbers: Vec<_> = rows.iter().map(ToString::to_string).collect();
+    let place = located.grid.place(*rows.first()?, 0);
+    Some(error_at(
+        place,
+        format!(
+            "hidden rows are planned like the others; delete those that should not be: {}",
+            abridged(&numbers, ", ")
+        ),
+    ))
+}
+
+struct RowReader<'a> {
+    located: &'a Located<'a>,
+    warnings: &'a mut Vec<FileError>,
+    /// The columns that have had a warning.
+    told: Vec<bool>,
+}
+
+impl RowReader<'_> {
+    fn read(&mut self, record: &mut Record, row: usize, cells: &[String]) -> Parsed {
+        let Located { grid, columns, stated_width, .. } = self.located;
+        for (position, text) in filled(cells) {
+            let (place, column) = (grid.place(row, position), &columns[position]);
+            let is_own_data = match &column.used {
+                Use::Chart => false,
+                Use::Key(meaning @ (key, _), basis) => {
+                    record.read(grid, place.clone(), text, *meaning)?;
+                    if text.contains('%')
+                        && matches!(key.key, "needs" | "craft" | "amount" | "units")
+                        && record.fields.get_mut(key.key).is_some_and(round_up)
+                    {
+                        self.warn_once(position, place, "a share of a resource is rounded up to whole units");
+                    }
+                    *basis == Basis::Values && column.has_heading && !SHOWN_ANYWAY.contains(&key.key)
+                }
+                Use::Amount(name, _) => {
+                    let units = amount(grid, text).map_err(|cause| error_at(place, cause))?;
+                    record.amounts.extend(units.map(|units| (name.clone(), units)));
+                    false
+                }
+                Use::Ignored => true,
+                Use::Unknown if column.has_heading => true,
+                Use::Unknown if stated_width.is_some_and(|width| position >= width) => {
+                    return Err(error_at(
+                        place,
+                        "this row has more cells than there are headings; quote a cell that holds the separator",
+                    ));
+                }
+                Use::Unknown => {
+                    self.warn_once(position, place, "this column has no heading, and is left out");
+                    false
+                }
+            };
+            if is_own_data && text != UNSAVED_FORMULA {
+                record.others.push((column.heading.clone(), text.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    fn warn_once(&mut self, position: usize, place: Place, warning: &str) {
+        if !std::mem::replace(&mut self.told[position], true) {
+            self.warnings.push(error_at(place, warning));
+        }
+    }
+}
+
+/// A cell of a column that stands for a resource: a number, or a tick for one.
+fn amount(grid: &Grid, text: &str) -> Result<Option<Value>, String> {
+    if is_blank(text, Kind::Number) {
+        return Ok(None);
+    }
+    let ticked = |_| grid.decode(text, Kind::Flag).map(|is_needed| u8::from(is_needed == true).into());
+    match grid.decode(text, Kind::Number).or_else(ticked) {
+        Ok(units) => Ok(Some(units).filter(|units| *units != 0)),
+        Err(cause) if is_error(text) => Err(cause),
+        Err(_) => Ok(Some(text.into())),
+    }
+}
+
+/// Says whether any number had a fraction.
+fn round_up(value: &mut Value) -> bool {
+    match value {
+        Value::Object(entries) => {
+            entries.values_mut().map(round_up).filter(|&has_changed| has_changed).count() > 0
+        }
+        Value::Number(number) if number.is_f64() => {
+            *value = (number.as_f64().unwrap_or_default().ceil() as i64).into();
+            true
+        }
+        _ => false,
+    }
 }
 
 impl Table {
     fn read_headings(
         &mut self,
         located: &Located,
+        guesses: &[Guess],
         warnings: &mut Vec<FileError>,
-    ) -> Parsed<Vec<Option<Meaning>>> {
-        let (grid, headings) = (located.grid, located.headings());
-        let row = grid.rows[located.index].0;
-        let (mut meanings, mut renamed) = (vec![None; headings.len()], Vec::new());
-        for (index, heading) in filled(headings) {
-            let place = grid.place(row, index);
-            let Some((column, unit)) = located.meaning(index) else {
-                let certain = self.subject.columns().iter().filter(|column| !column.is_tentative);
-                let keys = certain.map(|column| column.key).filter(|key| key.len() > 7);
-                let is_typo = |meant: &&str| meant.len().abs_diff(heading.len()) <= 1;
-                if let Some(meant) = closest(heading, keys).filter(is_typo) {
-                    let message = format!("no column `{heading}`; did you mean `{meant}`? If not, rename it");
-                    return Err(error_at(place, message));
+    ) -> Parsed {
+        if let Some(refusal) = &located.refusal {
+            return Err(refusal.clone());
+        }
+        let mut renamed = Vec::new();
+        for (position, column) in located.columns.iter().enumerate() {
+            let (heading, place) = (&column.heading, located.place_of_heading(position));
+            match column.used {
+                Use::Key((meant, unit), basis) => {
+                    if plain(heading.trim_end_matches(KEY_MARK)) != plain(meant.key) || column.unit.is_some()
+                    {
+                        let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();
+                        renamed.push(format!("`{heading}` as {}{unit}", meant.heading().to_lowercase()));
+                    }
+                    self.headings.push(Heading { key: meant.key, text: heading.clone(), place, basis });
                 }
-                self.others.push((heading.clone(), place));
-                continue;
-            };
-            // Several columns of remarks are common, and harmless.
-            if self.keys.contains(&column.key) && column.key == "name" {
-                self.others.push((heading.clone(), place));
-                continue;
+                Use::Amount(ref name, Basis::Values) => {
+                    renamed.push(format!("`{heading}` as the units of `{name}` that are needed"))
+                }
+                Use::Unknown if column.has_heading => {
+                    refuse_typo(located, heading, &place)?;
+                    if !guesses.iter().any(|guess| guess.position == position && guess.has_warning()) {
+                        self.others.push((heading.clone(), place));
+                    }
+                }
+                _ => {}
             }
-            if self.keys.contains(&column.key) {
-                let meant = column.heading();
-                let message = format!("`{heading}` and an earlier column both mean `{meant}`; rename one");
-                return Err(error_at(place, message));
-            }
-            if plain(heading.trim_end_matches(KEY_MARK)) != plain(column.key) {
-                let unit = unit.map(|unit| format!(" in {unit}")).unwrap_or_default();
-                renamed.push(format!("`{heading}` as {}{unit}", column.heading().to_lowercase()));
-            }
-            self.keys.push(column.key);
-            meanings[index] = Some((column, unit));
         }
         if !renamed.is_empty() {
-            warnings.push(error_at(grid.place(row, 0), format!("read {}", renamed.join(", "))));
+            warnings.push(error_at(located.place_of_heading(0), format!("read {}", renamed.join(", "))));
         }
-        Ok(meanings)
+        Ok(())
+    }
+
+    pub fn heading(&self, key: &str) -> Option<&Heading> {
+        self.headings.iter().find(|heading| heading.key == key)
     }
 
     pub fn has(&self, key: &str) -> bool {
-        self.keys.contains(&key)
+        self.heading(key).is_some()
     }
+}
+
+/// Shorter keys are too like other words.
+const SHORTEST_MISSPELT: usize = 8;
+
+fn refuse_typo(located: &Located, heading: &str, place: &Place) -> Parsed {
+    let certain = located.subject.columns().iter().filter(|column| column.naming == Naming::Certain);
+    let keys =
+        certain.map(|column| column.key).filter(|key| key.len() >= SHORTEST_MISSPELT && !located.has(key));
+    let is_typo = |meant: &&str| meant.len().abs_diff(heading.len()) <= 1 && plain(meant) != plain(heading);
+    let Some(meant) = closest(heading, keys).filter(is_typo) else { return Ok(()) };
+    let fix = format!("If not, rename it, or add {}", flag(heading, "ignore"));
+    Err(error_at(place.clone(), format!("no column `{heading}`; did you mean `{meant}`? {fix}")))
 }

@@ -5,13 +5,14 @@
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::cells::is_blank;
-use super::columns::{Column, Subject, plain};
+use super::cells::{is_blank, is_error};
+use super::columns::{Column, Naming, Subject, plain};
 use super::fit::{self, Context};
+use super::grid::Grid;
 use super::headings::{Meaning, is_marked};
 use super::known::Known;
-use super::locate::Located;
-use super::{Grid, error_at, filled};
+use super::located::{Basis, Located, Use};
+use super::{error_at, filled};
 
 /// A cell that keeps its column from being ours.
 struct Misfit {
@@ -22,26 +23,23 @@ struct Misfit {
 }
 
 /// Adds the tentative columns that fit to their tables, and notes why the others do not.
-pub(super) fn settle(grids: &[Grid], located: &mut [Option<Located>]) {
+pub(super) fn settle(grids: &[Grid], located: &mut [Option<Located>], known: &Known) {
     let states_travel = grids.iter().zip(&*located).any(|(grid, table)| sets_travel(grid, table.as_ref()));
     let mut tables: Vec<_> = located.iter_mut().flatten().collect();
-    if tables.iter().all(|table| candidates(table).is_empty()) {
-        return;
-    }
-    let known = Known::of(&tables.iter().map(|table| &**table).collect::<Vec<_>>());
+
     for table in &mut tables {
-        admit_by_form(table, &known);
+        admit_by_form(table, known);
     }
     // Columns depend on each other, so dropping one may take the sense from another.
     loop {
-        let has = |key: &str| tables.iter().any(|table| table.columns.contains_key(key));
+        let has = |key: &str| tables.iter().any(|table| table.has(key));
         let has_choices = has("optional") || has("alternatives");
         let has_travel = states_travel || has("travel");
         let mut has_dropped = false;
         for table in &mut tables {
-            let context = Context { known: &known, table, has_choices, has_travel };
+            let context = Context { known, table, has_choices, has_travel };
             if let Some((position, column, misfit)) = first_without_sense(&context) {
-                table.columns.remove(column.key);
+                withdraw(table, position);
                 explain(table, position, column, misfit);
                 has_dropped = true;
             }
@@ -50,6 +48,12 @@ pub(super) fn settle(grids: &[Grid], located: &mut [Option<Located>]) {
             return;
         }
     }
+}
+
+/// The heading then means what else it can, as `Requires` means `Needs`.
+fn withdraw(table: &mut Located, position: usize) {
+    let other = table.subject.column(table.heading(position)).filter(|(column, _)| !table.has(column.key));
+    table.set_use(position, other.map_or(Use::Unknown, |meaning| Use::Key(meaning, Basis::Heading)));
 }
 
 /// Whether `Travel` is among a grid's settings.
@@ -72,38 +76,37 @@ pub(super) fn setting(grid: &Grid, name: &str, text: &str) -> Option<Meaning> {
 
 /// The tentative columns that a table's headings name, with their positions.
 pub(super) fn candidates(table: &Located) -> Vec<(usize, Meaning)> {
-    let headings = filled(table.headings());
-    headings.filter_map(|(position, heading)| Some((position, table.subject.tentative(heading)?))).collect()
+    let is_open = |used: &Use| matches!(used, Use::Unknown | Use::Key(_, Basis::Heading));
+    let open = table.examined().filter(|(_, column)| is_open(&column.used));
+    open.filter_map(|(position, column)| Some((position, table.subject.tentative(&column.heading)?)))
+        .collect()
 }
 
 fn admit_by_form(table: &mut Located, known: &Known) {
     for (position, meaning @ (column, _)) in candidates(table) {
-        let heading = &table.headings()[position];
-        if is_marked(heading) {
-            table.columns.insert(column.key, (position, meaning));
+        if is_marked(table.heading(position)) {
+            table.set_use(position, Use::Key(meaning, Basis::Heading));
             continue;
         }
-        // A column that is headed by a resource says how much of it each task needs.
-        let names_supply = table.subject.lists_tasks()
-            && (known.supply.has(heading) || known.supply.has(heading.trim_end_matches(['s', 'S'])));
         let is_empty = cells_of(table, position, column).next().is_none();
-        if names_supply || is_empty || table.columns.contains_key(column.key) {
+        if is_empty || table.has(column.key) {
             continue;
         }
         // With no durations at all, a bad effort is better refused than passed over.
         let is_needed = column.key == "effort" && !known.has_durations;
         match judge(table, position, column, |_, text, value| fit::form(column, text, value)) {
             Some(misfit) if !is_needed => explain(table, position, column, misfit),
-            _ => drop(table.columns.insert(column.key, (position, meaning))),
+            _ => table.set_use(position, Use::Key(meaning, Basis::Heading)),
         }
     }
 }
 
 fn first_without_sense(context: &Context) -> Option<(usize, &'static Column, Misfit)> {
     let table = context.table;
-    for column in table.subject.columns().iter().filter(|column| column.is_tentative) {
-        let Some(&(position, _)) = table.columns.get(column.key) else { continue };
-        if is_marked(&table.headings()[position]) || column.key == "effort" && !context.known.has_durations {
+    for column in table.subject.columns().iter().filter(|column| column.naming == Naming::Tentative) {
+        let Some(position) = table.position(column.key) else { continue };
+        let is_stated = is_marked(table.heading(position)) || table.basis(column.key) == Some(Basis::Mapping);
+        if is_stated || column.key == "effort" && !context.known.has_durations {
             continue;
         }
         // The rows of one resource share its rate, its area and its equipment.
@@ -129,9 +132,10 @@ fn cells_of<'a>(
     position: usize,
     column: &Column,
 ) -> impl Iterator<Item = (usize, &'a [String], &'a str)> {
-    let rows = table.rows().filter(|&(row, cells)| !table.is_sum(row, cells));
-    let cells = rows.filter_map(move |(row, cells)| Some((row, cells, cells.get(position)?.as_str())));
-    cells.filter(|(.., text)| !is_blank(text, column.kind))
+    let cells =
+        table.rows.iter().filter_map(move |&(row, cells)| Some((row, cells, cells.get(position)?.as_str())));
+    // An error is refused when the column is read.
+    cells.filter(|(.., text)| !is_blank(text, column.kind) && !is_error(text))
 }
 
 /// The first cell of a column that cannot be read, or that `check` refuses.
@@ -153,7 +157,7 @@ fn judge<'a>(
 
 /// Warns where our key may well have been meant: some cells fit, or the heading is the key's own and no other's.
 fn explain(table: &mut Located, position: usize, column: &Column, misfit: Misfit) {
-    let heading = &table.headings()[position];
+    let heading = table.heading(position);
     let is_own = plain(heading) == plain(column.key) && table.subject.column(heading).is_none();
     if is_own || misfit.is_exception {
         let warning = format!("the column `{heading}` is not read as `{}`: {}", column.key, misfit.reason);

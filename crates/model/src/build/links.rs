@@ -49,6 +49,7 @@ impl Builder<'_> {
         let outline = self.outline;
         let node = &outline.nodes[index];
         let after = node.get(|task| &task.after).map_or(&[][..], |names| names);
+        self.problem.stated_links += after.len() + node.get(|task| &task.links).map_or(0, Vec::len);
         for (position, text) in after.iter().enumerate() {
             let as_link =
                 || spec::Link::readings(text).find_map(|link| Some((outline.find(index, &link.from)?, link)));

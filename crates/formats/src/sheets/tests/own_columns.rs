@@ -39,7 +39,7 @@ fn one_cell_that_does_not_fit_keeps_the_whole_column_as_meta() {
 #[test]
 fn the_cell_that_does_not_fit_is_pointed_out() {
     assert_eq!(
-        warnings("Task,Duration,Optional\na,1,yes\nb,1,yse\n"),
+        warnings("Task,Duration,Optional,After\na,1,yes\nb,1,yse,a\n"),
         "line 3, cell C3: the column `Optional` is not read as `optional`: \
          expected yes, no or the cost of leaving it out, found `yse`\n\
          line 1, cell C1: not used for planning, and kept as `meta`: `Optional`\n"
@@ -47,9 +47,12 @@ fn the_cell_that_does_not_fit_is_pointed_out() {
 }
 
 #[test]
-fn a_crew_size_beside_durations_draws_no_further_warning() {
+fn a_crew_size_with_no_craft_has_a_warning_of_its_own() {
     let told = warnings("Task,Duration,Crew Size\na,1,2\n");
-    assert_eq!(told, "line 1, cell C1: not used for planning, and kept as `meta`: `Crew Size`\n");
+    assert_eq!(told.lines().count(), 1);
+    assert!(told.contains(
+        "`Crew Size` looks like needs, and is not used; to use it, add --column 'Crew Size=needs'"
+    ));
 }
 
 #[test]

@@ -1,23 +1,24 @@
 //! What is written reads back as the same document.
 
 use elbowroom_model::Spec;
+use elbowroom_model::spec::FORMAT;
 
 use super::contents;
 use crate::sheets::{csv, problem_sheets, workbook};
 use crate::{Format, parse};
 
 fn spec(yaml: &str) -> Spec {
-    contents(yaml, Format::Yaml).spec
+    Spec { format: Some(FORMAT.to_owned()), ..contents(yaml, Format::Yaml).spec }
 }
 
 fn as_csv(yaml: &str) -> String {
-    String::from_utf8(csv::write(&problem_sheets(&spec(yaml)))).unwrap()
+    String::from_utf8(csv::write(&problem_sheets(&spec(yaml)), b',')).unwrap()
 }
 
 #[track_caller]
 fn assert_reads_back(yaml: &str, expected: &str) {
     let sheets = problem_sheets(&spec(yaml));
-    let files = [(csv::write(&sheets), Format::Csv), (workbook::write(&sheets).unwrap(), Format::Xlsx)];
+    let files = [(csv::write(&sheets, b','), Format::Csv), (workbook::write(&sheets).unwrap(), Format::Xlsx)];
     for (bytes, format) in files {
         let back = parse(bytes, format, "").unwrap_or_else(|error| panic!("{error}\n{}", as_csv(yaml)));
         assert_eq!(back.warnings, []);

@@ -6,9 +6,10 @@ use std::io::BufRead;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::{damaged, error_at};
+use super::{attribute, damaged};
 use crate::Place;
 use crate::error::Parsed;
+use crate::sheets::error_at;
 
 /// Fewer than in other formats, since the reader keeps each several times. More cannot be spelt out in a file of
 /// the largest size anyway.
@@ -31,11 +32,7 @@ struct SheetExtent {
     area: u64,
 }
 
-fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
-    Some(tag.try_get_attribute(name).ok()??.value.to_string())
-}
-
-fn count(tag: &BytesStart, name: &str) -> u64 {
+pub(super) fn count(tag: &BytesStart, name: &str) -> u64 {
     attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1).clamp(1, u32::MAX.into())
 }
 

@@ -1,0 +1,117 @@
+//! The operations of a routing or a work order follow their numbers.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::links::RowLink;
+use super::{Row, TaskList};
+use crate::sheets::columns::{is_among, plain};
+use crate::sheets::located::Basis;
+use crate::sheets::record::Record;
+use crate::sheets::references::folded;
+
+/// Under these headings, a task's number is its place in an order.
+const NUMBERED: &str = "operation step vorgang";
+
+/// Copies the tasks' names to `sequence`, if they are operation numbers. Under any heading, numbers that begin anew
+/// in each job are.
+pub(super) fn find_numbers(list: &TaskList, records: &mut [Record]) {
+    let Some(heading) = list
+        .table
+        .heading("task")
+        .filter(|heading| heading.basis != Basis::Mapping && !list.table.has("sequence"))
+    else {
+        return;
+    };
+    let names = records.iter().filter_map(|record| record.text("task"));
+    // A few may be such as `20A`, and then the rows give the order.
+    let numbers: Vec<_> = names.clone().filter_map(|name| folded(name).parse::<u64>().ok()).collect();
+    if 2 * numbers.len() <= names.count() {
+        return;
+    }
+    let recur = (list.table.has("job") || list.table.has("order"))
+        && numbers.iter().collect::<FxHashSet<_>>().len() < numbers.len();
+    if is_among(&plain(&heading.text), NUMBERED) || recur {
+        for record in records {
+            record
+                .fields
+                .extend(record.fields.get("task").cloned().map(|number| ("sequence".to_owned(), number)));
+        }
+    }
+}
+
+/// Links each operation to those with the number before its own, unless the sheet has links of its own among them.
+pub(super) fn chain(list: &mut TaskList) {
+    let numbers: Vec<_> = list.rows.iter_mut().map(|row| row.record.take_text("sequence")).collect();
+    let key = if list.table.has("sequence") { "sequence" } else { "task" };
+    let is_mapped = list.table.heading("sequence").is_some_and(|heading| heading.basis == Basis::Mapping);
+    let has_own_links = |row: &Row| {
+        row.links.iter().any(|link| {
+            link.from.is_none_or(|from| {
+                (&list.rows[from].owner, &list.rows[from].order) == (&row.owner, &row.order)
+            })
+        })
+    };
+    if numbers.iter().all(Option::is_none) {
+        return;
+    }
+    if !is_mapped && list.rows.iter().any(has_own_links) {
+        if key == "sequence" && list.naming != key {
+            let warning = format!(
+                "the links give the order, and `{}` does not; to follow both, add {}",
+                list.heading(key),
+                list.flag(key, key)
+            );
+            list.warn(key, warning);
+        }
+        return;
+    }
+    let mut links = Vec::new();
+    for mut operations in routings(list, &numbers) {
+        operations.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let steps: Vec<_> = operations.chunk_by(|one, other| one.0 == other.0).collect();
+        for pair in steps.windows(2) {
+            links.extend(
+                pair[1]
+                    .iter()
+                    .flat_map(|&(_, after)| pair[0].iter().map(move |&(_, before)| (before, after)))
+                    .take(elbowroom_model::limits::LINKS + 1 - links.len()),
+            );
+        }
+    }
+    if !links.is_empty() && !is_mapped {
+        let undo = list.flag(key, if list.naming == key { "task" } else { "ignore" });
+        list.warn(
+            key,
+            format!(
+                "operations follow each other by their numbers in `{}`; if they need not, add {undo}",
+                list.heading(key)
+            ),
+        );
+    }
+    for (before, after) in links {
+        list.rows[after].link(RowLink::to(before));
+    }
+}
+
+/// The number and row of each operation, for each job or work order. Where the numbers begin anew in each group, each
+/// group is one. Where they are no numbers, the rows give the order.
+fn routings(list: &TaskList, numbers: &[Option<String>]) -> Vec<Vec<(f64, usize)>> {
+    let numbered = list.rows.iter().zip(numbers).enumerate().filter(|(_, (row, _))| !row.is_summary);
+    let numbered: Vec<_> =
+        numbered.filter_map(|(index, (row, number))| Some((index, row, number.as_deref()?))).collect();
+    let are_numbers = numbered.iter().all(|(.., number)| number.parse().is_ok_and(f64::is_finite));
+    let mut groups = FxHashMap::default();
+    let group_of = |row: &'_ Row| (row.parent, row.record.text("group").map(str::to_owned));
+    let begin_anew = numbered.iter().any(|&(_, row, number)| {
+        *groups.entry((&row.owner, &row.order, number)).or_insert_with(|| group_of(row)) != group_of(row)
+    });
+    let (mut places, mut routings) = (FxHashMap::default(), Vec::<Vec<_>>::new());
+    for (index, row, number) in numbered {
+        let place = *places
+            .entry((&row.owner, &row.order, begin_anew.then(|| group_of(row))))
+            .or_insert(routings.len());
+        routings.resize_with(routings.len().max(place + 1), Vec::new);
+        routings[place].push((number.parse().ok().filter(|_| are_numbers).unwrap_or(index as f64), index));
+    }
+    routings
+}

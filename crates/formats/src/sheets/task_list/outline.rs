@@ -1,0 +1,181 @@
+//! Which rows are summaries of others: by levels, outline numbers, a column of parents, indents or rows of titles.
+
+use elbowroom_model::time::parse_length;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
+
+use super::{Row, TaskList, counted};
+use crate::sheets::cells::bare;
+use crate::sheets::week::USUAL_DAY;
+
+/// What a summary's row only sums up from its tasks.
+const SUMMED_UP: [&str; 10] = [
+    "duration",
+    "least",
+    "most",
+    "effort",
+    "crew",
+    "cost",
+    "started",
+    "finished",
+    "remaining",
+    "percent_complete",
+];
+
+type Parents = Vec<Option<usize>>;
+
+/// `1` for `1.0` and `1.`, which are other ways to number the top level.
+pub(in crate::sheets) fn outline_number(text: &str) -> &str {
+    text.trim_end_matches('.').trim_end_matches(".0")
+}
+
+pub(super) fn read(list: &mut TaskList) {
+    for row in &mut list.rows {
+        // A spreadsheet with decimal commas takes `1.2` for a number.
+        if let Some(Value::String(number)) = row.record.fields.get_mut("wbs") {
+            *number = number.replace(',', ".");
+        }
+    }
+    let rows = &list.rows;
+    let by_convention = || {
+        let by_ids = by_numbers(rows, |row| Some(&row.stated));
+        let by_indents = by_levels(rows, |row| Some(row.record.indent as f64));
+        let found = [("ids", by_ids), ("indents", by_indents), ("rows of titles", by_titles(rows))];
+        found.into_iter().find(|(_, parents)| parents.iter().any(Option::is_some) && are_sums(rows, parents))
+    };
+    let parents = if list.table.has("outline_level") {
+        by_levels(rows, |row| row.record.fields.get("outline_level")?.as_f64())
+    } else if list.table.has("wbs")
+        && let parents = by_numbers(rows, |row| row.record.text("wbs"))
+        && parents.iter().any(Option::is_some)
+    {
+        parents
+    } else if list.is_exact {
+        Vec::new()
+    } else if list.table.has("group") {
+        by_groups(list)
+    } else if let Some((sign, parents)) = by_convention() {
+        let summaries = parents.iter().flatten().collect::<FxHashSet<_>>().len();
+        let warning = format!(
+            "going by the {sign}, the rows that sum up others are groups, and no work of their own: {}",
+            counted(summaries, "row")
+        );
+        list.warn(list.naming, warning);
+        parents
+    } else {
+        Vec::new()
+    };
+    for (index, parent) in parents.into_iter().enumerate() {
+        let Some(parent) = parent else { continue };
+        (list.rows[index].parent, list.rows[parent].is_summary) = (Some(parent), true);
+    }
+    warn_of_lost_numbers(list);
+    for row in &mut list.rows {
+        let summed_up = SUMMED_UP.into_iter().filter(|_| row.is_summary);
+        for key in summed_up.chain(["outline_level", "wbs"]) {
+            row.record.take(key);
+        }
+    }
+}
+
+/// A row above `1.1` whose own outline number is missing or wrong may well be its summary.
+fn warn_of_lost_numbers(list: &mut TaskList) {
+    let is_orphan = |row: &Row| {
+        row.parent.is_none() && row.record.text("wbs").is_some_and(|number| number.ends_with(".1"))
+    };
+    let is_unnumbered =
+        |row: &Row| row.record.text("wbs").is_none_or(|number| !number.contains('.') || number.contains('E'));
+    if let Some(pair) = list.rows.windows(2).find(|pair| is_orphan(&pair[1]) && is_unnumbered(&pair[0])) {
+        let number = pair[1].record.text("wbs").unwrap_or_default();
+        let warning = format!(
+            "this row is planned as a task, since `{number}` below it does not go on from its number; if it is a summary, mend that"
+        );
+        list.warnings.push(pair[0].record.error("wbs", warning));
+    }
+}
+
+/// Each row lies under the nearest above it with a lower level.
+fn by_levels(rows: &[Row], level_of: impl Fn(&Row) -> Option<f64>) -> Parents {
+    let mut open: Vec<(f64, usize)> = Vec::new();
+    let parent = |(index, row): (usize, &Row)| {
+        let level = level_of(row)?;
+        open.retain(|&(outer, above)| outer < level && rows[above].owner == row.owner);
+        let parent = open.last().map(|&(_, parent)| parent);
+        open.push((level, index));
+        parent
+    };
+    rows.iter().enumerate().map(parent).collect()
+}
+
+/// `1.2.3` lies under `1.2`, or else under `1`.
+fn by_numbers<'a>(rows: &'a [Row], number_of: impl Fn(&'a Row) -> Option<&'a str>) -> Parents {
+    let mut above = FxHashMap::default();
+    let parent = |(index, row): (usize, &'a Row)| {
+        let number = outline_number(number_of(row)?);
+        let parent =
+            number.rmatch_indices('.').find_map(|(dot, _)| above.get(&(&row.owner, &number[..dot])).copied());
+        above.insert((&row.owner, number), index);
+        parent
+    };
+    rows.iter().enumerate().map(parent).collect()
+}
+
+/// A row with nothing but a name heads those below it, if the list begins with one and none is without tasks.
+fn by_titles(rows: &[Row]) -> Parents {
+    let is_title = |row: &Row| row.record.fields.keys().all(|key| key == "name");
+    let is_empty_section = |pair: &[Row]| is_title(&pair[0]) && is_title(&pair[1]);
+    let is_regular = rows.first().is_some_and(is_title)
+        && !rows.last().is_some_and(is_title)
+        && !rows.windows(2).any(is_empty_section);
+    // A lone title is as likely a task whose duration was forgotten.
+    if !is_regular || rows.iter().filter(|row| is_title(row)).count() < 2 {
+        return Vec::new();
+    }
+    by_levels(rows, |row| Some(if is_title(row) { 0.0 } else { 1.0 }))
+}
+
+/// Whether no parent is shorter than a task under it. If one is, it is work of its own.
+fn are_sums(rows: &[Row], parents: &Parents) -> bool {
+    let length = |row: &Row| {
+        let stated =
+            row.record.fields.get(row.work_key()?).filter(|value| !matches!(value, Value::Array(_)))?;
+        parse_length(&bare(stated))
+            .map(|length| length.minutes + length.days * USUAL_DAY)
+            .filter(|&length| length > 0.0)
+    };
+    let pairs =
+        rows.iter().zip(parents).filter_map(|(row, parent)| length(row).zip(length(&rows[(*parent)?])));
+    pairs.into_iter().all(|(own, of_parent)| own <= of_parent)
+}
+
+/// A group is another row, by its id or its name, or else only a label such as a phase.
+fn by_groups(list: &mut TaskList) -> Parents {
+    let mut named = FxHashMap::default();
+    let mut names_itself = false;
+    let mut parents = Parents::new();
+    for (index, row) in list.rows.iter().enumerate() {
+        let group = row.record.text("group");
+        names_itself |= group == Some(&row.stated);
+        parents.push(group.and_then(|group| named.get(&(&row.owner, group)).copied()));
+        named.extend(row.record.text("name").map(|name| ((&row.owner, name), index)));
+        named.insert((&row.owner, row.stated.as_str()), index);
+    }
+    if !names_itself && are_sums(&list.rows, &parents) {
+        return parents;
+    }
+    let (heading, taken) = (
+        list.heading("group").to_owned(),
+        list.rows.iter().map(|row| row.stated.clone()).collect::<FxHashSet<_>>(),
+    );
+    for row in &mut list.rows {
+        if let Some(Value::String(label)) = row
+            .record
+            .fields
+            .get_mut("group")
+            .filter(|label| label.as_str().is_some_and(|label| taken.contains(label)))
+        {
+            *label = format!("{heading} {label}");
+        }
+    }
+    Vec::new()
+}

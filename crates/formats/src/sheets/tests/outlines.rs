@@ -1,0 +1,44 @@
+//! Summary rows are groups, and no work.
+
+use serde_json::json;
+
+use super::{document, of_tasks, refusal};
+
+#[test]
+fn an_outline_shows_in_many_ways() {
+    let sheets = [
+        "Task,Duration,Outline level\nstrip,5,1\ndrain,2,2\nunbolt,3,2\nbuild,4,1\nfit,4,2\n",
+        "WBS,Task,Duration\n1.0,strip,5\n1.1,drain,2\n1.2,unbolt,3\n2.0,build,4\n2.1,fit,4\n",
+        "Pos;Task;Duration\n1;strip;5\n1.1;drain;2\n1.2;unbolt;3\n2;build;4\n2.1;fit;4\n",
+        "WBS;Task;Duration\n1;strip;5\n1,1;drain;2\n1,2;unbolt;3\n2;build;4\n2,1;fit;4\n",
+        "Task,Duration\nstrip,5\n   drain,2\n   unbolt,3\nbuild,4\n   fit,4\n",
+        "Task,Duration\nstrip,\ndrain,2\nunbolt,3\nbuild,\nfit,4\n",
+        "Task,Duration,Parent\nstrip,5,\ndrain,2,strip\nunbolt,3,strip\nbuild,4,\nfit,4,build\n",
+    ];
+    for sheet in sheets {
+        assert_eq!(of_tasks(sheet, "duration"), json!({"drain": 2, "unbolt": 3, "fit": 4}), "{sheet}");
+        assert!(document(sheet)["tasks"]["strip"]["tasks"]["unbolt"].is_object(), "{sheet}");
+    }
+}
+
+#[test]
+fn a_row_that_is_shorter_than_those_under_it_is_work() {
+    assert_eq!(of_tasks("ID,Duration\n1,2\n1.1,3\n", "duration"), json!({"1": 2, "1.1": 3}));
+    assert_eq!(of_tasks("ID,Duration\n1,3\n1.1,3\n", "duration"), json!({"1.1": 3}));
+}
+
+#[test]
+fn a_phase_may_have_the_name_of_a_task() {
+    let read = document("ID,Phase,Duration\n1,1,2\n2,1,3\n3,2,4\n");
+    assert_eq!(read["tasks"]["Phase 1"]["tasks"], json!({"1": {"duration": 2}, "2": {"duration": 3}}));
+}
+
+#[test]
+fn a_name_that_recurs_in_each_phase_is_linked_within_its_phase() {
+    let sheet = "Phase,Task,Duration,After\nleft,fit,1,\nleft,test,1,fit\nright,fit,1,\nright,test,1,fit\n";
+    assert_eq!(
+        of_tasks(sheet, "after"),
+        json!({"test (left)": ["fit (left)"], "test (right)": ["fit (right)"]})
+    );
+    assert!(refusal("Task,Duration\nfit,1\nfit,2\n").contains("`fit` is given twice"));
+}
