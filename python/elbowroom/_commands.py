@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -14,9 +15,11 @@ Moment = float | str | date
 Span = float | str | timedelta
 
 
-def read(path: StrPath) -> Problem:
-    """Reads a problem in the format that its extension names. `Plan.read` reads a plan."""
-    return Problem.read(path)
+def read(
+    path: StrPath, *, columns: Mapping[str, str] | StrPath | None = None, start: date | str | None = None
+) -> Problem:
+    """Reads a problem in the format that its extension names, as `Problem.read` does. `Plan.read` reads a plan."""
+    return Problem.read(path, columns=columns, start=start)
 
 
 def plan(

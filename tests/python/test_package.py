@@ -172,3 +172,15 @@ def test_the_manual_runs(tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
     (tmp_path / "manual.py").write_text("\n".join(blocks[:-1]))
     assert "True" in run(sys.executable, tmp_path / "manual.py")
+
+
+def test_a_mapping_says_what_a_heading_means(tmp_path):
+    sheet = tmp_path / "export.csv"
+    sheet.write_text("Arbeitsgang;Zeitbedarf;Nach\nHeben;2;\nSenken;3;Heben\n", encoding="utf-8")
+    with pytest.raises(elbowroom.InputError) as refusal:
+        elbowroom.read(sheet)
+    assert refusal.value.columns[1].flag == "--column 'Zeitbedarf=duration'"
+    with pytest.warns(UserWarning):
+        problem = elbowroom.read(sheet, columns={"Zeitbedarf": "hours", "Nach": "after"}, start="2027-03-01 06:00")
+    assert (problem.understood.tasks, problem.understood.links) == (2, 1)
+    assert elbowroom.solve(problem).metrics.makespan == 300

@@ -1,5 +1,7 @@
 //! Bytes to text, however the file was saved, and small pieces of text that several formats write.
 
+use std::borrow::Cow;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
 use jiff::civil::DateTime;
@@ -11,6 +13,9 @@ const END_MARKS: [char; 2] = ['\u{1a}', '\0'];
 
 /// The detector's only hint is a web domain. This one makes it choose Windows-1252 where few letters tell.
 const WESTERN_DOMAIN: &[u8] = b"nl";
+
+/// How far above ASCII its full-width forms lie.
+const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 
 /// The text, with `\n` between lines, and a warning if its encoding had to be guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Parsed<(String, Option<String>)> {
@@ -33,6 +38,16 @@ pub(crate) fn decode(bytes: &[u8]) -> Parsed<(String, Option<String>)> {
         return Ok((text.to_owned(), warning));
     }
     Ok((text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"), warning))
+}
+
+/// With ASCII in place of full-width letters, digits and signs.
+pub(crate) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - FULL_WIDTH_OFFSET).unwrap_or(letter),
+        '\u{3000}' => ' ',
+        _ => letter,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect::<String>().into() }
 }
 
 /// A date and time as the native format has it.

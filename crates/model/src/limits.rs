@@ -49,7 +49,7 @@ pub const IMPLIED_NEEDS: usize = 1_000;
 pub const DEPTH: usize = 30;
 
 /// Refuses a `count` of `things` that is past its `limit`. `subject` begins the message.
-pub(crate) fn check(count: usize, limit: usize, subject: &str, things: &str) -> Result<(), String> {
+pub fn check(count: usize, limit: usize, subject: &str, things: &str) -> Result<(), String> {
     if count > limit {
         return Err(format!("{subject} more than {limit} {things}, which is the limit"));
     }

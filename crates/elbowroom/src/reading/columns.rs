@@ -9,6 +9,9 @@ use serde::Serialize;
 use crate::export::write_file;
 use crate::{Error, Result};
 
+/// The meanings that cells alone can show.
+const KEPT: [&str; 7] = ["id", "task", "name", "duration", "after", "before", "wbs"];
+
 /// What the headings of a spreadsheet mean, in any language.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ColumnMapping(Mapping);
@@ -28,11 +31,16 @@ impl ColumnMapping {
         self.0.entries()
     }
 
-    /// Adds the columns that were recognised by their values, so that the next export is read alike whatever its values.
+    /// Adds the ids, names, durations, links and outline that were recognised by their values. The next export may have
+    /// too few values to show them.
     pub fn keep(&mut self, columns: &[ColumnReading]) {
         for column in columns.iter().filter(|column| column.basis == Some(ColumnBasis::Values)) {
-            let Some(meaning) = &column.meaning else { continue };
-            self.0.set(&column.heading, meaning).ok();
+            let is_kept =
+                |meaning: &&String| meaning.split(' ').next().is_some_and(|key| KEPT.contains(&key));
+            if let Some(meaning) = column.meaning.as_ref().filter(is_kept) {
+                // It can fail only for a reading that was altered.
+                self.0.set(&column.heading, meaning).ok();
+            }
         }
     }
 
@@ -116,7 +124,8 @@ impl ColumnReading {
     }
 
     fn of(inner: &sheets::ColumnReading) -> Self {
-        let sheets::ColumnReading { sheet, table, letters, heading, example, meaning, guess } = inner.clone();
+        let sheets::ColumnReading { sheet, table, letters, heading, example, meaning, guess, .. } =
+            inner.clone();
         let (meaning, basis) = meaning.unzip();
         let basis = basis.map(|basis| match basis {
             Basis::Heading => ColumnBasis::Heading,

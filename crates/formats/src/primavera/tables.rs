@@ -10,7 +10,7 @@ use super::minutes;
 use super::remarks::{Remark, Remarks};
 use crate::FileError;
 use crate::error::Parsed;
-use crate::text::shortened;
+use crate::text::{narrowed, shortened};
 
 /// The tables that bear on a plan. No fault in any other is an error.
 const WANTED: [&str; 12] = [
@@ -68,19 +68,13 @@ pub(super) struct Row<'a> {
     pub line: usize,
 }
 
-/// Turns full-width letters, digits and signs into ASCII.
+/// With ASCII in place of full-width text, a space that does not break, and the typographic minus.
 pub(super) fn narrow(text: &str) -> Cow<'_, str> {
-    const WIDE_OFFSET: u32 = 0xfee0;
     if text.is_ascii() {
-        return text.into();
+        text.into()
+    } else {
+        narrowed(text).replace('\u{a0}', " ").replace('−', "-").into()
     }
-    let narrow = |letter: char| match letter {
-        '！'..='～' => char::from((letter as u32 - WIDE_OFFSET) as u8),
-        '\u{3000}' | '\u{a0}' => ' ',
-        '−' => '-',
-        _ => letter,
-    };
-    text.chars().map(narrow).collect()
 }
 
 /// P6 doubles each quotation mark. A spreadsheet that saved the file may have put a pair around the cell.

@@ -1,7 +1,5 @@
 //! Between the text of one cell and a value of the native format.
 
-use std::borrow::Cow;
-
 use elbowroom_model::spec::DateOrder;
 use elbowroom_model::time::{parse_date, parse_length};
 use serde_json::{Map, Value};
@@ -9,6 +7,7 @@ use serde_json::{Map, Value};
 use super::headings::unit;
 use super::{Cell, phrases};
 use crate::native::Syntax;
+use crate::text::narrowed;
 
 /// What no other spelling can hold, such as a name that ends in a space, is written as JSON after this.
 const ESCAPE: &str = "json:";
@@ -19,9 +18,6 @@ pub(super) const UNSAVED_FORMULA: &str = "#UNSAVED!";
 /// What spreadsheets show in place of a value, in English, German, Dutch and French.
 const ERRORS: &str = "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #DATA! #ERROR! \
     #NV #BEZUG! #WERT! #ZAHL! #N/B #VERW! #WAARDE! #NAAM? #VALEUR! #NOM?";
-
-/// How far above ASCII its full-width forms lie.
-const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -82,16 +78,6 @@ pub(super) fn is_error(text: &str) -> bool {
     is_numbered
         || text.starts_with('#')
             && (text == UNSAVED_FORMULA || ERRORS.split_whitespace().any(|error| error == text))
-}
-
-/// With ASCII in place of full-width letters, digits and signs.
-pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
-    let narrow = |letter: char| match letter {
-        '！'..='～' => char::from_u32(u32::from(letter) - FULL_WIDTH_OFFSET).unwrap_or(letter),
-        '\u{3000}' => ' ',
-        _ => letter,
-    };
-    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect::<String>().into() }
 }
 
 /// `5d` for `5 Tage` or `5 working days`, and `5ed` for `5 calendar days`.

@@ -4,7 +4,7 @@ use super::cells::Kind::{
     self, Amounts, Crew, Duration, Flag, Flow, Hours, HoursOfWork, Length, Moment, Names, Number, Optional,
     Pairs, Periods, Shares, Skills, Split, Text, Turns, Units,
 };
-use super::cells::narrowed;
+use crate::text::narrowed;
 
 #[derive(Debug)]
 pub(super) struct Column {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::cells::Kind::{Duration, HoursOfWork, Length};
-use super::cells::narrowed;
 use super::columns::{Column, Naming, Subject, is_among, plain};
+use crate::text::narrowed;
 
 /// After a tentative column's heading, this says that it means the key, whatever its cells are.
 pub(super) const KEY_MARK: &str = " (key)";

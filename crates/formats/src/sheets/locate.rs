@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cells::{Kind, is_blank, narrowed};
+use super::cells::{Kind, is_blank};
 use super::columns::{Subject, is_among, plain};
 use super::grid::Grid;
 use super::headings::{Meaning, unit};
@@ -11,6 +11,7 @@ use super::mapping::{Mapping, comparable, flag};
 use super::recognise::{chart, values, words};
 use super::{error_at, filled};
 use crate::error::column_letters;
+use crate::text::narrowed;
 
 /// How far down the headings may stand.
 const HEADINGS_WITHIN: usize = 40;
@@ -217,6 +218,10 @@ fn assign_stated_uses(table: &mut Located, mapping: &Mapping) {
         }
     }
     claims.sort_by_key(|&(claim, position, ..)| (Reverse(claim), position));
+    if let Some(&(_, position, ..)) = claims.get(MOST_HEADINGS) {
+        let message = format!("more than {MOST_HEADINGS} columns have a meaning, which is the limit");
+        table.refusal = Some(error_at(table.place_of_heading(position), message));
+    }
     for &(claim, position, meaning @ (column, unit), basis) in claims.iter().take(MOST_HEADINGS) {
         let heading = table.heading(position);
         if let Some((unit, below)) =

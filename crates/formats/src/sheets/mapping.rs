@@ -3,11 +3,11 @@
 use elbowroom_model::spec::{self, DateOrder, closest};
 use serde::{Deserialize, Serialize};
 
-use super::cells::narrowed;
 use super::columns::{Subject, is_among, plain};
 use super::headings::Meaning;
 use super::recognise::words;
 use crate::native::{self, Syntax};
+use crate::text::narrowed;
 
 const FORMAT: &str = "elbowroom-columns/1";
 

@@ -11,6 +11,7 @@ use super::readings::ColumnReadings;
 use super::recognise::{self, Guess, Recognised};
 use super::record::Record;
 use super::tables::{self, Table};
+use super::task_list::Findings;
 use super::{assume, filled, spelling, task_list, tasks, working_days};
 use crate::error::Parsed;
 use crate::native::Syntax;
@@ -43,8 +44,9 @@ pub(crate) fn read(grids: &[Grid], options: &Options, warnings: Vec<FileError>) 
     let guesses: Vec<_> =
         recognised.tables.iter().map(|table| table.as_ref().map(&mut guess).unwrap_or_default()).collect();
     recognised.attempt.iter().for_each(|attempt| drop(guess(attempt)));
+    let read = problem(grids, &recognised, &guesses, options, warnings, &mut columns);
     let columns = Some(Box::new(columns));
-    match problem(grids, &recognised, &guesses, options, warnings) {
+    match read {
         Ok(mut contents) => {
             contents.origin.columns = columns;
             Ok(contents)
@@ -59,13 +61,20 @@ fn problem(
     guesses: &[Vec<Guess>],
     options: &Options,
     warnings: Vec<FileError>,
+    columns: &mut ColumnReadings,
 ) -> Parsed<Contents> {
     let mut assembly = Assembly { warnings, ..Assembly::default() };
     check_mapping(grids, recognised, &options.mapping, &mut assembly.warnings)?;
     let (mut settings, mut tables) = (Record::new(Place::Line(1)), Vec::new());
     for ((grid, located), guesses) in grids.iter().zip(&recognised.tables).zip(guesses) {
-        tables::read_settings(grid, located.as_ref(), &options.mapping, &mut settings)?;
+        // The lines of a text file before its first `[Tasks]` are titles or settings, as those above a table are.
+        let is_preamble = grid.name.is_empty() && std::ptr::eq(grid, &grids[0]) && grids.len() > 1;
+        let above = located
+            .as_ref()
+            .map_or(if is_preamble || grid.is_settings() { grid.rows.len() } else { 0 }, |table| table.index);
+        tables::read_settings(grid, above, &options.mapping, &mut settings)?;
         match located {
+            None if is_preamble && grid.rows.iter().all(|(_, cells)| filled(cells).count() <= 2) => {}
             Some(located) => tables.push(tables::read(located, guesses, &mut assembly.warnings)?),
             None => assembly.warnings.extend(tables::left_out(grid)),
         }
@@ -75,7 +84,9 @@ fn problem(
         return Err(no_tasks(recognised.attempt.as_ref()));
     }
     override_settings(&mut settings, options);
-    let week = task_list::interpret(&mut tables, &mut settings, &recognised.known, &mut assembly.warnings)?;
+    let Findings { week, unused } =
+        task_list::interpret(&mut tables, &mut settings, &recognised.known, &mut assembly.warnings)?;
+    columns.withdraw(&unused);
     assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
     let counts_days = working_days::counts_days(&tables);
     for (column, place, _) in &settings.sources {

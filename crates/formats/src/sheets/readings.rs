@@ -6,6 +6,7 @@ use super::cells::is_error;
 use super::located::{Basis, Located, Use};
 use super::mapping::flag;
 use super::recognise::Guess;
+use crate::Place;
 use crate::error::column_letters;
 use crate::text::shortened;
 
@@ -29,6 +30,8 @@ pub struct ColumnReading {
     pub meaning: Option<(String, Basis)>,
     /// What it looks like, if it was not read as that.
     pub guess: Option<String>,
+    /// That of its heading.
+    pub place: Place,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,6 +58,14 @@ impl ColumnReading {
 }
 
 impl ColumnReadings {
+    /// Marks the columns whose headings are at these places as not used.
+    pub(super) fn withdraw(&mut self, places: &[Place]) {
+        self.0
+            .iter_mut()
+            .filter(|column| places.contains(&column.place))
+            .for_each(|column| column.meaning = None);
+    }
+
     /// Adds the columns of a table, but for a Gantt chart and those that are wholly empty.
     pub(super) fn add(&mut self, table: &Located, guesses: &[Guess]) {
         for (position, column) in table.examined() {
@@ -67,7 +78,9 @@ impl ColumnReadings {
                 Use::Ignored => Some(("ignore".to_owned(), Basis::Mapping)),
                 Use::Amount(_, basis) => Some(("needs".to_owned(), *basis)),
                 Use::Key((key, unit), basis) => {
-                    let unit = unit.map(|unit| format!(" ({unit})")).unwrap_or_default();
+                    let unit = unit
+                        .map(|unit| format!(" ({})", if unit == "ed" { "calendar days" } else { unit }))
+                        .unwrap_or_default();
                     Some((key.heading().to_lowercase() + &unit, *basis))
                 }
             };
@@ -76,6 +89,7 @@ impl ColumnReadings {
                 table: table.subject.name().to_lowercase(),
                 letters: column_letters(position + 1),
                 heading: column.heading.clone(),
+                place: table.place_of_heading(position),
                 example,
                 meaning,
                 guess: guesses

@@ -40,14 +40,8 @@ pub(super) struct Heading {
     pub basis: Basis,
 }
 
-/// Reads the settings that a grid has: all its rows, or those above its table.
-pub(super) fn read_settings(
-    grid: &Grid,
-    table: Option<&Located>,
-    mapping: &Mapping,
-    settings: &mut Record,
-) -> Parsed {
-    let rows = if grid.is_settings() { grid.rows.len() } else { table.map_or(0, |table| table.index) };
+/// Reads the first rows of a grid as names and values. Only in the sheet of settings is an unknown name an error.
+pub(super) fn read_settings(grid: &Grid, rows: usize, mapping: &Mapping, settings: &mut Record) -> Parsed {
     for (row, cells) in &grid.rows[..rows] {
         let mut cells = filled(cells);
         let (Some((at, name)), Some((column, value))) = (cells.next(), cells.next()) else { continue };

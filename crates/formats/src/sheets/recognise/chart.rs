@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::sheets::cells::{is_date, narrowed};
+use crate::sheets::cells::is_date;
 use crate::sheets::columns::is_among;
+use crate::text::narrowed;
 
 /// A working week.
 const FEWEST_COLUMNS: usize = 5;

@@ -5,13 +5,14 @@ use super::needs::is_amount;
 use super::values::{are_names, is_count_of_rows, is_length, is_whole};
 use super::{MOSTLY, words};
 use crate::FileError;
-use crate::sheets::cells::{is_date, narrowed};
+use crate::sheets::cells::is_date;
 use crate::sheets::columns::{Subject, is_among, plain};
 use crate::sheets::error_at;
 use crate::sheets::known::Names;
 use crate::sheets::located::Located;
 use crate::sheets::mapping::flag;
 use crate::sheets::task_list::day_in;
+use crate::text::narrowed;
 
 /// How the words of a heading begin.
 const OF_PREDECESSORS: &str = "pred preced prereq depend after follow wait prev blocked vorg voorg";

@@ -4,13 +4,14 @@ use elbowroom_model::time::parse_length;
 use rustc_hash::FxHashSet;
 
 use super::MOSTLY;
-use crate::sheets::cells::{Kind, decode, is_date, leaves, narrowed, number};
+use crate::sheets::cells::{Kind, decode, is_date, leaves, number};
 use crate::sheets::columns::{Column, is_among, plain};
 use crate::sheets::headings::Meaning;
 use crate::sheets::known::{Names, names_in};
 use crate::sheets::located::Located;
 use crate::sheets::references::link_kind;
 use crate::sheets::task_list::{day_in, outline_number, share_done, time_of_day, urgency};
+use crate::text::narrowed;
 
 /// The share of a column of names that must differ from each other.
 const DISTINCT_NAMES: f64 = 0.6;

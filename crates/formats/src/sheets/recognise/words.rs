@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::sheets::cells::narrowed;
 use crate::sheets::columns::{Column, is_among};
 use crate::sheets::headings::{LONGEST_HEADING, Meaning, unit};
+use crate::text::narrowed;
 
 /// Each key of a table of tasks, and the headings for it, without spaces or the words of [`QUALIFIERS`].
 const VOCABULARY: [(&str, &str); 32] = [

@@ -195,6 +195,9 @@ fn give_up(list: &mut TaskList, reason: String) -> Parsed<Vec<(usize, Value)>> {
     }
     list.warn("planned_start", format!("the column `{heading}` looks like dates, and is not used: {reason}"));
     list.rows.iter_mut().for_each(|row| row.planned = [None; 2]);
+    let headings =
+        PLANNED.into_iter().flat_map(|(day, time)| [day, time]).filter_map(|key| list.table.heading(key));
+    list.findings.unused.extend(headings.map(|heading| heading.place.clone()));
     Ok(Vec::new())
 }
 
@@ -330,7 +333,7 @@ fn from_dates(list: &mut TaskList) -> Parsed<Vec<(usize, Value)>> {
     }
     // Hours between whole days say nothing of when people work.
     if counts_days(list) || has_times(list) && (reading.is_borne_out() || reading.judged == 0) {
-        list.week = Some(reading.week);
+        list.findings.week = Some(reading.week);
     }
     if let Some(order) = list.date_order.and_then(|order| serde_json::to_value(order).ok()) {
         list.settings.fields.insert("date_order".to_owned(), order);
@@ -350,7 +353,7 @@ fn from_dates(list: &mut TaskList) -> Parsed<Vec<(usize, Value)>> {
 
 /// The first moment of work from then on.
 pub(super) fn first_work(list: &TaskList, from: DateTime) -> DateTime {
-    let week = list.week.as_ref().filter(|_| from.time() == Time::midnight());
+    let week = list.findings.week.as_ref().filter(|_| from.time() == Time::midnight());
     week.and_then(|week| week.moment(week.worked(from)))
         .filter(|first| first.date() == from.date())
         .unwrap_or(from)

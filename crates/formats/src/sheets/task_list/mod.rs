@@ -28,8 +28,8 @@ use super::mapping::flag;
 use super::record::Record;
 use super::tables::Table;
 use super::week::Week;
-use crate::FileError;
 use crate::error::Parsed;
+use crate::{FileError, Place};
 
 /// The path of a job or a routine; empty for the top level.
 pub(super) type Owner = Vec<String>;
@@ -68,17 +68,24 @@ struct TaskList<'a> {
     is_alone: bool,
     has_table_of_jobs: bool,
     date_order: Option<DateOrder>,
-    /// The week that its dates follow.
-    week: Option<Week>,
+    findings: &'a mut Findings,
 }
 
-/// Returns the week that the sheets' dates follow, if they show one.
+/// What the lists show beyond their own rows.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// The week that their dates follow.
+    pub week: Option<Week>,
+    /// The headings of the columns that were recognised, and could not be used after all.
+    pub unused: Vec<Place>,
+}
+
 pub(super) fn interpret(
     tables: &mut Vec<Table>,
     settings: &mut Record,
     known: &Known,
     warnings: &mut Vec<FileError>,
-) -> Parsed<Option<Week>> {
+) -> Parsed<Findings> {
     let is_exact = settings.has("format");
     if !is_exact {
         tables.iter_mut().for_each(names::drop_zero_fractions);
@@ -90,7 +97,7 @@ pub(super) fn interpret(
         links::Attached { links: records_of(Subject::Links), needs: records_of(Subject::Assignments) };
     let is_alone = tables.iter().filter(|table| table.subject.lists_tasks()).count() == 1;
     let has_table_of_jobs = tables.iter().any(|table| table.subject == Subject::Jobs);
-    let mut week = None;
+    let mut findings = Findings::default();
     for table in
         tables.iter_mut().filter(|table| table.subject.lists_tasks() || table.subject == Subject::Modes)
     {
@@ -109,24 +116,24 @@ pub(super) fn interpret(
                 is_alone,
                 has_table_of_jobs,
                 date_order,
-                week,
+                findings: &mut findings,
             };
             list.interpret(records, &mut attached)?;
-            week = list.week.take();
+
             records = list.into_records();
         }
         table.records = records;
     }
-    attached.refuse_rest().map(|()| week)
+    attached.refuse_rest().map(|()| findings)
 }
 
 impl TaskList<'_> {
     fn interpret(&mut self, records: Vec<Record>, attached: &mut links::Attached) -> Parsed {
         names::read(self, records)?;
-        outline::read(self);
+        outline::read(self)?;
         names::tell_apart(self);
         links::read(self, attached)?;
-        operations::chain(self);
+        operations::chain(self)?;
         progress::leave_out(self);
         links::bridge(self);
         dates::read(self)?;

@@ -1,9 +1,11 @@
 //! The operations of a routing or a work order follow their numbers.
 
+use elbowroom_model::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::RowLink;
 use super::{Row, TaskList};
+use crate::error::Parsed;
 use crate::sheets::columns::{is_among, plain};
 use crate::sheets::located::Basis;
 use crate::sheets::record::Record;
@@ -40,7 +42,7 @@ pub(super) fn find_numbers(list: &TaskList, records: &mut [Record]) {
 }
 
 /// Links each operation to those with the number before its own, unless the sheet has links of its own among them.
-pub(super) fn chain(list: &mut TaskList) {
+pub(super) fn chain(list: &mut TaskList) -> Parsed {
     let numbers: Vec<_> = list.rows.iter_mut().map(|row| row.record.take_text("sequence")).collect();
     let key = if list.table.has("sequence") { "sequence" } else { "task" };
     let is_mapped = list.table.heading("sequence").is_some_and(|heading| heading.basis == Basis::Mapping);
@@ -52,7 +54,7 @@ pub(super) fn chain(list: &mut TaskList) {
         })
     };
     if numbers.iter().all(Option::is_none) {
-        return;
+        return Ok(());
     }
     if !is_mapped && list.rows.iter().any(has_own_links) {
         if key == "sequence" && list.naming != key {
@@ -63,18 +65,20 @@ pub(super) fn chain(list: &mut TaskList) {
             );
             list.warn(key, warning);
         }
-        return;
+        return Ok(());
     }
     let mut links = Vec::new();
     for mut operations in routings(list, &numbers) {
         operations.sort_by(|one, other| one.0.total_cmp(&other.0));
         let steps: Vec<_> = operations.chunk_by(|one, other| one.0 == other.0).collect();
         for pair in steps.windows(2) {
+            let count = links.len() + pair[0].len() * pair[1].len();
+            limits::check(count, limits::LINKS, "these numbers give", "links")
+                .map_err(|cause| list.remark(key, cause))?;
             links.extend(
                 pair[1]
                     .iter()
-                    .flat_map(|&(_, after)| pair[0].iter().map(move |&(_, before)| (before, after)))
-                    .take(elbowroom_model::limits::LINKS + 1 - links.len()),
+                    .flat_map(|&(_, after)| pair[0].iter().map(move |&(_, before)| (before, after))),
             );
         }
     }
@@ -91,6 +95,7 @@ pub(super) fn chain(list: &mut TaskList) {
     for (before, after) in links {
         list.rows[after].link(RowLink::to(before));
     }
+    Ok(())
 }
 
 /// The number and row of each operation, for each job or work order. Where the numbers begin anew in each group, each

@@ -1,10 +1,12 @@
 //! Which rows are summaries of others: by levels, outline numbers, a column of parents, indents or rows of titles.
 
+use elbowroom_model::limits;
 use elbowroom_model::time::parse_length;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::{Row, TaskList, counted};
+use crate::error::Parsed;
 use crate::sheets::cells::bare;
 use crate::sheets::week::USUAL_DAY;
 
@@ -29,7 +31,7 @@ pub(in crate::sheets) fn outline_number(text: &str) -> &str {
     text.trim_end_matches('.').trim_end_matches(".0")
 }
 
-pub(super) fn read(list: &mut TaskList) {
+pub(super) fn read(list: &mut TaskList) -> Parsed {
     for row in &mut list.rows {
         // A spreadsheet with decimal commas takes `1.2` for a number.
         if let Some(Value::String(number)) = row.record.fields.get_mut("wbs") {
@@ -65,8 +67,15 @@ pub(super) fn read(list: &mut TaskList) {
     } else {
         Vec::new()
     };
+    let mut depths = vec![0; parents.len()];
     for (index, parent) in parents.into_iter().enumerate() {
         let Some(parent) = parent else { continue };
+        depths[index] = depths[parent] + 1;
+        if depths[index] > limits::DEPTH {
+            return Err(list.rows[index]
+                .record
+                .error("group", format!("groups nest more than {} deep", limits::DEPTH)));
+        }
         (list.rows[index].parent, list.rows[parent].is_summary) = (Some(parent), true);
     }
     warn_of_lost_numbers(list);
@@ -76,6 +85,7 @@ pub(super) fn read(list: &mut TaskList) {
             row.record.take(key);
         }
     }
+    Ok(())
 }
 
 /// A row above `1.1` whose own outline number is missing or wrong may well be its summary.
@@ -99,7 +109,7 @@ fn by_levels(rows: &[Row], level_of: impl Fn(&Row) -> Option<f64>) -> Parents {
     let mut open: Vec<(f64, usize)> = Vec::new();
     let parent = |(index, row): (usize, &Row)| {
         let level = level_of(row)?;
-        open.retain(|&(outer, above)| outer < level && rows[above].owner == row.owner);
+        while open.pop_if(|&mut (outer, above)| outer >= level || rows[above].owner != row.owner).is_some() {}
         let parent = open.last().map(|&(_, parent)| parent);
         open.push((level, index));
         parent

@@ -11,9 +11,10 @@ use super::calendar::minutes;
 use super::dates::{first_work, moment};
 use super::{Row, TaskList, counted};
 use crate::error::Parsed;
-use crate::sheets::cells::{Kind, bare, decode, is_blank, narrowed, number, value_of};
+use crate::sheets::cells::{Kind, bare, decode, is_blank, number, value_of};
 use crate::sheets::columns::is_among;
 use crate::sheets::recognise::words;
+use crate::text::narrowed;
 
 use crate::sheets::week::Week;
 use crate::text::written;
@@ -174,7 +175,7 @@ fn present(list: &TaskList, shares: &[f64]) -> Present {
     let actuals = || {
         list.tasks().flat_map(|row| ["started", "finished"].map(|key| row.record.fields.get(key))).flatten()
     };
-    let week = list.week.clone().unwrap_or_else(Week::round_the_clock);
+    let week = list.findings.week.clone().unwrap_or_else(Week::round_the_clock);
     let implied = |(row, &share): (&Row, &f64)| {
         if !row.is_task() || share == 0.0 || row.record.has("finished") {
             return None;
