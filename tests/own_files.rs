@@ -126,8 +126,7 @@ fn dispatch_merges_an_export_by_its_mapping() {
 
 #[test]
 fn what_is_written_is_what_its_extension_says() {
-    let problem =
-        "start: 2027-03-01\npeople: {kim: {skills: [s]}}\ntasks: {'on': {duration: '1:30', name: 'no'}}";
+    let problem = "start: 2027-03-01\npeople: {kim: {skills: [s]}}\ntasks: {'on': {duration: '1:30', name: 'no', meta: {'<<': 1}}}";
     let desk = Desk::with("p.yaml", problem);
     desk.expect(0, "plan p.yaml -o plan.json -o plan.tsv -o {person}.ics");
     assert!(desk.read("plan.tsv").lines().all(|line| line.contains('\t')));
@@ -136,6 +135,8 @@ fn what_is_written_is_what_its_extension_says() {
     );
     assert!(desk.expect(2, "convert p.yaml -o p.xlsm").stderr.contains("a workbook with macros"));
     desk.expect(0, "convert p.yaml -o q.yaml");
+    desk.expect(0, "convert q.yaml -o r.yaml");
+    assert_eq!(desk.read("q.yaml"), desk.read("r.yaml"));
     for quoted in [r#""on":"#, r#"duration: "1:30""#, r#"name: "no""#, r#"start: "2027-03-01""#] {
         assert!(desk.read("q.yaml").contains(quoted), "{}", desk.read("q.yaml"));
     }

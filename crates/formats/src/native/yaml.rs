@@ -90,15 +90,17 @@ impl<'a> Composer<'a> {
     }
 
     fn entries(&mut self, depth: usize) -> Parsed<Entries<'a>> {
-        let mut entries = Entries::new();
+        let (mut entries, mut has_merge) = (Entries::new(), false);
         while let Some(Node { content, line }) = self.next_node(depth)? {
+            // In quotes it is a key like any other.
+            has_merge |= matches!(&content, Content::Plain(key) if key == MERGE_KEY);
             let (Content::Plain(key) | Content::Quoted(key), Some(value)) = (content, self.next_node(depth)?)
             else {
                 return Err(FileError::on_line(line, "a key is a name, and not a list or a mapping"));
             };
             entries.push((key, Node { line, ..value }));
         }
-        if entries.iter().any(|(key, _)| key == MERGE_KEY) { merged(entries) } else { Ok(entries) }
+        if has_merge { merged(entries) } else { Ok(entries) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! XLSX and ODS in, and XLSX out.
 
 mod extent;
+mod number_format;
 mod ods;
 mod shown;
 mod write;

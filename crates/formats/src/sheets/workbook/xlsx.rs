@@ -6,9 +6,9 @@ use calamine::{Data, Reader, Style, Xlsx};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use rustc_hash::FxHashMap;
-use ssfmt::{FormatOptions, NumberFormat};
 use zip::ZipArchive;
 
+use super::number_format::NumberFormat;
 use super::{GridBuilder, Marks, attribute, damaged, shown, visible};
 use crate::FileError;
 use crate::error::Parsed;
@@ -19,34 +19,26 @@ type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 /// One level of a style's indent is about this wide.
 const SPACES_PER_INDENT: usize = 3;
 
-/// Excel's own limit for a number format.
-const LONGEST_FORMAT: usize = 255;
-
 /// What a style does to a cell's text.
 #[derive(Default)]
 struct Look {
-    format: Option<NumberFormat>,
+    format: NumberFormat,
     indent: usize,
 }
 
 impl Look {
     fn of(style: &Style) -> Self {
-        let code = style.number_format.as_ref().map(|format| format.format_code.as_str());
-        let code = code.filter(|code| code.len() <= LONGEST_FORMAT && !code.eq_ignore_ascii_case("general"));
+        let format = style.number_format.as_ref().map(|format| NumberFormat::of(&format.format_code));
         let levels = style.alignment.as_ref().and_then(|alignment| alignment.indent).unwrap_or(0);
-        Self {
-            format: code.and_then(|code| NumberFormat::parse(code).ok()),
-            indent: usize::from(levels) * SPACES_PER_INDENT,
-        }
+        Self { format: format.unwrap_or_default(), indent: usize::from(levels) * SPACES_PER_INDENT }
     }
 
-    fn show(&self, data: &Data, options: &FormatOptions) -> Option<String> {
-        let value = match data {
-            Data::Float(value) => *value,
-            Data::DateTime(time) => time.as_f64(),
-            _ => return None,
-        };
-        self.format.as_ref()?.try_format(value, options).ok()
+    /// Of a date, only whether it has a time matters, and only at midnight.
+    fn show(&self, data: &Data) -> Option<String> {
+        match data {
+            Data::Float(value) => self.format.show(*value),
+            _ => self.format.shows_time.then(|| "00:00".to_owned()),
+        }
     }
 }
 
@@ -54,7 +46,7 @@ pub(super) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<G
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let parts = sheet_parts(&mut archive)?;
-    let (mut grids, mut budget, options) = (Vec::new(), MOST_CELLS, FormatOptions::default());
+    let (mut grids, mut budget) = (Vec::new(), MOST_CELLS);
     let mut looks = FxHashMap::default();
     for name in visible(book.sheets_metadata(), warnings) {
         let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
@@ -64,7 +56,7 @@ pub(super) fn grids(bytes: &[u8], warnings: &mut Vec<FileError>) -> Parsed<Vec<G
                 .entry(style)
                 .or_insert_with(|| cells.styles().get(style).map(Look::of).unwrap_or_default());
             let ((row, column), data) = (cell.get_position(), cell.get_value().clone().into());
-            let text = shown::text(&data, || look.show(&data, &options));
+            let text = shown::text(&data, || look.show(&data));
             builder.add((row as usize, column as usize), &text, look.indent)?;
         }
         let part = parts.get(&name).ok_or_else(|| damaged(format!("sheet `{name}` is missing")))?;
