@@ -4,12 +4,16 @@ use elbowroom_model::time::parse_length;
 use quick_xml::escape::{escape, resolve_predefined_entity};
 use quick_xml::events::Event;
 
+use super::working_time::{DAY, MINUTE, MOST_DAYS, Moment, Seconds, date_of, moment_of};
 use crate::FileError;
 use crate::error::Parsed;
 use crate::text::shortened;
 
 const DEEPEST: usize = 40;
 const MOST_ELEMENTS: usize = 10_000_000;
+
+/// The longest duration or work that is read. It leaves room for the work of a large crew.
+const LONGEST: Seconds = 1000 * MOST_DAYS * DAY;
 
 #[derive(Debug, Default)]
 pub(super) struct Element {
@@ -65,6 +69,11 @@ pub(super) fn parse(text: &str) -> Parsed<Element> {
     }
 }
 
+/// Reads `7`, `07` or `7.0`.
+fn whole_number(text: &str) -> Option<i64> {
+    text.strip_suffix(".0").unwrap_or(text).parse().ok()
+}
+
 impl Element {
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> + Clone {
         self.children.iter().filter(move |child| child.name == name)
@@ -80,15 +89,12 @@ impl Element {
         Some(child.text.trim()).filter(|text| !text.is_empty())
     }
 
-    pub fn is(&self, name: &str) -> bool {
-        matches!(self.get(name), Some("1" | "true"))
-    }
-
     pub fn error(&self, message: impl Into<String>) -> FileError {
         FileError::on_line(self.line, message)
     }
 
-    fn read<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Parsed<Option<T>> {
+    /// A child's value, if it is there. `what` describes the values that `parse` takes.
+    pub fn read<T>(&self, name: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Parsed<Option<T>> {
         let wrong = |text| {
             let child = self.all(name).next().unwrap_or(self);
             child.error(format!("`{name}` is `{}`, which is not {what}", shortened(text, 40)))
@@ -107,16 +113,52 @@ impl Element {
         Ok(self.number(name)?.unwrap_or(0.0) as i64)
     }
 
-    pub fn minutes(&self, name: &str) -> Parsed<Option<f64>> {
-        let whole_seconds = |minutes: f64| (minutes * 60.0).round() / 60.0;
-        self.read(name, "a duration such as PT8H0M0S", |text| match text.parse::<jiff::Span>() {
-            Ok(span) => span.total((jiff::Unit::Minute, jiff::civil::Date::ZERO)).ok().map(whole_seconds),
-            Err(_) => parse_length(text).map(|length| whole_seconds(length.minutes)),
+    /// The entry of `choices` that a child numbers.
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[T]) -> Parsed<Option<T>> {
+        let what = format!("a number from 0 to {}", choices.len() - 1);
+        self.read(name, &what, |text| choices.get(usize::try_from(whole_number(text)?).ok()?).copied())
+    }
+
+    /// A UID, in one spelling however the number is written.
+    pub fn uid(&self, name: &str) -> Option<String> {
+        self.get(name).map(|text| whole_number(text).map_or_else(|| text.to_owned(), |uid| uid.to_string()))
+    }
+
+    pub fn flag(&self, name: &str) -> Parsed<Option<bool>> {
+        self.read(name, "1, 0, true or false", |text| match text.to_lowercase().as_str() {
+            "true" | "yes" => Some(true),
+            "false" | "no" => Some(false),
+            // Visual Basic's true is -1.
+            number => {
+                whole_number(number).filter(|number| (-1..=1).contains(number)).map(|number| number != 0)
+            }
         })
     }
 
-    pub fn date(&self, name: &str) -> Parsed<Option<jiff::civil::DateTime>> {
-        self.read(name, "a date such as 2027-01-11T08:00:00", |text| text.parse().ok())
+    /// Whether a flag is there, and set.
+    pub fn is(&self, name: &str) -> Parsed<bool> {
+        Ok(self.flag(name)?.unwrap_or(false))
+    }
+
+    pub fn seconds(&self, name: &str) -> Parsed<Option<Seconds>> {
+        self.read(name, "a duration such as PT8H0M0S", |text| {
+            let minutes = match text.parse::<jiff::Span>() {
+                Ok(span) => span.total((jiff::Unit::Minute, jiff::civil::Date::ZERO)).ok()?,
+                Err(_) => {
+                    parse_length(text).filter(|length| length.days == 0.0 && !length.is_percent)?.minutes
+                }
+            };
+            Some((minutes * MINUTE as f64).round() as Seconds)
+                .filter(|seconds| (0..=LONGEST).contains(seconds))
+        })
+    }
+
+    /// Project shows a date that is not set as `NA`.
+    pub fn moment(&self, name: &str) -> Parsed<Option<Moment>> {
+        if self.get(name).is_some_and(|text| text.eq_ignore_ascii_case("NA")) {
+            return Ok(None);
+        }
+        self.read(name, "a date such as 2027-01-11T08:00:00", |text| text.parse().ok().map(moment_of))
     }
 
     /// An element to be written.
@@ -134,6 +176,14 @@ impl Element {
             Some(text) => self.with(name, text),
             None => self,
         }
+    }
+
+    pub fn with_moment(self, name: &str, moment: impl Into<Option<Moment>>) -> Self {
+        self.with_some(name, moment.into().map(date_of))
+    }
+
+    pub fn with_seconds(self, name: &str, seconds: Seconds) -> Self {
+        self.with(name, format!("PT{}H{}M{}S", seconds / 3600, seconds / 60 % 60, seconds % 60))
     }
 
     /// Adds a list, unless it is empty.
