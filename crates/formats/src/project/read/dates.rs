@@ -312,8 +312,8 @@ impl<'a> ForwardPass<'a> {
                     ..Placement::new(index, progress, (started, finished))
                 });
             }
-            Progress::UnderWay { done, remaining, resume, .. } => {
-                let rest = whole.rest(row, done, remaining);
+            Progress::UnderWay { started, done, remaining, resume } => {
+                let rest = whole.rest(row, started, [done, remaining], self.calendars);
                 (self.place_rest(index, &rest, resume, ties)?, rest)
             }
             Progress::Waiting => (self.place_waiting(index, &whole, ties)?, whole),

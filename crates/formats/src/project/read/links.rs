@@ -9,7 +9,7 @@ use super::dates::Placement;
 use super::progress::Progress;
 use super::rows::{self, LONGEST_SPAN, Lag, Predecessor};
 use super::work::{Part, Work};
-use crate::project::codes::anchors;
+use crate::project::codes::{Constraint, anchors};
 use crate::project::working_time::{Moment, Seconds};
 
 /// A link into a task, which may be one of a summary around it.
@@ -26,7 +26,9 @@ pub(super) struct Tie {
     pub percent: Option<f64>,
     /// When the predecessor starts or finishes, whichever counts. `None` within a loop of links.
     pub moment: Option<Moment>,
-    /// Whether that has happened.
+    /// Project has a task finish on the date that it must, even if its work ends the evening before. This is that date.
+    stated_finish: Option<Moment>,
+    /// Whether the predecessor has started or finished, whichever counts.
     pub has_passed: bool,
 }
 
@@ -53,6 +55,14 @@ pub(super) fn ties_into(
                     (source.first_task, Some(source.start), first.progress != Progress::Waiting)
                 }
             };
+            let stated_finish = match (file.rows[link.row].constraint, anchors(link.kind).0) {
+                (Some((Constraint::MustFinishOn, date)), Anchor::End)
+                    if source.is_some_and(|source| source.is_fixed) =>
+                {
+                    Some(date)
+                }
+                _ => None,
+            };
             let calendar = if link.is_elapsed || takes_elapsed_share { ALWAYS } else { lag_calendar };
             ties.push(Tie {
                 origin: (owner, position),
@@ -62,6 +72,7 @@ pub(super) fn ties_into(
                 calendar,
                 percent,
                 moment,
+                stated_finish,
                 has_passed,
             });
         }
@@ -112,7 +123,7 @@ impl Tie {
         project_start: Moment,
         calendars: &CalendarTable,
     ) -> Option<Moment> {
-        let moment = calendars[self.calendar].after(self.moment?, self.lag)?;
+        let moment = calendars[self.calendar].after(self.moment.max(self.stated_finish)?, self.lag)?;
         match self.kind {
             LinkKind::FinishStart | LinkKind::StartStart => Some(moment),
             LinkKind::StartFinish => work.start_for(moment, calendars),

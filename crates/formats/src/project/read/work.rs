@@ -114,16 +114,25 @@ impl Work {
         Self(parts)
     }
 
-    /// What is left of it, once `done` of the task's duration has passed and `remaining` has not.
-    pub fn rest(self, row: &Row, done: Seconds, remaining: Seconds) -> Self {
+    /// What is left of it, once `done` of the task's duration has passed since it started, and `remaining` has not.
+    pub fn rest(
+        self,
+        row: &Row,
+        started: Moment,
+        [done, remaining]: [Seconds; 2],
+        calendars: &CalendarTable,
+    ) -> Self {
         let (calendar, mut parts) = (self.calendar(), Vec::new());
+        let worked_until = calendars[calendar].after(started, done);
         for (index, part) in self.0.into_iter().enumerate() {
             let stated = row.assignments.get(index).and_then(|assignment| assignment.remaining);
+            let is_whole = part.length == row.duration && part.delay == 0 && part.calendar == calendar;
+            let passed = worked_until.map_or(done, |until| calendars[part.calendar].between(started, until));
             let (delay, length) = match stated {
                 Some(0) => continue,
-                _ if part.length == row.duration && part.delay == 0 => (0, remaining),
+                _ if is_whole => (0, remaining),
                 Some(left) => (0, left.min(remaining)),
-                None => ((part.delay - done).max(0), part.length.min(part.extent() - done)),
+                None => ((part.delay - passed).max(0), part.length.min(part.extent() - passed)),
             };
             parts.extend((length > 0).then_some(Part { delay, length, ..part }));
         }
