@@ -72,6 +72,10 @@ def judge_reading(program: Path, path: Path) -> tuple[str, str]:
         expected = schedule(path)
     except jpype.JException as error:
         return "MPXJ refuses it", str(error)
+    actual = [local(task.task.getActualFinish() or task.start) for task in expected if task.has_started]
+    waiting = [task for task in expected if not task.has_started and task.task.getUniqueID() < PROBE]
+    if actual and any(task.start < max(actual) for task in waiting):
+        return "MPXJ has waiting work in the past", ""
     measured = call(program, "metrics", path, "--json")
     if measured.returncode:
         return "we refuse it", measured.stderr + measured.stdout
@@ -83,9 +87,7 @@ def judge_reading(program: Path, path: Path) -> tuple[str, str]:
         if task.has_started or ours[uid] == task.start:
             continue
         if not by_uid[number % PROBE].has_no_work_between(task.start, ours[uid]):
-            is_moved = "is moved up to it" in measured.stderr
-            difference = f"task {uid} starts {ours[uid]}, and in MPXJ {task.start}"
-            return "work is moved up to the present" if is_moved else "other dates", difference
+            return "other dates", f"task {uid} starts {ours[uid]}, and in MPXJ {task.start}"
         verdict = "same dates in working time"
     return verdict, ""
 

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::ProjectFile;
 use super::calendars::{ALWAYS, CalendarIndex, CalendarTable};
-use super::dates::{Dates, Limit};
 use super::links::Tie;
+use super::placement::{Dates, Limit};
 use super::progress::Progress;
 use super::resources::Demand;
 use super::rows::{self, Mode};
@@ -165,7 +165,7 @@ impl DocumentWriter<'_> {
         task.holds = self.needs(row.assignments.iter().map(|assignment| assignment.demand));
         for position in 0..row.predecessors.len() {
             if let Some(&tie) = self.summary_ties.get(&(index, position)) {
-                self.add_link(&tie, self.calendars.of_project, &mut task);
+                self.add_link(&tie, &mut task);
             }
         }
         task
@@ -183,7 +183,6 @@ impl DocumentWriter<'_> {
         }
         let whole = &placement.parts[0];
         let mut task = self.with_work(whole, stated);
-        self.add_links(index, whole.calendar, &mut task);
         let release = placement.release.filter(|&release| release > self.dates.now.unwrap_or(self.origin));
         match placement.progress {
             Progress::Waiting if task.start.is_some() => {}
@@ -206,6 +205,7 @@ impl DocumentWriter<'_> {
                 task.needs = self.needs(row.assignments.iter().map(|assignment| assignment.demand));
             }
         }
+        self.add_links(index, &mut task);
         if let Mode::External { .. } = row.mode {
             (task.spread, task.needs) = (Some(0.0), None);
         }
@@ -222,7 +222,7 @@ impl DocumentWriter<'_> {
                 Some(vec![spec::Link { from, kind: LinkKind::StartStart, min, ..spec::Link::default() }]);
         } else {
             task.release = part.span(placement.resume, self.calendars).map(|(start, _)| at(start));
-            self.add_links(index, part.calendar, &mut task);
+            self.add_links(index, &mut task);
         }
         task
     }
@@ -249,15 +249,15 @@ impl DocumentWriter<'_> {
         Some(name)
     }
 
-    fn add_links(&mut self, index: usize, own_calendar: CalendarIndex, task: &mut Task) {
+    fn add_links(&mut self, index: usize, task: &mut Task) {
         for tie in &self.dates.placements[index].ties {
             if !self.summary_ties.contains_key(&tie.origin) {
-                self.add_link(tie, own_calendar, task);
+                self.add_link(tie, task);
             }
         }
     }
 
-    fn add_link(&mut self, tie: &Tie, own_calendar: CalendarIndex, task: &mut Task) {
+    fn add_link(&mut self, tie: &Tie, task: &mut Task) {
         let is_elapsed = tie.calendar == ALWAYS;
         let min = match tie.percent {
             // Without a lag, only a link to a finish needs to say how time counts.
@@ -265,10 +265,11 @@ impl DocumentWriter<'_> {
             Some(percent) => Some(Scalar::Text(format!("{percent}{}%", if is_elapsed { "e" } else { "" }))),
             None => Some(length(tie.lag, is_elapsed)),
         };
+        let own_calendar = task.calendar.as_deref().unwrap_or(self.calendars.name(self.calendars.of_project));
         let names_calendar = if tie.lag == 0 {
             !tie.leads_to_start()
         } else {
-            tie.calendar != own_calendar || task.tasks.is_some()
+            self.calendars.name(tie.calendar) != own_calendar
         };
         let calendar = (names_calendar && !is_elapsed).then(|| self.calendar_name(tie.calendar));
         let mut sources = self.ids(tie.from);

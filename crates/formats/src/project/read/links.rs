@@ -5,7 +5,7 @@ use elbowroom_model::spec::LinkKind;
 
 use super::ProjectFile;
 use super::calendars::{ALWAYS, CalendarIndex, CalendarTable};
-use super::dates::Placement;
+use super::placement::Placement;
 use super::progress::Progress;
 use super::rows::{self, LONGEST_SPAN, Lag, Predecessor};
 use super::work::{Part, Work};

@@ -6,12 +6,18 @@
 //! or leaves out goes into `notices`.
 
 mod allocation;
+mod availability;
 mod calendars;
+mod causes;
+mod constraints;
 mod dates;
 mod document;
 mod exceptions;
+mod holds;
 mod links;
 mod notices;
+mod order;
+mod placement;
 mod progress;
 mod resources;
 mod rows;

@@ -62,6 +62,22 @@ impl Resource<'_> {
     pub fn most_units(&self) -> u32 {
         self.availability.iter().map(|period| period.units).max().unwrap_or(0)
     }
+
+    /// The fewest units that it has at any moment of a span.
+    pub fn least_units(&self, (start, end): (Moment, Moment)) -> u32 {
+        let units_at = |moment: Moment| {
+            let covers = |period: &&Availability| {
+                period.from <= Some(moment) && period.to.is_none_or(|to| moment < to)
+            };
+            self.availability
+                .iter()
+                .filter(covers)
+                .fold(0, |units: u32, period| units.saturating_add(period.units))
+        };
+        let falls =
+            self.availability.iter().filter_map(|period| period.to).filter(|to| (start..end).contains(to));
+        falls.chain([start]).map(units_at).min().unwrap_or(0)
+    }
 }
 
 /// The work resources. Their assignments are added to the rows.

@@ -19,6 +19,7 @@ use self::calendars::CalendarList;
 pub use self::earliest::earliest_spans;
 use self::local_time::LocalTime;
 use self::outline::Outline;
+use super::working_time::MINUTE;
 use crate::features::{self, Support};
 
 /// A problem's tasks with their choices and dates.
@@ -69,6 +70,9 @@ pub fn write(dated: &Dated) -> (String, Vec<String>) {
     let mut calendars = CalendarList::new(&export);
     let links = links::between_rows(&export, &mut warnings);
     let timings = timing::of_rows(&export, &links, &mut calendars);
+    if timings.iter().any(|timing| timing.start % MINUTE != 0 || timing.finish % MINUTE != 0) {
+        warnings.add("Project keeps dates to the minute, so it will round some of these");
+    }
     let predecessors = lags::fit(&export, &links, &timings, &mut calendars, &mut warnings);
     let project = elements::project(&export, &timings, &predecessors, &calendars, &mut warnings);
     let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n".to_owned();
