@@ -49,7 +49,9 @@ impl TaskPlacer<'_> {
         causes.extend((start > in_project).then_some(causes::MOVED_TO_NOW));
         let finish = work.finish(start, self.calendars)?;
         let mut limit = None;
-        if let Some((Constraint::MustFinishOn | Constraint::FinishNoLaterThan, date)) = self.file.rows[index].constraint {
+        if let Some((Constraint::MustFinishOn | Constraint::FinishNoLaterThan, date)) =
+            self.file.rows[index].constraint
+        {
             limit = Some(Limit::Due(date));
             causes.extend((date < finish).then_some(causes::CONSTRAINT_MISSED));
         }
