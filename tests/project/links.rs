@@ -96,6 +96,18 @@ fn a_constraint_overrules_a_link_only_if_the_project_honours_constraints() {
 }
 
 #[test]
+fn dates_that_project_has_calculated_show_that_it_honoured_a_constraint() {
+    let pinned = format!(
+        "Duration=8h ConstraintType=2 ConstraintDate=02T08:00 Start=02T08:00 EarlyStart=02T08:00 {}",
+        after(1)
+    );
+    assert_eq!(
+        File::of(&["Duration=24h", &pinned]).with("HonorConstraints=0").solved().span("2"),
+        "02T08:00 02T17:00"
+    );
+}
+
+#[test]
 fn a_latest_start_binds_the_plan() {
     let file = File::of(&["Duration=40h", "Duration=8h ConstraintType=5 ConstraintDate=02T12:00"]);
     assert_eq!(row(&file.desk().json(0, "metrics p.xml")["tasks"], "2")["latest_at"], "2027-03-02T13:00:00");

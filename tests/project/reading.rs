@@ -38,6 +38,15 @@ fn a_flag_may_be_a_word() {
 }
 
 #[test]
+fn letter_case_and_the_spelling_of_a_uid_lose_no_link() {
+    let link = "<predecessorlink> PREDECESSORUID=1.0 </predecessorlink>";
+    assert_eq!(
+        File::of(&["duration=8h", &format!("Duration=8h {link}")]).solved().span("2"),
+        "02T08:00 02T17:00"
+    );
+}
+
+#[test]
 fn a_summary_of_inactive_tasks_is_no_work() {
     let solved = File::of(&["Duration=80h", "OutlineLevel=2 Duration=80h Active=0", "Duration=8h"]).solved();
     assert_eq!(solved.schedule["tasks"].as_array().unwrap().len(), 1);

@@ -38,6 +38,8 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("ods", fixture("depot-week.ods")),
         ("xml", converted("v1/plan.json", "json", "xml")),
         ("xer", fixture("turnaround.xer")),
+        ("xml", fixture("faults/project/assignment-short2.xml")),
+        ("xml", fixture("faults/project/in-progress.xml")),
         ("events", fixture("events.jsonl")),
         ("log", fixture("v1/log.jsonl")),
     ];

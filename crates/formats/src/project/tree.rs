@@ -75,8 +75,13 @@ fn whole_number(text: &str) -> Option<i64> {
 }
 
 impl Element {
+    /// Letter case is ignored, as an element that went unnoticed would lose a link or a date in silence.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> + Clone {
-        self.children.iter().filter(move |child| child.name == name)
+        self.children.iter().filter(move |child| child.is_named(name))
     }
 
     /// The `item`s of every `list`.
@@ -85,7 +90,7 @@ impl Element {
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        let child = self.children.iter().find(|child| child.name == name)?;
+        let child = self.children.iter().find(|child| child.is_named(name))?;
         Some(child.text.trim()).filter(|text| !text.is_empty())
     }
 

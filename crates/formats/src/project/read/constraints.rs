@@ -8,7 +8,7 @@ use super::causes;
 use super::links::Tie;
 use super::placement::{Limit, Placement};
 use super::progress::Progress;
-use super::rows::{self, Mode};
+use super::rows::{self, Mode, Row};
 use super::work::Work;
 use crate::project::codes::Constraint;
 use crate::project::working_time::Moment;
@@ -74,6 +74,15 @@ impl TaskPlacer<'_> {
         rows::outwards(rows, index).filter_map(own_floor).max().max(project_start)
     }
 
+    /// Whether a task's constraint overrules its links. Project has been seen to save the setting as off in files with
+    /// default settings, where it is on. So dates that Project has calculated count for more.
+    fn is_honored(&self, row: &Row, latest: Moment, work: &Work) -> bool {
+        let is_calculated = row.element.get("EarlyStart").is_some();
+        let saved_start = row.saved_start.filter(|_| is_calculated);
+        let is_kept = |start| start == latest || work.next_start(start, self.calendars) == Some(latest);
+        self.file.honors_constraints || saved_start.is_some_and(is_kept)
+    }
+
     pub fn place_waiting(&self, index: usize, work: &Work, mut ties: Vec<Tie>) -> Option<Placement> {
         let (row, calendars) = (&self.file.rows[index], self.calendars);
         let mut causes = Vec::from_iter(matches!(row.mode, Mode::Manual { .. }).then_some(causes::MANUAL));
@@ -102,7 +111,7 @@ impl TaskPlacer<'_> {
         };
         let mut in_project = start_from(earliest)?;
         if let Some(latest) = latest.filter(|&latest| latest < in_project && Some(latest) >= self.now)
-            && self.file.honors_constraints
+            && self.is_honored(row, latest, work)
         {
             let count = ties.len();
             ties = ties

@@ -48,7 +48,7 @@ struct ProjectFile<'a> {
 
 pub(crate) fn read(text: &str) -> Parsed<Contents> {
     let root = tree::parse(text)?;
-    if root.name != "Project" {
+    if !root.is_named("Project") {
         let found = &root.name;
         return Err(root.error(format!("expected Microsoft Project's `<Project>`, found `<{found}>`")));
     }
