@@ -116,7 +116,7 @@ def judge_export(program: Path, problem: Path, command: str, path: Path) -> tupl
     else:
         written = printed = call(program, command, problem, "--time-limit", SEARCH_SECONDS, "-o", path, "--json")
     if written.returncode:
-        return "there is no plan" if written.returncode == NO_PLAN else "we refuse it", ""
+        return ("there is no plan", "") if written.returncode == NO_PLAN else ("we refuse it", written.stderr.strip())
     try:
         scheduled = schedule(path)
     except jpype.JException as error:

@@ -108,6 +108,16 @@ fn dates_that_project_has_calculated_show_that_it_honoured_a_constraint() {
 }
 
 #[test]
+fn a_successor_waits_for_the_date_of_a_finish_constraint_though_the_work_ends_sooner() {
+    for kind in [3, 6] {
+        let first = format!("Duration=8h ConstraintType={kind} ConstraintDate=04T08:00");
+        let file = File::of(&[&first, &format!("Duration=2h CalendarUID=2 {}", after(1))]);
+        let solved = file.calendar(2, &week(1..=7, &hours("00:00", "00:00"))).solved();
+        assert_eq!([solved.span("1"), solved.span("2")], ["03T08:00 03T17:00", "04T08:00 04T10:00"]);
+    }
+}
+
+#[test]
 fn a_latest_start_binds_the_plan() {
     let file = File::of(&["Duration=40h", "Duration=8h ConstraintType=5 ConstraintDate=02T12:00"]);
     assert_eq!(row(&file.desk().json(0, "metrics p.xml")["tasks"], "2")["latest_at"], "2027-03-02T13:00:00");

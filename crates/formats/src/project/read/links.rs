@@ -26,7 +26,7 @@ pub(super) struct Tie {
     pub percent: Option<f64>,
     /// When the predecessor starts or finishes, whichever counts. `None` within a loop of links.
     pub moment: Option<Moment>,
-    /// Project has a task finish on the date that it must, even if its work ends the evening before. This is that date.
+    /// The date before which the predecessor may not finish. It holds even if the work ends the evening before.
     stated_finish: Option<Moment>,
     /// Whether the predecessor has started or finished, whichever counts.
     pub has_passed: bool,
@@ -55,10 +55,10 @@ pub(super) fn ties_into(
                     (source.first_task, Some(source.start), first.progress != Progress::Waiting)
                 }
             };
-            let stated_finish = match (file.rows[link.row].constraint, anchors(link.kind).0) {
-                (Some((Constraint::MustFinishOn, date)), Anchor::End)
-                    if source.is_some_and(|source| source.is_fixed) =>
-                {
+            let is_held = anchors(link.kind).0 == Anchor::End
+                && source.is_some_and(|source| source.progress == Progress::Waiting);
+            let stated_finish = match file.rows[link.row].constraint {
+                Some((Constraint::MustFinishOn | Constraint::FinishNoEarlierThan, date)) if is_held => {
                     Some(date)
                 }
                 _ => None,
