@@ -137,6 +137,9 @@ impl TaskPlacer<'_> {
             });
             causes.extend((start > latest).then_some(causes::CONSTRAINT_MISSED));
         }
+        if let Some((Constraint::MustFinishOn | Constraint::FinishNoEarlierThan, date)) = row.constraint {
+            placement.stated_finish = Some(date);
+        }
         Some(Placement { ties, release, causes, ..placement })
     }
 }

@@ -141,6 +141,7 @@ impl<'a> ForwardPass<'a> {
             None => Progress::Waiting,
         };
         let mut placement = Placement::new(first.first_task, progress, (first.start, finished));
+        placement.stated_finish = members.filter_map(|member| member.stated_finish).max();
         match row.constraint {
             None | Some((Constraint::StartNoEarlierThan, _)) => {}
             Some((Constraint::FinishNoLaterThan, date)) if finished <= date => {

@@ -9,7 +9,7 @@ use super::placement::Placement;
 use super::progress::Progress;
 use super::rows::{self, LONGEST_SPAN, Lag, Predecessor};
 use super::work::{Part, Work};
-use crate::project::codes::{Constraint, anchors};
+use crate::project::codes::anchors;
 use crate::project::working_time::{Moment, Seconds};
 
 /// A link into a task, which may be one of a summary around it.
@@ -26,7 +26,7 @@ pub(super) struct Tie {
     pub percent: Option<f64>,
     /// When the predecessor starts or finishes, whichever counts. `None` within a loop of links.
     pub moment: Option<Moment>,
-    /// The date before which the predecessor may not finish. It holds even if the work ends the evening before.
+    /// The predecessor's [`Placement::stated_finish`], for a link from its finish.
     stated_finish: Option<Moment>,
     /// Whether the predecessor has started or finished, whichever counts.
     pub has_passed: bool,
@@ -55,14 +55,9 @@ pub(super) fn ties_into(
                     (source.first_task, Some(source.start), first.progress != Progress::Waiting)
                 }
             };
-            let is_held = anchors(link.kind).0 == Anchor::End
-                && source.is_some_and(|source| source.progress == Progress::Waiting);
-            let stated_finish = match file.rows[link.row].constraint {
-                Some((Constraint::MustFinishOn | Constraint::FinishNoEarlierThan, date)) if is_held => {
-                    Some(date)
-                }
-                _ => None,
-            };
+            let stated_finish = source
+                .filter(|_| anchors(link.kind).0 == Anchor::End)
+                .and_then(|source| source.stated_finish);
             let calendar = if link.is_elapsed || takes_elapsed_share { ALWAYS } else { lag_calendar };
             ties.push(Tie {
                 origin: (owner, position),

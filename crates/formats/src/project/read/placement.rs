@@ -19,6 +19,9 @@ pub(super) struct Placement {
     /// When the work that is left starts.
     pub resume: Moment,
     pub finish: Moment,
+    /// The date before which a constraint does not let it finish. Its successors wait for that, even if its work ends
+    /// the evening before.
+    pub stated_finish: Option<Moment>,
     /// The task of a summary that starts first, or else the row itself.
     pub first_task: usize,
     /// The work that is left, as `Work::arranged` gives it. A summary has none.
@@ -52,6 +55,7 @@ impl Placement {
             start: progress.started().unwrap_or(start),
             resume: start,
             finish,
+            stated_finish: None,
             first_task: row,
             parts: Vec::new(),
             ties: Vec::new(),
