@@ -21,6 +21,7 @@ from typing import Any
 
 import jpype
 import mpxj  # noqa: F401 (it puts its classes on Java's path)
+
 from project_files import FEATURES, PROBE, Generator
 from runs import PROGRAM, Json
 
@@ -43,7 +44,9 @@ class Scheduled:
 
     def has_no_work_between(self, one: datetime, other: datetime) -> bool:
         """Whether only time off lies between two moments, as from a day's close to the next morning."""
-        first, last = (jpype.JClass("java.time.LocalDateTime").parse(time.isoformat()) for time in sorted([one, other]))
+        first, last = (
+            jpype.JClass("java.time.LocalDateTime").parse(time.isoformat()) for time in sorted([one, other])
+        )
         calendars = [assignment.getEffectiveCalendar() for assignment in self.task.getResourceAssignments()]
         minutes = jpype.JClass("org.mpxj.TimeUnit").MINUTES
         calendars.append(self.task.getEffectiveCalendar())
@@ -58,8 +61,13 @@ def schedule(path: Path) -> list[Scheduled]:
     project = jpype.JClass("org.mpxj.reader.UniversalProjectReader")().read(str(path))
     tasks = [task for task in project.getTasks() if task.getActive() and not task.hasChildTasks()]
     saved = [(local(task.getStart()), local(task.getFinish())) if task.getStart() else None for task in tasks]
-    jpype.JClass("org.mpxj.cpm.MicrosoftScheduler")().schedule(project, project.getProjectProperties().getStartDate())
-    return [Scheduled(task, local(task.getStart()), local(task.getFinish()), dates) for task, dates in zip(tasks, saved, strict=True)]
+    jpype.JClass("org.mpxj.cpm.MicrosoftScheduler")().schedule(
+        project, project.getProjectProperties().getStartDate()
+    )
+    return [
+        Scheduled(task, local(task.getStart()), local(task.getFinish()), dates)
+        for task, dates in zip(tasks, saved, strict=True)
+    ]
 
 
 def call(program: Path, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -112,11 +120,20 @@ def stated_starts(result: Json) -> dict[str, datetime]:
 
 def judge_export(program: Path, problem: Path, command: str, path: Path) -> tuple[str, str]:
     if command == "convert":
-        written, printed = call(program, command, problem, "-o", path), call(program, "metrics", problem, "--json")
+        written, printed = (
+            call(program, command, problem, "-o", path),
+            call(program, "metrics", problem, "--json"),
+        )
     else:
-        written = printed = call(program, command, problem, "--time-limit", SEARCH_SECONDS, "-o", path, "--json")
+        written = printed = call(
+            program, command, problem, "--time-limit", SEARCH_SECONDS, "-o", path, "--json"
+        )
     if written.returncode:
-        return ("there is no plan", "") if written.returncode == NO_PLAN else ("we refuse it", written.stderr.strip())
+        return (
+            ("there is no plan", "")
+            if written.returncode == NO_PLAN
+            else ("we refuse it", written.stderr.strip())
+        )
     try:
         scheduled = schedule(path)
     except jpype.JException as error:
@@ -126,7 +143,10 @@ def judge_export(program: Path, problem: Path, command: str, path: Path) -> tupl
         name = str(task.task.getWBS())
         is_as_printed = task.has_started or starts.get(name, task.start) == task.start
         if task.saved != (task.start, task.finish) or not is_as_printed:
-            return "other dates", f"{name} runs {task.start} to {task.finish}; we wrote {task.saved}, and printed {starts.get(name)}"
+            return (
+                "other dates",
+                f"{name} runs {task.start} to {task.finish}; we wrote {task.saved}, and printed {starts.get(name)}",
+            )
     return "same dates", ""
 
 
@@ -143,7 +163,9 @@ def write(options: argparse.Namespace, folder: Path) -> Counter[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--program", type=Path, default=PROGRAM)
     parser.add_argument("--keep", type=Path, help="a folder to keep the files in")
     commands = parser.add_subparsers(required=True)

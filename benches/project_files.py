@@ -31,14 +31,18 @@ def add(parent: ElementTree.Element, name: str, fields: Fields) -> ElementTree.E
 
 def fill(element: ElementTree.Element, fields: Fields) -> None:
     for key, value in fields.items():
-        ElementTree.SubElement(element, key).text = value.isoformat() if isinstance(value, datetime) else str(value)
+        ElementTree.SubElement(element, key).text = (
+            value.isoformat() if isinstance(value, datetime) else str(value)
+        )
 
 
 def span(hours: float) -> str:
     return f"PT{int(hours)}H{round(hours % 1 * 60)}M0S"
 
 
-def add_day(parent: ElementTree.Element, name: str, fields: Fields, hours: list[tuple[int, int]]) -> ElementTree.Element:
+def add_day(
+    parent: ElementTree.Element, name: str, fields: Fields, hours: list[tuple[int, int]]
+) -> ElementTree.Element:
     day = add(parent, name, fields | {"DayWorking": int(bool(hours))})
     times = add(day, "WorkingTimes", {})
     for begin, end in hours:
@@ -98,7 +102,7 @@ class Generator:
         return bytes(ElementTree.tostring(root, xml_declaration=True, encoding="UTF-8"))
 
     def base_calendars(self, calendars: ElementTree.Element) -> None:
-        weeks = {
+        weeks: dict[int, list[list[tuple[int, int]]]] = {
             STANDARD: [[]] + [OFFICE_HOURS] * 5 + [[]],
             ROUND_THE_CLOCK: [[(0, 24)]] * 7,
             SIX_DAYS: [[]] + [[(7, 15)]] * 6,
@@ -139,9 +143,15 @@ class Generator:
         for uid in uids:
             base = self.random.choice([SIX_DAYS, EVENINGS]) if self.has("calendars", 0.3) else STANDARD
             own = FIRST_RESOURCE_CALENDAR + uid
-            self.exceptions(add(calendars, "Calendar", {"UID": own, "IsBaseCalendar": 0, "BaseCalendarUID": base}))
+            self.exceptions(
+                add(calendars, "Calendar", {"UID": own, "IsBaseCalendar": 0, "BaseCalendarUID": base})
+            )
             most = self.random.choice([0.5, 1, 1, 2])
-            add(resources, "Resource", {"UID": uid, "ID": uid, "Name": f"r{uid}", "Type": 1, "MaxUnits": most, "CalendarUID": own})
+            add(
+                resources,
+                "Resource",
+                {"UID": uid, "ID": uid, "Name": f"r{uid}", "Type": 1, "MaxUnits": most, "CalendarUID": own},
+            )
         for row in self.rows:
             if row.hours == 0 or not self.has("resources", 0.2 if row.is_summary else 0.6):
                 continue
@@ -149,8 +159,17 @@ class Generator:
             for place, uid in enumerate(self.random.sample(uids, self.random.choice([1, 1, 2]))):
                 units = self.random.choice([0.5, 1, 1, 1, 2])
                 work = span(units * row.hours * (self.random.choice([0.25, 0.5, 1]) if place else 1))
-                head: Fields = {"UID": len(assignments) + 1, "TaskUID": row.uid, "ResourceUID": uid, "Units": units}
-                add(assignments, "Assignment", head | {"Work": work, "ActualWork": span(0), "RemainingWork": work})
+                head: Fields = {
+                    "UID": len(assignments) + 1,
+                    "TaskUID": row.uid,
+                    "ResourceUID": uid,
+                    "Units": units,
+                }
+                add(
+                    assignments,
+                    "Assignment",
+                    head | {"Work": work, "ActualWork": span(0), "RemainingWork": work},
+                )
 
     def describe(self, row: Row) -> None:
         if row.is_summary:
@@ -159,11 +178,17 @@ class Generator:
         elif not row.around and self.has("external", 0.1):
             start = START + timedelta(weeks=self.random.randint(0, 2))
             dates = {"Start": start, "Finish": start + timedelta(days=2, hours=9)}
-            row.fields |= {f"{kind}{key}": date for key, date in dates.items() for kind in ["", "Early", "Late"]}
+            row.fields |= {
+                f"{kind}{key}": date for key, date in dates.items() for kind in ["", "Early", "Late"]
+            }
             row.fields["ExternalTask"] = 1
         elif not row.around and self.has("external", 0.08):
             row.fields["Active"] = self.flag(False)
-        elif row.hours and not any(self.rows[uid - 1].links for uid in row.around) and self.has("progress", 0.3):
+        elif (
+            row.hours
+            and not any(self.rows[uid - 1].links for uid in row.around)
+            and self.has("progress", 0.3)
+        ):
             self.progress(row)
         else:
             if self.has("calendars", 0.25):
