@@ -4,6 +4,7 @@ use elbowroom_model::spec::DateOrder;
 use elbowroom_model::time::{parse_date, parse_length};
 use serde_json::{Map, Value};
 
+use super::columns::is_among;
 use super::headings::unit;
 use super::{Cell, phrases};
 use crate::native::Syntax;
@@ -81,7 +82,7 @@ pub(super) fn is_error(text: &str) -> bool {
 }
 
 /// `5d` for `5 Tage` or `5 working days`, and `5ed` for `5 calendar days`.
-fn with_known_unit(text: &str) -> Option<String> {
+pub(super) fn with_known_unit(text: &str) -> Option<String> {
     let (figure, words) = text.split_at(text.find(char::is_alphabetic)?);
     let words = words.trim_end_matches(['.', '?']).to_lowercase();
     let (kind, word) = words.split_once(' ').unwrap_or(("", &words));
@@ -94,11 +95,26 @@ fn with_known_unit(text: &str) -> Option<String> {
     (parse_length(text).is_none() && parse_length(&length).is_some()).then_some(length)
 }
 
+/// `04.03.27` for `Do 04.03.27`, in German, Dutch, French or Spanish.
+fn without_foreign_weekday(text: &str) -> &str {
+    const WEEKDAYS: &str = "di mi do so ma wo vr za zo lun mar mer jeu ven sam dim mié jue vie sáb dom";
+    match text.split_once(' ') {
+        Some((day, date))
+            if is_among(day.trim_end_matches(['.', ',']).to_lowercase().as_str(), WEEKDAYS)
+                && date.starts_with(|letter: char| letter.is_ascii_digit())
+                && date.matches(['.', '/', '-']).count() == 2 =>
+        {
+            date
+        }
+        _ => text,
+    }
+}
+
 /// In either order of day and month.
 pub(super) fn is_date(text: &str) -> bool {
     [DateOrder::DayFirst, DateOrder::MonthFirst]
         .into_iter()
-        .any(|order| parse_date(text, Some(order)).is_ok())
+        .any(|order| parse_date(without_foreign_weekday(text), Some(order)).is_ok())
 }
 
 /// The single values within a value, however deep.
@@ -148,6 +164,7 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
             text.replace(", ", "/").split(['/', ';']).map(|part| decode(part.trim(), Kind::Length)).collect()
         }
         Kind::Moment | Kind::Length | Kind::Duration if text.ends_with('%') => Ok(text.into()),
+        Kind::Moment if without_foreign_weekday(text) != text => Ok(without_foreign_weekday(text).into()),
         Kind::Length | Kind::Duration if let Some(length) = with_known_unit(text) => Ok(length.into()),
         Kind::Moment | Kind::Length | Kind::Duration => Ok(number(text)?.unwrap_or_else(|| text.into())),
         Kind::Units => number(text)?.map_or_else(|| list(split(text, |_, _| true)), Ok),

@@ -225,6 +225,11 @@ const TASKS: &[Column] = &[
     recognised("active", Flag),
     recognised("milestone", Flag),
     recognised("priority", Text),
+    recognised("unit", Text),
+    recognised("setup", Length),
+    recognised("summary", Text),
+    recognised("from_event", Text),
+    recognised("to_event", Text),
 ];
 
 /// Only read.
@@ -414,7 +419,7 @@ impl Column {
 
     /// Whether the cells of several such columns add up.
     pub fn adds_up(&self) -> bool {
-        matches!(self.key, "after" | "before" | "needs")
+        matches!(self.key, "after" | "before" | "needs" | "status")
     }
 
     pub fn heading(&self) -> String {

@@ -59,7 +59,7 @@ pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
         }
         let cells: Vec<_> = record.iter().map(|cell| unguarded(cell.trim()).to_owned()).collect();
         match (filled(&cells).count(), cells.first()) {
-            (0, _) => {}
+            (0, _) => current.empty_rows.push(line),
             (1, Some(only)) if only.starts_with('[') && only.ends_with(']') => {
                 done.push(std::mem::replace(&mut current, grid(&only[1..only.len() - 1])));
             }

@@ -23,6 +23,10 @@ pub(crate) struct Grid {
     /// What stood between the cells of a text file.
     pub separator: Option<u8>,
     pub hidden_rows: Vec<usize>,
+    /// The rows of a text file that have only separators.
+    pub empty_rows: Vec<usize>,
+    /// How deep each row lies in a workbook's groups of rows, if at all.
+    pub row_levels: FxHashMap<usize, usize>,
     /// The cells that have their text from a merged cell above.
     pub merged_with_above: FxHashSet<(usize, usize)>,
     /// The spaces before a cell's text, where there are several.
@@ -33,6 +37,14 @@ impl Grid {
     pub(super) fn place(&self, row: usize, column: usize) -> Place {
         let sheet = if self.separator.is_some() { String::new() } else { self.name.clone() };
         Place::Cell { sheet, row, column: column + 1 }
+    }
+
+    /// In a text file, a gap in the numbers of the rows may also be a cell of several lines.
+    pub(super) fn empty_rows_above(&self, row: usize) -> usize {
+        match self.separator {
+            Some(_) => self.empty_rows.partition_point(|&empty| empty < row),
+            None => row.saturating_sub(1 + self.rows.partition_point(|&(filled, _)| filled < row)),
+        }
     }
 
     pub(super) fn is_settings(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cells::{Kind, is_blank};
+use super::cells::{Kind, is_blank, is_date};
 use super::columns::{Subject, is_among, plain};
 use super::grid::Grid;
 use super::headings::{Meaning, unit};
@@ -62,7 +62,11 @@ pub(super) fn as_tasks<'a>(grid: &'a Grid, mapping: &Mapping) -> Option<Located<
     // Titles and settings fill fewer cells than the table does.
     let widest = top.iter().map(|(_, cells)| filled(cells).count()).max()?;
     let is_setting = |cells: &[String]| {
-        filled(cells).count() == 2 && has_values(cells) && Subject::Settings.column(&cells[0]).is_some()
+        // A list without headings may begin with the task `start`.
+        let is_named = Subject::Settings
+            .column(&cells[0])
+            .is_some_and(|(column, _)| column.key != "start" || cells.iter().any(|text| is_date(text)));
+        filled(cells).count() == 2 && has_values(cells) && is_named
     };
     let index = top.iter().position(|(_, cells)| {
         filled(cells).count() > (widest / 2).max(1).min(widest - 1) && !is_setting(cells)
@@ -167,7 +171,10 @@ fn table_at<'a>(
             && subject.lists_tasks()
             && mapping.find(&grid.name, &by_letter()).is_some();
         LocatedColumn {
-            heading: written.filter(|_| !is_mapped_by_letter).cloned().unwrap_or_else(by_letter),
+            heading: written
+                .filter(|_| !is_mapped_by_letter)
+                .map(|_| in_full(headings, above, position))
+                .unwrap_or_else(by_letter),
             has_heading: written.is_some() || is_mapped_by_letter,
             unit: units.as_ref().and_then(|units| *units.get(position)?),
             used: if chart.contains(&position) { Use::Chart } else { Use::Unknown },
@@ -178,6 +185,18 @@ fn table_at<'a>(
         Located::new(grid, subject, [index, first_row], headings, (0..width).map(column).collect());
     assign_stated_uses(&mut table, mapping);
     table
+}
+
+/// A heading that recurs, such as `Start`, is told apart by the one above it, such as `Planned` or `Actual`.
+fn in_full(headings: &[String], above: &[String], position: usize) -> String {
+    let (own, examined) = (&headings[position], &headings[..headings.len().min(MOST_HEADINGS)]);
+    let over = |position: usize| above.iter().take(position + 1).rfind(|text| !text.is_empty());
+    let is_told_apart = position < MOST_HEADINGS
+        && filled(examined).any(|(other, text)| text == own && over(other) != over(position));
+    match over(position).filter(|text| is_told_apart && !values::is_figure(text)) {
+        Some(upper) => format!("{upper} {own}"),
+        None => own.clone(),
+    }
 }
 
 /// The unit under each heading, if this row gives units and no task.

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::cells::{Kind, is_blank, is_error, is_remark};
-use super::columns::{Column, Subject, plain};
-use super::filled;
+use super::columns::{Column, Subject};
 use super::grid::Grid;
 use super::headings::Meaning;
+use super::{filled, sum_rows};
 use crate::{FileError, Place};
 
 /// How many cells of a row are tried as headings, and how many columns are examined for their values.
@@ -51,9 +51,9 @@ pub(super) struct Located<'a> {
     pub subject: Subject,
     /// The index of the row of headings, or of the first row if there are no headings.
     pub index: usize,
-    /// The rows below the headings, with their numbers, less remarks, repeated headings and a last row of sums.
+    /// The rows below the headings, with their numbers, less remarks, ruled lines, repeated headings and sums.
     pub rows: Vec<(usize, &'a [String])>,
-    pub sum_row: Option<(usize, &'a [String])>,
+    pub sum_rows: Vec<(usize, &'a [String])>,
     /// How many cells a row may have, if the headings of a text file tell.
     pub stated_width: Option<usize>,
     pub columns: Vec<LocatedColumn>,
@@ -84,11 +84,12 @@ impl<'a> Located<'a> {
         let is_data = |(_, cells): &(usize, &[String])| {
             let mut own = filled(cells).filter(is_own);
             let repeats_headings = own.clone().count() == named && own.clone().all(is_heading);
-            !repeats_headings && own.next().is_some_and(|(_, text)| !is_remark(text))
+            let is_ruled = own.clone().all(|(_, text)| is_ruled_line(text));
+            !repeats_headings && !is_ruled && own.next().is_some_and(|(_, text)| !is_remark(text))
         };
         let mut rows: Vec<_> =
             grid.rows[first_row..].iter().map(|(row, cells)| (*row, &cells[..])).filter(is_data).collect();
-        let sum_row = rows.pop_if(|(_, cells)| filled(cells).next().is_some_and(|(_, text)| names_sum(text)));
+        let sum_rows = sum_rows::take(&mut rows);
         let stated_width = Some(headings.len()).filter(|&width| width > 0 && grid.separator.is_some());
         let (keys, misfits) = Default::default();
         Self {
@@ -96,7 +97,7 @@ impl<'a> Located<'a> {
             subject,
             index,
             rows,
-            sum_row,
+            sum_rows,
             stated_width,
             columns,
             keys,
@@ -200,6 +201,7 @@ impl<'a> Located<'a> {
     }
 }
 
-fn names_sum(text: &str) -> bool {
-    ["total", "totals", "grandtotal", "sum"].contains(&&*plain(text)) && text.starts_with(char::is_uppercase)
+/// Reports in plain text draw lines between their rows.
+fn is_ruled_line(text: &str) -> bool {
+    text.contains("---") && text.chars().all(|sign| "-+:| ".contains(sign))
 }

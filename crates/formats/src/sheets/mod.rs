@@ -22,6 +22,7 @@ mod record;
 mod references;
 mod rotas;
 mod spelling;
+mod sum_rows;
 mod tables;
 mod task_list;
 mod tasks;

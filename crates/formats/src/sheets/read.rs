@@ -75,7 +75,9 @@ fn problem(
         tables::read_settings(grid, above, &options.mapping, &mut settings)?;
         match located {
             None if is_preamble && grid.rows.iter().all(|(_, cells)| filled(cells).count() <= 2) => {}
-            Some(located) => tables.push(tables::read(located, guesses, &mut assembly.warnings)?),
+            Some(located) => {
+                tables.push(tables::read(located, guesses, settings.has("format"), &mut assembly.warnings)?)
+            }
             None => assembly.warnings.extend(tables::left_out(grid)),
         }
     }

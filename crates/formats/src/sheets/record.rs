@@ -23,6 +23,8 @@ pub(super) struct Record {
     pub sources: Vec<(&'static Column, Place, Option<&'static str>)>,
     /// The spaces before its name.
     pub indent: usize,
+    /// The empty rows between the headings and it.
+    pub empty_rows_above: usize,
 }
 
 impl Record {
@@ -34,6 +36,7 @@ impl Record {
             place,
             sources: Vec::new(),
             indent: 0,
+            empty_rows_above: 0,
         }
     }
 
@@ -100,6 +103,9 @@ impl Record {
                 }
             }
             (Some(known), value) if *known == value => {}
+            (Some(Value::String(known)), Value::String(more)) if column.key == "status" => {
+                known.extend(["; ", &more])
+            }
             _ => return Err(error_at(place, format!("`{}` is given twice; remove one", column.heading()))),
         }
         Ok(())

@@ -6,6 +6,7 @@ use elbowroom_model::spec::Link;
 use regex_lite::Regex;
 use unicode_normalization::UnicodeNormalization;
 
+use super::cells::with_known_unit;
 use super::columns::{is_among, plain};
 
 /// What people write for a task that has no predecessor or no successor.
@@ -23,6 +24,10 @@ static DECORATED: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?i)^(.+?)\s*[:(\[ -]\s*(FS|SS|FF|SF)\s*:?\s*([+-]?\s*\d[^)\]]*)?[)\]]?$")
         .expect("a valid pattern")
 });
+
+/// Project's kinds of link in German, French and Spanish.
+const FOREIGN_KINDS: [(&str, &str); 4] =
+    [("FS", "EA FD FC"), ("SS", "AA DD CC"), ("FF", "EE FF"), ("SF", "AE DF CF")];
 
 /// A longer number may lose digits, and so is compared as text.
 const LARGEST_EXACT: f64 = 1e15;
@@ -107,6 +112,9 @@ fn single(text: &str, is_known: &dyn Fn(&str) -> bool) -> Option<Reference> {
             name: link.from,
         });
     }
+    if let Some(link) = translated(text).filter(|link| is_known(&link.name)) {
+        return Some(link);
+    }
     let parts = DECORATED.captures(Some(text).filter(|text| text.len() <= LONGEST_DECORATED)?)?;
     let lag = parts.get(3).map_or("", |lag| lag.as_str().trim());
     let sign = if lag.starts_with(|letter: char| letter.is_ascii_digit()) { "+" } else { "" };
@@ -114,6 +122,23 @@ fn single(text: &str, is_known: &dyn Fn(&str) -> bool) -> Option<Reference> {
         name: parts[1].to_owned(),
         tail: format!(" {}{sign}{lag}", parts[2].to_uppercase()),
     })
+}
+
+/// `2 FS+1d` for `2EA+1 Tag`.
+fn translated(text: &str) -> Option<Reference> {
+    let (name, rest) =
+        text.split_at(text.find(|letter: char| !letter.is_ascii_digit()).filter(|&at| at > 0)?);
+    let (code, lag) = rest.split_at_checked(2)?;
+    let (kind, _) = FOREIGN_KINDS.iter().find(|(_, codes)| is_among(code, codes))?;
+    let lag = match lag.trim().split_at_checked(1) {
+        Some((sign @ ("+" | "-"), length)) => {
+            let length = length.replace(',', ".");
+            format!("{sign}{}", with_known_unit(&length).unwrap_or(length))
+        }
+        _ if lag.is_empty() => String::new(),
+        _ => return None,
+    };
+    Some(Reference { name: name.to_owned(), tail: format!(" {kind}{lag}") })
 }
 
 /// Only if every piece is a task.

@@ -12,7 +12,7 @@ use super::located::{Basis, Located, Use};
 use super::mapping::{Mapping, flag};
 use super::recognise::Guess;
 use super::record::Record;
-use super::{error_at, filled, tentative};
+use super::{error_at, filled, sum_rows, tentative};
 use crate::error::Parsed;
 use crate::{FileError, Place};
 
@@ -75,7 +75,13 @@ pub(super) fn left_out(grid: &Grid) -> Option<FileError> {
         .then(|| format!("sheet `{name}` has no headings that are known, and is left out").into())
 }
 
-pub(super) fn read(located: &Located, guesses: &[Guess], warnings: &mut Vec<FileError>) -> Parsed<Table> {
+/// `is_exact` says that Elbowroom wrote the file, so that each row is a record, whatever it is called.
+pub(super) fn read(
+    located: &Located,
+    guesses: &[Guess],
+    is_exact: bool,
+    warnings: &mut Vec<FileError>,
+) -> Parsed<Table> {
     let Located { grid, subject, linked_by, .. } = *located;
     let mut table =
         Table { subject, records: Vec::new(), headings: Vec::new(), linked_by, others: Vec::new() };
@@ -83,26 +89,33 @@ pub(super) fn read(located: &Located, guesses: &[Guess], warnings: &mut Vec<File
     warnings.extend(located.misfits.iter().cloned());
     warnings.extend(guesses.iter().filter_map(|guess| guess.warning(located)));
     let mut reader = RowReader { located, warnings, told: vec![false; located.columns.len()] };
-    for &(row, cells) in &located.rows {
+    let mut rows = located.rows.clone();
+    if is_exact {
+        rows.extend(&located.sum_rows);
+        rows.sort_by_key(|&(row, _)| row);
+    }
+    let empty_above_headings = grid.empty_rows_above(grid.rows[located.index].0);
+    // Where a sheet's first row lies in a group of rows, the sums stand below their groups.
+    let has_heads_above = rows.first().is_none_or(|(row, _)| !grid.row_levels.contains_key(row));
+    for (row, cells) in rows {
         if let Some(above) = table.records.last_mut().filter(|_| continues_above(located, row, cells)) {
             reader.read(above, row, cells)?;
             continue;
         }
         let mut record = Record::new(grid.place(row, filled(cells).next().map_or(0, |(first, _)| first)));
         reader.read(&mut record, row, cells)?;
-        let named_at = ["task", "name"].into_iter().find_map(|key| located.position(key));
-        record.indent =
-            named_at.and_then(|position| grid.indents.get(&(row, position))).map_or(0, |&indent| indent);
+        let named_at = NAMING.into_iter().filter_map(|key| located.position(key));
+        // Ids that are numbers may be padded to the right.
+        let named_at = named_at.filter(|&at| {
+            cells.get(at).is_some_and(|text| text.contains(char::is_alphabetic))
+                || located.position("id") != Some(at)
+        });
+        let level = grid.row_levels.get(&row).filter(|_| has_heads_above);
+        record.indent = named_at.filter_map(|position| grid.indents.get(&(row, position))).chain(level).sum();
+        record.empty_rows_above = grid.empty_rows_above(row).saturating_sub(empty_above_headings);
         table.records.push(record);
     }
-    if let Some((row, (first, text))) =
-        located.sum_row.and_then(|(row, cells)| Some((row, filled(cells).next()?)))
-    {
-        warnings.push(error_at(
-            grid.place(row, first),
-            format!("the row `{text}` is taken for a sum, and left out"),
-        ));
-    }
+    warnings.extend(sums(located).filter(|_| !is_exact));
     warnings.extend(hidden_rows(located));
     Ok(table)
 }
@@ -117,6 +130,17 @@ fn continues_above<'a>(located: &Located<'a>, row: usize, cells: &'a [String]) -
     located.subject.lists_tasks()
         && NAMING.into_iter().find(|key| located.has(key)).is_some_and(is_merged)
         && ["duration", "effort"].into_iter().all(|key| is_merged(key) || located.cell(cells, key).is_none())
+}
+
+fn sums(located: &Located) -> Option<FileError> {
+    let &(row, cells) = located.sum_rows.first()?;
+    let labels = located.sum_rows.iter().filter_map(|(_, cells)| sum_rows::label(cells));
+    let labels: Vec<_> = labels.map(|(_, text)| format!("`{text}`")).collect();
+    let message = match &labels[..] {
+        [only] => format!("the row {only} is taken for a sum, and left out"),
+        _ => format!("these rows are taken for sums, and left out: {}", abridged(&labels, ", ")),
+    };
+    Some(error_at(located.grid.place(row, sum_rows::label(cells)?.0), message))
 }
 
 fn hidden_rows(located: &Located) -> Option<FileError> {

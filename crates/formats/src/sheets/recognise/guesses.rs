@@ -11,16 +11,19 @@ use crate::sheets::error_at;
 use crate::sheets::known::Names;
 use crate::sheets::located::Located;
 use crate::sheets::mapping::flag;
-use crate::sheets::task_list::day_in;
+use crate::sheets::task_list::{day_in, time_of_day};
 use crate::text::narrowed;
 
 /// How the words of a heading begin.
-const OF_PREDECESSORS: &str = "pred preced prereq depend after follow wait prev blocked vorg voorg";
+const OF_PREDECESSORS: &str =
+    "pred preced prereq depend after follow wait prev blocked vorgäng vorgaeng voorg";
 const OF_SUCCESSORS: &str = "successor before next blocks nachf";
 const OF_NEEDS: &str = "resourc ressourc recurs craft trade crew skill machine equipment tool owner assign responsib \
     worker staff technician operator role who manpower personnel people engineer contractor workcent";
 const OF_STARTS: &str = "start begin release arriv anfang";
 const OF_ENDS: &str = "finish end deadline due target depart deliver";
+
+const OF_PROGRESS: &str = "actual complet done progress";
 
 const OF_OTHER_DATES: &str = "creat updat modif open clos report rais baseline";
 
@@ -31,7 +34,7 @@ pub(in crate::sheets) struct Guess {
     pub position: usize,
     /// What a mapping would say.
     pub meaning: String,
-    /// `links`, `needs` or `dates`: what a plan would be wrong without.
+    /// `links`, `needs`, `dates` or `progress`: what a plan would be wrong without.
     looks_like: Option<&'static str>,
 }
 
@@ -89,6 +92,21 @@ fn constraint(
         (true, false, _) => ("finish", "finish"),
         _ => ("release", "due"),
     };
+    let is_actual = words.iter().any(|word| is_among(word, "actual completed finished done"));
+    if dates > MOSTLY && is_actual && of_tasks {
+        return Some((if says(OF_STARTS) { "started" } else { "finished" }, "progress"));
+    }
+    // The column of dates beside it has the warning.
+    if table.all(position, |text| time_of_day(text).is_some())
+        && position > 0
+        && table.share(position - 1, is_date) > MOSTLY
+    {
+        return None;
+    }
+    if of_tasks && !table.has("percent_complete") && table.all(position, |text| text.ends_with('%')) {
+        return (says(OF_PROGRESS) || !says(OF_NEEDS) && table.texts(position).any(|text| text == "100%"))
+            .then_some(("percent complete", "progress"));
+    }
     if dates > MOSTLY {
         return Some((if says(OF_STARTS) { start } else { end }, "dates"));
     }

@@ -2,6 +2,7 @@
 //! heading together with cells that fit, and then the cells alone.
 
 pub(super) mod chart;
+mod exports;
 mod guesses;
 mod links;
 mod needs;
@@ -100,12 +101,19 @@ fn columns(table: &mut Located, supply: &Names) {
         return;
     }
     three_estimates(table);
+    exports::events(table);
     by_words(table, supply);
+    exports::ids_that_parents_name(table);
+    exports::jobs_of_operations(table);
+    exports::crew_sizes(table);
     withdraw_misfits(table);
+    exports::summaries(table);
     needs::crafts(table);
     links::by_heading(table);
     links::by_values(table, false);
     work_by_values(table);
+    exports::units_of_time(table);
+    exports::refuse_operations_side_by_side(table);
     names_by_values(table);
     dates_by_values(table);
 }
@@ -146,6 +154,14 @@ fn by_words(table: &mut Located, supply: &Names) {
             table.set_use(position, Use::Key((column, unit), Basis::Values));
         }
     }
+    // A vehicle is a job only beside orders or operations, which may stand to its right.
+    let is_job = |&position: &usize| {
+        words::meaning(table.heading(position))
+            .is_some_and(|(column, _)| column.key == "job" && values::fits(table, position, column, supply))
+    };
+    if let Some(position) = table.unknown().into_iter().find(is_job).filter(|_| !table.has("job")) {
+        table.recognise(position, "job");
+    }
     // `Date`, beside times of day.
     if table.has("start_time") && !table.has("planned_start") {
         let dated = table.unknown().into_iter().find(|&position| table.all(position, is_date));
@@ -167,6 +183,7 @@ fn withdraw_misfits(table: &mut Located) {
     let lacks = [
         ("links", table.position("links").is_some_and(|at| table.all(at, |text| !is_flow(text)))),
         ("amount", !table.has_any(&["needs", "craft"])),
+        ("setup", !table.has("duration")),
         ("least", !table.has("most")),
         ("most", !table.has("least")),
         ("start_time", !table.has("planned_start")),

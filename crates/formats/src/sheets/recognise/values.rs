@@ -10,7 +10,7 @@ use crate::sheets::headings::Meaning;
 use crate::sheets::known::{Names, names_in};
 use crate::sheets::located::Located;
 use crate::sheets::references::link_kind;
-use crate::sheets::task_list::{day_in, outline_number, share_done, time_of_day, urgency};
+use crate::sheets::task_list::{day_in, operation_number, outline_number, share_done, time_of_day, urgency};
 use crate::text::narrowed;
 
 /// The share of a column of names that must differ from each other.
@@ -19,7 +19,7 @@ const DISTINCT_NAMES: f64 = 0.6;
 /// Order numbers have at least this many digits, and the numbers of steps have fewer.
 const DIGITS_OF_ORDER: usize = 4;
 
-fn as_number(text: &str) -> Option<f64> {
+pub(super) fn as_number(text: &str) -> Option<f64> {
     number(&narrowed(text)).ok()??.as_f64()
 }
 
@@ -150,14 +150,18 @@ pub(super) fn fits(table: &Located, position: usize, column: &Column, supply: &N
     match column.key {
         "name" => names_tasks() && table.share(position, |text| !is_figure(text) && !is_flag(text)) > MOSTLY,
         "duration" => needed(&is_length),
-        "least" | "most" | "remaining" => all(&is_length),
+        "least" | "most" | "remaining" | "setup" => all(&is_length),
+        // These are judged as a pair, or under any heading.
+        "from_event" | "to_event" | "summary" => false,
         "effort" => !table.has("duration") && all(&is_length),
         "crew" => all(&is_whole),
         // Links are judged together with the ids that they name.
         "after" | "before" => false,
         "link_type" => all(&|text| text.split([',', ';']).all(|kind| link_kind(kind).is_some())),
         "lag" => all(&|text| text.split([',', ';']).all(|lag| parse_length(lag).is_some())),
-        "sequence" => all(&is_whole),
+        "sequence" => {
+            all(&|text| is_whole(text) || as_number(text).is_none() && operation_number(text).is_some())
+        }
         "outline_level" => all(&is_whole) && are_levels(table, position),
         "group" => !table.has_any(&["wbs", "outline_level"]),
         // Two columns of tasks with the same name need telling apart. Otherwise their ids stay as they are.

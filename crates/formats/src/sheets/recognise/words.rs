@@ -9,33 +9,36 @@ use crate::sheets::headings::{LONGEST_HEADING, Meaning, unit};
 use crate::text::narrowed;
 
 /// Each key of a table of tasks, and the headings for it, without spaces or the words of [`QUALIFIERS`].
-const VOCABULARY: [(&str, &str); 32] = [
+const VOCABULARY: [(&str, &str); 36] = [
     (
         "name",
         "name title nametitle summary subject description desc label item workitem workpackage deliverable feature story \
-        shorttext operationshorttext operationdescription operationname stepname stepdescription process subtask \
-        actividad tarea nombre atividade tarefa nome attività nom activité naam vorgangsname zadanie задача 任务 任务名称 タスク タスク名",
+        shorttext oprshorttext opshorttext kurztext kurztextvorgang vorgangskurztext operationshorttext operationdescription operationname stepname stepdescription process subtask \
+        actividad tarea nombre atividade tarefa nome attività nom activité naam vorgangsname zadanie задача \
+        наименование наименованиеработ operación 任务 任务名称 タスク タスク名 이름",
     ),
     (
         "duration",
         "duration durations dur time length estimate processingtime processing proctime processtime cycletime \
-        runtime operationtime likely mostlikely mostprobable realistic duración duracion duração duracao durata duree \
-        tiempo tempo varighet czas durasi длительность 期間 工期 持续时间 기간",
+        run runtime operationtime estdur dauer duur durée likely mostlikely mostprobable realistic duración duracion duração duracao durata duree \
+        tiempo tempo varighet czas durasi длительность продолжительность 期間 工期 持续时间 기간",
     ),
+    ("setup", "setup setuptime rüstzeit"),
     ("least", "optimistic best bestcase optimista"),
     ("most", "pessimistic worst worstcase pesimista"),
-    ("effort", "work effort workload labour labor arbeit aufwand"),
+    ("effort", "work effort workload labour labor arbeit aufwand 工数 見積工数"),
     (
         "crew",
         "crew crewsize crewqty people persons headcount manpower men workers teamsize numberpeople nopeople \
-        numberworkers noworkers numberpersons numbercapacities",
+        numberworkers noworkers numberpersons numbercapacities anzahl anzahlpersonen personen aantal",
     ),
     (
         "after",
         "predecessor predecessors pred preds prec precedence precedences precedent precedents preceding previous \
         prior prerequisite prerequisites prereq prereqs dependency dependencies dependson dependenton deps dep blockedby \
         waitsfor waitfor waitingon comesafter startafter startsafter predecesor predecesores predecesora predecesoras \
-        predecessora predecessoras prédécesseurs antécédents precedentes dependencias 先行タスク 前置任务",
+        predecessora predecessoras prédécesseurs antécédents precedentes dependencias \
+        предшественники 선행작업 先行タスク 前置任务",
     ),
     (
         "before",
@@ -50,37 +53,43 @@ const VOCABULARY: [(&str, &str); 32] = [
     (
         "order",
         "order orderno ordernumber orderid workorder workorderno workordernumber workorderid wo wono wonum \
-        wonumber productionorder auftrag aufnr werkorder",
+        wonumber productionorder auftrag aufnr werkorder pedido",
     ),
     (
         "sequence",
         "sequence seq seqno sequenceno sequencenumber operation operationno operationnumber operationnum \
-        operationid operationseq operationsequence op opno opnum opseq oper operno opac step stepno stepnumber vorgang vornr",
+        operationid operationseq operationsequence op opno opnum opseq oper operno opac step stepno stepnumber \
+        vorgang vornr secuencia",
     ),
     (
         "wbs",
         "wbs wbsno wbsnumber wbscode wbsid outline outlinenumber outlineno gliederungsnummer psp pspcode edt",
     ),
     ("outline_level", "level wbslevel indent indentlevel gliederungsebene"),
-    ("group", "parent parentid parentname"),
+    ("group", "parent parentid parentname parentwo parentworkorder parentorder"),
+    ("summary", "issummary rowtype"),
+    ("from_event", "i fromnode fromevent startnode startevent tail tailevent"),
+    ("to_event", "j tonode toevent endnode endevent head headevent"),
     (
         "job",
         "jobname projectname projectid vehicleid vehicleno vehiclenumber assetid assetno assetnumber fleetno \
-        fleetnumber unitno unitnumber tailnumber aircraft",
+        fleetnumber unitno unitnumber tailnumber aircraft assetnum functionalloc functionallocation fahrzeug",
     ),
     (
         "craft",
-        "craft crafts craftcode trade trades discipline workcenter workcentre workctr mainworkcenter arbeitsplatz gewerk skill skills",
+        "craft crafts craftcode trade trades discipline workcenter workcentre workctr mainworkcenter \
+        operworkcenter operationworkcenter arbeitsplatz gewerk skill skills",
     ),
     (
         "needs",
         "resource resources resourcename resourcenames resourceid resourceids resourcetype assignedresources machine machines \
-        machineid machineno machinename equipment workstation ressource ressourcen ressourcennamen ressources recurso recursos",
+        machineid machineno machinename equipment workstation ressource ressourcen ressourcennamen ressources recurso recursos \
+        maschine máquina",
     ),
     (
         "planned_start",
         "start startdate starttime startdatetime starts begin begindate beginning from datestart basicstart \
-        basicstartdate targetstart startday anfang beginn début debut datededébut inicio fechainicio fechadeinicio início datainício \
+        basicstartdate targstartdate schedstart earlstartdate targetstart startday anfang beginn début debut datededébut inicio fechainicio fechadeinicio início datainício \
         inizio startdatum 開始 開始日 开始 开始时间",
     ),
     (
@@ -89,7 +98,11 @@ const VOCABULARY: [(&str, &str); 32] = [
         basicfinishdate targetfinish endday finishday ende fin datedefin fechafin fechadefin término fim fine einde einddatum enddatum 終了 終了日 完成时间",
     ),
     ("started", "actualstart actualstartdate"),
-    ("finished", "actualfinish actualfinishdate actualend actualenddate"),
+    (
+        "finished",
+        "actualfinish actualfinishdate actualend actualenddate completedon finishedon doneon \
+        datecompleted completeddate",
+    ),
     ("remaining", "remaining remainingduration"),
     ("deadline", "deadline deadlinedate"),
     ("constraint_type", "constraint constrainttype"),
@@ -99,12 +112,16 @@ const VOCABULARY: [(&str, &str); 32] = [
         "percent_complete",
         "percent percentcomplete percentcompleted percentdone percentprogress percentagecomplete pctcomplete \
         complete completed completepercent completion completionpercent completionpercentage done donepercent progress \
-        progresspercent progresspct progresspercentage percentabgeschlossen fortschritt avancement avance progreso",
+        progresspercent progresspct progresspercentage percentabgeschlossen fortschritt avancement avance progreso \
+        erledigt gereed voortgang 進捗 进度 완료",
     ),
-    ("status", "status state systemstatus userstatus wostatus orderstatus operationstatus estado statut"),
+    (
+        "status",
+        "status state systemstatus userstatus wostatus orderstatus operationstatus estado statut anwenderstatus",
+    ),
     ("active", "active aktiv"),
     ("milestone", "milestone ismilestone meilenstein"),
-    ("priority", "priority prio priorität prioriteit"),
+    ("priority", "priority wopriority prio priorität prioriteit"),
 ];
 
 /// Words that change nothing of what a column is.

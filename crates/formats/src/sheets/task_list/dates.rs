@@ -62,6 +62,7 @@ pub(super) fn moment(value: &Value, order: Option<DateOrder>) -> Result<DateTime
 pub(super) fn read(list: &mut TaskList) -> Parsed {
     list.date_order = stated_order(list);
     constraints(list);
+    inherit_starts(list);
     let starts = || list.tasks().filter_map(|row| row.record.fields.get("planned_start"));
     let is_day_number = |start: &Value| start.is_number() && serial_date(start).is_none();
     let mut releases = Vec::new();
@@ -82,6 +83,19 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         list.rows[at].record.derive("planned_start", release, "planned_start");
     }
     Ok(())
+}
+
+/// Maximo dates a work order, and not its tasks.
+fn inherit_starts(list: &mut TaskList) {
+    for at in 0..list.rows.len() {
+        let (above, [row, ..]) = list.rows.split_at_mut(at) else { continue };
+        let of_parent = row.parent.and_then(|parent| above[parent].record.fields.get("planned_start"));
+        if let Some(start) =
+            of_parent.filter(|_| !row.record.has("planned_start") && !row.record.has("planned_finish"))
+        {
+            row.record.derive("planned_start", start.clone(), "planned_start");
+        }
+    }
 }
 
 /// The order of day and month that the settings give, or that any date shows.

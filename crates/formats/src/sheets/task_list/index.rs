@@ -27,14 +27,15 @@ pub(super) struct Index {
     places: Vec<(usize, usize)>,
     /// Whether a name that its own job lacks may mean a row of another. It may also mean a task of the job's routine.
     looks_further: bool,
-    counts_rows: bool,
+    /// If links count the rows, whether there are empty ones that count too.
+    pub counts_rows: Option<bool>,
 }
 
 impl Index {
     pub fn of(list: &TaskList) -> Self {
         let looks_further = list.naming == "id" || list.is_alone && !list.is_exact;
         let mut index =
-            Self { rows: FxHashMap::default(), places: Vec::new(), looks_further, counts_rows: false };
+            Self { rows: FxHashMap::default(), places: Vec::new(), looks_further, counts_rows: None };
         let (mut jobs, mut sections) = (FxHashMap::default(), FxHashMap::default());
         for (at, row) in list.rows.iter().enumerate() {
             let job = *jobs.entry(&row.owner).or_insert(at);
@@ -61,9 +62,18 @@ impl Index {
                 }
             }
         }
-        if !list.is_exact && list.is_alone && list.naming != "id" && index.are_row_numbers(list) {
-            index.counts_rows = true;
-            (0..list.rows.len()).for_each(|at| index.add(Scope::RowNumber, (at + 1).to_string(), at));
+        if list.is_exact || !list.is_alone || list.naming == "id" {
+            return index;
+        }
+        // Programs number their empty rows too. A person who counts may not.
+        let with_empty: Vec<_> =
+            (1..).zip(&list.rows).map(|(count, row)| count + row.record.empty_rows_above).collect();
+        let numberings = [with_empty, (1..=list.rows.len()).collect()];
+        if let Some(numbers) = numberings.into_iter().find(|numbers| index.are_row_numbers(list, numbers)) {
+            index.counts_rows = Some(numbers.last() > Some(&numbers.len()));
+            for (at, number) in numbers.into_iter().enumerate() {
+                index.add(Scope::RowNumber, number.to_string(), at);
+            }
         }
         index
     }
@@ -77,12 +87,13 @@ impl Index {
 
     /// Whether every link is the number of an earlier row and nothing else, as in a sheet that was copied from a
     /// program without the numbers in its margin.
-    fn are_row_numbers(&self, list: &TaskList) -> bool {
+    fn are_row_numbers(&self, list: &TaskList, numbers: &[usize]) -> bool {
         let mut has_any = false;
         for (at, row) in list.rows.iter().enumerate() {
             let items = row.record.fields.get("after").map(names_in).unwrap_or_default();
-            let is_earlier =
-                |name: &str| folded(name).parse().is_ok_and(|number: usize| (1..=at).contains(&number));
+            let is_earlier = |name: &str| {
+                folded(name).parse().is_ok_and(|number: usize| numbers[..at].binary_search(&number).is_ok())
+            };
             for link in references(&items, &is_earlier)
                 .iter()
                 .filter(|link| !is_no_task(&link.name) || link.name == "0")
@@ -97,10 +108,6 @@ impl Index {
             }
         }
         has_any
-    }
-
-    pub fn counts_rows(&self) -> bool {
-        self.counts_rows
     }
 
     /// The row that the row `at` means by a name.

@@ -68,10 +68,11 @@ impl Attached {
 
 pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
     let index = Index::of(list);
-    if index.counts_rows() {
+    if let Some(counts_empty) = index.counts_rows {
+        let empty = if counts_empty { ", the empty ones too" } else { "" };
         list.warn(
             "after",
-            "no column has the numbers that the links name, so they count the rows from 1".to_owned(),
+            format!("no column has the numbers that the links name, so they count the rows from 1{empty}"),
         );
     }
     let has_kinds = list

@@ -2,9 +2,11 @@
 //!
 //! Each step takes its own keys out of the records, and tells in a warning what it made of them.
 
+mod arrows;
 mod calendar;
 mod dates;
 mod index;
+mod lengths;
 mod links;
 mod names;
 mod needs;
@@ -12,11 +14,14 @@ mod operations;
 mod outline;
 mod priority;
 mod progress;
+mod spans;
 
 pub(super) use dates::{day_in, time_of_day};
 use elbowroom_model::spec::DateOrder;
 use jiff::civil::DateTime;
-pub(super) use outline::outline_number;
+pub(super) use lengths::unit_in_cell;
+pub(super) use operations::operation_number;
+pub(super) use outline::{marks_summary, outline_number};
 pub(super) use priority::urgency;
 pub(super) use progress::share_done;
 
@@ -130,10 +135,13 @@ pub(super) fn interpret(
 impl TaskList<'_> {
     fn interpret(&mut self, records: Vec<Record>, attached: &mut links::Attached) -> Parsed {
         names::read(self, records)?;
+        lengths::read(self)?;
+        operations::fill_orders(self);
         outline::read(self)?;
         names::tell_apart(self);
         links::read(self, attached)?;
         operations::chain(self)?;
+        arrows::link(self)?;
         progress::leave_out(self);
         links::bridge(self);
         dates::read(self)?;

@@ -40,6 +40,7 @@ pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
             unite_spellings(list, &mut records, key);
         }
         name_sections(list.naming, &mut records);
+        name_phases(list.naming, &mut records);
     }
     let orders_are_jobs = !table.has("job")
         && !table.has("routine")
@@ -47,10 +48,17 @@ pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
         && list.naming != "order"
         && (records.iter().any(|record| record.has("sequence")) || has_namesakes(&records, list.naming));
     let mut has_told = false;
+    let repeats_jobs =
+        records.windows(2).any(|pair| pair[0].has("job") && pair[0].text("job") == pair[1].text("job"));
     for mut record in records {
         let stated = record.text(list.naming).map(str::to_owned);
         let mut order = record.take_text("order");
-        if orders_are_jobs && let Some(order) = order.take() {
+        // Where each row names its vehicle, a new order without one is for none.
+        let is_own_job =
+            repeats_jobs && !record.has("job") && list.rows.last().is_some_and(|above| above.order != order);
+        if (orders_are_jobs || is_own_job)
+            && let Some(order) = order.take()
+        {
             record.derive("job", order, "order");
         }
         let mut owner = owner_of(&mut record)?;
@@ -144,6 +152,22 @@ fn name_sections(naming: &str, records: &mut [Record]) {
     for record in records.iter_mut().filter(|record| record.fields.len() == 1 && !record.has(naming)) {
         if let Some(name) = record.take("task").or_else(|| record.take("name")) {
             record.fields.insert(naming.to_owned(), name);
+        }
+    }
+}
+
+/// A row with a phase and no task is that phase's own. The rows below it need not repeat the phase.
+fn name_phases(naming: &str, records: &mut [Record]) {
+    let mut phase = None;
+    for record in records {
+        if !record.has(naming)
+            && !record.has("name")
+            && let Some(name) = record.take("group")
+        {
+            record.fields.insert(naming.to_owned(), name.clone());
+            phase = Some(name);
+        } else if let Some(phase) = phase.clone().filter(|_| !record.has("group")) {
+            record.fields.insert("group".to_owned(), phase);
         }
     }
 }

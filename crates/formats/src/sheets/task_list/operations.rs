@@ -4,7 +4,7 @@ use elbowroom_model::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::RowLink;
-use super::{Row, TaskList};
+use super::{Row, TaskList, progress};
 use crate::error::Parsed;
 use crate::sheets::columns::{is_among, plain};
 use crate::sheets::located::Basis;
@@ -13,6 +13,52 @@ use crate::sheets::references::folded;
 
 /// Under these headings, a task's number is its place in an order.
 const NUMBERED: &str = "operation step vorgang";
+
+/// What the first row of a work order may say for all its rows.
+const OF_WHOLE_ORDER: [&str; 4] = ["status", "release", "due", "deadline"];
+
+/// `10` for `10` or `OP10`.
+pub(in crate::sheets) fn operation_number(text: &str) -> Option<f64> {
+    let prefix = text.get(..2).filter(|prefix| prefix.eq_ignore_ascii_case("op")).unwrap_or_default();
+    let number =
+        if prefix.is_empty() { text } else { text[prefix.len()..].trim_start_matches([' ', '-', '.']) };
+    number.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Gives all rows of an order what only its first row states.
+pub(super) fn fill_orders(list: &mut TaskList) {
+    let is_same_order = |one: &Row, other: &Row| (&one.owner, &one.order) == (&other.owner, &other.order);
+    if list.is_exact || !list.table.has("order") {
+        return;
+    }
+    // A job's dates are lifted to it later.
+    let are_jobs =
+        list.rows.windows(2).all(|pair| pair[0].owner != pair[1].owner || pair[0].order == pair[1].order);
+    for key in OF_WHOLE_ORDER.into_iter().filter(|&key| key == "status" || !are_jobs) {
+        let orders = || list.rows.chunk_by(is_same_order);
+        let is_on_first_rows = orders().any(|rows| rows.len() > 1 && rows[0].record.has(key))
+            && orders().all(|rows| rows[1..].iter().all(|row| !row.record.has(key)));
+        // If only first rows are done, their orders may have just begun.
+        let is_of_orders = key != "status"
+            || orders().any(|rows| rows[0].record.text(key).is_some_and(|status| !progress::is_done(status)));
+        if !is_on_first_rows || !is_of_orders {
+            continue;
+        }
+        for rows in list.rows.chunk_by_mut(is_same_order) {
+            let [first, rest @ ..] = rows else { continue };
+            let Some(value) = first.record.fields.get(key) else { continue };
+            for row in rest {
+                row.record.derive(key, value.clone(), key);
+                row.record.assume_unit(key, first.record.unit_of(key));
+            }
+        }
+        let warning = format!(
+            "only an order's first row has a `{}`, so it holds for the whole order",
+            list.heading(key)
+        );
+        list.warn(key, warning);
+    }
+}
 
 /// Copies the tasks' names to `sequence`, if they are operation numbers. Under any heading, numbers that begin anew
 /// in each job are.
@@ -104,7 +150,8 @@ fn routings(list: &TaskList, numbers: &[Option<String>]) -> Vec<Vec<(f64, usize)
     let numbered = list.rows.iter().zip(numbers).enumerate().filter(|(_, (row, _))| !row.is_summary);
     let numbered: Vec<_> =
         numbered.filter_map(|(index, (row, number))| Some((index, row, number.as_deref()?))).collect();
-    let are_numbers = numbered.iter().all(|(.., number)| number.parse().is_ok_and(f64::is_finite));
+
+    let are_numbers = numbered.iter().all(|(.., number)| operation_number(number).is_some());
     let mut groups = FxHashMap::default();
     let group_of = |row: &'_ Row| (row.parent, row.record.text("group").map(str::to_owned));
     let begin_anew = numbered.iter().any(|&(_, row, number)| {
@@ -116,7 +163,8 @@ fn routings(list: &TaskList, numbers: &[Option<String>]) -> Vec<Vec<(f64, usize)
             .entry((&row.owner, &row.order, begin_anew.then(|| group_of(row))))
             .or_insert(routings.len());
         routings.resize_with(routings.len().max(place + 1), Vec::new);
-        routings[place].push((number.parse().ok().filter(|_| are_numbers).unwrap_or(index as f64), index));
+        routings[place]
+            .push((operation_number(number).filter(|_| are_numbers).unwrap_or(index as f64), index));
     }
     routings
 }

@@ -1,13 +1,15 @@
-//! Which rows are summaries of others: by levels, outline numbers, a column of parents, indents or rows of titles.
+//! Which rows are summaries of others: by levels, outline numbers, a column of parents, indents, rows of titles,
+//! marks or dates.
 
 use elbowroom_model::limits;
 use elbowroom_model::time::parse_length;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::{Row, TaskList, counted};
+use super::{Row, TaskList, counted, spans};
 use crate::error::Parsed;
-use crate::sheets::cells::bare;
+use crate::sheets::cells::{Kind, bare, decode};
+use crate::sheets::columns::{is_among, plain};
 use crate::sheets::week::USUAL_DAY;
 
 /// What a summary's row only sums up from its tasks.
@@ -24,11 +26,17 @@ const SUMMED_UP: [&str; 10] = [
     "percent_complete",
 ];
 
-type Parents = Vec<Option<usize>>;
+pub(super) type Parents = Vec<Option<usize>>;
 
 /// `1` for `1.0` and `1.`, which are other ways to number the top level.
 pub(in crate::sheets) fn outline_number(text: &str) -> &str {
     text.trim_end_matches('.').trim_end_matches(".0")
+}
+
+/// Whether a cell says that its row is a summary.
+pub(in crate::sheets) fn marks_summary(text: &str) -> bool {
+    decode(text, Kind::Flag).is_ok_and(|flag| flag == true)
+        || is_among(&plain(text), "summary summarytask wbssummary")
 }
 
 pub(super) fn read(list: &mut TaskList) -> Parsed {
@@ -42,7 +50,15 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
     let by_convention = || {
         let by_ids = by_numbers(rows, |row| Some(&row.stated));
         let by_indents = by_levels(rows, |row| Some(row.record.indent as f64));
-        let found = [("ids", by_ids), ("indents", by_indents), ("rows of titles", by_titles(rows))];
+        let is_marked = |row: &Row| row.record.text("summary").is_some_and(marks_summary);
+        let by_dates = if list.table.has("summary") { Vec::new() } else { spans::parents(rows) };
+        let found = [
+            ("ids", by_ids),
+            ("indents", by_indents),
+            ("rows of titles", by_titles(rows)),
+            ("marks", by_marks(rows, is_marked)),
+            ("dates", by_dates),
+        ];
         found.into_iter().find(|(_, parents)| parents.iter().any(Option::is_some) && are_sums(rows, parents))
     };
     let parents = if list.table.has("outline_level") {
@@ -81,7 +97,7 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
     warn_of_lost_numbers(list);
     for row in &mut list.rows {
         let summed_up = SUMMED_UP.into_iter().filter(|_| row.is_summary);
-        for key in summed_up.chain(["outline_level", "wbs"]) {
+        for key in summed_up.chain(["outline_level", "wbs", "summary"]) {
             row.record.take(key);
         }
     }
@@ -142,6 +158,25 @@ fn by_titles(rows: &[Row]) -> Parents {
         return Vec::new();
     }
     by_levels(rows, |row| Some(if is_title(row) { 0.0 } else { 1.0 }))
+}
+
+/// A marked row heads those below it. One that another follows at once heads that too.
+fn by_marks(rows: &[Row], is_marked: impl Fn(&Row) -> bool) -> Parents {
+    let (mut outer, mut inner, mut parents) = (None, None, Parents::new());
+    for (at, row) in rows.iter().enumerate() {
+        let parent = if !is_marked(row) {
+            inner
+        } else if rows.get(at + 1).is_some_and(&is_marked) {
+            let chained = outer.filter(|&outer| outer + 1 == at);
+            outer = Some(at);
+            chained
+        } else {
+            inner = Some(at);
+            outer
+        };
+        parents.push(parent.filter(|&parent: &usize| rows[parent].owner == row.owner));
+    }
+    parents
 }
 
 /// Whether no parent is shorter than a task under it. If one is, it is work of its own.

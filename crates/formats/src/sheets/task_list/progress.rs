@@ -20,15 +20,24 @@ use crate::sheets::week::Week;
 use crate::text::written;
 
 /// The first word of a status, or any code of SAP or Maximo within it.
-const DONE: &str = "done complete completed finished closed resolved erledigt abgeschlossen fertig gereed afgerond terminé completado concluído";
-const DONE_CODES: &str = "CNF TECO CLSD COMP CLOSE";
-const CANCELLED: &str = "cancelled canceled cancel void deleted dropped rejected withdrawn inactive storniert geannuleerd annulé cancelado";
-const CANCELLED_CODES: &str = "CAN DLFL DLT";
+const DONE: &str = "done complete completed finished closed resolved erledigt abgeschlossen fertig gereed afgerond \
+    terminé terminée terminado terminada completado completada finalizado finalizada hecho concluído concluída 完了 已完成";
+const DONE_CODES: &str = "CNF TECO CLSD COMP CLOSE RÜCK TABG ABGS";
+const CANCELLED: &str = "cancelled canceled cancel void deleted dropped rejected withdrawn inactive storniert geannuleerd \
+    annulé annulée cancelado cancelada";
+const CANCELLED_CODES: &str = "CAN DLFL DLT LÖVM LÖKZ";
 
-fn has_status(text: &str, first_words: &str, codes: &str) -> bool {
-    let is_plain = !text.contains(char::is_numeric);
-    is_plain && words::of(text).first().is_some_and(|word| is_among(word, first_words))
-        || text.split_whitespace().any(|code| is_among(code, codes))
+/// Of several columns of statuses, any may say so.
+fn has_status(statuses: &str, first_words: &str, codes: &str) -> bool {
+    statuses.split("; ").any(|text| {
+        let is_plain = !text.contains(char::is_numeric);
+        is_plain && words::of(text).first().is_some_and(|word| is_among(word, first_words))
+            || text.split_whitespace().any(|code| is_among(code, codes))
+    })
+}
+
+pub(super) fn is_done(status: &str) -> bool {
+    has_status(status, DONE, DONE_CODES)
 }
 
 /// A cell of a column of progress: its number, and whether that is known to be a share of 1.
@@ -126,7 +135,7 @@ fn shares(list: &mut TaskList) -> Parsed<Vec<f64>> {
                 |(figure, is_share)| if are_percentages && !is_share { figure / 100.0 } else { figure },
             );
         if let Some(status) = row.record.take_text("status").filter(|_| row.is_task()) {
-            let is_done = has_status(&status, DONE, DONE_CODES);
+            let is_done = is_done(&status);
             share = if is_done { 1.0 } else { share };
             if is_done { &mut done } else { &mut open }.insert(format!("`{status}`"));
         }

@@ -57,6 +57,8 @@ fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
 #[derive(Default)]
 struct Marks {
     hidden_rows: Vec<RangeInclusive<usize>>,
+    /// The rows that lie in groups of rows, and how deep.
+    grouped_rows: Vec<(RangeInclusive<usize>, usize)>,
     /// The rows and the first column of each merged cell.
     merged: Vec<(RangeInclusive<usize>, usize)>,
     /// The formulas with no saved value.
@@ -108,6 +110,11 @@ impl<'a> GridBuilder<'a> {
         self.mark_unsaved(&marks.unsaved)?;
         for (rows, column) in &marks.merged {
             self.fill_down(rows, *column)?;
+        }
+        for (rows, level) in &marks.grouped_rows {
+            for index in self.indices(rows) {
+                self.grid.row_levels.insert(self.grid.rows[index].0, *level);
+            }
         }
         for rows in &marks.hidden_rows {
             self.grid

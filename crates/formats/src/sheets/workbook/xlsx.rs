@@ -154,6 +154,10 @@ fn marks(archive: &mut Archive, part: &str) -> Parsed<Marks> {
                     if attribute(&tag, "hidden").is_some_and(|flag| flag == "1" || flag == "true") {
                         marks.hidden_rows.push(row..=row);
                     }
+                    let level = attribute(&tag, "outlineLevel").and_then(|level| level.parse::<u8>().ok());
+                    marks
+                        .grouped_rows
+                        .extend(level.filter(|&level| level > 0).map(|level| (row..=row, level.into())));
                 }
                 "c" => {
                     (row, column) = attribute(&tag, "r")
