@@ -62,7 +62,7 @@ class Row:
 
 
 class Generator:
-    """Avoids what MPXJ's scheduler does not do as Project does: docs/microsoft-project.md lists that."""
+    """Makes one file, with some of the features."""
 
     def __init__(self, seed: int, features: set[str]) -> None:
         self.random = random.Random(seed)

@@ -116,7 +116,7 @@ impl Xer {
     fn starts(&self, expected: &str) -> String {
         let outcome = Desk::with("p.xer", self.text()).expect(0, "metrics p.xer --json");
         assert_dates(&serde_json::from_str(&outcome.stdout).unwrap(), "earliest_at", expected);
-        outcome.stderr
+        outcome.warnings()
     }
 
     /// Checks when the shortest schedule ends, and that there is a safe plan. Returns the warnings.
@@ -124,7 +124,7 @@ impl Xer {
     fn ends(&self, expected: &str) -> String {
         let desk = Desk::with("p.xer", self.text());
         assert_eq!(last_end(&desk.json(0, "solve p.xer")), format!("2027-03-{expected}:00:00"));
-        let warnings = desk.expect(0, "plan p.xer -o plan.json").stderr;
+        let warnings = desk.expect(0, "plan p.xer -o plan.json").warnings();
         desk.expect(0, "check plan.json");
         warnings
     }
@@ -158,7 +158,7 @@ fn a_small_file_keeps_its_ids_names_and_lag() {
     assert_eq!(schedule["tasks"].as_array().unwrap().len(), 3);
     assert_eq!(last_end(&schedule), "2027-03-05T16:00:00");
     assert_eq!(row(&schedule["tasks"], "A20")["name"], "pull bundle");
-    assert_eq!(desk.expect(0, "plan small.xer").stderr, "");
+    assert_eq!(desk.expect(0, "plan small.xer").warnings(), "");
     assert_told(&desk.expect(2, "convert small.xer -o out.xer").stderr, "`.xer` is read, but not written");
 }
 

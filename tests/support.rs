@@ -13,6 +13,13 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+impl Outcome {
+    /// One on each line.
+    pub fn warnings(&self) -> String {
+        self.stderr.split_inclusive('\n').filter(|line| line.starts_with("warning: ")).collect()
+    }
+}
+
 pub fn fixture(name: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "../../fixtures", name].iter().collect()
 }

@@ -138,3 +138,21 @@ fn a_loop_of_links_is_bad_input() {
     let refusal = File::of(&[&day_with(after(2)), &day_with(after(1))]).desk().expect(2, "plan p.xml").stderr;
     assert!(refusal.contains("p.xml:2: a loop: `1` -> `2` -> `1`"), "{refusal}");
 }
+
+#[test]
+fn the_successor_of_a_manual_summary_waits_for_its_finish() {
+    let tasks = [
+        "Manual=1 Start=08T08:00 Finish=26T17:00",
+        "OutlineLevel=2 Duration=8h",
+        &format!("Duration=8h {}", after(1)),
+    ];
+    assert_eq!(File::of(&tasks).solved().span("3"), "29T08:00 29T17:00");
+}
+
+#[test]
+fn the_last_date_that_project_has_limits_nothing() {
+    for limit in ["Deadline", "ConstraintType=7 ConstraintDate"] {
+        let solved = File::of(&[&format!("Duration=8h {limit}=2149-12-31T17:00:00")]).solved();
+        assert_eq!(solved.span("1"), "01T08:00 01T17:00");
+    }
+}

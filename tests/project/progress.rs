@@ -1,7 +1,7 @@
 //! Work that is under way or done.
 
-use super::{FS, File, HOUR, SS, WORKING, after, lagged};
-use crate::support::row;
+use super::{FS, File, HOUR, SS, Solved, WORKING, after, lagged};
+use crate::support::{Desk, row};
 
 #[test]
 fn every_way_of_saying_that_a_task_is_mostly_done_leaves_only_the_rest() {
@@ -72,4 +72,56 @@ fn of_two_tasks_under_way_with_one_person_the_second_waits() {
     let solved = File::of(&[begun, begun]).resource("").assign(1, 1, "").assign(2, 1, "").solved();
     assert_eq!([solved.span("1"), solved.span("2")], ["01T08:00 02T17:00", "03T08:00 03T17:00"]);
     solved.assert_warns("tasks under way overload a resource");
+}
+
+#[test]
+fn a_task_that_resumes_later_frees_its_person_meanwhile() {
+    let paused = "Duration=16h ActualStart=01T08:00 ActualDuration=8h Stop=01T17:00 Resume=22T08:00";
+    let file = File::of(&[paused, "Duration=16h"]).with("StatusDate=01T17:00").resource("");
+    let desk = file.assign(1, 1, "").assign(2, 1, "").desk();
+    let measured = desk.json(0, "metrics p.xml");
+    assert_eq!(row(&measured["tasks"], "1")["earliest_at"], "2027-03-22T08:00:00");
+    assert_eq!(Solved::of(&desk, "p.xml").span("2"), "02T08:00 03T17:00");
+}
+
+#[test]
+fn a_task_goes_on_until_the_person_with_the_most_left_is_done() {
+    let task = "Duration=40h ActualStart=01T08:00 ActualDuration=20h RemainingDuration=20h Resume=02T08:00";
+    let file = File::of(&[task]).with("StatusDate=01T17:00").resource("").resource("");
+    let file = file.assign(1, 1, "Work=40h ActualWork=32h RemainingWork=8h");
+    assert_eq!(
+        file.assign(1, 2, "Work=40h ActualWork=8h RemainingWork=32h").solved().span("1"),
+        "01T17:00 05T17:00"
+    );
+}
+
+#[test]
+fn a_split_in_what_is_left_is_told() {
+    let task = "Duration=16h ActualStart=01T08:00 ActualDuration=8h Start=01T08:00 Finish=12T17:00";
+    File::of(&[task]).solved().assert_warns("splits are left out");
+}
+
+#[test]
+fn work_that_is_marked_as_done_ahead_of_the_status_date_moves_nothing_else() {
+    let ahead = "Duration=8h ActualStart=29T08:00 ActualFinish=29T17:00";
+    let solved = File::of(&[ahead, &format!("Duration=8h {}", after(1)), "Duration=8h"])
+        .with("StatusDate=01T08:00")
+        .solved();
+    assert_eq!([solved.span("2"), solved.span("3")], ["30T08:00 30T17:00", "01T08:00 01T17:00"]);
+    solved.assert_warns("dated after the status date");
+}
+
+#[test]
+fn in_the_native_format_any_kind_of_link_holds_for_what_is_left() {
+    let starts = |link: &str, first: &str| {
+        let problem = format!(
+            "now: 4\ntasks:\n  a: {{duration: 10{first}}}\n  b: {{duration: 8, started: 0, remaining: 2, after: [a {link}]}}"
+        );
+        row(&Desk::with("p.yaml", problem).json(0, "solve p.yaml")["tasks"], "b")["start"].clone()
+    };
+    assert_eq!([starts("FF", ""), starts("FS-1", ""), starts("SF+5", "")], [12, 13, 7]);
+    assert_eq!(
+        [starts("FF", ", started: 0, remaining: 6"), starts("FF", ", started: 0, remaining: 1")],
+        [8, 4]
+    );
 }

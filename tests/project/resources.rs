@@ -103,3 +103,52 @@ fn a_summary_holds_its_resource_unless_work_that_it_waits_for_needs_that() {
     assert_eq!(solved.span("4"), "02T08:00 02T17:00");
     solved.assert_warns("summaries hold only as much of `r1` as their work leaves over: 1");
 }
+
+#[test]
+fn a_constraint_gives_way_only_if_the_work_before_it_does_not_fit() {
+    let file = |constraint: &str| {
+        let last = format!("Duration=8h {constraint} {} {}", after(1), after(2));
+        File::of(&["Duration=16h", "Duration=16h", &last]).resource("").assign(1, 1, "").assign(2, 1, "")
+    };
+    for (kind, missed, met) in
+        [(2, "03T08:00", "05T08:00"), (5, "04T08:00", "05T08:00"), (7, "04T17:00", "05T17:00")]
+    {
+        let [eased, kept] =
+            [missed, met].map(|date| file(&format!("ConstraintType={kind} ConstraintDate={date}")).solved());
+        assert_eq!([eased.span("3"), kept.span("3")], ["05T08:00 05T17:00"; 2], "{kind}");
+        eased.assert_warns("met only by overloading a resource become due dates: 3");
+        assert!(!kept.warnings.contains("due dates"), "{}", kept.warnings);
+    }
+}
+
+#[test]
+fn a_resource_stays_on_only_if_its_tasks_do_not_fit_together() {
+    let until_thursday = period("1984-01-01T00:00:00", "04T23:59", 1);
+    let solved = |each: &str| {
+        File::of(&[each, each]).resource(&until_thursday).assign(1, 1, "").assign(2, 1, "").solved()
+    };
+    solved("Duration=24h").assert_warns("`r1` has more work than fits its availability");
+    assert!(!solved("Duration=16h").warnings.contains("availability"));
+}
+
+#[test]
+fn work_that_is_spread_thin_takes_only_its_share_and_is_exported_so() {
+    let week = "Duration=40h Type=1 Start=01T08:00 Finish=05T17:00";
+    let thin = "Units=1 PeakUnits=0.5 Work=20h Start=01T08:00 Finish=05T17:00";
+    let file = File::of(&[week, week]).resource("").assign(1, 1, thin).assign(2, 1, thin);
+    assert_eq!(["1", "2"].map(|id| file.solved().span(id)), ["01T08:00 05T17:00"; 2]);
+    let desk = file.desk();
+    desk.expect(0, "convert p.xml -o out.xml");
+    for element in ["<MaxUnits>1<", "<Units>0.5<", "<Work>PT20H0M0S<"] {
+        assert!(desk.read("out.xml").contains(element), "{element}");
+    }
+}
+
+#[test]
+fn a_short_assignment_leaves_room_for_a_fixed_task() {
+    let pinned =
+        |length: &str, date: &str| format!("Duration={length} ConstraintType=2 ConstraintDate={date}");
+    let file = File::of(&[&pinned("40h", "01T08:00"), &pinned("16h", "03T08:00")]).resource("").resource("");
+    let solved = file.assign(1, 1, "Work=40h").assign(1, 2, "Work=8h").assign(2, 2, "").solved();
+    assert!(!solved.warnings.contains("due dates"), "{}", solved.warnings);
+}

@@ -27,6 +27,7 @@ mod timeline;
 pub mod timetable;
 pub mod tms;
 mod working_days;
+mod working_time;
 
 pub use contents::{Contents, Origin};
 pub use error::{FileError, Place};

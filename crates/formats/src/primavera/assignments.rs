@@ -11,9 +11,9 @@ use super::minutes::{self, HOUR};
 use super::network::Network;
 use super::remarks::{Remark, Remarks};
 use super::tables::{self, Row, Tables};
-use super::working_hours::WorkingHours;
 use crate::FileError;
 use crate::error::Parsed;
+use crate::working_time::WorkingTime;
 
 const IS_MATERIAL: [(&str, bool); 3] = [("RT_Labor", false), ("RT_Equip", false), ("RT_Mat", true)];
 
@@ -34,7 +34,7 @@ pub(super) struct Demand<'a> {
     pub name: Option<&'a str>,
     pub limits: Limits,
     /// Its own calendar. Only resource-dependent activities follow it.
-    pub calendar: Option<WorkingHours>,
+    pub calendar: Option<WorkingTime>,
     /// Units an hour, by activity.
     pub needs: BTreeMap<usize, f64>,
 }

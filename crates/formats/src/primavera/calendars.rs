@@ -8,13 +8,13 @@ use elbowroom_model::{Calendar, Time, limits};
 use rustc_hash::FxHashMap;
 
 use super::Names;
-use super::calendar_data::{self, CalendarData};
-use super::minutes::{DAY, HOUR, YEAR};
+use super::calendar_data::{self, CalendarData, Shifts};
+use super::minutes::{DAY, HOUR, YEAR, day_since_1970};
 use super::remarks::{Remark, Remarks};
 use super::tables::{self, Row, Tables};
-use super::working_hours::WorkingHours;
 use crate::FileError;
 use crate::error::Parsed;
+use crate::working_time::{MINUTE, WorkingTime};
 
 /// P6's own hours, from Monday to Friday, for a calendar that states none.
 const USUAL_SHIFT: (Time, Time) = (8 * HOUR, 16 * HOUR);
@@ -32,7 +32,7 @@ pub(super) struct CalendarIndex(usize);
 
 struct UsedCalendar {
     name: String,
-    hours: WorkingHours,
+    hours: WorkingTime,
     laid_out: Arc<Calendar>,
 }
 
@@ -71,12 +71,12 @@ impl<'a> CalendarTable<'a> {
     }
 
     /// Only the hours of that calendar, which so does not count as in use.
-    pub fn hours_of(&self, owner: Row, remarks: &mut Remarks) -> Parsed<Option<WorkingHours>> {
+    pub fn hours_of(&self, owner: Row, remarks: &mut Remarks) -> Parsed<Option<WorkingTime>> {
         let position = owner.key("clndr_id").and_then(|key| self.positions.get(&key));
         position.map(|&position| self.hours(Some(self.rows[position]), remarks)).transpose()
     }
 
-    pub fn working_hours(&self, calendar: CalendarIndex) -> &WorkingHours {
+    pub fn working_hours(&self, calendar: CalendarIndex) -> &WorkingTime {
         &self.used[calendar.0].hours
     }
 
@@ -96,7 +96,7 @@ impl<'a> CalendarTable<'a> {
 
     /// A calendar in the native format. Exceptions before `since` no longer matter.
     pub fn native(&self, calendar: CalendarIndex, since: Time) -> spec::Calendar {
-        self.used[calendar.0].hours.native(since / DAY)
+        self.used[calendar.0].hours.native(day_since_1970(since / DAY))
     }
 
     /// The names that no further calendar may take.
@@ -119,18 +119,24 @@ impl<'a> CalendarTable<'a> {
         Ok(index)
     }
 
-    fn hours(&self, row: Option<Row<'a>>, remarks: &mut Remarks) -> Parsed<WorkingHours> {
+    fn hours(&self, row: Option<Row<'a>>, remarks: &mut Remarks) -> Parsed<WorkingTime> {
         let data = self.with_inherited(row, remarks)?;
         let week = data.week.unwrap_or_else(|| {
             let (line, name) = line_and_name(row);
             remarks.add(Remark::CalendarWithoutHours, line, name);
             std::array::from_fn(|day| if (1..=5).contains(&day) { vec![USUAL_SHIFT] } else { Vec::new() })
         });
-        Ok(WorkingHours::new(&week, &data.exceptions, &self.days))
+        let in_seconds =
+            |shifts: &Shifts| shifts.iter().map(|(from, to)| (from * MINUTE, to * MINUTE)).collect();
+        let exceptions = data
+            .exceptions
+            .range(self.days.clone())
+            .map(|(&day, shifts)| (day_since_1970(day), in_seconds(shifts)));
+        Ok(WorkingTime::of_shifts(week.each_ref().map(in_seconds), exceptions.collect()))
     }
 
-    fn add(&mut self, name: &str, hours: WorkingHours) -> Result<CalendarIndex, String> {
-        self.periods += self.days.clone().map(|day| hours.on(day).len()).sum::<usize>();
+    fn add(&mut self, name: &str, hours: WorkingTime) -> Result<CalendarIndex, String> {
+        self.periods += self.days.clone().map(|day| hours.hours_on(day_since_1970(day)).len()).sum::<usize>();
         if self.used.len() >= MOST_CALENDARS || self.periods > limits::PERIODS {
             return Err(format!(
                 "more than {MOST_CALENDARS} different calendars, or {} working periods, are in use, which is the limit",
@@ -138,7 +144,12 @@ impl<'a> CalendarTable<'a> {
             ));
         }
         let name = self.names.claim(name);
-        let periods_of = |day| hours.on(day).iter().map(move |(from, to)| (day * DAY + from, day * DAY + to));
+        let periods_of = |day| {
+            hours
+                .hours_on(day_since_1970(day))
+                .iter()
+                .map(move |(from, to)| (day * DAY + from / MINUTE, day * DAY + to / MINUTE))
+        };
         let laid_out = Arc::new(Calendar::new(self.days.clone().flat_map(periods_of)));
         self.used.push(UsedCalendar { name, hours, laid_out });
         Ok(CalendarIndex(self.used.len() - 1))

@@ -6,12 +6,15 @@ use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
 
 use crate::text::written;
+use crate::working_time::{self, Day, Moment};
 
 pub(super) const HOUR: Time = 60;
 pub(super) const DAY: Time = 24 * HOUR;
 pub(super) const YEAR: Time = 365 * DAY;
 
 const EPOCH: DateTime = date(1899, 12, 30).at(0, 0, 0, 0);
+
+const FIRST_DAY_OF_1970: Time = 25_569;
 
 /// Later than any date that is read, and early enough to be written.
 const LAST: Time = 8000 * YEAR;
@@ -28,9 +31,12 @@ pub(super) fn to_civil(moment: Time) -> DateTime {
     EPOCH.saturating_add(SignedDuration::from_mins(moment.clamp(0, LAST)))
 }
 
-/// Sunday is 0. The day with the number 0 was a Saturday.
-pub(super) fn weekday(day: Time) -> usize {
-    (day + 6).rem_euclid(7) as usize
+pub(super) fn seconds_since_1970(moment: Time) -> Moment {
+    (moment - FIRST_DAY_OF_1970 * DAY) * working_time::MINUTE
+}
+
+pub(super) fn day_since_1970(day: Time) -> Day {
+    day - FIRST_DAY_OF_1970
 }
 
 /// A moment as the native format has it.

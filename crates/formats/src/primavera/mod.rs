@@ -19,7 +19,6 @@ mod remarks;
 mod resources;
 mod tables;
 mod work_in_progress;
-mod working_hours;
 
 use rustc_hash::FxHashMap;
 

@@ -10,7 +10,7 @@ use super::activities::ActivityType;
 use super::assignments::{Demand, Limits};
 use super::calendars::LOOK_AHEAD;
 use super::early_dates::EarlyDates;
-use super::minutes::{DAY, moment_text};
+use super::minutes::{DAY, moment_text, seconds_since_1970};
 use super::network::Network;
 use super::remarks::{Remark, Remarks};
 
@@ -149,7 +149,8 @@ fn works_off_duty(demand: &Demand, network: &Network, dates: &[EarlyDates]) -> b
     demand.needs.keys().any(|&index| {
         let (activity, dates) = (&network.activities[index], dates[index]);
         let hours = network.calendars.working_hours(activity.calendar);
-        activity.kind == ActivityType::TaskDependent && !on_duty.include(hours, dates.start, dates.finish)
+        let [start, finish] = [dates.start, dates.finish].map(seconds_since_1970);
+        activity.kind == ActivityType::TaskDependent && !on_duty.includes(hours, start, finish)
     })
 }
 

@@ -84,3 +84,6 @@ pub(super) fn is_percent(format: i64) -> bool {
 
 /// Lags and delays count tenths of a minute.
 pub(super) const SECONDS_IN_A_TENTH: i64 = 6;
+
+/// Under this key a resource's `meta` says how many of its units make 100%, so that an export has its shares again.
+pub(super) const UNITS_IN_WHOLE: &str = "units in 100%";

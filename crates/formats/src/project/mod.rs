@@ -3,7 +3,6 @@
 mod codes;
 mod read;
 mod tree;
-mod working_time;
 mod write;
 
 pub(crate) use read::read;

@@ -4,10 +4,10 @@ use elbowroom_model::time::parse_length;
 use quick_xml::escape::{escape, resolve_predefined_entity};
 use quick_xml::events::Event;
 
-use super::working_time::{DAY, MINUTE, MOST_DAYS, Moment, Seconds, date_of, moment_of};
 use crate::FileError;
 use crate::error::Parsed;
 use crate::text::shortened;
+use crate::working_time::{DAY, MINUTE, MOST_DAYS, Moment, Seconds, date_of, moment_of};
 
 const DEEPEST: usize = 40;
 const MOST_ELEMENTS: usize = 10_000_000;

@@ -71,7 +71,15 @@ pub(super) fn as_tasks<'a>(grid: &'a Grid, mapping: &Mapping) -> Option<Located<
     let index = top.iter().position(|(_, cells)| {
         filled(cells).count() > (widest / 2).max(1).min(widest - 1) && !is_setting(cells)
     })?;
-    Some(table_at(grid, Subject::Tasks, index, !has_values(&top[index].1), mapping))
+    if !has_values(&top[index].1) {
+        return Some(table_at(grid, Subject::Tasks, index, true, mapping));
+    }
+    // Without headings, the first tasks have no links, and so fill few cells too.
+    let is_task = |(_, cells): &&(usize, Vec<String>)| {
+        filled(cells).count() > 1 && has_values(cells) && !is_setting(cells)
+    };
+    let first = index - top[..index].iter().rev().take_while(is_task).count();
+    Some(table_at(grid, Subject::Tasks, first, false, mapping))
 }
 
 struct Search<'a> {

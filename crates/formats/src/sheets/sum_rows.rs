@@ -55,14 +55,14 @@ pub(super) fn take<'a>(rows: &mut Rows<'a>) -> Rows<'a> {
     for (number, cells) in all {
         let is_sum = label(cells).is_some_and(|(position, text)| {
             let is_first = filled(cells).next().is_some_and(|(first, _)| first == position);
-            let says_less =
-                rows.last().is_some_and(|(_, above)| filled(cells).count() < filled(above).count());
-            match (is_word_for_sum(text), says_less) {
+            let fewer_cells = rows
+                .last()
+                .map_or(0, |(_, above)| filled(above).count().saturating_sub(filled(cells).count()));
+            match (is_word_for_sum(text), fewer_cells) {
                 (true, _) if is_first && Some(number) == last => true,
-                (true, true) => adds_up(cells, rows, 1),
-                (true, false) => adds_up(cells, rows, 2),
-                (false, true) => adds_up(cells, rows, if filled(cells).count() > 2 { 2 } else { 1 }),
-                (false, false) => false,
+                (false, 0) => false,
+                (true, 0) | (false, 1) => adds_up(cells, rows, 2),
+                _ => adds_up(cells, rows, 1),
             }
         });
         if is_sum { &mut sums } else { &mut *rows }.push((number, cells));

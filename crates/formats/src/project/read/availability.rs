@@ -5,7 +5,7 @@ use super::notices::Notices;
 use super::placement::{Dates, Limit, Placement};
 use super::resources::{Availability, Demand, Resource};
 use super::{ProjectFile, causes, order};
-use crate::project::working_time::{Moment, Seconds, WorkingTime};
+use crate::working_time::{Moment, Seconds, WorkingTime};
 
 /// A stretch of work at Project's dates.
 struct Usage<'a> {
@@ -72,7 +72,7 @@ pub(super) fn fit_tasks(
 }
 
 /// Turns a limit into a due date. Returns whether there was one.
-fn soften_limit(placement: &mut Placement, calendars: &CalendarTable) -> bool {
+pub(super) fn soften_limit(placement: &mut Placement, calendars: &CalendarTable) -> bool {
     let due = match placement.limit {
         None | Some(Limit::Due(_)) => return false,
         Some(Limit::FinishBy(finish)) => finish,

@@ -11,7 +11,7 @@ use super::exceptions::{self, DayBudget, usual_hours};
 use super::notices::Notices;
 use crate::error::Parsed;
 use crate::project::tree::Element;
-use crate::project::working_time::{DAY, Hours, WorkingTime, joined};
+use crate::working_time::{Hours, WorkingTime};
 
 /// A calendar's position in its table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -183,19 +183,5 @@ fn flattened(line: &[&Element], budget: &mut DayBudget, notices: &mut Notices) -
         )?);
     }
     days.extend(exceptional);
-    Ok(cut_at_midnight(&WorkingTime { week, exceptions: days }))
-}
-
-/// Moves the hours that run past midnight to the next day.
-fn cut_at_midnight(stated: &WorkingTime) -> WorkingTime {
-    let cut = |before: &Hours, own: &Hours| {
-        let carried = before.iter().map(|(_, to)| (0, to - DAY));
-        joined(own.iter().map(|&(from, to)| (from, to.min(DAY))).chain(carried).collect())
-    };
-    let week = std::array::from_fn(|day| cut(&stated.week[(day + 6) % 7], &stated.week[day]));
-    let mut days = BTreeMap::new();
-    for day in stated.exceptions.keys().flat_map(|&day| [day, day + 1]) {
-        days.insert(day, cut(stated.hours_on(day - 1), stated.hours_on(day)));
-    }
-    WorkingTime::new(week, days)
+    Ok(WorkingTime::of_shifts(week, days))
 }

@@ -29,3 +29,7 @@ pub(super) const REST_WAITS: &str =
     "tasks under way overload a resource, so what is left of these waits for it, as if it had not started";
 pub(super) const LIMIT_BEHIND_WAIT: &str =
     "constraints on work that waits for a resource to be available become due dates";
+pub(super) const LIMIT_BEHIND_OVERLOAD: &str =
+    "constraints that were met only by overloading a resource become due dates";
+pub(super) const AFTER_STATUS_DATE: &str = "progress that is dated after the status date is taken to be made by then, and its successors keep their dates";
+pub(super) const PAUSED: &str = "tasks that resume later free their resources meanwhile, so what is left of them is planned as if it had not started";

@@ -11,7 +11,7 @@ use super::progress::Progress;
 use super::rows::{self, Mode, Row};
 use super::work::Work;
 use crate::project::codes::Constraint;
-use crate::project::working_time::Moment;
+use crate::working_time::Moment;
 
 /// Its methods give `None` where a calendar has too little working time.
 pub(super) struct TaskPlacer<'a> {

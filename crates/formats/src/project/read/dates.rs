@@ -8,7 +8,7 @@ use elbowroom_model::{Anchor, limits};
 use super::ProjectFile;
 use super::calendars::{ALWAYS, CalendarTable};
 use super::constraints::TaskPlacer;
-use super::links;
+use super::links::{self, Tie};
 use super::notices::Notices;
 use super::placement::{Dates, Limit, Placement};
 use super::progress::{self, Progress};
@@ -17,8 +17,8 @@ use super::work::{self, Hours, Part, Work};
 use super::{causes, order};
 use crate::error::Parsed;
 use crate::project::codes::{Constraint, anchors};
-use crate::project::working_time::{MINUTE, Moment, date_of};
 use crate::text::written;
+use crate::working_time::{MINUTE, Moment, date_of};
 
 pub(super) fn work_out(
     file: &ProjectFile,
@@ -28,7 +28,7 @@ pub(super) fn work_out(
     let progress = read_progress(file, calendars)?;
     let last_actual = progress.iter().filter_map(|progress| progress.last_event()).max();
     let status_date = file.root.moment("StatusDate")?;
-    let now = last_actual.map(|last| last.max(status_date.unwrap_or(last)));
+    let now = last_actual.map(|last| status_date.unwrap_or(last));
     let placements = ForwardPass::run(file, &progress, now, calendars)?;
     for (row, placement) in file.rows.iter().zip(&placements) {
         for cause in placement.causes.iter().copied().chain(difference_from_file(row, placement, calendars)) {
@@ -39,7 +39,9 @@ pub(super) fn work_out(
         Progress::UnderWay { started, done, .. } => now.is_some_and(|now| done > now - started),
         _ => false,
     };
-    if let Some(now) = now.filter(|_| status_date.is_none() && progress.iter().any(is_ahead)) {
+    let is_moved = |placement: &Placement| placement.causes.contains(&causes::MOVED_TO_NOW);
+    let matters = progress.iter().any(is_ahead) || placements.iter().any(is_moved);
+    if let Some(now) = now.filter(|_| status_date.is_none() && matters) {
         let now = written(date_of(now));
         notices.add(format!("the file has no status date, so the present is taken to be the last actual start or finish, {now}").into());
     }
@@ -80,10 +82,14 @@ fn read_progress(file: &ProjectFile, calendars: &mut CalendarTable) -> Parsed<Ve
     Ok(all)
 }
 
-/// How a waiting task's dates differ from those saved in the file, if no other warning accounts for that.
+/// How an open task's dates differ from those saved in the file, if no other warning accounts for that.
 fn difference_from_file(row: &Row, placement: &Placement, calendars: &CalendarTable) -> Option<&'static str> {
-    let (start, finish) = row.saved_span().filter(|_| placement.progress == Progress::Waiting)?;
+    let (start, finish) = row.saved_span().filter(|_| !placement.progress.is_done())?;
     let time = &calendars[placement.parts.first()?.calendar];
+    if placement.is_under_way() {
+        let ends_sooner = time.between(placement.finish, finish) > MINUTE;
+        return ends_sooner.then_some(causes::SPLIT);
+    }
     if (time.between(start, finish) - time.between(placement.start, placement.finish)).abs() > MINUTE {
         return Some(causes::SPLIT);
     }
@@ -141,7 +147,9 @@ impl<'a> ForwardPass<'a> {
             None => Progress::Waiting,
         };
         let mut placement = Placement::new(first.first_task, progress, (first.start, finished));
-        placement.stated_finish = members.filter_map(|member| member.stated_finish).max();
+        let by_hand =
+            row.saved_finish.filter(|_| matches!(row.mode, Mode::Manual { .. }) && !progress.is_done());
+        placement.stated_finish = members.filter_map(|member| member.stated_finish).chain(by_hand).max();
         match row.constraint {
             None | Some((Constraint::StartNoEarlierThan, _)) => {}
             Some((Constraint::FinishNoLaterThan, date)) if finished <= date => {
@@ -205,15 +213,27 @@ impl<'a> ForwardPass<'a> {
             Progress::Done { started, finished } => {
                 // What it used is no longer of any account, and no link can hold it back.
                 let parts = vec![Part::without_resources(whole.calendar(), row.duration)];
+                let causes = Vec::from_iter((Some(finished) > self.now).then_some(causes::AFTER_STATUS_DATE));
                 return Some(Placement {
                     parts,
                     ties,
+                    causes,
                     ..Placement::new(index, progress, (started, finished))
                 });
             }
             Progress::UnderWay { started, done, remaining, resume } => {
                 let rest = whole.rest(row, started, [done, remaining], self.calendars);
-                (placer.place_rest(index, progress, &rest, resume, ties)?, rest)
+                let mut placement = placer.place_rest(index, progress, &rest, resume, ties)?;
+                let time = &self.calendars[rest.calendar()];
+                let stopped = time.after(started, done)?.max(self.now?);
+                if Some(started) > self.now {
+                    placement.waits_for_resources = true;
+                    placement.causes.push(causes::AFTER_STATUS_DATE);
+                } else if !row.assignments.is_empty() && time.between(stopped, placement.release?) > 0 {
+                    placement.waits_for_resources = true;
+                    placement.causes.push(causes::PAUSED);
+                }
+                (placement, rest)
             }
             Progress::Waiting => (placer.place_waiting(index, &whole, ties)?, whole),
         };
@@ -238,7 +258,13 @@ impl<'a> ForwardPass<'a> {
                 placement.causes.push(causes::LAG_RESTATED);
             }
         }
-        let bounds = placement.ties.iter().filter_map(|tie| tie.start_in_problem(whole, calendars));
+        // A problem has all finished work before `now`.
+        let is_ahead = |tie: &&Tie| tie.has_passed && tie.moment > self.now;
+        let bounds = placement
+            .ties
+            .iter()
+            .filter(|tie| !is_ahead(tie))
+            .filter_map(|tie| tie.start_in_problem(whole, calendars));
         let earliest = bounds.max().max(placement.release).max(self.now);
         let start = if whole.length == 0 {
             earliest

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use elbowroom_model::spec::{self, LinkKind, Map, Scalar, Task};
-use elbowroom_model::{Anchor, Spec};
+use elbowroom_model::{Anchor, Spec, limits};
 use rustc_hash::FxHashMap;
 
 use super::ProjectFile;
@@ -17,8 +17,11 @@ use super::supply::{self, at, period};
 use super::work::Part;
 use crate::error::Parsed;
 use crate::project::codes::anchors;
-use crate::project::working_time::{DAY, HOUR, MINUTE, Moment, Seconds};
+use crate::working_time::{DAY, Day, HOUR, MINUTE, Moment, Seconds};
 use crate::{Contents, Place};
+
+/// The limit of a problem's span, counted in years of 365 days.
+const FURTHEST_LIMIT: Seconds = limits::YEARS as Seconds * 365 * DAY;
 
 struct DocumentWriter<'a> {
     file: &'a ProjectFile<'a>,
@@ -41,7 +44,12 @@ fn length(seconds: Seconds, is_elapsed: bool) -> Scalar {
 }
 
 pub(super) fn write(file: &ProjectFile, dates: &Dates, calendars: &CalendarTable) -> Parsed<Contents> {
-    let origin = dates.placements.iter().map(|placement| placement.start).fold(file.start, Moment::min);
+    let origin = dates
+        .placements
+        .iter()
+        .map(|placement| placement.start)
+        .chain(dates.now)
+        .fold(file.start, Moment::min);
     let mut writer = DocumentWriter {
         file,
         dates,
@@ -66,7 +74,7 @@ pub(super) fn write(file: &ProjectFile, dates: &Dates, calendars: &CalendarTable
         ..Spec::default()
     };
     for &index in &writer.used_calendars {
-        spec.calendars.insert(calendars.name(index).to_owned(), supply::calendar(&calendars[index]));
+        spec.calendars.insert(calendars.name(index).to_owned(), calendars[index].native(Day::MIN));
     }
     spec.calendars.extend(writer.paused_calendars.drain(..));
     for resource in &file.resources {
@@ -147,9 +155,12 @@ impl DocumentWriter<'_> {
     /// A task that states only how late a row may be. Project's Deadline may be missed.
     fn limits(&self, index: usize) -> Parsed<Task> {
         let (mut task, mut due) = (Task::default(), self.file.rows[index].element.moment("Deadline")?);
+        // No plan reaches a later date, which so stands for none.
+        let is_in_reach = |date: &Moment| date - self.origin < FURTHEST_LIMIT;
         match self.dates.placements[index].limit {
             Some(Limit::StartAt(start)) => task.start = Some(at(start)),
             // A period does not include its end.
+            Some(Limit::StartBy(date) | Limit::FinishBy(date)) if !is_in_reach(&date) => {}
             Some(Limit::StartBy(start)) => {
                 task.starts_during = Some([period(self.origin, start + MINUTE)].into_iter().collect())
             }
@@ -157,7 +168,7 @@ impl DocumentWriter<'_> {
             Some(Limit::Due(finish)) => due = Some(due.map_or(finish, |due| due.min(finish))),
             None => {}
         }
-        Ok(Task { due: due.map(at), ..task })
+        Ok(Task { due: due.filter(is_in_reach).map(at), ..task })
     }
 
     fn summary(&mut self, index: usize, mut task: Task) -> Task {
@@ -201,7 +212,8 @@ impl DocumentWriter<'_> {
                 }
             }
             Progress::Done { started, finished } => {
-                (task.started, task.finished) = (Some(at(started)), Some(at(finished)));
+                let by_now = |moment: Moment| Some(at(self.dates.now.map_or(moment, |now| moment.min(now))));
+                (task.started, task.finished) = (by_now(started), by_now(finished));
                 task.needs = self.needs(row.assignments.iter().map(|assignment| assignment.demand));
             }
         }

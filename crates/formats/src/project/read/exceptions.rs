@@ -5,7 +5,7 @@ use jiff::civil::{Date, Time};
 use super::notices::Notices;
 use crate::error::Parsed;
 use crate::project::tree::Element;
-use crate::project::working_time::{DAY, Day, HOUR, Hours, MINUTE, Seconds, date_of, day_of, weekday};
+use crate::working_time::{DAY, Day, HOUR, Hours, MINUTE, Seconds, date_of, day_of, weekday};
 
 /// The most days that the exceptions and work weeks of a file may span together, with those that are inherited.
 const MOST_EXCEPTIONAL_DAYS: Day = 2_000_000;

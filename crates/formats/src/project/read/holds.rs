@@ -10,7 +10,7 @@ use super::notices::Notices;
 use super::placement::Dates;
 use super::resources::Demand;
 use super::rows::{self, Row};
-use crate::project::working_time::Moment;
+use crate::working_time::Moment;
 
 /// Units, by the resource's position.
 type Needs = BTreeMap<usize, u32>;

@@ -10,7 +10,7 @@ use super::progress::Progress;
 use super::rows::{self, LONGEST_SPAN, Lag, Predecessor};
 use super::work::{Part, Work};
 use crate::project::codes::anchors;
-use crate::project::working_time::{Moment, Seconds};
+use crate::working_time::{Moment, Seconds};
 
 /// A link into a task, which may be one of a summary around it.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,6 +7,7 @@
 
 mod allocation;
 mod availability;
+mod bookings;
 mod calendars;
 mod causes;
 mod constraints;
@@ -14,6 +15,7 @@ mod dates;
 mod document;
 mod exceptions;
 mod holds;
+mod levelling;
 mod links;
 mod notices;
 mod order;
@@ -29,9 +31,9 @@ use self::notices::Notices;
 use self::resources::Resource;
 use self::rows::Row;
 use super::tree::{self, Element};
-use super::working_time::Moment;
 use crate::Contents;
 use crate::error::Parsed;
+use crate::working_time::Moment;
 
 /// What a file states.
 struct ProjectFile<'a> {

@@ -3,7 +3,7 @@
 use super::links::Tie;
 use super::progress::Progress;
 use super::work::Part;
-use crate::project::working_time::Moment;
+use crate::working_time::Moment;
 
 pub(super) struct Dates {
     /// The present, once any work has begun.

@@ -3,7 +3,7 @@
 use super::rows::{Mode, Row};
 use crate::error::Parsed;
 use crate::project::tree::Element;
-use crate::project::working_time::{MINUTE, Moment, Seconds, WorkingTime};
+use crate::working_time::{MINUTE, Moment, Seconds, WorkingTime};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Progress {

@@ -9,7 +9,7 @@ use super::rows::{LONGEST_SPAN, Row};
 use crate::error::Parsed;
 use crate::project::codes::{SECONDS_IN_A_TENTH, WORK_RESOURCE};
 use crate::project::tree::Element;
-use crate::project::working_time::{DAY, MINUTE, Moment, Seconds, date_of};
+use crate::working_time::{DAY, MINUTE, Moment, Seconds, date_of};
 
 /// Into how many parts a resource may be cut, so that shares such as 75% are whole.
 const PARTS: [f64; 8] = [1.0, 2.0, 4.0, 5.0, 10.0, 20.0, 50.0, 100.0];
@@ -113,7 +113,7 @@ pub(super) fn read<'a>(
             notices.add(element.error(format!("`{name}` is a material or a cost, and is left out")));
             continue;
         }
-        let shares = assignments.iter().map(|(_, assignment)| share(assignment, "Units"));
+        let shares = assignments.iter().map(|(_, assignment)| assigned_share(assignment));
         let shares = shares.collect::<Parsed<Vec<_>>>()?;
         let resource = resource(element, name, &shares, calendars.of(element, notices), notices)?;
         for ((row, element), share) in assignments.into_iter().zip(shares).filter(|&(_, share)| share > 0.0) {
@@ -138,6 +138,14 @@ fn share(owner: &Element, name: &str) -> Parsed<f64> {
             Err(owner.error(format!("`{name}` is {share}, which is not from 0 to {}", limits::CAPACITY)))
         }
     }
+}
+
+/// Where work is spread thin over a fixed duration, Project keeps the `Units` that were typed, and shows the real share
+/// as the peak.
+fn assigned_share(assignment: &Element) -> Parsed<f64> {
+    let typed = share(assignment, "Units")?;
+    let is_flat = assignment.code("WorkContour")? == 0;
+    Ok(assignment.number("PeakUnits")?.filter(|&peak| is_flat && 0.0 < peak && peak < typed).unwrap_or(typed))
 }
 
 /// Any share at all takes a unit.

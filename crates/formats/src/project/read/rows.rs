@@ -10,7 +10,7 @@ use super::resources::Assignment;
 use crate::error::Parsed;
 use crate::project::codes::{self, Constraint, FIXED_DURATION, LINK_KINDS, SECONDS_IN_A_TENTH};
 use crate::project::tree::Element;
-use crate::project::working_time::{DAY, MOST_DAYS, Moment, Seconds};
+use crate::working_time::{DAY, MOST_DAYS, Moment, Seconds};
 
 /// No duration or lag of a problem is longer.
 pub(super) const LONGEST_SPAN: Seconds = MOST_DAYS * DAY;

@@ -4,7 +4,7 @@ use super::ProjectFile;
 use super::calendars::{ALWAYS, CalendarIndex, CalendarTable};
 use super::resources::{Assignment, Demand};
 use super::rows::Row;
-use crate::project::working_time::{MINUTE, Moment, Seconds, WorkingTime};
+use crate::working_time::{MINUTE, Moment, Seconds, WorkingTime};
 
 /// An assignment that is within this share of its task's duration lasts all of it. Shares such as 33% are rounded.
 const ROUNDING: f64 = 0.02;
@@ -124,12 +124,17 @@ impl Work {
     ) -> Self {
         let (calendar, mut parts) = (self.calendar(), Vec::new());
         let worked_until = calendars[calendar].after(started, done);
+        let longest_left = row.assignments.iter().filter_map(|assignment| assignment.remaining).max();
+        let is_uneven = !row.is_fixed_duration
+            && longest_left.is_some_and(|left| left as f64 > (1.0 + ROUNDING) * remaining as f64);
         for (index, part) in self.0.into_iter().enumerate() {
             let stated = row.assignments.get(index).and_then(|assignment| assignment.remaining);
             let is_whole = part.length == row.duration && part.delay == 0 && part.calendar == calendar;
             let passed = worked_until.map_or(done, |until| calendars[part.calendar].between(started, until));
             let (delay, length) = match stated {
                 Some(0) => continue,
+                // The task's remaining duration is that of the work, where some people are further than others.
+                Some(left) if is_uneven => (0, left),
                 _ if is_whole => (0, remaining),
                 Some(left) => (0, left.min(remaining)),
                 None => ((part.delay - passed).max(0), part.length.min(part.extent() - passed)),

@@ -9,9 +9,7 @@ use elbowroom_model::{Calendar, Time};
 use super::Export;
 use super::local_time::LocalTime;
 use crate::project::tree::Element;
-use crate::project::working_time::{
-    DAY, Day, HOUR, Hours, MINUTE, Seconds, WorkingTime, day_of, joined, weekday,
-};
+use crate::working_time::{DAY, Day, HOUR, Hours, MINUTE, Seconds, WorkingTime, day_of, joined, weekday};
 
 /// Calendars are exact for at most so many weeks of a plan, and for some more after its end.
 const MOST_WEEKS: Time = 5200;

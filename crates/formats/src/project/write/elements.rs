@@ -1,7 +1,6 @@
 //! The elements of the file, each with its children in the order of Project's schema.
 
-use elbowroom_model::Id;
-use elbowroom_model::{NEVER, TaskId};
+use elbowroom_model::{Id, NEVER, Problem, ResourceId, TaskId, spec};
 use rustc_hash::FxHashSet;
 
 use super::calendars::{ALWAYS, CalendarList};
@@ -11,10 +10,11 @@ use super::outline::Subject;
 use super::timing::{State, Timing};
 use super::{Export, Warnings};
 use crate::project::codes::{
-    Constraint, ELAPSED_HOURS, FIXED_DURATION, HOURS, LINK_KINDS, SECONDS_IN_A_TENTH, WORK_RESOURCE,
+    Constraint, ELAPSED_HOURS, FIXED_DURATION, HOURS, LINK_KINDS, SECONDS_IN_A_TENTH, UNITS_IN_WHOLE,
+    WORK_RESOURCE,
 };
 use crate::project::tree::Element;
-use crate::project::working_time::{Moment, Seconds, date_of};
+use crate::working_time::{Moment, Seconds, date_of};
 
 struct TaskWriter<'a> {
     export: &'a Export<'a>,
@@ -50,6 +50,20 @@ pub(super) fn project(
         .with_list("Assignments", assignments(export, timings))
 }
 
+fn units_in_whole(problem: &Problem, resource: ResourceId) -> f64 {
+    let Some(spec::Resource::Detailed(details)) =
+        problem.spec.resources.get(&problem.resources[resource].name)
+    else {
+        return 1.0;
+    };
+    details
+        .meta
+        .as_ref()
+        .and_then(|meta| meta[UNITS_IN_WHOLE].as_f64())
+        .filter(|&units| units >= 1.0)
+        .unwrap_or(1.0)
+}
+
 fn resources(export: &Export, warnings: &mut Warnings) -> Vec<Element> {
     let problem = export.dated.problem;
     let mut names: FxHashSet<_> = problem.resources.iter().map(|resource| resource.name.clone()).collect();
@@ -68,7 +82,11 @@ fn resources(export: &Export, warnings: &mut Warnings) -> Vec<Element> {
             name.clone_from(&resource.name);
         }
         let element = Element::new("Resource").with("UID", uid).with("ID", uid).with("Name", name);
-        elements.push(element.with("Type", WORK_RESOURCE).with("MaxUnits", problem.capacity(id)));
+        elements.push(
+            element
+                .with("Type", WORK_RESOURCE)
+                .with("MaxUnits", problem.capacity(id) as f64 / units_in_whole(problem, id)),
+        );
     }
     elements
 }
@@ -79,7 +97,8 @@ fn assignments(export: &Export, timings: &[Timing]) -> Vec<Element> {
     for (position, (row, timing)) in export.outline.rows.iter().zip(timings).enumerate() {
         let Subject::Task(task) = row.subject else { continue };
         for need in &export.dated.problem.mode(task, export.dated.choices).needs {
-            let work = |time: Seconds| time.saturating_mul(need.units.into());
+            let share = f64::from(need.units) / units_in_whole(export.dated.problem, need.resource);
+            let work = |time: Seconds| (time as f64 * share).round() as Seconds;
             let element = Element::new("Assignment")
                 .with("UID", uid_of(elements.len()))
                 .with("TaskUID", uid_of(position))
@@ -89,7 +108,7 @@ fn assignments(export: &Export, timings: &[Timing]) -> Vec<Element> {
                 .with_moment("Finish", timing.finish)
                 .with_seconds("RemainingWork", work(timing.remaining))
                 .with_moment("Start", timing.start)
-                .with("Units", need.units)
+                .with("Units", share)
                 .with_seconds("Work", work(timing.duration()));
             elements.push(element);
         }

@@ -8,7 +8,7 @@ use super::links::RowLink;
 use super::timing::{State, Timing};
 use super::{Export, Warnings};
 use crate::project::codes::{LINK_KINDS, SECONDS_IN_A_TENTH, anchors};
-use crate::project::working_time::{Moment, Seconds};
+use crate::working_time::{Moment, Seconds};
 
 /// A link as Project has it. A lag that is not elapsed counts in the calendar of the later task.
 #[derive(Clone, Copy)]

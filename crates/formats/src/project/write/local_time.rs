@@ -4,7 +4,7 @@ use elbowroom_model::{Time, Timescale};
 use jiff::civil::date;
 
 use super::{Dated, Warnings};
-use crate::project::working_time::{DAY, HOUR, MINUTE, MOST_DAYS, Moment, Seconds, date_of, moment_of};
+use crate::working_time::{DAY, HOUR, MINUTE, MOST_DAYS, Moment, Seconds, date_of, moment_of};
 
 /// What a unit of time becomes in a problem without dates: the first of these that keeps it within [`MOST_DAYS`].
 const UNITS: [(Seconds, &str); 3] = [(HOUR, "an hour"), (MINUTE, "a minute"), (1, "a second")];

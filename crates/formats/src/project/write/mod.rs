@@ -19,8 +19,8 @@ use self::calendars::CalendarList;
 pub use self::earliest::earliest_spans;
 use self::local_time::LocalTime;
 use self::outline::Outline;
-use super::working_time::MINUTE;
 use crate::features::{self, Support};
+use crate::working_time::MINUTE;
 
 /// A problem's tasks with their choices and dates.
 pub struct Dated<'a> {

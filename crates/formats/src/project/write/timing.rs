@@ -8,7 +8,7 @@ use super::Export;
 use super::calendars::{ALWAYS, CalendarList};
 use super::links::RowLink;
 use super::outline::{Row, Subject};
-use crate::project::working_time::{Moment, Seconds, WorkingTime};
+use crate::working_time::{Moment, Seconds, WorkingTime};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum State {

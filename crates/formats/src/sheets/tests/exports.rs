@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{document, mapped, of_tasks, warnings};
+use super::{document, mapped, of_tasks, refusal, warnings};
 
 const ORDERS: &str = "WO,Vehicle,Op,Short text,Work center,Hours,No. of people,Priority,System status
 77,4701,0020,turn,LATHE,3,1,1,REL\n77,4701,0010,lift,MECH,1,2,1,REL CNF\n77,4701,0030,paint,PAINT,2,1,1,DLFL
@@ -104,4 +104,73 @@ fn a_second_table_below_the_tasks_is_no_work() {
     let sheet = "ID,Name,Duration\n1,dig,2\n2,pour,1\n\nID,Name,e-mail\n0,kim,\n";
     assert_eq!(of_tasks(sheet, "duration"), json!({"1": 2, "2": 1}));
     assert!(warnings(sheet).contains("line 5: the rows from here have no headings that are known"));
+}
+
+#[test]
+fn each_length_may_have_its_unit_in_the_next_column() {
+    let sheet = "Order;Activity;Work center;Work;Unit for work;Number;Normal duration;Norm.duratn un.
+4001;0010;ELEC;1,0;H;2;30;MIN\n4001;0020;MECH;12,0;H;3;4,0;H\n4002;0010;MECH;2;H;2;1;H\n";
+    let tasks = &document(sheet)["jobs"]["4001"]["tasks"];
+    assert_eq!([&tasks["0010"]["duration"], &tasks["0020"]["duration"]], ["30min", "4h"]);
+    assert_eq!(tasks["0020"]["needs"], json!({"MECH": 3}));
+    assert!(refusal("Task,Duration,Unit\na,1,h\nb,1,h\nc,2,pcs\n").contains("`pcs` is no unit of time"));
+    assert!(refusal("Task,Hours,Unit\na,30,min\n").contains("this says min"));
+    // These are sizes.
+    assert_eq!(of_tasks("Task,Duration,Size\na,1,S\nb,2,M\n", "duration"), json!({"a": 1, "b": 2}));
+}
+
+#[test]
+fn any_column_of_statuses_may_say_that_work_is_done() {
+    let sheet = "Task,Hours,User status,System status\na,1,INPR,CNF REL\nb,1,Terminée,REL\nc,1,INPR,REL\n";
+    assert_eq!(of_tasks(sheet, "finished"), json!({"a": 0, "b": 0}));
+    assert!(warnings("Task,Hours,Stand\na,1,100%\nb,1,0%\n").contains("`Stand` looks like progress"));
+}
+
+#[test]
+fn an_orders_first_row_speaks_for_the_whole_order() {
+    let sheet = "Order,Vehicle,Operation,Hours,Status,Due\n7001,x,10,1,CLOSED,5\n,,20,1,,\n7002,x,10,1,REL,9\n,,20,1,,\n";
+    let tasks = &document(sheet)["jobs"]["x"]["tasks"];
+    assert_eq!([&tasks["7001-20"]["finished"], &tasks["7002-20"]["finished"]], [&json!(0), &json!(null)]);
+    assert_eq!(tasks["7002-20"]["due"], 9);
+    let begun = document("Order,Operation,Hours,Status\n7001,10,1,CNF\n7001,20,1,\n");
+    assert_eq!(begun["jobs"]["7001"]["tasks"]["20"]["finished"], json!(null));
+}
+
+#[test]
+fn an_order_for_no_vehicle_is_a_job_of_its_own() {
+    let sheet = "Order,Vehicle,Operation,Hours\n7001,x,10,1\n7001,x,20,1\n7002,,10,1\n";
+    assert_eq!(document(sheet)["jobs"].as_object().unwrap().keys().collect::<Vec<_>>(), ["x", "7002"]);
+}
+
+#[test]
+fn the_jobs_of_a_routing_change_where_its_numbers_begin_anew() {
+    let sheet = "Artikel,Op No,Machine,Setup (min),Run (h)\naxle,OP10,saw,30,2\naxle,OP20,lathe,0,4\nwheel,OP10,lathe,0,3\nwheel,OP20,saw,0,1\n";
+    let tasks = &document(sheet)["jobs"]["axle"]["tasks"];
+    assert_eq!((&tasks["OP20"]["after"], &tasks["OP10"]["duration"]), (&json!(["OP10"]), &json!("2h 30min")));
+    let wide = "Job,Machine 1,Time 1,Machine 2,Time 2\nJ1,M1,3,M2,2\nJ2,M2,2,M1,1\n";
+    assert!(refusal(wide).contains("several operations in one row"));
+}
+
+#[test]
+fn the_tasks_of_a_maximo_order_lie_under_it_and_wait_for_its_start() {
+    let sheet = "WONUM,PARENT,TASKID,DESCRIPTION,ESTDUR,TARGSTARTDATE\n1001,,,exam,4:00,2027-03-01 06:00
+T11,1001,10,isolate,0:30,\nT12,1001,20,brakes,3:30,\n1002,,,door,1:00,2027-03-01 08:00\nT21,1002,10,diagnose,1:00,\n";
+    assert_eq!(of_tasks(sheet, "after"), json!({"T12": ["T11"]}));
+    assert_eq!(of_tasks(sheet, "release")["T21"], "2027-03-01 08:00");
+    assert_eq!(of_tasks(sheet, "duration").as_object().unwrap().len(), 3);
+}
+
+#[test]
+fn sums_and_ruled_lines_are_no_tasks() {
+    let names =
+        |sheet: &str| of_tasks(sheet, "duration").as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    assert_eq!(
+        names("Task,Hours,After\n---,---,---\na,2,\nb,3,a\nSubtotal,5,\nc,1,b\nProject total,6,\n"),
+        ["a", "b", "c"]
+    );
+    assert_eq!(
+        names("Task,Hours,After\na,2,\nb,3,a\nTotal station survey,3,\n"),
+        ["a", "b", "Total station survey"]
+    );
+    assert_eq!(names("Format,elbowroom-problem/1\nTask,Duration\na,2\nTotal,2\n"), ["a", "Total"]);
 }

@@ -107,3 +107,35 @@ fn whole_numbers_may_have_a_fraction_of_zero_or_full_width() {
         assert_eq!(document(sheet), clean, "{sheet}");
     }
 }
+
+#[test]
+fn links_that_count_rows_count_the_empty_ones_if_they_can() {
+    let sheet =
+        |link: u32| format!("Task,Duration,Predecessors\n\"a\nz\",2,\n,,\nb,2,1\nc,5,1\nd,3,{link}\n");
+    assert_eq!([3, 2].map(|link| of_tasks(&sheet(link), "after")["d"].clone()), [json!(["b"]), json!(["b"])]);
+}
+
+#[test]
+fn a_task_on_an_arrow_follows_those_that_end_where_it_begins() {
+    let events = "Activity,From,To,Duration\nA,1,2,3\nB,1,3,4\nC,2,3,5\nD,3,4,2\n";
+    assert_eq!(of_tasks(events, "after"), json!({"C": ["A"], "D": ["B", "C"]}));
+    assert_eq!(of_tasks("Activity,Duration\n1-2,3\n1-3,4\n2-3,5\n", "after"), json!({"2-3": ["1-2"]}));
+    // These are times, and these the operations of orders.
+    assert_eq!(of_tasks("Activity,From,To,Duration\nA,0,2,2\nB,2,5,3\n", "after"), json!({}));
+    assert_eq!(of_tasks("Activity,Duration\n1-2,3\n1-3,4\n2-4,5\n", "after"), json!({}));
+}
+
+#[test]
+fn projects_links_and_dates_are_read_in_german() {
+    let sheet = "Nr.;Vorgangsname;Dauer;Anfang;Ende;Vorgänger\n1;a;2 Tage;Di 02.03.27;Mi 03.03.27;
+2;b;1 Tag;Fr 05.03.27;Fr 05.03.27;1EA+1 Tag\n3;c;1 Tag;Fr 05.03.27;Fr 05.03.27;2AA\n";
+    assert_eq!(of_tasks(sheet, "after"), json!({"2": ["1 FS+1d"], "3": ["2 SS"]}));
+    assert_eq!(document(sheet)["start"], "2027-03-02 08:00");
+}
+
+#[test]
+fn a_list_without_headings_keeps_its_first_rows() {
+    let spec =
+        super::mapped("start,0\nA,4,start\nB,5,start\nC,1,A,B\n", &[("column B", "duration")]).unwrap().spec;
+    assert_eq!(spec.tasks.keys().collect::<Vec<_>>(), ["start", "A", "B", "C"]);
+}

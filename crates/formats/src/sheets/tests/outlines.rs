@@ -42,3 +42,31 @@ fn a_name_that_recurs_in_each_phase_is_linked_within_its_phase() {
     );
     assert!(refusal("Task,Duration\nfit,1\nfit,2\n").contains("`fit` is given twice"));
 }
+
+#[test]
+fn a_summary_may_be_marked_indented_by_its_id_or_a_row_of_its_phase() {
+    for sheet in [
+        "Task,Type,Days\nPrep,Summary,5\nlift,Task,2\nclean,Task,3\n",
+        "Task,Summary,Days\nPrep,Yes,5\nlift,No,2\nclean,No,3\n",
+        "Activity ID,Activity Name,Days\nPrep,,5\n  lift,Lift,2\n  clean,Clean,3\n",
+        "Phase,Task,Days\nPrep,,5\n,lift,2\n,clean,3\n",
+    ] {
+        let group = &document(sheet)["tasks"]["Prep"];
+        assert_eq!(
+            (group["tasks"].as_object().unwrap().len(), &group["duration"]),
+            (2, &json!(null)),
+            "{sheet}"
+        );
+    }
+}
+
+#[test]
+fn a_row_whose_dates_span_those_below_is_their_summary_unless_it_is_work() {
+    let count = |needs: &str, second_finish: &str| {
+        let sheet = format!(
+            "Task,Start,Finish,Needs\nall,2027-03-01,2027-03-05,{needs}\na,2027-03-01,2027-03-02,pit\nb,2027-03-03,{second_finish},pit\n"
+        );
+        of_tasks(&sheet, "duration").as_object().unwrap().len()
+    };
+    assert_eq!([count("", "2027-03-05"), count("crane", "2027-03-05"), count("", "2027-03-04")], [2, 3, 3]);
+}

@@ -21,8 +21,9 @@ fn ods(rows: &[(&str, String)]) -> Result<Contents, FileError> {
         .iter()
         .map(|(marks, cells)| format!("<table:table-row {marks}>{cells}</table:table-row>"))
         .collect();
+    let indented = r#"<style:style style:name="indented"><style:paragraph-properties fo:margin-left="0.353cm"/></style:style>"#;
     let content = format!(
-        r#"<office:document-content><office:body><office:spreadsheet><table:table table:name="Tasks">{rows}</table:table></office:spreadsheet></office:body></office:document-content>"#
+        r#"<office:document-content>{indented}<office:body><office:spreadsheet><table:table table:name="Tasks">{rows}</table:table></office:spreadsheet></office:body></office:document-content>"#
     );
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let parts = [
@@ -127,4 +128,35 @@ fn a_sheets_name_fits_in_utf_16() {
     let sheets = ["🚂".repeat(20), "🚂".repeat(21)].map(|name| Sheet::new(&name, &["Task"], 1, Vec::new()));
     let grids = workbook::grids(&workbook::write(&sheets).unwrap(), &mut Vec::new()).unwrap();
     assert_eq!(grids.iter().map(|grid| grid.name.encode_utf16().count()).collect::<Vec<_>>(), [30, 26]);
+}
+
+#[test]
+fn groups_of_rows_and_an_indented_style_give_an_outline() {
+    let expected = json!({"prep": {"tasks": {"lift": {"duration": 2}, "clean": {"duration": 3}}}});
+    let grouped = xlsx(&["Task", "Duration"], |sheet| {
+        sheet.write_column(1, 0, ["prep", "lift", "clean"]).unwrap();
+        sheet.write_column(1, 1, [5, 2, 3]).unwrap();
+        sheet.group_rows(2, 3).unwrap();
+    });
+    assert_eq!(tasks(grouped), expected);
+    let inner = |name, days| {
+        ("", cell(r#"table:style-name="indented" office:value-type="string""#, name) + &texts(&[days]))
+    };
+    let indented = ods(&[
+        ("", texts(&["Task", "Duration"])),
+        ("", texts(&["prep", "5"])),
+        inner("lift", "2"),
+        inner("clean", "3"),
+    ]);
+    assert_eq!(tasks(indented), expected);
+}
+
+#[test]
+fn a_heading_above_tells_planned_dates_from_actual_ones() {
+    let read = xlsx(&["", "Planned", "", "Actual", ""], |sheet| {
+        sheet.write_row(1, 0, ["Task", "Start", "Finish", "Start", "Finish"]).unwrap();
+        sheet.write_row(2, 0, ["a", "2027-03-01", "2027-03-02", "2027-03-01", "2027-03-03"]).unwrap();
+    });
+    let task = &tasks(read)["a"];
+    assert_eq!([&task["duration"], &task["finished"]], ["2d", "2027-03-03"]);
 }

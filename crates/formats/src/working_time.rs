@@ -1,48 +1,51 @@
-//! A calendar as Project has it, a usual week and the days that differ, and arithmetic in its working time.
+//! A calendar as Microsoft Project and Primavera have it, a usual week and the days that differ, and arithmetic in its working time.
 
 use std::collections::BTreeMap;
 
 use elbowroom_model::limits;
+use elbowroom_model::spec::{self, Map};
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 
-/// What the local clocks show, in seconds since 1970. Project knows no time zones.
-pub(super) type Moment = i64;
-pub(super) type Seconds = i64;
+/// What the local clocks show, in seconds since 1970. Their files have no time zones.
+pub(crate) type Moment = i64;
+pub(crate) type Seconds = i64;
 /// Days since 1970.
-pub(super) type Day = i64;
+pub(crate) type Day = i64;
 /// A day's periods, in seconds since its midnight. They are sorted, and do not touch.
-pub(super) type Hours = Vec<(Seconds, Seconds)>;
+pub(crate) type Hours = Vec<(Seconds, Seconds)>;
 
-pub(super) const MINUTE: Seconds = 60;
-pub(super) const HOUR: Seconds = 60 * MINUTE;
-pub(super) const DAY: Seconds = 24 * HOUR;
+pub(crate) const MINUTE: Seconds = 60;
+pub(crate) const HOUR: Seconds = 60 * MINUTE;
+pub(crate) const DAY: Seconds = 24 * HOUR;
 
 /// No search for working time goes further.
-pub(super) const MOST_DAYS: Day = limits::YEARS as Day * 366;
+pub(crate) const MOST_DAYS: Day = limits::YEARS as Day * 366;
+
+const WEEKDAYS: [&str; 7] = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
-pub(super) fn moment_of(date: DateTime) -> Moment {
+pub(crate) fn moment_of(date: DateTime) -> Moment {
     date.duration_since(EPOCH).as_secs()
 }
 
-pub(super) fn date_of(moment: Moment) -> DateTime {
+pub(crate) fn date_of(moment: Moment) -> DateTime {
     EPOCH.saturating_add(SignedDuration::from_secs(moment))
 }
 
-pub(super) fn day_of(moment: Moment) -> Day {
+pub(crate) fn day_of(moment: Moment) -> Day {
     moment.div_euclid(DAY)
 }
 
 /// From 0 for Sunday.
-pub(super) fn weekday(day: Day) -> usize {
+pub(crate) fn weekday(day: Day) -> usize {
     const THURSDAY: Day = 4;
     (day + THURSDAY).rem_euclid(7) as usize
 }
 
 /// Sorts periods, and joins those that touch or overlap.
-pub(super) fn joined(mut periods: Hours) -> Hours {
+pub(crate) fn joined(mut periods: Hours) -> Hours {
     periods.sort_unstable();
     let mut hours = Hours::new();
     for (from, to) in periods.into_iter().filter(|(from, to)| from < to) {
@@ -55,7 +58,7 @@ pub(super) fn joined(mut periods: Hours) -> Hours {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct WorkingTime {
+pub(crate) struct WorkingTime {
     /// By [`weekday`].
     pub week: [Hours; 7],
     /// Only days that differ from the usual week.
@@ -66,6 +69,21 @@ impl WorkingTime {
     pub fn new(week: [Hours; 7], mut exceptions: BTreeMap<Day, Hours>) -> Self {
         exceptions.retain(|&day, hours| *hours != week[weekday(day)]);
         Self { week, exceptions }
+    }
+
+    /// From shifts that may run past midnight, each on the day on which it begins.
+    pub fn of_shifts(week: [Hours; 7], exceptions: BTreeMap<Day, Hours>) -> Self {
+        let stated = Self { week, exceptions };
+        let cut = |before: &Hours, own: &Hours| {
+            let carried = before.iter().map(|(_, to)| (0, to - DAY));
+            joined(own.iter().map(|&(from, to)| (from, to.min(DAY))).chain(carried).collect())
+        };
+        let week = std::array::from_fn(|day| cut(&stated.week[(day + 6) % 7], &stated.week[day]));
+        let affected = stated.exceptions.keys().flat_map(|&day| [day, day + 1]);
+        Self::new(
+            week,
+            affected.map(|day| (day, cut(stated.hours_on(day - 1), stated.hours_on(day)))).collect(),
+        )
     }
 
     pub fn always() -> Self {
@@ -150,6 +168,12 @@ impl WorkingTime {
         self.periods_from(first, day_of(second)).map(|(from, to)| (to.min(second) - from).max(0)).sum()
     }
 
+    /// Whether it works whenever the other does, from one moment to another.
+    pub fn includes(&self, other: &Self, first: Moment, last: Moment) -> bool {
+        let mut periods = other.periods_from(first, day_of(last)).map(|(from, to)| (from, to.min(last)));
+        periods.all(|(from, to)| to <= from || self.between(from, to) == to - from)
+    }
+
     /// When both are working.
     pub fn intersection(&self, other: &Self) -> Self {
         self.combined(other, |own, others| {
@@ -169,6 +193,51 @@ impl WorkingTime {
         let on_day = |&day: &Day| (day, joined(combine(self.hours_on(day), other.hours_on(day))));
         Self::new(week, days.map(on_day).collect())
     }
+
+    /// As the native format states it, less the exceptions that are over before the day `since`.
+    pub fn native(&self, since: Day) -> spec::Calendar {
+        let mut calendar = spec::Calendar::default();
+        if *self == Self::always() {
+            return calendar;
+        }
+        let mut days_by_hours: Map<Vec<&str>> = Map::default();
+        for day in [1, 2, 3, 4, 5, 6, 0].into_iter().filter(|&day| !self.week[day].is_empty()) {
+            let hours: Vec<_> = self.week[day].iter().map(hours_text).collect();
+            days_by_hours.entry(hours.join(" ")).or_default().push(WEEKDAYS[day]);
+        }
+        for (hours, days) in days_by_hours.iter() {
+            let days = if days.len() == WEEKDAYS.len() { "daily".to_owned() } else { days.join(" ") };
+            calendar.hours.push(format!("{} {hours}", days.replace("Mon Tue Wed Thu Fri", "Mon-Fri")));
+        }
+        for (first, last, hours) in
+            self.runs_of_exceptions().into_iter().filter(|&(_, last, _)| last >= since)
+        {
+            calendar.closed.push(if first == last {
+                day_text(first)
+            } else {
+                format!("{}..{}", day_text(first), day_text(last))
+            });
+            for day in first..=last {
+                calendar
+                    .open
+                    .extend(hours.iter().map(|hours| format!("{} {}", day_text(day), hours_text(hours))));
+            }
+        }
+        if calendar.hours.is_empty() && calendar.open.is_empty() {
+            // Without any hours a calendar would mean always.
+            calendar.open.push(day_text(since.max(0)));
+        }
+        calendar
+    }
+}
+
+fn hours_text(&(from, to): &(Seconds, Seconds)) -> String {
+    let clock = |second: Seconds| format!("{:02}:{:02}", second / HOUR, second % HOUR / MINUTE);
+    format!("{}-{}", clock(from), clock(to))
+}
+
+fn day_text(day: Day) -> String {
+    date_of(day * DAY).date().to_string()
 }
 
 #[cfg(test)]
