@@ -156,3 +156,12 @@ fn the_last_date_that_project_has_limits_nothing() {
         assert_eq!(solved.span("1"), "01T08:00 01T17:00");
     }
 }
+
+#[test]
+fn an_external_task_with_no_outline_level_is_no_summary() {
+    let external = "OutlineLevel=0 ExternalTask=1 Duration=8h Start=10T08:00 Finish=10T17:00";
+    assert_eq!(
+        File::of(&[external, &format!("Duration=8h {}", after(1))]).solved().span("2"),
+        "11T08:00 11T17:00"
+    );
+}

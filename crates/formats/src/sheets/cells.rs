@@ -65,11 +65,13 @@ impl Kind {
 
 /// Whether a cell says that there is nothing to say.
 pub(super) fn is_blank(text: &str, kind: Kind) -> bool {
+    // A formula with no other branch gives `FALSE`.
     text.is_empty()
+        || kind == Kind::Moment && text == "FALSE"
         || kind != Kind::Text
             && matches!(
                 &*text.to_lowercase(),
-                "-" | "--" | "–" | "—" | "n/a" | "na" | "nan" | "none" | "null"
+                "-" | "--" | "–" | "—" | "n/a" | "na" | "nan" | "none" | "null" | "set()"
             )
 }
 
@@ -150,7 +152,18 @@ pub(super) fn decode(text: &str, kind: Kind) -> Result<Value, String> {
     let list = |items: Vec<String>| Ok(items.into());
     match kind {
         Kind::Text => Ok(text.into()),
-        _ if text.starts_with(['[', '{']) => flow(text),
+        // Python prints a set so.
+        Kind::Names
+            if let Some(items) = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'))
+                && !items.contains(':') =>
+        {
+            flow(&format!("[{items}]"))
+        }
+        Kind::Amounts if text.starts_with('[') => {
+            let names = flow(text)?;
+            Ok(leaves(&names).into_iter().map(|name| (bare(name), Value::from(1))).collect())
+        }
+        _ if text.starts_with(['[', '{']) && kind != Kind::Flag => flow(text),
         Kind::Flow => Ok(text.into()),
         Kind::Number => number(text)?.ok_or_else(|| format!("expected a number, found `{text}`")),
         Kind::Flag => match &*text.to_lowercase() {

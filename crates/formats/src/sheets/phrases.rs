@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::cells::{Kind, bare, decode, is_blank, is_date, number, split};
 use super::columns::plain;
+use super::references::without_zero_fraction;
 
 /// The turn of a rota in which nobody works.
 const OFF: &str = "off";
@@ -27,7 +28,7 @@ pub(super) fn read_optional(text: &str) -> Result<Value, String> {
 /// `2`, `1-3`, `1 to 3`, or any of those before the need that the crew fills.
 pub(super) fn read_crew(text: &str) -> Result<Value, String> {
     let wrong = || format!("expected a number of people such as `2` or `1 to 3`, found `{text}`");
-    let (least, rest) = leading_count(text).ok_or_else(wrong)?;
+    let (least, rest) = leading_count(without_zero_fraction(text)).ok_or_else(wrong)?;
     let upper = ["-", "–", "..", "to "].iter().find_map(|between| rest.trim_start().strip_prefix(between));
     let (most, rest) = match upper {
         Some(upper) => leading_count(upper.trim_start()).ok_or_else(wrong)?,

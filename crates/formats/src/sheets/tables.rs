@@ -5,7 +5,7 @@ use elbowroom_model::spec::{closest, unknown};
 use serde_json::Value;
 
 use super::cells::{Kind, UNSAVED_FORMULA, is_blank, is_error, is_remark};
-use super::columns::{Naming, Subject, plain};
+use super::columns::{Naming, Subject, is_among, plain};
 use super::grid::Grid;
 use super::headings::KEY_MARK;
 use super::located::{Basis, Located, Use};
@@ -18,6 +18,8 @@ use crate::{FileError, Place};
 
 /// A column that is recognised stays in `meta` too, unless it is one of these, whose text a task shows anyway.
 const SHOWN_ANYWAY: [&str; 7] = ["id", "task", "name", "duration", "least", "most", "effort"];
+
+const REMARKS: &str = "notes note comments comment remarks remark description details";
 
 /// The keys that name a task, the first that a table has being its id.
 pub(super) const NAMING: [&str; 3] = ["id", "task", "name"];
@@ -164,7 +166,18 @@ struct RowReader<'a> {
     told: Vec<bool>,
 }
 
-impl RowReader<'_> {
+impl<'a> RowReader<'a> {
+    /// The last heading, if this position lies beyond it and it is over remarks, whose commas are often not quoted.
+    fn remarks_before(&self, position: usize) -> Option<&'a str> {
+        let last = &self.located.columns[self.located.stated_width.filter(|&width| position >= width)? - 1];
+        let is_of_remarks = match last.used {
+            Use::Unknown => is_among(&plain(&last.heading), REMARKS),
+            Use::Ignored => true,
+            _ => false,
+        };
+        is_of_remarks.then_some(&last.heading)
+    }
+
     fn read(&mut self, record: &mut Record, row: usize, cells: &[String]) -> Parsed {
         let Located { grid, columns, stated_width, .. } = self.located;
         for (position, text) in filled(cells) {
@@ -188,6 +201,18 @@ impl RowReader<'_> {
                 }
                 Use::Ignored => true,
                 Use::Unknown if column.has_heading => true,
+                Use::Unknown if let Some(heading) = self.remarks_before(position) => {
+                    match record.others.last_mut().filter(|(last, _)| last == heading) {
+                        Some((_, remark)) => remark.extend([", ", text]),
+                        None => record.others.push((heading.to_owned(), text.clone())),
+                    }
+                    self.warn_once(
+                        position,
+                        place,
+                        &format!("cells beyond the last heading are taken for more of `{heading}`"),
+                    );
+                    false
+                }
                 Use::Unknown if stated_width.is_some_and(|width| position >= width) => {
                     return Err(error_at(
                         place,

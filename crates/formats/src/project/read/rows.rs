@@ -149,6 +149,11 @@ fn outline(project: &Element) -> Parsed<Vec<(&Element, Option<usize>)>> {
     }
     let (mut listed, mut open) = (Vec::new(), Vec::<(i64, usize)>::new());
     for (_, level, task) in tasks {
+        // What stands for a task of another file may have no place in the outline.
+        if level == 0 && task.is("ExternalTask")? {
+            listed.push((task, None));
+            continue;
+        }
         open.truncate(open.partition_point(|&(outer, _)| outer < level));
         if open.len() >= limits::DEPTH {
             return Err(task.error(format!("summaries nest more than {} deep", limits::DEPTH)));

@@ -4,9 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::values::{as_number, is_flag, is_length, is_unique, is_whole};
 use super::{MOSTLY, words};
+use crate::sheets::cells::is_date;
 use crate::sheets::columns::{is_among, plain};
 use crate::sheets::error_at;
 use crate::sheets::located::{Basis, Located, Use};
+use crate::sheets::references::folded;
 use crate::sheets::task_list::{marks_summary, unit_in_cell};
 
 /// Words of a heading over units of time.
@@ -63,9 +65,9 @@ pub(super) fn crew_sizes(table: &mut Located) {
 /// the number of the operation.
 pub(super) fn ids_that_parents_name(table: &mut Located) {
     let Some((parent, order)) = table.position("group").zip(table.position("order")) else { return };
-    let orders: FxHashSet<_> = table.texts(order).collect();
+    let orders: FxHashSet<_> = table.texts(order).map(folded).collect();
     if orders.len() < table.sample().len()
-        || table.share(parent, |text| orders.contains(text)) <= MOSTLY
+        || table.share(parent, |text| orders.contains(&folded(text))) <= MOSTLY
         || table.basis("id") == Some(Basis::Mapping)
     {
         return;
@@ -135,6 +137,44 @@ pub(super) fn events(table: &mut Located) {
     if !may_be_times {
         table.recognise(from, "from_event");
         table.recognise(to, "to_event");
+    }
+}
+
+/// Trackers such as Jira and Asana draw a task from its start to its due date, and have no duration.
+pub(super) fn due_as_finish(table: &mut Located) {
+    let Some(due) = table.position("due").filter(|_| table.basis("due") != Some(Basis::Mapping)) else {
+        return;
+    };
+    let may_be_work =
+        |position: usize| words::unit_in(table.heading(position)).is_some() && table.all(position, is_length);
+    if table.has("planned_start")
+        && !table.has_work()
+        && table.all(due, is_date)
+        && !table.unknown().into_iter().any(may_be_work)
+    {
+        table.recognise(due, "planned_finish");
+    }
+}
+
+/// In the theory of machine scheduling, `p` is the processing time, `r` the release and `d` the due date.
+pub(super) fn machine_notation(table: &mut Located) {
+    let headed = |letter: char| {
+        table.examined().map(|(position, _)| position).find(|&position| {
+            let is_meant = plain(table.heading(position))
+                .strip_prefix(letter)
+                .is_some_and(|rest| ["", "j", "i", "1"].contains(&rest));
+            let is_open = matches!(table.columns[position].used, Use::Unknown | Use::Key(_, Basis::Heading));
+            is_meant && is_open && table.all(position, is_length)
+        })
+    };
+    let (Some(time), release, due) = (headed('p'), headed('r'), headed('d')) else { return };
+    if release.or(due).is_none() || table.position("duration").is_some_and(|duration| Some(duration) != due) {
+        return;
+    }
+    for (position, key) in [(due, "due"), (release, "release"), (Some(time), "duration")] {
+        if let Some(position) = position {
+            table.recognise(position, key);
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::sheets::error_at;
 use crate::sheets::known::Names;
 use crate::sheets::located::Located;
 use crate::sheets::mapping::flag;
-use crate::sheets::task_list::{day_in, time_of_day};
+use crate::sheets::task_list::{day_in, share_done, time_of_day};
 use crate::text::narrowed;
 
 /// How the words of a heading begin.
@@ -19,11 +19,11 @@ const OF_PREDECESSORS: &str =
     "pred preced prereq depend after follow wait prev blocked vorgäng vorgaeng voorg";
 const OF_SUCCESSORS: &str = "successor before next blocks nachf";
 const OF_NEEDS: &str = "resourc ressourc recurs craft trade crew skill machine equipment tool owner assign responsib \
-    worker staff technician operator role who manpower personnel people engineer contractor workcent";
+    worker staff technician operator role who manpower person people engineer contractor workcent";
 const OF_STARTS: &str = "start begin release arriv anfang";
 const OF_ENDS: &str = "finish end deadline due target depart deliver";
 
-const OF_PROGRESS: &str = "actual complet done progress";
+const OF_SHARES_DONE: &str = "progress complete completed completion done";
 
 const OF_OTHER_DATES: &str = "creat updat modif open clos report rais baseline";
 
@@ -103,9 +103,8 @@ fn constraint(
     {
         return None;
     }
-    if of_tasks && !table.has("percent_complete") && table.all(position, |text| text.ends_with('%')) {
-        return (says(OF_PROGRESS) || !says(OF_NEEDS) && table.texts(position).any(|text| text == "100%"))
-            .then_some(("percent complete", "progress"));
+    if of_tasks && looks_like_progress(table, position, &words) {
+        return Some(("percent complete", "progress"));
     }
     if dates > MOSTLY {
         return Some((if says(OF_STARTS) { start } else { end }, "dates"));
@@ -115,7 +114,9 @@ fn constraint(
     }
     let names_supply = table.share(position, |text| !is_amount(text) && supply.has(text)) > MOSTLY;
     let are_whole = table.all(position, is_whole);
+    let named = words::meaning(heading).filter(|_| of_tasks).map(|(column, _)| column.key);
     let signs = [
+        (named == Some("crew"), "crew", "needs"),
         (says(OF_PREDECESSORS), "after", "links"),
         (says(OF_SUCCESSORS) && of_tasks, "before", "links"),
         (says(OF_NEEDS) && table.has("craft") && are_whole, "crew", "needs"),
@@ -127,6 +128,15 @@ fn constraint(
     let by_values = || ids.evidence(table, &[position]).suggests().filter(|key| of_tasks || *key == "after");
     let by_sign = signs.into_iter().find(|&(holds, ..)| holds).map(|(_, meaning, kind)| (meaning, kind));
     by_sign.or_else(|| Some((by_values()?, "links")))
+}
+
+fn looks_like_progress(table: &Located, position: usize, words: &[String]) -> bool {
+    let is_headed = words.iter().any(|word| is_among(word, OF_SHARES_DONE));
+    let are_percentages =
+        table.all(position, |text| text.ends_with('%')) && table.texts(position).any(|text| text == "100%");
+    !table.has("percent_complete")
+        && table.all(position, |text| share_done(text).is_some())
+        && (is_headed || are_percentages && !says(words, OF_NEEDS))
 }
 
 /// Whether a heading has no word by which its dates are known to be of some kind.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::values::{is_unique, is_whole};
+use super::values::{are_names, is_unique, is_whole};
 use super::{MOSTLY, words};
 use crate::sheets::cells::{Kind, decode, is_blank};
 use crate::sheets::known::names_in;
@@ -134,7 +134,11 @@ fn link_columns(table: &Located) -> Vec<usize> {
 /// The columns that may hold the ids, beside those that are read as such.
 fn other_ids(table: &Located) -> Vec<usize> {
     let mut positions = table.unknown();
-    positions.retain(|&position| table.texts(position).next().is_some() && is_unique(table, position));
+    // A task may have a row for each of its links.
+    positions.retain(|&position| {
+        table.texts(position).next().is_some()
+            && (is_unique(table, position) || position == 0 && are_names(table, position))
+    });
     positions.truncate(MOST_TRIED);
     positions.extend(["wbs", "sequence"].into_iter().filter_map(|key| table.position(key)));
     // With no other name for a task, `Job` is one.

@@ -101,6 +101,7 @@ fn columns(table: &mut Located, supply: &Names) {
         return;
     }
     three_estimates(table);
+    exports::machine_notation(table);
     exports::events(table);
     by_words(table, supply);
     exports::ids_that_parents_name(table);
@@ -112,6 +113,7 @@ fn columns(table: &mut Located, supply: &Names) {
     links::by_heading(table);
     links::by_values(table, false);
     work_by_values(table);
+    exports::due_as_finish(table);
     exports::units_of_time(table);
     exports::refuse_operations_side_by_side(table);
     names_by_values(table);

@@ -19,7 +19,7 @@ const VOCABULARY: [(&str, &str); 36] = [
     ),
     (
         "duration",
-        "duration durations dur time length estimate processingtime processing proctime processtime cycletime \
+        "duration durations dur t te time length estimate processingtime processing proctime processtime cycletime \
         run runtime operationtime estdur dauer duur durée likely mostlikely mostprobable realistic duración duracion duração duracao durata duree \
         tiempo tempo varighet czas durasi длительность продолжительность 期間 工期 持续时间 기간",
     ),
@@ -97,11 +97,11 @@ const VOCABULARY: [(&str, &str); 36] = [
         "finish finishdate finishtime finishdatetime end enddate endtime enddatetime ends to dateend basicfinish \
         basicfinishdate targetfinish endday finishday ende fin datedefin fechafin fechadefin término fim fine einde einddatum enddatum 終了 終了日 完成时间",
     ),
-    ("started", "actualstart actualstartdate"),
+    ("started", "actualstart actualstartdate iststart istbeginn inicioreal débutréel 実績開始 实际开始"),
     (
         "finished",
         "actualfinish actualfinishdate actualend actualenddate completedon finishedon doneon \
-        datecompleted completeddate",
+        datecompleted completeddate istende finreal finréelle 実績終了 实际完成",
     ),
     ("remaining", "remaining remainingduration"),
     ("deadline", "deadline deadlinedate"),
@@ -111,7 +111,7 @@ const VOCABULARY: [(&str, &str); 36] = [
     (
         "percent_complete",
         "percent percentcomplete percentcompleted percentdone percentprogress percentagecomplete pctcomplete \
-        complete completed completepercent completion completionpercent completionpercentage done donepercent progress \
+        complete completed completepercent completion completionpercent completionpct completionpercentage completepct done donepercent progress \
         progresspercent progresspct progresspercentage percentabgeschlossen fortschritt avancement avance progreso \
         erledigt gereed voortgang 進捗 进度 완료",
     ),
@@ -126,8 +126,8 @@ const VOCABULARY: [(&str, &str); 36] = [
 
 /// Words that change nothing of what a column is.
 const QUALIFIERS: &str = "plan planned planed estimated est expected scheduled sched original orig normal standard \
-    average avg mean total task tasks activity activities required needed immediate direct in of the s list working business \
-    estimada estimado estimée prévue prevista geplante geplant";
+    average avg mean total task tasks activity activities required needed immediate direct in of the s list working business at on \
+    de actividad tarea estimada estimado estimée prévue prevista geplante geplant";
 
 /// Words that may follow a name of ours, as in `Optimistic time` and `Predecessor IDs`.
 const ENDINGS: &str = "time duration estimate id ids no name names work";

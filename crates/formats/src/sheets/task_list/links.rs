@@ -121,7 +121,29 @@ pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
         }
         list.rows[at].record.take("before");
     }
-    attach(list, &index, attached)
+    attach(list, &index, attached)?;
+    drop_links_from_members(list);
+    Ok(())
+}
+
+/// Some programs stretch a summary over its tasks by linking it to their first start and their last finish.
+fn drop_links_from_members(list: &mut TaskList) {
+    for at in 0..list.rows.len() {
+        if !list.rows[at].is_summary || list.is_exact {
+            continue;
+        }
+        let mut links = std::mem::take(&mut list.rows[at].links);
+        let lies_within = |from: Option<usize>| {
+            std::iter::successors(from, |&row| list.rows[row].parent).any(|row| row == at)
+        };
+        let leads_down =
+            |kind: &str| links.iter().any(|link| link.tail.trim() == kind && link.from > Some(at));
+        let is_stretched = leads_down("SS") && leads_down("FF");
+        links.retain(|link| {
+            !["SS", "FF"].contains(&link.tail.trim()) || !is_stretched && !lies_within(link.from)
+        });
+        list.rows[at].links = links;
+    }
 }
 
 /// The links that a row lists under a key.

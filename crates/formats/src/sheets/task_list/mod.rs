@@ -14,6 +14,7 @@ mod operations;
 mod outline;
 mod priority;
 mod progress;
+mod repeats;
 mod spans;
 
 pub(super) use dates::{day_in, time_of_day};
@@ -135,6 +136,7 @@ pub(super) fn interpret(
 impl TaskList<'_> {
     fn interpret(&mut self, records: Vec<Record>, attached: &mut links::Attached) -> Parsed {
         names::read(self, records)?;
+        repeats::join(self);
         lengths::read(self)?;
         operations::fill_orders(self);
         outline::read(self)?;

@@ -44,23 +44,14 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         // A spreadsheet with decimal commas takes `1.2` for a number.
         if let Some(Value::String(number)) = row.record.fields.get_mut("wbs") {
             *number = number.replace(',', ".");
+            if number.contains("E+")
+                && let Ok(figure) = number.parse::<f64>()
+            {
+                *number = figure.to_string();
+            }
         }
     }
     let rows = &list.rows;
-    let by_convention = || {
-        let by_ids = by_numbers(rows, |row| Some(&row.stated));
-        let by_indents = by_levels(rows, |row| Some(row.record.indent as f64));
-        let is_marked = |row: &Row| row.record.text("summary").is_some_and(marks_summary);
-        let by_dates = if list.table.has("summary") { Vec::new() } else { spans::parents(rows) };
-        let found = [
-            ("ids", by_ids),
-            ("indents", by_indents),
-            ("rows of titles", by_titles(rows)),
-            ("marks", by_marks(rows, is_marked)),
-            ("dates", by_dates),
-        ];
-        found.into_iter().find(|(_, parents)| parents.iter().any(Option::is_some) && are_sums(rows, parents))
-    };
     let parents = if list.table.has("outline_level") {
         by_levels(rows, |row| row.record.fields.get("outline_level")?.as_f64())
     } else if list.table.has("wbs")
@@ -72,16 +63,8 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         Vec::new()
     } else if list.table.has("group") {
         by_groups(list)
-    } else if let Some((sign, parents)) = by_convention() {
-        let summaries = parents.iter().flatten().collect::<FxHashSet<_>>().len();
-        let warning = format!(
-            "going by the {sign}, the rows that sum up others are groups, and no work of their own: {}",
-            counted(summaries, "row")
-        );
-        list.warn(list.naming, warning);
-        parents
     } else {
-        Vec::new()
+        by_convention(list)
     };
     let mut depths = vec![0; parents.len()];
     for (index, parent) in parents.into_iter().enumerate() {
@@ -95,6 +78,7 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         (list.rows[index].parent, list.rows[parent].is_summary) = (Some(parent), true);
     }
     warn_of_lost_numbers(list);
+    drop_needs_of_summaries(list);
     for row in &mut list.rows {
         let summed_up = SUMMED_UP.into_iter().filter(|_| row.is_summary);
         for key in summed_up.chain(["outline_level", "wbs", "summary"]) {
@@ -102,6 +86,44 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         }
     }
     Ok(())
+}
+
+/// The first sign of an outline by which the summaries are long enough to be ones.
+fn by_convention(list: &mut TaskList) -> Parents {
+    let rows = &list.rows;
+    let mut found = vec![
+        ("ids", by_numbers(rows, |row| Some(&row.stated))),
+        ("indents", by_levels(rows, |row| Some(row.record.indent as f64))),
+        ("rows of titles", by_titles(rows)),
+        if list.table.has("summary") { ("marks", by_marks(rows)) } else { ("dates", spans::parents(rows)) },
+    ];
+    found.retain(|(_, parents)| parents.iter().any(Option::is_some));
+    let Some(position) = found.iter().position(|(_, parents)| are_sums(rows, parents)) else {
+        if let Some((sign, _)) = found.first().filter(|(sign, _)| *sign != "dates") {
+            let warning = format!(
+                "the {sign} look like an outline, but a row is shorter than one under it, so all are planned as work; to make summaries, add a column `Outline level`"
+            );
+            list.warn(list.naming, warning);
+        }
+        return Vec::new();
+    };
+    let (sign, parents) = found.swap_remove(position);
+    let summaries = counted(parents.iter().flatten().collect::<FxHashSet<_>>().len(), "row");
+    list.warn(list.naming, format!("going by the {sign}, the rows that sum up others are groups, and no work of their own: {summaries}"));
+    parents
+}
+
+/// A summary's row usually lists what its tasks need.
+fn drop_needs_of_summaries(list: &mut TaskList) {
+    let summaries = list.rows.iter_mut().filter(|row| row.is_summary && !list.is_exact);
+    let count = summaries.filter_map(|row| row.record.take("needs")).count();
+    if count > 0 {
+        let warning = format!(
+            "only tasks have needs, so those of {} are left out; what a summary takes all along goes in a column `Holds`",
+            counted(count, "summary row")
+        );
+        list.warn(if list.table.has("needs") { "needs" } else { "craft" }, warning);
+    }
 }
 
 /// A row above `1.1` whose own outline number is missing or wrong may well be its summary.
@@ -161,12 +183,13 @@ fn by_titles(rows: &[Row]) -> Parents {
 }
 
 /// A marked row heads those below it. One that another follows at once heads that too.
-fn by_marks(rows: &[Row], is_marked: impl Fn(&Row) -> bool) -> Parents {
+fn by_marks(rows: &[Row]) -> Parents {
+    let is_marked = |row: &Row| row.record.text("summary").is_some_and(marks_summary);
     let (mut outer, mut inner, mut parents) = (None, None, Parents::new());
     for (at, row) in rows.iter().enumerate() {
         let parent = if !is_marked(row) {
             inner
-        } else if rows.get(at + 1).is_some_and(&is_marked) {
+        } else if rows.get(at + 1).is_some_and(is_marked) {
             let chained = outer.filter(|&outer| outer + 1 == at);
             outer = Some(at);
             chained

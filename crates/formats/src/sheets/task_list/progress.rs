@@ -127,13 +127,18 @@ fn shares(list: &mut TaskList) -> Parsed<Vec<f64>> {
     }
     let are_percentages = figures.iter().flatten().any(|&(figure, is_share)| !is_share && figure > 1.0);
     let (mut done, mut open) = (BTreeSet::new(), BTreeSet::new());
-    let mut shares = Vec::new();
+    let (mut shares, mut forecasts) = (Vec::new(), 0);
     for (row, figure) in list.rows.iter_mut().zip(figures) {
         let mut share =
             figure.map_or(
                 0.0,
                 |(figure, is_share)| if are_percentages && !is_share { figure / 100.0 } else { figure },
             );
+        // Some sheets keep their forecasts in the columns of actual dates.
+        if figure.is_some() && share < 1.0 && row.record.take("finished").is_some() {
+            row.record.take("started");
+            forecasts += 1;
+        }
         if let Some(status) = row.record.take_text("status").filter(|_| row.is_task()) {
             let is_done = is_done(&status);
             share = if is_done { 1.0 } else { share };
@@ -149,6 +154,10 @@ fn shares(list: &mut TaskList) -> Parsed<Vec<f64>> {
             share = share.max(1.0 - left);
         }
         shares.push(share);
+    }
+    if forecasts > 0 {
+        let (heading, tasks) = (list.heading("percent_complete"), counted(forecasts, "task"));
+        list.warn("finished", format!("by `{heading}`, work is left of {tasks} with an actual finish, so those actual dates are not used"));
     }
     let listed = |statuses: BTreeSet<String>, what: &str| {
         (!statuses.is_empty()).then(|| format!("{} as {what}", abridged(&Vec::from_iter(statuses), ", ")))

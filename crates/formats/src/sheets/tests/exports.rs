@@ -174,3 +174,31 @@ fn sums_and_ruled_lines_are_no_tasks() {
     );
     assert_eq!(names("Format,elbowroom-problem/1\nTask,Duration\na,2\nTotal,2\n"), ["a", "Total"]);
 }
+
+#[test]
+fn a_trackers_task_runs_from_its_start_to_its_due_date() {
+    for headings in ["Start Date,Due Date", "startAt,endAt"] {
+        let sheet = format!("Task,{headings},Notes\na,2027-03-01,2027-03-03,this, that\n");
+        let task = &document(&sheet)["tasks"]["a"];
+        assert_eq!([&task["duration"], &task["meta"]["Notes"]], ["3d", "this, that"]);
+    }
+}
+
+#[test]
+fn the_letters_of_machine_scheduling_are_known() {
+    let task = &document("id,r,p,d\n1,2,3,9\n2,0,1,4\n")["tasks"]["1"];
+    assert_eq!([&task["release"], &task["duration"], &task["due"]], [2, 3, 9]);
+    assert!(refusal("id,r,d,p1,p2\n1,2,9,3,4\n2,0,9,1,4\n").contains("several operations in one row"));
+}
+
+#[test]
+fn a_crew_may_be_saved_with_a_decimal_point() {
+    assert_eq!(of_tasks("Task,Craft,Man-hours,Persons\na,MECH,4.0,2.0\n", "crew"), json!({"a": 2}));
+}
+
+#[test]
+fn a_task_that_is_partly_done_is_not_finished_by_a_forecast() {
+    let sheet = "Task,Duration,Actual start,Actual finish,% Complete\na,2d,FALSE,2027-03-02,100\nb,4d,2027-03-03,2027-03-08,50\n";
+    assert_eq!(of_tasks(sheet, "finished"), json!({"a": "2027-03-02"}));
+    assert_eq!(of_tasks(sheet, "duration")["b"], "2d");
+}

@@ -139,3 +139,13 @@ fn a_list_without_headings_keeps_its_first_rows() {
         super::mapped("start,0\nA,4,start\nB,5,start\nC,1,A,B\n", &[("column B", "duration")]).unwrap().spec;
     assert_eq!(spec.tasks.keys().collect::<Vec<_>>(), ["start", "A", "B", "C"]);
 }
+
+#[test]
+fn a_task_may_have_a_row_for_each_link_or_list_them_as_a_python_set() {
+    let rows = "Nodo,Duration,Predecesor,Actividad\nA,1,,uno\nB,2,,dos\nC,3,A,tres\nC,3,B,tres\n";
+    let sets = "id,duration,predecessors\nA,1,set()\nB,2,set()\nC,3,\"{'A', 'B'}\"\n";
+    for sheet in [rows, sets] {
+        assert_eq!(of_tasks(sheet, "after"), json!({"C": ["A", "B"]}));
+    }
+    assert_eq!(of_tasks("id,duration,resources\nA,1,['pit']\n", "needs"), json!({"A": {"pit": 1}}));
+}

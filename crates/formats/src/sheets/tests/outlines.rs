@@ -70,3 +70,16 @@ fn a_row_whose_dates_span_those_below_is_their_summary_unless_it_is_work() {
     };
     assert_eq!([count("", "2027-03-05"), count("crane", "2027-03-05"), count("", "2027-03-04")], [2, 3, 3]);
 }
+
+#[test]
+fn a_summary_drops_the_needs_and_links_that_only_repeat_its_tasks() {
+    let sheet =
+        "ID,Days,Resources,Predecessors\n1,5,\"ann, bob\",\"1.1 SS, 1.2 FF\"\n1.1,2,ann,\n1.2,3,bob,1.1\n";
+    assert_eq!(of_tasks(sheet, "needs"), json!({"1.1": {"ann": 1}, "1.2": {"bob": 1}}));
+    assert_eq!(of_tasks(sheet, "after"), json!({"1.2": ["1.1"]}));
+}
+
+#[test]
+fn an_outline_that_does_not_add_up_is_told() {
+    assert!(super::warnings("ID,Days\n1,2\n1.1,5\n").contains("the ids look like an outline"));
+}
