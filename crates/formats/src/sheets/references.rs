@@ -16,6 +16,9 @@ const NO_TASK: &str =
 /// What may stand between two names, beside the commas and semicolons at which a cell is cut already.
 const SEPARATORS: [&str; 9] = ["|", "/", "、", "，", "&", " and ", " ", "+", "-"];
 
+/// As in `Task 3`.
+const BEFORE_AN_ID: &str = "task activity step op operation id tarea aufgabe";
+
 /// The most items of a list that are tried as one name with commas in it.
 const MOST_COMMAS: usize = 4;
 
@@ -111,6 +114,13 @@ fn single(text: &str, is_known: &dyn Fn(&str) -> bool) -> Option<Reference> {
             tail: text.trim_start().strip_prefix(&link.from)?.to_owned(),
             name: link.from,
         });
+    }
+    let numbered = text
+        .split_once(' ')
+        .filter(|(word, _)| is_among(&word.to_lowercase(), BEFORE_AN_ID))
+        .map(|(_, id)| id);
+    if let Some(id) = numbered.or(text.strip_prefix('#')).filter(|id| is_known(id)) {
+        return Some(Reference::plain(id));
     }
     if let Some(link) = translated(text).filter(|link| is_known(&link.name)) {
         return Some(link);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::values::{as_number, is_flag, is_length, is_unique, is_whole};
-use super::{MOSTLY, words};
+use super::{MOSTLY, NAMING_ROWS, words};
 use crate::sheets::cells::is_date;
 use crate::sheets::columns::{is_among, plain};
 use crate::sheets::error_at;
@@ -102,6 +102,22 @@ pub(super) fn jobs_of_operations(table: &mut Located) {
     }
 }
 
+/// A routing may list only each job's machines, in order. The jobs are then in the first column, in runs of rows.
+pub(super) fn jobs_of_unnamed_operations(table: &mut Located) {
+    if table.has_any(&NAMING_ROWS)
+        || table.has("job")
+        || !table.has_any(&["needs", "craft"])
+        || table.unknown().first() != Some(&0)
+    {
+        return;
+    }
+    let mut runs: Vec<_> = table.texts(0).collect();
+    runs.dedup();
+    if runs.len() < table.sample().len() && runs.iter().collect::<FxHashSet<_>>().len() == runs.len() {
+        table.recognise(0, "job");
+    }
+}
+
 /// A column that marks some rows as summaries.
 pub(super) fn summaries(table: &mut Located) {
     let is_marking = |&position: &usize| {
@@ -142,7 +158,15 @@ pub(super) fn events(table: &mut Located) {
 
 /// Trackers such as Jira and Asana draw a task from its start to its due date, and have no duration.
 pub(super) fn due_as_finish(table: &mut Located) {
-    let Some(due) = table.position("due").filter(|_| table.basis("due") != Some(Basis::Mapping)) else {
+    let target = || {
+        table
+            .unknown()
+            .into_iter()
+            .find(|&position| is_among(&plain(table.heading(position)), "target targetdate"))
+    };
+    let Some(due) =
+        table.position("due").filter(|_| table.basis("due") != Some(Basis::Mapping)).or_else(target)
+    else {
         return;
     };
     let may_be_work =

@@ -16,11 +16,12 @@ use crate::text::narrowed;
 
 /// How the words of a heading begin.
 const OF_PREDECESSORS: &str =
-    "pred preced prereq depend after follow wait prev blocked vorgäng vorgaeng voorg";
+    "pred preced prereq depend after follow wait previo blocked vorgäng vorgaeng voorg";
 const OF_SUCCESSORS: &str = "successor before next blocks nachf";
 const OF_NEEDS: &str = "resourc ressourc recurs craft trade crew skill machine equipment tool owner assign responsib \
-    worker staff technician operator role who manpower person people engineer contractor workcent";
-const OF_STARTS: &str = "start begin release arriv anfang";
+    worker staff technician operator role who manpower person people engineer contractor workcent \
+    manager developer scientist analyst designer tester electrician fitter mechanic welder";
+const OF_STARTS: &str = "start begin release arriv anfang inizio inici début debut";
 const OF_ENDS: &str = "finish end deadline due target depart deliver";
 
 const OF_SHARES_DONE: &str = "progress complete completed completion done";
@@ -114,13 +115,13 @@ fn constraint(
     }
     let names_supply = table.share(position, |text| !is_amount(text) && supply.has(text)) > MOSTLY;
     let are_whole = table.all(position, is_whole);
-    let named = words::meaning(heading).filter(|_| of_tasks).map(|(column, _)| column.key);
+    let is_of_needs =
+        says(OF_NEEDS) || of_tasks && words::meaning(heading).is_some_and(|(column, _)| column.key == "crew");
     let signs = [
-        (named == Some("crew"), "crew", "needs"),
-        (says(OF_PREDECESSORS), "after", "links"),
+        (says(OF_PREDECESSORS) || words.iter().any(|word| word == "prev"), "after", "links"),
         (says(OF_SUCCESSORS) && of_tasks, "before", "links"),
-        (says(OF_NEEDS) && table.has("craft") && are_whole, "crew", "needs"),
-        (says(OF_NEEDS) || names_supply, needs, "needs"),
+        (is_of_needs && table.has("craft") && are_whole, "crew", "needs"),
+        (is_of_needs || names_supply, needs, "needs"),
         (says(OF_STARTS) && has_figures(), start, "dates"),
         ((says(OF_ENDS) || says("date")) && has_figures(), end, "dates"),
         (of_tasks && plain(heading) == "order" && are_whole, "sequence", "links"),

@@ -25,10 +25,14 @@ use super::{locate, tentative};
 const INCIDENTAL: [&str; 5] = ["cost", "weight", "mode", "chance", "spread"];
 
 /// The headings of the three estimates of PERT in textbooks.
-const ESTIMATES: [[&str; 3]; 3] = [["o", "m", "p"], ["a", "m", "b"], ["to", "tm", "tp"]];
+const ESTIMATES: [[&str; 3]; 2] = [["o", "m", "p"], ["a", "m", "b"]];
+const BEFORE_ESTIMATES: [&str; 6] = ["", "t", "d", "dur", "duration", "time"];
 
 /// The share of a column's cells that must fit, where the table cannot do without it. The others are then errors.
 const MOSTLY: f64 = 0.5;
+
+/// The keys of which each may give the rows their names.
+pub(super) const NAMING_ROWS: [&str; 6] = ["id", "task", "name", "sequence", "wbs", "order"];
 
 pub(super) struct Recognised<'a> {
     /// One entry for each grid.
@@ -75,7 +79,8 @@ fn find_tasks<'a>(
         attempts.push((index, table));
     }
     let is_enough = |table: &Located| {
-        table.has_any(&["id", "task", "name", "order", "sequence", "wbs"]) && table.has_work()
+        let is_routing = table.has("job") && table.has_any(&["needs", "craft"]);
+        (table.has_any(&NAMING_ROWS) || is_routing) && table.has_work()
     };
     let used = |table: &Located| table.examined().count() - table.unknown().len();
     attempts.sort_by_key(|(_, table)| Reverse((is_enough(table), used(table))));
@@ -117,24 +122,35 @@ fn columns(table: &mut Located, supply: &Names) {
     exports::units_of_time(table);
     exports::refuse_operations_side_by_side(table);
     names_by_values(table);
+    exports::jobs_of_unnamed_operations(table);
     dates_by_values(table);
 }
 
 fn three_estimates(table: &mut Located) {
-    let unknown = table.unknown();
-    let headed = |name: &str| {
-        unknown
-            .iter()
-            .copied()
-            .find(|&at| plain(table.heading(at)) == name && table.all(at, values::is_length))
+    // Between a minimum and a maximum, the mode is the likeliest value.
+    if let Some(mode) =
+        table.position("mode").filter(|_| table.has("least") && table.has("most") && !table.has_work())
+    {
+        table.recognise(mode, "duration");
+    }
+    // `dur_m` has been taken for minutes.
+    let mut open = table.unknown();
+    open.extend(table.position("duration").filter(|_| table.basis("duration") == Some(Basis::Heading)));
+    let headed = |name: String| {
+        open.iter().copied().find(|&at| plain(table.heading(at)) == name && table.all(at, values::is_length))
     };
-    let found =
-        ESTIMATES.iter().find_map(|names| names.iter().map(|name| headed(name)).collect::<Option<Vec<_>>>());
-    if let Some(positions) = found.filter(|_| !table.has_any(&["least", "duration", "most"])) {
-        positions
-            .into_iter()
-            .zip(["least", "duration", "most"])
-            .for_each(|(position, key)| table.recognise(position, key));
+    let with_stem = |stem: &str| {
+        ESTIMATES.iter().find_map(|letters| {
+            letters.iter().map(|letter| headed(format!("{stem}{letter}"))).collect::<Option<Vec<_>>>()
+        })
+    };
+    let is_free = |positions: &Vec<usize>| {
+        !table.has_any(&["least", "most"]) && table.position("duration").is_none_or(|at| at == positions[1])
+    };
+    if let Some(positions) = BEFORE_ESTIMATES.into_iter().find_map(with_stem).filter(is_free) {
+        for (position, key) in positions.into_iter().zip(["least", "duration", "most"]) {
+            table.recognise(position, key);
+        }
     }
 }
 
@@ -274,7 +290,8 @@ fn names_by_values(table: &mut Located) {
                 .filter(|&position| values::is_unique(table, position)),
         );
     }
-    let text = open.iter().copied().find(|&position| values::are_names(table, position));
+    let mut texts = open.iter().copied().filter(|&position| values::are_names(table, position));
+    let text = texts.clone().find(|&position| values::is_unique(table, position)).or(texts.next());
     let numbered = || open.iter().copied().find(|&position| values::is_count_of_rows(table, position));
     match (text, has_id) {
         (Some(position), _) => table.recognise(position, if has_id { "name" } else { "task" }),

@@ -20,7 +20,7 @@ const VOCABULARY: [(&str, &str); 36] = [
     (
         "duration",
         "duration durations dur t te time length estimate processingtime processing proctime processtime cycletime \
-        run runtime operationtime estdur dauer duur durée likely mostlikely mostprobable realistic duración duracion duração duracao durata duree \
+        run runtime operationtime estdur atcompletionduration dauer duur durée likely mostlikely mostprobable realistic duración duracion duração duracao durata duree \
         tiempo tempo varighet czas durasi длительность продолжительность 期間 工期 持续时间 기간",
     ),
     ("setup", "setup setuptime rüstzeit"),
@@ -36,14 +36,14 @@ const VOCABULARY: [(&str, &str); 36] = [
         "after",
         "predecessor predecessors pred preds prec precedence precedences precedent precedents preceding previous \
         prior prerequisite prerequisites prereq prereqs dependency dependencies dependson dependenton deps dep blockedby \
-        waitsfor waitfor waitingon comesafter startafter startsafter predecesor predecesores predecesora predecesoras \
+        predecessordetails waitsfor waitfor waitingon comesafter startafter startsafter predecesor predecesores predecesora predecesoras \
         predecessora predecessoras prédécesseurs antécédents precedentes dependencias \
         предшественники 선행작업 先行タスク 前置任务",
     ),
     (
         "before",
         "before successor successors succ succs next following followedby followers precedes dependents \
-        blocking nachfolger opvolgers successeurs sucesores sucesoras sucessoras",
+        blocking successordetails nachfolger opvolgers successeurs sucesores sucesoras sucessoras",
     ),
     (
         "link_type",
@@ -84,7 +84,7 @@ const VOCABULARY: [(&str, &str); 36] = [
         "needs",
         "resource resources resourcename resourcenames resourceid resourceids resourcetype assignedresources machine machines \
         machineid machineno machinename equipment workstation ressource ressourcen ressourcennamen ressources recurso recursos \
-        maschine máquina",
+        maschine máquina risorse risorseassegnate",
     ),
     (
         "planned_start",
@@ -126,8 +126,8 @@ const VOCABULARY: [(&str, &str); 36] = [
 
 /// Words that change nothing of what a column is.
 const QUALIFIERS: &str = "plan planned planed estimated est expected scheduled sched original orig normal standard \
-    average avg mean total task tasks activity activities required needed immediate direct in of the s list working business at on \
-    de actividad tarea estimada estimado estimée prévue prevista geplante geplant";
+    average avg mean total task tasks activity activities required needed immediate direct in of the s list working business at on per batch \
+    de actividad tarea estimada estimado estimée prévue prevista previstos data fecha datum geplante geplant";
 
 /// Words that may follow a name of ours, as in `Optimistic time` and `Predecessor IDs`.
 const ENDINGS: &str = "time duration estimate id ids no name names work";
@@ -194,8 +194,10 @@ pub(in crate::sheets) fn meaning(heading: &str) -> Option<Meaning> {
             || unit == Some("ed") && is_among(word, "calendar elapsed")
     };
     words.retain(|word| !is_said(word));
-    let shortened =
-        || words.split_last().filter(|(last, _)| is_among(last, ENDINGS)).and_then(|(_, rest)| key(rest));
+    let shortened = || {
+        let (_, rest) = words.split_last().filter(|(last, _)| is_among(last, ENDINGS))?;
+        key(rest).filter(|&key| key != "percent_complete")
+    };
     let key = match (&*words.concat(), unit) {
         ("" | "no" | "number", Some(_)) | ("work", Some("d" | "w")) => "duration",
         _ => key(&words).or_else(shortened)?,

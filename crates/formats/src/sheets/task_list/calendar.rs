@@ -179,12 +179,12 @@ fn look_like_days(spans: &[Span]) -> bool {
     2 * ratios.iter().filter(|ratio| DAYS_PER_WORKING_DAY.contains(ratio)).count() > ratios.len()
 }
 
-/// Whether most tasks start on the day on which their predecessor finishes, and none takes just its one day.
+/// Whether most tasks start on the day on which their predecessor finishes, and most take more than their one day.
 fn ends_as_next_begins(list: &TaskList) -> bool {
     let pairs = list.tasks().flat_map(|row| {
         row.links.iter().filter_map(|link| row.planned[0].zip(list.rows[link.from?].planned[1]))
     });
     let is_one_day = |row: &Row| row.planned[0].is_some() && row.planned[0] == row.planned[1];
     2 * pairs.clone().filter(|(start, finish)| start == finish).count() > pairs.count()
-        && !list.tasks().any(is_one_day)
+        && 2 * list.tasks().filter(|row| is_one_day(row)).count() < list.tasks().count()
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::index::Index;
-use super::{Row, TaskList};
+use super::{Row, TaskList, outline};
 use crate::error::Parsed;
 use crate::sheets::assume::parts;
 use crate::sheets::cells::bare;
@@ -35,12 +35,9 @@ impl RowLink {
 impl Row {
     /// Adds a link that follows from another row, unless this one states it too.
     pub(super) fn link(&mut self, link: RowLink) {
-        if !self
-            .links
-            .iter()
-            .take(COMPARED_LINKS)
-            .any(|known| known.from == link.from && (link.tail.is_empty() || known.tail == link.tail))
-        {
+        if !self.links.iter().take(COMPARED_LINKS).any(|known| {
+            known.from == link.from && (link.tail.is_empty() || known.tail.trim() == link.tail.trim())
+        }) {
             self.links.push(link);
         }
     }
@@ -75,6 +72,12 @@ pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
             format!("no column has the numbers that the links name, so they count the rows from 1{empty}"),
         );
     }
+    // Primavera lists the predecessors once by name, and once more with their kinds and lags.
+    let has_details = list
+        .table
+        .headings
+        .iter()
+        .any(|heading| heading.key == "after" && heading.text.to_lowercase().ends_with("details"));
     let has_kinds = list
         .rows
         .iter()
@@ -83,6 +86,13 @@ pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
         .any(|item| item.contains(char::is_alphabetic));
     for at in 0..list.rows.len() {
         let mut links = listed(list, &index, at, "after");
+        if has_details {
+            let detailed: FxHashSet<_> =
+                links.iter().filter(|link| !link.tail.is_empty()).filter_map(|link| link.from).collect();
+            links.retain(|link| {
+                !link.tail.is_empty() || link.from.is_none_or(|from| !detailed.contains(&from))
+            });
+        }
         let unclear = links.iter().find(|link| {
             !has_kinds
                 && !list.is_exact
@@ -110,7 +120,10 @@ pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
         }
     }
     for at in 0..list.rows.len() {
-        for link in listed(list, &index, at, "before") {
+        let mut successors = listed(list, &index, at, "before");
+        // A link with a kind comes first, since it stands for a plain one to the same task.
+        successors.sort_by_key(|link| link.tail.is_empty());
+        for link in successors {
             let Some(successor) = link.from else {
                 let names = list.rows.iter().map(|row| row.stated.as_str());
                 return Err(list.rows[at]
@@ -123,7 +136,20 @@ pub(super) fn read(list: &mut TaskList, attached: &mut Attached) -> Parsed {
     }
     attach(list, &index, attached)?;
     drop_links_from_members(list);
+    drop_links_from_own_summaries(list);
     Ok(())
+}
+
+/// A task that starts with its summary, and names it as a predecessor, only says where it belongs.
+fn drop_links_from_own_summaries(list: &mut TaskList) {
+    for at in 0..list.rows.len() {
+        let Some(parent) =
+            list.rows[at].parent.filter(|&parent| outline::starts_with(&list.rows[at], &list.rows[parent]))
+        else {
+            continue;
+        };
+        list.rows[at].links.retain(|link| link.from != Some(parent));
+    }
 }
 
 /// Some programs stretch a summary over its tasks by linking it to their first start and their last finish.

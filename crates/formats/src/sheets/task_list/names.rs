@@ -35,6 +35,7 @@ pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
     if !list.is_exact {
         records.retain(|record| !is_empty(record, table));
         operations::find_numbers(list, &mut records);
+        operations::number_unnamed(list, &mut records);
         let of_jobs = (!list.has_table_of_jobs).then_some("job");
         for key in of_jobs.into_iter().chain(["order", "group"]) {
             unite_spellings(list, &mut records, key);

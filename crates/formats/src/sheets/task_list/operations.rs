@@ -8,6 +8,7 @@ use super::{Row, TaskList, progress};
 use crate::error::Parsed;
 use crate::sheets::columns::{is_among, plain};
 use crate::sheets::located::Basis;
+use crate::sheets::recognise::NAMING_ROWS;
 use crate::sheets::record::Record;
 use crate::sheets::references::folded;
 
@@ -87,6 +88,26 @@ pub(super) fn find_numbers(list: &TaskList, records: &mut [Record]) {
     }
 }
 
+/// Numbers the rows of each job, in a routing that has only jobs, machines and times.
+pub(super) fn number_unnamed(list: &mut TaskList, records: &mut [Record]) {
+    if NAMING_ROWS.iter().any(|key| list.table.has(key)) {
+        return;
+    }
+    let (mut counts, mut job) = (FxHashMap::default(), String::new());
+    for record in records {
+        job = record.text("job").map_or(job, str::to_owned);
+        let count = counts.entry(job.clone()).or_insert(0);
+        *count += 1;
+        for key in ["task", "sequence"] {
+            record.derive(key, count.to_string(), "job");
+        }
+    }
+    list.warn(
+        "job",
+        "no column names the tasks, so each job's rows are its operations 1, 2, 3, in turn".to_owned(),
+    );
+}
+
 /// Links each operation to those with the number before its own, unless the sheet has links of its own among them.
 pub(super) fn chain(list: &mut TaskList) -> Parsed {
     let numbers: Vec<_> = list.rows.iter_mut().map(|row| row.record.take_text("sequence")).collect();
@@ -128,7 +149,7 @@ pub(super) fn chain(list: &mut TaskList) -> Parsed {
             );
         }
     }
-    if !links.is_empty() && !is_mapped {
+    if !links.is_empty() && !is_mapped && list.table.has(key) {
         let undo = list.flag(key, if list.naming == key { "task" } else { "ignore" });
         list.warn(
             key,

@@ -10,6 +10,7 @@ use super::{Row, TaskList, counted, spans};
 use crate::error::Parsed;
 use crate::sheets::cells::{Kind, bare, decode};
 use crate::sheets::columns::{is_among, plain};
+use crate::sheets::known::names_in;
 use crate::sheets::week::USUAL_DAY;
 
 /// What a summary's row only sums up from its tasks.
@@ -58,7 +59,12 @@ pub(super) fn read(list: &mut TaskList) -> Parsed {
         && let parents = by_numbers(rows, |row| row.record.text("wbs"))
         && parents.iter().any(Option::is_some)
     {
-        parents
+        if follows_parent(rows, &parents) {
+            list.warn("wbs", format!("tasks follow the rows that `{}` would make their summaries, so all rows are planned as work", list.heading("wbs")));
+            Vec::new()
+        } else {
+            parents
+        }
     } else if list.is_exact {
         Vec::new()
     } else if list.table.has("group") {
@@ -97,7 +103,7 @@ fn by_convention(list: &mut TaskList) -> Parents {
         ("rows of titles", by_titles(rows)),
         if list.table.has("summary") { ("marks", by_marks(rows)) } else { ("dates", spans::parents(rows)) },
     ];
-    found.retain(|(_, parents)| parents.iter().any(Option::is_some));
+    found.retain(|(_, parents)| parents.iter().any(Option::is_some) && !follows_parent(rows, parents));
     let Some(position) = found.iter().position(|(_, parents)| are_sums(rows, parents)) else {
         if let Some((sign, _)) = found.first().filter(|(sign, _)| *sign != "dates") {
             let warning = format!(
@@ -200,6 +206,22 @@ fn by_marks(rows: &[Row]) -> Parents {
         parents.push(parent.filter(|&parent: &usize| rows[parent].owner == row.owner));
     }
     parents
+}
+
+/// Whether by their planned dates a row starts with another.
+pub(super) fn starts_with(row: &Row, other: &Row) -> bool {
+    row.record.has("planned_start")
+        && row.record.fields.get("planned_start") == other.record.fields.get("planned_start")
+}
+
+/// Whether some row waits for the one above it in the outline, which so is work of its own.
+fn follows_parent(rows: &[Row], parents: &Parents) -> bool {
+    let mut pairs = rows.iter().zip(parents).filter_map(|(row, parent)| Some((row, &rows[(*parent)?])));
+    pairs.any(|(row, parent)| {
+        let is_parent = |name: &String| *name == parent.stated;
+        !starts_with(row, parent)
+            && row.record.fields.get("after").is_some_and(|after| names_in(after).iter().any(is_parent))
+    })
 }
 
 /// Whether no parent is shorter than a task under it. If one is, it is work of its own.

@@ -202,3 +202,24 @@ fn a_task_that_is_partly_done_is_not_finished_by_a_forecast() {
     assert_eq!(of_tasks(sheet, "finished"), json!({"a": "2027-03-02"}));
     assert_eq!(of_tasks(sheet, "duration")["b"], "2d");
 }
+
+#[test]
+fn a_routing_may_list_only_machines_and_times() {
+    for heading in ["Job", "Artikel"] {
+        let jobs =
+            &document(&format!("{heading},Machine,Duration\nx,saw,1\nx,lathe,2\nx,saw,1\ny,saw,3\n"))["jobs"];
+        assert_eq!(jobs["x"]["tasks"]["3"]["after"], json!(["2"]), "{heading}");
+        assert_eq!(jobs["y"]["tasks"]["1"]["needs"], json!({"saw": 1}));
+    }
+}
+
+#[test]
+fn three_estimates_go_by_several_names() {
+    for headings in ["min,mode,max", "dur_o,dur_m,dur_p", "ta,tm,tb"] {
+        assert_eq!(
+            of_tasks(&format!("Task,{headings}\na,1,2,5\n"), "duration"),
+            json!({"a": [1, 2, 5]}),
+            "{headings}"
+        );
+    }
+}

@@ -149,3 +149,16 @@ fn a_task_may_have_a_row_for_each_link_or_list_them_as_a_python_set() {
     }
     assert_eq!(of_tasks("id,duration,resources\nA,1,['pit']\n", "needs"), json!({"A": {"pit": 1}}));
 }
+
+#[test]
+fn primaveras_details_give_the_links_their_kinds() {
+    let sheet =
+        "Activity ID,At Completion Duration,Predecessors,Predecessor Details,Successors,Successor Details
+A1,3,,,A2,A2: SS 1\nA2,4,A1,A1: SS 1,,\n";
+    assert_eq!(of_tasks(sheet, "after"), json!({"A2": ["A1 SS+1"]}));
+    assert_eq!(of_tasks(sheet, "duration"), json!({"A1": 3, "A2": 4}));
+    assert_eq!(
+        of_tasks("ID,Days,After\n1,1,\n2,1,Task 1\n3,1,#2\n", "after"),
+        json!({"2": ["1"], "3": ["2"]})
+    );
+}

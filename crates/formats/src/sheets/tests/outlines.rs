@@ -83,3 +83,17 @@ fn a_summary_drops_the_needs_and_links_that_only_repeat_its_tasks() {
 fn an_outline_that_does_not_add_up_is_told() {
     assert!(super::warnings("ID,Days\n1,2\n1.1,5\n").contains("the ids look like an outline"));
 }
+
+#[test]
+fn a_row_that_others_follow_is_their_summary_only_if_they_start_with_it() {
+    let work = "WBS,Task,Days,Dependencies\n1,set up,1,\n1.1,hooks,1,1\n";
+    assert_eq!(
+        (of_tasks(work, "duration"), of_tasks(work, "after")),
+        (json!({"1": 1, "1.1": 1}), json!({"1.1": ["1"]}))
+    );
+    let summary = "WBS,Task,Start,Days,Dependencies\n1,set up,2027-03-01,1,\n1.1,hooks,2027-03-01,1,1\n";
+    assert_eq!(
+        (of_tasks(summary, "duration"), of_tasks(summary, "after")),
+        (json!({"1.1": "1d"}), json!({}))
+    );
+}
