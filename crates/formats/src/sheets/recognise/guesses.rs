@@ -24,7 +24,7 @@ const OF_NEEDS: &str = "resourc ressourc recurs craft trade crew skill machine e
 const OF_STARTS: &str = "start begin release arriv anfang inizio inici début debut";
 const OF_ENDS: &str = "finish end deadline due target depart deliver";
 
-const OF_SHARES_DONE: &str = "progress complete completed completion done";
+const OF_SHARES_DONE: &str = "progress complete completed completion done pct";
 
 const OF_OTHER_DATES: &str = "creat updat modif open clos report rais baseline";
 

@@ -202,6 +202,8 @@ fn withdraw_misfits(table: &mut Located) {
         ("links", table.position("links").is_some_and(|at| table.all(at, |text| !is_flow(text)))),
         ("amount", !table.has_any(&["needs", "craft"])),
         ("setup", !table.has("duration")),
+        // Only a job has a weight. A task's is its share of the progress.
+        ("weight", !table.has_any(&["job", "order"])),
         ("least", !table.has("most")),
         ("most", !table.has("least")),
         ("start_time", !table.has("planned_start")),

@@ -73,7 +73,8 @@ const VOCABULARY: [(&str, &str); 36] = [
     (
         "job",
         "jobname projectname projectid vehicleid vehicleno vehiclenumber assetid assetno assetnumber fleetno \
-        fleetnumber unitno unitnumber tailnumber aircraft assetnum functionalloc functionallocation fahrzeug",
+        fleetnumber unitno unitnumber tailnumber aircraft assetnum functionalloc functionallocation fahrzeug \
+        product productid",
     ),
     (
         "craft",
@@ -111,7 +112,7 @@ const VOCABULARY: [(&str, &str); 36] = [
     (
         "percent_complete",
         "percent percentcomplete percentcompleted percentdone percentprogress percentagecomplete pctcomplete \
-        complete completed completepercent completion completionpercent completionpct completionpercentage completepct done donepercent progress \
+        complete completed completepercent completion completionpercent completionpct actualpct actualpercent completionpercentage completepct done donepercent progress \
         progresspercent progresspct progresspercentage percentabgeschlossen fortschritt avancement avance progreso \
         erledigt gereed voortgang 進捗 进度 완료",
     ),

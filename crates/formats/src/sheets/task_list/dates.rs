@@ -4,6 +4,7 @@
 use elbowroom_model::spec::DateOrder;
 use elbowroom_model::time::{parse_date, settled_order};
 use jiff::civil::{DateTime, Time};
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::calendar::{Reading, Span, best_reading, counts_days, is_plain};
@@ -167,26 +168,48 @@ fn from_numbers(list: &mut TaskList) -> Parsed<Vec<(usize, Value)>> {
         );
     }
     let mut has_derived = false;
+    let last_period = f64::from(includes_last_period(list));
     for row in list.rows.iter_mut().filter(|row| row.is_task() && row.work_key().is_none()) {
         let [Some(start), Some(finish)] = PLANNED.map(|(key, _)| row.record.fields.get(key)?.as_f64()) else {
             continue;
         };
-        row.record.derive("duration", value_of(finish - start), "planned_finish");
+        row.record.derive("duration", value_of(finish - start + last_period), "planned_finish");
         has_derived = true;
     }
     if has_derived {
         list.warn(
             "planned_finish",
             format!(
-                "a duration is `{}` less `{}`",
+                "a duration is `{}` less `{}`{}",
                 list.heading("planned_finish"),
-                list.heading("planned_start")
+                list.heading("planned_start"),
+                if last_period > 0.0 { ", with both included" } else { "" }
             ),
         );
     }
     tell_of_releases(list);
     let unplaced = list.rows.iter().enumerate().filter(|(_, row)| is_unplaced(list, row));
-    Ok(unplaced.filter_map(|(at, row)| Some((at, row.record.fields.get("planned_start")?.clone()))).collect())
+    let release = |row: &Row| Some(value_of(row.record.fields.get("planned_start")?.as_f64()? - last_period));
+    Ok(unplaced.filter_map(|(at, row)| Some((at, release(row)?))).collect())
+}
+
+/// Whether the numbers count periods from 1, as in "weeks 1 to 2, then 3 to 4", and are no points in time.
+fn includes_last_period(list: &TaskList) -> bool {
+    let span = |row: &Row| {
+        let [start, finish] = PLANNED.map(|(key, _)| row.record.fields.get(key)?.as_i64());
+        start.zip(finish).filter(|_| row.work_key().is_none())
+    };
+    let Some(spans) = list.tasks().map(span).collect::<Option<Vec<_>>>() else { return false };
+    let finishes: FxHashSet<_> = spans.iter().map(|&(_, finish)| finish).collect();
+    let following = |gap: i64| {
+        spans
+            .iter()
+            .filter(|&&(start, finish)| {
+                finishes.contains(&start.saturating_sub(gap)) && (gap > 0 || start < finish)
+            })
+            .count()
+    };
+    spans.iter().all(|&(start, _)| start > 0) && following(1) > following(0)
 }
 
 /// Goes without the planned dates if the list can, and refuses it otherwise.

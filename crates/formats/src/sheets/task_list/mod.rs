@@ -55,6 +55,8 @@ struct Row {
     /// It is inactive or cancelled.
     is_left_out: bool,
     links: Vec<RowLink>,
+    /// The rows of the machines that could do it, if there are several.
+    modes: Vec<Record>,
     /// Its start and finish in the sheet.
     planned: [Option<DateTime>; 2],
 }
@@ -103,7 +105,7 @@ pub(super) fn interpret(
         links::Attached { links: records_of(Subject::Links), needs: records_of(Subject::Assignments) };
     let is_alone = tables.iter().filter(|table| table.subject.lists_tasks()).count() == 1;
     let has_table_of_jobs = tables.iter().any(|table| table.subject == Subject::Jobs);
-    let mut findings = Findings::default();
+    let (mut findings, mut modes) = (Findings::default(), Vec::new());
     for table in
         tables.iter_mut().filter(|table| table.subject.lists_tasks() || table.subject == Subject::Modes)
     {
@@ -126,9 +128,13 @@ pub(super) fn interpret(
             };
             list.interpret(records, &mut attached)?;
 
-            records = list.into_records();
+            records = list.into_records(&mut modes);
         }
         table.records = records;
+    }
+    if !modes.is_empty() {
+        let (headings, others) = Default::default();
+        tables.push(Table { subject: Subject::Modes, records: modes, headings, linked_by: None, others });
     }
     attached.refuse_rest().map(|()| findings)
 }
@@ -136,8 +142,8 @@ pub(super) fn interpret(
 impl TaskList<'_> {
     fn interpret(&mut self, records: Vec<Record>, attached: &mut links::Attached) -> Parsed {
         names::read(self, records)?;
-        repeats::join(self);
         lengths::read(self)?;
+        repeats::join(self);
         operations::fill_orders(self);
         outline::read(self)?;
         names::tell_apart(self);
@@ -153,20 +159,27 @@ impl TaskList<'_> {
         Ok(())
     }
 
-    fn into_records(self) -> Vec<Record> {
+    /// The records of the tasks. Those of their modes are added to `all_modes`.
+    fn into_records(self, all_modes: &mut Vec<Record>) -> Vec<Record> {
         let keys: Vec<_> = self.rows.iter().map(|row| row.key.clone()).collect();
-        let record = |Row { mut record, owner, key, parent, .. }: Row| {
-            if let [section, name] = &owner[..] {
-                record.fields.insert(
-                    if section == "jobs" { "job" } else { "routine" }.to_owned(),
-                    name.clone().into(),
-                );
+        let mut records = Vec::new();
+        for Row { mut record, mut modes, owner, key, parent, .. } in
+            self.rows.into_iter().filter(|row| !row.is_left_out)
+        {
+            for named in modes.iter_mut().chain([&mut record]) {
+                if let [section, name] = &owner[..] {
+                    named.fields.insert(
+                        if section == "jobs" { "job" } else { "routine" }.to_owned(),
+                        name.clone().into(),
+                    );
+                }
+                named.fields.insert("task".to_owned(), key.clone().into());
             }
-            record.fields.insert("task".to_owned(), key.into());
             record.fields.extend(parent.map(|parent| ("group".to_owned(), keys[parent].clone().into())));
-            record
-        };
-        self.rows.into_iter().filter(|row| !row.is_left_out).map(record).collect()
+            records.push(record);
+            all_modes.extend(modes);
+        }
+        records
     }
 
     /// The heading of the column with this key, as the sheet has it.

@@ -98,6 +98,7 @@ pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
             is_summary: false,
             is_left_out: false,
             links,
+            modes: Vec::new(),
             planned,
         });
     }

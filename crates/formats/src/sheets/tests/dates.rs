@@ -108,3 +108,11 @@ a,1h,Start No Earlier Than,2027-03-02\nb,1h,As Soon As Possible,NA\n";
     assert_eq!(of_tasks(constrained, "release"), json!({"a": "2027-03-02"}));
     assert_eq!(of_tasks("Task,Hours,Release\na,1,46447.25\n", "release"), json!({"a": "2027-03-01 06:00"}));
 }
+
+#[test]
+fn numbered_weeks_include_the_last_unless_the_next_task_starts_in_it() {
+    let sheet = |second: &str| format!("Task,Start Week,End Week,Weight\na,1,2,40\nb,{second},60\n");
+    assert_eq!(of_tasks(&sheet("3,5"), "duration"), json!({"a": 2, "b": 3}));
+    assert_eq!(of_tasks(&sheet("3,5"), "release")["b"], 2);
+    assert_eq!(of_tasks(&sheet("2,5"), "duration"), json!({"a": 1, "b": 3}));
+}

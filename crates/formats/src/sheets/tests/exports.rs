@@ -223,3 +223,11 @@ fn three_estimates_go_by_several_names() {
         );
     }
 }
+
+#[test]
+fn the_machines_of_one_operation_are_its_modes() {
+    let sheet = "product_id,op_no,machine_id,hours\nx,1,M1,2\nx,1,M2,3\nx,1,M3,3\nx,2,M1,4\ny,1,M1,1\n";
+    let tasks = &document(sheet)["jobs"]["x"]["tasks"];
+    assert_eq!(tasks["1"]["modes"][2], json!({"duration": 3, "needs": {"M3": 1}}));
+    assert_eq!((&tasks["2"]["after"], &tasks["2"]["duration"]), (&json!(["1"]), &json!(4)));
+}
