@@ -103,7 +103,7 @@ pub(super) fn unit(word: &str) -> Option<&'static str> {
         ("h", "h hr hrs hour hours uur uren std stunde stunden heure heures hora horas ore 時間 小时"),
         (
             "d",
-            "d day days workdays dag dagen tag tage jour jours día días dia dias giorno giorni dni дней дн 日 人日 天 일",
+            "d day days workdays dag dagen tag tage jour jours día días dia dias giorno giorni dni дней дн 日 人日 日数 天数 天 일",
         ),
         ("w", "w wk wks week weeks weken woche wochen semaine semaines semana semanas settimane 週 周"),
     ];

@@ -14,7 +14,7 @@ const NO_TASK: &str =
     "start begin beginning end finish stop no nil nothing x 0 inicio fin ninguna ninguno keine geen aucun";
 
 /// What may stand between two names, beside the commas and semicolons at which a cell is cut already.
-const SEPARATORS: [&str; 9] = ["|", "/", "、", "，", "&", " and ", " ", "+", "-"];
+const SEPARATORS: [&str; 10] = ["|", "/", ":", "、", "，", "&", " and ", " ", "+", "-"];
 
 /// As in `Task 3`.
 const BEFORE_AN_ID: &str = "task activity step op operation id tarea aufgabe";

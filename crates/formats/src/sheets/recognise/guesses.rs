@@ -20,7 +20,7 @@ const OF_PREDECESSORS: &str =
 const OF_SUCCESSORS: &str = "successor before next blocks nachf";
 const OF_NEEDS: &str = "resourc ressourc recurs craft trade crew skill machine equipment tool owner assign responsib \
     worker staff technician operator role who manpower person people engineer contractor workcent \
-    manager developer scientist analyst designer tester electrician fitter mechanic welder";
+    manager developer scientist analyst designer tester electrician fitter mechanic welder 担当 负责";
 const OF_STARTS: &str = "start begin release arriv anfang inizio inici début debut";
 const OF_ENDS: &str = "finish end deadline due target depart deliver";
 

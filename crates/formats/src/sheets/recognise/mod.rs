@@ -240,8 +240,10 @@ fn work_by_values(table: &mut Located) {
     }
     let open: Vec<_> =
         table.unknown().into_iter().filter(|&position| tentative(table, position).is_none()).collect();
-    let timed: Vec<_> =
-        open.iter().copied().filter(|&position| table.all(position, values::has_unit)).collect();
+    // In a list without headings, the one column of numbers beside the ids and links can hardly be anything else.
+    let is_bare = table.has("after") && table.examined().all(|(_, column)| !column.has_heading);
+    let is_timed = if is_bare { values::is_length } else { values::has_unit };
+    let timed: Vec<_> = open.iter().copied().filter(|&position| table.all(position, is_timed)).collect();
     if let [only] = timed[..]
         && !table.has_work()
         && effort.is_none()

@@ -128,7 +128,7 @@ const VOCABULARY: [(&str, &str); 36] = [
 /// Words that change nothing of what a column is.
 const QUALIFIERS: &str = "plan planned planed estimated est expected scheduled sched original orig normal standard \
     average avg mean total task tasks activity activities required needed immediate direct in of the s list working business at on per batch \
-    de actividad tarea estimada estimado estimée prévue prevista previstos data fecha datum geplante geplant";
+    de actividad tarea estimada estimadas estimado estimados estimée prévue prevista previstos data fecha datum geplante geplant";
 
 /// Words that may follow a name of ours, as in `Optimistic time` and `Predecessor IDs`.
 const ENDINGS: &str = "time duration estimate id ids no name names work";

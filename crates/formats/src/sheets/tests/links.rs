@@ -135,9 +135,9 @@ fn projects_links_and_dates_are_read_in_german() {
 
 #[test]
 fn a_list_without_headings_keeps_its_first_rows() {
-    let spec =
-        super::mapped("start,0\nA,4,start\nB,5,start\nC,1,A,B\n", &[("column B", "duration")]).unwrap().spec;
-    assert_eq!(spec.tasks.keys().collect::<Vec<_>>(), ["start", "A", "B", "C"]);
+    let sheet = "start,0\nA,4,start\nB,5,start\nC,1,A,B\nD,2,B:C\n";
+    assert_eq!(of_tasks(sheet, "duration"), json!({"start": 0, "A": 4, "B": 5, "C": 1, "D": 2}));
+    assert_eq!(of_tasks(sheet, "after")["D"], json!(["B", "C"]));
 }
 
 #[test]
