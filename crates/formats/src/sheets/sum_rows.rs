@@ -7,6 +7,8 @@ use super::filled;
 const OF_SUMS: &str = "total totals grandtotal subtotal sum summe zwischensumme gesamt gesamtergebnis ergebnis totaal \
     subtotaal soustotal totale итого всего 合計 合计 小計 小计";
 
+const SUMMED_UP: &str = "hours days weeks time duration effort work cost project";
+
 /// No sum that is looked for has more rows.
 const MOST_ADDED: usize = 1000;
 
@@ -22,9 +24,10 @@ fn is_word_for_sum(text: &str) -> bool {
 /// The cell that calls a row a sum, as `Subtotal`, `880101 Total` and `Total hours` do.
 pub(super) fn label(cells: &[String]) -> Option<(usize, &String)> {
     filled(cells).find(|(_, text)| {
-        let mut words = text.split_whitespace();
-        let mut outer = words.next().into_iter().chain(words.next_back());
-        is_word_for_sum(text) || outer.any(|word| is_among(&plain(word), OF_SUMS))
+        let is_compound = text.rsplit_once(' ').is_some_and(|(first, last)| {
+            is_among(&plain(last), OF_SUMS) || is_word_for_sum(first) && is_among(&plain(last), SUMMED_UP)
+        });
+        is_compound || is_word_for_sum(text)
     })
 }
 

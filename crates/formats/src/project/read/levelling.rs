@@ -19,8 +19,11 @@ use crate::working_time::{Moment, WorkingTime};
 /// After so many tries to find room, further work that finds none counts as missing its constraints.
 const MOST_TRIES: usize = 2_000_000;
 
-/// The urgency of a row that no binding limit waits for.
-const UNCONSTRAINED: Moment = Moment::MAX;
+/// The date and the row of the earliest binding limit that waits for a row. The row keeps the work for limits of one
+/// date from being interleaved, which would make it all late.
+type Urgency = (Moment, usize);
+
+const UNCONSTRAINED: Urgency = (Moment::MAX, 0);
 
 struct Leveller<'a, 'f> {
     file: &'a mut ProjectFile<'f>,
@@ -142,11 +145,13 @@ impl<'a> Leveller<'a, '_> {
         }
     }
 
-    /// For each row, the date of the earliest binding limit that waits for it.
-    fn urgencies(&self, order: &[usize]) -> Vec<Moment> {
+    fn urgencies(&self, order: &[usize]) -> Vec<Urgency> {
         let placements = &self.dates.placements;
-        let mut urgencies: Vec<_> =
-            placements.iter().map(|placement| binding_date(placement).unwrap_or(UNCONSTRAINED)).collect();
+        let mut urgencies: Vec<_> = placements
+            .iter()
+            .enumerate()
+            .map(|(row, placement)| binding_date(placement).map_or(UNCONSTRAINED, |date| (date, row)))
+            .collect();
         for &row in order.iter().rev().filter(|&&row| !placements[row].progress.is_done()) {
             for &before in
                 placements[row].ties.iter().map(|tie| &tie.from).chain(&self.file.rows[row].members)
@@ -259,7 +264,7 @@ impl<'a> Leveller<'a, '_> {
     }
 
     /// A summary that has begun, or that a limit waits for, holds only what the work so far leaves it.
-    fn book_holds(&mut self, urgencies: &[Moment]) {
+    fn book_holds(&mut self, urgencies: &[Urgency]) {
         let mut is_bound = vec![false; urgencies.len()];
         for task in (0..urgencies.len()).filter(|&row| self.is_booked[row] || urgencies[row] < UNCONSTRAINED)
         {
