@@ -155,7 +155,7 @@ fn a_short_assignment_leaves_room_for_a_fixed_task() {
 
 #[test]
 fn of_two_chains_for_one_date_only_the_second_gives_way() {
-    let last = |before| format!("Duration=8h ConstraintType=7 ConstraintDate=02T17:00 {}", after(before));
-    let file = File::of(&["Duration=8h", &last(1), "Duration=8h", &last(3)]).resource("");
+    let last = |before| format!("Duration=8h ConstraintType=7 ConstraintDate=04T17:00 {}", after(before));
+    let file = File::of(&["Duration=16h", &last(1), "Duration=16h", &last(3)]).resource("");
     (1..=4).fold(file, |file, task| file.assign(task, 1, "")).solved().assert_warns("become due dates: 4\n");
 }
