@@ -114,7 +114,7 @@ def _unchecked(document: Document | StrPath | dict[str, Any]) -> _native.Documen
         return document._inner
     if isinstance(document, dict):
         return _native.Document.parse(encode(document), "json", "any")
-    return _native.Document.read(document, "any")
+    return _native.Document.read(document, "any", [], None, None)
 
 
 def check(plan: Plan | Schedule | StrPath | dict[str, Any]) -> Verdict:
