@@ -209,6 +209,17 @@ impl Problem {
         self.successors().topological_order_by(|&next| next, key).nodes
     }
 
+    /// For each task, the position of its set among the [strongly connected components](Self::strongly_connected_components).
+    pub fn component_numbers<'l>(&self, links: impl Iterator<Item = &'l Link>) -> crate::ByTask<usize> {
+        let mut numbers = self.tasks.map(|_| 0);
+        for (number, members) in self.strongly_connected_components(links).into_iter().enumerate() {
+            for task in members {
+                numbers[task] = number;
+            }
+        }
+        numbers
+    }
+
     /// The sets of tasks that these links tie into cycles, each after those that lead to it.
     pub fn strongly_connected_components<'l>(
         &self,

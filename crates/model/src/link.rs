@@ -2,7 +2,29 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::spec::LinkKind;
 use crate::{CalendarId, Calendars, TaskId, Time};
+
+impl LinkKind {
+    /// The end of the predecessor that it leaves, and the end of the successor that it enters.
+    pub fn anchors(self) -> (Anchor, Anchor) {
+        match self {
+            Self::FinishStart => (Anchor::End, Anchor::Start),
+            Self::StartStart => (Anchor::Start, Anchor::Start),
+            Self::FinishFinish => (Anchor::End, Anchor::End),
+            Self::StartFinish => (Anchor::Start, Anchor::End),
+        }
+    }
+
+    pub fn between(from: Anchor, to: Anchor) -> Self {
+        match (from, to) {
+            (Anchor::End, Anchor::Start) => Self::FinishStart,
+            (Anchor::Start, Anchor::Start) => Self::StartStart,
+            (Anchor::End, Anchor::End) => Self::FinishFinish,
+            (Anchor::Start, Anchor::End) => Self::StartFinish,
+        }
+    }
+}
 
 /// One end of a task.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

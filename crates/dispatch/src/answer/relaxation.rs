@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use elbowroom_execute::{EPSILON, is_never};
 use elbowroom_model::spec::LinkKind;
-use elbowroom_model::{Anchor, JobId, Link, REAL_NEVER, Spec, TaskId};
+use elbowroom_model::{JobId, Link, REAL_NEVER, Spec, TaskId};
 
 use super::statement::far_end;
 use crate::document::{rewrite_links, soften_deadlines};
@@ -136,7 +136,9 @@ impl Relaxation {
                     .max
                     .take_if(|_| links.iter().any(|link| link.is_maximum && joins(link.from, link.to)));
                 let is_least = |link: &&Link| {
-                    !link.is_maximum && joins(link.to, link.from) && kind_of(link) == written.kind
+                    !link.is_maximum
+                        && joins(link.to, link.from)
+                        && LinkKind::between(link.from_anchor, link.to_anchor) == written.kind
                 };
                 if links.iter().any(is_least) {
                     written.min = Some("none".into());
@@ -153,13 +155,4 @@ fn ids_around(day: &DayState, task: TaskId) -> impl Iterator<Item = &str> {
     let problem = day.problem();
     let job = problem.tasks[task].job.map(|job| &*problem.jobs[job].id);
     problem.enclosing(task).chain([task]).map(|own| day.catalog.id(own)).chain(job)
-}
-
-fn kind_of(link: &Link) -> LinkKind {
-    match (link.from_anchor, link.to_anchor) {
-        (Anchor::End, Anchor::Start) => LinkKind::FinishStart,
-        (Anchor::Start, Anchor::Start) => LinkKind::StartStart,
-        (Anchor::End, Anchor::End) => LinkKind::FinishFinish,
-        (Anchor::Start, Anchor::End) => LinkKind::StartFinish,
-    }
 }

@@ -158,13 +158,10 @@ impl Assembly<'_> {
             false => format!("{}.{}", network.projects.all[predecessor.project].code, predecessor.code),
         };
         let lag = if self.states_start[link.from] { link.lag } else { network.remaining_lag(link) };
-        let kind = match (link.from_anchor, link.to_anchor) {
-            (Anchor::End, Anchor::Start) if lag == 0 => return task.after.get_or_insert_default().push(from),
-            (Anchor::End, Anchor::Start) => LinkKind::FinishStart,
-            (Anchor::Start, Anchor::Start) => LinkKind::StartStart,
-            (Anchor::End, Anchor::End) => LinkKind::FinishFinish,
-            (Anchor::Start, Anchor::End) => LinkKind::StartFinish,
-        };
+        let kind = LinkKind::between(link.from_anchor, link.to_anchor);
+        if kind == LinkKind::FinishStart && lag == 0 {
+            return task.after.get_or_insert_default().push(from);
+        }
         let calendar = match (lag, link.to_anchor) {
             (0, Anchor::Start) => None,
             // To P6, finishing at Friday's close is as late as Monday's opening.

@@ -1,19 +1,10 @@
 //! The numbers by which Project's files name their choices.
 
-use elbowroom_model::Anchor;
 use elbowroom_model::spec::LinkKind;
 
 /// The kinds of link, by their `Type`.
 pub(super) const LINK_KINDS: [LinkKind; 4] =
     [LinkKind::FinishFinish, LinkKind::FinishStart, LinkKind::StartFinish, LinkKind::StartStart];
-
-/// The end of the predecessor that a link leaves, and the end of the successor that it enters.
-pub(super) fn anchors(kind: LinkKind) -> (Anchor, Anchor) {
-    let leaves_end = matches!(kind, LinkKind::FinishStart | LinkKind::FinishFinish);
-    let enters_end = matches!(kind, LinkKind::StartFinish | LinkKind::FinishFinish);
-    let anchor = |is_end| if is_end { Anchor::End } else { Anchor::Start };
-    (anchor(leaves_end), anchor(enters_end))
-}
 
 /// In the order of their `ConstraintType`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

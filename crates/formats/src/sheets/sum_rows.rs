@@ -23,7 +23,8 @@ fn is_word_for_sum(text: &str) -> bool {
 
 /// The cell that calls a row a sum, as `Subtotal`, `880101 Total` and `Total hours` do.
 pub(super) fn label(cells: &[String]) -> Option<(usize, &String)> {
-    filled(cells).find(|(_, text)| {
+    // Every cell of a file comes by here, and most are figures.
+    filled(cells).filter(|(_, text)| text.contains(char::is_alphabetic)).find(|(_, text)| {
         let is_compound = text.rsplit_once(' ').is_some_and(|(first, last)| {
             is_among(&plain(last), OF_SUMS) || is_word_for_sum(first) && is_among(&plain(last), SUMMED_UP)
         });

@@ -22,15 +22,6 @@ struct Siblings {
     precedes: Vec<bool>,
 }
 
-fn anchors(kind: LinkKind) -> (Anchor, Anchor) {
-    match kind {
-        LinkKind::FinishStart => (Anchor::End, Anchor::Start),
-        LinkKind::StartStart => (Anchor::Start, Anchor::Start),
-        LinkKind::FinishFinish => (Anchor::End, Anchor::End),
-        LinkKind::StartFinish => (Anchor::Start, Anchor::End),
-    }
-}
-
 fn plain() -> Link {
     Link::end_to_start(TaskId::default(), TaskId::default(), 0)
 }
@@ -108,7 +99,7 @@ impl Builder<'_> {
             Some(name) => self.duty(Some(name), &[], "")?,
             None => self.facts[to].calendar,
         };
-        let (from_anchor, to_anchor) = anchors(written.kind);
+        let (from_anchor, to_anchor) = written.kind.anchors();
         let least = match &written.min {
             None => Some((0, None)),
             Some(Scalar::Text(word)) if word.eq_ignore_ascii_case("none") => None,

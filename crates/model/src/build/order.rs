@@ -33,11 +33,7 @@ impl Builder<'_> {
     /// Within each loop, execution stops waiting for the links that run against `order`, which no plain link does.
     fn break_loops(&mut self, order: &[TaskId]) {
         let problem = &mut self.problem;
-        let mut component_of = ByTask::filled(0, order.len());
-        let components = problem.strongly_connected_components(problem.waiting_links());
-        for (number, members) in components.iter().enumerate() {
-            members.iter().for_each(|&task| component_of[task] = number);
-        }
+        let component_of = problem.component_numbers(problem.waiting_links());
         let positions = ByTask::positions_in(order);
         for link in &mut problem.links {
             link.waits &=

@@ -20,9 +20,8 @@ pub(super) struct Bookings(Vec<BTreeMap<Moment, Step>>);
 impl Bookings {
     pub fn new(resources: &[Resource]) -> Self {
         let steps = |resource: &Resource| {
-            let changes = resource.availability.iter().flat_map(|period| [period.from, period.to]).flatten();
             let step = |moment| Step { capacity: resource.least_units((moment, moment)).into(), load: 0 };
-            changes.chain([Moment::MIN]).map(|moment| (moment, step(moment))).collect()
+            resource.changes().chain([Moment::MIN]).map(|moment| (moment, step(moment))).collect()
         };
         Self(resources.iter().map(steps).collect())
     }

@@ -16,7 +16,7 @@ use super::rows::{Mode, Row};
 use super::work::{self, Hours, Part, Work};
 use super::{causes, order};
 use crate::error::Parsed;
-use crate::project::codes::{Constraint, anchors};
+use crate::project::codes::Constraint;
 use crate::text::written;
 use crate::working_time::{MINUTE, Moment, date_of};
 
@@ -252,7 +252,7 @@ impl<'a> ForwardPass<'a> {
         let (whole, calendars) = (&placement.parts[0], &*self.calendars);
         // A link from the start of work under way is just a date.
         let is_under_way = |row: usize| self.placed[row].as_ref().is_some_and(Placement::is_under_way);
-        placement.ties.retain(|tie| anchors(tie.kind).0 == Anchor::End || !is_under_way(tie.from));
+        placement.ties.retain(|tie| tie.kind.anchors().0 == Anchor::End || !is_under_way(tie.from));
         for tie in &mut placement.ties {
             if tie.fit_to_finish(whole, placement.finish, calendars) {
                 placement.causes.push(causes::LAG_RESTATED);

@@ -16,7 +16,6 @@ use super::rows::{self, Mode};
 use super::supply::{self, at, period};
 use super::work::Part;
 use crate::error::Parsed;
-use crate::project::codes::anchors;
 use crate::working_time::{DAY, Day, HOUR, MINUTE, Moment, Seconds};
 use crate::{Contents, Place};
 
@@ -285,7 +284,7 @@ impl DocumentWriter<'_> {
         };
         let calendar = (names_calendar && !is_elapsed).then(|| self.calendar_name(tie.calendar));
         let mut sources = self.ids(tie.from);
-        if anchors(tie.kind).0 == Anchor::Start {
+        if tie.kind.anchors().0 == Anchor::Start {
             sources.truncate(1);
         }
         for from in sources {

@@ -13,7 +13,6 @@ use super::notices::Notices;
 use super::placement::{Dates, Limit, Placement};
 use super::resources::{Availability, Demand};
 use super::{ProjectFile, causes, order, rows};
-use crate::project::codes::anchors;
 use crate::working_time::{Moment, WorkingTime};
 
 /// After so many tries to find room, further work that finds none counts as missing its constraints.
@@ -213,7 +212,7 @@ impl<'a> Leveller<'a, '_> {
         for tie in placement.ties.iter().filter(|tie| tie.moment.is_some() && !tie.has_passed) {
             let (start, finish) = self.spans[tie.from];
             let mut moved = *tie;
-            moved.moment = Some(if anchors(tie.kind).0 == Anchor::Start { start } else { finish });
+            moved.moment = Some(if tie.kind.anchors().0 == Anchor::Start { start } else { finish });
             if moved.moment > tie.moment {
                 earliest = earliest
                     .max(moved.start_in_problem(&placement.parts[0], self.calendars).unwrap_or(earliest));
@@ -249,8 +248,7 @@ impl<'a> Leveller<'a, '_> {
     /// Lets a resource stay on with enough units after the last change in its availability.
     fn keep_on(&mut self, demand: Demand) -> Option<()> {
         let resource = &mut self.file.resources[demand.resource];
-        let last =
-            resource.availability.iter().flat_map(|period| [period.from, period.to]).flatten().max()?;
+        let last = resource.changes().max()?;
         let units =
             demand.units.checked_sub(resource.least_units((last, last))).filter(|&units| units > 0)?;
         resource.availability.push(Availability { from: Some(last), to: None, units });

@@ -9,7 +9,6 @@ use super::placement::Placement;
 use super::progress::Progress;
 use super::rows::{self, LONGEST_SPAN, Lag, Predecessor};
 use super::work::{Part, Work};
-use crate::project::codes::anchors;
 use crate::working_time::{Moment, Seconds};
 
 /// A link into a task, which may be one of a summary around it.
@@ -46,7 +45,7 @@ pub(super) fn ties_into(
             let source = placed[link.row].as_ref();
             let (lag, percent) = lag(link, file, source, calendars);
             let takes_elapsed_share = matches!(link.lag, Lag::Percent(_)) && file.rows[link.row].is_elapsed;
-            let (from, moment, has_passed) = match (source, anchors(link.kind).0) {
+            let (from, moment, has_passed) = match (source, link.kind.anchors().0) {
                 (None, _) => (link.row, None, false),
                 (Some(source), Anchor::End) => (link.row, Some(source.finish), source.progress.is_done()),
                 // In a problem, a link from a group's start waits for all of the group's first tasks.
@@ -56,7 +55,7 @@ pub(super) fn ties_into(
                 }
             };
             let stated_finish = source
-                .filter(|_| anchors(link.kind).0 == Anchor::End)
+                .filter(|_| link.kind.anchors().0 == Anchor::End)
                 .and_then(|source| source.stated_finish);
             let calendar = if link.is_elapsed || takes_elapsed_share { ALWAYS } else { lag_calendar };
             ties.push(Tie {
@@ -103,7 +102,7 @@ fn lag(
 
 impl Tie {
     pub fn leads_to_start(&self) -> bool {
-        anchors(self.kind).1 == Anchor::Start
+        self.kind.anchors().1 == Anchor::Start
     }
 
     /// Whether it holds back what is left of a successor that has started.

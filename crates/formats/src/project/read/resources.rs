@@ -63,6 +63,11 @@ impl Resource<'_> {
         self.availability.iter().map(|period| period.units).max().unwrap_or(0)
     }
 
+    /// The moments at which its availability changes.
+    pub fn changes(&self) -> impl Iterator<Item = Moment> {
+        self.availability.iter().flat_map(|period| [period.from, period.to]).flatten()
+    }
+
     /// The fewest units that it has at any moment of a span.
     pub fn least_units(&self, (start, end): (Moment, Moment)) -> u32 {
         let units_at = |moment: Moment| {

@@ -7,7 +7,7 @@ use super::calendars::{ALWAYS, CalendarList};
 use super::links::RowLink;
 use super::timing::{State, Timing};
 use super::{Export, Warnings};
-use crate::project::codes::{LINK_KINDS, SECONDS_IN_A_TENTH, anchors};
+use crate::project::codes::SECONDS_IN_A_TENTH;
 use crate::working_time::{Moment, Seconds};
 
 /// A link as Project has it. A lag that is not elapsed counts in the calendar of the later task.
@@ -33,7 +33,7 @@ impl Predecessor {
     pub fn starts(&self, task: &Timing, calendars: &CalendarList) -> Option<[Moment; 2]> {
         let (own, lagged) =
             (&calendars[task.calendar], &calendars[if self.is_elapsed { ALWAYS } else { task.calendar }]);
-        let work = if anchors(self.kind).1 == Anchor::End { task.remaining } else { 0 };
+        let work = if self.kind.anchors().1 == Anchor::End { task.remaining } else { 0 };
         let one = own.after(lagged.after(self.moment, self.lag)?, -work)?;
         let other = lagged.after(own.after(self.moment, -work)?, self.lag)?;
         Some([one.min(other), one.max(other)])
@@ -63,8 +63,7 @@ pub(super) fn fit(
 }
 
 fn as_stated(export: &Export, RowLink { from, link, .. }: &RowLink, source: &Timing) -> Predecessor {
-    let is_kind = |kind: &LinkKind| anchors(*kind) == (link.from_anchor, link.to_anchor);
-    let kind = LINK_KINDS.into_iter().find(is_kind).unwrap_or_default();
+    let kind = LinkKind::between(link.from_anchor, link.to_anchor);
     let moment = if link.from_anchor == Anchor::End { source.finish } else { source.start };
     let mut lag = export.local.seconds(link.lag);
     // In a problem a lag from the start of work under way counts from `now`.
@@ -113,7 +112,7 @@ fn shortened(
         return link;
     };
     warnings.add("some links would give other dates in Project, so their lags are shortened to fit");
-    if anchors(link.kind).1 == Anchor::End && first.remaining > 0 {
+    if link.kind.anchors().1 == Anchor::End && first.remaining > 0 {
         return link.with_lag(calendars[first.calendar].between(link.moment, first.finish), false);
     }
     let start = successors.iter().map(|task| task.resume).fold(first.resume, Moment::min);

@@ -66,12 +66,7 @@ fn drop_loops(links: &mut Vec<Link>, problem: &Problem, warnings: &mut Warnings)
     let waiting = links.iter().filter(|link| link.waits).map(|link| (link.from, link.to));
     let order = PerTask::new(problem.tasks.len(), waiting).topological_order_by(|&next| next, |_| ()).nodes;
     let positions = elbowroom_model::ByTask::positions_in(&order);
-    let mut component_of = problem.tasks.map(|_| 0);
-    for (number, members) in problem.strongly_connected_components(links.iter()).into_iter().enumerate() {
-        for task in members {
-            component_of[task] = number;
-        }
-    }
+    let component_of = problem.component_numbers(links.iter());
     let count = links.len();
     links.retain(|link| {
         link.waits

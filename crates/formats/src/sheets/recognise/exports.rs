@@ -136,8 +136,7 @@ pub(super) fn events(table: &mut Located) {
     let headed = |plainly: &str, key: &str| {
         table.unknown().into_iter().find(|&position| {
             let heading = table.heading(position);
-            let is_meant = plain(heading) == plainly
-                || words::meaning(heading).is_some_and(|(column, _)| column.key == key);
+            let is_meant = plain(heading) == plainly || words::key_of(heading) == Some(key);
             is_meant && table.all(position, is_whole)
         })
     };

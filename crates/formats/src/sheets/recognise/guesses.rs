@@ -115,8 +115,7 @@ fn constraint(
     }
     let names_supply = table.share(position, |text| !is_amount(text) && supply.has(text)) > MOSTLY;
     let are_whole = table.all(position, is_whole);
-    let is_of_needs =
-        says(OF_NEEDS) || of_tasks && words::meaning(heading).is_some_and(|(column, _)| column.key == "crew");
+    let is_of_needs = says(OF_NEEDS) || of_tasks && words::key_of(heading) == Some("crew");
     let signs = [
         (says(OF_PREDECESSORS) || words.iter().any(|word| word == "prev"), "after", "links"),
         (says(OF_SUCCESSORS) && of_tasks, "before", "links"),

@@ -164,9 +164,7 @@ fn read_as_ids(table: &mut Located, position: usize) {
 /// Finds the ids that the columns which are headed as links name, and reads those columns if they name enough.
 pub(super) fn by_heading(table: &mut Located) {
     let key_by_words = |position: usize| {
-        words::meaning(table.heading(position))
-            .map(|(column, _)| column.key)
-            .filter(|key| matches!(*key, "after" | "before"))
+        words::key_of(table.heading(position)).filter(|key| matches!(*key, "after" | "before"))
     };
     let likely: Vec<_> = table
         .unknown()

@@ -31,7 +31,7 @@ const BEFORE_ESTIMATES: [&str; 6] = ["", "t", "d", "dur", "duration", "time"];
 /// The share of a column's cells that must fit, where the table cannot do without it. The others are then errors.
 const MOSTLY: f64 = 0.5;
 
-/// The keys of which each may give the rows their names.
+/// The keys that may give the rows their names. The first that a table has does.
 pub(super) const NAMING_ROWS: [&str; 6] = ["id", "task", "name", "sequence", "wbs", "order"];
 
 pub(super) struct Recognised<'a> {

@@ -178,6 +178,11 @@ pub(in crate::sheets) fn unit_in(heading: &str) -> Option<&'static str> {
     find_unit(&of(heading)).map(|(_, unit)| unit)
 }
 
+/// The key of its [`meaning`].
+pub(super) fn key_of(heading: &str) -> Option<&'static str> {
+    meaning(heading).map(|(column, _)| column.key)
+}
+
 pub(in crate::sheets) fn meaning(heading: &str) -> Option<Meaning> {
     if heading.len() > LONGEST_HEADING {
         return None;

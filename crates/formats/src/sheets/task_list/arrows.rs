@@ -8,24 +8,30 @@ use super::{Row, TaskList};
 use crate::error::Parsed;
 use crate::sheets::references::folded;
 
-type Arrow = (String, String);
+/// A row, and the events between which it leads.
+struct Arrow {
+    at: usize,
+    from: String,
+    to: String,
+}
 
 pub(super) fn link(list: &mut TaskList) -> Parsed {
-    let of_columns = |row: &mut Row| {
+    let of_columns = |(at, row): (usize, &mut Row)| {
         let [from, to] = ["from_event", "to_event"].map(|key| row.record.take_text(key));
-        Some((folded(&from?), folded(&to?)))
+        Some(Arrow { at, from: folded(&from?), to: folded(&to?) })
     };
-    let mut arrows: Vec<_> = list.rows.iter_mut().map(of_columns).collect();
-    let key = if list.table.has("from_event") { "from_event" } else { list.naming };
-    if !list.table.has("from_event") {
-        arrows = of_names(list).into_iter().flatten().map(Some).collect();
-    }
+    let stated: Vec<_> = list.rows.iter_mut().enumerate().filter_map(of_columns).collect();
+    let (key, arrows) = if list.table.has("from_event") {
+        ("from_event", stated)
+    } else {
+        (list.naming, of_names(list).unwrap_or_default())
+    };
     let mut ending: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for (at, (_, to)) in arrows.iter().enumerate().filter_map(|(at, arrow)| Some((at, arrow.as_ref()?))) {
+    for &Arrow { at, ref to, .. } in &arrows {
         ending.entry((list.rows[at].owner.clone(), to)).or_default().push(at);
     }
     let mut count = 0;
-    for (at, (from, _)) in arrows.iter().enumerate().filter_map(|(at, arrow)| Some((at, arrow.as_ref()?))) {
+    for &Arrow { at, ref from, .. } in &arrows {
         let earlier = ending.get(&(list.rows[at].owner.clone(), from)).map_or(&[][..], Vec::as_slice);
         count += earlier.len();
         limits::check(count, limits::LINKS, "these events give", "links")
@@ -53,5 +59,7 @@ fn of_names(list: &TaskList) -> Option<Vec<Arrow>> {
     let arrows: Vec<_> = list.rows.iter().map(arrow).collect::<Option<_>>().filter(|_| !list.is_exact)?;
     let (tails, heads): (FxHashSet<_>, FxHashSet<_>) = arrows.iter().copied().unzip();
     let is_network = tails.difference(&heads).count() == 1 && heads.difference(&tails).count() == 1;
-    is_network.then(|| arrows.iter().map(|(from, to)| (from.to_string(), to.to_string())).collect())
+    let named =
+        |(at, (from, to)): (usize, (u32, u32))| Arrow { at, from: from.to_string(), to: to.to_string() };
+    is_network.then(|| arrows.into_iter().enumerate().map(named).collect())
 }

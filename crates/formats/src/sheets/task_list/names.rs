@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::{Row, TaskList, counted, operations, owner_of};
 use crate::error::Parsed;
 use crate::sheets::error_at;
+use crate::sheets::recognise::NAMING_ROWS;
 use crate::sheets::record::Record;
 use crate::sheets::references::{folded, without_zero_fraction};
 use crate::sheets::tables::{NAMING, Table};
@@ -29,9 +30,8 @@ pub(super) fn drop_zero_fractions(table: &mut Table) {
 
 pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
     let table = list.table;
-    let others = ["sequence", "wbs", "order"];
-    list.naming =
-        table.linked_by.into_iter().chain(NAMING).chain(others).find(|key| table.has(key)).unwrap_or("task");
+
+    list.naming = table.linked_by.into_iter().chain(NAMING_ROWS).find(|key| table.has(key)).unwrap_or("task");
     if !list.is_exact {
         records.retain(|record| !is_empty(record, table));
         operations::find_numbers(list, &mut records);
@@ -76,7 +76,7 @@ pub(super) fn read(list: &mut TaskList, mut records: Vec<Record>) -> Parsed {
             list.rows.last().filter(|above| above.owner == owner && record.has("sequence"))?.order.clone()
         });
         // The outline and the order of operations are read from their columns later.
-        let taken = if others.contains(&list.naming) { stated } else { record.take_text(list.naming) };
+        let taken = if NAMING.contains(&list.naming) { record.take_text(list.naming) } else { stated };
         let stated = taken
             .ok_or_else(|| record.error(list.naming, "this row names no task; begin a remark with `# `"))?;
         record.take("id");

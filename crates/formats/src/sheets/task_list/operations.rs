@@ -20,9 +20,10 @@ const OF_WHOLE_ORDER: [&str; 4] = ["status", "release", "due", "deadline"];
 
 /// `10` for `10` or `OP10`.
 pub(in crate::sheets) fn operation_number(text: &str) -> Option<f64> {
-    let prefix = text.get(..2).filter(|prefix| prefix.eq_ignore_ascii_case("op")).unwrap_or_default();
-    let number =
-        if prefix.is_empty() { text } else { text[prefix.len()..].trim_start_matches([' ', '-', '.']) };
+    let number = match text.split_at_checked(2) {
+        Some((prefix, rest)) if prefix.eq_ignore_ascii_case("op") => rest.trim_start_matches([' ', '-', '.']),
+        _ => text,
+    };
     number.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
