@@ -24,11 +24,15 @@ mod state;
 
 pub use answer::export::Rest;
 pub use answer::fields::{Answer, Assignment, Broken, Chance, Handed, Late, Moved, Repair};
+pub use answer::floor::{ComingHandover, Duty, TaskProgress};
+pub use answer::in_force::InForce;
 pub use answer::outlook::{OpenJob, Outlook};
+pub use answer::overview::{Figures, JobOverview, Overview, TaskOverview, Totals};
 pub use answer::snapshot::{JobDetails, JobState, OutageState, Snapshot, TaskState};
 pub use dispatcher::decision::Decision;
 pub use dispatcher::simulated::TaskStanding;
 pub use dispatcher::{Dispatcher, SKEW_MINUTES};
+pub use document::{add_supply, postpone_deadline};
 pub use events::{EVENT_KINDS, Event, Name, NewPlan, Outage, Report, event_schemas};
 pub use forecast::is_same_crew;
 pub use record::{Moment, Stint, Visit, VisitTask, Wait, job_of_visit};

@@ -3,12 +3,16 @@
 use std::collections::BTreeSet;
 
 use elbowroom_dispatch::{Answer, Snapshot};
-pub use elbowroom_dispatch::{Decision, SKEW_MINUTES, event_schemas, job_of_visit};
+pub use elbowroom_dispatch::{
+    ComingHandover, Decision, Duty, Figures, JobOverview, Overview, SKEW_MINUTES, TaskOverview, TaskProgress,
+    event_schemas, job_of_visit,
+};
+pub use elbowroom_formats::mending::CellMend;
 pub use elbowroom_formats::native::{json, json_line};
 pub use elbowroom_model::Timescale;
 use elbowroom_model::{Resource, Stream};
 use elbowroom_report::Scale;
-pub use elbowroom_report::{SHARED_SCRIPT, SHARED_STYLE};
+pub use elbowroom_report::{SHARED_STYLE, TIME_SCRIPT};
 pub use elbowroom_study::words::{percent, reached, tenths};
 use serde_json::Value;
 
@@ -20,7 +24,9 @@ pub use crate::dispatch::log_file::{LOG_FORMAT, LogReader, open_to_read};
 pub use crate::dispatch::record::{finish_key, record_workbook};
 pub use crate::dispatch::replay::{KEPT_CHECKPOINTS, Replay};
 pub use crate::effort::with_threads;
+pub use crate::example::example_from;
 pub use crate::export::{check_folder, write_file};
+pub use crate::reading::mended::{MendedFile, Mends, StatedRemedy};
 pub use crate::trials::changes::with_changes_in;
 use crate::{Document, Plan, Problem};
 
@@ -34,7 +40,17 @@ pub fn is_endless(problem: &Problem, time: f64) -> bool {
     timescale(problem).ticks(time) >= elbowroom_model::REAL_NEVER / 2.0
 }
 
-/// What the board's pages need of a day's problem: how to show its times, and the names that events may use.
+/// How a page is to show a problem's times.
+pub fn page_scale(problem: &elbowroom_model::Problem) -> Value {
+    serde_json::json!(Scale::of(problem))
+}
+
+/// The same for a plan that no day has yet.
+pub fn plan_scale(plan: &Plan) -> Value {
+    page_scale(plan.problem().model())
+}
+
+/// For `/api/site`: how to show a day's times, and the names that events may use.
 pub fn page_data(day: &Day) -> Value {
     let problem = day.engine.problem();
     let people: Vec<_> = problem.people.iter().map(|person| &person.name).collect();
@@ -44,7 +60,7 @@ pub fn page_data(day: &Day) -> Value {
         let all = problem.resources.iter().filter(|resource| !people.contains(&&resource.name));
         all.filter(|resource| has_units(resource) == of_units).map(|resource| &resource.name).collect()
     };
-    serde_json::json!({"scale": Scale::of(problem), "resources": names(true), "skills": names(false), "people": people})
+    serde_json::json!({"scale": page_scale(problem), "resources": names(true), "skills": names(false), "people": people})
 }
 
 /// For the board's demo: each task's id, its stated duration, and a duration drawn from its law, in ticks.

@@ -12,6 +12,7 @@ mod files;
 mod format;
 mod handovers;
 pub mod icalendar;
+pub mod mending;
 pub mod milp;
 pub mod native;
 pub mod outside;

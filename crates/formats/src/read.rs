@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::contents::{Contents, Origin};
 use crate::error::{FileError, Parsed};
 use crate::format::Format;
+use crate::mending::{mended_grids, mended_text};
 use crate::text::decode;
 use crate::{benchmarks, files, native, primavera, project, sheets, tms};
 
@@ -38,11 +39,12 @@ pub fn parse_with(
     let parsed = if format.is_workbook() {
         let mut warnings = Vec::new();
         sheets::workbook::grids(&bytes, &mut warnings)
-            .and_then(|grids| sheets::read(&grids, options, warnings))
+            .and_then(|grids| sheets::read(&mended_grids(grids, &options.mends), options, warnings))
     } else {
         decode(&bytes).and_then(|(text, warning)| {
             drop(bytes);
-            (bare.text, assumed) = (text, warning);
+            bare.text = if format.is_spreadsheet() { text } else { mended_text(text, &options.mends) };
+            assumed = warning;
             parse_text(&bare.text, format, options)
         })
     };
@@ -68,7 +70,9 @@ fn parse_text(text: &str, format: Format, options: &sheets::Options) -> Parsed<C
         Format::Yaml => native::read(text, native::Syntax::Yaml),
         Format::Json => native::read(text, native::Syntax::Json),
         Format::Tms => tms::read(text),
-        Format::Csv | Format::Tsv => sheets::read(&sheets::csv::grids(text)?, options, Vec::new()),
+        Format::Csv | Format::Tsv => {
+            sheets::read(&mended_grids(sheets::csv::grids(text)?, &options.mends), options, Vec::new())
+        }
         Format::Project => project::read(text),
         Format::Primavera => primavera::read(text),
         Format::ProGen => benchmarks::progen(text),

@@ -13,6 +13,6 @@ mod trace;
 pub use chart::{Chart, Scale};
 pub use day_sheets::day_sheets;
 pub use gantt::gantt;
-pub use page::{Findings, SHARED_SCRIPT, SHARED_STYLE, WindowWidths, page};
+pub use page::{Findings, SHARED_STYLE, TIME_SCRIPT, WindowWidths, page};
 pub use plots::plots;
 pub use trace::{TraceReplay, TraceStep};

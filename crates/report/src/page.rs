@@ -11,8 +11,11 @@ use serde::Serialize;
 use crate::svg::escaped;
 use crate::{Chart, TraceReplay};
 
-/// The drawing code that the board uses too.
-pub const SHARED_SCRIPT: &str = concat!(
+/// The board shows times by this script too.
+pub const TIME_SCRIPT: &str = include_str!("../assets/time.js");
+
+/// The code that draws charts.
+const CHART_SCRIPT: &str = concat!(
     include_str!("../assets/dom.js"),
     include_str!("../assets/time.js"),
     include_str!("../assets/labels.js"),
@@ -113,7 +116,7 @@ pub fn page(findings: &Findings<impl Serialize>) -> String {
 <body>
 <noscript>This report draws with JavaScript. A report saved as .svg needs none.</noscript>
 <script type="application/json" id="findings">{data}</script>
-<script>"use strict";{SHARED_SCRIPT}{SCRIPT}</script>
+<script>"use strict";{CHART_SCRIPT}{SCRIPT}</script>
 </body>
 </html>
 "#

@@ -10,6 +10,7 @@ use crate::flags::DispatchFlags;
 use crate::input::read_document;
 
 const EXAMPLES: &str = r#"Examples:
+  elbowroom serve --db depot.db
   elbowroom serve --demo
   elbowroom serve plan.json --db today.db --port 8080
   elbowroom serve plan.json --db today.db --host 0.0.0.0 --read-token @read.txt --write-token @write.txt
@@ -19,7 +20,7 @@ const EXAMPLES: &str = r#"Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
-    /// A plan file. A database that has a day needs none
+    /// A plan file. Without one, the day in the database goes on, or the planner brings a file in the browser
     plan: Option<PathBuf>,
     /// The database of events. If it has events already, go on from there
     #[arg(long, value_name = "FILE", required_unless_present = "demo")]

@@ -29,6 +29,13 @@ pub enum Outlook {
 }
 
 impl Dispatcher {
+    /// The finished jobs that are still in the state, as the record will have them.
+    pub fn finished_visits(&self) -> Vec<Visit> {
+        let (jobs, recorder) = (&self.problem().jobs, Recorder::new(self.live.view(&self.day), &self.traces));
+        let is_over = |&job: &JobId| jobs[job].tasks.iter().all(|&task| self.day.status(task).is_over());
+        jobs.ids().filter(is_over).map(|job| recorder.visit(job)).collect()
+    }
+
     pub fn outlook(&self, job: JobId) -> Outlook {
         let view = self.live.view(&self.day);
         let (recorder, tasks) = (Recorder::new(view, &self.traces), &self.problem().jobs[job].tasks);

@@ -179,6 +179,8 @@ impl Snapshot {
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct OutageState {
+    /// That of the event which reported it, from 1. A `restore` can name it.
+    pub number: u64,
     /// The resource or person, as the event named it.
     pub resource: String,
     /// The names or numbers of the units that it has taken so far.
@@ -283,14 +285,21 @@ impl Dispatcher {
         }
     }
 
-    fn outage_state(&self, outage: &Outage) -> OutageState {
-        let (day, problem) = (&self.day, self.problem());
-        let name = |unit: &Unit| match (unit.own_name(problem), unit.number(problem)) {
+    /// As an event's `unit` gives it.
+    pub(super) fn unit_name(&self, unit: Unit) -> String {
+        let problem = self.problem();
+        match (unit.own_name(problem), unit.number(problem)) {
             (Some(name), _) => name.to_owned(),
             (_, Some(number)) => number.to_string(),
             _ => check::pool_name(problem, unit.pool),
-        };
+        }
+    }
+
+    fn outage_state(&self, outage: &Outage) -> OutageState {
+        let (day, problem) = (&self.day, self.problem());
+        let name = |&unit: &Unit| self.unit_name(unit);
         OutageState {
+            number: outage.serial + 1,
             resource: outage.subject.clone(),
             units: match &outage.taken {
                 Taken::Units { units, pending } => units[..units.len() - pending].iter().map(name).collect(),

@@ -24,6 +24,9 @@ pub struct Decision {
     pub favours: Option<Vec<(String, i8)>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub outages: Vec<UnitsTaken>,
+    /// For a `restore` of one unit: the other units of its outage stay out. In version 0.1.0 they came back with it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub splits_outage: bool,
     /// The tasks that now take their people first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub leading: Option<Vec<String>>,

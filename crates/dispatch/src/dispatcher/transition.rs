@@ -96,6 +96,7 @@ impl Dispatcher {
             changes_order: decision.order.is_some(),
             assumed_start: decision.assumed_start,
             plan_change: decision.plan.as_ref(),
+            splits_outage: decision.splits_outage,
         });
         let (serial, repairs, leeway) = (self.events, self.settings.repairs, mode.leeway);
         Ok(EventContext {
@@ -419,7 +420,8 @@ impl Dispatcher {
 
     /// Makes a draft the state, and returns the order that it came with.
     fn take_draft(&mut self, draft: Draft, live: LivePlan, transition: &mut Transition) -> Order {
-        let Draft { day, order, documents, traces, ledger, plan_change, remarks, .. } = draft;
+        let Draft { day, order, documents, traces, ledger, plan_change, splits_outage, remarks, .. } = draft;
+        transition.decision.splits_outage = splits_outage;
         let rescaling = Rescaling::between(&self.problem().timescale, &day.problem().timescale);
         let had = self.live.forecast.active.iter().filter(|&&task| self.day.status(task).is_running());
         transition

@@ -11,7 +11,7 @@ use super::dates::DateKind;
 use super::keys::{Keys, keys_of, with_keys};
 use super::outline::expand_routine;
 use super::units::add_units;
-use super::{Document, OwnDate, hours};
+use super::{Document, MovedKind, OwnDate, Section, definitions, hours, moved_dates, overtime};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Amendment {
@@ -44,6 +44,24 @@ pub enum Amendment {
         name: String,
         period: String,
     },
+    /// Takes back the overtime that was given within a period.
+    EndOvertime {
+        name: String,
+        is_person: bool,
+        period: String,
+    },
+    /// Gives back a date that updates have moved.
+    RestoreDate {
+        subject: Subject,
+        kind: MovedKind,
+    },
+    /// Makes or changes a definition or, without keys, takes it away. The jobs `kept_by` keep a routine as it was.
+    Define {
+        section: Section,
+        name: String,
+        keys: Option<Keys>,
+        kept_by: Vec<String>,
+    },
     /// Moves the delivery with this id, or else makes it.
     Delivery {
         stock: String,
@@ -67,12 +85,24 @@ pub enum Subject {
     Person(String),
 }
 
+impl Subject {
+    pub fn id(&self) -> &str {
+        let (Self::Task(id) | Self::Job(id) | Self::Person(id)) = self;
+        id
+    }
+}
+
 impl Amendment {
     pub fn apply(&self, document: &mut Document) -> Result<(), String> {
+        if let Self::Update { subject, keys } = self {
+            moved_dates::note(document, subject, keys);
+        }
         self.apply_as_written(document)?;
         let has_short_form = |keys: &Keys| SHORT_FORM_KEYS.iter().any(|&key| keys.contains_key(key));
         let brings_work = match self {
-            Self::AddTask { .. } | Self::AddJob { .. } => true,
+            Self::AddTask { .. } | Self::AddJob { .. } | Self::Define { section: Section::Routine, .. } => {
+                true
+            }
             Self::Update { keys, .. } => has_short_form(keys),
             _ => false,
         };
@@ -108,8 +138,19 @@ impl Amendment {
             Self::Update { subject: Subject::Person(name), keys } => {
                 hours::edit_person(document.edit(), name, |person| with_keys(person, keys))
             }
-            Self::PersonOvertime { name, period } => hours::add_own_overtime(document.edit(), name, period),
-            Self::CalendarOvertime { name, period } => hours::add_period(document.edit(), name, period),
+            Self::PersonOvertime { name, period } => overtime::give(document, name, true, period),
+            Self::CalendarOvertime { name, period } => overtime::give(document, name, false, period),
+            Self::EndOvertime { name, is_person, period } => {
+                overtime::end(document, name, *is_person, period)
+            }
+            Self::RestoreDate { subject, kind } => moved_dates::restore(document, subject, *kind),
+            Self::Define { section, name, keys, kept_by } => {
+                kept_by.iter().try_for_each(|job| expand_routine(document.edit(), job))?;
+                match keys {
+                    Some(keys) => definitions::define(document, *section, name, keys),
+                    None => definitions::remove(document, *section, name),
+                }
+            }
             Self::Delivery { stock, id, time, amount } => deliver(document.edit(), stock, id, time, *amount),
         }
     }
@@ -118,13 +159,14 @@ impl Amendment {
         matches!(self, Self::AddTask { .. } | Self::AddJob { .. } | Self::AddPerson { .. })
     }
 
-    /// Whether it is about people or calendars.
+    /// Whether it is about people, calendars or resources, and may be made twice.
     pub fn is_of_supply(&self) -> bool {
         matches!(
             self,
             Self::Update { subject: Subject::Person(_), .. }
                 | Self::PersonOvertime { .. }
                 | Self::CalendarOvertime { .. }
+                | Self::Define { section: Section::Person | Section::Calendar | Section::Resource, .. }
         )
     }
 
@@ -135,10 +177,13 @@ impl Amendment {
                 format!("the addition of `{id}`")
             }
             Self::AddUnits { resource, .. } => format!("the addition to `{resource}`"),
-            Self::Update { subject: Subject::Task(id) | Subject::Job(id) | Subject::Person(id), .. } => {
-                format!("the change to `{id}`")
+            Self::Update { subject, .. } | Self::RestoreDate { subject, .. } => {
+                format!("the change to `{}`", subject.id())
             }
-            Self::PersonOvertime { name, .. } | Self::CalendarOvertime { name, .. } => {
+            Self::Define { name, .. } => format!("the change to `{name}`"),
+            Self::PersonOvertime { name, .. }
+            | Self::CalendarOvertime { name, .. }
+            | Self::EndOvertime { name, .. } => {
                 format!("the overtime of `{name}`")
             }
             Self::Delivery { id, .. } => format!("the delivery `{id}`"),

@@ -38,7 +38,7 @@ impl DateKind {
         }
     }
 
-    fn of_problem(self, spec: &mut Spec) -> Option<&mut Option<Scalar>> {
+    pub(super) fn of_problem(self, spec: &mut Spec) -> Option<&mut Option<Scalar>> {
         match self {
             Self::Release => None,
             Self::Deadline => Some(&mut spec.deadline),
@@ -46,7 +46,7 @@ impl DateKind {
         }
     }
 
-    fn of_job(self, job: &mut Job) -> &mut Option<Scalar> {
+    pub(super) fn of_job(self, job: &mut Job) -> &mut Option<Scalar> {
         match self {
             Self::Release => &mut job.release,
             Self::Deadline => &mut job.deadline,
@@ -54,7 +54,17 @@ impl DateKind {
         }
     }
 
-    fn of_task(self, task: &mut Task) -> &mut Option<Scalar> {
+    /// As the task or its routine states it.
+    pub(super) fn stated(self, spec: &Spec, task: &str) -> Option<Scalar> {
+        spec.stated(task, |task| match self {
+            Self::Release => &task.release,
+            Self::Deadline => &task.deadline,
+            Self::Due => &task.due,
+        })
+        .cloned()
+    }
+
+    pub(super) fn of_task(self, task: &mut Task) -> &mut Option<Scalar> {
         match self {
             Self::Release => &mut task.release,
             Self::Deadline => &mut task.deadline,

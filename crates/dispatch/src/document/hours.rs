@@ -6,7 +6,7 @@ use elbowroom_model::{Spec, Timescale};
 use super::timescale;
 
 /// A person with overtime has a calendar of their own, whose base is their usual one.
-fn own_calendar(person: &str) -> String {
+pub(super) fn own_calendar(person: &str) -> String {
     format!("{person}, with overtime")
 }
 
@@ -58,7 +58,11 @@ pub(super) fn add_own_overtime(spec: &mut Spec, name: &str, period: &str) -> Res
     add_period(spec, &own, period)
 }
 
-fn without_period(scale: &Timescale, periods: &List, [from, until]: [f64; 2]) -> Result<List, String> {
+pub(super) fn without_period(
+    scale: &Timescale,
+    periods: &List,
+    [from, until]: [f64; 2],
+) -> Result<List, String> {
     let mut left = List::default();
     for written in periods.iter() {
         let [begins, ends] = scale.period(written)?;

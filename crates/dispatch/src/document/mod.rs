@@ -5,11 +5,15 @@
 
 mod amendment;
 mod dates;
+mod definitions;
 mod hours;
 mod incoming;
 mod keys;
 mod links;
+mod moved_dates;
 mod outline;
+mod overtime;
+mod remedies;
 mod saved_day;
 mod supply;
 mod units;
@@ -24,11 +28,15 @@ use serde::{Deserialize, Serialize};
 pub use self::amendment::{Amendment, Subject, delivery_id};
 use self::dates::{DateKind, Dates};
 pub use self::dates::{OwnDate, soften_deadlines};
+pub use self::definitions::{Section, keep_defined_routines};
 pub use self::hours::forget_periods;
 pub use self::incoming::{on_clock_of, rename_jobs, share_out_defaults};
-pub use self::keys::Keys;
+pub use self::keys::{Keys, keys_of};
 pub use self::links::rewrite_links;
+pub use self::moved_dates::{MovedDate, MovedKind};
 pub use self::outline::{all_ids, expand_routine, job_ids, member_ids};
+pub use self::overtime::{GivenOvertime, is_for_overtime, without_overtime};
+pub use self::remedies::{add_supply, postpone_deadline};
 pub use self::saved_day::{close_units, without_saved_day};
 pub use self::supply::merge_supply;
 use crate::state::Catalog;
@@ -43,11 +51,17 @@ pub struct Document {
     pub spec: Arc<Spec>,
     pub own_dates: Vec<OwnDate>,
     pub picked: Picked,
-    /// The calendars, resources, people and zones as a file last gave them. `None` until one is edited.
+    /// The calendars, resources, people and zones as a file last gave them, and the routines that events have changed
+    /// since. `None` until one is edited.
     pub given: Option<Arc<Spec>>,
     pub first_release_rules: bool,
     /// False in what earlier versions stored: see [`Spec::earlier_reading`].
     pub has_present_reading: bool,
+    /// What events have given, as far as it can be taken back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub overtime: Vec<GivenOvertime>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub moved_dates: Vec<MovedDate>,
 }
 
 /// The deadline that `plan` picked, which is not the user's.
@@ -118,11 +132,13 @@ impl Document {
         share_out_defaults(self.edit(), spread)
     }
 
-    /// Drops what is noted of jobs and tasks that the document no longer has.
+    /// Drops what is noted of jobs, tasks and overtime that the document no longer has.
     pub fn forget_missing(&mut self) {
         let spec = self.edit();
         let known: BTreeSet<_> = all_ids(spec).into_iter().chain(job_ids(spec)).collect();
         self.own_dates.retain(|date| known.contains(&date.id));
+        self.moved_dates.retain(|moved| known.contains(moved.subject.id()));
+        self.overtime.retain(|given| given.is_in(&self.spec));
         if let Picked::For { tasks, .. } = &mut self.picked {
             Arc::make_mut(tasks).retain(|id| known.contains(id));
             if tasks.is_empty() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use elbowroom_model::spec::{Count, Scalar};
-use elbowroom_model::{TaskId, Time, spec};
+use elbowroom_model::{Job, TaskId, Time, spec};
 use serde_json::{Value, json};
 
 use super::carry::carry_draft;
@@ -11,7 +11,7 @@ use super::context::{Change, Draft, EventContext, Fitting, Prepared, one_of};
 use super::history::Inverse;
 use super::report::{Name, Report};
 use super::schema::PROGRESS_KEYS;
-use crate::document::{Amendment, Documents, Keys, Subject, delivery_id};
+use crate::document::{Amendment, Documents, Keys, Section, Subject, delivery_id};
 use crate::refusal::{Code, Refusal};
 use crate::state::{Status, check_facts};
 
@@ -100,8 +100,25 @@ impl EventContext<'_> {
                 let keys = Keys::from_iter([("deadline".into(), json!(time)), ("due".into(), Value::Null)]);
                 self.update(if job.is_some() { Subject::Job(name) } else { Subject::Task(name) }, keys)?
             }
-            Report::Overtime { person, calendar, from, until } => {
-                self.overtime(person, calendar, &from, &until)?
+            Report::Overtime { person, calendar, from, until, withdraw } => {
+                self.overtime(person, calendar, &from, &until, withdraw)?
+            }
+            Report::Restore { task, job, date: Some(kind), .. } => {
+                let name = one_of(["task", "job"], &task, &job)?.to_owned();
+                let subject = if job.is_some() { Subject::Job(name) } else { Subject::Task(name) };
+                Amendment::RestoreDate { subject, kind }
+            }
+            Report::Define { section, name, keys } => self.definition(section, name, Some(keys))?,
+            Report::Remove { person, calendar, resource, routine } => {
+                let names = [person, calendar, resource, routine];
+                let mut named =
+                    Section::ALL.into_iter().zip(names).filter_map(|(section, name)| Some((section, name?)));
+                let (Some((section, name)), None) = (named.next(), named.next()) else {
+                    return Err(
+                        Code::InvalidEvent.because("give one `person`, `calendar`, `resource` or `routine`")
+                    );
+                };
+                self.definition(section, name.0, None)?
             }
             Report::Delivery { stock, delivery, time, amount } => {
                 self.delivery(stock.as_deref(), delivery.as_deref(), time, amount)?
@@ -172,19 +189,45 @@ impl EventContext<'_> {
         Ok(Amendment::Update { subject, keys })
     }
 
+    /// Without keys, the definition goes.
+    fn definition(self, section: Section, name: String, keys: Option<Keys>) -> Result<Amendment, Refusal> {
+        let problem = self.day.problem();
+        let known = section.names(&problem.spec);
+        if keys.is_none() && !known.contains(&name.as_str()) {
+            return Err(Code::UnknownName.because(spec::unknown(section.key(), &name, known)));
+        }
+        let follows = |job: &&Job| {
+            section == Section::Routine
+                && problem.spec.jobs.get(&job.id).is_some_and(|job| job.routine.as_ref() == Some(&name))
+        };
+        let is_settled = |job: &&Job| {
+            job.tasks.iter().any(|&task| self.day.has_started(task))
+                || job.tasks.iter().all(|&task| self.day.status(task).is_over())
+        };
+        let kept_by =
+            problem.jobs.iter().filter(follows).filter(is_settled).map(|job| job.id.clone()).collect();
+        Ok(Amendment::Define { section, name, keys, kept_by })
+    }
+
     fn overtime(
         self,
         person: Option<Name>,
         calendar: Option<Name>,
         from: &Option<Scalar>,
         until: &Scalar,
+        withdraw: bool,
     ) -> Result<Amendment, Refusal> {
         let (from, until) = (self.moment_or("from", from, self.now)?, self.moment("until", until)?);
         if until <= from {
             return Err(Code::InvalidEvent.because("the overtime ends before it begins"));
         }
         let problem = self.day.problem();
-        let period = problem.timescale.write_period([from.floor(), until.ceil()]);
+        // Hours that have been worked stay.
+        let from = if withdraw { from.floor().max(self.now.ceil()) } else { from.floor() };
+        if until.ceil() <= from {
+            return Err(Code::TimeInPast.because("that overtime is over"));
+        }
+        let period = problem.timescale.write_period([from, until.ceil()]);
         let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
         let (kind, known): (_, Vec<_>) = match person {
             Some(_) => ("person", problem.spec.people.keys().map(String::as_str).collect()),
@@ -194,6 +237,7 @@ impl EventContext<'_> {
             return Err(Code::UnknownName.because(spec::unknown(kind, &name, known)));
         }
         Ok(match person {
+            _ if withdraw => Amendment::EndOvertime { name, is_person: person.is_some(), period },
             Some(_) => Amendment::PersonOvertime { name, period },
             None => Amendment::CalendarOvertime { name, period },
         })

@@ -100,11 +100,14 @@ impl<'a> Carry<'a> {
         let (catalog, rescaling) = (day.catalog.clone(), self.rescaling);
         let stated = DayState::new(catalog.clone()).facts;
         (day.now, day.turns) = (rescaling.moment(self.from.now), self.from.turns + 1);
+        let draws_of = |task: TaskId| self.from.facts[task].draws.unwrap_or(task.index() as u32);
+        let mut unused_draws = self.from.facts.ids().map(draws_of).max().map_or(0, |last| last + 1)..;
         for (new, task) in catalog.problem.tasks.entries() {
             let Some(was) = self.from.catalog.counterpart(task) else {
                 if day.facts[new] == stated[new] {
                     day.facts[new].turn = day.turns;
                 }
+                day.facts[new].draws.get_or_insert_with(|| unused_draws.next().unwrap_or_default());
                 continue;
             };
             let (stated, fact) = (stated[new].status, self.from.facts[was].converted(rescaling));
@@ -119,6 +122,7 @@ impl<'a> Carry<'a> {
             } else {
                 fact
             };
+            day.facts[new].draws = Some(draws_of(was));
             day.pinned.extend(fact.pin.map(|_| new));
             day.issued[new].start = rescaling.moment(self.from.issued[was].start);
         }

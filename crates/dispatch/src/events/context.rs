@@ -38,6 +38,8 @@ pub struct Draft {
     pub traces: Option<Traces>,
     pub ledger: Option<Arc<Ledger>>,
     pub plan_change: Option<Arc<PlanChange>>,
+    /// Whether one unit has come back from an outage that goes on for others.
+    pub splits_outage: bool,
     pub remarks: Remarks,
 }
 
@@ -80,6 +82,7 @@ impl Draft {
             traces: None,
             ledger: None,
             plan_change: None,
+            splits_outage: false,
             remarks,
         })
     }
@@ -94,6 +97,7 @@ pub struct Recorded<'a> {
     pub changes_order: bool,
     pub assumed_start: Option<f64>,
     pub plan_change: Option<&'a Arc<PlanChange>>,
+    pub splits_outage: bool,
 }
 
 /// The state that an event finds.
@@ -152,13 +156,22 @@ impl<'a> EventContext<'a> {
             Report::Pin { task, start } => self.pin(self.task(task)?, self.moment("start", start)?),
             Report::Unpin { task } => self.unpin(self.task(task)?),
             Report::Outage(outage) => self.outage(outage),
-            Report::Restore { resource: None, person: None, unit: None, task, job }
-                if task.is_some() || job.is_some() =>
-            {
+            Report::Restore {
+                resource: None, person: None, unit: None, outage: None, date: Some(_), ..
+            } => self.amend(report),
+            Report::Restore {
+                resource: None,
+                person: None,
+                unit: None,
+                outage: None,
+                task,
+                job,
+                date: None,
+            } if task.is_some() || job.is_some() => {
                 self.bring_back(self.having(Status::Cancelled, |_| false, task, job)?)
             }
-            Report::Restore { resource, person, unit, task: None, job: None } => {
-                self.restore(one_of(["resource", "person"], resource, person)?, unit.as_deref())
+            Report::Restore { resource, person, unit, outage, task: None, job: None, date: None } => {
+                self.restore(one_of(["resource", "person"], resource, person)?, unit.as_deref(), *outage)
             }
             Report::Restore { .. } => {
                 Err(Code::InvalidEvent.because("give one `resource`, `person`, `task` or `job`"))

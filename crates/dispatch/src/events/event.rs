@@ -9,17 +9,17 @@ use serde::de::Error;
 use serde_json::Value;
 
 use super::report::{Name, Report};
-use crate::document::{Keys, Subject};
+use crate::document::{Keys, Section, Subject};
 use crate::refusal::{Code, Refusal};
 use crate::state::{NamedPlan, Start};
 
 /// The longest `id`, in bytes of JSON.
 const LONGEST_ID: usize = 200;
 
-pub const EVENT_KINDS: [&str; 22] = [
+pub const EVENT_KINDS: [&str; 24] = [
     "tick", "started", "expect", "finished", "hold", "suspend", "resume", "outage", "restore", "add",
     "cancel", "pin", "unpin", "overtime", "delivery", "arrival", "deadline", "undo", "replan", "update",
-    "merge", "move",
+    "merge", "move", "define", "remove",
 ];
 
 /// The keys whose values are names. Units, and the tasks of benchmark files, are named by whole numbers.
@@ -96,6 +96,9 @@ fn read(value: Value) -> Result<Event, String> {
         return Err(format!("`id` must be a number, or a text of at most {LONGEST_ID} bytes"));
     }
     fields.shift_remove("note");
+    if fields.shift_remove("reporter").is_some_and(|name| !name.is_string() && !name.is_null()) {
+        return Err("`reporter` must be a name in quotes".into());
+    }
     quote_names(&mut fields, false);
     let kind = match fields.shift_remove("event") {
         Some(Value::String(kind)) if EVENT_KINDS.contains(&&*kind) => kind,
@@ -111,6 +114,7 @@ fn read(value: Value) -> Result<Event, String> {
     let report = match &*kind {
         "add" => addition(fields),
         "update" => update(fields),
+        "define" => definition(fields),
         _ => Report::deserialize(Value::from_iter([(kind.clone(), Value::Object(fields))])),
     };
     Ok(Event { id, ..Event::new(at, report.map_err(|error| format!("`{kind}`: {error}"))?) })
@@ -185,4 +189,14 @@ fn update(mut keys: Keys) -> Result<Report, serde_json::Error> {
         Subject::Person(_) => spec::Person::deserialize(stated).map(drop)?,
     }
     Ok(Report::Update { subject, keys })
+}
+
+/// A resource has a `calendar` among its keys, so that names the subject only where nothing else does.
+fn definition(mut keys: Keys) -> Result<Report, serde_json::Error> {
+    for section in [Section::Routine, Section::Resource, Section::Calendar] {
+        if let Some(name) = keys.shift_remove(section.key()) {
+            return Ok(Report::Define { section, name: Name::deserialize(name)?.0, keys });
+        }
+    }
+    Err(Error::custom("name one `calendar`, `resource` or `routine`"))
 }

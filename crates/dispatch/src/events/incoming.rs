@@ -9,8 +9,8 @@ use indexmap::IndexMap;
 use super::amendments::{check_is_waiting, unsound};
 use super::context::{EventContext, Remarks};
 use crate::document::{
-    Document, delivery_id, job_ids, merge_supply, on_clock_of, rename_jobs, share_out_defaults,
-    without_saved_day,
+    Document, delivery_id, job_ids, keep_defined_routines, merge_supply, on_clock_of, rename_jobs,
+    share_out_defaults, without_saved_day,
 };
 use crate::record::Visit;
 use crate::refusal::{Code, Refusal};
@@ -41,6 +41,7 @@ impl EventContext<'_> {
         let record = self.retire(&mut document, remarks).map_err(unsound)?;
         document.share_out_defaults().map_err(unsound)?;
         document.forget_missing();
+        keep_defined_routines(&mut document, &mut new);
         let spec = document.edit();
         if spec.working_day.is_some() && new.working_day != spec.working_day {
             return Err(unsound("`problem`: its `working_day` is not the day's".into()));

@@ -101,12 +101,14 @@ impl EventContext<'_> {
         Ok((Change::Draft(draft), Some(Inverse::outages(vec![(serial, from.min(self.now))]))))
     }
 
-    /// Ends the outages that have begun or, if there are none, those that are announced.
-    pub(super) fn restore(self, name: &str, unit: Option<&str>) -> Prepared {
+    /// Ends the outage with this number. Without one, it ends those that have begun or, if there are none, those that
+    /// are announced. One unit comes back alone.
+    pub(super) fn restore(self, name: &str, unit: Option<&str>, number: Option<u64>) -> Prepared {
         let mut draft = self.draft(Fitting::Keep);
         let subject = self.subject(name, unit)?;
         let is_meant = |outage: &Outage| match &subject {
             _ if outage.until <= self.now.max(outage.from) => false,
+            _ if number.is_some_and(|number| number != outage.serial + 1) => false,
             OutageSubject::One(Taken::Units { units, .. }) => outage.units().contains(&units[0]),
             OutageSubject::One(person) => *person == outage.taken,
             OutageSubject::AnyOf(_) if matches!(outage.taken, Taken::Person(_)) => outage.subject == name,
@@ -114,17 +116,29 @@ impl EventContext<'_> {
                 outage.units().iter().any(|unit| resource.pools.contains(&unit.pool))
             }
         };
+        let alone = match &subject {
+            OutageSubject::One(Taken::Units { units, .. }) => Some(units[0]),
+            _ => None,
+        };
+        let alone = alone.filter(|_| self.recorded.is_none_or(|recorded| recorded.splits_outage));
         let outages = &mut draft.day.outages;
         let has_begun = outages.list.iter().any(|outage| is_meant(outage) && outage.from <= self.now);
-        let open = outages
-            .list
-            .iter_mut()
-            .filter(|outage| is_meant(outage) && (outage.from <= self.now) == has_begun);
-        let ended: Vec<_> =
-            open.map(|outage| (outage.serial, std::mem::replace(&mut outage.until, self.now))).collect();
+        let (mut ended, mut parts) = (Vec::new(), Vec::new());
+        for outage in &mut outages.list {
+            if !is_meant(outage) || (outage.from <= self.now) != has_begun {
+                continue;
+            }
+            let ending = match alone.and_then(|unit| outage.split_off(unit, self.serial)) {
+                Some(part) => parts.push_mut(part),
+                None => outage,
+            };
+            ended.push((ending.serial, std::mem::replace(&mut ending.until, self.now)));
+        }
         if ended.is_empty() {
             return Err(Code::WrongStatus.because(format!("`{name}` has no such outage now")));
         }
+        draft.splits_outage = !parts.is_empty();
+        outages.list.extend(parts);
         outages.reindex();
         Ok((Change::Draft(draft), Some(Inverse::outages(ended))))
     }

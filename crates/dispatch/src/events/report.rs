@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-use crate::document::{Keys, Subject};
+use crate::document::{Keys, MovedKind, Section, Subject};
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
@@ -62,13 +62,17 @@ pub enum Report {
     /// Units of a resource, or a person, are away.
     #[schemars(with = "Outage")]
     Outage(Outage),
-    /// Ends the outages of a resource or a person, or brings back a cancelled task or job.
+    /// Ends the outages of a resource or a person, or brings back a cancelled task or job, or a date of one.
     Restore {
         resource: Option<Name>,
         person: Option<Name>,
         unit: Option<Name>,
+        /// Only the outage with this `number`.
+        outage: Option<u64>,
         task: Option<Name>,
         job: Option<Name>,
+        /// Gives the task or job back this date, as it was before events moved it.
+        date: Option<MovedKind>,
     },
     /// A waiting task, or those of a job, are not needed.
     Cancel { task: Option<Name>, job: Option<Name> },
@@ -77,7 +81,17 @@ pub enum Report {
     /// Withdraws a pin.
     Unpin { task: Name },
     /// A person, or all who have a calendar, are on duty for longer.
-    Overtime { person: Option<Name>, calendar: Option<Name>, from: Option<Scalar>, until: Scalar },
+    Overtime {
+        person: Option<Name>,
+        calendar: Option<Name>,
+        from: Option<Scalar>,
+        until: Scalar,
+        /// Takes back the overtime that events have given in this period, as far as it is still to come.
+        #[serde(default)]
+        withdraw: bool,
+    },
+    /// A person, calendar, resource or routine that nothing relies on is no longer there.
+    Remove { person: Option<Name>, calendar: Option<Name>, resource: Option<Name>, routine: Option<Name> },
     /// Moves the named delivery, or the stock's next. If none is due, `amount` makes one.
     Delivery { stock: Option<Name>, delivery: Option<Name>, time: Scalar, amount: Option<Count> },
     /// A job that has not begun comes at another time.
@@ -116,6 +130,8 @@ pub enum Report {
     AddUnits { resource: String, units: spec::UnitDetails },
     #[serde(skip)]
     Update { subject: Subject, keys: Keys },
+    #[serde(skip)]
+    Define { section: Section, name: String, keys: Keys },
 }
 
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]

@@ -47,6 +47,18 @@ pub fn event_schemas(generator: &mut SchemaGenerator) -> Vec<(String, Value)> {
     units["required"] = json!(["resource"]);
     schemas
         .push(("AddUnits".to_owned(), event(generator, "add", &json!("More units of a resource."), units)));
+    let tasks = json!({"type": "object", "description": "The keys that change in each task, or `null` for one that goes."});
+    let sections = [
+        ("calendar", spec::Calendar::json_schema(generator).to_value()),
+        ("resource", spec::ResourceDetails::json_schema(generator).to_value()),
+        ("routine", json!({"properties": {"tasks": tasks}})),
+    ];
+    for (section, mut fields) in sections {
+        fields["properties"][section] = json!(generator.subschema_for::<Name>());
+        fields["required"] = json!([section]);
+        let about = json!(format!("Makes a {section}, or changes the keys of it that it gives."));
+        schemas.push((format!("Define{}", capitalised(section)), event(generator, "define", &about, fields)));
+    }
     schemas
 }
 
@@ -57,6 +69,7 @@ fn event(generator: &mut SchemaGenerator, kind: &str, description: &Value, field
         "at": generator.subschema_for::<Scalar>(),
         "id": {"type": ["string", "number"], "description": "An event that is sent twice under one id is applied once."},
         "note": {"description": "Is stored, and has no effect."},
+        "reporter": {"type": "string", "description": "Who reports it. The board lists it among their recent work."},
     });
     for (key, schema) in fields["properties"].as_object().into_iter().flatten() {
         properties[key] = schema.clone();

@@ -105,8 +105,9 @@ impl Remainder {
             (first, shift) = (0, left * PARAMS.sure_share);
         }
         // Fibonacci hashing, so that tasks that share a permutation begin at different places in it.
-        let hash = (task.index() as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        let (shuffle, turn) = (task.index() % PARAMS.permutations, hash as usize % PARAMS.scenarios);
+        let draws = day.facts[task].draws.map_or(task.index(), |draws| draws as usize);
+        let hash = (draws as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        let (shuffle, turn) = (draws % PARAMS.permutations, hash as usize % PARAMS.scenarios);
         Self { quantiles, first, factor, shift, shuffle, turn }
     }
 }

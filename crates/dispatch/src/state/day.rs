@@ -110,6 +110,9 @@ pub struct Fact {
     pub pin: Option<f64>,
     /// Only its finish was reported.
     pub is_start_assumed: bool,
+    /// Chooses its durations in the rollout's scenarios. It is the task's position, until a change of the problem moves that.
+    #[serde(default)]
+    pub draws: Option<u32>,
 }
 
 impl Fact {
@@ -245,7 +248,7 @@ impl DayState {
                 (_, Some(label)) if label.is_skipped => Status::Cancelled,
                 _ => Status::Waiting,
             };
-            Fact { status, turn: 0, held_until: -REAL_NEVER, pin: None, is_start_assumed: false }
+            Fact { status, turn: 0, held_until: -REAL_NEVER, pin: None, is_start_assumed: false, draws: None }
         };
         let facts: ByTask<Fact> = problem.tasks.entries().map(fact).collect();
         let is_pinned = |&task: &TaskId| {

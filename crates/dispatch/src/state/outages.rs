@@ -52,6 +52,16 @@ impl Outage {
     pub fn units(&self) -> &[Unit] {
         if let Taken::Units { units, .. } = &self.taken { units } else { &[] }
     }
+
+    /// Makes an outage of its own, with this serial, of one of several units.
+    pub fn split_off(&mut self, unit: Unit, serial: u64) -> Option<Self> {
+        let Taken::Units { units, pending } = &mut self.taken else { return None };
+        let position = units.iter().position(|&own| own == unit).filter(|_| units.len() > 1)?;
+        let was_pending = usize::from(position >= units.len() - *pending);
+        units.remove(position);
+        *pending -= was_pending;
+        Some(Self { serial, taken: Taken::Units { units: vec![unit], pending: was_pending }, ..self.clone() })
+    }
 }
 
 impl Outages {

@@ -16,7 +16,7 @@ use serde_json::Value;
 use super::options::DispatchOptions;
 use crate::commands::plan::with_changeover_arcs;
 use crate::plan::Provenance;
-use crate::{Error, Plan, Problem, Result, earlier_reading, first_release};
+use crate::{Effort, Error, Plan, Problem, Result, earlier_reading, first_release};
 
 /// The most events in a batch.
 const LARGEST_BATCH: usize = 1_000;
@@ -113,7 +113,8 @@ pub struct Day {
 }
 
 impl Day {
-    pub(crate) fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
+    /// A day with no events yet.
+    pub fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
         let settings = options.settings(&plan.problem().model().timescale)?;
         engine::Dispatcher::new(&start(plan), settings).map(Self::of).map_err(Error::Usage)
     }
@@ -163,6 +164,17 @@ impl Day {
             *self = before;
         }
         self.end(store, receipts)
+    }
+
+    /// Stores events that this day has applied already, all or none.
+    pub fn keep_applied<S: EventStore>(
+        &mut self,
+        store: &mut S,
+        applied: Vec<Applied>,
+    ) -> Result<Vec<S::Receipt>, SendError<S::Error>> {
+        store.begin().map_err(SendError::Store)?;
+        let receipts: Result<_, _> = applied.into_iter().map(|applied| store.append(applied, self)).collect();
+        self.end(store, receipts.map_err(SendError::Store))
     }
 
     fn add<S: EventStore>(
@@ -225,7 +237,7 @@ impl Day {
     pub fn apply(&mut self, incoming: Incoming) -> Result<Applied, Refusal> {
         let (event, is_stamped, mut read) = incoming.read()?;
         if read.report.needs_planning() && read.plan.is_none() {
-            read.plan = Some(self.search(&read, None)?.0);
+            read.plan = Some(self.search(&read, Effort::default())?.0);
         }
         let (answer, decision) = self.engine.handle(&read)?;
         self.note_merge(event["event"] == "merge");
@@ -242,6 +254,11 @@ impl Day {
     /// Whether a plan has to be made for an event.
     pub fn needs_plan(event: &Value) -> bool {
         event["event"] == "merge" || (event["event"] == "replan" && event["plan"].is_null())
+    }
+
+    /// For what the board's pages show.
+    pub fn engine(&self) -> &engine::Dispatcher {
+        &self.engine
     }
 
     /// How many events have been applied.

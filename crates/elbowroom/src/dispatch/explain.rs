@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use elbowroom_dispatch::{Outlook, Visit};
+use elbowroom_study::advice::{Step, for_open_job};
 use elbowroom_study::explain::{Explanation, of_open_job, of_visit};
 
 use super::day::Day;
@@ -22,6 +23,18 @@ impl Day {
         Ok(match self.engine.outlook(find_job(problem, job)?) {
             Outlook::Open(state) => of_open_job(problem, &state),
             Outlook::Finished(visit) => self.explain_visit(&visit),
+        })
+    }
+
+    /// Up to `count` steps that the causes of a job's risk suggest. None has been tried.
+    ///
+    /// # Errors
+    /// As [`Self::explain`].
+    pub fn steps_for(&self, job: &str, count: usize) -> Result<Vec<Step>> {
+        let problem = self.engine.problem();
+        Ok(match self.engine.outlook(find_job(problem, job)?) {
+            Outlook::Open(state) => for_open_job(problem, state, self.engine.now(), count),
+            Outlook::Finished(_) => Vec::new(),
         })
     }
 

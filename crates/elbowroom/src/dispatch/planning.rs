@@ -9,12 +9,17 @@ use crate::{Effort, Error, PlanOptions, Problem};
 const LONGEST_SEARCH: f64 = 600.0;
 
 impl Day {
-    /// Makes the plan that an event needs, on so many threads of its own.
-    pub fn plan_for(&self, incoming: Incoming, threads: usize) -> Result<MadePlan, Refusal> {
-        self.search(&incoming.read()?.2, Some(threads))
+    /// Makes the plan that an event needs. The seed is the day's, and a time limit the event's.
+    pub fn plan_for(&self, incoming: Incoming, effort: Effort) -> Result<MadePlan, Refusal> {
+        self.search(&incoming.read()?.2, effort)
     }
 
-    pub(super) fn search(&self, event: &Event, threads: Option<usize>) -> Result<MadePlan, Refusal> {
+    /// Finds what would make [`Self::plan_for`] refuse an event before its search.
+    pub fn check_plannable(&self, incoming: Incoming) -> Result<(), Refusal> {
+        self.engine.problem_to_plan(&incoming.read()?.2, false).map(drop)
+    }
+
+    pub(super) fn search(&self, event: &Event, effort: Effort) -> Result<MadePlan, Refusal> {
         let time_limit = match event.report {
             Report::Replan { time_limit, .. } | Report::Merge { time_limit, .. } => time_limit,
             _ => None,
@@ -25,7 +30,7 @@ impl Day {
             );
         }
         // Work must go on even if it is late.
-        let effort = Effort { time_limit, threads, seed: self.engine.settings().seed, ..Effort::default() };
+        let effort = Effort { time_limit, seed: self.engine.settings().seed, ..effort };
         let options = PlanOptions { allow_late: true, effort, ..PlanOptions::default() };
         let plan = |is_loose: bool| -> Result<_, Refusal> {
             let problem = self.engine.problem_to_plan(event, is_loose)?;

@@ -48,10 +48,8 @@ impl RecordQuery {
     }
 
     /// Collects the visits that `each` gives and this allows.
-    pub(super) fn select(
-        &self,
-        each: impl FnOnce(&mut dyn FnMut(&Visit)) -> Result<()>,
-    ) -> Result<Vec<Visit>> {
+    #[doc(hidden)]
+    pub fn select(&self, each: impl FnOnce(&mut dyn FnMut(&Visit)) -> Result<()>) -> Result<Vec<Visit>> {
         let ([from, until], mut found) = (self.period()?, Vec::new());
         each(&mut |visit| {
             let is_named = self

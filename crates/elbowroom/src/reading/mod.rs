@@ -1,6 +1,7 @@
 //! Reading people's own files: what the user can say of a spreadsheet, and what was understood of it.
 
 mod columns;
+pub(crate) mod mended;
 mod understood;
 
 use std::path::Path;
@@ -34,7 +35,11 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     pub(crate) fn of_sheets(&self) -> sheets::Options {
-        sheets::Options { mapping: self.columns.inner().clone(), start: self.start.clone() }
+        sheets::Options {
+            mapping: self.columns.inner().clone(),
+            start: self.start.clone(),
+            mends: Vec::new(),
+        }
     }
 }
 

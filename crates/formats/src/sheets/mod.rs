@@ -33,6 +33,7 @@ mod week;
 pub mod workbook;
 mod working_days;
 
+pub(crate) use grid::Grid;
 use jiff::civil::DateTime;
 pub use layout::problem_sheets;
 pub use located::Basis;

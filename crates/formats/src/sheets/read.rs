@@ -14,6 +14,7 @@ use super::tables::{self, Table};
 use super::task_list::Findings;
 use super::{assume, filled, spelling, task_list, tasks, working_days};
 use crate::error::Parsed;
+use crate::mending::CellMend;
 use crate::native::Syntax;
 use crate::{Contents, FileError, Place};
 
@@ -23,6 +24,8 @@ pub struct Options {
     pub mapping: Mapping,
     /// In place of the setting `Start`.
     pub start: Option<String>,
+    /// These hold for any file.
+    pub mends: Vec<CellMend>,
 }
 
 pub(crate) fn read(grids: &[Grid], options: &Options, warnings: Vec<FileError>) -> Parsed<Contents> {

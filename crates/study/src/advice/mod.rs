@@ -16,7 +16,7 @@ use rayon::prelude::{IntoParallelIterator, IntoParallelRefIterator, ParallelIter
 use serde_json::Value;
 
 pub use self::results::{Advice, Route, Suggestion};
-use self::steps::Step;
+pub use self::steps::{Step, for_open_job};
 use crate::AssessedPlan;
 use crate::simulate::{Fix, Policy};
 use crate::statistics::tidy;

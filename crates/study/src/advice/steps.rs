@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use elbowroom_dispatch::OpenJob;
 use elbowroom_execute::causes::{Cause, Loss, Supply};
 use elbowroom_model::{IdVec, JobId, Problem, Promise, ResourceId, TaskId, Time};
 use indexmap::IndexMap;
@@ -16,6 +17,8 @@ const SHARES: [f64; 2] = [0.45, 0.3];
 /// A date moves by the least of these hours that saves [`SAVED_SHARE`] of the job's late runs.
 const LATER_HOURS: [f64; 8] = [1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 24.0];
 const SAVED_SHARE: f64 = 0.6;
+/// A running day gives no such runs. There a date moves past the forecast by this share of the job's remaining stay.
+const DATE_MARGIN: f64 = 0.15;
 pub(super) const MINUTES_IN_AN_HOUR: f64 = 60.0;
 
 #[derive(Clone, Debug)]
@@ -65,6 +68,23 @@ pub fn suggested(
     let mut steps = [best(more, for_more), best(overtime, for_overtime)].concat();
     steps.extend(best(dates.collect(), count.saturating_sub(steps.len()).max(1)));
     steps
+}
+
+/// The best `count` steps for one job of a running day.
+pub fn for_open_job(problem: &Problem, open: OpenJob, now: f64, count: usize) -> Vec<Step> {
+    let late_by = open.miss.map_or(0.0, |miss| miss.by);
+    let mut risks = problem.jobs.map(|_| JobRisk::default());
+    risks[open.job] = JobRisk {
+        accounts: open.accounts,
+        lateness: vec![
+            late_by + DATE_MARGIN * (open.finish - now).min(open.finish - release(problem, open.job)),
+        ],
+    };
+    suggested(problem, problem, &risks, count)
+}
+
+fn release(problem: &Problem, job: JobId) -> f64 {
+    problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].release).min().unwrap_or(0) as f64
 }
 
 /// The steps in words, with those that are alike told once.

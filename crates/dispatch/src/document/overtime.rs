@@ -1,0 +1,99 @@
+//! The overtime that events have given. It is noted beside the calendars, so that it can be listed and taken back.
+
+use elbowroom_model::Spec;
+use elbowroom_model::spec::List;
+use serde::{Deserialize, Serialize};
+
+use super::hours::{add_own_overtime, add_period, own_calendar, without_period};
+use super::{Document, timescale};
+
+/// Stored in logs and databases: fields may be added, with defaults, but never changed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct GivenOvertime {
+    /// A person, or a calendar.
+    pub name: String,
+    pub is_person: bool,
+    pub period: String,
+    /// The leave that it took the place of.
+    pub leave: List,
+}
+
+impl GivenOvertime {
+    /// The calendar that has its period.
+    pub(super) fn calendar(&self) -> String {
+        if self.is_person { own_calendar(&self.name) } else { self.name.clone() }
+    }
+
+    pub(super) fn is_in(&self, spec: &Spec) -> bool {
+        spec.calendars.get(&self.calendar()).is_some_and(|calendar| calendar.open.contains(&self.period))
+    }
+}
+
+pub(super) fn give(document: &mut Document, name: &str, is_person: bool, period: &str) -> Result<(), String> {
+    let mut given =
+        GivenOvertime { name: name.to_owned(), is_person, period: period.to_owned(), leave: List::default() };
+    let spec = document.edit();
+    let (scale, is_known) = (timescale(spec)?, given.is_in(spec));
+    if is_person {
+        let [from, until] = scale.period(period)?;
+        for leave in spec.people.get(name).iter().flat_map(|person| person.leave.iter()) {
+            let [begins, ends] = scale.period(leave)?;
+            let shared = [begins.max(from), ends.min(until)];
+            given.leave.extend((shared[0] < shared[1]).then(|| scale.write_period(shared)));
+        }
+        add_own_overtime(spec, name, period)?;
+    } else {
+        add_period(spec, name, period)?;
+    }
+    document.overtime.extend((!is_known).then_some(given));
+    Ok(())
+}
+
+/// Takes back what was given within a period. The leave that it replaced holds again.
+pub(super) fn end(document: &mut Document, name: &str, is_person: bool, period: &str) -> Result<(), String> {
+    let scale = timescale(document.edit())?;
+    let ([from, until], mut kept, mut is_found) = (scale.period(period)?, Vec::new(), false);
+    for given in std::mem::take(&mut document.overtime) {
+        let left = without_period(&scale, &List(vec![given.period.clone()]), [from, until])?;
+        if given.name != name || given.is_person != is_person || left.contains(&given.period) {
+            kept.push(given);
+            continue;
+        }
+        is_found = true;
+        let spec = document.edit();
+        if let Some(calendar) = spec.calendars.get_mut(&given.calendar()) {
+            calendar.open.retain(|open| *open != given.period);
+            calendar.open.extend(left.iter().cloned());
+        }
+        if let Some(person) = spec.people.get_mut(name) {
+            let later = without_period(&scale, &given.leave, [f64::MIN, from])?;
+            person.leave.extend(without_period(&scale, &later, [until, f64::MAX])?.0);
+        }
+        let leave = without_period(&scale, &given.leave, [from, until])?;
+        let part =
+            |period: &String| GivenOvertime { period: period.clone(), leave: leave.clone(), ..given.clone() };
+        kept.extend(left.iter().map(part));
+    }
+    document.overtime = kept;
+    if is_found { Ok(()) } else { Err(format!("no event has given `{name}` overtime in that period")) }
+}
+
+/// Puts people back on their usual calendars, and takes the given periods out of those.
+pub fn without_overtime(spec: &mut Spec, overtime: &[GivenOvertime]) {
+    for given in overtime {
+        if let Some(calendar) = spec.calendars.get_mut(&given.calendar()) {
+            calendar.open.retain(|open| *open != given.period);
+        }
+    }
+    for (name, person) in spec.people.iter_mut() {
+        let own = own_calendar(name);
+        if let Some(calendar) = spec.calendars.shift_remove(&own).filter(|_| person.calendar == Some(own)) {
+            person.calendar = calendar.base;
+        }
+    }
+}
+
+/// Whether a calendar only adds overtime to one person's usual hours.
+pub fn is_for_overtime(spec: &Spec, calendar: &str) -> bool {
+    calendar.strip_suffix(&own_calendar("")).is_some_and(|person| spec.people.contains_key(person))
+}
