@@ -6,11 +6,11 @@ import globals from "globals";
 /** The scripts that are older than these checks. Every other one is linted. */
 const UNCHECKED = [
   "crates/report/assets/{chart,detail,dom,explorer,pass,report,rows,shapes,time}.js",
-  "tests/browser/{board.test,report.test,screenshots,support}.js",
+  "tests/browser/{report.test,support}.js",
 ];
 
 export default [
-  { ignores: UNCHECKED },
+  { ignores: [...UNCHECKED, "crates/board/assets/vendor"] },
   js.configs.recommended,
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }], "no-var": "error", "prefer-const": "error" } },
   {
@@ -19,6 +19,7 @@ export default [
     languageOptions: { sourceType: "script" },
     rules: { "no-undef": "off", "no-unused-vars": ["error", { vars: "local" }] },
   },
+  { files: ["crates/board/assets/**/*.js"], languageOptions: { globals: globals.browser } },
   {
     // A test hands some of its functions to the page.
     files: ["tests/browser/*.js"],

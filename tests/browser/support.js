@@ -10,7 +10,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
 export const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-const PROGRAM = inProject("target/release/elbowroom");
+const PROGRAM = process.env.ELBOWROOM ?? inProject("target/release/elbowroom");
 const QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
 
 /** Names that would do harm if they were ever taken for markup. */
@@ -48,9 +48,18 @@ export class Desk {
 
   /** Opens a file of the folder, or an address. */
   async open(place, viewport = { width: 1440, height: 1000 }) {
+    return this.openIn(await this.device({ viewport }), place);
+  }
+
+  /** A browser profile, whose tabs share their storage and their connections. */
+  async device(options = {}) {
     const executablePath = execFileSync("which", ["chromium"]).toString().trim();
     this.browser ??= await chromium.launch({ executablePath, args: QUIET });
-    const page = await this.browser.newPage({ viewport });
+    return this.browser.newContext({ viewport: { width: 1440, height: 1000 }, ...options });
+  }
+
+  async openIn(device, place) {
+    const page = await device.newPage();
     page.on("console", (message) => message.type() === "error" && this.errors.push(message.text()));
     page.on("pageerror", (error) => this.errors.push(error.stack));
     await page.goto(place.startsWith("http") ? place : pathToFileURL(this.path(place)).href);

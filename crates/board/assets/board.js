@@ -1,88 +1,71 @@
-// Puts the board together. The address names the view, as in `#crew`, and may bring a token: `#crew&token=...`.
+// Puts the board together. The address names the view, as in `#crew` or `#planner/people`, and may bring a token: `#crew&token=...`.
 
-const VIEWS = { wall: ["Wall", Wall], crew: ["Crew", Crew], planner: ["Planner", Planner] };
-const link = new Link(render);
-const [title, connection, tabs, main] = [h("span.title"), h("span", { role: "status" }), h("nav"), h("main")];
-const toast = h("p.toast", { role: "status", hidden: true });
-const views = {};
-let [view, time, hiding, isPressing] = [];
+import { connection } from "./core/connection.js";
+import { Masthead } from "./core/masthead.js";
+import { keepToken } from "./core/server.js";
+import { Fragment, h, render } from "./core/ui.js";
+import { Crew } from "./crew/crew.js";
+import { Planner } from "./planner/planner.js";
+import { Wall } from "./wall/wall.js";
 
-function dayOf(state, { now, site, handedAt }) {
-  return {
-    ...state, now, site, time, handedAt,
-    ready: new Set(state.ready),
-    chances: new Map(state.chances.map((chance) => [chance.job, chance.on_time])),
-    jobsById: new Map(state.jobs.map((job) => [job.id, job])),
+/** @import { Site } from "./core/connection.js" */
+
+const VIEWS = ["planner", "crew", "wall"];
+/** A narrower window, in pixels, is a phone. */
+const PHONE_WIDTH = 700;
+
+/** Takes any token out of the address, and gives the parts of the rest. */
+function readAddress() {
+  const [place, token] = location.hash.slice(1).split(/(?:^|&)token=/);
+  if (token) {
+    keepToken(new URLSearchParams(`token=${token.replaceAll("+", "%2B")}`).get("token") ?? "");
+    history.replaceState(null, "", `#${place}`);
+    connection.refresh();
+  }
+  return place.split("/");
+}
+
+/** @param {Site} site */
+function usualView({ pulse }) {
+  if (pulse.day === null) return "planner";
+  if (innerWidth < PHONE_WIDTH) return "crew";
+  return pulse.demo ? "wall" : (localStorage.getItem("view") ?? "wall");
+}
+
+function Gate() {
+  const unlock = (/** @type {SubmitEvent & {currentTarget: HTMLFormElement}} */ submission) => {
+    submission.preventDefault();
+    keepToken(String(new FormData(submission.currentTarget).get("token")).trim());
+    connection.refresh();
   };
+  return h("main", null, h("form.card.stack.notice", { onSubmit: unlock },
+    h("h1", null, "Elbowroom"),
+    h("label.field", null, h("span", null, "This board needs a token"), h("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*" })),
+    h("button.primary", null, "Open")));
 }
 
-function tell(tone, text) {
-  refill(toast, badge(tone, tone === "good" ? "saved" : "not done"), " ", prose(text));
-  toast.hidden = false;
-  clearTimeout(hiding);
-  hiding = setTimeout(() => (toast.hidden = true), tone === "good" ? 2500 : 10_000);
-}
+/** @param {string} text */
+const notice = (text) => h("main", null, h("div.card.stack.notice", null, h("h1", null, "Elbowroom"), h("p", { role: "status" }, text)));
 
-async function send(event, words) {
-  try {
-    const answer = await link.send(event);
-    tell("good", words);
-    return answer;
-  } catch (error) {
-    tell("bad", error.message);
-  }
-}
-
-function unlock(event) {
-  event.preventDefault();
-  link.useToken(new FormData(event.target).get("token").trim());
-}
-
-const gate = h("form.card.stack.crew", { onsubmit: unlock },
-  field("This board needs a token", h("input", { name: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*" })), h("button.primary", null, "Open"));
-
-function render() {
-  // A button that is replaced under a finger would lose its click.
-  if (isPressing) return;
-  const isLive = link.status === "live";
-  const status = isLive ? `${link.site.demo ? "demo" : "live"}${link.site.may_write ? "" : ", read only"}` : link.status;
-  if (connection.title !== status) refill(fill(connection, { title: status }, []), badge(isLive ? "good" : "bad", status));
+function page() {
+  const [[named, ...place], site] = [readAddress(), connection.site];
+  if (connection.status === "locked") return h(Gate);
+  if (!site) return connection.status === "offline" ? notice("The board cannot be reached. This page will try again.") : null;
+  const view = VIEWS.includes(named) ? named : usualView(site);
+  // What was heard before a reload may be of another board, so it chooses no view for good.
+  if (view !== named && site.status === "live") history.replaceState(null, "", `#${view}`);
+  if (view === named) localStorage.setItem("view", view);
+  document.title = site.pulse.name ?? "Elbowroom";
   document.documentElement.classList.toggle("dark", view === "wall");
-  if (link.status === "locked") return gate.isConnected || refill(main, gate);
-  if (!link.state) return;
-  // The API counts in the problem's own unit. A new plan may bring another origin.
-  const scale = { ...link.site.scale, ticks: 1 };
-  if (!time || time.origin !== scale.origin) {
-    time = new Time(scale);
-    Object.keys(views).forEach((name) => delete views[name]);
-  }
-  document.title = title.textContent = link.state.name ?? "Board";
-  views[view] ??= new VIEWS[view][1](time, send, link);
-  if (!views[view].element.isConnected) refill(main, views[view].element);
-  views[view].update(dayOf(link.state, link));
+  const masthead = h(Masthead, { site, view });
+  if (view === "planner") return h(Fragment, null, masthead, h(Planner, { site, place }));
+  if (site.pulse.day === null) return h(Fragment, null, masthead, notice("There is no plan yet. This page fills in when the planner publishes one."));
+  if (view === "wall") return h(Wall, { site, key: site.pulse.day });
+  return h(Fragment, null, masthead, h(Crew, { site, key: site.pulse.day }));
 }
 
-function navigate() {
-  const wanted = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
-  view = Object.keys(VIEWS).find((name) => wanted.has(name)) ?? (innerWidth < 700 ? "crew" : "wall");
-  if (wanted.has("token")) {
-    link.useToken(wanted.get("token"));
-    history.replaceState(null, "", `#${view}`);
-  }
-  link.wantsRepairs = view === "planner";
-  if (link.wantsRepairs && link.state) link.refresh().catch(render);
-  refill(tabs, Object.entries(VIEWS).map(([name, [text]]) => fill(button(text, () => (location.hash = name)), { "aria-current": String(name === view) }, [])));
-  render();
-}
+const draw = () => render(page(), document.body);
 
-function release() {
-  isPressing = false;
-  render();
-}
-
-document.body.append(masthead(title, connection, tabs), main, toast);
-addEventListener("hashchange", navigate);
-addEventListener("pointerdown", (event) => (isPressing = Boolean(event.target.closest("button"))));
-["pointerup", "pointercancel", "contextmenu", "blur"].forEach((name) => addEventListener(name, () => isPressing && setTimeout(release, 80)));
-navigate();
-link.follow();
+addEventListener("hashchange", draw);
+draw();
+connection.follow(draw);

@@ -15,7 +15,7 @@ use tokio::time::timeout;
 
 use crate::board::Board;
 use crate::rejection::{Rejection, Reply};
-use crate::store::{Backup, lock};
+use crate::store::Backup;
 
 /// A client that takes nothing for this long is cut off, since the write-ahead log grows while its backup lasts.
 const STALL_TIMEOUT: Duration = Duration::from_secs(30);
@@ -37,9 +37,9 @@ pub async fn download(State(board): State<Arc<Board>>) -> Reply {
         let cause = "another backup is being sent; try again when it is done";
         return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "backup_running", cause));
     };
-    let (turn, store) = (turn.map_err(Rejection::fault)?, board.store.clone());
+    let turn = turn.map_err(Rejection::fault)?;
     let download =
-        board.read(move |_| Ok(Download { backup: lock(&store).begin_backup()?, _turn: turn })).await?;
+        board.with_store(move |store| Ok(Download { backup: store.begin_backup()?, _turn: turn })).await?;
     let Backup { bytes, events, .. } = download.backup;
     let (chunks, mut outbox) = mpsc::channel(READ_AHEAD);
     // A body is polled only while its client reads, and so could not give up on one that does not.

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 
-use crate::clock::RunningClock;
+use crate::desk::Desk;
 use crate::guard::Guard;
 use crate::metrics::Metrics;
-use crate::published::Published;
+use crate::published::{Latest, Published, latest};
 use crate::rejection::{Rejection, Reply};
 use crate::store::{Store, lock};
 use crate::webhook::Backlog;
@@ -20,9 +20,9 @@ const AFTER_FAILED_TICK: Duration = Duration::from_secs(10);
 
 pub struct Board {
     pub submissions: mpsc::Sender<Submission>,
-    pub published: watch::Receiver<Arc<Published>>,
+    pub published: Latest,
     pub store: Arc<Mutex<Store>>,
-    pub clock: RunningClock,
+    pub desk: Arc<Desk>,
     pub guard: Arc<Guard>,
     pub streams: Arc<Semaphore>,
     /// Has one permit, as backups are sent one at a time.
@@ -51,8 +51,8 @@ impl Board {
         answer
     }
 
-    pub fn latest(&self) -> Arc<Published> {
-        self.published.borrow().clone()
+    pub fn latest(&self) -> Reply<Arc<Published>> {
+        latest(&self.published)
     }
 
     /// Works on the latest state, away from the threads that serve requests.
@@ -61,10 +61,7 @@ impl Board {
         work: impl FnOnce(&Published) -> Reply<T> + Send + 'static,
     ) -> Reply<T> {
         let published = self.published.clone();
-        let done = tokio::task::spawn_blocking(move || {
-            let latest = published.borrow().clone();
-            work(&latest)
-        });
+        let done = tokio::task::spawn_blocking(move || work(&*latest(&published)?));
         done.await.map_err(Rejection::fault)?
     }
 
@@ -72,15 +69,21 @@ impl Board {
         &self,
         query: impl FnOnce(&Store) -> rusqlite::Result<T> + Send + 'static,
     ) -> Reply<T> {
+        self.with_store(move |store| Ok(query(store)?)).await
+    }
+
+    pub async fn with_store<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Store) -> Reply<T> + Send + 'static,
+    ) -> Reply<T> {
         let store = self.store.clone();
-        self.read(move |_| Ok(query(&lock(&store))?)).await
+        tokio::task::spawn_blocking(move || work(&mut lock(&store))).await.map_err(Rejection::fault)?
     }
 
     /// Posts a tick whenever the clock wants one.
     pub async fn keep_time(self: Arc<Self>) {
-        let clock = self.clock;
         loop {
-            let failed = match self.read(move |latest| Ok(clock.tick(&latest.day))).await {
+            let failed = match self.read(|latest| Ok(latest.clock.tick(&latest.day))).await {
                 Ok(Some(tick)) => self.post(tick).await.is_err(),
                 _ => false,
             };

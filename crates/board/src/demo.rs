@@ -92,7 +92,8 @@ impl SimulatedCrew {
 }
 
 pub(crate) async fn play(board: Arc<Board>, seed: u64) {
-    let mut crew = SimulatedCrew::new(&board.latest().day, seed);
+    let Ok(first) = board.latest() else { return };
+    let mut crew = SimulatedCrew::new(&first.day, seed);
     for step in 0.. {
         tokio::time::sleep(STEP_INTERVAL).await;
         let state = board.read(|latest| Ok(latest.day.snapshot())).await;

@@ -13,6 +13,7 @@ use axum::response::{IntoResponse, Response};
 use elbowroom::Error;
 use subtle::ConstantTimeEq;
 
+use crate::pages::FILE_ROUTE;
 use crate::query::parameter;
 use crate::rejection::{Rejection, Reply};
 
@@ -112,10 +113,11 @@ impl Guard {
         if !self.may_write(request) {
             return forbidden("read_only", "posting needs the token for writing");
         }
-        // A page elsewhere cannot send this type without asking first, which is never allowed.
+        // A page elsewhere cannot send these types without asking first, which is never allowed.
         let kind = header(request, "content-type").and_then(|kind| kind.split(';').next());
-        if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
-            let fix = "send `Content-Type: application/json`";
+        let wanted = if path == FILE_ROUTE { "application/octet-stream" } else { "application/json" };
+        if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(wanted)) {
+            let fix = format!("send `Content-Type: {wanted}`");
             return Err(Rejection::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "unsupported_media_type", fix));
         }
         Ok(())

@@ -1,18 +1,22 @@
 //! The live board: the dispatcher behind an HTTP API, with every event in SQLite.
 //!
 //! One thread, the writer, applies events and commits them. Everything else reads the state that it last published.
+//! The `desk` holds what the planner has not published yet, and `pages` has the routes of the board's own pages.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod alerts;
+mod assets;
 mod backup;
 mod board;
 mod clock;
 mod demo;
+mod desk;
 mod guard;
 mod listener;
 mod metrics;
 mod openapi;
+mod pages;
 mod planning;
 mod published;
 mod query;
@@ -30,12 +34,14 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use elbowroom::dispatch::DispatchOptions;
+use elbowroom::internal::Day;
 use elbowroom::{Error, Plan, Result, internal};
 use tokio::sync::{Semaphore, mpsc, watch};
 
 use self::board::Board;
 pub use self::clock::TimeSource;
 pub use self::demo::demo_plan;
+use self::desk::{Desk, Surroundings};
 pub use self::guard::Access;
 use self::guard::Guard;
 use self::metrics::Metrics;
@@ -70,7 +76,8 @@ pub struct BoardOptions {
     pub dispatch: DispatchOptions,
 }
 
-/// Serves until Ctrl-C or SIGTERM. `ready` is told the address once requests can come. Only a new database needs a plan.
+/// Serves until Ctrl-C or SIGTERM. `ready` is told the address once requests can come. Without a plan, a
+/// new database waits for the planner to bring one.
 ///
 /// # Errors
 /// If the options, the database or the address cannot be used.
@@ -92,27 +99,34 @@ pub fn serve(
     let runtime = runtime.worker_threads(WORKERS).max_blocking_threads(READERS).enable_all().build();
     let runtime = runtime.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
     let (store, day) = Store::open(options.db.as_deref(), plan, &options.dispatch)?;
-    let clock = TimeSource::for_scale(source, day.timescale())?;
-    if let Some(warning) = day.warning(plan) {
-        tracing::warn!("{warning}");
-    }
-    tracing::info!(events = day.events(), "the day is open");
+    let first = day.clone().map(|day| opened(day, plan, &store, source)).transpose()?;
     let backlog = webhook.as_ref().map(|_| store.enrol_webhook().map(Backlog::new)).transpose();
     let backlog = backlog.map_err(|error| Error::Usage(format!("cannot start the webhook: {error}")))?;
-    let (store, ticks, clock) = (Arc::new(Mutex::new(store)), clock != TimeSource::Events, clock.start(&day));
+    let store = Arc::new(Mutex::new(store));
     let (submissions, inbox) = mpsc::channel(QUEUE);
-    let (publisher, published) = watch::channel(Arc::new(Published::new(day.clone(), Default::default())));
+    let (publisher, published) = watch::channel(first.map(Arc::new));
     let (close, closing) = watch::channel(false);
-    let writer = Writer { day, store: store.clone(), clock, publisher, backlog: backlog.clone() };
+    let (planning_turn, seed) = (Arc::new(Semaphore::new(1)), options.dispatch.seed);
+    let desk = Desk::open(Surroundings {
+        store: Arc::downgrade(&store),
+        submissions: submissions.downgrade(),
+        published: published.clone(),
+        planning_turn: planning_turn.clone(),
+        clock: source,
+        dispatch: options.dispatch,
+    });
+    let desk = desk
+        .map_err(|rejection| Error::Usage(format!("cannot open the planner's draft: {}", rejection.text)))?;
+    let writer = Writer { day, store: store.clone(), publisher, backlog: backlog.clone() };
     let board = Arc::new(Board {
         submissions,
         published,
         store: store.clone(),
-        clock,
+        desk: Arc::new(desk),
         guard,
         streams: Arc::new(Semaphore::new(stream::MOST_STREAMS)),
         backup_turn: Arc::new(Semaphore::new(1)),
-        planning_turn: Arc::new(Semaphore::new(1)),
+        planning_turn,
         backlog: backlog.clone(),
         metrics: Metrics::new(options.db),
         closing,
@@ -120,14 +134,12 @@ pub fn serve(
     });
     let writer = std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn(move || writer.work(inbox));
     let writer = writer.map_err(|error| Error::Usage(format!("cannot start the server: {error}")))?;
-    if ticks {
-        runtime.spawn(board.clone().keep_time());
-    }
+    runtime.spawn(board.clone().keep_time());
     if let Some((client, backlog)) = webhook.zip(backlog) {
         runtime.spawn(webhook::deliver(board.clone(), client, backlog));
     }
     if options.demo {
-        runtime.spawn(demo::play(board.clone(), options.dispatch.seed));
+        runtime.spawn(demo::play(board.clone(), seed));
     }
     let served = runtime.block_on(listener::listen(options.address, routes::router(board), ready, close));
     // That drops the last sender, so the writer finishes its submissions.
@@ -137,4 +149,19 @@ pub fn serve(
         store.into_inner().unwrap_or_else(PoisonError::into_inner).close();
     }
     served
+}
+
+fn opened(day: Day, plan: Option<&Plan>, store: &Store, source: Option<TimeSource>) -> Result<Published> {
+    let clock = TimeSource::for_scale(source, day.timescale())?;
+    if let Some(warning) = day.warning(plan) {
+        tracing::warn!("{warning}");
+    }
+    tracing::info!(events = day.events(), "the day is open");
+    let id = store.day_id().map_err(|error| Error::Usage(format!("cannot read the day's id: {error}")))?;
+    let clock = clock.start(&day);
+    Ok(Published::new(day, id.into(), clock))
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }

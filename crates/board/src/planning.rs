@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use elbowroom::Effort;
 use elbowroom::internal::{Day, EventStore, MadePlan};
 use serde_json::Value;
 use tokio::sync::oneshot;
 
 use crate::board::Board;
 use crate::rejection::{Rejection, Reply};
-use crate::store::lock;
+
 use crate::writer::Sent;
 
 impl Board {
@@ -20,8 +21,8 @@ impl Board {
         // It goes on if its sender gives up, who can then ask again by its id.
         let work = tokio::spawn(async move {
             let _turn = self.planning_turn.acquire().await.map_err(Rejection::fault)?;
-            let (store, id) = (self.store.clone(), event["id"].clone());
-            let is_known = self.read(move |_| Ok((&*lock(&store)).find(&id)?.is_some())).await?;
+            let id = event["id"].clone();
+            let is_known = self.with_store(move |store| Ok((&*store).find(&id)?.is_some())).await?;
             let plan = if is_known { None } else { Some(self.plan_for(event.clone()).await?) };
             self.submit(Sent::One(event, plan)).await
         });
@@ -31,9 +32,10 @@ impl Board {
     /// The caller must have the turn. The search has threads of its own, so that no repair queues behind it, and a
     /// stop does not wait for it.
     pub async fn plan_for(&self, event: Value) -> Reply<MadePlan> {
-        let (latest, clock, (done, plan)) = (self.latest(), self.clock, oneshot::channel());
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let search = move || drop(done.send(latest.day.plan_for(clock.timed(event, &latest.day), threads)));
+        let (latest, mut effort, (done, plan)) = (self.latest()?, Effort::default(), oneshot::channel());
+        effort.threads = Some(crate::cores());
+        let search =
+            move || drop(done.send(latest.day.plan_for(latest.clock.timed(event, &latest.day), effort)));
         std::thread::Builder::new()
             .stack_size(crate::DEEP_STACK_BYTES)
             .spawn(search)

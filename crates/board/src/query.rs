@@ -13,3 +13,8 @@ pub fn event_number(text: Option<String>) -> Reply<Option<i64>> {
     let wrong = || Rejection::bad_parameter("an event's number is a whole number, 0 or more");
     text.map(|text| text.parse().ok().filter(|&number| number >= 0).ok_or_else(wrong)).transpose()
 }
+
+pub fn number<T: std::str::FromStr>(uri: &Uri, name: &str) -> Reply<Option<T>> {
+    let wrong = |_| Rejection::bad_parameter(format!("`{name}` is a number"));
+    parameter(uri, name).map(|text| text.parse().map_err(wrong)).transpose()
+}

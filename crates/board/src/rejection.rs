@@ -32,6 +32,18 @@ impl Rejection {
         Self::new(StatusCode::BAD_REQUEST, "invalid_parameter", text)
     }
 
+    pub fn storage(cause: impl std::fmt::Display) -> Self {
+        tracing::error!(%cause, "the database failed");
+        let text =
+            format!("the database cannot be used ({cause}), so nothing has changed; is the disk full?");
+        Self::new(StatusCode::INSUFFICIENT_STORAGE, "storage_failed", text)
+    }
+
+    /// What the planner asked for cannot be done.
+    pub fn impossible(text: impl ToString) -> Self {
+        Code::Impossible.because(text.to_string()).into()
+    }
+
     /// A fault of ours.
     pub fn fault(cause: impl std::fmt::Display) -> Self {
         tracing::error!(%cause, "a request failed");
@@ -53,15 +65,23 @@ impl From<Refusal> for Rejection {
 
 impl From<rusqlite::Error> for Rejection {
     fn from(cause: rusqlite::Error) -> Self {
-        tracing::error!(%cause, "the database failed");
-        let text =
-            format!("the database cannot be used ({cause}), so nothing has changed; is the disk full?");
-        Self::new(StatusCode::INSUFFICIENT_STORAGE, "storage_failed", text)
+        Self::storage(cause)
     }
 }
 
 pub fn json(body: impl Into<axum::body::Body>) -> Response {
     ([(header::CONTENT_TYPE, "application/json")], body.into()).into_response()
+}
+
+pub fn json_of(body: &impl serde::Serialize) -> Reply {
+    serde_json::to_vec(body).map(json).map_err(Rejection::fault)
+}
+
+/// A file to save under this name.
+pub fn attachment(name: &str, kind: &'static str, bytes: Vec<u8>) -> Response {
+    let disposition = format!(r#"attachment; filename="{name}""#);
+    ([(header::CONTENT_TYPE, kind.to_owned()), (header::CONTENT_DISPOSITION, disposition)], bytes)
+        .into_response()
 }
 
 impl IntoResponse for Rejection {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use axum::Router;
+use axum::body::Bytes;
 use axum::extract::{Request, State};
-use axum::http::{StatusCode, Uri, header};
+use axum::http::{StatusCode, Uri};
 use axum::middleware::{from_fn_with_state, map_response_with_state};
-use axum::routing::{MethodRouter, get, post};
+use axum::routing::{get, post};
 use elbowroom::dispatch::Code;
-use elbowroom::internal::{self, Day, Incoming, SHARED_SCRIPT, SHARED_STYLE};
+use elbowroom::internal::{self, Day, Incoming};
 use serde_json::{Value, json};
 
 use crate::board::Board;
@@ -17,26 +18,15 @@ use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply, json};
 use crate::store::StoredEvent;
 use crate::writer::Sent;
-use crate::{backup, guard, metrics, openapi, record, stream};
+use crate::{assets, backup, guard, metrics, openapi, pages, record, stream};
 
-/// Room for the plan that a `replan` carries.
+/// Room for the plan that a `replan` carries, and for an uploaded file.
 const MOST_BYTES: usize = 16 << 20;
 const LAST_REPAIRS: i64 = 50;
 
-const SCRIPT: &str = concat!(
-    include_str!("../assets/link.js"),
-    include_str!("../assets/wall.js"),
-    include_str!("../assets/crew.js"),
-    include_str!("../assets/planner.js"),
-    include_str!("../assets/board.js"),
-);
-
-type Shared = State<Arc<Board>>;
+pub type Shared = State<Arc<Board>>;
 
 pub fn router(board: Arc<Board>) -> Router {
-    let missing = async || {
-        Rejection::new(StatusCode::NOT_FOUND, "not_found", "no such route; /api/openapi.json lists them")
-    };
     let mismatched = async || {
         Rejection::new(
             StatusCode::METHOD_NOT_ALLOWED,
@@ -44,13 +34,9 @@ pub fn router(board: Arc<Board>) -> Router {
             "this route takes another method",
         )
     };
-    let script = ["\"use strict\";", SHARED_SCRIPT, SCRIPT];
-    let style = [SHARED_STYLE, include_str!("../assets/board.css")];
+    let document = Bytes::from(openapi::document().to_string());
     Router::new()
-        .route("/", file("text/html; charset=utf-8", &[include_str!("../assets/board.html")]))
-        .route("/board.js", file("text/javascript; charset=utf-8", &script))
-        .route("/board.css", file("text/css; charset=utf-8", &style))
-        .route("/api/openapi.json", file("application/json", &[&openapi::document().to_string()]))
+        .route("/api/openapi.json", get(async || json(document)))
         .route("/api/health", get(health))
         .route("/api/state", get(state))
         .route("/api/site", get(site))
@@ -67,30 +53,31 @@ pub fn router(board: Arc<Board>) -> Router {
         .route("/api/plan", get(plan))
         .route("/api/backup", get(backup::download))
         .route("/metrics", get(metrics::scrape))
-        .fallback(missing)
+        .merge(pages::router())
+        .fallback(get(assets::serve).fallback(async || assets::missing()))
         .method_not_allowed_fallback(mismatched)
         .layer(from_fn_with_state(board.guard.clone(), guard::check))
         .layer(map_response_with_state(board.clone(), metrics::count_refusal))
         .with_state(board)
 }
 
-fn file(kind: &'static str, parts: &[&str]) -> MethodRouter<Arc<Board>> {
-    get(([(header::CONTENT_TYPE, kind)], axum::body::Bytes::from(parts.concat())))
-}
-
-async fn read_event(request: Request) -> Reply<Value> {
+pub async fn read_body(request: Request) -> Reply<Bytes> {
     let body =
         tokio::time::timeout(READ_TIMEOUT, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
     let body = body.map_err(|_| {
         Rejection::new(StatusCode::REQUEST_TIMEOUT, "body_timeout", "the body took too long to come")
     })?;
-    let body = body.map_err(|_| {
+    body.map_err(|_| {
         Rejection::new(
             StatusCode::PAYLOAD_TOO_LARGE,
             "body_too_large",
             format!("a body has at most {} MiB", MOST_BYTES >> 20),
         )
-    })?;
+    })
+}
+
+pub async fn read_event(request: Request) -> Reply<Value> {
+    let body = read_body(request).await?;
     let text = std::str::from_utf8(&body).map_err(|_| Code::InvalidEvent.because("the body is not UTF-8"))?;
     Ok(internal::parse_event(text)?)
 }
@@ -108,7 +95,7 @@ async fn send_batch(State(board): Shared, request: Request) -> Reply {
 
 /// Tries an event on a copy of the state.
 async fn preview(State(board): Shared, request: Request) -> Reply {
-    let (event, clock) = (read_event(request).await?, board.clock);
+    let event = read_event(request).await?;
     let mut plan = None;
     if Day::needs_plan(&event) {
         let _turn = board.planning_turn.acquire().await.map_err(Rejection::fault)?;
@@ -116,7 +103,7 @@ async fn preview(State(board): Shared, request: Request) -> Reply {
     }
     let tried = board.read(move |latest| {
         let mut day = latest.day.clone();
-        let answer = day.apply(Incoming { plan, ..clock.timed(event, &latest.day) })?.answer;
+        let answer = day.apply(Incoming { plan, ..latest.clock.timed(event, &latest.day) })?.answer;
         let [before, after] = [&latest.day, &day].map(|day| internal::state_json(&day.snapshot()));
         Ok(format!(r#"{{"answer":{},"before":{before},"after":{after}}}"#, internal::answer_json(&answer)))
     });
@@ -145,12 +132,13 @@ async fn plan(State(board): Shared) -> Reply {
     rest.await.map(json)
 }
 
-/// What a page needs beside the state.
+/// What a client's own page needs beside the state.
 async fn site(State(board): Shared, request: Request) -> Reply {
-    let day = &board.latest().day;
+    let latest = board.latest()?;
+    let day = &latest.day;
     let mut site = internal::page_data(day);
-    site["clock"] = board.clock.read(day).into();
-    site["speed"] = board.clock.speed().into();
+    site["clock"] = latest.clock.read(day).into();
+    site["speed"] = latest.clock.speed().into();
     site["demo"] = board.is_demo.into();
     site["may_write"] = board.guard.may_write(&request).into();
     Ok(json(site.to_string()))

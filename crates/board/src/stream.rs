@@ -12,6 +12,7 @@ use futures_util::{StreamExt, stream};
 use tokio::time::{sleep, timeout};
 
 use crate::board::Board;
+use crate::published::Published;
 use crate::query::{event_number, parameter};
 use crate::rejection::{Rejection, Reply};
 use crate::store::{Store, StoredEvent};
@@ -38,30 +39,34 @@ pub async fn events(State(board): State<Arc<Board>>, uri: Uri, headers: HeaderMa
         return Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "too_many_streams", cause));
     };
     let last_seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()).map(str::to_owned);
-    let stored = board.latest().events();
+    let (stored, day) = board.latest().map(|latest| (latest.events(), latest.id.clone()))?;
     let seen =
         event_number(last_seen.or_else(|| parameter(&uri, "after")))?.map_or(stored, |seen| seen.min(stored));
     // An `EventSource` takes the id although the frame has no data, and resumes from there if it is cut off.
     let opening = Bytes::from(format!("id: {seen}\nretry: 1000\n\n"));
-    let chunks = stream::unfold((board, seen, place), |(board, mut seen, place)| async move {
+    let chunks = stream::unfold((board, day, seen, place), |(board, day, mut seen, place)| async move {
         let mut closing = board.closing.clone();
         let chunk = tokio::select! {
             _ = closing.wait_for(|&closing| closing) => None,
-            chunk = next_chunk(&board, &mut seen) => chunk,
+            chunk = next_chunk(&board, &day, &mut seen) => chunk,
         };
-        Some((chunk?, (board, seen, place)))
+        Some((chunk?, (board, day, seen, place)))
     });
     let chunks = stream::iter([opening]).chain(chunks).map(Ok::<_, std::io::Error>);
     Ok((HEADERS, Body::from_stream(chunks)).into_response())
 }
 
-async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
+/// The stream ends with its day.
+async fn next_chunk(board: &Board, day: &str, seen: &mut i64) -> Option<Bytes> {
     let (after, mut published) = (*seen, board.published.clone());
-    if timeout(HEARTBEAT, published.wait_for(|latest| latest.events() > after)).await.is_err() {
+    let has_news = |latest: &Option<Arc<Published>>| {
+        latest.as_ref().is_none_or(|own| own.events() > after || *own.id != *day)
+    };
+    if timeout(HEARTBEAT, published.wait_for(has_news)).await.is_err() {
         return Some(":\n\n".into());
     }
     sleep(GATHER).await;
-    let latest = board.latest();
+    let latest = board.latest().ok().filter(|latest| *latest.id == *day)?;
     let frames: Vec<_> = match latest.recent.len().checked_sub((latest.events() - after) as usize) {
         Some(first) => latest.recent.range(first..).cloned().collect(),
         None => {
@@ -74,7 +79,7 @@ async fn next_chunk(board: &Board, seen: &mut i64) -> Option<Bytes> {
 
 /// The day up to the present, as `dispatch --log` writes it.
 pub async fn log(State(board): State<Arc<Board>>) -> Reply {
-    let (stored, plan) = (board.latest().events(), board.query(Store::first_plan).await?);
+    let (stored, plan) = (board.latest()?.events(), board.query(Store::first_plan).await?);
     let pages = stream::try_unfold((board, 0), move |(board, seen)| async move {
         let page = board.query(move |store| store.after(seen)).await;
         let mut page = page.map_err(|rejection| std::io::Error::other(rejection.text))?;

@@ -15,7 +15,7 @@ use elbowroom::internal::Day;
 use self::text::{CONTENT_TYPE, Exposition, Histogram};
 use crate::board::Board;
 use crate::published::Published;
-use crate::rejection::{RefusalCode, Reply};
+use crate::rejection::{RefusalCode, Rejection, Reply};
 use crate::stream::MOST_STREAMS;
 use crate::wall_time;
 
@@ -59,15 +59,16 @@ pub async fn count_refusal(State(board): State<Arc<Board>>, response: Response) 
 }
 
 pub async fn scrape(State(board): State<Arc<Board>>) -> Reply {
-    let shared = board.clone();
-    let text = board.read(move |latest| {
+    let text = tokio::task::spawn_blocking(move || {
         let mut page = Exposition::default();
-        describe_server(&mut page, &shared);
-        describe_work(&mut page, latest);
-        describe_clocks(&mut page, &latest.day);
-        Ok(page.finish())
+        describe_server(&mut page, &board);
+        if let Ok(latest) = board.latest() {
+            describe_work(&mut page, &latest);
+            describe_clocks(&mut page, &latest.day);
+        }
+        page.finish()
     });
-    Ok(([(header::CONTENT_TYPE, CONTENT_TYPE)], text.await?).into_response())
+    Ok(([(header::CONTENT_TYPE, CONTENT_TYPE)], text.await.map_err(Rejection::fault)?).into_response())
 }
 
 fn describe_server(page: &mut Exposition, board: &Board) {

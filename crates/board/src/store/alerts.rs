@@ -75,6 +75,9 @@ impl Store {
     }
 
     pub fn mark_delivered(&self, number: i64) -> Result<()> {
-        self.db.execute("UPDATE webhook SET delivered = ?", [number]).map(drop)
+        // A new day may have begun while it was being sent.
+        self.db
+            .execute("UPDATE webhook SET delivered = ?1 WHERE ?1 IN (SELECT number FROM alerts)", [number])
+            .map(drop)
     }
 }

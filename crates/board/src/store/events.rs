@@ -99,6 +99,7 @@ impl EventStore for &Store {
 
     fn append(&mut self, applied: Applied, day: &Day) -> Reply<StoredEvent> {
         self.keep_record(&applied, day)?;
+        self.keep_report(&applied)?;
         let record = StoredEvent {
             number: applied.number as i64,
             stamped: applied.is_stamped,

@@ -1,12 +1,16 @@
 //! The database: the first plan, and each event with what was decided, what was answered and which alerts it raised.
+//! Beside those it has the planner's upload and draft.
 //!
 //! One connection does everything, and holds the file's lock from opening to closing.
 
 mod alerts;
 mod backup;
+mod beginning;
+mod desk;
 mod events;
 mod record;
 mod replay;
+mod reports;
 mod restore;
 mod schema;
 
@@ -22,8 +26,10 @@ use rusqlite::{Connection, ErrorCode, Result};
 pub use self::alerts::Delivery;
 pub use self::backup::Backup;
 use self::backup::MainFile;
+pub use self::desk::DeskEntry;
 pub use self::events::StoredEvent;
 pub use self::record::read_record;
+pub use self::reports::StoredReport;
 pub use self::restore::{is_database, restore};
 
 /// How long to wait for another server to let go of the file.
@@ -55,27 +61,28 @@ fn unusable(path: &Path, error: &(dyn std::error::Error + 'static)) -> Error {
 }
 
 impl Store {
-    /// Begins a day, or does again all that the database records. Only a new one needs a plan.
+    /// Begins a day, or does again all that the database records. With neither a plan nor a record there is no day yet.
     pub fn open(
         path: Option<&Path>,
         plan: Option<&Plan>,
         options: &DispatchOptions,
-    ) -> Result<(Self, Day), Error> {
+    ) -> Result<(Self, Option<Day>), Error> {
         Self::try_open(path, plan, options)
             .map_err(|error| unusable(path.unwrap_or("the database".as_ref()), &*error))
     }
 
-    fn try_open(path: Option<&Path>, plan: Option<&Plan>, options: &DispatchOptions) -> Opening<(Self, Day)> {
-        let no_day = "it has no day yet; name a plan to begin with";
-        if plan.is_none() && !path.is_some_and(Path::exists) {
-            return Err(no_day.into());
-        }
+    fn try_open(
+        path: Option<&Path>,
+        plan: Option<&Plan>,
+        options: &DispatchOptions,
+    ) -> Opening<(Self, Option<Day>)> {
         let (mut store, version) = Self::claimed(path)?;
-        if version == 0 {
-            store.begin_day(&serde_json::json!(plan.ok_or(no_day)?))?;
+        let had_day = store.has_day()?;
+        if let Some(plan) = plan.filter(|_| !had_day) {
+            store.begin_day(&serde_json::json!(plan).to_string())?;
         }
         // Before the commit, so that a database that is refused stays as it was, and in its old version.
-        let day = store.replay(plan, options)?;
+        let day = (had_day || plan.is_some()).then(|| store.replay(plan, options)).transpose()?;
         store.file = path.map(MainFile::open).transpose()?;
         store.db.execute_batch("COMMIT")?;
         if (1..schema::VERSION).contains(&version) {
@@ -92,10 +99,6 @@ impl Store {
         let version = store.claim()?;
         schema::upgrade(&store.db, version)?;
         Ok((store, version))
-    }
-
-    fn begin_day(&self, plan: &serde_json::Value) -> Result<()> {
-        self.db.execute("INSERT INTO day VALUES (?)", [plan.to_string()]).map(drop)
     }
 
     /// Locks the file for as long as it is open, and begins a transaction. Returns the version of its schema.

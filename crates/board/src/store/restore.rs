@@ -48,6 +48,9 @@ pub fn restore(source: &Path, target: &Path) -> Result<Day> {
     }
     let (store, day) = Store::try_open(Some(&new), None, &DispatchOptions::default())
         .map_err(|error| unusable(source, &*error))?;
+    let day = day.ok_or_else(|| {
+        Error::Usage(format!("{} has no day yet, and so nothing to restore", source.display()))
+    })?;
     store.flush_wal().map_err(|error| failed(&error))?;
     drop(store);
     std::fs::rename(&new, target).map_err(|error| failed(&error))?;
@@ -71,7 +74,7 @@ fn fill_from_log(source: &Path, new: &Path) -> Result<()> {
     let mut replay = Replay::new(&first, None, &DispatchOptions::default())
         .map_err(|error| log.wrong(1, error.to_string()))?;
     let (store, _) = Store::claimed(Some(new)).map_err(|error| failed(&error))?;
-    store.begin_day(&first).map_err(|error| failed(&error))?;
+    store.begin_day(&first.to_string()).map_err(|error| failed(&error))?;
     loop {
         let batch = log.next_batch()?;
         if batch.is_empty() {

@@ -8,7 +8,7 @@ use super::Opening;
 const APPLICATION: i32 = 0x456c_626f;
 
 /// Each step makes the next version, and a new database takes them all. A step that is released never changes.
-const STEPS: [&str; 2] = [VERSION_1, VERSION_2];
+const STEPS: [&str; 3] = [VERSION_1, VERSION_2, VERSION_3];
 
 pub const VERSION: usize = STEPS.len();
 
@@ -56,6 +56,20 @@ CREATE TABLE webhook (           -- one row, from the first run with a webhook
 -- A job that was at risk before the upgrade does not become so by it.
 INSERT OR IGNORE INTO at_risk
 SELECT value FROM json_each((SELECT answer FROM events ORDER BY number DESC LIMIT 1), '$.at_risk');";
+
+/// From this version on, `day` is empty until a plan is published.
+const VERSION_3: &str = "
+CREATE TABLE desk (              -- what the planner has not published yet, and the day's id
+    entry TEXT PRIMARY KEY,
+    content BLOB NOT NULL
+) STRICT;
+INSERT INTO desk VALUES ('day', CAST(lower(hex(randomblob(8))) AS BLOB));
+CREATE TABLE reports (
+    number INTEGER PRIMARY KEY,  -- of an event that has a `reporter`, and is no undo
+    reporter TEXT NOT NULL,
+    undone INTEGER NOT NULL
+) STRICT;
+CREATE INDEX reports_by_reporter ON reports (reporter, number);";
 
 /// 0 for an empty database. Refuses one that this release cannot read.
 pub fn version(db: &Connection) -> Opening<usize> {
