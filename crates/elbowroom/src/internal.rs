@@ -9,6 +9,7 @@ pub use elbowroom_dispatch::{
 };
 pub use elbowroom_formats::mending::CellMend;
 pub use elbowroom_formats::native::{json, json_line};
+pub use elbowroom_formats::sheets::meanings;
 pub use elbowroom_model::Timescale;
 use elbowroom_model::{Resource, Stream};
 use elbowroom_report::Scale;

@@ -239,6 +239,8 @@ export interface Change {
   key: number;
   /** A `merge` or a `replan` has the `file` that it came from in place of its problem. */
   event: DayEvent;
+  /** The name of its task or job. */
+  title: string | null;
   /** The live values, when it was drafted, of the keys that it changes. */
   was: Record<string, any> | null;
   /** Why it cannot be made now. */
@@ -269,6 +271,9 @@ export interface Outcome { refusal: string | null }
 
 /** `GET remedies?job=ID` gives a list of these, best first. */
 export interface Remedy { kind: string; text: string; changes: DayEvent[]; before: Job; after: Job; saved: number }
+
+/** `GET activity` gives the last 100 of these, newest first. */
+export interface Activity { number: number; at: number; event: DayEvent; title: string | null; repair: string | null; may_undo: boolean }
 
 /** `GET api/explain/ID`. */
 export interface Explanation { text: string; causes: { kind: string; text: string; share: number; past?: boolean }[] }
@@ -310,6 +315,8 @@ export interface Upload {
   is_spreadsheet: boolean;
   sheets: { name: string; rows: number; columns: number }[];
   columns: Column[];
+  /** What a column may mean, by its `table`. */
+  meanings: Record<string, string[]>;
   error: Remark | null;
   warnings: Remark[];
   understood: { text: string; jobs: number; tasks: number; people: number; resources: number } | null;

@@ -120,6 +120,9 @@ impl Review {
             }
             let mut shown = json!(standing);
             (shown["key"], shown["event"], shown["was"]) = (json!(change.key), event, json!(change.was));
+            shown["title"] = json!(
+                [self.after(), &self.live].iter().find_map(|own| own.day.engine().title_of(&change.event))
+            );
             shown
         };
         json!({

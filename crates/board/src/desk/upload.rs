@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use axum::body::Bytes;
 use elbowroom::ColumnMapping;
-use elbowroom::internal::{CellMend, MendedFile, Mends, example_from};
+use elbowroom::internal::{CellMend, MendedFile, Mends, example_from, meanings};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -213,6 +213,7 @@ impl Desk {
             "is_spreadsheet": file.is_spreadsheet,
             "sheets": sheets.collect::<Vec<_>>(),
             "columns": file.columns,
+        "meanings": file.columns.iter().map(|column| (column.table.clone(), meanings(&column.table))).collect::<Value>(),
             "error": file.error,
             "warnings": file.warnings[..file.warnings.len().min(MOST_WARNINGS)],
             "understood": file.problem.as_ref().map(elbowroom::Problem::understood),

@@ -12,10 +12,13 @@ use crate::published::Published;
 use crate::query::{number, parameter};
 use crate::rejection::{Rejection, Reply, json_of};
 use crate::routes::Shared;
+use crate::store::StoredReport;
 
 /// The jobs in a page of `tasks`: unless another number is asked for, and at most.
 const USUAL_JOBS: usize = 60;
 const MOST_JOBS: usize = 500;
+
+const LAST_EVENTS: i64 = 100;
 
 /// Every job, written straight from the overview, and some other fields.
 #[derive(Serialize)]
@@ -51,6 +54,17 @@ pub async fn depot(State(board): Shared) -> Reply {
         json_of(&WithJobs { jobs: &after.overview().jobs, rest })
     });
     shown.await
+}
+
+pub async fn activity(State(board): Shared) -> Reply {
+    let (events, latest) = (board.query(|store| store.activity(LAST_EVENTS)).await?, board.latest()?);
+    let show = |(StoredReport { number, event, at, .. }, repair): &(StoredReport, Option<String>)| {
+        let (event, engine): (Value, _) =
+            (serde_json::from_str(event).unwrap_or_default(), latest.day.engine());
+        let may_undo = !event["id"].is_null() && engine.may_undo(number.unsigned_abs());
+        json!({"number": number, "at": at, "title": engine.title_of(&event), "event": event, "repair": repair, "may_undo": may_undo})
+    };
+    json_of(&events.iter().map(show).collect::<Vec<_>>())
 }
 
 pub async fn remedies(State(board): Shared, uri: Uri) -> Reply {

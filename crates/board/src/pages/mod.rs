@@ -28,6 +28,7 @@ pub fn router() -> Router<Arc<Board>> {
         .route("/day", get(day::day))
         .route("/tasks", get(day::tasks))
         .route("/depot", get(day::depot))
+        .route("/activity", get(day::activity))
         .route("/remedies", get(day::remedies))
         .route("/history", get(exports::history))
         .route("/export/{name}", get(exports::export))

@@ -119,6 +119,17 @@ impl Dispatcher {
         found
     }
 
+    /// The name of the task or job that an event is about, if the day has it.
+    pub fn title_of(&self, event: &Value) -> Option<String> {
+        let catalog = &self.day.catalog;
+        match event["task"].as_str() {
+            Some(task) => catalog.find(task).map(|task| self.full_title(task)),
+            None => {
+                catalog.find_job(event["job"].as_str()?).map(|job| self.problem().job_name(job).to_owned())
+            }
+        }
+    }
+
     fn full_title(&self, task: TaskId) -> String {
         let problem = self.problem();
         let job = problem.tasks[task].job.map(|job| problem.job_name(job).to_owned()).unwrap_or_default();

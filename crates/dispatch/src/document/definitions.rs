@@ -115,7 +115,7 @@ pub(super) fn remove(document: &mut Document, section: Section, name: &str) -> R
         Section::Calendar => {
             let has_it = |calendar: &Option<String>| calendar.as_deref() == Some(name);
             if let Some((person, _)) = spec.people.iter().find(|(_, person)| has_it(&person.calendar)) {
-                return Err(format!("`{person}` works on `{name}`; change that first"));
+                return Err(format!("`{person}` works those hours"));
             }
             spec.calendars.shift_remove(name);
         }
@@ -124,7 +124,7 @@ pub(super) fn remove(document: &mut Document, section: Section, name: &str) -> R
         }
         Section::Routine => {
             if let Some((job, _)) = spec.jobs.iter().find(|(_, job)| job.routine.as_deref() == Some(name)) {
-                return Err(format!("`{job}` follows the routine `{name}`; change that first"));
+                return Err(format!("`{job}` follows it"));
             }
             spec.routines.shift_remove(name);
         }

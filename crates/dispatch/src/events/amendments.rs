@@ -35,7 +35,14 @@ impl EventContext<'_> {
             }
             _ => {}
         }
-        Ok((Change::Draft(self.amended(draft, [amendment])?), Some(inverse)))
+        let removed = match &amendment {
+            Amendment::Define { name, keys: None, .. } => Some(format!("`{name}` is still needed: ")),
+            _ => None,
+        };
+        let amended = self.amended(draft, [amendment]);
+        let draft =
+            amended.map_err(|refusal| refusal.code.because(removed.unwrap_or_default() + &refusal.text))?;
+        Ok((Change::Draft(draft), Some(inverse)))
     }
 
     /// Carries a draft over to the problem with these amendments.

@@ -21,6 +21,20 @@ const DATE_ORDERS: [(&str, DateOrder); 2] =
 const COMMON_MEANINGS: &str = "task, id, job, duration, duration (h), effort, after, before, needs, craft, crew, \
     release, deadline, due, start, finish, status or ignore";
 
+/// Those that a pick list begins with.
+const TASK_MEANINGS: [&str; 10] = [
+    "task",
+    "id",
+    "name",
+    "job",
+    "duration",
+    "duration (min)",
+    "duration (h)",
+    "duration (days)",
+    "after",
+    "needs",
+];
+
 /// A meaning for each of some headings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Mapping {
@@ -141,6 +155,17 @@ impl Mapping {
     pub(super) fn date_order(&self) -> Option<DateOrder> {
         self.entries.iter().find_map(|entry| entry.parts().1)
     }
+}
+
+/// The meanings that a column of such a table may have, the commonest first.
+pub fn meanings(table: &str) -> Vec<&'static str> {
+    let subject =
+        Subject::all().find(|subject| subject.name().eq_ignore_ascii_case(table)).unwrap_or(Subject::Tasks);
+    let mut meanings = if subject.lists_tasks() { TASK_MEANINGS.to_vec() } else { Vec::new() };
+    for column in subject.columns() {
+        meanings.extend(Some(column.key).filter(|key| !meanings.contains(key)));
+    }
+    meanings
 }
 
 /// The flag that gives a heading a meaning, as it is typed in a shell.

@@ -37,7 +37,7 @@ pub(crate) use grid::Grid;
 use jiff::civil::DateTime;
 pub use layout::problem_sheets;
 pub use located::Basis;
-pub use mapping::Mapping;
+pub use mapping::{Mapping, meanings};
 pub use read::Options;
 pub(crate) use read::read;
 pub use readings::{ColumnReading, ColumnReadings};
