@@ -3,6 +3,7 @@
 import { badge, h } from "../core/ui.js";
 import { isLate, listed, standing } from "../core/words.js";
 import { peopleOf, placesOf } from "../wall/duty.js";
+import { shortMoment } from "../wall/moment.js";
 import { Action } from "./action.js";
 import { DelayChoices } from "./delay.js";
 import { taskWords } from "./messages.js";
@@ -11,6 +12,18 @@ import { finish, start, stay, suspend } from "./taps.js";
 /** @import { FloorTask, Handover } from "../core/api.js" */
 /** @import { Tone } from "../core/ui.js" */
 /** @import { View } from "./crew.js" */
+
+/** In minutes. Nobody can tell yet that they will be late for work that is further off. */
+const SOON = 4 * 60;
+
+/**
+ * @param {View} view
+ * @param {FloorTask} task
+ */
+function isSoon({ site }, task) {
+  if (task.status !== "waiting" || task.start === null) return false;
+  return !site.time.hasDates || task.start <= site.now + SOON || task.held_until !== undefined;
+}
 
 /**
  * Whether a start is known to be accepted, and is in turn.
@@ -36,17 +49,18 @@ function mayStart(view, task) {
  * @returns {[Tone, string]}
  */
 function stateOf(view, task) {
-  const { time, now } = view.site;
+  const { site } = view;
+  const { now } = site;
   if (task.status === "suspended") return ["warn", "Stopped"];
   if (task.paused) return ["warn", "Paused, waits for people"];
   if (task.off_duty) return ["warn", "Paused until the next shift"];
   if (task.status === "running") {
     const promised = task.reported_end ?? task.end_as_stated;
-    return promised !== null && promised < now ? ["warn", `Was due ${time.moment(promised, now)}`] : ["", `Until ${time.moment(task.end, now)}`];
+    return promised !== null && promised < now ? ["warn", `Was due ${shortMoment(site, promised)}`] : ["", `Until ${shortMoment(site, task.end)}`];
   }
   if (isReady(view, task)) return ["good", "Ready"];
   if (task.start === null) return ["bad", "Blocked"];
-  return ["", task.start > now ? `At ${time.moment(task.start, now)}` : "Due"];
+  return ["", task.start > now ? `At ${shortMoment(site, task.start)}` : "Due"];
 }
 
 /**
@@ -54,7 +68,8 @@ function stateOf(view, task) {
  * @param {FloorTask} task
  */
 function crewWords({ person }, task) {
-  const crew = task.status === "running" ? task.working : (task.start_with ?? peopleOf(task));
+  const crew = task.status === "running" ? task.working : peopleOf(task);
+  if (person !== undefined && !crew.includes(person) && task.status !== "running") return [];
   const others = crew.filter((name) => name !== person);
   if (others.length === 0) return [];
   return [others.length < crew.length ? `with ${listed(others)}` : listed(others)];
@@ -65,8 +80,9 @@ function crewWords({ person }, task) {
  * @param {FloorTask} task
  */
 function remarksOn(view, task) {
-  const { time, now } = view.site;
-  const moment = (/** @type {number} */ at) => time.moment(at, now);
+  const { site } = view;
+  const { now } = site;
+  const moment = (/** @type {number} */ at) => shortMoment(site, at);
   const remarks = [];
   if (task.status === "running") {
     const handedAt = view.handed.get(task.id);
@@ -88,11 +104,11 @@ function remarksOn(view, task) {
  * @param {View} view
  * @param {Handover} handover
  */
-function handoverWords({ person, site: { time, now } }, { at, from, to, resumes }) {
+function handoverWords({ person, site }, { at, from, to, resumes }) {
   const names = (/** @type {string[]} */ people) => listed(people.map((name) => (name === person ? "you" : name)));
   const [leaving, coming] = [from.filter((name) => !to.includes(name)), to.filter((name) => !from.includes(name))];
-  const when = `At ${time.moment(at, now)}`;
-  if (to.length === 0) return `${when} this pauses${resumes ? `, until ${time.moment(resumes.at, now)}, when it goes to ${names(resumes.people)}` : ""}.`;
+  const when = `At ${shortMoment(site, at)}`;
+  if (to.length === 0) return `${when} this pauses${resumes ? `, until ${shortMoment(site, resumes.at)}, when it goes to ${names(resumes.people)}` : ""}.`;
   if (leaving.length === 0 || coming.length === 0) return `${when} this goes on with ${names(to)}.`;
   return `${when} this is handed over from ${names(leaving)} to ${names(coming)}.`;
 }
@@ -110,7 +126,7 @@ function handoverBox(view, task, handover) {
   return h("div.handover", null,
     h("p", null, handoverWords(view, handover)),
     mayStay && h(Action, { text: "I am staying to finish", disabled: !site.pulse.may_write, onPress: () => stay(view, task, handover) },
-      " ", h("small", null, `until ${site.time.moment(handover.end_if_staying, site.now)}`)));
+      " ", h("small", null, `until ${shortMoment(site, handover.end_if_staying)}`)));
 }
 
 /** @param {{view: View, task: FloorTask, isAsking: boolean, setAsking: (id: string | null) => void, onReport: () => void}} props */
@@ -127,7 +143,7 @@ export function Card({ view, task, isAsking, setAsking, onReport }) {
   const buttons = [
     isRunning && h(Action, { text: "Done", kind: "main primary", disabled, onPress: report(finish) }),
     !isRunning && mayStart(view, task) && h(Action, { text: task.status === "waiting" ? "Start" : "Resume", kind: isInTurn ? "main primary" : "", disabled, onPress: report(start) }),
-    task.status !== "suspended" && h(Action, { text: "Running late", disabled, expanded: isAsking, onPress: () => setAsking(isAsking ? null : task.id) }),
+    (isRunning || isSoon(view, task)) && h(Action, { text: "Running late", disabled, expanded: isAsking, onPress: () => setAsking(isAsking ? null : task.id) }),
     isRunning && h(Action, { text: "Stop for now", disabled, onPress: report(suspend) }),
   ];
   const remarks = remarksOn(view, task);
@@ -135,7 +151,7 @@ export function Card({ view, task, isAsking, setAsking, onReport }) {
     h("header", null, h("h3", null, h("b", null, task.job_title), " ", task.title), badge(...stateOf(view, task))),
     h("p.where", null, [...placesOf(task), ...crewWords(view, task)].join(" · ")),
     remarks.length > 0 && h("p.quiet", null, remarks.join(" ")),
-    job && isLate(job) && h("p.behind", null, `${task.job_title} is ${job.finish === null ? "" : "running "}${standing(view.site.time, job)[1]}.`),
+    job && isLate(job) && h("p.behind", null, `${task.job_title} ${job.finish === null ? "is" : "will be"} ${standing(view.site.time, job)[1]}.`),
     view.unsent.has(task.id) && view.isCutOff && h("p.unsent", null, "Waiting to be sent"),
     task.handover && handoverBox(view, task, task.handover),
     !isComing && h("div.actions", null, buttons),

@@ -1,6 +1,7 @@
 // Whose tasks the phone shows, and how their shift stands.
 
 import { h, useMemo } from "../core/ui.js";
+import { shortMoment } from "../wall/moment.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
@@ -11,13 +12,13 @@ import { h, useMemo } from "../core/ui.js";
  * @param {Floor} floor
  * @param {Choice} choice
  */
-function dutyWords({ time, now }, floor, choice) {
+function dutyWords(site, floor, choice) {
   if (choice.person === undefined) return floor.people.length > 0 ? "Choose your name, so that work is booked to you." : "";
   const person = floor.people.find(({ name }) => name === choice.person);
   if (!person) return "This name is no longer in the plan.";
-  const hasChanged = person.changes_at !== null && person.changes_at <= now;
+  const hasChanged = person.changes_at !== null && person.changes_at <= site.now;
   if (hasChanged) return person.on_duty ? "Off duty" : "";
-  const until = person.changes_at === null ? "" : ` until ${time.moment(person.changes_at, now)}`;
+  const until = person.changes_at === null ? "" : ` until ${shortMoment(site, person.changes_at)}`;
   if (person.away) return `Away${until}`;
   return `${person.on_duty ? "On duty" : "Off duty"}${until}`;
 }

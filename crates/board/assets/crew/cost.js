@@ -43,21 +43,23 @@ export function costOf(tap, before, answer, after, time) {
   const wasLate = new Map(before.late);
   // A running clock moves every forecast a little.
   const noticeable = time.hasDates ? 1 : 0.001;
-  /** @type {{rank: number, text: string}[]} */
+  /** @type {{id: string, loss: number, text: string}[]} */
   const costs = [];
   for (const { job: id, by } of answer.late) {
     const [job, was] = [jobs.get(id), wasLate.get(id)];
     if (!job || by === null || was === null) continue;
-    if (was === undefined) costs.push({ rank: 0, text: `${jobTitle(job)} will now be late by ${time.span(by)}.` });
-    else if (was > 0 && by - was >= noticeable) costs.push({ rank: 1, text: `${jobTitle(job)} loses another ${time.span(by - was)}, and will be late by ${time.span(by)}.` });
+    if (was === undefined) costs.push({ id, loss: by, text: `${jobTitle(job)} will now be late by ${time.span(by)}.` });
+    else if (was > 0 && by - was >= noticeable) costs.push({ id, loss: by - was, text: `${jobTitle(job)} will be late by ${time.span(by)}, not ${time.span(was)}.` });
   }
   const known = new Set([...before.atRisk, ...wasLate.keys(), ...answer.late.map(({ job }) => job)]);
   for (const id of answer.at_risk) {
     const job = jobs.get(id);
-    if (job && !known.has(id) && (job.on_time ?? 1) < AT_RISK) costs.push({ rank: 2, text: `${jobTitle(job)} is now at risk of being late.` });
+    if (job && !known.has(id) && (job.on_time ?? 1) < AT_RISK) costs.push({ id, loss: 0, text: `${jobTitle(job)} is now at risk of being late.` });
   }
   if (costs.length === 0) return undefined;
-  const named = costs.sort((one, other) => one.rank - other.rank).slice(0, MOST_NAMED).map(({ text }) => text);
+  const isOwn = (/** @type {string} */ id) => Number(id === tap.task?.job);
+  costs.sort((one, other) => isOwn(other.id) - isOwn(one.id) || other.loss - one.loss);
+  const named = costs.slice(0, MOST_NAMED).map(({ text }) => text);
   if (costs.length > MOST_NAMED) named.push(`It also sets back ${counted(costs.length - MOST_NAMED, "other")}.`);
-  return { tone: "warn", title: `The delay to ${taskWords(tap.task)} has a cost`, text: named.join(" ") };
+  return { tone: "warn", title: `The delay to ${taskWords(tap.task)} has a cost`, text: named.join("\n") };
 }

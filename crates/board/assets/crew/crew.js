@@ -44,10 +44,10 @@ startSending();
  * @param {Snapshot} snapshot
  * @param {Choice} choice
  * @param {Tap[]} taps
- * @param {boolean} isCutOff
+ * @param {{isCutOff: boolean, isRestored: boolean}} link A restored floor is from before a reload.
  * @returns {View}
  */
-function viewOf(site, snapshot, { person, resource }, taps, isCutOff) {
+function viewOf(site, snapshot, { person, resource }, taps, { isCutOff, isRestored }) {
   const { floor } = snapshot;
   const reporter = person ?? resource ?? null;
   const pending = pendingTaps(snapshot, taps);
@@ -60,7 +60,7 @@ function viewOf(site, snapshot, { person, resource }, taps, isCutOff) {
     busyWith: tasks.find((task) => task.status === "running" && person !== undefined && task.working.includes(person)),
     entries: entriesOf(floor.reports, taps, pending, reporter),
     unsent: new Set(pending.filter(({ state }) => state === "waiting").map((tap) => tap.task?.id)),
-    isCurrent: !isCutOff && site.status === "live" && pending.length === 0,
+    isCurrent: !isCutOff && !isRestored && pending.length === 0,
   };
 }
 
@@ -75,11 +75,12 @@ export function Crew({ site }) {
   const taps = allTaps.filter((tap) => tap.day === day);
   const answered = taps.filter(({ state }) => state === "sent").map(({ id }) => id);
   const path = route("pages/floor", choice);
-  const { snapshot, isStale } = useFloor(site, path, { answered, stored: () => storedFloor(day) });
+  const [stored] = useState(() => storedFloor(day));
+  const { snapshot, isStale } = useFloor(site, path, { answered, stored });
   useLayoutEffect(() => void (snapshot && storeFloor(day, snapshot)), [snapshot]);
 
   const isCutOff = isStale || taps.some(({ state, attempts }) => state === "waiting" && attempts > 1);
-  const view = snapshot?.path === path ? viewOf(site, snapshot, choice, taps, isCutOff) : null;
+  const view = snapshot?.path === path ? viewOf(site, snapshot, choice, taps, { isCutOff, isRestored: snapshot === stored }) : null;
   const onChoose = (/** @type {Choice} */ chosen) => {
     storeChoice(chosen);
     setChoice(chosen);

@@ -1,15 +1,18 @@
 // The choices under "Running late".
 
 import { h } from "../core/ui.js";
+import { shortMoment } from "../wall/moment.js";
 import { Action } from "./action.js";
 import { delay } from "./taps.js";
 
 /** @import { FloorTask } from "../core/api.js" */
 /** @import { View } from "./crew.js" */
 
-const MINUTES = [15, 30, 45, 60, 120, 240];
-/** Without dates: multiples of about a quarter of the task. */
-const STEPS = [1, 2, 3, 4, 8, 16];
+/** The choices, in steps. A step is 15 minutes or, without dates, about a quarter of the task. */
+const USUAL = [1, 2, 3, 4, 8, 16];
+/** These follow once a delay has been reported. */
+const LONGER = [24, 32, 48];
+const STEP_MINUTES = 15;
 const ROUND_MINUTES = 5;
 
 /**
@@ -28,13 +31,11 @@ function baseOf(task, now, round) {
 /** @param {{view: View, task: FloorTask, onChosen: () => void}} props */
 export function DelayChoices({ view, task, onChosen }) {
   const { time, now, pulse } = view.site;
-  const step = time.hasDates ? ROUND_MINUTES : time.step((task.duration || 1) / 4);
-  const lengths = time.hasDates ? MINUTES : STEPS.map((count) => count * step);
+  const step = time.hasDates ? STEP_MINUTES : time.step((task.duration || 1) / 4);
   const isRunning = task.status === "running";
   const reported = isRunning ? task.reported_end : task.held_until;
-  let base = baseOf(task, now, step);
-  // Beyond the longest choice, the choices go on from what was reported.
-  if (reported != null && reported >= base + Math.max(...lengths)) base = reported;
+  const lengths = (reported == null ? USUAL : [...USUAL, ...LONGER]).map((count) => count * step);
+  const base = baseOf(task, now, time.hasDates ? ROUND_MINUTES : step);
   const choose = (/** @type {number} */ moment) => {
     delay(view, task, moment);
     onChosen();
@@ -42,6 +43,6 @@ export function DelayChoices({ view, task, onChosen }) {
   const question = isRunning ? "When will it be done?" : "When can it start?";
   return h("div.choices", { role: "group", "aria-label": question },
     h("p", null, question),
-    lengths.map((length) => h(Action, { text: time.moment(base + length, now), disabled: !pulse.may_write, onPress: () => choose(base + length) },
+    lengths.map((length) => h(Action, { text: shortMoment(view.site, base + length), disabled: !pulse.may_write, onPress: () => choose(base + length) },
       " ", h("small", null, `+${time.span(length)}`))));
 }

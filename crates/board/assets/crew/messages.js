@@ -1,8 +1,10 @@
 // The phone's own words for reports and refusals. The board's have ids and the names of fields in them.
 
+import { listed } from "../core/words.js";
+import { shortMoment } from "../wall/moment.js";
 import { mainEvent } from "./taps.js";
 
-/** @import { DayEvent } from "../core/api.js" */
+/** @import { DayEvent, Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
 /** @import { Tone } from "../core/ui.js" */
 /** @import { Tap } from "./taps.js" */
@@ -50,13 +52,25 @@ export function refusalNotice(tap, code) {
 }
 
 /**
+ * The board takes nobody off a task in mid-shift, so a stay that arrives after the handover does not bring the task back.
+ * @param {Tap} tap
+ * @param {Floor} floor From after it.
+ * @returns {Notice | undefined}
+ */
+export function lateStayNotice(tap, floor) {
+  const working = floor.tasks.find(({ id }) => id === tap.task?.id)?.working ?? [];
+  if (working.length === 0 || working.includes(tap.events[0].person)) return undefined;
+  return { tone: "warn", title: `${taskWords(tap.task)} had already gone to ${listed(working)}`, text: "Your overtime is recorded. Tell them that you stayed." };
+}
+
+/**
  * What was reported, without its task.
  * @param {Site} site
  * @param {DayEvent} event
  */
-export function reportWords({ time, now }, event) {
+export function reportWords(site, event) {
   // Other programs may report under a person's name too, and give dates as text.
-  const until = (/** @type {unknown} */ moment) => (typeof moment === "number" ? ` until ${time.moment(moment, now)}` : "");
+  const until = (/** @type {unknown} */ moment) => (typeof moment === "number" ? ` until ${shortMoment(site, moment)}` : "");
   switch (event.event) {
     case "started": return "Started";
     case "finished": return "Done";

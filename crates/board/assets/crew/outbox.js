@@ -5,11 +5,11 @@
 import { connection } from "../core/connection.js";
 import { Refused, ask } from "../core/server.js";
 import { costOf, outlookOf } from "./cost.js";
-import { refusalNotice } from "./messages.js";
+import { lateStayNotice, refusalNotice } from "./messages.js";
 import { forgetOldTaps, storeTap, storedTap, storedTaps, watchTaps } from "./store.js";
 import { mainEvent } from "./taps.js";
 
-/** @import { DayEvent } from "../core/api.js" */
+/** @import { Answer, DayEvent } from "../core/api.js" */
 /** @import { Tap } from "./taps.js" */
 
 /** In milliseconds. */
@@ -52,19 +52,32 @@ function refuse(tap, code) {
   update(tap, { state: "refused", notice: undo ? undefined : refusalNotice(tap, code) });
 }
 
+const fetchFloor = () => ask("pages/floor", { patience: PATIENCE });
+
+/**
+ * What its author should know of a tap that was accepted.
+ * @param {Tap} tap
+ * @param {Answer} answer
+ */
+async function noticeOf(tap, answer) {
+  const time = connection.site?.time;
+  if (mainEvent(tap.events).event === "overtime") return lateStayNotice(tap, await fetchFloor());
+  if (!tap.before || !time || answer.late.length + answer.at_risk.length === 0) return undefined;
+  return costOf(tap, tap.before, answer, await fetchFloor(), time);
+}
+
 /** @param {Tap} tap */
 async function post(tap) {
-  const floor = () => ask("pages/floor", { patience: PATIENCE });
-  const isDelay = DELAYS.includes(mainEvent(tap.events).event);
   update(tap, { attempts: tap.attempts + 1 });
-  // The floor on the screen may be an hour old, and this delay is not to blame for that hour.
-  const before = isDelay ? (tap.before ?? outlookOf(await floor())) : undefined;
-  if (before) update(tap, { before });
+  // The floor on the screen may be an hour old, and a delay is not to blame for that hour.
+  if (DELAYS.includes(mainEvent(tap.events).event) && !tap.before) {
+    tap.before = outlookOf(await fetchFloor());
+    update(tap, { before: tap.before });
+  }
   const isBatch = tap.events.length > 1;
   const answer = await ask(isBatch ? "batch" : "events", { body: isBatch ? tap.events : tap.events[0], patience: PATIENCE });
-  const time = connection.site?.time;
-  const mayCost = before && time && answer.late.length + answer.at_risk.length > 0;
-  update(tap, { state: "sent", notice: mayCost ? costOf(tap, before, answer, await floor(), time) : undefined });
+  const notice = await noticeOf(tap, isBatch ? answer.at(-1) : answer);
+  update(tap, { state: "sent", notice, before: undefined });
 }
 
 /**

@@ -25,14 +25,15 @@ export function pendingTaps({ floor, included }, taps) {
  */
 function changeTo(task, tap) {
   const event = mainEvent(tap.events);
-  const working = event.by ?? peopleOf(task);
+  const [named, given] = [peopleOf(task), /** @type {string[]} */ (event.by ?? [])];
+  const working = given.every((name) => named.includes(name)) ? named : given;
   const running = /** @type {const} */ ({ status: "running", working, paused: false, off_duty: false, ready: false, handover: null });
   const end = tap.at + task.duration;
   switch (event.event) {
     case "started": return task.status === "waiting" ? { ...running, start: tap.at, end, end_as_stated: end, reported_end: null, held_until: undefined } : {};
     case "resume": return task.status === "suspended" ? running : {};
     case "finished": return { status: "finished" };
-    case "suspend": return { status: "suspended", working: [], handover: null, start_with: task.working };
+    case "suspend": return { status: "suspended", working: [], handover: null };
     case "expect": return { end: event.end, reported_end: event.end };
     case "hold": return task.status === "waiting" ? { held_until: event.until, start: event.until, ready: false } : {};
     case "overtime": return { handover: null };

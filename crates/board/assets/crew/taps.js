@@ -2,7 +2,6 @@
 
 import { connection } from "../core/connection.js";
 import { newId } from "../core/server.js";
-import { peopleOf } from "../wall/duty.js";
 import { forgetTap, storeTap, storedTap, storedTaps } from "./store.js";
 
 /** @import { DayEvent, FloorTask, Handover } from "../core/api.js" */
@@ -58,16 +57,13 @@ function tap({ site, reporter, floor }, task, eventsAt, undoes) {
 }
 
 /**
- * The crew of a start. Where the board has not been able to say, it is the forecast's, with this person in it.
+ * The crew of a start. Where the board has not been able to say, it is this person, to whom it adds any others.
  * @param {FloorTask} task
  * @param {string | undefined} person
  */
 function crewFor(task, person) {
   if (person === undefined) return [];
-  if (task.start_with) return task.start_with;
-  const named = peopleOf(task);
-  if (named.includes(person)) return named;
-  return task.skills.length ? [person, ...named.slice(1)] : [];
+  return task.start_with ?? (task.skills.length ? [person] : []);
 }
 
 /** @param {string[]} people */
@@ -93,9 +89,9 @@ export function start(view, task) {
 export function finish(view, task) {
   tap(view, task, (now) => {
     const stays = view.entries.filter(({ isUndone, event }) => !isUndone && event.event === "overtime" && !event.withdraw && event.until > now);
-    const ends = stays.map(({ event: { person, from, until } }) => ({ event: "overtime", person, from, until, withdraw: true }));
-    // `by` counts only if the start was refused.
-    return [{ event: "finished", task: task.id, ...by(view.unsent.has(task.id) ? task.working : []) }, ...ends];
+    const ends = stays.map(({ event: { person, from, until } }) => ({ event: "overtime", person, from: Math.max(from, now), until, withdraw: true }));
+    // `by` counts only if the start that waits before this is refused.
+    return [{ event: "finished", task: task.id, ...by(view.unsent.has(task.id) ? crewFor(task, view.person) : []) }, ...ends];
   });
 }
 

@@ -35,10 +35,10 @@ const hasDutyChanged = (floor, now) => floor.people.some(({ changes_at }) => cha
  * Fetches one floor at a time. It relies on the redrawing at each pulse to try again.
  * @param {Site} site
  * @param {string} path Under `api/`.
- * @param {{answered?: string[], stored?: () => Snapshot | null}} [options] The ids of answered taps, and a floor to begin with.
+ * @param {{answered?: string[], stored?: Snapshot | null}} [options] The ids of answered taps, and a floor to begin with.
  * @returns {{snapshot: Snapshot | null, isStale: boolean}} `snapshot` may be of an earlier path.
  */
-export function useFloor(site, path, { answered = [], stored = () => null } = {}) {
+export function useFloor(site, path, { answered = [], stored = null } = {}) {
   const [snapshot, setSnapshot] = useState(stored);
   const [hasFailed, setHasFailed] = useState(false);
   const request = useRef({ path: "", isOpen: false, began: 0, notBefore: 0 });

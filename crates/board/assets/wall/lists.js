@@ -28,9 +28,11 @@ export function listsOf(floor, now) {
   }
   const waiting = floor.tasks.filter(({ status }) => status === "waiting").sort(byTime("start"));
   const troubled = floor.jobs.filter(isUnsure).sort(worstFirst);
+  const unsure = troubled.filter((job) => !isLate(job));
   return {
-    troubled,
-    lateCount: troubled.filter(isLate).length,
+    late: troubled.filter(isLate),
+    unsureBegun: unsure.filter((job) => job.begun),
+    unsureToCome: unsure.filter((job) => !job.begun),
     underWay: underWay.sort(byTime("end")),
     paused: [...paused, ...floor.tasks.filter(({ status }) => status === "suspended")],
     next: [...waiting.filter((task) => task.ready), ...waiting.filter((task) => !task.ready)],

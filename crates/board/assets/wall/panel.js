@@ -6,8 +6,8 @@ import { h, useLayoutEffect, useRef, useState } from "../core/ui.js";
 
 /** In milliseconds. */
 const TURN = 8000;
-/** In em. The style sheet gives a row the same least height. */
-const ROW_HEIGHT = 2.5;
+/** In em: the least that a row's two lines need. */
+const ROW_HEIGHT = 2.45;
 /** In em: a generous letter, and the space round a name. */
 const LETTER_WIDTH = 0.56;
 const NAME_MARGIN = 1;
@@ -56,6 +56,6 @@ export function Panel({ title, kind, items, draw, empty, summary, pinned = 0, ne
     h("header", null,
       h("h2", null, title),
       h("span.count", null, summary ?? (items.length || "")),
-      pages > 1 && h("button.pages", { onClick: () => turnTo(page + 1), title: "Next page" }, `${page + 1} / ${pages}`)),
+      pages > 1 && h("button.turn", { onClick: () => turnTo(page + 1), title: "Next page" }, `${page + 1} / ${pages}`)),
     h("ul.plain", { ref: list, style }, items.length ? shown.map(draw) : h("li.none", null, empty)));
 }

@@ -3,25 +3,14 @@
 import { h } from "../core/ui.js";
 import { isLate, jobTitle, percent, toneOfChance } from "../core/words.js";
 import { peopleOf, placesOf } from "./duty.js";
+import { shortMoment } from "./moment.js";
 
 /** @import { FloorTask, Job } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
 /** @import { Children, Tone } from "../core/ui.js" */
 
-/** In minutes. Within so long, a weekday's name is enough to tell the day. */
-const SIX_DAYS = 6 * 24 * 60;
 /** In minutes. A handover is news for so long before and after it. */
 const HANDOVER_NEWS = 30;
-
-/**
- * Such as `14:30` or `Tue 06:00`.
- * @param {Site} site
- * @param {number} moment
- */
-export function shortMoment({ time, now }, moment) {
-  if (time.day(moment) === time.day(now) || Math.abs(moment - now) > SIX_DAYS) return time.moment(moment, now);
-  return `${time.day(moment).split(" ")[0]} ${time.clock(moment)}`;
-}
 
 /** @param {{key: string, name: Children, figure?: string, tone?: Tone, detail: string[], remark?: string}} parts */
 function row({ key, name, figure, tone, detail, remark }) {
@@ -46,7 +35,7 @@ export function jobRow(site, job) {
     return row({ key, name, tone: "warn", figure: toneOfChance(chance) === "bad" ? "at risk" : "tight", detail: due, remark: `${percent(chance)} on time` });
   }
   if (job.slack === null || job.slack >= 0) return row({ key, name, tone: "bad", figure: "late", detail: ["misses a date on the way"] });
-  return row({ key, name, tone: "bad", figure: `${site.time.span(Math.max(-job.slack, site.time.hasDates ? 1 : 0))} late`, detail: [...due, `ready ${shortMoment(site, job.finish)}`] });
+  return row({ key, name, tone: "bad", figure: `${site.time.span(Math.max(-job.slack, site.time.hasDates ? 1 : 0))} late`, detail: [...due, `ends ${shortMoment(site, job.finish)}`] });
 }
 
 /**

@@ -5,8 +5,9 @@ import { outageTitle } from "../core/words.js";
 import { keepPageForOffline } from "../crew/offline.js";
 import { useFloor } from "./floor.js";
 import { listsOf } from "./lists.js";
+import { shortMoment } from "./moment.js";
 import { Panel } from "./panel.js";
-import { jobRow, nextRow, pausedRow, shortMoment, underWayRow } from "./rows.js";
+import { jobRow, nextRow, pausedRow, underWayRow } from "./rows.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
@@ -67,9 +68,9 @@ function strip(title, kind, names, empty) {
  * @param {Snapshot} snapshot
  */
 function panels(site, { floor, handed }) {
-  const { troubled, lateCount, underWay, paused, next, idle, presentCount, outages } = listsOf(floor, site.now);
+  const { late, unsureBegun, unsureToCome, underWay, paused, next, idle, presentCount, outages } = listsOf(floor, site.now);
   const handedAt = new Map(Object.entries(handed));
-  const unsureCount = troubled.length - lateCount;
+  const unsureCount = unsureBegun.length + unsureToCome.length;
   const readyCount = next.filter((task) => task.ready).length;
   const soon = next.filter((task) => task.ready || (site.time.hasDates && task.start !== null && task.start <= site.now + SOON));
   const out = outages.map((outage) => `${outageTitle(outage)}${outage.until === null ? "" : ` until ${shortMoment(site, outage.until)}`}`);
@@ -77,8 +78,9 @@ function panels(site, { floor, handed }) {
     h("div.lists", null,
       h("div.trouble", null,
         h(Panel, {
-          title: "Late", kind: lateCount ? "late any" : "late", items: troubled, pinned: PINNED_JOBS, draw: (job) => jobRow(site, job), empty: "All on time",
-          summary: unsureCount ? `${lateCount}, and ${unsureCount} unsure` : undefined,
+          title: "Late", kind: late.length ? "late any" : "late", items: [...late, ...unsureBegun, ...unsureToCome], needed: late.length + unsureBegun.length,
+          pinned: Math.min(PINNED_JOBS, late.length), draw: (job) => jobRow(site, job), empty: "All on time",
+          summary: unsureCount ? `${late.length || "none"} · ${unsureCount} unsure` : undefined,
         }),
         h(Panel, {
           title: "Paused", kind: "paused", items: paused, rows: Math.min(paused.length, MOST_PAUSED_ROWS) || 0.6, draw: (task) => pausedRow(site, task),
