@@ -29,9 +29,9 @@ function groupOf({ before, after }) {
 export function EffectView({ time, effect, openJob }) {
   const row = (/** @type {string} */ caption, /** @type {keyof Figures} */ key, /** @type {(figure: number) => string} */ show) => {
     const [before, after] = [effect.before[key], effect.after[key]];
-    const [tone, sign] = after < before ? ["good", "▼ "] : ["bad", "▲ "];
+    const [tone, word] = after < before ? ["good", "better"] : ["bad", "worse"];
     const differs = show(before) !== show(after) && key !== "jobs";
-    return h("tr", null, h("th", { scope: "row" }, caption), h("td", null, show(before)), h("td", { class: differs ? tone : "" }, differs && sign, show(after)));
+    return h("tr", null, h("th", { scope: "row" }, caption), h("td", null, show(before)), h("td", { class: differs ? tone : "" }, show(after), differs && h("small", null, word)));
   };
   const entry = (/** @type {JobChange} */ { id, before, after }) => h("li", { key: id },
     before ? h("button.link", { type: "button", onClick: () => openJob(id) }, jobTitle(before)) : h("b", null, jobTitle(after ?? { id })),

@@ -39,8 +39,8 @@ export function depotControls(desk) {
   const at = (/** @type {string} */ text) => momentOf(time, text);
   const resources = names.resources.map(({ name }) => name);
   const period = () => [
-    momentField(time, "from", "From", { hint: "Leave it empty for now." }),
-    momentField(time, "until", "Until", { hint: "Leave it empty if nobody knows." }),
+    momentField(time, "from", "From", { hint: "If it is empty, from now." }),
+    momentField(time, "until", "Until", { hint: "If it is empty, until further notice." }),
   ];
   return {
     outage: {
@@ -71,8 +71,8 @@ export function depotControls(desk) {
           ...names.people.map((name) => /** @type {Choice} */ ([JSON.stringify({ person: name }), name])),
           ...names.calendars.map((name) => /** @type {Choice} */ ([JSON.stringify({ calendar: name }), `Everyone on ${name}`])),
         ]),
-        momentField(time, "from", "From", { hint: "Leave it empty for now." }),
-        momentField(time, "until", "Until", REQUIRED),
+        momentField(time, "from", "From", { value: desk.site.now }),
+        momentField(time, "until", "Until", { value: desk.site.now, required: true }),
       ],
       events: ({ whose, from, until }) => [{ event: "overtime", ...JSON.parse(whose), from: at(from), until: at(until) }],
     },

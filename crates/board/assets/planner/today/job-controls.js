@@ -113,7 +113,7 @@ function report({ site: { time }, day }, task, title, event) {
     title,
     isReport: true,
     Fields: () => [
-      momentField(time, "happened", "When", { hint: "Leave it empty for now." }),
+      momentField(time, "happened", "When", { hint: "If it is empty, just now." }),
       takesPeople && pickField("by", "Who", [["", "As planned"], ...able]),
     ],
     events: ({ happened, by }) => [{ event, task: task.id, happened: momentOf(time, happened), by: by ? [by] : undefined }],

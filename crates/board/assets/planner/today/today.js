@@ -28,7 +28,7 @@ export function Today({ desk }) {
     h("div.tiles", null,
       tile(String(late), "late by the forecast", late ? "bad" : "good"),
       tile(String(news.length - late), "more at risk", news.length > late ? "warn" : ""),
-      tile(`${day.totals.finished_on_time} of ${day.totals.finished_jobs}`, "finished trains on time"),
+      day.totals.finished_jobs > 0 && tile(`${day.totals.finished_on_time} of ${day.totals.finished_jobs}`, "finished trains on time"),
       tile(String(day.figures.jobs), "trains to do"),
       day.people.length > 0 && tile(`${onDuty.filter((person) => person.task !== null).length} of ${onDuty.length}`, "people on duty are at work")),
     day.broken.map(({ text }) => h("p.alert.warn", null, prose(text))),
