@@ -11,7 +11,9 @@ export function searchBox(label, onSearch) {
   return h("input.list-search", { type: "search", "aria-label": label, placeholder: label, autocomplete: "off", onInput });
 }
 
-/** @param {{label: string, skip: number, size: number, total: number, onSkip: (skip: number) => void}} props */
+/** @typedef {{label: string, skip: number, size: number, total: number, onSkip: (skip: number) => void}} Paging */
+
+/** @param {Paging} props */
 export function Pager({ label, skip, size, total, onSkip }) {
   const [first, last, all] = [skip + 1, Math.min(skip + size, total), total].map((number) => number.toLocaleString("en"));
   // A disabled button would drop the focus of someone who has paged to the end.
@@ -22,6 +24,19 @@ export function Pager({ label, skip, size, total, onSkip }) {
   return h("div.pager", { role: "group", "aria-label": `Pages of ${label.toLowerCase()}` },
     h("span.quiet", { role: "status" }, total > size ? `${first}–${last} of ${all}` : `${all} in all`),
     total > size && [button("Previous", skip - size), button("Next", skip + size)]);
+}
+
+/**
+ * Under a page that is not the last, so that its end is not taken for the end of the list.
+ * @param {Paging} props
+ */
+export function NextPage({ skip, size, total, onSkip }) {
+  const left = total - skip - size;
+  const onClick = () => {
+    onSkip(skip + size);
+    scrollTo({ top: 0 });
+  };
+  return left > 0 && h("p.next-page", null, h("button.link", { type: "button", onClick }, `${left.toLocaleString("en")} more: go to the next page`));
 }
 
 /**
@@ -44,8 +59,9 @@ export function usePage(label, items, textOf, size) {
   const found = useMemo(() => (search ? items.filter((item) => textOf(item).toLowerCase().includes(search)) : items), [items, search]);
   const skip = Math.min(wanted, lastSkip(found.length, size));
   const onSkip = (/** @type {number} */ to) => setPlace({ search, wanted: to });
+  const paging = { label, skip, size, total: found.length, onSkip };
   const controls = h("div.toolbar.list-controls", null,
     searchBox(`Search ${label.toLowerCase()}`, (text) => setPlace({ search: text.toLowerCase(), wanted: 0 })),
-    h(Pager, { label, skip, size, total: found.length, onSkip }));
-  return { shown: found.slice(skip, skip + size), controls, toFirstPage: () => onSkip(0) };
+    h(Pager, paging));
+  return { shown: found.slice(skip, skip + size), controls, foot: h(NextPage, paging), toFirstPage: () => onSkip(0) };
 }

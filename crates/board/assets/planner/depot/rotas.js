@@ -1,6 +1,7 @@
 // The calendars: shifts with their hours, and the rotas that take those in turn.
 
 import { Fragment, h, useMemo } from "../../core/ui.js";
+import { counted } from "../../core/words.js";
 import { RotaForm, ShiftForm, turnsOf } from "./calendar-forms.js";
 import { draftedNames } from "./drafted.js";
 import { DepotPage, chips, editButton, faint } from "./page.js";
@@ -19,10 +20,15 @@ function hoursCell({ base, hours, open }) {
   return lines.length ? lines.map((line) => h("div", null, line)) : faint("any time");
 }
 
+/** @param {{people: number, rotas: number}} counts */
+function workersCell({ people, rotas }) {
+  return [people > 0 && counted(people, "person", "people"), rotas > 0 && counted(rotas, "rota")].filter(Boolean).join(", ") || faint("nobody");
+}
+
 /** @type {Column[]} */
 const LAST_COLUMNS = [
   { heading: "Closed", cell: ({ calendar }) => chips(listOf(calendar.closed).map(periodText)) },
-  { heading: "People", cell: ({ people }) => people, sortBy: ({ people }) => people },
+  { heading: "Worked by", cell: workersCell, sortBy: ({ people }) => people },
 ];
 
 /** @type {Column[]} */
@@ -46,7 +52,8 @@ function Content({ editor }) {
   const { desk, depot: { problem } } = editor;
   const [shifts, rotas] = useMemo(() => {
     const people = tally(entriesOf(problem.people).flatMap(([, person]) => listOf(person.calendar)));
-    const all = entriesOf(problem.calendars).map(([key, calendar]) => ({ key, calendar, people: people.get(key) ?? 0 }));
+    const turns = tally(entriesOf(problem.calendars).flatMap(([, { rota }]) => (rota ? [...new Set(turnsOf(rota).turns)].flatMap(listOf) : [])));
+    const all = entriesOf(problem.calendars).map(([key, calendar]) => ({ key, calendar, people: people.get(key) ?? 0, rotas: turns.get(key) ?? 0 }));
     return [all.filter(({ calendar }) => !calendar.rota), all.filter(({ calendar }) => calendar.rota)];
   }, [problem]);
   const drafted = draftedNames(desk.draft, "calendar");

@@ -1,6 +1,6 @@
 // The events that change a routine's tasks.
 
-import { flatTasks, mendedKeys } from "./tasks.js";
+import { flatTasks, mendedKeys, tasksOfTrain } from "./tasks.js";
 import { entriesOf, isEmpty, lookUp } from "./values.js";
 
 /** @import { DayEvent, Depot } from "../../core/api.js" */
@@ -40,6 +40,22 @@ export function routineEvent({ problem }, routine, changes) {
 }
 
 /**
+ * The keys that change in each of these tasks when one is deleted.
+ * @param {TaskEntry[]} entries
+ * @param {TaskEntry} deleted
+ * @param {TaskEntry[]} siblings All that their links can name.
+ */
+function mends(entries, deleted, siblings) {
+  /** @type {Map<string, Definition>} */
+  const changes = new Map();
+  for (const { key, task, groups } of entries) {
+    const keys = mendedKeys(task, deleted, siblings);
+    if (!isEmpty(keys) && ![key, ...groups].includes(deleted.key)) changes.set(key, keys);
+  }
+  return changes;
+}
+
+/**
  * Deletes a task, and mends what names it: its siblings, and the own tasks of trains that have not begun.
  * @param {Depot} depot
  * @param {string} routine
@@ -47,21 +63,16 @@ export function routineEvent({ problem }, routine, changes) {
  * @returns {DayEvent[]}
  */
 export function deletionEvents(depot, routine, deleted) {
-  const siblings = flatTasks(lookUp(depot.problem.routines, routine));
-  /** @param {TaskEntry[]} entries */
-  const mends = (entries) => {
-    const others = entries.filter(({ key, groups }) => key !== deleted.key && !groups.includes(deleted.key));
-    return new Map(others.map(({ key, task }) => /** @type {const} */ ([key, mendedKeys(task, deleted, [...siblings, ...entries])])).filter(([, keys]) => !isEmpty(keys)));
-  };
   /** @type {DayEvent[]} */
   const events = [];
   for (const { id, begun } of depot.jobs) {
     const train = lookUp(depot.problem.jobs, id);
     if (begun || train?.routine !== routine) continue;
     // An empty list, unlike `null`, leaves the train on its routine.
-    for (const [name, keys] of mends(flatTasks(train.tasks))) {
+    for (const [name, keys] of mends(flatTasks(train.tasks), deleted, tasksOfTrain(depot.problem, id))) {
       events.push({ event: "update", task: `${id}.${name}`, ...Object.fromEntries(entriesOf(keys).map(([key, value]) => [key, value ?? []])) });
     }
   }
-  return [...events, routineEvent(depot, routine, mends(siblings).set(deleted.key, null))];
+  const siblings = flatTasks(lookUp(depot.problem.routines, routine));
+  return [...events, routineEvent(depot, routine, new Map([...mends(siblings, deleted, siblings), [deleted.key, null]]))];
 }

@@ -50,7 +50,7 @@ function TaskForm({ editor, routine, name }) {
     shownKeys: TASK_KEYS,
     events: (task, keys) => [routineEvent(depot, routine, new Map([[task, keys]]))],
     removal: entry && { text: "Delete task", events: () => deletionEvents(depot, routine, entry) },
-  }, taskFields(editor, edits, siblings.filter((other) => other !== entry)), h("small", null, REACH));
+  }, taskFields(editor, edits, siblings, entry), h("small", null, REACH));
 }
 
 /** @param {{editor: Editor, routine: string, tasks: TaskEntry[], trains: number}} props */
@@ -83,9 +83,9 @@ function Content({ editor }) {
     const trains = tally(entriesOf(problem.jobs).flatMap(([, train]) => listOf(train.routine)));
     return entriesOf(problem.routines).map(([routine, tasks]) => ({ routine, tasks: flatTasks(tasks), trains: trains.get(routine) ?? 0 }));
   }, [problem]);
-  const { shown, controls } = usePage("Routines", items, ({ routine, tasks }) => [routine, ...tasks.map(taskTitle)].join(" "), PAGE_SIZE);
+  const { shown, controls, foot } = usePage("Routines", items, ({ routine, tasks }) => [routine, ...tasks.map(taskTitle)].join(" "), PAGE_SIZE);
   if (!items.length) return h("div.card", null, h("p.empty", null, "There are no routines: each train has its own tasks. Add one to state the tasks of a service once, for all its trains."));
-  return h(Fragment, null, controls, shown.map((item) => h(RoutineCard, { key: item.routine, editor, ...item })));
+  return h(Fragment, null, controls, shown.map((item) => h(RoutineCard, { key: item.routine, editor, ...item })), foot);
 }
 
 /** @param {{desk: Desk}} props */

@@ -70,13 +70,13 @@ export function TableCard({ textOf, empty, sortedBy, hasTitle, ...listing }) {
   const { label, items, columns } = listing;
   const [order, setOrder] = useState(sortedBy === undefined ? null : { column: sortedBy, isDescending: false });
   const inOrder = useMemo(() => (order ? sorted(items, columns[order.column].sortBy, order.isDescending) : items), [items, order]);
-  const { shown, controls, toFirstPage } = usePage(label, inOrder, textOf, PAGE_SIZE);
+  const { shown, controls, foot, toFirstPage } = usePage(label, inOrder, textOf, PAGE_SIZE);
   const onSort = (/** @type {number} */ column) => {
     setOrder({ column, isDescending: order?.column === column && !order.isDescending });
     toFirstPage();
   };
   return h("section.card.definitions-card", { "aria-label": label },
-    hasTitle && h("h2", null, label),
-    items.length > 0 && controls,
-    shown.length ? h(DefinitionTable, { ...listing, items: shown, order, onSort }) : h("p.empty", null, items.length ? "Nothing matches the search." : empty));
+    h("div.toolbar", null, hasTitle && h("h2", null, label), items.length > 0 && controls),
+    shown.length ? h(DefinitionTable, { ...listing, items: shown, order, onSort }) : h("p.empty", null, items.length ? "Nothing matches the search." : empty),
+    foot);
 }

@@ -7,7 +7,7 @@ import { DurationField, durationText } from "./fields/duration.js";
 import { needTexts, needsKey } from "./fields/needs.js";
 import { tickList } from "./fields/ticks.js";
 import { chips, faint } from "./page.js";
-import { linkText, linkedTask, taskTitle } from "./tasks.js";
+import { linkText, linkedTask, linksOf, mayPrecede, taskTitle } from "./tasks.js";
 import { entriesOf, isEmpty, listOf } from "./values.js";
 
 /** @import { Time } from "../../core/time.js" */
@@ -36,39 +36,40 @@ function lengthCell(time, task) {
  * @returns {Column[]}
  */
 export function taskColumns(time, siblings) {
-  const earlier = (/** @type {Definition} */ { after, links }) => [...listOf(after), ...listOf(links).map(({ from }) => from)];
   return [
     { heading: "Task", cell: (entry) => [taskTitle(entry), entry.groups.length > 0 && h("small", null, `in ${entry.groups.join(", ")}`)] },
     { heading: "Duration", cell: ({ task }) => lengthCell(time, task) },
     { heading: "Needs", cell: ({ task }) => chips(needTexts(task.needs)) },
-    { heading: "After", cell: ({ task }) => earlier(task).map((link) => linkText(link, siblings)).join(", ") },
+    { heading: "After", cell: ({ task }) => linksOf(task).map((link) => linkText(link, siblings)).join(", ") },
   ];
 }
 
 /**
  * A link with a lag, or to another train, is a tick box of its own, so it stays as it is written.
  * @param {Edits} edits
- * @param {TaskEntry[]} others
+ * @param {TaskEntry[]} siblings
+ * @param {TaskEntry | undefined} entry
  */
-function afterKey({ original, current, set }, others) {
+function afterKey({ original, current, set }, siblings, entry) {
   const own = listOf(original.after);
-  const linked = own.map((link) => linkedTask(link, others));
-  const choices = [...own, ...others.filter((other) => !linked.includes(other)).map(({ key }) => key)];
-  return tickList("Starts after", choices, listOf(current.after), (picked) => set("after", picked), (link) => linkText(link, others));
+  const linked = own.map((link) => linkedTask(link, siblings));
+  const choices = [...own, ...mayPrecede(entry, siblings).filter((other) => !linked.includes(other)).map(({ key }) => key)];
+  return tickList("Starts after", choices, listOf(current.after), (picked) => set("after", picked), (link) => linkText(link, siblings));
 }
 
 /**
  * @param {Editor} editor
  * @param {Edits} edits
- * @param {TaskEntry[]} others The other tasks of its routine or train.
+ * @param {TaskEntry[]} siblings All tasks of its routine or train.
+ * @param {TaskEntry} [entry] The one of those that is edited.
  */
-export function taskFields({ desk, depot }, edits, others) {
+export function taskFields({ desk, depot }, edits, siblings, entry) {
   const { name, tasks, modes, effort } = edits.original;
   const isGroup = !isEmpty(tasks);
   return [
     name != null && textKey(edits, "name", "Name"),
     !isGroup && !modes && h(DurationField, { time: desk.site.time, edits, name: effort == null ? "duration" : "effort" }),
     !isGroup && needsKey(edits, "needs", depot.names),
-    afterKey(edits, others),
+    afterKey(edits, siblings, entry),
   ];
 }

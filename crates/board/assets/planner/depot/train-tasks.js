@@ -12,7 +12,7 @@ import { DefinitionForm } from "./form.js";
 import { rowButton, useOpened } from "./page.js";
 import { DefinitionTable } from "./table.js";
 import { TASK_KEYS, taskColumns, taskFields } from "./task-parts.js";
-import { linkText, taskTitle, tasksOfTrain } from "./tasks.js";
+import { linkText, prefixOf, taskTitle, tasksOfTrain } from "./tasks.js";
 import { listOf, lookUp } from "./values.js";
 
 /** @import { Job, Task, Tasks } from "../../core/api.js" */
@@ -31,10 +31,10 @@ function removalOf(entry) {
   return entry?.status === "waiting" ? { text: "Cancel task", events: () => [{ event: "cancel", task: entry.id }] } : undefined;
 }
 
-/** @param {{editor: Editor, job: Job, prefix: string, entries: Entry[], name?: string}} props */
-function TaskForm({ editor, job, prefix, entries, name }) {
+/** @param {{editor: Editor, job: Job, entries: Entry[], name?: string}} props */
+function TaskForm({ editor, job, entries, name }) {
   const entry = entries.find(({ key }) => key === name);
-  const edits = useEdits(entry?.task);
+  const [edits, prefix] = [useEdits(entry?.task), prefixOf(editor.depot.problem, job.id)];
   const waiting = entries.filter(({ status }) => status === "waiting").map(({ key }) => key);
   return h(DefinitionForm, {
     editor,
@@ -47,7 +47,7 @@ function TaskForm({ editor, job, prefix, entries, name }) {
     events: (own, { before, ...keys }) => [{ event: entry ? "update" : "add", task: prefix + own, ...keys, before: before?.map((/** @type {string} */ later) => prefix + later) }],
     removal: removalOf(entry),
   },
-  taskFields(editor, edits, entries.filter((other) => other !== entry)),
+  taskFields(editor, edits, entries, entry),
   !entry && tickList("Ends before", waiting, listOf(edits.current.before), (picked) => edits.set("before", picked), (key) => linkText(key, entries)));
 }
 
@@ -59,10 +59,9 @@ export function TrainTasks({ editor, job }) {
   const forecast = useFetched(route("pages/tasks", { job: job.id, draft: true }), versions.day + versions.desk);
   const [edited, setEdited] = useOpened(editor.isCurrent && forecast.data !== undefined);
   const train = lookUp(depot.problem.jobs, job.id);
-  const prefix = train ? `${job.id}.` : "";
   const statuses = new Map(forecast.data?.tasks.map(({ id, status }) => [id, status]));
   /** @type {Entry[]} */
-  const entries = tasksOfTrain(depot.problem, train ?? { tasks: depot.problem.tasks }).map((entry) => ({ ...entry, id: prefix + entry.key, status: statuses.get(prefix + entry.key) }));
+  const entries = tasksOfTrain(depot.problem, job.id).map((entry) => ({ ...entry, status: statuses.get(entry.id) }));
   const drafted = draftedNames(desk.draft, "task");
   return h(Fragment, null,
     h(Dialog, { title: `Tasks of ${jobTitle(job)}`, kind: "wide", onClose: editor.close }, h("div.stack", null,
@@ -76,5 +75,5 @@ export function TrainTasks({ editor, job }) {
       mayWrite && h("div.toolbar", null,
         h("button.primary", { onClick: () => setEdited({}) }, "Add a task"),
         train?.routine && h("span.quiet", null, `A change here holds for this train alone, not for the routine ${train.routine}.`)))),
-    edited && h(TaskForm, { editor: { ...editor, close: () => setEdited(null) }, job, prefix, entries, name: edited.name }));
+    edited && h(TaskForm, { editor: { ...editor, close: () => setEdited(null) }, job, entries, name: edited.name }));
 }

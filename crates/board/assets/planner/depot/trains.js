@@ -17,22 +17,19 @@ import { entriesOf, listOf, lookUp } from "./values.js";
 /** @import { Definition } from "./values.js" */
 
 /**
- * The definitions are not fetched again as work goes on, so a train's outlook is taken from the day or the draft where they have it.
+ * The definitions are not fetched again as work goes on. Once it has, a train's outlook is that of the draft's effect, or else the day's.
  * @param {Desk} desk
  * @param {Depot} depot
- * @param {Set<string>} drafted
  */
-function itemsOf({ day, draft }, { problem, jobs }, drafted) {
-  const outlooks = new Map(day.jobs.map((job) => [job.id, job]));
-  for (const { id, after } of draft?.effect?.jobs ?? []) {
-    if (after) outlooks.set(id, after);
-  }
-  return jobs.map((job) => ({
-    key: job.id,
-    job,
-    outlook: drafted.has(job.id) ? job : (outlooks.get(job.id) ?? job),
-    train: lookUp(problem.jobs, job.id) ?? { tasks: problem.tasks },
-  }));
+function useItems({ site, day, draft }, depot) {
+  const fetchedAt = useMemo(() => site.pulse.versions.day, [depot]);
+  const isBehind = fetchedAt !== site.pulse.versions.day;
+  return useMemo(() => {
+    const newer = isBehind ? [...day.jobs, ...(draft?.effect?.jobs ?? []).flatMap(({ after }) => after ?? [])] : [];
+    const outlooks = new Map(newer.map((job) => [job.id, job]));
+    const { problem, jobs } = depot;
+    return jobs.map((job) => ({ key: job.id, job, outlook: outlooks.get(job.id) ?? job, train: lookUp(problem.jobs, job.id) ?? { tasks: problem.tasks } }));
+  }, [depot, day, draft, isBehind]);
 }
 
 /** @param {Definition} train */
@@ -73,7 +70,7 @@ function columnsOf({ site: { time }, openJob }) {
 function Content({ editor }) {
   const { desk, depot } = editor;
   const drafted = useMemo(() => draftedTrains(desk.draft), [desk.draft]);
-  const items = useMemo(() => itemsOf(desk, depot, drafted), [depot, desk.day, drafted]);
+  const items = useItems(desk, depot);
   const actions = (/** @type {typeof items[number]} */ { job, outlook }) => {
     const latest = (/** @type {Editor} */ own) => own.depot.jobs.find(({ id }) => id === job.id) ?? job;
     const edited = (/** @type {Editor} */ own) => (drafted.has(job.id) ? latest(own) : { ...latest(own), cancelled: outlook.cancelled });

@@ -40,7 +40,7 @@ export function DurationField({ time, edits: { original, set }, name }) {
   const field = (/** @type {string} */ caption, /** @type {number} */ index) => textField(`length-${index}`, caption, {
     required: true,
     value: lengthText(time, lengths[index]),
-    placeholder: time.hasDates ? "such as 1h30m" : "",
+    placeholder: time.hasDates && form === "one" ? "such as 1h30m" : "",
     onInput: onText((text) => change(form, lengths.with(index, text === lengthText(time, first[index]) ? first[index] : scalarOf(text)))),
   });
   const caption = name === "effort" ? "Effort, for one person" : "Duration";
@@ -50,5 +50,5 @@ export function DurationField({ time, edits: { original, set }, name }) {
   return h("div.duration-field", null,
     form === "one" && field(caption, LIKELY),
     form === "range" && RANGE.map(field),
-    pickField("form", form === "one" ? "Given as" : `${caption} as`, forms, { value: form, onPick: (picked) => change(picked, lengths) }));
+    pickField("form", name === "effort" ? "Effort given as" : "Given as", forms, { value: form, onPick: (picked) => change(picked, lengths) }));
 }
