@@ -18,21 +18,21 @@ const MINUTES_IN_DAY = 1440;
  */
 export function marksOf(time, { from, span }, width) {
   const [hourGap, dayGap] = [(ROOM.hour * span) / width, (ROOM.day * span) / width];
-  if (!time.hasDates) return { hours: time.marks(from, from + span, hourGap), days: [], hasFirstDay: false };
+  if (!time.hasDates) return { hours: time.marks(from, from + span, hourGap), days: [], hasFirstDay: false, hourGap };
   const days = time.marks(from, from + span, Math.max(MINUTES_IN_DAY, dayGap));
   const hours = time.step(hourGap) < MINUTES_IN_DAY ? time.marks(from, from + span, Math.max(1, hourGap)) : [];
-  return { hours, days, hasFirstDay: (days[0] ?? Infinity) - from >= dayGap };
+  return { hours, days, hasFirstDay: (days[0] ?? Infinity) - from >= dayGap, hourGap };
 }
 
 /** @typedef {{time: Time, stretch: Stretch, marks: ReturnType<typeof marksOf>, now: number}} Props */
 
 /** @param {Props} props */
-export function Axis({ time, stretch, marks: { hours, days, hasFirstDay }, now }) {
+export function Axis({ time, stretch, marks: { hours, days, hasFirstDay, hourGap }, now }) {
   const at = (/** @type {number} */ moment) => ({ style: { left: leftOf(stretch, moment) } });
   return h("div.axis", { "aria-hidden": true },
     hasFirstDay && h("span.day.first", null, time.day(stretch.from)),
     days.map((day) => h("span.day", at(day), time.day(day))),
-    hours.map((hour) => h("span.hour", at(hour), time.clock(hour))),
+    hours.map((hour) => h("span.hour", at(hour), Math.abs(hour - now) >= hourGap && time.clock(hour))),
     isInView(stretch, now) && h("span.present", at(now), time.clock(time.hasDates ? now : Number(now.toFixed(1)))));
 }
 

@@ -1,6 +1,6 @@
 // The chart: its rows under the axis, with one stop for Tab and the arrow keys to go on from there.
 
-import { h, useId, useLayoutEffect, useMemo, useRef, useState } from "../../core/ui.js";
+import { h, useLayoutEffect, useMemo, useRef, useState } from "../../core/ui.js";
 import { draftedTrains } from "../depot/drafted.js";
 import { Axis, Rules, marksOf } from "./axis.js";
 import { handlesOf, rowsOf } from "./layout.js";
@@ -14,6 +14,7 @@ import { TrainRow } from "./row.js";
 
 /** In pixels, until the chart has been measured. */
 const USUAL_WIDTH = 1000;
+const KEYS_ID = "timeline-keys";
 const KEYS = "↑ ↓ choose · Page Up and Page Down go by trains · ← → move · Enter confirms · Esc cancels";
 
 /** @param {{current: HTMLElement | null}} element */
@@ -68,7 +69,7 @@ export function Chart({ desk, shown, live, isCurrent, from, span, onShow }) {
   if (!isMoving) drawn.current = newest;
   const { stretch, rows, handles } = drawn.current;
 
-  const [scale, keysId] = [useRef(/** @type {HTMLElement | null} */ (null)), useId()];
+  const scale = useRef(/** @type {HTMLElement | null} */ (null));
   const width = useWidth(scale);
   const marks = useMemo(() => marksOf(time, stretch, width), [time, stretch, width]);
   const drafted = useMemo(() => draftedTrains(desk.draft), [desk.draft]);
@@ -109,7 +110,7 @@ export function Chart({ desk, shown, live, isCurrent, from, span, onShow }) {
     h("div.chart-head", null, h("span", null, "Train"), h("div", { ref: scale }, h(Axis, axis))),
     h("div.chart-body", null,
       h(Rules, { ...axis, guide: isMoving ? move.to : undefined }),
-      h("ul.plain", { "aria-label": "Trains", "aria-describedby": keysId, onPointerDown, onClick, onKeyDown, onFocusIn, onFocusOut: dropKeys }, rows.map(trainRow))),
-    h("p.keys", { id: keysId }, KEYS),
+      h("ul.plain", { "aria-label": "Trains", "aria-describedby": KEYS_ID, onPointerDown, onClick, onKeyDown, onFocusIn, onFocusOut: dropKeys }, rows.map(trainRow))),
+    h("p.keys", { id: KEYS_ID }, KEYS),
     h("p.unseen", { role: "status" }, move?.stage === "keys" && `${moveText(time, move)}? Enter confirms.`));
 }

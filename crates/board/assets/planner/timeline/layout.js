@@ -26,7 +26,7 @@ import { isInView } from "./view.js";
  * @property {string[]} stops The names of all that takes the focus.
  */
 
-/** The share of the span that a bar takes up however short its task is. */
+/** The share of the span that is kept for what takes no time. */
 const NARROWEST = 1 / 150;
 /** A forecast that differs by less, in the problem's unit, has not moved. */
 const EPSILON = 0.01;
@@ -47,10 +47,12 @@ export const stopOf = (kind, id) => `${kind}:${id}`;
 function assignLanes(bars, { span }) {
   /** @type {number[]} */
   const ends = [];
-  for (const bar of bars.toSorted((one, other) => one.start - other.start)) {
-    const free = ends.findIndex((end) => end <= bar.start + EPSILON);
+  // The mark of a hold stands in its task's lane, and needs room there.
+  const first = (/** @type {Bar} */ { task, start }) => (task.status === "waiting" ? Math.min(start, (task.held_until ?? Infinity) - NARROWEST * span) : start);
+  for (const bar of bars.toSorted((one, other) => first(one) - first(other))) {
+    const free = ends.findIndex((end) => end <= first(bar) + EPSILON);
     bar.lane = free < 0 ? ends.length : free;
-    ends[bar.lane] = Math.max(bar.end, bar.start + NARROWEST * span);
+    ends[bar.lane] = bar.end > bar.start ? bar.end : bar.start + NARROWEST * span;
   }
   return Math.max(1, ends.length);
 }

@@ -111,11 +111,12 @@ function departureParts(props) {
  * @param {Props} props
  * @param {Move} move
  */
-function moveTime({ time, stretch, row }, { handle, to }) {
+function moveTime({ time, stretch, row }, { handle, to, stage }) {
   const lane = row.bars.find(({ stop }) => stop === handle.stop)?.lane ?? 0;
   const side = to > stretch.from + RIGHT_PART * stretch.span ? "leftwards" : "";
+  const note = stage === "sent" || stage === "taken" ? "working it out…" : `${to < handle.at ? "−" : "+"}${time.span(Math.abs(to - handle.at))}`;
   return h("span.move-time", { class: side, style: { left: leftOf(stretch, Math.max(to, stretch.from)), "--lane": lane } },
-    time.moment(to), h("small", null, `${to < handle.at ? "−" : "+"}${time.span(Math.abs(to - handle.at))}`));
+    time.moment(to), h("small", null, note));
 }
 
 /** @param {Props} props */
@@ -131,7 +132,7 @@ function draw(props) {
       isDrafted && draftMark(),
       before && before[0] !== tone && h("small", null, `was ${before[1]}`)),
     h("div.track", null,
-      isInView(stretch, arrival, leaving) && h("i.stay", { class: job.release !== null && arrival >= stretch.from ? "arrives" : "", style: placeOf(stretch, arrival, leaving) }),
+      !job.cancelled && isInView(stretch, arrival, leaving) && h("i.stay", { class: job.release !== null && arrival >= stretch.from ? "arrives" : "", style: placeOf(stretch, arrival, leaving) }),
       h("div", null, bars.map((bar) => barParts(props, bar))),
       departureParts(props),
       nearest !== undefined && h("button.link.elsewhere", { class: nearest > stretch.from ? "later" : "earlier", "data-show": nearest, tabIndex: tabStop ? 0 : -1 }, `Work from ${time.moment(nearest)}`),

@@ -3,7 +3,7 @@
 import { useFetched } from "../../core/fetched.js";
 import { route } from "../../core/server.js";
 import { Fragment, h, prose, useEffect, useState } from "../../core/ui.js";
-import { Pager, lastSkip, searchBox } from "../depot/paging.js";
+import { NextPage, Pager, lastSkip, searchBox } from "../depot/paging.js";
 import { Chart } from "./chart.js";
 import { STATES } from "./row.js";
 import { isInView, useView } from "./view.js";
@@ -87,14 +87,15 @@ export function Timeline({ desk }) {
   }, [place, data === undefined]);
 
   const about = pulse.may_write ? "Drag a waiting task to pin it, or a departure to move it. Both go into the draft." : "The work on each train, as it is forecast.";
-  const pager = shown && h(Pager, { label: "Trains", skip: place.skip, size: PAGE_SIZE, total: shown.total, onSkip });
+  const paging = { label: "Trains", skip: place.skip, size: PAGE_SIZE, total: shown?.total ?? 0, onSkip };
   return h(Fragment, null,
     h("div.page-head", null, h("div", null, h("h1", null, "Timeline"), h("p", null, about))),
     refusal && h("p.alert.bad", { role: "alert" }, prose(refusal.message)),
     h("section.card.timeline", { "aria-label": "Timeline" },
-      h("div.toolbar", null, searchBox("Search trains", (search) => setPlace({ search, skip: 0 })), viewButtons(view), goToField(time, view), h("span.grow"), pager),
+      h("div.toolbar", null, searchBox("Search trains", (search) => setPlace({ search, skip: 0 })), viewButtons(view), goToField(time, view), h("span.grow"), shown && h(Pager, paging)),
       legend(hasDraft),
       shown && h(Chart, { desk, shown, live, isCurrent, from: view.from, span: view.span, onShow: view.show }),
+      h(NextPage, paging),
       !shown && !refusal && h("p.empty", null, "Loading…"),
       shown?.total === 0 && h("p.empty", null, place.search ? "No train matches the search." : "No train is here at these times.")));
 }

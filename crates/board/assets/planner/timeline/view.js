@@ -14,6 +14,8 @@ const BASE_SPAN = { dated: 1440, plain: 10 };
 const ZOOM = { least: -4, most: 8 };
 /** The first span has room for so many usual stays of a train. */
 const STAYS_IN_VIEW = 1.5;
+/** But it has no more than two days, in which tasks of a few hours can still be read. */
+const LONGEST_FIRST_SPAN = 2880;
 /** Shares of the span. The view follows the present in steps, so that it is not fetched anew at every drawing. */
 const LEAD = 1 / 12;
 const FOLLOWING_STEP = 1 / 24;
@@ -40,7 +42,8 @@ function firstSpan(time, jobs) {
   const stays = jobs.map((job) => Math.max(job.finish ?? 0, job.deadline ?? 0) - (job.release ?? 0)).filter((stay) => stay > 0);
   const base = time.hasDates ? BASE_SPAN.dated : BASE_SPAN.plain;
   const usual = stays.sort((one, other) => one - other)[stays.length >> 1] ?? base;
-  return base * 2 ** Math.ceil(Math.log2((STAYS_IN_VIEW * usual) / base));
+  const span = base * 2 ** Math.ceil(Math.log2((STAYS_IN_VIEW * usual) / base));
+  return time.hasDates ? Math.min(span, LONGEST_FIRST_SPAN) : span;
 }
 
 /**
