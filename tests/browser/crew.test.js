@@ -234,6 +234,21 @@ test("Start books the task to whoever tapped, and Ready is shown only to those w
   assert.doesNotMatch(await phone.locator("body").innerText(), /id_/);
 });
 
+test("a tap is never sent to another day's plan", async () => {
+  const board = await boardOf(desk, depot(), "--clock", "events");
+  const phone = await phoneOf(board);
+  await card(phone, "Inspect").waitFor();
+  await phone.context().setOffline(true);
+  await dock(phone).getByText("No connection").waitFor();
+  await tap(card(phone, "Inspect"), "Start");
+  await phone.route("**/api/pages/pulse", async (route) => route.fulfill({ json: { ...(await board.ask("pages/pulse")), day: "another" } }));
+  await phone.context().setOffline(false);
+  await phone.getByText("The board has begun another plan").waitFor();
+  await phone.unrouteAll({ behavior: "wait" });
+  assert.equal((await taskOf(board, "id_j.id_a")).status, "waiting");
+  expectOutage();
+});
+
 test("two people on one task do not double a delay, are told its cost, and may both say that it is done", async () => {
   const board = await boardOf(desk, oneTask(work("Lift", "2h", { needs: { fitting: 2 } })), "--clock", "events");
   await board.send({ event: "started", task: "id_j.id_a" });
@@ -261,7 +276,10 @@ test("two people on one task do not double a delay, are told its cost, and may b
 test("a refused tap is explained in plain words until it is dismissed", async () => {
   const board = await boardOf(desk, depot(), "--clock", "events");
   const phone = await phoneOf(board);
+  await card(phone, "Repair").waitFor();
+  await phone.context().setOffline(true);
   await tap(card(phone, "Repair"), "Start");
+  await phone.context().setOffline(false);
   await phone.getByText("Start was not recorded for Unit 8601 Repair").waitFor();
   await phone.reload();
   assert.doesNotMatch(await phone.getByRole("alert").innerText(), /id_|`|not_ready/);

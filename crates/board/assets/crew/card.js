@@ -38,7 +38,7 @@ const isReady = (view, task) => view.isCurrent && task.ready && (view.person ===
  * @param {FloorTask} task
  */
 function mayStart(view, task) {
-  if (view.person === undefined) return true;
+  if (view.person === undefined) return task.waits_for.length === 0 || view.isCutOff;
   if (view.busyWith && task.skills.length > 0) return false;
   return task.start_with != null || view.isCutOff;
 }

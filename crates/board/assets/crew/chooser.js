@@ -1,7 +1,7 @@
 // Whose tasks the phone shows, and how their shift stands.
 
 import { h, useMemo } from "../core/ui.js";
-import { shortMoment } from "../wall/moment.js";
+import { clockText, shortMoment } from "../wall/moment.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
@@ -47,6 +47,6 @@ export function Chooser({ site, floor, choice, onChoose }) {
   return h("div.chooser", null,
     h("label.unseen", { for: "whose" }, "Whose tasks"),
     select,
-    h("p.clock", null, site.time.clock(site.now)),
+    h("p.clock", null, clockText(site)),
     h("p.duty", null, floor && dutyWords(site, floor, choice)));
 }

@@ -49,7 +49,7 @@ export function costOf(tap, before, answer, after, time) {
     const [job, was] = [jobs.get(id), wasLate.get(id)];
     if (!job || by === null || was === null) continue;
     if (was === undefined) costs.push({ id, loss: by, text: `${jobTitle(job)} will now be late by ${time.span(by)}.` });
-    else if (was > 0 && by - was >= noticeable) costs.push({ id, loss: by - was, text: `${jobTitle(job)} will be late by ${time.span(by)}, not ${time.span(was)}.` });
+    else if (was > 0 && by - was >= noticeable) costs.push({ id, loss: by - was, text: `${jobTitle(job)} loses ${time.span(by - was)} more: late by ${time.span(by)}.` });
   }
   const known = new Set([...before.atRisk, ...wasLate.keys(), ...answer.late.map(({ job }) => job)]);
   for (const id of answer.at_risk) {

@@ -14,3 +14,9 @@ export function shortMoment({ time, now }, moment) {
   if (moment === null || time.day(moment) === time.day(now) || Math.abs(moment - now) > SIX_DAYS) return time.moment(moment, now);
   return `${time.day(moment).split(" ")[0]} ${time.clock(moment)}`;
 }
+
+/**
+ * Without dates, a running clock would show thousandths.
+ * @param {Site} site
+ */
+export const clockText = ({ time, now, pulse }) => time.clock(time.hasDates || pulse.speed === 0 ? now : Math.floor(10 * now) / 10);

@@ -52,10 +52,10 @@ export function Panel({ title, kind, items, draw, empty, summary, pinned = 0, ne
   const first = fixed + page * (room - fixed);
   const shown = [...items.slice(0, fixed), ...items.slice(first, first + room - fixed)];
   const style = { "--room": String(room), height: rows ? `${rows * ROW_HEIGHT}em` : undefined };
-  return h("section.panel", { "aria-label": title, class: `${kind} ${items.length ? "" : "empty"}` },
+  return h("section.panel", { "aria-label": title, class: `${kind} ${items.length ? "" : "clear"}` },
     h("header", null,
       h("h2", null, title),
-      h("span.count", null, summary ?? (items.length || "")),
+      h("span.tally", null, summary ?? (items.length || "")),
       pages > 1 && h("button.turn", { onClick: () => turnTo(page + 1), title: "Next page" }, `${page + 1} / ${pages}`)),
     h("ul.plain", { ref: list, style }, items.length ? shown.map(draw) : h("li.none", null, empty)));
 }

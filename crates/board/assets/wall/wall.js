@@ -5,7 +5,7 @@ import { outageTitle } from "../core/words.js";
 import { keepPageForOffline } from "../crew/offline.js";
 import { useFloor } from "./floor.js";
 import { listsOf } from "./lists.js";
-import { shortMoment } from "./moment.js";
+import { clockText, shortMoment } from "./moment.js";
 import { Panel } from "./panel.js";
 import { jobRow, nextRow, pausedRow, underWayRow } from "./rows.js";
 
@@ -21,18 +21,12 @@ const MOST_PAUSED_ROWS = 3;
 const SOON = 60;
 
 /**
- * Without dates, a running clock would show thousandths.
- * @param {Site} site
- */
-const clockText = ({ time, now, pulse }) => time.clock(time.hasDates || pulse.speed === 0 ? now : Math.floor(10 * now) / 10);
-
-/**
  * @param {Site} site
  * @param {Floor | undefined} floor
  */
 function heading(site, floor) {
   const totals = floor?.totals;
-  const total = (/** @type {number} */ part, /** @type {number} */ whole, /** @type {string} */ text) => h("p.total", null, h("b", null, `${part} of ${whole}`), text);
+  const total = (/** @type {number} */ part, /** @type {number} */ whole, /** @type {string} */ text) => h("p.total", null, h("b", null, `${part.toLocaleString("en")} of ${whole.toLocaleString("en")}`), text);
   return h("header.top", null,
     h("p.clock", null, clockText(site)),
     h("div.depot", null, h("h1", null, site.pulse.name ?? "Elbowroom"), h("p", null, [site.time.day(site.now), site.pulse.demo && "demo"].filter(Boolean).join(" · "))),
