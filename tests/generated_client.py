@@ -19,6 +19,7 @@ EVENTS = [json.loads(line) for line in (ROOT / "fixtures/every-event.jsonl").rea
 def schema_of(event):
     names = {"task": "task", "job": "job", "person": "person", "resource": "units"}
     subjects = [name for key, name in names.items() if key in event and event["event"] in ("add", "update")]
+    subjects += [key for key in ("calendar", "resource", "routine") if key in event and event["event"] == "define"]
     return "".join(word.capitalize() for word in (event["event"], *subjects, "event"))
 
 

@@ -40,7 +40,7 @@ class Upgrade(WithPlan):
             rows = query(self.db, "SELECT * FROM events")
             with self.board("--clock", "events") as board:
                 state, history = board.get("/api/state"), board.history()
-            self.assertEqual(query(self.db, "PRAGMA user_version"), [(2,)])
+            self.assertEqual(query(self.db, "PRAGMA user_version"), [(3,)])
             self.assertEqual(query(self.db, "SELECT sql FROM sqlite_schema ORDER BY name"), schema)
             self.assertEqual(query(self.db, "SELECT * FROM events"), rows)
             stored = [{"number": row[0], "event": json.loads(row[4]), "answer": json.loads(row[6])} for row in rows]

@@ -11,7 +11,7 @@ from client import ROOT, Board, run
 from test_api import DAY, TICK, WithPlan
 
 EVERY_EVENT = [json.loads(line) for line in (ROOT / "fixtures/every-event.jsonl").read_text().splitlines()]
-# The frozen files hold all of those but the one that adds a unit of a resource.
+# The frozen files hold all of those but `define`, `remove` and the one that adds a unit of a resource.
 FROZEN_EVENTS = 32
 
 

@@ -5,7 +5,6 @@ import { Masthead } from "./core/masthead.js";
 import { keepToken } from "./core/server.js";
 import { Fragment, h, render } from "./core/ui.js";
 import { Crew } from "./crew/crew.js";
-import { Planner } from "./planner/planner.js";
 import { Wall } from "./wall/wall.js";
 
 /** @import { Site } from "./core/connection.js" */
@@ -13,6 +12,26 @@ import { Wall } from "./wall/wall.js";
 const VIEWS = ["planner", "crew", "wall"];
 /** A narrower window, in pixels, is a phone. */
 const PHONE_WIDTH = 700;
+
+/**
+ * It is most of the code, and so is fetched only when it is wanted.
+ * @type {typeof import("./planner/planner.js") | "loading" | "failed" | null}
+ */
+let plannerModule = null;
+
+/**
+ * @param {Site} site
+ * @param {string[]} place
+ */
+function planner(site, place) {
+  if (plannerModule === null) {
+    plannerModule = "loading";
+    import("./planner/planner.js").then((loaded) => (plannerModule = loaded), () => (plannerModule = "failed")).then(draw);
+  }
+  // A browser does not try a module again until the page is reloaded.
+  if (plannerModule === "failed") return notice("The planner's pages could not be fetched. Reload this page when the board is back.");
+  return plannerModule === "loading" ? null : h(plannerModule.Planner, { site, place });
+}
 
 /** Takes any token out of the address, and gives the parts of the rest. */
 function readAddress() {
@@ -58,7 +77,7 @@ function page() {
   document.title = site.pulse.name ?? "Elbowroom";
   document.documentElement.classList.toggle("dark", view === "wall");
   const masthead = h(Masthead, { site, view });
-  if (view === "planner") return h(Fragment, null, masthead, h(Planner, { site, place }));
+  if (view === "planner") return h(Fragment, null, masthead, planner(site, place));
   if (site.pulse.day === null) return h(Fragment, null, masthead, notice("There is no plan yet. This page fills in when the planner publishes one."));
   if (view === "wall") return h(Wall, { site, key: site.pulse.day });
   return h(Fragment, null, masthead, h(Crew, { site, key: site.pulse.day }));

@@ -98,6 +98,8 @@ export interface FloorTask extends Task {
   end_as_stated: number | null;
   /** For a running task: the end that was reported with `expect`, if any. */
   reported_end: number | null;
+  /** For a running task: when its present people took it over from others. */
+  handed_at: number | null;
   /** For a running task: the next change of its crew. */
   handover: Handover | null;
   /** For a waiting task: the titles of the unfinished tasks that it follows by its own links. */

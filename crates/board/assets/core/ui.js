@@ -1,12 +1,18 @@
 // Elements, on Preact. Text is only ever set as text.
 
+import { useState } from "../vendor/hooks.js";
 import { h as create } from "../vendor/preact.js";
 
 export { Fragment, render } from "../vendor/preact.js";
-export { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from "../vendor/hooks.js";
+export { useEffect, useLayoutEffect, useMemo, useRef, useState } from "../vendor/hooks.js";
 
 /** @typedef {import("../vendor/preact.js").ComponentChildren} Children */
 /** @typedef {"good" | "warn" | "bad" | ""} Tone */
+
+let ids = 0;
+
+/** An id that no other element has. Preact's own begin again each time that the whole page is drawn. */
+export const useId = () => useState(() => `id-${++ids}`)[0];
 
 /**
  * An element such as `div.card.wide`, or a component.

@@ -85,8 +85,7 @@ function remarksOn(view, task) {
   const moment = (/** @type {number} */ at) => shortMoment(site, at);
   const remarks = [];
   if (task.status === "running") {
-    const handedAt = view.handed.get(task.id);
-    if (handedAt !== undefined) remarks.push(handedAt === null ? "Handed over." : `Handed over at ${moment(handedAt)}.`);
+    if (task.handed_at !== null) remarks.push(`Handed over at ${moment(task.handed_at)}.`);
     if (task.reported_end !== null) remarks.push(`Delay reported: done at ${moment(task.reported_end)}.`);
     return remarks;
   }

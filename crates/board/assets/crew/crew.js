@@ -26,7 +26,6 @@ import { storeChoice, storeFloor, storedChoice, storedFloor, storedTaps, watchTa
  * @property {Floor} floor
  * @property {FloorTask[]} tasks The floor's, with the pending taps laid over them.
  * @property {Map<string, Job>} jobs
- * @property {Map<string, number | null>} handed
  * @property {string | undefined} person
  * @property {string | null} reporter The person or the equipment that is chosen.
  * @property {FloorTask | undefined} busyWith What that person is working on.
@@ -56,7 +55,6 @@ function viewOf(site, snapshot, { person, resource }, taps, { isCutOff, isRestor
     site: { ...site, now: Math.max(site.now, floor.now) },
     floor, tasks, person, reporter, isCutOff,
     jobs: new Map(floor.jobs.map((job) => [job.id, job])),
-    handed: new Map(Object.entries(snapshot.handed)),
     busyWith: tasks.find((task) => task.status === "running" && person !== undefined && task.working.includes(person)),
     entries: entriesOf(floor.reports, taps, pending, reporter),
     unsent: new Set(pending.filter(({ state }) => state === "waiting").map((tap) => tap.task?.id)),

@@ -36,7 +36,7 @@ const MESSAGE_TIME = { good: 4000, bad: 12_000 };
 
 /** @param {{site: Site, place: string[]}} props */
 export function Planner({ site, place }) {
-  const away = site.status === "offline" && h("p.alert.bad.banner", { role: "alert" }, "The board cannot be reached. What you see may be out of date.");
+  const away = site.status === "offline" && h("p.unreachable", { role: "alert" }, "The board cannot be reached. What you see may be out of date.");
   if (site.pulse.day === null) return h(Fragment, null, away, h("div.desk.first", null, h("main", null, h(FilePage, { site }))));
   return h(Fragment, null, away, h(RunningDesk, { site, place, key: site.pulse.day }));
 }

@@ -2,7 +2,6 @@
 
 import { ask } from "../core/server.js";
 import { useEffect, useRef, useState } from "../core/ui.js";
-import { noteHandovers } from "./duty.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
@@ -21,7 +20,6 @@ const LONGEST_AGE = 10_000;
  * @property {string} version
  * @property {Floor} floor
  * @property {string[]} included The taps that the board had answered before this floor was asked for.
- * @property {Record<string, number | null>} handed The running tasks that were seen to change hands, and when if that is known.
  */
 
 /**
@@ -53,7 +51,7 @@ export function useFloor(site, path, { answered = [], stored = null } = {}) {
     const rest = floor ? Math.min(performance.now() - own.began, LONGEST_REST) : AFTER_FAILURE;
     Object.assign(own, { isOpen: false, notBefore: performance.now() + rest });
     setHasFailed(!floor);
-    if (floor) setSnapshot({ path, version, floor, included: answered, handed: noteHandovers(snapshot?.path === path ? snapshot : null, floor) });
+    if (floor) setSnapshot({ path, version, floor, included: answered });
   }
 
   useEffect(() => {

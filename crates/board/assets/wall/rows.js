@@ -41,9 +41,8 @@ export function jobRow(site, job) {
 /**
  * @param {Site} site
  * @param {FloorTask} task
- * @param {number | null | undefined} handedAt
  */
-export function underWayRow(site, task, handedAt) {
+export function underWayRow(site, task) {
   const { now, time } = site;
   const isNews = (/** @type {number} */ moment) => !time.hasDates || Math.abs(moment - now) <= HANDOVER_NEWS;
   const promised = task.reported_end ?? task.end_as_stated;
@@ -51,7 +50,7 @@ export function underWayRow(site, task, handedAt) {
   if (task.handover && isNews(task.handover.at)) {
     return row({ ...parts, tone: "warn", remark: `${task.handover.to.length ? "handover" : "pauses"} ${shortMoment(site, task.handover.at)}` });
   }
-  if (handedAt != null && isNews(handedAt)) return row({ ...parts, remark: `handed over ${shortMoment(site, handedAt)}` });
+  if (task.handed_at !== null && isNews(task.handed_at)) return row({ ...parts, remark: `handed over ${shortMoment(site, task.handed_at)}` });
   if (promised !== null && now - promised >= (time.hasDates ? 1 : Number.MIN_VALUE)) {
     return row({ ...parts, tone: "warn", remark: `${time.span(time.hasDates ? Math.floor(now - promised) : now - promised)} over` });
   }

@@ -61,9 +61,8 @@ function strip(title, kind, names, empty) {
  * @param {Site} site
  * @param {Snapshot} snapshot
  */
-function panels(site, { floor, handed }) {
+function panels(site, { floor }) {
   const { late, unsureBegun, unsureToCome, underWay, paused, next, idle, presentCount, outages } = listsOf(floor, site.now);
-  const handedAt = new Map(Object.entries(handed));
   const unsureCount = unsureBegun.length + unsureToCome.length;
   const readyCount = next.filter((task) => task.ready).length;
   const soon = next.filter((task) => task.ready || (site.time.hasDates && task.start !== null && task.start <= site.now + SOON));
@@ -84,7 +83,7 @@ function panels(site, { floor, handed }) {
         title: "Next", kind: "next", items: next, needed: soon.length, draw: (task) => nextRow(site, task), empty: "Nothing is waiting",
         summary: readyCount ? `${readyCount} ready` : "",
       }),
-      h(Panel, { title: "Under way", kind: "running", items: underWay, draw: (task) => underWayRow(site, task, handedAt.get(task.id)), empty: "Nothing is under way" })),
+      h(Panel, { title: "Under way", kind: "running", items: underWay, draw: (task) => underWayRow(site, task), empty: "Nothing is under way" })),
     h("div.strips", null,
       floor.people.length > 0 && strip("Idle", "idle", idle, presentCount ? "Everyone on duty has work" : "Nobody is on duty"),
       out.length > 0 && strip("Out", "out", out, "")),

@@ -93,11 +93,10 @@ fn tasks_of(day: &Published, uri: &Uri) -> Reply {
     let (id, search) = (parameter(uri, "job"), parameter(uri, "search").unwrap_or_default().to_lowercase());
     let is_wanted = |job: &&JobOverview| {
         let own = &job.state;
-        // One that is blocked stays for ever. A picked deadline is no departure.
-        let leaves = own
-            .finish
-            .unwrap_or(f64::MAX)
-            .max(own.deadline.filter(|_| !own.deadline_picked).unwrap_or(f64::MIN));
+        // A job that is blocked stays for ever. A picked deadline is no departure.
+        let ends =
+            if job.cancelled { job.release.unwrap_or(f64::MIN) } else { own.finish.unwrap_or(f64::MAX) };
+        let leaves = ends.max(own.deadline.filter(|_| !own.deadline_picked).unwrap_or(f64::MIN));
         let is_there = job.release.is_none_or(|release| release <= until) && leaves >= from;
         let is_found = [&*own.id, job.title()].iter().any(|text| text.to_lowercase().contains(&search));
         id.as_ref().map_or(is_there && is_found, |id| *id == own.id)

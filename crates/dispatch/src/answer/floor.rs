@@ -65,6 +65,8 @@ pub struct TaskProgress {
     /// When it ends, or would have, at its stated duration.
     end_as_stated: Option<f64>,
     reported_end: Option<f64>,
+    /// When its present people took it over from others.
+    handed_at: Option<f64>,
     /// For a waiting task, the titles of the unfinished work that it follows.
     waits_for: Vec<String>,
 }
@@ -145,8 +147,16 @@ impl Dispatcher {
             off_duty,
             end_as_stated: day.number(end_as_stated),
             reported_end: expected_end.and_then(|end| day.number(end)),
+            handed_at: self.handed_at(task),
             waits_for: Vec::new(),
         }
+    }
+
+    fn handed_at(&self, task: TaskId) -> Option<f64> {
+        let stints = self.traces.get(self.day.catalog.id(task))?.stints(REAL_NEVER);
+        let [.., before, last] = &stints[..] else { return None };
+        let is_new = last.crew.iter().any(|unit| !before.crew.contains(unit));
+        (is_new && !self.day.is_paused(task)).then_some(last.times[0])
     }
 
     fn waits_for(&self, task: TaskId) -> Vec<String> {
@@ -189,6 +199,8 @@ impl Dispatcher {
             let at = if crew.is_empty() { start } else { until };
             let left: f64 = stints[position..].iter().map(|later| (later.end - later.start) as f64).sum();
             let pauses = start > at + EPSILON;
+            // Stints end at whole ticks.
+            let rounded_off = (self.live.forecast.times[task].end + EPSILON).fract() - 2.0 * EPSILON;
             return Some(ComingHandover {
                 at: day.number(at)?,
                 from: names(&crew),
@@ -197,8 +209,7 @@ impl Dispatcher {
                     .number(start)
                     .filter(|_| pauses)
                     .map(|at| Resumption { at, people: names(&stint.crew) }),
-                // Stints are rounded down.
-                end_if_staying: day.number(at + left + 1.0)?,
+                end_if_staying: day.number(at + left + rounded_off.ceil())?,
             });
         }
         None

@@ -107,11 +107,20 @@ impl Dispatcher {
         let chances: FxHashMap<_, _> = standing.chances.iter().map(|own| (&own.job, own.on_time)).collect();
         let job = |(job, state): (&Job, &JobState)| {
             let work = || job.tasks.iter().copied();
-            let release = work().map(|task| problem.tasks[task].release).min();
+            // Work that is left out has no dates in the model.
+            let stated = problem
+                .spec
+                .jobs
+                .get(&job.id)
+                .and_then(|own| problem.timescale.moment(own.release.as_ref()?).ok());
+            let release = work()
+                .map(|task| problem.tasks[task].release as f64)
+                .reduce(f64::min)
+                .map(|first| first.max(stated.unwrap_or(first)));
             JobOverview {
                 cancelled: work().all(|task| self.day.status(task) == Status::Cancelled),
                 begun: work().any(|task| self.day.has_started(task)),
-                release: release.and_then(|release| self.day.number(release as f64)),
+                release: release.and_then(|release| self.day.number(release)),
                 on_time: chances.get(&job.id).copied().filter(|_| !state.finished),
                 state: state.clone(),
             }

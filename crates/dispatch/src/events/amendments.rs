@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::carry::carry_draft;
 use super::context::{Change, Draft, EventContext, Fitting, Prepared, one_of};
+use super::feasibility::check_no_new_loop;
 use super::history::Inverse;
 use super::report::{Name, Report};
 use super::schema::PROGRESS_KEYS;
@@ -42,6 +43,9 @@ impl EventContext<'_> {
         let amended = self.amended(draft, [amendment]);
         let draft =
             amended.map_err(|refusal| refusal.code.because(removed.unwrap_or_default() + &refusal.text))?;
+        if self.recorded.is_none() {
+            check_no_new_loop(self.day.problem(), draft.day.problem()).map_err(unsound)?;
+        }
         Ok((Change::Draft(draft), Some(inverse)))
     }
 

@@ -1,7 +1,7 @@
 //! Refuses work that can never be done.
 
 use elbowroom_execute::is_never;
-use elbowroom_model::{BudgetId, IdVec, Mode, Need, Problem, TaskId};
+use elbowroom_model::{Anchor, BudgetId, IdVec, Link, Mode, Need, Problem, TaskId};
 
 use super::context::Draft;
 use crate::forecast::LivePlan;
@@ -38,6 +38,37 @@ fn fault_of(problem: &Problem, mode: &Mode, left: &IdVec<BudgetId, i64>) -> Opti
     }
     let &(budget, amount) = mode.spends.iter().find(|&&(budget, amount)| amount > left[budget])?;
     Some(format!("spends {amount} of `{}`, which has {} left", problem.budgets[budget].name, left[budget]))
+}
+
+/// Refuses a change that closes a loop of links in which time must pass. The problem's builder refuses only loops without lags.
+pub fn check_no_new_loop(before: &Problem, problem: &Problem) -> Result<(), String> {
+    match link_in_loop(problem).filter(|_| link_in_loop(before).is_none()) {
+        Some(link) => {
+            let [from, to] = [link.from, link.to].map(|task| &problem.tasks[task].id);
+            Err(format!("`{to}` follows `{from}`, which would then have to wait for `{to}`"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn link_in_loop(problem: &Problem) -> Option<&Link> {
+    let forward = || {
+        problem
+            .links
+            .iter()
+            .filter(|link| link.to_anchor == Anchor::Start && link.lag >= 0 && !link.is_maximum)
+    };
+    // Execution waits for all of these, except within a loop.
+    if forward().all(|link| link.waits) {
+        return None;
+    }
+    let component_of = problem.component_numbers(forward());
+    let takes_time = |link: &Link| {
+        link.lag > 0
+            || link.from_anchor == Anchor::End
+                && problem.tasks[link.from].modes.iter().all(|mode| mode.duration > 0)
+    };
+    forward().find(|link| component_of[link.from] == component_of[link.to] && takes_time(link))
 }
 
 /// Refuses a change after which some task has no end that had one before, or is new.
