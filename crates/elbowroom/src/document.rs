@@ -8,7 +8,7 @@ use elbowroom_formats::{self as formats, Format, Timeline};
 use elbowroom_model::{self as model, SpecError, check};
 use elbowroom_network::Network;
 
-use crate::plan::Provenance;
+use crate::plan::{Provenance, checked_start};
 use crate::records::Missed;
 use crate::schedule::SearchOutcome;
 use crate::{
@@ -273,6 +273,16 @@ impl Document {
             }
             Solution::None => Err(Error::Usage("this is a problem, not a plan; make one with `plan`".into())),
             _ => Err(Error::Usage("this is a fixed-time schedule, not a plan; make one with `plan`".into())),
+        }
+    }
+
+    /// [`Self::plan`], for a day that is read back.
+    pub(crate) fn start(&self) -> Result<elbowroom_dispatch::Start> {
+        match &self.solution {
+            Solution::Arcs(arcs) if arcs.faults.is_empty() && self.as_first_released.is_none() => {
+                checked_start(&self.problem, arcs.plan.clone(), &arcs.provenance)
+            }
+            _ => self.plan().map(|plan| crate::dispatch::day::start(&plan)),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use elbowroom_dispatch::Start;
 use elbowroom_formats::Timeline;
 use elbowroom_formats::icalendar::Edition;
 use elbowroom_formats::native;
@@ -125,11 +126,7 @@ impl Plan {
         mut provenance: Provenance,
     ) -> Result<Self> {
         let model = problem.model();
-        let of_baseline = plan.baseline.iter_mut().flat_map(|baseline| baseline.choices.iter_mut());
-        for choice in plan.choices.iter_mut().chain(of_baseline) {
-            choice.shares.sort_by_key(|share| (share.need, share.source));
-        }
-        Error::unless_safe(model::check::check_plan(model, &plan))?;
+        sort_and_check(model, &mut plan)?;
         let (measured, outlook) = rayon::join(
             || measure(model, &plan, provenance.windows.inner()),
             || elbowroom_metrics::scenarios::assess(model, &plan, provenance.seed),
@@ -228,4 +225,29 @@ impl fmt::Debug for Plan {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Plan").field("problem", self.problem()).field("metrics", self.metrics()).finish()
     }
+}
+
+fn sort_and_check(problem: &model::Problem, plan: &mut model::Plan) -> Result<()> {
+    let of_baseline = plan.baseline.iter_mut().flat_map(|baseline| baseline.choices.iter_mut());
+    for choice in plan.choices.iter_mut().chain(of_baseline) {
+        choice.shares.sort_by_key(|share| (share.need, share.source));
+    }
+    Error::unless_safe(model::check::check_plan(problem, plan))
+}
+
+/// What dispatch needs of a plan, with the same check as [`Plan::checked`]. It spares the chances, which take most of the time.
+pub(crate) fn checked_start(
+    problem: &Problem,
+    mut plan: model::Plan,
+    provenance: &Provenance,
+) -> Result<Start> {
+    sort_and_check(problem.model(), &mut plan)?;
+    let windows =
+        measure(problem.model(), &plan, provenance.windows.inner()).map_err(Error::unmeasurable)?.windows;
+    Ok(Start {
+        problem: problem.shared(),
+        plan,
+        windows,
+        is_deadline_picked: problem.stated().deadline_picked,
+    })
 }

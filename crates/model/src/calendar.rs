@@ -94,17 +94,22 @@ impl Calendar {
         units: i64,
         supply: impl IntoIterator<Item = (i64, Option<&'c Self>)>,
     ) -> Option<Self> {
-        let (mut present, mut changes) = (0, Vec::new());
+        // Hundreds of people may share a calendar, whose periods are then listed once.
+        let (mut present, mut shared) = (0, FxHashMap::default());
         for (count, calendar) in supply {
             match calendar {
                 None => present += count,
                 Some(calendar) => {
-                    changes.extend(calendar.periods().flat_map(|(from, to)| [(from, count), (to, -count)]));
+                    shared.entry(std::ptr::from_ref(calendar)).or_insert((0, calendar)).0 += count
                 }
             }
         }
         if present >= units {
             return None;
+        }
+        let mut changes = Vec::new();
+        for (count, calendar) in shared.into_values() {
+            changes.extend(calendar.periods().flat_map(|(from, to)| [(from, count), (to, -count)]));
         }
         changes.sort_unstable();
         let mut periods = Vec::new();

@@ -2,8 +2,8 @@
 
 import { badge, h } from "../core/ui.js";
 import { isLate, listed, standing } from "../core/words.js";
-import { peopleOf, placesOf } from "../wall/duty.js";
-import { shortMoment } from "../wall/moment.js";
+import { peopleOf, placesOf } from "../floor/duty.js";
+import { shortMoment } from "../floor/moment.js";
 import { Action } from "./action.js";
 import { DelayChoices } from "./delay.js";
 import { taskWords } from "./messages.js";

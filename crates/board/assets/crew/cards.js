@@ -1,7 +1,7 @@
 // The cards in their groups.
 
 import { h, useLayoutEffect, useRef, useState } from "../core/ui.js";
-import { peopleOf } from "../wall/duty.js";
+import { peopleOf } from "../floor/duty.js";
 import { Action } from "./action.js";
 import { Card } from "./card.js";
 

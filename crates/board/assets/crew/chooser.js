@@ -1,7 +1,7 @@
 // Whose tasks the phone shows, and how their shift stands.
 
 import { h, useMemo } from "../core/ui.js";
-import { clockText, shortMoment } from "../wall/moment.js";
+import { clockText, shortMoment } from "../floor/moment.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */

@@ -2,7 +2,7 @@
 
 import { route } from "../core/server.js";
 import { h, useEffect, useLayoutEffect, useState } from "../core/ui.js";
-import { useFloor } from "../wall/floor.js";
+import { useFloor } from "../floor/floor.js";
 import { Cards } from "./cards.js";
 import { Chooser } from "./chooser.js";
 import { Dock } from "./dock.js";
@@ -14,7 +14,7 @@ import { storeChoice, storeFloor, storedChoice, storedFloor, storedTaps, watchTa
 
 /** @import { Floor, FloorTask, Job } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
-/** @import { Snapshot } from "../wall/floor.js" */
+/** @import { Snapshot } from "../floor/floor.js" */
 /** @import { Entry } from "./history.js" */
 /** @import { Choice } from "./store.js" */
 /** @import { Tap } from "./taps.js" */

@@ -1,7 +1,7 @@
 // The choices under "Running late".
 
 import { h } from "../core/ui.js";
-import { shortMoment } from "../wall/moment.js";
+import { shortMoment } from "../floor/moment.js";
 import { Action } from "./action.js";
 import { delay } from "./taps.js";
 

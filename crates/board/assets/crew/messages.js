@@ -1,7 +1,7 @@
 // The phone's own words for reports and refusals. The board's have ids and the names of fields in them.
 
 import { listed } from "../core/words.js";
-import { shortMoment } from "../wall/moment.js";
+import { shortMoment } from "../floor/moment.js";
 import { mainEvent } from "./taps.js";
 
 /** @import { DayEvent, Floor } from "../core/api.js" */

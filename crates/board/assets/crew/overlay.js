@@ -1,11 +1,11 @@
 // Lays the taps that a floor does not show yet over it, so that work goes on without a connection.
 
-import { peopleOf } from "../wall/duty.js";
+import { peopleOf } from "../floor/duty.js";
 import { tapIdOf } from "./history.js";
 import { mainEvent } from "./taps.js";
 
 /** @import { FloorTask } from "../core/api.js" */
-/** @import { Snapshot } from "../wall/floor.js" */
+/** @import { Snapshot } from "../floor/floor.js" */
 /** @import { Tap } from "./taps.js" */
 
 /**

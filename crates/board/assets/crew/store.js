@@ -1,6 +1,6 @@
 // What the phone keeps over a reload: its taps, whose tasks it shows, and the last floor.
 
-/** @import { Snapshot } from "../wall/floor.js" */
+/** @import { Snapshot } from "../floor/floor.js" */
 /** @import { Tap } from "./taps.js" */
 
 /** Each tap has a key of its own, so that two tabs cannot overwrite each other's. */

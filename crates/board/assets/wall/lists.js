@@ -1,7 +1,7 @@
 // Sorts the floor into the wall's lists.
 
 import { isLate, isUnsure, worstFirst } from "../core/words.js";
-import { isOnDuty } from "./duty.js";
+import { isOnDuty } from "../floor/duty.js";
 
 /** @import { Floor, FloorTask } from "../core/api.js" */
 

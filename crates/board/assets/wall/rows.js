@@ -2,8 +2,8 @@
 
 import { h } from "../core/ui.js";
 import { isLate, jobTitle, percent, toneOfChance } from "../core/words.js";
-import { peopleOf, placesOf } from "./duty.js";
-import { shortMoment } from "./moment.js";
+import { peopleOf, placesOf } from "../floor/duty.js";
+import { shortMoment } from "../floor/moment.js";
 
 /** @import { FloorTask, Job } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */

@@ -3,15 +3,15 @@
 import { h, useEffect } from "../core/ui.js";
 import { outageTitle } from "../core/words.js";
 import { keepPageForOffline } from "../crew/offline.js";
-import { useFloor } from "./floor.js";
+import { useFloor } from "../floor/floor.js";
+import { clockText, shortMoment } from "../floor/moment.js";
 import { listsOf } from "./lists.js";
-import { clockText, shortMoment } from "./moment.js";
 import { Panel } from "./panel.js";
 import { jobRow, nextRow, pausedRow, underWayRow } from "./rows.js";
 
 /** @import { Floor } from "../core/api.js" */
 /** @import { Site } from "../core/connection.js" */
-/** @import { Snapshot } from "./floor.js" */
+/** @import { Snapshot } from "../floor/floor.js" */
 
 /** The latest jobs never take turns. */
 const PINNED_JOBS = 2;

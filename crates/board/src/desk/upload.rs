@@ -163,7 +163,7 @@ impl Desk {
             UploadAction::Remedy(position) => {
                 return self.plan_upload(self.planning_turn()?, &upload, Some(position), false);
             }
-            UploadAction::Publish { replaces } => return self.begin_day(&upload, replaces.as_deref()),
+            UploadAction::Publish { replaces } => return self.begin_day(replaces.as_deref()),
             UploadAction::Draft { merges } => return self.draft_upload(&upload, merges),
             UploadAction::Drop {} => {
                 self.with_store(|store| store.write_desk(&DeskEntry::UPLOAD, &[]))?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom::internal::{Day, StatedRemedy, plan_scale, timescale};
+use elbowroom::internal::{Day, StatedRemedy, plan_scale};
 use elbowroom::records::JobOutcome;
 use elbowroom::{Effort, Error, Plan, PlanOptions};
 use serde::{Deserialize, Serialize};
@@ -22,14 +22,11 @@ use crate::writer::{Beginning, Sent};
 const MOST_TASKS: usize = 100_000;
 
 /// What planning gave. Stored in the database: fields may be added, with defaults, but never changed.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Outcome {
     pub no_plan: Option<NoPlan>,
     /// Its summary.
     pub plan: Option<Value>,
-    /// After a restart it is read from the database.
-    #[serde(skip)]
-    made: Option<Plan>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,15 +37,17 @@ pub struct NoPlan {
 }
 
 impl Outcome {
-    fn of(planned: Result<Plan, Error>) -> Self {
+    fn of(planned: &Result<Plan, Error>) -> Self {
         let (status, text, remedies) = match planned {
-            Ok(plan) => return Self { no_plan: None, plan: Some(summary(&plan)), made: Some(plan) },
-            Err(Error::NoPlan { status, reason, .. }) => {
-                (status.to_string(), reason.text, reason.remedies.iter().map(StatedRemedy::of).collect())
-            }
+            Ok(plan) => return Self { no_plan: None, plan: Some(summary(plan)) },
+            Err(Error::NoPlan { status, reason, .. }) => (
+                status.to_string(),
+                reason.text.clone(),
+                reason.remedies.iter().map(StatedRemedy::of).collect(),
+            ),
             Err(other) => ("refused".to_owned(), other.to_string(), Vec::new()),
         };
-        Self { no_plan: Some(NoPlan { status, text, remedies }), ..Self::default() }
+        Self { no_plan: Some(NoPlan { status, text, remedies }), plan: None }
     }
 }
 
@@ -100,46 +99,43 @@ impl Desk {
         self.search(Subject::Upload, turn, move |desk, effort: Effort| {
             let mut options = PlanOptions::default();
             (options.allow_late, options.effort) = (allow_late, effort);
-            desk.keep_outcome(&upload, Outcome::of(elbowroom::plan(&problem, &options)));
+            desk.keep_outcome(&upload, &elbowroom::plan(&problem, &options));
         })
     }
 
     /// Unless the file has changed meanwhile.
-    fn keep_outcome(&self, upload: &Arc<Upload>, mut outcome: Outcome) {
-        let written = to_json(&outcome).and_then(|summary| Ok((summary, to_json(&outcome.made)?)));
+    fn keep_outcome(&self, upload: &Arc<Upload>, planned: &Result<Plan, Error>) {
+        let (mut outcome, plan) =
+            (Outcome::of(planned), planned.as_ref().map(|plan| json!(plan).to_string()));
         let _editing = held(&self.editing);
         if !self.upload().is_ok_and(|present| Arc::ptr_eq(&present, upload)) {
             return;
         }
-        let kept = written.and_then(|(summary, plan)| {
-            self.with_store(|store| {
-                store.write_desk(&[], &[(DeskEntry::Outcome, &summary), (DeskEntry::Plan, &plan)])
-            })
+        let kept = to_json(&outcome).and_then(|summary| {
+            let mut written = vec![(DeskEntry::Outcome, &summary[..])];
+            written.extend(plan.iter().map(|plan| (DeskEntry::Plan, plan.as_bytes())));
+            self.with_store(|store| store.write_desk(&[], &written))
         });
         if let Err(rejection) = kept {
-            outcome = Outcome::of(Err(Error::Output(rejection.text)));
+            outcome = Outcome::of(&Err(Error::Output(rejection.text)));
         }
         upload.outcome.set(outcome).ok();
         self.next_version();
     }
 
-    pub(super) fn begin_day(&self, upload: &Upload, replaces: Option<&str>) -> Reply<()> {
+    pub(super) fn begin_day(&self, replaces: Option<&str>) -> Reply<()> {
         if self.latest().ok().as_ref().map(|latest| &*latest.id) != replaces {
             return Err(Rejection::impossible("another plan has been published meanwhile"));
         }
-        let outcome = upload.outcome.get().filter(|outcome| outcome.plan.is_some());
+        // The day is made from the stored text, just as a restart will make it.
         let written = self.with_store(|store| store.desk_entry(DeskEntry::Plan))?;
-        let (outcome, written) =
-            outcome.zip(written).ok_or_else(|| Rejection::impossible("the file has no plan yet"))?;
-        let written = String::from_utf8(written).map_err(Rejection::fault)?;
-        let plan = outcome
-            .made
-            .clone()
-            .map_or_else(|| Plan::from_text(&written, "json"), Ok)
-            .map_err(Rejection::fault)?;
-        let clock = TimeSource::for_scale(self.around.clock, timescale(plan.problem()))
-            .map_err(Rejection::impossible)?;
-        let day = Day::new(&plan, &self.around.dispatch).map_err(Rejection::impossible)?;
+        let written =
+            String::from_utf8(written.ok_or_else(|| Rejection::impossible("the file has no plan yet"))?)
+                .map_err(Rejection::fault)?;
+        let plan = serde_json::from_str(&written).map_err(Rejection::fault)?;
+        let day = Day::of_stored(&plan, &self.around.dispatch).map_err(Rejection::impossible)?;
+        let clock =
+            TimeSource::for_scale(self.around.clock, day.timescale()).map_err(Rejection::impossible)?;
         self.submit(Sent::Day(Box::new(Beginning { plan: written, day, clock })))?;
         self.set_upload(None);
         self.set_draft(Draft::default());

@@ -16,7 +16,7 @@ use serde_json::Value;
 use super::options::DispatchOptions;
 use crate::commands::plan::with_changeover_arcs;
 use crate::plan::Provenance;
-use crate::{Effort, Error, Plan, Problem, Result, earlier_reading, first_release};
+use crate::{Document, Effort, Error, Plan, Problem, Result, earlier_reading, first_release};
 
 /// The most events in a batch.
 const LARGEST_BATCH: usize = 1_000;
@@ -115,8 +115,17 @@ pub struct Day {
 impl Day {
     /// A day with no events yet.
     pub fn new(plan: &Plan, options: &DispatchOptions) -> Result<Self> {
-        let settings = options.settings(&plan.problem().model().timescale)?;
-        engine::Dispatcher::new(&start(plan), settings).map(Self::of).map_err(Error::Usage)
+        Self::starting(&start(plan), options)
+    }
+
+    /// The same for a stored plan file.
+    pub fn of_stored(plan: &Value, options: &DispatchOptions) -> Result<Self> {
+        Self::starting(&read_plan(plan)?.start()?, options)
+    }
+
+    fn starting(start: &engine::Start, options: &DispatchOptions) -> Result<Self> {
+        let settings = options.settings(&start.problem.timescale)?;
+        engine::Dispatcher::new(start, settings).map(Self::of).map_err(Error::Usage)
     }
 
     pub(super) fn of(engine: engine::Dispatcher) -> Self {
@@ -370,16 +379,18 @@ pub(crate) fn start(plan: &Plan) -> engine::Start {
 pub(super) fn read_event(written: Value) -> Result<Event, Refusal> {
     let mut event = Event::from_json(written)?;
     if let Some(file) = event.plan_file() {
-        let plan =
-            read_plan(file).map_err(|error| Code::InvalidProblem.because(format!("`plan`: {error}")))?;
-        event.plan = Some(Arc::new(NewPlan::Given(start(&plan))));
+        let start = read_plan(file)
+            .and_then(|plan| plan.start())
+            .map_err(|error| Code::InvalidProblem.because(format!("`plan`: {error}")))?;
+        event.plan = Some(Arc::new(NewPlan::Given(start)));
     }
     Ok(event)
 }
 
-pub(super) fn read_plan(written: &Value) -> Result<Plan> {
+/// It has yet to be checked.
+pub(super) fn read_plan(written: &Value) -> Result<Document> {
     if !written.is_object() {
         return Err(Error::Usage("give the whole plan, as `plan --json` prints it".to_owned()));
     }
-    Plan::from_text(&earlier_reading::stated(written).to_string(), "json")
+    Document::from_bytes(earlier_reading::stated(written).to_string(), "json")
 }

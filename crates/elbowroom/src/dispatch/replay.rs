@@ -26,7 +26,7 @@ impl Replay {
         let day = match given {
             // This spares a large plan a second check.
             Some(plan) if written.as_ref() == Some(first) => Day::new(plan, options),
-            _ => Day::new(&read_plan(first)?, options),
+            _ => Day::of_stored(first, options),
         };
         Ok(Self { day: day?, unseen: written.filter(|written| !is_same_plan(first, written)) })
     }
@@ -105,6 +105,6 @@ fn is_same_plan(one: &Value, other: &Value) -> bool {
         ["problem", "posted"].iter().all(|&key| one[key] == other[key]) && roster(one) == roster(other)
     };
     // The roster of a plan without stints is worked out as it is read.
-    let rewritten = || read_plan(one).ok().and_then(|plan| serde_json::to_value(plan).ok());
+    let rewritten = || serde_json::to_value(read_plan(one).ok()?.plan().ok()?).ok();
     is_same(one) || one["posted"] == other["posted"] && rewritten().is_some_and(|one| is_same(&one))
 }
