@@ -68,7 +68,8 @@ fn a_changed_routine_stands_until_a_file_says_something_new_of_it() {
         let task = row(&state["tasks"], id);
         task["end"].as_f64().unwrap() - task["start"].as_f64().unwrap()
     };
-    assert_eq!(["red.test", "same.test", "other.test"].map(length), [5.0, 5.0, 1.0]);
+    assert_eq!(["red.test", "same.test", "other.test"].map(length), [5.0, 5.0, 5.0]);
+    assert_eq!(["same.inspect", "other.inspect"].map(length), [2.0, 1.0]);
 }
 
 #[test]

@@ -6,6 +6,7 @@ import shutil
 import threading
 import time
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from http.client import HTTPException
 
 from client import ROOT, Board, run, wait_until
@@ -102,7 +103,56 @@ class EmptyBoard(WithPlan):
                     self.assertEqual(len(planned(board)["no_plan"]["remedies"]), count)
                     act(board, "upload", {"remedy": position})
                     wait_until(lambda: not board.get("/api/pages/pulse")["planning"])
-                    self.assertIsNone(board.get("/api/pages/upload")["no_plan"], problem)
+                    jobs = board.get("/api/pages/upload")["plan"]["jobs"]
+                    self.assertGreaterEqual(min(job["slack"] for job in jobs), 0, problem)
+
+
+class DayUnderWay(WithPlan):
+    """It began a day ago by the wall clock, and its one train leaves in a day."""
+
+    def setUp(self):
+        super().setUp()
+        self.now = datetime.now(UTC)
+        problem = {
+            "start": self.date(-24),
+            "timezone": "UTC",
+            "resources": {"pit": 2},
+            "routines": {"exam": {"look": {"duration": "2h", "needs": {"pit": 1}}}},
+            "jobs": {"8601": {"routine": "exam", "deadline": self.date(24)}},
+        }
+        self.desk = self.enterContext(Board("--db", self.db))
+        bring(self.desk, "week.json", json.dumps(problem).encode())
+        self.plan = planned(self.desk)["plan"]
+        act(self.desk, "upload", {"publish": {"replaces": None}})
+
+    def date(self, hours):
+        return f"{self.now + timedelta(hours=hours):%Y-%m-%d %H:%M}"
+
+    def merge(self, text):
+        bring(self.desk, "next.csv", text.encode())
+        act(self.desk, "upload", {"draft": {"merges": True}})
+        wait_until(lambda: not self.desk.get("/api/pages/pulse")["planning"])
+        self.assertIsNone(publish(self.desk))
+
+    def test_nothing_is_planned_in_the_hours_that_have_passed(self):
+        self.assertGreaterEqual(self.plan["jobs"][0]["finish"], 26 * 60)
+
+    def test_a_list_of_trains_may_use_the_routines_of_the_day(self):
+        bring(self.desk, "next.csv", b"Job,Routine\n8602,exem\n")
+        self.assertEqual(self.desk.get("/api/pages/upload")["error"]["text"], "no routine `exem`; did you mean `exam`?")
+        self.merge(f"Job,Routine,Deadline\n8602,exam,{self.date(30)}\n")
+        deadlines = {job["id"]: job["deadline"] for job in self.desk.get("/api/state")["jobs"]}
+        self.assertEqual(deadlines, {"8601": 48 * 60, "8602": 54 * 60})
+
+    def test_a_list_of_tasks_leaves_the_equipment_as_it_is(self):
+        self.merge("Job,Task,Duration,Needs\n8602,look,2h,pit\n")
+        first, second = (job["finish"] for job in self.desk.get("/api/state")["jobs"])
+        self.assertEqual(first, second)
+
+    def test_a_calendar_has_no_work_on_equipment_that_is_out_until_further_notice(self):
+        self.desk.send({"event": "outage", "resource": "pit", "units": 2, "at": "now"})
+        [start] = [line for line in self.desk.get("/api/pages/export/roster.ics").split() if "DTSTART" in line]
+        self.assertGreater(start, f"DTSTART:{self.now + timedelta(hours=23):%Y%m%dT%H%M}")
 
 
 class Kills(WithPlan):

@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 use axum::body::Bytes;
 use axum::http::StatusCode;
 use elbowroom::dispatch::Snapshot;
-use elbowroom::internal::{ComingHandover, Day, Overview, state_json};
+use elbowroom::internal::{ComingHandover, Day, Incoming, Overview, state_json};
+use serde_json::Value;
 use tokio::sync::watch;
 
 use crate::clock::RunningClock;
@@ -68,6 +69,14 @@ impl Published {
             Some(now) if self.day.events() == 0 => now,
             now => now.unwrap_or(f64::MIN).max(self.day.now()),
         }
+    }
+
+    /// An event to try on `copy`, a copy of this day. While work remains, the clock's ticks keep the day's own time within a
+    /// minute of the present. The event takes that time, so that it does the same until the day moves.
+    pub fn trial(&self, mut event: Value, copy: &Day) -> Incoming {
+        event["at"] =
+            if self.day.events() > 0 && self.day.has_work() { copy.now().into() } else { "now".into() };
+        self.clock.timed(event, copy)
     }
 
     /// It is worked out once, however many pages and scrapes ask, as are those below.

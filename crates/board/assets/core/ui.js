@@ -38,10 +38,13 @@ export function h(tag, props, ...children) {
 export const badge = (tone, text) => h("span.badge", { class: tone }, text);
 
 /**
- * A sentence from the server, which has its names in backticks.
+ * Text from the server, which has its names in backticks.
  * @param {string} text
  */
-export function prose(text) {
-  const sentence = text.charAt(0).toUpperCase() + text.slice(1);
-  return sentence.split("`").map((part, index) => (index % 2 ? h("b", null, part) : part));
-}
+export const withNames = (text) => text.split("`").map((part, index) => (index % 2 ? h("b", null, part) : part));
+
+/**
+ * The same, as a sentence.
+ * @param {string} text
+ */
+export const prose = (text) => withNames(text.charAt(0).toUpperCase() + text.slice(1));

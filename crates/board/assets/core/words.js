@@ -42,6 +42,13 @@ export function toneOfChance(chance) {
 }
 
 /**
+ * In whole minutes, cut short as the times beside it are.
+ * @param {Time} time
+ * @param {number} length
+ */
+export const lateness = (time, length) => time.span(time.hasDates && length > 0 ? Math.max(1, Math.floor(length)) : length);
+
+/**
  * How a job stands, for a badge.
  * @param {Time} time
  * @param {Job} job
@@ -50,7 +57,7 @@ export function toneOfChance(chance) {
 export function standing(time, job) {
   if (job.cancelled) return ["", "cancelled"];
   if (job.finish === null) return ["bad", "blocked"];
-  if (job.slack !== null && job.slack < 0) return ["bad", `${time.span(-job.slack)} late`];
+  if (job.slack !== null && job.slack < 0) return ["bad", `${lateness(time, -job.slack)} late`];
   if (isLate(job)) return ["bad", "late"];
   if (job.finished) return ["good", "done"];
   return job.on_time === null ? ["good", "on time"] : [toneOfChance(job.on_time), `${percent(job.on_time)} on time`];

@@ -46,7 +46,10 @@ function plain(value) {
  */
 function keyChanges(time, entries, was) {
   return entries.map(([key, value]) => {
-    const show = (/** @type {unknown} */ own) => (own != null && MOMENTS.includes(key) ? when(time, own) : plain(own));
+    const show = (/** @type {unknown} */ own) => {
+      if (own != null && MOMENTS.includes(key)) return when(time, own);
+      return key === "duration" && own != null && !Number.isNaN(Number(own)) ? time.span(Number(own)) : plain(own);
+    };
     const old = was?.[key] == null ? "" : `${show(was[key])} → `;
     return `${KEY_WORDS.get(key) ?? key.replaceAll("_", " ")} ${old}${show(value)}`;
   }).join("; ");

@@ -9,7 +9,7 @@ const TURN = 8000;
 /** In em: the least that a row's two lines need. */
 const ROW_HEIGHT = 2.45;
 /** In em: a generous letter, and the space round a name. */
-const LETTER_WIDTH = 0.56;
+const LETTER_WIDTH = 0.5;
 const NAME_MARGIN = 1;
 
 /**

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom::internal::{Day, MadePlan};
+use elbowroom::internal::{Day, MadePlan, Remark};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -186,20 +186,22 @@ impl Desk {
     /// The caller must hold `editing`.
     pub(super) fn draft_upload(self: &Arc<Self>, upload: &Upload, merges: bool) -> Reply<()> {
         check_size(upload)?;
-        let event = upload_event(upload, merges)
-            .ok_or_else(|| Rejection::impossible("the file has an error; mend that first"))?;
-        self.add(vec![event], Some(&upload.description.name))
+        let (kind, problem) = match merges {
+            true => ("merge", upload.to_merge().ok()),
+            false => ("replan", upload.reading().as_written.clone()),
+        };
+        let problem =
+            problem.ok_or_else(|| Rejection::impossible("the file has an error; mend that first"))?;
+        self.add(vec![json!({"event": kind, "problem": problem})], Some(&upload.description.name))
     }
 
-    /// Whether the live day defines what a file lacks.
-    pub(super) fn can_merge(&self, upload: &Upload) -> bool {
-        let (Ok(live), Some(mut event)) = (self.latest(), upload_event(upload, true)) else { return false };
-        event["at"] = "now".into();
-        live.day.check_plannable(live.clock.timed(event, &live.day)).is_ok()
+    /// Whether the live day defines what a file lacks. `None` if there is no day.
+    pub(super) fn check_merge(&self, upload: &Upload) -> Option<Result<(), Remark>> {
+        let live = self.latest().ok()?;
+        let check = |problem| {
+            let event = live.trial(json!({"event": "merge", "problem": problem}), &live.day);
+            live.day.check_plannable(event).map_err(|refusal| refusal.text.into())
+        };
+        Some(upload.to_merge().and_then(check))
     }
-}
-
-fn upload_event(upload: &Upload, merges: bool) -> Option<Value> {
-    let problem = upload.reading().as_written.as_ref()?;
-    Some(json!({"event": if merges { "merge" } else { "replan" }, "problem": problem}))
 }

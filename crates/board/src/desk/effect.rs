@@ -43,10 +43,10 @@ impl JobChange<'_> {
         [self.before, self.after].map(|job| job.filter(|job| !job.state.finished).map_or(0.0, &figure))
     }
 
-    /// By how much it is later, and more likely to be late.
+    /// By how much more it is late at all, its lateness grows, and its chance of being late does.
     fn harm(&self) -> [f64; 3] {
         let figures: [fn(&JobOverview) -> f64; 3] =
-            [|job| job.is_late().into(), JobOverview::risk, JobOverview::late_by];
+            [|job| job.is_late().into(), JobOverview::late_by, JobOverview::risk];
         figures.map(|figure| {
             let [before, after] = self.of_each(figure);
             after - before
@@ -57,7 +57,7 @@ impl JobChange<'_> {
         let Some((before, after)) = self.before.zip(self.after) else {
             return self.before.is_none_or(|job| !job.state.finished);
         };
-        let [turns, risk, later] = self.harm();
+        let [turns, later, risk] = self.harm();
         let has_chances = before.on_time.is_some() && after.on_time.is_some();
         let has_other_dates =
             (before.release, before.state.deadline) != (after.release, after.state.deadline);
@@ -125,8 +125,9 @@ pub fn remedies(live: &Published, job: &str) -> Reply<Vec<Remedy>> {
     let steps = live.day.steps_for(job, STEPS_TRIED / share).map_err(Rejection::impossible)?;
     let mut candidates: Vec<_> =
         steps.into_iter().map(|step| (step.kind, step.text, vec![step.change])).collect();
-    let in_force = live.day.engine().in_force().map_err(Rejection::fault)?.into_iter();
-    let liftings = in_force.filter_map(|own| match own.kind {
+    let mut in_force = live.day.engine().in_force().map_err(Rejection::fault)?;
+    in_force.sort_by_key(|own| own.until.is_some());
+    let liftings = in_force.into_iter().filter_map(|own| match own.kind {
         "outage" => Some((own.kind, format!("`{}` is back now", own.subject), own.take_back)),
         "hold" | "pin" => {
             Some((own.kind, format!("Lift the {} on `{}`", own.kind, own.subject), own.take_back))
@@ -136,14 +137,13 @@ pub fn remedies(live: &Published, job: &str) -> Reply<Vec<Remedy>> {
     candidates.extend(liftings.take(LIFTINGS_TRIED / share));
     let tried = |(kind, text, changes): (&'static str, String, Vec<Value>)| {
         let mut day = live.day.clone();
-        for mut event in changes.clone() {
-            event["at"] = "now".into();
-            day.apply(live.clock.timed(event, &day)).ok()?;
+        for event in changes.clone() {
+            day.apply(live.trial(event, &day)).ok()?;
         }
         let then = live.followed_by(day, Default::default());
         let [before, after] =
             [live, &then].map(|own| own.overview().jobs.iter().find(|own| own.state.id == job));
-        let [turns, risk, later] = JobChange { id: job, before, after }.harm();
+        let [turns, later, risk] = JobChange { id: job, before, after }.harm();
         let saved = live.overview().figures.expected_late - then.overview().figures.expected_late;
         let helps = turns <= 0.0 && risk <= 0.0 && (turns < 0.0 || risk <= -LEAST_CHANGE || later < 0.0);
         let remedy = Remedy { kind, text, changes, before: before?.clone(), after: after?.clone(), saved };

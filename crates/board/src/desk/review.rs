@@ -16,6 +16,8 @@ use crate::rejection::Reply;
 /// The fields that may name what an event changes. A later one may be among the keys of an earlier one.
 const SUBJECTS: [&str; 6] = ["task", "job", "person", "routine", "resource", "calendar"];
 
+const MOST_NAMED: usize = 4;
+
 pub struct Review {
     pub live: Arc<Published>,
     pub draft: Arc<Draft>,
@@ -94,8 +96,8 @@ impl Review {
     /// A change as an event of the present. Its id lets it be undone once it is published.
     pub fn incoming(&self, change: &Change, day: &Day) -> Incoming {
         let mut event = Value::clone(&change.event);
-        (event["at"], event["id"]) = ("now".into(), format!("draft-{}", change.key).into());
-        Incoming { plan: change.plan.clone().and_then(Result::ok), ..self.live.clock.timed(event, day) }
+        event["id"] = format!("draft-{}", change.key).into();
+        Incoming { plan: change.plan.clone().and_then(Result::ok), ..self.live.trial(event, day) }
     }
 
     pub fn after(&self) -> &Arc<Published> {
@@ -154,7 +156,13 @@ fn notes_of(Applied { answer, event, .. }: &Applied) -> Vec<String> {
             .filter(|_| is_merge),
     );
     notes.extend(counted(answer.recorded.len(), "Finished trains that move to the record"));
-    notes.extend(counted(answer.dropped.len(), "Tasks and people that the file lacks, and that go"));
+    let (shown, more) = answer.dropped.split_at(answer.dropped.len().min(MOST_NAMED));
+    // People come last, and matter most.
+    let named = [shown, &more[more.len().saturating_sub(MOST_NAMED)..]].concat().join("`, `");
+    notes.extend(
+        counted(answer.dropped.len(), "Tasks and people that the file lacks, and that go")
+            .map(|text| format!("{text}, such as `{named}`")),
+    );
     notes
 }
 

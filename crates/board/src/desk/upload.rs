@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use axum::body::Bytes;
 use elbowroom::ColumnMapping;
-use elbowroom::internal::{CellMend, MendedFile, Mends, example_from, meanings};
+use elbowroom::internal::{CellMend, MendedFile, Mends, Remark, example_from, meanings};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -80,6 +80,10 @@ pub struct Upload {
 impl Upload {
     fn new(description: Description, bytes: Bytes) -> Self {
         Self { description, bytes, reading: OnceLock::new(), outcome: OnceLock::new() }
+    }
+
+    pub fn to_merge(&self) -> Result<Value, Remark> {
+        MendedFile::to_merge(&self.description.name, &self.bytes, &self.description.mends)
     }
 
     pub fn reading(&self) -> &MendedFile {
@@ -160,8 +164,9 @@ impl Desk {
             UploadAction::Plan { allow_late } => {
                 return self.plan_upload(self.planning_turn()?, &upload, None, allow_late);
             }
+            // A remedy leaves no time to spare, and the search may not find the one schedule with which it was tried.
             UploadAction::Remedy(position) => {
-                return self.plan_upload(self.planning_turn()?, &upload, Some(position), false);
+                return self.plan_upload(self.planning_turn()?, &upload, Some(position), true);
             }
             UploadAction::Publish { replaces } => return self.begin_day(replaces.as_deref()),
             UploadAction::Draft { merges } => return self.draft_upload(&upload, merges),
@@ -203,6 +208,10 @@ impl Desk {
     pub fn show_upload(&self) -> Value {
         let Ok(upload) = self.upload() else { return Value::Null };
         let (file, outcome) = (upload.reading(), upload.outcome.get());
+        let merging = file.error.as_ref().and_then(|_| self.check_merge(&upload));
+        // Of a file with no tasks of its own, a merge's complaint says more.
+        let error =
+            merging.as_ref().and_then(|merging| merging.as_ref().err()).filter(|_| file.as_written.is_none());
         let sheets = file.sheets.iter().map(|sheet| {
             let columns = sheet.rows.iter().map(|(_, cells)| cells.len()).max();
             json!({"name": sheet.name, "rows": sheet.rows.last().map_or(0, |row| row.0), "columns": columns.unwrap_or(0)})
@@ -214,10 +223,10 @@ impl Desk {
             "sheets": sheets.collect::<Vec<_>>(),
             "columns": file.columns,
         "meanings": file.columns.iter().map(|column| (column.table.clone(), meanings(&column.table))).collect::<Value>(),
-            "error": file.error,
+            "error": error.or(file.error.as_ref()),
             "warnings": file.warnings[..file.warnings.len().min(MOST_WARNINGS)],
             "understood": file.problem.as_ref().map(elbowroom::Problem::understood),
-            "only_merges": file.error.is_some() && self.can_merge(&upload),
+            "only_merges": matches!(merging, Some(Ok(()))),
             "no_plan": outcome.and_then(|outcome| outcome.no_plan.as_ref()),
             "plan": outcome.and_then(|outcome| outcome.plan.as_ref()),
         })

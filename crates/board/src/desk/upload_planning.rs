@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use elbowroom::internal::{Day, StatedRemedy, plan_scale};
+use elbowroom::internal::{Day, StatedRemedy, as_of, plan_scale};
 use elbowroom::records::JobOutcome;
 use elbowroom::{Effort, Error, Plan, PlanOptions};
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,7 @@ use super::{Desk, held, to_json};
 use crate::clock::TimeSource;
 use crate::rejection::{Rejection, Reply};
 use crate::store::DeskEntry;
+use crate::wall_time;
 use crate::writer::{Beginning, Sent};
 
 /// A larger problem is for `elbowroom plan`.
@@ -96,6 +97,9 @@ impl Desk {
         let problem = upload.reading().problem.clone();
         let problem =
             problem.ok_or_else(|| Rejection::impossible("the file has an error; mend that first"))?;
+        // Nothing can be done in the hours that have passed.
+        let goes_by_the_wall = self.around.clock.is_none_or(|clock| clock == TimeSource::Wall);
+        let problem = as_of(&problem, wall_time::read().now).filter(|_| goes_by_the_wall).unwrap_or(problem);
         self.search(Subject::Upload, turn, move |desk, effort: Effort| {
             let mut options = PlanOptions::default();
             (options.allow_late, options.effort) = (allow_late, effort);

@@ -80,9 +80,9 @@ fn rest_as(latest: &Published, format: &str, uri: &Uri) -> elbowroom::Result<Vec
     (options.day, options.person) = (parameter(uri, "day"), parameter(uri, "person"));
     // A calendar program takes an event again only under a higher number.
     options.revision = latest.day.events().try_into().ok();
-    Ok(Document::from(&latest.day.rest()?).to_bytes(format, &options)?.0)
+    Ok(Document::from(&latest.day.rest_for_crews()?).to_bytes(format, &options)?.0)
 }
 
 fn report(latest: &Published) -> elbowroom::Result<Vec<u8>> {
-    elbowroom::report(&latest.day.rest()?, &ReportOptions::default()).map(String::into_bytes)
+    elbowroom::report(&latest.day.rest_for_crews()?, &ReportOptions::default()).map(String::into_bytes)
 }

@@ -45,6 +45,26 @@ impl Dispatcher {
         }
     }
 
+    /// A copy in which the outages with no end last until every date has passed and all other work is done. A saved day
+    /// leaves those out of its plan, which must not be handed to the crews.
+    ///
+    /// # Errors
+    /// If the order no longer fits, which is a fault.
+    pub fn with_outages_bounded(&self) -> Result<Self, String> {
+        let (mut copy, problem) = (self.clone(), self.problem());
+        let dates =
+            problem.tasks.iter().flat_map(|task| [task.release, task.promise()]).map(|time| time as f64);
+        let ends = self.live.forecast.times.iter().map(|times| times.end);
+        let last = dates.chain(ends).filter(|&time| !is_never(time)).fold(self.day.now, f64::max);
+        let outages = &mut copy.day.outages;
+        let open = outages.list.iter_mut().filter(|outage| is_never(outage.until));
+        if open.map(|outage| outage.until = last.max(outage.from).ceil() + 1.0).count() > 0 {
+            outages.reindex();
+            copy.live = LivePlan::new(&copy.day, self.live.order.clone())?;
+        }
+        Ok(copy)
+    }
+
     fn export(&self, spec: Spec, relaxation: &Relaxation) -> Result<Rest, Reason> {
         let failed = |text: String| Reason { text, ..Reason::default() };
         let statement = Statement { day: &self.day, bookings: &self.live.order.bookings, relaxation };

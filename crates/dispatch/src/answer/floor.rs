@@ -243,6 +243,10 @@ impl Dispatcher {
 
     /// Whether an `undo` can still reach the event with this number, from 1.
     pub fn may_undo(&self, number: u64) -> bool {
-        self.history.0.iter().any(|entry| entry.serial + 1 == number)
+        let is_kept = |serial: u64| self.documents.since(serial).any(|(own, _)| *own == serial);
+        self.history
+            .0
+            .iter()
+            .any(|entry| entry.serial + 1 == number && (!entry.inverse.amends || is_kept(entry.serial)))
     }
 }

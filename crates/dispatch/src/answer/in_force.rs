@@ -18,7 +18,7 @@ pub struct InForce {
     pub subject: String,
     from: Option<f64>,
     /// The end of a period, or the time of a pin or a moved date.
-    until: Option<f64>,
+    pub until: Option<f64>,
     /// What a moved date was.
     was: Option<f64>,
     /// They have no `at`.

@@ -7,7 +7,7 @@ use elbowroom_model::spec::{Map, Resource, Task};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::keys::{Keys, with_keys};
+use super::keys::{Keys, keys_of, with_keys};
 use super::{Document, hours};
 
 /// Where in a problem a definition stands.
@@ -133,14 +133,34 @@ pub(super) fn remove(document: &mut Document, section: Section, name: &str) -> R
     Ok(())
 }
 
-/// A routine that events have changed stands until a file says something new of it.
-pub fn keep_defined_routines(document: &mut Document, new: &mut Spec) {
-    let Some(given) = document.given.as_mut() else { return };
+/// What events have changed in a routine stands, key by key, until a file says something new of that key.
+pub fn keep_defined_routines(document: &mut Document, new: &mut Spec) -> Result<(), String> {
+    let Some(given) = document.given.as_mut() else { return Ok(()) };
     for (name, routine) in new.routines.iter_mut() {
-        match (given.routines.get(name), document.spec.routines.get(name)) {
-            (Some(last), Some(own)) if last == routine => routine.clone_from(own),
-            (Some(_), _) => drop(Arc::make_mut(given).routines.shift_remove(name)),
-            (None, _) => {}
-        }
+        let Some((last, own)) = given.routines.get(name).zip(document.spec.routines.get(name)) else {
+            continue;
+        };
+        let merged = merged_routine(own, last, routine)?;
+        Arc::make_mut(given).routines.insert(name.clone(), std::mem::replace(routine, merged));
     }
+    Ok(())
+}
+
+/// The day's `own` tasks, with all in which the `new` file differs from the `last`.
+fn merged_routine(own: &Map<Task>, last: &Map<Task>, new: &Map<Task>) -> Result<Map<Task>, String> {
+    let mut merged = own.clone();
+    merged.retain(|name, _| new.contains_key(name) || !last.contains_key(name));
+    for (name, task) in new.iter().filter(|&(name, task)| last.get(name) != Some(task)) {
+        let Some((own, last)) = merged.get_mut(name).zip(last.get(name)) else {
+            merged.insert(name.clone(), task.clone());
+            continue;
+        };
+        let (last, mut changes) = (keys_of(last), keys_of(task));
+        for key in last.keys() {
+            changes.entry(key).or_insert(Value::Null);
+        }
+        changes.retain(|key, value| last.get(key) != Some(value));
+        *own = with_keys(own, &changes)?;
+    }
+    Ok(merged)
 }

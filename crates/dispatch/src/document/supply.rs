@@ -52,6 +52,10 @@ pub fn merge_supply(document: &mut Document, new: &Spec) -> Result<Vec<String>, 
     }
     for (name, person) in new.people.iter() {
         let last = given.people.insert(name.clone(), person.clone());
+        merge.notes.extend(
+            (!spec.people.contains_key(name))
+                .then(|| format!("`{name}` is new, and can be given work from now on")),
+        );
         spec.people.entry(name.clone()).or_insert_with(|| person.clone());
         edit_person(spec, name, |own| merge.entry(name, own, last.as_ref(), person))?;
     }
@@ -95,10 +99,26 @@ impl Merge {
                 periods.extend(added);
                 changes.insert(key, periods.into());
             } else if present != Some(&value) {
-                self.notes.push(format!("`{name}` has the `{key}` of the new problem from now on"));
+                let was =
+                    present.map(|present| format!(", and not {}", in_words(present))).unwrap_or_default();
+                self.notes.push(format!(
+                    "`{name}` has the `{key}` of the new problem from now on: {}{was}",
+                    in_words(&value)
+                ));
                 changes.insert(key, value);
             }
         }
         with_keys(own, &changes)
+    }
+}
+
+fn in_words(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(in_words).collect::<Vec<_>>().join(", "),
+        Value::Object(keys) => {
+            keys.iter().map(|(key, value)| format!("{key} {}", in_words(value))).collect::<Vec<_>>().join(" ")
+        }
+        other => other.to_string(),
     }
 }

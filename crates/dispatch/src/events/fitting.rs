@@ -12,7 +12,7 @@ use elbowroom_model::{ByTask, Need, Precedence, REAL_NEVER, TaskId, Unit, tuning
 
 use super::context::Fitting;
 use super::report::Names;
-use super::rules::{Leeway, obstacle};
+use super::rules::{Leeway, forecast_obstacle, obstacle};
 use super::staffing::CANNOT_BE_HAD;
 use super::unstarted::open_unstaffed;
 use crate::forecast::LivePlan;
@@ -231,8 +231,10 @@ fn pin_refusal(day: &DayState, live: &LivePlan, task: TaskId, broken: TaskId) ->
     if broken != task {
         return format!("that clashes with the pin of `{id}`; `unpin` it first");
     }
-    let reason =
-        obstacle(day, live, task, day.start_by(task), Leeway::NONE).map(|reason| format!(": {reason}"));
+    let reason = forecast_obstacle(day, live, task, day.start_by(task));
+    let needs_crew = day.catalog.shop.needs_crew(task, live.order.bookings[task].mode);
+    let reason = reason.or_else(|| needs_crew.then(|| "too few people are free for it then".to_owned()));
+    let reason = reason.map(|reason| format!(": {reason}"));
     let start = day.catalog.when(live.forecast.times[task].start);
     format!("`{id}` cannot start before {start}{}", reason.unwrap_or_default())
 }

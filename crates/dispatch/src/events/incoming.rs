@@ -41,7 +41,14 @@ impl EventContext<'_> {
         let record = self.retire(&mut document, remarks).map_err(unsound)?;
         document.share_out_defaults().map_err(unsound)?;
         document.forget_missing();
-        keep_defined_routines(&mut document, &mut new);
+        keep_defined_routines(&mut document, &mut new).map_err(unsound)?;
+        let changed = new
+            .routines
+            .iter()
+            .filter(|&(name, new)| document.spec.routines.get(name).is_some_and(|own| own != new));
+        remarks.notes.extend(
+            changed.map(|(name, _)| format!("the routine `{name}` is changed, for the new jobs only")),
+        );
         let spec = document.edit();
         if spec.working_day.is_some() && new.working_day != spec.working_day {
             return Err(unsound("`problem`: its `working_day` is not the day's".into()));

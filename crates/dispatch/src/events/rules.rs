@@ -53,6 +53,24 @@ pub fn off_duty_until(day: &DayState, opens: f64) -> String {
 
 /// What keeps a waiting task from starting at this time, other than repair's deferrals and its crew.
 pub fn obstacle(day: &DayState, live: &LivePlan, task: TaskId, at: f64, leeway: Leeway) -> Option<String> {
+    obstacle_given(day, live, task, at, leeway, |link| {
+        live.forecast.is_known(day, link.from, link.from_anchor)
+    })
+}
+
+/// The same for a time to come, by which the work that it follows has ended if it is forecast to.
+pub fn forecast_obstacle(day: &DayState, live: &LivePlan, task: TaskId, at: f64) -> Option<String> {
+    obstacle_given(day, live, task, at, Leeway::NONE, |_| true)
+}
+
+fn obstacle_given(
+    day: &DayState,
+    live: &LivePlan,
+    task: TaskId,
+    at: f64,
+    leeway: Leeway,
+    has_known_time: impl Fn(&Link) -> bool,
+) -> Option<String> {
     let (catalog, problem, forecast) = (&*day.catalog, day.problem(), &live.forecast);
     let mut pending = vec![task];
     let mut seen = FxHashSet::default();
@@ -68,7 +86,7 @@ pub fn obstacle(day: &DayState, live: &LivePlan, task: TaskId, at: f64, leeway: 
         for (link, cause) in links.chain(live.graph.waits[next].iter().map(as_link)) {
             let from = forecast.times[link.from].at(link.from_anchor);
             let allowed = link.real_forward(&problem.calendars, from);
-            let is_known = forecast.is_known(day, link.from, link.from_anchor);
+            let is_known = has_known_time(&link);
             // A delivery or a departure that is still to come has freed nothing.
             let margin = if from <= day.now.max(at) + EPSILON { leeway.margin } else { 0.0 };
             if is_known && allowed <= at + margin + EPSILON {

@@ -321,6 +321,11 @@ impl Day {
             .or_else(|| earlier_reading::day_warning(plan, self.engine.problem()))
     }
 
+    /// [`Self::rest`] for the crews, in which no outage that has no end is over while any date or other work remains.
+    pub fn rest_for_crews(&self) -> Result<Plan> {
+        Self::of(self.engine.with_outages_bounded().map_err(Error::Usage)?).rest()
+    }
+
     /// The rest of the day as a checked plan.
     pub fn rest(&self) -> Result<Plan> {
         let rest = self.engine.rest_of_day();

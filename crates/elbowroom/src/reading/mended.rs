@@ -70,7 +70,7 @@ pub struct MendedFile {
     pub warnings: Vec<Remark>,
     /// With every mend.
     pub problem: Option<Problem>,
-    /// Its problem without the time zone and the remedies, for a running day. That may define what this lacks.
+    /// Its problem without the time zone and the remedies, for a running day.
     pub as_written: Option<serde_json::Value>,
 }
 
@@ -97,6 +97,12 @@ impl StatedRemedy {
     }
 }
 
+impl From<String> for Remark {
+    fn from(text: String) -> Self {
+        Self { text, place: None }
+    }
+}
+
 impl From<FileError> for Remark {
     fn from(FileError { place, message, .. }: FileError) -> Self {
         let place = place.map(|place| match place {
@@ -118,22 +124,25 @@ impl MendedFile {
         file
     }
 
+    /// Its problem for a `merge`. Unlike `as_written`, it assumes nothing of what a running day may define.
+    ///
+    /// # Errors
+    /// If it cannot be read even so.
+    pub fn to_merge(name: &str, bytes: &[u8], mends: &Mends) -> Result<serde_json::Value, Remark> {
+        Ok(serde_json::json!(parse(name, bytes, mends, true)?.spec))
+    }
+
     fn fill(&mut self, name: &str, bytes: &[u8], mends: &Mends) -> Result<(), FileError> {
         let format = Format::of(Path::new(name))?;
         self.is_spreadsheet = format.is_spreadsheet();
         // Reading says the same, and better.
         self.sheets = shown_sheets(bytes, format, &mends.cells).unwrap_or_default();
-        let mut options =
-            sheets::Options { start: mends.start.clone(), mends: mends.cells.clone(), ..Default::default() };
-        mends.columns.iter().try_for_each(|(heading, meaning)| options.mapping.set(heading, meaning))?;
-        let Contents { mut spec, stored, warnings, origin, .. } =
-            formats::parse_with(bytes.to_vec(), format, name, &options)?;
+        let Contents { mut spec, stored, warnings, origin, .. } = parse(name, bytes, mends, false)?;
         self.warnings.extend(warnings.into_iter().map(Remark::from));
-        if let Some(stored) = stored.filter(|stored| !stored.is_attachment) {
+        if stored.is_some_and(|stored| !stored.is_attachment) {
             self.warn(
                 "it holds a plan or a schedule; only its problem is taken, and is planned anew".to_owned(),
             );
-            spec.deadline.take_if(|_| stored.deadline_picked);
         }
         self.as_written = serde_json::to_value(&spec).ok();
         if let Some(zone) =
@@ -151,6 +160,35 @@ impl MendedFile {
     }
 
     fn warn(&mut self, text: String) {
-        self.warnings.push(Remark { text, place: None });
+        self.warnings.push(text.into());
     }
+}
+
+/// A deadline that was picked for a plan is left out.
+fn parse(name: &str, bytes: &[u8], mends: &Mends, joins_a_day: bool) -> Result<Contents, FileError> {
+    let mut options = sheets::Options {
+        start: mends.start.clone(),
+        mends: mends.cells.clone(),
+        joins_a_day,
+        ..Default::default()
+    };
+    mends.columns.iter().try_for_each(|(heading, meaning)| options.mapping.set(heading, meaning))?;
+    let mut contents = formats::parse_with(bytes.to_vec(), Format::of(Path::new(name))?, name, &options)?;
+    contents.spec.deadline.take_if(|_| contents.stored.as_ref().is_some_and(|stored| stored.deadline_picked));
+    Ok(contents)
+}
+
+/// The problem as of this instant, if its work has begun by then and some is still to come. One that states its own
+/// present keeps that.
+pub fn as_of(problem: &Problem, instant: jiff::Timestamp) -> Option<Problem> {
+    let (model, scale) = (problem.model(), &problem.model().timescale);
+    let now = scale.ticks_to(instant)?.floor();
+    let dates = model
+        .tasks
+        .iter()
+        .flat_map(|task| [task.release, task.promise()])
+        .filter(|&date| date < model::NEVER);
+    let is_under_way =
+        now > 0.0 && dates.max().is_some_and(|last| last as f64 > now) && model.spec.now.is_none();
+    problem.edited(|spec| spec.now = Some(scale.write_moment(now))).ok().filter(|_| is_under_way)
 }

@@ -38,7 +38,7 @@ impl ReadOptions {
         sheets::Options {
             mapping: self.columns.inner().clone(),
             start: self.start.clone(),
-            mends: Vec::new(),
+            ..Default::default()
         }
     }
 }

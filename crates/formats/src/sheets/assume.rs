@@ -102,6 +102,7 @@ fn beginning_of(period: &str) -> &str {
 pub(super) fn timescale(
     tables: &mut [Table],
     settings: &mut Record,
+    joins_a_day: bool,
     warnings: &mut Vec<FileError>,
 ) -> Parsed {
     let serial = times(tables).find(|&(_, _, kind, value, unit)| {
@@ -126,7 +127,7 @@ pub(super) fn timescale(
         }
     }
     if !settings.fields.contains_key("start") {
-        let Some(start) = start(tables, settings, warnings)? else { return Ok(()) };
+        let Some(start) = start(tables, settings, joins_a_day, warnings)? else { return Ok(()) };
         settings.fields.insert("start".to_owned(), start.into());
     }
     let bare = times(tables).find(|&(_, key, kind, value, unit)| {
@@ -156,7 +157,12 @@ pub(super) fn timescale(
 }
 
 /// The earliest arrival, release, start or period; `None` if plain numbers will do.
-fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> Parsed<Option<String>> {
+fn start(
+    tables: &[Table],
+    settings: &Record,
+    joins_a_day: bool,
+    warnings: &mut Vec<FileError>,
+) -> Parsed<Option<String>> {
     let dates = dates(tables);
     let stated =
         settings.fields.get("date_order").and_then(|order| serde_json::from_value(order.clone()).ok());
@@ -188,7 +194,7 @@ fn start(tables: &[Table], settings: &Record, warnings: &mut Vec<FileError>) -> 
             .push(format!("no `Start` is given, so the plan begins at the earliest date, {first}").into());
         return Ok(Some(first.to_owned()));
     }
-    if let Some((record, key, _)) = dates.first() {
+    if let Some((record, key, _)) = dates.first().filter(|_| !joins_a_day) {
         return Err(record
             .error(key, format!("this is a date, but nothing says when work may begin; {GIVE_A_START}")));
     }

@@ -22,7 +22,7 @@ const COMMON_MEANINGS: &str = "task, id, job, duration, duration (h), effort, af
     release, deadline, due, start, finish, status or ignore";
 
 /// Those that a pick list begins with.
-const TASK_MEANINGS: [&str; 10] = [
+const TASK_MEANINGS: [&str; 18] = [
     "task",
     "id",
     "name",
@@ -31,8 +31,16 @@ const TASK_MEANINGS: [&str; 10] = [
     "duration (min)",
     "duration (h)",
     "duration (days)",
+    "effort (h)",
     "after",
+    "before",
     "needs",
+    "craft",
+    "crew",
+    "release",
+    "deadline",
+    "due",
+    "status",
 ];
 
 /// A meaning for each of some headings.

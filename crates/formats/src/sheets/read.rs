@@ -24,6 +24,8 @@ pub struct Options {
     pub mapping: Mapping,
     /// In place of the setting `Start`.
     pub start: Option<String>,
+    /// The sheets join a running day, whose routines and resources they may use without listing them.
+    pub joins_a_day: bool,
     /// These hold for any file.
     pub mends: Vec<CellMend>,
 }
@@ -85,14 +87,16 @@ fn problem(
         }
     }
     let lists_tasks = |table: &&Table| table.subject.lists_tasks();
-    if tables.iter().filter(lists_tasks).all(|table| table.records.is_empty()) {
+    let is_enough =
+        |table: &&Table| lists_tasks(table) || options.joins_a_day && table.subject == Subject::Jobs;
+    if tables.iter().filter(is_enough).all(|table| table.records.is_empty()) {
         return Err(no_tasks(recognised.attempt.as_ref()));
     }
     override_settings(&mut settings, options);
     let Findings { week, unused } =
         task_list::interpret(&mut tables, &mut settings, &recognised.known, &mut assembly.warnings)?;
     columns.withdraw(&unused);
-    assume::timescale(&mut tables, &mut settings, &mut assembly.warnings)?;
+    assume::timescale(&mut tables, &mut settings, options.joins_a_day, &mut assembly.warnings)?;
     let counts_days = working_days::counts_days(&tables);
     for (column, place, _) in &settings.sources {
         assembly.origin.mark(&[column.key], place.clone());
@@ -111,7 +115,9 @@ fn problem(
     spelling::needs(&mut spec);
     spelling::links(&mut spec);
     spelling::turns(&mut spec);
-    assume::resources(&mut spec, &mut warnings);
+    if !options.joins_a_day {
+        assume::resources(&mut spec, &mut warnings);
+    }
     spelling::areas(&mut spec);
     assume::shifts(&mut spec);
     working_days::assume(&mut spec, counts_days, week, &mut warnings);

@@ -1,7 +1,7 @@
 // What a draft gains and costs, beside the live plan.
 
 import { Fragment, badge, h } from "../../core/ui.js";
-import { counted, isLate, jobTitle, listed, standing } from "../../core/words.js";
+import { counted, isLate, jobTitle, lateness, listed, standing } from "../../core/words.js";
 import { ListCard } from "../parts/lists.js";
 
 /** @import { Effect, Figures, Job, JobChange } from "../../core/api.js" */
@@ -15,7 +15,7 @@ import { ListCard } from "../parts/lists.js";
 function harm(before, after) {
   const risk = (/** @type {Job} */ job) => (job.on_time === null ? Number(isLate(job)) : 1 - job.on_time);
   const lateBy = (/** @type {Job} */ job) => Math.max(0, -(job.slack ?? 0));
-  return Number(isLate(after)) - Number(isLate(before)) || risk(after) - risk(before) || lateBy(after) - lateBy(before);
+  return Number(isLate(after)) - Number(isLate(before)) || lateBy(after) - lateBy(before) || risk(after) - risk(before);
 }
 
 /** @param {JobChange} change */
@@ -48,7 +48,7 @@ export function EffectView({ time, effect, openJob }) {
       h("tbody", null,
         effect.before.jobs !== effect.after.jobs && row("Trains to do", "jobs", String),
         row("Late by the forecast", "late", String),
-        row("Lateness in all", "late_by", (length) => time.span(length)),
+        row("Lateness in all", "late_by", (length) => lateness(time, length)),
         row("Expected late, with delays", "expected_late", (count) => count.toFixed(1)))),
     list("Costs", "costs"), list("Gains", "gains"), list("New trains", "new"), list("Other trains changed", "other"),
     effect.handed.map(handover),

@@ -8,6 +8,8 @@ import { Table } from "../parts/lists.js";
 
 /** @type {Record<string, string>} */
 const BASES = { heading: "By its heading", values: "By its values", mapping: "As you said" };
+/** The meanings come with the commonest first. */
+const COMMON = 19;
 
 /** @param {Bringing} props */
 export function Columns({ site, upload, act }) {
@@ -16,7 +18,7 @@ export function Columns({ site, upload, act }) {
     // The same heading may mean different things in two sheets.
     const heading = hasSheets ? `${column.sheet}!${column.heading}` : column.heading;
     const [own, guessed] = [said.get(heading), column.guess ? [column.guess] : []];
-    const meanings = [...new Set([...(own ? [own] : []), ...guessed, ...upload.meanings[column.table], "ignore"])];
+    const meanings = [...new Set([...(own ? [own] : []), ...guessed, "ignore", ...upload.meanings[column.table]])];
     const say = (/** @type {string} */ meaning) => act({ column: { heading, meaning: meaning || null } });
     const onChange = (/** @type {{currentTarget: HTMLSelectElement}} */ { currentTarget }) => say(currentTarget.value);
     const pick = h(Meaning, { label: `Meaning of ${heading.replace("!", " ")}`, own, found: column.meaning, meanings, disabled: !site.pulse.may_write, onChange });
@@ -32,7 +34,9 @@ export function Columns({ site, upload, act }) {
 
 /** @param {{label: string, own: string | undefined, found: string | null, meanings: string[], disabled: boolean, onChange: unknown}} props */
 function Meaning({ label, own, found, meanings, disabled, onChange }) {
+  const option = (/** @type {string} */ meaning) => h("option", { key: meaning, value: meaning, defaultSelected: meaning === own }, meaning.replaceAll("_", " "));
   return h("select", { "aria-label": label, disabled, onChange },
-    h("option", { value: "", defaultSelected: own === undefined }, own === undefined ? (found ?? "nothing") : "whatever it seems"),
-    meanings.map((meaning) => h("option", { key: meaning, value: meaning, defaultSelected: meaning === own }, meaning)));
+    h("option", { value: "", defaultSelected: own === undefined }, own === undefined ? `as found: ${found ?? "nothing"}` : "as found"),
+    meanings.slice(0, COMMON).map(option),
+    meanings.length > COMMON && h("optgroup", { label: "Rarer" }, meanings.slice(COMMON).map(option)));
 }

@@ -6,9 +6,10 @@ import { Fragment, h, prose, useEffect, useRef, useState } from "../../core/ui.j
 import { post } from "../desk.js";
 import { ActionButton } from "../parts/action.js";
 import { ListCard } from "../parts/lists.js";
-import { Cells, placeText } from "./cells.js";
+import { Cells } from "./cells.js";
 import { Columns } from "./columns.js";
 import { NextStep } from "./next-step.js";
+import { RemarkText } from "./remark.js";
 import { Settings } from "./settings.js";
 
 /** @import { Place, Remark, Upload } from "../../core/api.js" */
@@ -101,8 +102,7 @@ function Invitation({ isFirst, mayWrite, children }) {
 function Reading(props) {
   const { upload } = props;
   const [chosen, choose] = useState(/** @type {Place | null} */ (null));
-  const remark = (/** @type {Remark} */ { text, place }) => h("span", null,
-    place && [h("button.link", { type: "button", onClick: () => choose({ ...place }) }, placeText(place, upload.is_spreadsheet)), ": "], prose(text));
+  const remark = (/** @type {Remark} */ own) => h(RemarkText, { ...props, remark: own, choose });
   const error = upload.error && !upload.only_merges && h("section.card.stack.failed", { "aria-label": "What is wrong" },
     h("h2", null, "This cannot be read yet"), h("p", { role: "alert" }, remark(upload.error)),
     upload.sheets.length > 0 && h("small", null, upload.is_spreadsheet ? "Mend the cell below, or say what a column means." : "Mend the line below."));

@@ -1,6 +1,6 @@
 // What can be done with a file that has been read: plan it, take a remedy, go live, or add it to the running day.
 
-import { Fragment, h, prose, useState } from "../../core/ui.js";
+import { Fragment, h, prose, useState, withNames } from "../../core/ui.js";
 import { ActionButton } from "../parts/action.js";
 import { SearchProgress } from "../parts/search-progress.js";
 import { PlanResult } from "./plan-result.js";
@@ -22,7 +22,7 @@ export function NextStep(props) {
     h("section.card.stack", { "aria-label": "What was understood" },
       h("div", null, h("h2.understood", null, counts), calendar && h("p.quiet", null, prose(calendar))),
       upload.mends.remedies.length > 0 && h("p.alert", null,
-        "With ", upload.mends.remedies.map(({ text }, index) => [index > 0 && "; and ", prose(` ${text}`)]), ". ", button("Take that back", { forget_remedies: {} }, "small")),
+        "With ", upload.mends.remedies.map(({ text }, index) => [index > 0 && "; and ", withNames(text)]), ". ", button("Take that back", { forget_remedies: {} }, "small")),
       pulse.day !== null && h("div.uses", null,
         use(button("Add to the running plan", { draft: { merges: true } }, "primary"), "For next week. Its trains join those that are left, and finished ones go to the record."),
         !upload.only_merges && use(button("Replace the work", { draft: { merges: false } }), "For a corrected file of the same week. What has happened stays."),

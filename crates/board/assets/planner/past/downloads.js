@@ -4,6 +4,7 @@ import { complaint, request, route } from "../../core/server.js";
 import { Fragment, h, useState } from "../../core/ui.js";
 import { ActionButton } from "../parts/action.js";
 import { pickField, textField, written } from "../parts/fields.js";
+import { outUntilFurtherNotice } from "../today/in-force.js";
 
 /** @import { Children } from "../../core/ui.js" */
 /** @import { Desk } from "../desk.js" */
@@ -27,7 +28,7 @@ async function download(path, name) {
 export function Downloads({ desk }) {
   const { site: { time, now }, day: { names } } = desk;
   const [day, setDay] = useState(time.hasDates ? String(written(time, now)).split("T")[0] : "");
-  const [person, setPerson] = useState(names.people[0]);
+  const [[person, setPerson], out] = [useState(names.people[0]), outUntilFurtherNotice(desk)];
   /**
    * @param {string} title
    * @param {string} about
@@ -43,6 +44,7 @@ export function Downloads({ desk }) {
   const onInput = (/** @type {{currentTarget: HTMLInputElement}} */ { currentTarget }) => setDay(currentTarget.value);
   return h(Fragment, null,
     h("div.page-head", null, h("div", null, h("h1", null, "Downloads"), h("p", null, "Each is made from the live plan as it stands now, without the draft."))),
+    out && h("p.alert.warn", null, `${out}. The rosters, day sheets, calendar and report put the work that waits for that after all other work and dates.`),
     h("div.downloads", null,
       card("Rosters", "A workbook of the rest of the plan: every train, every task, and who does what.", exported("rosters.xlsx")),
       time.hasDates && card("Day sheets", "One day's shifts, with a sheet to hand to each person.", exported("day-sheets.xlsx", { day }, `day sheets ${day}.xlsx`),

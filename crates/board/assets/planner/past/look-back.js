@@ -3,7 +3,7 @@
 import { useFetched } from "../../core/fetched.js";
 import { route } from "../../core/server.js";
 import { Fragment, badge, h, useMemo, useState } from "../../core/ui.js";
-import { percent } from "../../core/words.js";
+import { lateness, percent } from "../../core/words.js";
 import { Dialog } from "../parts/dialog.js";
 import { pickField, written } from "../parts/fields.js";
 import { meter, tile } from "../parts/figures.js";
@@ -63,18 +63,18 @@ function Findings({ time, visits, choose }) {
   const at = (/** @type {Moment | null} */ moment) => (moment ? time.moment(moment.at) : "");
   const cells = (/** @type {PastVisit} */ visit) => [
     h("button.link", { type: "button", onClick: () => choose(visit) }, visit.name ?? visit.job), at(visit.finish), at(visit.deadline),
-    visit.status === "late" ? badge("bad", `${time.span(visit.late_by)} late`) : badge("good", "on time"),
-    visit.status === "late" && visit.losses[0] ? `${causeText(visit.losses[0])} (${time.span(visit.losses[0].length)})` : "",
+    visit.status === "late" ? badge("bad", `${lateness(time, visit.late_by)} late`) : badge("good", "on time"),
+    visit.status === "late" && visit.losses[0] ? `${causeText(visit.losses[0])} (${lateness(time, visit.losses[0].length)})` : "",
   ];
   const loss = (/** @type {[string, number]} */ [cause, length]) =>
-    h("li", null, h("div", null, causeText({ cause }), meter(length / losses[0][1])), h("span.share", null, time.span(length)));
+    h("li", null, h("div", null, causeText({ cause }), meter(length / losses[0][1])), h("span.share", null, lateness(time, length)));
   const items = [...late, ...done.filter((visit) => visit.status !== "late")];
   return h(Fragment, null,
     h("div.tiles", null,
       tile(percent(1 - late.length / done.length), "on time"),
       tile(String(done.length), "trains finished"),
       tile(String(late.length), "late", late.length ? "bad" : "good"),
-      tile(time.span(late.reduce((sum, visit) => sum + visit.late_by, 0)), "lateness in all")),
+      tile(lateness(time, late.reduce((sum, visit) => sum + visit.late_by, 0)), "lateness in all")),
     late.length > 0 && h(ListCard, { title: "Where the late trains lost time", items: losses, entry: loss, empty: "They lost none: their dates were too tight." }),
     h("section.card", { "aria-label": "Finished trains" }, h("h2", null, "Finished trains, worst first"),
       h(Table, { label: "Finished trains", headings: ["Train", "Was ready", "Was to leave", "Outcome", "Largest loss"], items, cells, keyOf: (visit) => visit.job, first: 25 })));

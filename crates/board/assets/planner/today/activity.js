@@ -14,7 +14,7 @@ import { ListCard } from "../parts/lists.js";
 export function Activity({ desk }) {
   const { pulse, time, now } = desk.site;
   const entry = (/** @type {Entry} */ own) => {
-    const [sentence] = describe(time, own);
+    const [sentence, details] = describe(time, own);
     const undo = async () => {
       const refusal = await applyNow([{ event: "undo", of: own.event.id }]);
       desk.tell(refusal ?? `Undone: ${sentence}`, refusal ? "bad" : "good");
@@ -22,7 +22,7 @@ export function Activity({ desk }) {
     return h("li", { key: own.number },
       h("div", null,
         h("p", null, own.event.event === "tick" ? "The order was changed" : prose(sentence)),
-        h("small", null, [time.moment(own.at, now), own.event.reporter].filter(Boolean).join(" · "), own.repair && [" · ", prose(own.repair)])),
+        h("small", null, [time.moment(own.at, now), own.event.reporter, details].filter(Boolean).join(" · "), own.repair && [" · ", prose(own.repair)])),
       own.may_undo && pulse.may_write && h(ActionButton, { text: "Undo", label: `Undo: ${sentence.replaceAll("`", "")}`, kind: "small", run: undo }));
   };
   return h(ListCard, { title: "Lately", items: useFetched("pages/activity", pulse.versions.day).data ?? [], entry, empty: "Nothing has been reported.", first: 4 });

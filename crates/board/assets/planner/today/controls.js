@@ -16,6 +16,8 @@ import { momentField, momentOf, pickField, textField } from "../parts/fields.js"
  * @property {boolean} [isReport] It says what has happened, and so cannot wait in the draft.
  */
 
+/** In minutes. */
+const USUAL_OVERTIME = 120;
 export const REQUIRED = { required: true };
 export const COUNT = { type: "number", min: 1, value: 1, required: true };
 
@@ -72,7 +74,7 @@ export function depotControls(desk) {
           ...names.calendars.map((name) => /** @type {Choice} */ ([JSON.stringify({ calendar: name }), `Everyone on ${name}`])),
         ]),
         momentField(time, "from", "From", { value: desk.site.now }),
-        momentField(time, "until", "Until", { value: desk.site.now, required: true }),
+        momentField(time, "until", "Until", { value: desk.site.now + (time.hasDates ? USUAL_OVERTIME : 1), required: true }),
       ],
       events: ({ whose, from, until }) => [{ event: "overtime", ...JSON.parse(whose), from: at(from), until: at(until) }],
     },

@@ -1,6 +1,7 @@
 // Everything that events have put in force, each with a button that takes back just that.
 
 import { badge, h } from "../../core/ui.js";
+import { listed } from "../../core/words.js";
 import { applyNow } from "../desk.js";
 import { ActionButton } from "../parts/action.js";
 import { ListCard } from "../parts/lists.js";
@@ -24,6 +25,15 @@ function details({ site: { time, now } }, { kind, from, until, was }) {
     case "departure": return `${at(until)}, moved from ${at(was)}`;
     default: return `${begins} ${until === null ? "further notice" : at(until)}`;
   }
+}
+
+/**
+ * What may block a train, in words.
+ * @param {Desk} desk
+ */
+export function outUntilFurtherNotice({ day }) {
+  const names = day.in_force.filter(({ kind, until }) => kind === "outage" && until === null).map(({ subject }) => subject);
+  return names.length ? `${listed(names)} ${names.length > 1 ? "are" : "is"} out until further notice` : null;
 }
 
 /** @param {{desk: Desk}} props */

@@ -7,6 +7,7 @@ import { isLate, isUnsure, jobTitle, standing, unitTitle } from "../../core/word
 import { Dialog } from "../parts/dialog.js";
 import { ListCard } from "../parts/lists.js";
 import { ControlDialog } from "./control-dialog.js";
+import { outUntilFurtherNotice } from "./in-force.js";
 import { jobControls, taskControls } from "./job-controls.js";
 import { Remedies } from "./remedies.js";
 import { Why } from "./why.js";
@@ -36,6 +37,7 @@ export function JobPanel({ desk, id, onClose }) {
   const [open, setOpen] = useState(/** @type {{control: Control, about: string} | null} */ (null));
   const [job, tasks] = [desk.day.jobs.find((own) => own.id === id), found?.tasks ?? []];
   if (!job) return h(Dialog, { title: id, kind: "side", onClose }, h("p", null, "This train is not in the live plan."));
+  const blocked = tasks.find((task) => task.status !== "cancelled" && task.end === null);
   const buttons = (/** @type {Control[]} */ controls, /** @type {string} */ about) => pulse.may_write && h("div.toolbar.controls", null,
     controls.map((control) => h("button.small", { type: "button", key: control.title, onClick: () => setOpen({ control, about }) }, control.title)));
   const entry = (/** @type {Task} */ task) => {
@@ -49,7 +51,8 @@ export function JobPanel({ desk, id, onClose }) {
   return h(Dialog, { title: jobTitle(job), kind: "side", onClose }, h("div.stack.job", null,
     h(Summary, { desk, job }),
     found && buttons(jobControls(desk, job, tasks), jobTitle(job)),
-    (isUnsure(job) || isLate(job)) && h(Why, { id, version: pulse.versions.day, title: job.finished ? "Why it was late" : "Why" }),
+    job.finish === null && blocked && h("p.alert.bad", null, h("b", null, blocked.title), ` cannot be done. ${outUntilFurtherNotice(desk) ?? "What it needs is never on duty again"}.`),
+    job.finish !== null && (isUnsure(job) || isLate(job)) && h(Why, { id, version: pulse.versions.day, title: job.finished ? "Why it was late" : "Why" }),
     isUnsure(job) && h(Remedies, { desk, id, onDrafted: onClose }),
     h(ListCard, { title: "Tasks", items: tasks, entry, empty: "Loading…", first: 40 }),
     open && h(ControlDialog, { desk, ...open, onDrafted: onClose, onClose: () => setOpen(null) })));

@@ -10,7 +10,7 @@ import { ListCard, Table } from "../parts/lists.js";
 import { Activity } from "./activity.js";
 import { ControlDialog } from "./control-dialog.js";
 import { depotControls } from "./controls.js";
-import { InForceCard } from "./in-force.js";
+import { InForceCard, outUntilFurtherNotice } from "./in-force.js";
 
 /** @import { Job } from "../../core/api.js" */
 /** @import { Desk } from "../desk.js" */
@@ -48,8 +48,9 @@ const jobButton = (desk, job) => h("button.link", { type: "button", onClick: () 
  * @param {Desk} desk
  * @param {Job} job
  */
-function outlook({ site: { time, now } }, job) {
-  if (job.finish === null) return "Waits for something that is out until further notice";
+function outlook(desk, job) {
+  const { time, now } = desk.site;
+  if (job.finish === null) return outUntilFurtherNotice(desk) ?? "What it needs is never on duty again";
   const leaves = job.deadline === null || job.deadline_picked ? "" : ` · leaves ${time.moment(job.deadline, now)}`;
   const missesOther = job.missed && !(job.deadline !== null && job.finish > job.deadline);
   return [`Ready ${time.moment(job.finish, now)}${leaves}`, missesOther && [" · ", prose(job.missed ?? "")]];
