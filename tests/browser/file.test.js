@@ -92,6 +92,17 @@ test("a dropped sheet has a column and a cell mended by keyboard, and the mends 
   assert.deepEqual(errorsBeyondOutage(desk), []);
 });
 
+test("a warning's advice is a button, and never a flag", async () => {
+  const board = await emptyBoard(desk);
+  const page = await desk.open(board.url);
+  await bring(page, "list.csv", "Task,Duration,Owner\nlift,3,first\nweld,4,second\n");
+  await heading(page, /0 links and 0 resources/);
+  assert.doesNotMatch(await page.locator("main").innerText(), /--column/);
+  await press(page, "read Owner as needs");
+  await heading(page, /0 links and 2 resources/);
+  assert.deepEqual(desk.errors, []);
+});
+
 test("a file that cannot be used says why, and a line of text is mended in place", async () => {
   const page = await desk.open((await emptyBoard(desk)).url);
   await heading(page, "Will each train leave on time?");
