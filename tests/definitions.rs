@@ -150,3 +150,39 @@ fn new_work_for_one_job_leaves_the_chances_of_the_others() {
     let chance = |events: &[Value]| day_after(problem, events).1["chances"][1].clone();
     assert_eq!(chance(&[json!({"at": 0, "event": "add", "task": "A.more", "duration": 1})]), chance(&[]));
 }
+
+#[test]
+fn a_named_unit_keeps_its_work_and_its_outage_when_the_others_change() {
+    let problem = |pits: Value| json!({"resources": {"pit": pits}, "tasks": {"lift": {"duration": 9, "needs": {"pit": 1}}}});
+    let (before, after) = (json!(["A", "B", "C"]), json!(["C", "B"]));
+    for change in [
+        json!({"at": 1, "event": "define", "resource": "pit", "units": after}),
+        json!({"at": 1, "event": "merge", "problem": {"resources": {"pit": after}}}),
+        json!({"at": 1, "event": "replan", "problem": problem(after.clone())}),
+    ] {
+        let (answers, state) = day_after(
+            &problem(before.clone()).to_string(),
+            &[
+                json!({"at": 0, "event": "started", "task": "lift", "using": {"pit": ["C"]}}),
+                json!({"at": 0, "event": "outage", "resource": "A"}),
+                change,
+            ],
+        );
+        assert_eq!(answers[2]["error"], Value::Null);
+        assert_eq!(row(&state["tasks"], "lift")["assigned"][0]["name"], "C");
+        let outages = state["outages"].as_array().into_iter().flatten();
+        assert_eq!(outages.flat_map(|outage| outage["units"].as_array()).flatten().count(), 0);
+    }
+}
+
+#[test]
+fn a_definition_needs_a_name_and_a_routine_a_task() {
+    let (answers, _) = day_after(
+        DEPOT,
+        &[
+            json!({"at": 0, "event": "define", "resource": " ", "units": 1}),
+            json!({"at": 0, "event": "define", "routine": "service", "tasks": {"inspect": null, "test": null}}),
+        ],
+    );
+    assert!(answers.iter().all(|answer| answer["error"].is_string()), "{answers:?}");
+}

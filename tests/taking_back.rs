@@ -112,3 +112,30 @@ fn a_date_goes_back_to_what_it_was_before_its_first_move_even_past_a_merge() {
     assert_eq!(row(&state["tasks"], "red.repair")["start"], 3);
     assert_eq!(answers[6]["error"], "no event has moved that date of `blue`");
 }
+
+#[test]
+fn a_unit_that_comes_back_is_not_taken_in_place_of_a_busy_one() {
+    let (_, state) = day_after(
+        DEPOT,
+        &[
+            json!({"at": 1, "event": "started", "task": "red.repair", "using": {"pit": [1]}}),
+            json!({"at": 1, "event": "outage", "resource": "pit", "units": 3}),
+            json!({"at": 2, "event": "restore", "resource": "pit", "unit": 3}),
+            json!({"at": 3, "event": "tick"}),
+        ],
+    );
+    assert_eq!(units_out(&state), json!([["2", "1"]]));
+}
+
+#[test]
+fn overtime_outlasts_the_withdrawal_of_other_overtime_and_a_change_of_calendar() {
+    let overtime = |from: u32, until: u32, withdraw: bool| json!({"at": 0, "event": "overtime", "person": "fitter 1", "from": from, "until": until, "withdraw": withdraw});
+    let calendar = |name: Value| json!({"at": 0, "event": "update", "person": "fitter 1", "calendar": name});
+    let finish = |events: &[Value]| day_after(DEPOT, events).1["jobs"][0]["finish"].clone();
+    // Of the 12 hours, 7 are done by 8, one in the overtime that is left, and 4 from 26.
+    for left in [9, 24] {
+        let around = |withdraw| overtime(left - 1, left + 2, withdraw);
+        assert_eq!(finish(&[around(false), overtime(left, left + 1, false), around(true)]), 30);
+    }
+    assert_eq!(finish(&[overtime(9, 10, false), calendar(Value::Null), calendar("day".into())]), 30);
+}

@@ -68,6 +68,19 @@ impl Dispatcher {
         }
     }
 
+    /// The holds and the pins of the task, or the job's tasks, that an event is about.
+    pub fn restrictions_of(&self, event: &Value) -> Value {
+        let (day, catalog) = (&self.day, &self.day.catalog);
+        let job = event["job"].as_str().and_then(|job| catalog.find_job(job));
+        let in_job = job.iter().flat_map(|&job| self.problem().jobs[job].tasks.iter().copied());
+        let tasks = event["task"].as_str().and_then(|task| catalog.find(task)).into_iter().chain(in_job);
+        let own = tasks.map(|task| {
+            let fact = &day.facts[task];
+            (catalog.id(task), [day.number(fact.held_until), fact.pin.and_then(|pin| day.number(pin))])
+        });
+        own.filter(|(_, times)| *times != [None; 2]).map(|(id, times)| (id, json!(times))).collect()
+    }
+
     pub fn known_names(&self) -> KnownNames {
         let (problem, spec) = (self.problem(), &self.problem().spec);
         let (mut skills, mut resources) = (Vec::new(), Vec::new());

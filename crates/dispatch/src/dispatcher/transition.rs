@@ -431,7 +431,7 @@ impl Dispatcher {
             self.estimate = None;
         }
         (self.day, self.live, transition.remarks) = (day, live, remarks);
-        transition.decision.plan = plan_change.filter(|change| **change != Default::default());
+        transition.decision.plan = plan_change;
         if let Some(documents) = documents {
             self.documents = documents;
         }

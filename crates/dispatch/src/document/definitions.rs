@@ -49,6 +49,9 @@ pub(super) fn define(
     name: &str,
     keys: &Keys,
 ) -> Result<(), String> {
+    if name.trim().is_empty() {
+        return Err(format!("the {} needs a name", section.key()));
+    }
     match section {
         Section::Calendar => {
             let calendar = document.edit().calendars.entry(name.to_owned()).or_default();
@@ -98,6 +101,9 @@ fn define_routine(document: &mut Document, name: &str, keys: &Keys) -> Result<()
             }
             _ => return Err(format!("`{task}`: give the keys that change, or `null`")),
         }
+    }
+    if tasks.is_empty() {
+        return Err("a routine needs at least one task".into());
     }
     spec.routines.insert(name.to_owned(), tasks);
     Ok(())

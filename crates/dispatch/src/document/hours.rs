@@ -24,8 +24,8 @@ pub(super) fn edit_person(
     edit: impl FnOnce(&Person) -> Result<Person, String>,
 ) -> Result<(), String> {
     let (own, mut person) = (own_calendar(name), person_mut(spec, name)?.clone());
-    let overtime = spec.calendars.get_mut(&own).filter(|_| person.calendar.as_ref() == Some(&own));
-    if let Some(overtime) = &overtime {
+    let overtime = spec.calendars.get_mut(&own);
+    if let Some(overtime) = overtime.as_ref().filter(|_| person.calendar.as_ref() == Some(&own)) {
         person.calendar.clone_from(&overtime.base);
     }
     let mut person = edit(&person)?;

@@ -24,6 +24,18 @@ impl GivenOvertime {
         if self.is_person { own_calendar(&self.name) } else { self.name.clone() }
     }
 
+    /// Notes the person's leave that falls within its period.
+    fn note_leave(&mut self, spec: &Spec) -> Result<(), String> {
+        let scale = timescale(spec)?;
+        let [from, until] = scale.period(&self.period)?;
+        for leave in spec.people.get(&self.name).iter().flat_map(|person| person.leave.iter()) {
+            let [begins, ends] = scale.period(leave)?;
+            let shared = [begins.max(from), ends.min(until)];
+            self.leave.extend((shared[0] < shared[1]).then(|| scale.write_period(shared)));
+        }
+        Ok(())
+    }
+
     pub(super) fn is_in(&self, spec: &Spec) -> bool {
         spec.calendars.get(&self.calendar()).is_some_and(|calendar| calendar.open.contains(&self.period))
     }
@@ -33,14 +45,9 @@ pub(super) fn give(document: &mut Document, name: &str, is_person: bool, period:
     let mut given =
         GivenOvertime { name: name.to_owned(), is_person, period: period.to_owned(), leave: List::default() };
     let spec = document.edit();
-    let (scale, is_known) = (timescale(spec)?, given.is_in(spec));
+    let is_known = given.is_in(spec);
     if is_person {
-        let [from, until] = scale.period(period)?;
-        for leave in spec.people.get(name).iter().flat_map(|person| person.leave.iter()) {
-            let [begins, ends] = scale.period(leave)?;
-            let shared = [begins.max(from), ends.min(until)];
-            given.leave.extend((shared[0] < shared[1]).then(|| scale.write_period(shared)));
-        }
+        given.note_leave(spec)?;
         add_own_overtime(spec, name, period)?;
     } else {
         add_period(spec, name, period)?;
@@ -49,13 +56,21 @@ pub(super) fn give(document: &mut Document, name: &str, is_person: bool, period:
     Ok(())
 }
 
-/// Takes back what was given within a period. The leave that it replaced holds again.
+/// Takes back what was given within a period: of one entry alone, if that ends with the period and covers it. The leave
+/// that it replaced holds again, unless other overtime is left there.
 pub(super) fn end(document: &mut Document, name: &str, is_person: bool, period: &str) -> Result<(), String> {
     let scale = timescale(document.edit())?;
     let ([from, until], mut kept, mut is_found) = (scale.period(period)?, Vec::new(), false);
+    let is_own = |given: &GivenOvertime| given.name == name && given.is_person == is_person;
+    let covering = document.overtime.iter().filter(|given| is_own(given)).filter_map(|given| {
+        let [begins, ends] = scale.period(&given.period).ok()?;
+        (begins <= from && ends == until).then(|| (begins, given.period.clone()))
+    });
+    let meant = covering.max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, period)| period);
     for given in std::mem::take(&mut document.overtime) {
         let left = without_period(&scale, &List(vec![given.period.clone()]), [from, until])?;
-        if given.name != name || given.is_person != is_person || left.contains(&given.period) {
+        let is_meant = is_own(&given) && meant.as_ref().is_none_or(|meant| *meant == given.period);
+        if !is_meant || left.contains(&given.period) {
             kept.push(given);
             continue;
         }
@@ -73,6 +88,15 @@ pub(super) fn end(document: &mut Document, name: &str, is_person: bool, period: 
         let part =
             |period: &String| GivenOvertime { period: period.clone(), leave: leave.clone(), ..given.clone() };
         kept.extend(left.iter().map(part));
+    }
+    for given in kept.iter_mut().filter(|given| is_person && is_own(given)) {
+        let ([begins, ends], known) = (scale.period(&given.period)?, given.leave.len());
+        if begins < until && ends > from {
+            given.note_leave(document.edit())?;
+        }
+        if given.leave.len() > known {
+            add_own_overtime(document.edit(), name, &given.period)?;
+        }
     }
     document.overtime = kept;
     if is_found { Ok(()) } else { Err(format!("no event has given `{name}` overtime in that period")) }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use elbowroom_execute::Shop;
-use elbowroom_model::{Anchor, ByTask, Crew, Id, Link, Precedence, Task, TaskId, Time};
+use elbowroom_model::{Anchor, ByTask, Crew, Id, Link, Precedence, Problem, Task, TaskId, Time, Unit};
 
 use super::context::{Draft, Fitting};
 use super::feasibility::choose_modes;
@@ -15,11 +15,7 @@ use crate::state::{
 
 /// Each task's booking for its counterpart in another problem.
 pub fn carry_bookings(day: &DayState, bookings: &ByTask<Booking>, to: &Catalog) -> ByTask<Booking> {
-    let carried = |(new, task): (TaskId, &Task)| match day.catalog.counterpart(task) {
-        Some(old) => bookings[old].carried((day.problem(), old), (&to.problem, new)),
-        None => Booking::numbered(&to.problem, new, 0, &[]),
-    };
-    to.problem.tasks.entries().map(carried).collect()
+    Carry::new(day, to).bookings(bookings, &to.problem)
 }
 
 /// Moves a draft to an amended problem, with its order, its windows and its planned people.
@@ -62,7 +58,7 @@ pub(super) fn carry_draft(draft: &mut Draft, catalog: Arc<Catalog>, repairs: boo
     });
     draft.order = Order {
         list: draft.order.waiting(&old_day).filter_map(new_of).collect(),
-        bookings: carry_bookings(&old_day, &draft.order.bookings, &catalog),
+        bookings: carry.bookings(&draft.order.bookings, problem),
         posted: Arc::new(posted.collect()),
         posts_stock: false,
     };
@@ -88,11 +84,38 @@ fn link_into_the_past(day: &DayState) -> Option<&Link> {
 pub(super) struct Carry<'a> {
     from: &'a DayState,
     pub rescaling: Rescaling,
+    /// Units keep their numbers whatever their names, as they did in version 0.1.0.
+    pub keeps_numbers: bool,
 }
 
 impl<'a> Carry<'a> {
     pub fn new(from: &'a DayState, to: &Catalog) -> Self {
-        Self { from, rescaling: Rescaling::between(&from.problem().timescale, &to.problem.timescale) }
+        let rescaling = Rescaling::between(&from.problem().timescale, &to.problem.timescale);
+        Self { from, rescaling, keeps_numbers: false }
+    }
+
+    fn renumbered(&self, names: Vec<UnitName>, to: &Problem) -> Vec<UnitName> {
+        if self.keeps_numbers {
+            return names;
+        }
+        names.into_iter().filter_map(|name| name.renumbered(self.from.problem(), to)).collect()
+    }
+
+    fn units(&self, units: &[Unit], to: &Problem) -> Vec<Unit> {
+        let names = self.renumbered(UnitName::of_all(self.from.problem(), units), to);
+        names.iter().flat_map(|name| name.units(to)).collect()
+    }
+
+    pub fn bookings(&self, bookings: &ByTask<Booking>, to: &Problem) -> ByTask<Booking> {
+        let from = self.from.problem();
+        let carried = |(new, task): (TaskId, &Task)| {
+            let Some(old) = self.from.catalog.counterpart(task) else {
+                return Booking::numbered(to, new, 0, &[]);
+            };
+            let names = self.renumbered(bookings[old].names(from, old), to);
+            Booking::numbered(to, new, bookings[old].mode_number(from, old), &names)
+        };
+        to.tasks.entries().map(carried).collect()
     }
 
     /// What has happened, and what has been told. With `is_restated` the other problem may know of it too.
@@ -138,7 +161,7 @@ impl<'a> Carry<'a> {
             let taken = match &outage.taken {
                 Taken::Person(person) => day.catalog.person(&old.people[*person].name).map(Taken::Person),
                 Taken::Units { units, pending } => {
-                    let units = UnitName::carry(units, old, day.problem());
+                    let units = self.units(units, day.problem());
                     Some(Taken::Units { pending: units.len().min(*pending), units })
                 }
             };
@@ -150,7 +173,7 @@ impl<'a> Carry<'a> {
 
     /// The windows, the plan's starts and people, and the names that have been given out.
     fn planned(&self, Draft { day, order, .. }: &mut Draft) {
-        let (catalog, old, rescaling) = (day.catalog.clone(), self.from.problem(), self.rescaling);
+        let (catalog, rescaling) = (day.catalog.clone(), self.rescaling);
         let problem = &*catalog.problem;
         let mut planned = Planned::nothing(problem, &catalog.shop, &order.bookings.map(Booking::choice));
         for (new, task) in problem.tasks.entries() {
@@ -161,9 +184,9 @@ impl<'a> Carry<'a> {
             day.issued[new] = Issued { window, width, start: day.issued[new].start, ..issued };
             if catalog.shop.has_crews() {
                 planned[new].times = known.times.map(|time| rescaling.moment(time));
-                planned[new].people = UnitName::carry(&known.people, old, problem).into();
+                planned[new].people = self.units(&known.people, problem).into();
                 let named = self.from.named.get(&was);
-                day.named.extend(named.map(|named| (new, UnitName::carry(named, old, problem).into())));
+                day.named.extend(named.map(|named| (new, self.units(named, problem).into())));
             }
         }
         day.planned = planned.into();
@@ -178,9 +201,9 @@ impl<'a> Carry<'a> {
         let problem = &*catalog.problem;
         for (&was, staffing) in &self.from.crews {
             let Some(new) = catalog.counterpart(&old.tasks[was]) else { continue };
-            let [crew, first_crew] = [&staffing.crew, &staffing.first_crew]
-                .map(|crew| Crew::from(UnitName::carry(crew, old, problem)));
-            let everyone = UnitName::carry(&staffing.everyone, old, problem);
+            let [crew, first_crew] =
+                [&staffing.crew, &staffing.first_crew].map(|crew| Crew::from(self.units(crew, problem)));
+            let everyone = self.units(&staffing.everyone, problem);
             day.crews.insert(new, Staffing { crew, first_crew, everyone, ..*staffing });
         }
         for task in problem.tasks.ids().filter(|_| catalog.shop.has_crews() || !self.from.crews.is_empty()) {

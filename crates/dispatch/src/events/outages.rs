@@ -166,8 +166,8 @@ fn tell_of_running_work(View { day, order, forecast, .. }: View, outage: &Outage
             remarks.affected.push(id.to_owned());
         }
         if !outage.stops_work && !matches!(outage.taken, Taken::Person(_)) {
-            let (unit, fix) =
-                (day.label(unit), "an outage with `running` as `move` or `pause` takes it at once");
+            let unit = unit.own_name(problem).map_or_else(|| day.label(unit), str::to_owned);
+            let fix = "an outage with `running` as `move` or `pause` takes it at once";
             remarks.notes.push(format!("`{id}` has `{unit}`, and keeps it until it ends; {fix}"));
         }
     }

@@ -10,7 +10,7 @@ use elbowroom_model::{ByTask, Spec, TaskId};
 use serde::{Deserialize, Serialize};
 
 use super::amendments::unsound;
-use super::carry::{Carry, carry_bookings};
+use super::carry::Carry;
 use super::context::{Change, Draft, EventContext, Fitting, Prepared, Remarks};
 use super::event::{Event, NewPlan};
 use super::feasibility::choose_modes;
@@ -219,9 +219,11 @@ impl EventContext<'_> {
         let order = plan.lay_over(&mut day);
         let mut draft = Draft::new(day, order, Fitting::Keep);
         for (from, order) in earlier.into_iter().chain([(&present.day, &present.order)]) {
-            let carry = Carry::new(from, &catalog);
+            let mut carry = Carry::new(from, &catalog);
+            // Only version 0.1.0 stored a `replan` without a `PlanChange`.
+            carry.keeps_numbers = is_restated && self.recorded.is_some_and(|own| own.plan_change.is_none());
             carry.facts(&mut draft.day, is_restated, self.repairs);
-            keep_real_units(&mut draft, from, order)?;
+            keep_real_units(&mut draft, from, order, &carry)?;
             carry.crews(&mut draft);
         }
         let day = &draft.day;
@@ -279,9 +281,9 @@ fn amend_as_far_as_possible(document: &mut Document, amendments: &[&Amendment], 
 }
 
 /// Work that has begun has the units that it really took, whatever the plan says.
-fn keep_real_units(draft: &mut Draft, from: &DayState, order: &Order) -> Result<(), Refusal> {
+fn keep_real_units(draft: &mut Draft, from: &DayState, order: &Order, carry: &Carry) -> Result<(), Refusal> {
     let (catalog, old) = (draft.day.catalog.clone(), from.problem());
-    let real = carry_bookings(from, &order.bookings, &catalog);
+    let real = carry.bookings(&order.bookings, &catalog.problem);
     for (task, fact) in from.facts.entries().filter(|(_, fact)| fact.status.start().is_some()) {
         let (id, is_active) = (from.catalog.id(task), fact.status.is_active());
         let Some(new) = catalog.counterpart(&old.tasks[task]) else {

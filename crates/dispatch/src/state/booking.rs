@@ -58,6 +58,25 @@ impl UnitName {
         Vec::from_iter(pools.find_map(|&pool| Unit::numbered(problem, pool, number)))
     }
 
+    /// The same unit in another problem. One with a name of its own goes by that. Otherwise it keeps its number, unless
+    /// another unit has moved up to that.
+    pub fn renumbered(self, from: &Problem, to: &Problem) -> Option<Self> {
+        let own_name = |problem| self.units(problem).first().and_then(|unit| unit.own_name(problem));
+        let (old_name, new_name) = (own_name(from), own_name(to));
+        if old_name == new_name {
+            return Some(self);
+        }
+        let number_of = |problem: &Problem, name: Option<&str>| {
+            let resource = problem.resources.iter().find(|resource| resource.name == self.resource)?;
+            let mut units = resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool));
+            name.and_then(|name| units.find(|unit| unit.own_name(problem) == Some(name)))?.number(problem)
+        };
+        match number_of(to, old_name) {
+            None => number_of(from, new_name).is_none().then_some(self),
+            unit => Some(Self { unit, ..self }),
+        }
+    }
+
     pub fn of_all(problem: &Problem, units: &[Unit]) -> Vec<Self> {
         units.iter().map(|&unit| Self::of(problem, unit)).collect()
     }
@@ -170,11 +189,6 @@ impl Booking {
             mode.filter(|&mode| mode < problem.tasks[task].modes.len()).unwrap_or(0),
             names,
         )
-    }
-
-    /// The same booking for the same task of another problem, as far as it can be had there.
-    pub fn carried(&self, from: (&Problem, TaskId), to: (&Problem, TaskId)) -> Self {
-        Self::numbered(to.0, to.1, self.mode_number(from.0, from.1), &self.names(from.0, from.1))
     }
 }
 

@@ -57,10 +57,10 @@ impl Outage {
     pub fn split_off(&mut self, unit: Unit, serial: u64) -> Option<Self> {
         let Taken::Units { units, pending } = &mut self.taken else { return None };
         let position = units.iter().position(|&own| own == unit).filter(|_| units.len() > 1)?;
-        let was_pending = usize::from(position >= units.len() - *pending);
         units.remove(position);
-        *pending -= was_pending;
-        Some(Self { serial, taken: Taken::Units { units: vec![unit], pending: was_pending }, ..self.clone() })
+        // The others are now settled, or one of them would give way to the unit that has just come back.
+        *pending = 0;
+        Some(Self { serial, taken: Taken::Units { units: vec![unit], pending: 0 }, ..self.clone() })
     }
 }
 
