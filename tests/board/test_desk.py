@@ -149,6 +149,37 @@ class DayUnderWay(WithPlan):
         first, second = (job["finish"] for job in self.desk.get("/api/state")["jobs"])
         self.assertEqual(first, second)
 
+    def test_a_file_that_changes_after_it_was_drafted_is_neither_published_unseen_nor_lost(self):
+        bring(self.desk, "next.csv", b"Job,Routine\n8602,exam\n")
+        act(self.desk, "upload", {"draft": {"merges": True}})
+        wait_until(lambda: not self.desk.get("/api/pages/pulse")["planning"])
+        act(self.desk, "upload", {"cell": {"sheet": "", "row": 2, "column": 1, "text": "8603"}})
+        self.assertIsNotNone(publish(self.desk))
+        act(self.desk, "draft", {"confirm": self.desk.get("/api/pages/draft")["changes"][0]["key"]})
+        self.assertIsNone(publish(self.desk))
+        act(self.desk, "upload", {"draft": {"merges": True}})
+        wait_until(lambda: not self.desk.get("/api/pages/pulse")["planning"])
+        self.assertIsNone(publish(self.desk))
+        self.assertEqual([job["id"] for job in self.desk.get("/api/state")["jobs"]], ["8601", "8602", "8603"])
+
+    def test_a_change_conflicts_only_with_one_of_the_same_value(self):
+        def hold(hours):
+            return {"event": "hold", "job": "8601", "until": self.date(hours)}
+
+        def task(name):
+            return {"event": "define", "routine": "exam", "tasks": {name: {"duration": "1h"}}}
+
+        act(self.desk, "draft", {"add": [hold(1), task("look")]})
+        for event in (hold(2), task("wash")):
+            self.desk.send(event | {"at": "now"})
+        changes = self.desk.get("/api/pages/draft")["changes"]
+        self.assertEqual([change["has_conflict"] for change in changes], [True, False])
+
+    def test_the_depot_downloads_when_no_train_is_left(self):
+        self.desk.send({"event": "cancel", "job": "8601", "at": "now"})
+        self.desk.send({"event": "merge", "problem": {}, "at": "now"})
+        self.assertEqual(self.desk.ask("/api/pages/export/depot.xlsx")[0], 200)
+
     def test_a_calendar_has_no_work_on_equipment_that_is_out_until_further_notice(self):
         self.desk.send({"event": "outage", "resource": "pit", "units": 2, "at": "now"})
         [start] = [line for line in self.desk.get("/api/pages/export/roster.ics").split() if "DTSTART" in line]

@@ -249,6 +249,7 @@ export interface Change {
   refusal: string | null;
   /** Those live values have changed since. */
   has_conflict: boolean;
+  is_outdated: boolean;
   /** It needs a plan that has not been made. */
   is_unplanned: boolean;
   notes: string[];

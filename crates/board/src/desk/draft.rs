@@ -28,7 +28,7 @@ const REPLACING: [&str; 6] = ["pin", "deadline", "arrival", "hold", "replan", "m
 pub enum DraftAction {
     Add(Vec<Value>),
     Remove(u64),
-    /// Keeps a change, although the live values that it changes have changed too.
+    /// Keeps a change, although its file or the live values that it changes have changed since.
     Confirm(u64),
     /// Makes the plan that a change needs.
     Plan(u64),
@@ -53,6 +53,9 @@ pub struct Change {
     pub was: Option<Value>,
     /// The name of the upload that its problem came from.
     pub file: Option<String>,
+    /// An upload of that name has been mended or brought since.
+    #[serde(default)]
+    pub is_outdated: bool,
     /// For an event that needs a plan: that, or why there is none. After a restart it must be made again.
     #[serde(skip)]
     pub plan: Option<Result<MadePlan, String>>,
@@ -84,6 +87,16 @@ impl Desk {
         Ok(self.set_draft(draft))
     }
 
+    /// Must come before an upload of this name changes. The caller must hold `editing`.
+    pub(super) fn outdate_changes_from(&self, file: &str) -> Reply<()> {
+        let mut draft = Draft::clone(&self.draft());
+        let own = draft.changes.iter_mut().filter(|change| change.file.as_deref() == Some(file));
+        if own.map(|change| change.is_outdated = true).count() > 0 {
+            self.keep_draft(draft)?;
+        }
+        Ok(())
+    }
+
     pub fn change_draft(self: &Arc<Self>, action: DraftAction) -> Reply<()> {
         let _editing = held(&self.editing);
         let mut draft = Draft::clone(&self.draft());
@@ -102,8 +115,11 @@ impl Desk {
             }
             DraftAction::Confirm(key) => {
                 let position = position(key)?;
-                draft.changes[position].was =
-                    live_values(&self.latest()?.day, &draft.changes[position].event);
+                let change = &mut draft.changes[position];
+                change.was = live_values(&self.latest()?.day, &change.event);
+                if std::mem::take(&mut change.is_outdated) {
+                    change.file = change.file.take().map(|name| format!("{name}, as it was"));
+                }
             }
             DraftAction::Drop(false) => return Ok(()),
             DraftAction::Drop(true) => {
@@ -135,6 +151,7 @@ impl Desk {
                 event: Arc::new(event),
                 was,
                 file: file.cloned(),
+                is_outdated: false,
                 plan: None,
             });
         }

@@ -33,6 +33,8 @@ pub struct Standing {
     pub refusal: Option<String>,
     /// The live values that it changes are no longer those that the planner saw.
     has_conflict: bool,
+    /// Its file has been mended or brought again since.
+    is_outdated: bool,
     /// It needs a plan that has not been made.
     is_unplanned: bool,
     notes: Vec<String>,
@@ -40,7 +42,7 @@ pub struct Standing {
 
 impl Standing {
     pub fn is_sound(&self) -> bool {
-        self.refusal.is_none() && !self.has_conflict && !self.is_unplanned
+        self.refusal.is_none() && !self.has_conflict && !self.is_outdated && !self.is_unplanned
     }
 }
 
@@ -74,6 +76,7 @@ impl Review {
         for change in rest {
             let mut standing = Standing {
                 has_conflict: live_values(&self.live.day, &change.event) != change.was,
+                is_outdated: change.is_outdated,
                 ..Standing::default()
             };
             match &change.plan {
@@ -166,16 +169,28 @@ fn notes_of(Applied { answer, event, .. }: &Applied) -> Vec<String> {
     notes
 }
 
-/// What the live day states for the keys that an event changes. `None` for an event that changes no definition.
+/// What the live day has for the values that an event changes. `None` for an event that overwrites nothing.
 pub fn live_values(day: &Day, event: &Value) -> Option<Value> {
     let keys: Vec<&str> = match event["event"].as_str()? {
-        "deadline" => vec!["deadline", "due"],
+        "hold" | "pin" | "unpin" => return Some(day.engine().restrictions_of(event)),
+        "restore" if event["date"].is_null() => return None,
+        "restore" if event["date"] == "release" => vec!["release"],
+        "deadline" | "restore" => vec!["deadline", "due"],
         "arrival" => vec!["release"],
+        "remove" => Vec::new(),
         "update" | "define" => event.as_object()?.keys().map(String::as_str).collect(),
         _ => return None,
     };
     let (subject, name) = SUBJECTS.into_iter().find_map(|field| Some((field, event[field].as_str()?)))?;
-    let stated = day.engine().stated_keys(subject, name);
+    let mut stated = day.engine().stated_keys(subject, name);
+    if event["event"] == "remove" {
+        return Some(stated);
+    }
+    if let Some(tasks) =
+        stated.get_mut("tasks").and_then(Value::as_object_mut).filter(|_| subject == "routine")
+    {
+        tasks.retain(|task, _| event["tasks"].get(task).is_some());
+    }
     let keys = keys.into_iter().filter(|&key| key != "event" && key != subject);
     Some(keys.map(|key| (key, stated[key].clone())).collect())
 }

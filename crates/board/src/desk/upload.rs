@@ -130,6 +130,7 @@ impl Desk {
         // A file that ends the process while it is read must not be there at the next start.
         upload.reading();
         let (_editing, description) = (held(&self.editing), to_json(&upload.description)?);
+        self.outdate_changes_from(&upload.description.name)?;
         let written = [(DeskEntry::File, &upload.bytes[..]), (DeskEntry::Upload, &description)];
         self.with_store(|store| store.write_desk(&DeskEntry::UPLOAD, &written))?;
         self.set_upload(Some(upload));
@@ -176,6 +177,7 @@ impl Desk {
                 return Ok(());
             }
         }
+        self.outdate_changes_from(&upload.description.name)?;
         self.mend(&upload, mends)
     }
 
@@ -184,6 +186,7 @@ impl Desk {
         let mended = Upload::new(Description { mends, ..upload.description.clone() }, upload.bytes.clone());
         mended.reading();
         let description = to_json(&mended.description)?;
+
         self.with_store(|store| {
             store.write_desk(&[DeskEntry::Outcome, DeskEntry::Plan], &[(DeskEntry::Upload, &description)])
         })?;

@@ -6,7 +6,7 @@ use axum::extract::{Path, State};
 use axum::http::Uri;
 use elbowroom::dispatch::{RecordQuery, Visit};
 use elbowroom::internal::{finish_key, record_workbook};
-use elbowroom::{Document, Problem, ReportOptions, SaveOptions};
+use elbowroom::{Document, ReportOptions, SaveOptions};
 use serde_json::{Value, json};
 
 use crate::published::Published;
@@ -69,8 +69,7 @@ pub async fn export(State(board): Shared, Path(name): Path<String>, uri: Uri) ->
 
 /// The definitions and the trains, with every edit, as a workbook that can be read again.
 fn depot(latest: &Published) -> elbowroom::Result<Vec<u8>> {
-    let stated = json!(latest.day.engine().usual_problem().map_err(elbowroom::Error::Usage)?);
-    let problem = Problem::from_text(&stated.to_string(), "json")?;
+    let problem = latest.day.usual_problem()?;
     Ok(Document::from(&problem).to_bytes("xlsx", &SaveOptions::default())?.0)
 }
 

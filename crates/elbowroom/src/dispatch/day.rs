@@ -321,6 +321,14 @@ impl Day {
             .or_else(|| earlier_reading::day_warning(plan, self.engine.problem()))
     }
 
+    /// The definitions and the jobs with every edit, even if no job is left.
+    pub fn usual_problem(&self) -> Result<crate::Problem> {
+        let spec = self.engine.usual_problem().map_err(Error::Usage)?;
+        let model = elbowroom_model::Problem::build_perhaps_empty(spec)
+            .map_err(|error| Error::Usage(error.message))?;
+        Ok(crate::Problem::new(model, Vec::new()))
+    }
+
     /// [`Self::rest`] for the crews, in which no outage that has no end is over while any date or other work remains.
     pub fn rest_for_crews(&self) -> Result<Plan> {
         Self::of(self.engine.with_outages_bounded().map_err(Error::Usage)?).rest()

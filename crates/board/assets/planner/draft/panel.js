@@ -13,7 +13,7 @@ import { EffectView } from "./effect.js";
 /** @import { Desk } from "../desk.js" */
 
 /** @param {Change} change */
-const isSound = (change) => change.refusal === null && !change.has_conflict && !change.is_unplanned;
+const isSound = (change) => change.refusal === null && !change.has_conflict && !change.is_outdated && !change.is_unplanned;
 
 /** @param {{desk: Desk, draft: Draft, isCurrent: boolean}} props */
 export function DraftPanel({ desk, draft, isCurrent }) {
@@ -59,6 +59,7 @@ function ChangeEntry({ desk, change, isPlanning, act }) {
       change.notes.map((note) => h("small", null, prose(note))),
       change.refusal && h("p.alert.bad", null, "This can no longer be done. ", prose(change.refusal), " ", needsPlan && !isPlanning && button("Plan again", "plan")),
       change.has_conflict && h("p.alert.warn", null, "The live day has changed this too, since you drafted it. ", button("Keep mine", "confirm")),
+      change.is_outdated && h("p.alert.warn", null, "The file has been changed since. Add it again, or ", button("Keep this version", "confirm")),
       change.is_unplanned && !isPlanning && h("p.alert.warn", null, "This has no plan yet. ", button("Plan", "plan"))),
     button("×", "remove", { kind: "icon", label: `Remove from the draft: ${sentence.replaceAll("`", "")}` }));
 }
