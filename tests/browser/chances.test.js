@@ -116,15 +116,3 @@ test("a task shows its expected start, its start-by time, and when its way is su
   assert.match(panel, /Its way is sure to be clear by 08:30/);
   assert.doesNotMatch(panel, /window/);
 });
-
-test("the board names what a job misses, and marks a picked deadline", async () => {
-  planned({ jobs: { one: { deadline: 9, tasks: { work: { duration: 4 } } } } });
-  const { url } = await desk.serve("plan.json", "--db", "day.db", "--port", "0");
-  const page = await desk.open(`${url}/#wall`);
-  await page.getByRole("region", { name: "At risk" }).waitFor();
-  await page.evaluate(`
-    Object.assign(link.state.jobs[0], { missed: "breaks the maximum lag into \`coat\`, by 2", deadline_picked: true });
-    render();`);
-  assert.match(await page.getByRole("region", { name: "At risk" }).innerText(), /\(picked deadline\)\s+breaks the maximum lag into coat, by 2/);
-  assert.deepEqual(await textsOf(page, ".remark"), ["breaks the maximum lag into coat, by 2"]);
-});

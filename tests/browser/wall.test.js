@@ -65,6 +65,20 @@ test("the wall shows what is late, next, under way and paused, and who is idle",
   await assertAccessible(wall);
 });
 
+test("the wall and the desk name a lag that is broken, and take no picked deadline for a departure", async () => {
+  const coat = { duration: 1, after: ["prime FS max 1"] };
+  const board = await boardOf(desk, { spread: 0, jobs: { one: { tasks: { prime: { duration: 4 }, coat } } } }, "--clock", "events");
+  for (const event of [{ at: 0, event: "started", task: "one.prime" }, { at: 4, event: "finished", task: "one.prime" }, { at: 4, event: "hold", task: "one.coat", until: 6 }]) {
+    await board.send(event);
+  }
+  const page = await wallOf(board);
+  assert.match(await row(page, "Late", "one").innerText(), /breaks the maximum lag of 1 from the end of prime/);
+  await page.getByRole("link", { name: "Planner" }).click();
+  const entry = await row(page, "Late or at risk", "one").innerText();
+  assert.match(entry, /the maximum lag of 1 from the end of prime to the start of coat, by 1/);
+  assert.doesNotMatch(entry, /leaves/);
+});
+
 test("nobody is shown at work after their shift, even if no event comes", async () => {
   const board = await boardOf(desk, DEPOT, "--clock", "events");
   await board.send({ event: "started", task: "8602.weld" });

@@ -34,7 +34,7 @@ export function jobRow(site, job) {
     const chance = job.on_time ?? 1;
     return row({ key, name, tone: "warn", figure: toneOfChance(chance) === "bad" ? "at risk" : "tight", detail: due, remark: `${percent(chance)} on time` });
   }
-  if (job.slack === null || job.slack >= 0) return row({ key, name, tone: "bad", figure: "late", detail: ["misses a date on the way"] });
+  if (job.slack === null || job.slack >= 0) return row({ key, name, tone: "bad", figure: "late", detail: [(job.missed ?? "").replaceAll("`", "")] });
   return row({ key, name, tone: "bad", figure: `${site.time.span(Math.max(-job.slack, site.time.hasDates ? 1 : 0))} late`, detail: [...due, `ends ${shortMoment(site, job.finish)}`] });
 }
 
