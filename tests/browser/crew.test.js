@@ -1,17 +1,10 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { after, afterEach, test } from "node:test";
-import { assertAccessible, assertNoMarkup, boardOf, errorsBeyondOutage, region } from "./live.js";
-import { Desk, HOSTILE, hostileProblem } from "./support.js";
+import { test } from "node:test";
+import { assertAccessible, assertNoMarkup, boardOf, deskForEachTest, errorsBeyondOutage, region } from "./live.js";
+import { HOSTILE, hostileProblem } from "./support.js";
 
-const desk = new Desk();
-const devices = [];
-after(() => desk.close());
-afterEach(async () => {
-  for (const device of devices.splice(0)) await device.close();
-  for (const server of desk.servers.splice(0)) server.kill("SIGKILL");
-  assert.deepEqual(desk.errors.splice(0), []);
-});
+const desk = deskForEachTest();
 
 const MINUTE = 60_000;
 const fitter = (calendar) => ({ skills: ["fitting"], calendar });
@@ -42,7 +35,6 @@ function today() {
 
 async function phoneOf(board, who, address = "#crew") {
   const device = await desk.device({ viewport: { width: 390, height: 844 } });
-  devices.push(device);
   const page = await desk.openIn(device, `${board.url}/${address}`);
   if (who) await page.getByLabel("Whose tasks").selectOption({ label: who });
   return page;

@@ -1,16 +1,11 @@
 // The pages that edit the depot. Each edit is checked on the page, and in the events that reach the draft.
 
 import assert from "node:assert/strict";
-import { after, afterEach, test } from "node:test";
-import { assertAccessible, assertNoMarkup, boardOf } from "./live.js";
-import { Desk, HOSTILE, hostileProblem, press } from "./support.js";
+import { test } from "node:test";
+import { assertAccessible, assertNoMarkup, boardOf, deskForEachTest } from "./live.js";
+import { HOSTILE, hostileProblem, press } from "./support.js";
 
-const desk = new Desk();
-after(() => desk.close());
-afterEach(async () => {
-  for (const context of desk.browser?.contexts() ?? []) await context.close();
-  assert.deepEqual(desk.errors.splice(0), []);
-});
+const desk = deskForEachTest();
 
 const DEPOT = {
   start: "2027-03-01 06:00",

@@ -3,9 +3,23 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { after, afterEach } from "node:test";
+import { Desk } from "./support.js";
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 let boards = 0;
+
+/** A desk whose pages and boards last for one test, which fails if a page has logged an error. */
+export function deskForEachTest() {
+  const desk = new Desk();
+  after(() => desk.close());
+  afterEach(async () => {
+    for (const device of desk.browser?.contexts() ?? []) await device.close();
+    for (const server of desk.servers.splice(0)) server.kill("SIGKILL");
+    assert.deepEqual(desk.errors.splice(0), []);
+  });
+  return desk;
+}
 
 /** Plans a problem, which is an object or YAML, and serves it from a new database. `again()` starts the same board after a stop. */
 export async function boardOf(desk, problem, ...flags) {

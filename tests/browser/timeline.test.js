@@ -1,16 +1,11 @@
 // The timeline: what it shows, and moving tasks and departures by mouse and by keyboard.
 
 import assert from "node:assert/strict";
-import { after, afterEach, test } from "node:test";
-import { assertAccessible, assertNoMarkup, boardOf } from "./live.js";
-import { Desk, HOSTILE, hostileProblem, press } from "./support.js";
+import { test } from "node:test";
+import { assertAccessible, assertNoMarkup, boardOf, deskForEachTest } from "./live.js";
+import { HOSTILE, hostileProblem, press } from "./support.js";
 
-const desk = new Desk();
-after(() => desk.close());
-afterEach(async () => {
-  for (const context of desk.browser?.contexts() ?? []) await context.close();
-  assert.deepEqual(desk.errors.splice(0), []);
-});
+const desk = deskForEachTest();
 
 /** Its trains stay for 12 hours, so a day is in view and times snap to quarters of an hour. */
 const DEPOT = {

@@ -1,17 +1,10 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { after, afterEach, test } from "node:test";
-import { assertAccessible, assertNoMarkup, boardOf, errorsBeyondOutage, region } from "./live.js";
-import { Desk, HOSTILE, hostileProblem } from "./support.js";
+import { test } from "node:test";
+import { assertAccessible, assertNoMarkup, boardOf, deskForEachTest, errorsBeyondOutage, region } from "./live.js";
+import { HOSTILE, hostileProblem } from "./support.js";
 
-const desk = new Desk();
-const devices = [];
-after(() => desk.close());
-afterEach(async () => {
-  for (const device of devices.splice(0)) await device.close();
-  for (const server of desk.servers.splice(0)) server.kill("SIGKILL");
-  assert.deepEqual(desk.errors.splice(0), []);
-});
+const desk = deskForEachTest();
 
 const work = (duration, skill = "fitting") => ({ duration, spread: 0, needs: { [skill]: 1 } });
 const DEPOT = {
@@ -31,7 +24,6 @@ const DEPOT = {
 
 async function wallOf(board, { hasFakeClock = false } = {}) {
   const device = await desk.device({ viewport: { width: 1920, height: 1080 } });
-  devices.push(device);
   if (hasFakeClock) await device.clock.install();
   return desk.openIn(device, `${board.url}/#wall`);
 }
