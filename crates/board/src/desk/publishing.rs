@@ -40,7 +40,7 @@ impl Desk {
                     "a change cannot be made as it stands; see to those that are marked",
                 ));
             }
-            if review.digest() != seen.digest {
+            if review.digest(review.effect().as_ref()) != seen.digest {
                 return Err(Rejection::impossible(
                     "the day has moved on, and the draft now does something else; look it over again",
                 ));

@@ -107,12 +107,16 @@ impl Review {
         self.after.as_ref().unwrap_or(&self.live)
     }
 
+    pub fn effect(&self) -> Option<Effect<'_>> {
+        self.after.as_ref().map(|after| Effect::between(&self.live, after))
+    }
+
     /// Differs if the planner would judge the draft otherwise: a change has lost its footing, or other jobs turn late
     /// or are saved.
-    pub fn digest(&self) -> String {
+    pub fn digest(&self, effect: Option<&Effect>) -> String {
         let mut hasher = DefaultHasher::new();
         self.standings.iter().for_each(|standing| standing.is_sound().hash(&mut hasher));
-        self.after.as_ref().map(|after| Effect::between(&self.live, after).turned()).hash(&mut hasher);
+        effect.map(Effect::turned).hash(&mut hasher);
         format!("{:x}", hasher.finish())
     }
 
@@ -130,11 +134,12 @@ impl Review {
             );
             shown
         };
+        let effect = self.effect();
         json!({
             "revision": self.draft.revision,
             "changes": self.draft.changes.iter().zip(&self.standings).map(change).collect::<Vec<_>>(),
-            "effect": self.after.as_ref().map(|after| Effect::between(&self.live, after)),
-            "digest": self.digest(),
+            "effect": effect,
+            "digest": self.digest(effect.as_ref()),
         })
     }
 }

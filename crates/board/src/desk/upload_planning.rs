@@ -99,7 +99,10 @@ impl Desk {
             problem.ok_or_else(|| Rejection::impossible("the file has an error; mend that first"))?;
         // Nothing can be done in the hours that have passed.
         let goes_by_the_wall = self.around.clock.is_none_or(|clock| clock == TimeSource::Wall);
-        let problem = as_of(&problem, wall_time::read().now).filter(|_| goes_by_the_wall).unwrap_or(problem);
+        let problem = match goes_by_the_wall {
+            true => as_of(&problem, wall_time::read().now).unwrap_or(problem),
+            false => problem,
+        };
         self.search(Subject::Upload, turn, move |desk, effort: Effort| {
             let mut options = PlanOptions::default();
             (options.allow_late, options.effort) = (allow_late, effort);

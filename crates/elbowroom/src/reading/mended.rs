@@ -190,5 +190,8 @@ pub fn as_of(problem: &Problem, instant: jiff::Timestamp) -> Option<Problem> {
         .filter(|&date| date < model::NEVER);
     let is_under_way =
         now > 0.0 && dates.max().is_some_and(|last| last as f64 > now) && model.spec.now.is_none();
-    problem.edited(|spec| spec.now = Some(scale.write_moment(now))).ok().filter(|_| is_under_way)
+    if !is_under_way {
+        return None;
+    }
+    problem.edited(|spec| spec.now = Some(scale.write_moment(now))).ok()
 }
