@@ -6,13 +6,17 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Precedence, Problem, Schedule, Source, StartRule,
-    Stint, StintRoom, TaskId, Time, Unit, Units,
+    Calendar, Choice, Crew, Need, PersonId, Plan, PoolId, Precedence, Problem, Resource, Schedule, Source,
+    StartRule, Stint, StintRoom, TaskId, Time, Unit, Units,
 };
 
 impl Unit {
     pub fn all_of(problem: &Problem, pool: PoolId) -> impl Iterator<Item = Self> + Clone + use<> {
         (0..problem.pools[pool].capacity).map(move |index| Self { pool, index })
+    }
+
+    pub fn of_resource(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Self> + Clone {
+        resource.pools.iter().flat_map(|&pool| Self::all_of(problem, pool))
     }
 
     pub fn of_person(problem: &Problem, person: PersonId) -> Self {

@@ -90,11 +90,14 @@ impl Desk {
     /// Must come before an upload of this name changes. The caller must hold `editing`.
     pub(super) fn outdate_changes_from(&self, file: &str) -> Reply<()> {
         let mut draft = Draft::clone(&self.draft());
-        let own = draft.changes.iter_mut().filter(|change| change.file.as_deref() == Some(file));
-        if own.map(|change| change.is_outdated = true).count() > 0 {
-            self.keep_draft(draft)?;
+        let is_own = |change: &Change| change.file.as_deref() == Some(file);
+        if !draft.changes.iter().any(is_own) {
+            return Ok(());
         }
-        Ok(())
+        for change in &mut draft.changes {
+            change.is_outdated |= is_own(change);
+        }
+        self.keep_draft(draft).map(drop)
     }
 
     pub fn change_draft(self: &Arc<Self>, action: DraftAction) -> Reply<()> {

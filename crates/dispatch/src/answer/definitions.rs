@@ -86,7 +86,7 @@ impl Dispatcher {
         let (mut skills, mut resources) = (Vec::new(), Vec::new());
         for resource in problem.resources.iter().filter(|own| !spec.people.contains_key(&own.name)) {
             if spec.resources.contains_key(&resource.name) {
-                let units = resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool));
+                let units = Unit::of_resource(problem, resource);
                 let units = units.take(MOST_UNITS_NAMED).map(|unit| self.unit_name(unit)).collect();
                 resources.push(KnownResource { name: resource.name.clone(), units });
             } else if is_skill(problem, resource) {

@@ -56,10 +56,11 @@ impl Dispatcher {
             problem.tasks.iter().flat_map(|task| [task.release, task.promise()]).map(|time| time as f64);
         let ends = self.live.forecast.times.iter().map(|times| times.end);
         let last = dates.chain(ends).filter(|&time| !is_never(time)).fold(self.day.now, f64::max);
-        let outages = &mut copy.day.outages;
-        let open = outages.list.iter_mut().filter(|outage| is_never(outage.until));
-        if open.map(|outage| outage.until = last.max(outage.from).ceil() + 1.0).count() > 0 {
-            outages.reindex();
+        for outage in copy.day.outages.list.iter_mut().filter(|outage| is_never(outage.until)) {
+            outage.until = last.max(outage.from).ceil() + 1.0;
+        }
+        if copy.day.outages.list != self.day.outages.list {
+            copy.day.outages.reindex();
             copy.live = LivePlan::new(&copy.day, self.live.order.clone())?;
         }
         Ok(copy)

@@ -5,7 +5,7 @@ use elbowroom_model::{Job, TaskId, Unit};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::overview::task_title;
+use super::overview::{job_title, task_title};
 use crate::dispatcher::Dispatcher;
 use crate::document::{Document, MovedDate, MovedKind, Subject};
 use crate::state::{Outage, Status, Taken};
@@ -61,7 +61,7 @@ impl Dispatcher {
             if outage.units().len() > 1 {
                 event["unit"] = self.unit_name(unit).into();
             }
-            entry(unit.own_name(problem).map_or_else(|| day.label(unit), str::to_owned), event)
+            entry(day.name_or_label(unit), event)
         };
         outage.units().iter().map(of_unit).collect()
     }
@@ -132,8 +132,8 @@ impl Dispatcher {
 
     fn full_title(&self, task: TaskId) -> String {
         let problem = self.problem();
-        let job = problem.tasks[task].job.map(|job| problem.job_name(job).to_owned()).unwrap_or_default();
-        format!("{job} {}", task_title(problem, task))
+
+        format!("{} {}", job_title(problem, task), task_title(problem, task))
     }
 
     /// `None` if it is back where it was, or its work is over.

@@ -96,6 +96,10 @@ pub(super) fn task_title(problem: &Problem, task: TaskId) -> String {
     problem.labels[task].name.clone().unwrap_or_else(|| short.unwrap_or(id).to_owned())
 }
 
+pub(super) fn job_title(problem: &Problem, task: TaskId) -> &str {
+    problem.tasks[task].job.map_or("", |job| problem.job_name(job))
+}
+
 pub(super) fn is_skill(problem: &Problem, resource: &Resource) -> bool {
     resource.pools.iter().all(|&pool| problem.pools[pool].person.is_some())
 }
@@ -134,10 +138,7 @@ impl Dispatcher {
                 needs.map(|need| &problem.resources[need.resource]).filter(|own| is_skill(problem, own));
             TaskOverview {
                 title: task_title(problem, task),
-                job_title: problem.tasks[task]
-                    .job
-                    .map(|job| problem.job_name(job).to_owned())
-                    .unwrap_or_default(),
+                job_title: job_title(problem, task).to_owned(),
                 duration: problem.timescale.number(mode.duration),
                 ready: ready.contains(&state.id),
                 skills: skills.map(|skill| skill.name.clone()).collect(),

@@ -240,12 +240,10 @@ impl EventContext<'_> {
         }
         let period = problem.timescale.write_period([from, until.ceil()]);
         let name = one_of(["person", "calendar"], &person, &calendar)?.to_owned();
-        let (kind, known): (_, Vec<_>) = match person {
-            Some(_) => ("person", problem.spec.people.keys().map(String::as_str).collect()),
-            None => ("calendar", problem.spec.calendars.keys().map(String::as_str).collect()),
-        };
+        let section = if person.is_some() { Section::Person } else { Section::Calendar };
+        let known = section.names(&problem.spec);
         if !known.contains(&name.as_str()) {
-            return Err(Code::UnknownName.because(spec::unknown(kind, &name, known)));
+            return Err(Code::UnknownName.because(spec::unknown(section.key(), &name, known)));
         }
         Ok(match person {
             _ if withdraw => Amendment::EndOvertime { name, is_person: person.is_some(), period },

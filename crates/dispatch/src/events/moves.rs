@@ -34,12 +34,9 @@ impl EventContext<'_> {
                 .resource(resource)
                 .filter(|_| had.iter().any(|name| name.resource == *resource));
             let unknown = || spec::unknown("equipment", resource, had.iter().map(|name| &*name.resource));
-            let pools = &known.ok_or_else(|| Code::UnknownName.because(unknown()))?.pools;
+            let known = known.ok_or_else(|| Code::UnknownName.because(unknown()))?;
             for name in units.iter() {
-                let unit = pools
-                    .iter()
-                    .flat_map(|&pool| Unit::all_of(problem, pool))
-                    .find(|&unit| is_called(problem, unit, name));
+                let unit = Unit::of_resource(problem, known).find(|&unit| is_called(problem, unit, name));
                 let unit = unit
                     .ok_or_else(|| Code::UnknownName.because(format!("`{resource}` has no unit `{name}`")))?;
                 let is_own = self.live.order.bookings[claim].taken().any(|own| own == unit);

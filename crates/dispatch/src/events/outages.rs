@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use elbowroom_model::{Pool, PoolId, Problem, REAL_NEVER, Resource, TaskId, Unit, spec};
+use elbowroom_model::{Pool, PoolId, REAL_NEVER, Resource, TaskId, Unit, spec};
 use ordered_float::OrderedFloat;
 
 use super::context::{Change, EventContext, Fitting, Prepared, Remarks, one_of};
@@ -11,10 +11,6 @@ use super::report::{self, RunningWork};
 use crate::forecast::{LivePlan, View};
 use crate::refusal::{Code, Refusal};
 use crate::state::{Catalog, DayState, Outage, SupplyState, Taken, is_called};
-
-fn units_of(problem: &Problem, resource: &Resource) -> impl Iterator<Item = Unit> + Clone {
-    resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool))
-}
 
 /// What an outage is about.
 enum OutageSubject<'p> {
@@ -31,7 +27,7 @@ fn subject<'p>(catalog: &'p Catalog, name: &str, unit: Option<&str>) -> Result<O
         return Ok(person);
     }
     let Some(resource) = catalog.resource(name) else {
-        let units = problem.resources.iter().flat_map(|resource| units_of(problem, resource));
+        let units = problem.resources.iter().flat_map(|resource| Unit::of_resource(problem, resource));
         let resources = problem.resources.iter().map(|resource| &*resource.name);
         let known = resources.chain(problem.people.iter().map(|person| &*person.name));
         return match units.filter(|unit| unit.own_name(problem) == Some(name)).collect::<Vec<_>>()[..] {
@@ -41,9 +37,9 @@ fn subject<'p>(catalog: &'p Catalog, name: &str, unit: Option<&str>) -> Result<O
         };
     };
     let Some(unit) = unit else { return Ok(OutageSubject::AnyOf(resource)) };
-    let named = units_of(problem, resource).find(|own| own.own_name(problem) == Some(unit));
+    let named = Unit::of_resource(problem, resource).find(|own| own.own_name(problem) == Some(unit));
     let has_number = |own: &Unit| own.person(problem).is_none() && is_called(problem, *own, unit);
-    let found = named.or_else(|| units_of(problem, resource).find(has_number));
+    let found = named.or_else(|| Unit::of_resource(problem, resource).find(has_number));
     found.map(one).or_else(|| person(unit)).ok_or_else(|| format!("`{name}` has no unit `{unit}`"))
 }
 
@@ -73,7 +69,7 @@ impl EventContext<'_> {
                 return Err(invalid("`units` does not go with one unit or person by name"));
             }
             OutageSubject::AnyOf(resource) => {
-                let all = units_of(problem, resource).count();
+                let all = Unit::of_resource(problem, resource).count();
                 if !(1..=all).contains(&count) {
                     return Err(invalid(&format!(
                         "`units` must be from 1 to {all}, which is all that `{name}` has"
@@ -166,7 +162,7 @@ fn tell_of_running_work(View { day, order, forecast, .. }: View, outage: &Outage
             remarks.affected.push(id.to_owned());
         }
         if !outage.stops_work && !matches!(outage.taken, Taken::Person(_)) {
-            let unit = unit.own_name(problem).map_or_else(|| day.label(unit), str::to_owned);
+            let unit = day.name_or_label(unit);
             let fix = "an outage with `running` as `move` or `pause` takes it at once";
             remarks.notes.push(format!("`{id}` has `{unit}`, and keeps it until it ends; {fix}"));
         }
@@ -201,7 +197,7 @@ fn take_later(
     }
     let is_out =
         |unit| day.outages.after(from).any(|other| other.from < until && other.units().contains(&unit));
-    let mut units: Vec<_> = units_of(problem, of).collect();
+    let mut units: Vec<_> = Unit::of_resource(problem, of).collect();
     units.sort_by_cached_key(|&unit| {
         (is_out(unit), is_off_duty(day, unit.pool, from), uses[catalog.slot(unit)], Reverse(unit))
     });
@@ -230,7 +226,8 @@ fn take(day: &DayState, live: &LivePlan, of: &Resource, firm: &[Unit], count: us
         let (is_out, is_busy) = (out.contains(&&unit), user.is_some());
         (is_out, is_off_duty(day, unit.pool, day.now), is_busy, OrderedFloat(time), Reverse(unit))
     };
-    let mut ranked: Vec<_> = units_of(problem, of).filter(|unit| !firm.contains(unit)).map(rank).collect();
+    let mut ranked: Vec<_> =
+        Unit::of_resource(problem, of).filter(|unit| !firm.contains(unit)).map(rank).collect();
     ranked.sort_unstable();
     ranked.truncate(count);
     ranked.sort_by_key(|&(_, _, is_busy, ..)| is_busy);

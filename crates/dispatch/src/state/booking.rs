@@ -68,7 +68,7 @@ impl UnitName {
         }
         let number_of = |problem: &Problem, name: Option<&str>| {
             let resource = problem.resources.iter().find(|resource| resource.name == self.resource)?;
-            let mut units = resource.pools.iter().flat_map(|&pool| Unit::all_of(problem, pool));
+            let mut units = Unit::of_resource(problem, resource);
             name.and_then(|name| units.find(|unit| unit.own_name(problem) == Some(name)))?.number(problem)
         };
         match number_of(to, old_name) {

@@ -145,6 +145,11 @@ impl DayState {
         let name = check::pool_name(self.problem(), unit.pool);
         unit.number(self.problem()).map_or(name.clone(), |number| format!("{name} {number}"))
     }
+
+    /// Its own name, if it has one.
+    pub fn name_or_label(&self, unit: Unit) -> String {
+        unit.own_name(self.problem()).map_or_else(|| self.label(unit), str::to_owned)
+    }
 }
 
 /// The clock has the duration of the mode that the task is in.
