@@ -42,7 +42,7 @@ pub use ids::{
     BudgetId, ByTask, CalendarId, Id, IdVec, JobId, KindId, PersonId, PoolId, ResourceId, StockId, TaskId,
     ZoneId,
 };
-pub use law::{Law, Uncertainty};
+pub use law::{Law, Phases, Uncertainty};
 pub use link::{Anchor, Link, Precedence};
 pub use people::{HourLimit, Person, Setting};
 pub use periods::{Period, Periods};

@@ -1,9 +1,9 @@
 //! The one sampler. A scenario is a working time for every task, and all are drawn here.
 
 use rand::RngExt;
-use rand_distr::{Distribution, Exp1, Pert, StandardNormal};
+use rand_distr::{Beta, Distribution, Exp1, Gamma, Pert, StandardNormal, Triangular};
 
-use crate::{ByTask, Choices, Law, Problem, Random, Uncertainty};
+use crate::{ByTask, Choices, Law, Phases, Problem, Random, Uncertainty};
 
 /// Draws are rounded to this many steps of a tick, because the last bits of `exp` and `ln` differ between systems.
 pub const STEPS_PER_TICK: f64 = 1024.0;
@@ -33,6 +33,28 @@ impl Uncertainty {
             },
             Law::Exponential { mean } => repeat(&|random| mean * random.sample::<f64, _>(Exp1)),
             Law::Past(ref past) => repeat(&|random| past[random.random_range(0..past.len())]),
+            Law::Uniform { least, most } => repeat(&|random| least + (most - least) * random.random::<f64>()),
+            Law::Triangular { least, likely, most } => match Triangular::new(least, most, likely) {
+                Ok(triangular) => repeat(&|random| triangular.sample(random)),
+                Err(_) => repeat(&|_| likely),
+            },
+            Law::Beta { least, most, shape: [alpha, beta] } => match Beta::new(alpha, beta) {
+                Ok(share) => repeat(&|random| least + (most - least) * share.sample(random)),
+                Err(_) => repeat(&|_| self.law.mean()),
+            },
+            Law::PhaseType { mean, .. } => {
+                let with_sum =
+                    |phases: Phases| Some((phases, Gamma::new(phases.count as f64, 1.0 / phases.rate).ok()?));
+                match self.law.phases().and_then(with_sum) {
+                    Some((phases, sum)) => repeat(&|random| {
+                        let has_last = random.random::<f64>() < phases.last_chance;
+                        let last =
+                            if has_last { random.sample::<f64, _>(Exp1) / phases.last_rate } else { 0.0 };
+                        sum.sample(random) + last
+                    }),
+                    None => repeat(&|_| mean),
+                }
+            }
         }
     }
 
@@ -57,5 +79,36 @@ impl Problem {
     /// One scenario: each task's working time in its chosen mode.
     pub fn draw_work(&self, choices: &Choices, random: &mut Random) -> ByTask<f64> {
         self.tasks.entries().map(|(id, task)| task.modes[choices[id].mode].uncertainty.draw(random)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Stream;
+
+    #[test]
+    fn draws_have_the_mean_and_variance_of_their_law() {
+        const DRAWS: usize = 200_000;
+        let mut laws = vec![
+            Law::LogNormal { mean: 50.0, spread: 0.3 },
+            Law::Pert { least: 10.0, likely: 20.0, most: 90.0 },
+            Law::Exponential { mean: 50.0 },
+            Law::Past(vec![10.0, 20.0, 90.0]),
+            Law::Uniform { least: 10.0, most: 90.0 },
+            Law::Triangular { least: 10.0, likely: 20.0, most: 90.0 },
+            Law::Beta { least: 10.0, most: 90.0, shape: [1.0 / 6.0, 1.0 / 3.0] },
+            Law::Beta { least: 10.0, most: 90.0, shape: [2.0, 5.0] },
+        ];
+        laws.extend(
+            [0.01, 0.3, 0.5, 0.9, 0.999_999, 1.0, 1.5].map(|spread| Law::PhaseType { mean: 50.0, spread }),
+        );
+        for law in laws {
+            let (mut drawn, uncertainty) = (Vec::new(), Uncertainty { law: law.clone(), chance: 1.0 });
+            uncertainty.sample(DRAWS, &mut Stream::Simulation.random(0, 0), |work| drawn.push(work));
+            let seen = Law::Past(drawn);
+            assert!((seen.mean() / law.mean() - 1.0).abs() < 0.01, "{law:?}: {}", seen.mean());
+            assert!((seen.variance() / law.variance() - 1.0).abs() < 0.03, "{law:?}: {}", seen.variance());
+        }
     }
 }

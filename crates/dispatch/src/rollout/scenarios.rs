@@ -58,6 +58,10 @@ impl QuantileTables {
             Law::Exponential { .. } => vec![2.0],
             Law::Pert { least, likely, most } => vec![3.0, *least, *likely, *most],
             Law::Past(durations) => [&[4.0], &durations[..]].concat(),
+            Law::Uniform { least, most } => vec![5.0, *least, *most],
+            Law::Triangular { least, likely, most } => vec![6.0, *least, *likely, *most],
+            Law::Beta { least, most, shape } => vec![7.0, *least, *most, shape[0], shape[1]],
+            Law::PhaseType { mean, spread } => vec![8.0, *mean, *spread],
         };
         let key = numbers.into_iter().chain([uncertainty.chance]).map(f64::to_bits).collect();
         let mut known = self.quantiles.lock().unwrap_or_else(PoisonError::into_inner);

@@ -6,6 +6,7 @@ mod changeovers;
 mod effort;
 mod goods;
 mod hours;
+mod laws;
 mod links;
 mod long_form;
 mod markers;

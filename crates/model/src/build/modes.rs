@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use super::effort::SharedEffort;
 use super::{Builder, Built, position, within};
-use crate::spec::{self, At, Count, Duration, Map, SpecError};
-use crate::{Id, Law, Mode, Need, Time, Uncertainty, limits};
+use crate::spec::{self, At, Count, Map, SpecError};
+use crate::{Id, Law, Mode, Need, Uncertainty, limits};
 
 pub(super) const MOST_SPREAD: f64 = 10.0;
 pub(super) const MOST_COST: f64 = 1e12;
@@ -93,6 +93,14 @@ impl<'a> Builder<'a> {
             None if self.facts[index].is_skipped => (0, Law::Certain(0.0)),
             None => return Err(self.lacks_duration(index).into()),
         };
+        let law = match self.spec.law {
+            Some(standard)
+                if self.facts[index].progress.started().is_none() && !self.facts[index].is_skipped =>
+            {
+                self.standard_law(standard, duration, &node.id).at("duration")?
+            }
+            _ => law,
+        };
         let chance =
             within(node.shared(|task| &task.chance).copied().unwrap_or(1.0), 0.0, 1.0).at("chance")?;
         let mut needs = self.mode_needs(index, written, shared)?;
@@ -167,50 +175,4 @@ impl<'a> Builder<'a> {
         };
         format!("task `{}` has no `duration`; {advice}", node.id)
     }
-
-    /// The stated duration and the distribution.
-    pub(super) fn law(&mut self, written: &Duration, spread: f64) -> Built<(Time, Law)> {
-        let scale = self.times.scale.clone();
-        let (stated, law) = match written {
-            Duration::Stated(time) => {
-                let stated = self.times.span(time)?;
-                (stated, lognormal(stated, spread))
-            }
-            Duration::Exponential { exponential } => {
-                let stated = self.times.span(exponential).at("exponential")?;
-                (stated, Law::Exponential { mean: stated as f64 })
-            }
-            Duration::Range([least, likely, most]) => {
-                let [low, mid, high] =
-                    [scale.length(least).at(0)?, scale.length(likely).at(1)?, scale.length(most).at(2)?];
-                if low > mid || mid > high {
-                    let message =
-                        format!("{least}, {likely}, {most} are not in the order least, likely, most");
-                    return Err(message.into());
-                }
-                let stated = if mid > 0.0 {
-                    self.times.span(likely)?
-                } else {
-                    self.times.length_of((low + high) / 6.0)
-                };
-                let [least, likely, most] = [low, mid, high].map(|number| scale.ticks(number));
-                let pert = Law::Pert { least, likely, most };
-                (stated, if low < high { pert } else { Law::Certain(stated as f64) })
-            }
-            Duration::Past { past } if past.is_empty() => {
-                return Err(SpecError::new("list at least one duration").at("past"));
-            }
-            Duration::Past { past } => {
-                let lengths = past.iter().enumerate().map(|(index, time)| scale.length(time).at(index));
-                let lengths = lengths.collect::<Built<Vec<_>>>().at("past")?;
-                let stated = self.times.length_of(lengths.iter().sum::<f64>() / lengths.len() as f64);
-                (stated, Law::Past(lengths.into_iter().map(|number| scale.ticks(number)).collect()))
-            }
-        };
-        Ok((stated, if stated == 0 { Law::Certain(0.0) } else { law }))
-    }
-}
-
-pub(super) fn lognormal(stated: Time, spread: f64) -> Law {
-    if spread == 0.0 { Law::Certain(stated as f64) } else { Law::LogNormal { mean: stated as f64, spread } }
 }

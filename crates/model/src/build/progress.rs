@@ -1,7 +1,7 @@
 //! Work that is under way or done.
 
 use super::changeovers::PastUse;
-use super::modes::lognormal;
+use super::laws::lognormal;
 use super::{Builder, Built};
 use crate::spec::{At, Scalar, SpecError};
 use crate::{Clock, Id, Law, NEVER, Need, StartRule, Task, TaskId, Time, Uncertainty};

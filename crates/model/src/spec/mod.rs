@@ -14,6 +14,7 @@ macro_rules! record {
     };
 }
 
+mod duration;
 mod edit;
 mod error;
 mod forms;
@@ -27,6 +28,7 @@ mod supply;
 mod visits;
 mod work;
 
+pub use duration::{Duration, StandardLaw};
 pub(crate) use error::At;
 pub use error::{SpecError, closest, unknown};
 pub use forms::{Count, List, Scalar};
@@ -38,7 +40,7 @@ pub use supply::{
     Calendar, Changeover, ChangeoverTable, Delivery, Resource, ResourceDetails, Rota, Stock, StockDetails,
     Unit, UnitDetails, Units, Zone,
 };
-pub use work::{Duration, Job, LimitedNeed, Link, LinkKind, Mode, Need, Task};
+pub use work::{Job, LimitedNeed, Link, LinkKind, Mode, Need, Task};
 
 /// The value of `format` in the documents that this version writes.
 pub const FORMAT: &str = "elbowroom-problem/1";
@@ -76,6 +78,8 @@ record! {
         pub due: Option<Scalar>,
         /// Standard deviation over mean, for tasks that state no uncertainty. 0.3 unless given.
         pub spread: Option<f64>,
+        /// The law of every task that has yet to start, around its stated duration, in place of its own.
+        pub law: Option<StandardLaw>,
         /// The calendar of every task that names none.
         pub calendar: Option<String>,
         pub calendars: Map<Calendar>,

@@ -1,12 +1,12 @@
 //! Jobs, tasks and links, as written.
 
 use schemars::JsonSchema;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess};
 use serde::{Deserialize, Serialize};
 
 use super::forms::{Forms, read_by_shape};
-use super::{Count, CrewSize, List, Map, Optional, Scalar, Split};
+use super::{Count, CrewSize, Duration, List, Map, Optional, Scalar, Split};
 
 record! {
     /// What is on time or late as a whole, such as a train.
@@ -233,68 +233,6 @@ pub enum LinkKind {
     StartFinish,
 }
 
-/// How much working time something takes.
-#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(untagged)]
-pub enum Duration {
-    Stated(Scalar),
-    /// Least, likely and most.
-    Range([Scalar; 3]),
-    /// One of these past durations, each as likely as the others.
-    Past {
-        past: Vec<Scalar>,
-    },
-    /// Exponential, with this mean.
-    Exponential {
-        exponential: Scalar,
-    },
-}
-
-impl<T: Into<Scalar>> From<T> for Duration {
-    fn from(stated: T) -> Self {
-        Self::Stated(stated.into())
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct DurationKeys {
-    least: Option<Scalar>,
-    likely: Option<Scalar>,
-    most: Option<Scalar>,
-    past: Option<Vec<Scalar>>,
-    exponential: Option<Scalar>,
-}
-
-impl<'de> Forms<'de> for Duration {
-    const EXPECTED: &'static str = "a duration, [least, likely, most], {past: [...]} or {exponential: mean}";
-
-    fn number<E: Error>(number: f64) -> Result<Self, E> {
-        Ok(number.into())
-    }
-
-    fn text<E: Error>(text: &str) -> Result<Self, E> {
-        Ok(text.into())
-    }
-
-    fn list<A: SeqAccess<'de>>(items: A) -> Result<Self, A::Error> {
-        let values = Vec::<Scalar>::deserialize(SeqAccessDeserializer::new(items))?;
-        let wrong = "a list gives three durations: least, likely and most; for past ones write {past: [...]}";
-        values.try_into().map(Self::Range).map_err(|_| Error::custom(wrong))
-    }
-
-    fn map<A: MapAccess<'de>>(entries: A) -> Result<Self, A::Error> {
-        let keys = DurationKeys::deserialize(MapAccessDeserializer::new(entries))?;
-        let wrong = "give either all of `least`, `likely` and `most`, or `past`, or `exponential`";
-        match (keys.least, keys.likely, keys.most, keys.past, keys.exponential) {
-            (Some(least), Some(likely), Some(most), None, None) => Ok(Self::Range([least, likely, most])),
-            (None, None, None, Some(past), None) => Ok(Self::Past { past }),
-            (None, None, None, None, Some(exponential)) => Ok(Self::Exponential { exponential }),
-            _ => Err(Error::custom(wrong)),
-        }
-    }
-}
-
 /// So many units, perhaps only from some.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(untagged)]
@@ -371,4 +309,4 @@ impl<'de> Forms<'de> for Need {
     }
 }
 
-read_by_shape!(Duration, Need);
+read_by_shape!(Need);

@@ -161,8 +161,20 @@ impl Timescale {
     pub(crate) fn stated_length(&self, written: &Duration) -> Result<f64, String> {
         let total = |times: &[Scalar]| times.iter().map(|time| self.length(time)).sum::<Result<f64, _>>();
         match written {
-            Duration::Stated(time) | Duration::Exponential { exponential: time } => self.length(time),
-            Duration::Range([_, likely, _]) if self.length(likely)? > 0.0 => self.length(likely),
+            Duration::Stated(time)
+            | Duration::Exponential { exponential: time }
+            | Duration::PhaseType { phase_type: time } => self.length(time),
+            Duration::Range([_, likely, _]) | Duration::Triangular { triangular: [_, likely, _] }
+                if self.length(likely)? > 0.0 =>
+            {
+                self.length(likely)
+            }
+            Duration::Triangular { triangular } => Ok(total(triangular)? / 3.0),
+            Duration::Uniform { uniform } => Ok(total(uniform)? / 2.0),
+            Duration::Beta { beta: [least, most], shape: [alpha, beta] } => {
+                let share = if *alpha > 0.0 && *beta > 0.0 { alpha / (alpha + beta) } else { 0.0 };
+                Ok(self.length(least)? + (self.length(most)? - self.length(least)?) * share)
+            }
             Duration::Range(range) => Ok(total(range)? / 6.0),
             Duration::Past { past } => Ok(total(past)? / past.len().max(1) as f64),
         }

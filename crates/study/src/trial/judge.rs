@@ -155,6 +155,11 @@ fn factor_between(old: &Uncertainty, new: &Uncertainty) -> Option<f64> {
         {
             (most, high)
         }
+        (Law::Uniform { .. } | Law::Triangular { .. } | Law::Beta { .. } | Law::PhaseType { .. }, _)
+            if old.law.scaled(new.law.mean()) == new.law.scaled(old.law.mean()) =>
+        {
+            (old.law.mean(), new.law.mean())
+        }
         _ => return None,
     };
     (from > 0.0).then(|| to / from)
