@@ -8,7 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use elbowroom::dispatch::DispatchOptions;
 use elbowroom::{
-    Callback, Chaining, Conflicts, Conversion, Effort, Error, Goal, Metric, Ordering, PlanOptions,
+    Callback, Chaining, Conflicts, Conversion, Effort, Error, Goal, Law, Metric, Ordering, PlanOptions,
     RepairMode, Result, TextbookOptions, Windows, internal,
 };
 
@@ -35,7 +35,7 @@ pub struct PlanFlags {
     /// Every task ends by then: a number or a date. One is picked where a task has none
     #[arg(long, value_name = "T")]
     deadline: Option<String>,
-    /// What `search` maximises: the share of jobs on time, flex_I, or the narrowest window
+    /// What `search` aims at: the share of jobs on time, flex_I, the narrowest window, or the mean last end
     #[arg(long, value_name = "G", default_value_t, value_parser = one_of::<Goal>(Goal::NAMES))]
     goal: Goal,
     /// How the slack is shared out among start windows
@@ -44,6 +44,9 @@ pub struct PlanFlags {
     /// Standard deviation over mean, for tasks that state no uncertainty [default: 0.3]
     #[arg(long, value_name = "CV")]
     spread: Option<f64>,
+    /// Give every task this law, with its stated duration as the mean
+    #[arg(long, value_name = "L", value_parser = one_of::<Law>(Law::NAMES))]
+    law: Option<Law>,
 }
 
 impl PlanFlags {
@@ -53,6 +56,7 @@ impl PlanFlags {
         options.goal = self.goal;
         options.windows = self.windows;
         options.spread = self.spread;
+        options.law = self.law;
         options
     }
 }

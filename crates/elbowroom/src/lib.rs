@@ -75,8 +75,8 @@ pub use error::{Error, InputError, Reason, Result, Status};
 pub use example::save_example;
 pub use export::{SaveOptions, check_output};
 pub use names::{
-    Chaining, ComparisonTable, Conflicts, Conversion, Goal, Method, Metric, MilpModel, Ordering, RepairMode,
-    ReportFormat, SolveGoal, Table, Windows,
+    Chaining, ComparisonTable, Conflicts, Conversion, Goal, Law, Method, Metric, MilpModel, Ordering,
+    RepairMode, ReportFormat, SolveGoal, Table, Windows,
 };
 pub use plan::Plan;
 pub use problem::{Problem, schema};

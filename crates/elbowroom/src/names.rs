@@ -37,7 +37,7 @@ named! {
         CfsaFair = "cfsa-fair",
     }
 
-    /// What the search for a plan maximises.
+    /// What the search for a plan aims at.
     Goal "goal" => elbowroom_robustify::Goal {
         /// The weighted share of jobs that are on time under random delays.
         #[default]
@@ -46,6 +46,23 @@ named! {
         Flex = "flex",
         /// The narrowest window, and then flex_I.
         Fair = "fair",
+        /// The least mean of the last end under random delays. Repair then pursues that too.
+        ExpectedMakespan = "expected-makespan",
+    }
+
+    /// A law of Fang, Kolisch, Wang and Mu (2015), which has a task's stated duration d as its mean.
+    Law "law" => elbowroom_model::spec::StandardLaw {
+        /// Uniform on d ± √d.
+        #[default]
+        U1 = "u1",
+        /// Uniform on 0 to 2d.
+        U2 = "u2",
+        /// Exponential.
+        Exp = "exp",
+        /// Beta(d/2 − 1/3, d − 2/3) on d/2 to 2d.
+        B1 = "b1",
+        /// Beta(1/6, 1/3) on d/2 to 2d.
+        B2 = "b2",
     }
 
     /// What the search for a schedule minimises.

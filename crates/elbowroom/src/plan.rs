@@ -88,6 +88,12 @@ impl Plan {
         &self.0.roster
     }
 
+    /// The ids of the tasks, in the order in which repair prefers to start them. It is empty unless the plan was made
+    /// for [`Goal::ExpectedMakespan`].
+    pub fn priority_list(&self) -> Vec<&str> {
+        self.model().priority_list.iter().map(|&task| &*self.problem().model().tasks[task].id).collect()
+    }
+
     /// Its figures.
     pub fn metrics(&self) -> &Metrics {
         &self.0.figures.metrics
@@ -213,6 +219,7 @@ impl Serialize for Plan {
         entry_if(&mut file, "deliveries", Some(&figures.deliveries).filter(|held| !held.is_empty()))?;
         file.serialize_entry("posted", self.posted())?;
         file.serialize_entry("roster", self.roster())?;
+        entry_if(&mut file, "priority_list", Some(self.priority_list()).filter(|list| !list.is_empty()))?;
         file.serialize_entry("metrics", &figures.metrics)?;
         entry_if(&mut file, "levelling", self.levelling())?;
         entry_if(&mut file, "changes", self.changes())?;

@@ -10,7 +10,7 @@ use elbowroom_model::{self as model, Spec};
 use serde::{Serialize, Serializer};
 
 use crate::records::TaskInfo;
-use crate::{ColumnReading, Error, Result};
+use crate::{ColumnReading, Error, Law, Result};
 
 /// Tasks, and all that limits when they can be done. It never changes, and is cheap to clone.
 #[derive(Clone)]
@@ -127,6 +127,14 @@ impl Problem {
             spec.deadline_picked &= deadline.is_none();
             (spec.deadline, spec.spread) = (deadline.or(spec.deadline.take()), spread.or(spec.spread))
         })
+    }
+
+    /// The problem with every task under a standard law, if one is given.
+    pub(crate) fn under_law(&self, law: Option<Law>) -> Result<Self> {
+        match law.map(Law::inner) {
+            Some(law) if self.model.spec.law != Some(law) => self.edited(|spec| spec.law = Some(law)),
+            _ => Ok(self.clone()),
+        }
     }
 
     /// The document as a plan holds it: with the spread that was used, even if that is the default.

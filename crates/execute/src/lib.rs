@@ -34,7 +34,7 @@ pub use executor::{Executor, Phase, Policy};
 pub use instance::{Activity, ActivityId, ByActivity, Instance, JobActivities, Naming};
 pub use outcome::smooth_step;
 pub use plans::{ArcUse, baseline_from_names, baseline_in_order, people_of, planned_starts};
-pub use policy::{ByPriority, ByUrgency};
+pub use policy::{ByList, ByPriority, ByUrgency};
 pub use shop::Shop;
 pub use slack::Slack;
 pub use waiting::OVERRUN;

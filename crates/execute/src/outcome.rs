@@ -7,6 +7,9 @@ use elbowroom_model::{
 use crate::staff::StintRecord;
 use crate::{ActivityId, Executor, JobActivities, Phase, REAL_NEVER, Shop, is_never};
 
+/// In typical durations.
+const BROKEN_LAG_COST: f64 = 20.0;
+
 impl Executor<'_> {
     #[inline]
     pub fn phase(&self, id: ActivityId) -> Phase {
@@ -23,6 +26,19 @@ impl Executor<'_> {
             _ => REAL_NEVER,
         };
         [progress.start, end]
+    }
+
+    /// The last end of any work; [`REAL_NEVER`] if some has not ended.
+    pub fn last_end(&self) -> f64 {
+        let work = self.instance.jobs.iter().flat_map(|job| &job.work);
+        work.map(|&id| self.times(id)[1]).fold(self.instance.now, f64::max)
+    }
+
+    /// The last end, with a penalty for each lag that is broken, since that is no way to end sooner.
+    pub fn makespan_cost(&self) -> f64 {
+        let limits = self.instance.jobs.iter().flat_map(|job| &job.limits);
+        let broken = limits.filter(|link| self.excess(link) > LAG_TOLERANCE).count();
+        self.last_end() + broken as f64 * BROKEN_LAG_COST * self.instance.shop.typical_duration
     }
 
     /// A job's first start and last end.

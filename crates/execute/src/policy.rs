@@ -5,7 +5,7 @@
 use elbowroom_model::{TaskId, tuning};
 
 use crate::waiting::RANK_STEP;
-use crate::{ActivityId, ByActivity, Executor, Instance, Phase, Policy, is_never};
+use crate::{ActivityId, ByActivity, Executor, Instance, Phase, Policy, REAL_NEVER, is_never};
 
 /// A fixed priority for each activity, after the work that has begun.
 #[derive(Clone, Debug)]
@@ -36,6 +36,28 @@ impl Policy for ByPriority {
 
     fn prefers_planned_people(&self) -> bool {
         self.prefers_planned_people
+    }
+}
+
+/// A resource-based policy (Stork, 2001): whatever fits starts, in the order of a priority list. Work that must start
+/// soon to keep a maximum lag goes ahead of the list.
+#[derive(Clone, Debug)]
+pub struct ByList {
+    pub priorities: ByActivity<f64>,
+}
+
+impl ByList {
+    /// `rank` gives a task's place in the list. Work that the list lacks goes first.
+    pub fn new(instance: &Instance, rank: impl Fn(TaskId) -> Option<u32>) -> Self {
+        Self { priorities: instance.activities.map(|activity| rank(activity.task).map_or(-1.0, f64::from)) }
+    }
+}
+
+impl Policy for ByList {
+    #[inline]
+    fn rank(&self, executor: &Executor, activity: ActivityId) -> f64 {
+        let start_by = executor.start_by(activity);
+        if is_never(start_by) { self.priorities[activity] } else { start_by - REAL_NEVER }
     }
 }
 

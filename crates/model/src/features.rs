@@ -144,7 +144,7 @@ impl Problem {
 #[rustfmt::skip]
 fn note_features_of(task: &Task, note: &mut impl FnMut(Feature, bool)) {
     let Task {
-        role, latest_start, due, modes, start_rule, team, periods, place: _,
+        role, latest_start, due, modes, start_rule, team, periods, place: _, target: _,
         id: _, job: _, within: _, release: _, deadline: _, calendar: _, hands_over: _, kind: _, states: _,
     } = task;
     match role {

@@ -129,6 +129,8 @@ pub struct Task {
     pub deadline: Time,
     /// The end that was promised but may be missed, including its job's; `NEVER` if it has none.
     pub due: Time,
+    /// Only in a search for the least expected makespan: the end that it is measured against, in place of those two.
+    pub target: Option<Time>,
     /// Never empty.
     pub modes: Vec<Mode>,
     /// When the task itself may work, whatever it uses.
@@ -195,6 +197,7 @@ impl Task {
             latest_start: NEVER,
             deadline: NEVER,
             due: NEVER,
+            target: None,
             modes: vec![Mode::certain(0)],
             calendar: None,
             start_rule: StartRule::OnDuty,
@@ -218,7 +221,7 @@ impl Task {
 
     /// The end by which it counts as on time.
     pub fn promise(&self) -> Time {
-        self.deadline.min(self.due)
+        self.target.unwrap_or(self.deadline.min(self.due))
     }
 }
 

@@ -127,12 +127,23 @@ pub struct Plan {
     /// Where anything works shifts: the plan's execution at stated durations. Its starts give the order in which
     /// tasks are staffed, and its stints whom each prefers.
     pub baseline: Option<Schedule>,
+    /// For the goal of the least expected makespan: the order of preference in which repair starts work. Otherwise empty.
+    pub priority_list: Vec<TaskId>,
 }
 
 impl Plan {
     /// A plan in which nothing works shifts.
     pub fn new(choices: Choices, posted: Vec<Precedence>, roster: Vec<Duty>) -> Self {
-        Self { choices, posted, roster, baseline: None }
+        Self { choices, posted, roster, baseline: None, priority_list: Vec::new() }
+    }
+
+    /// Each task's place in the priority list, if it has one.
+    pub fn ranks(&self) -> ByTask<Option<u32>> {
+        let mut ranks = self.choices.map(|_| None);
+        for (&task, place) in self.priority_list.iter().zip(0..) {
+            ranks[task] = Some(place);
+        }
+        ranks
     }
 
     /// The roster, with the forecast for the units on shifts.

@@ -1,4 +1,4 @@
-//! What the search for a plan maximises.
+//! What the search for a plan aims at.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
@@ -9,4 +9,6 @@ pub enum Goal {
     Flex,
     /// The narrowest window, and then flex_I.
     Fair,
+    /// The least mean of the last end.
+    ExpectedMakespan,
 }

@@ -4,6 +4,7 @@
 //! - `chaining`: turns a fixed-time schedule into a flow.
 //! - `search`: the default method. It improves a flow, chiefly by simulated annealing.
 //! - `textbook`: the published methods, which post precedence constraints and then chain.
+//! - `priority_list`: the list by which repair pursues the least expected makespan.
 //! - `replan`: plans a changed problem close to its old plan.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
@@ -14,6 +15,7 @@ mod deadline_sweep;
 mod flow;
 mod goal;
 mod method;
+mod priority_list;
 mod replan;
 mod search;
 pub mod textbook;
@@ -23,5 +25,6 @@ pub use deadline::{common_deadline, pick_deadline};
 pub use deadline_sweep::{Sweep, SweepRow, sweep};
 pub use goal::Goal;
 pub use method::Method;
+pub use priority_list::priority_list;
 pub use replan::{Keep, adapt, replan};
 pub use search::{SearchOptions, search, search_with_share};

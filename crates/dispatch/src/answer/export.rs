@@ -124,6 +124,7 @@ impl Dispatcher {
         }
         day.planned = Planned::nothing(problem, &catalog.shop, &order.bookings.map(Booking::choice)).into();
         let mut plan = LivePlan::new(&day, order)?.plan(&day);
+        plan.priority_list = self.day.priority_list().into_iter().filter_map(new_of).collect();
         if catalog.shop.has_crews() {
             self.staff(&day, &mut plan, factor)?;
         }

@@ -105,6 +105,11 @@ impl Dispatcher {
         &self.day.catalog.problem
     }
 
+    /// Whether repair aims at the least expected makespan.
+    pub fn pursues_makespan(&self) -> bool {
+        self.day.pursues_makespan()
+    }
+
     pub fn settings(&self) -> &Settings {
         &self.settings
     }

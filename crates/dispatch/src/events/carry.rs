@@ -182,6 +182,7 @@ impl<'a> Carry<'a> {
             let (window, width) =
                 (issued.window.map(|time| rescaling.moment(time)), issued.width * rescaling.factor);
             day.issued[new] = Issued { window, width, start: day.issued[new].start, ..issued };
+            planned[new].rank = known.rank;
             if catalog.shop.has_crews() {
                 planned[new].times = known.times.map(|time| rescaling.moment(time));
                 planned[new].people = self.units(&known.people, problem).into();
@@ -190,7 +191,7 @@ impl<'a> Carry<'a> {
             }
         }
         day.planned = planned.into();
-        if self.from.catalog.shop.has_crews() {
+        if self.from.catalog.shop.has_crews() || day.pursues_makespan() {
             day.policy.rule = self.from.policy.rule;
         }
     }

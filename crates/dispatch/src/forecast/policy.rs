@@ -1,6 +1,8 @@
 //! The policy of live dispatch: a base rule, and what repair has decided on top of it.
 
-use elbowroom_execute::{ActivityId, ByActivity, ByUrgency, EPSILON, Executor, Instance, Policy, is_never};
+use elbowroom_execute::{
+    ActivityId, ByActivity, ByList, ByUrgency, EPSILON, Executor, Instance, Policy, is_never,
+};
 use elbowroom_model::REAL_NEVER;
 
 use super::times::Forecast;
@@ -21,6 +23,8 @@ pub enum Action {
 pub struct Ranks {
     planned: ByActivity<f64>,
     urgency: ByUrgency,
+    /// The plan's priority list, which then stands in for `urgency`.
+    list: Option<ByList>,
 }
 
 impl Ranks {
@@ -31,7 +35,8 @@ impl Ranks {
             start if is_never(start) => activity.not_before.max(day.now),
             start => start,
         });
-        Self { planned, urgency: ByUrgency::new(instance) }
+        let list = day.pursues_makespan().then(|| ByList::new(instance, |task| day.planned[task].rank));
+        Self { planned, urgency: ByUrgency::new(instance), list }
     }
 }
 
@@ -95,18 +100,24 @@ impl Policy for LivePolicy<'_> {
             BaseRule::Planned => {
                 self.ranks.planned[activity] - favour * executor.instance.shop.typical_duration
             }
-            BaseRule::Urgency => self.ranks.urgency.rank(executor, activity) - favour,
+            BaseRule::Urgency => match &self.ranks.list {
+                Some(list) => list.rank(executor, activity),
+                None => self.ranks.urgency.rank(executor, activity) - favour,
+            },
         }
     }
 
     #[inline]
     fn ranks_change_with_time(&self) -> bool {
-        true
+        // An action's ranks hold for the first round only.
+        let has_action =
+            matches!(&self.action, Action::Lead(first) | Action::Only(first) if !first.is_empty());
+        self.ranks.list.is_none() || has_action
     }
 
     #[inline]
     fn staffs_begun_work_first(&self) -> bool {
-        self.rule == BaseRule::Planned
+        self.rule == BaseRule::Planned || self.ranks.list.is_some()
     }
 
     #[inline]
@@ -133,6 +144,9 @@ impl Policy for LivePolicy<'_> {
             _ => {}
         }
         let rank = |id, now| self.ranks.urgency.rank_at(id, now) - self.favour(executor, id);
-        self.rule == BaseRule::Urgency && !self.keeps_order && executor.had_better_wait(activity, rank)
+        self.rule == BaseRule::Urgency
+            && !self.keeps_order
+            && self.ranks.list.is_none()
+            && executor.had_better_wait(activity, rank)
     }
 }

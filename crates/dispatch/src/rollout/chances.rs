@@ -12,7 +12,7 @@ use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 use super::scenarios::QuantileTables;
 use super::simulation::Rollout;
 use crate::forecast::{LivePolicy, View};
-use crate::state::DayState;
+use crate::state::{BaseRule, DayState};
 
 tuning! {
     struct ChanceParams {
@@ -101,6 +101,9 @@ impl ChanceSampler<'_> {
         let rule = rollout.incumbent();
         match (self.repairs, self.view.day.catalog.shop.has_crews()) {
             (false, _) => vec![rule.keeping_order()],
+            (true, _) if self.view.day.pursues_makespan() => {
+                vec![if rule.rule == BaseRule::Planned { rule.keeping_order() } else { rule }]
+            }
             (true, true) => vec![rule.clone(), rule.with_other_rule(), rule.keeping_order()],
             (true, false) => vec![rule.keeping_order(), rule],
         }
@@ -113,7 +116,7 @@ impl ChanceSampler<'_> {
         let (jobs, policies) = (&rollout.free.jobs, self.policies(&rollout));
         let size = (work / tasks.len().max(1)).clamp(PARAMS.scenarios.0, PARAMS.scenarios.1) / PARAMS.batches;
         let by = |policies: &[LivePolicy]| shares_on_time(&rollout, policies, size);
-        let shares = if self.repairs && !view.day.catalog.shop.has_crews() {
+        let shares = if policies.len() > 1 && !view.day.catalog.shop.has_crews() {
             let both = by(&policies[..1]).into_iter().zip(by(&policies[1..]));
             both.map(|(by_order, by_rule)| by_order.max(by_rule)).collect()
         } else {

@@ -20,6 +20,8 @@ pub struct Benefit {
     job: Option<(JobId, Option<[usize; 2]>)>,
     /// The task for which room is kept.
     awaited: Option<TaskId>,
+    /// Where repair pursues the makespan: whether rollouts found the change better, or it only follows the list.
+    is_shorter: Option<bool>,
 }
 
 impl Benefit {
@@ -55,7 +57,7 @@ impl Benefit {
             Some(tallies[job].map(|side| 100 * side.0 / count)).filter(|[before, after]| after > before)
         };
         let job = job.map(|job| (instance.jobs[job].job, chances(job)));
-        Self { gain, job, awaited: rival.map(|id| instance.activities[id].task) }
+        Self { gain, job, awaited: rival.map(|id| instance.activities[id].task), is_shorter: None }
     }
 
     pub fn of_forecast(day: &DayState, old: &LivePlan, new: &LivePlan) -> Self {
@@ -65,10 +67,19 @@ impl Benefit {
         let late = |live: &LivePlan| jobs.clone().filter(|&job| lateness(live, job) > EPSILON).count() as f64;
         let best = jobs.clone().max_by(|one, other| saved(one).total_cmp(&saved(other)));
         let job = best.filter(|job| saved(job) > EPSILON).map(|job| (job, None));
-        Self { gain: late(old) - late(new), job, awaited: None }
+        Self { gain: late(old) - late(new), job, awaited: None, is_shorter: None }
+    }
+
+    pub fn of_makespan(is_shorter: bool) -> Self {
+        Self { gain: 0.0, job: None, awaited: None, is_shorter: Some(is_shorter) }
     }
 
     fn reason(&self, day: &DayState) -> String {
+        match self.is_shorter {
+            Some(false) => return ", as the plan's priority list has it".into(),
+            Some(true) => return ", so that all the work is expected to end sooner".into(),
+            None => {}
+        }
         let Some((job, chances)) = self.job else {
             return ", to leave more room for the work that follows".into();
         };

@@ -3,13 +3,14 @@
 //!
 //! It compares its candidates by `racing`, with each `simulation` in one of the `scenarios` of the near future. `repair`
 //! says when it runs and carries its choice out, and `explanation` puts that into a sentence. The same simulations give
-//! each job's `chances`, and the causes of its `risk`.
+//! each job's `chances`, and the causes of its `risk`. Under a plan with a priority list, `makespan` chooses instead.
 //!
 //! Invariant: nothing here is trusted with safety. It only proposes an order, which is then made safe like any other.
 
 mod actions;
 mod chances;
 mod explanation;
+mod makespan;
 mod params;
 mod racing;
 mod repair;

@@ -109,10 +109,14 @@ pub fn repair(
     let frozen_until = if freeze > 0.0 { day.now + freeze } else { -REAL_NEVER };
     let (was_going, min_gain) = (live.forecast.going_ahead(day), settings.min_gain);
     let mut repairer = Repairer { day, live, replaced: None, frozen_until, min_gain, tables };
-    let far = repairer.reorder_all(trigger);
-    let near = repairer.decide(trigger);
+    let benefit = if repairer.day.pursues_makespan() {
+        repairer.shorten(trigger)
+    } else {
+        let far = repairer.reorder_all(trigger);
+        repairer.decide(trigger).or(far)
+    };
     let replaced = repairer.replaced;
-    let repair = near.or(far).and_then(|why| describe(day, live, replaced.as_ref(), &was_going, &why));
+    let repair = benefit.and_then(|why| describe(day, live, replaced.as_ref(), &was_going, &why));
     if let Some(replaced) = replaced {
         old_order.get_or_insert(replaced.order);
     }
@@ -255,6 +259,29 @@ impl Repairer<'_> {
         }
         self.defer_the_rest(&proposal);
         benefit
+    }
+
+    /// Decides what starts now for the least expected makespan, by rollouts over all that is left.
+    fn shorten(&mut self, trigger: RepairTrigger) -> Option<Benefit> {
+        let view = self.live.view(self.day);
+        let tasks = view.whole();
+        if tasks.is_empty() || tasks.len() > PARAMS.most_near && !trigger.is_disruption {
+            return None;
+        }
+        let rollout = Rollout::new(view, &tasks, self.frozen_until, self.tables);
+        let chooser = Chooser::new(&rollout);
+        let (policy, gain) = chooser.choose_for_makespan(trigger.event, trigger.is_disruption)?;
+        let proposal = Proposal::of(&chooser, &policy, &rollout.expected_run(&policy), self.frozen_until);
+        let new =
+            proposal.applied_to(self.day, &self.live.order, REAL_NEVER).filter(|new| self.keeps_pins(new))?;
+        self.replace(new);
+        self.day.policy.rule = BaseRule::Urgency;
+        if self.day.catalog.shop.has_crews() {
+            self.day.policy.leading = proposal.action.clone();
+            self.live.update(self.day);
+        }
+        self.defer_the_rest(&proposal);
+        Some(Benefit::of_makespan(gain > 0.0))
     }
 
     /// The better of the smallest change that carries a proposal out, and its whole order.

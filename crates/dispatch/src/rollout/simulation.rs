@@ -22,6 +22,7 @@ pub struct Rollout<'a> {
     expected: ByActivity<f64>,
     /// The activities that must start by some time.
     pins: Vec<(ActivityId, f64)>,
+    pursues_makespan: bool,
 }
 
 impl<'a> Rollout<'a> {
@@ -40,6 +41,7 @@ impl<'a> Rollout<'a> {
             ranks: Ranks::new(&free, day, view.forecast),
             draws: RemainingWork::new(view, &free, tables),
             pins: pins.filter(|&(_, start)| !is_never(start)).collect(),
+            pursues_makespan: day.pursues_makespan(),
             expected,
             free,
             kept,
@@ -74,7 +76,8 @@ impl<'a> Rollout<'a> {
         run
     }
 
-    /// The late jobs, with near misses counted in part, plus something for their hours and for each broken pin.
+    /// The late jobs, with near misses counted in part, plus something for their hours and for each broken pin. Where repair
+    /// pursues the makespan, the last end in typical durations takes the place of the jobs.
     pub fn cost(&self, run: &Executor) -> f64 {
         let typical = self.free.shop.typical_duration;
         let of_job = |job: usize| {
@@ -83,6 +86,10 @@ impl<'a> Rollout<'a> {
             self.free.jobs[job].weight * (share + PARAMS.lateness_cost * late.max(0.0))
         };
         let broken = self.pins.iter().filter(|&&(id, start)| run.times(id)[0] > start + EPSILON);
+        if self.pursues_makespan {
+            let left = ((run.makespan_cost() - self.free.now) / typical).min(PARAMS.most_left);
+            return left + PARAMS.pin_cost * broken.count() as f64;
+        }
         (0..self.free.jobs.len()).map(of_job).sum::<f64>() + broken.count() as f64
     }
 }

@@ -5,7 +5,7 @@ use elbowroom_model::{ByTask, Clock, Crew, Plan, Problem, Speed, TaskId, Time, U
 use serde::{Deserialize, Serialize};
 
 use super::booking::Booking;
-use super::day::{DayState, Planned, Status};
+use super::day::{BaseRule, DayState, Planned, Status};
 
 /// A task, or a group, changes hands.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,7 +38,31 @@ impl DayState {
                 self.crews.entry(task).or_default().is_paused = crew.is_none();
             }
         }
+        for (planned, &rank) in planned.iter_mut().zip(plan.ranks().iter()) {
+            planned.rank = rank;
+        }
+        self.set_planned(planned);
+    }
+
+    /// Takes what a new plan says. One with a priority list is followed until that list is found to do better.
+    pub fn set_planned(&mut self, planned: ByTask<Planned>) {
         self.planned = planned.into();
+        if self.pursues_makespan() {
+            self.policy.rule = BaseRule::Planned;
+        }
+    }
+
+    /// Whether repair aims at the least expected makespan, and not at jobs on time.
+    pub fn pursues_makespan(&self) -> bool {
+        self.planned.iter().any(|planned| planned.rank.is_some())
+    }
+
+    /// The work that has yet to end, in the order of the plan's priority list.
+    pub fn priority_list(&self) -> Vec<TaskId> {
+        let is_ranked = |&task: &TaskId| self.planned[task].rank.is_some() && !self.status(task).is_over();
+        let mut list: Vec<_> = self.problem().work().filter(is_ranked).collect();
+        list.sort_by_key(|&task| self.planned[task].rank);
+        list
     }
 
     pub fn is_paused(&self, task: TaskId) -> bool {

@@ -176,12 +176,16 @@ pub struct Planned {
     /// The crews of its stints, one after another.
     pub people: Crew,
     pub slack: Slack,
+    /// Its place in the plan's priority list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rank: Option<u32>,
 }
 
 impl Planned {
     /// For tasks of which no plan knows.
     pub fn nothing(problem: &Problem, shop: &Shop, choices: &Choices) -> ByTask<Self> {
-        let unplanned = |&slack: &Slack| Self { times: [-REAL_NEVER; 2], people: Crew::new(), slack };
+        let unplanned =
+            |&slack: &Slack| Self { times: [-REAL_NEVER; 2], people: Crew::new(), slack, rank: None };
         Slack::of_all(problem, shop, choices).map(unplanned)
     }
 }
@@ -191,7 +195,7 @@ impl Planned {
 pub enum BaseRule {
     /// Paused work, and then by planned start. Without crews, by the latest start in the present order.
     Planned,
-    /// Minimum slack.
+    /// Minimum slack, or the plan's priority list if it has one.
     #[default]
     Urgency,
 }

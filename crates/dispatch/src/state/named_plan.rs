@@ -38,6 +38,8 @@ struct NamedTask {
     /// For work under way. It is empty if the work is paused.
     #[serde(skip_serializing_if = "Option::is_none")]
     crew: Option<Vec<UnitName>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rank: Option<u32>,
 }
 
 impl NamedPlan {
@@ -50,6 +52,7 @@ impl NamedPlan {
             mode: order.bookings[task].mode_number(problem, task),
             units: order.bookings[task].names(problem, task),
             times: day.planned[task].times.map(number),
+            rank: day.planned[task].rank,
             window: day.issued[task].window.map(number),
             people: UnitName::of_all(problem, &day.planned[task].people),
             crew: (day.crews.contains_key(&task) && day.holds_units(task))
@@ -84,13 +87,14 @@ impl NamedPlan {
         for (task, named) in known() {
             day.issued[task] = Issued::planned(named.window.map(ticks));
             planned[task].times = named.times.map(ticks);
+            planned[task].rank = named.rank;
             planned[task].people = UnitName::all_units(&named.people, problem);
             if let Some(crew) = named.crew.as_ref().filter(|_| day.has_started(task)) {
                 day.assign(task, UnitName::all_units(crew, problem));
                 day.crews.entry(task).or_default().is_paused = crew.is_empty();
             }
         }
-        day.planned = planned.into();
+        day.set_planned(planned);
         let at = |position: usize| *found.get(position)?;
         let arc = |&(before, after, gap): &(usize, usize, f64)| {
             Some(Precedence { before: at(before)?, after: at(after)?, gap: scale.ticks(gap).ceil() as Time })

@@ -47,7 +47,7 @@ pub fn with_arcs(text: &str, arcs: &[(&str, &str)]) -> Start {
         .iter()
         .map(|(before, after)| Precedence::new(*find(before).last().unwrap(), find(after)[0]))
         .collect();
-    let mut plan = Plan { choices: problem.first_choices(), posted, roster: Vec::new(), baseline: None };
+    let mut plan = Plan::new(problem.first_choices(), posted, Vec::new());
     if problem.has_shifts() {
         let (starts, people) = (problem.tasks.map(|task| task.release), problem.tasks.map(|_| Crew::new()));
         plan.choices = starting_choices(&problem, &Default::default());

@@ -8,7 +8,7 @@ use elbowroom_solve::{self as solve, posting::Refusal};
 use crate::plan::Provenance;
 use crate::records::{Changes, Levelling, Metrics, Version};
 use crate::roster_size::check_roster_size;
-use crate::{Effort, Error, Goal, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
+use crate::{Effort, Error, Goal, Law, Method, Plan, Problem, Result, Schedule, TextbookOptions, Windows};
 
 /// With `from`, the share of a time limit for the fresh plan that shows what steadiness costs.
 const FRESH_SHARE: f64 = 0.5;
@@ -16,6 +16,10 @@ const FRESH_SHARE: f64 = 0.5;
 /// With `allow_late`, the shares for a schedule that meets every deadline, and then for the least late one.
 const ON_TIME_SHARE: f64 = 0.25;
 const LEAST_LATE_SHARE: f64 = 0.5;
+
+/// For the least expected makespan: the share of a time limit for the arcs, and then for the priority list.
+const ARCS_SHARE: f64 = 0.55;
+const LIST_SHARE: f64 = 0.8;
 
 /// The options of [`plan`], named as the flags of the command are.
 #[derive(Clone, Debug, Default)]
@@ -25,12 +29,14 @@ pub struct PlanOptions {
     pub deadline: Option<String>,
     /// How the plan is made.
     pub method: Method,
-    /// What [`Method::Search`] maximises.
+    /// What [`Method::Search`] aims at. With [`Goal::ExpectedMakespan`], repair does too, whatever the method.
     pub goal: Goal,
     /// How slack is shared out.
     pub windows: Windows,
     /// Standard deviation over mean, for tasks that state no uncertainty. The problem's own, or 0.3, unless given.
     pub spread: Option<f64>,
+    /// The law of every task, in place of its own.
+    pub law: Option<Law>,
     /// Where the deadlines cannot all be met, makes the least late plan. In its problem each missed deadline has
     /// become a due date, and its late jobs are marked.
     pub allow_late: bool,
@@ -77,13 +83,19 @@ pub(crate) fn unchecked(
 ) -> Result<(Problem, elbowroom_model::Plan, Provenance)> {
     let problem = problem.under_present_rules()?;
     check_roster_size(problem.model())?;
-    let problem = problem.under(options.deadline.as_deref(), options.spread)?;
-    let (problem, plan, mut provenance) =
+    let problem = problem.under(options.deadline.as_deref(), options.spread)?.under_law(options.law)?;
+    let had_list = options.from.as_ref().is_some_and(|old| !old.model().priority_list.is_empty());
+    let needs_list = options.goal == Goal::ExpectedMakespan || had_list;
+    let for_arcs = &if needs_list { effort.part(ARCS_SHARE) } else { effort.clone() };
+    let (problem, mut plan, mut provenance) =
         if options.method == Method::Search && !problem.model().variations.is_empty() {
-            crate::variants::plan(&problem, options, effort)?
+            crate::variants::plan(&problem, options, for_arcs)?
         } else {
-            of_variant(problem, None, options, effort)?
+            of_variant(problem, None, options, for_arcs)?
         };
+    if needs_list {
+        plan.priority_list = robustify::priority_list(problem.model(), &plan, &effort.part(LIST_SHARE));
+    }
     provenance.changes = options.from.as_ref().map(|old| changes(old, problem.model(), &plan)).transpose()?;
     Ok((problem, plan, provenance))
 }
@@ -174,7 +186,8 @@ pub fn robustify(schedule: &Schedule, options: &PlanOptions) -> Result<Plan> {
     }
     check_roster_size(schedule.problem().model())?;
     options.effort.run(|effort| {
-        let problem = schedule.problem().under(options.deadline.as_deref(), options.spread)?;
+        let problem =
+            schedule.problem().under(options.deadline.as_deref(), options.spread)?.under_law(options.law)?;
         let least = problem.model().timescale.ticks(schedule.metrics().makespan) as Time;
         let picked = pick_deadline(problem.model(), None, effort).map_err(Error::no_plan)?;
         let picked = picked.map(|(deadline, _)| deadline.max(least));

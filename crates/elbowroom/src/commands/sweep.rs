@@ -21,7 +21,7 @@ pub fn sweep(problem: &Problem, options: &PlanOptions) -> Result<Sweep> {
     check_roster_size(problem.model())?;
     options.effort.run(|effort| {
         let problem = problem.under_present_rules()?.under(options.deadline.as_deref(), options.spread)?;
-        let problem = crate::variants::leanest(problem, effort);
+        let problem = crate::variants::leanest(problem.under_law(options.law)?, effort);
         // Deadlines that cannot be met are no obstacle here.
         let pick = |problem: &_| robustify::pick_deadline(problem, None, effort);
         let picked = pick(problem.model()).or_else(|_| pick(&without_deadlines(problem.model())));

@@ -3,7 +3,7 @@
 use elbowroom_dispatch::{Code, Event, Refusal, Report};
 
 use super::day::{Day, Incoming, MadePlan, start};
-use crate::{Effort, Error, PlanOptions, Problem};
+use crate::{Effort, Error, Goal, PlanOptions, Problem};
 
 /// The longest `time_limit`, in seconds.
 const LONGEST_SEARCH: f64 = 600.0;
@@ -31,7 +31,8 @@ impl Day {
         }
         // Work must go on even if it is late.
         let effort = Effort { time_limit, seed: self.engine.settings().seed, ..effort };
-        let options = PlanOptions { allow_late: true, effort, ..PlanOptions::default() };
+        let goal = if self.engine.pursues_makespan() { Goal::ExpectedMakespan } else { Goal::OnTime };
+        let options = PlanOptions { allow_late: true, goal, effort, ..PlanOptions::default() };
         let plan = |is_loose: bool| -> Result<_, Refusal> {
             let problem = self.engine.problem_to_plan(event, is_loose)?;
             Ok(problem.map(|problem| crate::plan(&Problem::new(problem, Vec::new()), &options)).transpose())

@@ -1,9 +1,10 @@
 //! Plans for a changed problem, whose deadlines may no longer all be within reach.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use elbowroom_formats::Timeline;
-use elbowroom_model::{self as model, NoPlan, Problem, Schedule, Time, check};
+use elbowroom_model::{self as model, NoPlan, Problem, Schedule, TaskId, Time, check};
 use elbowroom_network::Network;
 use elbowroom_robustify::{self as robustify, Keep, SearchOptions};
 use elbowroom_solve::Effort;
@@ -43,7 +44,20 @@ fn checked_either_way(problem: &Arc<Problem>, soft: Problem, plan: model::Plan) 
 pub fn adapted(problem: &Arc<Problem>, old: &Candidate, keep: Keep, effort: &Effort) -> Option<Candidate> {
     let soft = softened(problem);
     let plan = robustify::adapt(&soft, &old.problem, &old.plan, keep, effort).ok()?;
-    checked_either_way(problem, soft, plan)
+    checked_either_way(problem, soft, model::Plan { priority_list: priority_list_of(old, problem), ..plan })
+}
+
+/// An old plan's priority list, as far as a changed problem has its tasks.
+fn priority_list_of(old: &Candidate, problem: &Problem) -> Vec<TaskId> {
+    if old.plan.priority_list.is_empty() {
+        return Vec::new();
+    }
+    let by_id: HashMap<_, _> = problem.work().map(|task| (&problem.tasks[task].id, task)).collect();
+    old.plan
+        .priority_list
+        .iter()
+        .filter_map(|&task| by_id.get(&old.problem.tasks[task].id).copied())
+        .collect()
 }
 
 /// A share of the usual search, from a known plan.
@@ -58,7 +72,9 @@ pub fn searched(
         (softened(problem), known.is_some_and(|known| Arc::ptr_eq(&known.problem, problem)));
     let plan =
         robustify::search_with_share(if meets_deadlines { problem } else { &soft }, &options, share, effort)?;
-    checked_either_way(problem, soft, plan).ok_or_else(|| NoPlan::unknown("the new plan failed the check"))
+    let priority_list = known.map(|known| priority_list_of(known, problem)).unwrap_or_default();
+    checked_either_way(problem, soft, model::Plan { priority_list, ..plan })
+        .ok_or_else(|| NoPlan::unknown("the new plan failed the check"))
 }
 
 /// The plan's run at stated durations.

@@ -128,6 +128,7 @@ const SETTINGS: &[Column] = &[
     column("timezone", Text, ""),
     column("date_order", Text, ""),
     column("working_day", Length, "workday"),
+    column("law", Text, ""),
     column("now", Moment, "statusdate datadate"),
     DEADLINE,
     DUE,

@@ -54,6 +54,7 @@ pub struct Stored {
     pub deliveries: Vec<StoredTask>,
     pub posted: Option<Vec<StoredArc>>,
     pub roster: Option<Vec<StoredDuty>>,
+    pub priority_list: Vec<String>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -225,6 +226,9 @@ impl Stored {
         let (on_shifts, roster): (Vec<_>, Vec<_>) =
             duties.into_iter().partition(|duty| problem.pools[duty.pool].on_shifts);
         let mut plan = Plan::new(choices::resolve(self, &lookup, &roster)?, posted, roster);
+        for (index, id) in self.priority_list.iter().enumerate() {
+            plan.priority_list.push(entry("priority_list", index, lookup.task(id))?);
+        }
         if problem.has_shifts() {
             plan.baseline = stints::baseline(self, &lookup, &plan, &on_shifts)?;
         }

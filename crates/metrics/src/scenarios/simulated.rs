@@ -55,13 +55,18 @@ pub fn assess_live(
     kept: &Chances,
     seed: u64,
 ) -> Chances {
-    if kept.on_time + PARAMS.least_gain >= 1.0 {
+    let has_list = !plan.priority_list.is_empty();
+    if kept.on_time + PARAMS.least_gain >= 1.0 && !has_list {
         return kept.clone();
     }
     let shop = Shop::new(problem);
     let stand_in = StandIn::new(problem, &shop, plan, planned_starts(plan, earliest), Running::Live);
     let live = runs_for(&stand_in, Running::Live).map(|runs| estimate(&stand_in, runs, seed));
-    live.filter(|live| live.on_time > kept.on_time + PARAMS.least_gain).unwrap_or_else(|| kept.clone())
+    // Repair that pursues the makespan may make jobs late that the order would not.
+    let counts = |live: &Chances| {
+        if has_list { live.on_time < kept.on_time } else { live.on_time > kept.on_time + PARAMS.least_gain }
+    };
+    live.filter(counts).unwrap_or_else(|| kept.clone())
 }
 
 fn estimate(stand_in: &StandIn, runs: usize, seed: u64) -> Chances {

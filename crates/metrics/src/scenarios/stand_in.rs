@@ -1,11 +1,12 @@
 //! The runs of the executor that stand for a way of running a plan.
 //!
 //! Repair is too slow to run on hundreds of scenarios. On shifts, the best of the plan's order and dispatch's two base
-//! rules stands in for it, for each of the [`Cohorts`]. Without shifts, the one base rule does.
+//! rules stands in for it, for each of the [`Cohorts`]. Without shifts, the one base rule does. A plan's
+//! priority list does where it has one.
 
 use elbowroom_execute::causes::ObservedRun;
 use elbowroom_execute::{
-    ArcUse, ByActivity, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
+    ArcUse, ByActivity, ByList, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
 };
 use elbowroom_model::{ByTask, Plan, Problem, Time, tuning};
 
@@ -28,6 +29,7 @@ pub enum Running {
 enum Rule {
     Priority(ByPriority),
     Urgency(ByUrgency),
+    List(ByList),
 }
 
 pub struct StandIn<'a> {
@@ -52,9 +54,15 @@ impl<'a> StandIn<'a> {
         let planned =
             |instance: &Instance| Rule::Priority(ByPriority::planned(instance, |task| starts[task] as f64));
         let first = instance(if running == Running::OrderKept { ArcUse::Kept } else { ArcUse::Dropped });
-        let kept = (running == Running::Live && plan.baseline.is_some()).then(|| instance(ArcUse::Kept));
+        let has_list = !plan.priority_list.is_empty();
+        let kept = (running == Running::Live && plan.baseline.is_some() && !has_list)
+            .then(|| instance(ArcUse::Kept));
         let mut rules = vec![match running {
             Running::OrderKept => planned(&first),
+            Running::Live if has_list => {
+                let ranks = plan.ranks();
+                Rule::List(ByList::new(&first, |task| ranks[task]))
+            }
             Running::Live => Rule::Urgency(ByUrgency::new(&first)),
         }];
         rules.extend(kept.iter().flat_map(|kept| [planned(&first), planned(kept)]));
@@ -75,6 +83,7 @@ impl<'a> StandIn<'a> {
         let steps = |(number, rule): (usize, &Rule)| match rule {
             Rule::Priority(policy) => steps_of_a_run(self.instance_of(number), policy),
             Rule::Urgency(policy) => steps_of_a_run(self.instance_of(number), policy),
+            Rule::List(policy) => steps_of_a_run(self.instance_of(number), policy),
         };
         self.rules.iter().enumerate().map(steps).sum()
     }
@@ -90,6 +99,7 @@ impl<'a> StandIn<'a> {
             match rule {
                 Rule::Priority(policy) => executor.run(policy, &|id, _| work[id]),
                 Rule::Urgency(policy) => executor.run(policy, &|id, _| work[id]),
+                Rule::List(policy) => executor.run(policy, &|id, _| work[id]),
             }
             executor.misses()
         };
@@ -105,6 +115,7 @@ impl<'a> StandIn<'a> {
         match &self.rules[rule] {
             Rule::Priority(policy) => ObservedRun::new(self.instance_of(rule), policy, work, stated),
             Rule::Urgency(policy) => ObservedRun::new(self.instance_of(rule), policy, work, stated),
+            Rule::List(policy) => ObservedRun::new(self.instance_of(rule), policy, work, stated),
         }
     }
 }

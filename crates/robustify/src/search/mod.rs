@@ -6,6 +6,7 @@
 //!   exchange sweep (`exchange`), both judged on one sample of scenarios (`risk`);
 //! - flex_I: simulated annealing on the windows (`flex_annealing`);
 //! - the narrowest window: a genetic search on stretched tasks (`fair_windows`);
+//! - the expected makespan: as for being on time, against one date for all work (`expected_makespan`);
 //! - any goal on shifts: `shifts`.
 //!
 //! Invariant: each part returns a flow that meets every constraint at stated durations, and is no worse than its start.
@@ -13,6 +14,7 @@
 mod annealing;
 mod balance_load;
 mod exchange;
+mod expected_makespan;
 mod fair_windows;
 mod flex_annealing;
 mod params;
@@ -84,6 +86,12 @@ pub fn search_with_share(
             }
             None => search.most_on_time(&schedule, start)?,
         },
+        Goal::ExpectedMakespan => match moved_to_zero(problem, &schedule) {
+            Some((problem, schedule)) => {
+                FlowSearch { problem: &problem, ..search }.shortest(&schedule, start)?
+            }
+            None => search.shortest(&schedule, start)?,
+        },
         Goal::Flex => {
             let start = search.best_chaining(&schedule, start, |flow| flex_of(problem, flow));
             maximise_flex(problem, start, 0, &|_| true, search.work(PARAMS.flex_work), effort)
@@ -110,7 +118,7 @@ struct FlowSearch<'a> {
     effort: &'a Effort,
 }
 
-impl FlowSearch<'_> {
+impl<'a> FlowSearch<'a> {
     fn work(&self, passes: usize) -> usize {
         (placements(self.problem, passes) as f64 * self.share) as usize
     }
@@ -129,15 +137,26 @@ impl FlowSearch<'_> {
         flows.swap_remove(best.unwrap_or(0))
     }
 
-    fn most_on_time(&self, schedule: &Schedule, flow: ResourceFlow) -> Result<ResourceFlow, NoPlan> {
-        let (Self { problem, effort, .. }, count) = (*self, self.problem.tasks.len());
-        let is_annealed = match effort.time_left() {
+    /// The scenarios on which flows are compared, and whether they are to be annealed.
+    fn estimator(&self) -> (RiskEstimator<'a>, bool) {
+        let count = self.problem.tasks.len();
+        let is_annealed = match self.effort.time_left() {
             Some(left) => count <= PARAMS.most_rebuilt && left >= PARAMS.least_time_to_anneal * count as u32,
             None => count <= PARAMS.most_annealed,
         };
         let [draws, fewest, most] = if is_annealed { PARAMS.annealing_draws } else { PARAMS.sweep_draws };
         let scenarios = (draws / count).clamp(fewest, most).next_multiple_of(lanes::BLOCK);
-        let estimator = &RiskEstimator::new(problem, scenarios, effort.seed);
+        (RiskEstimator::new(self.problem, scenarios, self.effort.seed), is_annealed)
+    }
+
+    fn least_risky(
+        &self,
+        schedule: &Schedule,
+        flow: ResourceFlow,
+        estimator: &RiskEstimator,
+        is_annealed: bool,
+    ) -> Result<RatedFlow, NoPlan> {
+        let (effort, count) = (self.effort, self.problem.tasks.len());
 
         let mut best = self.best_start(schedule, flow, estimator, is_annealed)?;
         let sweeps = (PARAMS.sweeps * self.share) as usize;
@@ -150,7 +169,13 @@ impl FlowSearch<'_> {
             }
             best = anneal(estimator, best, self.work(PARAMS.annealing_work), effort);
         }
-        if !best.risk.is_negligible() || count > PARAMS.most_rebuilt {
+        Ok(best)
+    }
+
+    fn most_on_time(&self, schedule: &Schedule, flow: ResourceFlow) -> Result<ResourceFlow, NoPlan> {
+        let (Self { problem, effort, .. }, (estimator, is_annealed)) = (*self, self.estimator());
+        let best = self.least_risky(schedule, flow, &estimator, is_annealed)?;
+        if !best.risk.is_negligible() || problem.tasks.len() > PARAMS.most_rebuilt {
             return Ok(best.flow);
         }
         let stays_sure =

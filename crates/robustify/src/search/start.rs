@@ -96,7 +96,12 @@ pub fn close_calls(problem: &Problem) -> Objective {
     Objective::CloseCalls((PARAMS.close_call * problem.typical_duration()).ceil() as Time)
 }
 
-fn improved(problem: &Problem, known: &Schedule, objective: Objective, effort: &Effort) -> Option<Schedule> {
+pub fn improved(
+    problem: &Problem,
+    known: &Schedule,
+    objective: Objective,
+    effort: &Effort,
+) -> Option<Schedule> {
     if problem.has_shifts() {
         return ShiftSearch::from_hint(&Hint::of(known), objective, PARAMS.shift_share).run(problem, effort);
     }

@@ -83,11 +83,15 @@ impl<'a> Judge<'a> {
                     Start { problem: problem.clone(), plan: plan.clone(), windows, is_deadline_picked };
                 Outcomes(late_jobs(&start, policy, &Settings::default(), self.seed, self.runs)?)
             }
-            // Without shifts, a plan's figure is the better of these two.
-            Scenarios::Live if plan.baseline.is_none() => {
+            // Without shifts, a plan's figure is the better of these two. With a priority list it is the worse.
+            Scenarios::Live if plan.baseline.is_none() || !plan.priority_list.is_empty() => {
                 let [kept, live] =
                     [Running::OrderKept, Running::Live].map(|running| self.assessed(candidate, running));
-                if live.on_time(problem) > kept.on_time(problem) { live } else { kept }
+                if (live.on_time(problem) > kept.on_time(problem)) == plan.priority_list.is_empty() {
+                    live
+                } else {
+                    kept
+                }
             }
             Scenarios::Live | Scenarios::Free => self.assessed(candidate, Running::Live),
         })

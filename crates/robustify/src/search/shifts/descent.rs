@@ -95,7 +95,13 @@ impl Descent<'_> {
         let mut roster = [roster, rest.roster].concat();
         roster.sort_by_key(|duty| (duty.pool, duty.unit));
         let baseline = run.schedule()?;
-        let plan = Plan { choices: baseline.choices.clone(), posted: arcs, roster, baseline: Some(baseline) };
+        let plan = Plan {
+            choices: baseline.choices.clone(),
+            posted: arcs,
+            roster,
+            baseline: Some(baseline),
+            priority_list: Vec::new(),
+        };
         check::check_plan(problem, &plan)
             .is_empty()
             .then(|| Plan { posted: reduce(problem, plan.posted.clone()), ..plan })

@@ -54,10 +54,12 @@ pub fn search(
     } else {
         (1.0, PARAMS.last_time)
     };
-    let with_slack = improved(slack_objective(problem), &least_late, work, time);
+    let objective =
+        if goal == Goal::ExpectedMakespan { Objective::Makespan } else { slack_objective(problem) };
+    let with_slack = improved(objective, &least_late, work, time);
     let baseline = with_slack.as_ref().unwrap_or(&least_late);
     let mut best = best_chaining(problem, baseline, goal, effort)?;
-    if is_later(baseline) {
+    if is_later(baseline) && goal != Goal::ExpectedMakespan {
         let punctual = best_chaining(problem, &least_late, goal, effort)?;
         if goal != Goal::OnTime || best.merit <= punctual.merit + PARAMS.least_gain {
             best = punctual;

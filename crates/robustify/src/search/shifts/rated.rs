@@ -6,11 +6,12 @@ use elbowroom_model::{Plan, Problem, Stream};
 use elbowroom_solve::Effort;
 
 use crate::goal::Goal;
+use crate::priority_list::mean_makespan;
 use crate::search::params::PARAMS;
 
 pub struct RatedPlan {
     pub plan: Plan,
-    /// The weighted share of jobs on time, flex_I or the narrowest window.
+    /// The weighted share of jobs on time, flex_I, the narrowest window, or the mean makespan negated.
     pub merit: f64,
 }
 
@@ -23,6 +24,7 @@ impl RatedPlan {
                     problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance);
                 weighted.sum::<f64>() / problem.total_weight()
             }
+            Goal::ExpectedMakespan => -mean_makespan(problem, &plan, effort.seed),
             Goal::Flex => {
                 measure(problem, &plan, WindowRule::Max).map_or(f64::MIN, |measured| measured.flex_i as f64)
             }
