@@ -51,6 +51,7 @@ mod reading;
 pub mod records;
 mod roster_size;
 pub mod rules;
+mod scenarios;
 mod schedule;
 mod textbook;
 mod trials;
@@ -81,6 +82,7 @@ pub use names::{
 pub use plan::Plan;
 pub use problem::{Problem, schema};
 pub use reading::{ColumnBasis, ColumnMapping, ColumnReading, ReadOptions, Understood};
+pub use scenarios::Scenarios;
 pub use schedule::Schedule;
 pub use textbook::TextbookOptions;
 pub use verdict::{Fault, Verdict};
@@ -92,7 +94,7 @@ pub mod answers {
     pub use elbowroom_study::trial::{Difference, JobDifference};
 }
 
-/// The parts of a [`Simulation`].
+/// The parts of a [`Simulation`], and what a policy of one's own needs.
 pub mod simulation {
-    pub use crate::commands::simulate::{Contrast, Fix, Fixes, JobOutcome, ResourceOutcome, TaskOutcome};
+    pub use crate::commands::simulate::{Contrast, DispatchPolicy, Fix, Fixes, Floor, FloorTask, JobOutcome, ResourceOutcome, RunResult, Stepper, TaskOutcome, step};
 }

@@ -14,7 +14,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use crate::records::{Changes, Figures, JobOutcome, Levelling, Metrics, PlannedTask, PostedArc, RosterRow};
-use crate::{Error, Goal, Method, Problem, Result, Status, Windows};
+use crate::{Error, Goal, Law, Method, Problem, Result, Status, Windows};
 
 /// A partial order schedule that has passed the checker: whatever the durations turn out to be, no execution that
 /// respects its arcs overloads anything. It never changes, and is cheap to clone.
@@ -156,6 +156,14 @@ impl Plan {
             posted,
             roster,
         })))
+    }
+
+    /// The same plan with every task under a standard law, if one is given.
+    pub(crate) fn under_law(&self, law: Option<Law>) -> Result<Self> {
+        if law.is_none_or(|law| self.problem().stated().law == Some(law.inner())) {
+            return Ok(self.clone());
+        }
+        Self::checked(self.problem().under_law(law)?, self.model().clone(), self.provenance().clone())
     }
 
     pub(crate) fn model(&self) -> &model::Plan {

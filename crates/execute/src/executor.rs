@@ -280,6 +280,12 @@ impl<'a> Executor<'a> {
     }
 
     fn advance(&mut self, time: f64, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {
+        self.begin_round(time, policy, work);
+        self.end_round(policy);
+    }
+
+    #[inline]
+    pub(crate) fn begin_round(&mut self, time: f64, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {
         let instance = self.instance;
         self.now = time;
         let has_supply_changed = self.update_supply();
@@ -299,6 +305,11 @@ impl<'a> Executor<'a> {
             self.interrupt(policy);
         }
         self.try_queue(policy, work);
+    }
+
+    #[inline]
+    pub(crate) fn end_round(&mut self, policy: &impl Policy) {
+        let instance = self.instance;
         if instance.shop.has_spare_places {
             self.reinforce(policy);
         }
@@ -497,7 +508,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Starts or resumes whatever fits, in the order of the queue.
-    fn try_queue<P: Policy>(&mut self, policy: &P, work: &impl Fn(ActivityId, usize) -> f64) {
+    pub(crate) fn try_queue<P: Policy>(&mut self, policy: &P, work: &impl Fn(ActivityId, usize) -> f64) {
         if policy.ranks_change_with_time() {
             self.rank_again(policy);
         }

@@ -24,6 +24,7 @@ mod speed;
 mod staff;
 mod staffing;
 mod starting;
+mod stepping;
 mod waiting;
 
 pub use builder::{ActivityEntry, EntryStatus, InstanceBuilder, Past};

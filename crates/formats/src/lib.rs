@@ -20,6 +20,7 @@ mod primavera;
 pub mod project;
 mod read;
 mod roster_tables;
+pub mod scenarios;
 pub mod sheets;
 pub mod stored;
 mod summary;

@@ -73,7 +73,7 @@ impl OutsideResult {
 }
 
 /// Benchmark files number a source and a sink around their tasks, and reading drops the two.
-fn dummies(ids: &[String]) -> Option<[i64; 2]> {
+pub fn dummies(ids: &[String]) -> Option<[i64; 2]> {
     let numbers: Vec<i64> = ids.iter().map(|id| id.parse().ok()).collect::<Option<_>>()?;
     Some([numbers.iter().min()?.checked_sub(1)?, numbers.iter().max()?.checked_add(1)?])
 }

@@ -1,5 +1,6 @@
 //! Windows, flexibility metrics and delay scenarios. Internal to Elbowroom: use the elbowroom crate.
 
+mod critical_path;
 mod flex;
 mod measure;
 pub mod scenarios;
@@ -12,3 +13,4 @@ pub use measure::{
 };
 pub use teams::{Team, TeamTask, split_by_team};
 pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Unmeasurable, Window, WindowRule, windows};
+pub use critical_path::critical_path;

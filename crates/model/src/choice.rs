@@ -1,5 +1,7 @@
 //! What is settled before any arc is posted: each task's mode, and where its units come from.
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
 use crate::{ByTask, CalendarId, Clock, Mode, Need, Problem, Source, TaskId, Units};
@@ -65,6 +67,15 @@ impl Problem {
     /// The only choices of a problem without [`Self::has_choices`].
     pub fn first_choices(&self) -> Choices {
         self.tasks.ids().map(|task| Choice::first(self, task, 0)).collect()
+    }
+
+    /// The units that a mode needs, by the name of the resource or skill.
+    pub fn needs_by_name(&self, mode: &Mode) -> BTreeMap<String, Units> {
+        let mut needs = BTreeMap::new();
+        for need in &mode.needs {
+            *needs.entry(self.resources[need.resource].name.clone()).or_default() += need.units;
+        }
+        needs
     }
 
     /// The mode that is chosen for a task.

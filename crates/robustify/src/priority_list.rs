@@ -9,7 +9,7 @@
 //! Invariant: on a last sample of scenarios, the list is no worse than the rule that the search began with.
 
 use elbowroom_execute::{
-    ArcUse, ByActivity, ByList, ByPriority, Executor, Instance, Policy, Shop, is_never, planned_starts,
+    ArcUse, ByActivity, ByList, Executor, Instance, Shop, is_never, planned_starts,
 };
 use elbowroom_model::{ByTask, Id, PerTask, Plan, Problem, Stream, TaskId, Time, tuning};
 use elbowroom_network::Network;
@@ -74,22 +74,13 @@ pub fn priority_list(problem: &Problem, plan: &Plan, effort: &Effort) -> Vec<Tas
     work.into_iter().map(|(_, activity)| activity.task).collect()
 }
 
-/// The mean last end of a plan whose order is kept, with the penalty for broken lags.
-pub(crate) fn mean_makespan(problem: &Problem, plan: &Plan, seed: u64) -> f64 {
-    let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) else { return f64::MAX };
-    let (shop, starts) = (Shop::new(problem), planned_starts(plan, network.earliest()));
-    let instance = Instance::of_plan(problem, &shop, plan, starts, ArcUse::Kept);
-    let policy = ByPriority::planned(&instance, |task| starts[task] as f64);
-    mean_cost(&instance, &policy, seed, 0..PARAMS.scenarios[1])
-}
-
-fn cost(instance: &Instance, policy: &impl Policy, work: &ByActivity<f64>) -> f64 {
+fn cost(instance: &Instance, policy: &ByList, work: &ByActivity<f64>) -> f64 {
     let mut run = Executor::new(instance);
     run.run(policy, &|id, _| work[id]);
     run.makespan_cost()
 }
 
-fn mean_cost(instance: &Instance, policy: &impl Policy, seed: u64, scenarios: std::ops::Range<usize>) -> f64 {
+fn mean_cost(instance: &Instance, policy: &ByList, seed: u64, scenarios: std::ops::Range<usize>) -> f64 {
     let work = |number| instance.draw_work(&mut Stream::PriorityList.random(seed, number));
     scenarios.clone().map(|number| cost(instance, policy, &work(number))).sum::<f64>()
         / scenarios.len() as f64

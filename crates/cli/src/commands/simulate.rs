@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use elbowroom::simulation::{Contrast, Fix, Fixes, JobOutcome};
-use elbowroom::{Error, Plan, Policy, Problem, Result, SimulateOptions, Simulation, internal};
+use elbowroom::{Error, Law, Plan, Policy, Problem, Result, Scenarios, SimulateOptions, Simulation, internal};
 
 use crate::context::{Context, DONE, typed};
 use crate::flags::{RepairFlags, one_of};
@@ -14,10 +14,14 @@ use crate::{advice, outputs};
 /// How many tasks, and how many fixes of each kind, a person is shown.
 const SHOWN: usize = 6;
 
+const KINDS: [&str; 2] = ["json", "csv"];
+
 const EXAMPLES: &str = "\
 Examples:
   elbowroom simulate plan.json --fix
-  elbowroom simulate plan.json --policy repair --against rule --runs 100";
+  elbowroom simulate plan.json --policy repair --against rule --runs 100
+  elbowroom simulate plan.json --law exp --save-scenarios days.csv -o runs.csv
+  elbowroom simulate plan.json --not-before 0.8";
 
 /// Run a plan under random delays, and say why jobs are late
 #[derive(clap::Args)]
@@ -37,7 +41,22 @@ pub struct Flags {
     /// Find what would put more jobs on time under this policy, and the tasks whose overruns cost most
     #[arg(long)]
     fix: bool,
-    /// Save the figures as .json
+    /// Give every task this law, with its stated duration as the mean
+    #[arg(long, value_name = "L", value_parser = one_of::<Law>(Law::NAMES))]
+    law: Option<Law>,
+    /// Run the days in this .csv or .json file, in place of drawn ones
+    #[arg(long, value_name = "FILE")]
+    scenarios: Option<PathBuf>,
+    /// Save the days as .csv or .json
+    #[arg(long, value_name = "FILE")]
+    save_scenarios: Option<PathBuf>,
+    /// Start no task before the time at which it is ready with this chance, from 0 to below 1
+    #[arg(long, value_name = "P")]
+    not_before: Option<f64>,
+    /// Add each run's figures to the JSON
+    #[arg(long)]
+    each_run: bool,
+    /// Save the figures as .json, or those of each run as .csv
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -46,12 +65,15 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        if let Some(output) = &self.output {
-            if !output.extension().is_some_and(|end| end.eq_ignore_ascii_case("json")) {
-                return Err(Error::Usage(format!("{}: a simulation is saved as .json", output.display())));
-            }
-            outputs::check([output], &self.plan)?;
+        let mut taken: Vec<_> = [self.plan.clone()].into_iter().chain(self.scenarios.clone()).collect();
+        if let Some(output) = &self.save_scenarios {
+            outputs::check_kind(output, &KINDS, &taken)?;
+            taken.push(output.clone());
         }
+        if self.output.is_some() && self.output == self.save_scenarios {
+            return Err(Error::Usage("give -o and --save-scenarios a file each".to_owned()));
+        }
+        let kind = self.output.as_ref().map(|output| outputs::check_kind(output, &KINDS, &taken)).transpose()?;
         let plan = read_document(&self.plan)?.plan()?;
         let (bar, mut options) = (Bar::new(), SimulateOptions::default());
         (options.policy, options.runs, options.against, options.fix) =
@@ -59,13 +81,26 @@ impl Flags {
         options.dispatch = self.repairs.options();
         (options.effort.seed, options.effort.cancel, options.effort.progress) =
             (self.repairs.seed, interrupts(), bar.callback());
+        (options.law, options.not_before) = (self.law, self.not_before);
+        options.each_run = self.each_run || kind == Some("csv");
+        options.scenarios = self.scenarios.as_ref().map(Scenarios::read).transpose()?;
+        if let Some(output) = &self.save_scenarios {
+            Scenarios::draw(&plan, &options)?.save(output)?;
+        }
         let simulation = elbowroom::simulate(&plan, &options)?;
         drop(bar);
         if let Some(output) = &self.output {
-            internal::write_file(output, internal::json(&simulation).as_bytes())?;
+            let text = if kind == Some("csv") { simulation.results_csv() } else { internal::json(&simulation) };
+            internal::write_file(output, text.as_bytes())?;
         }
         context.answer(&simulation, || self.summary(&plan, &simulation))?;
         Ok(DONE)
+    }
+
+    /// A planner asks about deadlines, and is spared these figures.
+    fn asks_for_makespan(&self, plan: &Plan) -> bool {
+        let is_study = self.law.is_some() || self.scenarios.is_some() || self.not_before.is_some();
+        is_study || plan.metrics().expected_makespan.is_some()
     }
 
     fn summary(&self, plan: &Plan, simulation: &Simulation) -> String {
@@ -93,6 +128,7 @@ impl Flags {
         ];
         summary::paragraphs([
             heading + &simulation.against.as_ref().map(|other| contrast(problem, other)).unwrap_or_default(),
+            if self.asks_for_makespan(plan) { makespans(problem, simulation) } else { String::new() },
             jobs(problem, &simulation.jobs),
             causes(problem, simulation),
             simulation.fixes.as_ref().map(|found| fixes(simulation, found)).unwrap_or_default(),
@@ -115,6 +151,28 @@ fn contrast(problem: &Problem, other: &Contrast) -> String {
     });
     let (on_time, late) = (100.0 * other.on_time, problem.show_duration(other.lateness));
     format!("If {}: {on_time:.1}%, and {late}.{}\n", other.policy.assumption(), saved.unwrap_or_default())
+}
+
+fn makespans(problem: &Problem, simulation: &Simulation) -> String {
+    let rounded = |time: f64| (time * 10.0).round() / 10.0;
+    let figures = |makespan: f64, excess: f64| format!("{}, {excess:.1}% past the critical path", problem.show_time(rounded(makespan)));
+    let gap = |instability: f64| problem.show_duration((100.0 * instability / simulation.tasks.len() as f64).round() / 100.0);
+    let mut text = format!(
+        "The work ends at {} ({}), on average.\nA task starts {} from its planned start, on average.\n",
+        figures(simulation.makespan, simulation.excess),
+        between(simulation.excess_interval, "%"),
+        gap(simulation.instability),
+    );
+    if let Some(other) = &simulation.against {
+        text += &format!(
+            "If {}: {}, and {}. The difference in excess is {} points.\n",
+            other.policy.assumption(),
+            figures(other.makespan, other.excess),
+            gap(other.instability),
+            between(other.excess_difference_interval, ""),
+        );
+    }
+    text
 }
 
 fn jobs(problem: &Problem, jobs: &[JobOutcome]) -> String {

@@ -24,6 +24,7 @@ pub struct TaskStanding<'a> {
     pub has_ended: bool,
     /// Whether it has given its units back.
     pub has_freed: bool,
+    pub held_until: f64,
 }
 
 impl Dispatcher {
@@ -39,6 +40,17 @@ impl Dispatcher {
         self.events += 1;
         self.issue();
         Ok(transition.repair)
+    }
+
+    /// Holds each waiting task until its time, as so many `hold` events would, but with no repair.
+    pub fn hold_all(&mut self, times: &ByTask<f64>) {
+        for task in self.day.problem().work() {
+            if self.day.status(task) == Status::Waiting {
+                self.day.facts[task].held_until = self.day.facts[task].held_until.max(times[task]);
+                self.live.invalidate(&self.day, task);
+            }
+        }
+        self.live.update(&self.day);
     }
 
     pub fn ready(&self) -> Vec<TaskId> {
@@ -67,6 +79,7 @@ impl Dispatcher {
             crew: day.crew_at_work(task),
             has_ended: live.forecast.is_known(day, task, Anchor::End),
             has_freed: live.has_freed(day, task),
+ held_until: day.facts[task].held_until,
         }
     }
 

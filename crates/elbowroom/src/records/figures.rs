@@ -1,13 +1,14 @@
 //! The figures of a whole plan or schedule.
 
 use elbowroom_formats::Timeline;
-use elbowroom_metrics::scenarios::{Chances, assess_live};
+use elbowroom_metrics::scenarios::{Chances, assess_live, expected_makespan};
 use elbowroom_metrics::{self as metrics, EXACT_EVEN_TASKS, Measured};
 use elbowroom_model::check::{abridged, ids_of};
 use elbowroom_model::{Plan, Problem, TaskId, Timescale};
 use elbowroom_robustify::textbook::Levelled;
 use elbowroom_study::AssessedPlan;
 use elbowroom_study::explain::notes_on_lags;
+use elbowroom_study::statistics::tidy;
 
 use super::{Costs, HeldDelivery, Hold, JobOutcome, PlannedTask, PostedArc};
 
@@ -16,6 +17,8 @@ records! {
     Metrics {
         /// The last end, when every task starts as early as it can.
         makespan: f64,
+        /// The mean of that under random delays. It is given under a standard law, or if repair pursues it.
+        expected_makespan: Option<f64> => "Option::is_none",
         /// The largest total width of independent windows.
         flex_i: f64,
         /// With calendars, `flex_i` is only a lower bound.
@@ -149,6 +152,8 @@ impl Figures {
         let costs = Costs::of_plan(problem, plan, &measured.earliest);
         let metrics = Metrics {
             makespan: scale.number(measured.makespan),
+            expected_makespan: (problem.spec.law.is_some() || !plan.priority_list.is_empty())
+                .then(|| tidy(scale.number(expected_makespan(problem, plan, &measured.earliest, seed)))),
             flex_i: scale.number(measured.flex_i),
             flex_i_is_lower_bound: measured.flex_i_is_bound,
             rm1: scale.number(measured.rm1),

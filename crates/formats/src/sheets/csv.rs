@@ -38,7 +38,21 @@ fn separator_of(text: &str) -> u8 {
     SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',')
 }
 
+/// A text that is one plain table.
+pub(crate) fn grid(text: &str) -> Parsed<Grid> {
+    let mut grids = untabled_grids(text)?;
+    match grids.pop() {
+        Some(only) if grids.is_empty() => Ok(only),
+        _ => Err("expected one table, with no line such as `[Tasks]`".into()),
+    }
+}
+
 pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
+    Ok(untabled_grids(text)?.into_iter().flat_map(Grid::into_tables).collect())
+}
+
+/// One for the text before the first line such as `[Resources]`, and one after each.
+fn untabled_grids(text: &str) -> Parsed<Vec<Grid>> {
     let stated = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
     let separator = stated.filter(u8::is_ascii).unwrap_or_else(|| separator_of(text));
     let grid = |name: &str| Grid { name: name.to_owned(), separator: Some(separator), ..Grid::default() };
@@ -70,7 +84,7 @@ pub(crate) fn grids(text: &str) -> Parsed<Vec<Grid>> {
         }
     }
     done.push(current);
-    Ok(done.into_iter().flat_map(Grid::into_tables).collect())
+    Ok(done)
 }
 
 fn needs_guard(text: &str) -> bool {
@@ -92,7 +106,7 @@ pub fn write(sheets: &[Sheet], separator: u8) -> Vec<u8> {
     let table = |sheet: &Sheet| -> csv::Result<Vec<u8>> {
         let title = if sheets.len() > 1 { format!("[{}]\n", sheet.name) } else { String::new() };
         let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(title.into_bytes());
-        writer.write_record(&sheet.headings)?;
+        writer.write_record(sheet.headings.iter().map(|heading| guarded(&Cell::Text(heading.clone()))))?;
         sheet.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(guarded)))?;
         Ok(writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
     };

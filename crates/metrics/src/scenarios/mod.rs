@@ -12,7 +12,7 @@ pub use forward_pass::{BatchTimes, ForwardPass, LatenessTerms};
 use lanes::ScenarioRows;
 use rand::seq::SliceRandom;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
-pub use simulated::{affordable_runs, assess_live, assessed_work};
+pub use simulated::{affordable_runs, assess_live, assessed_work, expected_makespan};
 pub use stand_in::{Running, StandIn};
 
 /// Scenarios that go through the plan together.

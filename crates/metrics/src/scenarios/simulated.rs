@@ -69,6 +69,15 @@ pub fn assess_live(
     live.filter(counts).unwrap_or_else(|| kept.clone())
 }
 
+/// The mean last end, in ticks, when the plan's order is kept. `earliest` are the plan's starts.
+pub fn expected_makespan(problem: &Problem, plan: &Plan, earliest: &ByTask<Time>, seed: u64) -> f64 {
+    let shop = Shop::new(problem);
+    let kept = StandIn::new(problem, &shop, plan, planned_starts(plan, earliest), Running::OrderKept);
+    let runs = runs_for(&kept, Running::OrderKept).unwrap_or(PARAMS.runs[0]);
+    let last_end = |run: usize| kept.run(0, &assessed_work(kept.instance(), seed, run)).last_end();
+    (0..runs).into_par_iter().map(last_end).collect::<Vec<_>>().iter().sum::<f64>() / runs as f64
+}
+
 fn estimate(stand_in: &StandIn, runs: usize, seed: u64) -> Chances {
     let (instance, problem) = (stand_in.instance(), stand_in.instance().problem);
     let late_jobs = |run: usize| -> Vec<JobId> {

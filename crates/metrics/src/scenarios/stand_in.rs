@@ -94,16 +94,18 @@ impl<'a> StandIn<'a> {
 
     /// Also, for each job, the number of the rule whose run counts for it.
     pub fn misses_and_rules(&self, work: &ByActivity<f64>) -> (Misses, Vec<usize>) {
-        let run = |(number, rule): (usize, &Rule)| {
-            let mut executor = Executor::new(self.instance_of(number));
-            match rule {
-                Rule::Priority(policy) => executor.run(policy, &|id, _| work[id]),
-                Rule::Urgency(policy) => executor.run(policy, &|id, _| work[id]),
-                Rule::List(policy) => executor.run(policy, &|id, _| work[id]),
-            }
-            executor.misses()
-        };
-        self.cohorts.best_runs(self.rules.iter().enumerate().map(run))
+        self.cohorts.best_runs((0..self.rules.len()).map(|rule| self.run(rule, work).misses()))
+    }
+
+    /// A whole run under the rule of this number.
+    pub fn run(&self, rule: usize, work: &ByActivity<f64>) -> Executor<'_> {
+        let mut executor = Executor::new(self.instance_of(rule));
+        match &self.rules[rule] {
+            Rule::Priority(policy) => executor.run(policy, &|id, _| work[id]),
+            Rule::Urgency(policy) => executor.run(policy, &|id, _| work[id]),
+            Rule::List(policy) => executor.run(policy, &|id, _| work[id]),
+        }
+        executor
     }
 
     pub fn observe<'r>(

@@ -13,7 +13,7 @@ fn number(value: Option<f64>) -> Cell {
 }
 
 /// `headings` are separated by spaces.
-fn write(headings: &str, rows: impl Iterator<Item = Vec<Cell>>) -> String {
+pub(crate) fn write(headings: &str, rows: impl Iterator<Item = Vec<Cell>>) -> String {
     let headings: Vec<_> = headings.split(' ').collect();
     let bytes = sheets::csv::write(&[Sheet::new("", &headings, headings.len(), rows.collect())], b',');
     String::from_utf8_lossy(&bytes).into_owned()

@@ -28,13 +28,20 @@ struct Client {
 }
 
 /// The late arrivals and the outages of a scenario as reports, the last first.
-fn disruptions(problem: &Problem, scenario: &Scenario) -> Vec<(f64, Report)> {
+fn disruptions(dispatcher: &Dispatcher, scenario: &Scenario) -> Vec<(f64, Report)> {
+    let problem: &Problem = dispatcher.problem();
     let written = |time: f64| problem.timescale.write_span(time);
     let mut reports = Vec::new();
     for &(job, time) in &scenario.arrivals {
         let due = problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].release).min().unwrap_or(0);
+        let (told_at, tasks) = (due as f64 - ARRIVAL_NOTICE, &problem.jobs[job].tasks);
+        // A hold on the whole job replaces those of its tasks, so the later ones are made again.
+        for &task in tasks.iter().filter(|&&task| dispatcher.task(task).held_until > time) {
+            let until = written(dispatcher.task(task).held_until);
+            reports.push((told_at, Report::Hold { task: Some(Name(problem.tasks[task].id.clone())), job: None, until }));
+        }
         let job = Some(Name(problem.jobs[job].id.clone()));
-        reports.push((due as f64 - ARRIVAL_NOTICE, Report::Hold { task: None, job, until: written(time) }));
+        reports.push((told_at, Report::Hold { task: None, job, until: written(time) }));
     }
     for (unit, period) in &scenario.outages {
         let outage = Outage {
@@ -53,7 +60,7 @@ fn disruptions(problem: &Problem, scenario: &Scenario) -> Vec<(f64, Report)> {
 pub fn run(dispatcher: Dispatcher, scenario: &Scenario) -> Performance {
     let problem = dispatcher.problem().clone();
     let name = |task: TaskId| Name(problem.tasks[task].id.clone());
-    let (mut disruptions, mut next) = (disruptions(&problem, scenario), Some(dispatcher.now()));
+    let (mut disruptions, mut next) = (disruptions(&dispatcher, scenario), Some(dispatcher.now()));
     let count_unfinished =
         |dispatcher: &Dispatcher| problem.work().filter(|&task| !dispatcher.status(task).is_over()).count();
     let mut unfinished = count_unfinished(&dispatcher);

@@ -1,26 +1,36 @@
 //! Runs a plan under random delays, and says why it fares as it does.
 
 mod client;
+mod floor;
+mod not_before;
 mod params;
 mod performance;
 mod policies;
 mod results;
 mod scenarios;
+mod stepper;
+mod summary;
 mod tally;
+mod written;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use elbowroom_dispatch::{Dispatcher, Settings, Start};
-use elbowroom_model::{Id, JobId, NEVER, PoolId, Problem, ResourceId, TaskId};
+use elbowroom_formats::scenarios::{MOST_DURATIONS, ScenarioFile};
+use elbowroom_model::{Id, JobId, Problem, TaskId};
 use elbowroom_solve::Effort;
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
+pub use self::floor::{DispatchPolicy, Floor, FloorTask};
+use self::not_before::not_before_times;
 use self::params::PARAMS;
+pub use self::stepper::{Stepper, stepper};
 use self::policies::PolicyRunner;
-pub use self::results::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, Simulation, TaskOutcome};
+pub use self::results::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, RunResult, Simulation, TaskOutcome};
 use self::scenarios::{Scenario, ScenarioSampler};
 use self::tally::{RunAnalyser, RunFigures, Sums};
-use crate::statistics::{mean, quantile, ratio, share, tidy};
+use crate::statistics::{mean, tidy};
 
 #[derive(Clone, Debug, Default)]
 pub struct SimulationSettings {
@@ -31,6 +41,14 @@ pub struct SimulationSettings {
     pub fixes: bool,
     /// For the policy `repair`.
     pub settings: Settings,
+    /// For [`Policy::Own`].
+    pub own: Option<Arc<dyn DispatchPolicy>>,
+    /// In place of drawn ones, with the name by which errors call them.
+    pub scenarios: Option<(Arc<ScenarioFile>, String)>,
+    /// The chance with which a task is to be ready at its not-before time.
+    pub not_before: Option<f64>,
+    /// Whether each run's figures are wanted.
+    pub each_run: bool,
 }
 
 struct Simulator<'a> {
@@ -40,6 +58,9 @@ struct Simulator<'a> {
     /// The same day with `--repair off`.
     keeping: Dispatcher,
     scenarios: ScenarioSampler<'a>,
+    /// How many there are, if they come from a file.
+    given: Option<usize>,
+    own: Option<&'a dyn DispatchPolicy>,
     analyser: RunAnalyser<'a>,
     effort: &'a Effort,
 }
@@ -49,21 +70,45 @@ struct Simulator<'a> {
 /// # Errors
 /// If the plan contradicts itself, or the runs are past a limit.
 pub fn simulate(start: &Start, options: &SimulationSettings, effort: &Effort) -> Result<Simulation, String> {
-    let (problem, count) = (&*start.problem, start.problem.tasks.len());
-    let repairs = [Some(options.policy), options.against].contains(&Some(Policy::Repair));
-    let [work, fewest, most] = if repairs { PARAMS.usual_runs_with_repair } else { PARAMS.usual_runs };
-    // Repair also reviews each piece of optional work.
-    let work = if repairs { work / (1 + problem.optional_work().len()) } else { work };
-    let runs = options.runs.unwrap_or((work / count).clamp(fewest, most));
-    let most = PARAMS.most_runs.min(PARAMS.most_finishes / problem.jobs.len());
-    if !(1..=most).contains(&runs) {
-        return Err(format!("the number of runs must be from 1 to {most} for this plan"));
+    if [Some(options.policy), options.against].contains(&Some(Policy::Own)) && options.own.is_none() {
+        return Err("the policy `own` needs a policy of your own".to_owned());
     }
-    let simulator = Simulator::new(start, &options.settings, effort)?;
-    let (runs, sums) = simulator.runs(options.policy, runs, true);
-    let against = options.against.map(|policy| simulator.contrast(&runs, policy));
-    let fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
-    Ok(Simulation { against, fixes, ..simulator.summary(options.policy, &runs, &sums) })
+    let simulator = Simulator::new(start, options, effort)?;
+    let checked_runs = |policy, count, explains| {
+        let (runs, sums) = simulator.runs(policy, count, explains);
+        match runs.iter().find(|(_, run)| run.has_stalled && !effort.is_cancelled()) {
+            Some((number, _)) => Err(format!(
+                "in scenario {}, your policy starts nothing when nothing more can happen; start some task that is ready",
+                number + 1
+            )),
+            None => Ok((runs, sums)),
+        }
+    };
+    let (runs, sums) = checked_runs(options.policy, simulator.run_count(options)?, true)?;
+    let mut simulation = simulator.summary(options.policy, &runs, &sums);
+    if let Some(policy) = options.against {
+        let (others, _) = checked_runs(policy, runs.last().map_or(1, |run| run.0 + 1), false)?;
+        simulation.against = Some(simulator.contrast(&runs, &others, policy));
+    }
+    simulation.fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
+    if options.each_run {
+        simulation.results = runs.iter().map(|(number, run)| simulator.analyser.result(*number, run)).collect();
+    }
+    Ok(simulation)
+}
+
+/// The scenarios that a simulation with these options meets.
+///
+/// # Errors
+/// As [`simulate`], or if a file cannot hold so many.
+pub fn scenarios(start: &Start, options: &SimulationSettings, effort: &Effort) -> Result<ScenarioFile, String> {
+    let options = &SimulationSettings { not_before: None, ..options.clone() };
+    let simulator = Simulator::new(start, options, effort)?;
+    let (count, most) = (simulator.run_count(options)?, (MOST_DURATIONS / start.problem.tasks.len()).max(1));
+    if count > most {
+        return Err(format!("a file holds up to {most} scenarios of this plan; ask for fewer runs"));
+    }
+    Ok(written::written(&start.problem, (0..count).map(|number| simulator.scenarios.draw(number))))
 }
 
 /// The jobs that are late in each of the first so many scenarios of a simulation.
@@ -75,29 +120,54 @@ pub(crate) fn late_jobs(
     runs: usize,
 ) -> Result<Vec<Vec<JobId>>, String> {
     let effort = Effort { seed, ..Effort::default() };
-    let (runs, _) = Simulator::new(start, settings, &effort)?.runs(policy, runs, false);
+    let options = SimulationSettings { settings: settings.clone(), ..SimulationSettings::default() };
+ let (runs, _) = Simulator::new(start, &options, &effort)?.runs(policy, runs, false);
     let late = |run: &RunFigures| start.problem.jobs.ids().filter(|job| !run.jobs[job.index()].1).collect();
     Ok(runs.iter().map(|(_, run)| late(run)).collect())
 }
 
 impl<'a> Simulator<'a> {
-    fn new(start: &'a Start, settings: &Settings, effort: &'a Effort) -> Result<Self, String> {
+    fn new(start: &'a Start, options: &'a SimulationSettings, effort: &'a Effort) -> Result<Self, String> {
         let problem = &*start.problem;
-        let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..settings.clone() });
-        let (repairing, keeping) = (dispatcher(true)?, dispatcher(false)?);
-        let scenarios = ScenarioSampler::new(
-            problem,
-            &start.plan.choices,
-            keeping.times(),
-            repairing.now(),
-            effort.seed,
-        )?;
-        let analyser = RunAnalyser::new(problem, &start.windows, repairing.now());
-        Ok(Self { problem, start, repairing, keeping, scenarios, analyser, effort })
+        let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..options.settings.clone() });
+        let (mut repairing, mut keeping) = (dispatcher(true)?, dispatcher(false)?);
+        let mut scenarios =
+            ScenarioSampler::new(problem, &start.plan.choices, keeping.times(), repairing.now(), effort.seed)?;
+        let mut given = None;
+        if let Some((file, name)) = &options.scenarios {
+            given = Some(scenarios.use_file(file).map_err(|cause| format!("{name}: {cause}"))?);
+        }
+        let mut planned = keeping.times().map(|times| times[0]);
+        if let Some(share) = options.not_before {
+            if !(0.0..1.0).contains(&share) {
+                return Err(format!("`not-before` is a chance from 0 to below 1, such as 0.8, and not {share}"));
+            }
+            planned = not_before_times(&keeping, &scenarios, share, effort);
+            repairing.hold_all(&planned);
+            keeping.hold_all(&planned);
+        }
+        let (analyser, own) = (RunAnalyser::new(start, repairing.now(), planned), options.own.as_deref());
+        Ok(Self { problem, start, repairing, keeping, scenarios, given, own, analyser, effort })
+    }
+
+    fn run_count(&self, options: &SimulationSettings) -> Result<usize, String> {
+        let uses = |policy| [Some(options.policy), options.against].contains(&Some(policy));
+        let is_slow = uses(Policy::Repair) || uses(Policy::Own);
+        let [work, fewest, most] = if is_slow { PARAMS.usual_runs_with_repair } else { PARAMS.usual_runs };
+        // Repair also reviews each piece of optional work.
+        let work = if uses(Policy::Repair) { work / (1 + self.problem.optional_work().len()) } else { work };
+        let runs = options.runs.or(self.given).unwrap_or((work / self.problem.tasks.len()).clamp(fewest, most));
+        let most = PARAMS.most_runs.min(PARAMS.most_finishes / self.problem.jobs.len());
+        match self.given {
+            Some(given) if runs > given => Err(format!("only {given} scenarios are given; ask for no more runs")),
+            _ if !(1..=most).contains(&runs) => Err(format!("the number of runs must be from 1 to {most} for this plan")),
+            _ => Ok(runs),
+        }
     }
 
     fn runner(&self, policy: Policy) -> PolicyRunner<'_> {
-        PolicyRunner::new(if policy == Policy::Plan { &self.keeping } else { &self.repairing }, policy)
+        let dispatcher = if policy == Policy::Plan { &self.keeping } else { &self.repairing };
+        PolicyRunner::new(dispatcher, policy).with_own(self.own)
     }
 
     /// Gives `work` each run's number, in batches on all threads, until all are done or the effort is cancelled.
@@ -127,7 +197,7 @@ impl<'a> Simulator<'a> {
     fn runs(&self, policy: Policy, count: usize, explains: bool) -> (Vec<(usize, RunFigures)>, Sums) {
         let (runner, new) = (self.runner(policy), || (Vec::new(), Sums::new(self.problem)));
         let batches = self.batches("runs", count, new, |(runs, sums), number| {
-            let performance = runner.run(&self.scenarios.draw(number));
+            let performance = runner.run(&self.scenarios.draw(number), number);
             runs.push((number, self.analyser.run(&performance)));
             if explains {
                 self.analyser.add_to(sums, &performance);
@@ -138,100 +208,6 @@ impl<'a> Simulator<'a> {
             sums.add(&other);
             (runs, sums)
         })
-    }
-
-    fn on_time(&self, run: &RunFigures) -> f64 {
-        1.0 - run.late_jobs as f64 / self.analyser.counted_jobs() as f64
-    }
-
-    fn summary(&self, policy: Policy, runs: &[(usize, RunFigures)], sums: &Sums) -> Simulation {
-        let (problem, scale, count) = (self.problem, &self.problem.timescale, runs.len() as f64);
-        let of_runs = |figure: &dyn Fn(&RunFigures) -> f64| mean(runs.iter().map(|(_, run)| figure(run)));
-        let (on_time, lateness) =
-            (of_runs(&|run| self.on_time(run)), of_runs(&|run| scale.number(run.lateness)));
-        let task = |task: TaskId| {
-            let [critical, in_window, after_window] =
-                sums.tasks[task].map(|seen| tidy(f64::from(seen) / count));
-            TaskOutcome { id: problem.tasks[task].id.clone(), critical, in_window, after_window }
-        };
-        let resource = |(resource, _): (ResourceId, PoolId)| {
-            let [taken, on_duty, waiting] = sums.resources[resource];
-            ResourceOutcome {
-                name: problem.resources[resource].name.clone(),
-                in_use: tidy(taken / on_duty.max(f64::MIN_POSITIVE)),
-                waiting: tidy(scale.number(waiting / count)),
-            }
-        };
-        let interval = on_time.1.map(|side| tidy(side.clamp(0.0, 1.0)));
-        let makespan =
-            |run: &RunFigures| scale.number(run.jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max));
-        Simulation {
-            policy,
-            runs: runs.len(),
-            on_time: tidy(on_time.0),
-            on_time_interval: if runs.len() < 2 { [0.0, 1.0] } else { interval },
-            lateness: tidy(lateness.0),
-            lateness_interval: lateness.1.map(|side| tidy(side.max(0.0))),
-            makespan: tidy(of_runs(&makespan).0),
-            repairs: tidy(of_runs(&|run| run.repairs as f64).0),
-            reassignments: tidy(of_runs(&|run| run.reassignments as f64).0),
-            jobs: problem.jobs.ids().map(|job| self.job(job, runs, sums)).collect(),
-            tasks: problem.work().map(task).collect(),
-            resources: self.analyser.needed().into_iter().map(resource).collect(),
-            against: None,
-            fixes: None,
-        }
-    }
-
-    fn job(&self, job: JobId, runs: &[(usize, RunFigures)], sums: &Sums) -> JobOutcome {
-        let (problem, scale) = (self.problem, &self.problem.timescale);
-        let outcomes = runs.iter().map(|(_, run)| run.jobs[job.index()]);
-        let mut finishes: Vec<_> = outcomes.clone().map(|outcome| outcome.0).collect();
-        finishes.sort_by(f64::total_cmp);
-        let (on_time, interval) = share(outcomes.filter(|outcome| outcome.1).count(), runs.len());
-        let [p05, p20, p50, p80, p95] = [0.05, 0.2, 0.5, 0.8, 0.95].map(|level| quantile(&finishes, level));
-        let number = |ticks: f64| tidy(scale.number(ticks));
-        let deadline = problem.jobs[job].tasks.iter().map(|&task| problem.tasks[task].promise()).max();
-        JobOutcome {
-            id: problem.jobs[job].id.clone(),
-            on_time: tidy(on_time),
-            on_time_interval: interval.map(tidy),
-            deadline: deadline
-                .filter(|&deadline| deadline < NEVER && !problem.is_job_left_out(job))
-                .map(|deadline| scale.number(deadline)),
-            deadline_picked: problem.has_only_picked_deadline(job),
-            left_out: problem.is_job_left_out(job),
-            misses: sums.most_missed(job).map(|promise| promise.text(problem)),
-            p05: number(p05.0),
-            p20: number(p20.0),
-            p50: number(p50.0),
-            p80: number(p80.0),
-            p95: number(p95.0),
-            p50_interval: p50.1.map(number),
-            p80_interval: p80.1.map(number),
-            p95_interval: p95.1.map(number),
-            p50_at: scale.iso(p50.0),
-            p80_at: scale.iso(p80.0),
-            p95_at: scale.iso(p95.0),
-        }
-    }
-
-    fn contrast(&self, runs: &[(usize, RunFigures)], policy: Policy) -> Contrast {
-        let (others, _) = self.runs(policy, runs.last().map_or(1, |run| run.0 + 1), false);
-        let pairs = runs.iter().filter_map(|(number, run)| {
-            Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1))
-        });
-        let kept = ratio(pairs.clone().map(|(own, other)| (own.late_jobs as f64, other.late_jobs as f64)));
-        let lateness = mean(pairs.clone().map(|(_, other)| other.lateness)).0;
-        let gain = mean(pairs.clone().map(|(own, other)| self.on_time(own) - self.on_time(other)));
-        Contrast {
-            policy,
-            on_time: tidy(mean(pairs.map(|(_, other)| self.on_time(other))).0),
-            lateness: tidy(self.problem.timescale.number(lateness)),
-            gain_interval: gain.1.map(tidy),
-            fewer_late: kept.map(|(kept, _)| tidy(1.0 - kept)),
-            fewer_late_interval: kept.map(|(_, [low, high])| [1.0 - high, 1.0 - low].map(tidy)),
-        }
     }
 
     /// The gains of tasks that keep to their time. Repair is too slow to run for each, so the rule stands in for it.
@@ -246,7 +222,7 @@ impl<'a> Simulator<'a> {
         let affordable = PARAMS.fix_work / problem.tasks.len() / (tasks.len() + 1);
         let (runs, runner) =
             (affordable.clamp(PARAMS.fix_runs.0, runs.max(PARAMS.fix_runs.1)), self.runner(policy));
-        let points = |scenario: &Scenario| 100.0 * self.on_time(&self.analyser.run(&runner.run(scenario)));
+        let points = |scenario: &Scenario| 100.0 * self.analyser.on_time(&self.analyser.run(&runner.run(scenario, 0)));
         let gains = self.batches("what to fix", runs, Vec::new, |gains: &mut Vec<Vec<f64>>, number| {
             let mut scenario = self.scenarios.draw(number);
             let (usual, mut row) = (points(&scenario), Vec::new());

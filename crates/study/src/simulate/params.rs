@@ -4,7 +4,7 @@ elbowroom_model::tuning! {
     pub struct SimulationParams {
         /// Unless the runs are given: the work, and the fewest and the most runs.
         usual_runs: [usize; 3] = [2_000_000, 50, 10_000],
-        /// The same for the policy `repair`, which is far slower.
+        /// The same for the policy `repair` or one's own, which are far slower.
         usual_runs_with_repair: [usize; 3] = [8_000, 2, 400],
         /// No more runs may be asked for.
         most_runs: usize = 1_000_000,

@@ -23,6 +23,8 @@ pub struct Performance {
     /// How often the order was repaired, and how often a waiting task was given other units or people.
     pub repairs: usize,
     pub reassignments: usize,
+    /// Whether a policy of one's own left ready work waiting for ever.
+    pub has_stalled: bool,
 }
 
 /// What a stint's crew claims.

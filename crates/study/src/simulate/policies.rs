@@ -1,12 +1,14 @@
 //! Runs a plan through one scenario, under each policy that `simulate` compares.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use elbowroom_dispatch::{Dispatcher, Status};
 use elbowroom_execute::{ByActivity, ByPriority, Executor, Instance};
 use elbowroom_model::Source;
 
 use super::client;
+use super::floor::{DispatchPolicy, FloorTask, SteppedRun};
 use super::performance::{Claim, Performance, claims_of_stint};
 use super::results::Policy;
 use super::scenarios::Scenario;
@@ -17,16 +19,24 @@ pub struct PolicyRunner<'a> {
     /// For the scenarios in which no job comes late and nothing breaks down.
     usual: Instance<'a>,
     policy: Policy,
+    own: Option<(&'a dyn DispatchPolicy, Arc<[FloorTask]>)>,
 }
 
 impl<'a> PolicyRunner<'a> {
     /// The dispatcher must have repair off for [`Policy::Plan`], and on for the others.
     pub fn new(dispatcher: &'a Dispatcher, policy: Policy) -> Self {
         debug_assert_eq!(dispatcher.settings().repairs, policy != Policy::Plan);
-        Self { dispatcher, usual: dispatcher.instance(&[], &[]), policy }
+        Self { dispatcher, usual: dispatcher.instance(&[], &[]), policy, own: None }
     }
 
-    pub fn run(&self, scenario: &Scenario) -> Performance {
+    /// The policy that [`Policy::Own`] stands for.
+    pub fn with_own(self, policy: Option<&'a dyn DispatchPolicy>) -> Self {
+        let own = policy.filter(|_| self.policy == Policy::Own);
+        Self { own: own.map(|policy| (policy, FloorTask::all(self.dispatcher, &self.usual))), ..self }
+    }
+
+    /// `number` is the scenario's, from 0.
+    pub fn run(&self, scenario: &Scenario, number: usize) -> Performance {
         if self.policy == Policy::Repair {
             return client::run(self.dispatcher.clone(), scenario);
         }
@@ -34,23 +44,33 @@ impl<'a> PolicyRunner<'a> {
             ([], []) => Cow::Borrowed(&self.usual),
             (arrivals, outages) => Cow::Owned(self.dispatcher.instance(arrivals, outages)),
         };
-        let work: ByActivity<_> = instance.activities.map(|activity| f64::from(scenario.work[activity.task]));
+        let work = work_of(&instance, scenario);
+        if let Some((policy, tasks)) = &self.own {
+            let mut run = SteppedRun::new(&instance, work);
+            run.follow(*policy, tasks, number);
+            return Performance { has_stalled: run.has_stalled(), ..performance(self.dispatcher, &run.executor) };
+        }
         let mut run = Executor::new(&instance);
         if self.policy == Policy::Plan {
             self.dispatcher.run_as_planned(&mut run, &work);
         } else {
             run.run(&ByPriority::foreman(&instance), &|id, _| work[id]);
         }
-        self.performance(&run)
+        performance(self.dispatcher, &run)
     }
+}
 
-    fn performance(&self, run: &Executor) -> Performance {
+pub fn work_of(instance: &Instance, scenario: &Scenario) -> ByActivity<f64> {
+    instance.activities.map(|activity| f64::from(scenario.work[activity.task]))
+}
+
+    pub fn performance(dispatcher: &Dispatcher, run: &Executor) -> Performance {
         let (problem, activities) = (run.instance.problem, &run.instance.activities);
-        let (mut times, mut claims) = (self.dispatcher.times(), Vec::new());
+        let (mut times, mut claims) = (dispatcher.times(), Vec::new());
         activities.entries().for_each(|(id, activity)| times[activity.task] = run.times(id));
         for (id, activity) in activities.entries() {
             let (task, choice) = (activity.task, run.choice(id));
-            if self.dispatcher.status(task) == Status::Cancelled {
+            if dispatcher.status(task) == Status::Cancelled {
                 continue;
             }
             let period = [times[task][0], times[problem.freed_by(task)][1]];
@@ -65,4 +85,3 @@ impl<'a> PolicyRunner<'a> {
         }
         Performance { times, claims, ..Performance::default() }
     }
-}

@@ -1,8 +1,10 @@
 //! What a simulation finds. Times are in the problem's own unit, and every interval is at 95% confidence.
 
+use elbowroom_formats::sheets::Cell;
 use serde::Serialize;
 
 use crate::advice::Suggestion;
+use crate::compare::csv;
 
 /// How the day is run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -16,6 +18,8 @@ pub enum Policy {
     Repair,
     /// No plan: whatever fits and cannot deadlock starts, smallest latest finish first.
     Rule,
+    /// A [`DispatchPolicy`](super::DispatchPolicy) of your own. It has no name among [`Self::NAMES`].
+    Own,
 }
 
 impl std::str::FromStr for Policy {
@@ -34,7 +38,7 @@ impl Policy {
 
     /// The name of this policy.
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
+        Self::NAMES.get(self as usize).unwrap_or(&"own")
     }
 
     /// What an on-time figure under this policy assumes, in words.
@@ -43,6 +47,7 @@ impl Policy {
             Self::Plan => "the plan's order is kept",
             Self::Repair => "dispatch repairs the plan",
             Self::Rule => "there is no plan, and the most urgent task that fits starts",
+ Self::Own => "your own policy decides what starts",
         }
     }
 }
@@ -65,6 +70,18 @@ pub struct Simulation {
     pub lateness_interval: [f64; 2],
     /// The mean last end.
     pub makespan: f64,
+    /// Its interval.
+    pub makespan_interval: [f64; 2],
+    /// When the work could end at stated durations, if resources never ran short.
+    pub critical_path: f64,
+    /// By how many percent the work takes longer than that, on average.
+    pub excess: f64,
+    /// Its interval.
+    pub excess_interval: [f64; 2],
+    /// The mean total, over all tasks, of the gap between the planned and the real start.
+    pub instability: f64,
+    /// Its interval.
+    pub instability_interval: [f64; 2],
     /// The mean number of repairs in a run.
     pub repairs: f64,
     /// The mean number of times in a run that a waiting task is given other units or people.
@@ -81,6 +98,40 @@ pub struct Simulation {
     /// What to fix first, if that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fixes: Option<Fixes>,
+    /// Each run, if that was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub results: Vec<RunResult>,
+}
+
+/// How one scenario went. Each figure is the one whose mean a [`Simulation`] gives.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RunResult {
+    /// The number of the scenario, from 1.
+    pub run: usize,
+    /// The last end.
+    pub makespan: f64,
+    /// Over the critical path, in percent.
+    pub excess: f64,
+    /// The share of jobs on time.
+    pub on_time: f64,
+    /// The total time by which jobs are late.
+    pub lateness: f64,
+    /// The total gap between planned and real starts.
+    pub instability: f64,
+    /// How often the order was repaired.
+    pub repairs: usize,
+}
+
+impl Simulation {
+    /// Its `results`, as a table.
+    pub fn results_csv(&self) -> String {
+        let row = |own: &RunResult| {
+            let figures = [own.run as f64, own.makespan, own.excess, own.on_time, own.lateness, own.instability];
+            figures.into_iter().chain([own.repairs as f64]).map(Cell::Number).collect()
+        };
+        csv::write("run makespan excess on_time lateness instability repairs", self.results.iter().map(row))
+    }
 }
 
 /// When a job finishes.
@@ -143,6 +194,10 @@ pub struct TaskOutcome {
     pub in_window: f64,
     /// The share of runs in which it starts after its window has closed.
     pub after_window: f64,
+    /// Its start at stated durations, or its not-before time if there are any.
+    pub planned: f64,
+    /// The mean gap between that and its real start.
+    pub start_gap: f64,
 }
 
 /// How a resource or a skill is used.
@@ -174,6 +229,14 @@ pub struct Contrast {
     pub fewer_late: Option<f64>,
     /// Its interval.
     pub fewer_late_interval: Option<[f64; 2]>,
+    /// Its mean last end.
+    pub makespan: f64,
+    /// Its mean excess over the critical path, in percent.
+    pub excess: f64,
+    /// The interval of the simulated policy's `excess` less the other's.
+    pub excess_difference_interval: [f64; 2],
+    /// Its mean total gap between planned and real starts.
+    pub instability: f64,
 }
 
 /// What would put most jobs on time, best first.

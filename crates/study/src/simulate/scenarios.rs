@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use elbowroom_formats::scenarios::ScenarioFile;
 use elbowroom_model::sampling::STEPS_PER_TICK;
 use elbowroom_model::{
     ByTask, Choices, Id, Job, JobId, Law, Mode, Problem, Random, StartRule, Stream, TaskId, Time,
@@ -12,6 +13,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::params::PARAMS;
+use super::written::GivenScenarios;
 
 /// What really happens on one day. Times are ticks.
 #[derive(Clone, Debug)]
@@ -45,6 +47,7 @@ pub struct ScenarioSampler<'a> {
     planned: ByTask<[f64; 2]>,
     span: [f64; 2],
     seed: u64,
+    given: Option<GivenScenarios<'a>>,
 }
 
 impl<'a> ScenarioSampler<'a> {
@@ -67,12 +70,30 @@ impl<'a> ScenarioSampler<'a> {
                 "`risks` give more than {most} breakdowns a run, which is the limit; raise `every`"
             ));
         }
-        Ok(Self { problem, choices, planned, span, seed })
+        Ok(Self { problem, choices, planned, span, seed, given: None })
+    }
+
+    /// Takes its scenarios from a file from now on, and says how many that has.
+    pub fn use_file(&mut self, file: &'a ScenarioFile) -> Result<usize, String> {
+        let given = GivenScenarios::new(self.problem, self.choices, file)?;
+        let (count, mut trial) = (given.len(), self.with_seed(self.seed, 0));
+        (0..count).try_for_each(|number| given.apply(number, &mut trial))?;
+        self.given = Some(given);
+        Ok(count)
     }
 
     pub fn draw(&self, number: usize) -> Scenario {
+        let mut scenario = self.with_seed(self.seed, number);
+        if let Some(given) = &self.given {
+            given.apply(number, &mut scenario).expect("each scenario has been tried");
+        }
+        scenario
+    }
+
+    /// A scenario from the problem's own laws, whatever file is in use.
+    pub fn with_seed(&self, seed: u64, number: usize) -> Scenario {
         let (problem, risks) = (self.problem, &self.problem.risks);
-        let mut random = Stream::Simulation.random(self.seed, number);
+        let mut random = Stream::Simulation.random(seed, number);
         let mut work = problem.draw_work(self.choices, &mut random).map(|&work| work as f32);
         let mut factor = |spread: f64| {
             // Draws are rounded, so a factor is drawn on a large scale.

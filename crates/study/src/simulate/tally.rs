@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use elbowroom_dispatch::Start;
+use elbowroom_execute::is_never;
+use elbowroom_metrics::critical_path;
 use elbowroom_metrics::scenarios::LatenessTerms;
 use elbowroom_model::{
     ByTask, CalendarId, Clock, IdVec, Job, JobId, Link, NEVER, PerTask, PoolId, Problem, Promise, ResourceId,
@@ -9,6 +12,8 @@ use elbowroom_model::{
 };
 
 use super::performance::{Claim, Performance};
+use super::results::RunResult;
+use crate::statistics::tidy;
 
 /// Times this close, in ticks, count as the same. It is above the rounding of the times that a client reports.
 const TOLERANCE: f64 = 1e-5;
@@ -19,6 +24,12 @@ pub struct RunAnalyser<'a> {
     windows: &'a ByTask<[f64; 2]>,
     lateness_terms: LatenessTerms<'a>,
     is_counted: IdVec<JobId, bool>,
+    /// Each task's planned start.
+    pub planned: ByTask<f64>,
+    /// When the work could end if resources never ran short, and when it could begin.
+    pub critical_path: f64,
+    first_release: f64,
+
     links_into: PerTask<Link>,
     now: f64,
     /// When each pool is on duty for each resource that it supplies.
@@ -33,6 +44,11 @@ pub struct RunFigures {
     /// Of those that count.
     pub late_jobs: usize,
     pub lateness: f64,
+    /// The last end.
+    pub makespan: f64,
+    /// The total gap between planned and real starts.
+    pub instability: f64,
+    pub has_stalled: bool,
     pub repairs: usize,
     pub reassignments: usize,
 }
@@ -42,6 +58,8 @@ pub struct RunFigures {
 pub struct Sums {
     /// For each task, the runs in which it was critical, inside its window, and after it.
     pub tasks: ByTask<[u32; 3]>,
+    /// For each task, the gap between its planned and its real start.
+    pub start_gaps: ByTask<f64>,
     /// For each resource, its time taken, its time on duty, and the time that tasks waited for it.
     pub resources: IdVec<ResourceId, [f64; 3]>,
     /// In how many runs each date or lag was the one that its job missed by most.
@@ -51,7 +69,7 @@ pub struct Sums {
 impl Sums {
     pub fn new(problem: &Problem) -> Self {
         let (tasks, resources) = (problem.tasks.map(|_| [0; 3]), problem.resources.map(|_| [0.0; 3]));
-        Self { tasks, resources, missed: BTreeMap::new() }
+        Self { tasks, start_gaps: problem.tasks.map(|_| 0.0), resources, missed: BTreeMap::new() }
     }
 
     pub fn most_missed(&self, job: JobId) -> Option<Promise> {
@@ -62,7 +80,10 @@ impl Sums {
     pub fn add(&mut self, other: &Self) {
         let tasks = self.tasks.iter_mut().flatten().zip(other.tasks.iter().flatten());
         tasks.for_each(|(own, other)| *own += other);
-        let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().flatten());
+        for (own, other) in self.start_gaps.iter_mut().zip(other.start_gaps.iter()) {
+ *own += other;
+ }
+let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().flatten());
         resources.for_each(|(own, other)| *own += other);
         for (&key, runs) in &other.missed {
             *self.missed.entry(key).or_default() += runs;
@@ -71,7 +92,8 @@ impl Sums {
 }
 
 impl<'a> RunAnalyser<'a> {
-    pub fn new(problem: &'a Problem, windows: &'a ByTask<[f64; 2]>, now: f64) -> Self {
+    pub fn new(start: &'a Start, now: f64, planned: ByTask<f64>) -> Self {
+ let (problem, windows) = (&*start.problem, &start.windows);
         let mut duties = BTreeMap::new();
         for need in problem.needs() {
             // The sources that are most on duty come first.
@@ -81,7 +103,40 @@ impl<'a> RunAnalyser<'a> {
         }
         let links_into = problem.waiting_links_into();
         let (lateness_terms, is_counted) = (LatenessTerms::new(problem), problem.counted_jobs());
-        Self { problem, windows, lateness_terms, is_counted, links_into, now, duties }
+        let first_release = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0) as f64;
+        let critical_path = critical_path(problem, &start.plan.choices).map_or(first_release, |end| end as f64);
+        Self { problem, windows, lateness_terms, is_counted, planned, critical_path, first_release, links_into, now, duties }
+    }
+
+    pub fn on_time(&self, run: &RunFigures) -> f64 {
+        1.0 - run.late_jobs as f64 / self.counted_jobs() as f64
+    }
+
+    /// By how many percent a run is longer than the critical path. It is 0 if that has no length.
+    pub fn excess(&self, run: &RunFigures) -> f64 {
+        let length = self.critical_path - self.first_release;
+        if length > 0.0 { 100.0 * (run.makespan - self.critical_path) / length } else { 0.0 }
+    }
+
+    /// `number` is the scenario's, from 0.
+    pub fn result(&self, number: usize, run: &RunFigures) -> RunResult {
+        let length = |ticks: f64| tidy(self.problem.timescale.number(ticks));
+        RunResult {
+            run: number + 1,
+            makespan: length(run.makespan),
+            excess: tidy(self.excess(run)),
+            on_time: tidy(self.on_time(run)),
+            lateness: length(run.lateness),
+            instability: length(run.instability),
+            repairs: run.repairs,
+        }
+    }
+
+    /// Work that is not done has no start to keep.
+    fn start_gap(&self, task: TaskId, performance: &Performance) -> f64 {
+        let is_planned = self.problem.labels[task].started.is_none() && !self.problem.labels[task].is_skipped;
+        let start = performance.times[task][0];
+        if is_planned && !is_never(start) { (start - self.planned[task]).abs() } else { 0.0 }
     }
 
     pub fn counted_jobs(&self) -> usize {
@@ -105,13 +160,13 @@ impl<'a> RunAnalyser<'a> {
             let ends = job.tasks.iter().map(|&task| performance.times[task][1]);
             if self.problem.is_cancelled(id) { self.now } else { ends.fold(f64::MIN, f64::max) }
         };
+        let jobs = self.problem.jobs.entries().map(|(id, job)| (finish(id, job), lateness[id] <= TOLERANCE));
+        let jobs: Vec<_> = jobs.collect();
         RunFigures {
-            jobs: self
-                .problem
-                .jobs
-                .entries()
-                .map(|(id, job)| (finish(id, job), lateness[id] <= TOLERANCE))
-                .collect(),
+            makespan: jobs.iter().map(|job| job.0).fold(f64::MIN, f64::max),
+            instability: self.problem.work().map(|task| self.start_gap(task, performance)).sum(),
+            has_stalled: performance.has_stalled,
+            jobs,
             late_jobs: lateness
                 .entries()
                 .filter(|&(job, &late)| late > TOLERANCE && self.is_counted[job])
@@ -145,7 +200,8 @@ impl<'a> RunAnalyser<'a> {
         }
         for task in problem.work() {
             let (start, [opens, closes]) = (times[task][0], self.windows[task]);
-            let seen = [
+            sums.start_gaps[task] += self.start_gap(task, performance);
+let seen = [
                 is_critical[task],
                 (opens - TOLERANCE..=closes + TOLERANCE).contains(&start),
                 start > closes + TOLERANCE,

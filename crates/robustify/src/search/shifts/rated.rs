@@ -1,12 +1,13 @@
 //! Plans on shifts, each with how well it serves a goal.
 
-use elbowroom_metrics::scenarios::assess;
+use elbowroom_metrics::scenarios::{assess, expected_makespan};
 use elbowroom_metrics::{WindowRule, measure};
 use elbowroom_model::{Plan, Problem, Stream};
+use elbowroom_network::Network;
 use elbowroom_solve::Effort;
 
 use crate::goal::Goal;
-use crate::priority_list::mean_makespan;
+
 use crate::search::params::PARAMS;
 
 pub struct RatedPlan {
@@ -24,7 +25,10 @@ impl RatedPlan {
                     problem.jobs.iter().zip(chances.iter()).map(|(job, chance)| job.weight * chance);
                 weighted.sum::<f64>() / problem.total_weight()
             }
-            Goal::ExpectedMakespan => -mean_makespan(problem, &plan, effort.seed),
+            Goal::ExpectedMakespan => match Network::new(problem, &plan.choices, &plan.posted) {
+                Ok(network) => -expected_makespan(problem, &plan, network.earliest(), Stream::other_seed(effort.seed)),
+                Err(_) => f64::MIN,
+            },
             Goal::Flex => {
                 measure(problem, &plan, WindowRule::Max).map_or(f64::MIN, |measured| measured.flex_i as f64)
             }
