@@ -12,12 +12,13 @@ Arguments are named as the flags of the `elbowroom` command are, and results hav
 """
 
 from ._answers import WhatIf, advise, explain, what_if
-from ._commands import check, metrics, plan, read, robustify, simulate, solve, sweep
-from ._compare import Comparison, compare
+from ._commands import check, metrics, plan, read, robustify, solve, sweep
+from ._compare import Comparison, Entrant, compare
 from ._dispatch import Dispatcher
 from ._documents import Plan, Problem, Schedule
 from ._errors import ElbowroomError, EventRefused, InputError, NoPlan, OutputError, UnsafePlan, UsageError
 from ._native import VERSION as __version__
+from ._policies import DispatchPolicy, Floor, FloorTask
 from ._records import Record, Simulation, Table, Verdict
 from ._results import (
     Advice,
@@ -32,19 +33,27 @@ from ._results import (
     Task,
     TaskState,
 )
-from ._rules import Arc, OrderingRule, TaskBounds
+from ._rules import Arc, Chain, ChainingRule, ChainRequest, OrderingRule, TaskBounds
+from ._simulation import Scenarios, Stepper, simulate
 
 __all__ = [
     "Advice",
     "Arc",
+    "Chain",
+    "ChainRequest",
+    "ChainingRule",
     "Changes",
     "Comparison",
     "DispatchAnswer",
+    "DispatchPolicy",
     "DispatchState",
     "Dispatcher",
     "ElbowroomError",
+    "Entrant",
     "EventRefused",
     "Explanation",
+    "Floor",
+    "FloorTask",
     "Handed",
     "InputError",
     "NoPlan",
@@ -55,8 +64,10 @@ __all__ = [
     "PlannedJob",
     "Problem",
     "Record",
+    "Scenarios",
     "Schedule",
     "Simulation",
+    "Stepper",
     "Stint",
     "Table",
     "Task",

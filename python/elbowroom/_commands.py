@@ -8,8 +8,8 @@ from typing import Any
 
 from . import _native
 from ._documents import Document, Plan, Problem, Schedule, StrPath
-from ._records import Record, Simulation, Verdict, decode, encode, flags
-from ._rules import OrderingRule, split
+from ._records import Record, Verdict, decode, encode, flags
+from ._rules import ChainingRule, Hooks, OrderingRule, name_of
 
 Moment = float | str | date
 Span = float | str | timedelta
@@ -30,6 +30,7 @@ def plan(
     goal: str = "on-time",
     windows: str = "even",
     spread: float | None = None,
+    law: str | None = None,
     allow_late: bool = False,
     from_: Plan | StrPath | None = None,
     time_limit: float | None = None,
@@ -37,34 +38,34 @@ def plan(
     threads: int | None = None,
     conflicts: str | None = None,
     ordering: str | OrderingRule | None = None,
-    chaining: str | None = None,
+    chaining: str | ChainingRule | None = None,
     conversion: str | None = None,
     runs: int | None = None,
     depth: int | None = None,
     metric: str | None = None,
 ) -> Plan:
     """Makes a flexible plan, or raises `NoPlan`. The arguments from `conflicts` on are for the textbook methods."""
-    name, rule = split(ordering)
     given = flags(
         deadline=deadline,
         method=method,
         goal=goal,
         windows=windows,
         spread=spread,
+        law=law,
         allow_late=allow_late,
         time_limit=time_limit,
         seed=seed,
         threads=threads,
         conflicts=conflicts,
-        ordering=name,
-        chaining=chaining,
+        ordering=name_of(ordering),
+        chaining=name_of(chaining),
         conversion=conversion,
         runs=runs,
         depth=depth,
         metric=metric,
     )
     old = None if from_ is None else Plan._given(from_)._inner
-    return Plan._wrap(_native.plan(Problem._given(problem)._inner, given, rule, old))
+    return Plan._wrap(_native.plan(Problem._given(problem)._inner, given, Hooks.of(ordering, chaining), old))
 
 
 def solve(
@@ -80,18 +81,21 @@ def solve(
     **parts: str | int,
 ) -> Schedule:
     """Makes a fixed-time schedule, or raises `NoPlan`. `parts` are the other textbook arguments of `plan`."""
-    name, rule = split(ordering)
     effort = {"time_limit": time_limit, "seed": seed, "threads": threads}
-    given = flags(deadline=deadline, method=method, goal=goal, ordering=name, **effort, **parts)
-    return Schedule._wrap(_native.solve(Problem._given(problem)._inner, given, rule))
+    given = flags(deadline=deadline, method=method, goal=goal, ordering=name_of(ordering), **effort, **parts)
+    return Schedule._wrap(_native.solve(Problem._given(problem)._inner, given, Hooks.of(ordering)))
 
 
 def robustify(
-    schedule: Schedule | StrPath, *, deadline: Moment | None = None, windows: str = "even", chaining: str | None = None
+    schedule: Schedule | StrPath,
+    *,
+    deadline: Moment | None = None,
+    windows: str = "even",
+    chaining: str | ChainingRule | None = None,
 ) -> Plan:
     """Chains a fixed-time schedule into a plan."""
-    given = flags(deadline=deadline, windows=windows, chaining=chaining)
-    return Plan._wrap(_native.robustify(Schedule._given(schedule)._inner, given))
+    given = flags(deadline=deadline, windows=windows, chaining=name_of(chaining))
+    return Plan._wrap(_native.robustify(Schedule._given(schedule)._inner, given, Hooks.of(chaining=chaining)))
 
 
 def sweep(
@@ -134,21 +138,3 @@ def metrics(
     """Measures a plan, or a bare problem's network."""
     given = flags(deadline=deadline, windows=windows, spread=spread, seed=seed, teams=teams)
     return decode(_native.metrics(_unchecked(document), given))
-
-
-def simulate(
-    plan: Plan | StrPath,
-    *,
-    runs: int | None = None,
-    policy: str = "plan",
-    against: str | None = None,
-    fix: bool = False,
-    freeze: Span | None = None,
-    min_gain: float | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-) -> Simulation:
-    """Runs a plan under random delays. The same seed gives every policy the same days."""
-    repairs = {"freeze": freeze, "min_gain": min_gain}
-    given = flags(runs=runs, policy=policy, against=against, fix=fix, seed=seed, threads=threads, **repairs)
-    return Simulation(decode(_native.simulate(Plan._given(plan)._inner, given)))

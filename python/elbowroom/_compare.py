@@ -4,23 +4,42 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._commands import Moment
-from ._documents import Problem, StrPath
+from ._documents import Plan, Problem, StrPath
 from ._errors import UsageError
+from ._policies import DispatchPolicy
 from ._records import Record, Table, decode, flags
-from ._rules import Adapter, OrderingRule
+from ._rules import ChainingRule, Hooks, OrderingRule
 
 if TYPE_CHECKING:
     import pandas
 
-Method = str | OrderingRule
+
+@dataclass(frozen=True)
+class Entrant:
+    """A method of a comparison, with parts of your own. It is "esta" with a rule, and otherwise "search"."""
+
+    #: A name with any flags of its own, as in "esta:conflicts=omega".
+    method: str | None = None
+    ordering: OrderingRule | None = None
+    chaining: ChainingRule | None = None
+    #: Its plan is simulated under this.
+    policy: DispatchPolicy | None = None
+
+
+Method = str | OrderingRule | Entrant
+Methods = Method | Iterable[Method] | Mapping[str, Method]
+
+#: A figure of your own. The higher counts as better.
+Metric = Callable[[Plan], float]
 
 RETRIES = 2
 
@@ -47,6 +66,11 @@ class Comparison:
         """Paired wins and losses."""
         return Table(self._fields["pairs"])
 
+    @property
+    def correlations(self) -> Table:
+        """With `correlate`, how well each figure predicts `on_time`."""
+        return Table(self._fields.get("correlations", []))
+
     def to_frame(self) -> pandas.DataFrame:
         """A row for each run, with a column for each figure."""
         return self.runs.to_frame().rename(columns=lambda name: name.removeprefix("figures."))
@@ -59,7 +83,9 @@ class Comparison:
         extension = Path(path).suffix.lower()[1:]
         text = self._texts.get(table if extension == "csv" else extension)
         if text is None or extension not in ("csv", "json", "svg"):
-            raise UsageError(f"{os.fspath(path)}: save as .json, .svg, or .csv with the table runs, means or pairs")
+            raise UsageError(
+                f"{os.fspath(path)}: save as .json, .svg, or .csv with the table runs, means, pairs or correlations"
+            )
         _native.write(path, text)
 
     def _repr_svg_(self) -> str:
@@ -75,29 +101,66 @@ class Comparison:
         return f"<Comparison of {len(self.methods)} methods in {len(self.runs)} runs>"
 
 
-def _with_rules(methods: Method | Iterable[Method] | Mapping[str, Method]) -> list[tuple[str, Adapter | None]]:
-    """A function is an ordering rule for ESTA."""
-    if isinstance(methods, str) or callable(methods):
-        methods = methods.split(",") if isinstance(methods, str) else [methods]
-    named = methods.items() if isinstance(methods, Mapping) else [("", method) for method in methods]
-    listed: list[tuple[str, Adapter | None]] = []
-    for name, method in named:
-        if callable(method):
-            listed.append((f"esta:name={name or getattr(method, '__name__', 'own')}", Adapter(method)))
-        else:
-            listed.append((f"{method}:name={name}" if name else method, None))
+@dataclass(frozen=True)
+class _MetricAdapter:
+    metric: Metric
+
+    def __call__(self, plan: _native.Document) -> float:
+        return float(self.metric(Plan._wrap(plan)))
+
+
+_Metrics = list[tuple[str, _MetricAdapter]]
+
+
+def _name(function: object) -> str:
+    return str(getattr(function, "__name__", "own")).strip("<>")
+
+
+def _listed(value: object) -> list[Any]:
+    """One value stands for a list of one, and a text for the names between its commas."""
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",")]
+    return [*value] if isinstance(value, Iterable) else [] if value is None else [value]
+
+
+def _with_hooks(methods: Methods) -> list[tuple[str, Hooks]]:
+    """A function alone is an ordering rule for ESTA."""
+    named = methods.items() if isinstance(methods, Mapping) else [("", method) for method in _listed(methods)]
+    listed: list[tuple[str, Hooks]] = []
+    for name, given in named:
+        entrant = Entrant(ordering=given) if callable(given) else Entrant(given) if isinstance(given, str) else given
+        functions = [own for own in (entrant.policy, entrant.ordering, entrant.chaining) if own is not None]
+        method = entrant.method or ("esta" if entrant.ordering or entrant.chaining else "search")
+        name = name or ("" if "name=" in method else "+".join(map(_name, functions)))
+        hooks = Hooks.of(entrant.ordering, entrant.chaining, entrant.policy)
+        listed.append((f"{method}:name={name}" if name else method, hooks))
     return listed
 
 
-def _run(run: str, rule: Adapter | None) -> str:
-    return _native.compare_run(run, rule)
+def _under_each(listed: list[tuple[str, Hooks]], policies: list[str | DispatchPolicy]) -> list[tuple[str, Hooks]]:
+    """Each method with each policy, as a method of its own."""
+    entered = []
+    for method, hooks in listed:
+        if hooks.policy:
+            entered.append((method, hooks))
+            continue
+        prefix = "" if len(listed) == 1 else method.partition("name=")[2].partition(":")[0] or method
+        for policy in policies:
+            name = f"{prefix} {_name(policy) if callable(policy) else policy}".strip().replace(":", " ")
+            part = "" if callable(policy) else f":policy={policy}"
+            entered.append((f"{method}{part}:name={name}", replace(hooks, policy=Hooks.of(policy=policy).policy)))
+    return entered
 
 
-def _run_on(runs: list[str], rules: list[Adapter | None], executor: Executor) -> list[str]:
-    rule_of = dict(enumerate(rules))
+def _run(run: str, hooks: Hooks, metrics: _Metrics) -> str:
+    return _native.compare_run(run, hooks, metrics)
+
+
+def _run_on(runs: list[str], hooks: list[Hooks], metrics: _Metrics, executor: Executor) -> list[str]:
+    hooks_of = dict(enumerate(hooks))
 
     def submit(run: str) -> Future[str]:
-        return executor.submit(_run, run, rule_of.get(json.loads(run)["method"]))
+        return executor.submit(_run, run, hooks_of.get(json.loads(run)["entrant"], Hooks()), metrics)
 
     def result(number: int) -> str:
         # Executors report a lost worker with errors of any type: Dask's may raise a bare ValueError.
@@ -116,34 +179,48 @@ def _run_on(runs: list[str], rules: list[Adapter | None], executor: Executor) ->
 
 def compare(
     files: Problem | StrPath | Iterable[Problem | StrPath],
-    methods: Method | Iterable[Method] | Mapping[str, Method] = (),
+    methods: Methods = (),
     *,
-    method: Method | Iterable[Method] | Mapping[str, Method] = (),
+    method: Methods = (),
     executor: Executor | None = None,
     seeds: int = 1,
     deadline: Moment | None = None,
     deadline_factor: float | None = None,
     outside: Iterable[StrPath] = (),
+    law: str | Iterable[str] | None = None,
+    policy: str | DispatchPolicy | Iterable[str | DispatchPolicy] | None = None,
+    days: int | None = None,
+    metrics: Metric | Iterable[Metric] | Mapping[str, Metric] = (),
+    correlate: bool = False,
     by: str | None = None,
     resume: StrPath | None = None,
     **shared: Any,
 ) -> Comparison:
     """Runs each method on each problem with each seed. A folder stands for the problems in it.
 
-    A method is a name with any flags of its own, as in "esta:chaining=random", or an ordering rule. `method` is the
+    A method is a name with any flags of its own, as in "esta:chaining=random", an ordering rule, or an `Entrant`.
+    Each is run under each `law`, and its plan simulated under each `policy`, which may be a function. `method` is the
     flag's name for `methods`, and `shared` are arguments of `plan`. With an `executor`, such as Dask's
     `client.get_executor()`, the runs are done there; each carries its problem, so the workers need no files.
     """
     if executor is not None and resume is not None:
         raise UsageError("`resume` is for runs on this machine; leave out `executor`, or `resume`")
-    listed = _with_rules(methods) + _with_rules(method)
-    rules = [rule for _, rule in listed]
+    listed, policies = _with_hooks(methods) + _with_hooks(method), _listed(policy)
+    if any(map(callable, policies)):
+        listed, policies = _under_each(listed or [("search", Hooks())], policies), []
+    hooks = [own for _, own in listed]
+    named = metrics.items() if isinstance(metrics, Mapping) else [(_name(own), own) for own in _listed(metrics)]
+    figures = [(name, _MetricAdapter(metric)) for name, metric in named]
     given = flags(
         methods=[name for name, _ in listed],
         seeds=seeds,
         deadline=deadline,
         deadline_factor=deadline_factor,
         outside=list(outside),
+        laws=_listed(law),
+        policies=policies,
+        days=days,
+        correlate=correlate,
         by=by,
         resume=resume,
         **shared,
@@ -155,7 +232,8 @@ def compare(
             if isinstance(item, Problem):
                 item.save(paths[-1])
         if executor is None:
-            texts = _native.compare(paths, given, [*rules])
+            texts = _native.compare(paths, given, hooks, figures)
         else:
-            texts = _native.compare_rows(_run_on(_native.compare_runs(paths, given), rules, executor), by)
+            rows = _run_on(_native.compare_runs(paths, given, hooks, figures), hooks, figures, executor)
+            texts = _native.compare_rows(rows, given, hooks, figures)
     return Comparison({kind: text.replace(folder + os.sep, "") for kind, text in texts.items()})

@@ -13,12 +13,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from . import _native
+from ._networks import graph, square_matrix
 from ._records import Record, Table, decode, decode_list, encode
 from ._results import Changes, PlanMetrics, PlannedJob, Task
 from ._sheets import sheets
 
 if TYPE_CHECKING:
+    import networkx
+    import numpy
     import pandas
+    from numpy.typing import NDArray
 
 StrPath = str | os.PathLike[str]
 D = TypeVar("D", bound="Document")
@@ -142,12 +146,16 @@ class Problem(Document):
 
     @cached_property
     def tasks(self) -> Table:
-        """Its tasks, with routines expanded."""
+        """Its tasks, with routines expanded. Each has its `needs` and its `links`."""
         return Table(decode(f'{{"tasks": {self._inner.tasks()}}}').tasks)
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each task."""
         return self.tasks.to_frame()
+
+    def to_networkx(self) -> networkx.DiGraph:
+        """Its tasks as nodes, and its links as edges. A group that a link may name is a node with `members`."""
+        return graph(self.tasks, decode(self._inner.outline()), [])
 
     def __repr__(self) -> str:
         return f"<Problem of {len(self.tasks)} tasks>"
@@ -249,6 +257,21 @@ class Plan(Answer):
     def roster(self) -> Table:
         """Each unit's and each person's tasks, in order."""
         return Table(self._fields["roster"])
+
+    @property
+    def priority_list(self) -> list[str]:
+        """The ids in the order in which repair prefers to start them. Empty unless the goal is "expected-makespan"."""
+        return list(self._fields.get("priority_list", []))
+
+    def distance_matrix(self) -> NDArray[numpy.float64]:
+        """Row i, column j has the most by which task j can start after task i, both in the order of `tasks`."""
+        return square_matrix(self._inner.distances(), len(self.tasks))
+
+    def to_networkx(self) -> networkx.DiGraph:
+        """Its problem's graph, with the plan's times on the nodes, and its arcs as edges that are `posted`."""
+        planned = {part["id"]: part for task in self._fields["tasks"] for part in task.get("parts", [task])}
+        tasks = [{**task, **planned.get(task.id, {"left_out": True})} for task in self.problem.tasks]
+        return graph(tasks, decode(self._inner.outline()), self.posted)
 
     def to_svg(self) -> str:
         """Its Gantt chart."""

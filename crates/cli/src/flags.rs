@@ -8,7 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use elbowroom::dispatch::DispatchOptions;
 use elbowroom::{
-    Callback, Chaining, Conflicts, Conversion, Effort, Error, Goal, Law, Metric, Ordering, PlanOptions,
+    Callback, Chaining, Conflicts, Conversion, Effort, Error, Goal, Metric, Ordering, PlanOptions,
     RepairMode, Result, TextbookOptions, Windows, internal,
 };
 
@@ -44,9 +44,6 @@ pub struct PlanFlags {
     /// Standard deviation over mean, for tasks that state no uncertainty [default: 0.3]
     #[arg(long, value_name = "CV")]
     spread: Option<f64>,
-    /// Give every task this law, with its stated duration as the mean
-    #[arg(long, value_name = "L", value_parser = one_of::<Law>(Law::NAMES))]
-    law: Option<Law>,
 }
 
 impl PlanFlags {
@@ -56,7 +53,7 @@ impl PlanFlags {
         options.goal = self.goal;
         options.windows = self.windows;
         options.spread = self.spread;
-        options.law = self.law;
+
         options
     }
 }

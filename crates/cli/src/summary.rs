@@ -75,6 +75,12 @@ pub fn missed(jobs: &[JobOutcome]) -> String {
 
 /// The figures that matter to a planner, in words.
 pub fn outlook(problem: &Problem, metrics: &Metrics, jobs: usize) -> String {
+    let expected = metrics.expected_makespan.map(|mean| {
+        format!(
+            "; {} on average under delays, if the order is kept",
+            problem.show_time((mean * 10.0).round() / 10.0)
+        )
+    });
     let jobs = counted_jobs(metrics.jobs_counted, jobs);
     format!(
         "On time      {} of {jobs}, by an estimate, if `dispatch` runs the plan and repairs it as delays come\n\
@@ -84,7 +90,7 @@ pub fn outlook(problem: &Problem, metrics: &Metrics, jobs: usize) -> String {
         percent(metrics.on_time_live),
         percent(metrics.on_time),
         metrics.scenarios,
-        problem.show_time(metrics.makespan),
+        problem.show_time(metrics.makespan) + &expected.unwrap_or_default(),
         if metrics.flex_i_is_lower_bound { "at least " } else { "" },
         problem.show_duration(metrics.flex_i),
         problem.show_duration(metrics.narrowest_window),

@@ -27,6 +27,7 @@ pub use crate::dispatch::replay::{KEPT_CHECKPOINTS, Replay};
 pub use crate::effort::with_threads;
 pub use crate::example::example_from;
 pub use crate::export::{check_folder, write_file};
+pub use crate::network::outline;
 pub use crate::reading::mended::{MendedFile, Mends, Remark, StatedRemedy, as_of};
 pub use crate::trials::changes::with_changes_in;
 use crate::{Document, Plan, Problem};

@@ -45,6 +45,7 @@ mod first_release;
 #[doc(hidden)]
 pub mod internal;
 mod names;
+mod network;
 mod plan;
 mod problem;
 mod reading;
@@ -96,5 +97,8 @@ pub mod answers {
 
 /// The parts of a [`Simulation`], and what a policy of one's own needs.
 pub mod simulation {
-    pub use crate::commands::simulate::{Contrast, DispatchPolicy, Fix, Fixes, Floor, FloorTask, JobOutcome, ResourceOutcome, RunResult, Stepper, TaskOutcome, step};
+    pub use crate::commands::simulate::{
+        Contrast, DispatchPolicy, Fix, Fixes, Floor, FloorTask, JobOutcome, ResourceOutcome, RunResult,
+        Stepper, TaskOutcome, step,
+    };
 }

@@ -168,6 +168,8 @@ named! {
         Means = "means",
         /// A row for every two methods.
         Pairs = "pairs",
+        /// A row for each figure that was correlated with `on_time`.
+        Correlations = "correlations",
     }
 
     /// What a report is written as.

@@ -34,7 +34,7 @@ impl Problem {
 
     /// Its tasks, with routines expanded, in the order of a plan's.
     pub fn tasks(&self) -> impl ExactSizeIterator<Item = TaskInfo> + '_ {
-        self.model.work().map(|task| TaskInfo::of(&self.model, task))
+        TaskInfo::all(&self.model)
     }
 
     /// What was assumed or left out in reading it.
@@ -155,6 +155,9 @@ impl Serialize for Problem {
 
 impl fmt::Debug for Problem {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Problem").field("name", &self.name()).field("tasks", &self.tasks().len()).finish()
+        out.debug_struct("Problem")
+            .field("name", &self.name())
+            .field("tasks", &self.model.work().len())
+            .finish()
     }
 }

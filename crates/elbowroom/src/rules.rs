@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use elbowroom_model::{Id, Precedence, Random, TaskId, Time, Timescale};
+use elbowroom_model::{Id, Precedence, Problem, Random, TaskId, Time, Timescale};
 use elbowroom_solve::posting::{self, Posting};
 use rand::RngExt;
 
@@ -86,6 +86,14 @@ pub struct Request {
     pub free: Vec<FreeChain>,
     /// A number from 0 to 1, from the run's own seeded stream.
     pub random: f64,
+    ids: Arc<[String]>,
+}
+
+impl Request {
+    /// The full id of `task`, or of the last task of a chain.
+    pub fn id(&self, task: usize) -> &str {
+        &self.ids[task]
+    }
 }
 
 /// Units that the same task used last, and that are free when the next starts.
@@ -115,7 +123,13 @@ impl posting::OrderingRule for OwnOrdering {
     }
 }
 
-pub(crate) struct OwnChaining(pub Arc<dyn ChainingRule>, pub Timescale);
+pub(crate) struct OwnChaining(Arc<dyn ChainingRule>, Timescale, Arc<[String]>);
+
+impl OwnChaining {
+    pub fn new(rule: Arc<dyn ChainingRule>, problem: &Problem) -> Self {
+        Self(rule, problem.timescale.clone(), problem.tasks.iter().map(|task| task.id.clone()).collect())
+    }
+}
 
 impl elbowroom_robustify::ChainRule for OwnChaining {
     fn choose(
@@ -131,7 +145,13 @@ impl elbowroom_robustify::ChainRule for OwnChaining {
             is_ordered: chain.is_ordered,
         };
         let free: Vec<_> = free.iter().map(shown).collect();
-        let request = Request { task: task.index(), units: wanted as u64, free, random: random.random() };
+        let request = Request {
+            task: task.index(),
+            units: wanted as u64,
+            free,
+            random: random.random(),
+            ids: self.2.clone(),
+        };
         (self.0.choose(&request).min(request.free.len() - 1), wanted)
     }
 }

@@ -31,7 +31,9 @@ impl Scenarios {
     pub fn draw(plan: &Plan, options: &SimulateOptions) -> Result<Self> {
         let inner = options.inner(plan)?;
         options.effort.run(|effort| {
-            scenarios(&start(&plan.under_law(options.law)?), &inner, effort).map(Self::unnamed).map_err(Error::Usage)
+            scenarios(&start(&plan.under_law(options.law)?), &inner, effort)
+                .map(Self::unnamed)
+                .map_err(Error::Usage)
         })
     }
 
@@ -63,7 +65,8 @@ impl Scenarios {
     /// [`Error::Usage`] if the format cannot hold them, or [`Error::Output`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = is_csv(path).and_then(|is_csv| if is_csv { self.file.to_csv() } else { Ok(self.to_json().into_bytes()) });
+        let bytes = is_csv(path)
+            .and_then(|is_csv| if is_csv { self.file.to_csv() } else { Ok(self.to_json().into_bytes()) });
         write_file(path, &bytes.map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))?)
     }
 

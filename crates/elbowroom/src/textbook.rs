@@ -100,7 +100,7 @@ impl TextbookOptions {
 
     pub(crate) fn chain_rule(&self, problem: &Model) -> Arc<dyn robustify::ChainRule> {
         if let Some(rule) = &self.chaining_rule {
-            return Arc::new(OwnChaining(rule.clone(), problem.timescale.clone()));
+            return Arc::new(OwnChaining::new(rule.clone(), problem));
         }
         Arc::new(self.chaining.unwrap_or_default().inner())
     }

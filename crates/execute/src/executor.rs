@@ -285,7 +285,12 @@ impl<'a> Executor<'a> {
     }
 
     #[inline]
-    pub(crate) fn begin_round(&mut self, time: f64, policy: &impl Policy, work: &impl Fn(ActivityId, usize) -> f64) {
+    pub(crate) fn begin_round(
+        &mut self,
+        time: f64,
+        policy: &impl Policy,
+        work: &impl Fn(ActivityId, usize) -> f64,
+    ) {
         let instance = self.instance;
         self.now = time;
         let has_supply_changed = self.update_supply();

@@ -88,7 +88,10 @@ impl ScenarioFile {
         let file: Self = serde_json::from_str(text).map_err(|error| {
             let cause = error.to_string();
             let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
-            FileError::on_line(error.line().max(1), format!("{cause}; scenarios have `tasks` and `scenarios`"))
+            FileError::on_line(
+                error.line().max(1),
+                format!("{cause}; scenarios have `tasks` and `scenarios`"),
+            )
         })?;
         match file.format.as_deref() {
             None | Some(FORMAT) => Ok(file),
@@ -99,7 +102,9 @@ impl ScenarioFile {
     fn from_csv(text: &str) -> Parsed<Self> {
         let grid = csv::grid(text)?;
         let Some(((_, headings), rows)) = grid.rows.split_first() else {
-            return Err("it is empty; give a row of task ids, and a row of durations for each scenario".into());
+            return Err(
+                "it is empty; give a row of task ids, and a row of durations for each scenario".into()
+            );
         };
         let first = usize::from(NUMBER_HEADINGS.contains(&&*headings[0].to_lowercase()));
         let end = headings.iter().rposition(|heading| !heading.is_empty()).map_or(first, |last| last + 1);
@@ -113,12 +118,22 @@ impl ScenarioFile {
             }
             let duration = |column: usize| {
                 let cell = cells.get(column).map_or("", String::as_str);
-                let number = if grid.separator == Some(b',') { cell.parse() } else { cell.replace(',', ".").parse() };
+                let number =
+                    if grid.separator == Some(b',') { cell.parse() } else { cell.replace(',', ".").parse() };
                 number.ok().filter(|number: &f64| number.is_finite() && *number >= 0.0).ok_or_else(|| {
-                    fault(column, format!("expected the duration of `{}`, a number that is 0 or more", headings[column]))
+                    fault(
+                        column,
+                        format!(
+                            "expected the duration of `{}`, a number that is 0 or more",
+                            headings[column]
+                        ),
+                    )
                 })
             };
-            Ok(WrittenScenario { durations: (first..end).map(duration).collect::<Parsed<_>>()?, ..Default::default() })
+            Ok(WrittenScenario {
+                durations: (first..end).map(duration).collect::<Parsed<_>>()?,
+                ..Default::default()
+            })
         };
         let scenarios = rows.iter().map(scenario).collect::<Parsed<_>>()?;
         Ok(Self { format: None, tasks: headings[first..end.max(first)].to_vec(), scenarios })
@@ -128,11 +143,18 @@ impl ScenarioFile {
     /// If some scenario has more than durations.
     pub fn to_csv(&self) -> Result<Vec<u8>, String> {
         if self.scenarios.iter().any(|own| !own.arrivals.is_empty() || !own.outages.is_empty()) {
-            return Err("these scenarios have late arrivals or breakdowns, which only a .json file holds".to_owned());
+            return Err(
+                "these scenarios have late arrivals or breakdowns, which only a .json file holds".to_owned()
+            );
         }
-        let headings: Vec<_> = [NUMBER_HEADINGS[0]].into_iter().chain(self.tasks.iter().map(String::as_str)).collect();
+        let headings: Vec<_> =
+            [NUMBER_HEADINGS[0]].into_iter().chain(self.tasks.iter().map(String::as_str)).collect();
         let row = |(number, scenario): (u32, &WrittenScenario)| {
-            [f64::from(number)].into_iter().chain(scenario.durations.iter().copied()).map(Cell::Number).collect()
+            [f64::from(number)]
+                .into_iter()
+                .chain(scenario.durations.iter().copied())
+                .map(Cell::Number)
+                .collect()
         };
         let rows = (1..).zip(&self.scenarios).map(row).collect();
         Ok(csv::write(&[Sheet::new("", &headings, headings.len(), rows)], b','))

@@ -7,10 +7,10 @@ pub mod scenarios;
 mod teams;
 mod windows;
 
+pub use critical_path::critical_path;
 pub use flex::FlexSolver;
 pub use measure::{
     FLEX_SEQ_TASKS, Measured, RB_TASKS, bounded_network, flex_i, measure, rb, rm1, timed_problem,
 };
 pub use teams::{Team, TeamTask, split_by_team};
 pub use windows::{EQUAL_TASKS, EXACT_EVEN_TASKS, Unmeasurable, Window, WindowRule, windows};
-pub use critical_path::critical_path;

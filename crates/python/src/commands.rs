@@ -3,27 +3,26 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use elbowroom::comparison::Entrant;
 use elbowroom::internal::{self, json_line};
-use elbowroom::{AdviseOptions, Comparison, ComparisonTable, ReportOptions, WhatIfOptions};
+use elbowroom::{AdviseOptions, CompareOptions, Comparison, ComparisonTable, ReportOptions, WhatIfOptions};
 use pyo3::prelude::{Py, PyAny, PyResult, Python, pyfunction};
 
 use crate::calls::{Call, briefly, raise_refusal};
 use crate::flags::Flags;
+use crate::hooks::{Hooks, own_metrics};
 use crate::objects::{Document, WhatIf};
-use crate::rule::ordering;
 
 #[pyfunction]
 pub fn plan(
     py: Python<'_>,
     problem: &Document,
     flags: &str,
-    rule: Option<Py<PyAny>>,
+    hooks: Hooks,
     old: Option<&Document>,
 ) -> PyResult<Document> {
     let call = Call::default();
     let mut options = Flags::read(flags)?.plan(&call)?;
-    options.textbook.ordering_rule = ordering(rule, &call);
+    hooks.put_into(&mut options.textbook, &call);
     call.run(py, || {
         options.from = old.map(|old| old.0.plan()).transpose()?;
         Ok(Document::of(&elbowroom::plan(problem.0.problem(), &options)?))
@@ -31,17 +30,18 @@ pub fn plan(
 }
 
 #[pyfunction]
-pub fn solve(py: Python<'_>, problem: &Document, flags: &str, rule: Option<Py<PyAny>>) -> PyResult<Document> {
+pub fn solve(py: Python<'_>, problem: &Document, flags: &str, hooks: Hooks) -> PyResult<Document> {
     let call = Call::default();
     let mut options = Flags::read(flags)?.solve(&call)?;
-    options.textbook.ordering_rule = ordering(rule, &call);
+    hooks.put_into(&mut options.textbook, &call);
     call.run(py, || Ok(Document::of(&elbowroom::solve(problem.0.problem(), &options)?)))
 }
 
 #[pyfunction]
-pub fn robustify(py: Python<'_>, schedule: &Document, flags: &str) -> PyResult<Document> {
+pub fn robustify(py: Python<'_>, schedule: &Document, flags: &str, hooks: Hooks) -> PyResult<Document> {
     let call = Call::default();
-    let options = Flags::read(flags)?.plan(&call)?;
+    let mut options = Flags::read(flags)?.plan(&call)?;
+    hooks.put_into(&mut options.textbook, &call);
     call.run(py, || Ok(Document::of(&elbowroom::robustify(&schedule.0.schedule()?, &options)?)))
 }
 
@@ -61,13 +61,6 @@ pub fn check(py: Python<'_>, document: &Document) -> PyResult<String> {
 pub fn metrics(py: Python<'_>, document: &Document, flags: &str) -> PyResult<String> {
     let options = Flags::read(flags)?.metrics()?;
     briefly(py, || Ok(json_line(&elbowroom::metrics(&document.0, &options)?)))
-}
-
-#[pyfunction]
-pub fn simulate(py: Python<'_>, plan: &Document, flags: &str) -> PyResult<String> {
-    let call = Call::default();
-    let options = Flags::read(flags)?.simulate(&call)?;
-    call.run(py, || Ok(json_line(&elbowroom::simulate(&plan.0.plan()?, &options)?)))
 }
 
 #[pyfunction]
@@ -117,42 +110,64 @@ fn texts(comparison: &Comparison) -> HashMap<&'static str, String> {
     tables.chain([("json", comparison.to_json()), ("svg", comparison.to_svg())]).collect()
 }
 
+type Metrics = Vec<(String, Py<PyAny>)>;
+
+/// `hooks` are those of each of the flags' methods.
+fn compare_options(
+    flags: &str,
+    hooks: Vec<Hooks>,
+    metrics: Metrics,
+    call: &Call,
+) -> PyResult<CompareOptions> {
+    let mut options = Flags::read(flags)?.compare(call)?;
+    let with_hooks = options.methods.drain(..).zip(hooks).map(|(own, hooks)| hooks.entrant(own.method, call));
+    (options.methods, options.metrics) = (with_hooks.collect(), own_metrics(metrics, call));
+    Ok(options)
+}
+
 #[pyfunction]
 pub fn compare(
     py: Python<'_>,
     files: Vec<PathBuf>,
     flags: &str,
-    rules: Vec<Option<Py<PyAny>>>,
+    hooks: Vec<Hooks>,
+    metrics: Metrics,
 ) -> PyResult<HashMap<&'static str, String>> {
     let call = Call::default();
-    let mut options = Flags::read(flags)?.compare(&call)?;
-    for (method, rule) in options.methods.iter_mut().zip(rules) {
-        method.ordering_rule = ordering(rule, &call);
-    }
+    let options = compare_options(flags, hooks, metrics, &call)?;
     call.run(py, || Ok(texts(&elbowroom::compare(&files, &options)?)))
 }
 
 #[pyfunction]
-pub fn compare_runs(py: Python<'_>, files: Vec<PathBuf>, flags: &str) -> PyResult<Vec<String>> {
+pub fn compare_runs(
+    py: Python<'_>,
+    files: Vec<PathBuf>,
+    flags: &str,
+    hooks: Vec<Hooks>,
+    metrics: Metrics,
+) -> PyResult<Vec<String>> {
     let call = Call::default();
-    let options = Flags::read(flags)?.compare(&call)?;
+    let options = compare_options(flags, hooks, metrics, &call)?;
     call.run(py, || internal::list_runs(&files, &options))
 }
 
 #[pyfunction]
-pub fn compare_run(py: Python<'_>, run: &str, rule: Option<Py<PyAny>>) -> PyResult<String> {
-    let (call, mut own) = (Call::default(), Entrant::default());
-    own.ordering_rule = ordering(rule, &call);
-    call.run(py, || internal::perform_run(run, own, call.cancel.clone()))
+pub fn compare_run(py: Python<'_>, run: &str, hooks: Hooks, metrics: Metrics) -> PyResult<String> {
+    let call = Call::default();
+    let (own, metrics) = (hooks.entrant(String::new(), &call), own_metrics(metrics, &call));
+    call.run(py, || internal::perform_run(run, own, metrics, call.cancel.clone()))
 }
 
 #[pyfunction]
 pub fn compare_rows(
     py: Python<'_>,
     rows: Vec<String>,
-    by: Option<String>,
+    flags: &str,
+    hooks: Vec<Hooks>,
+    metrics: Metrics,
 ) -> PyResult<HashMap<&'static str, String>> {
-    briefly(py, || Ok(texts(&internal::tabulate_rows(&rows, by.as_deref())?)))
+    let options = compare_options(flags, hooks, metrics, &Call::default())?;
+    briefly(py, || Ok(texts(&internal::tabulate_rows(&rows, &options)?)))
 }
 
 #[pyfunction]

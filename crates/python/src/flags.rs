@@ -47,11 +47,22 @@ pub struct Flags {
     deadline_factor: Option<f64>,
     by: Option<String>,
     resume: Option<PathBuf>,
+    law: Option<String>,
+    laws: Option<Vec<String>>,
+    policies: Option<Vec<String>>,
+    days: Option<usize>,
+    correlate: Option<bool>,
+    not_before: Option<f64>,
+    each_run: Option<bool>,
 }
 
 pub fn named<T: FromStr<Err: ToString>>(name: &Option<String>) -> PyResult<Option<T>> {
     let parsed = name.as_deref().map(str::parse).transpose();
     parsed.map_err(|error: T::Err| raise(Error::Usage(error.to_string())))
+}
+
+fn all_named<T: FromStr<Err: ToString>>(names: &Option<Vec<String>>) -> PyResult<Vec<T>> {
+    names.iter().flatten().filter_map(|name| named(&Some(name.clone())).transpose()).collect()
 }
 
 impl Flags {
@@ -84,6 +95,7 @@ impl Flags {
         options.method = named(&self.method)?.unwrap_or_default();
         options.goal = named(&self.goal)?.unwrap_or_default();
         options.windows = named(&self.windows)?.unwrap_or_default();
+        options.law = named(&self.law)?;
         (options.spread, options.allow_late) = (self.spread, self.allow_late.unwrap_or_default());
         (options.textbook, options.effort) = (self.textbook()?, self.effort(call));
         Ok(options)
@@ -120,6 +132,8 @@ impl Flags {
         let mut options = SimulateOptions::default();
         (options.policy, options.against) = (named(&self.policy)?.unwrap_or_default(), named(&self.against)?);
         (options.runs, options.fix) = (self.runs.map(|runs| runs as usize), self.fix.unwrap_or_default());
+        (options.law, options.not_before) = (named(&self.law)?, self.not_before);
+        options.each_run = self.each_run.unwrap_or_default();
         (options.dispatch, options.effort) = (self.dispatch()?, self.effort(call));
         Ok(options)
     }
@@ -128,6 +142,8 @@ impl Flags {
         let mut options = CompareOptions::default();
         options.methods = self.methods.iter().flatten().map(|method| method.as_str().into()).collect();
         options.outside = self.outside.clone().unwrap_or_default();
+        (options.laws, options.policies) = (all_named(&self.laws)?, all_named(&self.policies)?);
+        (options.days, options.correlate) = (self.days, self.correlate.unwrap_or_default());
         (options.seeds, options.deadline_factor) = (self.seeds, self.deadline_factor);
         (options.by, options.resume, options.plan) = (self.by.clone(), self.resume.clone(), self.plan(call)?);
         Ok(options)

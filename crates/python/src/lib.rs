@@ -5,8 +5,9 @@
 mod calls;
 mod commands;
 mod flags;
+mod hooks;
 mod objects;
-mod rule;
+mod simulation;
 
 use pyo3::pymodule;
 
@@ -19,10 +20,12 @@ mod _native {
     #[pymodule_export]
     use crate::commands::{
         advise, check, compare, compare_rows, compare_run, compare_runs, explain, metrics, plan, report,
-        robustify, simulate, solve, sweep, what_if, what_if_in, write,
+        robustify, solve, sweep, what_if, what_if_in, write,
     };
     #[pymodule_export]
     use crate::objects::{Dispatcher, Document, WhatIf};
+    #[pymodule_export]
+    use crate::simulation::{Scenarios, Stepper, simulate};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

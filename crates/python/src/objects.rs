@@ -70,6 +70,17 @@ impl Document {
         internal::json_line(&self.0.problem().tasks().collect::<Vec<_>>())
     }
 
+    fn outline(&self) -> String {
+        internal::outline(self.0.problem()).to_string()
+    }
+
+    /// Row after row, as the bytes of doubles.
+    fn distances(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        briefly(py, || {
+            Ok(self.0.plan()?.distances()?.into_iter().flatten().flat_map(f64::to_ne_bytes).collect())
+        })
+    }
+
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
         briefly(py, || {
             Ok(String::from_utf8_lossy(&self.0.to_bytes("json", &SaveOptions::default())?.0).into_owned())

@@ -8,9 +8,7 @@
 //!
 //! Invariant: on a last sample of scenarios, the list is no worse than the rule that the search began with.
 
-use elbowroom_execute::{
-    ArcUse, ByActivity, ByList, Executor, Instance, Shop, is_never, planned_starts,
-};
+use elbowroom_execute::{ArcUse, ByActivity, ByList, Executor, Instance, Shop, is_never, planned_starts};
 use elbowroom_model::{ByTask, Id, PerTask, Plan, Problem, Stream, TaskId, Time, tuning};
 use elbowroom_network::Network;
 use elbowroom_solve::Effort;

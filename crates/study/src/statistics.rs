@@ -56,9 +56,43 @@ pub fn quantile(sorted: &[f64], level: f64) -> (f64, [f64; 2]) {
     (at(n * level), [at(n * level - margin), at(n * level + margin + 1.0)])
 }
 
+/// Spearman's coefficient, in which ties share their mean rank. `None` if either side never varies.
+pub fn rank_correlation(pairs: &[(f64, f64)]) -> Option<f64> {
+    let centred_ranks = |mut values: Vec<f64>| {
+        let mut sorted = values.clone();
+        sorted.sort_by(f64::total_cmp);
+        for value in &mut values {
+            let (below, above) = (
+                sorted.partition_point(|other| other < value),
+                sorted.len() - sorted.partition_point(|other| other <= value),
+            );
+            *value = (below as f64 - above as f64) / 2.0;
+        }
+        values
+    };
+    let (one, other) = pairs.iter().copied().unzip();
+    let (one, other) = (centred_ranks(one), centred_ranks(other));
+    let product =
+        |one: &[f64], other: &[f64]| one.iter().zip(other).map(|(one, other)| one * other).sum::<f64>();
+    let scale = (product(&one, &one) * product(&other, &other)).sqrt();
+    (scale > 0.0).then(|| product(&one, &other) / scale)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn rank_correlations_match_those_worked_by_hand() {
+        // The ranks differ by 1, 1, 1, 1 and 0, so the coefficient is 1 - 6 × 4 / (5 × 24).
+        let pairs = [(1.0, 20.0), (2.0, 10.0), (3.0, 400.0), (4.0, 30.0), (50.0, 500.0)];
+        assert!((rank_correlation(&pairs).unwrap() - 0.8).abs() < 1e-12);
+        // The ranks 1.5, 1.5, 3 against 3, 2, 1.
+        assert!(
+            (rank_correlation(&[(1.0, 3.0), (1.0, 2.0), (2.0, 1.0)]).unwrap() + 0.75f64.sqrt()).abs() < 1e-12
+        );
+        assert_eq!(rank_correlation(&[(1.0, 3.0), (1.0, 2.0)]), None);
+    }
 
     #[test]
     fn intervals_match_the_tables() {

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use elbowroom::comparison::{Entrant, MethodSummary, Outcome, Pair};
-use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Result, internal};
+use elbowroom::comparison::{Correlation, Entrant, MethodSummary, Outcome, Pair};
+use elbowroom::{CompareOptions, Comparison, ComparisonTable, Error, Law, Policy, Result, internal};
 
 use crate::context::{Context, DONE, warn};
 use crate::flags::{EffortFlags, PartFlags, PlanFlags, one_of};
@@ -21,6 +21,8 @@ Examples:
   elbowroom compare j60/ --deadline 250 --method esta,esta-flexi,cfsa-fair -o runs.csv -o plots.svg
   elbowroom compare j60/ --deadline 250 --method esta:chaining=random,esta:chaining=first-free --seeds 5
   elbowroom compare j30/ --deadline-factor 1.2 --method search --outside my-results/ --by on_time
+  elbowroom compare j120/ --goal expected-makespan --law u1,u2,exp,b1,b2 --policy rule,plan,repair
+  elbowroom compare j60/ --deadline-factor 1.3 --correlate --seeds 3
 
 --time-limit is for each run. After an interruption, the same command with -o or --resume goes on where it stopped.";
 
@@ -44,7 +46,19 @@ pub struct Flags {
     /// Each deadline is F times the makespan in best.csv beside the problem, or else the shortest found
     #[arg(long, value_name = "F")]
     deadline_factor: Option<f64>,
-    /// The figure that pairs and plots show, such as on_time or makespan [default: flex_i]
+    /// Give every task this law, and simulate each plan. Several may be given, with commas
+    #[arg(long, value_name = "L", value_delimiter = ',', value_parser = one_of::<Law>(Law::NAMES))]
+    law: Vec<Law>,
+    /// Simulate each plan under this policy. Several may be given, with commas
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = one_of::<Policy>(Policy::NAMES))]
+    policy: Vec<Policy>,
+    /// The scenarios of each simulation [default: 1000, or 30 with repair]
+    #[arg(long, value_name = "N")]
+    days: Option<usize>,
+    /// Say how well each metric predicts on_time, over the plans of each problem
+    #[arg(long)]
+    correlate: bool,
+    /// The figure that pairs and plots show, such as on_time or makespan [default: flex_i, or excess under a law]
     #[arg(long, value_name = "FIGURE")]
     by: Option<String>,
     /// Save as .csv, .json or .svg. May be repeated
@@ -78,6 +92,9 @@ impl Flags {
         options.seeds = Some(self.seeds);
         options.deadline_factor = self.deadline_factor;
         options.by.clone_from(&self.by);
+        (options.laws, options.policies) = (self.law.clone(), self.policy.clone());
+        options.days = self.days;
+        options.correlate = self.correlate || self.table == ComparisonTable::Correlations;
         options.read = self.sheets.options()?;
         options.resume = self.resume.clone().or(unfinished.clone());
         options.plan = self.plan.options();
@@ -125,6 +142,7 @@ impl Flags {
             ),
             means(comparison),
             pairs(comparison),
+            correlations(comparison),
             summary::notes(&stopped.into_iter().chain(saved).collect::<Vec<_>>()),
         ])
     }
@@ -163,10 +181,11 @@ fn estimate(comparison: &Comparison, mean: f64, [_, most]: [f64; 2]) -> String {
 
 fn means(comparison: &Comparison) -> String {
     let by = &*comparison.tally.by;
+    let is_simulated = comparison.runs.iter().any(|run| run.figures.contains_key("excess"));
     let others = [
         ("flex_i", ">flex_i"),
         ("flex_before_chaining", ">Unchained"),
-        ("on_time", ">Order kept"),
+        ("on_time", if is_simulated { ">On time" } else { ">Order kept" }),
         ("makespan", ">Makespan"),
         ("arcs", ">Arcs"),
         ("seconds", ">Seconds"),
@@ -189,7 +208,10 @@ fn means(comparison: &Comparison) -> String {
 fn pairs(comparison: &Comparison) -> String {
     let tally = &comparison.tally;
     let Some(first) = tally.pairs.first() else { return String::new() };
-    let is_shown = |pair: &&Pair| tally.methods.len() <= ALL_PAIRS_UP_TO || pair.against == first.against;
+    // Under each law, the first method is the one that is paired with no earlier one.
+    let is_first = |method: &str| tally.pairs.iter().all(|pair| pair.method != method);
+    let rivals = tally.pairs.iter().filter(|pair| pair.against == first.against).count();
+    let is_shown = |pair: &&Pair| rivals < ALL_PAIRS_UP_TO || is_first(&pair.against);
     let row = |pair: &Pair| {
         let counts = [pair.wins, pair.ties, pair.losses].map(|count| count.to_string());
         let difference = estimate(comparison, pair.difference, pair.interval);
@@ -198,4 +220,27 @@ fn pairs(comparison: &Comparison) -> String {
     let headings =
         ["Method", "Against", ">Wins", ">Ties", ">Losses", &format!(">Difference in {}", tally.by)];
     table(&headings, tally.pairs.iter().filter(is_shown).map(row).collect::<Vec<_>>().into_iter())
+}
+
+fn correlations(comparison: &Comparison) -> String {
+    let row = |own: &Correlation| {
+        let range =
+            (own.problems >= 2).then(|| format!("{:+.2} to {:+.2}", own.interval[0], own.interval[1]));
+        let counts = [own.problems, own.plans].map(|count| count.to_string());
+        [own.figure.clone(), format!("{:+.2}", own.correlation), range.unwrap_or_default()]
+            .into_iter()
+            .chain(counts)
+            .collect()
+    };
+    match comparison.tally.correlations.as_deref() {
+        None => String::new(),
+        Some([]) => {
+            "No problem has four different plans whose on_time varies; add seeds, or tighten the deadline.\n"
+                .to_owned()
+        }
+        Some(found) => table(
+            &["Metric", ">Rank correlation with on_time", ">Range", ">Problems", ">Plans"],
+            found.iter().map(row),
+        ),
+    }
 }

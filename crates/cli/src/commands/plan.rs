@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use elbowroom::records::Changes;
-use elbowroom::{Method, Plan, Problem, Result};
+use elbowroom::{Law, Method, Plan, Problem, Result};
 
 use crate::context::{Context, DONE, typed, warn};
 use crate::flags::{EffortFlags, PlanFlags, TextbookFlags, one_of};
@@ -33,6 +33,9 @@ pub struct Flags {
     method: Method,
     #[command(flatten)]
     plan: PlanFlags,
+    /// Give every task this law, with its stated duration as the mean
+    #[arg(long, value_name = "L", value_parser = one_of::<Law>(Law::NAMES))]
+    law: Option<Law>,
     /// If the deadlines cannot all be met, make the least late plan anyway
     #[arg(long)]
     allow_late: bool,
@@ -58,6 +61,7 @@ impl Flags {
         let options = |textbook, bar: &Bar| {
             let mut options = self.plan.options();
             options.allow_late = self.allow_late;
+            options.law = self.law;
             options.from.clone_from(&from);
             options.method = self.method;
             options.textbook = textbook;

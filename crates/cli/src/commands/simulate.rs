@@ -1,7 +1,9 @@
 use std::path::PathBuf;
 
 use elbowroom::simulation::{Contrast, Fix, Fixes, JobOutcome};
-use elbowroom::{Error, Law, Plan, Policy, Problem, Result, Scenarios, SimulateOptions, Simulation, internal};
+use elbowroom::{
+    Error, Law, Plan, Policy, Problem, Result, Scenarios, SimulateOptions, Simulation, internal,
+};
 
 use crate::context::{Context, DONE, typed};
 use crate::flags::{RepairFlags, one_of};
@@ -73,7 +75,8 @@ impl Flags {
         if self.output.is_some() && self.output == self.save_scenarios {
             return Err(Error::Usage("give -o and --save-scenarios a file each".to_owned()));
         }
-        let kind = self.output.as_ref().map(|output| outputs::check_kind(output, &KINDS, &taken)).transpose()?;
+        let kind =
+            self.output.as_ref().map(|output| outputs::check_kind(output, &KINDS, &taken)).transpose()?;
         let plan = read_document(&self.plan)?.plan()?;
         let (bar, mut options) = (Bar::new(), SimulateOptions::default());
         (options.policy, options.runs, options.against, options.fix) =
@@ -90,7 +93,8 @@ impl Flags {
         let simulation = elbowroom::simulate(&plan, &options)?;
         drop(bar);
         if let Some(output) = &self.output {
-            let text = if kind == Some("csv") { simulation.results_csv() } else { internal::json(&simulation) };
+            let text =
+                if kind == Some("csv") { simulation.results_csv() } else { internal::json(&simulation) };
             internal::write_file(output, text.as_bytes())?;
         }
         context.answer(&simulation, || self.summary(&plan, &simulation))?;
@@ -155,8 +159,12 @@ fn contrast(problem: &Problem, other: &Contrast) -> String {
 
 fn makespans(problem: &Problem, simulation: &Simulation) -> String {
     let rounded = |time: f64| (time * 10.0).round() / 10.0;
-    let figures = |makespan: f64, excess: f64| format!("{}, {excess:.1}% past the critical path", problem.show_time(rounded(makespan)));
-    let gap = |instability: f64| problem.show_duration((100.0 * instability / simulation.tasks.len() as f64).round() / 100.0);
+    let figures = |makespan: f64, excess: f64| {
+        format!("{}, {excess:.1}% past the critical path", problem.show_time(rounded(makespan)))
+    };
+    let gap = |instability: f64| {
+        problem.show_duration((100.0 * instability / simulation.tasks.len() as f64).round() / 100.0)
+    };
     let mut text = format!(
         "The work ends at {} ({}), on average.\nA task starts {} from its planned start, on average.\n",
         figures(simulation.makespan, simulation.excess),

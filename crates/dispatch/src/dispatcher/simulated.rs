@@ -79,7 +79,7 @@ impl Dispatcher {
             crew: day.crew_at_work(task),
             has_ended: live.forecast.is_known(day, task, Anchor::End),
             has_freed: live.has_freed(day, task),
- held_until: day.facts[task].held_until,
+            held_until: day.facts[task].held_until,
         }
     }
 

@@ -18,11 +18,11 @@ tuning! {
     /// Gains are in typical durations, and work is in activities run.
     struct MakespanParams {
         /// With no more activities left than these, other actions than the list's are tried.
-        near_the_end: usize = 50,
+        near_the_end: usize = 70,
         /// No more actions than these are raced.
         most_actions: usize = 8,
         /// The work for that race.
-        work: usize = 7_000,
+         work: usize = 14_000,
         /// The work for the race of the list against the plan's order.
         order_work: usize = 4_000,
         /// That race is run once in as many events as there are this many activities left.

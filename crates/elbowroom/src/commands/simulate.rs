@@ -5,7 +5,8 @@ use std::sync::Arc;
 use elbowroom_study::advice::{Adviser, Suggestion};
 use elbowroom_study::simulate as inner;
 pub use elbowroom_study::simulate::{
-    Contrast, DispatchPolicy, Fix, Fixes, Floor, FloorTask, JobOutcome, Policy, ResourceOutcome, RunResult, Simulation, Stepper, TaskOutcome,
+    Contrast, DispatchPolicy, Fix, Fixes, Floor, FloorTask, JobOutcome, Policy, ResourceOutcome, RunResult,
+    Simulation, Stepper, TaskOutcome,
 };
 use elbowroom_study::trial::{self, Judge};
 
@@ -54,7 +55,17 @@ impl SimulateOptions {
         let Self { policy, runs, against, fix: fixes, not_before, each_run, .. } = *self;
         let settings = self.dispatch.settings(&plan.problem().model().timescale)?;
         let (own, scenarios) = (self.own_policy.clone(), self.scenarios.as_ref().map(Scenarios::inner));
-        Ok(inner::SimulationSettings { policy, runs, against, fixes, settings, own, scenarios, not_before, each_run })
+        Ok(inner::SimulationSettings {
+            policy,
+            runs,
+            against,
+            fixes,
+            settings,
+            own,
+            scenarios,
+            not_before,
+            each_run,
+        })
     }
 }
 
@@ -63,7 +74,8 @@ impl SimulateOptions {
 /// # Errors
 /// [`Error::Usage`] for options out of range.
 pub fn step(plan: &Plan, options: &SimulateOptions, number: usize) -> Result<Stepper> {
-    let number = number.checked_sub(1).ok_or_else(|| Error::Usage("scenarios are numbered from 1".to_owned()))?;
+    let number =
+        number.checked_sub(1).ok_or_else(|| Error::Usage("scenarios are numbered from 1".to_owned()))?;
     let inner = options.inner(plan)?;
     options.effort.run(|effort| {
         inner::stepper(&start(&plan.under_law(options.law)?), &inner, number, effort).map_err(Error::Usage)
@@ -75,7 +87,8 @@ pub fn step(plan: &Plan, options: &SimulateOptions, number: usize) -> Result<Ste
 /// # Errors
 /// [`Error::Usage`] for options out of range.
 pub fn simulate(plan: &Plan, options: &SimulateOptions) -> Result<Simulation> {
-    let is_usual = options.policy != Policy::Own && options.scenarios.is_none() && options.not_before.is_none();
+    let is_usual =
+        options.policy != Policy::Own && options.scenarios.is_none() && options.not_before.is_none();
     if options.fix && !is_usual {
         let cause = "`fix` changes the plan, so it cannot go with given scenarios, not-before times or your own policy";
         return Err(Error::Usage(cause.to_owned()));
@@ -100,7 +113,8 @@ fn advice_on(
 ) -> Result<(Vec<Suggestion>, Vec<Fix>)> {
     let (base, policy) = (plan.candidate(), simulation.policy);
     // Repair is too slow to run for each step, so what stands in for it in a plan's figure does here too.
-    let scenarios = if policy == Policy::Repair { trial::Scenarios::Live } else { trial::Scenarios::Simulated(policy) };
+    let scenarios =
+        if policy == Policy::Repair { trial::Scenarios::Live } else { trial::Scenarios::Simulated(policy) };
     let judge = Judge::new(&base, scenarios, effort.seed);
     let trials = &Trials::new(plan, judge, simulation.jobs.iter().map(|job| job.on_time).collect(), effort)?;
     let adviser = Adviser { trials, policy, effort };

@@ -7,12 +7,14 @@ use elbowroom_formats::native;
 use elbowroom_study::compare::{self as study, CompareError, Row, Run, Tally, csv};
 use serde::Serialize;
 
-use super::entrant::{self, Entrant};
-use super::method::{failure, perform};
+use super::competitors::{competitors, shown_figure};
+use super::entrant::{Entrant, OwnMetric};
+use super::method::failure;
 use crate::effort::with_threads;
-use crate::{Callback, ComparisonTable, Error, Method, PlanOptions, Problem, Progress, Result, SolveOptions};
+use crate::{
+    Callback, ComparisonTable, Error, Law, PlanOptions, Policy, Problem, Progress, Result, SolveOptions,
+};
 
-const USUAL_METHODS: [&str; 5] = ["search", "esta", "esta-flexi", "esta-rm1", "esta-rb"];
 const LARGEST_DEADLINE_FACTOR: f64 = 1e3;
 
 /// Is taken off a product before it is rounded up: 1.1 times 50 is just above 55.
@@ -22,7 +24,8 @@ const ROUNDING_ERROR: f64 = 1e-9;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CompareOptions {
-    /// Without any, and with nothing from outside: `search` and the four greedy ESTA methods.
+    /// Without any, and with nothing from outside: `search` and the four greedy ESTA methods. It is `search` alone
+    /// where plans are simulated, and methods that give very different plans with `correlate`.
     pub methods: Vec<Entrant>,
     /// Folders of results from other programs, each with a file named after each problem.
     pub outside: Vec<PathBuf>,
@@ -30,7 +33,19 @@ pub struct CompareOptions {
     pub seeds: Option<u32>,
     /// Each deadline is this times the best known or found makespan, rounded up.
     pub deadline_factor: Option<f64>,
-    /// The one of [`FIGURES`](super::FIGURES) that pairs and plots show. `flex_i` unless given.
+    /// Each method is run under each of these laws, in place of `plan.law`.
+    pub laws: Vec<Law>,
+    /// Each plan is simulated under each of these policies. Under a law, or for the least expected makespan, that is
+    /// [`Policy::Plan`] unless given. The figures `on_time` and `makespan` are then the simulation's.
+    pub policies: Vec<Policy>,
+    /// The scenarios of each simulation: 1,000 unless given, or 30 if any is run by repair or your own policy.
+    pub days: Option<usize>,
+    /// Further figures.
+    pub metrics: Vec<OwnMetric>,
+    /// Whether to correlate each figure with `on_time`, over the plans of each problem.
+    pub correlate: bool,
+    /// The one of [`FIGURES`](super::FIGURES) or `metrics` that pairs and plots show. Unless given it is `flex_i`;
+    /// `on_time` under a policy; and `excess` under a law, or for the least expected makespan.
     pub by: Option<String>,
     /// A file that keeps each finished run. A run that it has already is not done again.
     pub resume: Option<PathBuf>,
@@ -61,7 +76,7 @@ pub struct Comparison {
 /// [`Error::Usage`] for bad options, or [`Error::Output`] if the file to resume from cannot be written.
 pub fn compare(files: &[impl AsRef<Path>], options: &CompareOptions) -> Result<Comparison> {
     let files: Vec<_> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-    let (effort, by) = (&options.plan.effort, study::figure(options.by.as_deref()).map_err(Error::Usage)?);
+    let (effort, by) = (&options.plan.effort, shown_figure(options)?);
     let progress = |done| {
         if let Some(Callback(tell)) = &effort.progress {
             tell(&Progress { stage: "runs", done, best: None });
@@ -74,7 +89,10 @@ pub fn compare(files: &[impl AsRef<Path>], options: &CompareOptions) -> Result<C
             CompareError::Usage(message) => Error::Usage(message),
             CompareError::Output(path, cause) => Error::cannot_write(&path, cause),
         })?;
-        Ok(Comparison { complete: !effort.cancel.load(Relaxed), ..Comparison::of(rows, by) })
+        Ok(Comparison {
+            complete: !effort.cancel.load(Relaxed),
+            ..Comparison::of(rows, by, options.correlate)
+        })
     })
 }
 
@@ -91,35 +109,10 @@ pub(super) fn methods_and_runs(
         }
         _ => {}
     }
-    let (methods, seeds) = (methods(options)?, (options.plan.effort.seed, options.seeds.unwrap_or(1)));
+    let (methods, seeds) = (competitors(options)?, (options.plan.effort.seed, options.seeds.unwrap_or(1)));
     let prepare = |file: &Path, best| Ok(prepared(file, best, options).map_err(failure)?.to_json());
     let runs = study::list_runs(files, &methods, seeds, prepare).map_err(Error::Usage)?;
     Ok((methods, runs))
-}
-
-fn methods(options: &CompareOptions) -> Result<Vec<study::Competitor>> {
-    let method = |name, plan: &PlanOptions, own: &Entrant, results| study::Competitor {
-        name,
-        settings: entrant::written(plan),
-        results,
-        // The code of an own rule may have changed since.
-        is_resumable: !own.has_own_rule(),
-        perform: perform(own.clone(), options.plan.effort.cancel.clone()),
-    };
-    let (usual, mut methods) = (USUAL_METHODS.map(Entrant::from), Vec::new());
-    let is_unstated = options.methods.is_empty() && options.outside.is_empty();
-    for own in if is_unstated { &usual[..] } else { &options.methods } {
-        let mut plan = options.plan.clone();
-        let name = own.apply(&own.method, &mut plan)?;
-        methods.push(method(name, &plan, own, None));
-    }
-    // Start times are chained as ESTA's are.
-    let as_esta = PlanOptions { method: Method::Esta, ..options.plan.clone() };
-    for folder in &options.outside {
-        let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy().into_owned();
-        methods.push(method(name, &as_esta, &Entrant::default(), Some(folder.clone())));
-    }
-    Ok(methods)
 }
 
 /// The problem with the deadline and the spread of this comparison.
@@ -138,8 +131,10 @@ fn prepared(file: &Path, best_known: Option<f64>, options: &CompareOptions) -> R
 }
 
 impl Comparison {
-    pub(super) fn of(runs: Vec<Row>, by: &str) -> Self {
-        Self { complete: true, tally: study::tabulate(&runs, by), runs }
+    pub(super) fn of(runs: Vec<Row>, by: &str, correlates: bool) -> Self {
+        let mut tally = study::tabulate(&runs, by);
+        tally.correlations = correlates.then(|| study::correlations(&runs));
+        Self { complete: true, tally, runs }
     }
 
     /// All of it.
@@ -158,6 +153,7 @@ impl Comparison {
             ComparisonTable::Runs => csv::runs(&self.runs),
             ComparisonTable::Means => csv::means(&self.tally),
             ComparisonTable::Pairs => csv::pairs(&self.tally),
+            ComparisonTable::Correlations => csv::correlations(&self.tally),
         }
     }
 }

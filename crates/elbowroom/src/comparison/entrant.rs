@@ -7,10 +7,14 @@ use std::sync::Arc;
 use elbowroom_model::spec::unknown;
 
 use crate::rules::{ChainingRule, OrderingRule};
-use crate::{Error, Method, PlanOptions, Result};
+use crate::simulation::DispatchPolicy;
+use crate::{Error, Goal, Method, Plan, PlanOptions, Policy, Result};
 
-const PARTS: [&str; 11] = [
+const PARTS: [&str; 14] = [
     "name",
+    "law",
+    "policy",
+    "days",
     "goal",
     "windows",
     "time-limit",
@@ -33,6 +37,37 @@ pub struct Entrant {
     pub ordering_rule: Option<Arc<dyn OrderingRule>>,
     /// Your own rule, in place of the method's.
     pub chaining_rule: Option<Arc<dyn ChainingRule>>,
+    /// Your own policy, under which its plan is simulated.
+    pub policy: Option<Arc<dyn DispatchPolicy>>,
+}
+
+/// A figure of your own, which a comparison works out for every plan. The higher counts as better.
+#[derive(Clone)]
+pub struct OwnMetric {
+    pub(super) name: String,
+    pub(super) measure: Arc<dyn Fn(&Plan) -> f64 + Send + Sync>,
+}
+
+impl OwnMetric {
+    /// The name has letters, digits and underscores. A value that is not finite counts as none.
+    pub fn new(name: impl Into<String>, measure: impl Fn(&Plan) -> f64 + Send + Sync + 'static) -> Self {
+        Self { name: name.into(), measure: Arc::new(measure) }
+    }
+}
+
+impl fmt::Debug for OwnMetric {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("OwnMetric").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// How one run plans, and then simulates.
+#[derive(Clone, Default)]
+pub(super) struct RunSettings {
+    pub plan: PlanOptions,
+    /// `None` if the plan is only measured.
+    pub policy: Option<Policy>,
+    pub days: Option<usize>,
 }
 
 impl From<&str> for Entrant {
@@ -49,11 +84,12 @@ impl fmt::Debug for Entrant {
 
 impl Entrant {
     pub(super) fn has_own_rule(&self) -> bool {
-        self.ordering_rule.is_some() || self.chaining_rule.is_some()
+        self.ordering_rule.is_some() || self.chaining_rule.is_some() || self.policy.is_some()
     }
 
     /// Applies a method as `written`, and these own rules, to the shared options. Returns its name in the tables.
-    pub(super) fn apply(&self, written: &str, options: &mut PlanOptions) -> Result<String> {
+    pub(super) fn apply(&self, written: &str, settings: &mut RunSettings) -> Result<String> {
+        let options = &mut settings.plan;
         let (mut parts, mut name) = (written.split(':').map(str::trim), written);
         options.method = parts.next().unwrap_or_default().parse()?;
         let textbook = &mut options.textbook;
@@ -69,6 +105,9 @@ impl Entrant {
             match &*key.replace('_', "-") {
                 "name" => name = value,
                 "goal" => options.goal = value.parse()?,
+                "law" => options.law = Some(value.parse()?),
+                "policy" => settings.policy = Some(value.parse().map_err(Error::Usage)?),
+                "days" => settings.days = Some(number(part, value)?),
                 "windows" => options.windows = value.parse()?,
                 "time-limit" => options.effort.time_limit = Some(number(part, value)?),
                 "conflicts" => textbook.conflicts = Some(value.parse()?),
@@ -85,6 +124,11 @@ impl Entrant {
         textbook.chaining_rule.clone_from(&self.chaining_rule);
         textbook.check(options.method)?;
         options.effort.end()?;
+        if self.policy.is_some() {
+            settings.policy = Some(Policy::Own);
+        } else if options.law.is_some() || options.goal == Goal::ExpectedMakespan || settings.days.is_some() {
+            settings.policy.get_or_insert_default();
+        }
         Ok(name.to_owned())
     }
 }
@@ -94,14 +138,26 @@ fn number<T: FromStr>(part: &str, value: &str) -> Result<T> {
 }
 
 /// The text that [`Entrant::apply`] turns into these options. It leaves out what the method ignores.
-pub(super) fn written(options: &PlanOptions) -> String {
-    fn part(key: &str, value: Option<impl fmt::Display>) -> String {
-        value.map(|value| format!(":{key}={value}")).unwrap_or_default()
-    }
+pub(super) fn written(settings: &RunSettings) -> String {
+    let policy = settings.policy.filter(|&policy| policy != Policy::Own);
+    let days = settings.days.filter(|_| settings.policy.is_some());
+    written_plan(&settings.plan) + &part("policy", policy.map(Policy::name)) + &part("days", days)
+}
+
+pub(super) fn part(key: &str, value: Option<impl fmt::Display>) -> String {
+    value.map(|value| format!(":{key}={value}")).unwrap_or_default()
+}
+
+pub(super) fn written_plan(options: &PlanOptions) -> String {
     let textbook = &options.textbook;
     [
         options.method.to_string(),
-        part("goal", Some(options.goal).filter(|_| options.method == Method::Search)),
+        part(
+            "goal",
+            Some(options.goal)
+                .filter(|_| options.method == Method::Search || options.goal == Goal::ExpectedMakespan),
+        ),
+        part("law", options.law),
         part("windows", Some(options.windows)),
         part("time-limit", options.effort.time_limit),
         part("conflicts", textbook.conflicts),

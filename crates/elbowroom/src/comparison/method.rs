@@ -9,16 +9,32 @@ use elbowroom_network::reduce;
 use elbowroom_study::compare::{Failure, Measures, Outcome, Perform, Run};
 use serde_json::json;
 
-use super::entrant::Entrant;
+use super::entrant::{Entrant, OwnMetric, RunSettings, written_plan};
+use super::shared_plans::SharedPlans;
 use crate::commands::plan::{bounded, unchecked};
 use crate::effort::with_threads;
-use crate::{Document, Effort, Error, Plan, PlanOptions, Problem, Result, Status};
+use crate::{Document, Effort, Error, Plan, PlanOptions, Problem, Result, SimulateOptions, Status};
 
 /// Of `own`, only the rules are used. A run states all other settings.
-pub(super) fn perform(own: Entrant, cancel: Arc<AtomicBool>) -> Perform {
+pub(super) fn perform(
+    own: Entrant,
+    metrics: Vec<OwnMetric>,
+    plans: Arc<SharedPlans>,
+    cancel: Arc<AtomicBool>,
+) -> Perform {
     Box::new(move |run, problem| {
         let effort = Effort { seed: run.seed, cancel: cancel.clone(), ..Effort::default() };
-        with_threads(Some(1), || measure(run, problem, &own, effort)).map_err(failure)
+        let mut settings =
+            RunSettings { plan: PlanOptions { effort, ..PlanOptions::default() }, ..RunSettings::default() };
+        own.apply(&run.settings, &mut settings).map_err(failure)?;
+        let make = || with_threads(Some(1), || planned(run, problem, &settings.plan)).map_err(failure);
+        let key = (run.file.clone(), run.entrant, written_plan(&settings.plan), run.seed);
+        let (plan, seconds) = if settings.policy.is_some() { plans.get_or_make(key, make) } else { make() }?;
+        let mut measures = measure(&plan, seconds);
+        with_threads(Some(1), || simulate(&plan, &settings, &own, &mut measures)).map_err(failure)?;
+        let own_figures = metrics.iter().map(|metric| (metric.name.clone(), (metric.measure)(&plan)));
+        measures.figures.extend(own_figures.filter(|(_, value)| value.is_finite()));
+        Ok(measures)
     })
 }
 
@@ -61,14 +77,33 @@ fn outside_plan(
     Ok((plan, file["seconds"].as_f64()))
 }
 
-fn measure(run: &Run, problem: &str, own: &Entrant, effort: Effort) -> Result<Measures> {
-    let mut options = PlanOptions { effort, ..PlanOptions::default() };
-    own.apply(&run.settings, &mut options)?;
-    let problem = Problem::from_text(problem, "json")?;
-    let (plan, seconds) = match &run.outside {
-        Some(result) => outside_plan(result, &problem, &options)?,
-        None => timed_plan(&problem, &options)?,
-    };
+fn planned(run: &Run, problem: &str, options: &PlanOptions) -> Result<(Plan, Option<f64>)> {
+    let problem = Problem::from_text(problem, "json")?.under_law(options.law)?;
+    match &run.outside {
+        Some(result) => outside_plan(result, &problem, options),
+        None => timed_plan(&problem, options),
+    }
+}
+
+/// Under a policy, the figures of its simulation take the place of the plan's own.
+fn simulate(plan: &Plan, settings: &RunSettings, own: &Entrant, measures: &mut Measures) -> Result<()> {
+    let Some(policy) = settings.policy else { return Ok(()) };
+    let (runs, own_policy) = (settings.days, own.policy.clone());
+    let mut options = SimulateOptions { policy, runs, own_policy, ..SimulateOptions::default() };
+    options.effort = Effort { time_limit: None, ..settings.plan.effort.clone() };
+    options.dispatch.seed = options.effort.seed;
+    let found = crate::simulate(plan, &options)?;
+    let figures = [
+        ("on_time", found.on_time),
+        ("makespan", found.makespan),
+        ("excess", found.excess),
+        ("instability", found.instability),
+    ];
+    measures.figures.extend(figures.map(|(name, value)| (name.to_owned(), value)));
+    Ok(())
+}
+
+fn measure(plan: &Plan, seconds: Option<f64>) -> Measures {
     let (metrics, levelling) = (plan.metrics(), plan.levelling());
     let runs = levelling.and_then(|levelling| levelling.runs.as_ref());
     // Arcs from outside may imply each other.
@@ -90,5 +125,5 @@ fn measure(run: &Run, problem: &str, own: &Entrant, effort: Effort) -> Result<Me
         ("seconds", seconds),
     ];
     let figures = figures.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
-    Ok(Measures { deadline: plan.deadline(), figures: figures.collect() })
+    Measures { deadline: plan.deadline(), figures: figures.collect() }
 }

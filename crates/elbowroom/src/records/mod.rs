@@ -21,6 +21,7 @@ mod day_sheets;
 mod figures;
 mod rows;
 mod sweep;
+mod tasks;
 mod timeline;
 
 pub use advice::{Extra, LaterDeadline, Remedy, Shortfall};
@@ -32,6 +33,6 @@ pub(crate) use figures::Figures;
 pub use figures::{Levelling, Metrics, Runs, ScheduleMetrics, Step, Team, TeamTask};
 pub use rows::{
     Assignment, HeldDelivery, Hold, JobOutcome, Missed, PlannedTask, PostedArc, RosterRow, ScheduledTask,
-    Stint, StintUnit, TaskInfo, Use,
+    Stint, StintUnit, TaskInfo, TaskLink, Use,
 };
 pub use sweep::{Promise, Sweep, Trade};

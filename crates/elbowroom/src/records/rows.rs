@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use elbowroom_model::{Precedence, Problem, TaskId};
+use elbowroom_model::{Precedence, Problem};
 
 records! {
     /// A task of a problem.
@@ -16,6 +16,24 @@ records! {
         job: String,
         /// The stated duration of its first mode.
         duration: f64,
+        /// The units that its first mode needs, by resource or skill.
+        needs: BTreeMap<String, u32>,
+        /// Its links from others, and then those of the groups and the job around it.
+        links: Vec<TaskLink>,
+    }
+
+    /// One limit on the time from another task, group or job to this one. A link with two limits gives two.
+    TaskLink {
+        /// The id of the other.
+        from: String,
+        /// The id of the task itself, or of the group or job around it.
+        to: String,
+        /// `FS`, `SS`, `FF` or `SF`.
+        kind: String,
+        /// The least lag.
+        min: Option<f64> => "Option::is_none",
+        /// The greatest lag.
+        max: Option<f64> => "Option::is_none",
     }
 
     /// A task of a plan.
@@ -211,18 +229,6 @@ records! {
         person: Option<String> => "Option::is_none",
         /// The ids of tasks, and of the jobs and groups that hold the unit.
         tasks: Vec<String>,
-    }
-}
-
-impl TaskInfo {
-    pub(crate) fn of(problem: &Problem, task: TaskId) -> Self {
-        let stated = &problem.tasks[task];
-        Self {
-            id: stated.id.clone(),
-            name: problem.labels[task].name.clone(),
-            job: stated.job.map(|job| problem.jobs[job].id.clone()).unwrap_or_default(),
-            duration: problem.timescale.number(stated.modes[0].duration),
-        }
     }
 }
 

@@ -41,7 +41,7 @@ pub fn list_runs(
     let mut runs = Vec::new();
     for (file, problem) in files.iter().zip(problems) {
         let digest = hash(&problem.as_ref().map_err(|failure| &failure.reason));
-        for (method, Competitor { name, settings, .. }) in methods.iter().enumerate() {
+        for (method, Competitor { name, settings, entrant, law, .. }) in methods.iter().enumerate() {
             let outside = results[method].as_ref().map(|results| OutsideResult::find(results, file));
             for seed in (0..seeds).map(|number| first_seed.wrapping_add(number.into())) {
                 runs.push(Run {
@@ -50,6 +50,8 @@ pub fn list_runs(
                     method,
                     name: name.clone(),
                     settings: settings.clone(),
+                    entrant: *entrant,
+                    law: law.clone(),
                     seed,
                     problem: problem.clone(),
                     outside: outside.clone(),

@@ -2,6 +2,7 @@
 //!
 //! The methods come as closures, so nothing here knows how a plan is made.
 
+mod correlation;
 pub mod csv;
 mod journal;
 mod list;
@@ -9,6 +10,7 @@ mod run;
 mod runner;
 mod tally;
 
+pub use self::correlation::{Correlation, correlations};
 pub use self::list::list_runs;
 pub use self::run::{CompareError, Competitor, Failure, Measures, Perform, Run};
 pub use self::runner::{STACK_BYTES, perform_all};

@@ -25,6 +25,10 @@ pub struct Competitor {
     pub name: String,
     /// All its settings, as text.
     pub settings: String,
+    /// Its position among those that the caller gave, each of which may stand for several.
+    pub entrant: usize,
+    /// The standard law that it is run under.
+    pub law: Option<String>,
     /// The folder of its results, if another program made them.
     pub results: Option<PathBuf>,
     /// Whether the same settings always mean the same code, so that a journal may stand in for a run.
@@ -55,6 +59,9 @@ pub struct Run {
     pub method: usize,
     pub name: String,
     pub settings: String,
+    /// As in its [`Competitor`].
+    pub entrant: usize,
+    pub law: Option<String>,
     pub seed: u64,
     /// In the native format, with its deadline and spread.
     pub problem: Result<Arc<str>, Failure>,
@@ -64,7 +71,7 @@ pub struct Run {
 impl Run {
     /// Does the run. It reads no file.
     pub fn row(&self, perform: &Perform) -> Row {
-        let row = Row::new(self.file.clone(), self.name.clone(), self.seed);
+        let row = Row { law: self.law.clone(), ..Row::new(self.file.clone(), self.name.clone(), self.seed) };
         match self.problem.clone().and_then(|problem| perform(self, &problem)) {
             Ok(Measures { deadline, figures }) => Row { deadline, figures, ..row },
             Err(Failure { status, reason }) => Row { status, reason: Some(reason), ..row },

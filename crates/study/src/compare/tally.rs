@@ -7,6 +7,7 @@ use elbowroom_model::spec::unknown;
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
+use super::correlation::Correlation;
 use crate::statistics::mean;
 
 /// The figures that a run can have.
@@ -25,9 +26,11 @@ pub const FIGURES: &[&str] = &[
     "runs_mean",
     "runs_worst",
     "seconds",
+    "excess",
+    "instability",
 ];
 
-const BETTER_WHEN_LOWER: [&str; 4] = ["makespan", "arcs", "steps", "seconds"];
+const BETTER_WHEN_LOWER: [&str; 6] = ["makespan", "arcs", "steps", "seconds", "excess", "instability"];
 
 /// Two figures are a tie if they agree to one part in so many of a unit.
 const TIE_PRECISION: f64 = 1e9;
@@ -57,6 +60,9 @@ pub struct Row {
     pub problem: String,
     /// The method's name in this comparison.
     pub method: String,
+    /// The standard law that it was run under, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub law: Option<String>,
     /// The seed of the method and of the scenarios.
     pub seed: u64,
     /// How it ended.
@@ -74,7 +80,7 @@ impl Row {
     #[doc(hidden)]
     pub fn new(problem: String, method: String, seed: u64) -> Self {
         let (status, figures) = (Outcome::Feasible, BTreeMap::new());
-        Self { problem, method, seed, status, reason: None, deadline: None, figures }
+        Self { problem, method, law: None, seed, status, reason: None, deadline: None, figures }
     }
 }
 
@@ -142,8 +148,11 @@ pub struct Tally {
     pub common: usize,
     /// In the order given.
     pub methods: Vec<MethodSummary>,
-    /// Every two methods that have the figure.
+    /// Every two methods that have the figure, and were run under the same law.
     pub pairs: Vec<Pair>,
+    /// If they were asked for: how well each figure predicts `on_time`, the best first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub correlations: Option<Vec<Correlation>>,
 }
 
 type ByProblem<'a> = IndexMap<&'a str, Vec<&'a Row>>;
@@ -152,14 +161,20 @@ fn is_solved(row: &&Row) -> bool {
     row.status == Outcome::Feasible
 }
 
-/// The one of [`FIGURES`] with this name, or the first.
+/// The one of [`FIGURES`], or of the user's `own`, with this name.
 ///
 /// # Errors
 /// If there is no such figure.
-pub fn figure(name: Option<&str>) -> Result<&'static str, String> {
-    let name = name.unwrap_or(FIGURES[0]).to_lowercase().replace('-', "_");
-    let known = FIGURES.iter().copied().find(|known| *known == name);
-    known.ok_or_else(|| unknown("figure", &name, FIGURES.iter().copied()))
+pub fn figure<'n>(name: &str, own: &[&'n str]) -> Result<&'n str, String> {
+    let usual = name.to_lowercase().replace('-', "_");
+    let known = own.iter().find(|own| **own == name).or(FIGURES.iter().find(|known| **known == usual));
+    known.copied().ok_or_else(|| unknown("figure", &usual, FIGURES.iter().chain(own).copied()))
+}
+
+/// [`FIGURES`], and then the others among these names.
+pub(super) fn with_own_figures<'n>(names: impl Iterator<Item = &'n String>) -> Vec<&'n str> {
+    let all: IndexSet<_> = FIGURES.iter().copied().chain(names.map(String::as_str)).collect();
+    all.into_iter().collect()
 }
 
 pub fn tabulate(rows: &[Row], by: &str) -> Tally {
@@ -174,6 +189,7 @@ pub fn tabulate(rows: &[Row], by: &str) -> Tally {
         !rivals.is_empty() && rivals.iter().all(solved)
     };
     let common: Vec<_> = problems.iter().copied().filter(solved_by_all).collect();
+    let figures = with_own_figures(rows.iter().flat_map(|row| row.figures.keys()));
     let summary = |(method, runs): (&&str, &ByProblem)| {
         let count = |outcomes: &[Outcome]| {
             runs.values().flatten().filter(|row| outcomes.contains(&row.status)).count()
@@ -186,18 +202,23 @@ pub fn tabulate(rows: &[Row], by: &str) -> Tally {
             dead_ends: count(&[Outcome::Unknown]),
             infeasible: count(&[Outcome::Infeasible]),
             failures: count(&[Outcome::Unsafe, Outcome::Error]),
-            figures: FIGURES.iter().filter_map(figure).collect(),
+            figures: figures.iter().filter_map(figure).collect(),
         }
     };
     let columns: Vec<_> =
         methods.iter().filter_map(|(&method, runs)| Some((method, values(runs, &common, by)?))).collect();
-    let with_earlier = |(index, one)| columns[..index].iter().map(move |other| pair(one, other, by));
+    let law = |method: &str| methods[method].values().flatten().next().map(|row| &row.law);
+    let with_earlier = |(index, one): (usize, &(&str, Vec<f64>))| {
+        let rivals = columns[..index].iter().filter(|other| law(other.0) == law(one.0));
+        rivals.map(|other| pair(one, other, by)).collect::<Vec<_>>()
+    };
     Tally {
         by: by.to_owned(),
         problems: problems.len(),
         common: common.len(),
         methods: methods.iter().map(summary).collect(),
         pairs: columns.iter().enumerate().flat_map(with_earlier).collect(),
+        correlations: None,
     }
 }
 

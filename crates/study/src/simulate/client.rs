@@ -38,7 +38,10 @@ fn disruptions(dispatcher: &Dispatcher, scenario: &Scenario) -> Vec<(f64, Report
         // A hold on the whole job replaces those of its tasks, so the later ones are made again.
         for &task in tasks.iter().filter(|&&task| dispatcher.task(task).held_until > time) {
             let until = written(dispatcher.task(task).held_until);
-            reports.push((told_at, Report::Hold { task: Some(Name(problem.tasks[task].id.clone())), job: None, until }));
+            reports.push((
+                told_at,
+                Report::Hold { task: Some(Name(problem.tasks[task].id.clone())), job: None, until },
+            ));
         }
         let job = Some(Name(problem.jobs[job].id.clone()));
         reports.push((told_at, Report::Hold { task: None, job, until: written(time) }));

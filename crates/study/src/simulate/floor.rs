@@ -71,7 +71,8 @@ impl FloorTask {
         let of_task = |task: TaskId| {
             let (stated, mode) = (&problem.tasks[task], dispatcher.task(task).mode);
             let slack = instance.activity_of(task).map(|id| instance.activities[id].slack);
-            let [latest_start, latest_finish] = slack.map_or(planned[task], |slack| [slack.latest_start, slack.latest_end]);
+            let [latest_start, latest_finish] =
+                slack.map_or(planned[task], |slack| [slack.latest_start, slack.latest_end]);
             Self {
                 id: stated.id.clone(),
                 job: stated.job.map(|job| problem.jobs[job].id.clone()).unwrap_or_default(),
@@ -145,7 +146,8 @@ impl<'a> SteppedRun<'a> {
         let mut chosen = Vec::new();
         for &task in tasks.iter().filter(|&&task| !self.is_over && task < instance.problem.work().len()) {
             let id = instance.activity_of(TaskId::at(task));
-            chosen.extend(id.filter(|&id| self.executor.phase(id) == Phase::Enabled && !chosen.contains(&id)));
+            chosen
+                .extend(id.filter(|&id| self.executor.phase(id) == Phase::Enabled && !chosen.contains(&id)));
         }
         if !chosen.is_empty() {
             self.executor.start_in_order(&chosen, &|id, _| self.work[id]);
@@ -175,11 +177,15 @@ impl<'a> SteppedRun<'a> {
     pub fn floor(&self, tasks: &Arc<[FloorTask]>, number: usize) -> Floor {
         let (executor, problem) = (&self.executor, self.executor.instance.problem);
         let (scale, mut running, mut finished) = (&problem.timescale, Vec::new(), Vec::new());
-        for (id, activity) in executor.instance.activities.entries().filter(|(_, activity)| activity.is_work()) {
+        for (id, activity) in
+            executor.instance.activities.entries().filter(|(_, activity)| activity.is_work())
+        {
             match executor.times(id) {
                 [start, _] if is_never(start) => {}
                 [start, end] if is_never(end) => running.push((activity.task.index(), scale.number(start))),
-                [start, end] => finished.push((activity.task.index(), scale.number(start), scale.number(end))),
+                [start, end] => {
+                    finished.push((activity.task.index(), scale.number(start), scale.number(end)))
+                }
             }
         }
         let names = problem.resources.iter().map(|resource| resource.name.clone());

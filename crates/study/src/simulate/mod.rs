@@ -25,10 +25,12 @@ use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIter
 pub use self::floor::{DispatchPolicy, Floor, FloorTask};
 use self::not_before::not_before_times;
 use self::params::PARAMS;
-pub use self::stepper::{Stepper, stepper};
 use self::policies::PolicyRunner;
-pub use self::results::{Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, RunResult, Simulation, TaskOutcome};
+pub use self::results::{
+    Contrast, Fix, Fixes, JobOutcome, Policy, ResourceOutcome, RunResult, Simulation, TaskOutcome,
+};
 use self::scenarios::{Scenario, ScenarioSampler};
+pub use self::stepper::{Stepper, stepper};
 use self::tally::{RunAnalyser, RunFigures, Sums};
 use crate::statistics::{mean, tidy};
 
@@ -92,7 +94,8 @@ pub fn simulate(start: &Start, options: &SimulationSettings, effort: &Effort) ->
     }
     simulation.fixes = options.fixes.then(|| simulator.fixes(options.policy, runs.len(), &sums));
     if options.each_run {
-        simulation.results = runs.iter().map(|(number, run)| simulator.analyser.result(*number, run)).collect();
+        simulation.results =
+            runs.iter().map(|(number, run)| simulator.analyser.result(*number, run)).collect();
     }
     Ok(simulation)
 }
@@ -101,7 +104,11 @@ pub fn simulate(start: &Start, options: &SimulationSettings, effort: &Effort) ->
 ///
 /// # Errors
 /// As [`simulate`], or if a file cannot hold so many.
-pub fn scenarios(start: &Start, options: &SimulationSettings, effort: &Effort) -> Result<ScenarioFile, String> {
+pub fn scenarios(
+    start: &Start,
+    options: &SimulationSettings,
+    effort: &Effort,
+) -> Result<ScenarioFile, String> {
     let options = &SimulationSettings { not_before: None, ..options.clone() };
     let simulator = Simulator::new(start, options, effort)?;
     let (count, most) = (simulator.run_count(options)?, (MOST_DURATIONS / start.problem.tasks.len()).max(1));
@@ -121,7 +128,7 @@ pub(crate) fn late_jobs(
 ) -> Result<Vec<Vec<JobId>>, String> {
     let effort = Effort { seed, ..Effort::default() };
     let options = SimulationSettings { settings: settings.clone(), ..SimulationSettings::default() };
- let (runs, _) = Simulator::new(start, &options, &effort)?.runs(policy, runs, false);
+    let (runs, _) = Simulator::new(start, &options, &effort)?.runs(policy, runs, false);
     let late = |run: &RunFigures| start.problem.jobs.ids().filter(|job| !run.jobs[job.index()].1).collect();
     Ok(runs.iter().map(|(_, run)| late(run)).collect())
 }
@@ -131,8 +138,13 @@ impl<'a> Simulator<'a> {
         let problem = &*start.problem;
         let dispatcher = |repairs| Dispatcher::new(start, Settings { repairs, ..options.settings.clone() });
         let (mut repairing, mut keeping) = (dispatcher(true)?, dispatcher(false)?);
-        let mut scenarios =
-            ScenarioSampler::new(problem, &start.plan.choices, keeping.times(), repairing.now(), effort.seed)?;
+        let mut scenarios = ScenarioSampler::new(
+            problem,
+            &start.plan.choices,
+            keeping.times(),
+            repairing.now(),
+            effort.seed,
+        )?;
         let mut given = None;
         if let Some((file, name)) = &options.scenarios {
             given = Some(scenarios.use_file(file).map_err(|cause| format!("{name}: {cause}"))?);
@@ -140,7 +152,9 @@ impl<'a> Simulator<'a> {
         let mut planned = keeping.times().map(|times| times[0]);
         if let Some(share) = options.not_before {
             if !(0.0..1.0).contains(&share) {
-                return Err(format!("`not-before` is a chance from 0 to below 1, such as 0.8, and not {share}"));
+                return Err(format!(
+                    "`not-before` is a chance from 0 to below 1, such as 0.8, and not {share}"
+                ));
             }
             planned = not_before_times(&keeping, &scenarios, share, effort);
             repairing.hold_all(&planned);
@@ -156,11 +170,16 @@ impl<'a> Simulator<'a> {
         let [work, fewest, most] = if is_slow { PARAMS.usual_runs_with_repair } else { PARAMS.usual_runs };
         // Repair also reviews each piece of optional work.
         let work = if uses(Policy::Repair) { work / (1 + self.problem.optional_work().len()) } else { work };
-        let runs = options.runs.or(self.given).unwrap_or((work / self.problem.tasks.len()).clamp(fewest, most));
+        let runs =
+            options.runs.or(self.given).unwrap_or((work / self.problem.tasks.len()).clamp(fewest, most));
         let most = PARAMS.most_runs.min(PARAMS.most_finishes / self.problem.jobs.len());
         match self.given {
-            Some(given) if runs > given => Err(format!("only {given} scenarios are given; ask for no more runs")),
-            _ if !(1..=most).contains(&runs) => Err(format!("the number of runs must be from 1 to {most} for this plan")),
+            Some(given) if runs > given => {
+                Err(format!("only {given} scenarios are given; ask for no more runs"))
+            }
+            _ if !(1..=most).contains(&runs) => {
+                Err(format!("the number of runs must be from 1 to {most} for this plan"))
+            }
             _ => Ok(runs),
         }
     }
@@ -222,7 +241,8 @@ impl<'a> Simulator<'a> {
         let affordable = PARAMS.fix_work / problem.tasks.len() / (tasks.len() + 1);
         let (runs, runner) =
             (affordable.clamp(PARAMS.fix_runs.0, runs.max(PARAMS.fix_runs.1)), self.runner(policy));
-        let points = |scenario: &Scenario| 100.0 * self.analyser.on_time(&self.analyser.run(&runner.run(scenario, 0)));
+        let points =
+            |scenario: &Scenario| 100.0 * self.analyser.on_time(&self.analyser.run(&runner.run(scenario, 0)));
         let gains = self.batches("what to fix", runs, Vec::new, |gains: &mut Vec<Vec<f64>>, number| {
             let mut scenario = self.scenarios.draw(number);
             let (usual, mut row) = (points(&scenario), Vec::new());

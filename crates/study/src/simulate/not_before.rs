@@ -27,18 +27,25 @@ tuning! {
 }
 
 /// `keeping` has repair off. The times come from other scenarios than those of the simulation.
-pub fn not_before_times(keeping: &Dispatcher, sampler: &ScenarioSampler, share: f64, effort: &Effort) -> ByTask<f64> {
+pub fn not_before_times(
+    keeping: &Dispatcher,
+    sampler: &ScenarioSampler,
+    share: f64,
+    effort: &Effort,
+) -> ByTask<f64> {
     let (problem, [work, fewest, most]) = (keeping.problem(), PARAMS.scenarios);
     let count = (work / problem.tasks.len()).clamp(fewest, most);
     let draw = |number| sampler.with_seed(Stream::other_seed(effort.seed), number);
     let scenarios: Vec<Scenario> = (0..count).into_par_iter().map(draw).collect();
-    let (mut times, tolerance) = (keeping.times().map(|times| times[0]), PARAMS.tolerance * problem.typical_duration());
+    let (mut times, tolerance) =
+        (keeping.times().map(|times| times[0]), PARAMS.tolerance * problem.typical_duration());
     let Some(rank) = ((share * count as f64).ceil() as usize).checked_sub(1) else { return times };
     for _ in 0..(PARAMS.work / count / problem.tasks.len()).max(1) {
         let mut held = keeping.clone();
         held.hold_all(&times);
         let runner = PolicyRunner::new(&held, Policy::Plan);
-        let runs: Vec<_> = (0..count).into_par_iter().map(|number| runner.run(&scenarios[number], number).times).collect();
+        let runs: Vec<_> =
+            (0..count).into_par_iter().map(|number| runner.run(&scenarios[number], number).times).collect();
         let mut has_moved = false;
         for task in problem.work() {
             let mut starts: Vec<_> = runs.iter().map(|run| run[task][0]).collect();

@@ -48,7 +48,10 @@ impl<'a> PolicyRunner<'a> {
         if let Some((policy, tasks)) = &self.own {
             let mut run = SteppedRun::new(&instance, work);
             run.follow(*policy, tasks, number);
-            return Performance { has_stalled: run.has_stalled(), ..performance(self.dispatcher, &run.executor) };
+            return Performance {
+                has_stalled: run.has_stalled(),
+                ..performance(self.dispatcher, &run.executor)
+            };
         }
         let mut run = Executor::new(&instance);
         if self.policy == Policy::Plan {
@@ -64,24 +67,24 @@ pub fn work_of(instance: &Instance, scenario: &Scenario) -> ByActivity<f64> {
     instance.activities.map(|activity| f64::from(scenario.work[activity.task]))
 }
 
-    pub fn performance(dispatcher: &Dispatcher, run: &Executor) -> Performance {
-        let (problem, activities) = (run.instance.problem, &run.instance.activities);
-        let (mut times, mut claims) = (dispatcher.times(), Vec::new());
-        activities.entries().for_each(|(id, activity)| times[activity.task] = run.times(id));
-        for (id, activity) in activities.entries() {
-            let (task, choice) = (activity.task, run.choice(id));
-            if dispatcher.status(task) == Status::Cancelled {
-                continue;
-            }
-            let period = [times[task][0], times[problem.freed_by(task)][1]];
-            let mode = &problem.tasks[task].modes[choice.mode];
-            for share in &choice.shares {
-                let (need, &Source { pool, .. }) = mode.filled_by(share);
-                claims.push(Claim { task, resource: need.resource, pool, units: share.units, period });
-            }
-            for (period, crew) in run.stints(id) {
-                claims.extend(claims_of_stint(mode, task, &crew, period));
-            }
+pub fn performance(dispatcher: &Dispatcher, run: &Executor) -> Performance {
+    let (problem, activities) = (run.instance.problem, &run.instance.activities);
+    let (mut times, mut claims) = (dispatcher.times(), Vec::new());
+    activities.entries().for_each(|(id, activity)| times[activity.task] = run.times(id));
+    for (id, activity) in activities.entries() {
+        let (task, choice) = (activity.task, run.choice(id));
+        if dispatcher.status(task) == Status::Cancelled {
+            continue;
         }
-        Performance { times, claims, ..Performance::default() }
+        let period = [times[task][0], times[problem.freed_by(task)][1]];
+        let mode = &problem.tasks[task].modes[choice.mode];
+        for share in &choice.shares {
+            let (need, &Source { pool, .. }) = mode.filled_by(share);
+            claims.push(Claim { task, resource: need.resource, pool, units: share.units, period });
+        }
+        for (period, crew) in run.stints(id) {
+            claims.extend(claims_of_stint(mode, task, &crew, period));
+        }
     }
+    Performance { times, claims, ..Performance::default() }
+}

@@ -47,7 +47,7 @@ impl Policy {
             Self::Plan => "the plan's order is kept",
             Self::Repair => "dispatch repairs the plan",
             Self::Rule => "there is no plan, and the most urgent task that fits starts",
- Self::Own => "your own policy decides what starts",
+            Self::Own => "your own policy decides what starts",
         }
     }
 }
@@ -127,7 +127,8 @@ impl Simulation {
     /// Its `results`, as a table.
     pub fn results_csv(&self) -> String {
         let row = |own: &RunResult| {
-            let figures = [own.run as f64, own.makespan, own.excess, own.on_time, own.lateness, own.instability];
+            let figures =
+                [own.run as f64, own.makespan, own.excess, own.on_time, own.lateness, own.instability];
             figures.into_iter().chain([own.repairs as f64]).map(Cell::Number).collect()
         };
         csv::write("run makespan excess on_time lateness instability repairs", self.results.iter().map(row))

@@ -43,13 +43,19 @@ pub struct Stepper {
 ///
 /// # Errors
 /// As a simulation.
-pub fn stepper(start: &Start, options: &SimulationSettings, number: usize, effort: &Effort) -> Result<Stepper, String> {
+pub fn stepper(
+    start: &Start,
+    options: &SimulationSettings,
+    number: usize,
+    effort: &Effort,
+) -> Result<Stepper, String> {
     let simulator = Simulator::new(start, options, effort)?;
     if let Some(count) = simulator.given.filter(|&count| number >= count) {
         return Err(format!("there is no scenario {}; they are numbered 1 to {count}", number + 1));
     }
     let scenario = simulator.scenarios.draw(number);
-    let instance = OwnedInstance::new(simulator.repairing, |day| day.instance(&scenario.arrivals, &scenario.outages));
+    let instance =
+        OwnedInstance::new(simulator.repairing, |day| day.instance(&scenario.arrivals, &scenario.outages));
     let tasks = FloorTask::all(instance.borrow_owner(), instance.borrow_dependent());
     let run = OwnedRun::new(instance, |owned| {
         SteppedRun::new(owned.borrow_dependent(), work_of(owned.borrow_dependent(), &scenario))
@@ -88,7 +94,8 @@ impl Stepper {
     pub fn result(&self) -> Option<RunResult> {
         let (day, executor) = (self.run.borrow_owner().borrow_owner(), &self.run.borrow_dependent().executor);
         let analyser = RunAnalyser::new(&self.start, day.now(), self.planned.clone());
-        (executor.unfinished() == 0).then(|| analyser.result(self.number, &analyser.run(&performance(day, executor))))
+        (executor.unfinished() == 0)
+            .then(|| analyser.result(self.number, &analyser.run(&performance(day, executor))))
     }
 }
 

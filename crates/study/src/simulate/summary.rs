@@ -16,9 +16,14 @@ impl Simulator<'_> {
         let task = |task: TaskId| {
             let [critical, in_window, after_window] =
                 sums.tasks[task].map(|seen| tidy(f64::from(seen) / count));
-            TaskOutcome { id: problem.tasks[task].id.clone(), critical, in_window, after_window,
- planned: tidy(scale.number(self.analyser.planned[task])), start_gap: tidy(scale.number(sums.start_gaps[task] / count)) }
-
+            TaskOutcome {
+                id: problem.tasks[task].id.clone(),
+                critical,
+                in_window,
+                after_window,
+                planned: tidy(scale.number(self.analyser.planned[task])),
+                start_gap: tidy(scale.number(sums.start_gaps[task] / count)),
+            }
         };
         let resource = |(resource, _): (ResourceId, PoolId)| {
             let [taken, on_duty, waiting] = sums.resources[resource];
@@ -29,7 +34,8 @@ impl Simulator<'_> {
             }
         };
         let interval = on_time.1.map(|side| tidy(side.clamp(0.0, 1.0)));
-        let (makespan, excess) = (of_runs(&|run| scale.number(run.makespan)), of_runs(&|run| self.analyser.excess(run)));
+        let (makespan, excess) =
+            (of_runs(&|run| scale.number(run.makespan)), of_runs(&|run| self.analyser.excess(run)));
         let instability = of_runs(&|run| scale.number(run.instability));
         Simulation {
             policy,
@@ -52,7 +58,7 @@ impl Simulator<'_> {
             resources: self.analyser.needed().into_iter().map(resource).collect(),
             against: None,
             fixes: None,
- results: Vec::new(),
+            results: Vec::new(),
         }
     }
 
@@ -89,14 +95,21 @@ impl Simulator<'_> {
         }
     }
 
-    pub(super) fn contrast(&self, runs: &[(usize, RunFigures)], others: &[(usize, RunFigures)], policy: Policy) -> Contrast {
+    pub(super) fn contrast(
+        &self,
+        runs: &[(usize, RunFigures)],
+        others: &[(usize, RunFigures)],
+        policy: Policy,
+    ) -> Contrast {
         let pairs = runs.iter().filter_map(|(number, run)| {
             Some((run, &others[others.binary_search_by_key(number, |other| other.0).ok()?].1))
         });
         let kept = ratio(pairs.clone().map(|(own, other)| (own.late_jobs as f64, other.late_jobs as f64)));
         let lateness = mean(pairs.clone().map(|(_, other)| other.lateness)).0;
-        let gain = mean(pairs.clone().map(|(own, other)| self.analyser.on_time(own) - self.analyser.on_time(other)));
-        let of_other = |figure: &dyn Fn(&RunFigures) -> f64| tidy(mean(pairs.clone().map(|(_, other)| figure(other))).0);
+        let gain =
+            mean(pairs.clone().map(|(own, other)| self.analyser.on_time(own) - self.analyser.on_time(other)));
+        let of_other =
+            |figure: &dyn Fn(&RunFigures) -> f64| tidy(mean(pairs.clone().map(|(_, other)| figure(other))).0);
         let (scale, excess) = (&self.problem.timescale, |run: &RunFigures| self.analyser.excess(run));
         Contrast {
             policy,
@@ -107,7 +120,9 @@ impl Simulator<'_> {
             fewer_late_interval: kept.map(|(_, [low, high])| [1.0 - high, 1.0 - low].map(tidy)),
             makespan: of_other(&|run| scale.number(run.makespan)),
             excess: of_other(&excess),
-            excess_difference_interval: mean(pairs.clone().map(|(own, other)| excess(own) - excess(other))).1.map(tidy),
+            excess_difference_interval: mean(pairs.clone().map(|(own, other)| excess(own) - excess(other)))
+                .1
+                .map(tidy),
             instability: of_other(&|run| scale.number(run.instability)),
         }
     }

@@ -81,9 +81,9 @@ impl Sums {
         let tasks = self.tasks.iter_mut().flatten().zip(other.tasks.iter().flatten());
         tasks.for_each(|(own, other)| *own += other);
         for (own, other) in self.start_gaps.iter_mut().zip(other.start_gaps.iter()) {
- *own += other;
- }
-let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().flatten());
+            *own += other;
+        }
+        let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().flatten());
         resources.for_each(|(own, other)| *own += other);
         for (&key, runs) in &other.missed {
             *self.missed.entry(key).or_default() += runs;
@@ -93,7 +93,7 @@ let resources = self.resources.iter_mut().flatten().zip(other.resources.iter().f
 
 impl<'a> RunAnalyser<'a> {
     pub fn new(start: &'a Start, now: f64, planned: ByTask<f64>) -> Self {
- let (problem, windows) = (&*start.problem, &start.windows);
+        let (problem, windows) = (&*start.problem, &start.windows);
         let mut duties = BTreeMap::new();
         for need in problem.needs() {
             // The sources that are most on duty come first.
@@ -104,8 +104,20 @@ impl<'a> RunAnalyser<'a> {
         let links_into = problem.waiting_links_into();
         let (lateness_terms, is_counted) = (LatenessTerms::new(problem), problem.counted_jobs());
         let first_release = problem.work().map(|task| problem.tasks[task].release).min().unwrap_or(0) as f64;
-        let critical_path = critical_path(problem, &start.plan.choices).map_or(first_release, |end| end as f64);
-        Self { problem, windows, lateness_terms, is_counted, planned, critical_path, first_release, links_into, now, duties }
+        let critical_path =
+            critical_path(problem, &start.plan.choices).map_or(first_release, |end| end as f64);
+        Self {
+            problem,
+            windows,
+            lateness_terms,
+            is_counted,
+            planned,
+            critical_path,
+            first_release,
+            links_into,
+            now,
+            duties,
+        }
     }
 
     pub fn on_time(&self, run: &RunFigures) -> f64 {
@@ -201,7 +213,7 @@ impl<'a> RunAnalyser<'a> {
         for task in problem.work() {
             let (start, [opens, closes]) = (times[task][0], self.windows[task]);
             sums.start_gaps[task] += self.start_gap(task, performance);
-let seen = [
+            let seen = [
                 is_critical[task],
                 (opens - TOLERANCE..=closes + TOLERANCE).contains(&start),
                 start > closes + TOLERANCE,

@@ -15,18 +15,20 @@ fn open_tasks(problem: &Problem) -> impl Iterator<Item = TaskId> {
 
 pub fn written(problem: &Problem, scenarios: impl Iterator<Item = Scenario>) -> ScenarioFile {
     let scale = &problem.timescale;
-    let write = |scenario: Scenario| WrittenScenario {
-        durations: open_tasks(problem).map(|task| scale.number(f64::from(scenario.work[task]))).collect(),
-        arrivals: Vec::from_iter(
-            scenario.arrivals.iter().map(|&(job, at)| WrittenArrival { job: problem.jobs[job].id.clone(), at: scale.number(at) }),
-        ),
-        outages: Vec::from_iter(scenario.outages.iter().map(|(unit, period)| WrittenOutage {
-            resource: check::pool_name(problem, unit.pool),
-            unit: unit.number(problem),
-            from: scale.number(period.start),
-            until: scale.number(period.end),
-        })),
-    };
+    let write =
+        |scenario: Scenario| WrittenScenario {
+            durations: open_tasks(problem).map(|task| scale.number(f64::from(scenario.work[task]))).collect(),
+            arrivals: Vec::from_iter(scenario.arrivals.iter().map(|&(job, at)| WrittenArrival {
+                job: problem.jobs[job].id.clone(),
+                at: scale.number(at),
+            })),
+            outages: Vec::from_iter(scenario.outages.iter().map(|(unit, period)| WrittenOutage {
+                resource: check::pool_name(problem, unit.pool),
+                unit: unit.number(problem),
+                from: scale.number(period.start),
+                until: scale.number(period.end),
+            })),
+        };
     ScenarioFile {
         format: Some(FORMAT.to_owned()),
         tasks: open_tasks(problem).map(|task| problem.tasks[task].id.clone()).collect(),
@@ -48,7 +50,8 @@ impl<'a> GivenScenarios<'a> {
     pub fn new(problem: &'a Problem, choices: &Choices, file: &'a ScenarioFile) -> Result<Self, String> {
         let ids: Vec<_> = problem.work().map(|task| problem.tasks[task].id.clone()).collect();
         let by_id: FxHashMap<_, _> = ids.iter().zip(problem.work()).collect();
-        let is_dummy = |id: &str| id.parse().ok().zip(dummies(&ids)).is_some_and(|(id, ends)| ends.contains(&id));
+        let is_dummy =
+            |id: &str| id.parse().ok().zip(dummies(&ids)).is_some_and(|(id, ends)| ends.contains(&id));
         let (mut is_given, mut columns) = (problem.tasks.map(|_| false), Vec::new());
         for id in &file.tasks {
             let task = by_id.get(id).copied();
@@ -57,13 +60,18 @@ impl<'a> GivenScenarios<'a> {
                     return Err(format!("the task `{id}` is listed twice; keep one"));
                 }
                 None if !is_dummy(id) => return Err(unknown("task", id, ids.iter().map(String::as_str))),
-                _ => columns.push(task.filter(|&task| !problem.is_finished(task) && !problem.is_left_out(task))),
+                _ => columns
+                    .push(task.filter(|&task| !problem.is_finished(task) && !problem.is_left_out(task))),
             }
         }
-        let lacking = open_tasks(problem).filter(|&task| !is_given[task] && problem.mode(task, choices).duration > 0);
+        let lacking =
+            open_tasks(problem).filter(|&task| !is_given[task] && problem.mode(task, choices).duration > 0);
         let lacking: Vec<_> = lacking.map(|task| format!("`{}`", problem.tasks[task].id)).collect();
         if !lacking.is_empty() {
-            return Err(format!("there are no durations for {}; list every task", check::abridged(&lacking, ", ")));
+            return Err(format!(
+                "there are no durations for {}; list every task",
+                check::abridged(&lacking, ", ")
+            ));
         }
         if file.scenarios.is_empty() {
             return Err("there are no scenarios; give a row of durations for each".to_owned());
@@ -78,7 +86,8 @@ impl<'a> GivenScenarios<'a> {
     /// # Errors
     /// If the scenario of this number, from 0, is not sound.
     pub fn apply(&self, number: usize, drawn: &mut Scenario) -> Result<(), String> {
-        self.read(&self.file.scenarios[number], drawn).map_err(|cause| format!("scenario {}: {cause}", number + 1))
+        self.read(&self.file.scenarios[number], drawn)
+            .map_err(|cause| format!("scenario {}: {cause}", number + 1))
     }
 
     fn read(&self, written: &WrittenScenario, scenario: &mut Scenario) -> Result<(), String> {
@@ -93,7 +102,8 @@ impl<'a> GivenScenarios<'a> {
         }
         for ((&task, id), &duration) in self.columns.iter().zip(&self.file.tasks).zip(&written.durations) {
             let Some(task) = task else { continue };
-            scenario.work[task] = ticks("its duration", duration).map_err(|cause| format!("`{id}`: {cause}"))? as f32;
+            scenario.work[task] =
+                ticks("its duration", duration).map_err(|cause| format!("`{id}`: {cause}"))? as f32;
             // Such a task holds no resource, so it would be done with none.
             if duration > 0.0 && problem.tasks[task].modes.iter().all(|mode| mode.duration == 0) {
                 return Err(format!("`{id}` takes no time in the plan, so its duration must be 0"));
@@ -120,7 +130,10 @@ impl<'a> GivenScenarios<'a> {
         let mut back_at = FxHashMap::default();
         for (unit, period) in &scenario.outages {
             if back_at.insert(*unit, period.end).is_some_and(|back| back > period.start) {
-                return Err(format!("two outages of one unit of `{}` overlap; join them", check::pool_name(problem, unit.pool)));
+                return Err(format!(
+                    "two outages of one unit of `{}` overlap; join them",
+                    check::pool_name(problem, unit.pool)
+                ));
             }
         }
         Ok(())
@@ -128,7 +141,8 @@ impl<'a> GivenScenarios<'a> {
 
     fn unit(&self, outage: &WrittenOutage) -> Result<Unit, String> {
         let problem = self.problem;
-        let mut pools = problem.pools.ids().filter(|&pool| check::pool_name(problem, pool) == outage.resource);
+        let mut pools =
+            problem.pools.ids().filter(|&pool| check::pool_name(problem, pool) == outage.resource);
         let unit = pools.find_map(|pool| match outage.unit {
             Some(number) => Unit::numbered(problem, pool, number),
             None => problem.pools[pool].person.map(|person| Unit::of_person(problem, person)),

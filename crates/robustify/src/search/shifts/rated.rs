@@ -26,7 +26,9 @@ impl RatedPlan {
                 weighted.sum::<f64>() / problem.total_weight()
             }
             Goal::ExpectedMakespan => match Network::new(problem, &plan.choices, &plan.posted) {
-                Ok(network) => -expected_makespan(problem, &plan, network.earliest(), Stream::other_seed(effort.seed)),
+                Ok(network) => {
+                    -expected_makespan(problem, &plan, network.earliest(), Stream::other_seed(effort.seed))
+                }
                 Err(_) => f64::MIN,
             },
             Goal::Flex => {
