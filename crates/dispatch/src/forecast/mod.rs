@@ -18,7 +18,7 @@ mod times;
 
 pub use self::instance::Sequencing;
 pub use self::live_plan::{LivePlan, lateness_cost};
-pub use self::policy::{Action, LivePolicy, Ranks};
+pub use self::policy::{Action, LivePolicy, Ranks, is_large_project};
 pub use self::staffed::{
     WithoutSuspended, busy_with, crew_in, forecast_stints, going_ahead, is_same_crew, under_way,
 };

@@ -14,6 +14,8 @@ tuning! {
         /// If nothing changes within so many of the executor's events, `next` is the last of them.
         most_idle_rounds: usize = 400,
 
+        /// With so many tasks, one job with one date is repaired as a whole. A larger one has only its near future run.
+        large_project: std::ops::Range<usize> = 100..300,
         /// The near future has about this many tasks for each one that is running or ready.
         near_depth: usize = 8,
         /// The fewest and the most that this gives.

@@ -5,6 +5,7 @@ use elbowroom_execute::{
 };
 use elbowroom_model::REAL_NEVER;
 
+use super::params::PARAMS;
 use super::times::Forecast;
 use crate::state::{BaseRule, DayState, PolicyState};
 
@@ -19,11 +20,23 @@ pub enum Action {
     Yield(ActivityId, Option<ActivityId>),
 }
 
+/// Whether being on time is only a matter of the last end of many tasks, which need no people.
+pub fn is_large_project(day: &DayState) -> bool {
+    let problem = day.problem();
+    let date = |task| problem.tasks[task].promise();
+    problem.jobs.len() == 1
+        && PARAMS.large_project.contains(&problem.work().len())
+        && !day.catalog.shop.has_crews()
+        && day.pinned.is_empty()
+        && problem.links.iter().all(|link| link.waits)
+        && problem.work().map(date).min() == problem.work().map(date).max()
+}
+
 /// The ranks of both rules, for one instance.
 pub struct Ranks {
     planned: ByActivity<f64>,
     urgency: ByUrgency,
-    /// The plan's priority list, which then stands in for `urgency`.
+    /// What stands in for `urgency`: the plan's priority list, or in a large project the latest finishes.
     list: Option<ByList>,
 }
 
@@ -35,7 +48,12 @@ impl Ranks {
             start if is_never(start) => activity.not_before.max(day.now),
             start => start,
         });
-        let list = day.pursues_makespan().then(|| ByList::new(instance, |task| day.planned[task].rank));
+        let list = if day.pursues_makespan() {
+            Some(ByList::new(instance, |task| day.planned[task].rank))
+        } else {
+            is_large_project(day)
+                .then(|| ByList { priorities: instance.activities.map(|own| own.slack.latest_end) })
+        };
         Self { planned, urgency: ByUrgency::new(instance), list }
     }
 }

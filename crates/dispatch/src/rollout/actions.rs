@@ -14,7 +14,6 @@ use super::params::PARAMS;
 use super::racing::{Candidate, race};
 use super::simulation::Rollout;
 use crate::forecast::{Action, LivePolicy, going_ahead};
-use crate::state::DayState;
 
 /// The first candidates change nothing now. One keeps the whole order, and one starts the planned work and then follows
 /// the base rule.
@@ -28,17 +27,6 @@ pub struct Chooser<'f> {
 
 pub fn is_same_action(one: &[ActivityId], other: &[ActivityId]) -> bool {
     one.len() == other.len() && one.iter().all(|id| other.contains(id))
-}
-
-/// Whether being on time is only a matter of the last end of many tasks.
-fn is_large_project(day: &DayState) -> bool {
-    let problem = day.problem();
-    let date = |task| problem.tasks[task].promise();
-    problem.jobs.len() == 1
-        && problem.work().len() >= PARAMS.large_project
-        && day.pinned.is_empty()
-        && problem.links.iter().all(|link| link.waits)
-        && problem.work().map(date).min() == problem.work().map(date).max()
 }
 
 impl<'f> Chooser<'f> {
@@ -62,9 +50,6 @@ impl<'f> Chooser<'f> {
     /// The policy that beats the present order, if any does, and by how much.
     pub fn choose(&self, min_gain: f64) -> Option<(LivePolicy<'f>, f64)> {
         let (rollout, rule) = (self.rollout, self.rollout.incumbent());
-        if is_large_project(rollout.view.day) && self.is_sure(&rule.keeping_order(), min_gain) {
-            return None;
-        }
         let first_round = rollout.first_round(&rule);
         let action = going_ahead(&first_round, rollout.view.day);
         let has_choice = !action.is_empty() || !self.planned.is_empty() || first_round.has_held_back();
@@ -91,11 +76,7 @@ impl<'f> Chooser<'f> {
         if candidates.len() == AS_PLANNED {
             return self.beats_order(&expected).then_some((rule, 0.0));
         }
-        let work = match rollout.view.day {
-            _ if has_crews => PARAMS.work_with_crews,
-            day if is_large_project(day) => PARAMS.work_in_a_project,
-            _ => PARAMS.work,
-        };
+        let work = if has_crews { PARAMS.work_with_crews } else { PARAMS.work };
         let affordable = work / PARAMS.least_rounds / (PARAMS.round * rollout.free.activities.len());
         candidates.truncate(affordable.max(AS_PLANNED + 1));
         debug_assert!(candidates[0].policy.keeps_order);
@@ -104,13 +85,6 @@ impl<'f> Chooser<'f> {
         let as_planned = candidates[..winner.clamp(1, AS_PLANNED)].iter();
         let gain = as_planned.map(|other| other.behind(&candidates[winner]).0).fold(f64::MAX, f64::min);
         (winner > 0).then(|| (candidates[winner].policy.clone(), gain))
-    }
-
-    /// Whether a policy costs so little that no other could gain enough.
-    fn is_sure(&self, policy: &LivePolicy, min_gain: f64) -> bool {
-        let mut runner = self.rollout.runner();
-        let mut costs = (0..PARAMS.round).map(|scenario| self.rollout.cost(runner.run(policy, scenario)));
-        costs.all(|cost| cost < PARAMS.order_bonus * min_gain)
     }
 
     /// The most promising first. Each says whether it still matters after this moment.

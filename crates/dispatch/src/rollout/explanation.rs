@@ -70,8 +70,8 @@ impl Benefit {
         Self { gain: late(old) - late(new), job, awaited: None, is_shorter: None }
     }
 
-    pub fn of_makespan(is_shorter: bool) -> Self {
-        Self { gain: 0.0, job: None, awaited: None, is_shorter: Some(is_shorter) }
+    pub fn of_makespan(is_shorter: bool, gain: f64) -> Self {
+        Self { gain, job: None, awaited: None, is_shorter: Some(is_shorter) }
     }
 
     fn reason(&self, day: &DayState) -> String {

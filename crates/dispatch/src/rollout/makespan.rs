@@ -4,6 +4,9 @@
 //! what starts. Near the end of the work, runs are short and one choice shows in the last end. So there the list is
 //! raced against letting another task go first, and against letting one wait.
 //!
+//! A large project that is to be on time is run likewise, with the latest finishes as its list. There the present order
+//! is raced at every event, since a repair must save enough to be worth telling.
+//!
 //! Invariant: a choice other than the usual one is taken only if it gains more than its share of noise.
 
 use elbowroom_execute::ActivityId;
@@ -31,16 +34,24 @@ tuning! {
         standard_errors: f64 = 0.8,
         /// The list must lead the plan's order by so many, since there is no way back.
         standard_errors_to_leave: f64 = 1.5,
-        /// A smaller gain is rounding.
+        /// A project that is safely on time in so many scenarios is left alone.
+ first_scenarios: usize = 16,
+/// A smaller gain is rounding.
         least_gain: f64 = 1e-4,
     }
 }
 
 impl<'f> Chooser<'f> {
     /// The policy to follow in place of the present order, if any, and what it gains where that was measured.
-    pub fn choose_for_makespan(&self, event: u64, is_disruption: bool) -> Option<(LivePolicy<'f>, f64)> {
+    pub fn choose_for_makespan(
+        &self,
+        event: u64,
+        is_disruption: bool,
+        min_gain: f64,
+    ) -> Option<(LivePolicy<'f>, f64)> {
         let (rollout, mut list) = (self.rollout, self.rollout.incumbent());
-        let (keeps_order, size) = (list.rule == BaseRule::Planned, rollout.free.activities.len());
+        let (has_list, size) = (rollout.view.day.pursues_makespan(), rollout.free.activities.len());
+        let keeps_order = list.rule == BaseRule::Planned || !has_list;
         let order = list.keeping_order();
         list.rule = BaseRule::Urgency;
         let first_round = rollout.first_round(&list);
@@ -70,7 +81,13 @@ impl<'f> Chooser<'f> {
             }
             let work = if others.is_empty() { PARAMS.order_work } else { PARAMS.work };
             others.insert(0, list);
-            return self.winner(order, others, work, PARAMS.standard_errors_to_leave);
+            if has_list {
+                return self.winner(order, others, work, PARAMS.standard_errors_to_leave);
+            }
+            let is_sure = self.costs_less(&order, min_gain);
+            let winner =
+                if is_sure { None } else { self.winner(order, others, work, PARAMS.standard_errors) };
+            return winner.filter(|&(_, gain)| gain > min_gain);
         }
         match self.winner(list.clone(), others, PARAMS.work, PARAMS.standard_errors) {
             Some((policy, _)) if is_same_action(&self.action(&policy), &self.planned) && !is_disruption => {
@@ -79,6 +96,12 @@ impl<'f> Chooser<'f> {
             None if is_as_planned => None,
             found => found.or(Some((list, 0.0))),
         }
+    }
+
+    /// Whether a policy costs less than this in a first few scenarios, so that no other can gain as much.
+    fn costs_less(&self, policy: &LivePolicy, cost: f64) -> bool {
+        let mut runner = self.rollout.runner();
+        (0..PARAMS.first_scenarios).all(|scenario| self.rollout.cost(runner.run(policy, scenario)) < cost)
     }
 
     /// The rule with each of those `options` that starts something else than `action` and the earlier ones do.

@@ -32,10 +32,7 @@ tuning! {
         work: usize = 100_000,
         /// The same where activities need crews, and so take longer to run.
         work_with_crews: usize = 40_000,
-        /// The same for one large project with one date. It has a decision at each end, and each matters little.
-        work_in_a_project: usize = 3_000,
-        /// A project is large from so many tasks on.
-        large_project: usize = 100,
+
         /// How many of the tasks that it would hold up a task may be made to wait for.
         rivals: usize = 2,
         /// Keeping the whole order has a head start of so many times `Settings::min_gain`.

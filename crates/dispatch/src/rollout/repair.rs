@@ -19,7 +19,7 @@ use super::params::PARAMS;
 use super::scenarios::QuantileTables;
 use super::simulation::Rollout;
 use crate::answer::fields::Repair;
-use crate::forecast::{Action, LivePlan, LivePolicy, lateness_cost};
+use crate::forecast::{Action, LivePlan, LivePolicy, is_large_project, lateness_cost};
 use crate::state::{BaseRule, DayState, Freedom, Order, Settings, assign_units};
 
 /// Why repair is asked.
@@ -113,7 +113,9 @@ pub fn repair(
         repairer.shorten(trigger)
     } else {
         let far = repairer.reorder_all(trigger);
-        repairer.decide(trigger).or(far)
+        let near =
+            if is_large_project(repairer.day) { repairer.shorten(trigger) } else { repairer.decide(trigger) };
+        near.or(far)
     };
     let replaced = repairer.replaced;
     let repair = benefit.and_then(|why| describe(day, live, replaced.as_ref(), &was_going, &why));
@@ -270,7 +272,8 @@ impl Repairer<'_> {
         }
         let rollout = Rollout::new(view, &tasks, self.frozen_until, self.tables);
         let chooser = Chooser::new(&rollout);
-        let (policy, gain) = chooser.choose_for_makespan(trigger.event, trigger.is_disruption)?;
+        let (policy, gain) =
+            chooser.choose_for_makespan(trigger.event, trigger.is_disruption, self.min_gain)?;
         let proposal = Proposal::of(&chooser, &policy, &rollout.expected_run(&policy), self.frozen_until);
         let new =
             proposal.applied_to(self.day, &self.live.order, REAL_NEVER).filter(|new| self.keeps_pins(new))?;
@@ -281,7 +284,7 @@ impl Repairer<'_> {
             self.live.update(self.day);
         }
         self.defer_the_rest(&proposal);
-        Some(Benefit::of_makespan(gain > 0.0))
+        Some(Benefit::of_makespan(gain > 0.0, if self.day.pursues_makespan() { 0.0 } else { gain }))
     }
 
     /// The better of the smallest change that carries a proposal out, and its whole order.
