@@ -17,6 +17,7 @@ pub enum Stream {
     ExchangeSweep = 2 << 32,
     FlexAnnealing = 3 << 32,
     FairWindows = 4 << 32,
+    TabuSearch = 9 << 32,
     PriorityList = 20 << 32,
     /// The scenarios on which the search compares plans.
     SearchScenarios = 1 << 40,

@@ -12,7 +12,7 @@ use crate::genetic::GeneticSearch;
 use crate::proof::{explain, screen, shortage, without_deadlines, without_shifts};
 use crate::serial_sgs::SerialSgs;
 use crate::shifts::{Hint, ShiftSearch};
-use crate::{Effort, Objective};
+use crate::{Effort, Objective, job_shop};
 
 tuning! {
     /// Work is for the first turn. Each turn has twice the last one's.
@@ -25,6 +25,8 @@ tuning! {
         conflicts: usize = 400,
         /// The same for each strongly connected component.
         component_conflicts: usize = 1_600,
+        /// On a job shop, the share of a usual tabu search.
+        tabu_share: f64 = 0.03,
         /// The turns of a search without a time limit.
         turns: u32 = 6,
         /// The turns of a short search.
@@ -130,6 +132,9 @@ pub(crate) fn find_within(
             Some(ExactOutcome::Found(schedule)) => return Ok(schedule),
             Some(ExactOutcome::Exhausted) => return Err(NotFound::Refuted(Box::new(problem.clone()))),
             _ => {}
+        }
+        if let Some(schedule) = job_shop::meet_deadlines(problem, PARAMS.tabu_share * turn as f64, effort) {
+            return Ok(schedule);
         }
     }
     Err(NotFound::GaveUp)

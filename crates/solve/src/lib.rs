@@ -2,6 +2,7 @@
 //!
 //! - `serial_sgs`: the serial schedule generation scheme, which decodes an activity list.
 //! - `genetic`: the genetic search over activity lists.
+//! - `job_shop`: the tabu search for problems whose resources have one unit.
 //! - `shifts`: the search for problems on shifts, whose decoder is the executor.
 //! - `exact` and `proof`: constraint programming, bounds, and the reasons why there is no schedule.
 //! - `posting`: precedence constraint posting, for the published methods.
@@ -21,6 +22,7 @@ mod feasible;
 pub mod genetic;
 mod goal;
 mod incumbent;
+mod job_shop;
 mod late;
 mod list_moves;
 mod modes;

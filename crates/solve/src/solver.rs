@@ -1,4 +1,5 @@
 //! Finds the best fixed-time schedule: the genetic search and the exact solver improve on each other's.
+//! On a job shop, tabu search takes the place of the genetic search.
 //!
 //! Both work on one [`Incumbent`]. The exact solver also raises its bound, and all stops when the two meet.
 //!
@@ -10,6 +11,7 @@ use crate::exact::{Exact, ExactOutcome};
 use crate::feasible::{self, find_schedule, find_within};
 use crate::genetic::GeneticSearch;
 use crate::incumbent::Incumbent;
+use crate::job_shop::ShopSearch;
 use crate::proof::{lower_bound, screen, without_shifts};
 use crate::serial_sgs::SerialSgs;
 use crate::shifts::{Hint, ShiftSearch};
@@ -103,38 +105,53 @@ pub(crate) fn improve(
     }
     let (is_priced, whole_effort) = (goal == SolveGoal::Cost && problem.prices.is_some(), effort);
     let effort = &effort.part(if is_priced { PARAMS.time_before_descent } else { 1.0 });
+    if let Some(tabu) = ShopSearch::new(problem, &incumbent) {
+        tabu.run_steps(share / PARAMS.first_run_divisor as f64, &effort.part(PARAMS.first_run_time));
+        search_and_prove(problem, &incumbent, true, share, effort, || tabu.run(share, effort));
+        return Solved::of(&incumbent);
+    }
     let (count, sgs) = (problem.tasks.len(), SerialSgs::new(problem));
     let placements =
         (PARAMS.placements.min(count.pow(2) * PARAMS.placements_per_pair) as f64 * share) as usize;
-    let conflicts =
-        (PARAMS.conflicts as f64 * share * (PARAMS.most_at_full_conflicts / count as f64).min(1.0)) as usize;
     let mut genetic = GeneticSearch::new(problem, &sgs, goal.objective(), effort);
     genetic.introduce(&ActivityList::of(problem, &incumbent.best().1));
     genetic.share(&incumbent);
     let first_run = (placements / PARAMS.first_run_divisor).min(count * PARAMS.first_run_per_task);
     genetic.run_steps(first_run, &effort.part(PARAMS.first_run_time));
-    if let Some(left) = effort.time_left() {
-        let provable = (left.as_secs_f64() * PARAMS.provable_tasks_per_second) as usize;
-        let exact_effort = effort.part(match rayon::current_num_threads() {
-            _ if sgs.is_packed() && count > provable.max(PARAMS.most_always_provable) => {
-                PARAMS.unprovable_time
-            }
-            1 => PARAMS.one_thread_time,
-            _ => 1.0,
-        });
-        rayon::join(
-            || prove(problem, &incumbent, usize::MAX, &exact_effort),
-            || genetic.run(placements, effort),
-        );
-    } else {
-        prove(problem, &incumbent, conflicts / PARAMS.first_proof_divisor, effort);
-        genetic.run(placements, effort);
-        prove(problem, &incumbent, conflicts, effort);
-    }
+    search_and_prove(problem, &incumbent, sgs.is_packed(), share, effort, || genetic.run(placements, effort));
     if is_priced && !incumbent.is_optimal() {
         incumbent.offer(problem, cost_descent::descend(problem, incumbent.best().1, share, whole_effort));
     }
     Solved::of(&incumbent)
+}
+
+/// Runs a search and the exact solver: side by side with a time limit, and in turns without one. On a plain problem
+/// the search is fast, and gets more of the time.
+fn search_and_prove(
+    problem: &Problem,
+    incumbent: &Incumbent,
+    is_plain: bool,
+    share: f64,
+    effort: &Effort,
+    search: impl FnOnce() + Send,
+) {
+    let count = problem.tasks.len();
+    if let Some(left) = effort.time_left() {
+        let provable = (left.as_secs_f64() * PARAMS.provable_tasks_per_second) as usize;
+        let exact_effort = effort.part(match rayon::current_num_threads() {
+            _ if is_plain && count > provable.max(PARAMS.most_always_provable) => PARAMS.unprovable_time,
+            1 => PARAMS.one_thread_time,
+            _ => 1.0,
+        });
+        rayon::join(|| prove(problem, incumbent, usize::MAX, &exact_effort), search);
+    } else {
+        let conflicts = (PARAMS.conflicts as f64
+            * share
+            * (PARAMS.most_at_full_conflicts / count as f64).min(1.0)) as usize;
+        prove(problem, incumbent, conflicts / PARAMS.first_proof_divisor, effort);
+        search();
+        prove(problem, incumbent, conflicts, effort);
+    }
 }
 
 impl Solved {
