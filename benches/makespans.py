@@ -17,6 +17,8 @@ SECONDS = {
     "skills-1a": 2,
     "sample": 0.5,
     "j120": 1,
+    "job-shop": 1,
+    "flexible-shop": 1,
 }
 
 

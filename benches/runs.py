@@ -15,7 +15,7 @@ from typing import Any
 Json = dict[str, Any]
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = ROOT / "target" / "release" / "elbowroom"
-SUFFIXES = {".sm", ".mm", ".sch", ".dzn", ".rcp", ".tms", ".instance"}
+SUFFIXES = {".sm", ".mm", ".sch", ".dzn", ".rcp", ".jss", ".fjs", ".tms", ".instance"}
 
 
 @dataclass(frozen=True)
