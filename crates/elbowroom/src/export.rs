@@ -6,7 +6,7 @@ use elbowroom_formats::icalendar::Edition;
 use elbowroom_formats::native;
 use elbowroom_formats::sheets::{self, Sheet};
 use elbowroom_formats::timetable::Timetable;
-use elbowroom_formats::{Format, Headline, milp, tms, write_atomically};
+use elbowroom_formats::{Format, Headline, dot, milp, tms, write_atomically};
 
 use crate::document::Solution;
 use crate::records::Metrics;
@@ -58,14 +58,14 @@ impl Document {
     /// # Errors
     /// As [`Self::save`].
     pub fn to_bytes(&self, format: &str, options: &SaveOptions) -> Result<(Vec<u8>, Vec<String>)> {
-        self.export(Format::named(format).map_err(Error::Usage)?, options)
+        self.export(Format::named(format).map_err(Error::Usage)?.as_written(), options)
     }
 
     fn export(&self, format: Format, options: &SaveOptions) -> Result<Exported> {
         match &self.solution {
             Solution::None => self.write(format, options),
             _ if options.problem => Self::from(&self.stated_problem()?).write(format, options),
-            Solution::Arcs(arcs) if arcs.is_attachment && format != Format::Tms => {
+            Solution::Arcs(arcs) if arcs.is_attachment && !matches!(format, Format::Tms | Format::Dot) => {
                 let (bytes, mut warnings) = Self::from(self.problem()).write(format, options)?;
                 warnings.push("the `S` records are no part of the problem, and are left out".to_owned());
                 Ok((bytes, warnings))
@@ -120,6 +120,7 @@ impl Document {
             Format::Project => Ok(text(self.for_project())),
             Format::Lp => self.programme(options.model).map(|programme| plain(programme.to_lp())),
             Format::Mps => self.programme(options.model).map(|programme| plain(programme.to_mps())),
+            Format::Dot => Ok(plain(dot::write(problem, self.choices(), self.posted()))),
             Format::ICalendar => Err("a calendar shows a plan; make one with `plan`".to_owned()),
             _ => Err(only_read(format)),
         };
@@ -128,6 +129,13 @@ impl Document {
 
     pub(crate) fn posted(&self) -> &[elbowroom_model::Precedence] {
         self.arcs().map_or(&[], |plan| &plan.posted)
+    }
+
+    fn choices(&self) -> Option<&elbowroom_model::Choices> {
+        match &self.solution {
+            Solution::Schedule(schedule) => Some(&schedule.model().choices),
+            _ => self.arcs().map(|plan| &plan.choices),
+        }
     }
 
     pub(crate) fn timetable(&self) -> Option<Timetable<'_>> {
@@ -211,7 +219,7 @@ fn only_read(format: Format) -> String {
     if format == Format::Xlsm {
         return "`.xlsm` is for a workbook with macros, and Excel refuses any other under that name; use .xlsx".to_owned();
     }
-    let written = ".yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps or .ics";
+    let written = ".yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps, .ics or .dot";
     format!("`.{}` is read, but not written; use {written}", format.extension())
 }
 
@@ -225,8 +233,10 @@ pub(crate) fn format_of(path: &Path) -> Result<Format> {
         Format::ProGenMax,
         Format::Patterson,
         Format::MiniZinc,
+        Format::JobShop,
+        Format::FlexibleJobShop,
     ];
-    if read_only.contains(&format) { Err(Error::Usage(only_read(format))) } else { Ok(format) }
+    if read_only.contains(&format) { Err(Error::Usage(only_read(format))) } else { Ok(format.as_written()) }
 }
 
 /// Finds, before a long search, the faults of a name that would make saving its result fail.

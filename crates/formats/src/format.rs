@@ -4,6 +4,9 @@ use std::path::Path;
 
 use elbowroom_model::spec::unknown;
 
+use crate::benchmarks::job_shop;
+use crate::text::decode;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Yaml,
@@ -14,6 +17,10 @@ pub enum Format {
     Patterson,
     ProGenMax,
     MiniZinc,
+    JobShop,
+    FlexibleJobShop,
+    /// A task list or a job shop, as its content shows.
+    Text,
     Csv,
     Tsv,
     Xlsx,
@@ -25,10 +32,11 @@ pub enum Format {
     Lp,
     Mps,
     ICalendar,
+    Dot,
 }
 
 impl Format {
-    const EXTENSIONS: [(&str, Self); 21] = [
+    const EXTENSIONS: [(&str, Self); 25] = [
         ("yaml", Self::Yaml),
         ("yml", Self::Yaml),
         ("json", Self::Json),
@@ -37,7 +45,7 @@ impl Format {
         ("ods", Self::Ods),
         ("csv", Self::Csv),
         ("tsv", Self::Tsv),
-        ("txt", Self::Csv),
+        ("txt", Self::Text),
         ("xml", Self::Project),
         ("xer", Self::Primavera),
         ("tms", Self::Tms),
@@ -47,9 +55,13 @@ impl Format {
         ("rcp", Self::Patterson),
         ("sch", Self::ProGenMax),
         ("dzn", Self::MiniZinc),
+        ("jss", Self::JobShop),
+        ("fjs", Self::FlexibleJobShop),
         ("lp", Self::Lp),
         ("mps", Self::Mps),
         ("ics", Self::ICalendar),
+        ("dot", Self::Dot),
+        ("gv", Self::Dot),
     ];
 
     /// The format with this extension, in any letter case.
@@ -71,6 +83,21 @@ impl Format {
 
     pub fn of(path: &Path) -> Result<Self, String> {
         Self::named(&path.extension().unwrap_or_default().to_string_lossy())
+    }
+
+    /// The format in which a file of this name is written.
+    pub fn as_written(self) -> Self {
+        if self == Self::Text { Self::Csv } else { self }
+    }
+
+    /// The format in which these bytes are read. It stays `Text` only for a job shop.
+    pub fn as_read(self, bytes: &[u8]) -> Self {
+        let is_job_shop = || decode(bytes).is_ok_and(|(text, _)| job_shop::is_likely(&text));
+        if self == Self::Text && !is_job_shop() { Self::Csv } else { self }
+    }
+
+    pub fn is_only_written(self) -> bool {
+        matches!(self, Self::Lp | Self::Mps | Self::ICalendar | Self::Dot)
     }
 
     pub fn is_spreadsheet(self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::benchmarks::job_shop::{self, Layout};
 use crate::contents::{Contents, Origin};
 use crate::error::{FileError, Parsed};
 use crate::format::Format;
@@ -19,6 +20,11 @@ pub fn read(path: &Path, options: &sheets::Options) -> Parsed<Contents> {
     parse_with(bytes, if is_json { Format::Json } else { Format::of(path).map_err(named)? }, &file, options)
 }
 
+/// Whether a `.txt` file holds a job shop, and not a task list or a note.
+pub fn is_job_shop(path: &Path) -> bool {
+    files::read_bytes(path).is_ok_and(|bytes| Format::Text.as_read(&bytes) == Format::Text)
+}
+
 /// Reads the bytes of a file called `file`.
 pub fn parse(bytes: Vec<u8>, format: Format, file: &str) -> Parsed<Contents> {
     parse_with(bytes, format, file, &sheets::Options::default())
@@ -31,6 +37,7 @@ pub fn parse_with(
     file: &str,
     options: &sheets::Options,
 ) -> Parsed<Contents> {
+    let format = format.as_read(&bytes);
     let mut bare = Origin { file: file.to_owned(), ..Origin::default() };
     let mut assumed = None;
     if format == Format::Primavera {
@@ -79,6 +86,9 @@ fn parse_text(text: &str, format: Format, options: &sheets::Options) -> Parsed<C
         Format::Patterson => benchmarks::patterson(text),
         Format::ProGenMax => benchmarks::progen_max(text),
         Format::MiniZinc => benchmarks::minizinc(text),
+        Format::JobShop => job_shop::read(text, Layout::Classic),
+        Format::FlexibleJobShop => job_shop::read(text, Layout::Flexible),
+        Format::Text => job_shop::read_either(text),
         _ => Err(format!("`.{}` files are written, but not read", format.extension()).into()),
     }
 }

@@ -36,6 +36,9 @@ pub const ROSTER_ENTRIES_PER_TASK: u64 = 100;
 /// The periods of all calendars together.
 pub const PERIODS: usize = 20_000_000;
 
+/// The machines of a job shop file.
+pub const MACHINES: usize = 10_000;
+
 /// The modes of one task.
 pub const MODES: usize = 100;
 

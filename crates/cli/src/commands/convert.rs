@@ -14,6 +14,7 @@ Examples:
   elbowroom convert plan.json -o plan.xml                 For Microsoft Project
   elbowroom convert plan.json -o 'roster {person}.ics'    A calendar for each person
   elbowroom convert plan.json -o today.xlsx --day 2027-03-02
+  elbowroom convert plan.json -o plan.dot                 The network, for Graphviz
   elbowroom convert j301_1.sm -o model.lp --model continuous";
 
 /// Turn one format into another, by extension
@@ -22,7 +23,7 @@ Examples:
 pub struct Flags {
     /// A problem, a plan or a schedule
     file: PathBuf,
-    /// A .yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps or .ics file
+    /// A .yaml, .json, .xlsx, .csv, .tsv, .xml, .tms, .lp, .mps, .ics or .dot file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Write only the problem of a plan or a schedule

@@ -23,7 +23,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
-    /// A .yaml, .json, .xlsx, .ods, .csv, .xml, .xer, .tms, .sm, .mm, .rcp, .sch or .dzn file
+    /// A .yaml, .json, .xlsx, .ods, .csv, .xml, .xer, .tms, .sm, .mm, .rcp, .sch, .dzn, .jss or .fjs file
     problem: PathBuf,
     /// Save the plan, as .json, .yaml, .xlsx, .csv, .ics, .xml or .tms. May be repeated
     #[arg(short, long, value_name = "FILE")]

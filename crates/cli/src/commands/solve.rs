@@ -20,7 +20,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
-    /// A .yaml, .json, .xlsx, .ods, .csv, .xml, .xer, .tms, .sm, .mm, .rcp, .sch or .dzn file
+    /// A .yaml, .json, .xlsx, .ods, .csv, .xml, .xer, .tms, .sm, .mm, .rcp, .sch, .dzn, .jss or .fjs file
     problem: PathBuf,
     /// Save the schedule, as .json, .yaml, .xlsx, .csv or .ics. May be repeated
     #[arg(short, long, value_name = "FILE")]

@@ -133,7 +133,7 @@ impl MendedFile {
     }
 
     fn fill(&mut self, name: &str, bytes: &[u8], mends: &Mends) -> Result<(), FileError> {
-        let format = Format::of(Path::new(name))?;
+        let format = Format::of(Path::new(name))?.as_read(bytes);
         self.is_spreadsheet = format.is_spreadsheet();
         // Reading says the same, and better.
         self.sheets = shown_sheets(bytes, format, &mends.cells).unwrap_or_default();

@@ -46,7 +46,7 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
     samples
         .extend(["json", "csv", "xlsx"].map(|format| (format, converted("v1/problem.yaml", "yaml", format))));
     samples.extend(
-        ["tms", "mm", "rcp", "sch", "dzn"]
+        ["tms", "mm", "rcp", "sch", "dzn", "jss", "fjs"]
             .map(|format| (format, fixture(&format!("benchmarks/tiny.{format}")))),
     );
     samples

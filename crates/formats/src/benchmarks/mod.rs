@@ -1,5 +1,6 @@
-//! The formats of the public benchmark sets. Each is one job of numbered tasks between two dummies.
+//! The formats of the public benchmark sets. But for job shops, each is one job of numbered tasks between two dummies.
 
+pub(crate) mod job_shop;
 mod minizinc;
 mod numbers;
 mod progen;

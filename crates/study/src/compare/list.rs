@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use elbowroom_formats::Format;
 use elbowroom_formats::outside::{BEST_KNOWN, OutsideResult, best_known};
+use elbowroom_formats::{Format, is_job_shop};
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxBuildHasher;
 
@@ -78,9 +78,11 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
 
 /// Each file once, with each folder replaced by the problems in it.
 fn problems(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
-    let is_problem = |file: &PathBuf| {
-        let is_note = file.ends_with(BEST_KNOWN) || file.extension().is_some_and(|end| end == "txt");
-        !is_note && !matches!(Format::of(file), Err(_) | Ok(Format::Lp | Format::Mps | Format::ICalendar))
+    let is_problem = |file: &PathBuf| match Format::of(file) {
+        // Other text in a folder is taken for a note.
+        Ok(Format::Text) => is_job_shop(file),
+        Ok(format) => !format.is_only_written() && !file.ends_with(BEST_KNOWN),
+        Err(_) => false,
     };
     let mut files = Vec::new();
     for path in paths {
