@@ -30,6 +30,7 @@ mod served;
 mod simulating;
 mod spreadsheets;
 mod stints;
+mod stochastic;
 mod support;
 mod taking_back;
 mod trials;

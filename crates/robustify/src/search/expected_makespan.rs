@@ -20,7 +20,9 @@ tuning! {
     struct MakespanParams {
         /// The share of the time for the short schedule.
         schedule_time: f64 = 0.1,
-        /// A miss is smoothed over so many times as long as when jobs are to be on time.
+        /// The share of the usual work, since the priority list needs some too.
+ work: f64 = 0.4,
+/// A miss is smoothed over so many times as long as when jobs are to be on time.
         softening: f32 = 2.0,
     }
 }
@@ -40,7 +42,7 @@ impl FlowSearch<'_> {
         let Some(target) = mean(&start) else { return Ok(start) };
 
         let one_job = as_one_job(problem, target as Time);
-        let search = FlowSearch { problem: &one_job, ..*self };
+        let search = FlowSearch { problem: &one_job, share: PARAMS.work * self.share, effort };
         let (mut estimator, is_annealed) = search.estimator();
         estimator.softness *= PARAMS.softening;
         let found = search.least_risky(schedule, start.clone(), &estimator, is_annealed)?.flow;
