@@ -26,7 +26,7 @@ fn a_run_has_the_figures_of_the_same_plan() {
     let plan = desk.json(0, &format!("plan {flags} --method esta-random --runs 9 --chaining random"));
     let answer =
         desk.json(0, &format!("compare {flags} --method esta-random:runs=9,search --chaining random"));
-    for name in ["flex_i", "on_time", "rm1", "arcs", "makespan"] {
+    for name in ["flex_i", "on_time", "rm1", "disruptibility", "arcs", "makespan"] {
         assert_eq!(answer["runs"][0]["figures"][name].as_f64(), plan["metrics"][name].as_f64(), "{name}");
     }
     assert_eq!(column(&answer, "/status"), json!(["feasible", "feasible"]));

@@ -1,6 +1,7 @@
 //! Windows, flexibility metrics and delay scenarios. Internal to Elbowroom: use the elbowroom crate.
 
 mod critical_path;
+mod disruptibility;
 mod flex;
 mod measure;
 pub mod scenarios;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use elbowroom_model::{ByTask, Clock, Id, NEVER, Plan, Problem, TaskId, Time};
 use elbowroom_network::{Distances, Network, unordered_pairs};
 
+use crate::disruptibility::{DISRUPTIBILITY_TASKS, disruptibility};
 use crate::windows::flex_under_calendars;
 use crate::{EXACT_EVEN_TASKS, FlexSolver, Unmeasurable, Window, WindowRule, windows};
 
@@ -35,6 +36,8 @@ pub struct Measured {
     pub flex_seq: Option<u64>,
     /// `None` if no task takes any time.
     pub flex_time: Option<f64>,
+    /// `None` above [`DISRUPTIBILITY_TASKS`].
+    pub disruptibility: Option<f64>,
     /// The width of the narrowest window, in working time.
     pub narrowest: f64,
     /// Whether only the narrowest width of these `even` windows is exact.
@@ -61,6 +64,7 @@ pub fn measure(problem: &Problem, plan: &Plan, rule: WindowRule) -> Result<Measu
         rb: (tasks <= RB_TASKS).then(|| rb(&network, &Distances::new(&network))),
         flex_seq: (tasks <= FLEX_SEQ_TASKS).then(|| unordered_pairs(problem, &plan.posted)).flatten(),
         flex_time: (busy > 0.0).then(|| (horizon(&network) as f64 - busy) / busy),
+        disruptibility: (tasks <= DISRUPTIBILITY_TASKS).then(|| disruptibility(&network)),
         narrowest: widths.reduce(f64::min).unwrap_or(0.0),
         windows_are_coarse: rule == WindowRule::Even && tasks > EXACT_EVEN_TASKS,
         windows,

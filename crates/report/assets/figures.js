@@ -10,6 +10,7 @@ const FIGURES = [
   ["rb", "RB", "The mean room between two tasks, in percent of the horizon"],
   ["flex_seq", "flex_seq", "The pairs of tasks that are not ordered"],
   ["flex_time", "flex_time", "The horizon less the total work, as a share of that work"],
+  ["disruptibility", "Disruptibility", "A task's slack over the number of tasks that move when it is used, on average"],
   ["makespan", "Makespan", "The last end, when every task starts as early as it can"],
   ["arcs", "Posted arcs", "What the plan adds to the problem's own links"],
 ];

@@ -75,7 +75,7 @@ interface ResourceOutcome {
   waiting: number;
 }
 
-type MetricKey = "on_time_live" | "on_time" | "flex_i" | "narrowest_window" | "rm1" | "rb" | "flex_seq" | "flex_time" | "makespan" | "arcs";
+type MetricKey = "on_time_live" | "on_time" | "flex_i" | "narrowest_window" | "rm1" | "rb" | "flex_seq" | "flex_time" | "disruptibility" | "makespan" | "arcs";
 
 interface Metrics extends Record<MetricKey, number | null> {
   on_time_live: number;

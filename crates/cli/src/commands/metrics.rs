@@ -58,12 +58,14 @@ fn shown(problem: &Problem, measured: &Measurement) -> String {
     let Measurement { metrics, jobs, teams, .. } = measured;
     let figure = |value: Option<f64>| value.map_or_else(|| "not computed".to_owned(), number);
     let others = format!(
-        "Thesis       flex_I {}, RM1 {}, RB {}, flex_seq {}, flex_time {}\n",
+        "Thesis       flex_I {}, RM1 {}, RB {}, flex_seq {}, flex_time {}\n\
+         Other        disruptibility {}\n",
         number(metrics.flex_i),
         number(metrics.rm1),
         figure(metrics.rb),
         figure(metrics.flex_seq.map(|pairs| pairs as f64)),
         figure(metrics.flex_time),
+        figure(metrics.disruptibility),
     );
     let team = |team: &Team| {
         let flexibility = problem.show_duration(team.flex_i);

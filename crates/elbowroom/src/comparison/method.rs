@@ -119,6 +119,7 @@ fn measure(plan: &Plan, seconds: Option<f64>) -> Measures {
         ("rb", metrics.rb),
         ("flex_seq", metrics.flex_seq.map(|pairs| pairs as f64)),
         ("flex_time", metrics.flex_time),
+        ("disruptibility", metrics.disruptibility),
         ("narrowest_window", Some(metrics.narrowest_window)),
         ("runs_mean", runs.map(|runs| runs.mean)),
         ("runs_worst", runs.map(|runs| runs.worst)),

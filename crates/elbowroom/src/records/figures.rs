@@ -31,6 +31,8 @@ records! {
         flex_seq: Option<u64>,
         /// The horizon less the total work, as a share of that work.
         flex_time: Option<f64>,
+        /// The mean over tasks of the slack, over the number of tasks that move when the task uses it all.
+        disruptibility: Option<f64>,
         /// The expected share of jobs on time when dispatch runs the plan with its default settings. It may err low.
         on_time_live: f64,
         /// The expected share of jobs on time, when every task starts as early as the plan allows.
@@ -160,6 +162,7 @@ impl Figures {
             rb: measured.rb,
             flex_seq: measured.flex_seq,
             flex_time: measured.flex_time,
+            disruptibility: measured.disruptibility.map(|ticks| tidy(scale.number(ticks))),
             on_time_live: live.on_time,
             on_time: outlook.on_time,
             jobs_counted: problem.jobs_counted(),

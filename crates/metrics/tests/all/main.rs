@@ -1,3 +1,4 @@
+mod disruptibility;
 mod flexibility;
 mod programmes;
 mod scenarios;

@@ -28,6 +28,7 @@ pub const FIGURES: &[&str] = &[
     "seconds",
     "excess",
     "instability",
+    "disruptibility",
 ];
 
 const BETTER_WHEN_LOWER: [&str; 6] = ["makespan", "arcs", "steps", "seconds", "excess", "instability"];
