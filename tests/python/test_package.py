@@ -174,6 +174,12 @@ def test_the_manual_runs(tmp_path):
     assert "True" in run(sys.executable, tmp_path / "manual.py")
 
 
+def test_the_page_on_hooks_runs(tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "hooks.md").read_text(), re.DOTALL)
+    (tmp_path / "hooks.py").write_text("\n".join(blocks))
+    assert "longest_free latest_finish" in run(sys.executable, tmp_path / "hooks.py")
+
+
 def test_a_mapping_says_what_a_heading_means(tmp_path):
     sheet = tmp_path / "export.csv"
     sheet.write_text("Arbeitsgang;Zeitbedarf;Nach\nHeben;2;\nSenken;3;Heben\n", encoding="utf-8")
