@@ -121,9 +121,13 @@ def _unchecked(document: Document | StrPath | dict[str, Any]) -> _native.Documen
     return _native.Document.read(document, "any", [], None, None)
 
 
-def check(plan: Plan | Schedule | StrPath | dict[str, Any]) -> Verdict:
-    """Proves a plan safe, or names its faults. It may be a file, or the result of `to_dict` after changes."""
-    return Verdict(decode(_native.check(_unchecked(plan))))
+def check(plan: Plan | Schedule | StrPath | dict[str, Any], *, controllable: bool = False) -> Verdict:
+    """Proves a plan safe, or names its faults. It may be a file, or the result of `to_dict` after changes.
+
+    With `controllable`, the verdict also says whether some way of dispatching keeps every lag and deadline, for all
+    durations between each task's least and most: `True`, `False` with the `cycle` that refutes it, or `None`.
+    """
+    return Verdict(decode(_native.check(_unchecked(plan), controllable)))
 
 
 def metrics(

@@ -223,7 +223,7 @@ impl Document {
         // A roster's faults mostly follow from another, which says more.
         faults.sort_by_key(|fault| fault.kind == check::FaultKind::Roster.name());
         let missed = if faults.is_empty() { self.missed_due_dates() } else { Vec::new() };
-        Verdict { safe: faults.is_empty(), kind, faults, missed }
+        Verdict { safe: faults.is_empty(), kind, faults, missed, controllability: None }
     }
 
     /// The document must have no faults.

@@ -60,7 +60,7 @@ mod variants;
 mod verdict;
 
 pub use commands::advise::{AdviseOptions, advise};
-pub use commands::check::check;
+pub use commands::check::{CheckOptions, check, check_with};
 pub use commands::convert::convert;
 pub use commands::explain::explain;
 pub use commands::metrics::{Measurement, MetricsOptions, metrics};

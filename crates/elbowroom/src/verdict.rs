@@ -3,7 +3,7 @@
 use elbowroom_model::check;
 use serde::Serialize;
 
-use crate::records::Missed;
+use crate::records::{Controllability, Missed};
 
 /// What the checker found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -18,6 +18,9 @@ pub struct Verdict {
     /// For each job that is late at stated durations, the due date that it misses by most. That is no fault.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missed: Vec<Missed>,
+    /// Given if it was [asked for](crate::CheckOptions::controllable). In JSON its fields stand beside the others.
+    #[serde(flatten)]
+    pub controllability: Option<Controllability>,
 }
 
 /// A fault, with the tasks that show it.

@@ -85,8 +85,8 @@ pub trait Past {
 }
 
 pub struct InstanceBuilder<'a> {
-    instance: Instance<'a>,
-    edges: Vec<Edge>,
+    pub(crate) instance: Instance<'a>,
+    pub(crate) edges: Vec<Edge>,
     arcs: Vec<Precedence>,
 }
 
@@ -106,6 +106,7 @@ impl<'a> InstanceBuilder<'a> {
             workers: Vec::new(),
             stores,
             outages: Vec::new(),
+            conditional_waits: Default::default(),
             blackouts: FxHashMap::default(),
             past_times: FxHashMap::default(),
             past_choices: Choices::new(),

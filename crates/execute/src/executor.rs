@@ -370,7 +370,7 @@ impl<'a> Executor<'a> {
 
     pub(crate) fn enable_unblocked(&mut self, policy: &impl Policy) {
         while let Some(id) = self.unblocked.pop() {
-            let ready_at = self.progress[id].ready_at.max(policy.not_before(id));
+            let ready_at = self.progress[id].ready_at.max(policy.not_before(id)).max(self.end_of_waits(id));
             if ready_at > self.now + EPSILON {
                 self.set_timer(ready_at, Timer::Wakes, id);
                 continue;
@@ -450,6 +450,7 @@ impl<'a> Executor<'a> {
         let progress = self.progress_mut(id);
         (progress.phase, progress.end) = (Phase::Done, now);
         self.unfinished -= 1;
+        self.cut_waits_short(id);
         self.release_edges(id, Trigger::End, now);
     }
 

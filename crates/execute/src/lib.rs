@@ -13,6 +13,7 @@ mod deadlock;
 mod equipment;
 mod executor;
 mod instance;
+mod lag_waits;
 mod outcome;
 mod pairings;
 mod personal_limits;

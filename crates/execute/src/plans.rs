@@ -1,7 +1,7 @@
 //! Instances of a whole problem as its document states it, bare or under a plan.
 
 use elbowroom_model::{
-    ByTask, Choices, Crew, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
+    ByTask, Choices, Crew, LagWaits, Plan, Problem, Role, Schedule, Share, StartRule, TaskId, Time, Unit,
 };
 
 use crate::{
@@ -141,9 +141,22 @@ impl<'a> Instance<'a> {
         starts: &ByTask<Time>,
         arcs: ArcUse,
     ) -> Self {
+        Self::of_plan_with_waits(problem, shop, plan, starts, arcs, None)
+    }
+
+    /// The same, where `waits` see to some lags. They follow from the plan's arcs, so those must be kept.
+    pub fn of_plan_with_waits(
+        problem: &'a Problem,
+        shop: &'a Shop,
+        plan: &Plan,
+        starts: &ByTask<Time>,
+        arcs: ArcUse,
+        waits: Option<&LagWaits>,
+    ) -> Self {
         let people: ByTask<Crew> = problem.tasks.ids().map(|task| people_of(problem, plan, task)).collect();
         let mut keeps_start = problem.tasks.map(|_| false);
         problem.links.iter().filter(|link| !link.waits).for_each(|link| keeps_start[link.to] = true);
+        let keeps_start = waits.map_or(&keeps_start, |waits| &waits.by_forecast);
         let mut builder = InstanceBuilder::of_plan(problem, shop, plan, &people, |entry| {
             // The links that execution does not wait for are kept by forecast.
             if keeps_start[entry.task] && entry.status == EntryStatus::Waiting {
@@ -152,6 +165,7 @@ impl<'a> Instance<'a> {
         });
         if arcs == ArcUse::Kept {
             builder.keep_all(&plan.posted);
+            builder.keep_waits(waits.map_or(&[], |kept| &kept.waits), &Stated(problem));
         }
         let safe_order = (arcs == ArcUse::Dropped).then(|| sequence(problem, starts));
         builder.build(safe_order.as_deref(), &Stated(problem))

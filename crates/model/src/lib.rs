@@ -2,6 +2,7 @@
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
+mod bounds;
 mod build;
 mod calendar;
 pub mod check;
@@ -11,6 +12,7 @@ mod features;
 mod graph;
 mod holds;
 mod ids;
+mod lag_waits;
 mod law;
 pub mod limits;
 mod link;
@@ -42,6 +44,7 @@ pub use ids::{
     BudgetId, ByTask, CalendarId, Id, IdVec, JobId, KindId, PersonId, PoolId, ResourceId, StockId, TaskId,
     ZoneId,
 };
+pub use lag_waits::{LagWaits, Until};
 pub use law::{Law, Phases, Uncertainty};
 pub use link::{Anchor, Link, Precedence};
 pub use people::{HourLimit, Person, Setting};

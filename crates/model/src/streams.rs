@@ -18,6 +18,7 @@ pub enum Stream {
     FlexAnnealing = 3 << 32,
     FairWindows = 4 << 32,
     TabuSearch = 9 << 32,
+    ControllableSearch = 12 << 32,
     PriorityList = 20 << 32,
     /// The scenarios on which the search compares plans.
     SearchScenarios = 1 << 40,
@@ -25,6 +26,8 @@ pub enum Stream {
     ListScenarios = 1 << 41,
     /// In a comparison of two plans, the work that only the changed one has.
     AddedWork = 1 << 42,
+    /// The scenarios that say whether the waits of a plan that is not controllable are worth keeping.
+    LagWaits = 1 << 50,
     /// The days of a simulation.
     Simulation = 1 << 60,
     /// The scenarios over which dispatch looks ahead.

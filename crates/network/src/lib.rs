@@ -1,8 +1,9 @@
-//! The temporal network: bounds on starts, incremental posting, distances and reduction.
+//! The temporal network: bounds on starts, incremental posting, distances, reduction and controllability.
 //!
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod clash;
+pub mod controllability;
 mod cycles;
 mod distances;
 mod network;

@@ -53,8 +53,10 @@ pub fn sweep(py: Python<'_>, problem: &Document, flags: &str) -> PyResult<String
 }
 
 #[pyfunction]
-pub fn check(py: Python<'_>, document: &Document) -> PyResult<String> {
-    briefly(py, || Ok(json_line(&elbowroom::check(&document.0))))
+pub fn check(py: Python<'_>, document: &Document, controllable: bool) -> PyResult<String> {
+    let mut options = elbowroom::CheckOptions::default();
+    options.controllable = controllable;
+    briefly(py, || Ok(json_line(&elbowroom::check_with(&document.0, &options))))
 }
 
 #[pyfunction]

@@ -3,6 +3,7 @@
 //! - `flow`: the resource flow network, which is how a plan is held while it is being made.
 //! - `chaining`: turns a fixed-time schedule into a flow.
 //! - `search`: the default method. It improves a flow, chiefly by simulated annealing.
+//! - `controllable`: where maximum lags meet uncertain durations, seeks a plan that is sure to keep them.
 //! - `textbook`: the published methods, which post precedence constraints and then chain.
 //! - `priority_list`: the list by which repair pursues the least expected makespan.
 //! - `replan`: plans a changed problem close to its old plan.
@@ -10,6 +11,7 @@
 //! Internal to Elbowroom: use the `elbowroom` crate.
 
 mod chaining;
+mod controllable;
 mod deadline;
 mod deadline_sweep;
 mod flow;

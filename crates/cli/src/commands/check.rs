@@ -1,15 +1,19 @@
 use std::path::PathBuf;
 
-use elbowroom::{Error, Result, Verdict};
+use elbowroom::{CheckOptions, Error, Result, Verdict};
 
 use crate::context::{Context, DONE, typed};
 use crate::input::read_document;
 use crate::summary::{self, counted};
 use crate::table::table;
 
+/// The most waits that are listed for a person.
+const MOST_WAITS: usize = 20;
+
 const EXAMPLES: &str = "\
 Examples:
   elbowroom check plan.json
+  elbowroom check plan.json --controllable
   elbowroom check solved.instance --json";
 
 /// Prove a plan safe, or name tasks that can overload a resource together
@@ -18,12 +22,19 @@ Examples:
 pub struct Flags {
     /// A plan, a schedule, or a TMS file with S records
     plan: PathBuf,
+    /// Also say whether every lag and deadline can be kept, for all durations within their bounds
+    #[arg(long)]
+    controllable: bool,
 }
 
 impl Flags {
     pub fn run(&self, context: &Context) -> Result<u8> {
-        let verdict = elbowroom::check(read_document(&self.plan)?);
-        context.answer(&verdict, || summary::paragraphs([self.summary(&verdict), missed(&verdict)]))?;
+        let mut options = CheckOptions::default();
+        options.controllable = self.controllable;
+        let verdict = elbowroom::check_with(read_document(&self.plan)?, &options);
+        let text =
+            || summary::paragraphs([self.summary(&verdict), missed(&verdict), controllability(&verdict)]);
+        context.answer(&verdict, text)?;
         Ok(if verdict.safe { DONE } else { Error::Unsafe(verdict.faults).exit_status() })
     }
 
@@ -48,6 +59,23 @@ impl Flags {
             }
         }
     }
+}
+
+fn controllability(verdict: &Verdict) -> String {
+    let Some(answer) = &verdict.controllability else { return String::new() };
+    let mut waits: String =
+        answer.waits.iter().take(MOST_WAITS).map(|wait| format!("  {}\n", wait.text)).collect();
+    if answer.waits.len() > MOST_WAITS {
+        waits += &format!("  and {} more\n", answer.waits.len() - MOST_WAITS);
+    }
+    let has_only_dates_at_risk = answer.controllable == Some(false) && answer.lags_controllable == Some(true);
+    let lags = if has_only_dates_at_risk {
+        "Only dates are at risk: without them, it would be controllable.\n"
+    } else {
+        ""
+    };
+    let assumptions = answer.assumptions.iter().map(|assumption| summary::wrapped(assumption)).collect();
+    summary::paragraphs([summary::wrapped(&answer.explanation) + lags, waits, assumptions])
 }
 
 fn missed(verdict: &Verdict) -> String {

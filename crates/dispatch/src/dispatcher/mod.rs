@@ -62,6 +62,7 @@ impl Dispatcher {
         if start.problem.spec.dispatch.is_some() {
             (day, order) = saved_day::take_up(day, order, &mut document)?;
         }
+        day.repairs = settings.repairs;
         day.binds_people = !settings.repairs && !day.catalog.shop.has_shifts;
         let live = LivePlan::new(&day, order)?;
         for (issued, times) in day.issued.iter_mut().zip(live.forecast.times.iter()) {
@@ -118,9 +119,9 @@ impl Dispatcher {
     pub fn set(&mut self, settings: Settings) {
         (self.tables, self.estimate, self.settings) = (QuantileTables::new(settings.seed), None, settings);
         let binds_people = !self.settings.repairs && !self.day.catalog.shop.has_shifts;
-        if std::mem::replace(&mut self.day.binds_people, binds_people) != binds_people
-            && self.day.catalog.shop.has_crews()
-        {
+        let rebinds = std::mem::replace(&mut self.day.binds_people, binds_people) != binds_people;
+        self.day.repairs = self.settings.repairs;
+        if rebinds && self.day.catalog.shop.has_crews() || self.live.graph.has_stale_lag_waits(&self.day) {
             self.live.update(&self.day);
         }
     }

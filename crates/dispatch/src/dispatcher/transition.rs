@@ -503,7 +503,7 @@ impl Dispatcher {
             let new = LivePlan::new(day, order).expect("an outage changes no arc");
             old_order.get_or_insert(std::mem::replace(live, new).order);
         }
-        if let Some(trigger) = trigger.filter(|_| settings.repairs) {
+        if let Some(trigger) = trigger.filter(|_| settings.repairs && !live.is_best_left_alone(day)) {
             transition.repair = repair(day, live, old_order, trigger, settings, tables);
         }
         transition.decision.note_policy(day, &old_policy);

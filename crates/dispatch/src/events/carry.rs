@@ -151,6 +151,7 @@ impl<'a> Carry<'a> {
         }
         self.outages(day);
         day.carry_hours(self.from, rescaling);
+        day.repairs = repairs;
         day.binds_people = !repairs && !catalog.shop.has_shifts;
     }
 

@@ -26,6 +26,8 @@ tuning! {
         most_work: usize = 200_000,
         /// What a late job costs, where a task whose start moves costs 1.
         late_job_cost: f64 = 1000.0,
+        /// What it costs if a lag is left to chance.
+        unsure_lag_cost: f64 = 500.0,
         /// What each typical duration costs for which added work waits.
         waiting_cost: f64 = 0.5,
     }
@@ -147,6 +149,7 @@ fn best_of(
         match attempt(offset * day.catalog.shop.typical_duration) {
             Ok((new, own_cost)) => {
                 let score = PARAMS.late_job_cost * new.cost(day) + new.moved(day).count() as f64 + own_cost;
+                let score = score + PARAMS.unsure_lag_cost * new.lags_left_to_chance(day) as f64;
                 best = best.filter(|best| best.1 <= score).or(Some((new, score)));
             }
             Err(reason) => refusal = refusal.or(Some(reason)),

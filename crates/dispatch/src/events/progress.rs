@@ -21,8 +21,10 @@ impl EventContext<'_> {
         self.must_be(Status::Waiting, task)?;
         let (inverse, leeway) = (Some(Inverse::status(self.day, &[task])), self.leeway);
         // The forecast knows of outages and deferrals that came after a start which is reported late.
+        let (forecast, soon) = (&self.live.forecast, at + leeway.margin);
+        let wait = forecast.pending_wait(self.day, &self.live.graph, task, soon);
         let is_judged_anew =
-            at < self.day.now || leeway.is_given && self.live.forecast.asked(task) <= at + leeway.margin;
+            at < self.day.now || leeway.is_given && forecast.asked(task) <= soon && wait.is_none();
         let is_in_turn = self.live.allows(self.day, task, at)
             || (is_judged_anew && obstacle(self.day, self.live, task, at, leeway).is_none());
         let is_as_planned = is_in_turn && names.using.is_empty();
@@ -32,7 +34,10 @@ impl EventContext<'_> {
         if !is_in_turn && self.recorded.is_none() && !self.repairs {
             let start = self.day.catalog.when(self.live.forecast.times[task].start);
             let reason = obstacle(self.day, self.live, task, at, leeway);
-            let reason = reason.unwrap_or_else(|| format!("the plan keeps it back until {start}"));
+            let for_lag =
+                wait.map(|until| format!("to keep a lag, it waits until {}", until.text(self.day.problem())));
+            let reason =
+                reason.or(for_lag).unwrap_or_else(|| format!("the plan keeps it back until {start}"));
             return Err(Code::NotReady.because(format!("`{}` is not ready: {reason}", self.id(task))));
         }
         if let Err(earlier) = allowed_by_links(self.day, self.live, task) {

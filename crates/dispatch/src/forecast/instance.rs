@@ -4,7 +4,7 @@ use elbowroom_execute::{
     ActivityEntry, ByActivity, EPSILON, EntryStatus, Instance, InstanceBuilder, Naming, Past, Stores,
     is_never,
 };
-use elbowroom_model::{Anchor, Crew, Mode, REAL_NEVER, Role, TaskId, Unit};
+use elbowroom_model::{Anchor, Crew, LagWaits, Mode, REAL_NEVER, Role, TaskId, Unit};
 
 use super::times::View;
 use crate::state::{Status, SupplyState, Taken};
@@ -97,7 +97,8 @@ impl<'a> View<'a> {
                 Sequencing::Kept => true,
                 Sequencing::FreeAfter(time) => self.forecast.times[task].start <= time,
             };
-            let (choice, mut entry) = (order.bookings[task].choice(), self.entry(task, is_kept));
+            let (choice, mut entry) =
+                (order.bookings[task].choice(), self.entry(task, is_kept, self.lag_waits(sequencing)));
             let is_part = problem.tasks[task].job.is_some_and(|job| {
                 let open = || problem.jobs[job].tasks.iter().filter(|&&task| self.is_open(task)).count();
                 !*is_whole[job].get_or_insert_with(|| open() <= counts[job])
@@ -126,14 +127,22 @@ impl<'a> View<'a> {
 
     pub fn finish(
         &self,
-        builder: InstanceBuilder<'a>,
+        mut builder: InstanceBuilder<'a>,
         tasks: &[TaskId],
         sequencing: Sequencing,
     ) -> Instance<'a> {
+        if let Some(kept) = self.lag_waits(sequencing) {
+            builder.keep_waits(&kept.waits, self);
+        }
         builder.build((sequencing != Sequencing::Kept).then_some(tasks), self)
     }
 
-    fn entry(&self, task: TaskId, keeps_units: bool) -> ActivityEntry<'a> {
+    /// The waits follow from the order, and in another they could deadlock.
+    fn lag_waits(&self, sequencing: Sequencing) -> Option<&'a LagWaits> {
+        self.graph.lag_waits().filter(|_| sequencing == Sequencing::Kept)
+    }
+
+    fn entry(&self, task: TaskId, keeps_units: bool, waits: Option<&LagWaits>) -> ActivityEntry<'a> {
         let Self { day, order, .. } = *self;
         let (planned, booking, staffing) = (&day.planned[task], &order.bookings[task], day.crews.get(&task));
         let deferred = day.deferred_until(task);
@@ -143,8 +152,8 @@ impl<'a> View<'a> {
             Status::Waiting => {
                 let outages = booking.taken().filter(|_| keeps_units).map(|unit| day.outages.back_at(unit));
                 // Only the plan knows how long people keep waiting what a link kept by forecast ties it to.
-                let by_plan =
-                    if day.catalog.is_kept_by_forecast[task] { planned.times[0] } else { -REAL_NEVER };
+                let by_forecast = waits.map_or(&day.catalog.is_kept_by_forecast, |kept| &kept.by_forecast);
+                let by_plan = if by_forecast[task] { planned.times[0] } else { -REAL_NEVER };
                 let floors = [day.not_before(task), self.forecast.asked(task), by_plan, stopped];
                 (EntryStatus::Waiting, outages.chain(floors).fold(deferred, f64::max))
             }

@@ -31,12 +31,20 @@ impl LivePlan {
     }
 
     pub fn update(&mut self, day: &DayState) {
+        self.renew_lag_waits(day);
         self.forecast.update(Basis { day, order: &self.order, graph: &self.graph }, true);
     }
 
     /// After a start that went just as forecast, which changes nothing for any crew.
     pub fn update_times(&mut self, day: &DayState) {
+        self.renew_lag_waits(day);
         self.forecast.update(Basis { day, order: &self.order, graph: &self.graph }, false);
+    }
+
+    fn renew_lag_waits(&mut self, day: &DayState) {
+        if self.graph.has_stale_lag_waits(day) {
+            Arc::make_mut(&mut self.graph).renew_lag_waits(day, &self.order);
+        }
     }
 
     pub fn view<'a>(&'a self, day: &'a DayState) -> View<'a> {

@@ -3,9 +3,11 @@
 //! A [`LivePlan`] is an order with its arcs and their forecast. `times` is the forward pass, and `latest` the
 //! backward pass. Where work needs crews, `staffed` runs the executor under the `policy` of the moment, on an
 //! `instance` that has the tasks which `scope` picks. The rollout runs the same instances. `start_by` gives the times
-//! that crews are told.
+//! that crews are told. `lag_waits` holds tasks back for the sake of lags, and `assurance` says what that makes sure of.
 
+mod assurance;
 mod instance;
+mod lag_waits;
 mod latest;
 mod live_plan;
 mod misses;

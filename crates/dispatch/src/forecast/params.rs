@@ -29,5 +29,7 @@ tuning! {
         most_lateness: f64 = 1000.0,
         /// What it costs for each pin or lag that breaks.
         broken_cost: f64 = 2.0,
+        /// A new order that leaves more lags to chance must have a forecast that costs this much less.
+        gain_for_a_lag: f64 = 1.0,
     }
 }

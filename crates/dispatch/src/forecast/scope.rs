@@ -1,6 +1,6 @@
 //! Which tasks make up the near future. Each list has every task after those that it waits for.
 
-use elbowroom_model::{Role, TaskId};
+use elbowroom_model::{Role, TaskId, Until};
 
 use super::params::PARAMS;
 use super::times::View;
@@ -66,7 +66,10 @@ impl View<'_> {
             let closer = catalog.closer(task).filter(|_| is_small);
             let following = catalog.links_from[task].iter().map(|link| link.to);
             let cancelled = following.filter(|&next| day.status(next) == Status::Cancelled);
-            for other in links.map(|link| link.from).chain(arcs).chain(closer).chain(cancelled) {
+            let awaited =
+                graph.lag_waits_of(task).filter(|_| !day.has_started(task)).filter_map(Until::awaited);
+            for other in links.map(|link| link.from).chain(arcs).chain(closer).chain(cancelled).chain(awaited)
+            {
                 if self.is_open(other) && !std::mem::replace(&mut is_taken[other], true) {
                     tasks.push(other);
                 }

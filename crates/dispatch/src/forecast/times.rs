@@ -76,6 +76,8 @@ pub struct Forecast {
     pub staffed: Option<Staffed>,
     /// The start that the links kept by forecast ask of each task. Empty where there are none.
     asked: ByTask<f64>,
+    /// When a wait for work under way next runs out.
+    next_lapse: f64,
     /// The waiting work that is clear, by start; and all that is unblocked, by when.
     clear: ByTime,
     unblocked: ByTime,
@@ -113,6 +115,7 @@ impl Forecast {
             touched: None,
             staffed: None,
             asked: ByTask::new(),
+            next_lapse: REAL_NEVER,
             clear: ByTime::new(),
             unblocked: ByTime::new(),
             stale: vec![0; count.div_ceil(64)],
@@ -131,6 +134,7 @@ impl Forecast {
             waiting.clone().filter_map(|task| Some((key(&forecast.times[task])?.into(), task))).collect()
         };
         (forecast.clear, forecast.unblocked) = (by(clear_key), by(unblocked_key));
+        forecast.next_lapse = forecast.next_lapse(basis);
         forecast
     }
 
@@ -327,6 +331,12 @@ impl Forecast {
                 (ready.max(from.end + wait.gap as f64), opens.max(from.last_end + wait.gap as f64));
             is_clear = is_clear && self.is_known(day, wait.from, Anchor::End);
         }
+        if let Some(kept) = graph.lag_waits() {
+            for until in kept.of(task) {
+                let (time, is_known) = self.end_of_wait(day, until, now);
+                (ready, is_clear) = (ready.max(time), is_clear && is_known);
+            }
+        }
         if day.status(task) == Status::Waiting && !day.outages.list.is_empty() {
             ready = order.bookings[task].taken().map(|unit| day.outages.back_at(unit)).fold(ready, f64::max);
         }
@@ -406,7 +416,7 @@ impl Forecast {
         let has_work_to_end = self.staffed.is_some() && (!self.active.is_empty() || by_plan < REAL_NEVER);
         let by_shift =
             if waits_for_order && has_work_to_end { day.catalog.shop.next_change(now) } else { REAL_NEVER };
-        Some(by_plan.min(by_links).min(by_shift)).filter(|&next| !is_never(next))
+        Some(by_plan.min(by_links).min(by_shift).min(self.next_lapse)).filter(|&next| !is_never(next))
     }
 
     /// By how much a job is forecast to miss its promises; not above 0 if it keeps them.

@@ -137,13 +137,14 @@ struct Repairer<'r> {
 
 impl Repairer<'_> {
     fn replace(&mut self, new: LivePlan) {
-        debug_assert!(self.keeps_pins(&new));
+        debug_assert!(self.keeps_pins_and_lags(&new));
         let old = std::mem::replace(self.live, new);
         self.replaced.get_or_insert(old);
     }
 
-    fn keeps_pins(&self, new: &LivePlan) -> bool {
+    fn keeps_pins_and_lags(&self, new: &LivePlan) -> bool {
         new.forecast.broken_pins(self.day).count() <= self.live.forecast.broken_pins(self.day).count()
+            && new.keeps_lags_of(self.live, self.day)
     }
 
     /// How much waiting work has a unit that is out until after the work could otherwise start.
@@ -196,7 +197,7 @@ impl Repairer<'_> {
         let gain = live.cost(day) - new.cost(day);
         let enough = PARAMS.forecast_gain;
         let is_better = gain >= enough || gain > -enough && self.stranded(&new) < stranded;
-        if !is_better || !self.keeps_pins(&new) {
+        if !is_better || !self.keeps_pins_and_lags(&new) {
             return None;
         }
         let benefit = Benefit::of_forecast(day, live, &new);
@@ -291,7 +292,7 @@ impl Repairer<'_> {
     fn new_order(&self, proposal: &Proposal, near: &[TaskId], keeps_action: bool) -> Option<LivePlan> {
         let (day, live) = (&*self.day, &*self.live);
         let is_good = |new: &LivePlan| {
-            self.keeps_pins(new)
+            self.keeps_pins_and_lags(new)
                 && (self.frozen_until < day.now || self.gain_if_kept(new, near) > self.min_gain)
         };
         let until = |time: f64| proposal.applied_to(day, &live.order, time).filter(is_good);
@@ -327,7 +328,8 @@ impl Repairer<'_> {
                     && day.policy.deferred.iter().all(|&(other, _)| other != task);
                 let is_held_back = day.is_listed(task) && start > day.now || day.is_paused(task);
                 let until = if start > day.now { start } else { day.now + typical };
-                (is_new && is_held_back).then_some((task, until.ceil()))
+                (is_new && is_held_back && !self.live.must_be_prompt(day, task))
+                    .then_some((task, until.ceil()))
             };
             let more: Vec<_> =
                 self.live.forecast.going_ahead(day).into_iter().filter_map(waits_until).collect();

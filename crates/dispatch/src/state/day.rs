@@ -232,6 +232,9 @@ pub struct DayState {
     pub planned: Arc<ByTask<Planned>>,
     /// Whether a task waits for its planned people, as it does for its units.
     pub binds_people: bool,
+    /// Whether repair is on.
+    #[serde(default)]
+    pub repairs: bool,
     #[serde(default)]
     pub hours: Hours,
 }
@@ -271,6 +274,7 @@ impl DayState {
             named: BTreeMap::new(),
             planned: Arc::default(),
             binds_people: false,
+            repairs: false,
             hours: Hours::from(now),
             catalog,
         }

@@ -6,14 +6,17 @@
 //! Invariant: every unit, part and zone passes along an arc, and the arcs and links have no cycle. So no delay can
 //! overload anything, or lead to a deadlock.
 
+use std::sync::Arc;
+
 use elbowroom_execute::EPSILON;
 use elbowroom_model::{
-    ByTask, Clock, Id, IdVec, PerTask, PoolId, Precedence, Problem, Role, StockId, TaskId, Time, ZoneId,
-    topological_order_near,
+    ByTask, Clock, Id, IdVec, LagWaits, PerTask, PoolId, Precedence, Problem, Role, StockId, TaskId, Time,
+    Until, ZoneId, topological_order_near,
 };
 use serde::{Deserialize, Serialize};
 
 use super::day::{DayState, Status};
+use super::lag_control::LagControl;
 use super::order::Order;
 use super::supply::{SupplyState, ZoneUsers};
 
@@ -47,6 +50,8 @@ pub struct Graph {
     pub rank: ByTask<usize>,
     #[serde(skip)]
     pub clocks: ByTask<Clock>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lag_control: Option<Arc<LagControl>>,
 }
 
 type Arcs = Vec<(TaskId, IncomingArc)>;
@@ -78,9 +83,35 @@ impl Graph {
         let count = problem.tasks.len();
         let waits = PerTask::new(count, arcs.iter().copied());
         let followers = PerTask::new(count, arcs.iter().map(|(to, wait)| (wait.from, *to)));
-        let sorted = sort(day, order, &waits)?;
-        let rank = ByTask::positions_in(&sorted);
-        Ok(Self { waits, followers, sorted, rank, clocks: Self::clocks(day, order) })
+        let sorted = sort(day, order, &waits, None)?;
+        let (rank, clocks) = (ByTask::positions_in(&sorted), Self::clocks(day, order));
+        let mut graph = Self { waits, followers, sorted, rank, clocks, lag_control: None };
+        graph.renew_lag_waits(day, order);
+        Ok(graph)
+    }
+
+    pub fn has_stale_lag_waits(&self, day: &DayState) -> bool {
+        LagControl::is_stale(self.lag_control.as_deref(), day)
+    }
+
+    pub fn renew_lag_waits(&mut self, day: &DayState, order: &Order) {
+        self.lag_control = LagControl::of(day, order, self);
+        if let Some(kept) = self.lag_waits().filter(|kept| !kept.waits.is_empty()) {
+            self.sorted =
+                sort(day, order, &self.waits, Some(kept)).expect("a cycle of waits is a refutation");
+            self.rank = ByTask::positions_in(&self.sorted);
+        }
+    }
+
+    #[inline]
+    pub fn lag_waits(&self) -> Option<&LagWaits> {
+        self.lag_control.as_ref()?.waits.as_ref()
+    }
+
+    /// What a task waits for so that the lags are kept.
+    #[inline]
+    pub fn lag_waits_of(&self, task: TaskId) -> impl Iterator<Item = Until> {
+        self.lag_waits().into_iter().flat_map(move |kept| kept.of(task))
     }
 
     pub fn clocks(day: &DayState, order: &Order) -> ByTask<Clock> {
@@ -99,12 +130,18 @@ impl Graph {
 }
 
 /// All tasks, each after those that it waits for, and as close to the order's list as that allows.
-fn sort(day: &DayState, order: &Order, waits: &PerTask<IncomingArc>) -> Result<Vec<TaskId>, String> {
+fn sort(
+    day: &DayState,
+    order: &Order,
+    waits: &PerTask<IncomingArc>,
+    for_lags: Option<&LagWaits>,
+) -> Result<Vec<TaskId>, String> {
     let started = day.facts.ids().filter(|&task| day.has_started(task));
     let list = started.chain(order.list.iter().copied()).chain(day.facts.ids());
     let predecessors = |task: TaskId| {
         let links = if day.has_started(task) { &[] } else { &day.catalog.shop.links_into[task] };
-        links.iter().map(|link| link.from).chain(waits[task].iter().map(|wait| wait.from))
+        let awaited = for_lags.into_iter().flat_map(move |kept| kept.of(task)).filter_map(Until::awaited);
+        links.iter().map(|link| link.from).chain(waits[task].iter().map(|wait| wait.from)).chain(awaited)
     };
     topological_order_near(day.facts.len(), list, predecessors).map_err(|cycle| {
         let [one, other] = cycle.map(|task| day.catalog.id(task));

@@ -10,6 +10,7 @@ use elbowroom_study::AssessedPlan;
 use elbowroom_study::explain::notes_on_lags;
 use elbowroom_study::statistics::tidy;
 
+use super::controllability::controllability_in_brief;
 use super::{Costs, HeldDelivery, Hold, JobOutcome, PlannedTask, PostedArc};
 
 records! {
@@ -41,6 +42,8 @@ records! {
         jobs_counted: usize,
         /// The number of scenarios behind `on_time`.
         scenarios: usize,
+        /// Where maximum lags meet uncertain durations: whether it is [controllable](super::Controllability), if known.
+        controllable: Option<bool> => "Option::is_none",
         /// The width of the narrowest window, in working time.
         narrowest_window: f64,
         /// The number of posted arcs.
@@ -152,6 +155,7 @@ impl Figures {
         let (problem, scale) = (timeline.problem, &timeline.problem.timescale);
         let live = assess_live(problem, plan, &measured.earliest, outlook, seed);
         let costs = Costs::of_plan(problem, plan, &measured.earliest);
+        let (controllable, on_control) = controllability_in_brief(problem, plan);
         let metrics = Metrics {
             makespan: scale.number(measured.makespan),
             expected_makespan: (problem.spec.law.is_some() || !plan.priority_list.is_empty())
@@ -167,6 +171,7 @@ impl Figures {
             on_time: outlook.on_time,
             jobs_counted: problem.jobs_counted(),
             scenarios: outlook.runs,
+            controllable,
             narrowest_window: scale.number(measured.narrowest),
             arcs: plan.posted.len(),
             cost: costs.as_ref().map(Costs::total),
@@ -194,7 +199,12 @@ impl Figures {
             holds: Hold::all(timeline),
             deliveries: HeldDelivery::all(timeline),
             jobs: problem.jobs.ids().map(job).collect(),
-            notes: [assumed, coarse, tied(problem, measured)].into_iter().flatten().chain(lags).collect(),
+            notes: [assumed, coarse, tied(problem, measured)]
+                .into_iter()
+                .flatten()
+                .chain(lags)
+                .chain(on_control)
+                .collect(),
         }
     }
 }

@@ -16,6 +16,7 @@ macro_rules! records {
 
 mod advice;
 mod changes;
+mod controllability;
 mod costs;
 mod day_sheets;
 mod figures;
@@ -27,6 +28,7 @@ mod timeline;
 pub use advice::{Extra, LaterDeadline, Remedy, Shortfall};
 pub(crate) use changes::Version;
 pub use changes::{Changes, Moved, Reassigned};
+pub use controllability::{Controllability, CycleStep, LagWait};
 pub use costs::{CostDifference, Costs};
 pub use day_sheets::{DaySheet, DaySheetEntry, Handover};
 pub(crate) use figures::Figures;

@@ -5,6 +5,7 @@ pub mod lanes;
 mod rows;
 mod simulated;
 mod stand_in;
+mod with_waits;
 
 use elbowroom_model::{ByTask, Id, IdVec, JobId, NEVER, Plan, Problem, Random, Stream, TaskId};
 use elbowroom_network::Network;
@@ -14,6 +15,8 @@ use rand::seq::SliceRandom;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 pub use simulated::{affordable_runs, assess_live, assessed_work, expected_makespan};
 pub use stand_in::{Running, StandIn};
+use with_waits::assess_with_waits;
+pub use with_waits::weight_on_time;
 
 /// Scenarios that go through the plan together.
 const BATCH: usize = 64;
@@ -90,6 +93,9 @@ pub fn assess(problem: &Problem, plan: &Plan, seed: u64) -> Chances {
     let runs = assessment_runs(problem);
     let mut jobs = problem.jobs.map(|_| 0.0);
     if let Ok(network) = Network::new(problem, &plan.choices, &plan.posted) {
+        if let Some(chances) = assess_with_waits(problem, plan, seed, runs) {
+            return chances;
+        }
         let execution = ForwardPass::new(&network, &plan.choices);
         let promises = problem.tasks.iter().map(|task| task.promise()).filter(|&promise| promise < NEVER);
         let fits_lanes =

@@ -2,6 +2,7 @@
 
 use elbowroom_execute::{ByActivity, Instance, Shop, planned_starts};
 use elbowroom_model::{ByTask, JobId, Plan, Problem, Schedule, Stream, Time, tuning};
+use elbowroom_network::controllability::UncertainPlan;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 use super::Chances;
@@ -56,7 +57,7 @@ pub fn assess_live(
     seed: u64,
 ) -> Chances {
     let has_list = !plan.priority_list.is_empty();
-    if kept.on_time + PARAMS.least_gain >= 1.0 && !has_list {
+    if kept.on_time + PARAMS.least_gain >= 1.0 && !has_list || UncertainPlan::with_waits(problem, plan).is_some() {
         return kept.clone();
     }
     let shop = Shop::new(problem);

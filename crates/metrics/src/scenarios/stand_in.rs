@@ -9,6 +9,7 @@ use elbowroom_execute::{
     ArcUse, ByActivity, ByList, ByPriority, ByUrgency, Cohorts, Executor, Instance, Misses, Policy, Shop,
 };
 use elbowroom_model::{ByTask, Plan, Problem, Time, tuning};
+use elbowroom_network::controllability::UncertainPlan;
 
 tuning! {
     struct StandInParams {
@@ -50,7 +51,10 @@ impl<'a> StandIn<'a> {
         starts: &ByTask<Time>,
         running: Running,
     ) -> Self {
-        let instance = |arcs| Instance::of_plan(problem, shop, plan, starts, arcs);
+        let waits = UncertainPlan::with_waits(problem, plan).map(|(_, waits)| waits);
+        // Repair holds on to an order whose waits keep a lag, and the base rule knows nothing of them.
+        let running = if waits.is_some() { Running::OrderKept } else { running };
+        let instance = |arcs| Instance::of_plan_with_waits(problem, shop, plan, starts, arcs, waits.as_ref());
         let planned =
             |instance: &Instance| Rule::Priority(ByPriority::planned(instance, |task| starts[task] as f64));
         let first = instance(if running == Running::OrderKept { ArcUse::Kept } else { ArcUse::Dropped });

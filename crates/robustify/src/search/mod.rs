@@ -37,6 +37,7 @@ use self::params::{PARAMS, placements};
 use self::risk::{RatedFlow, RiskEstimator};
 use self::start::AnnealingStart;
 use crate::chaining::{buffered_flows, default_flow};
+use crate::controllable::seek_controllable;
 use crate::flow::ResourceFlow;
 use crate::goal::Goal;
 
@@ -56,7 +57,8 @@ pub struct SearchOptions {
 ///
 /// If no schedule is found.
 pub fn search(problem: &Problem, options: &SearchOptions, effort: &Effort) -> Result<Plan, NoPlan> {
-    search_with_share(problem, options, 1.0, effort)
+    let search = |effort: &Effort| search_with_share(problem, options, 1.0, effort);
+    if options.goal == Goal::OnTime { seek_controllable(problem, effort, search) } else { search(effort) }
 }
 
 /// As [`search`]. Without a time limit, `share` scales the work.
