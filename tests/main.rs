@@ -7,6 +7,7 @@ mod bad_input;
 mod cases;
 mod command_line;
 mod compare;
+mod controllability;
 mod day_sheets;
 mod definitions;
 mod dispatching;

@@ -1,5 +1,7 @@
 //! The network and its reduction, against brute force.
 
+mod controllability;
+
 use elbowroom_model::check::check_schedule;
 use elbowroom_model::{ByTask, Id, Link, NEVER, Precedence, Problem, Schedule, Time};
 use elbowroom_network::{Clash, ClashKind, Distances, Network, reduce, unordered_pairs};

@@ -233,6 +233,7 @@ fn schedule_with(
     }
     bound.links.extend(arcs.iter().map(|arc| arc.link()));
     let positions = ByTask::positions_in(&list);
-    bound.order = Some(bound.order_by(|task| positions[task])).filter(|order| order.len() == list.len())?;
+    let order = bound.successors().topological_order_by(|&next| next, |task| positions[task]);
+    bound.order = order.is_acyclic().then_some(order.nodes)?;
     find_near(&bound, &bound.order, effort).ok()
 }

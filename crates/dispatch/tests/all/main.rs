@@ -1,6 +1,7 @@
 mod client;
 mod depots;
 mod events;
+mod lag_waits;
 mod meaning;
 mod repair;
 mod rolling;
