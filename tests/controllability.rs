@@ -82,7 +82,7 @@ fn on_shifts_a_plan_is_refuted_or_left_open() {
     let depot = |most: u32| {
         format!(
             "deadline: 100
-calendars: {{early: {{hours: [0-50]}}, late: {{hours: [50-100]}}}}
+calendars: {{early: {{open: [0..50]}}, late: {{open: [50..100]}}}}
 people: {{ann: {{skills: [painting], calendar: early}}, bob: {{skills: [painting], calendar: late}}}}
 tasks:
   seal: {{duration: [1, 1, 2], needs: {{painting: 1}}}}

@@ -81,6 +81,13 @@ def test_check_judges_a_plan_that_was_changed():
     assert [fault.resources for fault in elbowroom.check(changed).faults] == [["pit"]]
 
 
+def test_check_says_whether_a_plan_is_controllable():
+    plan = elbowroom.plan(elbowroom.Problem.from_dict({"tasks": {"a": {"duration": [2, 4, 10]}}}), deadline=9)
+    verdict = elbowroom.check(plan, controllable=True)
+    assert verdict and verdict.controllable is False
+    assert [step.kind for step in verdict.cycle] == ["release", "longest", "deadline"]
+
+
 def test_everything_pickles_and_a_plan_draws_itself():
     plan = elbowroom.plan(SMALL)
     for value in [plan.problem, plan, elbowroom.solve(one_pit()), elbowroom.simulate(plan, runs=20)]:

@@ -23,7 +23,7 @@ impl LivePlan {
         match self.assurance(day) {
             Assurance::None => false,
             Assurance::Deadlines => day.catalog.shop.has_crews(),
-            Assurance::DueDatesToo => true,
+            Assurance::DueDatesToo => day.catalog.shop.has_crews() || !day.pursues_makespan(),
         }
     }
 

@@ -277,7 +277,7 @@ impl Repairer<'_> {
             chooser.choose_for_makespan(trigger.event, trigger.is_disruption, self.min_gain)?;
         let proposal = Proposal::of(&chooser, &policy, &rollout.expected_run(&policy), self.frozen_until);
         let new =
-            proposal.applied_to(self.day, &self.live.order, REAL_NEVER).filter(|new| self.keeps_pins(new))?;
+            proposal.applied_to(self.day, &self.live.order, REAL_NEVER).filter(|new| self.keeps_pins_and_lags(new))?;
         self.replace(new);
         self.day.policy.rule = BaseRule::Urgency;
         if self.day.catalog.shop.has_crews() {

@@ -90,7 +90,7 @@ fn random_problem(dice: &mut Dice, seed: u64) -> Problem {
         problem["zones"] = json!({"power": {"states": ["on", "off"], "change": 1}});
     }
     if calendars {
-        problem["calendars"] = json!({"days": {"hours": ["0-20", "25-60", "70-400"]}});
+        problem["calendars"] = json!({"days": {"open": ["0..20", "25..60", "70..900"]}});
     }
     if stock {
         problem["stock"] = json!({"parts": 1});
