@@ -27,17 +27,19 @@ def paint_shop(seed: int) -> Json:
 
     def task(needs: str, *after: str) -> Json:
         likely = dice.randint(2, 6)
-        duration = [likely - 1, likely, likely + dice.randint(0, likely)]
+        duration = [likely - 1, likely, likely + dice.randint(0, 2 * likely)]
         return {"duration": duration, "needs": {needs: 1}, "after": after}
 
     def job() -> Json:
-        cure = dice.randint(0, 4)
-        lag = f"seal FS+{cure} max {cure + dice.randint(1, 5)}"
+        cure = dice.randint(0, 8)
+        lag = f"seal FS+{cure} max {cure + dice.randint(0, 3)}"
         tasks = {"seal": task("booth"), "sand": task("bench"), "coat": task("booth", "sand", lag)}
         return {"tasks": tasks | {"fit": task("bench", "coat")}}
 
     jobs = {f"j{number}": job() for number in range(dice.randint(3, 6))}
-    return {"resources": {"booth": dice.randint(1, 2), "bench": 2}, "jobs": jobs}
+    booths = dice.randint(1, 2)
+    deadline = round(dice.uniform(0.7, 1.3) * (20 + 18 * len(jobs) / booths))
+    return {"deadline": deadline, "resources": {"booth": booths, "bench": 2}, "jobs": jobs}
 
 
 def with_bounds(program: Path, source: Path, folder: Path) -> Json:

@@ -26,7 +26,7 @@ fn a_controllable_plan_is_always_on_time_by_every_figure() {
     let metrics = &plan["metrics"];
     assert_eq!(
         json!([metrics["controllable"], metrics["on_time"], metrics["on_time_live"]]),
-        json!([true, 1.0, 1.0])
+        json!([true, 1, 1])
     );
     assert_eq!([on_time(&desk, "plan"), on_time(&desk, "repair")], [1.0; 2]);
     let verdict = desk.json(0, "check plan.json --controllable");
@@ -94,6 +94,16 @@ tasks:
     let open = checked(&depot(4));
     assert_eq!(open.get("controllable"), Some(&Value::Null));
     assert!(open["explanation"].as_str().unwrap().contains("on shifts"), "{open}");
+}
+
+#[test]
+fn a_lag_from_uncertain_work_under_way_is_left_open() {
+    let verdict = checked(
+        "now: 1
+deadline: 50
+tasks: {seal: {duration: [2, 4, 10], started: 0}, coat: {duration: 1, after: [seal FS max 1]}}",
+    );
+    assert_eq!(verdict.get("controllable"), Some(&Value::Null), "{verdict}");
 }
 
 #[test]

@@ -82,7 +82,7 @@ def test_check_judges_a_plan_that_was_changed():
 
 
 def test_check_says_whether_a_plan_is_controllable():
-    plan = elbowroom.plan(elbowroom.Problem.from_dict({"tasks": {"a": {"duration": [2, 4, 10]}}}), deadline=9)
+    plan = elbowroom.plan(elbowroom.Problem(tasks={"sand": {"duration": [2, 4, 10]}}, deadline=9))
     verdict = elbowroom.check(plan, controllable=True)
     assert verdict and verdict.controllable is False
     assert [step.kind for step in verdict.cycle] == ["release", "longest", "deadline"]

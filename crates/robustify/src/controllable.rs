@@ -5,7 +5,8 @@
 //! never help against that, so one of the cycle's posted arcs must go. Chaining avoids the arcs that have been in such
 //! cycles, and the next schedule must have one of them reversed. Where no such schedule is found, the search begins anew.
 //!
-//! Invariant: the result has passed the checker, and it is the given plan unless it is controllable or more often on time.
+//! Invariant: the result has passed the checker. It is the given plan, or one that is clearly more often on time, or a
+//! controllable one that is not clearly less so.
 
 use elbowroom_metrics::scenarios::weight_on_time;
 use elbowroom_model::check::check_plan;
@@ -32,18 +33,18 @@ tuning! {
         work: usize = 2_000,
         /// The fewest and the most schedules that this makes.
         schedules: (usize, usize) = (3, 48),
-        /// It stops after so many searches for a schedule have failed, for each that a problem's size allows.
-        failure_share: f64 = 0.5,
+        /// A search for a schedule that fails is slow. It stops once such searches have had so many tasks in all.
+        failed_work: usize = 300,
         /// How often each schedule is chained.
         chainings: usize = 4,
         /// A new beginning moves each task by up to so many typical durations in the list.
         shuffle: f64 = 4.0,
-        /// The durations that are drawn to compare two plans that are not controllable.
+        /// The durations that are drawn to compare two plans.
         draws: usize = 50_000,
         /// The fewest and the most scenarios that those make.
         scenarios: (usize, usize) = (64, 1_024),
-        /// Such a plan must be this much more often on time than the given one, so that luck does not replace that.
-        least_gain: f64 = 0.03,
+        /// Shares on time that differ by less than this may differ by luck.
+        noise: f64 = 0.03,
     }
 }
 
@@ -86,8 +87,7 @@ struct Seeker<'a> {
     effort: &'a Effort,
     random: Random,
     best: Plan,
-    /// What a plan that is not controllable must beat.
-    on_time_to_beat: f64,
+    best_on_time: f64,
     is_done: bool,
     blame: Blame,
 }
@@ -113,13 +113,13 @@ impl<'a> Seeker<'a> {
     fn new(problem: &'a Problem, plan: Plan, effort: &'a Effort) -> Self {
         let is_done = matches!(UncertainPlan::new(problem, &plan).controllability(), Controllability::Yes(_));
         let random = Stream::ControllableSearch.random(effort.seed, 0);
-        Self { problem, effort, random, best: plan, on_time_to_beat: 0.0, is_done, blame: Blame::default() }
+        Self { problem, effort, random, best: plan, best_on_time: 0.0, is_done, blame: Blame::default() }
     }
 
     /// Without `may_meet_deadlines`, the best that can be had is a plan that is sure of its lags.
     fn run(&mut self, may_meet_deadlines: bool) {
         let given = self.best.clone();
-        self.on_time_to_beat = self.on_time(&given) + PARAMS.least_gain;
+        self.best_on_time = self.on_time(&given);
         let Ok(network) = Network::new(self.problem, &given.choices, &given.posted) else { return };
         let planned = network.earliest().clone();
         let mut longest = at_longest(self.problem);
@@ -133,7 +133,7 @@ impl<'a> Seeker<'a> {
         let Some(first) = first else { return };
         let first = with_most_slack(&longest, &first, &self.effort.part(PARAMS.time_share)).unwrap_or(first);
         let rounds = (PARAMS.work / self.problem.tasks.len()).clamp(PARAMS.schedules.0, PARAMS.schedules.1);
-        let mut failures_left = (rounds as f64 * PARAMS.failure_share).ceil() as usize;
+        let mut failures_left = PARAMS.failed_work.div_ceil(self.problem.tasks.len());
         let (mut reversed, mut schedule) = (Vec::new(), Some(first.clone()));
         for _ in 0..rounds {
             let arcs = schedule.as_ref().map(|schedule| self.chain_and_judge(&longest, schedule));
@@ -178,9 +178,11 @@ impl<'a> Seeker<'a> {
     fn judge(&mut self, plan: &Plan) -> Option<Refutation> {
         let answer = UncertainPlan::new(self.problem, plan).controllability();
         let is_controllable = matches!(answer, Controllability::Yes(_));
-        let on_time = if is_controllable { f64::MAX } else { self.on_time(plan) };
-        if on_time > self.on_time_to_beat && check_plan(self.problem, plan).is_empty() {
-            (self.best, self.on_time_to_beat, self.is_done) = (plan.clone(), on_time, is_controllable);
+        // Controllability says nothing of due dates, so a plan that has it may still be late more often.
+        let (on_time, margin) =
+            (self.on_time(plan), if is_controllable { -PARAMS.noise } else { PARAMS.noise });
+        if on_time > self.best_on_time + margin && check_plan(self.problem, plan).is_empty() {
+            (self.best, self.best_on_time, self.is_done) = (plan.clone(), on_time, is_controllable);
         }
         match answer {
             Controllability::No(refutation) => Some(refutation),

@@ -176,7 +176,9 @@ impl Dispatcher {
             (context.now, [context.at, self.day.now, context.happened(report.happened().unwrap_or(&None))?]);
         transition.is_news = self.is_news(&change, report, now);
         let is_pressing = transition.is_news && !self.is_far_off(&change, now);
-        let keeps_crews = is_as_told && now == self.day.now && matches!(change, Change::Start { .. });
+        let is_plain_start =
+            matches!(change, Change::Start { task, .. } if !self.live.has_urgent_follower(&self.day, task));
+        let keeps_crews = is_as_told && now == self.day.now && is_plain_start;
         let (is_drafted, old_catalog) = (matches!(change, Change::Draft(_)), self.day.catalog.clone());
         let mut old_order = self.change(change, event, now, mode, transition)?;
         let rescaling = Rescaling::between(&old_catalog.problem.timescale, &self.problem().timescale);

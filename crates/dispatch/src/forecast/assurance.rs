@@ -1,7 +1,7 @@
 //! What the present order is sure to keep, for all durations within their bounds, and so what repair must leave alone.
 
 use elbowroom_execute::{EPSILON, Shop};
-use elbowroom_model::{Precedence, TaskId};
+use elbowroom_model::{Anchor, Precedence, TaskId};
 use elbowroom_network::controllability::WaitingPass;
 use elbowroom_network::reduce;
 
@@ -41,6 +41,16 @@ impl LivePlan {
     pub fn must_be_prompt(&self, day: &DayState, task: TaskId) -> bool {
         let kept = self.graph.lag_waits();
         kept.is_some_and(|kept| kept.must_be_prompt[task] || self.assurance(day) > Assurance::None)
+    }
+
+    /// Whether a task's start may at once let another go, which a lag needs to be prompt.
+    pub fn has_urgent_follower(&self, day: &DayState, task: TaskId) -> bool {
+        let Some(kept) = self.graph.lag_waits() else { return false };
+        let is_linked = |begun: TaskId| {
+            day.catalog.links_from[begun].iter().any(|link| link.from_anchor == Anchor::Start)
+        };
+        day.begun_by(task).into_iter().any(is_linked)
+            || kept.waits.iter().any(|wait| wait.1.awaited() == Some(task))
     }
 
     /// How many of the lags that are still to be decided no waits make sure of, where any could.

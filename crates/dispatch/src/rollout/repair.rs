@@ -276,8 +276,9 @@ impl Repairer<'_> {
         let (policy, gain) =
             chooser.choose_for_makespan(trigger.event, trigger.is_disruption, self.min_gain)?;
         let proposal = Proposal::of(&chooser, &policy, &rollout.expected_run(&policy), self.frozen_until);
-        let new =
-            proposal.applied_to(self.day, &self.live.order, REAL_NEVER).filter(|new| self.keeps_pins_and_lags(new))?;
+        let new = proposal
+            .applied_to(self.day, &self.live.order, REAL_NEVER)
+            .filter(|new| self.keeps_pins_and_lags(new))?;
         self.replace(new);
         self.day.policy.rule = BaseRule::Urgency;
         if self.day.catalog.shop.has_crews() {

@@ -163,7 +163,7 @@ fn a_pin_breaks_openly_and_a_second_that_clashes_is_refused() {
 
 #[test]
 fn an_overrun_that_threatens_a_maximum_lag_is_told_at_once() {
-    let text = "deadline: 30\ntasks: {glue: {duration: 1}, clamp: {duration: 2}, press: {duration: 1, after: [glue FS max 3, clamp]}}";
+    let text = "deadline: 30\ntasks: {glue: {duration: 1}, clamp: {duration: [1, 2, 3]}, press: {duration: 1, after: [glue FS max 3, clamp]}}";
     let mut client = day(text, false);
     client.report(0, "started", "glue");
     client.report(0, "started", "clamp");

@@ -28,7 +28,7 @@ fn a_task_waits_until_its_lag_is_sure_to_be_kept() {
         let mut early = client.clone();
         assert_eq!(ids(&early.report(3, "finished", "sand")["ready"]), ["seal"]);
         let answer = client.tick(7);
-        assert_eq!((ids(&answer["ready"]).len(), &answer["next"]), (0, &json!(8.0)));
+        assert_eq!((ids(&answer["ready"]).len(), &answer["next"]), (0, &json!(8)));
         assert_eq!(ids(&client.tick(8)["ready"]), ["seal"]);
         client.assert_twin_agrees();
     }

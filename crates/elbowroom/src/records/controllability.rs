@@ -135,6 +135,9 @@ fn why_unknown(cause: Undecided) -> String {
         Undecided::Calendars => {
             "nothing refutes it, but a calendar may pause or hold up work that leads to a lag".to_owned()
         }
+        Undecided::WorkUnderWay => {
+            "a lag may count from the end of uncertain work that is under way".to_owned()
+        }
         Undecided::Size => {
             format!(
                 "the lags tie too much together; at most {CONTROLLABILITY_TASKS} tasks may have one or lead to one"

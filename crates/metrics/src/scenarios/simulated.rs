@@ -57,7 +57,9 @@ pub fn assess_live(
     seed: u64,
 ) -> Chances {
     let has_list = !plan.priority_list.is_empty();
-    if kept.on_time + PARAMS.least_gain >= 1.0 && !has_list || UncertainPlan::with_waits(problem, plan).is_some() {
+    if kept.on_time + PARAMS.least_gain >= 1.0 && !has_list
+        || UncertainPlan::with_waits(problem, plan).is_some()
+    {
         return kept.clone();
     }
     let shop = Shop::new(problem);

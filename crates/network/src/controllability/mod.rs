@@ -19,7 +19,9 @@ mod pass;
 mod refutation;
 mod stnu;
 
-use elbowroom_model::{ByTask, Clock, Link, PerTask, Plan, Problem, TaskId, Uncertainty, Until};
+use elbowroom_model::{
+    Anchor, ByTask, Clock, Link, NEVER, PerTask, Plan, Problem, TaskId, Uncertainty, Until,
+};
 
 use self::encoding::NoWaits;
 use self::params::PARAMS;
@@ -42,6 +44,8 @@ pub enum Undecided {
     Shifts,
     Calendars,
     Size,
+    /// The problem states a lag from work under way only as a date, which rests on that work's stated duration.
+    WorkUnderWay,
 }
 
 /// A plan's links and arcs, with bounds on its durations. Times are in ticks.
@@ -106,6 +110,26 @@ impl<'p> UncertainPlan<'p> {
     }
 
     pub fn controllability(&self) -> Controllability {
+        match self.as_stated() {
+            Controllability::No(refutation) if refutation.keeps_lags == Some(false) => {
+                Controllability::No(refutation)
+            }
+            _ if self.may_hide_a_lag() => Controllability::Unknown(Undecided::WorkUnderWay),
+            answer => answer,
+        }
+    }
+
+    /// The builder turns a maximum lag from work that has begun into a latest start or a deadline.
+    fn may_hide_a_lag(&self) -> bool {
+        self.links.iter().any(|link| {
+            let is_open = self.problem.has_begun(link.from) && !self.tasks[link.from].is_certain();
+            let is_limited =
+                link.to_anchor == Anchor::End || self.problem.tasks[link.to].latest_start < NEVER;
+            is_open && link.from_anchor == Anchor::End && is_limited && !self.problem.has_begun(link.to)
+        })
+    }
+
+    fn as_stated(&self) -> Controllability {
         let (has_shifts, lagged) = (self.problem.has_shifts(), self.lagged());
         if has_shifts && self.is_certain() {
             // The checker has judged the one execution that there is.
