@@ -107,6 +107,25 @@ tasks: {seal: {duration: [2, 4, 10], started: 0}, coat: {duration: 1, after: [se
 }
 
 #[test]
+fn a_due_date_that_a_wait_costs_is_put_down_to_the_wait() {
+    let desk = Desk::with(
+        "p.yaml",
+        "deadline: 50
+resources: {pit: 1}
+jobs:
+  x:
+    due: 8
+    tasks:
+      seal: {duration: [1, 1, 2], needs: {pit: 1}}
+      sand: {duration: [2, 4, 10]}
+      coat: {duration: [1, 1, 1], after: [sand, seal FS max 1]}",
+    );
+    desk.expect(0, "plan p.yaml -o plan.json");
+    let cause = &desk.json(0, "explain plan.json --job x")["causes"][0];
+    assert!(cause["text"].as_str().unwrap().contains("until a lag is sure to be kept"), "{cause}");
+}
+
+#[test]
 fn an_unsafe_plan_and_a_schedule_get_no_answer() {
     let desk = Desk::with(
         "p.yaml",

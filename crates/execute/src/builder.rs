@@ -106,7 +106,7 @@ impl<'a> InstanceBuilder<'a> {
             workers: Vec::new(),
             stores,
             outages: Vec::new(),
-            conditional_waits: Default::default(),
+            open_waits: Default::default(),
             blackouts: FxHashMap::default(),
             past_times: FxHashMap::default(),
             past_choices: Choices::new(),

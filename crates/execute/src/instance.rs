@@ -150,7 +150,7 @@ pub struct Instance<'a> {
     pub(crate) stores: Stores,
     /// In order of time.
     pub(crate) outages: Vec<(f64, SupplyChange)>,
-    pub(crate) conditional_waits: crate::lag_waits::ConditionalWaits,
+    pub(crate) open_waits: crate::lag_waits::OpenWaits,
     /// The periods in which an activity may not start.
     pub(crate) blackouts: FxHashMap<ActivityId, Vec<Range<f64>>>,
     /// When the tasks outside it that such a link touches started and ended.

@@ -151,8 +151,13 @@ impl<'r> JobRun<'r> {
             .filter(|&(_, length)| length > EPSILON)
             .map(|(wait, length)| loss(wait.supply, wait.period, length))
             .collect();
-        // The rest is time for which an arc or the policy kept it waiting for its turn.
         let [start, end] = run.executor.times(member.id).map(|time| time.min(run.horizon));
+        let period = [ready, run.executor.waited_until(member.id).min(start)];
+        if period[1] > ready + EPSILON {
+            let length = member.time_on_duty(period);
+            losses.push(Loss { cause: Cause::LagWait(task), task, period, length, behind: None });
+        }
+        // The rest is time for which an arc or the policy kept it waiting for its turn.
         let queued: f64 = losses.iter().map(|loss| loss.length).sum();
         let rest = member.time_on_duty([ready, end]) - run.work[member.id] - queued;
         if rest > EPSILON {

@@ -55,6 +55,8 @@ pub enum Cause {
     Calendar(CalendarId),
     /// A minimum lag, or a link from another job.
     Link(Link),
+    /// A task waits so that a lag is sure to be kept.
+    LagWait(TaskId),
     /// A task may not start as soon as the rest of its job.
     Release(TaskId),
     /// The date of a milestone, or one that the work misses with no loss at all.

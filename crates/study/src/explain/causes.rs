@@ -79,6 +79,9 @@ impl Wording<'_> {
                 self.plain("off_duty", text, &waiting)
             }
             Reason::Link(link) => self.link(link, &length),
+            Reason::LagWait(task) => {
+                self.plain("link", format!("{waits}, until a lag is sure to be kept"), &[task])
+            }
             Reason::Release(task) => {
                 let text =
                     format!("{} may not start before {}", self.name(task), words::moment(scale, period[1]));
