@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 
 use elbowroom_execute::{EPSILON, is_never};
 use elbowroom_model::{Anchor, ByTask, Clock, Crew, Id, JobId, Link, NEVER, REAL_NEVER, TaskId, Time};
+use elbowroom_network::controllability::real_start_to_end_from;
 use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
@@ -160,7 +161,7 @@ impl Forecast {
                 self.pass(basis);
                 let mut is_settled = true;
                 for (position, (link, pushing)) in honoured.iter().zip(&mut pushing).enumerate() {
-                    let wanted = self.start_asked_by(link, day, &graph.clocks[link.to]);
+                    let wanted = self.start_asked_by(link, day, graph);
                     let is_pushed = wanted > self.times[link.to].start + EPSILON && !is_never(wanted);
                     // A lag in working time would turn never into the end of its calendar.
                     let is_foreseen = !is_never(self.times[link.from].at(link.from_anchor));
@@ -183,11 +184,15 @@ impl Forecast {
         }
     }
 
-    fn start_asked_by(&self, link: &Link, day: &DayState, clock: &Clock) -> f64 {
+    fn start_asked_by(&self, link: &Link, day: &DayState, graph: &Graph) -> f64 {
+        let clock = &graph.clocks[link.to];
         let point = link.real_forward(&day.problem().calendars, self.times[link.from].at(link.from_anchor));
         match (link.to_anchor, &clock.calendar) {
             (Anchor::Start, _) => point,
             (Anchor::End, None) => point - clock.duration as f64,
+            (Anchor::End, Some(_)) if graph.lag_waits().is_some() => {
+                real_start_to_end_from(clock, clock.duration as f64, point)
+            }
             (Anchor::End, Some(_)) => clock.start_to_end_from(point.ceil() as Time) as f64,
         }
     }

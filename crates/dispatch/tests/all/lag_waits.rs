@@ -60,6 +60,20 @@ fn a_hold_on_the_later_task_holds_the_earlier_one_for_its_shortest_duration() {
 }
 
 #[test]
+fn a_calendar_does_not_round_a_start_up_past_its_lag() {
+    let text = "deadline: 50
+calendars: {days: {open: [0..40, 45..900]}}
+tasks:
+  a: {duration: [1, 1, 1], calendar: days}
+  b: {duration: [1, 2, 3]}
+  c: {duration: [3, 4, 4], after: [b, a FF max 1]}";
+    let mut client = day(text, true);
+    client.report(0, "started", "b");
+    client.report(1.5, "finished", "b");
+    assert_eq!(client.report(1.5, "started", "c")["next"], 3.5, "`a` must end just 3 after `c` starts");
+}
+
+#[test]
 fn a_lag_that_cannot_be_made_sure_of_leaves_the_others_their_waits() {
     let hopeless = "\n  glue: {duration: 1}\n  dry: {duration: [1, 2, 9], after: glue}\n  press: {duration: 1, after: [dry, glue FS max 5]}";
     let mut client = Client::new(&with_arcs(&format!("{CURING}{hopeless}"), &[]), true);
@@ -203,7 +217,8 @@ fn a_controllable_plan_never_breaks_a_lag() {
                     link.real_forward(&problem.calendars, times[link.from][link.from_anchor as usize]);
                 assert!(
                     allowed <= times[link.to][link.to_anchor as usize] + 1e-4,
-                    "seed {seed}, run {run}: {link:?}"
+                    "seed {seed}, run {run}: {link:?} {times:?} {}",
+                    json!(*problem.spec)
                 );
             }
             assert!(

@@ -25,7 +25,7 @@ use elbowroom_model::{
 
 use self::encoding::NoWaits;
 use self::params::PARAMS;
-pub use self::pass::WaitingPass;
+pub use self::pass::{WaitingPass, real_start_to_end_from};
 pub use self::refutation::{Refutation, Step};
 
 /// The most tasks that may have a breakable link, or lead to one that has.

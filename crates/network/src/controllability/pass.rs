@@ -1,6 +1,6 @@
 //! The forward pass of a plan with waits: each task starts as soon as its links, arcs, waits and calendar allow.
 
-use elbowroom_model::{Anchor, ByTask, LAG_TOLERANCE, Link, PerTask, REAL_NEVER, TaskId, Time, Until};
+use elbowroom_model::{Anchor, ByTask, Clock, LAG_TOLERANCE, Link, PerTask, REAL_NEVER, TaskId, Time, Until};
 
 use super::UncertainPlan;
 use super::params::PARAMS;
@@ -58,10 +58,9 @@ impl<'a> WaitingPass<'a> {
 
     fn start_asked_by(&self, link: &Link, times: &Times) -> f64 {
         let (task, point) = (&self.plan.tasks[link.to], self.allowed_by(link, times));
-        match (link.to_anchor, &task.clock.calendar) {
-            (Anchor::Start, _) => point,
-            (Anchor::End, None) => point - task.expected,
-            (Anchor::End, Some(_)) => task.clock.start_to_end_from(point.ceil() as Time) as f64,
+        match link.to_anchor {
+            Anchor::Start => point,
+            Anchor::End => real_start_to_end_from(&task.clock, task.expected, point),
         }
     }
 
@@ -159,4 +158,12 @@ impl<'a> WaitingPass<'a> {
         steps.reverse();
         Refutation { steps, excess, keeps_lags }
     }
+}
+
+/// [`Clock::start_to_end_from`] for an end between two ticks. Rounding that up could break a lag that has no room to spare.
+pub fn real_start_to_end_from(clock: &Clock, work: f64, end: f64) -> f64 {
+    let Some(calendar) = &clock.calendar else { return end - work };
+    let in_ticks = clock.start_to_end_from(end.ceil() as Time) as f64;
+    let exact = calendar.last_with(calendar.worked_by(end) - work);
+    if clock.real_end(exact, work) >= end - SAME_TIME { exact.min(in_ticks) } else { in_ticks }
 }
