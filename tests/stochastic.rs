@@ -246,12 +246,12 @@ fn a_metric_that_ranks_plans_as_on_time_does_has_a_high_correlation() {
     for seed in 1..=3 {
         desk.write(&format!("p{seed}.yaml"), project(seed));
     }
-    let methods = "--method esta,esta:ordering=random,esta:chaining=random --seeds 4";
+    let methods = "--method esta:ordering=random --seeds 10";
     let found = desk
-        .json(0, &format!("compare p1.yaml p2.yaml p3.yaml --deadline-factor 1.35 {methods} --correlate"));
+        .json(0, &format!("compare p1.yaml p2.yaml p3.yaml --deadline-factor 1.6 --spread 1 {methods} --correlate"));
     let of = |figure: &str| {
         let mut all = found["correlations"].as_array().unwrap().iter();
         number(&all.find(|own| own["figure"] == figure).unwrap()["correlation"])
     };
-    assert!(of("makespan") < -0.5 && of("rm1") > 0.3, "{}", found["correlations"]);
+    assert!(of("makespan") < -0.8 && of("rm1") > 0.8, "{}", found["correlations"]);
 }

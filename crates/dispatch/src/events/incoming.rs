@@ -53,6 +53,9 @@ impl EventContext<'_> {
         if spec.working_day.is_some() && new.working_day != spec.working_day {
             return Err(unsound("`problem`: its `working_day` is not the day's".into()));
         }
+        if new.law.is_some() && new.law != spec.law {
+            return Err(unsound("`problem`: its `law` is not the day's; leave it out".into()));
+        }
         spec.working_day.clone_from(&new.working_day);
         merge_routines(spec, &mut new);
         share_out_defaults(&mut new, spec.spread.or(Some(DEFAULT_SPREAD))).map_err(unsound)?;
