@@ -106,7 +106,7 @@ fn new_laws_state_their_likely_value_or_their_mean_and_survive_a_workbook() {
 #[test]
 fn given_scenarios_give_the_results_that_are_worked_by_hand() {
     let desk = planned(THREE, "--goal expected-makespan");
-    desk.write("days.csv", "c;a;b\r\n9;4;9\r\n20;1,5;2\r\n");
+    desk.write("days.csv", "c;a;;Scenario;b\r\n9;4;;calm;9\r\n20;1,5;;wild;2\r\n");
     let found = desk.json(0, "simulate plan.json --scenarios days.csv -o runs.csv");
     // `a` goes first. On the second day `b` and `c` each start 2.5 before their planned start.
     assert_eq!((&found["critical_path"], &found["makespan"]), (&json!(13), &json!(17.25)));
@@ -247,8 +247,10 @@ fn a_metric_that_ranks_plans_as_on_time_does_has_a_high_correlation() {
         desk.write(&format!("p{seed}.yaml"), project(seed));
     }
     let methods = "--method esta:ordering=random --seeds 10";
-    let found = desk
-        .json(0, &format!("compare p1.yaml p2.yaml p3.yaml --deadline-factor 1.6 --spread 1 {methods} --correlate"));
+    let found = desk.json(
+        0,
+        &format!("compare p1.yaml p2.yaml p3.yaml --deadline-factor 1.6 --spread 1 {methods} --correlate"),
+    );
     let of = |figure: &str| {
         let mut all = found["correlations"].as_array().unwrap().iter();
         number(&all.find(|own| own["figure"] == figure).unwrap()["correlation"])

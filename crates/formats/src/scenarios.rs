@@ -14,8 +14,8 @@ pub const FORMAT: &str = "elbowroom-scenarios/1";
 /// The most durations in one file.
 pub const MOST_DURATIONS: usize = 10_000_000;
 
-/// The heading of a first column that only numbers the rows. Pandas leaves it empty.
-const NUMBER_HEADINGS: [&str; 3] = ["scenario", "run", ""];
+/// The heading of the column that only names the rows. Pandas puts that first, with no heading.
+const ROW_HEADING: &str = "scenario";
 
 /// Times are numbers in the problem's own unit.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -106,14 +106,17 @@ impl ScenarioFile {
                 "it is empty; give a row of task ids, and a row of durations for each scenario".into()
             );
         };
-        let first = usize::from(NUMBER_HEADINGS.contains(&&*headings[0].to_lowercase()));
-        let end = headings.iter().rposition(|heading| !heading.is_empty()).map_or(first, |last| last + 1);
+        let names_rows = headings.iter().position(|heading| heading.eq_ignore_ascii_case(ROW_HEADING));
+        let has_heading = |column: usize| headings.get(column).is_some_and(|heading| !heading.is_empty());
+        let columns = (0..headings.len()).filter(|&column| has_heading(column) && Some(column) != names_rows);
         let scenario = |(line, cells): &(usize, Vec<String>)| {
             let fault = |column: usize, message: String| FileError {
                 place: Some(Place::Cell { sheet: String::new(), row: *line, column: column + 1 }),
                 ..FileError::new(message)
             };
-            if let Some(column) = (end..cells.len()).find(|&column| !cells[column].is_empty()) {
+            if let Some(column) =
+                (1..cells.len()).find(|&column| !has_heading(column) && !cells[column].is_empty())
+            {
                 return Err(fault(column, "this column has no task's id above it".to_owned()));
             }
             let duration = |column: usize| {
@@ -131,12 +134,12 @@ impl ScenarioFile {
                 })
             };
             Ok(WrittenScenario {
-                durations: (first..end).map(duration).collect::<Parsed<_>>()?,
+                durations: columns.clone().map(duration).collect::<Parsed<_>>()?,
                 ..Default::default()
             })
         };
         let scenarios = rows.iter().map(scenario).collect::<Parsed<_>>()?;
-        Ok(Self { format: None, tasks: headings[first..end.max(first)].to_vec(), scenarios })
+        Ok(Self { format: None, tasks: columns.map(|column| headings[column].clone()).collect(), scenarios })
     }
 
     /// # Errors
@@ -148,7 +151,7 @@ impl ScenarioFile {
             );
         }
         let headings: Vec<_> =
-            [NUMBER_HEADINGS[0]].into_iter().chain(self.tasks.iter().map(String::as_str)).collect();
+            [ROW_HEADING].into_iter().chain(self.tasks.iter().map(String::as_str)).collect();
         let row = |(number, scenario): (u32, &WrittenScenario)| {
             [f64::from(number)]
                 .into_iter()
