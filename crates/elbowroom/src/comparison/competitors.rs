@@ -23,7 +23,7 @@ const VARIED_METHODS: [&str; 7] = [
     "esta:ordering=random",
 ];
 
-/// The scenarios of a simulation: as in Fang, Kolisch, Wang and Mu (2015), and where some policy is slow.
+/// The scenarios of a simulation: usually, and where some policy is slow.
 const DAYS: usize = 1_000;
 const SLOW_DAYS: usize = 30;
 
