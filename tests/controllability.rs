@@ -150,3 +150,35 @@ tasks:
     );
     assert_eq!(verdict["controllable"], true, "{verdict}");
 }
+
+#[test]
+fn work_under_way_keeps_its_bounds_and_so_its_wait() {
+    let paint = |sand: &str| {
+        let coat = "coat: {duration: 1, after: [sand, seal FS max 1]}";
+        format!(
+            "deadline: 20\nspread: 0\ntasks: {{seal: {{duration: 1}}, sand: {{duration: [2, 4, 10]{sand}}}, {coat}}}"
+        )
+    };
+    // It has run for 1 of the 8 that the seal must wait.
+    let text = "`seal` waits until `sand` has ended or has run for 7";
+    assert_eq!(checked(&format!("now: 1\n{}", paint(", started: 0")))["waits"][0]["text"], text);
+
+    let desk = Desk::with("p.yaml", paint(""));
+    desk.expect(0, "plan p.yaml -o plan.json");
+    let events =
+        "{\"at\": 0, \"event\": \"started\", \"task\": \"sand\"}\n{\"at\": 1, \"event\": \"tick\"}\n";
+    desk.feed("dispatch plan.json -o rest.json", events);
+    assert_eq!(desk.json(0, "check rest.json --controllable")["waits"][0]["text"], text);
+}
+
+#[test]
+fn lags_that_contradict_each_other_are_found_among_periods() {
+    for limit in ["during: [0..9, 14..100]", "starts_during: [0..9, 14..100]", "ends_during: [0..9, 14..100]"]
+    {
+        for [on_a, on_c] in [[limit, "name: c"], ["name: a", limit]] {
+            let c = format!("c: {{duration: 1, after: [a FS max 2, b], {on_c}}}");
+            let problem = format!("tasks: {{a: {{duration: 5, {on_a}}}, b: {{duration: 3, after: a}}, {c}}}");
+            assert_eq!(Desk::with("p.yaml", problem).json(1, "plan p.yaml")["status"], "infeasible");
+        }
+    }
+}

@@ -155,7 +155,7 @@ fn unsound_scenarios_are_refused_with_their_place() {
         (
             "d.json",
             one(r#"[1, 2, 3], "outages": [{"resource": "m", "unit": 2, "from": 0, "until": 1}]"#),
-            "no unit of `m`",
+            "the outage of `m` is of nothing",
         ),
         ("d.json", one(r#"[1, 2, 3], "arrivals": [{"job": "x", "at": 1}]"#), "`x`"),
     ] {
@@ -256,4 +256,27 @@ fn a_metric_that_ranks_plans_as_on_time_does_has_a_high_correlation() {
         number(&all.find(|own| own["figure"] == figure).unwrap()["correlation"])
     };
     assert!(of("makespan") < -0.8 && of("rm1") > 0.8, "{}", found["correlations"]);
+}
+
+#[test]
+fn a_day_that_passes_the_last_time_comes_to_a_halt_under_repair() {
+    let desk = planned(THREE, "");
+    desk.write("days.csv", "a,b,c\n4,3,1e9\n");
+    assert_eq!(desk.json(0, "simulate plan.json --scenarios days.csv --policy repair")["on_time"], 0);
+}
+
+#[test]
+fn repair_for_the_makespan_keeps_the_order_that_keeps_a_maximum_lag() {
+    let lagged = "  glue: {duration: 2, needs: {x: 4}}\n  press: {duration: 3, needs: {x: 4}, after: [glue FS max 3, t3]}\n";
+    let desk = planned(&(project(2) + lagged), "--goal expected-makespan --spread 0.6");
+    let found = desk.json(0, "simulate plan.json --policy repair --against plan --runs 6");
+    assert_eq!((&found["repairs"], &found["makespan"]), (&json!(0), &found["against"]["makespan"]));
+}
+
+#[test]
+fn the_live_figure_of_a_plan_for_the_makespan_does_not_err_high() {
+    let desk = planned(&project(1), "--goal expected-makespan --deadline 70");
+    let live = number(&desk.json(0, "metrics plan.json")["metrics"]["on_time_live"]);
+    let real = desk.json(0, "simulate plan.json --policy repair --runs 30");
+    assert!(live <= number(&real["on_time_interval"][1]), "{live} {real}");
 }

@@ -113,7 +113,7 @@ _Metrics = list[tuple[str, _MetricAdapter]]
 
 
 def _name(function: object) -> str:
-    return str(getattr(function, "__name__", "own")).strip("<>")
+    return str(getattr(function, "__name__", "own"))
 
 
 def _listed(value: object) -> list[Any]:
@@ -209,7 +209,9 @@ def compare(
     if any(map(callable, policies)):
         listed, policies = _under_each(listed or [("search", Hooks())], policies), []
     hooks = [own for _, own in listed]
-    named = metrics.items() if isinstance(metrics, Mapping) else [(_name(own), own) for own in _listed(metrics)]
+    named = (
+        metrics.items() if isinstance(metrics, Mapping) else [(_name(own).strip("<>"), own) for own in _listed(metrics)]
+    )
     figures = [(name, _MetricAdapter(metric)) for name, metric in named]
     given = flags(
         methods=[name for name, _ in listed],

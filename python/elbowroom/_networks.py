@@ -28,7 +28,10 @@ def graph(tasks: Rows, outline: Mapping[str, Rows], posted: Rows) -> networkx.Di
     except ImportError:
         raise ImportError("graphs need networkx: pip install 'elbowroom[networks]'") from None
     network = networkx.DiGraph()
-    network.add_nodes_from((task["id"], {name: task[name] for name in task if name != "links"}) for task in tasks)
+    network.add_nodes_from(
+        (task["id"], {name: task[name] for name in task if name != "links" and task[name] is not None})
+        for task in tasks
+    )
     network.add_nodes_from((group["id"], dict(group)) for group in outline["groups"])
     arcs = [{"from": arc["before"], "to": arc["after"], "kind": "FS", "min": arc.get("gap", 0)} for arc in posted]
     for is_posted, links in ((False, outline["links"]), (True, arcs)):

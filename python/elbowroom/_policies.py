@@ -86,7 +86,9 @@ class Tasks:
         ids = [task.id if isinstance(task, FloorTask) else task for task in chosen]
         for name in ids:
             if not isinstance(name, str) or name not in self._indexes:
-                raise UsageError(f"there is no task {name!r}; give some of `floor.ready`, or their ids")
+                raise UsageError(
+                    f"there is no task {name!r}; give some of `floor.ready`, or their ids, which are texts"
+                )
         return [self._indexes[name] for name in ids]
 
 

@@ -24,6 +24,8 @@ class Scenarios:
     def __init__(self, durations: Iterable[Mapping[str, float]]) -> None:
         """Takes each day's durations, by task id."""
         days = list(durations)
+        if not all(isinstance(day, Mapping) for day in days):
+            raise UsageError("each scenario gives its durations by task id; put an array in a data frame with the ids")
         ids = list(days[0]) if days else []
         for number, day in enumerate(days, 1):
             if day.keys() != days[0].keys():
@@ -55,7 +57,8 @@ class Scenarios:
     @classmethod
     def from_frame(cls, frame: pandas.DataFrame) -> Scenarios:
         """Takes a row for each day, and a column for each task."""
-        return cls(frame.to_dict("records"))
+        # The column that names the rows, as in a saved file.
+        return cls(frame.drop(columns=["scenario", "Unnamed: 0"], errors="ignore").to_dict("records"))
 
     @cached_property
     def _fields(self) -> Record:

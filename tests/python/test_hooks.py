@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx
 import numpy
+import pandas
 import pytest
 from gymnasium.utils.env_checker import check_env
 
@@ -102,7 +103,13 @@ def test_scenarios_go_out_and_come_back_in_every_shape(plan, tmp_path):
     expected = elbowroom.simulate(plan, law="b2", seed=3, runs=5, each_run=True).results
     days.save(tmp_path / "days.csv")
     days.to_frame().to_csv(tmp_path / "frame.csv")
-    shapes = [days, days.durations, days.to_frame(), pickle.loads(pickle.dumps(days))]
+    shapes = [
+        days,
+        pandas.read_csv(tmp_path / "days.csv"),
+        days.durations,
+        days.to_frame(),
+        pickle.loads(pickle.dumps(days)),
+    ]
     for given in [*shapes, tmp_path / "days.csv", tmp_path / "frame.csv"]:
         assert elbowroom.simulate(plan, scenarios=given, each_run=True).results == expected
 

@@ -18,7 +18,7 @@ pub fn write(problem: &Problem, choices: Option<&Choices>, posted: &[Precedence]
             None => lines.push(node(problem, id, choices)),
         }
     }
-    for (job, nodes) in clusters.entries() {
+    for (job, nodes) in clusters.entries().filter(|(_, nodes)| !nodes.is_empty()) {
         lines.push(format!("subgraph cluster_{} {{", job.index() + 1));
         lines.push(format!("  label={};", quoted(problem.job_name(job))));
         lines.extend(nodes.iter().map(|node| format!("  {node}")));

@@ -28,6 +28,14 @@ impl Law {
         }
     }
 
+    /// The least and the most that are left of a law with bounds after so much work, around the `likely` rest. `None`
+    /// if it has no bounds, or they leave no doubt.
+    pub fn bounds_of_rest(&self, worked: f64, likely: f64) -> Option<[f64; 2]> {
+        let [least, most] = Some(self).filter(|law| law.has_bounds())?.bounds();
+        let rest = [(least - worked).clamp(0.0, likely), (most - worked).max(likely)];
+        (least < most && rest[0] < rest[1] && likely > 0.0).then_some(rest)
+    }
+
     /// Its least and most or, if it has none, its 1st and 99th percentile.
     pub fn bounds(&self) -> [f64; 2] {
         match *self {

@@ -66,6 +66,11 @@ impl Problem {
         !link.waits && !self.is_skipped(link.from) && !self.is_skipped(link.to)
     }
 
+    /// Whether any link [is breakable](Self::is_breakable).
+    pub fn has_breakable_links(&self) -> bool {
+        self.links.iter().any(|link| self.is_breakable(link))
+    }
+
     fn is_skipped(&self, task: TaskId) -> bool {
         self.labels.get(task.index()).is_some_and(|label| label.is_skipped)
     }

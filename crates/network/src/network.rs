@@ -8,8 +8,8 @@
 use std::collections::VecDeque;
 
 use elbowroom_model::{
-    Anchor, ByTask, Calendars, Choices, Clock, Id, Link, NEVER, PerTask, Precedence, Problem, Task, TaskId,
-    Time,
+    Anchor, ByTask, Calendar, Calendars, Choices, Clock, Id, Link, NEVER, PerTask, Precedence, Problem, Task,
+    TaskId, Time,
 };
 
 use crate::{Clash, ClashKind, cycles_among};
@@ -323,9 +323,20 @@ impl<'p> Network<'p> {
     fn endless_cycle(&self) -> Option<Vec<TaskId>> {
         self.cycles().find(|cycle| {
             let links = || cycle.iter().map(|&task| self.link(self.cause[task] as usize));
+            let length: Time = cycle.iter().map(|&task| self.edges[self.cause[task] as usize].edge.lag).sum();
             links().all(|link| link.waits)
                 || links().all(|link| link.calendar.is_none() && self.clocks[link.to].calendar.is_none())
+                || length > 0 && links().all(|link| !self.may_shorten(&link))
         })
+    }
+
+    /// Whether a calendar may yet let a link push its task's start less far than its edge says. A pause does that
+    /// for a link to the task's end.
+    fn may_shorten(&self, link: &Link) -> bool {
+        let from = self.earliest[link.to] as f64;
+        let closes = |calendar: &Calendar| calendar.open_until(from) < (NEVER / 8) as f64;
+        let may_pause = self.clocks[link.to].calendar.as_deref().is_some_and(closes);
+        link.calendar.is_some() || link.to_anchor == Anchor::End && may_pause
     }
 
     /// Follows the causes back from a task that cannot start in time.

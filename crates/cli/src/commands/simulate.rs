@@ -160,7 +160,7 @@ fn contrast(problem: &Problem, other: &Contrast) -> String {
 fn makespans(problem: &Problem, simulation: &Simulation) -> String {
     let rounded = |time: f64| (time * 10.0).round() / 10.0;
     let figures = |makespan: f64, excess: f64| {
-        format!("{}, {excess:.1}% past the critical path", problem.show_time(rounded(makespan)))
+        format!("{}, an excess of {excess:.1}% over the critical path", problem.show_time(rounded(makespan)))
     };
     let gap = |instability: f64| {
         problem.show_duration((100.0 * instability / simulation.tasks.len() as f64).round() / 100.0)

@@ -2,7 +2,7 @@
 
 use elbowroom_execute::{EPSILON, is_never};
 use elbowroom_model::spec::{Count, List, Map, SavedDay, SavedHold, SavedOutage, Scalar};
-use elbowroom_model::{ByTask, Id, Role, Spec, TaskId, Unit, spec};
+use elbowroom_model::{ByTask, Id, Law, Role, Spec, TaskId, Unit, spec};
 
 use super::compose::assignments;
 use super::relaxation::Relaxation;
@@ -80,10 +80,22 @@ impl Statement<'_> {
     }
 
     fn span(&self, ticks: f64) -> spec::Duration {
-        let scale = &self.day.problem().timescale;
-        // Work that is left must not be rounded away.
-        let least = 10.0 * EPSILON * scale.ticks_per_unit as f64;
-        scale.write_span(self.rounded(ticks.max(least), f64::ceil)).into()
+        self.day.problem().timescale.write_span(self.rounded_work(ticks)).into()
+    }
+
+    /// Work that is left must not be rounded away.
+    fn rounded_work(&self, ticks: f64) -> f64 {
+        let least = 10.0 * EPSILON * self.day.problem().timescale.ticks_per_unit as f64;
+        self.rounded(ticks.max(least), f64::ceil)
+    }
+
+    /// The least, likely and most that are `left` of a duration with bounds, once so much has been `worked`.
+    fn range_left(&self, law: &Law, worked: f64, left: f64) -> Option<spec::Duration> {
+        let likely = self.rounded_work(left);
+        let [least, most] = law.bounds_of_rest(worked, likely)?;
+        Some(spec::Duration::Range(
+            [least, likely, most].map(|ticks| self.day.problem().timescale.write_span(ticks)),
+        ))
     }
 
     /// Writes the facts of a task, a group or a job.
@@ -202,6 +214,15 @@ impl Statement<'_> {
                 plan_again(day.now)
             }
             Status::Running { .. } if clock.duration == 0 => {}
+            // The waits that keep maximum lags rest on the bounds of what is left.
+            Status::Running { expected_end: None, .. }
+                if day.problem().links.iter().any(|link| link.is_maximum) =>
+            {
+                let law = self.bookings[task].mode(day.problem(), task).uncertainty.law.scaled(crew);
+                let [worked, rest] =
+                    [day.worked(task, &clock, day.now), day.work_left(task, &clock, day.now)];
+                written.remaining = self.range_left(&law, worked * crew, rest * crew).or_else(left);
+            }
             Status::Running { .. } => written.remaining = left(),
             Status::Suspended { until, .. } => plan_again(until),
             // It started out of sequence, and the rest of it waits.

@@ -268,7 +268,9 @@ impl Repairer<'_> {
     fn shorten(&mut self, trigger: RepairTrigger) -> Option<Benefit> {
         let view = self.live.view(self.day);
         let tasks = view.whole();
-        if tasks.is_empty() || tasks.len() > PARAMS.most_near && !trigger.is_disruption {
+        // A list knows nothing of the lags that the order keeps by forecast.
+        let keeps_order = tasks.len() > PARAMS.most_near || self.day.problem().has_breakable_links();
+        if tasks.is_empty() || keeps_order && !trigger.is_disruption {
             return None;
         }
         let rollout = Rollout::new(view, &tasks, self.frozen_until, self.tables);

@@ -1,8 +1,10 @@
 //! The runs of the executor that stand for a way of running a plan.
 //!
 //! Repair is too slow to run on hundreds of scenarios. On shifts, the best of the plan's order and dispatch's two base
-//! rules stands in for it, for each of the [`Cohorts`]. Without shifts, the one base rule does. A plan's
-//! priority list does where it has one.
+//! rules stands in for it, for each of the [`Cohorts`]. Without shifts, the one base rule does.
+//!
+//! Repair under a priority list takes no care of single jobs, and strays from the list where that ends all work sooner.
+//! There a job is on time only if it is under the list, under both base rules and in the plan's order.
 
 use elbowroom_execute::causes::ObservedRun;
 use elbowroom_execute::{
@@ -40,6 +42,8 @@ pub struct StandIn<'a> {
     kept: Option<Instance<'a>>,
     rules: Vec<Rule>,
     cohorts: Cohorts,
+    /// Whether a job is late if it is under any of the rules.
+    takes_worst: bool,
 }
 
 impl<'a> StandIn<'a> {
@@ -52,14 +56,16 @@ impl<'a> StandIn<'a> {
         running: Running,
     ) -> Self {
         let waits = UncertainPlan::with_waits(problem, plan).map(|(_, waits)| waits);
-        // Repair holds on to an order whose waits keep a lag, and the base rule knows nothing of them.
-        let running = if waits.is_some() { Running::OrderKept } else { running };
+        // Repair holds on to an order whose waits keep a lag, and the base rule knows nothing of them. Nor
+        // does it leave an order for a priority list, where delays can break a link.
+        let keeps_order = waits.is_some() || !plan.priority_list.is_empty() && problem.has_breakable_links();
+        let running = if keeps_order { Running::OrderKept } else { running };
         let instance = |arcs| Instance::of_plan_with_waits(problem, shop, plan, starts, arcs, waits.as_ref());
         let planned =
             |instance: &Instance| Rule::Priority(ByPriority::planned(instance, |task| starts[task] as f64));
         let first = instance(if running == Running::OrderKept { ArcUse::Kept } else { ArcUse::Dropped });
         let has_list = !plan.priority_list.is_empty();
-        let kept = (running == Running::Live && plan.baseline.is_some() && !has_list)
+        let kept = (running == Running::Live && (plan.baseline.is_some() || has_list))
             .then(|| instance(ArcUse::Kept));
         let mut rules = vec![match running {
             Running::OrderKept => planned(&first),
@@ -69,8 +75,10 @@ impl<'a> StandIn<'a> {
             }
             Running::Live => Rule::Urgency(ByUrgency::new(&first)),
         }];
+        let takes_worst = has_list && running == Running::Live;
+        rules.extend(takes_worst.then(|| Rule::Urgency(ByUrgency::new(&first))));
         rules.extend(kept.iter().flat_map(|kept| [planned(&first), planned(kept)]));
-        Self { cohorts: Cohorts::new(&first), first, kept, rules }
+        Self { cohorts: Cohorts::new(&first), first, kept, rules, takes_worst }
     }
 
     /// Its activities and jobs are those of every run.
@@ -98,7 +106,13 @@ impl<'a> StandIn<'a> {
 
     /// Also, for each job, the number of the rule whose run counts for it.
     pub fn misses_and_rules(&self, work: &ByActivity<f64>) -> (Misses, Vec<usize>) {
-        self.cohorts.best_runs((0..self.rules.len()).map(|rule| self.run(rule, work).misses()))
+        let runs = (0..self.rules.len()).map(|rule| self.run(rule, work).misses());
+        if !self.takes_worst {
+            return self.cohorts.best_runs(runs);
+        }
+        let runs: Vec<_> = runs.collect();
+        let late_in = (0..self.first.jobs.len()).map(|job| runs.iter().position(|misses| misses[job]));
+        late_in.map(|rule| (rule.is_some(), rule.unwrap_or(0))).unzip()
     }
 
     /// A whole run under the rule of this number.

@@ -153,7 +153,8 @@ impl Builder<'_> {
             .at("remaining");
         }
         let stated = task.modes[0].duration;
-        let mut left = stated - self.likely_clock(task).work_between(started as f64, self.now as f64) as Time;
+        let worked = self.likely_clock(task).work_between(started as f64, self.now as f64);
+        let mut left = stated - worked as Time;
         if left <= 0 && stated > 0 {
             left = (stated / 10).max(1);
             let shown = self.times.scale.show_span(left);
@@ -163,7 +164,12 @@ impl Builder<'_> {
             );
             self.warn_of(index, "started", message);
         }
-        Ok((left.max(0), lognormal(left.max(0), spread)))
+        let (left, likely) = (left.max(0), left.max(0) as f64);
+        let bounds = task.modes[0].uncertainty.law.bounds_of_rest(worked, likely);
+        Ok((
+            left,
+            bounds.map_or_else(|| lognormal(left, spread), |[least, most]| Law::Pert { least, likely, most }),
+        ))
     }
 
     /// The clock of work under way, before its sources are chosen.

@@ -28,7 +28,9 @@ pub fn list_runs(
     let results = methods.iter().map(|method| method.results.as_deref().map(files_in).transpose());
     let (results, mut names) = (results.collect::<Result<Vec<_>, _>>()?, BTreeSet::new());
     if let Some(Competitor { name, .. }) = methods.iter().find(|method| !names.insert(&method.name)) {
-        return Err(format!("two methods are called `{name}`; add `:name=...` to one"));
+        return Err(format!(
+            "two methods are called `{name}`; add `:name=...` to one, or give each function a name of its own"
+        ));
     }
     let files = problems(paths)?;
     if !(1..=MOST_RUNS).contains(&(files.len() * methods.len()).saturating_mul(seeds as usize)) {

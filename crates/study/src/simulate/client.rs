@@ -79,10 +79,12 @@ pub fn run(dispatcher: Dispatcher, scenario: &Scenario) -> Performance {
         if let Some((_, report)) = disruptions.pop_if(|disruption| disruption.0 <= at) {
             client.tell(at, report);
         } else if let Some((_, task)) = end.filter(|end| end.0 <= at) {
-            unfinished -= usize::from(
-                client
-                    .tell(at, Report::Finished { task: name(task), happened: None, by: Default::default() }),
-            );
+            // It is refused only past the last time that a day can have.
+            if !client.tell(at, Report::Finished { task: name(task), happened: None, by: Default::default() })
+            {
+                break;
+            }
+            unfinished -= 1;
         } else {
             client.tell(at, Report::Tick { rewind: false });
         }

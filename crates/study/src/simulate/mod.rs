@@ -175,7 +175,7 @@ impl<'a> Simulator<'a> {
         let most = PARAMS.most_runs.min(PARAMS.most_finishes / self.problem.jobs.len());
         match self.given {
             Some(given) if runs > given => {
-                Err(format!("only {given} scenarios are given; ask for no more runs"))
+                Err(format!("there are not {runs} scenarios, but only {given}; ask for fewer runs"))
             }
             _ if !(1..=most).contains(&runs) => {
                 Err(format!("the number of runs must be from 1 to {most} for this plan"))

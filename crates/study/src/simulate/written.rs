@@ -94,7 +94,7 @@ impl<'a> GivenScenarios<'a> {
         let problem = self.problem;
         let ticks = |what: &str, time: f64| match (0.0..=limits::TIME).contains(&time) {
             true => Ok(problem.timescale.ticks(time)),
-            false => Err(format!("{what} is {time}; give a number from 0 to {}", limits::TIME)),
+            false => Err(format!("{what} must be from 0 to {}", limits::TIME)),
         };
         if written.durations.len() != self.columns.len() {
             let (found, wanted) = (written.durations.len(), self.columns.len());
@@ -149,7 +149,7 @@ impl<'a> GivenScenarios<'a> {
         });
         unit.ok_or_else(|| {
             let name = &outage.resource;
-            format!("an outage names no unit of `{name}`; give a `resource` and its `unit` from 1, or a person alone")
+            format!("the outage of `{name}` is of nothing that the plan has; give a `resource` and one of its units as `unit`, from 1, or a person alone")
         })
     }
 }
