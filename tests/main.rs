@@ -13,6 +13,7 @@ mod definitions;
 mod dispatching;
 mod dot;
 mod earlier_reading;
+mod exact_makespan;
 mod explaining;
 mod first_release;
 mod frozen_depot;

@@ -138,7 +138,10 @@ def metrics(
     spread: float | None = None,
     seed: int | None = None,
     teams: bool = False,
+    exact_makespan: bool = False,
 ) -> Record:
-    """Measures a plan, or a bare problem's network."""
-    given = flags(deadline=deadline, windows=windows, spread=spread, seed=seed, teams=teams)
+    """Measures a plan, or a bare problem's network. `exact_makespan` adds the makespan's distribution."""
+    given = flags(
+        deadline=deadline, windows=windows, spread=spread, seed=seed, teams=teams, exact_makespan=exact_makespan
+    )
     return decode(_native.metrics(_unchecked(document), given))

@@ -2,6 +2,7 @@
 
 mod critical_path;
 mod disruptibility;
+mod exact_makespan;
 mod flex;
 mod measure;
 pub mod scenarios;
@@ -9,6 +10,7 @@ mod teams;
 mod windows;
 
 pub use critical_path::critical_path;
+pub use exact_makespan::MakespanDistribution;
 pub use flex::FlexSolver;
 pub use measure::{
     FLEX_SEQ_TASKS, Measured, RB_TASKS, bounded_network, flex_i, measure, rb, rm1, timed_problem,

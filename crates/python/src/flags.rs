@@ -34,6 +34,7 @@ pub struct Flags {
     depth: Option<u32>,
     metric: Option<String>,
     teams: Option<bool>,
+    exact_makespan: Option<bool>,
     policy: Option<String>,
     against: Option<String>,
     fix: Option<bool>,
@@ -115,6 +116,7 @@ impl Flags {
         options.deadline.clone_from(&self.deadline);
         (options.windows, options.spread, options.seed) = (named(&self.windows)?, self.spread, self.seed);
         options.teams = self.teams.unwrap_or_default();
+        options.exact_makespan = self.exact_makespan.unwrap_or_default();
         Ok(options)
     }
 

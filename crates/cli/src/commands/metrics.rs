@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use elbowroom::records::{PlannedTask, Team};
+use elbowroom::records::{ExactMakespan, PlannedTask, Team};
 use elbowroom::{Measurement, MetricsOptions, Problem, Result, Windows};
 
 use crate::context::{Context, DONE};
@@ -13,7 +13,11 @@ const EXAMPLES: &str = "\
 Examples:
   elbowroom metrics plan.json --windows fair
   elbowroom metrics plan.json --teams --json
+  elbowroom metrics plan.json --exact-makespan
   elbowroom metrics j601_1.sm --deadline 250";
+
+/// The most tasks that a sentence names.
+const MOST_IDS: usize = 8;
 
 /// Measure a plan, or a bare problem's network
 #[derive(clap::Args)]
@@ -36,6 +40,9 @@ pub struct Flags {
     /// Split the plan so that each team, or else each job, can decide alone
     #[arg(long)]
     teams: bool,
+    /// Work out the distribution of a small plan's makespan, under phase-type durations
+    #[arg(long)]
+    exact_makespan: bool,
     #[command(flatten)]
     input: InputFlags,
 }
@@ -48,6 +55,7 @@ impl Flags {
         options.spread = self.spread;
         options.seed = self.seed;
         options.teams = self.teams;
+        options.exact_makespan = self.exact_makespan;
         let measured = elbowroom::metrics(&document, &options)?;
         context.answer(&measured, || shown(document.problem(), &measured))?;
         Ok(DONE)
@@ -81,8 +89,31 @@ fn shown(problem: &Problem, measured: &Measurement) -> String {
         },
         summary::missed(jobs),
         summary::outlook(problem, metrics, jobs.len()) + &others,
+        measured.exact_makespan.as_ref().map(|exact| exact_makespan(problem, exact)).unwrap_or_default(),
         summary::notes(&measured.notes) + if measured.safe { "" } else { caution },
     ])
+}
+
+fn exact_makespan(problem: &Problem, exact: &ExactMakespan) -> String {
+    let mut text = format!(
+        "By a Markov chain of {}, the makespan has the mean {} and the standard deviation {}.",
+        counted(exact.states, "state"),
+        problem.show_time(exact.mean),
+        problem.show_duration(exact.standard_deviation),
+    );
+    if let Some(chance) = exact.by_deadline {
+        text += &format!(" The chance to end by the deadline is {}.", percent(chance));
+    }
+    if !exact.approximated.is_empty() {
+        let (tasks, ids) = (counted(exact.approximated.len(), "task"), &exact.approximated);
+        let (shown, more) =
+            (ids[..ids.len().min(MOST_IDS)].join(", "), if ids.len() > MOST_IDS { ", …" } else { "" });
+        text += &format!(
+            " For {tasks}, a phase-type law with the same mean and variance stands in: {shown}{more}."
+        );
+    }
+    let rows = exact.quantiles.iter().map(|point| vec![percent(point.chance), problem.show_time(point.time)]);
+    summary::paragraphs([summary::wrapped(&text), table(&[">Chance", ">Ends by"], rows)])
 }
 
 /// The narrowest first.

@@ -3,11 +3,12 @@
 use elbowroom_formats::Timeline;
 use elbowroom_metrics::scenarios::assess;
 use elbowroom_metrics::{measure, split_by_team};
+use elbowroom_model::Risks;
 use elbowroom_model::check::check_plan;
 use serde::Serialize;
 
 use crate::document::Solution;
-use crate::records::{Figures, JobOutcome, Metrics, PlannedTask, Team};
+use crate::records::{ExactMakespan, Figures, JobOutcome, Metrics, PlannedTask, Team};
 use crate::{Document, Error, Result, Windows};
 
 /// The options of [`metrics`].
@@ -24,6 +25,8 @@ pub struct MetricsOptions {
     pub seed: Option<u64>,
     /// Whether to split the plan into a network for each team.
     pub teams: bool,
+    /// Whether to work out the exact distribution of the makespan, which only a small plan allows.
+    pub exact_makespan: bool,
 }
 
 /// What [`metrics`] found.
@@ -45,6 +48,9 @@ pub struct Measurement {
     /// Empty unless they were asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub teams: Vec<Team>,
+    /// `None` unless it was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_makespan: Option<ExactMakespan>,
     /// What a reader of the figures should know.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
@@ -53,7 +59,8 @@ pub struct Measurement {
 /// Measures a plan, safe or not. A bare problem is measured as a plan without arcs, in its first modes.
 ///
 /// # Errors
-/// [`Error::NoPlan`] if no starts meet the links, arcs and dates, or [`Error::Usage`] for a fixed-time schedule.
+/// [`Error::NoPlan`] if no starts meet the links, arcs and dates, or [`Error::Usage`] for a fixed-time schedule
+/// and for an exact makespan that cannot be worked out.
 pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Result<Measurement> {
     let document = document.into();
     if matches!(document.solution, Solution::Starts(_) | Solution::Schedule(_)) {
@@ -74,13 +81,18 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
     if let Some(baseline) = &mut plan.baseline {
         baseline.rescale(old_scale, &problem.timescale);
     }
+    // First, so that a refusal comes quickly.
+    let exact_makespan = options.exact_makespan.then(|| ExactMakespan::of(problem, &plan)).transpose()?;
     let windows = options.windows.unwrap_or(provenance.windows);
     let measured = measure(problem, &plan, windows.inner()).map_err(Error::unmeasurable)?;
     let seed = options.seed.unwrap_or(provenance.seed);
     let outlook = assess(problem, &plan, seed);
     let timeline = Timeline::of_plan(problem, &plan, &measured.earliest);
-    let Figures { metrics, tasks, jobs, notes, .. } =
+    let Figures { metrics, tasks, jobs, mut notes, .. } =
         Figures::of(&timeline, &plan, &measured, &outlook, seed);
+    if options.exact_makespan && problem.risks != Risks::default() {
+        notes.push("The exact makespan leaves out the problem's `risks`.".to_owned());
+    }
     let teams = if options.teams { split_by_team(problem, &plan, windows.inner()) } else { Ok(Vec::new()) };
     Ok(Measurement {
         safe: check_plan(problem, &plan).is_empty(),
@@ -90,6 +102,7 @@ pub fn metrics(document: impl Into<Document>, options: &MetricsOptions) -> Resul
         metrics,
         jobs,
         tasks,
+        exact_makespan,
         notes,
     })
 }

@@ -19,6 +19,7 @@ mod changes;
 mod controllability;
 mod costs;
 mod day_sheets;
+mod exact_makespan;
 mod figures;
 mod rows;
 mod sweep;
@@ -31,6 +32,7 @@ pub use changes::{Changes, Moved, Reassigned};
 pub use controllability::{Controllability, CycleStep, LagWait};
 pub use costs::{CostDifference, Costs};
 pub use day_sheets::{DaySheet, DaySheetEntry, Handover};
+pub use exact_makespan::{ExactMakespan, MakespanPoint};
 pub(crate) use figures::Figures;
 pub use figures::{Levelling, Metrics, Runs, ScheduleMetrics, Step, Team, TeamTask};
 pub use rows::{

@@ -1,4 +1,5 @@
 mod disruptibility;
+mod exact_makespan;
 mod flexibility;
 mod programmes;
 mod scenarios;
