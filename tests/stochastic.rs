@@ -275,7 +275,7 @@ fn repair_for_the_makespan_keeps_the_order_that_keeps_a_maximum_lag() {
 
 #[test]
 fn the_live_figure_of_a_plan_for_the_makespan_does_not_err_high() {
-    let desk = planned(&project(1), "--goal expected-makespan --deadline 70");
+    let desk = planned(&project(1), "--goal expected-makespan --deadline 77");
     let live = number(&desk.json(0, "metrics plan.json")["metrics"]["on_time_live"]);
     let real = desk.json(0, "simulate plan.json --policy repair --runs 30");
     assert!(live <= number(&real["on_time_interval"][1]), "{live} {real}");

@@ -93,6 +93,8 @@ impl Statement<'_> {
     fn range_left(&self, law: &Law, worked: f64, left: f64) -> Option<spec::Duration> {
         let likely = self.rounded_work(left);
         let [least, most] = law.bounds_of_rest(worked, likely)?;
+        let (least, most) =
+            (self.rounded(least, f64::floor).clamp(0.0, likely), self.rounded(most, f64::ceil).max(likely));
         Some(spec::Duration::Range(
             [least, likely, most].map(|ticks| self.day.problem().timescale.write_span(ticks)),
         ))

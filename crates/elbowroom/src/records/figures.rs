@@ -181,6 +181,9 @@ impl Figures {
             let end = scale.show_moment(end);
             format!("Some tasks have no deadline, so their slack is measured up to {end}.")
         });
+        let cautious = (!plan.priority_list.is_empty() && live.on_time < outlook.on_time).then(|| {
+            "Repair pursues the makespan, so its share on time is estimated cautiously; `simulate --policy repair` measures it.".to_owned()
+        });
         let coarse = (measured.windows_are_coarse).then(|| {
             format!("Above {EXACT_EVEN_TASKS} tasks, only the narrowest of the even windows is exact.")
         });
@@ -199,7 +202,7 @@ impl Figures {
             holds: Hold::all(timeline),
             deliveries: HeldDelivery::all(timeline),
             jobs: problem.jobs.ids().map(job).collect(),
-            notes: [assumed, coarse, tied(problem, measured)]
+            notes: [assumed, cautious, coarse, tied(problem, measured)]
                 .into_iter()
                 .flatten()
                 .chain(lags)
