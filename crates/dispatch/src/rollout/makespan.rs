@@ -84,7 +84,7 @@ impl<'f> Chooser<'f> {
             if has_list {
                 return self.winner(order, others, work, PARAMS.standard_errors_to_leave);
             }
-            let is_sure = self.costs_less(&order, min_gain);
+            let is_sure = self.is_safely_on_time(&order);
             let winner =
                 if is_sure { None } else { self.winner(order, others, work, PARAMS.standard_errors) };
             return winner.filter(|&(_, gain)| gain > min_gain);
@@ -98,10 +98,14 @@ impl<'f> Chooser<'f> {
         }
     }
 
-    /// Whether a policy costs less than this in a first few scenarios, so that no other can gain as much.
-    fn costs_less(&self, policy: &LivePolicy, cost: f64) -> bool {
-        let mut runner = self.rollout.runner();
-        (0..PARAMS.first_scenarios).all(|scenario| self.rollout.cost(runner.run(policy, scenario)) < cost)
+    /// Whether a policy leaves time to spare in each of a first few scenarios, so that there is nothing to gain.
+    fn is_safely_on_time(&self, policy: &LivePolicy) -> bool {
+        let (mut runner, instance) = (self.rollout.runner(), &self.rollout.free);
+        let margin = self.rollout.softness * instance.shop.typical_duration;
+        (0..PARAMS.first_scenarios).all(|scenario| {
+            let run = runner.run(policy, scenario);
+            (0..instance.jobs.len()).all(|job| run.lateness(job) < -margin)
+        })
     }
 
     /// The rule with each of those `options` that starts something else than `action` and the earlier ones do.

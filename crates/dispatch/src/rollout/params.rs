@@ -19,6 +19,8 @@ tuning! {
 
         /// The lateness, in typical durations, over which a job goes from on time to late.
         softness: f64 = 0.2,
+        /// The same in a large project. Its races have few scenarios, in which a sharp step would be mostly noise.
+        project_softness: f64 = 2.5,
         /// What each typical duration late costs. Without it, a late job would be abandoned.
         lateness_cost: f64 = 0.15,
         /// No more typical durations than these are counted.

@@ -7,7 +7,7 @@ use elbowroom_model::TaskId;
 
 use super::params::PARAMS;
 use super::scenarios::{QuantileTables, RemainingWork};
-use crate::forecast::{LivePolicy, Ranks, Sequencing, View};
+use crate::forecast::{LivePolicy, Ranks, Sequencing, View, is_large_project};
 use crate::state::Status;
 
 /// Part of the rest of the day, ready to be run under any policy.
@@ -23,6 +23,8 @@ pub struct Rollout<'a> {
     /// The activities that must start by some time.
     pins: Vec<(ActivityId, f64)>,
     pursues_makespan: bool,
+    /// The lateness, in typical durations, over which a job goes from on time to late.
+    pub softness: f64,
 }
 
 impl<'a> Rollout<'a> {
@@ -42,6 +44,7 @@ impl<'a> Rollout<'a> {
             draws: RemainingWork::new(view, &free, tables),
             pins: pins.filter(|&(_, start)| !is_never(start)).collect(),
             pursues_makespan: day.pursues_makespan(),
+            softness: if is_large_project(day) { PARAMS.project_softness } else { PARAMS.softness },
             expected,
             free,
             kept,
@@ -82,7 +85,7 @@ impl<'a> Rollout<'a> {
         let typical = self.free.shop.typical_duration;
         let of_job = |job: usize| {
             let late = (run.lateness(job) / typical).clamp(-PARAMS.most_lateness, PARAMS.most_lateness);
-            let share = smooth_step(late, PARAMS.softness);
+            let share = smooth_step(late, self.softness);
             self.free.jobs[job].weight * (share + PARAMS.lateness_cost * late.max(0.0))
         };
         let broken = self.pins.iter().filter(|&&(id, start)| run.times(id)[0] > start + EPSILON);
