@@ -21,8 +21,12 @@ fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }
 
-/// Thirty tasks on two resources, with links and needs that follow from their numbers.
 fn project(seed: usize) -> String {
+    project_of(30, seed)
+}
+
+/// So many tasks on two resources, with links and needs that follow from their numbers.
+fn project_of(size: usize, seed: usize) -> String {
     let task = |number: usize| {
         let mixed =
             |factor: usize, range: usize| (number * number * factor + seed * (number + factor)) % range;
@@ -31,7 +35,7 @@ fn project(seed: usize) -> String {
         let needs = format!("{{x: {}, y: {}}}", 1 + mixed(3, 5), 1 + mixed(11, 4));
         format!("  t{number}: {{duration: {}, needs: {needs}{after}}}\n", 1 + mixed(5, 9))
     };
-    format!("resources: {{x: 8, y: 7}}\ntasks:\n{}", (0..30).map(task).collect::<String>())
+    format!("resources: {{x: 8, y: 7}}\ntasks:\n{}", (0..size).map(task).collect::<String>())
 }
 
 #[test]
@@ -279,4 +283,15 @@ fn the_live_figure_of_a_plan_for_the_makespan_does_not_err_high() {
     let live = number(&desk.json(0, "metrics plan.json")["metrics"]["on_time_live"]);
     let real = desk.json(0, "simulate plan.json --policy repair --runs 30");
     assert!(live <= number(&real["on_time_interval"][1]), "{live} {real}");
+}
+
+#[test]
+fn a_large_project_is_repaired_only_where_its_deadline_is_at_risk() {
+    let compared = |deadline: u32| {
+        let desk = planned(&project_of(100, 2), &format!("--method esta --deadline {deadline}"));
+        desk.json(0, "simulate plan.json --policy repair --against plan --runs 2")
+    };
+    assert_eq!(compared(900)["repairs"], 0);
+    let tight = compared(500);
+    assert!(number(&tight["makespan"]) < number(&tight["against"]["makespan"]) - 5.0, "{tight}");
 }

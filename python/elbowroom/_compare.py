@@ -109,7 +109,7 @@ class _MetricAdapter:
         return float(self.metric(Plan._wrap(plan)))
 
 
-_Metrics = list[tuple[str, _MetricAdapter]]
+_Metrics = tuple[tuple[str, _MetricAdapter], ...]
 
 
 def _name(function: object) -> str:
@@ -212,7 +212,7 @@ def compare(
     named = (
         metrics.items() if isinstance(metrics, Mapping) else [(_name(own).strip("<>"), own) for own in _listed(metrics)]
     )
-    figures = [(name, _MetricAdapter(metric)) for name, metric in named]
+    figures = tuple((name, _MetricAdapter(metric)) for name, metric in named)
     given = flags(
         methods=[name for name, _ in listed],
         seeds=seeds,
