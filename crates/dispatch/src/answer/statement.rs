@@ -217,9 +217,7 @@ impl Statement<'_> {
             }
             Status::Running { .. } if clock.duration == 0 => {}
             // The waits that keep maximum lags rest on the bounds of what is left.
-            Status::Running { expected_end: None, .. }
-                if day.problem().links.iter().any(|link| link.is_maximum) =>
-            {
+            Status::Running { expected_end: None, .. } if day.problem().has_maximum_lags() => {
                 let law = self.bookings[task].mode(day.problem(), task).uncertainty.law.scaled(crew);
                 let [worked, rest] =
                     [day.worked(task, &clock, day.now), day.work_left(task, &clock, day.now)];

@@ -25,7 +25,7 @@ tuning! {
         /// No more actions than these are raced.
         most_actions: usize = 8,
         /// The work for that race.
-         work: usize = 14_000,
+        work: usize = 14_000,
         /// The work for the race of the list against the plan's order.
         order_work: usize = 4_000,
         /// That race is run once in as many events as there are this many activities left.
@@ -35,8 +35,8 @@ tuning! {
         /// The list must lead the plan's order by so many, since there is no way back.
         standard_errors_to_leave: f64 = 1.5,
         /// A project that is safely on time in so many scenarios is left alone.
- first_scenarios: usize = 16,
-/// A smaller gain is rounding.
+        first_scenarios: usize = 16,
+        /// A smaller gain is rounding.
         least_gain: f64 = 1e-4,
     }
 }
@@ -118,8 +118,11 @@ impl<'f> Chooser<'f> {
         // With nothing to start, nothing can go first or wait.
         let (mut seen, mut policies) = (vec![action.to_vec()], Vec::new());
         for policy in options.filter(|_| !action.is_empty()).map(|option| rule.with(option)) {
+            if seen.len() >= PARAMS.most_actions {
+                break;
+            }
             let action = self.action(&policy);
-            if seen.len() < PARAMS.most_actions && !seen.iter().any(|known| is_same_action(known, &action)) {
+            if !seen.iter().any(|known| is_same_action(known, &action)) {
                 seen.push(action);
                 policies.push(policy);
             }

@@ -31,7 +31,7 @@ pub(super) fn perform(
         let key = (run.file.clone(), run.entrant, written_plan(&settings.plan), run.seed);
         let (plan, seconds) = if settings.policy.is_some() { plans.get_or_make(key, make) } else { make() }?;
         let mut measures = measure(&plan, seconds);
-        with_threads(Some(1), || simulate(&plan, &settings, &own, &mut measures)).map_err(failure)?;
+        simulate(&plan, &settings, &own, &mut measures).map_err(failure)?;
         let own_figures = metrics.iter().map(|metric| (metric.name.clone(), (metric.measure)(&plan)));
         measures.figures.extend(own_figures.filter(|(_, value)| value.is_finite()));
         Ok(measures)
@@ -92,7 +92,7 @@ fn simulate(plan: &Plan, settings: &RunSettings, own: &Entrant, measures: &mut M
     let mut options = SimulateOptions { policy, runs, own_policy, ..SimulateOptions::default() };
     options.effort = Effort { time_limit: None, ..settings.plan.effort.clone() };
     options.dispatch.seed = options.effort.seed;
-    let found = crate::simulate(plan, &options)?;
+    let found = with_threads(Some(1), || crate::simulate(plan, &options))?;
     let figures = [
         ("on_time", found.on_time),
         ("makespan", found.makespan),

@@ -1,5 +1,7 @@
 //! A problem's tasks, with their links as the document states them.
 
+use std::sync::LazyLock;
+
 use elbowroom_model::spec::LinkKind;
 use elbowroom_model::{Anchor, Link, PerTask, Problem, Role, TaskId};
 
@@ -52,10 +54,15 @@ impl TaskLink {
 
 impl TaskInfo {
     pub(crate) fn all(problem: &Problem) -> impl ExactSizeIterator<Item = Self> {
-        let links: Vec<_> = TaskLink::all(problem).collect();
-        let into =
-            PerTask::new(problem.tasks.len(), links.iter().enumerate().map(|(place, link)| (link.0, place)));
+        // Many callers only count the tasks.
+        let indexed = LazyLock::new(|| {
+            let links: Vec<_> = TaskLink::all(problem).collect();
+            let places = links.iter().enumerate().map(|(place, link)| (link.0, place));
+            let into = PerTask::new(problem.tasks.len(), places);
+            (links, into)
+        });
         problem.work().map(move |task| {
+            let (links, into) = &*indexed;
             let (stated, own_and_around) =
                 (&problem.tasks[task], [task].into_iter().chain(problem.enclosing(task)));
             Self {

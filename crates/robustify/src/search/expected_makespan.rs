@@ -21,8 +21,8 @@ tuning! {
         /// The share of the time for the short schedule.
         schedule_time: f64 = 0.1,
         /// The share of the usual work, since the priority list needs some too.
- work: f64 = 0.4,
-/// A miss is smoothed over so many times as long as when jobs are to be on time.
+        work: f64 = 0.4,
+        /// A miss is smoothed over so many times as long as when jobs are to be on time.
         softening: f32 = 2.0,
     }
 }
